@@ -1,0 +1,1 @@
+"""Order and timing: the steps of a run, with and without Prefect."""

@@ -1,0 +1,1 @@
+"""A synthetic airline whose true failure parameters are known."""

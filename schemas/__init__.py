@@ -1,0 +1,1 @@
+"""What the data means: columns, codes, settings and contracts."""

@@ -1,0 +1,80 @@
+"""Code lists. A value outside its list is refused, never guessed."""
+
+from enum import StrEnum
+
+CLOCKS = ("FH", "FC", "DY")
+DAYS_PER_YEAR = 365.25
+HOURS_PER_DAY = 24
+MOST_CYCLES_PER_DAY = 200  # beyond the busiest helicopter: only a typing error gets here
+
+REMOVAL_TYPES = ("unscheduled", "scheduled", "robbery", "modification")
+FINDINGS = ("confirmed", "no_fault_found", "induced")
+REPAIRS = ("renewal", "minimal")
+
+#: Stands for the aircraft type when no fleet file states one.
+ANY_TYPE = "ALL"
+
+FECS = (5, 6, 7, 8, 9)
+SAFETY_FECS = frozenset({5, 8})
+
+HARD_TIME_TASKS = frozenset({"RST", "DIS"})
+FAILURE_FINDING_TASKS = frozenset({"OPC", "VCK"})
+ANALYSED_TASKS = HARD_TIME_TASKS | FAILURE_FINDING_TASKS | {"GVI", "DET", "SDI", "FNC"}
+#: Task types whose interval does not follow from a part's failures, with their names in words.
+UNANALYSED_TASKS = {
+    "LUB": "lubrication",
+    "SVC": "servicing",
+    "ZON": "zonal",
+    "ZONAL": "zonal",
+    "STR": "structural",
+    "STRUCTURAL": "structural",
+}
+
+#: Sources that no setting can open to extension.
+MANDATORY_SOURCES = frozenset({"AD", "CMR", "ALI", "CDCCL", "LLP", "LIF LIM", "LIFE LIMIT"})
+
+
+class Model(StrEnum):
+    WEIBULL = "weibull"
+    POWER_LAW = "power_law"
+
+
+class Status(StrEnum):
+    """Whether a model has an estimate, and if not, why."""
+
+    OK = "ok"
+    STATED = "stated"
+    WEIBAYES = "weibayes"
+    NO_EXPOSURE = "no_exposure"
+    NO_FAILURES = "no_failures"
+    TIED_AT_OLDEST = "failures_at_oldest_age"
+    UNBOUNDED = "unbounded_likelihood"
+
+
+STATUS_IN_WORDS = {
+    Status.NO_EXPOSURE: "no unit has a known age",
+    Status.NO_FAILURES: "no unit has failed",
+    Status.TIED_AT_OLDEST: "every failure is at the oldest age seen",
+    Status.UNBOUNDED: "the likelihood has no maximum at any usable shape",
+}
+
+
+class Verdict(StrEnum):
+    """In the order in which tasks are shown."""
+
+    SHORTEN = "shorten"
+    EXTEND = "extend"
+    CHANGE_TASK = "change_task"
+    SAMPLE = "sample"
+    WATCH = "watch"
+    LOCKED = "locked"
+    KEEP = "keep"
+    INSUFFICIENT_DATA = "insufficient_data"
+    NOT_ANALYSED = "not_analysed"
+
+
+class Blocks(StrEnum):
+    """What a doubt about the data rules out."""
+
+    EXTENSION = "extension"
+    ANY_CHANGE = "any_change"

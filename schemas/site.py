@@ -1,0 +1,26 @@
+"""Where things are in a site, the folder that holds one operator's data."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Site:
+    root: Path
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "onwing.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def work(self) -> Path:
+        """Onwing's own working files. Safe to delete between runs."""
+        return self.root / ".onwing"

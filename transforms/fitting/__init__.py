@@ -1,0 +1,1 @@
+"""Weibull and power-law estimation, for many parts at once."""

@@ -1,0 +1,1 @@
+"""From removal records and flight logs to the observed lives of units."""

@@ -1,0 +1,146 @@
+"""Turns stays into lives on one clock: the age at which each unit came under observation, and left it."""
+
+import polars as pl
+
+from schemas.catalogue import STATED_COLUMNS
+from schemas.settings import Settings
+from transforms.lives.counters import Counter
+from transforms.lives.scope import GROUP
+from transforms.lives.stays import SLOT, before
+
+FIRST_OCCUPANT, UNKNOWN_AGE, AGE_ZERO = "first_occupant", "unknown_age", "failed_at_age_zero"
+col = pl.col
+
+
+def windows(aircraft: pl.DataFrame, counter: Counter) -> pl.DataFrame:
+    """The days in which both an aircraft's removals and its counter are known, and the counter at both ends.
+
+    Outside them, flying and failures are left out together, which loses evidence but biases nothing.
+    """
+    spans = (
+        aircraft.join(counter.spans, on="aircraft")
+        .with_columns(opens=col("first_day").clip("known_from", "known_to"))
+        .with_columns(closes=col("last_day").clip("opens", "known_to"))
+    )
+    return spans.select(
+        *counter.spans.columns,
+        "opens",
+        "closes",
+        opening=counter.at(spans["aircraft"], spans["opens"]),
+        closing=counter.at(spans["aircraft"], spans["closes"]),
+    )
+
+
+def _read_the_log(stays: pl.DataFrame, counter: Counter) -> pl.DataFrame:
+    """The counter at each stay's ends by the log alone: as they are, and kept within the window."""
+
+    def at(day: pl.Expr) -> pl.Series:
+        known = pl.when(day.is_between("known_from", "known_to")).then(day)
+        return counter.at(stays["aircraft"], stays.select(known).to_series())
+
+    def within(day: str, if_null: str) -> pl.Series:
+        return at(pl.when(col("opens").is_not_null()).then(pl.coalesce(day, if_null).clip("opens", "closes")))
+
+    log_on = pl.when("original").then(pl.when(col("from_new").fill_null(True)).then(0.0)).otherwise(at(col("on")))
+    return stays.with_columns(
+        log_on=log_on,
+        log_off=at(pl.coalesce("off", "last_day")),
+        log_start=within("on", "opens"),
+        log_end=within("off", "closes"),
+        log_vacated=within("previous_off", "opens"),
+        logged=col("opens").is_not_null() & ~col("undated"),
+    ).with_columns(
+        # An unknown installation day follows the previous removal, however much earlier that was.
+        log_start=pl.when(col("on").is_null()).then("log_vacated").otherwise("log_start")
+    )
+
+
+def _stated_figures(stays: pl.DataFrame, clock: str) -> pl.DataFrame:
+    """Lets the ages and counters on the records win: `on_counter`, `off_counter` and `stay_age`."""
+    nothing = pl.lit(None, pl.Float64)
+    age, stated = map(col, STATED_COLUMNS[clock]) if clock in STATED_COLUMNS else (nothing, nothing)
+    stays = stays.with_columns(stated_age=age, stated_counter=pl.when(col("true_counter").fill_null(True)).then(stated))
+    handed_over = pl.when(col("on") == col("previous_off")).then(before(col("stated_counter")))
+    on, off = pl.coalesce(handed_over, "log_on"), pl.coalesce("stated_counter", "log_off")
+    backwards = (off < on).fill_null(False)
+    return stays.with_columns(
+        on_counter=pl.when(backwards).then("log_on").otherwise(on),
+        off_counter=pl.when(backwards).then("log_off").otherwise(off),
+        backwards=backwards,
+    ).with_columns(stay_age=pl.coalesce("stated_age", col("off_counter") - col("on_counter")))
+
+
+def _sum_before(age: pl.Expr, *within: str) -> pl.Expr:
+    """The sum of the earlier ages, or null if one of them is unknown."""
+    earlier = age.shift(1, fill_value=0)
+    return pl.when(earlier.is_null().cum_sum() == 0).then(earlier.cum_sum()).over(within)
+
+
+def _carry_robbed_ages(stays: pl.DataFrame) -> pl.DataFrame:
+    chains = stays.filter(col("chain").is_not_null()).sort("link")
+    carried = chains.select("stay", carried=_sum_before(col("stay_age"), "chain"))
+    return stays.join(carried, on="stay", how="left", maintain_order="left").with_columns(
+        carried=pl.when(col("chain").is_null()).then(0.0).otherwise("carried")
+    )
+
+
+def _observe(stays: pl.DataFrame) -> pl.DataFrame:
+    """Cuts each stay to its window, and gives both the unit's ages and the aircraft's over that time."""
+    on, off, logged = col("on"), col("off"), col("logged")
+    opens = pl.when(logged).then("opens").otherwise("first_day")
+    began = pl.coalesce(on, "previous_off")
+    in_window = (off > opens).fill_null(True) & (
+        ~logged | ((col("closes") > opens) & (began <= col("closes")).fill_null(True))
+    )
+    stays = stays.with_columns(
+        in_window=in_window,
+        cut=logged & (pl.coalesce(off, "last_day") > col("closes")),
+        first_occupant=(on < opens).fill_null(True) | (col("original") & col("log_on").is_null()),
+    )
+    first, cut = col("first_occupant"), col("cut")
+    start = pl.when(first & logged).then("opening").otherwise("on_counter")
+    end = pl.when(cut).then("closing").otherwise("off_counter")
+    age = pl.when(cut).then(end - col("on_counter")).otherwise("stay_age").clip(0)
+    unseen = pl.when(first & logged).then((age - (end - start)).clip(0, age)).otherwise(0.0)
+    # With no log, a position's stated ages add up to its aircraft's, if the first of them is from new.
+    summed = pl.when(~logged & ~col("undated")).then(_sum_before(col("stay_age"), *SLOT))
+    start_by_sum = pl.coalesce(start, end - age, summed)
+    own_counter = col("true_counter").fill_null(True) & ~col("undated") & ~(col("has_undated") & (col("slot") == -1))
+    return stays.with_columns(
+        entry_age=pl.when(age.is_not_null()).then(col("carried") + unseen).round(6),
+        exit_age=(col("carried") + age).round(6),
+        aircraft_entry=pl.when(own_counter).then(start_by_sum.clip(0)).round(6),
+        aircraft_exit=pl.when(own_counter).then(pl.coalesce(end, start_by_sum + age)).round(6),
+        failed=col("failed") & ~cut,
+        cut_failure=col("failed") & (cut | ~col("in_window")) & (off > col("first_day")),
+    )
+
+
+def _leave_out(stays: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Sets `left_out` on the stays that the life fit must not use.
+
+    The ages of first occupants are often known only for those that later came off, and keeping
+    those alone would bias the fit.
+    """
+    first = col("in_window") & col("first_occupant") & col("logged") & ~col("has_undated")
+    unknown = col("exit_age").is_null()
+    stays = stays.with_columns(
+        first_occupants=(first * col("count")).sum().over(GROUP),
+        unknown_first=((first & unknown) * col("count")).sum().over(GROUP),
+    )
+    too_many = col("unknown_first") > settings.lives.unknown_age_share * col("first_occupants")
+    return stays.with_columns(
+        left_out=pl.when(first & too_many)
+        .then(pl.lit(FIRST_OCCUPANT))
+        .when(unknown)
+        .then(pl.lit(UNKNOWN_AGE))
+        .when(col("failed") & (col("exit_age") == 0))
+        .then(pl.lit(AGE_ZERO))
+    )
+
+
+def aged(stays: pl.DataFrame, observed: pl.DataFrame, counter: Counter, clock: str, settings: Settings) -> pl.DataFrame:
+    """Every stay with its ages on `clock`. `observed` is that clock's windows."""
+    stays = stays.join(observed, on="aircraft", how="left", maintain_order="left")
+    stays = _carry_robbed_ages(_stated_figures(_read_the_log(stays, counter), clock))
+    return _leave_out(_observe(stays), settings).with_columns(clock=pl.lit(clock))

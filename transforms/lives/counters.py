@@ -1,0 +1,171 @@
+"""Each aircraft's counter on one clock, as a function of the day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike, NDArray
+
+from schemas.catalogue import LOG_COLUMNS, MOST_PER_DAY, STATED_COLUMNS
+from schemas.settings import Settings
+from transforms.lives.scope import Period, Records, day_number, days
+
+Floats = NDArray[np.float64]
+#: Days and the counter at their ends. Between two of them the counter runs evenly.
+Curve = tuple[Floats, Floats]
+
+_STRIDE = 2.0**23  # more days than any two dates lie apart, so all aircraft fit on one axis
+_SPAN_SCHEMA = pl.Schema(
+    {"aircraft": pl.Int64, "known_from": pl.Int64, "known_to": pl.Int64, "from_new": pl.Boolean, "true_counter": pl.Boolean}
+)
+
+
+@dataclass(frozen=True)
+class Counter:
+    #: For each aircraft with a log: the days it covers; whether the counter began at zero when the aircraft
+    #: entered service (from_new); and whether it is the airframe's own or only good for differences.
+    spans: pl.DataFrame
+    axis: Floats
+    values: Floats
+
+    def at(self, aircraft: pl.Series, day: pl.Series) -> pl.Series:
+        """The counter at the end of each day. The caller keeps the days within the aircraft's span."""
+        where = (aircraft * _STRIDE + day).to_numpy()
+        if not self.axis.size:
+            return pl.repeat(None, len(where), dtype=pl.Float64, eager=True)
+        return pl.Series(np.interp(where, self.axis, self.values)).fill_nan(None).round(6)
+
+
+@dataclass(frozen=True)
+class _Log:
+    """What is known of one aircraft's flying on one clock."""
+
+    birth: float | None
+    flown: Curve  # running total of legs, days and months
+    readings: Curve
+    at_removals: Curve  # counters stated on removal records
+
+
+def _curve(x: ArrayLike = (), y: ArrayLike = ()) -> Curve:
+    return np.asarray(x, float), np.asarray(y, float)
+
+
+def _along(curve: Curve, x: Floats) -> Floats:
+    return np.interp(x, *curve) if curve[0].size else np.zeros_like(x)
+
+
+def _reading_from_removals(log: _Log, complete: bool, most_per_day: float, allowance: float) -> Curve:
+    """Where a log of flying cannot give the airframe counter, the counters on removal records tie it down."""
+    day, stated = log.at_removals
+    start, end = log.flown[0][[0, -1]]
+    inside = (day >= start) & (day <= end)
+    if not inside.any():
+        return _curve()
+    if complete and np.median((stated - most_per_day * (day - start))[inside]) <= allowance:
+        return _curve()
+    offset = np.median((stated - _along(log.flown, day))[inside])
+    return _curve([start], [offset]) if offset >= 0 else _curve()
+
+
+def _through_readings(flown: Curve, readings: Curve, gap_days: int) -> Curve:
+    """Passes the log through the readings.
+
+    What the readings show and the log lacks is spread over the days between them that the log does not
+    cover, or over all of those days if it covers them all.
+    """
+    day = np.union1d(flown[0], readings[0])
+    logged = _along(flown, day)
+    covered = np.zeros(day.size - 1, bool)
+    if flown[0].size:
+        in_span = (day[:-1] >= flown[0][0]) & (day[1:] <= flown[0][-1])
+        covered = in_span & ((np.diff(logged) > 0) | (np.diff(day) <= gap_days))
+    weight = np.concatenate([[0], np.cumsum(np.diff(day) * np.where(covered, 1e-9, 1))])
+    at = np.searchsorted(day, readings[0])
+    return day, np.maximum.accumulate(logged + np.interp(weight, weight[at], readings[1] - logged[at]))
+
+
+def _one_aircraft(log: _Log, clock: str, settings: Settings) -> tuple[Curve, bool, bool]:
+    """The counter's curve, and its from_new and true_counter."""
+    gap_days, allowance = settings.utilisation.gap_days, settings.utilisation.delivery_allowance
+    flown, readings = log.flown, log.readings
+    complete = log.birth is not None and flown[0].size > 0 and bool(flown[0][0] - log.birth <= gap_days)
+    if complete and log.birth is not None and flown[0][0] > log.birth:
+        flown = np.insert(flown[0], 0, log.birth), np.insert(flown[1], 0, 0)
+    if not readings[0].size:
+        readings = _reading_from_removals(log, complete, MOST_PER_DAY[clock], allowance)
+    if not readings[0].size:
+        return flown, complete, complete
+
+    from_new = False
+    if log.birth is not None:
+        logged = _along(flown, readings[0][:1])[0]
+        unlogged_days = np.concatenate([flown[0][:1], readings[0][:1]]).min() - log.birth
+        explicable = logged * (1 + settings.lives.disagreement_share) + MOST_PER_DAY[clock] * unlogged_days
+        from_new = bool(readings[1][0] <= explicable + allowance)
+        if from_new and readings[0][0] > log.birth:
+            readings = np.insert(readings[0], 0, log.birth), np.insert(readings[1], 0, 0)
+    return _through_readings(flown, readings, gap_days), from_new, True
+
+
+def _curves(points: pl.DataFrame) -> dict[int, Curve]:
+    """One curve for each aircraft, from the columns aircraft, day and value."""
+    by_aircraft = points.sort("aircraft", "day").partition_by("aircraft", as_dict=True)
+    return {key[0]: _curve(rows["day"].to_numpy(), rows["value"].to_numpy()) for key, rows in by_aircraft.items()}
+
+
+def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
+    begins = pl.when("monthly").then(pl.col("date").dt.month_start().cast(pl.Int64)).otherwise(days("date"))
+    periods = (
+        log.filter(pl.col(flown).is_not_null(), begins <= as_of)
+        .group_by("aircraft", "day")
+        .agg(eve=pl.min_horizontal(pl.max_horizontal(begins - 1, "birth"), pl.col("day") - 1).min(), flown=pl.col(flown).sum())
+        .sort("aircraft", "day")
+        .with_columns(value=pl.col("flown").round(6).cum_sum().over("aircraft"))
+    )
+    before = periods.select("aircraft", day="eve", value=pl.col("value") - pl.col("flown").round(6))
+    return pl.concat([periods.select(before.columns), before]).unique(["aircraft", "day"], keep="first")
+
+
+def logged_counter(records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings) -> Counter:
+    (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
+    as_of, gap_days = day_number(period.as_of), settings.utilisation.gap_days
+    # Test flights count on the first day of service, and a reading taken after retirement on the last.
+    log = records.utilisation.join(aircraft, on="tail").with_columns(
+        day=pl.min_horizontal(pl.max_horizontal(days("date"), pl.col("birth") + 1), "retired")
+    )
+    flying = _curves(_running_totals(log, flown, as_of))
+    read = log.filter(pl.col(total).is_not_null(), days("date") <= as_of)
+    readings = _curves(read.group_by("aircraft", "day").agg(value=pl.col(total).max()))
+    removed = records.removals.join(aircraft, on="tail").filter(days("removed_date") <= as_of)
+    at_removals = _curves(removed.select("aircraft", day=days("removed_date"), value=stated).drop_nulls())
+
+    spans, axis, values = [], [np.empty(0)], [np.empty(0)]
+    for index, birth in aircraft.select("aircraft", "birth").iter_rows():
+        if index not in flying and index not in readings:
+            continue
+        known = _Log(birth, *(curves.get(index, _curve()) for curves in (flying, readings, at_removals)))
+        (day, value), from_new, true_counter = _one_aircraft(known, clock, settings)
+        begins = int(day[0])
+        known_from = period.eve if 0 < begins - period.eve <= gap_days and not from_new else begins
+        known_to = int(day[-1]) + gap_days
+        spans.append((index, known_from, known_to, from_new, true_counter))
+        axis.append(index * _STRIDE + np.concatenate([[known_from - 1], day, [known_to + 1]]))
+        values.append(np.pad(value, 1, "edge"))
+    return Counter(pl.DataFrame(spans, _SPAN_SCHEMA, orient="row"), np.concatenate(axis), np.concatenate(values))
+
+
+def calendar_counter(aircraft: pl.DataFrame, logged: list[Counter]) -> Counter:
+    """Days since entry into service. An aircraft whose counters show it came second-hand is not from new."""
+    spans = pl.concat(counter.spans for counter in logged)
+    second_hand = spans.filter(pl.col("true_counter") & ~pl.col("from_new"))["aircraft"].to_list()
+    from_new = pl.col("birth").is_not_null() & ~pl.col("aircraft").is_in(second_hand)
+    spans = aircraft.select(
+        "aircraft",
+        known_from=pl.col("birth").fill_null(-int(_STRIDE) // 4),
+        known_to=pl.max_horizontal("last_day", "birth") + 1,
+        from_new=from_new,
+        true_counter=from_new,
+    )
+    ends = spans.select("known_from", "known_to").to_numpy().astype(float)
+    axis = spans["aircraft"].to_numpy()[:, None] * _STRIDE + ends
+    return Counter(spans, axis.ravel(), (ends - ends[:, :1]).ravel())

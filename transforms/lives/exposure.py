@@ -1,0 +1,44 @@
+"""Reconciles the exposure in a part's lives with what its fleet flew."""
+
+import polars as pl
+
+from transforms.lives.scope import GROUP
+
+col = pl.col
+
+
+def reconcile(stays: pl.DataFrame, fitments: pl.DataFrame, observed: pl.DataFrame, clock: str) -> pl.DataFrame:
+    """For each family and type:
+
+        fleet_exposure = in_lives - without_log - stated_difference + left_out + vacant - overlapping + unexplained
+
+    The left side comes from the log and the quantity alone. `unexplained` is zero unless the records
+    name more positions than the aircraft has. `observed` has each aircraft's window and type.
+    """
+    used = col("in_window") & col("left_out").is_null()
+    lived = pl.when(used).then(col("exit_age") - col("entry_age")).otherwise(0.0)
+    by_log = pl.when("logged").then(col("log_end") - col("log_start")).otherwise(0.0)
+    gap = pl.when("logged").then(col("log_start") - col("log_vacated")).otherwise(0.0)
+    has_log = col("opens").is_not_null()
+    terms = {
+        "in_lives": lived,
+        "without_log": lived * ~has_log,
+        "stated_difference": (lived - by_log) * (used & has_log),
+        "left_out": by_log * ~used,
+        "vacant": gap.clip(0),
+        "overlapping": (-gap).clip(0),
+    }
+    sums = stays.group_by(GROUP).agg((term * col("count")).sum().alias(name) for name, term in terms.items())
+    flown = observed.group_by("aircraft_type").agg(flown=(col("closing") - col("opening")).sum())
+    accounted = (
+        col("in_lives") - col("without_log") - col("stated_difference") + col("left_out") + col("vacant") - col("overlapping")
+    )
+    return (
+        fitments.select(*GROUP, "quantity")
+        .join(flown, on="aircraft_type", how="left")
+        .join(sums, on=GROUP, how="left")
+        .fill_null(0.0)
+        .select(*GROUP, clock=pl.lit(clock), fleet_exposure=col("flown") * col("quantity"), **{n: n for n in terms})
+        .with_columns(unexplained=col("fleet_exposure") - accounted)
+        .with_columns(pl.selectors.float().round(3) + 0.0)
+    )

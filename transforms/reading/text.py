@@ -1,0 +1,101 @@
+"""Bytes to lines, and lines to fields, keeping each row's line number and raw text."""
+
+import codecs
+import csv
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.errors import refusal
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "an Excel workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\x1f\x8b": "a gzip archive",
+    b"PAR1\x15": "a Parquet file",
+    b"%PDF-": "a PDF",
+}
+_SAVE_AS_CSV = "Save it as CSV (UTF-8), and take this file out of the inbox"
+
+
+def decode(data: bytes, file: str) -> tuple[str, str | None]:
+    """The file's text, and a remark if its encoding had to be assumed."""
+    for signature, what in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise refusal(file, f"this is {what}, and Onwing reads CSV", _SAVE_AS_CSV)
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" in text:
+            break
+        assumed = "is not UTF-8 and was read as Windows-1252; if names look wrong, save it as CSV (UTF-8)"
+        return text, assumed if encoding == "cp1252" else None
+    raise refusal(file, "this is not text in a known encoding", _SAVE_AS_CSV)
+
+
+def split_lines(text: str) -> list[str]:
+    # str.splitlines also breaks at form feeds and the like, which would put line numbers out.
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\x1a").split("\n")
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _quoted_row(lines: list[str], start: int, separator: str, width: int) -> tuple[list[str] | None, int]:
+    """The fields of the row that begins at `start`, and how many lines it takes.
+
+    A quoted field may run over several lines, but never over a line that looks like a whole row:
+    a stray quote would swallow that row unseen. Such a field's own line has no fields (None).
+    """
+
+    def source() -> Iterator[str]:
+        yield lines[start] + "\n"
+        for index in range(start + 1, len(lines)):
+            if lines[index].count(separator) >= width - 1 and lines[start].count(separator) >= width - 1:
+                return
+            yield lines[index] + "\n"
+
+    reader = csv.reader(source(), delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        return next(reader), reader.line_num
+    except csv.Error:
+        # Spaces after a closing quote are harmless, though the strict reader refuses them.
+        closed = reader.line_num == 1 and lines[start].count('"') % 2 == 0
+        return (split_line(lines[start], separator) if closed else None), 1
+
+
+def split_rows(lines: list[str], first: int, separator: str, width: int) -> pl.DataFrame:
+    """The rows from index `first` on: line, raw, and fields (null if a quote is left open).
+
+    Lines with nothing but separators and spaces are not rows.
+    """
+    frame = pl.DataFrame({"raw": lines[first:]}, {"raw": pl.String}).with_row_index("line", first + 1)
+    frame = frame.cast({"line": pl.Int64})
+    has_quote = pl.col("raw").str.contains('"', literal=True)
+    quoted, continued, unread = [], [], 0
+    for line in frame.filter(has_quote)["line"]:
+        if line >= unread:
+            fields, taken = _quoted_row(lines, line - 1, separator, width)
+            quoted.append((line, "\n".join(lines[line - 1 : line - 1 + taken]), fields))
+            unread = line + taken
+            continued += range(line + 1, unread)
+    unquoted = frame.filter(~has_quote, ~pl.col("line").is_in(continued)).with_columns(
+        fields=pl.col("raw").str.split(separator)
+    )
+    rows = pl.concat([unquoted, pl.DataFrame(quoted, unquoted.schema, orient="row")]).sort("line")
+    return rows.filter(pl.col("raw").str.strip_chars(f' \t"\xa0{separator}') != "")

@@ -1,0 +1,64 @@
+"""What makes two rows the same record, and the same content."""
+
+import polars as pl
+
+from schemas.catalogue import REMOVALS, STATED_COLUMNS, UTILISATION
+from schemas.columns import Kind
+
+_STATED = [name for names in STATED_COLUMNS.values() for name in names]
+#: A removal that names neither the unit nor its position.
+UNNAMED = pl.col("serial_number").is_null() & pl.col("position").is_null()
+
+
+def _digest(*columns: str | pl.Expr) -> pl.Expr:
+    # Polars may change its hash between versions, so these digests are never stored.
+    return pl.struct(columns).hash()
+
+
+def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
+    """Where the installation does not single out a stay, its removal does.
+
+    Otherwise two removals of one position with blank installation dates would be taken for one record.
+    """
+    no_serial, removed_date = pl.col("serial_number").is_null(), pl.col("removed_date")
+    by_removal = pl.col("installed_date").is_null() | UNNAMED | (no_serial & (removed_date == pl.col("installed_date")))
+    by_age = pl.col("removed") & by_removal & (no_serial | removed_date.is_null())
+    key = rows.select(
+        _digest(*REMOVALS.key, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(_STATED)))
+    ).to_series()
+    # Two unnamed rows in one file are two units, such as both valves of a pair changed on one day.
+    nth = pl.when(UNNAMED).then(pl.col("content").rank("ordinal").over("file_id", pl.lit(key))).alias("nth")
+    return _digest(pl.lit(key), nth)
+
+
+def keyed(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+    """Adds `key`, `content`, and `record`: the first line of the record that the row belongs to.
+
+    A day's legs in one file are one record. Every other record is one row.
+    """
+    rows = rows.with_columns(content=_digest(*kind.schema), record="line")
+    if kind is REMOVALS:
+        return rows.with_columns(key=_removal_keys(rows))
+    if kind is not UTILISATION:
+        return rows.with_columns(key=_digest(*kind.key))
+    only_a_reading = pl.col("hours").is_null() & pl.col("cycles").is_null()
+    day = ("file_id", "key")
+    return rows.with_columns(key=_digest(*kind.key, only_a_reading)).with_columns(
+        content=pl.when("monthly").then("content").otherwise((pl.col("content") // 2**16).sum().over(day)),
+        record=pl.when("monthly").then("line").otherwise(pl.col("line").min().over(day)),
+    )
+
+
+def carry_over(rows: pl.DataFrame, previous: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, pl.Series]:
+    """Compares a file with its previous version: its rows, and the previous lines that they take over.
+
+    An unchanged record keeps the run in which it first came (`since_run`), so saving an old file again
+    does not undo a correction that another file has made since.
+    """
+    old = keyed(previous.filter(pl.col("reason").is_null()), kind)
+    new = keyed(rows.filter(pl.col("reason").is_null()), kind)
+    same = ("key", "content")
+    first_seen = new.select("line", *same).join(old.group_by(same).agg(first=pl.col("since_run").min()), on=same)
+    rows = rows.join(first_seen.select("line", "first"), on="line", how="left", maintain_order="left")
+    taken_over = old.join(new, on=same, how="semi")["line"]
+    return rows.with_columns(since_run=pl.coalesce("first", "since_run")).drop("first"), taken_over

@@ -1,0 +1,100 @@
+"""Chooses among rows that describe the same record. The order in which files were read plays no part.
+
+Rows come with `outcome` null, and those that do not count leave with one of the three below.
+"""
+
+import polars as pl
+
+from schemas.catalogue import REMOVALS, UTILISATION
+from schemas.columns import Kind
+from transforms.records.keys import UNNAMED, keyed
+
+DUPLICATE, REPLACED, REJECTED = "duplicate", "replaced", "rejected"
+STANDING = pl.col("outcome").is_null()
+
+
+def set_aside(rows: pl.DataFrame, where: pl.Expr, outcome: str, reason: pl.Expr | None = None) -> pl.DataFrame:
+    """Gives an outcome to the rows that are still standing and meet `where`."""
+    hit = rows.select((STANDING & where).fill_null(False)).to_series()
+    if not hit.any():
+        return rows
+    return rows.with_columns(
+        outcome=pl.when(hit).then(pl.lit(outcome)).otherwise("outcome"),
+        reason=pl.when(hit).then(reason).otherwise("reason"),
+    )
+
+
+def _standing(value: str | pl.Expr) -> pl.Expr:
+    return pl.when(STANDING).then(value)
+
+
+def _rank(rows: pl.DataFrame) -> pl.DataFrame:
+    run = ("key", "since_run")
+    rows = set_aside(rows, pl.col("file_id") < pl.col("file_id").max().over("key", "name"), REPLACED)
+    rows = set_aside(rows, pl.col("name_date") < _standing("name_date").max().over(run), REPLACED)
+    # Taking a file out of the inbox settles a conflict that its name could not.
+    rows = set_aside(rows, ~pl.col("in_inbox") & _standing("in_inbox").any().over(run), REPLACED)
+
+    place = _standing(pl.format("{} line {}", "name", "record"))
+    conflict = pl.format(
+        "the same record has different values in {} and {}; delete the wrong row, "
+        "or put a date such as 2024-03-20 in both file names so that the later one wins",
+        place.min().over(run),
+        place.max().over(run),
+    )
+    rows = set_aside(rows, _standing("content").drop_nulls().n_unique().over(run) > 1, REJECTED, conflict)
+    rows = set_aside(rows, pl.col("since_run") < _standing("since_run").max().over("key"), REPLACED)
+
+    # Of the rows that say what the winner says, the first to arrive counts as loaded.
+    winning = (pl.col("outcome") != REJECTED).fill_null(True) & (
+        pl.col("content") == _standing("content").max().over("key")
+    )
+    order = pl.struct(~pl.col("in_inbox"), ~pl.col("latest"), "run_id", "name", "record").rank("dense")
+    rows = rows.with_columns(order=order, winning=winning.fill_null(False))
+    first = pl.col("order") == pl.when("winning").then("order").min().over("key")
+    return rows.with_columns(
+        outcome=pl.when("winning").then(pl.when(~first).then(pl.lit(DUPLICATE))).otherwise("outcome")
+    ).drop("order", "winning")
+
+
+def _drop_repeats_beyond_quantity(rows: pl.DataFrame) -> pl.DataFrame:
+    """Identical unnamed, dated rows are separate units only as far as the aircraft has positions for them."""
+    dated = pl.any_horizontal(pl.col("installed_date", "removed_date").is_not_null())
+    nth = pl.col("line").rank("ordinal").over("file_id", "content")
+    return set_aside(rows, UNNAMED & dated & (nth > pl.col("quantity").fill_null(1)), DUPLICATE)
+
+
+def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
+    """A unit listed as installed gives way to its removal in a later file, though their keys may differ."""
+    closed = STANDING & pl.col("removed")
+    run, day = pl.col("since_run"), pl.col("name_date")
+    last_run = pl.when(closed).then(run).max().over(REMOVALS.key)
+    last_day = pl.when(closed).then(day).max().over(REMOVALS.key)
+    overtaken = (run < last_run) | ((run == last_run) & (day < last_day))
+    named_again = pl.col("file_id") == pl.when(closed & (run == last_run)).then("file_id").max().over(REMOVALS.key)
+    return set_aside(rows, ~pl.col("removed") & overtaken & ~named_again, REPLACED)
+
+
+def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
+    """A month's total already holds that month's days."""
+    if not rows["monthly"].any():
+        return rows
+    has_total = (STANDING & pl.col("monthly")).any().over("tail", pl.col("date").dt.month_end())
+    flown = pl.any_horizontal(pl.col("hours", "cycles").is_not_null())
+    return set_aside(rows, ~pl.col("monthly") & flown & has_total, DUPLICATE)
+
+
+def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+    """Leaves one version of each record standing. `rows` carry their file's name, name_date, run_id and state."""
+    sound = keyed(rows.filter(STANDING), kind)
+    if kind is REMOVALS:
+        sound = _drop_repeats_beyond_quantity(sound)
+    contested = (
+        sound.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
+    )
+    sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested))])
+    if kind is REMOVALS:
+        sound = _close_open_stays(sound)
+    elif kind is UTILISATION:
+        sound = _prefer_monthly_totals(sound)
+    return pl.concat([sound.select(rows.columns), rows.filter(~STANDING)])

@@ -1,0 +1,1 @@
+"""DuckDB: migrations, views, loading and publishing."""
