@@ -32,7 +32,9 @@ UTILISATION = Kind(
         TAIL,
         Column("date", Type.DATE, "The day, or a month as `2024-03`", required=True),
         Column("hours", Type.NUMBER, "Flown on that leg, day or month", "FH", aliases=("flight hours", "FH")),
-        Column("cycles", Type.NUMBER, "Flown on that leg, day or month", "FC", aliases=("flight cycles", "FC")),
+        Column(
+            "cycles", Type.NUMBER, "Flown on that leg, day or month", "FC", aliases=("flight cycles", "FC")
+        ),
         Column("total_hours", Type.NUMBER, "The airframe counter at the end of that day", "FH"),
         Column("total_cycles", Type.NUMBER, "The airframe counter at the end of that day", "FC"),
     ),
@@ -50,7 +52,9 @@ REMOVALS = Kind(
         TAIL,
         Column("serial_number", Type.TEXT, "The unit's serial number", aliases=("S/N", "serial no")),
         Column("position", Type.TEXT, "Where on the aircraft, if it carries several"),
-        Column("installed_date", Type.DATE, "Blank: the position's previous removal", aliases=("install date",)),
+        Column(
+            "installed_date", Type.DATE, "Blank: the position's previous removal", aliases=("install date",)
+        ),
         Column("removed_date", Type.DATE, "Blank: still installed", aliases=("removal date",)),
         Column("removed", Type.FLAG, "`no` overrides a placeholder in removed_date"),
         Column("removal_type", Type.CODE, "Why it came off", codes=codes.REMOVAL_TYPES),
@@ -62,7 +66,9 @@ REMOVALS = Kind(
     ),
     key=("part_number", "tail", "position", "serial_number", "installed_date"),
     one_of=("removed_date", "removed", "removal_type"),
-    derived=(Column("type_assumed", Type.FLAG, "The file has no removal_type, so it is read as unscheduled"),),
+    derived=(
+        Column("type_assumed", Type.FLAG, "The file has no removal_type, so it is read as unscheduled"),
+    ),
 )
 
 PARTS = Kind(
@@ -130,3 +136,28 @@ STATED_COLUMNS = {
     "FC": ("cycles_since_install", "aircraft_cycles"),
 }
 MOST_PER_DAY = {"FH": codes.HOURS_PER_DAY, "FC": codes.MOST_CYCLES_PER_DAY}
+
+# The two shapes of file that `onwing fit` takes. They are not inbox files.
+LIFE_TABLE = Kind(
+    "life",
+    "units with the same life",
+    (
+        Column("entry", Type.NUMBER, "The age at which watching began; blank is 0", "age"),
+        Column("lower", Type.NUMBER, "The age at failure, or the last age seen", "age", required=True),
+        Column("upper", Type.NUMBER, "The same as lower for a failure; blank for a survivor", "age"),
+        Column("count", Type.NUMBER, "How many such units; blank is 1"),
+    ),
+    one_of=("upper",),
+)
+
+EVENT_TABLE = Kind(
+    "recurrent",
+    "a failure of a repaired system, or the end of its observation",
+    (
+        Column("system", Type.TEXT, "Which system", required=True),
+        Column("age", Type.NUMBER, "Its age at the event", "age", required=True),
+        Column(
+            "event", Type.FLAG, "1 for a failure; 0 for the system's one end of observation", required=True
+        ),
+    ),
+)

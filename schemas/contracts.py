@@ -50,7 +50,11 @@ def _utilisation_rules() -> Iterator[Rule]:
 
 
 def _removal_rules() -> Iterator[Rule]:
-    removed, removed_date, installed_date = pl.col("removed"), pl.col("removed_date"), pl.col("installed_date")
+    removed, removed_date, installed_date = (
+        pl.col("removed"),
+        pl.col("removed_date"),
+        pl.col("installed_date"),
+    )
     yield removed_date >= installed_date, "removed_date is before installed_date; correct one of them"
     yield (
         ~removed | pl.col("removal_type").is_not_null(),
@@ -71,6 +75,18 @@ def _removal_rules() -> Iterator[Rule]:
         )
 
 
+def _life_rules() -> Iterator[Rule]:
+    entry, lower, upper, count = map(pl.col, ("entry", "lower", "upper", "count"))
+    yield entry <= lower, "entry is above lower; a unit cannot leave before it enters"
+    yield upper >= lower, "upper is below lower; correct one of them"
+    yield (
+        upper <= lower,
+        "upper is above lower, and Onwing does not fit failures known only to an interval; "
+        "give the age at failure in both, or leave upper blank for a survivor",
+    )
+    yield (count == count.floor()) & (count >= 1), "count must be a whole number, 1 or more"
+
+
 def _row_rules(kind: Kind) -> Iterator[Rule]:
     match kind.name:
         case "fleet":
@@ -84,6 +100,8 @@ def _row_rules(kind: Kind) -> Iterator[Rule]:
             yield from _removal_rules()
         case "parts":
             yield pl.col("shape").is_between(0.1, 50), "shape must lie between 0.1 and 50; check the value"
+        case "life":
+            yield from _life_rules()
         case "mpd":
             yield (
                 pl.col("fec").str.contains(FEC_LIST),

@@ -50,11 +50,11 @@ def _as_lives(stays: pl.DataFrame) -> pl.DataFrame:
         "aircraft_entry",
         "aircraft_exit",
         "continued",
+        "active",
         "file",
         "line",
         ended_by=pl.when(~col("cut")).then("removal_type"),
         found_at_check=FOUND_AT_CHECK & col("failed"),
-        installed=col("active") & (~col("removed") | col("cut")),
     )
 
 
@@ -99,4 +99,6 @@ def build_lives(records: Records, rejected: pl.DataFrame, period: Period, settin
 
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
     fitments = occupied.fitments.join(in_service, on="aircraft_type").drop("in_parts", "stated_quantity")
-    return Lives(pl.concat(lives), fitments, families, pl.concat(exposure), pl.concat(daily_use), gathered(notices))
+    return Lives(
+        pl.concat(lives), fitments, families, pl.concat(exposure), pl.concat(daily_use), gathered(notices)
+    )

@@ -16,7 +16,13 @@ Curve = tuple[Floats, Floats]
 
 _STRIDE = 2.0**23  # more days than any two dates lie apart, so all aircraft fit on one axis
 _SPAN_SCHEMA = pl.Schema(
-    {"aircraft": pl.Int64, "known_from": pl.Int64, "known_to": pl.Int64, "from_new": pl.Boolean, "true_counter": pl.Boolean}
+    {
+        "aircraft": pl.Int64,
+        "known_from": pl.Int64,
+        "known_to": pl.Int64,
+        "from_new": pl.Boolean,
+        "true_counter": pl.Boolean,
+    }
 )
 
 
@@ -110,7 +116,9 @@ def _one_aircraft(log: _Log, clock: str, settings: Settings) -> tuple[Curve, boo
 def _curves(points: pl.DataFrame) -> dict[int, Curve]:
     """One curve for each aircraft, from the columns aircraft, day and value."""
     by_aircraft = points.sort("aircraft", "day").partition_by("aircraft", as_dict=True)
-    return {key[0]: _curve(rows["day"].to_numpy(), rows["value"].to_numpy()) for key, rows in by_aircraft.items()}
+    return {
+        key[0]: _curve(rows["day"].to_numpy(), rows["value"].to_numpy()) for key, rows in by_aircraft.items()
+    }
 
 
 def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
@@ -118,7 +126,10 @@ def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
     periods = (
         log.filter(pl.col(flown).is_not_null(), begins <= as_of)
         .group_by("aircraft", "day")
-        .agg(eve=pl.min_horizontal(pl.max_horizontal(begins - 1, "birth"), pl.col("day") - 1).min(), flown=pl.col(flown).sum())
+        .agg(
+            eve=pl.min_horizontal(pl.max_horizontal(begins - 1, "birth"), pl.col("day") - 1).min(),
+            flown=pl.col(flown).sum(),
+        )
         .sort("aircraft", "day")
         .with_columns(value=pl.col("flown").round(6).cum_sum().over("aircraft"))
     )
@@ -126,7 +137,9 @@ def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
     return pl.concat([periods.select(before.columns), before]).unique(["aircraft", "day"], keep="first")
 
 
-def logged_counter(records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings) -> Counter:
+def logged_counter(
+    records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings
+) -> Counter:
     (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
     as_of, gap_days = day_number(period.as_of), settings.utilisation.gap_days
     # Test flights count on the first day of service, and a reading taken after retirement on the last.
@@ -151,7 +164,9 @@ def logged_counter(records: Records, aircraft: pl.DataFrame, clock: str, period:
         spans.append((index, known_from, known_to, from_new, true_counter))
         axis.append(index * _STRIDE + np.concatenate([[known_from - 1], day, [known_to + 1]]))
         values.append(np.pad(value, 1, "edge"))
-    return Counter(pl.DataFrame(spans, _SPAN_SCHEMA, orient="row"), np.concatenate(axis), np.concatenate(values))
+    return Counter(
+        pl.DataFrame(spans, _SPAN_SCHEMA, orient="row"), np.concatenate(axis), np.concatenate(values)
+    )
 
 
 def calendar_counter(aircraft: pl.DataFrame, logged: list[Counter]) -> Counter:

@@ -36,7 +36,9 @@ def _tally(stays: pl.DataFrame, where: pl.Expr, *by: str) -> pl.DataFrame:
     )
 
 
-def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Settings) -> Iterator[pl.DataFrame]:
+def about_records(
+    occupied: Occupancy, flying: pl.Series, eve: int, settings: Settings
+) -> Iterator[pl.DataFrame]:
     """Doubts that hold on every clock. `flying` says whether the aircraft flew in the gap before each stay."""
     share = settings.lives.tolerated_share
     stays = occupied.stays
@@ -45,7 +47,8 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
     vacant = (gap > settings.lives.vacancy_days) & pl.lit(flying) & ~awaits_spare & ~col("has_undated")
     overlapping = (col("on") < col("previous_off")) & (col("previous_off") > eve)
     broken = pl.concat(
-        [stays.with_columns(broken=vacant | overlapping), occupied.unclosed.with_columns(broken=True)], how="diagonal"
+        [stays.with_columns(broken=vacant | overlapping), occupied.unclosed.with_columns(broken=True)],
+        how="diagonal",
     )
     yield notices_about(
         _tally(broken, col("broken")),
@@ -73,11 +76,19 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
     yield notices_about(
         _tally(stays, col("type_assumed") & col("removed")),
         "removal_type_assumed",
-        pl.format("{} removal(s) have no removal_type and were read as unscheduled; add that column", "found"),
+        pl.format(
+            "{} removal(s) have no removal_type and were read as unscheduled; add that column", "found"
+        ),
     )
-    slots = stays.filter(col("first_in_slot"), ~col("undated")).group_by(*GROUP, "tail").agg(col("count").sum())
+    slots = (
+        stays.filter(col("first_in_slot"), ~col("undated")).group_by(*GROUP, "tail").agg(col("count").sum())
+    )
     yield notices_about(
-        slots.join(occupied.fitments, on=GROUP).filter(col("count") > col("quantity")).sort("tail").group_by(GROUP).first(),
+        slots.join(occupied.fitments, on=GROUP)
+        .filter(col("count") > col("quantity"))
+        .sort("tail")
+        .group_by(GROUP)
+        .first(),
         "too_many_positions",
         pl.format(
             "the records name {} positions on {} and quantity_per_aircraft is {}; "
@@ -111,9 +122,15 @@ def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, sha
         pl.when(col("listed") >= enough)
         .then(None)
         .when(col("off_log") & (col("aged") < enough))
-        .then(pl.lit("add the utilisation and the removal dates, or list the installed units with their ages"))
+        .then(
+            pl.lit("add the utilisation and the removal dates, or list the installed units with their ages")
+        )
         .when(~inferable & has_fleet)
-        .then(pl.format("{} per aircraft was assumed, so state quantity_per_aircraft in the parts file", "quantity"))
+        .then(
+            pl.format(
+                "{} per aircraft was assumed, so state quantity_per_aircraft in the parts file", "quantity"
+            )
+        )
         .when(~inferable)
         .then(pl.lit("add the fleet and parts files, or list the installed units with their ages"))
     )
@@ -125,7 +142,9 @@ def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, sha
     )
 
 
-def about_ages(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, settings: Settings) -> Iterator[pl.DataFrame]:
+def about_ages(
+    stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, settings: Settings
+) -> Iterator[pl.DataFrame]:
     """Doubts on one clock."""
     share = settings.lives.tolerated_share
     yield _survivors(stays, fitments, has_fleet, share)
@@ -155,17 +174,27 @@ def about_ages(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, set
     lost = col("failed") & (col("left_out") == UNKNOWN_AGE)
     # An aircraft with no log and no stated ages takes its survivors out with its failures.
     counted = renewed.filter(col("logged") | col("exit_age").is_not_null().any().over(GROUP))
-    selective = ~col("first_occupant") & (col("logged") | col("exit_age").is_not_null().any().over(*GROUP, "aircraft"))
+    selective = ~col("first_occupant") & (
+        col("logged") | col("exit_age").is_not_null().any().over(*GROUP, "aircraft")
+    )
     yield notices_about(
         _tally(counted, lost & selective, "clock"),
         "failures_of_unknown_age",
-        pl.format("{} failure(s), as at {}, have no known age and were left out; state their ages", "found", "example"),
+        pl.format(
+            "{} failure(s), as at {}, have no known age and were left out; state their ages",
+            "found",
+            "example",
+        ),
         _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
     )
     yield notices_about(
         _tally(renewed, col("left_out") == AGE_ZERO, "clock"),
         "failures_at_age_zero",
-        pl.format("{} failure(s) at age zero, as at {}, are counted apart and are not in the fit", "found", "example"),
+        pl.format(
+            "{} failure(s) at age zero, as at {}, are counted apart and are not in the fit",
+            "found",
+            "example",
+        ),
     )
     if not settings.lives.complete_from_new:
         yield notices_about(
@@ -179,12 +208,20 @@ def about_ages(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, set
             _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
         )
     by_log = col("log_off") - col("log_on")
-    allowed = (settings.lives.disagreement_share * by_log.fill_null(col("log_end") - col("log_start"))).clip(DAY_ROUNDING)
-    differs = ((col("stay_age") - by_log).abs() > allowed) | (col("log_end") - col("log_start") - col("stay_age") > allowed)
+    allowed = (settings.lives.disagreement_share * by_log.fill_null(col("log_end") - col("log_start"))).clip(
+        DAY_ROUNDING
+    )
+    differs = ((col("stay_age") - by_log).abs() > allowed) | (
+        col("log_end") - col("log_start") - col("stay_age") > allowed
+    )
     yield notices_about(
         _tally(stays, ~col("undated") & (col("origin") == "record") & (differs | col("backwards")), "clock"),
         "age_disagrees_with_log",
-        pl.format("the stated age or counter of {} stay(s), as at {}, disagrees with the log; check both", "found", "example"),
+        pl.format(
+            "the stated age or counter of {} stay(s), as at {}, disagrees with the log; check both",
+            "found",
+            "example",
+        ),
     )
 
 

@@ -17,7 +17,9 @@ _STATED = [name for names in STATED_COLUMNS.values() for name in names]
 
 _UNSCHEDULED = pl.col("removal_type") == "unscheduled"
 _NOT_THE_UNITS_FAULT = pl.col("finding").is_in(["no_fault_found", "induced"]).fill_null(False)
-FOUND_AT_CHECK = ((pl.col("removal_type") == "scheduled") & (pl.col("finding") == "confirmed")).fill_null(False)
+FOUND_AT_CHECK = ((pl.col("removal_type") == "scheduled") & (pl.col("finding") == "confirmed")).fill_null(
+    False
+)
 _FAILED = (_UNSCHEDULED & ~_NOT_THE_UNITS_FAULT).fill_null(False) | FOUND_AT_CHECK
 
 
@@ -80,7 +82,12 @@ def before(value: pl.Expr) -> pl.Expr:
 def _survivors(placed: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame) -> list[pl.DataFrame]:
     """The unit fitted after each slot's last removal, and those in the slots that no record touches."""
     replacements = placed.filter(~_shares_slot(-1), pl.col("removed")).select(
-        "family", "slot", "position", *aircraft.columns, origin=pl.lit("inferred_replacement"), count=pl.lit(1, pl.Int64)
+        "family",
+        "slot",
+        "position",
+        *aircraft.columns,
+        origin=pl.lit("inferred_replacement"),
+        count=pl.lit(1, pl.Int64),
     )
     touched = placed.group_by(PAIR).agg(touched=pl.col("slot").n_unique())
     untouched = (
@@ -129,11 +136,17 @@ def _link_robberies(stays: pl.DataFrame) -> pl.DataFrame:
             continued=robbed & pl.col("stay").shift(-1).over(unit).is_not_null(),
         )
     )
-    return stays.join(links, on="stay", how="left", maintain_order="left").with_columns(pl.col("continued").fill_null(False))
+    return stays.join(links, on="stay", how="left", maintain_order="left").with_columns(
+        pl.col("continued").fill_null(False)
+    )
 
 
 def occupancy(
-    removals: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame, counters: dict[str, Counter], period: Period
+    removals: pl.DataFrame,
+    fitments: pl.DataFrame,
+    aircraft: pl.DataFrame,
+    counters: dict[str, Counter],
+    period: Period,
 ) -> Occupancy:
     """`removals` come with their family and the columns of their aircraft. Stays leave sorted by slot and time."""
     listed = _listed(removals, period).with_columns(origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
@@ -143,7 +156,12 @@ def occupancy(
     overtaken = placed.select(~pl.col("removed") & _shares_slot(-1)).to_series()
     unclosed, placed = placed.filter(overtaken), placed.filter(~overtaken)
 
-    seen = placed.group_by(*GROUP, "aircraft").agg(pl.col("slot").n_unique()).group_by(GROUP).agg(seen=pl.col("slot").max())
+    seen = (
+        placed.group_by(*GROUP, "aircraft")
+        .agg(pl.col("slot").n_unique())
+        .group_by(GROUP)
+        .agg(seen=pl.col("slot").max())
+    )
     fitments = (
         fitments.join(seen, on=GROUP, how="left", maintain_order="left")
         .with_columns(quantity=pl.coalesce("stated_quantity", "seen", 1).cast(pl.Int64))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from schemas.catalogue import KINDS
 from schemas.columns import Kind, plain
 from schemas.errors import refusal
 from schemas.wording import counted, listed
@@ -40,7 +41,9 @@ def _find_header(lines: list[str], names: Mapping[str, str]) -> tuple[int, str]:
     return max(((index, separator) for index in searched for separator in SEPARATORS), key=known)
 
 
-def _places(headers: list[str], kind: Kind, mapping: Mapping[str, str], file: str, line: int) -> dict[str, int]:
+def _places(
+    headers: list[str], kind: Kind, mapping: Mapping[str, str], file: str, line: int
+) -> dict[str, int]:
     """Where each of our columns stands in the file."""
     names = _names_by_header(kind, mapping)
     mapped = {name for name, header in mapping.items() if plain(header) in map(plain, headers)}
@@ -58,11 +61,24 @@ def _places(headers: list[str], kind: Kind, mapping: Mapping[str, str], file: st
         missing = [" or ".join(kind.one_of)]
     if missing:
         found = listed((f"'{header[:40]}'" for header in headers), 12)
-        remedy = "Add or rename the column in the first row"
-        if kind.key:
-            remedy += f", or name your header in onwing.toml under [columns.{kind.name}]"
+        elsewhere = f"name your header in onwing.toml under [columns.{kind.name}]"
+        if kind.name not in KINDS:
+            elsewhere = "see `onwing fit --help` for the two layouts"
+        remedy = f"Add or rename the column in the first row, or {elsewhere}"
         raise refusal(file, f"no column for {', '.join(missing)} among {found}", remedy, line)
     return places
+
+
+def best_kind(data: bytes, file: str, kinds: tuple[Kind, ...]) -> Kind:
+    """The kind whose columns the file's header names most."""
+    lines = split_lines(decode(data, file)[0])
+
+    def matches(kind: Kind) -> int:
+        names = _names_by_header(kind, {})
+        index, separator = _find_header(lines, names)
+        return sum(plain(header) in names for header in split_line(lines[index], separator))
+
+    return max(kinds, key=matches)
 
 
 def read_table(data: bytes, file: str, kind: Kind, mapping: Mapping[str, str]) -> Table:
@@ -98,11 +114,18 @@ def read_table(data: bytes, file: str, kind: Kind, mapping: Mapping[str, str]) -
         return value.str.strip_chars(" \t\n\xa0\u200b\ufeff").replace("", None)
 
     cells = split_rows(lines, index + 1, separator, width).select(
-        "line", "raw", reason.alias("reason"), *(cell(column.name).alias(column.name) for column in kind.columns)
+        "line",
+        "raw",
+        reason.alias("reason"),
+        *(cell(column.name).alias(column.name) for column in kind.columns),
     )
     remarks = [encoding_remark] if encoding_remark else []
     if above := sum(bool(line.strip(f" {separator}")) for line in lines[:index]):
-        remarks.append(f"has {counted(above, 'line')} above the header on line {index + 1}, which were not read")
-    if ignored := [f"'{header}'" for place, header in enumerate(headers) if header and place not in places.values()]:
+        remarks.append(
+            f"has {counted(above, 'line')} above the header on line {index + 1}, which were not read"
+        )
+    if ignored := [
+        f"'{header}'" for place, header in enumerate(headers) if header and place not in places.values()
+    ]:
         remarks.append(f"has columns that were not read: {listed(ignored, 12)}")
     return Table(cells, frozenset(places), lines[index], separator, tuple(remarks))

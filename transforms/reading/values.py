@@ -43,7 +43,9 @@ def expected(column: Column, separator: str) -> str:
         case Type.DATE:
             return "is not a date with the year first; write it as 2024-03-20"
     advice = "is not a plain number; write it as 1234.5, with no unit or thousands separator"
-    return advice + (" (between semicolons, 1.234 could be either: write 1234 or 1.2340)" if separator == ";" else "")
+    return advice + (
+        " (between semicolons, 1.234 could be either: write 1234 or 1.2340)" if separator == ";" else ""
+    )
 
 
 def complaint(column: Column, separator: str, value: pl.Expr) -> pl.Expr:

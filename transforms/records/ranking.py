@@ -13,7 +13,9 @@ DUPLICATE, REPLACED, REJECTED = "duplicate", "replaced", "rejected"
 STANDING = pl.col("outcome").is_null()
 
 
-def set_aside(rows: pl.DataFrame, where: pl.Expr, outcome: str, reason: pl.Expr | None = None) -> pl.DataFrame:
+def set_aside(
+    rows: pl.DataFrame, where: pl.Expr, outcome: str, reason: pl.Expr | None = None
+) -> pl.DataFrame:
     """Gives an outcome to the rows that are still standing and meet `where`."""
     hit = rows.select((STANDING & where).fill_null(False)).to_series()
     if not hit.any():
@@ -30,12 +32,12 @@ def _standing(value: str | pl.Expr) -> pl.Expr:
 
 def _rank(rows: pl.DataFrame) -> pl.DataFrame:
     run = ("key", "since_run")
-    rows = set_aside(rows, pl.col("file_id") < pl.col("file_id").max().over("key", "name"), REPLACED)
+    rows = set_aside(rows, pl.col("file_id") < pl.col("file_id").max().over("key", "file"), REPLACED)
     rows = set_aside(rows, pl.col("name_date") < _standing("name_date").max().over(run), REPLACED)
     # Taking a file out of the inbox settles a conflict that its name could not.
     rows = set_aside(rows, ~pl.col("in_inbox") & _standing("in_inbox").any().over(run), REPLACED)
 
-    place = _standing(pl.format("{} line {}", "name", "record"))
+    place = _standing(pl.format("{} line {}", "file", "record"))
     conflict = pl.format(
         "the same record has different values in {} and {}; delete the wrong row, "
         "or put a date such as 2024-03-20 in both file names so that the later one wins",
@@ -49,7 +51,7 @@ def _rank(rows: pl.DataFrame) -> pl.DataFrame:
     winning = (pl.col("outcome") != REJECTED).fill_null(True) & (
         pl.col("content") == _standing("content").max().over("key")
     )
-    order = pl.struct(~pl.col("in_inbox"), ~pl.col("latest"), "run_id", "name", "record").rank("dense")
+    order = pl.struct(~pl.col("in_inbox"), ~pl.col("latest"), "run_id", "file", "record").rank("dense")
     rows = rows.with_columns(order=order, winning=winning.fill_null(False))
     first = pl.col("order") == pl.when("winning").then("order").min().over("key")
     return rows.with_columns(
@@ -71,7 +73,9 @@ def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
     last_run = pl.when(closed).then(run).max().over(REMOVALS.key)
     last_day = pl.when(closed).then(day).max().over(REMOVALS.key)
     overtaken = (run < last_run) | ((run == last_run) & (day < last_day))
-    named_again = pl.col("file_id") == pl.when(closed & (run == last_run)).then("file_id").max().over(REMOVALS.key)
+    named_again = pl.col("file_id") == pl.when(closed & (run == last_run)).then("file_id").max().over(
+        REMOVALS.key
+    )
     return set_aside(rows, ~pl.col("removed") & overtaken & ~named_again, REPLACED)
 
 
@@ -85,13 +89,13 @@ def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-    """Leaves one version of each record standing. `rows` carry their file's name, name_date, run_id and state."""
+    """Leaves one version of each record standing. `rows` carry the columns of their file."""
     sound = keyed(rows.filter(STANDING), kind)
     if kind is REMOVALS:
         sound = _drop_repeats_beyond_quantity(sound)
-    contested = (
-        sound.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
-    )
+    contested = sound.select(
+        STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)
+    ).to_series()
     sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested))])
     if kind is REMOVALS:
         sound = _close_open_stays(sound)

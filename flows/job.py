@@ -1,0 +1,40 @@
+"""What a run is asked to do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from schemas.errors import OnwingError
+from schemas.settings import Settings, load_settings
+from schemas.site import Site
+
+#: Hears what the run is turning to.
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    site: Site
+    settings: Settings
+    version: str
+    as_of: date | None = None
+    #: Forget the stored rows, and read the inbox as if for the first time.
+    reload: bool = False
+    started_at: datetime = field(
+        default_factory=lambda: datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    )
+
+    @property
+    def today(self) -> date:
+        return self.started_at.date()
+
+
+def plan(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Job:
+    """Checks the site and its settings, before anything slow is started."""
+    site = Site(folder.resolve())
+    if not site.inbox.is_dir():
+        raise OnwingError(
+            f"{site.root} is not a site: it has no inbox folder. Make one with `onwing init`, or try `onwing demo`."
+        )
+    return Job(site, load_settings(site.settings), version, as_of, reload)

@@ -1,0 +1,120 @@
+"""Prints the answer to a query or a fit."""
+
+import json
+import sys
+from dataclasses import asdict
+from decimal import Decimal
+from math import isfinite
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from onwing.cli.terminal import console, facts, table, text
+from schemas.codes import STATUS_IN_WORDS, Model, Status
+from schemas.wording import counted, figure
+
+if TYPE_CHECKING:
+    from transforms.fitting.single import Fit
+
+MOST_TABLE_ROWS = 500
+_NARROWEST_COLUMN = 12
+MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.8g}" if abs(value) < 1e8 or abs(value) > 1e15 else f"{value:.0f}"
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def print_table(answer: pl.DataFrame) -> None:
+    """One with too many columns for the screen is printed a row at a time."""
+    out = console()
+    rows = [[_cell(value) for value in row] for row in answer.head(MOST_TABLE_ROWS).iter_rows()]
+    if answer.width * _NARROWEST_COLUMN > out.width:
+        for row in rows:
+            out.print(facts(list(zip(answer.columns, row, strict=True))), "")
+    else:
+        shown = table(*(f">{name}" if dtype.is_numeric() else name for name, dtype in answer.schema.items()))
+        for row in rows:
+            shown.add_row(*map(text, row))
+        out.print(shown)
+    cut = (
+        f"; the first {MOST_TABLE_ROWS} are shown, and --csv gives all"
+        if answer.height > MOST_TABLE_ROWS
+        else ""
+    )
+    console(stderr=True).print(text(counted(answer.height, "row") + cut, "dim"))
+
+
+def _write(output: str) -> None:
+    sys.stdout.buffer.write(output.encode())
+    sys.stdout.buffer.flush()
+
+
+def _inert(column: pl.Series) -> pl.Series:
+    """A spreadsheet would run a text that begins like a formula, so it gets a leading apostrophe."""
+    if column.dtype.is_nested():
+        column = pl.Series(
+            column.name, [None if value is None else _json(value) for value in column.to_list()], pl.String
+        )
+    if column.dtype in (pl.String, pl.Categorical, pl.Enum):
+        return column.cast(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1")
+    return column
+
+
+def print_csv(answer: pl.DataFrame) -> None:
+    _write(pl.DataFrame([_inert(column) for column in answer]).write_csv())
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _for_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_for_json(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if isfinite(value) else None  # JSON has no infinity
+    return value
+
+
+def _json(value: object, indent: int | None = None) -> str:
+    return json.dumps(_for_json(value), default=str, indent=indent)
+
+
+def print_json(answer: pl.DataFrame) -> None:
+    _write(_json(answer.to_dicts(), indent=2) + "\n")
+
+
+def print_fit(fit: "Fit", as_json: bool) -> None:
+    if as_json:
+        _write(_json(asdict(fit), indent=2) + "\n")
+        return
+
+    def bounded(name: str, sides: str) -> str:
+        values = (getattr(fit, name), fit.bounds[f"{name}_lower"], fit.bounds[f"{name}_upper"])
+        value, lower, upper = (
+            "unlimited" if value is None else f"{value:,.6g}" if value < 1e6 else figure(value)
+            for value in values
+        )
+        return f"{value}  ({fit.confidence:.0%} {sides}: {lower} to {upper})"
+
+    rows: list[tuple[str, object]] = [
+        ("Model", MODEL_IN_WORDS[Model(fit.model)]),
+        (
+            "Failures",
+            f"{fit.failures:,}"
+            + (f", and {fit.zero_age_failures:,} at age zero left out" if fit.zero_age_failures else ""),
+        ),
+        ("Suspensions" if fit.model == Model.WEIBULL else "Systems", f"{fit.suspensions:,}"),
+    ]
+    if fit.scale is None:
+        rows.append(("No estimate", f"{STATUS_IN_WORDS[Status(fit.status)]} ({fit.status})"))
+    else:
+        rows += [
+            ("Shape", bounded("shape", "two-sided")),
+            ("Scale", f"{fit.scale:,.6g}" if fit.scale < 1e6 else figure(fit.scale)),
+            ("B10 life", bounded("b10", "each side")),
+            ("B20 life", bounded("b20", "each side")),
+            ("Log-likelihood", f"{fit.log_likelihood:,.4f}"),
+        ]
+    console().print(facts(rows))

@@ -1,0 +1,183 @@
+"""The commands and their options. Each imports what it needs when it is called, so that --help is quick."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from onwing.cli.terminal import console, plain_errors, progress, text
+from onwing.version import __version__
+from schemas.site import Site
+
+app = typer.Typer(
+    help="Checks maintenance intervals against your fleet's own experience. Start with: onwing demo my-demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+SiteFolder = Annotated[
+    Path,
+    typer.Argument(metavar="[SITE]", help="The site's folder. Default: the current one.", show_default=False),
+]
+Direct = Annotated[bool, typer.Option("--direct", help="Do the same steps without Prefect.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+_HERE = Path()
+#: A run ends with this many flagged tasks; `show` has them all.
+_TASKS_AFTER_A_RUN = 25
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"onwing {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+def _run(
+    folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False
+) -> None:
+    with progress() as turn_to:
+        turn_to("Making a synthetic airline" if demo else "Starting")
+        from flows.job import plan
+
+        if demo:
+            from onwing.demo.site import write_demo
+
+            write_demo(Site(folder))
+        job = plan(folder, __version__, as_of, reload)
+        if direct:
+            from flows.steps import run_directly
+
+            run_directly(job, turn_to)
+        else:
+            from flows.orchestrated import run_with_prefect
+
+            run_with_prefect(job, turn_to)
+    from onwing.cli.overview import show_overview
+
+    show_overview(Site(folder), most=_TASKS_AFTER_A_RUN)
+
+
+@app.command()
+def demo(site: SiteFolder = _HERE, direct: Direct = False) -> None:
+    """Make a synthetic airline and run it."""
+    with plain_errors():
+        _run(site, direct, demo=True)
+
+
+@app.command()
+def init(site: SiteFolder = _HERE) -> None:
+    """Make a site: commented settings and empty input files."""
+    with plain_errors():
+        from onwing.templates import make_site
+
+        written = make_site(Site(site))
+        lines = [
+            f"Wrote {', '.join(written)} in {site.resolve()}."
+            if written
+            else "The site already has every file."
+        ]
+        lines.append(
+            "Fill in the files in inbox/ or put your own CSV exports there, set records_start in onwing.toml, then use `onwing run`."
+        )
+        console().print(text("\n".join(lines)))
+
+
+@app.command()
+def run(
+    site: SiteFolder = _HERE,
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            metavar="DATE",
+            help="Judge as on this day, written 2024-12-31. Default: the last on record.",
+        ),
+    ] = None,
+    direct: Direct = False,
+    reload: Annotated[
+        bool,
+        typer.Option(
+            "--reload", help="Forget the records loaded so far and read the inbox afresh. Past results stay."
+        ),
+    ] = False,
+) -> None:
+    """Load the inbox, refit every part and judge every task."""
+    with plain_errors():
+        _run(site, direct, as_of.date() if as_of else None, reload)
+
+
+@app.command()
+def show(
+    site: SiteFolder = _HERE,
+    task: Annotated[str | None, typer.Option(metavar="TASK", help="Show this task's evidence.")] = None,
+    every_task: Annotated[bool, typer.Option("--all", help="List every task, flagged or not.")] = False,
+) -> None:
+    """Show the flagged tasks, or one task's evidence."""
+    with plain_errors():
+        from onwing.cli.evidence import show_task
+        from onwing.cli.overview import show_overview
+
+        if task is None:
+            show_overview(Site(site), every_task=every_task)
+        else:
+            show_task(Site(site), task)
+
+
+@app.command()
+def query(
+    words: Annotated[
+        list[str], typer.Argument(metavar="[SITE] SQL", help="The site's folder, then one SELECT in quotes.")
+    ],
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that is safe to open in Excel.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Ask the warehouse a question in SQL. `show tables` lists the views."""
+    if len(words) > 2 or (len(words) == 1 and " " not in words[0].strip() and "\n" not in words[0]):
+        raise typer.BadParameter(
+            'give the site and then the SQL in quotes: onwing query . "select * from fits"'
+        )
+    if as_csv and as_json:
+        raise typer.BadParameter("choose one of --csv and --json")
+    with plain_errors():
+        from onwing.cli.answers import print_csv, print_json, print_table
+        from warehouse.queries import published
+
+        with published(Site(Path(words[0]) if len(words) == 2 else _HERE)) as warehouse:
+            answer = warehouse.ask(words[-1])
+        (print_csv if as_csv else print_json if as_json else print_table)(answer)
+
+
+@app.command()
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file in one of the two layouts.")],
+    as_json: AsJson = False,
+) -> None:
+    """Fit one data set.
+
+    For a Weibull, the columns are entry, lower, upper and count: a failure has its age in lower and
+    upper, a survivor leaves upper blank, and entry is the age at which watching began.
+
+    For a power law, the columns are system, age and event: 1 for a failure, and one row with 0 for
+    the end of each system's observation.
+    """
+    with plain_errors():
+        from onwing.cli.answers import print_fit
+        from transforms.fitting.single import fit_one
+        from transforms.reading.samples import read_sample
+
+        sample, model, remarks = read_sample(file.read_bytes(), file.name)
+        for remark in remarks:
+            console(stderr=True).print(text(f"{file.name} {remark}."))
+        print_fit(fit_one(sample, model), as_json)

@@ -1,0 +1,153 @@
+"""One task's evidence: the verdict on each limit, and the model, lives and exposure behind it."""
+
+import json
+from difflib import get_close_matches
+from typing import Any
+
+from rich.text import Text
+
+from onwing.cli.answers import MODEL_IN_WORDS
+from onwing.cli.overview import amount, print_heading, verdict_text
+from onwing.cli.terminal import console, facts, text
+from schemas.codes import DAYS_PER_YEAR, STATUS_IN_WORDS, Model, Status
+from schemas.errors import OnwingError
+from schemas.site import Site
+from schemas.wording import counted, figure, listed
+from warehouse.queries import Published, published
+
+Row = dict[str, Any]
+Facts = list[tuple[str, object]]
+_SERIES = "aircraft_type = ? and clock = ?"
+
+
+def _find(warehouse: Published, task: str) -> list[Row]:
+    rows = warehouse.ask(
+        "from recommendations where task = ? order by governs desc nulls last, clock", [task.strip()]
+    )
+    if rows.is_empty():
+        close = get_close_matches(
+            task, warehouse.ask("select distinct task from recommendations")["task"].to_list()
+        )
+        hint = f"Did you mean {listed(close)}?" if close else "`onwing show --all` lists the tasks."
+        raise OnwingError(f"There is no task '{task}' in the latest run. {hint}")
+    return rows.to_dicts()
+
+
+def _interval(value: float | None, clock: str) -> str | None:
+    if value is None:
+        return None
+    months = f" ({figure(value * 12 / DAYS_PER_YEAR)} months)" if clock == "DY" and 60 < value < 1e6 else ""
+    return amount(value, clock) + months
+
+
+def _model(fit: Row, confidence: float) -> str:
+    name, status = MODEL_IN_WORDS[Model(fit["model"])], Status(fit["status"])
+    if status in STATUS_IN_WORDS:
+        return f"{name}: no estimate, because {STATUS_IN_WORDS[status]}"
+    basis = {Status.STATED: "stated", Status.WEIBAYES: "stated; the scale is fitted to it"}.get(status)
+    basis = basis or f"{confidence:.0%} bounds {amount(fit['shape_lower'])} to {amount(fit['shape_upper'])}"
+    return f"{name}, shape {figure(fit['shape'])} ({basis}), scale {amount(fit['scale'], fit['clock'])}"
+
+
+def _exposure(exposure: Row) -> str | None:
+    if not exposure["fleet_exposure"]:
+        return None
+    terms = {
+        "left_out": "left out",
+        "vacant": "with no unit on record",
+        "overlapping": "counted twice",
+        "stated_difference": "from stated ages that differ from the log",
+        "without_log": "on aircraft with no log",
+        "unexplained": "unexplained",
+    }
+    rest = "".join(
+        f", {figure(exposure[name])} {words}" for name, words in terms.items() if abs(exposure[name]) >= 0.5
+    )
+    fleet = amount(exposure["fleet_exposure"], exposure["clock"])
+    return f"{fleet} by the fleet's positions: {figure(exposure['in_lives'])} in these lives{rest}"
+
+
+def _data(warehouse: Published, row: Row, confidence: float) -> Facts:
+    series = [row["part_number"], row["aircraft_type"], row["clock"]]
+    fits = warehouse.ask(f"from fits where part_number = ? and {_SERIES} and chosen", series).to_dicts()
+    if not fits:
+        return []
+    fit, view = fits[0], "lives" if fits[0]["model"] == Model.WEIBULL else "position_histories"
+    inferred = warehouse.ask(
+        f"select count from {view} where family = ? and {_SERIES} and origin <> 'record'", series
+    )["count"].sum()
+    exposures = warehouse.ask(f"from exposure where part_number = ? and {_SERIES}", series).to_dicts()
+    lives = f"{counted(fit['failures'], 'failure')} and {counted(fit['suspensions'], 'suspension')}"
+    return [
+        ("Part", f"{row['part_number']} on {row['aircraft_type']}"),
+        ("Model", _model(fit, confidence)),
+        (
+            "Lives",
+            lives
+            + (f", of which {inferred:,} are inferred survivors" if inferred else "")
+            + f" (view `{view}`)",
+        ),
+        ("Exposure", _exposure(exposures[0]) if exposures else None),
+    ]
+
+
+def _limit(warehouse: Published, row: Row, settings: Row) -> Facts:
+    clock, policy, costs = row["clock"], settings["policy"], settings["costs"]
+    optimum = _interval(row["optimal_interval"], clock)
+    if optimum:
+        optimum += f" for a reliability of {row['required_reliability']:g}"
+    if row["optimal_lower"] is not None:
+        bounds = f"{amount(row['optimal_lower'])} to {amount(row['optimal_upper'])}"
+        optimum = f"{optimum}; bounds {bounds} ({policy['confidence']:.0%} each side)"
+    cost = (
+        None
+        if row["cost_at_mpd"] is None
+        else f"{row['cost_at_mpd']:.4g} {costs['currency']}/{clock} at the MPD interval"
+    )
+    if row["cost_at_recommended"] not in (None, row["cost_at_mpd"]):
+        cost = f"{cost}, {row['cost_at_recommended']:.4g} as advised"
+    reached, survival = _interval(row["age_reached"], clock), row["next_interval_survival"]
+    return [
+        (
+            "Verdict",
+            verdict_text(row) + text("  needs a safety review" if row["safety_review"] else "", "bold red"),
+        ),
+        ("Reason", row["reason"]),
+        ("MPD", _interval(row["mpd_interval"], clock)),
+        ("Optimum", optimum),
+        ("Advised", _interval(row["recommended_interval"], clock)),
+        *_data(warehouse, row, policy["confidence"]),
+        ("Experience", reached and f"{counted(policy['experience_units'], 'unit')} have reached {reached}"),
+        (
+            "Next interval",
+            None if survival is None else f"{survival:.1%} of installed units are expected to survive it",
+        ),
+        ("Labour cost", cost),
+        *(("Note", f"{note[0].upper()}{note[1:]}.") for note in (row["notes"] or "").splitlines() if note),
+    ]
+
+
+def show_task(site: Site, task: str) -> None:
+    out = console()
+    with published(site) as warehouse:
+        rows = _find(warehouse, task)
+        settings = json.loads(warehouse.ask("select settings from runs order by run_id desc limit 1").item())
+        first = rows[0]
+        print_heading(out, warehouse)
+        out.print(Text("\n") + text(first["task"], "bold") + text(f"  {first['description'] or ''}"))
+        about = {
+            "type": "task_type",
+            "FEC": "fec",
+            "source": "source",
+            "threshold": "threshold",
+            "interval": "mpd_text",
+        }
+        out.print(
+            text(
+                ", ".join(
+                    f"{label} {' '.join(first[name].split())}" for label, name in about.items() if first[name]
+                )
+            )
+        )
+        for row in rows:
+            out.print("", facts(_limit(warehouse, row, settings)))

@@ -1,0 +1,177 @@
+"""The latest run on one screen: what was loaded, the flagged tasks, and what to know about the data."""
+
+import shlex
+from math import isinf
+from typing import Any
+
+import polars as pl
+from rich.console import Console
+from rich.text import Text
+
+from onwing.cli.terminal import console, table, text
+from schemas.codes import Verdict
+from schemas.site import Site
+from schemas.wording import counted, figure, listed
+from warehouse.queries import Published, published
+
+col = pl.col
+_NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
+_STYLES = {Verdict.SHORTEN: "bold red", Verdict.EXTEND: "bold green", Verdict.CHANGE_TASK: "bold cyan"}
+_REJECTIONS_SHOWN, _FITS_SHOWN = 5, 25
+_WIDE_ENOUGH_FOR_DESCRIPTIONS = 110
+
+
+def amount(value: float | None, clock: str | None = None) -> str:
+    if value is None:
+        return ""
+    return "unlimited" if isinf(value) else f"{figure(value)} {clock or ''}".strip()
+
+
+def verdict_text(row: dict[str, Any]) -> Text:
+    return text(row["verdict"], _STYLES.get(row["verdict"], ""))
+
+
+def print_heading(out: Console, warehouse: Published) -> None:
+    run = warehouse.ask("from runs order by run_id desc limit 1").row(0, named=True)
+    heading = text(f"Onwing run {run['run_id']}, as of {run['as_of']}", "bold")
+    out.print(
+        heading + text("  SYNTHETIC DATA: not a real fleet", "bold yellow") if run["synthetic"] else heading
+    )
+
+
+def _command(site: Site, name: str, rest: str = "") -> str:
+    folder = str(site.root)
+    return " ".join(
+        filter(None, ["onwing", name, folder if shlex.quote(folder) == folder else f'"{folder}"', rest])
+    )
+
+
+def _print_tasks(out: Console, rows: pl.DataFrame) -> None:
+    wide = out.width >= _WIDE_ENOUGH_FOR_DESCRIPTIONS
+    shown = table(
+        "Task",
+        "Verdict",
+        ">MPD",
+        ">Optimum",
+        ">Bounds",
+        ">Advised",
+        ">Failures",
+        *(["Description"] if wide else []),
+    )
+    for column in shown.columns[1:7]:
+        column.no_wrap = out.width >= 80
+    for row in rows.iter_rows(named=True):
+        bounds = (
+            ""
+            if row["optimal_lower"] is None
+            else f"{amount(row['optimal_lower'])}-{amount(row['optimal_upper'])}"
+        )
+        shown.add_row(
+            text(row["task"]) + text(" !" if row["safety_review"] else "", "bold red"),
+            verdict_text(row),
+            text(amount(row["mpd_interval"], row["clock"])),
+            text(amount(row["optimal_interval"])),
+            text(bounds),
+            text(amount(row["recommended_interval"]), "bold"),
+            text(row["failures"]),
+            *([text(row["description"])] if wide else []),
+        )
+    out.print(shown)
+    if rows["safety_review"].any():
+        out.print(text("! needs a safety review: FEC 5 or 8, with an optimum below the MPD interval", "red"))
+
+
+def _print_recommendations(
+    out: Console, site: Site, rows: pl.DataFrame, every_task: bool, most: int | None
+) -> None:
+    rows = rows.with_columns(col("verdict").cast(pl.Enum([verdict.value for verdict in Verdict])))
+    rows = rows.sort(~col("safety_review"), "verdict", "task", "clock")
+    flagged = rows.filter(col("safety_review") | ~col("verdict").cast(pl.String).is_in(_NOT_FLAGGED))
+    out.print(
+        text(
+            f"\n{flagged['task'].n_unique():,} of {counted(rows['task'].n_unique(), 'task')} flagged", "bold"
+        )
+    )
+    listing = rows if every_task else flagged
+    if listing.height:
+        _print_tasks(out, listing if most is None else listing.head(most))
+    if most is not None and listing.height > most:
+        out.print(text(f"... and {listing.height - most:,} more: {_command(site, 'show')}"))
+    counts = rows.group_by("verdict").len().sort("verdict").iter_rows()
+    out.print(
+        text(
+            "\nVerdicts, one for each limit: "
+            + ", ".join(f"{count:,} {verdict}" for verdict, count in counts)
+        )
+    )
+    out.print(text(f"Why: {_command(site, 'show', '--task ' + rows['task'][0])}", "dim"), soft_wrap=True)
+
+
+def _print_fits(out: Console, site: Site, warehouse: Published) -> None:
+    """With no tasks to judge, the fits are the result."""
+    fits = warehouse.ask(
+        "from fits where chosen and status <> 'no_exposure' order by failures desc, part_number, aircraft_type, clock"
+    )
+    shown = table("Part", "Type", "Clock", "Model", "Status", ">Failures", ">Shape", ">Scale")
+    for row in fits.head(_FITS_SHOWN).iter_rows(named=True):
+        words = (
+            row[name] for name in ("part_number", "aircraft_type", "clock", "model", "status", "failures")
+        )
+        shown.add_row(*map(text, (*words, amount(row["shape"]), amount(row["scale"]))))
+    out.print("", shown)
+    if fits.height > _FITS_SHOWN:
+        out.print(
+            text(f"... and {fits.height - _FITS_SHOWN:,} more: " + _command(site, "query", '"from fits"'))
+        )
+
+
+def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
+    rejected = warehouse.ask(
+        f"select file, line, reason, count(*) over () as total from rejected_rows order by all limit {_REJECTIONS_SHOWN}"
+    )
+    if rejected.height:
+        out.print(text(f"\n{counted(rejected['total'][0], 'row')} rejected", "bold yellow"))
+        for row in rejected.iter_rows(named=True):
+            out.print(text(f"- {row['file']}, line {row['line']}: {row['reason']}."))
+        if rejected["total"][0] > rejected.height:
+            out.print(
+                text("All of them: " + _command(site, "query", '"from rejected_rows"'), "dim"), soft_wrap=True
+            )
+
+    notices = warehouse.ask("from notices")
+    if notices.height:
+        out.print(text("\nAbout the data", "bold"))
+    general = (
+        notices.filter(col("part_number").is_null())
+        .group_by("message", maintain_order=True)
+        .agg(col("clock").drop_nulls())
+    )
+    for message, clocks in general.iter_rows():
+        out.print(text(f"- {', '.join(clocks) + ': ' if clocks else ''}{message}."))
+    by_topic = notices.drop_nulls("part_number").group_by("topic", maintain_order=True)
+    for _, message, parts in by_topic.agg(
+        col("message").first(), col("part_number").unique(maintain_order=True)
+    ).iter_rows():
+        others = f" Likewise {listed(parts[1:], 3)}." if parts[1:] else ""
+        out.print(text(f"- {parts[0]}: {message}.{others}"))
+
+
+def show_overview(site: Site, every_task: bool = False, most: int | None = None) -> None:
+    out = console()
+    with published(site) as warehouse:
+        print_heading(out, warehouse)
+        loads = warehouse.ask("from loads")
+        read, loaded, duplicate, rejected = (
+            loads[f"rows_{name}"].sum() for name in ("read", "loaded", "duplicate", "rejected")
+        )
+        out.print(
+            text(
+                f"{counted(loads.height, 'file')}, {read:,} rows: {loaded:,} loaded, {duplicate:,} duplicate, {rejected:,} rejected"
+            )
+        )
+        recommendations = warehouse.ask("from recommendations")
+        if recommendations.height:
+            _print_recommendations(out, site, recommendations, every_task, most)
+        else:
+            _print_fits(out, site, warehouse)
+        _print_data_notes(out, site, warehouse)

@@ -1,0 +1,111 @@
+"""Printing, progress and errors. Results go to standard output and everything else to standard error."""
+
+import os
+import re
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from io import TextIOWrapper
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from schemas.errors import OnwingError
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_WIDTH_WHEN_PIPED = 120
+
+
+def console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, TextIOWrapper):
+        stream.reconfigure(errors="replace")
+    width = None if stream.isatty() or "COLUMNS" in os.environ else _WIDTH_WHEN_PIPED
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def text(value: object, style: str = "") -> Text:
+    """A user's words as plain text: neither markup nor a terminal's control codes."""
+    return Text(_CONTROL.sub("?", "" if value is None else str(value)), style)
+
+
+def table(*headers: str) -> Table:
+    """A header that begins with > is of a column of figures. Long cells wrap; none is cut."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        result.add_column(
+            text(header.removeprefix(">")),
+            justify="right" if header.startswith(">") else "left",
+            overflow="fold",
+        )
+    return result
+
+
+def facts(rows: list[tuple[str, object]]) -> Table:
+    """Labelled values, leaving out those that are None."""
+    result = Table.grid(padding=(0, 2))
+    result.add_column(style="bold", no_wrap=True)
+    result.add_column(overflow="fold")
+    for label, value in rows:
+        if value is not None:
+            result.add_row(text(label), value if isinstance(value, Text) else text(value))
+    return result
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A line for each step with its time, under a spinner while it lasts."""
+    out = console(stderr=True)
+    current: list[tuple[str, float]] = []
+
+    def finish() -> None:
+        if current and out.is_terminal:
+            doing, began = current.pop()
+            out.print(text(f"{doing} ({time.monotonic() - began:.1f} s)", "dim"))
+
+    with out.status("") as spinner:
+
+        def turn_to(doing: str) -> None:
+            finish()
+            current[:] = [(doing, time.monotonic())]
+            spinner.update(text(doing))
+            if not out.is_terminal:
+                out.print(text(f"{doing}..."))
+
+        yield turn_to
+        finish()
+
+
+def _stop(_signal: int, _frame: object) -> None:
+    raise KeyboardInterrupt
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turns a failure into one message and exit code 1. ONWING_DEBUG=1 keeps the traceback."""
+    signal.signal(signal.SIGTERM, _stop)
+    try:
+        yield
+    except (typer.Exit, typer.BadParameter, BrokenPipeError):
+        raise
+    except BaseException as error:
+        if os.environ.get("ONWING_DEBUG"):
+            raise
+        if isinstance(error, OnwingError):
+            message = str(error)
+        elif isinstance(error, KeyboardInterrupt):
+            message = "Stopped before the end. The last published warehouse is whole."
+        elif isinstance(error, OSError) and error.strerror:
+            message = f"{error.filename or 'A file'}: {error.strerror}. Check the path, its permissions and the free disk space."
+        else:
+            message = (
+                f"Onwing failed unexpectedly ({type(error).__name__}: {error}). "
+                "The last published warehouse is whole. Set ONWING_DEBUG=1 and try again to see where."
+            )
+        console(stderr=True).print(Text("Error: ", "bold red") + text(message), soft_wrap=True)
+        raise typer.Exit(1) from None

@@ -1,0 +1,67 @@
+"""Writes the synthetic airline as a site."""
+
+from dataclasses import asdict
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from onwing.demo.flying import daily_log, fleet_table, fly
+from onwing.demo.programme import TYPES, programme
+from onwing.demo.simulator import simulate
+from schemas.catalogue import REMOVALS
+from schemas.errors import OnwingError
+from schemas.site import Site
+
+SEED = 1
+FIRST_DAY, LAST_DAY = date(2016, 1, 1), date(2025, 12, 31)
+TRUTH = "true_parameters.csv"
+_SETTINGS = f"""\
+# A synthetic airline made by `onwing demo`. No aircraft, part or record in it is real.
+synthetic = true
+records_start = {FIRST_DAY}
+"""
+
+
+def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+    """The input files by kind, and each part's true parameters."""
+    random = np.random.default_rng(seed)
+    fleet = fly(TYPES, FIRST_DAY, LAST_DAY, random)
+    parts, tasks = programme(random)
+    stays = pl.concat(simulate(part, fleet, random) for part in parts)
+    # As in most exports, installed units are not listed, except those whose robbery left a record.
+    on_file = stays.filter(pl.col("removed_date").is_not_null() | (pl.col("carried_DY") > 0))
+    truth = pl.DataFrame([asdict(part) for part in parts]).rename({"number": "part_number"})
+    files = {
+        "fleet": fleet_table(fleet),
+        "utilisation": daily_log(fleet),
+        "removals": on_file.select(name for name in REMOVALS.schema if name in stays.columns).sort(
+            "removed_date", nulls_last=True, maintain_order=True
+        ),
+        "parts": truth.explode("types").select(
+            "part_number",
+            aircraft_type="types",
+            quantity_per_aircraft="quantity",
+            name="name",
+            ata=pl.col("part_number").str.head(2),
+            repair="repair",
+        ),
+        "mpd": pl.DataFrame([asdict(task) for task in tasks], infer_schema_length=None),
+    }
+    return files, truth.select("part_number", "name", "repair", "clock", "shape", "scale")
+
+
+def write_demo(site: Site) -> None:
+    """Leaves an earlier demo as it is, edits included, and refuses to mix with anything else."""
+    if (site.root / TRUTH).exists() and site.settings.exists() and site.inbox.is_dir():
+        return
+    if site.settings.exists() or site.warehouse.exists() or any(site.inbox.glob("*")):
+        raise OnwingError(
+            f"{site.root} is already a site, and the demo would mix with its data. Name a new folder: `onwing demo my-demo`."
+        )
+    files, truth = airline()
+    site.inbox.mkdir(parents=True, exist_ok=True)
+    site.settings.write_text(_SETTINGS, encoding="utf-8")
+    for kind, frame in files.items():
+        (site.inbox / f"{kind}.csv").write_bytes(frame.write_csv().encode())
+    (site.root / TRUTH).write_bytes(truth.write_csv().encode())

@@ -1,0 +1,116 @@
+"""Fits both models to every family, type and clock, from the table of lives."""
+
+import numpy as np
+import polars as pl
+from scipy.special import gammaln
+
+from schemas.codes import CLOCKS, Model, Status
+from schemas.settings import PolicySettings
+from transforms.fitting.batch import Floats, Groups, Ints, Samples
+from transforms.fitting.estimates import estimate
+from transforms.fitting.likelihood import Likelihood
+
+col = pl.col
+SERIES = ("family", "aircraft_type", "clock")
+FIT = (*SERIES, "model")
+
+
+def observations(lives: pl.DataFrame) -> pl.DataFrame:
+    """The rows that each model is fitted to: a unit's own ages for the Weibull, its aircraft's for the power law."""
+
+    def rows(model: Model, source: pl.DataFrame, entry: str, exit: str) -> pl.DataFrame:
+        ages = source.select(*SERIES, "failed", "count", model=pl.lit(model.value), entry=entry, exit=exit)
+        return ages.filter(
+            (col("exit") > col("entry")) | (col("failed") & (col("exit") > 0) & (col("exit") == col("entry")))
+        )
+
+    return pl.concat(
+        [
+            rows(Model.WEIBULL, lives.filter(col("left_out").is_null()), "entry_age", "exit_age"),
+            rows(Model.POWER_LAW, lives, "aircraft_entry", "aircraft_exit"),
+        ]
+    )
+
+
+def grouped(rows: pl.DataFrame, keys: pl.DataFrame) -> tuple[Groups, pl.DataFrame]:
+    """Lays `rows` out as one sample for each row of `keys`, in an order that does not depend on the input's."""
+    rows = rows.join(keys.with_row_index("sample"), on=keys.columns).drop(keys.columns)
+    rows = rows.sort("sample", *rows.drop("sample").columns)
+    return Groups(np.bincount(rows["sample"].to_numpy(), minlength=keys.height)), rows
+
+
+def samples_of(observed: pl.DataFrame, fits: pl.DataFrame) -> Samples:
+    alike = observed.group_by(*FIT, "entry", "exit", "failed").agg(col("count").sum().cast(pl.Float64))
+    groups, rows = grouped(alike, fits.select(FIT))
+    return Samples(groups, *(rows[name].to_numpy() for name in ("entry", "exit", "failed", "count")))
+
+
+def scale_from_mean(mean_life: Floats, shape: Floats) -> Floats:
+    """The Weibull's mean is scale x Gamma(1 + 1 / shape)."""
+    return np.asarray(mean_life / np.exp(gammaln(1 + 1 / shape)))
+
+
+def _use_stated_models(fits: pl.DataFrame, likelihood: Likelihood, policy: PolicySettings) -> pl.DataFrame:
+    """Where failures are too few, a stated shape stands in, with a stated scale or one fitted to it. No bounds."""
+    too_few = (col("failures") < policy.min_failures) | (col("status") != Status.OK.value)
+    wanted = fits.select(col("chosen") & too_few & col("stated_shape").is_not_null()).to_series()
+    shape = fits["stated_shape"].to_numpy()
+    exposed: Ints = np.flatnonzero(wanted.to_numpy() & (likelihood.stretches.groups.sizes > 0))
+    fitted_scale = np.full(fits.height, np.nan)
+    fitted_scale[exposed] = np.exp(likelihood.take(exposed).log_scale(shape[exposed]))
+    from_mtbf = pl.Series(scale_from_mean(fits["stated_mtbf"].to_numpy(), shape), nan_to_null=True)
+
+    stated_scale = pl.when(col("clock") == "FH").then(pl.coalesce("stated_scale", from_mtbf))
+    scale = pl.coalesce(stated_scale, pl.Series(fitted_scale, nan_to_null=True))
+    used = scale.is_not_null() & wanted
+    status = (
+        pl.when(stated_scale.is_null())
+        .then(pl.lit(Status.WEIBAYES.value))
+        .otherwise(pl.lit(Status.STATED.value))
+    )
+    return fits.with_columns(
+        pl.when(~used).then(col("log_likelihood", "shape_lower", "shape_upper")).name.keep(),
+        status=pl.when(used).then(status).otherwise("status"),
+        shape=pl.when(used).then("stated_shape").otherwise("shape"),
+        scale=pl.when(used).then(scale).otherwise("scale"),
+    )
+
+
+def fit_all(lives: pl.DataFrame, fitments: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
+    """One row for each family, type, clock and model. `chosen` marks the model that the part's `repair` calls for."""
+    fits = (
+        fitments.join(pl.DataFrame({"clock": CLOCKS}), how="cross")
+        .join(pl.DataFrame({"model": [model.value for model in Model]}), how="cross")
+        .sort(FIT)
+    )
+    samples = samples_of(observations(lives), fits)
+    likelihood = Likelihood.of(samples)
+    estimates = estimate(likelihood, policy.confidence)
+    figures = ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper")
+    age_zero = (
+        lives.filter("failed", col("exit_age") == 0)
+        .group_by(SERIES)
+        .agg(zero_age_failures=col("count").sum())
+    )
+    fits = fits.with_columns(
+        *(pl.Series(name, getattr(estimates, name), nan_to_null=True) for name in figures),
+        chosen=(col("repair") == "minimal") == (col("model") == Model.POWER_LAW.value),
+        status=pl.Series(estimates.status.tolist(), dtype=pl.String),
+        failures=pl.Series(likelihood.failures).cast(pl.Int64),
+        suspensions=pl.Series(samples.groups.sum(samples.count * ~samples.failed)).cast(pl.Int64),
+        exposure=pl.Series(samples.groups.sum(samples.count * (samples.exit - samples.entry))),
+    )
+    return (
+        _use_stated_models(fits, likelihood, policy)
+        .join(age_zero, on=SERIES, how="left", maintain_order="left")
+        .select(
+            *FIT,
+            "chosen",
+            "status",
+            "failures",
+            "suspensions",
+            "exposure",
+            *figures,
+            zero_age_failures=col("zero_age_failures").fill_null(0) * (col("model") == Model.WEIBULL.value),
+        )
+    )

@@ -1,0 +1,70 @@
+"""Reads an MPD interval such as `72 MO OR 8000 FC OR 12000 FH` as one limit for each clock."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from schemas.codes import DAYS_PER_YEAR, HOURS_PER_DAY
+
+_UNITS = {
+    spelling: unit
+    for spellings, unit in (
+        (("FH", "FLIGHT HOUR", "FLIGHT HOURS"), ("FH", 1.0)),
+        (("FC", "CYCLES", "FLIGHT CYCLE", "FLIGHT CYCLES"), ("FC", 1.0)),
+        (("HR",), ("DY", 1 / HOURS_PER_DAY)),  # elapsed hours
+        (("DY", "DAY", "DAYS"), ("DY", 1.0)),
+        (("WK", "WEEK", "WEEKS"), ("DY", 7.0)),
+        (("MO", "MONTH", "MONTHS"), ("DY", DAYS_PER_YEAR / 12)),
+        (("YR", "YE", "YRS", "YEAR", "YEARS"), ("DY", DAYS_PER_YEAR)),
+    )
+    for spelling in spellings
+}
+# A point before exactly three digits may separate thousands, so `25.000 FH` is not read at all.
+_AMOUNT = r"(?P<amount>[1-9]\d{0,2}(?:[, ]\d{3}){1,2}|\d{1,9}(?:\.(?:\d{1,2}|\d{4,}))?)"
+_LIMIT = re.compile(rf"{_AMOUNT}? ?-?(?P<unit>[A-Z][A-Z ]*?)(?:[ -]CHECKS?)?", re.ASCII)
+_BETWEEN_LIMITS = re.compile(r"\bOR\b|[/;\n]|(?<=[A-Z])(?:,\s*|\s+)(?=\d)|(?<=[A-Z]),")
+_FIRST = re.compile(r"\(?\bWHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?(?:FIRST|EARLIER|SOONER)\b\)?")
+_LATER = re.compile(r"\(?\b(?:WHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?)?(?:LATER|LAST)\b\)?")
+_NOTE = re.compile(r"\(?\b(?:SEE )?NOTES?\b(?: \d\b(?![ ,.]?\d| [A-Z]))?\)?")
+_LIFE_LIMIT = re.compile(r"\bLIFE? LIM(?:IT)?\b")
+
+
+@dataclass(frozen=True)
+class Limits:
+    by_clock: dict[str, float]
+    #: The pieces that are no limit on a clock that Onwing keeps.
+    unread: tuple[str, ...]
+    whichever_later: bool
+    life_limit: bool
+    has_note: bool
+
+
+def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> dict[str, float]:
+    match = _LIMIT.fullmatch(piece)
+    if match is None:
+        return {}
+    amount = float(re.sub("[, ]", "", match["amount"] or "1"))
+    if match["amount"] and match["unit"] in _UNITS:
+        clock, size = _UNITS[match["unit"]]
+        return {clock: amount * size} if amount else {}
+    check = read_limits(letter_checks[match["unit"]], {}) if match["unit"] in letter_checks else None
+    if check is None or check.unread or check.whichever_later or not amount:
+        return {}
+    return {clock: amount * limit for clock, limit in check.by_clock.items()}
+
+
+def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
+    letter_checks = {name.upper(): interval for name, interval in letter_checks.items()}
+    text = re.sub(r"[^\S\n]+", " ", text.upper())
+    text, later = _LATER.subn("\n", _FIRST.sub("\n", text))
+    text, notes = _NOTE.subn("\n", text)
+    text, life_limits = _LIFE_LIMIT.subn("\n", text)
+    by_clock: dict[str, float] = {}
+    unread = []
+    for piece in filter(None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(text))):
+        found = _read_piece(piece.removesuffix("."), letter_checks)
+        if not found:
+            unread.append(piece)
+        for clock, limit in found.items():
+            by_clock[clock] = min(limit, by_clock.get(clock, limit))
+    return Limits(by_clock, tuple(unread), bool(later), bool(life_limits), bool(notes))

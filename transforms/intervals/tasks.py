@@ -1,0 +1,158 @@
+"""An MPD task as the verdicts see it: its limits, its target, the parts it covers, and what it may not do."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from schemas import codes
+from schemas.catalogue import OTHER_METHOD_INPUTS
+from schemas.settings import PolicySettings, Settings
+from schemas.wording import listed
+from transforms.intervals.limits import Limits, read_limits
+
+#: A family on an aircraft type.
+Subject = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    task_type: str
+    limits: Limits
+    fecs: frozenset[int]
+    reliability: float
+    reliability_stated: bool
+    #: Why it may be neither extended nor changed, whatever the evidence.
+    lock: str | None
+    #: Why it cannot be judged at all.
+    unjudgeable: str | None
+    #: What about the task itself rules out an extension.
+    doubts: tuple[str, ...]
+    subjects: tuple[Subject, ...]
+    #: Linked parts of which nothing is known on the task's aircraft.
+    unknown_parts: tuple[str, ...]
+    #: The MPD's own row.
+    row: dict[str, Any]
+
+    @property
+    def hard_time(self) -> bool:
+        return self.task_type in codes.HARD_TIME_TASKS
+
+    @property
+    def safety(self) -> bool:
+        return bool(self.fecs & codes.SAFETY_FECS)
+
+    @property
+    def maybe_safety(self) -> bool:
+        return self.safety or not self.fecs
+
+
+def _names(cell: str | None, known: Collection[str]) -> list[str]:
+    if cell is None:
+        return []
+    return [cell] if cell in known else [name.strip() for name in re.split(r"[;,|\n]", cell) if name.strip()]
+
+
+def _lock(source: str | None, limits: Limits, policy: PolicySettings) -> str | None:
+    if limits.life_limit:
+        return "it is a life limit"
+    if source is None:
+        return (
+            None if policy.trust_blank_source else "its source is blank (state it, or set trust_blank_source)"
+        )
+    if source.upper() in codes.MANDATORY_SOURCES:
+        return f"its source is {source}, which is mandatory"
+    if source.upper() not in policy.open_sources:
+        return f"its source '{source}' is not one of {', '.join(policy.open_sources)}"
+    return None
+
+
+def _unjudgeable(row: dict[str, Any], task_type: str, limits: Limits, linked: bool) -> str | None:
+    if row["rejected"]:
+        return f"its row in the MPD was rejected ({row['rejected']})"
+    if task_type in codes.UNANALYSED_TASKS:
+        return f"the interval of a {codes.UNANALYSED_TASKS[task_type]} task does not follow from a part's failures"
+    if task_type not in codes.ANALYSED_TASKS:
+        return f"task type '{row['task_type']}' is not one of {', '.join(sorted(codes.ANALYSED_TASKS))}"
+    if limits.whichever_later:
+        return "its limits apply whichever comes later, and Onwing judges only limits that apply whichever comes first"
+    if not limits.by_clock and limits.life_limit:
+        return "it is a life limit, with no numeric interval"
+    if not limits.by_clock:
+        return (
+            f"'{' '.join(row['interval'].split())}' is no numeric interval in FH, FC or calendar time "
+            "(letter checks are defined under [letter_checks] in onwing.toml)"
+        )
+    return (
+        None if linked else "no part is linked to it; give its part_number in the MPD or in a task_parts file"
+    )
+
+
+def _doubts(row: dict[str, Any], limits: Limits, strange_types: list[str]) -> Iterator[str]:
+    if limits.unread:
+        yield f"'{limits.unread[0]}' in its interval is not understood"
+    if strange_types:
+        yield f"'{strange_types[0]}' in its applicability is not a type in the fleet, so all types were used"
+    if stated := [column.name for column in OTHER_METHOD_INPUTS if row[column.name] is not None]:
+        yield f"it states {listed(stated)}, for a method that Onwing does not compute and that may set a shorter limit"
+
+
+def _fitted_on(members: pl.DataFrame, fitments: pl.DataFrame) -> dict[str, dict[Subject, bool]]:
+    """For each part number and family name, its subjects and whether their type still flies."""
+    found: dict[str, dict[Subject, bool]] = defaultdict(dict)
+    rows = members.join(fitments, on=["family", "aircraft_type"]).select(
+        "part_number", "family", "aircraft_type", "in_service"
+    )
+    for part_number, family, aircraft_type, in_service in rows.iter_rows():
+        found[part_number][family, aircraft_type] = found[family][family, aircraft_type] = in_service
+    return dict(found)
+
+
+def read_tasks(
+    mpd: pl.DataFrame,
+    links: pl.DataFrame,
+    members: pl.DataFrame,
+    fitments: pl.DataFrame,
+    types: Collection[str],
+    settings: Settings,
+) -> Iterator[Task]:
+    """`mpd` comes from `every_task`, and `types` are those of the fleet."""
+    policy, fitted_on = settings.policy, _fitted_on(members, fitments)
+    linked = dict(links.group_by("task").agg("part_number").iter_rows())
+    for row in mpd.sort("task").iter_rows(named=True):
+        limits = read_limits(row["interval"] or "", settings.letter_checks)
+        task_type = (row["task_type"] or "").upper()
+        fecs = frozenset(map(int, re.findall("[5-9]", row["fec"] or "")))
+        parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
+
+        applies_to = [name for name in _names(row["applicability"], types) if name.upper() != "ALL"]
+        strange_types = [name for name in applies_to if name not in types]
+        subjects, unknown = set[Subject](), []
+        for part in parts:
+            places = {
+                subject: in_service
+                for subject, in_service in fitted_on.get(part, {}).items()
+                if not applies_to or strange_types or subject[1] in applies_to
+            }
+            subjects.update([subject for subject, in_service in places.items() if in_service] or places)
+            if not places:
+                unknown.append(part)
+        yield Task(
+            name=row["task"],
+            task_type=task_type,
+            limits=limits,
+            fecs=fecs,
+            reliability=row["required_reliability"]
+            or max(policy.required_reliability[fec] for fec in fecs or codes.FECS),
+            reliability_stated=row["required_reliability"] is not None,
+            lock=_lock(row["source"], limits, policy),
+            unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
+            doubts=tuple(_doubts(row, limits, strange_types)),
+            subjects=tuple(sorted(subjects)),
+            unknown_parts=tuple(unknown),
+            row=row | {"part_number": "; ".join(parts) or None},
+        )

@@ -1,0 +1,58 @@
+"""Opens a warehouse file, to write or to read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from schemas.errors import OnwingError, refusal
+
+Connection = duckdb.DuckDBPyConnection
+
+#: The file format, kept old so that the DuckDB inside a BI tool can open what a newer one wrote.
+STORAGE_VERSION = "v1.0.0"
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+
+
+def first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0].rstrip(".")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Connection]:
+    """Everything done in the block is one transaction."""
+    try:
+        with duckdb.connect(
+            path, config={**_OFFLINE, "storage_compatibility_version": STORAGE_VERSION}
+        ) as connection:
+            connection.execute("set enable_progress_bar = false; begin")
+            yield connection
+            connection.execute("commit; checkpoint")
+    except duckdb.OperationalError as error:
+        remedy = "Check the free disk space, memory and permissions; the last warehouse is as it was"
+        raise refusal(str(path), f"cannot be written ({first_line(error)})", remedy) from None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Connection]:
+    """A read-only connection that can reach no other file.
+
+    It attaches the file afresh, because DuckDB would serve a process that still has an earlier
+    connection to the same path from the file that has since been replaced.
+    """
+    if not path.is_file():
+        raise OnwingError(
+            f"There is no warehouse in {path.parent}. Use `onwing run` there first, or try `onwing demo`."
+        )
+    with duckdb.connect(config={**_OFFLINE}) as connection:
+        quoted = str(path.resolve()).replace("'", "''")
+        try:
+            connection.execute(f"attach '{quoted}' as warehouse (type duckdb, read_only); use warehouse")
+        except duckdb.Error as error:
+            remedy = "Close any program that has it open for writing; if it is damaged, restore a copy or move it away"
+            raise refusal(str(path), f"cannot be opened ({first_line(error)})", remedy) from None
+        connection.execute(
+            "set enable_progress_bar = false; set enable_external_access = false; set lock_configuration = true"
+        )
+        yield connection

@@ -1,0 +1,43 @@
+"""Brings a warehouse of any earlier format up to this one.
+
+Tables change only through the numbered files in migrations/, and a released one is never edited.
+Views hold no data, so every run makes them anew from views/.
+"""
+
+from pathlib import Path
+
+from schemas.errors import refusal
+from warehouse.connections import Connection
+
+MIGRATIONS = Path(__file__).parent / "migrations"
+VIEWS = Path(__file__).parent / "views"
+
+
+def _scripts(folder: Path) -> list[tuple[int, Path]]:
+    return sorted((int(script.name.partition("_")[0]), script) for script in folder.glob("*.sql"))
+
+
+def format_version(connection: Connection, file: str, migrations: Path = MIGRATIONS) -> int:
+    """0 for an empty database. Refuses one that is not Onwing's, or that a newer Onwing wrote."""
+    tables = connection.execute(
+        "select schema_name || '.' || table_name from duckdb_tables() where database_name = current_database()"
+    ).fetchall()
+    if not tables:
+        return 0
+    if ("store.migrations",) not in tables:
+        raise refusal(file, "this database is not an Onwing warehouse", "Move it out of the site")
+    [(version,)] = connection.execute("select max(version) from store.migrations").fetchall()
+    if version > (newest := _scripts(migrations)[-1][0]):
+        cause = f"a newer Onwing wrote it in format {version}, and this one knows up to format {newest}"
+        raise refusal(file, cause, "Upgrade Onwing; the file has not been touched")
+    return int(version)
+
+
+def migrate(connection: Connection, file: str, migrations: Path = MIGRATIONS) -> None:
+    current = format_version(connection, file, migrations)
+    for version, script in _scripts(migrations):
+        if version > current:
+            connection.execute(script.read_text(encoding="utf-8"))
+            connection.execute("insert into store.migrations values (?, ?)", [version, script.stem])
+    for _, script in _scripts(VIEWS):
+        connection.execute(script.read_text(encoding="utf-8"))

@@ -1,0 +1,43 @@
+-- One row is a model of a part (or family) on a type and clock, in one run.
+create or replace view fit_history as
+select
+    run_id, family as part_number, aircraft_type, clock, model, chosen, status,
+    failures, suspensions, zero_age_failures, exposure, shape, scale, shape_lower, shape_upper, log_likelihood
+from store.fits;
+
+-- The same, in the latest run.
+create or replace view fits as
+select
+    part_number, aircraft_type, clock, model, chosen, status,
+    failures, suspensions, zero_age_failures, exposure, shape, scale, shape_lower, shape_upper, log_likelihood
+from fit_history
+where run_id = (select max(run_id) from store.runs)
+order by part_number, aircraft_type, clock, model;
+
+-- One row is a task's limit on one clock, in one run.
+create or replace view recommendation_history as
+select
+    run_id, task, clock, mpd_interval, optimal_interval, optimal_lower, optimal_upper, recommended_interval,
+    method, verdict, safety_review, reason, notes, governs,
+    task_type, fec, description, source, mpd_text, threshold,
+    part_number, aircraft_type, model, failures, required_reliability,
+    age_reached, sample_age, next_interval_survival, man_hours, cost_at_mpd, cost_at_recommended
+from store.recommendations;
+
+-- The same, in the latest run.
+create or replace view recommendations as
+select
+    task, clock, mpd_interval, optimal_interval, optimal_lower, optimal_upper, recommended_interval,
+    method, verdict, safety_review, reason, notes, governs,
+    task_type, fec, description, source, mpd_text, threshold,
+    part_number, aircraft_type, model, failures, required_reliability,
+    age_reached, sample_age, next_interval_survival, man_hours, cost_at_mpd, cost_at_recommended
+from recommendation_history
+where run_id = (select max(run_id) from store.runs)
+order by task, clock;
+
+-- One row is something a person should hear once, from whichever run raised it.
+create or replace view alerts as
+select alert_id, run_id, kind, task, part_number, message, delivered_at
+from store.alerts
+order by alert_id;
