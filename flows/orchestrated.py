@@ -56,7 +56,7 @@ def _log_to_file(home: Path) -> Path:
 
 
 @contextmanager
-def _embedded_server(home: Path) -> Iterator[str]:
+def embedded_server(home: Path) -> Iterator[str]:
     """Starts the server and gives its URL at once, so that this process can do its imports meanwhile."""
     # -P keeps the script's own folder off the import path.
     command = [sys.executable, "-P", str(Path(__file__).with_name("server_process.py"))]
@@ -125,8 +125,8 @@ def run_with_prefect(job: Job, progress: Progress) -> None:
         if embedded:
             first = not (home / "prefect.db").exists()
             progress("Starting Prefect" + (" (up to a minute the first time)" if first else ""))
-            os.environ["PREFECT_API_URL"] = stack.enter_context(_embedded_server(home))
-            exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112
+            os.environ["PREFECT_API_URL"] = stack.enter_context(embedded_server(home))
+            exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
             os.environ.update(
                 dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(filter(None, ["127.0.0.1", exempt])))
             )

@@ -9,44 +9,30 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from schemas.catalogue import KINDS
-from schemas.settings import Section, Settings
+from schemas.settings import setting_fields
 from schemas.site import Site
 from transforms.reading.names import kind_of
 
 
-def toml_value(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
-    return value.isoformat() if isinstance(value, date) else json.dumps(value)
+def example_lines(key: str, field: FieldInfo) -> Iterator[str]:
+    """The setting at its default or example. Each line has its full key, so any one works by itself."""
 
-
-def _comment(field: FieldInfo) -> list[str]:
-    return ["", *(f"# {line}" for line in wrap(field.description or "", 100))]
-
-
-def _table(name: str, example: dict[str, Any]) -> Iterator[str]:
-    nested = {key: value for key, value in example.items() if isinstance(value, dict)}
-    for key, value in nested.items():
-        yield from _table(f"{name}.{key}", value)
-    if not nested:
-        yield f"[{name}]"
-        yield from (f"#{key} = {toml_value(value)}" for key, value in example.items())
-
-
-def _lines(section: type[Section]) -> Iterator[str]:
-    for name, field in section.model_fields.items():
-        shown = field.examples[0] if field.examples else field.default
-        if isinstance(shown, Section):
-            yield from ("", f"[{name}]", *_lines(type(shown)))
-        elif field.examples and isinstance(shown, dict):
-            yield from (*_comment(field), *_table(name, shown))
+    def lines(key: str, value: Any) -> Iterator[str]:
+        if isinstance(value, dict):
+            for name, item in value.items():
+                yield from lines(f"{key}.{name}", item)
         else:
-            yield from (*_comment(field), f"#{name} = {toml_value(shown)}")
+            yield f"{key} = {value.isoformat() if isinstance(value, date) else json.dumps(value)}"
+
+    return lines(key, field.examples[0] if field.examples else field.default)
 
 
 def settings_text() -> str:
-    intro = "# Onwing's settings. To change one, take the # from the start of its line."
-    return "\n".join([intro, *_lines(Settings)]) + "\n"
+    lines = ["# Onwing's settings. To change one, take the # from the start of its line."]
+    for key, field in setting_fields().items():
+        lines += ["", *(f"# {line}" for line in wrap(field.description or "", 100))]
+        lines += [f"#{line}" for line in example_lines(key, field)]
+    return "\n".join(lines) + "\n"
 
 
 def make_site(site: Site) -> list[str]:

@@ -34,5 +34,12 @@ def notices_about(
     ).select(pl.col(NOTICE_SCHEMA.names()).cast(pl.String))
 
 
+def how_many(column: str, noun: str) -> pl.Expr:
+    """`3 failures`, or `1 failure`."""
+    return pl.format(
+        "{} {}", column, pl.when(pl.col(column) == 1).then(pl.lit(noun)).otherwise(pl.lit(noun + "s"))
+    )
+
+
 def gathered(notices: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat([pl.DataFrame(schema=NOTICE_SCHEMA), *notices])

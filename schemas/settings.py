@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
+from pydantic.fields import FieldInfo
 
 from schemas.catalogue import KINDS
 from schemas.codes import FECS, MANDATORY_SOURCES
@@ -165,21 +166,23 @@ class Settings(Section):
         return mappings
 
 
-def known_keys() -> list[str]:
-    keys = []
+def setting_fields() -> dict[str, FieldInfo]:
+    """Every setting by its full key, such as `policy.margin`."""
+    fields = {}
     for name, field in Settings.model_fields.items():
-        keys.append(name)
         if isinstance(field.default, Section):
-            keys += [f"{name}.{key}" for key in type(field.default).model_fields]
-    return keys
+            fields |= {f"{name}.{key}": inner for key, inner in type(field.default).model_fields.items()}
+        else:
+            fields[name] = field
+    return fields
 
 
 def _unknown_key_remedy(name: str) -> str:
-    by_name = {key.rpartition(".")[2]: key for key in known_keys()}
+    by_name = {key.rpartition(".")[2]: key for key in (*Settings.model_fields, *setting_fields())}
     for match in get_close_matches(name, by_name, n=1):
         section, _, key = by_name[match].rpartition(".")
         return f"Did you mean {key}, " + (f"under [{section}]?" if section else "above the first [section]?")
-    return "Remove it; docs/settings.md lists the keys."
+    return f"Remove it. The sections and top-level keys are {', '.join(Settings.model_fields)}."
 
 
 def _line_of(path: list[str], text: str) -> int | None:

@@ -23,6 +23,7 @@ _QUESTION_SCHEMA = pl.Schema([*((name, pl.String()) for name in SERIES), ("relia
 
 @dataclass(frozen=True)
 class Doubt:
+    topic: str
     message: str
     blocks: Blocks | None
 
@@ -103,10 +104,10 @@ def _doubts_by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list
     relevant = notices.filter(col("part_number").is_not_null() | col("blocks").is_not_null()).sort(
         "topic", "message"
     )
-    for *scope, blocks, message in relevant.select(
-        "part_number", "aircraft_type", "clock", "blocks", "message"
+    for *scope, topic, blocks, message in relevant.select(
+        "part_number", "aircraft_type", "clock", "topic", "blocks", "message"
     ).iter_rows():
-        found[tuple(scope)].append(Doubt(message, blocks and Blocks(blocks)))
+        found[tuple(scope)].append(Doubt(topic, message, blocks and Blocks(blocks)))
     return dict(found)
 
 

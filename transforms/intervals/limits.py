@@ -22,10 +22,11 @@ _UNITS = {
 # A point before exactly three digits may separate thousands, so `25.000 FH` is not read at all.
 _AMOUNT = r"(?P<amount>[1-9]\d{0,2}(?:[, ]\d{3}){1,2}|\d{1,9}(?:\.(?:\d{1,2}|\d{4,}))?)"
 _LIMIT = re.compile(rf"{_AMOUNT}? ?-?(?P<unit>[A-Z][A-Z ]*?)(?:[ -]CHECKS?)?", re.ASCII)
-_BETWEEN_LIMITS = re.compile(r"\bOR\b|[/;\n]|(?<=[A-Z])(?:,\s*|\s+)(?=\d)|(?<=[A-Z]),")
+_BETWEEN_LIMITS = re.compile(r"\bOR\b|[;\n]|(?<=[A-Z]) ?[/,]")
+_AFTER_A_UNIT = re.compile(rf"(\d ?(?:{'|'.join(_UNITS)})) (?=\d)")
 _FIRST = re.compile(r"\(?\bWHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?(?:FIRST|EARLIER|SOONER)\b\)?")
 _LATER = re.compile(r"\(?\b(?:WHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?)?(?:LATER|LAST)\b\)?")
-_NOTE = re.compile(r"\(?\b(?:SEE )?NOTES?\b(?: \d\b(?![ ,.]?\d| [A-Z]))?\)?")
+_NOTE = re.compile(r"\(?\b(?:SEE )?NOTES?\b(?: \d{1,2}(?=\)| ?$))?\)?(?! \d)", re.MULTILINE)
 _LIFE_LIMIT = re.compile(r"\bLIFE? LIM(?:IT)?\b")
 
 
@@ -61,7 +62,9 @@ def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
     text, life_limits = _LIFE_LIMIT.subn("\n", text)
     by_clock: dict[str, float] = {}
     unread = []
-    for piece in filter(None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(text))):
+    for piece in filter(
+        None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(_AFTER_A_UNIT.sub(r"\1\n", text)))
+    ):
         found = _read_piece(piece.removesuffix("."), letter_checks)
         if not found:
             unread.append(piece)

@@ -68,6 +68,8 @@ def _reason(
         reason += (
             f"; only {chance:.0%} of the installed units would survive that interval from their present ages"
         )
+    if any(doubt.topic == "removal_type_assumed" for doubt in evidence.doubts):
+        reason += "; removals with no type were read as unscheduled"
     if governing and len(case.task.limits.by_clock) > 1:
         which = "this" if governing == case.clock else f"the {'calendar' if governing == 'DY' else governing}"
         reason += f"; {which} limit comes first at the fleet's utilisation"

@@ -54,9 +54,16 @@ class Case:
         policy = self.settings.policy
         return round_down(value * (1 - policy.margin), policy.rounding)
 
-    def doubt(self, *blocks: Blocks) -> str | None:
-        found = [doubt.message for doubt in self.evidence.doubts if doubt.blocks in blocks]
-        return next(iter([*found, *self.task.doubts] if Blocks.EXTENSION in blocks else found), None)
+    def _doubt(self, blocks: Blocks) -> str | None:
+        return next((doubt.message for doubt in self.evidence.doubts if doubt.blocks == blocks), None)
+
+    @property
+    def against_any_change(self) -> str | None:
+        return self._doubt(Blocks.ANY_CHANGE)
+
+    @property
+    def against_extension(self) -> str | None:
+        return self.against_any_change or self._doubt(Blocks.EXTENSION) or next(iter(self.task.doubts), None)
 
     def say(
         self, verdict: Verdict, reason: str, recommended: float | None = None, sample_age: float | None = None
@@ -98,7 +105,7 @@ def _finding(case: Case, optimum: float) -> str:
 
 
 def _too_long(case: Case, found: str, optimum: float, lower: float, upper: float) -> Judgement:
-    if doubt := case.doubt(Blocks.ANY_CHANGE):
+    if doubt := case.against_any_change:
         return case.say(Verdict.WATCH, f"{found}, but {doubt}")
     if upper >= case.limit:
         return case.say(
@@ -130,7 +137,7 @@ def _too_short(case: Case, found: str, lower: float) -> Judgement:
             Verdict.WATCH,
             f"{found}, but {which} is extended only against a required_reliability stated on it",
         )
-    if doubt := case.doubt(*Blocks):
+    if doubt := case.against_extension:
         return case.say(Verdict.WATCH, f"{found}, but {doubt}")
 
     caps = {
@@ -180,7 +187,7 @@ def judge_interval(case: Case) -> Judgement:
         return _insufficient(case)
     found = _finding(case, evidence.optimum)
     if 1 - band <= evidence.optimum / case.limit <= 1 + band:
-        doubt = case.doubt(Blocks.ANY_CHANGE)
+        doubt = case.against_any_change
         return case.say(
             Verdict.KEEP,
             f"{found}, which is within {band:.0%}" + (f", though {doubt}" if doubt else ""),
@@ -201,7 +208,7 @@ def judge_task_type(case: Case) -> Judgement | None:
     task, evidence, policy = case.task, case.evidence, case.settings.policy
     if not task.hard_time or task.maybe_safety or evidence.lower is None or evidence.shape_upper is None:
         return None
-    if evidence.shape_upper >= policy.no_wear_out_shape or case.doubt(*Blocks):
+    if evidence.shape_upper >= policy.no_wear_out_shape or case.against_extension:
         return None
     found = (
         f"the {evidence.failures:,} failures show no wear-out "

@@ -72,7 +72,9 @@ def build_lives(records: Records, rejected: pl.DataFrame, period: Period, settin
     counters["DY"] = calendar_counter(aircraft, list(counters.values()))
     families = members.select("part_number", *GROUP)
     removals = records.removals.join(aircraft, on="tail").join(families, on=["part_number", "aircraft_type"])
-    occupied = occupancy(removals, scope.fitments(members), aircraft, counters, period)
+    occupied = occupancy(
+        removals, scope.fitments(members), aircraft, counters, period, settings.lives.vacancy_days
+    )
 
     notices = [
         *coverage.about_files(records, members, period, settings),

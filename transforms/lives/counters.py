@@ -60,6 +60,10 @@ def _along(curve: Curve, x: Floats) -> Floats:
     return np.interp(x, *curve) if curve[0].size else np.zeros_like(x)
 
 
+def _from_zero(curve: Curve, birth: float) -> Curve:
+    return (np.insert(curve[0], 0, birth), np.insert(curve[1], 0, 0)) if curve[0][0] > birth else curve
+
+
 def _reading_from_removals(log: _Log, complete: bool, most_per_day: float, allowance: float) -> Curve:
     """Where a log of flying cannot give the airframe counter, the counters on removal records tie it down."""
     day, stated = log.at_removals
@@ -73,6 +77,15 @@ def _reading_from_removals(log: _Log, complete: bool, most_per_day: float, allow
     return _curve([start], [offset]) if offset >= 0 else _curve()
 
 
+def _unlogged_days(flown: Curve, day: Floats, gap_days: int) -> Floats:
+    """For each step from one of `day` to the next, its length if the log does not cover it, else zero."""
+    length = np.diff(day)
+    if not flown[0].size:
+        return length
+    in_span = (day[:-1] >= flown[0][0]) & (day[1:] <= flown[0][-1])
+    return length * ~(in_span & ((np.diff(_along(flown, day)) > 0) | (length <= gap_days)))
+
+
 def _through_readings(flown: Curve, readings: Curve, gap_days: int) -> Curve:
     """Passes the log through the readings.
 
@@ -81,36 +94,34 @@ def _through_readings(flown: Curve, readings: Curve, gap_days: int) -> Curve:
     """
     day = np.union1d(flown[0], readings[0])
     logged = _along(flown, day)
-    covered = np.zeros(day.size - 1, bool)
-    if flown[0].size:
-        in_span = (day[:-1] >= flown[0][0]) & (day[1:] <= flown[0][-1])
-        covered = in_span & ((np.diff(logged) > 0) | (np.diff(day) <= gap_days))
-    weight = np.concatenate([[0], np.cumsum(np.diff(day) * np.where(covered, 1e-9, 1))])
+    weight = np.concatenate([[0], np.cumsum(_unlogged_days(flown, day, gap_days) + 1e-9 * np.diff(day))])
     at = np.searchsorted(day, readings[0])
     return day, np.maximum.accumulate(logged + np.interp(weight, weight[at], readings[1] - logged[at]))
+
+
+def _began_at_zero(birth: float, flown: Curve, readings: Curve, clock: str, settings: Settings) -> bool:
+    """Whether the flying since entry into service can account for the first reading."""
+    day, reading = readings[0][0], readings[1][0]
+    steps = np.union1d(flown[0][flown[0] < day], [birth, day])
+    unlogged = MOST_PER_DAY[clock] * _unlogged_days(flown, steps, settings.utilisation.gap_days).sum()
+    logged = _along(flown, steps)[-1] * (1 + settings.lives.disagreement_share)
+    return bool(reading <= logged + unlogged + settings.utilisation.delivery_allowance)
 
 
 def _one_aircraft(log: _Log, clock: str, settings: Settings) -> tuple[Curve, bool, bool]:
     """The counter's curve, and its from_new and true_counter."""
     gap_days, allowance = settings.utilisation.gap_days, settings.utilisation.delivery_allowance
-    flown, readings = log.flown, log.readings
-    complete = log.birth is not None and flown[0].size > 0 and bool(flown[0][0] - log.birth <= gap_days)
-    if complete and log.birth is not None and flown[0][0] > log.birth:
-        flown = np.insert(flown[0], 0, log.birth), np.insert(flown[1], 0, 0)
+    birth, flown, readings = log.birth, log.flown, log.readings
+    complete = birth is not None and flown[0].size > 0 and bool(flown[0][0] - birth <= gap_days)
+    if complete and birth is not None:
+        flown = _from_zero(flown, birth)
     if not readings[0].size:
         readings = _reading_from_removals(log, complete, MOST_PER_DAY[clock], allowance)
     if not readings[0].size:
         return flown, complete, complete
-
-    from_new = False
-    if log.birth is not None:
-        logged = _along(flown, readings[0][:1])[0]
-        unlogged_days = np.concatenate([flown[0][:1], readings[0][:1]]).min() - log.birth
-        explicable = logged * (1 + settings.lives.disagreement_share) + MOST_PER_DAY[clock] * unlogged_days
-        from_new = bool(readings[1][0] <= explicable + allowance)
-        if from_new and readings[0][0] > log.birth:
-            readings = np.insert(readings[0], 0, log.birth), np.insert(readings[1], 0, 0)
-    return _through_readings(flown, readings, gap_days), from_new, True
+    if birth is not None and _began_at_zero(birth, flown, readings, clock, settings):
+        return _through_readings(flown, _from_zero(readings, birth), gap_days), True, True
+    return _through_readings(flown, readings, gap_days), False, True
 
 
 def _curves(points: pl.DataFrame) -> dict[int, Curve]:

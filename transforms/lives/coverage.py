@@ -10,7 +10,7 @@ from schemas.codes import Blocks
 from schemas.errors import OnwingError, refusal
 from schemas.notices import notice, notices_about
 from schemas.settings import Settings
-from schemas.wording import listed
+from schemas.wording import counted, listed
 from transforms.lives.counters import Counter
 from transforms.lives.scope import Period, Records, date_of, day_number, days
 from transforms.records.crosschecks import latest_possible_day
@@ -60,7 +60,9 @@ def about_files(
             f"{period.records_start}; set it in onwing.toml",
         )
     if early := records.removals.filter(days("removed_date") <= period.eve).height:
-        yield notice("before_records_start", f"{early:,} removal(s) before records_start are in no fit")
+        yield notice(
+            "before_records_start", f"the fits leave out {counted(early, 'removal')} before records_start"
+        )
     costs = {
         "fleet": "aircraft without a record are missed and all types are pooled",
         "utilisation": "hours and cycles are known only where a record states them",
@@ -134,7 +136,9 @@ def about_rejections(
     )
     nameless = rejected.join(touched, on=["file", "line"], how="anti").height
     if nameless > settings.lives.tolerated_share * loaded:
-        message = f"{nameless:,} rejected removal row(s) name no known part; correct them"
+        message = (
+            f"no known part is named in {counted(nameless, 'rejected removal row')}; correct the part numbers"
+        )
         yield notice("rejected_removals", message, Blocks.EXTENSION)
 
 
@@ -180,7 +184,7 @@ def about_logs(
             blocks = Blocks.ANY_CHANGE if blank > share * flights.height else None
             yield notice(
                 "blank_flying",
-                f"{blank:,} utilisation row(s) have no {flown} and add none; fill them in",
+                f"blank {flown} count as none in {counted(blank, 'utilisation row')}; fill them in",
                 blocks,
                 clock,
             )

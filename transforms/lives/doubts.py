@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.codes import Blocks
-from schemas.notices import notices_about
+from schemas.notices import how_many, notices_about
 from schemas.settings import Settings
 from transforms.lives.ages import AGE_ZERO, FIRST_OCCUPANT, UNKNOWN_AGE
 from transforms.lives.scope import GROUP
@@ -54,9 +54,9 @@ def about_records(
         _tally(broken, col("broken")),
         "broken_sequence",
         pl.format(
-            "a position has a gap or an overlap between units {} time(s), as at {}, so removals may be missing; "
+            "a gap or an overlap in the position comes with {} (see {}), so removals may be missing; "
             "add them or correct the dates",
-            "found",
+            how_many("found", "record"),
             "example",
         ),
         _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
@@ -77,7 +77,8 @@ def about_records(
         _tally(stays, col("type_assumed") & col("removed")),
         "removal_type_assumed",
         pl.format(
-            "{} removal(s) have no removal_type and were read as unscheduled; add that column", "found"
+            "for want of a removal_type, {} counted as unscheduled; add that column",
+            how_many("found", "removal"),
         ),
     )
     slots = (
@@ -101,7 +102,9 @@ def about_records(
     )
 
 
-def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, share: float) -> pl.DataFrame:
+def _survivors(
+    stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, settings: Settings
+) -> pl.DataFrame:
     """Failures without the units that survived make any part look worse than it is."""
     present = col("in_window") & ~col("removed")
     aged = present & col("exit_age").is_not_null()
@@ -116,10 +119,11 @@ def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, sha
         )
         .join(fitments, on=GROUP)
     )
-    enough = (1 - share) * col("positions")
+    enough = (1 - settings.lives.tolerated_share) * col("positions")
+    vouched_for = (col("listed") > 0) & settings.lives.complete_from_new
     inferable = col("stated_quantity").is_not_null() & has_fleet
     why = (
-        pl.when(col("listed") >= enough)
+        pl.when((col("listed") >= enough) | vouched_for)
         .then(None)
         .when(col("off_log") & (col("aged") < enough))
         .then(
@@ -147,14 +151,14 @@ def about_ages(
 ) -> Iterator[pl.DataFrame]:
     """Doubts on one clock."""
     share = settings.lives.tolerated_share
-    yield _survivors(stays, fitments, has_fleet, share)
+    yield _survivors(stays, fitments, has_fleet, settings)
     yield notices_about(
         _tally(stays.filter(col("opens").is_not_null()), col("cut_failure"), "clock"),
         "failures_outside_log",
         pl.format(
-            "{} failure(s), as at {}, fall outside their aircraft's log and were left out with the flying of "
+            "the log does not reach {} (see {}), left out with the flying of "
             "that time; complete the utilisation",
-            "found",
+            how_many("found", "failure"),
             "example",
         ),
     )
@@ -181,8 +185,8 @@ def about_ages(
         _tally(counted, lost & selective, "clock"),
         "failures_of_unknown_age",
         pl.format(
-            "{} failure(s), as at {}, have no known age and were left out; state their ages",
-            "found",
+            "the fit leaves out {} of unknown age (see {}); state the ages",
+            how_many("found", "failure"),
             "example",
         ),
         _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
@@ -191,8 +195,8 @@ def about_ages(
         _tally(renewed, col("left_out") == AGE_ZERO, "clock"),
         "failures_at_age_zero",
         pl.format(
-            "{} failure(s) at age zero, as at {}, are counted apart and are not in the fit",
-            "found",
+            "the fit leaves out {} at age zero (see {}), counted apart",
+            how_many("found", "failure"),
             "example",
         ),
     )
@@ -201,9 +205,9 @@ def about_ages(
             _tally(stays, ~col("logged") & col("first_occupant") & col("exit_age").is_not_null(), "clock"),
             "entry_age_assumed",
             pl.format(
-                "{} unit(s) may be older than the records, and without a log were taken as watched from new, "
+                "without a log, {} possibly older than the records counted as watched from new, "
                 "which flatters the part; add the utilisation, or set complete_from_new under [lives] if it is so",
-                "found",
+                how_many("found", "unit"),
             ),
             _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
         )
@@ -218,8 +222,8 @@ def about_ages(
         _tally(stays, ~col("undated") & (col("origin") == "record") & (differs | col("backwards")), "clock"),
         "age_disagrees_with_log",
         pl.format(
-            "the stated age or counter of {} stay(s), as at {}, disagrees with the log; check both",
-            "found",
+            "the stated age or counter of {} (see {}) disagrees with the log; check both",
+            how_many("found", "stay"),
             "example",
         ),
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 PAIR = ("family", "aircraft")
-#: The order in which the stays of one slot followed each other.
+#: The order in which stays began, as far as it can be told.
 SEQUENCE = (
     pl.coalesce("on", "off").alias("by_start"),
     pl.col("off"),

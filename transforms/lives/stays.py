@@ -28,7 +28,7 @@ class Occupancy:
     stays: pl.DataFrame
     #: The fitments, with the `quantity` that was used.
     fitments: pl.DataFrame
-    #: Units listed as installed in a position that a later unit took. They are in no stay.
+    #: Units listed as installed in a position that another unit held later. They are in no stay.
     unclosed: pl.DataFrame
 
 
@@ -147,13 +147,15 @@ def occupancy(
     aircraft: pl.DataFrame,
     counters: dict[str, Counter],
     period: Period,
+    vacancy_days: int,
 ) -> Occupancy:
     """`removals` come with their family and the columns of their aircraft. Stays leave sorted by slot and time."""
     listed = _listed(removals, period).with_columns(origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
     dated = listed.filter(~pl.col("undated")).join(fitments.select(*GROUP, "stated_quantity"), on=GROUP)
     placed = with_slots(_with_counter_hints(dated, counters)).drop("stated_quantity")
-    placed = placed.sort(*SLOT, *SEQUENCE, nulls_last=True)
-    overtaken = placed.select(~pl.col("removed") & _shares_slot(-1)).to_series()
+    placed = placed.sort(*SLOT, pl.col("off").alias("by_end"), *SEQUENCE, nulls_last=True)
+    long_before_a_removal = (pl.col("on") + vacancy_days < pl.col("off").max().over(SLOT)).fill_null(False)
+    overtaken = placed.select(~pl.col("removed") & (_shares_slot(-1) | long_before_a_removal)).to_series()
     unclosed, placed = placed.filter(overtaken), placed.filter(~overtaken)
 
     seen = (

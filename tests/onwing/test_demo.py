@@ -1,0 +1,69 @@
+import math
+import os
+import subprocess
+import sys
+import zipfile
+
+import polars as pl
+
+import onwing
+from onwing.demo.site import TRUTH, airline
+from schemas.codes import Verdict
+from tests.support import ROOT
+
+
+def with_truth(demo, sql):
+    truth = pl.read_csv(demo / TRUTH).select("part_number", "clock", true_shape="shape", true_scale="scale")
+    return onwing.query(demo, sql).join(truth, on=["part_number", "clock"])
+
+
+def test_it_is_the_airline_described(demo):
+    sizes = "select (select count(*) from fleet), (select count(distinct part_number) from parts), (select count(*) from mpd)"
+    assert onwing.query(demo, sizes).row(0) == (60, 150, 200)
+    assert onwing.query(demo, "from rejected_rows").is_empty()
+    assert onwing.query(demo, "from notices where blocks is not null").is_empty()
+    assert onwing.query(demo, "from exposure where abs(in_lives - fleet_exposure) > 0.01").is_empty()
+    verdicts = onwing.query(demo, "select verdict from recommendations")["verdict"]
+    assert set(verdicts) == set(Verdict)
+    assert (verdicts == "insufficient_data").mean() > 0.5
+
+
+def test_it_is_seeded(demo):
+    assert airline()[0]["removals"].write_csv() == (demo / "inbox" / "removals.csv").read_text()
+
+
+def test_the_fits_recover_the_true_shapes(demo):
+    fits = with_truth(demo, "from fits where chosen and failures >= 10")
+    assert fits.height > 30
+    assert fits["true_shape"].is_between(fits["shape_lower"], fits["shape_upper"]).mean() > 0.85
+
+
+def test_no_advice_goes_against_the_truth(demo):
+    advice = with_truth(
+        demo, "from recommendations where verdict in ('extend', 'shorten') and model = 'weibull'"
+    )
+    assert advice.height > 10
+    for row in advice.iter_rows(named=True):
+        true = row["true_scale"] * (-math.log(row["required_reliability"])) ** (1 / row["true_shape"])
+        assert (true > row["mpd_interval"]) == (row["verdict"] == "extend"), row["task"]
+
+
+def test_a_wheel_runs_the_demo_outside_the_checkout(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+        capture_output=True,
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "installed")
+    script = "import onwing.__main__ as command; assert 'installed' in command.__file__; command.main()"
+    env = os.environ | {"PYTHONPATH": str(tmp_path / "installed")}
+    done = subprocess.run(
+        [sys.executable, "-c", script, "demo", "site", "--direct"],
+        cwd=tmp_path,
+        env=env,
+        capture_output=True,
+        text=True,
+    )
+    assert "of 200 tasks flagged" in done.stdout, done.stderr

@@ -1,0 +1,102 @@
+"""Small sites and frames for the tests."""
+
+import os
+import subprocess
+import sys
+from io import StringIO
+from pathlib import Path
+from textwrap import dedent
+
+import polars as pl
+import pytest
+
+import onwing
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside data in ../shared is absent")
+
+FLEET = """
+    tail,aircraft_type,in_service_date
+    A,T,2024-01-01
+    B,T,2024-01-01
+"""
+PARTS = """
+    part_number,aircraft_type,quantity_per_aircraft
+    P,T,1
+"""
+REMOVALS = """
+    part_number,tail,serial_number,removed_date,removal_type
+    P,A,1,2024-01-10,unscheduled
+"""
+
+
+def csv(text):
+    return dedent(text).strip() + "\n"
+
+
+def frame(text):
+    return pl.read_csv(StringIO(csv(text)), infer_schema=False)
+
+
+def daily(tails="AB", first="2024-01-01", last="2024-04-09"):
+    """10 hours and 4 cycles a day; by default for 100 days."""
+    days = pl.date_range(pl.lit(first).str.to_date(), pl.lit(last).str.to_date(), eager=True)
+    return "tail,date,hours,cycles\n" + "".join(f"{tail},{day},10,4\n" for tail in tails for day in days)
+
+
+class TestSite:
+    """Two aircraft that flew for 100 days with one part, unless a test says otherwise."""
+
+    __test__ = False
+
+    def __init__(self, root):
+        self.root = root
+        (root / "inbox").mkdir(parents=True)
+        self.settings("records_start = 2024-01-01")
+        self.put(fleet=FLEET, parts=PARTS, utilisation=daily(), removals=REMOVALS)
+
+    def settings(self, text):
+        (self.root / "onwing.toml").write_text(csv(text), encoding="utf-8")
+
+    def write(self, name, text):
+        path = self.root / "inbox" / name
+        path.parent.mkdir(exist_ok=True)
+        if text is None:
+            path.unlink()
+        else:
+            path.write_bytes(text if isinstance(text, bytes) else csv(text).encode())
+
+    def put(self, **files):
+        for kind, text in files.items():
+            self.write(f"{kind}.csv", text)
+
+    def run(self, as_of=None, reload=False, **files):
+        self.put(**files)
+        return onwing.run(self.root, as_of=as_of, reload=reload)
+
+    def ask(self, sql):
+        return onwing.query(self.root, sql).rows()
+
+
+def lives_of(results, clock="FH", tail=None):
+    """(entry, exit, failed) for each unit, in order."""
+    lives = results.lives.filter(pl.col("clock") == clock, pl.col("tail") == tail if tail else True)
+    rows = lives.select("entry_age", "exit_age", "failed", "count").rows()
+    return sorted(row[:3] for row in rows for _ in range(row[3]))
+
+
+def blocks(results):
+    """Each topic noticed, and what it rules out."""
+    return dict(results.notices.sort("blocks").select("topic", "blocks").rows())
+
+
+def command(*words, cwd=None, **env):
+    """The installed command, in a process of its own."""
+    clean = {
+        name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "ONWING_"))
+    }
+    program = Path(sys.executable).with_name("onwing")
+    return subprocess.run(
+        [program, *map(str, words)], cwd=cwd, env=clean | env, capture_output=True, text=True, timeout=400
+    )
