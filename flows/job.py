@@ -21,9 +21,7 @@ class Job:
     as_of: date | None = None
     #: Forget the stored rows, and read the inbox as if for the first time.
     reload: bool = False
-    started_at: datetime = field(
-        default_factory=lambda: datetime.now(UTC).replace(tzinfo=None, microsecond=0)
-    )
+    started_at: datetime = field(default_factory=lambda: datetime.now(UTC).replace(tzinfo=None, microsecond=0))
 
     @property
     def today(self) -> date:

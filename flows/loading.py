@@ -63,9 +63,7 @@ def _store_file(store: Store, file: _InboxFile, known: pl.DataFrame, run_id: int
         return
     data = file.path.read_bytes()
     if sha256(data).hexdigest() != file.digest:
-        raise refusal(
-            file.name, "it changed while it was being read", "Wait until it is complete, then run again"
-        )
+        raise refusal(file.name, "it changed while it was being read", "Wait until it is complete, then run again")
     reading = read_file(data, file.name, file.kind, job.settings)
 
     # The same bytes again, under other reading rules or a new name, are no later news than they were.
@@ -89,9 +87,7 @@ def _store_file(store: Store, file: _InboxFile, known: pl.DataFrame, run_id: int
         "remarks": list(reading.remarks),
     }
     store.append(
-        "files",
-        pl.DataFrame([about], schema_overrides={"name_date": pl.Date, "remarks": pl.List(pl.String)}),
-        run_id,
+        "files", pl.DataFrame([about], schema_overrides={"name_date": pl.Date, "remarks": pl.List(pl.String)}), run_id
     )
 
 
@@ -104,13 +100,10 @@ def _notices(files: pl.DataFrame, others: list[str], job: Job) -> Iterator[pl.Da
         yield from (notice("reading", f"{name} {remark}") for remark in remarks)
     if others:
         yield notice(
-            "files_not_read",
-            f"not read, since their names begin with none of {', '.join(KINDS)}: {listed(others)}",
+            "files_not_read", f"not read, since their names begin with none of {', '.join(KINDS)}: {listed(others)}"
         )
     if job.settings.alerts.urls:
-        yield notice(
-            "alerts_not_sent", "nothing is sent to the [alerts] urls; alerts are in the view `alerts`"
-        )
+        yield notice("alerts_not_sent", "nothing is sent to the [alerts] urls; alerts are in the view `alerts`")
 
 
 def load_inbox(store: Store, run_id: int, job: Job) -> None:
@@ -130,12 +123,8 @@ def load_inbox(store: Store, run_id: int, job: Job) -> None:
     files = _remembered(store).with_columns(
         latest=latest, in_inbox=latest & col("name").is_in([file.name for file in found])
     )
-    ranking = files.select("file_id", "name", "name_date", "run_id", "latest", "in_inbox").rename(
-        {"name": "file"}
-    )
-    resolution = resolve(
-        {name: store.rows(kind) for name, kind in KINDS.items()}, ranking, job.today, job.settings
-    )
+    ranking = files.select("file_id", "name", "name_date", "run_id", "latest", "in_inbox").rename({"name": "file"})
+    resolution = resolve({name: store.rows(kind) for name, kind in KINDS.items()}, ranking, job.today, job.settings)
     store.replace("set_aside", resolution.set_aside)
     store.append("loads", resolution.loads, run_id)
     store.append("notices", gathered([resolution.notices, *_notices(files, others, job)]), run_id)

@@ -30,23 +30,14 @@ _NO_TELEMETRY = {
 
 def _log_to_file(home: Path) -> Path:
     """Writes a logging setup that keeps Prefect's log off the terminal. JSON is valid YAML."""
-    file = {
-        "class": "logging.FileHandler",
-        "filename": str(home / "flow.log"),
-        "mode": "w",
-        "encoding": "utf-8",
-    }
+    file = {"class": "logging.FileHandler", "filename": str(home / "flow.log"), "mode": "w", "encoding": "utf-8"}
     setup = {
         "version": 1,
         "disable_existing_loggers": False,
         "formatters": {"dated": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-        "handlers": {
-            "file": file | {"formatter": "dated"},
-            "api": {"class": "prefect.logging.handlers.APILogHandler"},
-        },
+        "handlers": {"file": file | {"formatter": "dated"}, "api": {"class": "prefect.logging.handlers.APILogHandler"}},
         "loggers": {
-            name: {"level": "INFO", "handlers": ["api"]}
-            for name in ("prefect.flow_runs", "prefect.task_runs")
+            name: {"level": "INFO", "handlers": ["api"]} for name in ("prefect.flow_runs", "prefect.task_runs")
         },
         "root": {"level": "WARNING", "handlers": ["file"]},
     }
@@ -61,9 +52,7 @@ def embedded_server(home: Path) -> Iterator[str]:
     # -P keeps the script's own folder off the import path.
     command = [sys.executable, "-P", str(Path(__file__).with_name("server_process.py"))]
     own = {
-        name: value
-        for name, value in os.environ.items()
-        if name != "PYTHONPATH" and not name.startswith("PREFECT_")
+        name: value for name, value in os.environ.items() if name != "PYTHONPATH" and not name.startswith("PREFECT_")
     }
     own |= _NO_TELEMETRY | {"PREFECT_HOME": str(home), "PREFECT_UI_ENABLED": "false"}
     with (
@@ -118,18 +107,14 @@ def run_with_prefect(job: Job, progress: Progress) -> None:
     home = job.site.work / "prefect"
     with sole_writer(job.site), ExitStack() as stack:
         home.mkdir(exist_ok=True)
-        os.environ.update(
-            _NO_TELEMETRY, PREFECT_HOME=str(home), PREFECT_LOGGING_SETTINGS_PATH=str(_log_to_file(home))
-        )
+        os.environ.update(_NO_TELEMETRY, PREFECT_HOME=str(home), PREFECT_LOGGING_SETTINGS_PATH=str(_log_to_file(home)))
         embedded = not os.environ.get("PREFECT_API_URL")
         if embedded:
             first = not (home / "prefect.db").exists()
             progress("Starting Prefect" + (" (up to a minute the first time)" if first else ""))
             os.environ["PREFECT_API_URL"] = stack.enter_context(embedded_server(home))
             exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-            os.environ.update(
-                dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(filter(None, ["127.0.0.1", exempt])))
-            )
+            os.environ.update(dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(filter(None, ["127.0.0.1", exempt]))))
         else:
             progress("Connecting to Prefect")
 

@@ -37,10 +37,7 @@ def work_out_lives(job: Job) -> None:
     with open_store(job.site) as store:
         run_id = store.next_id("runs", "run_id")
         records = Records(
-            store.records(FLEET),
-            store.records(UTILISATION),
-            store.records(REMOVALS, traced=True),
-            store.records(PARTS),
+            store.records(FLEET), store.records(UTILISATION), store.records(REMOVALS, traced=True), store.records(PARTS)
         )
         rejected = missing_removals(store.rejected(REMOVALS), records.removals)
         period = period_of(records, rejected, job.as_of, job.today, job.settings)
@@ -66,9 +63,7 @@ def work_out_lives(job: Job) -> None:
 def fit_models(job: Job) -> None:
     with open_store(job.site) as store:
         store.append(
-            "fits",
-            fit_all(store.table("lives"), store.table("fitments"), job.settings.policy),
-            _this_run(store),
+            "fits", fit_all(store.table("lives"), store.table("fitments"), job.settings.policy), _this_run(store)
         )
 
 
@@ -78,9 +73,7 @@ def judge_tasks(job: Job) -> None:
         mpd = every_task(store.records(MPD, traced=True), store.rejected(MPD))
         types = set(store.records(FLEET)["aircraft_type"])
         links = store.records(TASK_PARTS)
-        tasks = list(
-            read_tasks(mpd, links, store.table("members"), store.table("fitments"), types, job.settings)
-        )
+        tasks = list(read_tasks(mpd, links, store.table("members"), store.table("fitments"), types, job.settings))
         fits, notices = store.table("fits", run_id), store.table("notices", run_id)
         advice = recommend(tasks, fits, store.table("lives"), notices, store.table("daily_use"), job.settings)
         store.append("recommendations", advice, run_id)
@@ -88,9 +81,7 @@ def judge_tasks(job: Job) -> None:
         store.append("alerts", new_alerts(advice, previous, store.next_id("alerts", "alert_id")), run_id)
         if not tasks:
             store.append(
-                "notices",
-                notice("no_mpd", "there is no mpd file, so parts are fitted and no task is judged"),
-                run_id,
+                "notices", notice("no_mpd", "there is no mpd file, so parts are fitted and no task is judged"), run_id
             )
 
 

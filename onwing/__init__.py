@@ -9,17 +9,7 @@ from onwing.version import __version__
 if TYPE_CHECKING:
     from onwing.api import Fit, OnwingError, Results, analyse, fit, optimal_interval, query, run
 
-__all__ = [
-    "Fit",
-    "OnwingError",
-    "Results",
-    "__version__",
-    "analyse",
-    "fit",
-    "optimal_interval",
-    "query",
-    "run",
-]
+__all__ = ["Fit", "OnwingError", "Results", "__version__", "analyse", "fit", "optimal_interval", "query", "run"]
 
 
 def __getattr__(name: str) -> Any:

@@ -56,9 +56,7 @@ def _day(value: date | str | None) -> date | None:
 def _results(job: Job) -> Results:
     run_directly(job, progress=lambda _: None)
     with published(job.site) as warehouse:
-        return Results(
-            **{view.name: warehouse.ask(f"from {view.name} order by all") for view in fields(Results)}
-        )
+        return Results(**{view.name: warehouse.ask(f"from {view.name} order by all") for view in fields(Results)})
 
 
 def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = False) -> Results:

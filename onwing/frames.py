@@ -19,10 +19,7 @@ def _from_pandas(frame: Any) -> pl.DataFrame:
     columns = []
     for name, values in frame.items():
         if values.dtype == object:  # may mix text with numbers or dates, as columns read from Excel do
-            texts = [
-                None if missing else _plain(value)
-                for value, missing in zip(values, values.isna(), strict=True)
-            ]
+            texts = [None if missing else _plain(value) for value, missing in zip(values, values.isna(), strict=True)]
             columns.append(pl.Series(str(name), texts, pl.String))
         else:
             columns.append(pl.Series(str(name), pl.from_pandas(values)))
@@ -45,11 +42,7 @@ def as_csv(frame: Frame, name: str) -> bytes:
         elif type(frame).__name__ == "DataFrame" and type(frame).__module__.startswith("pandas"):
             frame = _from_pandas(frame)
         if not isinstance(frame, pl.DataFrame):
-            raise OnwingError(
-                f"{name} must be a polars or pandas DataFrame, and is a {type(frame).__name__}."
-            )
+            raise OnwingError(f"{name} must be a polars or pandas DataFrame, and is a {type(frame).__name__}.")
         return pl.DataFrame([_as_text(column) for column in frame]).write_csv().encode()
     except pl.exceptions.PolarsError as error:
-        raise OnwingError(
-            f"{name} must have distinct columns of text, numbers and dates ({error})."
-        ) from None
+        raise OnwingError(f"{name} must have distinct columns of text, numbers and dates ({error}).") from None

@@ -32,9 +32,7 @@ UTILISATION = Kind(
         TAIL,
         Column("date", Type.DATE, "The day, or a month as `2024-03`", required=True),
         Column("hours", Type.NUMBER, "Flown on that leg, day or month", "FH", aliases=("flight hours", "FH")),
-        Column(
-            "cycles", Type.NUMBER, "Flown on that leg, day or month", "FC", aliases=("flight cycles", "FC")
-        ),
+        Column("cycles", Type.NUMBER, "Flown on that leg, day or month", "FC", aliases=("flight cycles", "FC")),
         Column("total_hours", Type.NUMBER, "The airframe counter at the end of that day", "FH"),
         Column("total_cycles", Type.NUMBER, "The airframe counter at the end of that day", "FC"),
     ),
@@ -52,9 +50,7 @@ REMOVALS = Kind(
         TAIL,
         Column("serial_number", Type.TEXT, "The unit's serial number", aliases=("S/N", "serial no")),
         Column("position", Type.TEXT, "Where on the aircraft, if it carries several"),
-        Column(
-            "installed_date", Type.DATE, "Blank: the position's previous removal", aliases=("install date",)
-        ),
+        Column("installed_date", Type.DATE, "Blank: the position's previous removal", aliases=("install date",)),
         Column("removed_date", Type.DATE, "Blank: still installed", aliases=("removal date",)),
         Column("removed", Type.FLAG, "`no` overrides a placeholder in removed_date"),
         Column("removal_type", Type.CODE, "Why it came off", codes=codes.REMOVAL_TYPES),
@@ -66,9 +62,7 @@ REMOVALS = Kind(
     ),
     key=("part_number", "tail", "position", "serial_number", "installed_date"),
     one_of=("removed_date", "removed", "removal_type"),
-    derived=(
-        Column("type_assumed", Type.FLAG, "The file has no removal_type, so it is read as unscheduled"),
-    ),
+    derived=(Column("type_assumed", Type.FLAG, "The file has no removal_type, so it is read as unscheduled"),),
 )
 
 PARTS = Kind(
@@ -123,18 +117,13 @@ MPD = Kind(
     key=("task",),
 )
 
-TASK_PARTS = Kind(
-    "task_parts", "a link from a task to a part", (TASK, PART_NUMBER), key=("task", "part_number")
-)
+TASK_PARTS = Kind("task_parts", "a link from a task to a part", (TASK, PART_NUMBER), key=("task", "part_number"))
 
 KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS)}
 
 #: For each logged clock, the utilisation columns (flown, counter) and the removals columns (age, counter).
 LOG_COLUMNS = {"FH": ("hours", "total_hours"), "FC": ("cycles", "total_cycles")}
-STATED_COLUMNS = {
-    "FH": ("hours_since_install", "aircraft_hours"),
-    "FC": ("cycles_since_install", "aircraft_cycles"),
-}
+STATED_COLUMNS = {"FH": ("hours_since_install", "aircraft_hours"), "FC": ("cycles_since_install", "aircraft_cycles")}
 MOST_PER_DAY = {"FH": codes.HOURS_PER_DAY, "FC": codes.MOST_CYCLES_PER_DAY}
 
 # The two shapes of file that `onwing fit` takes. They are not inbox files.
@@ -156,8 +145,6 @@ EVENT_TABLE = Kind(
     (
         Column("system", Type.TEXT, "Which system", required=True),
         Column("age", Type.NUMBER, "Its age at the event", "age", required=True),
-        Column(
-            "event", Type.FLAG, "1 for a failure; 0 for the system's one end of observation", required=True
-        ),
+        Column("event", Type.FLAG, "1 for a failure; 0 for the system's one end of observation", required=True),
     ),
 )

@@ -50,11 +50,7 @@ def _utilisation_rules() -> Iterator[Rule]:
 
 
 def _removal_rules() -> Iterator[Rule]:
-    removed, removed_date, installed_date = (
-        pl.col("removed"),
-        pl.col("removed_date"),
-        pl.col("installed_date"),
-    )
+    removed, removed_date, installed_date = (pl.col("removed"), pl.col("removed_date"), pl.col("installed_date"))
     yield removed_date >= installed_date, "removed_date is before installed_date; correct one of them"
     yield (
         ~removed | pl.col("removal_type").is_not_null(),
@@ -103,10 +99,7 @@ def _row_rules(kind: Kind) -> Iterator[Rule]:
         case "life":
             yield from _life_rules()
         case "mpd":
-            yield (
-                pl.col("fec").str.contains(FEC_LIST),
-                "fec must be 5, 6, 7, 8 or 9, several as 6/8, or blank",
-            )
+            yield (pl.col("fec").str.contains(FEC_LIST), "fec must be 5, 6, 7, 8 or 9, several as 6/8, or blank")
 
 
 def _check(rule: Rule) -> pa.Check:
@@ -130,7 +123,7 @@ def breaches(kind: Kind, rows: pl.DataFrame) -> pl.Series:
     try:
         contract(kind).validate(rows.select(list(kind.schema)), lazy=True)
     except SchemaErrors as errors:
-        messages = []
+        messages: list[pl.Expr] = []
         for error in errors.schema_errors:
             if error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:
                 message = f"{error.schema.name} is blank; fill it in"

@@ -14,31 +14,23 @@ NOTICE_SCHEMA = pl.Schema(
 
 def notice(topic: str, message: str, blocks: Blocks | None = None, clock: str | None = None) -> pl.DataFrame:
     """One notice about the whole run."""
-    return pl.DataFrame(
-        [(topic, None, None, clock, blocks and blocks.value, message)], NOTICE_SCHEMA, orient="row"
-    )
+    return pl.DataFrame([(topic, None, None, clock, blocks and blocks.value, message)], NOTICE_SCHEMA, orient="row")
 
 
-def notices_about(
-    rows: pl.DataFrame, topic: str, message: pl.Expr, blocks: pl.Expr | None = None
-) -> pl.DataFrame:
+def notices_about(rows: pl.DataFrame, topic: str, message: pl.Expr, blocks: pl.Expr | None = None) -> pl.DataFrame:
     """One notice for each row, about the family, aircraft type and clock that the row names."""
     scope = {"part_number": "family", "aircraft_type": "aircraft_type", "clock": "clock"}
     return rows.with_columns(
         topic=pl.lit(topic),
-        **{
-            name: pl.col(source) if source in rows.columns else pl.lit(None) for name, source in scope.items()
-        },
+        **{name: pl.col(source) if source in rows.columns else pl.lit(None) for name, source in scope.items()},
         blocks=pl.lit(None) if blocks is None else blocks,
         message=message,
     ).select(pl.col(NOTICE_SCHEMA.names()).cast(pl.String))
 
 
-def how_many(column: str, noun: str) -> pl.Expr:
+def how_many(count: pl.Expr, noun: str) -> pl.Expr:
     """`3 failures`, or `1 failure`."""
-    return pl.format(
-        "{} {}", column, pl.when(pl.col(column) == 1).then(pl.lit(noun)).otherwise(pl.lit(noun + "s"))
-    )
+    return pl.format("{} {}", count, pl.when(count == 1).then(pl.lit(noun)).otherwise(pl.lit(noun + "s")))
 
 
 def gathered(notices: Iterable[pl.DataFrame]) -> pl.DataFrame:

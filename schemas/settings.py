@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from schemas.catalogue import KINDS
 from schemas.codes import FECS, MANDATORY_SOURCES
+from schemas.columns import plain
 from schemas.errors import OnwingError, refusal
 
 
@@ -38,10 +39,7 @@ class UtilisationSettings(Section):
         "auto", description='What hours and cycles cover: "day" (or leg), "month", or "auto" to tell by file.'
     )
     gap_days: int = Field(
-        31,
-        ge=0,
-        le=3650,
-        description="Days before or after an aircraft's log that count as days without flying.",
+        31, ge=0, le=3650, description="Days before or after an aircraft's log that count as days without flying."
     )
     delivery_allowance: float = Field(
         200, ge=0, description="Hours or cycles an aircraft may have at entry into service and still be new."
@@ -62,8 +60,7 @@ class LivesSettings(Section):
         10, ge=0, description="A position that flies empty for longer is taken to lack a removal record."
     )
     complete_from_new: bool = Field(
-        False,
-        description="Vouches that removals without a flight log list every unit since the fleet was new.",
+        False, description="Vouches that removals without a flight log list every unit since the fleet was new."
     )
 
 
@@ -71,21 +68,13 @@ class PolicySettings(Section):
     required_reliability: dict[int, Reliability] = Field(
         _RELIABILITY_BY_FEC, description="The share of units that must survive an interval, by FEC."
     )
-    confidence: float = Field(
-        0.95, gt=0.5, lt=1, description="Two-sided for a shape, one-sided for an interval."
-    )
+    confidence: float = Field(0.95, gt=0.5, lt=1, description="Two-sided for a shape, one-sided for an interval.")
     divergence: Share = Field(0.1, description="An optimum within this share of the MPD interval is `keep`.")
     max_step: Positive = Field(0.2, description="The largest extension advised at one time.")
-    margin: Share = Field(
-        0, description="Taken off before rounding, for accidental and environmental damage."
-    )
+    margin: Share = Field(0, description="Taken off before rounding, for accidental and environmental damage.")
     min_failures: int = Field(3, ge=2, description="Fewer failures than this are `insufficient_data`.")
-    experience_units: int = Field(
-        5, ge=1, description="Units that must have reached an age before it is advised."
-    )
-    no_wear_out_shape: Positive = Field(
-        1.2, description="A shape whose upper bound is below this shows no wear-out."
-    )
+    experience_units: int = Field(5, ge=1, description="Units that must have reached an age before it is advised.")
+    no_wear_out_shape: Positive = Field(1.2, description="A shape whose upper bound is below this shows no wear-out.")
     past_limit_factor: float = Field(
         1.5, gt=1, description="How far past a hard time units must run before `change_task`."
     )
@@ -96,9 +85,7 @@ class PolicySettings(Section):
     open_sources: list[str] = Field(
         ["MRB", "MPD", "VENDOR", "OPERATOR"], description="Sources whose tasks may be extended or changed."
     )
-    trust_blank_source: bool = Field(
-        False, description="Vouches that no task with a blank source is mandatory."
-    )
+    trust_blank_source: bool = Field(False, description="Vouches that no task with a blank source is mandatory.")
 
     @field_validator("required_reliability")
     @classmethod
@@ -124,10 +111,7 @@ class CostSettings(Section):
 class AlertSettings(Section):
     # Such URLs hold passwords, so they stay out of every dump and message.
     urls: list[str] = Field(
-        [],
-        exclude=True,
-        repr=False,
-        description="Apprise URLs. Accepted and never stored; nothing is sent to them.",
+        [], exclude=True, repr=False, description="Apprise URLs. Accepted and never stored; nothing is sent to them."
     )
 
 
@@ -163,12 +147,14 @@ class Settings(Section):
             names = [column.name for column in KINDS[kind].columns]
             if unknown := [name for name in mapping if name not in names]:
                 raise ValueError(f"'{unknown[0]}' is no column of {kind}; its columns are {', '.join(names)}")
+            if blank := [name for name, header in mapping.items() if not plain(header)]:
+                raise ValueError(f"the header for {blank[0]} has no letter or digit")
         return mappings
 
 
 def setting_fields() -> dict[str, FieldInfo]:
     """Every setting by its full key, such as `policy.margin`."""
-    fields = {}
+    fields: dict[str, FieldInfo] = {}
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, Section):
             fields |= {f"{name}.{key}": inner for key, inner in type(field.default).model_fields.items()}
@@ -202,9 +188,7 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
         line = _line_of(path, text)
         if error["type"] == "extra_forbidden":
             place = origin if line is None else f"{origin}, line {line}"
-            raise OnwingError(
-                f"{place}: unknown setting {'.'.join(path)}. {_unknown_key_remedy(path[-1])}"
-            ) from None
+            raise OnwingError(f"{place}: unknown setting {'.'.join(path)}. {_unknown_key_remedy(path[-1])}") from None
         cause = f"{'.'.join(path)} is not valid ({error['msg'].removeprefix('Value error, ')})"
         raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
 

@@ -23,9 +23,7 @@ def first_line(error: Exception) -> str:
 def writing(path: Path) -> Iterator[Connection]:
     """Everything done in the block is one transaction."""
     try:
-        with duckdb.connect(
-            path, config={**_OFFLINE, "storage_compatibility_version": STORAGE_VERSION}
-        ) as connection:
+        with duckdb.connect(path, config={**_OFFLINE, "storage_compatibility_version": STORAGE_VERSION}) as connection:
             connection.execute("set enable_progress_bar = false; begin")
             yield connection
             connection.execute("commit; checkpoint")

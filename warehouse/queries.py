@@ -29,7 +29,7 @@ class Published:
             reads = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
             if len(statements) != 1 or statements[0].type not in reads:
                 raise OnwingError("The warehouse is read-only. Give one SELECT statement.")
-            return _portable(self.connection.sql(sql, params=parameters)).pl()
+            return pl.DataFrame(_portable(self.connection.sql(sql, params=parameters)).pl())
         except duckdb.Error as error:
             raise OnwingError(f"The query failed. {error}\n`show tables` lists the views.") from None
 
@@ -37,9 +37,7 @@ class Published:
 def _portable(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
     def column(place: int, name: str, kind: str) -> str:
         # The sum of whole numbers is a 128-bit integer, which would arrive as a decimal.
-        cast = (
-            "::varchar" if any(word in kind for word in _AS_TEXT) else "::bigint" if kind == "HUGEINT" else ""
-        )
+        cast = "::varchar" if any(word in kind for word in _AS_TEXT) else "::bigint" if kind == "HUGEINT" else ""
         return '#{}{} as "{}"'.format(place, cast, name.replace('"', '""'))
 
     described = zip(result.columns, map(str, result.types), strict=True)

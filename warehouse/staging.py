@@ -26,9 +26,7 @@ def sole_writer(site: Site) -> Iterator[None]:
     try:
         lock.acquire(blocking=False)
     except Timeout:
-        raise OnwingError(
-            f"Another run is at work in {site.root}. Wait for it to end, then run again."
-        ) from None
+        raise OnwingError(f"Another run is at work in {site.root}. Wait for it to end, then run again.") from None
     try:
         yield
     finally:

@@ -36,7 +36,7 @@ class Store:
     connection: Connection
 
     def _frame(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
-        return self.connection.sql(sql, params=parameters).pl()
+        return pl.DataFrame(self.connection.sql(sql, params=parameters).pl())
 
     def _with_frame(self, sql: str, frame: pl.DataFrame, parameters: Sequence[Any] = ()) -> None:
         self.connection.register("incoming", frame.to_arrow())
@@ -61,9 +61,7 @@ class Store:
 
     def rows(self, kind: Kind, file_id: int | None = None) -> pl.DataFrame:
         """The stored rows of a kind or of one file, whatever became of them, without their raw text."""
-        sql = (
-            f"select file_id, line, since_run, reason, {_columns(kind)} from store.{kind.name}_rows as stored"
-        )
+        sql = f"select file_id, line, since_run, reason, {_columns(kind)} from store.{kind.name}_rows as stored"
         return self._frame(sql) if file_id is None else self._frame(f"{sql} where file_id = ?", [file_id])
 
     def delete_rows(self, kind: Kind, file_id: int, lines: pl.Series | None = None) -> None:
@@ -71,9 +69,7 @@ class Store:
         if lines is None:
             self.connection.execute(sql, [file_id])
         else:
-            self._with_frame(
-                f"{sql} and line in (select line from incoming)", lines.to_frame("line"), [file_id]
-            )
+            self._with_frame(f"{sql} and line in (select line from incoming)", lines.to_frame("line"), [file_id])
 
     def forget_files(self, kinds: Sequence[Kind]) -> None:
         """Drops every stored row. The files stay on record for the runs that used them."""

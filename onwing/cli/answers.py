@@ -39,11 +39,7 @@ def print_table(answer: pl.DataFrame) -> None:
         for row in rows:
             shown.add_row(*map(text, row))
         out.print(shown)
-    cut = (
-        f"; the first {MOST_TABLE_ROWS} are shown, and --csv gives all"
-        if answer.height > MOST_TABLE_ROWS
-        else ""
-    )
+    cut = f"; the first {MOST_TABLE_ROWS} are shown, and --csv gives all" if answer.height > MOST_TABLE_ROWS else ""
     console(stderr=True).print(text(counted(answer.height, "row") + cut, "dim"))
 
 
@@ -93,8 +89,7 @@ def print_fit(fit: "Fit", as_json: bool) -> None:
     def bounded(name: str, sides: str) -> str:
         values = (getattr(fit, name), fit.bounds[f"{name}_lower"], fit.bounds[f"{name}_upper"])
         value, lower, upper = (
-            "unlimited" if value is None else f"{value:,.6g}" if value < 1e6 else figure(value)
-            for value in values
+            "unlimited" if value is None else f"{value:,.6g}" if value < 1e6 else figure(value) for value in values
         )
         return f"{value}  ({fit.confidence:.0%} {sides}: {lower} to {upper})"
 

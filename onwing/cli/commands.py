@@ -19,8 +19,7 @@ app = typer.Typer(
 )
 
 SiteFolder = Annotated[
-    Path,
-    typer.Argument(metavar="[SITE]", help="The site's folder. Default: the current one.", show_default=False),
+    Path, typer.Argument(metavar="[SITE]", help="The site's folder. Default: the current one.", show_default=False)
 ]
 Direct = Annotated[bool, typer.Option("--direct", help="Do the same steps without Prefect.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -44,9 +43,7 @@ def _options(
     pass
 
 
-def _run(
-    folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False
-) -> None:
+def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:
     with progress() as turn_to:
         turn_to("Making a synthetic airline" if demo else "Starting")
         from flows.job import plan
@@ -83,13 +80,10 @@ def init(site: SiteFolder = _HERE) -> None:
         from onwing.templates import make_site
 
         written = make_site(Site(site))
-        lines = [
-            f"Wrote {', '.join(written)} in {site.resolve()}."
-            if written
-            else "The site already has every file."
-        ]
+        lines = [f"Wrote {', '.join(written)} in {site.resolve()}." if written else "The site already has every file."]
         lines.append(
-            "Fill in the files in inbox/ or put your own CSV exports there, set records_start in onwing.toml, then use `onwing run`."
+            "Fill in the files in inbox/ or put your own CSV exports there, "
+            "set records_start in onwing.toml, then use `onwing run`."
         )
         console().print(text("\n".join(lines)))
 
@@ -108,9 +102,7 @@ def run(
     direct: Direct = False,
     reload: Annotated[
         bool,
-        typer.Option(
-            "--reload", help="Forget the records loaded so far and read the inbox afresh. Past results stay."
-        ),
+        typer.Option("--reload", help="Forget the records loaded so far and read the inbox afresh. Past results stay."),
     ] = False,
 ) -> None:
     """Load the inbox, refit every part and judge every task."""
@@ -145,9 +137,7 @@ def query(
 ) -> None:
     """Ask the warehouse a question in SQL. `show tables` lists the views."""
     if len(words) > 2 or (len(words) == 1 and " " not in words[0].strip() and "\n" not in words[0]):
-        raise typer.BadParameter(
-            'give the site and then the SQL in quotes: onwing query . "select * from fits"'
-        )
+        raise typer.BadParameter('give the site and then the SQL in quotes: onwing query . "select * from fits"')
     if as_csv and as_json:
         raise typer.BadParameter("choose one of --csv and --json")
     with plain_errors():

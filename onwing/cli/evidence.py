@@ -21,13 +21,9 @@ _SERIES = "aircraft_type = ? and clock = ?"
 
 
 def _find(warehouse: Published, task: str) -> list[Row]:
-    rows = warehouse.ask(
-        "from recommendations where task = ? order by governs desc nulls last, clock", [task.strip()]
-    )
+    rows = warehouse.ask("from recommendations where task = ? order by governs desc nulls last, clock", [task.strip()])
     if rows.is_empty():
-        close = get_close_matches(
-            task, warehouse.ask("select distinct task from recommendations")["task"].to_list()
-        )
+        close = get_close_matches(task, warehouse.ask("select distinct task from recommendations")["task"].to_list())
         hint = f"Did you mean {listed(close)}?" if close else "`onwing show --all` lists the tasks."
         raise OnwingError(f"There is no task '{task}' in the latest run. {hint}")
     return rows.to_dicts()
@@ -60,9 +56,7 @@ def _exposure(exposure: Row) -> str | None:
         "without_log": "on aircraft with no log",
         "unexplained": "unexplained",
     }
-    rest = "".join(
-        f", {figure(exposure[name])} {words}" for name, words in terms.items() if abs(exposure[name]) >= 0.5
-    )
+    rest = "".join(f", {figure(exposure[name])} {words}" for name, words in terms.items() if abs(exposure[name]) >= 0.5)
     fleet = amount(exposure["fleet_exposure"], exposure["clock"])
     return f"{fleet} by the fleet's positions: {figure(exposure['in_lives'])} in these lives{rest}"
 
@@ -73,9 +67,9 @@ def _data(warehouse: Published, row: Row, confidence: float) -> Facts:
     if not fits:
         return []
     fit, view = fits[0], "lives" if fits[0]["model"] == Model.WEIBULL else "position_histories"
-    inferred = warehouse.ask(
-        f"select count from {view} where family = ? and {_SERIES} and origin <> 'record'", series
-    )["count"].sum()
+    inferred = warehouse.ask(f"select count from {view} where family = ? and {_SERIES} and origin <> 'record'", series)[
+        "count"
+    ].sum()
     exposures = warehouse.ask(f"from exposure where part_number = ? and {_SERIES}", series).to_dicts()
     lives = f"{counted(fit['failures'], 'failure')} and {counted(fit['suspensions'], 'suspension')}"
     return [
@@ -83,9 +77,7 @@ def _data(warehouse: Published, row: Row, confidence: float) -> Facts:
         ("Model", _model(fit, confidence)),
         (
             "Lives",
-            lives
-            + (f", of which {inferred:,} are inferred survivors" if inferred else "")
-            + f" (view `{view}`)",
+            lives + (f", of which {inferred:,} are inferred survivors" if inferred else "") + f" (view `{view}`)",
         ),
         ("Exposure", _exposure(exposures[0]) if exposures else None),
     ]
@@ -108,10 +100,7 @@ def _limit(warehouse: Published, row: Row, settings: Row) -> Facts:
         cost = f"{cost}, {row['cost_at_recommended']:.4g} as advised"
     reached, survival = _interval(row["age_reached"], clock), row["next_interval_survival"]
     return [
-        (
-            "Verdict",
-            verdict_text(row) + text("  needs a safety review" if row["safety_review"] else "", "bold red"),
-        ),
+        ("Verdict", verdict_text(row) + text("  needs a safety review" if row["safety_review"] else "", "bold red")),
         ("Reason", row["reason"]),
         ("MPD", _interval(row["mpd_interval"], clock)),
         ("Optimum", optimum),
@@ -143,11 +132,7 @@ def show_task(site: Site, task: str) -> None:
             "interval": "mpd_text",
         }
         out.print(
-            text(
-                ", ".join(
-                    f"{label} {' '.join(first[name].split())}" for label, name in about.items() if first[name]
-                )
-            )
+            text(", ".join(f"{label} {' '.join(first[name].split())}" for label, name in about.items() if first[name]))
         )
         for row in rows:
             out.print("", facts(_limit(warehouse, row, settings)))

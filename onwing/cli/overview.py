@@ -18,7 +18,7 @@ col = pl.col
 _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
 _STYLES = {Verdict.SHORTEN: "bold red", Verdict.EXTEND: "bold green", Verdict.CHANGE_TASK: "bold cyan"}
 _REJECTIONS_SHOWN, _FITS_SHOWN = 5, 25
-_WIDE_ENOUGH_FOR_DESCRIPTIONS = 110
+_WIDTH_NEEDED = {"failures": 90, "description": 110}
 
 
 def amount(value: float | None, clock: str | None = None) -> str:
@@ -34,37 +34,23 @@ def verdict_text(row: dict[str, Any]) -> Text:
 def print_heading(out: Console, warehouse: Published) -> None:
     run = warehouse.ask("from runs order by run_id desc limit 1").row(0, named=True)
     heading = text(f"Onwing run {run['run_id']}, as of {run['as_of']}", "bold")
-    out.print(
-        heading + text("  SYNTHETIC DATA: not a real fleet", "bold yellow") if run["synthetic"] else heading
-    )
+    out.print(heading + text("  SYNTHETIC DATA: not a real fleet", "bold yellow") if run["synthetic"] else heading)
 
 
 def _command(site: Site, name: str, rest: str = "") -> str:
     folder = str(site.root)
-    return " ".join(
-        filter(None, ["onwing", name, folder if shlex.quote(folder) == folder else f'"{folder}"', rest])
-    )
+    return " ".join(filter(None, ["onwing", name, folder if shlex.quote(folder) == folder else f'"{folder}"', rest]))
 
 
 def _print_tasks(out: Console, rows: pl.DataFrame) -> None:
-    wide = out.width >= _WIDE_ENOUGH_FOR_DESCRIPTIONS
-    shown = table(
-        "Task",
-        "Verdict",
-        ">MPD",
-        ">Optimum",
-        ">Bounds",
-        ">Advised",
-        ">Failures",
-        *(["Description"] if wide else []),
-    )
-    for column in shown.columns[1:7]:
+    extras = [name for name, width in _WIDTH_NEEDED.items() if out.width >= width]
+    headers = (f"{'>' if rows[name].dtype.is_numeric() else ''}{name.capitalize()}" for name in extras)
+    shown = table("Task", "Verdict", ">MPD", ">Optimum", ">Bounds", ">Advised", *headers)
+    for column in shown.columns[1:6]:
         column.no_wrap = out.width >= 80
     for row in rows.iter_rows(named=True):
         bounds = (
-            ""
-            if row["optimal_lower"] is None
-            else f"{amount(row['optimal_lower'])}-{amount(row['optimal_upper'])}"
+            "" if row["optimal_lower"] is None else f"{amount(row['optimal_lower'])}-{amount(row['optimal_upper'])}"
         )
         shown.add_row(
             text(row["task"]) + text(" !" if row["safety_review"] else "", "bold red"),
@@ -73,37 +59,25 @@ def _print_tasks(out: Console, rows: pl.DataFrame) -> None:
             text(amount(row["optimal_interval"])),
             text(bounds),
             text(amount(row["recommended_interval"]), "bold"),
-            text(row["failures"]),
-            *([text(row["description"])] if wide else []),
+            *(text(row[name]) for name in extras),
         )
     out.print(shown)
     if rows["safety_review"].any():
         out.print(text("! needs a safety review: FEC 5 or 8, with an optimum below the MPD interval", "red"))
 
 
-def _print_recommendations(
-    out: Console, site: Site, rows: pl.DataFrame, every_task: bool, most: int | None
-) -> None:
+def _print_recommendations(out: Console, site: Site, rows: pl.DataFrame, every_task: bool, most: int | None) -> None:
     rows = rows.with_columns(col("verdict").cast(pl.Enum([verdict.value for verdict in Verdict])))
     rows = rows.sort(~col("safety_review"), "verdict", "task", "clock")
     flagged = rows.filter(col("safety_review") | ~col("verdict").cast(pl.String).is_in(_NOT_FLAGGED))
-    out.print(
-        text(
-            f"\n{flagged['task'].n_unique():,} of {counted(rows['task'].n_unique(), 'task')} flagged", "bold"
-        )
-    )
+    out.print(text(f"\n{flagged['task'].n_unique():,} of {counted(rows['task'].n_unique(), 'task')} flagged", "bold"))
     listing = rows if every_task else flagged
     if listing.height:
         _print_tasks(out, listing if most is None else listing.head(most))
     if most is not None and listing.height > most:
         out.print(text(f"... and {listing.height - most:,} more: {_command(site, 'show')}"))
     counts = rows.group_by("verdict").len().sort("verdict").iter_rows()
-    out.print(
-        text(
-            "\nVerdicts, one for each limit: "
-            + ", ".join(f"{count:,} {verdict}" for verdict, count in counts)
-        )
-    )
+    out.print(text("\nVerdicts, one for each limit: " + ", ".join(f"{count:,} {verdict}" for verdict, count in counts)))
     out.print(text(f"Why: {_command(site, 'show', '--task ' + rows['task'][0])}", "dim"), soft_wrap=True)
 
 
@@ -114,29 +88,24 @@ def _print_fits(out: Console, site: Site, warehouse: Published) -> None:
     )
     shown = table("Part", "Type", "Clock", "Model", "Status", ">Failures", ">Shape", ">Scale")
     for row in fits.head(_FITS_SHOWN).iter_rows(named=True):
-        words = (
-            row[name] for name in ("part_number", "aircraft_type", "clock", "model", "status", "failures")
-        )
+        words = (row[name] for name in ("part_number", "aircraft_type", "clock", "model", "status", "failures"))
         shown.add_row(*map(text, (*words, amount(row["shape"]), amount(row["scale"]))))
     out.print("", shown)
     if fits.height > _FITS_SHOWN:
-        out.print(
-            text(f"... and {fits.height - _FITS_SHOWN:,} more: " + _command(site, "query", '"from fits"'))
-        )
+        out.print(text(f"... and {fits.height - _FITS_SHOWN:,} more: " + _command(site, "query", '"from fits"')))
 
 
 def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
     rejected = warehouse.ask(
-        f"select file, line, reason, count(*) over () as total from rejected_rows order by all limit {_REJECTIONS_SHOWN}"
+        "select file, line, reason, count(*) over () as total from rejected_rows order by all limit ?",
+        [_REJECTIONS_SHOWN],
     )
     if rejected.height:
         out.print(text(f"\n{counted(rejected['total'][0], 'row')} rejected", "bold yellow"))
         for row in rejected.iter_rows(named=True):
             out.print(text(f"- {row['file']}, line {row['line']}: {row['reason']}."))
         if rejected["total"][0] > rejected.height:
-            out.print(
-                text("All of them: " + _command(site, "query", '"from rejected_rows"'), "dim"), soft_wrap=True
-            )
+            out.print(text("All of them: " + _command(site, "query", '"from rejected_rows"'), "dim"), soft_wrap=True)
 
     notices = warehouse.ask("from notices")
     if notices.height:
@@ -166,7 +135,8 @@ def show_overview(site: Site, every_task: bool = False, most: int | None = None)
         )
         out.print(
             text(
-                f"{counted(loads.height, 'file')}, {read:,} rows: {loaded:,} loaded, {duplicate:,} duplicate, {rejected:,} rejected"
+                f"{counted(loads.height, 'file')}, {read:,} rows: "
+                f"{loaded:,} loaded, {duplicate:,} duplicate, {rejected:,} rejected"
             )
         )
         recommendations = warehouse.ask("from recommendations")

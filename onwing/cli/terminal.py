@@ -18,7 +18,7 @@ from rich.text import Text
 from schemas.errors import OnwingError
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_WIDTH_WHEN_PIPED = 120
+_WIDTH_WHEN_PIPED = 140
 
 
 def console(stderr: bool = False) -> Console:
@@ -39,9 +39,7 @@ def table(*headers: str) -> Table:
     result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in headers:
         result.add_column(
-            text(header.removeprefix(">")),
-            justify="right" if header.startswith(">") else "left",
-            overflow="fold",
+            text(header.removeprefix(">")), justify="right" if header.startswith(">") else "left", overflow="fold"
         )
     return result
 
@@ -101,7 +99,8 @@ def plain_errors() -> Iterator[None]:
         elif isinstance(error, KeyboardInterrupt):
             message = "Stopped before the end. The last published warehouse is whole."
         elif isinstance(error, OSError) and error.strerror:
-            message = f"{error.filename or 'A file'}: {error.strerror}. Check the path, its permissions and the free disk space."
+            place = error.filename or "A file"
+            message = f"{place}: {error.strerror}. Check the path, its permissions and the free disk space."
         else:
             message = (
                 f"Onwing failed unexpectedly ({type(error).__name__}: {error}). "

@@ -49,33 +49,17 @@ def fly(types: list[AircraftType], first: date, last: date, random: np.random.Ge
             hours = kind.hours_a_day * random.uniform(0.88, 1.12) * season * random.normal(1, 0.15, day.size)
             hours = np.round(hours.clip(1, 18), 1) * flying
             cycles = np.ceil(hours / (kind.hours_a_cycle * random.uniform(0.85, 1.15)))
-            counters = {
-                "FH": hours.cumsum().round(1),
-                "FC": cycles.cumsum(),
-                "DY": (day - birth).clip(0).astype(float),
-            }
-            fleet.append(
-                Aircraft(f"DEMO-{letter}{number + 1:02}", kind.name, eve, birth, last_day, retired, counters)
-            )
+            counters = {"FH": hours.cumsum().round(1), "FC": cycles.cumsum(), "DY": (day - birth).clip(0).astype(float)}
+            fleet.append(Aircraft(f"DEMO-{letter}{number + 1:02}", kind.name, eve, birth, last_day, retired, counters))
     return fleet
 
 
 def fleet_table(fleet: list[Aircraft]) -> pl.DataFrame:
     rows = [
-        (
-            one.tail,
-            one.aircraft_type,
-            one.date_of(one.birth + 1),
-            one.date_of(one.last_day) if one.retired else None,
-        )
+        (one.tail, one.aircraft_type, one.date_of(one.birth + 1), one.date_of(one.last_day) if one.retired else None)
         for one in fleet
     ]
-    schema = {
-        "tail": pl.String,
-        "aircraft_type": pl.String,
-        "in_service_date": pl.Date,
-        "retired_date": pl.Date,
-    }
+    schema = {"tail": pl.String, "aircraft_type": pl.String, "in_service_date": pl.Date, "retired_date": pl.Date}
     return pl.DataFrame(rows, schema, orient="row")
 
 

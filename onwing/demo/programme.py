@@ -68,7 +68,8 @@ _SHOWCASES = (
     (Part("3340-01", "landing light", SMALL, 4, 0.9, 9000), "DIS", "4000 FH", 7, "OPERATOR"),
     (Part("2820-01", "fuel boost pump", LARGE, 4, 2.8, 30_000), "DET", "8000 FH", 6, "AD"),
     (Part("3240-01", "brake unit", SMALL, 4, 3.4, 3400, clock="FC"), "GVI", "1500 FC", 7, "MRB"),
-    (Part("2560-01", "emergency light battery", LARGE, 4, 3.0, 1700, clock="DY"), "FNC", "72 MO OR 8000 FC OR 12000 FH", 9, "MRB"),
+    (Part("2560-01", "emergency light battery", LARGE, 4, 3.0, 1700, clock="DY"),
+     "FNC", "72 MO OR 8000 FC OR 12000 FH", 9, "MRB"),
     (Part("4910-01", "auxiliary power unit", LARGE, 1, 1.5, 5200, repair="minimal"), "DET", "1000 FH", 7, "MRB"),
     (Part("2730-01", "elevator actuator", LARGE, 4, 3.2, 30_000), "FNC", "7000 FH", 5, "MRB"),
 )  # fmt: skip
@@ -78,20 +79,29 @@ _SYSTEMS = {
     28: "fuel", 29: "hydraulic", 30: "anti-ice", 32: "landing gear", 35: "oxygen", 38: "potable water",
     52: "cargo door", 73: "engine fuel", 79: "engine oil", 80: "engine start",
 }  # fmt: skip
-_DEVICES = ("controller", "actuator", "pressure switch", "relay", "temperature sensor", "shut-off valve", "position sensor", "filter", "wiring harness")  # fmt: skip
+_DEVICES = (
+    "controller",
+    "actuator",
+    "pressure switch",
+    "relay",
+    "temperature sensor",
+    "shut-off valve",
+    "position sensor",
+    "filter",
+    "wiring harness",
+)
 
 
 def _task(part: Part, task_type: str, interval: str, fec: int, source: str = "MRB", nth: int = 1) -> Task:
     name = f"{part.number[:2]}-{part.number[2:4]}-00-{part.number[-2:]}-{nth:02}"
     hours = {"RST": 6.0, "DIS": 1.5, "DET": 2.0}.get(task_type, 0.5)
-    return Task(
-        name, task_type, interval, fec, f"{_VERBS[task_type]} the {part.name}", part.number, hours, source
-    )
+    return Task(name, task_type, interval, fec, f"{_VERBS[task_type]} the {part.name}", part.number, hours, source)
 
 
 def _plausible_task(part: Part, random: np.random.Generator, nth: int = 1) -> Task:
     """A task whose interval the manufacturer got about right, though never longer than a heavy check."""
-    fec = int(random.choice([5, 6, 7, 8, 9], p=[0.04, 0.4, 0.26, 0.08, 0.22]))
+    safety_related = int(part.number[:2]) in (26, 27, 28, 32, 35)
+    fec = int(random.choice([5, 6, 8, 9] if safety_related else [6, 6, 7, 9]))
     optimum = part.scale * (-log(_POLICY.required_reliability[fec])) ** (1 / part.shape)
     interval = min(optimum * random.lognormal(0, 0.12), random.choice([12_000, 18_000, 24_000, 30_000]))
     task_type = str(random.choice(["FNC", "OPC"] if fec > 7 else ["DET", "GVI", "FNC"]))
@@ -109,13 +119,7 @@ def _ordinary_parts(random: np.random.Generator) -> Iterator[Part]:
             clock = "FC" if chapter in (32, 52, 80) else "FH"
             scale = round(scale * (0.6 if clock == "FC" else 1), -2)
             yield Part(
-                f"{chapter}90-{number:02}",
-                f"{system} {device}",
-                types,
-                int(random.integers(1, 4)),
-                shape,
-                scale,
-                clock,
+                f"{chapter}90-{number:02}", f"{system} {device}", types, int(random.integers(1, 4)), shape, scale, clock
             )
 
 
@@ -126,16 +130,7 @@ def _unlinked_tasks() -> Iterator[Task]:
     for zone in range(100, 900, 100):
         yield Task(f"ZL-{zone}-01", "ZON", "24 MO", None, f"Zonal inspection of zone {zone}", man_hours=4.0)
     for frame in (12, 24, 47):
-        yield Task(
-            f"53-10-00-{frame}-01",
-            "STR",
-            "12000 FC",
-            None,
-            f"Inspect fuselage frame {frame}",
-            None,
-            8.0,
-            "ALI",
-        )
+        yield Task(f"53-10-00-{frame}-01", "STR", "12000 FC", None, f"Inspect fuselage frame {frame}", None, 8.0, "ALI")
     yield Task("72-00-00-01-01", "SDI", "ENG CNG", 6, "Borescope the engine", man_hours=5.0)
     yield Task("25-20-00-01-01", "GVI", "6000 FH", 7, "General visual inspection of the passenger seats")
 
@@ -148,12 +143,10 @@ def programme(random: np.random.Generator) -> tuple[list[Part], list[Task]]:
         *_unlinked_tasks(),
     ]
     # With its reliability stated, a safety task can be judged for extension too.
-    tasks = [
-        replace(task, required_reliability=0.95) if task.part_number == "2730-01" else task for task in tasks
-    ]
+    tasks = [replace(task, required_reliability=0.95) if task.part_number == "2730-01" else task for task in tasks]
     others = [
-        Part(f"3610-{number:02}", name, LARGE, *figures)
-        for number, (name, *figures) in enumerate(_BLEED_AIR, start=2)
+        Part(f"3610-{number:02}", name, LARGE, quantity, shape, scale)
+        for number, (name, quantity, shape, scale) in enumerate(_BLEED_AIR, start=2)
     ]
     others += list(_ordinary_parts(random))[: PART_COUNT - len(parts) - len(others)]
     tasks += [_plausible_task(part, random) for part in others]

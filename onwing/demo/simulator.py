@@ -79,34 +79,24 @@ class _Simulation:
             alarm = counter[day] + self.random.exponential(part.scale / part.false_alarms)
             events.append((int(counter.searchsorted(alarm)), "unscheduled", "no_fault_found"))
         if part.hard_time and counter[-1] > zero + part.hard_time:
-            events.append(
-                (max(day, int(counter.searchsorted(zero + part.hard_time, "right")) - 1), "scheduled", "")
-            )
+            events.append((max(day, int(counter.searchsorted(zero + part.hard_time, "right")) - 1), "scheduled", ""))
         position.unit, position.on, position.due = unit, day, min(events)
         if position.due[0] <= position.aircraft.last_day:
             heapq.heappush(self.queue, (position.due[0], index))
 
-    def record(
-        self, position: _Position, day: int | None, why: str | None = None, finding: str | None = None
-    ) -> None:
+    def record(self, position: _Position, day: int | None, why: str | None = None, finding: str | None = None) -> None:
         aircraft, unit = position.aircraft, position.unit
         installed = (
-            aircraft.date_of(position.on)
-            if position.on > aircraft.birth
-            else aircraft.date_of(aircraft.birth + 1)
+            aircraft.date_of(position.on) if position.on > aircraft.birth else aircraft.date_of(aircraft.birth + 1)
         )
         removed = None if day is None else aircraft.date_of(day)
         where = (self.part.number, aircraft.tail, str(position.number), unit.serial)
-        self.stays.append(
-            (*where, installed, removed, why, finding or None, position.on, day, *unit.ages.values())
-        )
+        self.stays.append((*where, installed, removed, why, finding or None, position.on, day, *unit.ages.values()))
 
     def rob(self, needy: _Position, day: int) -> _Unit | None:
         index = int(self.random.integers(len(self.positions)))
         donor = self.positions[index]
-        if donor.aircraft is needy.aircraft or not donor.on < day < min(
-            donor.due[0], donor.aircraft.last_day
-        ):
+        if donor.aircraft is needy.aircraft or not donor.on < day < min(donor.due[0], donor.aircraft.last_day):
             return None
         self.record(donor, day, "robbery")
         unit = donor.unit

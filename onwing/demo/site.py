@@ -57,7 +57,8 @@ def write_demo(site: Site) -> None:
         return
     if site.settings.exists() or site.warehouse.exists() or any(site.inbox.glob("*")):
         raise OnwingError(
-            f"{site.root} is already a site, and the demo would mix with its data. Name a new folder: `onwing demo my-demo`."
+            f"{site.root} is already a site, and the demo would mix with its data. "
+            "Name a new folder: `onwing demo my-demo`."
         )
     files, truth = airline()
     site.inbox.mkdir(parents=True, exist_ok=True)

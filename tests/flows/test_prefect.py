@@ -31,11 +31,7 @@ def prefect_rows(site, sql):
 def test_the_first_run_is_a_flow_and_is_silent_beyond_its_progress(first):
     site, done = first
     assert done.returncode == 0, done.stderr
-    assert done.stderr.splitlines() == [
-        "Starting...",
-        "Starting Prefect (up to a minute the first time)...",
-        *PROGRESS,
-    ]
+    assert done.stderr.splitlines() == ["Starting...", "Starting Prefect (up to a minute the first time)...", *PROGRESS]
     assert prefect_rows(site, "select state_type from flow_run order by created limit 1") == [("COMPLETED",)]
     through_prefect = site.ask("from fits")
     assert site.run().fits.sort("part_number", "clock", "model").rows() == through_prefect
@@ -50,9 +46,7 @@ def test_a_refusal_fails_the_flow_with_one_message(first):
     *progress, error = done.stderr.splitlines()
     assert progress == ["Starting...", "Starting Prefect...", PROGRESS[0]]
     assert error.startswith("Error: removals.csv, line 1: no column for")
-    assert prefect_rows(site, "select state_type from flow_run order by created desc limit 1") == [
-        ("FAILED",)
-    ]
+    assert prefect_rows(site, "select state_type from flow_run order by created desc limit 1") == [("FAILED",)]
 
 
 def test_a_configured_server_is_used(first):
@@ -72,7 +66,5 @@ def test_a_configured_server_that_does_not_answer_is_named(site):
         silent.bind(("127.0.0.1", 0))
         done = command("run", site.root, PREFECT_API_URL=f"http://127.0.0.1:{silent.getsockname()[1]}/api")
     assert done.returncode == 1
-    assert done.stderr.splitlines()[-1].startswith(
-        "Error: The Prefect server in PREFECT_API_URL does not answer"
-    )
+    assert done.stderr.splitlines()[-1].startswith("Error: The Prefect server in PREFECT_API_URL does not answer")
     assert "Traceback" not in done.stderr

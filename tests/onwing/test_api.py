@@ -9,12 +9,7 @@ import pytest
 import onwing
 from tests.support import FLEET, PARTS, REMOVALS, daily, frame, lives_of
 
-FRAMES = {
-    "fleet": frame(FLEET),
-    "parts": frame(PARTS),
-    "removals": frame(REMOVALS),
-    "utilisation": frame(daily()),
-}
+FRAMES = {"fleet": frame(FLEET), "parts": frame(PARTS), "removals": frame(REMOVALS), "utilisation": frame(daily())}
 START = {"records_start": date(2024, 1, 1)}
 
 
@@ -34,14 +29,10 @@ def test_pandas_frames_with_their_own_types():
         }
     )
     results = onwing.analyse(
-        **FRAMES | {"removals": removals, "fleet": FRAMES["fleet"].to_pandas().set_index("tail")},
-        settings=START,
+        **FRAMES | {"removals": removals, "fleet": FRAMES["fleet"].to_pandas().set_index("tail")}, settings=START
     )
     assert lives_of(results) == [(0, 100, True), (0, 900, False), (0, 1000, False)]
-    assert results.lives.filter("failed", clock="FH").select("serial_number", "position").row(0) == (
-        "417",
-        "1",
-    )
+    assert results.lives.filter("failed", clock="FH").select("serial_number", "position").row(0) == ("417", "1")
 
 
 def test_fit_takes_either_frame():
@@ -73,6 +64,7 @@ def test_it_works_beside_the_users_own_modules_and_leaves_them_theirs(site, firs
     (site.root / "schemas.py").write_text("MINE = 1")
     (site.root / "flows").mkdir()
     (site.root / "flows" / "__init__.py").write_text("MINE = 2")
-    script = f"{first}; import onwing; rows = onwing.run().lives.height; import schemas, flows; print(rows, schemas.MINE, flows.MINE)"
+    script = f"{first}; import onwing; rows = onwing.run().lives.height; "
+    script += "import schemas, flows; print(rows, schemas.MINE, flows.MINE)"
     done = subprocess.run([sys.executable, "-c", script], cwd=site.root, capture_output=True, text=True)
     assert done.stdout == "9 1 2\n", done.stderr

@@ -15,9 +15,7 @@ LIVES = "entry,lower,upper,count\n0,10,10,1\n0,22,22,2\n5,31,31,1\n0,40,,6\n"
 
 
 def call(*words):
-    return CliRunner().invoke(
-        app, [str(word) for word in words], env={"COLUMNS": "200", "ONWING_DEBUG": None}
-    )
+    return CliRunner().invoke(app, [str(word) for word in words], env={"COLUMNS": "200", "ONWING_DEBUG": None})
 
 
 def test_version():
@@ -76,11 +74,7 @@ def test_users_text_stays_text(site):
     assert "[/bold] :smile: ?[2J" in call("show", site.root, "--task", "x'; drop--").stdout
     assert "[/bold] :smile: ?[2J" in call("show", site.root, "--all").stdout
     sql = "select task, description, -1 as n from recommendations limit 1"
-    assert list(csv.reader(StringIO(call("query", site.root, sql, "--csv").stdout)))[1] == [
-        "'=1+1",
-        "'@cmd",
-        "-1",
-    ]
+    assert list(csv.reader(StringIO(call("query", site.root, sql, "--csv").stdout)))[1] == ["'=1+1", "'@cmd", "-1"]
     assert json.loads(call("query", site.root, sql, "--json").stdout) == [
         {"task": "=1+1", "description": "@cmd", "n": -1}
     ]
@@ -93,10 +87,7 @@ def test_users_text_stays_text(site):
         ("show tables", "recommendations"),
         ("describe fits", "shape_lower"),
         ("from runs", "2025-12-31"),
-        (
-            "select sum(rows_rejected) + 77, 1 a, 2 a, [1], interval 3 day, 1.5, 'inf'::double from loads;",
-            "77",
-        ),
+        ("select sum(rows_rejected) + 77, 1 a, 2 a, [1], interval 3 day, 1.5, 'inf'::double from loads;", "77"),
         ("select task from recommendations order by task desc limit 1 -- the last", "ZL-800-01"),
     ],
 )

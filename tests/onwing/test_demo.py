@@ -18,7 +18,9 @@ def with_truth(demo, sql):
 
 
 def test_it_is_the_airline_described(demo):
-    sizes = "select (select count(*) from fleet), (select count(distinct part_number) from parts), (select count(*) from mpd)"
+    sizes = (
+        "select count(distinct tail), count(distinct parts.part_number), count(distinct task) from fleet, parts, mpd"
+    )
     assert onwing.query(demo, sizes).row(0) == (60, 150, 200)
     assert onwing.query(demo, "from rejected_rows").is_empty()
     assert onwing.query(demo, "from notices where blocks is not null").is_empty()
@@ -39,9 +41,7 @@ def test_the_fits_recover_the_true_shapes(demo):
 
 
 def test_no_advice_goes_against_the_truth(demo):
-    advice = with_truth(
-        demo, "from recommendations where verdict in ('extend', 'shorten') and model = 'weibull'"
-    )
+    advice = with_truth(demo, "from recommendations where verdict in ('extend', 'shorten') and model = 'weibull'")
     assert advice.height > 10
     for row in advice.iter_rows(named=True):
         true = row["true_scale"] * (-math.log(row["required_reliability"])) ** (1 / row["true_shape"])

@@ -34,9 +34,7 @@ def test_a_wrong_setting_is_named(tmp_path, text, words):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_settings_saved_by_notepad(tmp_path, encoding):
-    (tmp_path / "onwing.toml").write_text(
-        "[policy]\r\nrequired_reliability = { 6 = 0.85 }", encoding=encoding
-    )
+    (tmp_path / "onwing.toml").write_text("[policy]\r\nrequired_reliability = { 6 = 0.85 }", encoding=encoding)
     assert load_settings(tmp_path / "onwing.toml").policy.required_reliability == {
         5: 0.9,
         6: 0.85,

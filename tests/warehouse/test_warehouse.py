@@ -17,8 +17,10 @@ CONTRACT = {
     "loads": "file kind rows_read rows_loaded rows_duplicate rows_rejected",
     "rejected_rows": "file line reason raw",
     "lives": "part_number tail serial_number clock entry_age exit_age failed count origin",
-    "fits": "part_number aircraft_type clock model chosen status failures suspensions shape scale shape_lower shape_upper",
-    "recommendations": "task clock mpd_interval optimal_interval optimal_lower optimal_upper recommended_interval method verdict safety_review reason",
+    "fits": "part_number aircraft_type clock model chosen status failures suspensions "
+    "shape scale shape_lower shape_upper",
+    "recommendations": "task clock mpd_interval optimal_interval optimal_lower optimal_upper "
+    "recommended_interval method verdict safety_review reason",
     "alerts": "alert_id run_id kind task part_number message delivered_at",
 } | {name: " ".join(kind.schema) for name, kind in KINDS.items()}
 
@@ -29,9 +31,9 @@ def test_any_client_finds_the_promised_views_in_an_old_file_format(demo, tmp_pat
         for view, columns in CONTRACT.items():
             assert set(columns.split()) <= set(client.sql(f"from {view}").columns), view
         assert client.sql("select count(distinct task) from recommendations").fetchall() == [(200,)]
-        assert client.sql(
-            "select tags['storage_version'] from duckdb_databases() where not internal"
-        ).fetchall() == [("v1.0.0+",)]
+        assert client.sql("select tags['storage_version'] from duckdb_databases() where not internal").fetchall() == [
+            ("v1.0.0+",)
+        ]
 
 
 def test_a_migration_runs_once_and_keeps_the_data(site, tmp_path):
@@ -69,9 +71,7 @@ def test_an_open_reader_neither_blocks_a_run_nor_hides_its_result(site):
     hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); sys.stdin.read()"
     path = site.root / "warehouse.duckdb"
     with (
-        subprocess.Popen(
-            [sys.executable, "-c", hold, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        ) as reader,
+        subprocess.Popen([sys.executable, "-c", hold, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader,
         duckdb.connect(path, read_only=True),
     ):
         reader.stdout.readline()

@@ -40,9 +40,7 @@ class Groups:
     def take(self, samples: Ints) -> tuple["Groups", Ints]:
         """Those samples alone, and the rows that they have here."""
         taken = Groups(self.sizes[samples])
-        return taken, np.arange(taken.sizes.sum()) + np.repeat(
-            self.starts[samples] - taken.starts, taken.sizes
-        )
+        return taken, np.arange(taken.sizes.sum()) + np.repeat(self.starts[samples] - taken.starts, taken.sizes)
 
 
 @dataclass(frozen=True)
@@ -61,22 +59,12 @@ class Samples:
             raise ValueError("every life needs 0 <= entry <= exit, and a positive count")
 
     @classmethod
-    def single(
-        cls, exit: ArrayLike, failed: ArrayLike, entry: ArrayLike = 0, count: ArrayLike = 1
-    ) -> "Samples":
+    def single(cls, exit: ArrayLike, failed: ArrayLike, entry: ArrayLike = 0, count: ArrayLike = 1) -> "Samples":
         exit, entry, count = (np.array(a, float) for a in np.broadcast_arrays(exit, entry, count))
-        return cls(
-            Groups(np.array([exit.size])),
-            entry,
-            exit,
-            np.broadcast_to(failed, exit.shape).astype(bool),
-            count,
-        )
+        return cls(Groups(np.array([exit.size])), entry, exit, np.broadcast_to(failed, exit.shape).astype(bool), count)
 
 
-def roots(
-    function: Callable[[Floats, Ints], Floats], low: Floats, high: Floats, tolerance: float = 1e-12
-) -> Floats:
+def roots(function: Callable[[Floats, Ints], Floats], low: Floats, high: Floats, tolerance: float = 1e-12) -> Floats:
     """For each i, where function(x, i) crosses zero between low[i] and high[i]; NaN where it does not.
 
     The function is called with all the samples that have not yet converged.

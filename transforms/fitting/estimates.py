@@ -42,9 +42,7 @@ def shape_range(likelihood: Likelihood, shape: Floats, level: Floats) -> tuple[F
 
     least, most = (np.full(shape.size, np.log(end)) for end in SEARCHED_SHAPES)
     lower, upper = roots(height, least, np.log(shape)), roots(height, np.log(shape), most)
-    return np.nan_to_num(np.exp(lower), nan=SEARCHED_SHAPES[0]), np.nan_to_num(
-        np.exp(upper), nan=SEARCHED_SHAPES[1]
-    )
+    return np.nan_to_num(np.exp(lower), nan=SEARCHED_SHAPES[0]), np.nan_to_num(np.exp(upper), nan=SEARCHED_SHAPES[1])
 
 
 def _solve_shape(likelihood: Likelihood) -> Floats:
@@ -72,10 +70,7 @@ def estimate(likelihood: Likelihood, confidence: float = 0.95) -> Estimates:
     fitted = likelihood.take(which)
     peak = fitted.profile(shape)
     lower, upper = shape_range(fitted, shape, peak - likelihood_drop((1 + confidence) / 2))
-    lower, upper = (
-        np.where(lower > SEARCHED_SHAPES[0], lower, 0),
-        np.where(upper < SEARCHED_SHAPES[1], upper, np.inf),
-    )
+    lower, upper = (np.where(lower > SEARCHED_SHAPES[0], lower, 0), np.where(upper < SEARCHED_SHAPES[1], upper, np.inf))
     figures = np.full((5, status.size), np.nan)
     figures[:, which] = shape, np.exp(log_scale), peak, lower, upper
     return Estimates(status, *figures)

@@ -23,24 +23,23 @@ class StartingAges:
 
     groups: Groups
     age: Floats
+    count: Floats
 
     @classmethod
     def new(cls, samples: int) -> "StartingAges":
-        return cls(Groups(np.zeros(samples, np.intp)), np.empty(0))
+        return cls(Groups(np.zeros(samples, np.intp)), np.empty(0), np.empty(0))
 
     def take(self, samples: Ints) -> "StartingAges":
         groups, rows = self.groups.take(samples)
-        return StartingAges(groups, self.age[rows])
+        return StartingAges(groups, self.age[rows], self.count[rows])
 
     def _log_growth(self, shape: Floats, log_time: Floats) -> tuple[Floats, Floats]:
         """ln G and its derivative in the shape, where G is the mean of (age + time)^shape - age^shape."""
         time = self.groups.spread(np.exp(log_time))
         log_end = np.log(self.age + time)
         log_last = self.groups.max(log_end)
-        share = self.groups.spread(1 / self.groups.sizes)
-        stretches = Stretches(
-            self.groups, log_end - self.groups.spread(log_last), log_length(self.age, time), share
-        )
+        share = self.count / self.groups.spread(self.groups.sum(self.count))
+        stretches = Stretches(self.groups, log_end - self.groups.spread(log_last), log_length(self.age, time), share)
         growth, slope = stretches.log_exposure(shape)
         return growth + shape * log_last, slope + log_last
 
@@ -65,7 +64,7 @@ class StartingAges:
 
 def _time(log_time: Floats) -> Floats:
     time = np.exp(np.clip(log_time, -_LOG_LIMIT, _LOG_LIMIT))
-    return np.select([log_time >= _LOG_LIMIT, log_time <= -_LOG_LIMIT], [np.inf, 0], time)
+    return np.where(log_time >= _LOG_LIMIT, np.inf, np.where(log_time <= -_LOG_LIMIT, 0, time))
 
 
 def horizon(shape: Floats, scale: Floats, hazard: Floats, ages: StartingAges) -> Floats:
@@ -75,9 +74,7 @@ def horizon(shape: Floats, scale: Floats, hazard: Floats, ages: StartingAges) ->
 def _rate_factor(slack: Floats, side: int) -> Floats:
     """The u above (side 1) or below (side -1) one that solves u - ln u - 1 = slack."""
     step = side * np.sqrt(2 * slack)
-    series = (
-        1 + step + step**2 / 3 + step**3 / 36 - step**4 / 270
-    )  # Lambert's W loses digits near its branch point
+    series = 1 + step + step**2 / 3 + step**3 / 36 - step**4 / 270  # Lambert's W loses digits near its branch point
     exact = -lambertw(-np.exp(-1 - np.maximum(slack, 1e-5)), k=-1 if side > 0 else 0).real
     return np.where(slack < 1e-5, series, exact)
 
@@ -100,14 +97,10 @@ def horizon_bounds(
         log_exposure, exposure_slope = sample.stretches.log_exposure(shape)
         slack = np.maximum(sample.profile(shape, log_exposure) - level[which], 0) / sample.failures
         factor = _rate_factor(slack, side)
-        log_growth = (
-            np.log(hazard[which] / (factor * sample.failures)) + log_exposure + shape * sample.log_oldest
-        )
+        log_growth = np.log(hazard[which] / (factor * sample.failures)) + log_exposure + shape * sample.log_oldest
         log_time, growth_slope = ages.take(which).solve(shape, log_growth)
         growth_slope -= sample.log_oldest
-        return log_time, 1 + shape * (
-            sample.mean_log_failure - growth_slope - factor * (exposure_slope - growth_slope)
-        )
+        return log_time, 1 + shape * (sample.mean_log_failure - growth_slope - factor * (exposure_slope - growth_slope))
 
     def candidates(side: int) -> Floats:
         turn = roots(lambda log_shape, which: on_edge(log_shape, which, side)[1], least, most, tolerance=1e-8)

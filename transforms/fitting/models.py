@@ -33,15 +33,18 @@ def observations(lives: pl.DataFrame) -> pl.DataFrame:
 
 
 def grouped(rows: pl.DataFrame, keys: pl.DataFrame) -> tuple[Groups, pl.DataFrame]:
-    """Lays `rows` out as one sample for each row of `keys`, in an order that does not depend on the input's."""
+    """Lays `rows` out as one sample for each row of `keys`, with alike rows merged and their counts added.
+
+    The order does not depend on the input's, so the same data always sum to the same last digit.
+    """
     rows = rows.join(keys.with_row_index("sample"), on=keys.columns).drop(keys.columns)
-    rows = rows.sort("sample", *rows.drop("sample").columns)
+    alike = ["sample", *rows.drop("sample", "count").columns]
+    rows = rows.group_by(alike).agg(col("count").sum().cast(pl.Float64)).sort(alike)
     return Groups(np.bincount(rows["sample"].to_numpy(), minlength=keys.height)), rows
 
 
 def samples_of(observed: pl.DataFrame, fits: pl.DataFrame) -> Samples:
-    alike = observed.group_by(*FIT, "entry", "exit", "failed").agg(col("count").sum().cast(pl.Float64))
-    groups, rows = grouped(alike, fits.select(FIT))
+    groups, rows = grouped(observed, fits.select(FIT))
     return Samples(groups, *(rows[name].to_numpy() for name in ("entry", "exit", "failed", "count")))
 
 
@@ -63,11 +66,7 @@ def _use_stated_models(fits: pl.DataFrame, likelihood: Likelihood, policy: Polic
     stated_scale = pl.when(col("clock") == "FH").then(pl.coalesce("stated_scale", from_mtbf))
     scale = pl.coalesce(stated_scale, pl.Series(fitted_scale, nan_to_null=True))
     used = scale.is_not_null() & wanted
-    status = (
-        pl.when(stated_scale.is_null())
-        .then(pl.lit(Status.WEIBAYES.value))
-        .otherwise(pl.lit(Status.STATED.value))
-    )
+    status = pl.when(stated_scale.is_null()).then(pl.lit(Status.WEIBAYES.value)).otherwise(pl.lit(Status.STATED.value))
     return fits.with_columns(
         pl.when(~used).then(col("log_likelihood", "shape_lower", "shape_upper")).name.keep(),
         status=pl.when(used).then(status).otherwise("status"),
@@ -87,11 +86,7 @@ def fit_all(lives: pl.DataFrame, fitments: pl.DataFrame, policy: PolicySettings)
     likelihood = Likelihood.of(samples)
     estimates = estimate(likelihood, policy.confidence)
     figures = ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper")
-    age_zero = (
-        lives.filter("failed", col("exit_age") == 0)
-        .group_by(SERIES)
-        .agg(zero_age_failures=col("count").sum())
-    )
+    age_zero = lives.filter("failed", col("exit_age") == 0).group_by(SERIES).agg(zero_age_failures=col("count").sum())
     fits = fits.with_columns(
         *(pl.Series(name, getattr(estimates, name), nan_to_null=True) for name in figures),
         chosen=(col("repair") == "minimal") == (col("model") == Model.POWER_LAW.value),

@@ -10,9 +10,7 @@ _CALLS_FOR_A_CHANGE = [Verdict.SHORTEN.value, Verdict.EXTEND.value, Verdict.CHAN
 
 def _states(recommendations: pl.DataFrame) -> pl.DataFrame:
     rows = recommendations.sort("task", ~col("governs").fill_null(False), "clock")
-    safety = rows.filter("safety_review").with_columns(
-        kind=pl.lit("safety_review"), state=pl.lit("safety review")
-    )
+    safety = rows.filter("safety_review").with_columns(kind=pl.lit("safety_review"), state=pl.lit("safety review"))
     diverging = rows.filter(col("verdict").is_in(_CALLS_FOR_A_CHANGE)).with_columns(
         kind=pl.lit("divergence"), state="verdict"
     )
@@ -21,9 +19,7 @@ def _states(recommendations: pl.DataFrame) -> pl.DataFrame:
 
 def new_alerts(recommendations: pl.DataFrame, previous: pl.DataFrame, first_id: int) -> pl.DataFrame:
     """Safety reviews come first. A state that lasts is raised once."""
-    new = _states(recommendations).join(
-        _states(previous), on=["task", "state"], how="anti", maintain_order="left"
-    )
+    new = _states(recommendations).join(_states(previous), on=["task", "state"], how="anti", maintain_order="left")
     return new.select(
         "kind",
         "task",

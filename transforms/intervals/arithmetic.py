@@ -14,8 +14,6 @@ def round_down(interval: float, steps: Sequence[tuple[float, float]]) -> float:
     return float(f"{floor(interval / step * (1 + 1e-12)) * step:.12g}")
 
 
-def direct_maintenance_cost(
-    labour_rate: float, man_hours: float | None, interval: float | None
-) -> float | None:
+def direct_maintenance_cost(labour_rate: float, man_hours: float | None, interval: float | None) -> float | None:
     """Labour for each flight hour, cycle or day of the interval."""
     return labour_rate * man_hours / interval if man_hours is not None and interval else None

@@ -74,15 +74,13 @@ def _aircraft_ages(lives: pl.DataFrame) -> pl.DataFrame:
     return ages.agg(col("active").first(), aircraft_age=col("aircraft_exit").max(), count=pl.lit(1))
 
 
-def _optima(
-    asked: pl.DataFrame, lives: pl.DataFrame, aircraft: pl.DataFrame, policy: PolicySettings
-) -> pl.DataFrame:
+def _optima(asked: pl.DataFrame, lives: pl.DataFrame, aircraft: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
     """Adds optimum, lower and upper."""
     # A fleet that has left service is judged at the ages it had reached.
     flying = aircraft.filter(col("active") | ~col("active").any().over(SERIES))
     keys = asked.select(*SERIES, "model")
-    groups, rows = grouped(flying.select(*SERIES, "aircraft_age", model=pl.lit(Model.POWER_LAW.value)), keys)
-    ages = StartingAges(groups, rows["aircraft_age"].to_numpy())
+    groups, rows = grouped(flying.select(*SERIES, "aircraft_age", "count", model=pl.lit(Model.POWER_LAW.value)), keys)
+    ages = StartingAges(groups, rows["aircraft_age"].to_numpy(), rows["count"].to_numpy())
     shape, scale = asked["shape"].to_numpy(), asked["scale"].to_numpy()
     hazard = -np.log(asked["reliability"].to_numpy())
 
@@ -101,9 +99,7 @@ def _optima(
 
 def _doubts_by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Doubt]]:
     found = defaultdict(list)
-    relevant = notices.filter(col("part_number").is_not_null() | col("blocks").is_not_null()).sort(
-        "topic", "message"
-    )
+    relevant = notices.filter(col("part_number").is_not_null() | col("blocks").is_not_null()).sort("topic", "message")
     for *scope, topic, blocks, message in relevant.select(
         "part_number", "aircraft_type", "clock", "topic", "blocks", "message"
     ).iter_rows():
@@ -138,9 +134,7 @@ def gather(
 
     installed = lives.filter("active", col("ended_by").is_null()).drop_nulls("exit_age")
     groups, present = grouped(installed.select(*SERIES, "exit_age", "count"), asked.select(SERIES))
-    ages, counts = (
-        np.split(present[name].to_numpy().astype(float), groups.starts[1:]) for name in ("exit_age", "count")
-    )
+    ages, counts = (np.split(present[name].to_numpy(), groups.starts[1:]) for name in ("exit_age", "count"))
     doubts = _doubts_by_scope(notices)
     evidence = {}
     for index, row in enumerate(asked.iter_rows(named=True)):

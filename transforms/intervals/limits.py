@@ -62,9 +62,7 @@ def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
     text, life_limits = _LIFE_LIMIT.subn("\n", text)
     by_clock: dict[str, float] = {}
     unread = []
-    for piece in filter(
-        None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(_AFTER_A_UNIT.sub(r"\1\n", text)))
-    ):
+    for piece in filter(None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(_AFTER_A_UNIT.sub(r"\1\n", text)))):
         found = _read_piece(piece.removesuffix("."), letter_checks)
         if not found:
             unread.append(piece)

@@ -13,7 +13,10 @@ from transforms.intervals.tasks import Task
 from transforms.intervals.verdicts import Case, Judgement, judge
 
 METHOD = "reliability_target"
-_TEXT = "task clock task_type fec description source mpd_text threshold part_number aircraft_type model method verdict reason notes"
+_TEXT = (
+    "task clock task_type fec description source mpd_text threshold part_number aircraft_type "
+    "model method verdict reason notes"
+)
 _FIGURES = (
     "mpd_interval required_reliability optimal_interval optimal_lower optimal_upper recommended_interval "
     "age_reached sample_age next_interval_survival man_hours cost_at_mpd cost_at_recommended"
@@ -52,22 +55,14 @@ def _row(task: Task, clock: str | None, verdict: Verdict, reason: str, settings:
     }
 
 
-def _reason(
-    case: Case, judgement: Judgement, governing: str | None, chance: float | None, several: bool
-) -> str:
+def _reason(case: Case, judgement: Judgement, governing: str | None, chance: float | None, several: bool) -> str:
     """The verdict's sentence, with what no reader of it alone may miss."""
     evidence, reason = judgement.evidence, judgement.reason.removesuffix(".")
     if several:
         on_type = "" if evidence.aircraft_type in (ANY_TYPE, "") else f" on {evidence.aircraft_type}"
         reason += f" (the most restrictive case is {evidence.family}{on_type})"
-    if (
-        chance is not None
-        and chance < case.task.reliability
-        and judgement.verdict in (Verdict.EXTEND, Verdict.KEEP)
-    ):
-        reason += (
-            f"; only {chance:.0%} of the installed units would survive that interval from their present ages"
-        )
+    if chance is not None and chance < case.task.reliability and judgement.verdict in (Verdict.EXTEND, Verdict.KEEP):
+        reason += f"; only {chance:.0%} of the installed units would survive that interval from their present ages"
     if any(doubt.topic == "removal_type_assumed" for doubt in evidence.doubts):
         reason += "; removals with no type were read as unscheduled"
     if governing and len(case.task.limits.by_clock) > 1:
@@ -82,11 +77,7 @@ def _judged_row(cases: list[Case], daily_use: DailyUse) -> dict[str, Any]:
     task, evidence, settings = case.task, case.evidence, case.settings
     governing = _governing_clock(task, evidence.aircraft_type, daily_use)
     judged = evidence.optimum is not None
-    chance = (
-        evidence.chance_to_survive(judgement.recommended or case.limit)
-        if judged and not task.hard_time
-        else None
-    )
+    chance = evidence.chance_to_survive(judgement.recommended or case.limit) if judged and not task.hard_time else None
 
     notes = [doubt.message for doubt in evidence.doubts] + list(task.doubts)
     if chance is not None and chance < task.reliability:
@@ -97,9 +88,7 @@ def _judged_row(cases: list[Case], daily_use: DailyUse) -> dict[str, Any]:
     if task.limits.has_note:
         notes.append("the MPD interval carries a NOTE; read it before changing anything")
     reason = _reason(case, judgement, governing, chance, several=len(cases) > 1)
-    below_limit = [
-        other.evidence.optimum is not None and other.evidence.optimum < case.limit for other in cases
-    ]
+    below_limit = [other.evidence.optimum is not None and other.evidence.optimum < case.limit for other in cases]
     return _row(task, case.clock, judgement.verdict, reason, settings) | {
         "part_number": evidence.family,
         "aircraft_type": evidence.aircraft_type or None,
@@ -133,12 +122,9 @@ def _rows(
         return
     for clock in clocks:
         cases = [
-            Case(task, clock, evidence[(*subject, clock, task.reliability)], settings)
-            for subject in task.subjects
+            Case(task, clock, evidence[(*subject, clock, task.reliability)], settings) for subject in task.subjects
         ]
-        cases += [
-            Case(task, clock, Evidence(part, "", on_record=False), settings) for part in task.unknown_parts
-        ]
+        cases += [Case(task, clock, Evidence(part, "", on_record=False), settings) for part in task.unknown_parts]
         yield _judged_row(cases, daily_use)
 
 

@@ -61,9 +61,7 @@ def _lock(source: str | None, limits: Limits, policy: PolicySettings) -> str | N
     if limits.life_limit:
         return "it is a life limit"
     if source is None:
-        return (
-            None if policy.trust_blank_source else "its source is blank (state it, or set trust_blank_source)"
-        )
+        return None if policy.trust_blank_source else "its source is blank (state it, or set trust_blank_source)"
     if source.upper() in codes.MANDATORY_SOURCES:
         return f"its source is {source}, which is mandatory"
     if source.upper() not in policy.open_sources:
@@ -87,9 +85,7 @@ def _unjudgeable(row: dict[str, Any], task_type: str, limits: Limits, linked: bo
             f"'{' '.join(row['interval'].split())}' is no numeric interval in FH, FC or calendar time "
             "(letter checks are defined under [letter_checks] in onwing.toml)"
         )
-    return (
-        None if linked else "no part is linked to it; give its part_number in the MPD or in a task_parts file"
-    )
+    return None if linked else "no part is linked to it; give its part_number in the MPD or in a task_parts file"
 
 
 def _doubts(row: dict[str, Any], limits: Limits, strange_types: list[str]) -> Iterator[str]:

@@ -11,7 +11,6 @@ from transforms.intervals.arithmetic import round_down
 from transforms.intervals.evidence import Evidence
 from transforms.intervals.tasks import Task
 
-_UNITS = {"FH": "FH", "FC": "FC", "DY": "days"}
 _AGES_COME_FROM = {
     "FH": "hours in the utilisation file",
     "FC": "cycles in the utilisation file",
@@ -48,7 +47,7 @@ class Case:
         return self.evidence.aircraft_age_reached if by_aircraft else self.evidence.unit_age_reached
 
     def amount(self, value: float) -> str:
-        return "unlimited" if isinf(value) else f"{figure(value)} {_UNITS[self.clock]}"
+        return "unlimited" if isinf(value) else f"{figure(value)} {self.clock}"
 
     def rounded(self, value: float) -> float:
         policy = self.settings.policy
@@ -74,9 +73,11 @@ class Case:
 def _insufficient(case: Case) -> Judgement:
     evidence, needed = case.evidence, case.settings.policy.min_failures
     if not evidence.on_record:
-        why = f"part {evidence.family} is in neither the parts file nor the removals of the task's aircraft; check its number, or add it"
+        why = f"part {evidence.family} is in neither the parts file nor the removals of the task's aircraft; "
+        why += "check its number, or add it"
     elif evidence.status == Status.NO_EXPOSURE:
-        why = f"no unit of {evidence.family} has a known age in {_UNITS[case.clock]}, which takes {_AGES_COME_FROM[case.clock]}"
+        why = f"no unit of {evidence.family} has a known age in {case.clock}, "
+        why += f"which takes {_AGES_COME_FROM[case.clock]}"
     elif evidence.failures < needed:
         why = (
             f"{evidence.family} has {counted(evidence.failures, 'usable failure')} in {case.amount(evidence.exposure)} "
@@ -85,7 +86,8 @@ def _insufficient(case: Case) -> Judgement:
     else:
         why = (
             f"the {evidence.failures} failures of {evidence.family} give no estimate because "
-            f"{STATUS_IN_WORDS[Status(evidence.status)]}; it needs failures at other ages, or a shape stated in the parts file"
+            f"{STATUS_IN_WORDS[Status(evidence.status)]}; "
+            "it needs failures at other ages, or a shape stated in the parts file"
         )
     return case.say(Verdict.INSUFFICIENT_DATA, why)
 
@@ -108,15 +110,12 @@ def _too_long(case: Case, found: str, optimum: float, lower: float, upper: float
     if doubt := case.against_any_change:
         return case.say(Verdict.WATCH, f"{found}, but {doubt}")
     if upper >= case.limit:
-        return case.say(
-            Verdict.WATCH, f"{found}, but its upper bound ({case.amount(upper)}) is not below the MPD"
-        )
+        return case.say(Verdict.WATCH, f"{found}, but its upper bound ({case.amount(upper)}) is not below the MPD")
     interval = case.rounded(lower if case.task.safety else optimum)
     found += f", and its upper bound ({case.amount(upper)}) is below the MPD too"
     if not interval:
         return case.say(
-            Verdict.SHORTEN,
-            f"{found}, yet no usable interval meets the target, so review the task or the design",
+            Verdict.SHORTEN, f"{found}, yet no usable interval meets the target, so review the task or the design"
         )
     basis = " (the lower bound, as safety is at stake)" if case.task.safety else ""
     return case.say(Verdict.SHORTEN, f"{found}, so shorten to {case.amount(interval)}{basis}", interval)
@@ -125,40 +124,32 @@ def _too_long(case: Case, found: str, optimum: float, lower: float, upper: float
 def _too_short(case: Case, found: str, lower: float) -> Judgement:
     task, evidence, policy = case.task, case.evidence, case.settings.policy
     if lower <= case.limit:
-        return case.say(
-            Verdict.WATCH, f"{found}, but its lower bound ({case.amount(lower)}) is not above the MPD"
-        )
+        return case.say(Verdict.WATCH, f"{found}, but its lower bound ({case.amount(lower)}) is not above the MPD")
     found += f", with a lower bound of {case.amount(lower)}"
     if task.lock:
         return case.say(Verdict.LOCKED, f"{found}, but the task cannot be extended here because {task.lock}")
     if task.maybe_safety and not task.reliability_stated:
         which = "a safety task (FEC 5 or 8)" if task.safety else "a task with no FEC"
         return case.say(
-            Verdict.WATCH,
-            f"{found}, but {which} is extended only against a required_reliability stated on it",
+            Verdict.WATCH, f"{found}, but {which} is extended only against a required_reliability stated on it"
         )
     if doubt := case.against_extension:
         return case.say(Verdict.WATCH, f"{found}, but {doubt}")
 
-    caps = {
-        "the lower bound": lower,
-        f"one step of {policy.max_step:.0%}": case.limit * (1 + policy.max_step),
-    }
+    caps = {"that bound": lower, f"one step of {policy.max_step:.0%}": case.limit * (1 + policy.max_step)}
     found_late = evidence.found_at_check > case.settings.lives.tolerated_share * evidence.failures
     if task.task_type in FAILURE_FINDING_TASKS or found_late:
-        caps["the lower bound less one interval, since faults found at a check began before it"] = (
-            lower - case.limit
-        )
+        caps["that bound less one interval, as faults found at a check began before it"] = lower - case.limit
     cap = min(caps, key=caps.__getitem__)
     interval = case.rounded(caps[cap])
     if interval <= case.limit:
-        return case.say(Verdict.WATCH, f"{found}, but rounding down leaves no more than the MPD of {cap}")
+        return case.say(
+            Verdict.WATCH, f"{found}, but an extension is limited by {cap}, which leaves nothing once rounded"
+        )
 
     experienced = case.rounded(min(caps[cap], case.age_reached))
     chance = (
-        None
-        if task.hard_time
-        else evidence.chance_to_survive(experienced if experienced > case.limit else interval)
+        None if task.hard_time else evidence.chance_to_survive(experienced if experienced > case.limit else interval)
     )
     if task.maybe_safety and chance is not None and chance < task.reliability:
         return case.say(
@@ -168,17 +159,11 @@ def _too_short(case: Case, found: str, lower: float) -> Judgement:
         )
     if experienced <= case.limit:
         age = ceil(round(interval / (1 - policy.margin), 6))
-        need = (
-            f"{counted(policy.experience_units, 'lead-the-fleet unit')} must first reach {case.amount(age)}"
-        )
-        return case.say(
-            Verdict.SAMPLE, f"{found}, but too few units have run past the limit: {need}", sample_age=age
-        )
+        need = f"{counted(policy.experience_units, 'lead-the-fleet unit')} must first reach {case.amount(age)}"
+        return case.say(Verdict.SAMPLE, f"{found}, but too few units have run past the limit: {need}", sample_age=age)
     if experienced < interval:
         cap = f"the age that {counted(policy.experience_units, 'unit')} have reached"
-    return case.say(
-        Verdict.EXTEND, f"{found}, so extend to {case.amount(experienced)} (limited by {cap})", experienced
-    )
+    return case.say(Verdict.EXTEND, f"{found}, so extend to {case.amount(experienced)} (limited by {cap})", experienced)
 
 
 def judge_interval(case: Case) -> Judgement:
@@ -189,14 +174,11 @@ def judge_interval(case: Case) -> Judgement:
     if 1 - band <= evidence.optimum / case.limit <= 1 + band:
         doubt = case.against_any_change
         return case.say(
-            Verdict.KEEP,
-            f"{found}, which is within {band:.0%}" + (f", though {doubt}" if doubt else ""),
-            case.limit,
+            Verdict.KEEP, f"{found}, which is within {band:.0%}" + (f", though {doubt}" if doubt else ""), case.limit
         )
     if evidence.lower is None or evidence.upper is None:
         return case.say(
-            Verdict.WATCH,
-            f"{found}, but a model that is stated and not fitted has no bounds to carry a change",
+            Verdict.WATCH, f"{found}, but a model that is stated and not fitted has no bounds to carry a change"
         )
     if evidence.optimum < case.limit:
         return _too_long(case, found, evidence.optimum, evidence.lower, evidence.upper)
@@ -220,9 +202,7 @@ def judge_task_type(case: Case) -> Judgement | None:
     if case.age_reached < age:
         need = f"{counted(policy.experience_units, 'lead-the-fleet unit')} must reach {case.amount(age)}"
         hidden = f"the hard time of {case.amount(case.limit)} may be hiding it"
-        return case.say(
-            Verdict.SAMPLE, f"{found}, but {hidden}: {need} before the task can change", sample_age=age
-        )
+        return case.say(Verdict.SAMPLE, f"{found}, but {hidden}: {need} before the task can change", sample_age=age)
     return case.say(
         Verdict.CHANGE_TASK,
         f"{found} on lives up to {case.amount(case.age_reached)}, "
@@ -237,13 +217,7 @@ def _restrictiveness(judgement: Judgement, limit: float) -> tuple[int, float, fl
         verdict == Verdict.WATCH and optimum is not None and optimum < limit,
         *(
             verdict == other
-            for other in (
-                Verdict.INSUFFICIENT_DATA,
-                Verdict.KEEP,
-                Verdict.WATCH,
-                Verdict.LOCKED,
-                Verdict.SAMPLE,
-            )
+            for other in (Verdict.INSUFFICIENT_DATA, Verdict.KEEP, Verdict.WATCH, Verdict.LOCKED, Verdict.SAMPLE)
         ),
         True,
     ]

@@ -41,9 +41,7 @@ def _read_the_log(stays: pl.DataFrame, counter: Counter) -> pl.DataFrame:
     def within(day: str, if_null: str) -> pl.Series:
         return at(pl.when(col("opens").is_not_null()).then(pl.coalesce(day, if_null).clip("opens", "closes")))
 
-    log_on = (
-        pl.when("original").then(pl.when(col("from_new").fill_null(True)).then(0.0)).otherwise(at(col("on")))
-    )
+    log_on = pl.when("original").then(pl.when(col("from_new").fill_null(True)).then(0.0)).otherwise(at(col("on")))
     return stays.with_columns(
         log_on=log_on,
         log_off=at(pl.coalesce("off", "last_day")),
@@ -61,9 +59,7 @@ def _stated_figures(stays: pl.DataFrame, clock: str) -> pl.DataFrame:
     """Lets the ages and counters on the records win: `on_counter`, `off_counter` and `stay_age`."""
     nothing = pl.lit(None, pl.Float64)
     age, stated = map(col, STATED_COLUMNS[clock]) if clock in STATED_COLUMNS else (nothing, nothing)
-    stays = stays.with_columns(
-        stated_age=age, stated_counter=pl.when(col("true_counter").fill_null(True)).then(stated)
-    )
+    stays = stays.with_columns(stated_age=age, stated_counter=pl.when(col("true_counter").fill_null(True)).then(stated))
     handed_over = pl.when(col("on") == col("previous_off")).then(before(col("stated_counter")))
     on, off = pl.coalesce(handed_over, "log_on"), pl.coalesce("stated_counter", "log_off")
     backwards = (off < on).fill_null(False)
@@ -109,9 +105,7 @@ def _observe(stays: pl.DataFrame) -> pl.DataFrame:
     # With no log, a position's stated ages add up to its aircraft's, if the first of them is from new.
     summed = pl.when(~logged & ~col("undated")).then(_sum_before(col("stay_age"), *SLOT))
     start_by_sum = pl.coalesce(start, end - age, summed)
-    own_counter = (
-        col("true_counter").fill_null(True) & ~col("undated") & ~(col("has_undated") & (col("slot") == -1))
-    )
+    own_counter = col("true_counter").fill_null(True) & ~col("undated") & ~(col("has_undated") & (col("slot") == -1))
     return stays.with_columns(
         entry_age=pl.when(age.is_not_null()).then(col("carried") + unseen).round(6),
         exit_age=(col("carried") + age).round(6),
@@ -145,9 +139,7 @@ def _leave_out(stays: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     )
 
 
-def aged(
-    stays: pl.DataFrame, observed: pl.DataFrame, counter: Counter, clock: str, settings: Settings
-) -> pl.DataFrame:
+def aged(stays: pl.DataFrame, observed: pl.DataFrame, counter: Counter, clock: str, settings: Settings) -> pl.DataFrame:
     """Every stay with its ages on `clock`. `observed` is that clock's windows."""
     stays = stays.join(observed, on="aircraft", how="left", maintain_order="left")
     stays = _carry_robbed_ages(_stated_figures(_read_the_log(stays, counter), clock))

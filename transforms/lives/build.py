@@ -72,9 +72,7 @@ def build_lives(records: Records, rejected: pl.DataFrame, period: Period, settin
     counters["DY"] = calendar_counter(aircraft, list(counters.values()))
     families = members.select("part_number", *GROUP)
     removals = records.removals.join(aircraft, on="tail").join(families, on=["part_number", "aircraft_type"])
-    occupied = occupancy(
-        removals, scope.fitments(members), aircraft, counters, period, settings.lives.vacancy_days
-    )
+    occupied = occupancy(removals, scope.fitments(members), aircraft, counters, period, settings.lives.vacancy_days)
 
     notices = [
         *coverage.about_files(records, members, period, settings),
@@ -101,6 +99,4 @@ def build_lives(records: Records, rejected: pl.DataFrame, period: Period, settin
 
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
     fitments = occupied.fitments.join(in_service, on="aircraft_type").drop("in_parts", "stated_quantity")
-    return Lives(
-        pl.concat(lives), fitments, families, pl.concat(exposure), pl.concat(daily_use), gathered(notices)
-    )
+    return Lives(pl.concat(lives), fitments, families, pl.concat(exposure), pl.concat(daily_use), gathered(notices))

@@ -83,7 +83,7 @@ def _unlogged_days(flown: Curve, day: Floats, gap_days: int) -> Floats:
     if not flown[0].size:
         return length
     in_span = (day[:-1] >= flown[0][0]) & (day[1:] <= flown[0][-1])
-    return length * ~(in_span & ((np.diff(_along(flown, day)) > 0) | (length <= gap_days)))
+    return np.where(in_span & ((np.diff(_along(flown, day)) > 0) | (length <= gap_days)), 0, length)
 
 
 def _through_readings(flown: Curve, readings: Curve, gap_days: int) -> Curve:
@@ -127,9 +127,7 @@ def _one_aircraft(log: _Log, clock: str, settings: Settings) -> tuple[Curve, boo
 def _curves(points: pl.DataFrame) -> dict[int, Curve]:
     """One curve for each aircraft, from the columns aircraft, day and value."""
     by_aircraft = points.sort("aircraft", "day").partition_by("aircraft", as_dict=True)
-    return {
-        key[0]: _curve(rows["day"].to_numpy(), rows["value"].to_numpy()) for key, rows in by_aircraft.items()
-    }
+    return {key[0]: _curve(rows["day"].to_numpy(), rows["value"].to_numpy()) for key, rows in by_aircraft.items()}
 
 
 def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
@@ -148,9 +146,7 @@ def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
     return pl.concat([periods.select(before.columns), before]).unique(["aircraft", "day"], keep="first")
 
 
-def logged_counter(
-    records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings
-) -> Counter:
+def logged_counter(records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings) -> Counter:
     (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
     as_of, gap_days = day_number(period.as_of), settings.utilisation.gap_days
     # Test flights count on the first day of service, and a reading taken after retirement on the last.
@@ -175,9 +171,7 @@ def logged_counter(
         spans.append((index, known_from, known_to, from_new, true_counter))
         axis.append(index * _STRIDE + np.concatenate([[known_from - 1], day, [known_to + 1]]))
         values.append(np.pad(value, 1, "edge"))
-    return Counter(
-        pl.DataFrame(spans, _SPAN_SCHEMA, orient="row"), np.concatenate(axis), np.concatenate(values)
-    )
+    return Counter(pl.DataFrame(spans, _SPAN_SCHEMA, orient="row"), np.concatenate(axis), np.concatenate(values))
 
 
 def calendar_counter(aircraft: pl.DataFrame, logged: list[Counter]) -> Counter:

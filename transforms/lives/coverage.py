@@ -20,9 +20,7 @@ col = pl.col
 MISSED_REMOVAL_DAYS = 10
 
 
-def period_of(
-    records: Records, rejected: pl.DataFrame, as_of: date | None, today: date, settings: Settings
-) -> Period:
+def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, today: date, settings: Settings) -> Period:
     removed = records.removals["removed_date"].drop_nulls()
     if records.removals.is_empty() and (settings.records_start is None or records.fleet.is_empty()):
         for file, line, reason in rejected.select("file", "line", "reason").head(1).iter_rows():
@@ -31,11 +29,7 @@ def period_of(
             "There is no removal record to analyse. Put a removals.csv with at least one row in the inbox. "
             "If nothing has been removed, add a fleet.csv and set records_start in onwing.toml."
         )
-    dates = (
-        pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]])
-        .drop_nulls()
-        .sort()
-    )
+    dates = pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]]).drop_nulls().sort()
     dates = dates.filter(dates <= latest_possible_day(today))
     last_on_record = dates[-1] if len(dates) else as_of or today
     start = settings.records_start or (removed.sort()[0] if len(removed) else None)
@@ -50,9 +44,7 @@ def period_of(
     return period
 
 
-def about_files(
-    records: Records, parts: pl.DataFrame, period: Period, settings: Settings
-) -> Iterator[pl.DataFrame]:
+def about_files(records: Records, parts: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
     if settings.records_start is None and period.records_start:
         yield notice(
             "records_start_assumed",
@@ -60,9 +52,7 @@ def about_files(
             f"{period.records_start}; set it in onwing.toml",
         )
     if early := records.removals.filter(days("removed_date") <= period.eve).height:
-        yield notice(
-            "before_records_start", f"the fits leave out {counted(early, 'removal')} before records_start"
-        )
+        yield notice("before_records_start", f"the fits leave out {counted(early, 'removal')} before records_start")
     costs = {
         "fleet": "aircraft without a record are missed and all types are pooled",
         "utilisation": "hours and cycles are known only where a record states them",
@@ -71,17 +61,10 @@ def about_files(
     for kind, cost in costs.items():
         if getattr(records, kind).is_empty():
             yield notice(f"no_{kind}", f"there is no {kind} file, so {cost}")
-    if (
-        records.parts.height
-        and (unlisted := parts.filter(~col("in_parts"))["part_number"].unique().sort()).len()
-    ):
-        yield notice(
-            "parts_not_listed", f"removed, but not in the parts file for their type: {listed(unlisted)}"
-        )
+    if records.parts.height and (unlisted := parts.filter(~col("in_parts"))["part_number"].unique().sort()).len():
+        yield notice("parts_not_listed", f"removed, but not in the parts file for their type: {listed(unlisted)}")
     if records.fleet.height:
-        strangers = records.parts.drop_nulls("aircraft_type").join(
-            records.fleet, on="aircraft_type", how="anti"
-        )
+        strangers = records.parts.drop_nulls("aircraft_type").join(records.fleet, on="aircraft_type", how="anti")
         if strangers.height:
             types = listed(strangers["aircraft_type"].unique().sort())
             yield notice("unknown_type", f"the parts file names types that are not in the fleet: {types}")
@@ -112,9 +95,7 @@ def about_rejections(
     families = parts.select("part_number", "family").unique()
     # In a row that could not be split into its columns, any field may be the part number.
     fields = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.strip_chars())
-    names = pl.when(col("part_number").is_in(families["part_number"].to_list())).then(
-        pl.concat_list("part_number")
-    )
+    names = pl.when(col("part_number").is_in(families["part_number"].to_list())).then(pl.concat_list("part_number"))
     touched = (
         rejected.with_columns(part_number=names.otherwise(fields))
         .explode("part_number")
@@ -126,19 +107,12 @@ def about_rejections(
         .group_by("family")
         .agg(pl.len(), col("file", "line").first()),
         "rejected_removals",
-        pl.format(
-            "{} of its removal rows, as at {} line {}, could not be loaded; correct them",
-            "len",
-            "file",
-            "line",
-        ),
+        pl.format("{} of its removal rows, as at {} line {}, could not be loaded; correct them", "len", "file", "line"),
         pl.lit(Blocks.EXTENSION.value),
     )
     nameless = rejected.join(touched, on=["file", "line"], how="anti").height
     if nameless > settings.lives.tolerated_share * loaded:
-        message = (
-            f"no known part is named in {counted(nameless, 'rejected removal row')}; correct the part numbers"
-        )
+        message = f"no known part is named in {counted(nameless, 'rejected removal row')}; correct the part numbers"
         yield notice("rejected_removals", message, Blocks.EXTENSION)
 
 
@@ -174,12 +148,8 @@ def about_logs(
             if (tails := logs.filter(where)["tail"]).len():
                 yield notice(topic, f"{tails.len():,} aircraft ({listed(tails, 3)}) {meaning}", clock=clock)
         flights = records.utilisation.filter(pl.any_horizontal(col("hours", "cycles") > 0))
-        inside = col("date").is_between(
-            *(
-                bound(pl.when(col(flown).is_not_null()).then("date")).over("tail")
-                for bound in (pl.Expr.min, pl.Expr.max)
-            )
-        )
+        logged = pl.when(col(flown).is_not_null()).then("date")
+        inside = col("date").is_between(logged.min().over("tail"), logged.max().over("tail"))
         if blank := flights.filter(col(flown).is_null() & inside).height:
             blocks = Blocks.ANY_CHANGE if blank > share * flights.height else None
             yield notice(
@@ -190,19 +160,11 @@ def about_logs(
             )
 
     # Calendar age goes on growing on an aircraft that has left the fleet unannounced.
-    heard = (
-        pl.concat(counters[clock].spans for clock in LOG_COLUMNS)
-        .group_by("aircraft")
-        .agg(col("known_to").max())
-    )
+    heard = pl.concat(counters[clock].spans for clock in LOG_COLUMNS).group_by("aircraft").agg(col("known_to").max())
     last_heard = col("known_to").fill_null(
         day_number(period.last_on_record) + gap_days if heard.is_empty() else col("first_day")
     )
-    silent = (
-        watched.join(heard, on="aircraft", how="left")
-        .filter(last_heard < col("last_day"))
-        .sort("tail")["tail"]
-    )
+    silent = watched.join(heard, on="aircraft", how="left").filter(last_heard < col("last_day")).sort("tail")["tail"]
     if silent.len() > share * watched.height:
         message = (
             f"nothing is on record for {silent.len():,} aircraft ({listed(silent, 3)}) in their last {gap_days} days; "
@@ -220,8 +182,7 @@ def about_silence(records: Records, period: Period, settings: Settings) -> Itera
         return
     first, last = day[0], day[-1]
     in_service = records.fleet.select(
-        first=days("in_service_date").min(),
-        last=days("retired_date").fill_null(as_of).max().clip(upper_bound=as_of),
+        first=days("in_service_date").min(), last=days("retired_date").fill_null(as_of).max().clip(upper_bound=as_of)
     ).row(0)
     # A new fleet is quiet by itself, so only records that begin on a fleet already flying can start late.
     quiet_before = first - period.eve if (in_service[0] or period.eve) + 365 < period.eve else 0
@@ -232,11 +193,7 @@ def about_silence(records: Records, period: Period, settings: Settings) -> Itera
             day > last - 365,
             f"no removal is on record after {date_of(last)}; bring the removals up to date",
         ),
-        (
-            quiet_before,
-            day < first + 365,
-            f"no removal is on record before {date_of(first)}; check records_start",
-        ),
+        (quiet_before, day < first + 365, f"no removal is on record before {date_of(first)}; check records_start"),
     ):
         if quiet > settings.utilisation.gap_days and quiet * int(nearby.sum()) / 365 >= MISSED_REMOVAL_DAYS:
             yield notice("removals_missing", message, Blocks.EXTENSION)

@@ -36,9 +36,7 @@ def _tally(stays: pl.DataFrame, where: pl.Expr, *by: str) -> pl.DataFrame:
     )
 
 
-def about_records(
-    occupied: Occupancy, flying: pl.Series, eve: int, settings: Settings
-) -> Iterator[pl.DataFrame]:
+def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Settings) -> Iterator[pl.DataFrame]:
     """Doubts that hold on every clock. `flying` says whether the aircraft flew in the gap before each stay."""
     share = settings.lives.tolerated_share
     stays = occupied.stays
@@ -47,8 +45,7 @@ def about_records(
     vacant = (gap > settings.lives.vacancy_days) & pl.lit(flying) & ~awaits_spare & ~col("has_undated")
     overlapping = (col("on") < col("previous_off")) & (col("previous_off") > eve)
     broken = pl.concat(
-        [stays.with_columns(broken=vacant | overlapping), occupied.unclosed.with_columns(broken=True)],
-        how="diagonal",
+        [stays.with_columns(broken=vacant | overlapping), occupied.unclosed.with_columns(broken=True)], how="diagonal"
     )
     yield notices_about(
         _tally(broken, col("broken")),
@@ -56,7 +53,7 @@ def about_records(
         pl.format(
             "a gap or an overlap in the position comes with {} (see {}), so removals may be missing; "
             "add them or correct the dates",
-            how_many("found", "record"),
+            how_many(col("found"), "record"),
             "example",
         ),
         _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
@@ -77,13 +74,10 @@ def about_records(
         _tally(stays, col("type_assumed") & col("removed")),
         "removal_type_assumed",
         pl.format(
-            "for want of a removal_type, {} counted as unscheduled; add that column",
-            how_many("found", "removal"),
+            "for want of a removal_type, {} counted as unscheduled; add that column", how_many(col("found"), "removal")
         ),
     )
-    slots = (
-        stays.filter(col("first_in_slot"), ~col("undated")).group_by(*GROUP, "tail").agg(col("count").sum())
-    )
+    slots = stays.filter(col("first_in_slot"), ~col("undated")).group_by(*GROUP, "tail").agg(col("count").sum())
     yield notices_about(
         slots.join(occupied.fitments, on=GROUP)
         .filter(col("count") > col("quantity"))
@@ -102,9 +96,7 @@ def about_records(
     )
 
 
-def _survivors(
-    stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, settings: Settings
-) -> pl.DataFrame:
+def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, settings: Settings) -> pl.DataFrame:
     """Failures without the units that survived make any part look worse than it is."""
     present = col("in_window") & ~col("removed")
     aged = present & col("exit_age").is_not_null()
@@ -126,15 +118,9 @@ def _survivors(
         pl.when((col("listed") >= enough) | vouched_for)
         .then(None)
         .when(col("off_log") & (col("aged") < enough))
-        .then(
-            pl.lit("add the utilisation and the removal dates, or list the installed units with their ages")
-        )
+        .then(pl.lit("add the utilisation and the removal dates, or list the installed units with their ages"))
         .when(~inferable & has_fleet)
-        .then(
-            pl.format(
-                "{} per aircraft was assumed, so state quantity_per_aircraft in the parts file", "quantity"
-            )
-        )
+        .then(pl.format("{} per aircraft was assumed, so state quantity_per_aircraft in the parts file", "quantity"))
         .when(~inferable)
         .then(pl.lit("add the fleet and parts files, or list the installed units with their ages"))
     )
@@ -156,9 +142,8 @@ def about_ages(
         _tally(stays.filter(col("opens").is_not_null()), col("cut_failure"), "clock"),
         "failures_outside_log",
         pl.format(
-            "the log does not reach {} (see {}), left out with the flying of "
-            "that time; complete the utilisation",
-            how_many("found", "failure"),
+            "the log does not reach {} (see {}), left out with the flying of that time; complete the utilisation",
+            how_many(col("found"), "failure"),
             "example",
         ),
     )
@@ -178,15 +163,13 @@ def about_ages(
     lost = col("failed") & (col("left_out") == UNKNOWN_AGE)
     # An aircraft with no log and no stated ages takes its survivors out with its failures.
     counted = renewed.filter(col("logged") | col("exit_age").is_not_null().any().over(GROUP))
-    selective = ~col("first_occupant") & (
-        col("logged") | col("exit_age").is_not_null().any().over(*GROUP, "aircraft")
-    )
+    selective = ~col("first_occupant") & (col("logged") | col("exit_age").is_not_null().any().over(*GROUP, "aircraft"))
     yield notices_about(
         _tally(counted, lost & selective, "clock"),
         "failures_of_unknown_age",
         pl.format(
             "the fit leaves out {} of unknown age (see {}); state the ages",
-            how_many("found", "failure"),
+            how_many(col("found"), "failure"),
             "example",
         ),
         _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
@@ -195,9 +178,7 @@ def about_ages(
         _tally(renewed, col("left_out") == AGE_ZERO, "clock"),
         "failures_at_age_zero",
         pl.format(
-            "the fit leaves out {} at age zero (see {}), counted apart",
-            how_many("found", "failure"),
-            "example",
+            "the fit leaves out {} at age zero (see {}), counted apart", how_many(col("found"), "failure"), "example"
         ),
     )
     if not settings.lives.complete_from_new:
@@ -207,7 +188,7 @@ def about_ages(
             pl.format(
                 "without a log, {} possibly older than the records counted as watched from new, "
                 "which flatters the part; add the utilisation, or set complete_from_new under [lives] if it is so",
-                how_many("found", "unit"),
+                how_many(col("found"), "unit"),
             ),
             _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
         )
@@ -223,7 +204,7 @@ def about_ages(
         "age_disagrees_with_log",
         pl.format(
             "the stated age or counter of {} (see {}) disagrees with the log; check both",
-            how_many("found", "stay"),
+            how_many(col("found"), "stay"),
             "example",
         ),
     )
@@ -240,5 +221,5 @@ def about_exposure(exposure: pl.DataFrame, settings: Settings) -> pl.DataFrame:
             (100 * off_by.abs()).round().cast(pl.Int64, strict=False),
             pl.when(off_by > 0).then(pl.lit("more")).otherwise(pl.lit("less")),
         ),
-        _blocking(Blocks.EXTENSION, off_by > 0).otherwise(pl.lit(Blocks.ANY_CHANGE.value)),
+        pl.coalesce(_blocking(Blocks.EXTENSION, off_by > 0), _blocking(Blocks.ANY_CHANGE)),
     )

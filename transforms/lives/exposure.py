@@ -7,9 +7,7 @@ from transforms.lives.scope import GROUP
 col = pl.col
 
 
-def reconcile(
-    stays: pl.DataFrame, fitments: pl.DataFrame, observed: pl.DataFrame, clock: str
-) -> pl.DataFrame:
+def reconcile(stays: pl.DataFrame, fitments: pl.DataFrame, observed: pl.DataFrame, clock: str) -> pl.DataFrame:
     """For each family and type:
 
         fleet_exposure = in_lives - without_log - stated_difference + left_out + vacant - overlapping + unexplained
@@ -45,12 +43,7 @@ def reconcile(
         .join(flown, on="aircraft_type", how="left")
         .join(sums, on=GROUP, how="left")
         .fill_null(0.0)
-        .select(
-            *GROUP,
-            clock=pl.lit(clock),
-            fleet_exposure=col("flown") * col("quantity"),
-            **{n: n for n in terms},
-        )
+        .select(*GROUP, clock=pl.lit(clock), fleet_exposure=col("flown") * col("quantity"), **{n: n for n in terms})
         .with_columns(unexplained=col("fleet_exposure") - accounted)
         .with_columns(pl.selectors.float().round(3) + 0.0)
     )

@@ -66,9 +66,7 @@ def _match(stays: pl.DataFrame) -> pl.DataFrame:
     """Follows each aircraft through time, giving each stay the slot that its dates or stated age point to."""
     stays = stays.sort(*PAIR, *SEQUENCE, nulls_last=True)
     choices = []
-    for _, rows in groupby(
-        map(_Stay._make, stays.select(_Stay._fields).iter_rows()), key=lambda stay: stay[:2]
-    ):
+    for _, rows in groupby(map(_Stay._make, stays.select(_Stay._fields).iter_rows()), key=lambda stay: stay[:2]):
         slots: list[_Vacancy] = []
         for stay in rows:
             slots = slots or [_Vacancy()] * max(stay.stated_quantity or 1, stay.named)

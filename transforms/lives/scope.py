@@ -58,8 +58,7 @@ def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
     if fleet.is_empty():
         tails = pl.concat([records.removals["tail"], records.utilisation["tail"]]).unique()
         fleet = pl.concat(
-            [fleet, pl.DataFrame({"tail": tails}).with_columns(aircraft_type=pl.lit(ANY_TYPE))],
-            how="diagonal",
+            [fleet, pl.DataFrame({"tail": tails}).with_columns(aircraft_type=pl.lit(ANY_TYPE))], how="diagonal"
         )
     birth, as_of = days("in_service_date") - 1, day_number(period.as_of)
     return (
@@ -83,13 +82,9 @@ def members(records: Records, aircraft: pl.DataFrame) -> pl.DataFrame:
     parts = records.parts
     if records.fleet.is_empty():
         parts = parts.with_columns(aircraft_type=pl.lit(None, pl.String))
-    parts = parts.sort(
-        "part_number", "aircraft_type", "quantity_per_aircraft", descending=True, nulls_last=True
-    )
+    parts = parts.sort("part_number", "aircraft_type", "quantity_per_aircraft", descending=True, nulls_last=True)
     types = aircraft.select("aircraft_type").unique()
-    on_every_type = (
-        parts.filter(pl.col("aircraft_type").is_null()).drop("aircraft_type").join(types, how="cross")
-    )
+    on_every_type = parts.filter(pl.col("aircraft_type").is_null()).drop("aircraft_type").join(types, how="cross")
     only_removed = (
         records.removals.join(aircraft, on="tail")
         .select("part_number", "aircraft_type")
@@ -102,9 +97,7 @@ def members(records: Records, aircraft: pl.DataFrame) -> pl.DataFrame:
     )
     stated = pl.concat([parts.join(types, on="aircraft_type"), on_every_type], how="diagonal")
     return (
-        pl.concat(
-            [stated.with_columns(in_parts=True), only_removed.with_columns(in_parts=False)], how="diagonal"
-        )
+        pl.concat([stated.with_columns(in_parts=True), only_removed.with_columns(in_parts=False)], how="diagonal")
         .unique(["part_number", "aircraft_type"], keep="first")
         .with_columns(family=pl.coalesce("family", "part_number"))
         .sort("part_number", "aircraft_type")

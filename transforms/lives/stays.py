@@ -17,9 +17,7 @@ _STATED = [name for names in STATED_COLUMNS.values() for name in names]
 
 _UNSCHEDULED = pl.col("removal_type") == "unscheduled"
 _NOT_THE_UNITS_FAULT = pl.col("finding").is_in(["no_fault_found", "induced"]).fill_null(False)
-FOUND_AT_CHECK = ((pl.col("removal_type") == "scheduled") & (pl.col("finding") == "confirmed")).fill_null(
-    False
-)
+FOUND_AT_CHECK = ((pl.col("removal_type") == "scheduled") & (pl.col("finding") == "confirmed")).fill_null(False)
 _FAILED = (_UNSCHEDULED & ~_NOT_THE_UNITS_FAULT).fill_null(False) | FOUND_AT_CHECK
 
 

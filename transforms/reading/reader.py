@@ -60,9 +60,7 @@ def _date_months(rows: pl.DataFrame, all_monthly: bool) -> pl.DataFrame:
 
 def _settle_removed(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     """Makes `removed` say whether the unit came off, whichever columns the file says it with."""
-    removed = pl.col("removed").fill_null(
-        pl.any_horizontal(pl.col("removed_date", "removal_type").is_not_null())
-    )
+    removed = pl.col("removed").fill_null(pl.any_horizontal(pl.col("removed_date", "removal_type").is_not_null()))
     assumed = removed & ("removal_type" not in table.present)
     return rows.with_columns(
         removed=removed,
@@ -76,9 +74,7 @@ def _tidied(cells: pl.DataFrame, kind: Kind, separator: str) -> pl.DataFrame:
     """Rewrites the cells whose meaning depends on their row, so that they parse like any other."""
     if kind is UTILISATION:
         month = pl.col("date").str.contains(MONTH).fill_null(False)
-        return cells.with_columns(
-            monthly=month, date=pl.when(month).then(pl.col("date") + "-01").otherwise("date")
-        )
+        return cells.with_columns(monthly=month, date=pl.when(month).then(pl.col("date") + "-01").otherwise("date"))
     if kind is REMOVALS:
         flag = next(parsed(column, separator) for column in kind.columns if column.name == "removed")
         return cells.with_columns(removed_date=pl.when(flag.fill_null(True)).then("removed_date"))
@@ -111,15 +107,11 @@ def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> Reading
         inferred = settings.utilisation.period == "auto" and _holds_monthly_totals(rows)
         rows = _date_months(rows, inferred or settings.utilisation.period == "month")
         if inferred:
-            remarks += (
-                'was read as monthly totals; if its rows are days, set period = "day" under [utilisation]',
-            )
+            remarks += ('was read as monthly totals; if its rows are days, set period = "day" under [utilisation]',)
     elif kind is REMOVALS:
         rows = _settle_removed(rows, table)
     rows = rows.with_columns(pl.col("reason").fill_null(breaches(kind, rows)))
     if rows.height >= ROWS_THAT_CONDEMN_A_FILE and rows["reason"].null_count() == 0:
-        remedy = (
-            f"None of its {rows.height:,} rows can be loaded: correct the file, or take it out of the inbox"
-        )
+        remedy = f"None of its {rows.height:,} rows can be loaded: correct the file, or take it out of the inbox"
         raise refusal(file, rows["reason"][0], remedy, rows["line"][0])
     return Reading(rows.select("line", "raw", "reason", *kind.schema), table.header, remarks)

@@ -31,11 +31,7 @@ def _repairs(rows: pl.DataFrame, file: str) -> Samples:
         rows,
         file,
         pl.when(ends != 1)
-        .then(
-            pl.format(
-                "system '{}' has {} rows with event 0; give it one, at its last age seen", "system", ends
-            )
-        )
+        .then(pl.format("system '{}' has {} rows with event 0; give it one, at its last age seen", "system", ends))
         .when(col("age") > end)
         .then(pl.format("system '{}' fails after its observation ends; correct the age of either", "system")),
     )

@@ -8,6 +8,7 @@ import polars as pl
 from schemas.catalogue import KINDS
 from schemas.columns import Kind, plain
 from schemas.errors import refusal
+from schemas.notices import how_many
 from schemas.wording import counted, listed
 from transforms.reading.text import decode, split_line, split_lines, split_rows
 
@@ -41,9 +42,7 @@ def _find_header(lines: list[str], names: Mapping[str, str]) -> tuple[int, str]:
     return max(((index, separator) for index in searched for separator in SEPARATORS), key=known)
 
 
-def _places(
-    headers: list[str], kind: Kind, mapping: Mapping[str, str], file: str, line: int
-) -> dict[str, int]:
+def _places(headers: list[str], kind: Kind, mapping: Mapping[str, str], file: str, line: int) -> dict[str, int]:
     """Where each of our columns stands in the file."""
     names = _names_by_header(kind, mapping)
     mapped = {name for name, header in mapping.items() if plain(header) in map(plain, headers)}
@@ -99,9 +98,9 @@ def read_table(data: bytes, file: str, kind: Kind, mapping: Mapping[str, str]) -
         .when((count < width) | overflows)
         .then(
             pl.format(
-                "the row has {} fields and the header has {}; keep a separator for each blank cell, "
+                "the row has {} and the header has {}; keep a separator for each blank cell, "
                 "and put quotes around text that contains one",
-                count,
+                how_many(count, "field"),
                 pl.lit(width),
             )
         )
@@ -114,18 +113,11 @@ def read_table(data: bytes, file: str, kind: Kind, mapping: Mapping[str, str]) -
         return value.str.strip_chars(" \t\n\xa0\u200b\ufeff").replace("", None)
 
     cells = split_rows(lines, index + 1, separator, width).select(
-        "line",
-        "raw",
-        reason.alias("reason"),
-        *(cell(column.name).alias(column.name) for column in kind.columns),
+        "line", "raw", reason.alias("reason"), *(cell(column.name).alias(column.name) for column in kind.columns)
     )
     remarks = [encoding_remark] if encoding_remark else []
     if above := sum(bool(line.strip(f" {separator}")) for line in lines[:index]):
-        remarks.append(
-            f"has {counted(above, 'line')} above the header on line {index + 1}, which were not read"
-        )
-    if ignored := [
-        f"'{header}'" for place, header in enumerate(headers) if header and place not in places.values()
-    ]:
+        remarks.append(f"has {counted(above, 'line')} above the header on line {index + 1}, which were not read")
+    if ignored := [f"'{header}'" for place, header in enumerate(headers) if header and place not in places.values()]:
         remarks.append(f"has columns that were not read: {listed(ignored, 12)}")
     return Table(cells, frozenset(places), lines[index], separator, tuple(remarks))

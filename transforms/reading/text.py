@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 from collections.abc import Iterator
 
 import polars as pl
@@ -22,7 +23,9 @@ _OTHER_FORMATS = {
     b"PAR1\x15": "a Parquet file",
     b"%PDF-": "a PDF",
 }
-_SAVE_AS_CSV = "Save it as CSV (UTF-8), and take this file out of the inbox"
+#: Bytes that Windows-1252 lacks, a whole word outside ASCII, or an accented letter in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+_SAVE_AS_CSV = "Replace it with a copy saved as CSV (UTF-8)"
 
 
 def decode(data: bytes, file: str) -> tuple[str, str | None]:
@@ -31,16 +34,20 @@ def decode(data: bytes, file: str) -> tuple[str, str | None]:
         if data.startswith(signature):
             raise refusal(file, f"this is {what}, and Onwing reads CSV", _SAVE_AS_CSV)
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" in text:
-            break
-        assumed = "is not UTF-8 and was read as Windows-1252; if names look wrong, save it as CSV (UTF-8)"
-        return text, assumed if encoding == "cp1252" else None
-    raise refusal(file, "this is not text in a known encoding", _SAVE_AS_CSV)
+    remark = None
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        if marked or _NOT_WESTERN.search(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise refusal(file, "the text is neither UTF-8 nor Windows-1252", _SAVE_AS_CSV, line) from None
+        text = data.decode("cp1252")
+        remark = "is not UTF-8 and was read as Windows-1252; if names look wrong, save it as CSV (UTF-8)"
+    if "\0" in text:
+        raise refusal(
+            file, "this is not text: it has a zero byte", _SAVE_AS_CSV, text.count("\n", 0, text.index("\0")) + 1
+        )
+    return text, remark
 
 
 def split_lines(text: str) -> list[str]:
@@ -86,16 +93,23 @@ def split_rows(lines: list[str], first: int, separator: str, width: int) -> pl.D
     """
     frame = pl.DataFrame({"raw": lines[first:]}, {"raw": pl.String}).with_row_index("line", first + 1)
     frame = frame.cast({"line": pl.Int64})
-    has_quote = pl.col("raw").str.contains('"', literal=True)
-    quoted, continued, unread = [], [], 0
-    for line in frame.filter(has_quote)["line"]:
+    # Most rows have no quotes, or only around fields that would do without, and are split all at once.
+    field = f'(?:"[^"{separator}]*"|[^"{separator}]*)'
+    simple = frame["raw"].str.contains(f"^{field}(?:[{separator}]{field})*$")
+    continued: list[int] = []
+    others, unread = [], 0
+    for line in frame.filter(~simple)["line"]:
         if line >= unread:
             fields, taken = _quoted_row(lines, line - 1, separator, width)
-            quoted.append((line, "\n".join(lines[line - 1 : line - 1 + taken]), fields))
+            others.append((line, "\n".join(lines[line - 1 : line - 1 + taken]), fields and "\0".join(fields)))
             unread = line + taken
             continued += range(line + 1, unread)
-    unquoted = frame.filter(~has_quote, ~pl.col("line").is_in(continued)).with_columns(
-        fields=pl.col("raw").str.split(separator)
-    )
-    rows = pl.concat([unquoted, pl.DataFrame(quoted, unquoted.schema, orient="row")]).sort("line")
+    one_by_one = pl.DataFrame(others, {**frame.schema, "fields": pl.String}, orient="row")
+    at_once = frame.filter(simple, ~pl.col("line").is_in(continued))
+    rows = pl.concat(
+        [
+            at_once.with_columns(fields=pl.col("raw").str.replace_all('"', "", literal=True).str.split(separator)),
+            one_by_one.with_columns(pl.col("fields").str.split("\0")),
+        ]
+    ).sort("line")
     return rows.filter(pl.col("raw").str.strip_chars(f' \t"\xa0{separator}') != "")

@@ -11,7 +11,7 @@ _DATE = (
     r"(?:[T ][0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?:Z|[+-][0-9]{2}:?[0-9]{2})?)?$"
 )
 MONTH = r"^[0-9]{4}-[0-9]{2}$"
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "1.0"), True) | dict.fromkeys(("no", "n", "false", "0", "0.0"), False)
 
 
 def parsed(column: Column, separator: str) -> pl.Expr:
@@ -28,8 +28,9 @@ def parsed(column: Column, separator: str) -> pl.Expr:
             return text.str.extract(_DATE).str.replace_all("/", "-").str.to_date("%Y-%m-%d", strict=False)
     readable = text.str.contains(_NUMBER)
     if separator == ";" and column.unit:
-        # Semicolons come from countries where 1.234 means 1234.
-        readable &= ~text.str.contains(_POINT_OR_THOUSANDS)
+        # Semicolons come from countries where 1.234 means 1234, unless a value such as 7.5 shows otherwise.
+        either = text.str.contains(_POINT_OR_THOUSANDS)
+        readable &= ~either | (readable & ~either & text.str.contains(".", literal=True)).any()
     return pl.when(readable).then(text.cast(pl.Float64, strict=False))
 
 
@@ -41,11 +42,9 @@ def expected(column: Column, separator: str) -> str:
         case Type.FLAG:
             return "is neither yes nor no; use one of them"
         case Type.DATE:
-            return "is not a date with the year first; write it as 2024-03-20"
+            return "is not a date with the year first; write it as 2024-03-20 (in Excel, the format yyyy-mm-dd)"
     advice = "is not a plain number; write it as 1234.5, with no unit or thousands separator"
-    return advice + (
-        " (between semicolons, 1.234 could be either: write 1234 or 1.2340)" if separator == ";" else ""
-    )
+    return advice + (" (between semicolons, 1.234 could be either: write 1234 or 1.2340)" if separator == ";" else "")
 
 
 def complaint(column: Column, separator: str, value: pl.Expr) -> pl.Expr:

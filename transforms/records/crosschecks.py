@@ -23,9 +23,7 @@ def with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
     aircraft = fleet.select("tail", "aircraft_type", "in_service_date", "retired_date")
     rows = rows.join(aircraft, on="tail", how="left")
     unknown = pl.col("aircraft_type").is_null() & (fleet.height > 0)
-    return _reject(
-        rows, unknown, "tail '{}' is not in the fleet; correct it, or add it to the fleet file", "tail"
-    )
+    return _reject(rows, unknown, "tail '{}' is not in the fleet; correct it, or add it to the fleet file", "tail")
 
 
 def latest_possible_day(today: date) -> date:
@@ -34,9 +32,7 @@ def latest_possible_day(today: date) -> date:
 
 def _against_service(rows: pl.DataFrame, name: str, early: pl.Expr, late: pl.Expr) -> pl.DataFrame:
     remedy = "; correct it, or the fleet file"
-    rows = _reject(
-        rows, early, name + " is before {} entered service on {}" + remedy, "tail", "in_service_date"
-    )
+    rows = _reject(rows, early, name + " is before {} entered service on {}" + remedy, "tail", "in_service_date")
     return _reject(rows, late, name + " is after {} was retired on {}" + remedy, "tail", "retired_date")
 
 
@@ -45,10 +41,7 @@ def check_removals(rows: pl.DataFrame, today: date) -> pl.DataFrame:
     future = "removed_date {} is in the future; if it is a placeholder, leave it blank or set removed to no"
     rows = _reject(rows, removed > latest_possible_day(today), future, removed)
     rows = _reject(
-        rows,
-        installed > latest_possible_day(today),
-        "installed_date {} is in the future; correct it",
-        installed,
+        rows, installed > latest_possible_day(today), "installed_date {} is in the future; correct it", installed
     )
     rows = _against_service(rows, "installed_date", pl.lit(False), installed > pl.col("retired_date"))
     # Retired aircraft are robbed for spares; nothing else happens to them.
@@ -63,9 +56,7 @@ def check_utilisation(rows: pl.DataFrame, today: date, settings: Settings) -> pl
     rows = _reject(rows, begins > latest_possible_day(today), "date {} is in the future; correct it", begins)
     test_flights_begin = pl.col("in_service_date") - timedelta(days=settings.utilisation.gap_days)
     moved = flew | pl.any_horizontal(pl.col("total_hours", "total_cycles") > 0)
-    return _against_service(
-        rows, "date", moved & (day < test_flights_begin), flew & (begins > pl.col("retired_date"))
-    )
+    return _against_service(rows, "date", moved & (day < test_flights_begin), flew & (begins > pl.col("retired_date")))
 
 
 def _longest_consistent(days: Sequence[int], readings: Sequence[float], most_per_day: float) -> set[int]:
@@ -131,6 +122,4 @@ def check_logs(rows: pl.DataFrame) -> pl.DataFrame:
 def check_families(rows: pl.DataFrame) -> pl.DataFrame:
     family = pl.coalesce("family", "part_number")
     repairs = pl.when(STANDING).then("repair").drop_nulls().n_unique().over(family, "aircraft_type")
-    return _reject(
-        rows, repairs > 1, "the parts of family '{}' differ in repair; give them all the same", family
-    )
+    return _reject(rows, repairs > 1, "the parts of family '{}' differ in repair; give them all the same", family)

@@ -21,11 +21,7 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     Otherwise two removals of one position with blank installation dates would be taken for one record.
     """
     no_serial, removed_date = pl.col("serial_number").is_null(), pl.col("removed_date")
-    by_removal = (
-        pl.col("installed_date").is_null()
-        | UNNAMED
-        | (no_serial & (removed_date == pl.col("installed_date")))
-    )
+    by_removal = pl.col("installed_date").is_null() | UNNAMED | (no_serial & (removed_date == pl.col("installed_date")))
     by_age = pl.col("removed") & by_removal & (no_serial | removed_date.is_null())
     key = rows.select(
         _digest(*REMOVALS.key, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(_STATED)))
@@ -62,9 +58,7 @@ def carry_over(rows: pl.DataFrame, previous: pl.DataFrame, kind: Kind) -> tuple[
     old = keyed(previous.filter(pl.col("reason").is_null()), kind)
     new = keyed(rows.filter(pl.col("reason").is_null()), kind)
     same = ("key", "content")
-    first_seen = new.select("line", *same).join(
-        old.group_by(same).agg(first=pl.col("since_run").min()), on=same
-    )
+    first_seen = new.select("line", *same).join(old.group_by(same).agg(first=pl.col("since_run").min()), on=same)
     rows = rows.join(first_seen.select("line", "first"), on="line", how="left", maintain_order="left")
     taken_over = old.join(new, on=same, how="semi")["line"]
     return rows.with_columns(since_run=pl.coalesce("first", "since_run")).drop("first"), taken_over

@@ -13,9 +13,7 @@ DUPLICATE, REPLACED, REJECTED = "duplicate", "replaced", "rejected"
 STANDING = pl.col("outcome").is_null()
 
 
-def set_aside(
-    rows: pl.DataFrame, where: pl.Expr, outcome: str, reason: pl.Expr | None = None
-) -> pl.DataFrame:
+def set_aside(rows: pl.DataFrame, where: pl.Expr, outcome: str, reason: pl.Expr | None = None) -> pl.DataFrame:
     """Gives an outcome to the rows that are still standing and meet `where`."""
     hit = rows.select((STANDING & where).fill_null(False)).to_series()
     if not hit.any():
@@ -68,15 +66,14 @@ def _drop_repeats_beyond_quantity(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
     """A unit listed as installed gives way to its removal in a later file, though their keys may differ."""
-    closed = STANDING & pl.col("removed")
-    run, day = pl.col("since_run"), pl.col("name_date")
-    last_run = pl.when(closed).then(run).max().over(REMOVALS.key)
-    last_day = pl.when(closed).then(day).max().over(REMOVALS.key)
-    overtaken = (run < last_run) | ((run == last_run) & (day < last_day))
-    named_again = pl.col("file_id") == pl.when(closed & (run == last_run)).then("file_id").max().over(
-        REMOVALS.key
-    )
-    return set_aside(rows, ~pl.col("removed") & overtaken & ~named_again, REPLACED)
+    standing = rows.filter(STANDING).select(*REMOVALS.key, "removed", "file_id", "line", "since_run", "name_date")
+    closings = standing.filter("removed").drop("line").unique()
+    pairs = standing.filter(~pl.col("removed")).join(closings, on=REMOVALS.key, nulls_equal=True, suffix="_closed")
+    run, closing_run = pl.col("since_run"), pl.col("since_run_closed")
+    later = (run < closing_run) | ((run == closing_run) & (pl.col("name_date") < pl.col("name_date_closed")))
+    overtaken = pairs.filter(later, pl.col("file_id") != pl.col("file_id_closed")).select("file_id", "line").unique()
+    rows = rows.join(overtaken.with_columns(overtaken=True), on=["file_id", "line"], how="left")
+    return set_aside(rows, pl.col("overtaken"), REPLACED).drop("overtaken")
 
 
 def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
@@ -93,9 +90,7 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     sound = keyed(rows.filter(STANDING), kind)
     if kind is REMOVALS:
         sound = _drop_repeats_beyond_quantity(sound)
-    contested = sound.select(
-        STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)
-    ).to_series()
+    contested = sound.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
     sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested))])
     if kind is REMOVALS:
         sound = _close_open_stays(sound)

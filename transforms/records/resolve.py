@@ -60,12 +60,7 @@ def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
         rows_rejected=(outcome == REJECTED).sum(),
         rows_replaced=(outcome == REPLACED).sum(),
     )
-    return (
-        files.filter("latest")
-        .select("file_id", "in_inbox")
-        .join(counts, on="file_id", how="left")
-        .fill_null(0)
-    )
+    return files.filter("latest").select("file_id", "in_inbox").join(counts, on="file_id", how="left").fill_null(0)
 
 
 def _kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
@@ -86,20 +81,14 @@ def _lost_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
     rejected = known["outcome"].count()
     if rejected <= settings.lives.tolerated_share * known.height:
         return []
-    message = (
-        f"{rejected:,} of {known.height:,} utilisation rows were rejected, so ages are unsure; correct them"
-    )
+    message = f"{rejected:,} of {known.height:,} utilisation rows were rejected, so ages are unsure; correct them"
     return [notice("rejected_utilisation", message, Blocks.ANY_CHANGE, clock) for clock in ("FH", "FC")]
 
 
-def resolve(
-    stored: Mapping[str, pl.DataFrame], files: pl.DataFrame, today: date, settings: Settings
-) -> Resolution:
+def resolve(stored: Mapping[str, pl.DataFrame], files: pl.DataFrame, today: date, settings: Settings) -> Resolution:
     """`stored` has the rows of each kind, and `files` a row for each version of each file."""
     done = _outcomes(stored, files, today, settings)
-    rows = pl.concat(
-        done[kind].select("file_id", "line", "outcome", "reason", "file", "latest") for kind in KINDS
-    )
+    rows = pl.concat(done[kind].select("file_id", "line", "outcome", "reason", "file", "latest") for kind in KINDS)
     return Resolution(
         rows.filter(~STANDING).select("file_id", "line", "outcome", "reason"),
         _loads(rows, files),

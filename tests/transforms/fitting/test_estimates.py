@@ -57,9 +57,7 @@ def test_agrees_with_a_direct_search_under_truncation(seed):
         options={"xatol": 1e-9, "fatol": 1e-12},
     )
     ours = fit(*data)
-    assert (ours.shape, ours.scale, ours.log_likelihood) == pytest.approx(
-        (*np.exp(found.x), -found.fun), rel=1e-6
-    )
+    assert (ours.shape, ours.scale, ours.log_likelihood) == pytest.approx((*np.exp(found.x), -found.fun), rel=1e-6)
 
 
 def test_the_power_law_of_one_system_has_crows_closed_form():
@@ -74,7 +72,10 @@ def test_the_power_law_of_one_system_has_crows_closed_form():
 def test_interval_bounds_lie_where_a_brute_force_profile_drops(ages, units):
     data, hazard, start = simulated(5, units=units), -np.log(0.8), np.array(ages or [0.0])
     likelihood = Likelihood.of(Samples.single(*data))
-    found, starting = estimate(likelihood), StartingAges(Groups(np.array([len(ages)])), np.array(ages))
+    found, starting = (
+        estimate(likelihood),
+        StartingAges(Groups(np.array([len(ages)])), np.array(ages), np.ones(len(ages))),
+    )
 
     def scale_for(shape, time):
         return (np.mean((start + time) ** shape - start**shape) / hazard) ** (1 / shape)
@@ -88,30 +89,21 @@ def test_interval_bounds_lie_where_a_brute_force_profile_drops(ages, units):
         return -worst.fun
 
     optimum = horizon(found.shape, found.scale, np.array([hazard]), starting)[0]
-    lower, upper = (
-        bound[0] for bound in horizon_bounds(likelihood, found.shape, np.array([hazard]), starting)
-    )
+    lower, upper = (bound[0] for bound in horizon_bounds(likelihood, found.shape, np.array([hazard]), starting))
     assert scale_for(found.shape[0], optimum) == pytest.approx(found.scale[0])
     assert lower < optimum < upper
     for bound in (lower, upper):
-        assert 2 * (found.log_likelihood[0] - profile(bound)) == pytest.approx(
-            stats.chi2.ppf(0.9, 1), rel=1e-6
-        )
+        assert 2 * (found.log_likelihood[0] - profile(bound)) == pytest.approx(stats.chi2.ppf(0.9, 1), rel=1e-6)
 
 
 @given(st.integers(0, 1000), st.floats(-9, 9), st.floats(0.2, 5))
 def test_a_change_of_unit_or_power_carries_through(seed, decades, power):
     exit, failed, entry = simulated(seed)
-    plain, changed = (
-        fit(exit, failed, entry),
-        fit(10**decades * exit**power, failed, 10**decades * entry**power),
-    )
+    plain, changed = (fit(exit, failed, entry), fit(10**decades * exit**power, failed, 10**decades * entry**power))
     assert changed.shape == pytest.approx(plain.shape / power, rel=1e-8)
     assert changed.bounds["shape_upper"] == pytest.approx(plain.bounds["shape_upper"] / power, rel=1e-8)
     if plain.bounds["b20_lower"] ** power < 1e15:
-        assert changed.bounds["b20_lower"] == pytest.approx(
-            10**decades * plain.bounds["b20_lower"] ** power, rel=1e-7
-        )
+        assert changed.bounds["b20_lower"] == pytest.approx(10**decades * plain.bounds["b20_lower"] ** power, rel=1e-7)
 
 
 def test_counts_and_split_lives_are_the_same_data():
@@ -146,16 +138,12 @@ def test_in_a_batch_each_sample_gets_the_fit_it_gets_alone():
     )
     together = estimate(Likelihood.of(batch))
     assert together.status.tolist() == ["ok", *NO_ESTIMATE, "no_exposure", "ok", "no_exposure"]
-    assert together.shape_upper[[0, 6]] == pytest.approx(
-        [fit(*data[index]).bounds["shape_upper"] for index in (0, 6)]
-    )
+    assert together.shape_upper[[0, 6]] == pytest.approx([fit(*data[index]).bounds["shape_upper"] for index in (0, 6)])
 
 
 @given(
     st.lists(
-        st.tuples(
-            st.sampled_from([0, 1e-6, 1, 100, 1e9]), st.sampled_from([0, 1e-6, 1, 2, 1e3, 1e9]), st.booleans()
-        ),
+        st.tuples(st.sampled_from([0, 1e-6, 1, 100, 1e9]), st.sampled_from([0, 1e-6, 1, 2, 1e3, 1e9]), st.booleans()),
         min_size=1,
         max_size=6,
     )

@@ -8,14 +8,7 @@ import onwing
 from tests.support import SHARED, needs_shared
 
 pytestmark = needs_shared
-EXACT = [
-    "bearing_cage",
-    "bleed_system",
-    "windshields",
-    "shock_absorbers",
-    "ball_bearings",
-    "power_transformers",
-]
+EXACT = ["bearing_cage", "bleed_system", "windshields", "shock_absorbers", "ball_bearings", "power_transformers"]
 RECURRENT = ["boeing720_air_conditioning", "locomotive_cylinders", "uss_halfbeak", "uss_grampus"]
 
 
@@ -32,9 +25,7 @@ def test_estimates_and_bounds(name):
     assert [fit.shape, fit.scale, fit.log_likelihood] == pytest.approx(
         [expected[key] for key in ("beta", "eta", "loglik")], rel=1e-7
     )
-    assert [fit.bounds["shape_lower"], fit.bounds["shape_upper"]] == pytest.approx(
-        expected["beta_lr95"], rel=1e-7
-    )
+    assert [fit.bounds["shape_lower"], fit.bounds["shape_upper"]] == pytest.approx(expected["beta_lr95"], rel=1e-7)
     if name in EXACT:
         found = [fit.b10, fit.b20, fit.bounds["b10_lower"], fit.bounds["b20_lower"]]
         assert found == pytest.approx(

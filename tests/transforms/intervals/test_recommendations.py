@@ -27,9 +27,7 @@ def test_the_bearing_cage_fleet(tmp_path):
     assert (fit["shape"], fit["scale"]) == pytest.approx((2.0353186, 11_792.178), rel=1e-7)
     advice = results.recommendations.row(0, named=True)
     assert (advice["verdict"], advice["safety_review"]) == ("watch", True)
-    assert (advice["optimal_interval"], advice["optimal_lower"]) == pytest.approx(
-        (3903.1267, 2237.9605), rel=1e-7
-    )
+    assert (advice["optimal_interval"], advice["optimal_lower"]) == pytest.approx((3903.1267, 2237.9605), rel=1e-7)
 
 
 @needs_shared
@@ -40,15 +38,9 @@ def test_the_boeing_720_fleet(tmp_path):
 
 
 def test_the_check_valve_by_its_stated_parameters(site):
-    advice = site.run(parts=VALVE, mpd=HEAD + "36-10,DET,25000 FH,6,MRB,P,2").recommendations.row(
-        0, named=True
-    )
+    advice = site.run(parts=VALVE, mpd=HEAD + "36-10,DET,25000 FH,6,MRB,P,2").recommendations.row(0, named=True)
     assert advice["optimal_interval"] == pytest.approx(28_652.2, abs=0.05)
-    assert (advice["verdict"], advice["optimal_lower"], advice["method"]) == (
-        "watch",
-        None,
-        "reliability_target",
-    )
+    assert (advice["verdict"], advice["optimal_lower"], advice["method"]) == ("watch", None, "reliability_target")
     assert advice["cost_at_mpd"] == pytest.approx(0.0044)
 
 
@@ -63,9 +55,7 @@ def test_a_stated_mtbf_or_shape_alone(site):
 
 def test_the_power_law_interval_counts_from_the_fleets_present_ages(site):
     parts = "part_number,quantity_per_aircraft,shape,scale,repair\nP,1,2,2000,minimal"
-    optimum = (
-        site.run(parts=parts, mpd=HEAD + "1,DET,400 FH,6,MRB,P,").recommendations["optimal_interval"].item()
-    )
+    optimum = site.run(parts=parts, mpd=HEAD + "1,DET,400 FH,6,MRB,P,").recommendations["optimal_interval"].item()
     assert ((1000 + optimum) ** 2 - 1000**2) / 2000**2 == pytest.approx(-math.log(0.8))
 
 
@@ -92,9 +82,7 @@ def test_every_task_has_a_row_that_says_why_it_cannot_be_judged(site):
         "DET,500 FH,6,MRB,Z": ("insufficient_data", "Z is in neither"),
         "DET,500 FH,5,MRB,P": ("insufficient_data", "1 usable failure in 2,000 FH"),
     }
-    rows = site.run(
-        mpd=HEAD + "".join(f"{number},{cells},\n" for number, cells in enumerate(cases))
-    ).recommendations
+    rows = site.run(mpd=HEAD + "".join(f"{number},{cells},\n" for number, cells in enumerate(cases))).recommendations
     for row, (verdict, words) in zip(rows.iter_rows(named=True), cases.values(), strict=True):
         assert (row["verdict"], row["safety_review"]) == (verdict, False)
         assert words in row["reason"]
@@ -117,9 +105,7 @@ def test_a_rejected_removal_holds_back_an_extension_until_it_is_made_good(demo, 
     row = "part_number,tail,position,serial_number,removed_date,removal_type\n2150-01,DEMO-A01,1,X,2025-12-31,{}\n"
 
     def advice():
-        return (
-            onwing.run(tmp_path).recommendations.filter(pl.col("part_number") == "2150-01").row(0, named=True)
-        )
+        return onwing.run(tmp_path).recommendations.filter(pl.col("part_number") == "2150-01").row(0, named=True)
 
     (tmp_path / "inbox" / "removals-late.csv").write_text(row.format("broke"))
     held = advice()

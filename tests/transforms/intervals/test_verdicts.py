@@ -84,8 +84,7 @@ def test_a_safety_inspection_is_not_extended_over_old_units():
 
 
 @pytest.mark.parametrize(
-    ("fec", "target"),
-    [("5", 0.9), ("6", 0.8), ("7", 0.7), ("8", 0.9), ("9", 0.7), ("9, 6", 0.8), (None, 0.9)],
+    ("fec", "target"), [("5", 0.9), ("6", 0.8), ("7", 0.7), ("8", 0.9), ("9", 0.7), ("9, 6", 0.8), (None, 0.9)]
 )
 def test_the_target_is_that_of_the_strictest_category(fec, target):
     assert task_of(fec=fec).reliability == target

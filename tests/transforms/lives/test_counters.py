@@ -23,11 +23,7 @@ def legs():
         legs(),
         for_both("tail,date,total_hours", "2024-04-09,1000"),
         for_both("tail,date,total_hours", "2024-01-05,50", "2024-02-09,400", "2024-04-09,1000"),
-        for_both(
-            "tail,date,hours,total_hours",
-            *(f"2024-01-{day:02},10," for day in range(1, 21)),
-            "2024-04-09,,1000",
-        ),
+        for_both("tail,date,hours,total_hours", *(f"2024-01-{day:02},10," for day in range(1, 21)), "2024-04-09,,1000"),
     ],
     ids=["legs", "one reading", "readings", "days, then a reading"],
 )
@@ -36,13 +32,11 @@ def test_the_same_flying_gives_the_same_lives(site, log):
 
 
 @pytest.mark.parametrize(
-    "dates",
-    ["2024-01 2024-02 2024-03", "2024-01-01 2024-02-01 2024-03-01", "2024-01-31 2024-02-29 2024-03-31"],
+    "dates", ["2024-01 2024-02 2024-03", "2024-01-01 2024-02-01 2024-03-01", "2024-01-31 2024-02-29 2024-03-31"]
 )
 def test_monthly_totals_are_spread_over_their_days(site, dates):
     log = for_both(
-        "tail,date,hours",
-        *(f"{day},{hours}" for day, hours in zip(dates.split(), (310, 290, 310), strict=True)),
+        "tail,date,hours", *(f"{day},{hours}" for day, hours in zip(dates.split(), (310, 290, 310), strict=True))
     )
     assert lives_of(site.run(utilisation=log)) == [(0, 100, True), (0, 810, False), (0, 910, False)]
 
@@ -95,9 +89,7 @@ def test_the_first_units_of_a_second_hand_aircraft_are_not_as_old_as_its_counter
 
 @pytest.mark.parametrize("wrong", ["2024-02-09,40", "2024-02-09,4000", "2024-04-10,10100"])
 def test_only_the_impossible_reading_is_rejected(site, wrong):
-    log = for_both(
-        "tail,date,total_hours", "2024-01-05,50", "2024-01-20,200", "2024-03-10,700", "2024-04-09,1000"
-    )
+    log = for_both("tail,date,total_hours", "2024-01-05,50", "2024-01-20,200", "2024-03-10,700", "2024-04-09,1000")
     results = site.run(utilisation=f"{log}\nA,{wrong}")
     assert results.rejected_rows["raw"].to_list() == [f"A,{wrong}"]
     assert lives_of(results) == EXPECTED

@@ -60,9 +60,7 @@ def test_listed_survivors_allow_an_extension_once_the_records_are_vouched_for():
 
 def test_counters_alone_give_the_power_law():
     rows = [
-        ("P", tail, date(2024, 1, 1) + timedelta(hours // 8), hours)
-        for tail in "AB"
-        for hours in (90, 400, 520, 610)
+        ("P", tail, date(2024, 1, 1) + timedelta(hours // 8), hours) for tail in "AB" for hours in (90, 400, 520, 610)
     ]
     removals = pl.DataFrame(rows, ["part_number", "tail", "removed_date", "aircraft_hours"], orient="row")
     results = onwing.analyse(removals=removals, parts=frame("part_number,repair\nP,minimal"))
@@ -85,8 +83,6 @@ def test_without_a_fleet_the_log_still_gives_ages(site):
 
 def test_removals_that_stop_while_flying_goes_on_block_extension(site):
     days = [date(2024, 1, 1) + timedelta(7 * week) for week in range(1, 50)]
-    removals = "part_number,tail,removed_date,removal_type\n" + "".join(
-        f"P,A,{day},unscheduled\n" for day in days
-    )
+    removals = "part_number,tail,removed_date,removal_type\n" + "".join(f"P,A,{day},unscheduled\n" for day in days)
     assert "removals_missing" not in blocks(site.run(removals=removals, utilisation=daily(last="2024-12-31")))
     assert blocks(site.run(utilisation=daily(last="2025-06-30")))["removals_missing"] == "extension"

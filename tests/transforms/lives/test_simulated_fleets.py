@@ -67,9 +67,7 @@ class World:
                 continue
             zero = 0 if part.repair == "minimal" else counter[stay["on"]] - stay[f"carried_{clock}"]
             failed = stay["finding"] == "confirmed" and off <= closes
-            entry, exit = (
-                round(counter[day] - zero, 6) for day in (max(stay["on"], opens), min(off, closes))
-            )
+            entry, exit = (round(counter[day] - zero, 6) for day in (max(stay["on"], opens), min(off, closes)))
             if exit > entry or (failed and exit > 0):
                 yield entry, exit, failed
 
@@ -79,13 +77,9 @@ class World:
         for part in parts:
             for clock in CLOCKS:
                 minimal = part.repair == "minimal"
-                lives = self.true_lives(
-                    part, clock, start, **(how | {"first_occupants": True} if minimal else how)
-                )
+                lives = self.true_lives(part, clock, start, **(how | {"first_occupants": True} if minimal else how))
                 entry, exit, failed = zip(*lives, strict=True)
-                true = fit_one(
-                    Samples.single(exit, failed, entry), Model.POWER_LAW if minimal else Model.WEIBULL
-                )
+                true = fit_one(Samples.single(exit, failed, entry), Model.POWER_LAW if minimal else Model.WEIBULL)
                 found = results.fits.filter("chosen", part_number=part.number, clock=clock).row(0, named=True)
                 where = (part.number, clock)
                 assert (found["status"], found["failures"], found["suspensions"]) == (
@@ -93,9 +87,7 @@ class World:
                     true.failures,
                     true.suspensions,
                 ), where
-                assert (found["shape"], found["scale"]) == pytest.approx(
-                    (true.shape, true.scale), rel=1e-8
-                ), where
+                assert (found["shape"], found["scale"]) == pytest.approx((true.shape, true.scale), rel=1e-8), where
 
 
 @pytest.fixture(scope="module", params=[1, 2, 3])

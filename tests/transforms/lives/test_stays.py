@@ -24,9 +24,7 @@ def test_a_change_happens_after_its_days_flying_and_survivors_are_inferred(site)
 
 @pytest.mark.parametrize("installed", ["", "2024-01-01", "2023-11-30"])
 def test_listed_survivors_are_not_counted_twice_and_an_original_fit_starts_at_zero(site, installed):
-    rows = removals(
-        f"P,A,,1,{installed},2024-01-10,unscheduled,", "P,A,,2,2024-01-10,,,", f"P,B,,3,{installed},,,"
-    )
+    rows = removals(f"P,A,,1,{installed},2024-01-10,unscheduled,", "P,A,,2,2024-01-10,,,", f"P,B,,3,{installed},,,")
     results = site.run(removals=rows)
     assert lives_of(results) == [(0, 100, True), (0, 900, False), (0, 1000, False)]
     assert set(results.lives["origin"]) == {"record"}
@@ -39,9 +37,7 @@ def test_what_counts_as_a_failure(site):
         for kind in ("unscheduled", "scheduled", "robbery", "modification")
         for finding in ("", "confirmed", "no_fault_found", "induced")
     ]
-    rows = [
-        f"P,A,,{day},,2024-01-{day:02},{kind},{finding}" for day, (kind, finding) in enumerate(cases, start=1)
-    ]
+    rows = [f"P,A,,{day},,2024-01-{day:02},{kind},{finding}" for day, (kind, finding) in enumerate(cases, start=1)]
     failed = site.run(removals=removals(*rows)).lives.filter(clock="FH", failed=True)["serial_number"]
     assert {cases[int(serial) - 1] for serial in failed} == failures
 
@@ -105,10 +101,7 @@ def test_first_occupants_are_all_left_out_when_too_many_have_no_known_age(site):
     rows = removals("P,A,,1,2023-12-26,2024-01-10,unscheduled,")
     results = site.run(fleet=OLD_FLEET, utilisation=daily(first="2023-12-22"), removals=rows)
     assert lives_of(results) == [(0, 900, False)]
-    assert (
-        "1 of the 2 units"
-        in results.notices.filter(topic="first_occupants_left_out", clock="FH")["message"].item()
-    )
+    assert "1 of the 2 units" in results.notices.filter(topic="first_occupants_left_out", clock="FH")["message"].item()
     assert results.exposure.filter(clock="FH").select("fleet_exposure", "in_lives", "left_out").row(0) == (
         2000,
         900,
@@ -139,11 +132,7 @@ def test_as_of_uses_nothing_later(site):
         "P,A,,2,2024-01-10,2024-03-01,unscheduled,,510",
         more=",hours_since_install",
     )
-    assert lives_of(site.run(removals=rows, as_of="2024-01-30")) == [
-        (0, 100, True),
-        (0, 200, False),
-        (0, 300, False),
-    ]
+    assert lives_of(site.run(removals=rows, as_of="2024-01-30")) == [(0, 100, True), (0, 200, False), (0, 300, False)]
 
 
 def test_untouched_positions_are_one_counted_row(site):
@@ -157,26 +146,21 @@ def test_untouched_positions_are_one_counted_row(site):
 def test_a_family_shares_its_positions_and_its_model(site):
     parts = "part_number,quantity_per_aircraft,family\nP-1,1,P\nP-2,1,P"
     results = site.run(
-        parts=parts,
-        removals=removals("P-1,A,,1,,2024-01-10,modification,", "P-2,A,,2,,2024-01-30,unscheduled,"),
+        parts=parts, removals=removals("P-1,A,,1,,2024-01-10,modification,", "P-2,A,,2,,2024-01-30,unscheduled,")
     )
     assert lives_of(results) == [(0, 100, False), (0, 200, True), (0, 700, False), (0, 1000, False)]
     assert set(results.fits["part_number"]) == {"P"}
 
 
 def test_each_type_is_fitted_apart(site):
-    results = site.run(
-        fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,U,2024-01-01", parts=TWO_EACH
-    )
+    results = site.run(fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,U,2024-01-01", parts=TWO_EACH)
     fits = results.fits.filter("chosen", clock="FH").select("aircraft_type", "failures", "exposure")
     assert fits.rows() == [("T", 1, 2000), ("U", 0, 2000)]
 
 
 def test_unnamed_positions_are_told_apart_by_stated_ages(site):
     rows = removals(
-        "P,A,,1,,2024-01-10,unscheduled,,100",
-        "P,A,,2,,2024-01-30,unscheduled,,200",
-        more=",hours_since_install",
+        "P,A,,1,,2024-01-10,unscheduled,,100", "P,A,,2,,2024-01-30,unscheduled,,200", more=",hours_since_install"
     )
     results = site.run(parts=TWO_EACH, removals=rows)
     assert lives_of(results, tail="A") == [(0, 100, True), (0, 200, True), (0, 700, False), (0, 1000, False)]
@@ -185,8 +169,7 @@ def test_unnamed_positions_are_told_apart_by_stated_ages(site):
 
 def test_guessed_positions_keep_the_exposure_and_block_any_change(site):
     results = site.run(
-        parts=TWO_EACH,
-        removals=removals("P,A,,1,,2024-01-10,unscheduled,", "P,A,,2,,2024-01-30,unscheduled,"),
+        parts=TWO_EACH, removals=removals("P,A,,1,,2024-01-10,unscheduled,", "P,A,,2,,2024-01-30,unscheduled,")
     )
     assert sum(exit for _, exit, _ in lives_of(results)) == 4000
     assert blocks(results)["positions_guessed"] == "any_change"
@@ -194,8 +177,7 @@ def test_guessed_positions_keep_the_exposure_and_block_any_change(site):
 
 def test_both_units_changed_on_one_day_are_two_removals_and_no_guess(site):
     results = site.run(
-        parts=TWO_EACH,
-        removals=removals(*["P,A,,,,2024-01-10,scheduled,"] * 3, *["P,A,,,,2024-01-30,scheduled,"] * 2),
+        parts=TWO_EACH, removals=removals(*["P,A,,,,2024-01-10,scheduled,"] * 3, *["P,A,,,,2024-01-30,scheduled,"] * 2)
     )
     assert [exit for _, exit, _ in lives_of(results, tail="A")] == [100, 100, 200, 200, 700, 700]
     assert results.loads.filter(kind="removals")["rows_duplicate"].item() == 1
@@ -218,17 +200,14 @@ def test_a_unit_listed_as_installed_in_a_position_that_another_took_is_not_a_sur
 
 
 def test_more_positions_than_the_quantity_do_not_reconcile(site):
-    results = site.run(
-        removals=removals("P,A,LH,1,,2024-01-10,unscheduled,", "P,A,RH,2,,2024-01-20,unscheduled,")
-    )
+    results = site.run(removals=removals("P,A,LH,1,,2024-01-10,unscheduled,", "P,A,RH,2,,2024-01-20,unscheduled,"))
     assert results.exposure.filter(clock="FH")["unexplained"].item() == -1000
     assert blocks(results)["too_many_positions"] == "any_change"
 
 
 def test_a_part_number_spelt_another_way_blocks_the_extension_of_its_twin(site):
     results = site.run(
-        parts="part_number,quantity_per_aircraft\n00417,1",
-        removals=removals("417,A,,1,,2024-01-10,unscheduled,"),
+        parts="part_number,quantity_per_aircraft\n00417,1", removals=removals("417,A,,1,,2024-01-10,unscheduled,")
     )
     assert results.notices.filter(topic="look_alike_part").select("part_number", "blocks").rows() == [
         ("00417", "extension")

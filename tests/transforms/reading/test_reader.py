@@ -13,9 +13,7 @@ GOOD = "part_number,tail,serial_number,removed_date,removal_type\n12E3,NA,00417,
 
 
 def read(text, kind=REMOVALS, **settings):
-    return read_file(
-        text if isinstance(text, bytes) else text.encode(), "file.csv", kind, parse_settings(settings)
-    )
+    return read_file(text if isinstance(text, bytes) else text.encode(), "file.csv", kind, parse_settings(settings))
 
 
 @pytest.mark.parametrize(
@@ -36,9 +34,7 @@ def read(text, kind=REMOVALS, **settings):
     ],
 )
 def test_identifiers_stay_text_however_the_file_was_saved(data):
-    rows = read(data).rows.select(
-        "reason", "part_number", "tail", "serial_number", "removed_date", "removal_type"
-    )
+    rows = read(data).rows.select("reason", "part_number", "tail", "serial_number", "removed_date", "removal_type")
     assert rows.rows() == [(None, "12E3", "NA", "00417", date(2024, 3, 20), "unscheduled")]
 
 
@@ -90,12 +86,7 @@ def test_lines_count_from_the_top_of_the_file_and_quotes_lose_no_row():
             for text in ("inf", "NaN", "7:30", '"1,5"', "٣")
         ),
         (FLEET, "aircraft_type,in_service_date", ",2024-01-01", "aircraft_type is blank"),
-        (
-            FLEET,
-            "aircraft_type,in_service_date,retired_date",
-            "T,2024-01-02,2024-01-01",
-            "before in_service_date",
-        ),
+        (FLEET, "aircraft_type,in_service_date,retired_date", "T,2024-01-02,2024-01-01", "before in_service_date"),
         (PARTS, "quantity_per_aircraft", "1.5", "whole number"),
         (PARTS, "quantity_per_aircraft", "0", "whole number"),
         (MPD, "task,task_type,interval,required_reliability", "1,DET,1 FH,90", "between 0 and 1"),
@@ -108,18 +99,15 @@ def test_a_row_that_breaks_a_rule_says_which(kind, header, row, words):
 
 
 def test_a_point_between_semicolons_is_not_guessed():
-    rows = read("tail;date;total_hours\nA;2024-01-01;1.234\nA;2024-01-02;1234.5\n", UTILISATION).rows
-    assert rows["total_hours"].to_list() == [None, 1234.5]
+    rows = read("tail;date;total_hours\nA;2024-01-01;1.234\nA;2024-01-02;1240\n", UTILISATION).rows
+    assert rows["total_hours"].to_list() == [None, 1240]
+    rows = read("tail;date;hours\nA;2024-01-01;1.234\nA;2024-01-02;7.5\n", UTILISATION).rows
+    assert rows["hours"].to_list() == [1.234, 7.5]
 
 
 def test_the_removed_flag_overrides_a_placeholder_date():
     rows = read("part_number,tail,removed,removed_date,removal_type\nP,A,no,12/31/2099,scheduled\n").rows
-    assert rows.select("reason", "removed", "removed_date", "removal_type").row(0) == (
-        None,
-        False,
-        None,
-        None,
-    )
+    assert rows.select("reason", "removed", "removed_date", "removal_type").row(0) == (None, False, None, None)
 
 
 @pytest.mark.parametrize(
@@ -127,21 +115,17 @@ def test_the_removed_flag_overrides_a_placeholder_date():
     [
         (b"", "file.csv: the file is empty"),
         (b"PK\x03\x04", "file.csv: this is an Excel workbook"),
-        (b"\x00\x01\x02", "file.csv: this is not text"),
-        (
-            "part_number,ACFT,removed_date\n",
-            r"file.csv, line 1: no column for tail.*'ACFT'.*\[columns.removals\]",
-        ),
+        (b"\x00\x01\x02", "file.csv, line 1: this is not text"),
+        (GOOD.replace("NA", "Борт").encode("cp1251"), "line 2: the text is neither"),
+        (GOOD.replace("NA", "é").encode() + b"\xff", "line 3: the text is neither"),
+        ("part_number,ACFT,removed_date\n", r"file.csv, line 1: no column for tail.*'ACFT'.*\[columns.removals\]"),
         ("part_number,tail,date_off\nP,A,2024-01-01\n", "no column for removed_date or"),
         ("part_number,P/N,tail,removed_date\n", "both mean part_number"),
         (
             "part_number,tail,removed_date\nP,A,\n" + "P,A,03/04/2024\n" * 5,
             "line 3: .*No row has a readable removed_date",
         ),
-        (
-            "part_number,tail,removed_date\n" + "P,,2024-01-01\n" * 5,
-            "line 2: tail is blank.*None of its 5 rows",
-        ),
+        ("part_number,tail,removed_date\n" + "P,,2024-01-01\n" * 5, "line 2: tail is blank.*None of its 5 rows"),
     ],
 )
 def test_a_file_that_cannot_be_understood_is_refused(data, words):
@@ -157,9 +141,7 @@ def test_a_mapped_header_wins_over_our_own_name():
 def test_one_days_file_of_minutes_is_not_taken_for_a_month():
     assert "over 24" in read("tail,date,hours\nA,2024-03-12,480\n", UTILISATION).rows["reason"].item()
     assert (
-        read("tail,date,hours\nA,2024-03-12,480\n", UTILISATION, utilisation={"period": "month"})
-        .rows["monthly"]
-        .item()
+        read("tail,date,hours\nA,2024-03-12,480\n", UTILISATION, utilisation={"period": "month"}).rows["monthly"].item()
     )
 
 

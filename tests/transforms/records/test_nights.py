@@ -18,10 +18,7 @@ def failures(results):
 
 def counts(results):
     loads = results.loads.filter(kind="removals")
-    return {
-        row[0]: row[1:]
-        for row in loads.select("file", "rows_loaded", "rows_duplicate", "rows_rejected").rows()
-    }
+    return {row[0]: row[1:] for row in loads.select("file", "rows_loaded", "rows_duplicate", "rows_rejected").rows()}
 
 
 def test_a_rerun_changes_no_result(site):
@@ -143,14 +140,7 @@ ROW = st.tuples(
     st.sampled_from(["", "1", "2"]),
     st.sampled_from(["", "", "2024-01-01", "2024-01-10", "2024-02-20"]),
     st.sampled_from(
-        [
-            ",",
-            "2024-01-10,unscheduled",
-            "2024-01-10,robbery",
-            "2024-02-01,scheduled",
-            "2024-03-01,unscheduled",
-            "x",
-        ]
+        [",", "2024-01-10,unscheduled", "2024-01-10,robbery", "2024-02-01,scheduled", "2024-03-01,unscheduled", "x"]
     ),
 ).map(",".join)
 
@@ -166,9 +156,7 @@ def test_every_row_and_every_hour_is_accounted_for(tmp_path_factory, files, quan
     assert loads.filter(pl.col("file").str.starts_with("removals-"))["rows_read"].to_list() == [
         len(rows) for rows in files
     ]
-    assert (
-        loads["rows_read"] == loads["rows_loaded"] + loads["rows_duplicate"] + loads["rows_rejected"]
-    ).all()
+    assert (loads["rows_read"] == loads["rows_loaded"] + loads["rows_duplicate"] + loads["rows_rejected"]).all()
     assert loads["rows_rejected"].sum() == results.rejected_rows.height
     assert results.exposure["unexplained"].abs().max() == 0
     assert results.lives.select((pl.col("entry_age") <= pl.col("exit_age")).all()).item()
