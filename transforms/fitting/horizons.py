@@ -63,8 +63,8 @@ class StartingAges:
 
 
 def _time(log_time: Floats) -> Floats:
-    time = np.exp(np.clip(log_time, -_LOG_LIMIT, _LOG_LIMIT))
-    return np.where(log_time >= _LOG_LIMIT, np.inf, np.where(log_time <= -_LOG_LIMIT, 0, time))
+    beyond = np.abs(log_time) >= _LOG_LIMIT
+    return np.asarray(np.exp(np.where(beyond, np.copysign(np.inf, log_time), log_time)))
 
 
 def horizon(shape: Floats, scale: Floats, hazard: Floats, ages: StartingAges) -> Floats:
