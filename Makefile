@@ -5,6 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/onwing demo demo-site
+	@echo "To use the onwing command yourself: source $(BIN)/activate"
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile

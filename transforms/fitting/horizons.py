@@ -76,7 +76,7 @@ def _rate_factor(slack: Floats, side: int) -> Floats:
     step = side * np.sqrt(2 * slack)
     series = 1 + step + step**2 / 3 + step**3 / 36 - step**4 / 270  # Lambert's W loses digits near its branch point
     exact = -lambertw(-np.exp(-1 - np.maximum(slack, 1e-5)), k=-1 if side > 0 else 0).real
-    return np.where(slack < 1e-5, series, exact)
+    return np.asarray(np.where(slack < 1e-5, series, exact))
 
 
 def horizon_bounds(
