@@ -10,14 +10,15 @@ from flows.job import Job, Progress
 from flows.loading import load_inbox
 from schemas.catalogue import FLEET, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.notices import notice
+from schemas.wording import listed
 from transforms.fitting.models import fit_all
 from transforms.intervals.alerts import new_alerts
 from transforms.intervals.recommend import recommend
 from transforms.intervals.tasks import read_tasks
 from transforms.lives.build import build_lives
 from transforms.lives.coverage import period_of
-from transforms.lives.scope import Records
-from transforms.records.rejections import every_task, missing_removals
+from transforms.lives.scope import Records, Rejected
+from transforms.records.rejections import every_task, missing_parts, missing_removals
 from warehouse import staging
 from warehouse.store import Store, open_store
 
@@ -37,10 +38,16 @@ def work_out_lives(job: Job) -> None:
     with open_store(job.site) as store:
         run_id = store.next_id("runs", "run_id")
         records = Records(
-            store.records(FLEET), store.records(UTILISATION), store.records(REMOVALS, traced=True), store.records(PARTS)
+            store.records(FLEET),
+            store.records(UTILISATION),
+            store.records(REMOVALS, traced=True),
+            store.records(PARTS, traced=True),
         )
-        rejected = missing_removals(store.rejected(REMOVALS), records.removals)
-        period = period_of(records, rejected, job.as_of, job.today, job.settings)
+        rejected = Rejected(
+            missing_removals(store.rejected(REMOVALS), records.removals),
+            missing_parts(store.rejected(PARTS), records.parts),
+        )
+        period = period_of(records, rejected.removals, job.as_of, job.today, job.settings)
         built = build_lives(records, rejected, period, job.settings)
         for table in ("lives", "fitments", "members", "daily_use"):
             store.replace(table, getattr(built, table))
@@ -79,9 +86,12 @@ def judge_tasks(job: Job) -> None:
         store.append("recommendations", advice, run_id)
         previous = store.table("recommendations", run_id - 1)
         store.append("alerts", new_alerts(advice, previous, store.next_id("alerts", "alert_id")), run_id)
+        if strays := sorted(set(links["task"]) - set(mpd["task"])):
+            message = f"task_parts names tasks that are not in the MPD: {listed(strays)}"
+            store.append("notices", notice("unknown_task", message), run_id)
         if not tasks:
             store.append(
-                "notices", notice("no_mpd", "there is no mpd file, so parts are fitted and no task is judged"), run_id
+                "notices", notice("no_mpd", "there is no mpd data, so parts are fitted and no task is judged"), run_id
             )
 
 

@@ -17,7 +17,7 @@ FLEET = Kind(
     (
         TAIL,
         Column("aircraft_type", Type.TEXT, "The type; each type is fitted apart", required=True),
-        Column("in_service_date", Type.DATE, "The day it first entered service", required=True),
+        Column("in_service_date", Type.DATE, "Its first day in this fleet", required=True),
         Column("retired_date", Type.DATE, "Its last day in the fleet; blank while in service"),
         Column("operator", Type.TEXT, "Who operates it"),
         Column("base", Type.TEXT, "Where it is based"),

@@ -34,4 +34,4 @@ def how_many(count: pl.Expr, noun: str) -> pl.Expr:
 
 
 def gathered(notices: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat([pl.DataFrame(schema=NOTICE_SCHEMA), *notices])
+    return pl.concat([pl.DataFrame(schema=NOTICE_SCHEMA), *notices]).unique(maintain_order=True)

@@ -17,11 +17,22 @@ _STANDING = """
     anti join store.set_aside using (file_id, line)
     join store.files as files using (file_id)
 """
+#: An earlier version with records of its own was rolled over, not corrected, so its rejected rows are still missing.
 _REJECTED = """
+    with latest as (select max(file_id) as file_id from store.files group by name),
+    rolled_over as (
+        select distinct file_id
+        from store.{kind}_rows left join store.set_aside using (file_id, line)
+        where coalesce(outcome, 'duplicate') = 'duplicate'
+    )
+    select
+        file_id, line, aside.reason, raw, {columns},
+        files.name || if(file_id in (from latest), '', ' (as read in run ' || files.run_id || ')') as file
     from store.{kind}_rows as stored
     join store.set_aside as aside using (file_id, line)
     join store.files as files using (file_id)
-    where aside.outcome = 'rejected' and file_id in (select max(file_id) from store.files group by name)
+    where aside.outcome = 'rejected' and file_id in (from latest union from rolled_over)
+    order by file, line
 """
 
 
@@ -83,9 +94,8 @@ class Store:
         return self._frame(f"select {shown} {_STANDING.format(kind=kind.name)}")
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
-        """The rejected rows of each file's latest version, with what could be read of them."""
-        shown = f"file_id, files.name as file, line, aside.reason, raw, {_columns(kind)}"
-        return self._frame(f"select {shown} {_REJECTED.format(kind=kind.name)} order by file, line")
+        """The rejected rows that no later version of their file has corrected, with what could be read of them."""
+        return self._frame(_REJECTED.format(kind=kind.name, columns=_columns(kind)))
 
 
 @contextmanager

@@ -117,12 +117,13 @@ def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
     )
     for message, clocks in general.iter_rows():
         out.print(text(f"- {', '.join(clocks) + ': ' if clocks else ''}{message}."))
-    by_topic = notices.drop_nulls("part_number").group_by("topic", maintain_order=True)
-    for _, message, parts in by_topic.agg(
-        col("message").first(), col("part_number").unique(maintain_order=True)
-    ).iter_rows():
-        others = f" Likewise {listed(parts[1:], 3)}." if parts[1:] else ""
-        out.print(text(f"- {parts[0]}: {message}.{others}"))
+    for topic in notices.drop_nulls("part_number").partition_by("topic"):
+        first, (_, *parts) = topic.row(0, named=True), topic["part_number"].unique(maintain_order=True)
+        clock = f" ({first['clock']})" if first["clock"] else ""
+        others = f" Likewise {listed(parts, 3)}." if parts else ""
+        out.print(text(f"- {first['part_number']}{clock}: {first['message']}.{others}"))
+    if notices["part_number"].count():
+        out.print(text("Part by part: " + _command(site, "query", '"from notices"'), "dim"), soft_wrap=True)
 
 
 def show_overview(site: Site, every_task: bool = False, most: int | None = None) -> None:

@@ -89,7 +89,7 @@ def plain_errors() -> Iterator[None]:
     signal.signal(signal.SIGTERM, _stop)
     try:
         yield
-    except (typer.Exit, typer.BadParameter, BrokenPipeError):
+    except (typer.Exit, typer.BadParameter, BrokenPipeError, SystemExit):
         raise
     except BaseException as error:
         if os.environ.get("ONWING_DEBUG"):

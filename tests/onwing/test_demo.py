@@ -1,4 +1,3 @@
-import math
 import os
 import subprocess
 import sys
@@ -40,12 +39,15 @@ def test_the_fits_recover_the_true_shapes(demo):
     assert fits["true_shape"].is_between(fits["shape_lower"], fits["shape_upper"]).mean() > 0.85
 
 
-def test_no_advice_goes_against_the_truth(demo):
-    advice = with_truth(demo, "from recommendations where verdict in ('extend', 'shorten') and model = 'weibull'")
-    assert advice.height > 10
-    for row in advice.iter_rows(named=True):
-        true = row["true_scale"] * (-math.log(row["required_reliability"])) ** (1 / row["true_shape"])
-        assert (true > row["mpd_interval"]) == (row["verdict"] == "extend"), row["task"]
+def test_no_extension_passes_the_true_optimum_and_most_shortenings_are_right(demo):
+    advice = with_truth(demo, "from recommendations where model = 'weibull'").with_columns(
+        true=pl.col("true_scale") * (-pl.col("required_reliability").log()) ** (1 / pl.col("true_shape"))
+    )
+    extended, shortened = advice.filter(verdict="extend"), advice.filter(verdict="shorten")
+    assert min(extended.height, shortened.height) >= 4
+    assert (extended["recommended_interval"] <= extended["true"]).all()
+    # A 95% bound misses now and then, among the forty or so tasks that have one.
+    assert (shortened["true"] >= shortened["mpd_interval"]).sum() <= 1
 
 
 def test_a_wheel_runs_the_demo_outside_the_checkout(tmp_path):

@@ -50,7 +50,8 @@ class Evidence:
     unit_age_reached: float = 0.0
     aircraft_age_reached: float = 0.0
     found_at_check: int = 0
-    #: The ages of the installed units, and how many have each.
+    installed_of_unknown_age: int = 0
+    #: The known ages of the installed units, and how many have each.
     present: tuple[Floats, Floats] = field(default_factory=lambda: (np.empty(0), np.empty(0)))
     doubts: tuple[Doubt, ...] = ()
 
@@ -117,6 +118,7 @@ def gather(
     asked = pl.DataFrame(sorted(set(questions)), _QUESTION_SCHEMA, orient="row")
     asked = asked.join(fits.filter("chosen"), on=SERIES, maintain_order="left")
     lives = lives.join(asked, on=SERIES, how="semi")
+    installed = lives.filter("active", col("ended_by").is_null())
     used, aircraft = lives.filter(col("left_out").is_null()), _aircraft_ages(lives)
     asked = _optima(asked, lives, aircraft, policy)
     for summary in (
@@ -127,13 +129,13 @@ def gather(
             {"aircraft_age": "aircraft_age_reached"}
         ),
         used.group_by(SERIES).agg(col("found_at_check").sum()),
+        installed.filter(col("exit_age").is_null()).group_by(SERIES).agg(installed_of_unknown_age=col("count").sum()),
     ):
         asked = asked.join(summary, on=SERIES, how="left", maintain_order="left").with_columns(
             col(summary.columns[-1]).fill_null(0)
         )
 
-    installed = lives.filter("active", col("ended_by").is_null()).drop_nulls("exit_age")
-    groups, present = grouped(installed.select(*SERIES, "exit_age", "count"), asked.select(SERIES))
+    groups, present = grouped(installed.select(*SERIES, "exit_age", "count").drop_nulls(), asked.select(SERIES))
     ages, counts = (np.split(present[name].to_numpy(), groups.starts[1:]) for name in ("exit_age", "count"))
     doubts = _doubts_by_scope(notices)
     evidence = {}

@@ -22,8 +22,8 @@ _UNITS = {
 # A point before exactly three digits may separate thousands, so `25.000 FH` is not read at all.
 _AMOUNT = r"(?P<amount>[1-9]\d{0,2}(?:[, ]\d{3}){1,2}|\d{1,9}(?:\.(?:\d{1,2}|\d{4,}))?)"
 _LIMIT = re.compile(rf"{_AMOUNT}? ?-?(?P<unit>[A-Z][A-Z ]*?)(?:[ -]CHECKS?)?", re.ASCII)
-_BETWEEN_LIMITS = re.compile(r"\bOR\b|[;\n]|(?<=[A-Z]) ?[/,]")
-_AFTER_A_UNIT = re.compile(rf"(\d ?(?:{'|'.join(_UNITS)})) (?=\d)")
+_BETWEEN_LIMITS = re.compile(r"\bOR\b|[;\n]|(?<=[A-Z]) ?/")
+_AFTER_A_UNIT = re.compile(rf"(\d ?(?:{'|'.join(_UNITS)}))(?:, ?| )(?=\d)")
 _FIRST = re.compile(r"\(?\bWHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?(?:FIRST|EARLIER|SOONER)\b\)?")
 _LATER = re.compile(r"\(?\b(?:WHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?)?(?:LATER|LAST)\b\)?")
 _NOTE = re.compile(r"\(?\b(?:SEE )?NOTES?\b(?: \d{1,2}(?=\)| ?$))?\)?(?! \d)", re.MULTILINE)
@@ -54,6 +54,13 @@ def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> dict[str, float
     return {clock: amount * limit for clock, limit in check.by_clock.items()}
 
 
+def _read_side_by_side(text: str, letter_checks: Mapping[str, str]) -> dict[str, float]:
+    """`600 FH 100 DY` is two limits. `2 YR 6 MO` may be a sum, and is not read."""
+    limits = [_read_piece(piece, letter_checks) for piece in _AFTER_A_UNIT.sub(r"\1\n", text).split("\n")]
+    merged = {clock: limit for found in limits for clock, limit in found.items()}
+    return merged if all(limits) and len(merged) == sum(map(len, limits)) else {}
+
+
 def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
     letter_checks = {name.upper(): interval for name, interval in letter_checks.items()}
     text = re.sub(r"[^\S\n]+", " ", text.upper())
@@ -62,8 +69,8 @@ def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
     text, life_limits = _LIFE_LIMIT.subn("\n", text)
     by_clock: dict[str, float] = {}
     unread = []
-    for piece in filter(None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(_AFTER_A_UNIT.sub(r"\1\n", text)))):
-        found = _read_piece(piece.removesuffix("."), letter_checks)
+    for piece in filter(None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(text))):
+        found = _read_side_by_side(piece.removesuffix("."), letter_checks)
         if not found:
             unread.append(piece)
         for clock, limit in found.items():

@@ -7,6 +7,7 @@ import polars as pl
 
 from schemas.codes import ANY_TYPE, CLOCKS, Verdict
 from schemas.settings import Settings
+from schemas.wording import counted
 from transforms.intervals.arithmetic import direct_maintenance_cost
 from transforms.intervals.evidence import Evidence, Question, gather
 from transforms.intervals.tasks import Task
@@ -85,6 +86,9 @@ def _judged_row(cases: list[Case], daily_use: DailyUse) -> dict[str, Any]:
             f"an inspection does not renew a unit, and the installed units have a {chance:.1%} chance of "
             f"surviving the next interval, below the target of {task.reliability:.1%}"
         )
+    if chance is not None and evidence.installed_of_unknown_age:
+        unaged = counted(evidence.installed_of_unknown_age, "installed unit")
+        notes.append(f"the chance of surviving the next interval leaves out {unaged} of unknown age, likely the oldest")
     if task.limits.has_note:
         notes.append("the MPD interval carries a NOTE; read it before changing anything")
     reason = _reason(case, judgement, governing, chance, several=len(cases) > 1)

@@ -10,6 +10,7 @@ import polars as pl
 
 from schemas import codes
 from schemas.catalogue import OTHER_METHOD_INPUTS
+from schemas.columns import plain
 from schemas.settings import PolicySettings, Settings
 from schemas.wording import listed
 from transforms.intervals.limits import Limits, read_limits
@@ -88,7 +89,9 @@ def _unjudgeable(row: dict[str, Any], task_type: str, limits: Limits, linked: bo
     return None if linked else "no part is linked to it; give its part_number in the MPD or in a task_parts file"
 
 
-def _doubts(row: dict[str, Any], limits: Limits, strange_types: list[str]) -> Iterator[str]:
+def _doubts(row: dict[str, Any], limits: Limits, strange_types: list[str], twin: str | None) -> Iterator[str]:
+    if twin:
+        yield f"task_parts links a part to '{twin}', which is no task and may mean this one"
     if limits.unread:
         yield f"'{limits.unread[0]}' in its interval is not understood"
     if strange_types:
@@ -119,6 +122,7 @@ def read_tasks(
     """`mpd` comes from `every_task`, and `types` are those of the fleet."""
     policy, fitted_on = settings.policy, _fitted_on(members, fitments)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
+    strays = {plain(task): task for task in sorted(linked.keys() - set(mpd["task"]))}
     for row in mpd.sort("task").iter_rows(named=True):
         limits = read_limits(row["interval"] or "", settings.letter_checks)
         task_type = (row["task_type"] or "").upper()
@@ -147,7 +151,7 @@ def read_tasks(
             reliability_stated=row["required_reliability"] is not None,
             lock=_lock(row["source"], limits, policy),
             unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
-            doubts=tuple(_doubts(row, limits, strange_types)),
+            doubts=tuple(_doubts(row, limits, strange_types, strays.get(plain(row["task"])))),
             subjects=tuple(sorted(subjects)),
             unknown_parts=tuple(unknown),
             row=row | {"part_number": "; ".join(parts) or None},

@@ -75,6 +75,9 @@ def _insufficient(case: Case) -> Judgement:
     if not evidence.on_record:
         why = f"part {evidence.family} is in neither the parts file nor the removals of the task's aircraft; "
         why += "check its number, or add it"
+    elif evidence.status == Status.NO_EXPOSURE and evidence.model == Model.POWER_LAW:
+        why = f"the power law of {evidence.family} needs each aircraft's age in {case.clock}, "
+        why += "which takes a log from entry into service, or an airframe counter reading"
     elif evidence.status == Status.NO_EXPOSURE:
         why = f"no unit of {evidence.family} has a known age in {case.clock}, "
         why += f"which takes {_AGES_COME_FROM[case.clock]}"
@@ -156,6 +159,14 @@ def _too_short(case: Case, found: str, lower: float) -> Judgement:
             Verdict.WATCH,
             f"{found}, but the installed units, at their present ages, have a {chance:.1%} chance "
             f"of surviving a longer interval, against the {task.reliability:.1%} required",
+        )
+    unaged, aged = evidence.installed_of_unknown_age, evidence.present[1].sum()
+    inspects_units = evidence.model == Model.WEIBULL and not task.hard_time
+    if task.maybe_safety and inspects_units and unaged > case.settings.lives.tolerated_share * (unaged + aged):
+        return case.say(
+            Verdict.WATCH,
+            f"{found}, but a longer interval cannot be shown safe for {counted(unaged, 'installed unit')} "
+            "of unknown age; list the installed units with their installed_date",
         )
     if experienced <= case.limit:
         age = ceil(round(interval / (1 - policy.margin), 6))

@@ -23,7 +23,11 @@ def windows(aircraft: pl.DataFrame, counter: Counter) -> pl.DataFrame:
         .with_columns(closes=col("last_day").clip("opens", "known_to"))
     )
     return spans.select(
-        *counter.spans.columns,
+        "aircraft",
+        "known_from",
+        "known_to",
+        "from_new",
+        "true_counter",
         "opens",
         "closes",
         opening=counter.at(spans["aircraft"], spans["opens"]),

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.catalogue import LOG_COLUMNS, STATED_COLUMNS
+from schemas.catalogue import STATED_COLUMNS
 from schemas.notices import gathered
 from schemas.settings import Settings
 from transforms.lives import coverage, doubts, scope
 from transforms.lives.ages import aged, windows
-from transforms.lives.counters import calendar_counter, logged_counter
+from transforms.lives.counters import counters_of
 from transforms.lives.exposure import reconcile
-from transforms.lives.scope import GROUP, Period, Records
+from transforms.lives.log_notices import about_logs
+from transforms.lives.scope import GROUP, Period, Records, Rejected
+from transforms.lives.silence import about_silence
 from transforms.lives.stays import FOUND_AT_CHECK, occupancy
 
 col = pl.col
@@ -64,21 +66,19 @@ def _daily_use(observed: pl.DataFrame, clock: str) -> pl.DataFrame:
     return observed.group_by("aircraft_type").agg(per_day=per_day.round(6)).with_columns(clock=pl.lit(clock))
 
 
-def build_lives(records: Records, rejected: pl.DataFrame, period: Period, settings: Settings) -> Lives:
-    """`rejected` has the removal rows that could not be loaded."""
+def build_lives(records: Records, rejected: Rejected, period: Period, settings: Settings) -> Lives:
     aircraft = scope.aircraft_in(records, period)
     members = scope.members(records, aircraft)
-    counters = {clock: logged_counter(records, aircraft, clock, period, settings) for clock in LOG_COLUMNS}
-    counters["DY"] = calendar_counter(aircraft, list(counters.values()))
+    counters = counters_of(records, aircraft, period, settings)
     families = members.select("part_number", *GROUP)
     removals = records.removals.join(aircraft, on="tail").join(families, on=["part_number", "aircraft_type"])
     occupied = occupancy(removals, scope.fitments(members), aircraft, counters, period, settings.lives.vacancy_days)
 
     notices = [
         *coverage.about_files(records, members, period, settings),
-        *coverage.about_rejections(rejected, members, records.removals.height, settings),
-        *coverage.about_logs(records, aircraft, counters, period, settings),
-        *coverage.about_silence(records, period, settings),
+        *coverage.about_rejections(rejected.removals, members, records.removals.height, settings),
+        coverage.about_rejected_parts(rejected.parts),
+        *about_logs(records, aircraft, counters, period, settings),
     ]
     lives, exposure, daily_use = [], [], []
     flew_in_gap = pl.repeat(None, occupied.stays.height, dtype=pl.Boolean, eager=True)
@@ -89,11 +89,12 @@ def build_lives(records: Records, rejected: pl.DataFrame, period: Period, settin
         observed = windows(aircraft, counter)
         stays = aged(occupied.stays, observed, counter, clock, settings)
         flew_in_gap = flew_in_gap.fill_null(stays["log_start"] > stays["log_vacated"])
-        observed = observed.join(aircraft.select("aircraft", "aircraft_type"), on="aircraft")
+        observed = observed.join(aircraft.select("aircraft", "aircraft_type", "birth"), on="aircraft")
         lives.append(_as_lives(stays))
         exposure.append(reconcile(stays, occupied.fitments, observed, clock))
         daily_use.append(_daily_use(observed, clock))
         notices += doubts.about_ages(stays, occupied.fitments, records.fleet.height > 0, settings)
+        notices += about_silence(removals, observed, counter, clock, settings)
         notices.append(doubts.about_exposure(exposure[-1], settings))
     notices += doubts.about_records(occupied, flew_in_gap, period.eve, settings)
 

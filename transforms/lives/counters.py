@@ -20,6 +20,7 @@ _SPAN_SCHEMA = pl.Schema(
         "aircraft": pl.Int64,
         "known_from": pl.Int64,
         "known_to": pl.Int64,
+        "first_logged": pl.Int64,
         "from_new": pl.Boolean,
         "true_counter": pl.Boolean,
     }
@@ -28,8 +29,8 @@ _SPAN_SCHEMA = pl.Schema(
 
 @dataclass(frozen=True)
 class Counter:
-    #: For each aircraft with a log: the days it covers; whether the counter began at zero when the aircraft
-    #: entered service (from_new); and whether it is the airframe's own or only good for differences.
+    #: For each aircraft with a log: the days it covers and its first entry; whether the counter began at zero
+    #: when the aircraft entered service (from_new); and whether it is the airframe's own or only good for differences.
     spans: pl.DataFrame
     axis: Floats
     values: Floats
@@ -50,6 +51,7 @@ class _Log:
     flown: Curve  # running total of legs, days and months
     readings: Curve
     at_removals: Curve  # counters stated on removal records
+    second_hand: bool  # as another clock has shown
 
 
 def _curve(x: ArrayLike = (), y: ArrayLike = ()) -> Curve:
@@ -118,8 +120,9 @@ def _one_aircraft(log: _Log, clock: str, settings: Settings) -> tuple[Curve, boo
     if not readings[0].size:
         readings = _reading_from_removals(log, complete, MOST_PER_DAY[clock], allowance)
     if not readings[0].size:
-        return flown, complete, complete
-    if birth is not None and _began_at_zero(birth, flown, readings, clock, settings):
+        from_new = complete and not log.second_hand
+        return flown, from_new, from_new
+    if birth is not None and not log.second_hand and _began_at_zero(birth, flown, readings, clock, settings):
         return _through_readings(flown, _from_zero(readings, birth), gap_days), True, True
     return _through_readings(flown, readings, gap_days), False, True
 
@@ -146,7 +149,9 @@ def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
     return pl.concat([periods.select(before.columns), before]).unique(["aircraft", "day"], keep="first")
 
 
-def logged_counter(records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings) -> Counter:
+def _logged_counter(
+    records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings, second_hand: set[int]
+) -> Counter:
     (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
     as_of, gap_days = day_number(period.as_of), settings.utilisation.gap_days
     # Test flights count on the first day of service, and a reading taken after retirement on the last.
@@ -163,21 +168,21 @@ def logged_counter(records: Records, aircraft: pl.DataFrame, clock: str, period:
     for index, birth in aircraft.select("aircraft", "birth").iter_rows():
         if index not in flying and index not in readings:
             continue
-        known = _Log(birth, *(curves.get(index, _curve()) for curves in (flying, readings, at_removals)))
+        flights, read_on, stated_on = (curves.get(index, _curve()) for curves in (flying, readings, at_removals))
+        known = _Log(birth, flights, read_on, stated_on, index in second_hand)
         (day, value), from_new, true_counter = _one_aircraft(known, clock, settings)
         begins = int(day[0])
         known_from = period.eve if 0 < begins - period.eve <= gap_days and not from_new else begins
         known_to = int(day[-1]) + gap_days
-        spans.append((index, known_from, known_to, from_new, true_counter))
+        first_logged = int(np.concatenate([flights[0][:1], read_on[0][:1]]).min())
+        spans.append((index, known_from, known_to, first_logged, from_new, true_counter))
         axis.append(index * _STRIDE + np.concatenate([[known_from - 1], day, [known_to + 1]]))
         values.append(np.pad(value, 1, "edge"))
     return Counter(pl.DataFrame(spans, _SPAN_SCHEMA, orient="row"), np.concatenate(axis), np.concatenate(values))
 
 
-def calendar_counter(aircraft: pl.DataFrame, logged: list[Counter]) -> Counter:
-    """Days since entry into service. An aircraft whose counters show it came second-hand is not from new."""
-    spans = pl.concat(counter.spans for counter in logged)
-    second_hand = spans.filter(pl.col("true_counter") & ~pl.col("from_new"))["aircraft"].to_list()
+def _calendar_counter(aircraft: pl.DataFrame, second_hand: set[int]) -> Counter:
+    """Days since entry into service."""
     from_new = pl.col("birth").is_not_null() & ~pl.col("aircraft").is_in(second_hand)
     spans = aircraft.select(
         "aircraft",
@@ -189,3 +194,17 @@ def calendar_counter(aircraft: pl.DataFrame, logged: list[Counter]) -> Counter:
     ends = spans.select("known_from", "known_to").to_numpy().astype(float)
     axis = spans["aircraft"].to_numpy()[:, None] * _STRIDE + ends
     return Counter(spans, axis.ravel(), (ends - ends[:, :1]).ravel())
+
+
+def counters_of(records: Records, aircraft: pl.DataFrame, period: Period, settings: Settings) -> dict[str, Counter]:
+    """The counters of every clock. An aircraft that one clock shows to be second-hand is so on all."""
+
+    def logged(second_hand: set[int]) -> dict[str, Counter]:
+        return {
+            clock: _logged_counter(records, aircraft, clock, period, settings, second_hand) for clock in LOG_COLUMNS
+        }
+
+    counters = logged(set())
+    spans = pl.concat(counter.spans for counter in counters.values()).join(aircraft.drop_nulls("birth"), on="aircraft")
+    second_hand = set(spans.filter("true_counter", ~pl.col("from_new"))["aircraft"])
+    return (logged(second_hand) if second_hand else counters) | {"DY": _calendar_counter(aircraft, second_hand)}

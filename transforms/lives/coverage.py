@@ -5,19 +5,15 @@ from datetime import date
 
 import polars as pl
 
-from schemas.catalogue import LOG_COLUMNS
 from schemas.codes import Blocks
 from schemas.errors import OnwingError, refusal
 from schemas.notices import notice, notices_about
 from schemas.settings import Settings
 from schemas.wording import counted, listed
-from transforms.lives.counters import Counter
-from transforms.lives.scope import Period, Records, date_of, day_number, days
+from transforms.lives.scope import Period, Records, days
 from transforms.records.crosschecks import latest_possible_day
 
 col = pl.col
-#: Removals that stay away for as long as this many days with removals usually take have not stopped by chance.
-MISSED_REMOVAL_DAYS = 10
 
 
 def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, today: date, settings: Settings) -> Period:
@@ -60,7 +56,7 @@ def about_files(records: Records, parts: pl.DataFrame, period: Period, settings:
     }
     for kind, cost in costs.items():
         if getattr(records, kind).is_empty():
-            yield notice(f"no_{kind}", f"there is no {kind} file, so {cost}")
+            yield notice(f"no_{kind}", f"there is no {kind} data, so {cost}")
     if records.parts.height and (unlisted := parts.filter(~col("in_parts"))["part_number"].unique().sort()).len():
         yield notice("parts_not_listed", f"removed, but not in the parts file for their type: {listed(unlisted)}")
     if records.fleet.height:
@@ -107,7 +103,7 @@ def about_rejections(
         .group_by("family")
         .agg(pl.len(), col("file", "line").first()),
         "rejected_removals",
-        pl.format("{} of its removal rows, as at {} line {}, could not be loaded; correct them", "len", "file", "line"),
+        pl.format("{} of its removal rows could not be loaded (see {} line {}); correct them", "len", "file", "line"),
         pl.lit(Blocks.EXTENSION.value),
     )
     nameless = rejected.join(touched, on=["file", "line"], how="anti").height
@@ -116,84 +112,12 @@ def about_rejections(
         yield notice("rejected_removals", message, Blocks.EXTENSION)
 
 
-def about_logs(
-    records: Records, aircraft: pl.DataFrame, counters: dict[str, Counter], period: Period, settings: Settings
-) -> Iterator[pl.DataFrame]:
-    share, gap_days = settings.lives.tolerated_share, settings.utilisation.gap_days
-    watched = aircraft.filter(col("last_day") > col("first_day"))
-    for clock, (flown, total) in LOG_COLUMNS.items():
-        if counters[clock].spans.is_empty():
-            continue
-        logs = watched.join(counters[clock].spans, on="aircraft", how="left").sort("tail")
-        cases = {
-            "no_log": (col("known_to").is_null(), "have no log, so only their stated ages count"),
-            "log_starts_late": (
-                col("known_from") > col("first_day") + 1,
-                "have a log that starts after their records do, and count from its start",
-            ),
-            "log_ends_early": (
-                col("known_to") < col("last_day"),
-                f"have a log that ends over {gap_days} days early, and count only to its end",
-            ),
-            "counter_unknown": (
-                ~col("true_counter"),
-                f"have no airframe counter, so ages from before their log are unknown; add one {total} reading each",
-            ),
-            "second_hand": (
-                col("true_counter") & ~col("from_new") & col("birth").is_not_null(),
-                "had flown before their in_service_date, so the ages of their first units are unknown",
-            ),
-        }
-        for topic, (where, meaning) in cases.items():
-            if (tails := logs.filter(where)["tail"]).len():
-                yield notice(topic, f"{tails.len():,} aircraft ({listed(tails, 3)}) {meaning}", clock=clock)
-        flights = records.utilisation.filter(pl.any_horizontal(col("hours", "cycles") > 0))
-        logged = pl.when(col(flown).is_not_null()).then("date")
-        inside = col("date").is_between(logged.min().over("tail"), logged.max().over("tail"))
-        if blank := flights.filter(col(flown).is_null() & inside).height:
-            blocks = Blocks.ANY_CHANGE if blank > share * flights.height else None
-            yield notice(
-                "blank_flying",
-                f"blank {flown} count as none in {counted(blank, 'utilisation row')}; fill them in",
-                blocks,
-                clock,
-            )
-
-    # Calendar age goes on growing on an aircraft that has left the fleet unannounced.
-    heard = pl.concat(counters[clock].spans for clock in LOG_COLUMNS).group_by("aircraft").agg(col("known_to").max())
-    last_heard = col("known_to").fill_null(
-        day_number(period.last_on_record) + gap_days if heard.is_empty() else col("first_day")
+def about_rejected_parts(rejected: pl.DataFrame) -> pl.DataFrame:
+    """A family that has lost a member has lost that member's failures, and kept its positions."""
+    families = rejected.with_columns(family=pl.coalesce("family", "part_number")).drop_nulls("family")
+    return notices_about(
+        families.sort("file", "line").group_by("family").agg(col("file", "line").first()),
+        "rejected_parts",
+        pl.format("its row at {} line {} could not be loaded; correct it", "file", "line"),
+        pl.lit(Blocks.EXTENSION.value),
     )
-    silent = watched.join(heard, on="aircraft", how="left").filter(last_heard < col("last_day")).sort("tail")["tail"]
-    if silent.len() > share * watched.height:
-        message = (
-            f"nothing is on record for {silent.len():,} aircraft ({listed(silent, 3)}) in their last {gap_days} days; "
-            "bring the log up to date, or give their retired_date"
-        )
-        yield notice("silent_aircraft", message, Blocks.EXTENSION, "DY")
-
-
-def about_silence(records: Records, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
-    """Removals that stop, or start late, while flying goes on would look like better reliability."""
-    as_of = day_number(period.as_of)
-    day = records.removals.select(days("removed_date")).to_series().drop_nulls().unique().sort()
-    day = day.filter(day.is_between(period.eve + 1, as_of))
-    if day.is_empty():
-        return
-    first, last = day[0], day[-1]
-    in_service = records.fleet.select(
-        first=days("in_service_date").min(), last=days("retired_date").fill_null(as_of).max().clip(upper_bound=as_of)
-    ).row(0)
-    # A new fleet is quiet by itself, so only records that begin on a fleet already flying can start late.
-    quiet_before = first - period.eve if (in_service[0] or period.eve) + 365 < period.eve else 0
-    quiet_after = (in_service[1] or as_of) - last
-    for quiet, nearby, message in (
-        (
-            quiet_after,
-            day > last - 365,
-            f"no removal is on record after {date_of(last)}; bring the removals up to date",
-        ),
-        (quiet_before, day < first + 365, f"no removal is on record before {date_of(first)}; check records_start"),
-    ):
-        if quiet > settings.utilisation.gap_days and quiet * int(nearby.sum()) / 365 >= MISSED_REMOVAL_DAYS:
-            yield notice("removals_missing", message, Blocks.EXTENSION)

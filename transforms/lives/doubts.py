@@ -162,10 +162,9 @@ def about_ages(
     )
     lost = col("failed") & (col("left_out") == UNKNOWN_AGE)
     # An aircraft with no log and no stated ages takes its survivors out with its failures.
-    counted = renewed.filter(col("logged") | col("exit_age").is_not_null().any().over(GROUP))
-    selective = ~col("first_occupant") & (col("logged") | col("exit_age").is_not_null().any().over(*GROUP, "aircraft"))
+    selective = col("logged") | col("exit_age").is_not_null().any().over(*GROUP, "aircraft")
     yield notices_about(
-        _tally(counted, lost & selective, "clock"),
+        _tally(renewed.filter(selective), lost, "clock"),
         "failures_of_unknown_age",
         pl.format(
             "the fit leaves out {} of unknown age (see {}); state the ages",
@@ -180,6 +179,23 @@ def about_ages(
         pl.format(
             "the fit leaves out {} at age zero (see {}), counted apart", how_many(col("found"), "failure"), "example"
         ),
+    )
+    patched = stays.filter("active", ~col("removed")).join(
+        fitments.filter(col("repair") == "minimal"), on=GROUP, how="semi"
+    )
+    unaged = patched.group_by(*GROUP, "clock").agg(
+        found=col("tail").filter(col("aircraft_exit").is_null()).n_unique(), flying=col("tail").n_unique()
+    )
+    yield notices_about(
+        unaged.filter(col("found") > 0, col("found") < col("flying")),
+        "aircraft_age_unknown",
+        pl.format(
+            "the power law leaves out {} of {} aircraft in service, whose age is unknown; "
+            "give each an airframe counter reading",
+            "found",
+            "flying",
+        ),
+        _blocking(Blocks.ANY_CHANGE, col("found") > share * col("flying")),
     )
     if not settings.lives.complete_from_new:
         yield notices_about(

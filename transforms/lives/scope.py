@@ -25,6 +25,14 @@ class Records:
 
 
 @dataclass(frozen=True)
+class Rejected:
+    """The rows that should have been among the records, with file, line, raw and what could be read of them."""
+
+    removals: pl.DataFrame
+    parts: pl.DataFrame
+
+
+@dataclass(frozen=True)
 class Period:
     #: None if nothing is dated, in which case records are taken to run from each aircraft's first day.
     records_start: date | None

@@ -28,7 +28,7 @@ def _standing(value: str | pl.Expr) -> pl.Expr:
     return pl.when(STANDING).then(value)
 
 
-def _rank(rows: pl.DataFrame) -> pl.DataFrame:
+def _rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     run = ("key", "since_run")
     rows = set_aside(rows, pl.col("file_id") < pl.col("file_id").max().over("key", "file"), REPLACED)
     rows = set_aside(rows, pl.col("name_date") < _standing("name_date").max().over(run), REPLACED)
@@ -38,7 +38,8 @@ def _rank(rows: pl.DataFrame) -> pl.DataFrame:
     place = _standing(pl.format("{} line {}", "file", "record"))
     conflict = pl.format(
         "the same record has different values in {} and {}; delete the wrong row, "
-        "or put a date such as 2024-03-20 in both file names so that the later one wins",
+        "or put a date such as 2024-03-20 in both file names so that the later one wins"
+        + ("; for repairs in place, leave installed_date blank" if kind is REMOVALS else ""),
         place.min().over(run),
         place.max().over(run),
     )
@@ -91,7 +92,7 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     if kind is REMOVALS:
         sound = _drop_repeats_beyond_quantity(sound)
     contested = sound.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
-    sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested))])
+    sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested), kind)])
     if kind is REMOVALS:
         sound = _close_open_stays(sound)
     elif kind is UTILISATION:

@@ -13,10 +13,15 @@ def _not_made_good(rejected: pl.DataFrame, records: pl.DataFrame, identity: list
 
 def missing_removals(rejected: pl.DataFrame, removals: pl.DataFrame) -> pl.DataFrame:
     """A later removal makes one good if it has the same unit and position, and one of the same two dates."""
+    rejected = rejected.sort("file_id", "line").unique("raw", keep="last", maintain_order=True)
     for day in ("removed_date", "installed_date"):
         dated = removals.filter("removed", col(day).is_not_null())
         rejected = _not_made_good(rejected, dated, ["part_number", "tail", "position", "serial_number", day])
     return rejected
+
+
+def missing_parts(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
+    return _not_made_good(rejected, parts, ["part_number", "aircraft_type"])
 
 
 def every_task(mpd: pl.DataFrame, rejected: pl.DataFrame) -> pl.DataFrame:

@@ -7,12 +7,11 @@ from datetime import date
 import polars as pl
 
 from schemas.catalogue import FLEET, KINDS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
-from schemas.codes import Blocks
 from schemas.columns import Kind
-from schemas.notices import gathered, notice
+from schemas.notices import gathered
 from schemas.settings import Settings
-from schemas.wording import counted
 from transforms.records import crosschecks
+from transforms.records.notices import record_notices
 from transforms.records.ranking import DUPLICATE, REJECTED, REPLACED, STANDING, ranked
 
 
@@ -25,9 +24,12 @@ class Resolution:
     notices: pl.DataFrame
 
 
-def _with_quantity(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
-    quantities = parts.group_by("part_number").agg(quantity=pl.col("quantity_per_aircraft").max())
-    return removals.join(quantities, on="part_number", how="left")
+def _with_family(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
+    """Adds each removal's family, and the most units of it that one aircraft carries."""
+    family = pl.coalesce("family", "part_number")
+    known = parts.with_columns(family=family, quantity=pl.col("quantity_per_aircraft").max().over(family))
+    known = known.group_by("part_number").agg(pl.col("family", "quantity").max())
+    return removals.join(known, on="part_number", how="left").with_columns(family=family)
 
 
 def _outcomes(
@@ -48,7 +50,7 @@ def _outcomes(
     done["utilisation"] = crosschecks.check_logs(ranked(log, UTILISATION))
 
     removals = crosschecks.check_removals(crosschecks.with_aircraft(rows(REMOVALS), fleet), today)
-    done["removals"] = ranked(_with_quantity(removals, done["parts"].filter(STANDING)), REMOVALS)
+    done["removals"] = ranked(_with_family(removals, done["parts"].filter(STANDING)), REMOVALS)
     return done
 
 
@@ -63,28 +65,6 @@ def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
     return files.filter("latest").select("file_id", "in_inbox").join(counts, on="file_id", how="left").fill_null(0)
 
 
-def _kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
-    """A record missing from a file's new version may have been deleted, or just be too old for the export."""
-    kept = rows.filter(STANDING, ~pl.col("latest")).group_by("file").len().sort("file")
-    return [
-        notice(
-            "earlier_records_kept",
-            f"{name} no longer has {counted(count, 'row')} of an earlier version, which Onwing still counts; "
-            "if you deleted or changed them on purpose, use `onwing run --reload`",
-        )
-        for name, count in kept.iter_rows()
-    ]
-
-
-def _lost_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
-    known = log.filter(STANDING | (pl.col("latest") & (pl.col("outcome") == REJECTED)))
-    rejected = known["outcome"].count()
-    if rejected <= settings.lives.tolerated_share * known.height:
-        return []
-    message = f"{rejected:,} of {known.height:,} utilisation rows were rejected, so ages are unsure; correct them"
-    return [notice("rejected_utilisation", message, Blocks.ANY_CHANGE, clock) for clock in ("FH", "FC")]
-
-
 def resolve(stored: Mapping[str, pl.DataFrame], files: pl.DataFrame, today: date, settings: Settings) -> Resolution:
     """`stored` has the rows of each kind, and `files` a row for each version of each file."""
     done = _outcomes(stored, files, today, settings)
@@ -92,5 +72,5 @@ def resolve(stored: Mapping[str, pl.DataFrame], files: pl.DataFrame, today: date
     return Resolution(
         rows.filter(~STANDING).select("file_id", "line", "outcome", "reason"),
         _loads(rows, files),
-        gathered(_kept_from_earlier_versions(rows) + _lost_flying(done["utilisation"], settings)),
+        gathered(record_notices(rows, done["utilisation"], done["removals"], settings)),
     )

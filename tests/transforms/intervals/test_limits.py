@@ -49,6 +49,8 @@ def test_readings(text, limits):
         "1E3 FH",
         "FH",
         "T 9000 FH",
+        "2 YR 6 MO",
+        "1 YR, 6 MO",
     ],
 )
 def test_what_could_be_misread_is_not_read(text):

@@ -83,6 +83,12 @@ def test_a_safety_inspection_is_not_extended_over_old_units():
     assert outcome(old) == ("extend", 12_000)
 
 
+def test_a_safety_inspection_is_not_extended_over_units_of_unknown_age():
+    young = replace(LONG, present=(np.array([100.0]), np.array([30.0])))
+    assert outcome(young, fec="5", required_reliability=0.9) == ("extend", 12_000)
+    assert outcome(replace(young, installed_of_unknown_age=2), fec="5", required_reliability=0.9) == ("watch", None)
+
+
 @pytest.mark.parametrize(
     ("fec", "target"), [("5", 0.9), ("6", 0.8), ("7", 0.7), ("8", 0.9), ("9", 0.7), ("9, 6", 0.8), (None, 0.9)]
 )

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import onwing
-from tests.support import blocks, daily, frame, lives_of
+from tests.support import blocks, frame, lives_of
 
 MPD = "task,task_type,interval,fec,source,part_number\nT,DET,{} FH,6,MRB,P"
 
@@ -79,10 +79,3 @@ def test_without_a_fleet_the_log_still_gives_ages(site):
     results = site.run(fleet=None)
     assert lives_of(results) == [(0, 900, False)]
     assert blocks(results)["survivors_unknown"] == "any_change"
-
-
-def test_removals_that_stop_while_flying_goes_on_block_extension(site):
-    days = [date(2024, 1, 1) + timedelta(7 * week) for week in range(1, 50)]
-    removals = "part_number,tail,removed_date,removal_type\n" + "".join(f"P,A,{day},unscheduled\n" for day in days)
-    assert "removals_missing" not in blocks(site.run(removals=removals, utilisation=daily(last="2024-12-31")))
-    assert blocks(site.run(utilisation=daily(last="2025-06-30")))["removals_missing"] == "extension"

@@ -1,0 +1,36 @@
+"""Every released format must open, whole. Each file in formats/ is the same small site after one run.
+
+That is the tests' default site with one bad removal, the check valve's stated model, and one FEC 5 task.
+"""
+
+import gzip
+import math
+from pathlib import Path
+
+import pytest
+
+from warehouse.migrate import MIGRATIONS
+
+FORMATS = sorted((Path(__file__).parent / "formats").glob("*.duckdb.gz"))
+
+
+def test_each_format_has_its_warehouse():
+    assert len(FORMATS) == len(list(MIGRATIONS.glob("*.sql")))
+
+
+@pytest.mark.parametrize("packed", FORMATS, ids=lambda path: path.name)
+def test_its_records_and_history_carry_into_the_next_run(site, packed):
+    (site.root / "warehouse.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+    assert site.ask("select task, verdict from recommendations") == [("1", "watch")]
+    # With the inbox emptied, the run has only the old warehouse to go on.
+    results = site.run(fleet=None, parts=None, utilisation=None, removals=None)
+    assert results.recommendations["optimal_interval"].item() == pytest.approx(
+        68_881.6 * (-math.log(0.9)) ** (1 / 1.71)
+    )
+    assert results.rejected_rows["raw"].to_list() == ["P,A,2,soon,scheduled"]
+    assert site.ask("select sum(exit_age) from lives where clock = 'FH'") == [(2000,)]
+    assert site.ask("select run_id, failures from fit_history where chosen and clock = 'FH' order by 1") == [
+        (1, 1),
+        (2, 1),
+    ]
+    assert site.ask("select run_id, kind from alerts") == [(1, "safety_review")]
