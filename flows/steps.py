@@ -9,12 +9,11 @@ import polars as pl
 from flows.job import Job, Progress
 from flows.loading import load_inbox
 from schemas.catalogue import FLEET, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
-from schemas.notices import notice
-from schemas.wording import listed
+from schemas.notices import gathered
 from transforms.fitting.models import fit_all
 from transforms.intervals.alerts import new_alerts
 from transforms.intervals.recommend import recommend
-from transforms.intervals.tasks import read_tasks
+from transforms.intervals.tasks import about_tasks, read_tasks
 from transforms.lives.build import build_lives
 from transforms.lives.coverage import period_of
 from transforms.lives.scope import Records, Rejected
@@ -86,13 +85,7 @@ def judge_tasks(job: Job) -> None:
         store.append("recommendations", advice, run_id)
         previous = store.table("recommendations", run_id - 1)
         store.append("alerts", new_alerts(advice, previous, store.next_id("alerts", "alert_id")), run_id)
-        if strays := sorted(set(links["task"]) - set(mpd["task"])):
-            message = f"task_parts names tasks that are not in the MPD: {listed(strays)}"
-            store.append("notices", notice("unknown_task", message), run_id)
-        if not tasks:
-            store.append(
-                "notices", notice("no_mpd", "there is no mpd data, so parts are fitted and no task is judged"), run_id
-            )
+        store.append("notices", gathered(about_tasks(mpd, links)), run_id)
 
 
 def publish(job: Job) -> None:

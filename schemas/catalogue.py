@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import polars as pl
+
 from schemas import codes
 from schemas.columns import Column, Kind, Type
 
@@ -124,7 +126,14 @@ KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, 
 #: For each logged clock, the utilisation columns (flown, counter) and the removals columns (age, counter).
 LOG_COLUMNS = {"FH": ("hours", "total_hours"), "FC": ("cycles", "total_cycles")}
 STATED_COLUMNS = {"FH": ("hours_since_install", "aircraft_hours"), "FC": ("cycles_since_install", "aircraft_cycles")}
+STATED_FIGURES = [name for names in STATED_COLUMNS.values() for name in names]
 MOST_PER_DAY = {"FH": codes.HOURS_PER_DAY, "FC": codes.MOST_CYCLES_PER_DAY}
+
+#: A utilisation row that is more than a counter reading, and one on which the aircraft did fly.
+STATES_FLYING = pl.any_horizontal(pl.col("hours", "cycles").is_not_null())
+FLEW = pl.any_horizontal(pl.col("hours", "cycles") > 0)
+#: A part in no family is a family of its own.
+FAMILY = pl.coalesce("family", "part_number")
 
 # The two shapes of file that `onwing fit` takes. They are not inbox files.
 LIFE_TABLE = Kind(

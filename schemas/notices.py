@@ -28,6 +28,11 @@ def notices_about(rows: pl.DataFrame, topic: str, message: pl.Expr, blocks: pl.E
     ).select(pl.col(NOTICE_SCHEMA.names()).cast(pl.String))
 
 
+def blocking(blocks: Blocks, condition: pl.Expr | bool = True) -> pl.Expr:
+    """The `blocks` of `notices_about`, for the rows that meet the condition."""
+    return pl.when(condition).then(pl.lit(blocks.value))
+
+
 def how_many(count: pl.Expr, noun: str) -> pl.Expr:
     """`3 failures`, or `1 failure`."""
     return pl.format("{} {}", count, pl.when(count == 1).then(pl.lit(noun)).otherwise(pl.lit(noun + "s")))

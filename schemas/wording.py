@@ -1,6 +1,7 @@
 """Numbers and lists as they read in a sentence."""
 
 from collections.abc import Iterable
+from math import isinf
 
 
 def figure(value: float) -> str:
@@ -8,6 +9,12 @@ def figure(value: float) -> str:
     if abs(value) >= 1e12:
         return f"{value:.1e}"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def amount(value: float | None, clock: str | None = None) -> str:
+    if value is None:
+        return ""
+    return "unlimited" if isinf(value) else f"{figure(value)} {clock or ''}".strip()
 
 
 def counted(count: float, noun: str) -> str:

@@ -7,12 +7,12 @@ from typing import Any
 from rich.text import Text
 
 from onwing.cli.answers import MODEL_IN_WORDS
-from onwing.cli.overview import amount, print_heading, verdict_text
+from onwing.cli.overview import print_heading, verdict_text
 from onwing.cli.terminal import console, facts, text
 from schemas.codes import DAYS_PER_YEAR, STATUS_IN_WORDS, Model, Status
 from schemas.errors import OnwingError
 from schemas.site import Site
-from schemas.wording import counted, figure, listed
+from schemas.wording import amount, counted, figure, listed
 from warehouse.queries import Published, published
 
 Row = dict[str, Any]

@@ -1,7 +1,6 @@
 """The latest run on one screen: what was loaded, the flagged tasks, and what to know about the data."""
 
 import shlex
-from math import isinf
 from typing import Any
 
 import polars as pl
@@ -11,7 +10,7 @@ from rich.text import Text
 from onwing.cli.terminal import console, table, text
 from schemas.codes import Verdict
 from schemas.site import Site
-from schemas.wording import counted, figure, listed
+from schemas.wording import amount, counted, listed
 from warehouse.queries import Published, published
 
 col = pl.col
@@ -19,12 +18,6 @@ _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT
 _STYLES = {Verdict.SHORTEN: "bold red", Verdict.EXTEND: "bold green", Verdict.CHANGE_TASK: "bold cyan"}
 _REJECTIONS_SHOWN, _FITS_SHOWN = 5, 25
 _WIDTH_NEEDED = {"failures": 90, "description": 110}
-
-
-def amount(value: float | None, clock: str | None = None) -> str:
-    if value is None:
-        return ""
-    return "unlimited" if isinf(value) else f"{figure(value)} {clock or ''}".strip()
 
 
 def verdict_text(row: dict[str, Any]) -> Text:

@@ -36,11 +36,9 @@ class Evidence:
     model: str = Model.WEIBULL
     status: str = Status.NO_EXPOSURE
     failures: int = 0
-    suspensions: int = 0
     exposure: float = 0.0
     shape: float | None = None
     scale: float | None = None
-    shape_lower: float | None = None
     shape_upper: float | None = None
     #: None without a model; the bounds are None for a stated one.
     optimum: float | None = None

@@ -30,13 +30,13 @@ SCHEMA = pl.Schema(
 DailyUse = Mapping[tuple[str, str], float | None]
 
 
-def _governing_clock(task: Task, aircraft_type: str | None, daily_use: DailyUse) -> str | None:
+def _governing_clock(task: Task, aircraft_type: str, daily_use: DailyUse) -> str | None:
     """The limit that comes first at the type's utilisation, if that is known on every clock."""
     limits = task.limits.by_clock
     if len(limits) == 1:
         return next(iter(limits))
-    rates = {clock: 1.0 if clock == "DY" else daily_use.get((aircraft_type or "", clock)) for clock in limits}
-    if not limits or task.limits.whichever_later or None in rates.values():
+    rates = {clock: 1.0 if clock == "DY" else daily_use.get((aircraft_type, clock)) for clock in limits}
+    if None in rates.values():
         return None
     return max(sorted(limits), key=lambda clock: (rates[clock] or 0) / limits[clock])
 

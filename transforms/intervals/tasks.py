@@ -11,6 +11,7 @@ import polars as pl
 from schemas import codes
 from schemas.catalogue import OTHER_METHOD_INPUTS
 from schemas.columns import plain
+from schemas.notices import notice
 from schemas.settings import PolicySettings, Settings
 from schemas.wording import listed
 from transforms.intervals.limits import Limits, read_limits
@@ -21,7 +22,6 @@ Subject = tuple[str, str]
 
 @dataclass(frozen=True)
 class Task:
-    name: str
     task_type: str
     limits: Limits
     fecs: frozenset[int]
@@ -111,6 +111,17 @@ def _fitted_on(members: pl.DataFrame, fitments: pl.DataFrame) -> dict[str, dict[
     return dict(found)
 
 
+def _stray_links(mpd: pl.DataFrame, links: pl.DataFrame) -> list[str]:
+    return sorted(set(links["task"]) - set(mpd["task"]))
+
+
+def about_tasks(mpd: pl.DataFrame, links: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    if strays := _stray_links(mpd, links):
+        yield notice("unknown_task", f"task_parts names tasks that are not in the MPD: {listed(strays)}")
+    if mpd.is_empty():
+        yield notice("no_mpd", "there is no mpd data, so parts are fitted and no task is judged")
+
+
 def read_tasks(
     mpd: pl.DataFrame,
     links: pl.DataFrame,
@@ -122,7 +133,7 @@ def read_tasks(
     """`mpd` comes from `every_task`, and `types` are those of the fleet."""
     policy, fitted_on = settings.policy, _fitted_on(members, fitments)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
-    strays = {plain(task): task for task in sorted(linked.keys() - set(mpd["task"]))}
+    strays = {plain(task): task for task in _stray_links(mpd, links)}
     for row in mpd.sort("task").iter_rows(named=True):
         limits = read_limits(row["interval"] or "", settings.letter_checks)
         task_type = (row["task_type"] or "").upper()
@@ -142,7 +153,6 @@ def read_tasks(
             if not places:
                 unknown.append(part)
         yield Task(
-            name=row["task"],
             task_type=task_type,
             limits=limits,
             fecs=fecs,

@@ -6,7 +6,7 @@ from math import ceil, inf, isinf
 
 from schemas.codes import FAILURE_FINDING_TASKS, STATUS_IN_WORDS, Blocks, Model, Status, Verdict
 from schemas.settings import Settings
-from schemas.wording import counted, figure
+from schemas.wording import amount, counted, figure
 from transforms.intervals.arithmetic import round_down
 from transforms.intervals.evidence import Evidence
 from transforms.intervals.tasks import Task
@@ -47,7 +47,7 @@ class Case:
         return self.evidence.aircraft_age_reached if by_aircraft else self.evidence.unit_age_reached
 
     def amount(self, value: float) -> str:
-        return "unlimited" if isinf(value) else f"{figure(value)} {self.clock}"
+        return amount(value, self.clock)
 
     def rounded(self, value: float) -> float:
         policy = self.settings.policy
@@ -124,6 +124,26 @@ def _too_long(case: Case, found: str, optimum: float, lower: float, upper: float
     return case.say(Verdict.SHORTEN, f"{found}, so shorten to {case.amount(interval)}{basis}", interval)
 
 
+def _risk_to_installed_units(case: Case, interval: float) -> str | None:
+    """An inspection renews nothing, so a safety task must also hold for the units at their present ages."""
+    task, evidence = case.task, case.evidence
+    if not task.maybe_safety or task.hard_time or evidence.model != Model.WEIBULL:
+        return None
+    chance = evidence.chance_to_survive(interval)
+    if chance is not None and chance < task.reliability:
+        return (
+            f"the installed units, at their present ages, have a {chance:.1%} chance "
+            f"of surviving a longer interval, against the {task.reliability:.1%} required"
+        )
+    unaged, aged = evidence.installed_of_unknown_age, evidence.present[1].sum()
+    if unaged > case.settings.lives.tolerated_share * (unaged + aged):
+        return (
+            f"a longer interval cannot be shown safe for {counted(unaged, 'installed unit')} "
+            "of unknown age; list the installed units with their installed_date"
+        )
+    return None
+
+
 def _too_short(case: Case, found: str, lower: float) -> Judgement:
     task, evidence, policy = case.task, case.evidence, case.settings.policy
     if lower <= case.limit:
@@ -151,23 +171,8 @@ def _too_short(case: Case, found: str, lower: float) -> Judgement:
         )
 
     experienced = case.rounded(min(caps[cap], case.age_reached))
-    chance = (
-        None if task.hard_time else evidence.chance_to_survive(experienced if experienced > case.limit else interval)
-    )
-    if task.maybe_safety and chance is not None and chance < task.reliability:
-        return case.say(
-            Verdict.WATCH,
-            f"{found}, but the installed units, at their present ages, have a {chance:.1%} chance "
-            f"of surviving a longer interval, against the {task.reliability:.1%} required",
-        )
-    unaged, aged = evidence.installed_of_unknown_age, evidence.present[1].sum()
-    inspects_units = evidence.model == Model.WEIBULL and not task.hard_time
-    if task.maybe_safety and inspects_units and unaged > case.settings.lives.tolerated_share * (unaged + aged):
-        return case.say(
-            Verdict.WATCH,
-            f"{found}, but a longer interval cannot be shown safe for {counted(unaged, 'installed unit')} "
-            "of unknown age; list the installed units with their installed_date",
-        )
+    if risk := _risk_to_installed_units(case, experienced if experienced > case.limit else interval):
+        return case.say(Verdict.WATCH, f"{found}, but {risk}")
     if experienced <= case.limit:
         age = ceil(round(interval / (1 - policy.margin), 6))
         need = f"{counted(policy.experience_units, 'lead-the-fleet unit')} must first reach {case.amount(age)}"

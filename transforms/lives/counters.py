@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from schemas.catalogue import LOG_COLUMNS, MOST_PER_DAY, STATED_COLUMNS
 from schemas.settings import Settings
+from transforms.fitting.batch import Floats
 from transforms.lives.scope import Period, Records, day_number, days
 
-Floats = NDArray[np.float64]
 #: Days and the counter at their ends. Between two of them the counter runs evenly.
 Curve = tuple[Floats, Floats]
 
@@ -51,7 +51,6 @@ class _Log:
     flown: Curve  # running total of legs, days and months
     readings: Curve
     at_removals: Curve  # counters stated on removal records
-    second_hand: bool  # as another clock has shown
 
 
 def _curve(x: ArrayLike = (), y: ArrayLike = ()) -> Curve:
@@ -110,8 +109,8 @@ def _began_at_zero(birth: float, flown: Curve, readings: Curve, clock: str, sett
     return bool(reading <= logged + unlogged + settings.utilisation.delivery_allowance)
 
 
-def _one_aircraft(log: _Log, clock: str, settings: Settings) -> tuple[Curve, bool, bool]:
-    """The counter's curve, and its from_new and true_counter."""
+def _one_aircraft(log: _Log, second_hand: bool, clock: str, settings: Settings) -> tuple[Curve, bool, bool]:
+    """The counter's curve, and its from_new and true_counter. `second_hand` is what any clock has shown."""
     gap_days, allowance = settings.utilisation.gap_days, settings.utilisation.delivery_allowance
     birth, flown, readings = log.birth, log.flown, log.readings
     complete = birth is not None and flown[0].size > 0 and bool(flown[0][0] - birth <= gap_days)
@@ -120,9 +119,9 @@ def _one_aircraft(log: _Log, clock: str, settings: Settings) -> tuple[Curve, boo
     if not readings[0].size:
         readings = _reading_from_removals(log, complete, MOST_PER_DAY[clock], allowance)
     if not readings[0].size:
-        from_new = complete and not log.second_hand
+        from_new = complete and not second_hand
         return flown, from_new, from_new
-    if birth is not None and not log.second_hand and _began_at_zero(birth, flown, readings, clock, settings):
+    if birth is not None and not second_hand and _began_at_zero(birth, flown, readings, clock, settings):
         return _through_readings(flown, _from_zero(readings, birth), gap_days), True, True
     return _through_readings(flown, readings, gap_days), False, True
 
@@ -149,11 +148,9 @@ def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
     return pl.concat([periods.select(before.columns), before]).unique(["aircraft", "day"], keep="first")
 
 
-def _logged_counter(
-    records: Records, aircraft: pl.DataFrame, clock: str, period: Period, settings: Settings, second_hand: set[int]
-) -> Counter:
+def _logs(records: Records, aircraft: pl.DataFrame, clock: str, as_of: int) -> dict[int, _Log]:
+    """The log of each aircraft that has one on this clock."""
     (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
-    as_of, gap_days = day_number(period.as_of), settings.utilisation.gap_days
     # Test flights count on the first day of service, and a reading taken after retirement on the last.
     log = records.utilisation.join(aircraft, on="tail").with_columns(
         day=pl.min_horizontal(pl.max_horizontal(days("date"), pl.col("birth") + 1), "retired")
@@ -163,18 +160,24 @@ def _logged_counter(
     readings = _curves(read.group_by("aircraft", "day").agg(value=pl.col(total).max()))
     removed = records.removals.join(aircraft, on="tail").filter(days("removed_date") <= as_of)
     at_removals = _curves(removed.select("aircraft", day=days("removed_date"), value=stated).drop_nulls())
+    return {
+        index: _Log(birth, flying.get(index, _curve()), readings.get(index, _curve()), at_removals.get(index, _curve()))
+        for index, birth in aircraft.select("aircraft", "birth").iter_rows()
+        if index in flying or index in readings
+    }
 
+
+def _logged_counter(
+    logs: dict[int, _Log], second_hand: set[int], clock: str, period: Period, settings: Settings
+) -> Counter:
+    gap_days = settings.utilisation.gap_days
     spans, axis, values = [], [np.empty(0)], [np.empty(0)]
-    for index, birth in aircraft.select("aircraft", "birth").iter_rows():
-        if index not in flying and index not in readings:
-            continue
-        flights, read_on, stated_on = (curves.get(index, _curve()) for curves in (flying, readings, at_removals))
-        known = _Log(birth, flights, read_on, stated_on, index in second_hand)
-        (day, value), from_new, true_counter = _one_aircraft(known, clock, settings)
+    for index, log in logs.items():
+        (day, value), from_new, true_counter = _one_aircraft(log, index in second_hand, clock, settings)
         begins = int(day[0])
         known_from = period.eve if 0 < begins - period.eve <= gap_days and not from_new else begins
         known_to = int(day[-1]) + gap_days
-        first_logged = int(np.concatenate([flights[0][:1], read_on[0][:1]]).min())
+        first_logged = int(np.concatenate([log.flown[0][:1], log.readings[0][:1]]).min())
         spans.append((index, known_from, known_to, first_logged, from_new, true_counter))
         axis.append(index * _STRIDE + np.concatenate([[known_from - 1], day, [known_to + 1]]))
         values.append(np.pad(value, 1, "edge"))
@@ -198,11 +201,10 @@ def _calendar_counter(aircraft: pl.DataFrame, second_hand: set[int]) -> Counter:
 
 def counters_of(records: Records, aircraft: pl.DataFrame, period: Period, settings: Settings) -> dict[str, Counter]:
     """The counters of every clock. An aircraft that one clock shows to be second-hand is so on all."""
+    logs = {clock: _logs(records, aircraft, clock, day_number(period.as_of)) for clock in LOG_COLUMNS}
 
     def logged(second_hand: set[int]) -> dict[str, Counter]:
-        return {
-            clock: _logged_counter(records, aircraft, clock, period, settings, second_hand) for clock in LOG_COLUMNS
-        }
+        return {clock: _logged_counter(logs[clock], second_hand, clock, period, settings) for clock in LOG_COLUMNS}
 
     counters = logged(set())
     spans = pl.concat(counter.spans for counter in counters.values()).join(aircraft.drop_nulls("birth"), on="aircraft")

@@ -5,9 +5,10 @@ from datetime import date
 
 import polars as pl
 
+from schemas.catalogue import FAMILY
 from schemas.codes import Blocks
 from schemas.errors import OnwingError, refusal
-from schemas.notices import notice, notices_about
+from schemas.notices import blocking, notice, notices_about
 from schemas.settings import Settings
 from schemas.wording import counted, listed
 from transforms.lives.scope import Period, Records, days
@@ -80,7 +81,7 @@ def _look_alikes(parts: pl.DataFrame) -> pl.DataFrame:
             "part_number_other",
             "part_number",
         ),
-        pl.lit(Blocks.EXTENSION.value),
+        blocking(Blocks.EXTENSION),
     )
 
 
@@ -104,7 +105,7 @@ def about_rejections(
         .agg(pl.len(), col("file", "line").first()),
         "rejected_removals",
         pl.format("{} of its removal rows could not be loaded (see {} line {}); correct them", "len", "file", "line"),
-        pl.lit(Blocks.EXTENSION.value),
+        blocking(Blocks.EXTENSION),
     )
     nameless = rejected.join(touched, on=["file", "line"], how="anti").height
     if nameless > settings.lives.tolerated_share * loaded:
@@ -114,10 +115,10 @@ def about_rejections(
 
 def about_rejected_parts(rejected: pl.DataFrame) -> pl.DataFrame:
     """A family that has lost a member has lost that member's failures, and kept its positions."""
-    families = rejected.with_columns(family=pl.coalesce("family", "part_number")).drop_nulls("family")
+    families = rejected.with_columns(family=FAMILY).drop_nulls("family")
     return notices_about(
         families.sort("file", "line").group_by("family").agg(col("file", "line").first()),
         "rejected_parts",
         pl.format("its row at {} line {} could not be loaded; correct it", "file", "line"),
-        pl.lit(Blocks.EXTENSION.value),
+        blocking(Blocks.EXTENSION),
     )

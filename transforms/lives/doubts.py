@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.codes import Blocks
-from schemas.notices import how_many, notices_about
+from schemas.notices import blocking, how_many, notices_about
 from schemas.settings import Settings
 from transforms.lives.ages import AGE_ZERO, FIRST_OCCUPANT, UNKNOWN_AGE
 from transforms.lives.scope import GROUP
@@ -18,10 +18,6 @@ col = pl.col
 #: Hours or cycles by which a stated age may differ from the log merely because dates are whole days.
 DAY_ROUNDING = 25
 _PLACE = pl.format("{} line {}", "file", "line")
-
-
-def _blocking(blocks: Blocks, condition: pl.Expr | bool = True) -> pl.Expr:
-    return pl.when(condition).then(pl.lit(blocks.value))
 
 
 def _tally(stays: pl.DataFrame, where: pl.Expr, *by: str) -> pl.DataFrame:
@@ -56,7 +52,7 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
             how_many(col("found"), "record"),
             "example",
         ),
-        _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
+        blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
     )
     renewed = occupied.fitments.filter(col("repair") == "renewal")
     yield notices_about(
@@ -68,7 +64,7 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
             "found",
             "removals",
         ),
-        _blocking(Blocks.ANY_CHANGE, col("found") > share * col("removals")),
+        blocking(Blocks.ANY_CHANGE, col("found") > share * col("removals")),
     )
     yield notices_about(
         _tally(stays, col("type_assumed") & col("removed")),
@@ -92,7 +88,7 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
             "tail",
             "quantity",
         ),
-        _blocking(Blocks.ANY_CHANGE),
+        blocking(Blocks.ANY_CHANGE),
     )
 
 
@@ -128,7 +124,7 @@ def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, set
         groups.with_columns(why=why).filter(col("why").is_not_null(), "known"),
         "survivors_unknown",
         pl.format("the units that have not failed are not accounted for; {}", "why"),
-        _blocking(Blocks.ANY_CHANGE),
+        blocking(Blocks.ANY_CHANGE),
     )
 
 
@@ -171,7 +167,7 @@ def about_ages(
             how_many(col("found"), "failure"),
             "example",
         ),
-        _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
+        blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
     )
     yield notices_about(
         _tally(renewed, col("left_out") == AGE_ZERO, "clock"),
@@ -195,7 +191,7 @@ def about_ages(
             "found",
             "flying",
         ),
-        _blocking(Blocks.ANY_CHANGE, col("found") > share * col("flying")),
+        blocking(Blocks.ANY_CHANGE, col("found") > share * col("flying")),
     )
     if not settings.lives.complete_from_new:
         yield notices_about(
@@ -206,7 +202,7 @@ def about_ages(
                 "which flatters the part; add the utilisation, or set complete_from_new under [lives] if it is so",
                 how_many(col("found"), "unit"),
             ),
-            _blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
+            blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
         )
     by_log = col("log_off") - col("log_on")
     allowed = (settings.lives.disagreement_share * by_log.fill_null(col("log_end") - col("log_start"))).clip(
@@ -237,5 +233,5 @@ def about_exposure(exposure: pl.DataFrame, settings: Settings) -> pl.DataFrame:
             (100 * off_by.abs()).round().cast(pl.Int64, strict=False),
             pl.when(off_by > 0).then(pl.lit("more")).otherwise(pl.lit("less")),
         ),
-        pl.coalesce(_blocking(Blocks.EXTENSION, off_by > 0), _blocking(Blocks.ANY_CHANGE)),
+        pl.coalesce(blocking(Blocks.EXTENSION, off_by > 0), blocking(Blocks.ANY_CHANGE)),
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from schemas.catalogue import LOG_COLUMNS
+from schemas.catalogue import FLEW, LOG_COLUMNS
 from schemas.codes import Blocks
 from schemas.notices import notice
 from schemas.settings import Settings
@@ -18,7 +18,7 @@ col = pl.col
 
 def _blank_flying(log: pl.DataFrame, clock: str, share: float) -> Iterator[pl.DataFrame]:
     flown = LOG_COLUMNS[clock][0]
-    flights = log.filter(pl.any_horizontal(col("hours", "cycles") > 0))
+    flights = log.filter(FLEW)
     logged = pl.when(col(flown).is_not_null()).then("date")
     inside = col("date").is_between(logged.min().over("tail"), logged.max().over("tail"))
     if blank := flights.filter(col(flown).is_null() & inside).height:

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from schemas.catalogue import FAMILY
 from schemas.codes import ANY_TYPE
 
 GROUP = ("family", "aircraft_type")
@@ -107,7 +108,7 @@ def members(records: Records, aircraft: pl.DataFrame) -> pl.DataFrame:
     return (
         pl.concat([stated.with_columns(in_parts=True), only_removed.with_columns(in_parts=False)], how="diagonal")
         .unique(["part_number", "aircraft_type"], keep="first")
-        .with_columns(family=pl.coalesce("family", "part_number"))
+        .with_columns(family=FAMILY)
         .sort("part_number", "aircraft_type")
     )
 

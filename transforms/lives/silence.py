@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from schemas.codes import Blocks
-from schemas.notices import notices_about
+from schemas.notices import blocking, notices_about
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats
 from transforms.lives.counters import Counter
@@ -68,4 +68,4 @@ def about_silence(
                 "or keep to the complete years with records_start or --as-of"
             )
             scope = pl.DataFrame({"aircraft_type": [aircraft_type], "clock": [clock]})
-            yield notices_about(scope, "removals_missing", pl.lit(message), pl.lit(Blocks.EXTENSION.value))
+            yield notices_about(scope, "removals_missing", pl.lit(message), blocking(Blocks.EXTENSION))

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.catalogue import STATED_COLUMNS
+from schemas.catalogue import STATED_COLUMNS, STATED_FIGURES
 from transforms.lives.counters import Counter
 from transforms.lives.positions import PAIR, SEQUENCE, with_slots
 from transforms.lives.scope import GROUP, Period, day_number, days
 
 SLOT = (*PAIR, "slot")
-_STATED = [name for names in STATED_COLUMNS.values() for name in names]
 
 _UNSCHEDULED = pl.col("removal_type") == "unscheduled"
 _NOT_THE_UNITS_FAULT = pl.col("finding").is_in(["no_fault_found", "induced"]).fill_null(False)
@@ -40,7 +39,7 @@ def _listed(removals: pl.DataFrame, period: Period) -> pl.DataFrame:
     return (
         removals.filter((on <= as_of).fill_null(~later))
         .with_columns(
-            pl.when(~outdated).then(pl.col(_STATED)).name.keep(),
+            pl.when(~outdated).then(pl.col(STATED_FIGURES)).name.keep(),
             pl.when(~later).then(pl.col("removal_type", "finding")).name.keep(),
             removed=pl.col("removed") & ~later,
             on=on,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.catalogue import REMOVALS, UTILISATION
+from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.codes import HOURS_PER_DAY
 from schemas.columns import Kind
 from schemas.contracts import breaches, joined
@@ -18,8 +18,6 @@ from transforms.reading.values import MONTH, complaint, parsed
 READER_VERSION = 1
 #: If this many rows all fail and none passes, the fault is in the file and not in its rows.
 ROWS_THAT_CONDEMN_A_FILE = 5
-
-_FLOWN = pl.any_horizontal(pl.col("hours", "cycles").is_not_null())
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ def reading_rules(kind: Kind, settings: Settings) -> str:
 def _holds_monthly_totals(rows: pl.DataFrame) -> bool:
     """Monthly totals dated by a day: one row a month, with a month's hours or always on a month's edge."""
     day = pl.col("date")
-    flown = rows.filter(_FLOWN, ~pl.col("monthly"), day.is_not_null())
+    flown = rows.filter(STATES_FLYING, ~pl.col("monthly"), day.is_not_null())
     months = flown.select(pl.struct("tail", day.dt.month_start()).n_unique()).item()
     if flown.is_empty() or months < 0.9 * flown.select(pl.struct("tail", day).n_unique()).item():
         return False
@@ -52,9 +50,9 @@ def _holds_monthly_totals(rows: pl.DataFrame) -> bool:
 
 def _date_months(rows: pl.DataFrame, all_monthly: bool) -> pl.DataFrame:
     """Marks the monthly totals, and dates each by its month's last day."""
-    monthly = pl.col("monthly") | (_FLOWN & all_monthly)
+    monthly = pl.col("monthly") | (STATES_FLYING & all_monthly)
     return rows.with_columns(
-        date=pl.when(monthly).then(pl.col("date").dt.month_end()).otherwise("date"), monthly=monthly & _FLOWN
+        date=pl.when(monthly).then(pl.col("date").dt.month_end()).otherwise("date"), monthly=monthly & STATES_FLYING
     )
 
 

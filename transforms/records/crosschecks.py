@@ -9,7 +9,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from schemas.catalogue import LOG_COLUMNS, MOST_PER_DAY
+from schemas.catalogue import FAMILY, FLEW, LOG_COLUMNS, MOST_PER_DAY
 from schemas.settings import Settings
 from transforms.records.ranking import REJECTED, STANDING, set_aside
 
@@ -52,11 +52,10 @@ def check_removals(rows: pl.DataFrame, today: date) -> pl.DataFrame:
 def check_utilisation(rows: pl.DataFrame, today: date, settings: Settings) -> pl.DataFrame:
     day = pl.col("date")
     begins = pl.when("monthly").then(day.dt.month_start()).otherwise(day)
-    flew = pl.any_horizontal(pl.col("hours", "cycles") > 0)
     rows = _reject(rows, begins > latest_possible_day(today), "date {} is in the future; correct it", begins)
     test_flights_begin = pl.col("in_service_date") - timedelta(days=settings.utilisation.gap_days)
-    moved = flew | pl.any_horizontal(pl.col("total_hours", "total_cycles") > 0)
-    return _against_service(rows, "date", moved & (day < test_flights_begin), flew & (begins > pl.col("retired_date")))
+    moved = FLEW | pl.any_horizontal(pl.col("total_hours", "total_cycles") > 0)
+    return _against_service(rows, "date", moved & (day < test_flights_begin), FLEW & (begins > pl.col("retired_date")))
 
 
 def _longest_consistent(days: Sequence[int], readings: Sequence[float], most_per_day: float) -> set[int]:
@@ -120,6 +119,5 @@ def check_logs(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def check_families(rows: pl.DataFrame) -> pl.DataFrame:
-    family = pl.coalesce("family", "part_number")
-    repairs = pl.when(STANDING).then("repair").drop_nulls().n_unique().over(family, "aircraft_type")
-    return _reject(rows, repairs > 1, "the parts of family '{}' differ in repair; give them all the same", family)
+    repairs = pl.when(STANDING).then("repair").drop_nulls().n_unique().over(FAMILY, "aircraft_type")
+    return _reject(rows, repairs > 1, "the parts of family '{}' differ in repair; give them all the same", FAMILY)

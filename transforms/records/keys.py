@@ -2,10 +2,9 @@
 
 import polars as pl
 
-from schemas.catalogue import REMOVALS, STATED_COLUMNS, UTILISATION
+from schemas.catalogue import REMOVALS, STATED_FIGURES, STATES_FLYING, UTILISATION
 from schemas.columns import Kind
 
-_STATED = [name for names in STATED_COLUMNS.values() for name in names]
 #: A removal that names neither the unit nor its position.
 UNNAMED = pl.col("serial_number").is_null() & pl.col("position").is_null()
 
@@ -24,7 +23,7 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     by_removal = pl.col("installed_date").is_null() | UNNAMED | (no_serial & (removed_date == pl.col("installed_date")))
     by_age = pl.col("removed") & by_removal & (no_serial | removed_date.is_null())
     key = rows.select(
-        _digest(*REMOVALS.key, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(_STATED)))
+        _digest(*REMOVALS.key, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(STATED_FIGURES)))
     ).to_series()
     # Two unnamed rows in one file are two units, such as both valves of a pair changed on one day.
     nth = pl.when(UNNAMED).then(pl.col("content").rank("ordinal").over("file_id", pl.lit(key))).alias("nth")
@@ -41,9 +40,8 @@ def keyed(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
         return rows.with_columns(key=_removal_keys(rows))
     if kind is not UTILISATION:
         return rows.with_columns(key=_digest(*kind.key))
-    only_a_reading = pl.col("hours").is_null() & pl.col("cycles").is_null()
     day = ("file_id", "key")
-    return rows.with_columns(key=_digest(*kind.key, only_a_reading)).with_columns(
+    return rows.with_columns(key=_digest(*kind.key, ~STATES_FLYING)).with_columns(
         content=pl.when("monthly").then("content").otherwise((pl.col("content") // 2**16).sum().over(day)),
         record=pl.when("monthly").then("line").otherwise(pl.col("line").min().over(day)),
     )

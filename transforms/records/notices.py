@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from schemas.catalogue import LOG_COLUMNS, REMOVALS
+from schemas.catalogue import FLEW, LOG_COLUMNS, REMOVALS
 from schemas.codes import Blocks
-from schemas.notices import how_many, notice, notices_about
+from schemas.notices import blocking, how_many, notice, notices_about
 from schemas.settings import Settings
 from schemas.wording import counted
 from transforms.records.ranking import REJECTED, REPLACED, STANDING
@@ -34,7 +34,7 @@ def _lost_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
 
 def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
     """Two identical legs are two legs, but legs stand together. Rows that return later were pasted in twice."""
-    flights = log.filter(STANDING, pl.any_horizontal(pl.col("hours", "cycles") > 0)).sort("file_id", "tail", "line")
+    flights = log.filter(STANDING, FLEW).sort("file_id", "tail", "line")
     flights = flights.with_columns(block=pl.struct("file_id", "tail", "date").rle_id())
     repeats = flights.filter(pl.col("block") > pl.col("block").min().over("file_id", "tail", "date", "hours", "cycles"))
     if repeats.height <= settings.lives.tolerated_share * flights.height:
@@ -64,7 +64,7 @@ def _reopened_stays(removals: pl.DataFrame) -> pl.DataFrame:
             "file",
             "line",
         ),
-        pl.lit(Blocks.EXTENSION.value),
+        blocking(Blocks.EXTENSION),
     )
 
 

@@ -5,7 +5,7 @@ Rows come with `outcome` null, and those that do not count leave with one of the
 
 import polars as pl
 
-from schemas.catalogue import REMOVALS, UTILISATION
+from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.columns import Kind
 from transforms.records.keys import UNNAMED, keyed
 
@@ -82,8 +82,7 @@ def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
     if not rows["monthly"].any():
         return rows
     has_total = (STANDING & pl.col("monthly")).any().over("tail", pl.col("date").dt.month_end())
-    flown = pl.any_horizontal(pl.col("hours", "cycles").is_not_null())
-    return set_aside(rows, ~pl.col("monthly") & flown & has_total, DUPLICATE)
+    return set_aside(rows, ~pl.col("monthly") & STATES_FLYING & has_total, DUPLICATE)
 
 
 def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from schemas.catalogue import FLEET, KINDS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.catalogue import FAMILY, FLEET, KINDS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.columns import Kind
 from schemas.notices import gathered
 from schemas.settings import Settings
@@ -26,10 +26,9 @@ class Resolution:
 
 def _with_family(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
     """Adds each removal's family, and the most units of it that one aircraft carries."""
-    family = pl.coalesce("family", "part_number")
-    known = parts.with_columns(family=family, quantity=pl.col("quantity_per_aircraft").max().over(family))
+    known = parts.with_columns(family=FAMILY, quantity=pl.col("quantity_per_aircraft").max().over(FAMILY))
     known = known.group_by("part_number").agg(pl.col("family", "quantity").max())
-    return removals.join(known, on="part_number", how="left").with_columns(family=family)
+    return removals.join(known, on="part_number", how="left").with_columns(family=FAMILY)
 
 
 def _outcomes(

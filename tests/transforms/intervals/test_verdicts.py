@@ -14,7 +14,7 @@ from transforms.intervals.tasks import read_tasks
 from transforms.intervals.verdicts import Case, judge
 
 LONG = Evidence(
-    "P", "T", status="ok", failures=40, shape=3, scale=33_000, shape_lower=2.4, shape_upper=3.7,
+    "P", "T", status="ok", failures=40, shape=3, scale=33_000, shape_upper=3.7,
     optimum=20_000, lower=17_000, upper=23_000, unit_age_reached=30_000,
 )  # fmt: skip
 SHORT = replace(LONG, optimum=7300, lower=6200, upper=8400)
