@@ -6,7 +6,8 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from schemas.errors import OnwingError
-from schemas.settings import Settings, load_settings
+from schemas.settings import Settings
+from schemas.settings_file import load_settings
 from schemas.site import Site
 
 #: Hears what the run is turning to.
@@ -21,6 +22,8 @@ class Job:
     as_of: date | None = None
     #: Forget the stored rows, and read the inbox as if for the first time.
     reload: bool = False
+    #: The site was made for this run and goes with it: no file is waited for, no run held and no report written.
+    throwaway: bool = False
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC).replace(tzinfo=None, microsecond=0))
 
     @property

@@ -1,103 +1,114 @@
 """Takes the inbox into the staged warehouse. Files that were read before are not read again."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from hashlib import file_digest, sha256
-from os import walk
-from pathlib import Path
+from hashlib import sha256
 
 import polars as pl
 
+from flows.inbox import ChangingError, InboxFile, scan
 from flows.job import Job
 from schemas.catalogue import KINDS
-from schemas.columns import Kind
-from schemas.errors import OnwingError, refusal
+from schemas.codes import Blocks
+from schemas.errors import CutShortError, OnwingError
 from schemas.notices import gathered, notice
 from schemas.wording import listed
-from transforms.reading.names import date_in, is_clutter, kind_of
+from transforms.reading.names import date_in
 from transforms.reading.reader import read_file, reading_rules
 from transforms.records.keys import carry_over
-from transforms.records.resolve import resolve
+from transforms.records.resolve import Stored, resolve
 from warehouse.store import Store
 
 col = pl.col
+_DIGEST_CHARACTERS = 12
 
 
-@dataclass(frozen=True)
-class _InboxFile:
-    name: str
-    path: Path
-    kind: Kind
-    digest: str
+def _names(entry: str, name: str, digest: str) -> bool:
+    """Whether an entry of `withdrawn` means this version of this file."""
+    return entry == name or (len(entry) >= _DIGEST_CHARACTERS and digest.startswith(entry.lower()))
 
 
-def _names_in(inbox: Path) -> Iterator[str]:
-    def fail(error: OSError) -> None:
-        raise error  # a folder that cannot be listed may hold removals
-
-    for folder, _, files in walk(inbox, onerror=fail, followlinks=True):
-        for file in files:
-            if not is_clutter(name := (Path(folder) / file).relative_to(inbox).as_posix()):
-                yield name
-
-
-def _scan(inbox: Path) -> tuple[list[_InboxFile], list[str]]:
-    """The files to load, and the names of the others."""
-    found, others = [], []
-    for name in sorted(_names_in(inbox)):
-        path, kind = inbox / name, kind_of(name)
-        name = name.encode(errors="replace").decode()
-        if kind is None:
-            others.append(name)
-            continue
-        with path.open("rb") as file:
-            found.append(_InboxFile(name, path, kind, file_digest(file, "sha256").hexdigest()))
-    return found, others
-
-
-def _store_file(store: Store, file: _InboxFile, known: pl.DataFrame, run_id: int, job: Job) -> None:
-    rules = reading_rules(file.kind, job.settings)
-    previous = known.filter(col("name") == file.name).tail(1).to_dicts()
-    same_bytes = bool(previous) and previous[0]["digest"] == file.digest
-    if same_bytes and previous[0]["reading_rules"] == rules:
+def _store_file(store: Store, file: InboxFile, known: pl.DataFrame, run_id: int, job: Job) -> None:
+    rules = reading_rules(file.name, file.kind, job.settings)
+    previous = known.filter(name=file.name).filter(col("run_id") == col("run_id").max())
+    last = previous.row(0, named=True) if previous.height else {}
+    same_bytes = last.get("digest") == file.digest
+    if same_bytes and last["reading_rules"] == rules:
         return
-    data = file.path.read_bytes()
-    if sha256(data).hexdigest() != file.digest:
-        raise refusal(file.name, "it changed while it was being read", "Wait until it is complete, then run again")
-    reading = read_file(data, file.name, file.kind, job.settings)
+    data = file.settled_bytes(0 if job.throwaway else job.settings.inbox.settle_seconds)
+    readings = read_file(data, file.name, file.kind, job.settings)
 
     # The same bytes again, under other reading rules or a new name, are no later news than they were.
-    original = known.filter(col("digest") == file.digest)["run_id"]
-    since_run = original[0] if original.len() and (same_bytes or not previous) else run_id
-    file_id = store.next_id("files", "file_id")
-    rows = reading.rows.with_columns(file_id=file_id, since_run=since_run)
-    if previous:
-        rows, taken_over = carry_over(rows, store.rows(file.kind, previous[0]["file_id"]), file.kind)
-        store.delete_rows(file.kind, previous[0]["file_id"], None if same_bytes else taken_over)
+    original = known.filter(digest=file.digest)["run_id"]
+    since_run = original[0] if original.len() and (same_bytes or not last) else run_id
+    sheets = dict(enumerate(readings, start=store.next_id("files", "file_id")))
+    rows = pl.concat(sheet.rows.with_columns(file_id=file_id, since_run=since_run) for file_id, sheet in sheets.items())
+    if last:
+        ids = previous["file_id"].to_list()
+        rows, taken_over = carry_over(rows, store.rows(file.kind, ids), file.kind)
+        # A file that has only grown has all that it had, and its last row then may have been half a row.
+        grown = last["size"] is not None and sha256(data[: last["size"]]).hexdigest() == last["digest"]
+        store.supersede(file.kind, ids, None if same_bytes or grown else taken_over)
     store.append(f"{file.kind.name}_rows", rows)
-    about = {
-        "file_id": file_id,
-        "name": file.name,
-        "kind": file.kind.name,
-        "digest": file.digest,
-        "reading_rules": rules,
-        "name_date": date_in(file.name),
-        "rows_read": rows.height,
-        "header": reading.header,
-        "remarks": list(reading.remarks),
-    }
-    store.append(
-        "files", pl.DataFrame([about], schema_overrides={"name_date": pl.Date, "remarks": pl.List(pl.String)}), run_id
-    )
+    about = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": len(data)}
+    about |= {"reading_rules": rules, "name_date": date_in(file.name)}
+    for file_id, sheet in sheets.items():
+        own = {"sheet": sheet.sheet, "rows_read": sheet.rows.height, "header": sheet.header, "remarks": sheet.remarks}
+        types = {"name_date": pl.Date(), "sheet": pl.String(), "remarks": pl.List(pl.String)}
+        store.append("files", pl.DataFrame([about | own | {"file_id": file_id}], schema_overrides=types), run_id)
+        for table, frame in (("row_notes", sheet.notes), ("skipped_rows", sheet.skipped)):
+            if frame.height:
+                store.append(table, frame.with_columns(file_id=file_id))
 
 
 def _remembered(store: Store) -> pl.DataFrame:
-    return store.table("files").filter(~col("forgotten")).sort("file_id")
+    return store.table("sources").filter(~col("forgotten")).sort("file_id")
+
+
+def _store_inbox(store: Store, found: list[InboxFile], run_id: int, job: Job) -> list[pl.DataFrame]:
+    """Stores the new files, and gives a notice for each that is left for the next run."""
+    known, unfinished = _remembered(store), []
+    for file in found:
+        try:
+            _store_file(store, file, known, run_id, job)
+        except CutShortError as error:
+            if not (file.recent or isinstance(error, ChangingError)):
+                raise
+            unfinished.append((file, error))
+    kinds = set(_remembered(store)["kind"])
+    for file, cause in unfinished:
+        if file.kind.name not in kinds:
+            raise cause  # there is nothing of its kind to go on with
+    waits = "{} is incomplete and may still be being copied, so it waits for the next run"
+    return [notice("file_incomplete", waits.format(file.name), Blocks.EXTENSION) for file, _ in unfinished]
+
+
+def _withdraw(store: Store, withheld: list[InboxFile], job: Job) -> Iterator[pl.DataFrame]:
+    """Marks the stored versions that the settings withdraw. `withheld` are those in the inbox."""
+    entries, stored = job.settings.inbox.withdrawn, store.table("files").select("file_id", "name", "digest").rows()
+    gone = {file_id: name for file_id, name, digest in stored if any(_names(entry, name, digest) for entry in entries)}
+    store.withdraw_only(list(gone))
+    if names := sorted({*gone.values(), *(file.name for file in withheld)}):
+        yield notice("withdrawn", f"withdrawn in the settings, in one version or all: {listed(names)}")
+    versions = [(name, digest) for _, name, digest in stored]
+    versions += [(file.name, "" if file.name in entries else file.digest) for file in withheld]
+    for entry in entries:
+        if not any(_names(entry, name, digest) for name, digest in versions):
+            message = (
+                f"withdrawn in onwing.toml has '{entry}', which is no file or digest on record; correct or remove it"
+            )
+            yield notice("withdrawn", message, Blocks.EXTENSION)
 
 
 def _notices(files: pl.DataFrame, others: list[str], job: Job) -> Iterator[pl.DataFrame]:
-    for name, remarks in files.filter("in_inbox").select("name", "remarks").iter_rows():
-        yield from (notice("reading", f"{name} {remark}") for remark in remarks)
+    by_remark = defaultdict(list)
+    for label, remarks in (
+        files.filter("in_inbox").sort("run_id", descending=True).select("label", "remarks").iter_rows()
+    ):
+        for remark in remarks:
+            by_remark[remark].append(label)
+    for remark, (label, *likewise) in by_remark.items():
+        yield notice("reading", f"{label} {remark}" + (f"; likewise {listed(likewise, 2)}" if likewise else ""))
     if others:
         yield notice(
             "files_not_read", f"not read, since their names begin with none of {', '.join(KINDS)}: {listed(others)}"
@@ -106,25 +117,35 @@ def _notices(files: pl.DataFrame, others: list[str], job: Job) -> Iterator[pl.Da
         yield notice("alerts_not_sent", "nothing is sent to the [alerts] urls; alerts are in the view `alerts`")
 
 
+def _is_withdrawn(file: InboxFile, job: Job) -> bool:
+    if file.name in job.settings.inbox.withdrawn:
+        return True
+    file.check_size(job.settings.inbox)
+    return any(_names(entry, file.name, file.digest) for entry in job.settings.inbox.withdrawn)
+
+
 def load_inbox(store: Store, run_id: int, job: Job) -> None:
-    found, others = _scan(job.site.inbox)
+    found, others = scan(job.site.inbox)
     if job.reload:
         store.forget_files(list(KINDS.values()))
-    known = _remembered(store)
-    if not found and known.is_empty():
+    if not found and _remembered(store).is_empty():
         beside = f" (it has {listed(others)})" if others else ""
         raise OnwingError(
-            f"{job.site.inbox} has no file to load{beside}. Add CSV files whose names begin with {', '.join(KINDS)}."
+            f"{job.site.inbox} has no file to load{beside}. Add exports whose names begin with {', '.join(KINDS)}."
         )
-    for file in found:
-        _store_file(store, file, known, run_id, job)
+    withheld = [file for file in found if _is_withdrawn(file, job)]
+    found = [file for file in found if file not in withheld]
+    notices = [*_store_inbox(store, found, run_id, job), *_withdraw(store, withheld, job)]
 
-    latest = col("file_id") == col("file_id").max().over("name")
-    files = _remembered(store).with_columns(
-        latest=latest, in_inbox=latest & col("name").is_in([file.name for file in found])
+    files = _remembered(store).with_columns(in_inbox=col("latest") & col("name").is_in([file.name for file in found]))
+    about = ("file_id", "name", "name_date", "run_id", "rows_read", "latest", "in_inbox", "withdrawn")
+    stored = Stored(
+        {name: store.rows(kind) for name, kind in KINDS.items()},
+        {name: store.amendments(kind) for name, kind in KINDS.items()},
+        files.select(*about, file="label"),
     )
-    ranking = files.select("file_id", "name", "name_date", "run_id", "latest", "in_inbox").rename({"name": "file"})
-    resolution = resolve({name: store.rows(kind) for name, kind in KINDS.items()}, ranking, job.today, job.settings)
+    resolution = resolve(stored, job.today, job.settings)
     store.replace("set_aside", resolution.set_aside)
+    store.replace("stays", resolution.stays)
     store.append("loads", resolution.loads, run_id)
-    store.append("notices", gathered([resolution.notices, *_notices(files, others, job)]), run_id)
+    store.append("notices", gathered([resolution.notices, *notices, *_notices(files, others, job)]), run_id)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from flows.checking import check_batch
 from flows.job import Job, Progress
 from flows.loading import load_inbox
 from schemas.catalogue import FLEET, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
@@ -17,7 +18,7 @@ from transforms.intervals.tasks import about_tasks, read_tasks
 from transforms.lives.build import build_lives
 from transforms.lives.coverage import period_of
 from transforms.lives.scope import Records, Rejected
-from transforms.records.rejections import every_task, missing_parts, missing_removals
+from transforms.records.rejections import every_task, still_missing
 from warehouse import staging
 from warehouse.store import Store, open_store
 
@@ -43,12 +44,12 @@ def work_out_lives(job: Job) -> None:
             store.records(PARTS, traced=True),
         )
         rejected = Rejected(
-            missing_removals(store.rejected(REMOVALS), records.removals),
-            missing_parts(store.rejected(PARTS), records.parts),
+            still_missing(REMOVALS, store.rejected(REMOVALS), records.removals),
+            still_missing(PARTS, store.rejected(PARTS), records.parts),
         )
         period = period_of(records, rejected.removals, job.as_of, job.today, job.settings)
         built = build_lives(records, rejected, period, job.settings)
-        for table in ("lives", "fitments", "members", "daily_use"):
+        for table in ("lives", "fitments", "members", "daily_use", "measurements"):
             store.replace(table, getattr(built, table))
         store.append("exposure", built.exposure, run_id)
         store.append("notices", built.notices, run_id)
@@ -66,6 +67,11 @@ def work_out_lives(job: Job) -> None:
         store.append("runs", pl.DataFrame([run], schema_overrides={"records_start": pl.Date}), run_id)
 
 
+def check(job: Job) -> None:
+    with open_store(job.site) as store:
+        check_batch(store, _this_run(store), job)
+
+
 def fit_models(job: Job) -> None:
     with open_store(job.site) as store:
         store.append(
@@ -77,9 +83,8 @@ def judge_tasks(job: Job) -> None:
     with open_store(job.site) as store:
         run_id = _this_run(store)
         mpd = every_task(store.records(MPD, traced=True), store.rejected(MPD))
-        types = set(store.records(FLEET)["aircraft_type"])
-        links = store.records(TASK_PARTS)
-        tasks = list(read_tasks(mpd, links, store.table("members"), store.table("fitments"), types, job.settings))
+        fleet, links = store.records(FLEET), store.records(TASK_PARTS)
+        tasks = list(read_tasks(mpd, links, store.table("members"), store.table("fitments"), fleet, job.settings))
         fits, notices = store.table("fits", run_id), store.table("notices", run_id)
         advice = recommend(tasks, fits, store.table("lives"), notices, store.table("daily_use"), job.settings)
         store.append("recommendations", advice, run_id)
@@ -99,8 +104,9 @@ class Step:
 
 
 STEPS = (
-    Step(load, "Reading and checking the inbox"),
+    Step(load, "Reading the inbox"),
     Step(work_out_lives, "Working out the lives of units"),
+    Step(check, "Checking the batch as a whole"),
     Step(fit_models, "Fitting models"),
     Step(judge_tasks, "Judging tasks"),
     Step(publish, "Publishing the warehouse"),

@@ -1,7 +1,7 @@
 """The functions behind `import onwing`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime
 from math import isfinite, log
 from os import PathLike
@@ -17,7 +17,7 @@ from flows.steps import run_directly
 from onwing.frames import Frame, as_csv
 from onwing.version import __version__
 from schemas.errors import OnwingError
-from schemas.settings import parse_settings
+from schemas.settings_file import parse_settings
 from schemas.site import Site
 from transforms.fitting.horizons import StartingAges, horizon
 from transforms.fitting.single import Fit, fit_one
@@ -40,6 +40,7 @@ class Results:
     notices: pl.DataFrame
     loads: pl.DataFrame
     rejected_rows: pl.DataFrame
+    checks: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         return f"Results({', '.join(f'{view.name}: {getattr(self, view.name).height} rows' for view in fields(self))})"
@@ -93,11 +94,11 @@ def analyse(
         for kind, frame in frames.items():
             if frame is not None:
                 (site.inbox / kind).write_bytes(as_csv(frame, kind))
-        return _results(Job(site, parse_settings(settings or {}), __version__, _day(as_of)))
+        return _results(Job(site, parse_settings(settings or {}), __version__, _day(as_of), throwaway=True))
 
 
 def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95) -> Fit:
-    """Fits one data set, from a frame or a CSV file.
+    """Fits one data set, from a frame or a file.
 
     The columns entry, lower, upper and count give a Weibull. The columns system, age and event give a power law.
     """

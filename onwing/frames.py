@@ -5,8 +5,9 @@ from typing import Any, TypeAlias
 import polars as pl
 
 from schemas.errors import OnwingError
+from transforms.reading.formats.sheets import as_text
 
-#: A polars or pandas DataFrame. pandas is not a dependency, so its type cannot be named.
+#: A polars or pandas DataFrame. pandas is slow to import, so its type is not named.
 Frame: TypeAlias = pl.DataFrame | Any
 
 
@@ -26,15 +27,6 @@ def _from_pandas(frame: Any) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def _as_text(column: pl.Series) -> pl.Series:
-    if column.dtype.is_float():
-        # One blank turns a pandas column of part numbers into floats, and 417.0 must stay 417.
-        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-    if column.dtype == pl.Datetime:
-        return column.dt.date()
-    return column
-
-
 def as_csv(frame: Frame, name: str) -> bytes:
     try:
         if isinstance(frame, pl.LazyFrame):
@@ -43,6 +35,6 @@ def as_csv(frame: Frame, name: str) -> bytes:
             frame = _from_pandas(frame)
         if not isinstance(frame, pl.DataFrame):
             raise OnwingError(f"{name} must be a polars or pandas DataFrame, and is a {type(frame).__name__}.")
-        return pl.DataFrame([_as_text(column) for column in frame]).write_csv().encode()
+        return pl.DataFrame([as_text(column) for column in frame]).write_csv().encode()
     except pl.exceptions.PolarsError as error:
         raise OnwingError(f"{name} must have distinct columns of text, numbers and dates ({error}).") from None

@@ -1,6 +1,7 @@
 """A new site: commented settings and empty input files, made from their declarations."""
 
 import json
+import re
 from collections.abc import Iterator
 from datetime import date
 from textwrap import wrap
@@ -20,7 +21,9 @@ def example_lines(key: str, field: FieldInfo) -> Iterator[str]:
     def lines(key: str, value: Any) -> Iterator[str]:
         if isinstance(value, dict):
             for name, item in value.items():
-                yield from lines(f"{key}.{name}", item)
+                yield from lines(
+                    f"{key}.{name if re.fullmatch(r'[A-Za-z0-9_-]+', str(name)) else json.dumps(name)}", item
+                )
         else:
             yield f"{key} = {value.isoformat() if isinstance(value, date) else json.dumps(value)}"
 

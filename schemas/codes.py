@@ -10,6 +10,7 @@ MOST_CYCLES_PER_DAY = 200  # beyond the busiest helicopter: only a typing error 
 REMOVAL_TYPES = ("unscheduled", "scheduled", "robbery", "modification")
 FINDINGS = ("confirmed", "no_fault_found", "induced")
 REPAIRS = ("renewal", "minimal")
+EVENTS = ("install", "remove")
 
 #: Stands for the aircraft type when no fleet file states one.
 ANY_TYPE = "ALL"
@@ -78,3 +79,11 @@ class Blocks(StrEnum):
 
     EXTENSION = "extension"
     ANY_CHANGE = "any_change"
+
+
+class Rule(StrEnum):
+    """The rejections that a batch check counts, under that check's name."""
+
+    UNKNOWN_TAIL = "unknown_tails"
+    OVER_A_DAY = "over_24_hours"
+    COUNTER = "counters_backwards"

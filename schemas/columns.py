@@ -1,6 +1,7 @@
 """How a column and a kind of input file are declared."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -33,12 +34,21 @@ class Column:
     meaning: str
     unit: str = ""
     required: bool = False
+    #: Headers as good as its name: a file with two of them is refused.
     aliases: tuple[str, ...] = ()
+    #: Headers that serve where there is no better, best first.
+    fallbacks: tuple[str, ...] = ()
+    #: Headers that could mean anything, and serve only if most values below them fit.
+    vague: tuple[str, ...] = ()
     codes: tuple[str, ...] = ()
 
     @property
     def dtype(self) -> pl.DataType:
         return _DTYPES.get(self.type, pl.Float64())
+
+    @property
+    def is_duration(self) -> bool:
+        return self.unit in ("FH", "hours")
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,14 @@ class Kind:
     #: Columns that the reader works out, stored beside the file's own.
     derived: tuple[Column, ...] = ()
     other_names: tuple[str, ...] = ()
+    #: Columns of other layouts, which the reader folds into the ones above.
+    layout: tuple[Column, ...] = ()
+    #: For a required column, the layout columns of which any one can take its place.
+    stand_ins: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+    @property
+    def readable(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns + self.layout}
 
     @property
     def schema(self) -> dict[str, pl.DataType]:
@@ -64,5 +82,10 @@ class Kind:
 
 
 def plain(header: str) -> str:
-    """A header without its case, spacing and punctuation: `Part No.` and `part_no` are the same."""
-    return re.sub(r"[\W_]+", "", header.casefold())
+    """A header or code without its case, accents, spacing and punctuation: `Part No.` and `part_no` are the same."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", header).casefold())
+
+
+def spellings(text: str) -> tuple[str, ...]:
+    """The entries of a list written with commas."""
+    return tuple(word.strip() for word in text.split(","))

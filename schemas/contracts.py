@@ -7,7 +7,7 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrorReason, SchemaErrors
 
-from schemas.catalogue import KINDS, LOG_COLUMNS, MOST_PER_DAY, STATED_COLUMNS
+from schemas.catalogue import DAYS_COVERED, KINDS, LOG_COLUMNS, MOST_PER_DAY, STATED_COLUMNS
 from schemas.columns import Column, Kind, Type
 
 #: What must hold (null passes), and what to tell the user when it does not.
@@ -15,7 +15,7 @@ Rule = tuple[pl.Expr, str]
 
 LARGEST_NUMBER = 1e12
 LARGEST_COUNT = 10_000
-FEC_LIST = r"^0?[5-9](\.0+)?([\s,;/&+]+0?[5-9])*$"
+FEC_LIST = r"^0?[5-9](\.0+)?([\s,;/&+|]+0?[5-9])*$"
 
 
 def _column_rules(column: Column) -> Iterator[Rule]:
@@ -40,11 +40,10 @@ def _utilisation_rules() -> Iterator[Rule]:
         pl.any_horizontal(pl.col(figures).is_not_null()),
         "the row has no hours, cycles or counter; give one, or 0 for a day without flying",
     )
-    days = pl.when("monthly").then(pl.col("date").dt.day().cast(pl.Int32)).otherwise(1)
     for clock, (flown, _) in LOG_COLUMNS.items():
         yield (
-            pl.col(flown) <= MOST_PER_DAY[clock] * days,
-            f"{flown} is over {MOST_PER_DAY[clock]} a day; check the value, "
+            pl.col(flown) <= MOST_PER_DAY[clock] * DAYS_COVERED,
+            f"{flown} is over {MOST_PER_DAY[clock]} a day; check the value and its unit, "
             "and write the date of a monthly total as 2024-03",
         )
 

@@ -1,42 +1,25 @@
 """The settings in onwing.toml. Every key has a default, and an unknown key is an error."""
 
-import tomllib
-from collections.abc import Mapping
 from datetime import date
-from difflib import get_close_matches
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from fnmatch import fnmatchcase
+from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
+from pydantic import Field, field_validator
 from pydantic.fields import FieldInfo
 
-from schemas.catalogue import KINDS
+from schemas.catalogue import KINDS, UTILISATION
 from schemas.codes import FECS, MANDATORY_SOURCES
-from schemas.columns import plain
-from schemas.errors import OnwingError, refusal
-
-
-def _not_a_number(value: Any) -> Any:
-    if isinstance(value, int | float):
-        raise ValueError("write a date such as 2020-01-31")
-    return value
-
-
-Share = Annotated[float, Field(ge=0, lt=1)]
-Reliability = Annotated[float, Field(gt=0, lt=1)]
-Positive = Annotated[float, Field(gt=0)]
-Day = Annotated[date, BeforeValidator(_not_a_number)]
+from schemas.columns import Kind
+from schemas.reading_settings import FileSettings, InboxSettings, Period, ReadingSettings, check_mapping
+from schemas.sections import Day, Positive, Reliability, Section, Share
 
 _RELIABILITY_BY_FEC = {5: 0.9, 6: 0.8, 7: 0.7, 8: 0.9, 9: 0.7}
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
 class UtilisationSettings(Section):
-    period: Literal["auto", "day", "month"] = Field(
-        "auto", description='What hours and cycles cover: "day" (or leg), "month", or "auto" to tell by file.'
+    period: Period = Field(
+        "auto",
+        description='What a row covers: "leg" (one cycle, if none is given), "day", "month", or "auto" (by file).',
     )
     gap_days: int = Field(
         31, ge=0, le=3650, description="Days before or after an aircraft's log that count as days without flying."
@@ -61,6 +44,14 @@ class LivesSettings(Section):
     )
     complete_from_new: bool = Field(
         False, description="Vouches that removals without a flight log list every unit since the fleet was new."
+    )
+
+
+class CheckSettings(Section):
+    log_gap_days: int = Field(27, ge=0, description="More days than this without an entry are a gap in a log.")
+    stale_days: int = Field(45, ge=0, description="A log that ends longer than this before the as-of day is stale.")
+    hold_rejected_share: float = Field(
+        0.5, gt=0, le=1, description="A new file with more of its rows rejected holds the run. 1 never holds."
     )
 
 
@@ -122,6 +113,9 @@ class Settings(Section):
         examples=[date(2020, 1, 1)],
     )
     synthetic: bool = Field(False, description="Marks every result as made-up data.")
+    inbox: InboxSettings = InboxSettings()
+    reading: ReadingSettings = ReadingSettings()
+    checks: CheckSettings = CheckSettings()
     utilisation: UtilisationSettings = UtilisationSettings()
     lives: LivesSettings = LivesSettings()
     policy: PolicySettings = PolicySettings()
@@ -137,6 +131,11 @@ class Settings(Section):
         description="For each kind of file, our column name = the file's header.",
         examples=[{"removals": {"tail": "ACFT"}}],
     )
+    files: dict[str, FileSettings] = Field(
+        {},
+        description="For the files that a name or pattern matches: any key of [reading], and columns and period.",
+        examples=[{"removals-amos*": {"date_origin": date(1971, 12, 31)}}],
+    )
 
     @field_validator("columns")
     @classmethod
@@ -144,12 +143,20 @@ class Settings(Section):
         for kind, mapping in mappings.items():
             if kind not in KINDS:
                 raise ValueError(f"'{kind}' is no kind of file; the kinds are {', '.join(KINDS)}")
-            names = [column.name for column in KINDS[kind].columns]
-            if unknown := [name for name in mapping if name not in names]:
-                raise ValueError(f"'{unknown[0]}' is no column of {kind}; its columns are {', '.join(names)}")
-            if blank := [name for name, header in mapping.items() if not plain(header)]:
-                raise ValueError(f"the header for {blank[0]} has no letter or digit")
+            check_mapping(mapping, KINDS[kind].readable, kind)
         return mappings
+
+    def for_file(self, name: str, kind: Kind) -> FileSettings:
+        """How one file is read. Of the patterns that match its path in the inbox, or its name, a later one wins."""
+        rules = self.reading.model_dump() | {"columns": self.columns.get(kind.name, {})}
+        if kind is UTILISATION:
+            rules["period"] = self.utilisation.period
+        names = (name.casefold(), name.casefold().rpartition("/")[2])
+        for pattern, own in self.files.items():
+            if pattern.casefold() in names or any(fnmatchcase(name, pattern.casefold()) for name in names):
+                for key, value in own.model_dump(exclude_unset=True).items():
+                    rules[key] = rules[key] | value if isinstance(value, dict) else value
+        return FileSettings(**rules)
 
 
 def setting_fields() -> dict[str, FieldInfo]:
@@ -161,48 +168,3 @@ def setting_fields() -> dict[str, FieldInfo]:
         else:
             fields[name] = field
     return fields
-
-
-def _unknown_key_remedy(name: str) -> str:
-    by_name = {key.rpartition(".")[2]: key for key in (*Settings.model_fields, *setting_fields())}
-    for match in get_close_matches(name, by_name, n=1):
-        section, _, key = by_name[match].rpartition(".")
-        return f"Did you mean {key}, " + (f"under [{section}]?" if section else "above the first [section]?")
-    return f"Remove it. The sections and top-level keys are {', '.join(Settings.model_fields)}."
-
-
-def _line_of(path: list[str], text: str) -> int | None:
-    for name in reversed(path):
-        for number, line in enumerate(text.splitlines(), start=1):
-            if name in line.partition("=")[0].strip(" \t[]").split("."):
-                return number
-    return None
-
-
-def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: str = "") -> Settings:
-    try:
-        return Settings.model_validate(values)
-    except ValidationError as errors:
-        error = errors.errors(include_input=False)[0]
-        path = [str(part) for part in error["loc"]]
-        line = _line_of(path, text)
-        if error["type"] == "extra_forbidden":
-            place = origin if line is None else f"{origin}, line {line}"
-            raise OnwingError(f"{place}: unknown setting {'.'.join(path)}. {_unknown_key_remedy(path[-1])}") from None
-        cause = f"{'.'.join(path)} is not valid ({error['msg'].removeprefix('Value error, ')})"
-        raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
-
-
-def load_settings(path: Path) -> Settings:
-    if not path.exists():
-        return Settings()
-    data = path.read_bytes()
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return parse_settings(tomllib.loads(text), path.name, text)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise refusal(path.name, "the text is not UTF-8", "Save the file as UTF-8", line) from None
-    except tomllib.TOMLDecodeError as error:
-        remedy = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
-        raise refusal(path.name, f"not valid TOML: {error}", remedy) from None

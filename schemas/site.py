@@ -21,6 +21,14 @@ class Site:
         return self.root / "warehouse.duckdb"
 
     @property
+    def data_docs(self) -> Path:
+        return self.root / "reports" / "data_docs" / "index.html"
+
+    @property
+    def rejected(self) -> Path:
+        return self.root / "reports" / "rejected"
+
+    @property
     def work(self) -> Path:
         """Onwing's own working files. Safe to delete between runs."""
         return self.root / ".onwing"

@@ -3,14 +3,19 @@
 import os
 import subprocess
 import sys
-from io import StringIO
+from datetime import date, timedelta
+from io import BytesIO, StringIO
 from pathlib import Path
 from textwrap import dedent
 
 import polars as pl
 import pytest
+import xlsxwriter
 
 import onwing
+from schemas.catalogue import REMOVALS as REMOVAL_KIND
+from schemas.settings_file import parse_settings
+from transforms.reading.reader import read_file
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -45,6 +50,30 @@ def daily(tails="AB", first="2024-01-01", last="2024-04-09"):
     return "tail,date,hours,cycles\n" + "".join(f"{tail},{day},10,4\n" for tail in tails for day in days)
 
 
+def read(data, kind=REMOVAL_KIND, **settings):
+    """The one reading of a file's bytes or text."""
+    (reading,) = read_file(
+        data if isinstance(data, bytes) else data.encode(), "file.csv", kind, parse_settings(settings)
+    )
+    return reading
+
+
+def workbook(options=None, finish=None, **sheets):
+    """An xlsx file from rows of cells. A pair is a value and its number format."""
+    output = BytesIO()
+    with xlsxwriter.Workbook(output, options) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for line, cells in enumerate(rows):
+                for place, cell in enumerate(cells):
+                    usual = {date: "dd/mm/yyyy", timedelta: "[h]:mm"}.get(type(cell), "General")
+                    value, shown = cell if isinstance(cell, tuple) else (cell, usual)
+                    sheet.write(line, place, value, book.add_format({"num_format": shown}))
+        if finish:
+            finish(book)
+    return output.getvalue()
+
+
 class TestSite:
     """Two aircraft that flew for 100 days with one part, unless a test says otherwise."""
 
@@ -66,6 +95,7 @@ class TestSite:
             path.unlink()
         else:
             path.write_bytes(text if isinstance(text, bytes) else csv(text).encode())
+            os.utime(path, (0, 0))  # long since copied in, so that no run waits for it
 
     def put(self, **files):
         for kind, text in files.items():
@@ -89,6 +119,16 @@ def lives_of(results, clock="FH", tail=None):
 def blocks(results):
     """Each topic noticed, and what it rules out."""
     return dict(results.notices.sort("blocks").select("topic", "blocks").rows())
+
+
+def failures(results):
+    return sum(failed for _, _, failed in lives_of(results))
+
+
+def counts(results, kind="removals"):
+    """Loaded, duplicate and rejected, for each file."""
+    loads = results.loads.filter(kind=kind)
+    return {row[0]: row[1:] for row in loads.select("file", "rows_loaded", "rows_duplicate", "rows_rejected").rows()}
 
 
 def command(*words, cwd=None, **env):

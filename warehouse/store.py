@@ -7,32 +7,46 @@ from typing import Any
 
 import polars as pl
 
+from schemas.catalogue import REMOVALS, STAY_COLUMNS
 from schemas.columns import Kind
 from schemas.site import Site
 from warehouse.connections import Connection, writing
 from warehouse.staging import staged
 
-_STANDING = """
-    from store.{kind}_rows as stored
-    anti join store.set_aside using (file_id, line)
-    join store.files as files using (file_id)
-"""
+#: What a rejected-rows file calls a row. The same text in tomorrow's export is the same row.
+_ROW_ID = "'r' || left(md5(raw), 12) || '-' || row_number() over (partition by file_id, raw order by line)"
 #: An earlier version with records of its own was rolled over, not corrected, so its rejected rows are still missing.
-_REJECTED = """
-    with latest as (select max(file_id) as file_id from store.files group by name),
-    rolled_over as (
-        select distinct file_id
-        from store.{kind}_rows left join store.set_aside using (file_id, line)
-        where coalesce(outcome, 'duplicate') = 'duplicate'
+_REJECTED = f"""
+    with rolled_over as (
+        select distinct files.name, run_id
+        from store.{{kind}}_rows
+        left join store.set_aside using (file_id, line)
+        join store.files as files using (file_id)
+        where coalesce(outcome, 'duplicate') = 'duplicate' and not withdrawn
     )
     select
-        file_id, line, aside.reason, raw, {columns},
-        files.name || if(file_id in (from latest), '', ' (as read in run ' || files.run_id || ')') as file
-    from store.{kind}_rows as stored
+        file_id, line, aside.reason, aside.rule, raw, unread, {_ROW_ID} as row_id, {{columns}},
+        files.label || if(files.latest, '', ' (as read in run ' || files.run_id || ')') as file
+    from store.{{kind}}_rows as stored
     join store.set_aside as aside using (file_id, line)
-    join store.files as files using (file_id)
-    where aside.outcome = 'rejected' and file_id in (from latest union from rolled_over)
+    left join store.row_notes using (file_id, line)
+    join store.sources as files using (file_id)
+    where aside.outcome = 'rejected' and (files.latest or (files.name, files.run_id) in (from rolled_over))
     order by file, line
+"""
+_AMENDMENTS = f"""
+    with amendments as (
+        select file_id, line, corrects, discarded
+        from store.row_notes semi join store.{{kind}}_rows using (file_id, line)
+        where corrects is not null
+    ),
+    originals as (
+        select file_id as original_file_id, line as original_line, {_ROW_ID} as corrects
+        from store.{{kind}}_rows
+        where exists (from amendments) and left(md5(raw), 12) in (select corrects[2:13] from amendments)
+    )
+    select file_id, line, discarded, original_file_id, original_line
+    from amendments left join originals using (corrects)
 """
 
 
@@ -70,28 +84,49 @@ class Store:
     def next_id(self, table: str, column: str) -> int:
         return int(self._frame(f"select coalesce(max({column}), 0) + 1 from store.{table}").item())
 
-    def rows(self, kind: Kind, file_id: int | None = None) -> pl.DataFrame:
-        """The stored rows of a kind or of one file, whatever became of them, without their raw text."""
+    def rows(self, kind: Kind, file_ids: Sequence[int] | None = None) -> pl.DataFrame:
+        """The stored rows of a kind or of some files, whatever became of them, without their raw text."""
         sql = f"select file_id, line, since_run, reason, {_columns(kind)} from store.{kind.name}_rows as stored"
-        return self._frame(sql) if file_id is None else self._frame(f"{sql} where file_id = ?", [file_id])
+        return self._frame(sql) if file_ids is None else self._frame(f"{sql} where file_id in ?", [file_ids])
 
-    def delete_rows(self, kind: Kind, file_id: int, lines: pl.Series | None = None) -> None:
-        sql = f"delete from store.{kind.name}_rows where file_id = ?"
-        if lines is None:
-            self.connection.execute(sql, [file_id])
-        else:
-            self._with_frame(f"{sql} and line in (select line from incoming)", lines.to_frame("line"), [file_id])
+    def amendments(self, kind: Kind) -> pl.DataFrame:
+        """Each row of a dropped-back file, with each stored row that it corrects or discards."""
+        return self._frame(_AMENDMENTS.format(kind=kind.name))
+
+    def supersede(self, kind: Kind, file_ids: Sequence[int], rows: pl.DataFrame | None = None) -> None:
+        """Drops the rows (file_id and line) that a file's new version has taken over, or else all of them."""
+        self.connection.execute("delete from store.skipped_rows where file_id in ?", [file_ids])
+        for table in (f"{kind.name}_rows", "row_notes"):
+            sql = f"delete from store.{table} where file_id in ?"
+            if rows is None:
+                self.connection.execute(sql, [file_ids])
+            else:
+                self._with_frame(f"{sql} and (file_id, line) in (from incoming)", rows, [file_ids])
+
+    def withdraw_only(self, file_ids: Sequence[int]) -> None:
+        self.connection.execute("update store.files set withdrawn = file_id in ?::integer[]", [file_ids])
 
     def forget_files(self, kinds: Sequence[Kind]) -> None:
         """Drops every stored row. The files stay on record for the runs that used them."""
-        for kind in kinds:
-            self.connection.execute(f"truncate store.{kind.name}_rows")
+        for table in (*(f"{kind.name}_rows" for kind in kinds), "row_notes", "skipped_rows"):
+            self.connection.execute(f"truncate store.{table}")
         self.connection.execute("update store.files set forgotten = true")
 
     def records(self, kind: Kind, traced: bool = False) -> pl.DataFrame:
-        """The rows of a kind that count; if `traced`, with their file and line."""
-        shown = _columns(kind) + (", file_id, files.name as file, line" if traced else "")
-        return self._frame(f"select {shown} {_STANDING.format(kind=kind.name)}")
+        """The records of a kind that count; if `traced`, with their file and line. Removals come as stays."""
+        source = f"store.{kind.name}_rows as stored anti join store.set_aside using (file_id, line)"
+        shown = _columns(kind)
+        if kind is REMOVALS:
+            source, shown = "store.stays", ", ".join(STAY_COLUMNS)
+        shown += ", file_id, files.label as file, line" if traced else ""
+        return self._frame(f"select {shown} from {source} join store.sources as files using (file_id)")
+
+    def logged(self) -> pl.DataFrame:
+        """For each tail, whether its log has `flying`, and counter `readings`."""
+        return self._frame(
+            "select tail, count(coalesce(hours, cycles)) > 0 as flying, "
+            "count(coalesce(total_hours, total_cycles)) > 0 as readings from utilisation group by tail"
+        )
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
         """The rejected rows that no later version of their file has corrected, with what could be read of them."""

@@ -82,7 +82,7 @@ def init(site: SiteFolder = _HERE) -> None:
         written = make_site(Site(site))
         lines = [f"Wrote {', '.join(written)} in {site.resolve()}." if written else "The site already has every file."]
         lines.append(
-            "Fill in the files in inbox/ or put your own CSV exports there, "
+            "Fill in the files in inbox/ or put your own exports there, "
             "set records_start in onwing.toml, then use `onwing run`."
         )
         console().print(text("\n".join(lines)))
@@ -108,6 +108,30 @@ def run(
     """Load the inbox, refit every part and judge every task."""
     with plain_errors():
         _run(site, direct, as_of.date() if as_of else None, reload)
+
+
+@app.command()
+def check(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An export: CSV, Excel or Parquet, gzipped or not.")],
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            "--as", metavar="KIND", help="fleet, utilisation, removals, parts, mpd or task_parts. Default: by its name."
+        ),
+    ] = None,
+    site: Annotated[
+        Path | None,
+        typer.Option(metavar="SITE", help="Use this site's settings and fleet. Default: the current folder's."),
+    ] = None,
+) -> None:
+    """Print a file as it would be loaded, and load nothing.
+
+    Clean CSV goes to standard output. Remarks and rejected rows go to standard error.
+    """
+    with plain_errors():
+        from onwing.cli.check import check_file
+
+        check_file(file, kind, site)
 
 
 @app.command()
@@ -151,7 +175,7 @@ def query(
 
 @app.command()
 def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file in one of the two layouts.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table in one of the two layouts.")],
     as_json: AsJson = False,
 ) -> None:
     """Fit one data set.

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from onwing.cli.terminal import console, table, text
 from schemas.codes import Verdict
+from schemas.expectations import Outcome
 from schemas.site import Site
 from schemas.wording import amount, counted, listed
 from warehouse.queries import Published, published
@@ -16,7 +17,7 @@ from warehouse.queries import Published, published
 col = pl.col
 _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
 _STYLES = {Verdict.SHORTEN: "bold red", Verdict.EXTEND: "bold green", Verdict.CHANGE_TASK: "bold cyan"}
-_REJECTIONS_SHOWN, _FITS_SHOWN = 5, 25
+_REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN = 5, 20, 25
 _WIDTH_NEEDED = {"failures": 90, "description": 110}
 
 
@@ -88,6 +89,21 @@ def _print_fits(out: Console, site: Site, warehouse: Published) -> None:
         out.print(text(f"... and {fits.height - _FITS_SHOWN:,} more: " + _command(site, "query", '"from fits"')))
 
 
+def _print_checks(out: Console, site: Site, warehouse: Published) -> list[str]:
+    """Gives the names of the checks, whose notices need not be shown again."""
+    if "checks" not in warehouse.ask("show tables")["name"]:
+        return []  # a warehouse of format 1 that has had no run since
+    checks = warehouse.ask("from checks")
+    counts = (f"{checks.filter(status=each.value).height} {each.replace('_', ' ')}" for each in Outcome)
+    failed = checks.filter(status=Outcome.FAILED.value)
+    out.print(text(f"\nBatch checks: {', '.join(counts)}", "bold yellow" if failed.height else "bold"))
+    for name, message in failed.select("check_name", "message").iter_rows():
+        out.print(text(f"- {name}: {message}."))
+    blocked = "A failed check blocks extension for the parts it touches. " if failed.height else ""
+    out.print(text(f"{blocked}Data Docs: {site.data_docs}", "dim"), soft_wrap=True)
+    return checks["check_name"].to_list()
+
+
 def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
     rejected = warehouse.ask(
         "select file, line, reason, count(*) over () as total from rejected_rows order by all limit ?",
@@ -99,8 +115,14 @@ def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
             out.print(text(f"- {row['file']}, line {row['line']}: {row['reason']}."))
         if rejected["total"][0] > rejected.height:
             out.print(text("All of them: " + _command(site, "query", '"from rejected_rows"'), "dim"), soft_wrap=True)
+        if any(site.rejected.glob("*.xlsx")):
+            out.print(text(f"To correct and drop back in: the workbooks in {site.rejected}", "dim"), soft_wrap=True)
 
-    notices = warehouse.ask("from notices")
+    checked = _print_checks(out, site, warehouse)
+    notices = warehouse.ask("from notices").filter(~col("topic").is_in(checked))
+    readings = (col("topic") == "reading").cum_sum()
+    hidden = notices.filter(col("topic") == "reading", readings > _READINGS_SHOWN).height
+    notices = notices.filter((col("topic") != "reading") | (readings <= _READINGS_SHOWN))
     if notices.height:
         out.print(text("\nAbout the data", "bold"))
     general = (
@@ -115,8 +137,8 @@ def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
         clock = f" ({first['clock']})" if first["clock"] else ""
         others = f" Likewise {listed(parts, 3)}." if parts else ""
         out.print(text(f"- {first['part_number']}{clock}: {first['message']}.{others}"))
-    if notices["part_number"].count():
-        out.print(text("Part by part: " + _command(site, "query", '"from notices"'), "dim"), soft_wrap=True)
+    if hidden or notices["part_number"].count():
+        out.print(text("All notices: " + _command(site, "query", '"from notices"'), "dim"), soft_wrap=True)
 
 
 def show_overview(site: Site, every_task: bool = False, most: int | None = None) -> None:

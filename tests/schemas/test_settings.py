@@ -5,7 +5,8 @@ import pytest
 
 from onwing.templates import settings_text
 from schemas.errors import OnwingError
-from schemas.settings import Settings, load_settings, parse_settings
+from schemas.settings import Settings
+from schemas.settings_file import load_settings, parse_settings
 
 
 @pytest.mark.parametrize(

@@ -16,9 +16,11 @@ from transforms.fitting.likelihood import Likelihood
 from transforms.fitting.models import SERIES, grouped, observations, samples_of
 
 col = pl.col
-#: A family, an aircraft type, a clock and the reliability required.
-Question = tuple[str, str, str, float]
-_QUESTION_SCHEMA = pl.Schema([*((name, pl.String()) for name in SERIES), ("reliability", pl.Float64())])
+#: A family, an aircraft type, a clock, the reliability required, and the tails in question (none for all).
+Question = tuple[str, str, str, float, tuple[str, ...]]
+_QUESTION_SCHEMA = pl.Schema(
+    [*((name, pl.String()) for name in SERIES), ("reliability", pl.Float64()), ("tails", pl.List(pl.String))]
+)
 
 
 @dataclass(frozen=True)
@@ -73,12 +75,26 @@ def _aircraft_ages(lives: pl.DataFrame) -> pl.DataFrame:
     return ages.agg(col("active").first(), aircraft_age=col("aircraft_exit").max(), count=pl.lit(1))
 
 
+def _in_question(rows: pl.DataFrame, asked: pl.DataFrame) -> pl.DataFrame:
+    """Each question with the rows of its own aircraft. The model pools the type, but present ages are the task's."""
+    whole, some = asked.filter(col("tails").list.len() == 0), asked.filter(col("tails").list.len() > 0)
+    by_tail = some.select(*SERIES, "question", tail="tails").explode("tail")
+    return pl.concat(
+        [rows.join(whole.select(*SERIES, "question"), on=SERIES), rows.join(by_tail, on=[*SERIES, "tail"])]
+    )
+
+
 def _optima(asked: pl.DataFrame, lives: pl.DataFrame, aircraft: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
     """Adds optimum, lower and upper."""
     # A fleet that has left service is judged at the ages it had reached.
-    flying = aircraft.filter(col("active") | ~col("active").any().over(SERIES))
+    patched = asked.filter(model=Model.POWER_LAW.value)
+    flying = _in_question(aircraft, patched)
+    # Tails of unknown age leave only the type's to go by, and `gather` then blocks any change.
+    unaged = patched.join(flying, on="question", how="anti").with_columns(col("tails").list.head(0))
+    flying = pl.concat([flying, _in_question(aircraft, unaged)])
+    flying = flying.filter(col("active") | ~col("active").any().over("question"))
     keys = asked.select(*SERIES, "model")
-    groups, rows = grouped(flying.select(*SERIES, "aircraft_age", "count", model=pl.lit(Model.POWER_LAW.value)), keys)
+    groups, rows = grouped(flying.select("question", "aircraft_age", "count"), asked.select("question"))
     ages = StartingAges(groups, rows["aircraft_age"].to_numpy(), rows["count"].to_numpy())
     shape, scale = asked["shape"].to_numpy(), asked["scale"].to_numpy()
     hazard = -np.log(asked["reliability"].to_numpy())
@@ -113,10 +129,12 @@ def gather(
     notices: pl.DataFrame,
     policy: PolicySettings,
 ) -> dict[Question, Evidence]:
-    asked = pl.DataFrame(sorted(set(questions)), _QUESTION_SCHEMA, orient="row")
+    numbered = sorted(set(questions))
+    asked = pl.DataFrame(numbered, _QUESTION_SCHEMA, orient="row").with_row_index("question")
     asked = asked.join(fits.filter("chosen"), on=SERIES, maintain_order="left")
     lives = lives.join(asked, on=SERIES, how="semi")
     installed = lives.filter("active", col("ended_by").is_null())
+    installed = _in_question(installed.select(*SERIES, "tail", "exit_age", "aircraft_exit", "count"), asked)
     used, aircraft = lives.filter(col("left_out").is_null()), _aircraft_ages(lives)
     asked = _optima(asked, lives, aircraft, policy)
     for summary in (
@@ -127,21 +145,32 @@ def gather(
             {"aircraft_age": "aircraft_age_reached"}
         ),
         used.group_by(SERIES).agg(col("found_at_check").sum()),
-        installed.filter(col("exit_age").is_null()).group_by(SERIES).agg(installed_of_unknown_age=col("count").sum()),
+        installed.filter(col("exit_age").is_null())
+        .group_by("question")
+        .agg(installed_of_unknown_age=col("count").sum()),
+        installed.filter(col("aircraft_exit").is_null())
+        .group_by("question")
+        .agg(unaged_aircraft=col("tail").n_unique()),
     ):
-        asked = asked.join(summary, on=SERIES, how="left", maintain_order="left").with_columns(
+        asked = asked.join(summary, on=summary.columns[:-1], how="left", maintain_order="left").with_columns(
             col(summary.columns[-1]).fill_null(0)
         )
 
-    groups, present = grouped(installed.select(*SERIES, "exit_age", "count").drop_nulls(), asked.select(SERIES))
+    groups, present = grouped(installed.select("question", "exit_age", "count").drop_nulls(), asked.select("question"))
     ages, counts = (np.split(present[name].to_numpy(), groups.starts[1:]) for name in ("exit_age", "count"))
     doubts = _doubts_by_scope(notices)
     evidence = {}
     for index, row in enumerate(asked.iter_rows(named=True)):
         scopes = product(*((row[name], None) for name in SERIES))
-        evidence[row["family"], row["aircraft_type"], row["clock"], row["reliability"]] = Evidence(
+        own = [doubt for scope in scopes for doubt in doubts.get(scope, ())]
+        if row["tails"] and row["model"] == Model.POWER_LAW and row["unaged_aircraft"]:
+            message = (
+                f"the age of {row['unaged_aircraft']} of the task's aircraft is unknown; give each a counter reading"
+            )
+            own.append(Doubt("aircraft_age_unknown", message, Blocks.ANY_CHANGE))
+        evidence[numbered[row["question"]]] = Evidence(
             **{name: value for name, value in row.items() if name in Evidence.__dataclass_fields__},
             present=(ages[index], counts[index]),
-            doubts=tuple(doubt for scope in scopes for doubt in doubts.get(scope, ())),
+            doubts=tuple(own),
         )
     return evidence

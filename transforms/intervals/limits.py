@@ -9,12 +9,12 @@ from schemas.codes import DAYS_PER_YEAR, HOURS_PER_DAY
 _UNITS = {
     spelling: unit
     for spellings, unit in (
-        (("FH", "FLIGHT HOUR", "FLIGHT HOURS"), ("FH", 1.0)),
-        (("FC", "CYCLES", "FLIGHT CYCLE", "FLIGHT CYCLES"), ("FC", 1.0)),
+        (("FH", "FHR", "FHRS", "FLT HRS", "FLIGHT HOUR", "FLIGHT HOURS"), ("FH", 1.0)),
+        (("FC", "CY", "CYC", "CYCLES", "LDG", "LDGS", "LANDINGS", "FLIGHT CYCLE", "FLIGHT CYCLES"), ("FC", 1.0)),
         (("HR",), ("DY", 1 / HOURS_PER_DAY)),  # elapsed hours
         (("DY", "DAY", "DAYS"), ("DY", 1.0)),
-        (("WK", "WEEK", "WEEKS"), ("DY", 7.0)),
-        (("MO", "MONTH", "MONTHS"), ("DY", DAYS_PER_YEAR / 12)),
+        (("WK", "WKS", "WEEK", "WEEKS"), ("DY", 7.0)),
+        (("MO", "MOS", "MTH", "MTHS", "MONTH", "MONTHS"), ("DY", DAYS_PER_YEAR / 12)),
         (("YR", "YE", "YRS", "YEAR", "YEARS"), ("DY", DAYS_PER_YEAR)),
     )
     for spelling in spellings
@@ -27,6 +27,10 @@ _AFTER_A_UNIT = re.compile(rf"(\d ?(?:{'|'.join(_UNITS)}))(?:, ?| )(?=\d)")
 _FIRST = re.compile(r"\(?\bWHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?(?:FIRST|EARLIER|SOONER)\b\)?")
 _LATER = re.compile(r"\(?\b(?:WHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?)?(?:LATER|LAST)\b\)?")
 _NOTE = re.compile(r"\(?\b(?:SEE )?NOTES?\b(?: \d{1,2}(?=\)| ?$))?\)?(?! \d)", re.MULTILINE)
+#: `T: 12 YE I: 6 YE` is a threshold and then the interval.
+_THRESHOLD_FIRST = re.compile(
+    r"^\s*(?:(?:T|THRESHOLD) ?:(?:(?!\bLIFE? LIM|\bNOTE)[^:])*?)?\b(?:I|R|INTERVAL|REPEAT) ?:(?![^:]*:)"
+)
 _LIFE_LIMIT = re.compile(r"\bLIFE? LIM(?:IT)?\b")
 
 
@@ -64,6 +68,7 @@ def _read_side_by_side(text: str, letter_checks: Mapping[str, str]) -> dict[str,
 def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
     letter_checks = {name.upper(): interval for name, interval in letter_checks.items()}
     text = re.sub(r"[^\S\n]+", " ", text.upper())
+    text = _THRESHOLD_FIRST.sub("", text)
     text, later = _LATER.subn("\n", _FIRST.sub("\n", text))
     text, notes = _NOTE.subn("\n", text)
     text, life_limits = _LIFE_LIMIT.subn("\n", text)

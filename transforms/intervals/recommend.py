@@ -7,10 +7,10 @@ import polars as pl
 
 from schemas.codes import ANY_TYPE, CLOCKS, Verdict
 from schemas.settings import Settings
-from schemas.wording import counted
+from schemas.wording import counted, listed
 from transforms.intervals.arithmetic import direct_maintenance_cost
 from transforms.intervals.evidence import Evidence, Question, gather
-from transforms.intervals.tasks import Task
+from transforms.intervals.tasks import Subject, Task
 from transforms.intervals.verdicts import Case, Judgement, judge
 
 METHOD = "reliability_target"
@@ -89,6 +89,11 @@ def _judged_row(cases: list[Case], daily_use: DailyUse) -> dict[str, Any]:
     if chance is not None and evidence.installed_of_unknown_age:
         unaged = counted(evidence.installed_of_unknown_age, "installed unit")
         notes.append(f"the chance of surviving the next interval leaves out {unaged} of unknown age, likely the oldest")
+    if tails := task.tails_of(evidence.aircraft_type):
+        notes.append(
+            f"the task is for {listed(tails)}; the model pools every {evidence.aircraft_type}, "
+            "so check that those aircraft are like the others"
+        )
     if task.limits.has_note:
         notes.append("the MPD interval carries a NOTE; read it before changing anything")
     reason = _reason(case, judgement, governing, chance, several=len(cases) > 1)
@@ -116,6 +121,10 @@ def _judged_row(cases: list[Case], daily_use: DailyUse) -> dict[str, Any]:
     }
 
 
+def _question(task: Task, subject: Subject, clock: str) -> Question:
+    return (*subject, clock, task.reliability, task.tails_of(subject[1]) or ())
+
+
 def _rows(
     task: Task, evidence: Mapping[Question, Evidence], daily_use: DailyUse, settings: Settings
 ) -> Iterator[dict[str, Any]]:
@@ -125,9 +134,7 @@ def _rows(
             yield _row(task, clock, Verdict.NOT_ANALYSED, f"Not analysed: {task.unjudgeable}.", settings)
         return
     for clock in clocks:
-        cases = [
-            Case(task, clock, evidence[(*subject, clock, task.reliability)], settings) for subject in task.subjects
-        ]
+        cases = [Case(task, clock, evidence[_question(task, subject, clock)], settings) for subject in task.subjects]
         cases += [Case(task, clock, Evidence(part, "", on_record=False), settings) for part in task.unknown_parts]
         yield _judged_row(cases, daily_use)
 
@@ -141,7 +148,7 @@ def recommend(
     settings: Settings,
 ) -> pl.DataFrame:
     questions = (
-        (*subject, clock, task.reliability)
+        _question(task, subject, clock)
         for task in tasks
         if not task.unjudgeable
         for subject in task.subjects

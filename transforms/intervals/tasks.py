@@ -10,14 +10,18 @@ import polars as pl
 
 from schemas import codes
 from schemas.catalogue import OTHER_METHOD_INPUTS
+from schemas.code_spellings import TASK_TYPES
 from schemas.columns import plain
 from schemas.notices import notice
 from schemas.settings import PolicySettings, Settings
 from schemas.wording import listed
+from transforms.intervals.applicability import Applicability, Fleet
 from transforms.intervals.limits import Limits, read_limits
 
 #: A family on an aircraft type.
 Subject = tuple[str, str]
+#: An MPD may give the categories with the source, as in `MRB 6,9`.
+_MRB_CATEGORIES = re.compile(r"(?<=\bMRB)[ -]*[5-9](?:[ ,/&]+[5-9])*\b")
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,15 @@ class Task:
     #: What about the task itself rules out an extension.
     doubts: tuple[str, ...]
     subjects: tuple[Subject, ...]
+    applicability: Applicability
     #: Linked parts of which nothing is known on the task's aircraft.
     unknown_parts: tuple[str, ...]
     #: The MPD's own row.
     row: dict[str, Any]
+
+    def tails_of(self, aircraft_type: str) -> tuple[str, ...] | None:
+        """None if the task is for all of the type."""
+        return self.applicability.tails_by_type.get(aircraft_type)
 
     @property
     def hard_time(self) -> bool:
@@ -52,10 +61,10 @@ class Task:
         return self.safety or not self.fecs
 
 
-def _names(cell: str | None, known: Collection[str]) -> list[str]:
+def _names(cell: str | None, known: Collection[str], separators: str = r"[;,|\n]") -> list[str]:
     if cell is None:
         return []
-    return [cell] if cell in known else [name.strip() for name in re.split(r"[;,|\n]", cell) if name.strip()]
+    return [cell] if cell in known else [name.strip() for name in re.split(separators, cell) if name.strip()]
 
 
 def _lock(source: str | None, limits: Limits, policy: PolicySettings) -> str | None:
@@ -63,10 +72,12 @@ def _lock(source: str | None, limits: Limits, policy: PolicySettings) -> str | N
         return "it is a life limit"
     if source is None:
         return None if policy.trust_blank_source else "its source is blank (state it, or set trust_blank_source)"
-    if source.upper() in codes.MANDATORY_SOURCES:
-        return f"its source is {source}, which is mandatory"
-    if source.upper() not in policy.open_sources:
-        return f"its source '{source}' is not one of {', '.join(policy.open_sources)}"
+    sources = _names(_MRB_CATEGORIES.sub("", source.upper()), policy.open_sources, r"[;,|/+&\n]")
+    shown = " ".join(source.split())
+    if codes.MANDATORY_SOURCES.intersection(sources):
+        return f"its source is {shown}, which is mandatory"
+    if not sources or not set(sources) <= set(policy.open_sources):
+        return f"its source '{shown}' is not one of {', '.join(policy.open_sources)}"
     return None
 
 
@@ -89,13 +100,13 @@ def _unjudgeable(row: dict[str, Any], task_type: str, limits: Limits, linked: bo
     return None if linked else "no part is linked to it; give its part_number in the MPD or in a task_parts file"
 
 
-def _doubts(row: dict[str, Any], limits: Limits, strange_types: list[str], twin: str | None) -> Iterator[str]:
+def _doubts(row: dict[str, Any], limits: Limits, strange: tuple[str, ...], twin: str | None) -> Iterator[str]:
     if twin:
         yield f"task_parts links a part to '{twin}', which is no task and may mean this one"
     if limits.unread:
         yield f"'{limits.unread[0]}' in its interval is not understood"
-    if strange_types:
-        yield f"'{strange_types[0]}' in its applicability is not a type in the fleet, so all types were used"
+    if strange:
+        yield f"'{strange[0]}' in its applicability is no type or tail in the fleet, so all aircraft were used"
     if stated := [column.name for column in OTHER_METHOD_INPUTS if row[column.name] is not None]:
         yield f"it states {listed(stated)}, for a method that Onwing does not compute and that may set a shorter limit"
 
@@ -127,27 +138,27 @@ def read_tasks(
     links: pl.DataFrame,
     members: pl.DataFrame,
     fitments: pl.DataFrame,
-    types: Collection[str],
+    fleet: pl.DataFrame,
     settings: Settings,
 ) -> Iterator[Task]:
-    """`mpd` comes from `every_task`, and `types` are those of the fleet."""
-    policy, fitted_on = settings.policy, _fitted_on(members, fitments)
+    """`mpd` comes from `every_task`."""
+    policy, fitted_on, aircraft = settings.policy, _fitted_on(members, fitments), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _stray_links(mpd, links)}
     for row in mpd.sort("task").iter_rows(named=True):
         limits = read_limits(row["interval"] or "", settings.letter_checks)
-        task_type = (row["task_type"] or "").upper()
-        fecs = frozenset(map(int, re.findall("[5-9]", row["fec"] or "")))
+        task_type = TASK_TYPES.get(plain(row["task_type"] or ""), (row["task_type"] or "").upper())
+        categories = [row["fec"] or "", *_MRB_CATEGORIES.findall((row["source"] or "").upper())]
+        fecs = frozenset(map(int, re.findall("[5-9]", " ".join(categories))))
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
 
-        applies_to = [name for name in _names(row["applicability"], types) if name.upper() != "ALL"]
-        strange_types = [name for name in applies_to if name not in types]
+        applicability = aircraft.applicability(row["applicability"])
         subjects, unknown = set[Subject](), []
         for part in parts:
             places = {
                 subject: in_service
                 for subject, in_service in fitted_on.get(part, {}).items()
-                if not applies_to or strange_types or subject[1] in applies_to
+                if applicability.covers(subject[1])
             }
             subjects.update([subject for subject, in_service in places.items() if in_service] or places)
             if not places:
@@ -161,8 +172,10 @@ def read_tasks(
             reliability_stated=row["required_reliability"] is not None,
             lock=_lock(row["source"], limits, policy),
             unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
-            doubts=tuple(_doubts(row, limits, strange_types, strays.get(plain(row["task"])))),
+            doubts=tuple(_doubts(row, limits, applicability.strange, strays.get(plain(row["task"])))),
             subjects=tuple(sorted(subjects)),
+            applicability=applicability,
             unknown_parts=tuple(unknown),
-            row=row | {"part_number": "; ".join(parts) or None},
+            row=row
+            | {"part_number": "; ".join(parts) or None, "fec": row["fec"] or "/".join(map(str, sorted(fecs))) or None},
         )

@@ -83,8 +83,9 @@ def _insufficient(case: Case) -> Judgement:
         why += f"which takes {_AGES_COME_FROM[case.clock]}"
     elif evidence.failures < needed:
         why = (
-            f"{evidence.family} has {counted(evidence.failures, 'usable failure')} in {case.amount(evidence.exposure)} "
-            f"of service, and a fit needs {needed - evidence.failures} more, or a shape stated in the parts file"
+            f"part {evidence.family} has {counted(evidence.failures, 'usable failure')} in "
+            f"{case.amount(evidence.exposure)} of service, and a fit needs "
+            f"{needed - evidence.failures} more, or a shape stated in the parts file"
         )
     else:
         why = (

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.catalogue import STATED_COLUMNS
+from schemas.expectations import together
 from schemas.notices import gathered
 from schemas.settings import Settings
-from transforms.lives import coverage, doubts, scope
+from transforms.lives import coverage, doubts, measurements, scope
 from transforms.lives.ages import aged, windows
 from transforms.lives.counters import counters_of
 from transforms.lives.exposure import reconcile
 from transforms.lives.log_notices import about_logs
 from transforms.lives.scope import GROUP, Period, Records, Rejected
-from transforms.lives.silence import about_silence
+from transforms.lives.silence import silences
 from transforms.lives.stays import FOUND_AT_CHECK, occupancy
 
 col = pl.col
@@ -31,6 +32,8 @@ class Lives:
     #: Hours and cycles a day, by aircraft type.
     daily_use: pl.DataFrame
     notices: pl.DataFrame
+    #: For the batch checks.
+    measurements: pl.DataFrame
 
 
 def _as_lives(stays: pl.DataFrame) -> pl.DataFrame:
@@ -80,6 +83,10 @@ def build_lives(records: Records, rejected: Rejected, period: Period, settings: 
         coverage.about_rejected_parts(rejected.parts),
         *about_logs(records, aircraft, counters, period, settings),
     ]
+    measured = [
+        *measurements.of_logs(records.utilisation, aircraft, period, settings),
+        *measurements.of_stays(occupied, period),
+    ]
     lives, exposure, daily_use = [], [], []
     flew_in_gap = pl.repeat(None, occupied.stays.height, dtype=pl.Boolean, eager=True)
     for clock, counter in counters.items():
@@ -94,10 +101,18 @@ def build_lives(records: Records, rejected: Rejected, period: Period, settings: 
         exposure.append(reconcile(stays, occupied.fitments, observed, clock))
         daily_use.append(_daily_use(observed, clock))
         notices += doubts.about_ages(stays, occupied.fitments, records.fleet.height > 0, settings)
-        notices += about_silence(removals, observed, counter, clock, settings)
+        measured += silences(removals, observed, counter, clock, settings, singly=len(lives) == 1 and clock != "DY")
         notices.append(doubts.about_exposure(exposure[-1], settings))
     notices += doubts.about_records(occupied, flew_in_gap, period.eve, settings)
 
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
     fitments = occupied.fitments.join(in_service, on="aircraft_type").drop("in_parts", "stated_quantity")
-    return Lives(pl.concat(lives), fitments, families, pl.concat(exposure), pl.concat(daily_use), gathered(notices))
+    return Lives(
+        pl.concat(lives),
+        fitments,
+        families,
+        pl.concat(exposure),
+        pl.concat(daily_use),
+        gathered(notices),
+        together(measured),
+    )

@@ -12,7 +12,7 @@ from schemas.notices import blocking, how_many, notices_about
 from schemas.settings import Settings
 from transforms.lives.ages import AGE_ZERO, FIRST_OCCUPANT, UNKNOWN_AGE
 from transforms.lives.scope import GROUP
-from transforms.lives.stays import Occupancy, before
+from transforms.lives.stays import Occupancy, before, overlaps
 
 col = pl.col
 #: Hours or cycles by which a stated age may differ from the log merely because dates are whole days.
@@ -39,9 +39,8 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
     gap = col("on") - pl.max_horizontal("previous_off", "first_day")
     awaits_spare = (before(col("removal_type")) == "robbery").fill_null(False)
     vacant = (gap > settings.lives.vacancy_days) & pl.lit(flying) & ~awaits_spare & ~col("has_undated")
-    overlapping = (col("on") < col("previous_off")) & (col("previous_off") > eve)
     broken = pl.concat(
-        [stays.with_columns(broken=vacant | overlapping), occupied.unclosed.with_columns(broken=True)], how="diagonal"
+        [stays.with_columns(broken=vacant | overlaps(eve)), occupied.unclosed.with_columns(broken=True)], how="diagonal"
     )
     yield notices_about(
         _tally(broken, col("broken")),

@@ -1,4 +1,4 @@
-"""Finds times in which a type went on flying and its removals stopped, which would look like better reliability.
+"""Finds times in which flying went on and removals stopped, which would look like better reliability.
 
 A quiet time is set against the same amount of flying just before and just after it. If removals came at
 a steady rate, the chance that n of them all fall on the one side is 1 in 2^n.
@@ -9,8 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from schemas.codes import Blocks
-from schemas.notices import blocking, notices_about
+from schemas.expectations import SILENCE, cannot_run, measured
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats
 from transforms.lives.counters import Counter
@@ -20,6 +19,8 @@ col = pl.col
 #: The days with unscheduled removals beside a quiet time that show it is no chance: for the time up to the
 #: as-of day; for any of the many times before; and for a type's first year, when new parts are quiet anyway.
 AT_THE_END, IN_BETWEEN, WHEN_NEW = 10, 20, 50
+#: The same for the time up to the as-of day, of one among many parts or aircraft. An aircraft's blocks its whole type.
+ONE_PART, ONE_AIRCRAFT = 13, 16
 _DAYS_BETWEEN_SAMPLES = 7
 
 
@@ -32,15 +33,8 @@ def _flown_by(day: Floats, observed: pl.DataFrame, counter: Counter) -> Floats:
     return np.asarray(np.interp(day, grid, totals.to_numpy()))
 
 
-def _longest_silence(
-    removals: pl.DataFrame, observed: pl.DataFrame, counter: Counter, gap_days: int
-) -> tuple[int, int] | None:
-    first, last, birth = observed.select(col("opens").min(), col("closes").max(), col("birth").min()).row(0)
-    removals = removals.filter(col("day").is_between(first + 1, last))
-    day = np.union1d(removals["day"].to_numpy(), [first, last]).astype(float)
-    if day.size < AT_THE_END:
-        return None
-    flown = _flown_by(day, observed, counter)
+def _longest_silence(removals: pl.DataFrame, day: Floats, flown: Floats, birth: int | None) -> tuple[int, int]:
+    """The days between which it lies; the same day twice if there is none. `flown` is by each of `day`."""
     unscheduled = flown[np.isin(day, removals.filter("unscheduled")["day"].to_numpy())]
     begins, ends, length = flown[:-1], flown[1:], np.diff(flown)
     before = unscheduled.searchsorted(begins, "right") - unscheduled.searchsorted(begins - length, "right")
@@ -49,23 +43,66 @@ def _longest_silence(
     needed[-1] = AT_THE_END
     quiet_days = np.diff(day) * (np.maximum(before, after) >= needed)
     worst = int(quiet_days.argmax())
-    return (int(day[worst]), int(day[worst + 1])) if quiet_days[worst] > gap_days else None
+    return int(day[worst]), int(day[worst] + quiet_days[worst])
 
 
-def about_silence(
-    removals: pl.DataFrame, observed: pl.DataFrame, counter: Counter, clock: str, settings: Settings
-) -> Iterator[pl.DataFrame]:
-    """`removals` have their aircraft's type, and `observed` has each aircraft's window, type and birth."""
-    removals = removals.select(
-        "aircraft_type", day=days("removed_date"), unscheduled=col("removal_type") == "unscheduled"
+def _quiet_at_the_end(removals: pl.DataFrame, subject: str, needed: int) -> pl.DataFrame:
+    """`removals` have `flown`, and the day and flying at which the watch on their subject ends."""
+    quiet = col("closing").first() - col("flown").max()
+    beside = col("day").filter("unscheduled", col("flown") > col("flown").max() - quiet).n_unique()
+    subjects = removals.group_by(subject, "aircraft_type").agg(
+        since=col("day").max(),
+        quiet_days=(col("closes").first() - col("day").max()) * (beside >= needed),
+        enough=col("day").filter("unscheduled").n_unique() >= needed,
     )
+    name = pl.format("{} on {}", subject, "aircraft_type") if subject == "family" else col(subject)
+    detail = pl.format(
+        "no removal is on record for {} after {}, though flying went on; add the missing ones",
+        name,
+        col("since").cast(pl.Int32).cast(pl.Date),
+    )
+    return measured(SILENCE, subjects.filter("enough"), name, "quiet_days", detail)
+
+
+def silences(
+    removals: pl.DataFrame, observed: pl.DataFrame, counter: Counter, clock: str, settings: Settings, singly: bool
+) -> Iterator[pl.DataFrame]:
+    """Measures each type and, if `singly`, each aircraft and part of the types that have no silence of their own.
+
+    `removals` have their family and aircraft, and `observed` has each aircraft's window, type and birth.
+    """
+    removals = removals.select(
+        "family",
+        "tail",
+        "aircraft",
+        "aircraft_type",
+        day=days("removed_date"),
+        unscheduled=col("removal_type") == "unscheduled",
+    )
+    yield cannot_run(SILENCE, f"no type has removals on {AT_THE_END} days, which it takes to tell silence from chance")
     for (aircraft_type,), watched in observed.filter(col("closes") > col("opens")).group_by("aircraft_type"):
-        own = removals.filter(aircraft_type=aircraft_type)
-        if silence := _longest_silence(own, watched, counter, settings.utilisation.gap_days):
-            message = (
-                f"no removal from type {aircraft_type} is on record between {date_of(silence[0])} and "
-                f"{date_of(silence[1])}; add the missing ones, "
-                "or keep to the complete years with records_start or --as-of"
+        first, last, birth = watched.select(col("opens").min(), col("closes").max(), col("birth").min()).row(0)
+        own = removals.filter(col("day").is_between(first + 1, last), aircraft_type=aircraft_type)
+        day = np.union1d(own["day"].to_numpy(), [first, last]).astype(float)
+        if day.size < AT_THE_END:
+            continue
+        flown = _flown_by(day, watched, counter)
+        since, until = _longest_silence(own, day, flown, birth)
+        detail = (
+            f"no removal from type {aircraft_type} is on record between {date_of(since)} and {date_of(until)}; "
+            "add the missing ones, or keep to the complete years with records_start or --as-of"
+        )
+        scope = pl.DataFrame({"aircraft_type": [aircraft_type], "clock": [clock]})
+        yield measured(
+            SILENCE, scope, pl.lit(f"type {aircraft_type} in {clock}"), pl.lit(until - since), pl.lit(detail)
+        )
+        if singly and until - since <= settings.utilisation.gap_days:
+            by_fleet = pl.Series(np.interp(own["day"].to_numpy(), day, flown))
+            yield _quiet_at_the_end(
+                own.with_columns(flown=by_fleet, closing=flown[-1], closes=last), "family", ONE_PART
             )
-            scope = pl.DataFrame({"aircraft_type": [aircraft_type], "clock": [clock]})
-            yield notices_about(scope, "removals_missing", pl.lit(message), blocking(Blocks.EXTENSION))
+            own = own.join(watched.select("aircraft", "opens", "closes", "closing"), on="aircraft")
+            own = own.filter(col("day").is_between("opens", "closes")).drop("family")
+            yield _quiet_at_the_end(
+                own.with_columns(flown=counter.at(own["aircraft"], own["day"])), "tail", ONE_AIRCRAFT
+            )

@@ -76,6 +76,11 @@ def before(value: pl.Expr) -> pl.Expr:
     return pl.when(~pl.col("first_in_slot")).then(value.shift(1))
 
 
+def overlaps(eve: int) -> pl.Expr:
+    """A stay that begins before the one before it has ended."""
+    return ((pl.col("on") < pl.col("previous_off")) & (pl.col("previous_off") > eve)).fill_null(False)
+
+
 def _survivors(placed: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame) -> list[pl.DataFrame]:
     """The unit fitted after each slot's last removal, and those in the slots that no record touches."""
     replacements = placed.filter(~_shares_slot(-1), pl.col("removed")).select(

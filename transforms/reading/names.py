@@ -16,7 +16,7 @@ def is_clutter(name: str) -> bool:
     path = PurePosixPath(name.casefold())
     return (
         any(part.startswith((".", "~")) for part in path.parts)
-        or path.suffix in (".tmp", ".part", ".crdownload")
+        or path.suffix in (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".download", ".lock", ".swp")
         or path.name in ("thumbs.db", "desktop.ini")
     )
 

@@ -1,115 +1,120 @@
 """Reads one inbox file: each row comes out typed, or with the reason why it cannot be loaded."""
 
 import json
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
-from schemas.codes import HOURS_PER_DAY
+from schemas.catalogue import FLEET, MPD, REMOVALS, ROW_ID, UTILISATION
 from schemas.columns import Kind
-from schemas.contracts import breaches, joined
+from schemas.contracts import breaches
 from schemas.errors import refusal
+from schemas.reading_settings import FileSettings
 from schemas.settings import Settings
-from transforms.reading.table import Table, read_table
-from transforms.reading.values import MONTH, complaint, parsed
+from transforms.reading.dropped_back import edited_rows, own_rules
+from transforms.reading.formats.limits import Limits
+from transforms.reading.formats.sources import open_sheets
+from transforms.reading.layouts import mpd, removals, utilisation
+from transforms.reading.sheet_choice import read_tables
+from transforms.reading.table import Table
+from transforms.reading.typed import ROWS_THAT_CONDEMN_A_FILE, typed_cells, with_complaints
 
+col = pl.col
 #: Raise this when the same bytes would be read differently, so that files in the inbox are read again.
-READER_VERSION = 1
-#: If this many rows all fail and none passes, the fault is in the file and not in its rows.
-ROWS_THAT_CONDEMN_A_FILE = 5
+READER_VERSION = 2
+NOTE_SCHEMA = pl.Schema({"line": pl.Int64, "unread": pl.String, "corrects": pl.String, "discarded": pl.Boolean})
 
 
 @dataclass(frozen=True)
 class Reading:
+    """One sheet, or the whole of a file that has none."""
+
+    #: None unless several sheets are read.
+    sheet: str | None
     #: line, raw, reason (null for a sound row) and the kind's columns.
     rows: pl.DataFrame
+    #: For the few rows that have any: the texts not understood, and the rejected row that they correct or discard.
+    notes: pl.DataFrame
+    #: line, reason and raw of the rows that are not data.
+    skipped: pl.DataFrame
     header: str
     remarks: tuple[str, ...]
 
 
-def reading_rules(kind: Kind, settings: Settings) -> str:
+def reading_rules(file: str, kind: Kind, settings: Settings) -> str:
     """Everything besides its bytes that decides how a file is read."""
-    period = settings.utilisation.period if kind is UTILISATION else None
-    rules = {"reader": READER_VERSION, "columns": settings.columns.get(kind.name, {}), "period": period}
-    return json.dumps(rules, sort_keys=True)
+    rules = settings.for_file(file, kind).model_dump(mode="json", exclude_defaults=True)
+    return json.dumps(rules | {"reader": READER_VERSION}, sort_keys=True)
 
 
-def _holds_monthly_totals(rows: pl.DataFrame) -> bool:
-    """Monthly totals dated by a day: one row a month, with a month's hours or always on a month's edge."""
-    day = pl.col("date")
-    flown = rows.filter(STATES_FLYING, ~pl.col("monthly"), day.is_not_null())
-    months = flown.select(pl.struct("tail", day.dt.month_start()).n_unique()).item()
-    if flown.is_empty() or months < 0.9 * flown.select(pl.struct("tail", day).n_unique()).item():
-        return False
-    too_long_for_days = (pl.col("hours") > HOURS_PER_DAY).mean().fill_null(0) > 0.5
-    on_the_edge = (day == day.dt.month_start()).all() | (day == day.dt.month_end()).all()
-    several_months = day.dt.month_start().n_unique() > 2
-    return bool(flown.select(pl.sum_horizontal(too_long_for_days, on_the_edge, several_months) >= 2).item())
-
-
-def _date_months(rows: pl.DataFrame, all_monthly: bool) -> pl.DataFrame:
-    """Marks the monthly totals, and dates each by its month's last day."""
-    monthly = pl.col("monthly") | (STATES_FLYING & all_monthly)
-    return rows.with_columns(
-        date=pl.when(monthly).then(pl.col("date").dt.month_end()).otherwise("date"), monthly=monthly & STATES_FLYING
-    )
-
-
-def _settle_removed(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """Makes `removed` say whether the unit came off, whichever columns the file says it with."""
-    removed = pl.col("removed").fill_null(pl.any_horizontal(pl.col("removed_date", "removal_type").is_not_null()))
-    assumed = removed & ("removal_type" not in table.present)
-    return rows.with_columns(
-        removed=removed,
-        removal_type=pl.when(assumed).then(pl.lit("unscheduled")).when(removed).then("removal_type"),
-        finding=pl.when(removed).then("finding"),
-        type_assumed=assumed,
-    )
-
-
-def _tidied(cells: pl.DataFrame, kind: Kind, separator: str) -> pl.DataFrame:
-    """Rewrites the cells whose meaning depends on their row, so that they parse like any other."""
+def _prepared(table: Table, kind: Kind) -> Table:
+    if ROW_ID in table.headings:
+        return edited_rows(table, kind)
+    table = replace(table, cells=table.cells.with_columns(corrects=pl.lit(None, pl.String), discarded=False))
     if kind is UTILISATION:
-        month = pl.col("date").str.contains(MONTH).fill_null(False)
-        return cells.with_columns(monthly=month, date=pl.when(month).then(pl.col("date") + "-01").otherwise("date"))
-    if kind is REMOVALS:
-        flag = next(parsed(column, separator) for column in kind.columns if column.name == "removed")
-        return cells.with_columns(removed_date=pl.when(flag.fill_null(True)).then("removed_date"))
-    return cells
+        return utilisation.with_one_date(table)
+    return mpd.with_one_row_a_task(table) if kind is MPD else table
 
 
-def typed_rows(table: Table, kind: Kind, file: str) -> pl.DataFrame:
-    """Parses every cell. Refuses the file if a column cannot be read in any row."""
-    cells = _tidied(table.cells, kind, table.separator)
-    values = cells.select(parsed(column, table.separator).alias(column.name) for column in kind.columns)
-    complaints = cells.select(
-        complaint(column, table.separator, pl.lit(values[column.name])).alias(column.name)
-        for column in kind.columns
-        if column.name in table.present
-    )
-    for column in complaints:
-        if column.count() >= ROWS_THAT_CONDEMN_A_FILE and values[column.name].count() == 0:
-            first = column.is_not_null().arg_true()[0]
-            remedy = f"No row has a readable {column.name}: correct the column and save the file again"
-            raise refusal(file, column[first], remedy, cells["line"][first])
-    unread = complaints.select(joined([pl.col(name) for name in complaints.columns])).to_series()
-    return cells.with_columns(*values, pl.col("reason").fill_null(unread))
+def _typed_together(
+    tables: list[Table], kind: Kind, rules: FileSettings, file: str
+) -> list[tuple[pl.DataFrame, list[str]]]:
+    """Sheets with the same headers are one table, so that one sheet's dates can settle another's."""
+    alike = defaultdict(list)
+    for table in tables:
+        alike[tuple(sorted(table.headings.items()))].append(table)
+    typed: dict[str, tuple[pl.DataFrame, list[str]]] = {}
+    for group in alike.values():
+        cells = pl.concat(table.cells.with_columns(place=pl.lit(table.place)) for table in group)
+        whole = replace(group[0], cells=cells, typed=frozenset.intersection(*(table.typed for table in group)))
+        rows, remarks = typed_cells(whole, kind, rules, file)
+        typed |= {
+            table.place: (rows.filter(place=table.place), remarks if table is group[0] else []) for table in group
+        }
+    return [typed[table.place] for table in tables]
 
 
-def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> Reading:
-    table = read_table(data, file, kind, settings.columns.get(kind.name, {}))
-    rows = typed_rows(table, kind, file)
-    remarks = table.remarks
+def _reading(
+    table: Table, rows: pl.DataFrame, remarks: list[str], kind: Kind, rules: FileSettings, file: str
+) -> Reading:
+    dropped_back, more = ROW_ID in table.headings, list[str]()
     if kind is UTILISATION:
-        inferred = settings.utilisation.period == "auto" and _holds_monthly_totals(rows)
-        rows = _date_months(rows, inferred or settings.utilisation.period == "month")
-        if inferred:
-            remarks += ('was read as monthly totals; if its rows are days, set period = "day" under [utilisation]',)
+        rows, more = utilisation.settle(rows, table, rules, file, trusted=dropped_back)
     elif kind is REMOVALS:
-        rows = _settle_removed(rows, table)
-    rows = rows.with_columns(pl.col("reason").fill_null(breaches(kind, rows)))
-    if rows.height >= ROWS_THAT_CONDEMN_A_FILE and rows["reason"].null_count() == 0:
+        rows, more = removals.settle(rows, table)
+    elif kind is MPD:
+        rows, more = mpd.settle(rows)
+    elif kind is FLEET:
+        rows = rows.with_columns(year_only=(col("precision") == "year").fill_null(False))
+        if rows["precision"].is_in(["month", "year"]).any():
+            more = ["has only a month or year as in_service_date, read as its first day"]
+    rows = with_complaints(rows, kind, table.place, condemn=not dropped_back)
+    rows = rows.with_columns(col("reason").fill_null(breaches(kind, rows)))
+    if not dropped_back and rows.height >= ROWS_THAT_CONDEMN_A_FILE and rows["reason"].null_count() == 0:
         remedy = f"None of its {rows.height:,} rows can be loaded: correct the file, or take it out of the inbox"
-        raise refusal(file, rows["reason"][0], remedy, rows["line"][0])
-    return Reading(rows.select("line", "raw", "reason", *kind.schema), table.header, remarks)
+        raise refusal(table.place, rows["reason"][0], remedy, rows["line"][0])
+    return Reading(
+        table.sheet,
+        rows.select("line", "raw", "reason", *kind.schema),
+        rows.filter(col("unread").is_not_null() | col("corrects").is_not_null()).select(NOTE_SCHEMA.names()),
+        table.skipped.sort("line"),
+        table.header,
+        (*table.remarks, *remarks, *more),
+    )
+
+
+def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> list[Reading]:
+    """A reading for each sheet with data. The first also has the remarks on the file as a whole."""
+    rules = settings.for_file(file, kind)
+    sheets, on_opening = open_sheets(data, file, Limits(file, settings.inbox), rules.encoding)
+    tables, on_sheets = read_tables(sheets, file, kind, rules)
+    if any(ROW_ID in table.headings for table in tables):
+        rules = own_rules(rules)
+        tables, on_sheets = read_tables(sheets, file, kind, rules)[0], []
+    tables = [_prepared(table, kind) for table in tables]
+    first, *others = (
+        _reading(table, rows, remarks, kind, rules, file)
+        for table, (rows, remarks) in zip(tables, _typed_together(tables, kind, rules, file), strict=True)
+    )
+    return [replace(first, remarks=(*on_opening, *on_sheets, *first.remarks)), *others]

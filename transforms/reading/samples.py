@@ -4,11 +4,17 @@ import polars as pl
 
 from schemas.catalogue import EVENT_TABLE, LIFE_TABLE
 from schemas.codes import Model
+from schemas.columns import Kind
 from schemas.contracts import breaches
 from schemas.errors import OnwingError, refusal
+from schemas.reading_settings import FileSettings, InboxSettings
 from transforms.fitting.batch import Samples
-from transforms.reading.reader import typed_rows
-from transforms.reading.table import best_kind, read_table
+from transforms.reading.formats.limits import Limits
+from transforms.reading.formats.sources import open_sheets
+from transforms.reading.headers import find_header
+from transforms.reading.sheet_choice import read_tables
+from transforms.reading.typed import typed_cells, with_complaints
+from transforms.reading.vocabulary import Vocabulary
 
 col = pl.col
 
@@ -41,12 +47,21 @@ def _repairs(rows: pl.DataFrame, file: str) -> Samples:
 
 def read_sample(data: bytes, file: str) -> tuple[Samples, Model, tuple[str, ...]]:
     """The sample, the model that its columns call for, and remarks on how it was read."""
-    kind = best_kind(data, file, (LIFE_TABLE, EVENT_TABLE))
-    table = read_table(data, file, kind, {})
-    rows = typed_rows(table, kind, file)
+    rules = FileSettings()
+    sheets, on_opening = open_sheets(data, file, Limits(file, InboxSettings()), rules.encoding)
+
+    def named(kind: Kind) -> int:
+        return max(len(find_header(sheet, Vocabulary(kind, rules)).names) for sheet in sheets)
+
+    kind = max((LIFE_TABLE, EVENT_TABLE), key=named)
+    (table, *others), on_sheets = read_tables(sheets, file, kind, rules)
+    if others:
+        raise refusal(file, "several sheets have data to fit", "Save each as a file of its own")
+    rows = with_complaints(typed_cells(table, kind, rules, file)[0], kind, file)
+    remarks = (*on_opening, *on_sheets, *table.remarks)
     if rows.is_empty():
         raise refusal(file, "there are no rows below the header", "Add the lives to be fitted")
     _refuse_first(rows, file, col("reason").fill_null(breaches(kind, rows)))
     if kind is LIFE_TABLE:
-        return _lives(rows), Model.WEIBULL, table.remarks
-    return _repairs(rows, file), Model.POWER_LAW, table.remarks
+        return _lives(rows), Model.WEIBULL, remarks
+    return _repairs(rows, file), Model.POWER_LAW, remarks

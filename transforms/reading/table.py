@@ -1,100 +1,58 @@
-"""Finds a file's header, and lays its rows out as text under our column names."""
+"""Lays a sheet's rows out as text under our column names."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
 
 import polars as pl
 
-from schemas.catalogue import KINDS
-from schemas.columns import Kind, plain
-from schemas.errors import refusal
+from schemas.catalogue import DISCARD, LOG_COLUMNS, MPD, ROW_ID
+from schemas.columns import Kind
 from schemas.notices import how_many
+from schemas.reading_settings import FileSettings
 from schemas.wording import counted, listed
-from transforms.reading.text import decode, split_line, split_lines, split_rows
+from transforms.reading.formats.sheets import Grid, Merge, Sheet
+from transforms.reading.furniture import SKIPPED_SCHEMA, TOTAL, furniture
+from transforms.reading.headers import Header
+from transforms.reading.places import place_columns
+from transforms.reading.vocabulary import FALLBACK, Heading
 
-SEPARATORS = ",;\t|"
-LINES_SEARCHED_FOR_HEADER = 20
+col = pl.col
 
 
 @dataclass(frozen=True)
 class Table:
-    #: line, raw, reason (why the row cannot be split, or null), and every column of the kind as text.
+    #: How messages name it: the file, and the sheet if several are read.
+    place: str
+    #: line, raw, reason (why the row cannot be split, or null), and every column that the kind can read, as text.
     cells: pl.DataFrame
-    present: frozenset[str]
-    header: str
-    separator: str
-    remarks: tuple[str, ...]
+    #: Of the columns that the file has.
+    headings: dict[str, Heading]
+    #: "" where the format keeps cells apart.
+    separator: str = ""
+    #: The columns whose numbers were stored as numbers.
+    typed: frozenset[str] = frozenset()
+    date_origin: date | None = None
+    sheet: str | None = None
+    header: str = ""
+    #: line, reason and raw of the rows that are not data.
+    skipped: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SKIPPED_SCHEMA))
+    #: The cells of the total that ends the table, if one does.
+    total: Mapping[str, str | None] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
 
 
-def _names_by_header(kind: Kind, mapping: Mapping[str, str]) -> dict[str, str]:
-    names = {plain(alias): column.name for column in kind.columns for alias in (column.name, *column.aliases)}
-    return names | {plain(header): name for name, header in mapping.items()}
+def _field(place: int) -> pl.Expr:
+    value = col("fields").list.get(place, null_on_oob=True)
+    return value.str.strip_chars(" \t\n\f\xa0\u200b\ufeff").replace("", None)
 
 
-def _find_header(lines: list[str], names: Mapping[str, str]) -> tuple[int, str]:
-    """The index and separator of the first line that names the most known columns."""
-
-    def known(place: tuple[int, str]) -> tuple[int, bool, int, int]:
-        cells = split_line(lines[place[0]], place[1])
-        return len({names.get(plain(cell)) for cell in cells} - {None}), any(cells), -place[0], len(cells)
-
-    searched = range(min(len(lines), LINES_SEARCHED_FOR_HEADER))
-    return max(((index, separator) for index in searched for separator in SEPARATORS), key=known)
-
-
-def _places(headers: list[str], kind: Kind, mapping: Mapping[str, str], file: str, line: int) -> dict[str, int]:
-    """Where each of our columns stands in the file."""
-    names = _names_by_header(kind, mapping)
-    mapped = {name for name, header in mapping.items() if plain(header) in map(plain, headers)}
-    places: dict[str, int] = {}
-    for index, header in enumerate(headers):
-        name = names.get(plain(header))
-        if name is None or (name in mapped and plain(header) != plain(mapping[name])):
-            continue
-        if name in places:
-            cause = f"the columns '{headers[places[name]]}' and '{header}' both mean {name}"
-            raise refusal(file, cause, "Delete or rename one of them", line)
-        places[name] = index
-    missing = [column.name for column in kind.columns if column.required and column.name not in places]
-    if not missing and kind.one_of and not places.keys() & set(kind.one_of):
-        missing = [" or ".join(kind.one_of)]
-    if missing:
-        found = listed((f"'{header[:40]}'" for header in headers), 12)
-        elsewhere = f"name your header in onwing.toml under [columns.{kind.name}]"
-        if kind.name not in KINDS:
-            elsewhere = "see `onwing fit --help` for the two layouts"
-        remedy = f"Add or rename the column in the first row, or {elsewhere}"
-        raise refusal(file, f"no column for {', '.join(missing)} among {found}", remedy, line)
-    return places
-
-
-def best_kind(data: bytes, file: str, kinds: tuple[Kind, ...]) -> Kind:
-    """The kind whose columns the file's header names most."""
-    lines = split_lines(decode(data, file)[0])
-
-    def matches(kind: Kind) -> int:
-        names = _names_by_header(kind, {})
-        index, separator = _find_header(lines, names)
-        return sum(plain(header) in names for header in split_line(lines[index], separator))
-
-    return max(kinds, key=matches)
-
-
-def read_table(data: bytes, file: str, kind: Kind, mapping: Mapping[str, str]) -> Table:
-    text, encoding_remark = decode(data, file)
-    if not text.strip():
-        raise refusal(file, "the file is empty", "Export it again, or take it out of the inbox")
-    lines = split_lines(text)
-    index, separator = _find_header(lines, _names_by_header(kind, mapping))
-    headers = [header.strip() for header in split_line(lines[index], separator)]
-    places = _places(headers, kind, mapping, file, index + 1)
-    width = max(place for place, header in enumerate(headers) if header) + 1
-
-    fields, count = pl.col("fields"), pl.col("fields").list.len()
-    overflows = fields.list.slice(len(headers)).list.join("").str.strip_chars() != ""
-    reason = (
+def _unsplittable(width: int, most: int) -> pl.Expr:
+    fields, count = col("fields"), col("fields").list.len()
+    overflows = fields.list.slice(most).list.join("").str.strip_chars() != ""
+    return (
         pl.when(fields.is_null())
-        .then(pl.lit('a quote (") is opened and not closed; close it or remove it'))
+        .then(pl.lit('the file ends inside a quote ("); if it was cut short, export it again'))
         .when((count < width) | overflows)
         .then(
             pl.format(
@@ -106,18 +64,70 @@ def read_table(data: bytes, file: str, kind: Kind, mapping: Mapping[str, str]) -
         )
     )
 
-    def cell(name: str) -> pl.Expr:
-        if name not in places:
-            return pl.lit(None, pl.String)
-        value = fields.list.get(places[name], null_on_oob=True)
-        return value.str.strip_chars(" \t\n\xa0\u200b\ufeff").replace("", None)
 
-    cells = split_rows(lines, index + 1, separator, width).select(
-        "line", "raw", reason.alias("reason"), *(cell(column.name).alias(column.name) for column in kind.columns)
+def _fill_merged(cells: pl.DataFrame, merges: Sequence[Merge], places: Mapping[str, int], kind: Kind) -> pl.DataFrame:
+    """A merged cell holds for each of its rows, unless it is flying that would then count twice."""
+    spans = pl.DataFrame(merges, dict.fromkeys(Merge._fields, pl.Int64), orient="row")
+    spans = spans.select("place", top="line", line=pl.int_ranges(col("line") + 1, col("last_line") + 1)).explode("line")
+    # In an MPD, a row with neither task nor type goes on with the task above it.
+    own_row = pl.any_horizontal(col("task", "task_type").is_not_null()) if kind is MPD else pl.lit(True)
+    cells = cells.with_columns(own_row=own_row)
+    for name in places.keys() - {flown for flown, _ in LOG_COLUMNS.values()}:
+        tops = spans.filter(place=places[name]).join(cells.select(top="line", merged=name), on="top")
+        cells = cells.join(tops.select("line", "merged").unique("line"), on="line", how="left", maintain_order="left")
+        cells = cells.with_columns(col(name).fill_null(pl.when("own_row").then("merged"))).drop("merged")
+    return cells.drop("own_row")
+
+
+def _remarks(header: Header, places: Mapping[str, int], skipped: pl.DataFrame) -> list[str]:
+    remarks = []
+    if header.above:
+        remarks.append(f"has {counted(len(header.above), 'line')} above the header on line {header.line}, not read")
+    for (why,), rows in skipped.group_by("reason", maintain_order=True):
+        remarks.append(f"has {why} on line {listed(rows['line'])}, not read")
+    taken = (
+        f"'{header.headings[place].label}' as {name}"
+        for name, place in sorted(places.items(), key=lambda item: item[1])
+        if any(meaning.name == name and meaning.rank >= FALLBACK for meaning in header.meanings[place])
     )
-    remarks = [encoding_remark] if encoding_remark else []
-    if above := sum(bool(line.strip(f" {separator}")) for line in lines[:index]):
-        remarks.append(f"has {counted(above, 'line')} above the header on line {index + 1}, which were not read")
-    if ignored := [f"'{header}'" for place, header in enumerate(headers) if header and place not in places.values()]:
-        remarks.append(f"has columns that were not read: {listed(ignored, 12)}")
-    return Table(cells, frozenset(places), lines[index], separator, tuple(remarks))
+    if guessed := listed(taken, 20):
+        remarks.append(f"was read with {guessed}")
+    unread = [heading.label for place, heading in enumerate(header.headings) if place not in places.values()]
+    if ROW_ID not in places and any(unread):
+        remarks.append(f"has columns that were not read: {listed((f'{label!r}' for label in unread if label), 12)}")
+    return remarks
+
+
+def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file: str, named: bool) -> Table:
+    place = f"{file} [{sheet.name}]" if named else file
+    width = max(index for index, heading in enumerate(header.headings) if heading.label) + 1
+    rows = sheet.rows(header.rows[-1].last_line + 1, header.separator, width)
+    places, remarks = place_columns(header, lambda at: rows.select(_field(at)).to_series(), kind, rules, place)
+    rows = rows.with_columns(
+        _unsplittable(width, len(header.headings)).alias("reason"),
+        *(
+            (_field(places[name]) if name in places else pl.lit(None, pl.String)).alias(name)
+            for name in (*kind.readable, ROW_ID, DISCARD)
+        ),
+    )
+    skipped = furniture(rows, header, places, kind, place)
+    totals = rows.join(skipped.filter(reason=TOTAL), on="line", how="semi")
+    cells = rows.drop("fields").filter(~col("line").is_in(skipped["line"].implode()))
+    grid = sheet if isinstance(sheet, Grid) else None
+    if grid and grid.merges:
+        cells = _fill_merged(cells, grid.merges, places, kind)
+    joiner = header.separator or ","
+    titles = [(row.line, "above the header", joiner.join(row.cells).rstrip(joiner)) for row in header.above]
+    return Table(
+        place,
+        cells,
+        {name: header.headings[index] for name, index in places.items()},
+        header.separator,
+        frozenset(name for name, index in places.items() if grid and index in grid.typed),
+        grid.date_origin if grid else None,
+        sheet.name if named else None,
+        "\n".join(joiner.join(row.cells) for row in header.rows),
+        pl.concat([pl.DataFrame(titles, SKIPPED_SCHEMA, orient="row"), skipped]),
+        totals.row(0, named=True) if totals.height == 1 and not (cells["line"] > totals["line"][0]).any() else {},
+        (*remarks, *_remarks(header, places, skipped)),
+    )

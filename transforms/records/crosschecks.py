@@ -9,13 +9,17 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from schemas.catalogue import FAMILY, FLEW, LOG_COLUMNS, MOST_PER_DAY
+from schemas.catalogue import DAYS_COVERED, FAMILY, FLEW, LOG_COLUMNS, MOST_PER_DAY
+from schemas.codes import Rule
+from schemas.columns import plain
 from schemas.settings import Settings
-from transforms.records.ranking import REJECTED, STANDING, set_aside
+from transforms.records.outcomes import REJECTED, STANDING, set_aside
 
 
-def _reject(rows: pl.DataFrame, where: pl.Expr, reason: str, *values: str | pl.Expr) -> pl.DataFrame:
-    return set_aside(rows, where, REJECTED, pl.format(reason, *values))
+def _reject(
+    rows: pl.DataFrame, where: pl.Expr, reason: str, *values: str | pl.Expr, rule: Rule | None = None
+) -> pl.DataFrame:
+    return set_aside(rows, where, REJECTED, pl.format(reason, *values), rule)
 
 
 def with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
@@ -23,7 +27,15 @@ def with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
     aircraft = fleet.select("tail", "aircraft_type", "in_service_date", "retired_date")
     rows = rows.join(aircraft, on="tail", how="left")
     unknown = pl.col("aircraft_type").is_null() & (fleet.height > 0)
-    return _reject(rows, unknown, "tail '{}' is not in the fleet; correct it, or add it to the fleet file", "tail")
+    spelled = {plain(tail): tail for tail in fleet["tail"].sort()}
+    hints = {
+        tail: f" (which has '{spelled[plain(tail)]}')"
+        for tail in rows.filter(unknown)["tail"].drop_nulls().unique()
+        if plain(tail) in spelled
+    }
+    hint = pl.col("tail").replace_strict(hints, default="", return_dtype=pl.String)
+    reason = "tail '{}' is not in the fleet{}; correct it, or add it to the fleet file"
+    return _reject(rows, unknown, reason, "tail", hint, rule=Rule.UNKNOWN_TAIL)
 
 
 def latest_possible_day(today: date) -> date:
@@ -103,18 +115,22 @@ def check_logs(rows: pl.DataFrame) -> pl.DataFrame:
     """Rules on an aircraft's log as a whole, once duplicates are out of it."""
     for clock, (flown, counter) in LOG_COLUMNS.items():
         most = MOST_PER_DAY[clock]
+        # Its own contract has rejected a single row over the limit. That is the same fault.
+        alone = (pl.col("outcome") == REJECTED) & (pl.col(flown) > most * DAYS_COVERED)
+        rows = rows.with_columns(pl.col("rule").fill_null(pl.when(alone).then(pl.lit(Rule.OVER_A_DAY.value))))
         total = pl.when(STANDING & ~pl.col("monthly")).then(flown).sum().over("tail", "date")
         reason = f"the {flown} of {{}} on {{}} add up to over {most}; remove the repeated or wrong rows"
-        rows = _reject(rows, (total > most + 1e-6) & pl.col(flown).is_not_null(), reason, "tail", "date")
+        rows = _reject(
+            rows, (total > most + 1e-6) & pl.col(flown).is_not_null(), reason, "tail", "date", rule=Rule.OVER_A_DAY
+        )
 
         rows = rows.join(_inconsistent_days(rows, counter, most), on=["tail", "date"], how="left")
         reason = (
             f"{counter} runs backwards, or gains over {most} a day, against the other readings of {{}}; "
             "correct this reading or its neighbour"
         )
-        rows = _reject(rows, pl.col("inconsistent") & pl.col(counter).is_not_null(), reason, "tail").drop(
-            "inconsistent"
-        )
+        wrong = pl.col("inconsistent") & pl.col(counter).is_not_null()
+        rows = _reject(rows, wrong, reason, "tail", rule=Rule.COUNTER).drop("inconsistent")
     return rows
 
 

@@ -5,8 +5,12 @@ import polars as pl
 from schemas.catalogue import REMOVALS, STATED_FIGURES, STATES_FLYING, UTILISATION
 from schemas.columns import Kind
 
+#: What singles out a stored row.
+ROW = ("file_id", "line")
 #: A removal that names neither the unit nor its position.
 UNNAMED = pl.col("serial_number").is_null() & pl.col("position").is_null()
+#: A removal that also names the unit fitted in its place.
+PUTS_ONE_ON = pl.any_horizontal(pl.col("part_number_on", "serial_number_on").is_not_null())
 
 
 def _digest(*columns: str | pl.Expr) -> pl.Expr:
@@ -22,8 +26,14 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     no_serial, removed_date = pl.col("serial_number").is_null(), pl.col("removed_date")
     by_removal = pl.col("installed_date").is_null() | UNNAMED | (no_serial & (removed_date == pl.col("installed_date")))
     by_age = pl.col("removed") & by_removal & (no_serial | removed_date.is_null())
+    # An event says less than a stay, so it must not replace one. `same_event` compares the layouts.
+    layout = pl.when(~UNNAMED | ~pl.col("removed")).then(
+        pl.concat_str("from_event", pl.col("from_event") & pl.col("removed"), PUTS_ONE_ON).alias("layout")
+    )
     key = rows.select(
-        _digest(*REMOVALS.key, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(STATED_FIGURES)))
+        _digest(
+            *REMOVALS.key, layout, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(STATED_FIGURES))
+        )
     ).to_series()
     # Two unnamed rows in one file are two units, such as both valves of a pair changed on one day.
     nth = pl.when(UNNAMED).then(pl.col("content").rank("ordinal").over("file_id", pl.lit(key))).alias("nth")
@@ -47,8 +57,8 @@ def keyed(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     )
 
 
-def carry_over(rows: pl.DataFrame, previous: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, pl.Series]:
-    """Compares a file with its previous version: its rows, and the previous lines that they take over.
+def carry_over(rows: pl.DataFrame, previous: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Compares a file with its previous version: its rows, and the previous rows that they take over.
 
     An unchanged record keeps the run in which it first came (`since_run`), so saving an old file again
     does not undo a correction that another file has made since.
@@ -56,7 +66,7 @@ def carry_over(rows: pl.DataFrame, previous: pl.DataFrame, kind: Kind) -> tuple[
     old = keyed(previous.filter(pl.col("reason").is_null()), kind)
     new = keyed(rows.filter(pl.col("reason").is_null()), kind)
     same = ("key", "content")
-    first_seen = new.select("line", *same).join(old.group_by(same).agg(first=pl.col("since_run").min()), on=same)
-    rows = rows.join(first_seen.select("line", "first"), on="line", how="left", maintain_order="left")
-    taken_over = old.join(new, on=same, how="semi")["line"]
+    first_seen = new.select(*ROW, *same).join(old.group_by(same).agg(first=pl.col("since_run").min()), on=same)
+    rows = rows.join(first_seen.select(*ROW, "first"), on=ROW, how="left", maintain_order="left")
+    taken_over = old.join(new, on=same, how="semi").select(ROW)
     return rows.with_columns(since_run=pl.coalesce("first", "since_run")).drop("first"), taken_over

@@ -1,23 +1,28 @@
 """Ways in which the rows that count may not be the rows that the user meant."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
-from schemas.catalogue import FLEW, LOG_COLUMNS, REMOVALS
+from schemas.catalogue import FAMILY, FLEW, LOG_COLUMNS, REMOVALS
 from schemas.codes import Blocks
 from schemas.notices import blocking, how_many, notice, notices_about
 from schemas.settings import Settings
 from schemas.wording import counted
-from transforms.records.ranking import REJECTED, REPLACED, STANDING
+from transforms.records.keys import PUTS_ONE_ON
+from transforms.records.outcomes import REJECTED, REPLACED, STANDING
+from transforms.records.same_event import perhaps_corrected
 
 
 def _kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
     """A record missing from a file's new version may have been deleted, or just be too old for the export."""
-    kept = rows.filter(STANDING, ~pl.col("latest")).group_by("file").len().sort("file")
+    kept = rows.filter(STANDING, ~pl.col("latest"), ~pl.col("withdrawn")).group_by("file").len().sort("file")
     return [
         notice(
             "earlier_records_kept",
             f"{name} no longer has {counted(count, 'row')} of an earlier version, which Onwing still counts; "
-            "if you deleted or changed them on purpose, use `onwing run --reload`",
+            "if you deleted or changed them on purpose, withdraw that version (view `load_history`) "
+            "or use `onwing run --reload`",
         )
         for name, count in kept.iter_rows()
     ]
@@ -49,7 +54,9 @@ def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame
 
 def _reopened_stays(removals: pl.DataFrame) -> pl.DataFrame:
     """An old list of installed units that arrives late would erase their removals."""
-    installed = removals.filter(STANDING, ~pl.col("removed")).select(*REMOVALS.key, "family", "file", "line")
+    installed = removals.filter(STANDING, ~pl.col("removed"), ~pl.col("from_event")).select(
+        *REMOVALS.key, "family", "file", "line"
+    )
     erased = removals.filter(pl.col("outcome") == REPLACED, "removed", "latest").drop_nulls("installed_date")
     still_closed = removals.filter(STANDING, "removed")
     erased = erased.join(still_closed, on=[*REMOVALS.key, "removed_date"], how="anti", nulls_equal=True)
@@ -68,11 +75,44 @@ def _reopened_stays(removals: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def record_notices(
-    rows: pl.DataFrame, log: pl.DataFrame, removals: pl.DataFrame, settings: Settings
-) -> list[pl.DataFrame]:
+def _changed_for_another_part(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
+    """Each of the two parts would be taken to fill the position all the time, and look the better for it."""
+    changes = removals.filter(STANDING, PUTS_ONE_ON, pl.col("part_number_on") != pl.col("part_number"))
+    families = parts.filter(STANDING).group_by(part_number_on="part_number").agg(family_on=FAMILY.max())
+    changes = changes.join(families, on="part_number_on", how="left").with_columns(
+        family_on=pl.coalesce("family_on", "part_number_on")
+    )
+    changes = changes.filter(pl.col("family") != pl.col("family_on")).sort("file", "line")
+    both = changes.with_columns(family=pl.concat_list("family", "family_on")).explode("family")
+    return notices_about(
+        both.drop_nulls("family").drop("aircraft_type").unique("family", keep="first", maintain_order=True),
+        "changed_for_another_part",
+        pl.format(
+            "'{}' took the place of '{}' (see {} line {}); give them one family in the parts file",
+            *("part_number_on", "part_number", "file", "line"),
+        ),
+        blocking(Blocks.EXTENSION),
+    )
+
+
+def _dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
+    return notices_about(
+        fleet.filter(STANDING, "year_only").group_by("aircraft_type").len().with_columns(clock=pl.lit("DY")),
+        "in_service_year_only",
+        pl.format(
+            "only the year of entry into service is known for {} of type {}; give the day", "len", "aircraft_type"
+        ),
+        blocking(Blocks.EXTENSION),
+    )
+
+
+def record_notices(rows: pl.DataFrame, by_kind: Mapping[str, pl.DataFrame], settings: Settings) -> list[pl.DataFrame]:
     """`rows` are those of every kind. All come with their outcomes and the columns of their files."""
+    log, removals = by_kind["utilisation"], by_kind["removals"]
     return [
+        _changed_for_another_part(removals, by_kind["parts"]),
+        _dated_by_year(by_kind["fleet"]),
+        perhaps_corrected(removals, settings.lives.vacancy_days),
         *_kept_from_earlier_versions(rows),
         *_lost_flying(log, settings),
         *_repeated_flying(log, settings),

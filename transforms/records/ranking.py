@@ -1,27 +1,22 @@
-"""Chooses among rows that describe the same record. The order in which files were read plays no part.
-
-Rows come with `outcome` null, and those that do not count leave with one of the three below.
-"""
+"""Chooses among rows that describe the same record. The order in which files were read plays no part."""
 
 import polars as pl
 
 from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.columns import Kind
 from transforms.records.keys import UNNAMED, keyed
-
-DUPLICATE, REPLACED, REJECTED = "duplicate", "replaced", "rejected"
-STANDING = pl.col("outcome").is_null()
-
-
-def set_aside(rows: pl.DataFrame, where: pl.Expr, outcome: str, reason: pl.Expr | None = None) -> pl.DataFrame:
-    """Gives an outcome to the rows that are still standing and meet `where`."""
-    hit = rows.select((STANDING & where).fill_null(False)).to_series()
-    if not hit.any():
-        return rows
-    return rows.with_columns(
-        outcome=pl.when(hit).then(pl.lit(outcome)).otherwise("outcome"),
-        reason=pl.when(hit).then(reason).otherwise("reason"),
-    )
+from transforms.records.outcomes import (
+    DUPLICATE,
+    OTHER,
+    OTHER_IS_LATER,
+    REJECTED,
+    REPLACED,
+    STANDING,
+    give_way,
+    other,
+    set_aside,
+)
+from transforms.records.same_event import once_each
 
 
 def _standing(value: str | pl.Expr) -> pl.Expr:
@@ -30,7 +25,7 @@ def _standing(value: str | pl.Expr) -> pl.Expr:
 
 def _rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     run = ("key", "since_run")
-    rows = set_aside(rows, pl.col("file_id") < pl.col("file_id").max().over("key", "file"), REPLACED)
+    rows = set_aside(rows, pl.col("run_id") < pl.col("run_id").max().over("key", "name"), REPLACED)
     rows = set_aside(rows, pl.col("name_date") < _standing("name_date").max().over(run), REPLACED)
     # Taking a file out of the inbox settles a conflict that its name could not.
     rows = set_aside(rows, ~pl.col("in_inbox") & _standing("in_inbox").any().over(run), REPLACED)
@@ -53,8 +48,13 @@ def _rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     order = pl.struct(~pl.col("in_inbox"), ~pl.col("latest"), "run_id", "file", "record").rank("dense")
     rows = rows.with_columns(order=order, winning=winning.fill_null(False))
     first = pl.col("order") == pl.when("winning").then("order").min().over("key")
-    return rows.with_columns(
+    rows = rows.with_columns(
         outcome=pl.when("winning").then(pl.when(~first).then(pl.lit(DUPLICATE))).otherwise("outcome")
+    )
+    replaced = pl.when(pl.col("outcome") == REPLACED)
+    return rows.with_columns(
+        by_file_id=replaced.then(_standing("file_id").min().over("key")),
+        by_line=replaced.then(_standing("line").min().over("key")),
     ).drop("order", "winning")
 
 
@@ -68,13 +68,10 @@ def _drop_repeats_beyond_quantity(rows: pl.DataFrame) -> pl.DataFrame:
 def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
     """A unit listed as installed gives way to its removal in a later file, though their keys may differ."""
     standing = rows.filter(STANDING).select(*REMOVALS.key, "removed", "file_id", "line", "since_run", "name_date")
-    closings = standing.filter("removed").drop("line").unique()
-    pairs = standing.filter(~pl.col("removed")).join(closings, on=REMOVALS.key, nulls_equal=True, suffix="_closed")
-    run, closing_run = pl.col("since_run"), pl.col("since_run_closed")
-    later = (run < closing_run) | ((run == closing_run) & (pl.col("name_date") < pl.col("name_date_closed")))
-    overtaken = pairs.filter(later, pl.col("file_id") != pl.col("file_id_closed")).select("file_id", "line").unique()
-    rows = rows.join(overtaken.with_columns(overtaken=True), on=["file_id", "line"], how="left")
-    return set_aside(rows, pl.col("overtaken"), REPLACED).drop("overtaken")
+    closings = standing.filter("removed").sort("file_id", "line")
+    closings = closings.unique([*REMOVALS.key, "file_id", "since_run"], keep="first")
+    pairs = standing.filter(~pl.col("removed")).join(closings, on=REMOVALS.key, nulls_equal=True, suffix=OTHER)
+    return give_way(rows, pairs.filter(OTHER_IS_LATER, pl.col("file_id") != other("file_id")), REPLACED)
 
 
 def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
@@ -93,7 +90,7 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     contested = sound.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
     sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested), kind)])
     if kind is REMOVALS:
-        sound = _close_open_stays(sound)
+        sound = once_each(_close_open_stays(sound))
     elif kind is UTILISATION:
         sound = _prefer_monthly_totals(sound)
     return pl.concat([sound.select(rows.columns), rows.filter(~STANDING)])

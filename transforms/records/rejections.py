@@ -2,6 +2,9 @@
 
 import polars as pl
 
+from schemas.catalogue import REMOVALS
+from schemas.columns import Kind
+
 col = pl.col
 
 
@@ -11,17 +14,18 @@ def _not_made_good(rejected: pl.DataFrame, records: pl.DataFrame, identity: list
     return rejected.filter((col("made_good_by") <= col("file_id")).fill_null(True)).drop("made_good_by")
 
 
-def missing_removals(rejected: pl.DataFrame, removals: pl.DataFrame) -> pl.DataFrame:
-    """A later removal makes one good if it has the same unit and position, and one of the same two dates."""
-    rejected = rejected.sort("file_id", "line").unique("raw", keep="last", maintain_order=True)
+def still_missing(kind: Kind, rejected: pl.DataFrame, records: pl.DataFrame) -> pl.DataFrame:
+    """Each once, however many exports repeat it. A later record with the same key makes one good.
+
+    So does a later removal of the same unit and position with one of the same two dates.
+    """
+    rejected = rejected.sort("file_id", "line").unique("row_id", keep="last", maintain_order=True)
+    if kind is not REMOVALS:
+        return _not_made_good(rejected, records, list(kind.key))
     for day in ("removed_date", "installed_date"):
-        dated = removals.filter("removed", col(day).is_not_null())
+        dated = records.filter("removed", col(day).is_not_null())
         rejected = _not_made_good(rejected, dated, ["part_number", "tail", "position", "serial_number", day])
     return rejected
-
-
-def missing_parts(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
-    return _not_made_good(rejected, parts, ["part_number", "aircraft_type"])
 
 
 def every_task(mpd: pl.DataFrame, rejected: pl.DataFrame) -> pl.DataFrame:

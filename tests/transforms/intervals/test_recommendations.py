@@ -119,3 +119,17 @@ def test_an_alert_is_raised_once(site):
     site.run(parts=VALVE, mpd=HEAD + "1,DET,25000 FH,5,MRB,P,\n2,DET,25000 FH,6,MRB,P,")
     site.run()
     assert site.ask("select run_id, kind, task, part_number from alerts") == [(1, "safety_review", "1", "P")]
+
+
+def test_a_task_for_some_tails_is_judged_at_their_ages(site):
+    results = site.run(
+        fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,T,2024-01-01\nC,U,2024-01-01",
+        utilisation="tail,date,total_hours\nA,2024-04-09,2000\nB,2024-04-09,500\nC,2024-04-09,500",
+        parts="part_number,quantity_per_aircraft,repair,shape,scale\nP,1,minimal,2,3000",
+        mpd="task,task_type,interval,fec,part_number,applicability\n1,DET,500 FH,6,P,A\n2,DET,500 FH,6,P,B\n3,DET,500 FH,6,P,T",
+    )
+    old, young, both = results.recommendations["optimal_interval"]
+    for optimum, age in ((old, 2000), (young, 500)):
+        assert optimum == pytest.approx(math.sqrt(age**2 - 3000**2 * math.log(0.8)) - age)
+    assert old < both < young
+    assert "the task is for A; the model pools every T" in results.recommendations["notes"][0]

@@ -8,7 +8,7 @@ import pytest
 
 from schemas.catalogue import MPD, TASK_PARTS
 from schemas.codes import Blocks
-from schemas.settings import parse_settings
+from schemas.settings_file import parse_settings
 from transforms.intervals.evidence import Doubt, Evidence
 from transforms.intervals.tasks import read_tasks
 from transforms.intervals.verdicts import Case, judge
@@ -35,7 +35,8 @@ def task_of(settings=None, **cells):
     mpd = pl.DataFrame([row], MPD.schema).with_columns(rejected=None)
     members = pl.DataFrame({"part_number": ["P"], "family": ["P"], "aircraft_type": ["T"]})
     fitments = members.drop("part_number").with_columns(in_service=True)
-    return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, {"T"}, settings or parse_settings({})))
+    fleet = pl.DataFrame({"tail": ["A"], "aircraft_type": ["T"]})
+    return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, fleet, settings or parse_settings({})))
 
 
 def judged(*evidence, policy=None, **cells):
@@ -176,3 +177,24 @@ def test_several_parts_take_the_most_restrictive():
     assert outcome(FEW, SHORT, replace(SHORT, optimum=6400)) == ("shorten", 6000)
     assert outcome(RANDOM, LONG, task_type="DIS") == ("keep", 10_000)
     assert outcome(RANDOM, RANDOM, task_type="DIS") == ("change_task", None)
+
+
+@pytest.mark.parametrize(
+    ("cells", "verdict"),
+    [
+        ({"task_type": "DI"}, "extend"),
+        ({"task_type": "Detailed Inspection"}, "extend"),
+        ({"source": "MRB 6,9", "fec": None}, "extend"),
+        ({"source": "MRB/MPD"}, "extend"),
+        ({"source": "MRB 8"}, "watch"),
+        ({"source": "MRB 6\nCMR*"}, "locked"),
+        ({"source": "MRB, AD"}, "locked"),
+        ({"source": "/"}, "locked"),
+        ({"interval": "T: 20000 FH OR 12 YE\nI: 10000 FH"}, "extend"),
+        ({"interval": "T: 20000 FH LIF LIM\nI: 10000 FH OR 10000 FH"}, "locked"),
+        *(({"applicability": text}, "extend") for text in ("All", "t", "A", "T / A", "A or T")),
+        *(({"applicability": text}, "watch") for text in ("ALL EXCEPT A", "T PRE MOD 123", "A;Z")),
+    ],
+)
+def test_an_mpds_own_spellings(cells, verdict):
+    assert outcome(LONG, **cells)[0] == verdict

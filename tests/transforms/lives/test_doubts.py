@@ -45,9 +45,8 @@ def test_one_types_removals_stop_while_it_flies(busy, weeks):
 
 
 def test_a_grounded_fleets_silence_is_no_doubt_on_its_hours(busy):
-    results = busy.run(
-        utilisation=without(THREE_YEARS, "A", 2023), removals=HEAD + weekly("A", range(52, 105)) + weekly("B")
-    )
+    parked = without(THREE_YEARS, "A", 2023) + "".join(f"\nA,2023-{month:02},0,0" for month in range(1, 13))
+    results = busy.run(utilisation=parked, removals=HEAD + weekly("A", range(52, 105)) + weekly("B"))
     assert results.notices.drop_nulls("blocks")["clock"].to_list() == ["DY"]
 
 

@@ -5,15 +5,10 @@ import pytest
 
 from schemas.catalogue import FLEET, MPD, PARTS, REMOVALS, UTILISATION
 from schemas.errors import OnwingError
-from schemas.settings import parse_settings
+from tests.support import read
 from transforms.reading.names import date_in, is_clutter, kind_of
-from transforms.reading.reader import read_file
 
 GOOD = "part_number,tail,serial_number,removed_date,removal_type\n12E3,NA,00417,2024-03-20,unscheduled\n"
-
-
-def read(text, kind=REMOVALS, **settings):
-    return read_file(text if isinstance(text, bytes) else text.encode(), "file.csv", kind, parse_settings(settings))
 
 
 @pytest.mark.parametrize(
@@ -52,25 +47,30 @@ def test_lines_count_from_the_top_of_the_file_and_quotes_lose_no_row():
         '2,DET,1 FH,leak at 3/4" line\n'
         '3,DET,1 FH,"never closed\n'
         '4,DET,1 FH,crack 2"\n'
+        '5,DET,1 FH,"a 2" hose, cracked"\n'
+        '6,DET,1 FH,"cut sho'
     )
     rows = read(text, MPD).rows
     assert rows.select("line", "description").rows() == [
         (2, 'Inspect, then "test"'),
         (5, 'leak at 3/4" line'),
-        (6, None),
+        (6, '"never closed'),
         (7, 'crack 2"'),
+        (8, 'a 2" hose, cracked'),
+        (9, None),
     ]
     assert rows["interval"][0] == "6600 FC\n3 YR"
-    assert "not closed" in rows["reason"][2]
+    assert rows["reason"].null_count() == 5
+    assert "ends inside a quote" in rows["reason"][5]
 
 
 @pytest.mark.parametrize(
     ("kind", "header", "row", "words"),
     [
-        (REMOVALS, "removed_date,removal_type", "03/04/2024,scheduled", "'03/04/2024' is not a date"),
+        (REMOVALS, "removed_date,removal_type", "March 2024,scheduled", "'March 2024' is not a date"),
         (REMOVALS, "removed_date,removal_type", "2024-02-30,scheduled", "'2024-02-30' is not a date"),
         (REMOVALS, "removed_date,removal_type", "2024-02-03,other", "'other' is not a known code"),
-        (REMOVALS, "removed_date,removal_type,finding", "2024-02-03,scheduled,NA", "finding 'NA'"),
+        (REMOVALS, "removed_date,removal_type,finding", "2024-02-03,scheduled,odd", "finding 'odd'"),
         (REMOVALS, "removed_date,removal_type", "2024-02-03,", "removal_type is blank"),
         (REMOVALS, "removed_date,removal_type", "2024-02-03", "has 3 fields and the header has 4"),
         (REMOVALS, "removed_date,hours_since_install", "2024-02-03,1,234", "has 5 fields"),
@@ -82,8 +82,8 @@ def test_lines_count_from_the_top_of_the_file_and_quotes_lose_no_row():
         (UTILISATION, "date,hours", "2024-02,700", "over 24"),
         (UTILISATION, "date,hours", "2024-02-03,", "no hours"),
         *(
-            (UTILISATION, "date,total_hours", f"2024-02-03,{text}", "not a plain number")
-            for text in ("inf", "NaN", "7:30", '"1,5"', "٣")
+            (UTILISATION, "date,total_hours", f"2024-02-03,{text}", "not a number")
+            for text in ("inf", "NaN", "7:60", "-7:30", '"1,5,2"', "1 23", "ca. 7", "#DIV/0!", "٣")
         ),
         (FLEET, "aircraft_type,in_service_date", ",2024-01-01", "aircraft_type is blank"),
         (FLEET, "aircraft_type,in_service_date,retired_date", "T,2024-01-02,2024-01-01", "before in_service_date"),
@@ -114,15 +114,16 @@ def test_the_removed_flag_overrides_a_placeholder_date():
     ("data", "words"),
     [
         (b"", "file.csv: the file is empty"),
-        (b"PK\x03\x04", "file.csv: this is an Excel workbook"),
+        (b"PK\x03\x04", "file.csv: the workbook is incomplete"),
+        (b"%PDF-1.7", "file.csv: this is a PDF"),
+        ("<html><table>", "file.csv: this is a web page"),
         (b"\x00\x01\x02", "file.csv, line 1: this is not text"),
-        (GOOD.replace("NA", "Борт").encode("cp1251"), "line 2: the text is neither"),
-        (GOOD.replace("NA", "é").encode() + b"\xff", "line 3: the text is neither"),
-        ("part_number,ACFT,removed_date\n", r"file.csv, line 1: no column for tail.*'ACFT'.*\[columns.removals\]"),
-        ("part_number,tail,date_off\nP,A,2024-01-01\n", "no column for removed_date or"),
-        ("part_number,P/N,tail,removed_date\n", "both mean part_number"),
+        (codecs.BOM_UTF8 + GOOD.encode() + b"\xff,1\n", "line 3: the text is marked as Unicode"),
+        ("part_number,Ship,removed_date\n", r"file.csv, line 1: no column for tail.*'Ship'.*\[columns.removals\]"),
+        ("part_number,tail,taken\nP,A,2024-01-01\n", "no column for removed_date or"),
+        ("part_number,P/N,tail,removed_date\nP,Q,A,\n", "both mean part_number"),
         (
-            "part_number,tail,removed_date\nP,A,\n" + "P,A,03/04/2024\n" * 5,
+            "part_number,tail,removed_date\nP,A,\n" + "P,A,week 12\n" * 5,
             "line 3: .*No row has a readable removed_date",
         ),
         ("part_number,tail,removed_date\n" + "P,,2024-01-01\n" * 5, "line 2: tail is blank.*None of its 5 rows"),

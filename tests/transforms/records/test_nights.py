@@ -1,24 +1,12 @@
 """Which record counts, run after run."""
 
-import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import onwing
-from tests.support import FLEET, REMOVALS, TestSite, blocks, lives_of
+from tests.support import FLEET, REMOVALS, blocks, counts, csv, failures, lives_of, workbook
 
 HEAD = "part_number,tail,serial_number,installed_date,removed_date,removal_type\n"
 FAILED, SCHEDULED = REMOVALS, REMOVALS.replace("unscheduled", "scheduled")
-
-
-def failures(results):
-    return sum(failed for _, _, failed in lives_of(results))
-
-
-def counts(results):
-    loads = results.loads.filter(kind="removals")
-    return {row[0]: row[1:] for row in loads.select("file", "rows_loaded", "rows_duplicate", "rows_rejected").rows()}
 
 
 def test_a_rerun_changes_no_result(site):
@@ -119,8 +107,8 @@ def test_dates_must_fit_the_aircraft_and_the_calendar(site):
 
 
 def test_a_new_column_mapping_reads_the_file_again_without_doubling_it(site):
-    site.run(removals=REMOVALS.replace("serial_number", "SER"))
-    site.settings('records_start = 2024-01-01\n[columns.removals]\nserial_number = "SER"')
+    site.run(removals=REMOVALS.replace("serial_number", "Unit"))
+    site.settings('records_start = 2024-01-01\n[columns.removals]\nserial_number = "Unit"')
     site.run()
     assert site.ask("select serial_number from removals") == [("1",)]
 
@@ -134,29 +122,88 @@ def test_a_file_that_cannot_be_understood_leaves_the_warehouse_as_it_was(site):
     assert (site.root / "warehouse.duckdb").read_bytes() == before
 
 
-ROW = st.tuples(
-    st.sampled_from(["P", "P", "Q", ""]),
-    st.sampled_from(["A", "A", "B", "C"]),
-    st.sampled_from(["", "1", "2"]),
-    st.sampled_from(["", "", "2024-01-01", "2024-01-10", "2024-02-20"]),
-    st.sampled_from(
-        [",", "2024-01-10,unscheduled", "2024-01-10,robbery", "2024-02-01,scheduled", "2024-03-01,unscheduled", "x"]
-    ),
-).map(",".join)
+def corrections(site):
+    return site.ask("select file, line, raw, new_file, new_line, new_raw, run_id, new_run_id from corrections")
 
 
-@settings(max_examples=15)
-@given(st.lists(st.lists(ROW, max_size=4), min_size=3, max_size=3), st.integers(1, 2))
-def test_every_row_and_every_hour_is_accounted_for(tmp_path_factory, files, quantity):
-    site = TestSite(tmp_path_factory.mktemp("site"))
-    for number, rows in enumerate(files):
-        site.write(f"removals-{number}.csv", HEAD + "\n".join(rows))
-    results = site.run(parts=f"part_number,quantity_per_aircraft\nP,{quantity}")
-    loads = results.loads
-    assert loads.filter(pl.col("file").str.starts_with("removals-"))["rows_read"].to_list() == [
-        len(rows) for rows in files
+def test_a_correction_can_be_traced(site):
+    site.run()
+    site.write("removals-fix.csv", SCHEDULED)
+    site.run()
+    old, new = "P,A,1,2024-01-10,unscheduled", "P,A,1,2024-01-10,scheduled"
+    assert corrections(site) == [("removals.csv", 2, old, "removals-fix.csv", 2, new, 1, 2)]
+    assert site.ask("select file, outcome from file_rows where kind = 'removals' order by run_id") == [
+        ("removals.csv", "replaced"),
+        ("removals-fix.csv", "loaded"),
     ]
-    assert (loads["rows_read"] == loads["rows_loaded"] + loads["rows_duplicate"] + loads["rows_rejected"]).all()
-    assert loads["rows_rejected"].sum() == results.rejected_rows.height
-    assert results.exposure["unexplained"].abs().max() == 0
-    assert results.lives.select((pl.col("entry_age") <= pl.col("exit_age")).all()).item()
+
+
+@pytest.mark.parametrize("name", ["removals.csv", "removals-2.csv"])
+@pytest.mark.parametrize(
+    ("before", "after", "life"),
+    [
+        ("2024-01-05,2024-02-10", "2024-01-06,2024-02-10", 350),
+        (",2024-02-10", "2024-01-06,2024-02-10", 350),
+        (",2024-02-10", ",2024-02-11", 420),
+    ],
+)
+def test_a_corrected_date_does_not_make_a_second_removal(site, name, before, after, life):
+    others = HEAD + "P,B,7,,2024-01-20,scheduled\nP,B,8,,2024-03-01,scheduled\n"
+    site.run(removals=f"{others}P,A,1,{before},unscheduled")
+    site.write(name, f"{others}P,A,1,{after},unscheduled")
+    assert [exit for _, exit, failed in lives_of(site.run()) if failed] == [life]
+    assert [(row[2], row[5]) for row in corrections(site)] == [
+        (f"P,A,1,{before},unscheduled", f"P,A,1,{after},unscheduled")
+    ]
+
+
+def test_a_unit_that_fails_again_after_the_export_has_rolled_on_fails_twice(site):
+    site.run(removals=HEAD + "P,A,1,,2024-01-10,unscheduled\nP,B,7,,2024-01-12,scheduled")
+    results = site.run(removals=HEAD + "P,B,7,,2024-01-12,scheduled\nP,A,1,,2024-01-15,unscheduled")
+    assert failures(results) == 2
+    assert "removed_twice" in blocks(results)
+
+
+def test_a_workbooks_sheets_are_one_file_and_a_repeated_sheet_counts_once(site):
+    head, row = (line.split(",") for line in csv(REMOVALS).splitlines())
+    site.put(removals=None)
+    site.write("removals.xlsx", workbook(All=[head, row], January=[head, row, ["P", "B", "2", "soon", "U"]]))
+    results = site.run()
+    assert counts(results) == {"removals.xlsx": (1, 1, 1)}
+    assert results.rejected_rows.select("file", "sheet", "line").rows() == [("removals.xlsx", "January", 3)]
+    site.write("removals.xlsx", workbook(Export=[head, row, ["P", "B", "2", "2024-02-01", "U"]]))
+    results = site.run()
+    assert (counts(results), failures(results), blocks(results).get("rejected_removals")) == (
+        {"removals.xlsx": (2, 0, 0)},
+        2,
+        None,
+    )
+
+
+def test_a_withdrawn_file_is_as_if_it_had_never_come(site):
+    before = site.run()
+    site.write("removals-bad.csv", SCHEDULED + "    P,B,7,2024-01-10,unscheduled\n    P,B,8,soon,unscheduled")
+    site.run()
+    site.write("removals-bad.csv", "not even a table")
+    site.settings('records_start = 2024-01-01\ninbox.withdrawn = ["removals-bad.csv"]')
+    after = site.run()
+    assert all(getattr(before, view).equals(getattr(after, view)) for view in ("lives", "loads", "rejected_rows"))
+    assert site.ask("select distinct outcome from file_rows where file = 'removals-bad.csv'") == [("withdrawn",)]
+    site.write("removals-bad.csv", None)
+    site.settings("records_start = 2024-01-01")
+    assert [failed for _, _, failed in lives_of(site.run(), tail="B")] == [True, False]
+
+
+def test_one_nights_version_of_a_file_can_be_withdrawn(site):
+    before = site.run()
+    site.run(removals=FAILED + "    P,B,7,2024-01-10,unscheduled")
+    [(digest,)] = site.ask("select digest from load_history where run_id = 2")
+    site.settings(f'records_start = 2024-01-01\ninbox.withdrawn = ["{digest[:12]}"]')
+    after = site.run()
+    assert (lives_of(after), counts(after)) == (lives_of(before), counts(before))
+    assert failures(site.run(removals=HEAD + "P,B,9,,2024-03-01,unscheduled")) == 2
+
+
+def test_a_mistyped_withdrawal_does_not_pass_unseen(site):
+    site.settings('inbox.withdrawn = ["removal.csv"]')
+    assert blocks(site.run())["withdrawn"] == "extension"

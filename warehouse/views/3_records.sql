@@ -3,7 +3,8 @@
 -- One row is an aircraft.
 create or replace view fleet as
 select
-    tail, aircraft_type, in_service_date, retired_date, operator, base, files.name as file, line
+    tail, aircraft_type, in_service_date, retired_date, operator, base, files.name as file, line, files.sheet,
+    year_only
 from store.fleet_rows as stored
 anti join store.set_aside using (file_id, line)
 join store.files as files using (file_id);
@@ -11,25 +12,26 @@ join store.files as files using (file_id);
 -- One row is a leg, day or month flown, or a counter reading.
 create or replace view utilisation as
 select
-    tail, date, monthly, hours, cycles, total_hours, total_cycles, files.name as file, line
+    tail, date, monthly, hours, cycles, total_hours, total_cycles, files.name as file, line, files.sheet
 from store.utilisation_rows as stored
 anti join store.set_aside using (file_id, line)
 join store.files as files using (file_id);
 
--- One row is a unit's stay on an aircraft.
+-- One row is a unit's stay on an aircraft. If another row gave its installation, the last two columns name that row.
 create or replace view removals as
 select
     part_number, tail, serial_number, position, installed_date, removed_date, removed, removal_type, finding,
-    hours_since_install, cycles_since_install, aircraft_hours, aircraft_cycles, type_assumed, files.name as file, line
-from store.removals_rows as stored
-anti join store.set_aside using (file_id, line)
-join store.files as files using (file_id);
+    hours_since_install, cycles_since_install, aircraft_hours, aircraft_cycles, type_assumed,
+    files.name as file, line, files.sheet, installed.label as installed_file, installed_line
+from store.stays as stays
+join store.files as files using (file_id)
+left join store.sources as installed on installed.file_id = stays.installed_file_id;
 
 -- One row is a part on an aircraft type.
 create or replace view parts as
 select
     part_number, aircraft_type, quantity_per_aircraft, stored.name, ata, family, repair, mtbf, shape, scale,
-    planned_cost, failure_cost, files.name as file, line
+    planned_cost, failure_cost, files.name as file, line, files.sheet
 from store.parts_rows as stored
 anti join store.set_aside using (file_id, line)
 join store.files as files using (file_id);
@@ -39,7 +41,7 @@ create or replace view mpd as
 select
     task, task_type, "interval", fec, threshold, part_number, description, man_hours, source, applicability,
     required_reliability, allowed_failures, allowed_probability, test_accuracy, pf_interval, onset_age,
-    required_availability, protected_part, files.name as file, line
+    required_availability, protected_part, files.name as file, line, files.sheet
 from store.mpd_rows as stored
 anti join store.set_aside using (file_id, line)
 join store.files as files using (file_id);
@@ -47,7 +49,7 @@ join store.files as files using (file_id);
 -- One row is a link from a task to a part.
 create or replace view task_parts as
 select
-    task, part_number, files.name as file, line
+    task, part_number, files.name as file, line, files.sheet
 from store.task_parts_rows as stored
 anti join store.set_aside using (file_id, line)
 join store.files as files using (file_id);

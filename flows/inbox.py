@@ -1,0 +1,81 @@
+"""Finds the files in the inbox, and takes their bytes only once they have stopped changing."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import file_digest, sha256
+from os import walk
+from pathlib import Path
+
+from schemas.columns import Kind
+from schemas.errors import CutShortError
+from schemas.reading_settings import InboxSettings
+from transforms.reading.formats.limits import Limits
+from transforms.reading.names import is_clutter, kind_of
+
+#: A file that lacks its end may be a copy that has stalled, if it changed no longer ago than this.
+_SECONDS_A_COPY_MAY_STALL = 600
+
+
+class ChangingError(CutShortError):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"{name}: it is still being written. Wait until it is complete, then run again.")
+
+
+def _state(path: Path) -> tuple[int, float]:
+    about = path.stat()
+    return about.st_size, about.st_mtime
+
+
+@dataclass(frozen=True)
+class InboxFile:
+    name: str
+    path: Path
+    kind: Kind
+    #: Its size and the time of its last change, when the inbox was scanned.
+    state: tuple[int, float]
+    scanned_at: float
+
+    @cached_property
+    def digest(self) -> str:
+        with self.path.open("rb") as file:
+            return file_digest(file, "sha256").hexdigest()
+
+    @property
+    def recent(self) -> bool:
+        return self.scanned_at - self.state[1] < _SECONDS_A_COPY_MAY_STALL
+
+    def check_size(self, settings: InboxSettings) -> None:
+        Limits(self.name, settings).size(self.state[0])
+
+    def settled_bytes(self, settle_seconds: float) -> bytes:
+        # A file server's clock may be ahead of ours.
+        time.sleep(max(0, min(self.state[1], self.scanned_at) + settle_seconds - time.time()))
+        data = self.path.read_bytes()
+        if _state(self.path) != self.state or sha256(data).hexdigest() != self.digest:
+            raise ChangingError(self.name)
+        return data
+
+
+def _names_in(inbox: Path) -> Iterator[str]:
+    def fail(error: OSError) -> None:
+        raise error  # a folder that cannot be listed may hold removals
+
+    for folder, _, files in walk(inbox, onerror=fail, followlinks=True):
+        for file in files:
+            if not is_clutter(name := (Path(folder) / file).relative_to(inbox).as_posix()):
+                yield name
+
+
+def scan(inbox: Path) -> tuple[list[InboxFile], list[str]]:
+    """The files to load, and the names of the others."""
+    found, others = [], []
+    for name in sorted(_names_in(inbox)):
+        path, kind = inbox / name, kind_of(name)
+        name = name.encode(errors="replace").decode()
+        if kind is None:
+            others.append(name)
+        else:
+            found.append(InboxFile(name, path, kind, _state(path), time.time()))
+    return found, others

@@ -1,0 +1,57 @@
+"""Reads onwing.toml, and says where and how it is wrong."""
+
+import tomllib
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from schemas.errors import OnwingError, refusal
+from schemas.settings import Settings, setting_fields
+
+
+def _unknown_key_remedy(name: str) -> str:
+    by_name = {key.rpartition(".")[2]: key for key in (*Settings.model_fields, *setting_fields())}
+    for match in get_close_matches(name, by_name, n=1):
+        section, _, key = by_name[match].rpartition(".")
+        return f"Did you mean {key}, " + (f"under [{section}]?" if section else "above the first [section]?")
+    return f"Remove it. The sections and top-level keys are {', '.join(Settings.model_fields)}."
+
+
+def _line_of(path: list[str], text: str) -> int | None:
+    for name in reversed(path):
+        for number, line in enumerate(text.splitlines(), start=1):
+            if name in line.partition("=")[0].strip(" \t[]").split("."):
+                return number
+    return None
+
+
+def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: str = "") -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as errors:
+        error = errors.errors(include_input=False)[0]
+        path = [str(part) for part in error["loc"]]
+        line = _line_of(path, text)
+        if error["type"] == "extra_forbidden":
+            place = origin if line is None else f"{origin}, line {line}"
+            raise OnwingError(f"{place}: unknown setting {'.'.join(path)}. {_unknown_key_remedy(path[-1])}") from None
+        cause = f"{'.'.join(path)} is not valid ({error['msg'].removeprefix('Value error, ')})"
+        raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
+
+
+def load_settings(path: Path) -> Settings:
+    if not path.exists():
+        return Settings()
+    data = path.read_bytes()
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return parse_settings(tomllib.loads(text), path.name, text)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise refusal(path.name, "the text is not UTF-8", "Save the file as UTF-8", line) from None
+    except tomllib.TOMLDecodeError as error:
+        remedy = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
+        raise refusal(path.name, f"not valid TOML: {error}", remedy) from None

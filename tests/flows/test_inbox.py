@@ -1,0 +1,57 @@
+"""Files that are still being copied in, and files that are not exports."""
+
+import gzip
+import os
+import threading
+
+import pytest
+
+import onwing
+from tests.support import REMOVALS, blocks, counts, csv, failures
+
+MORE = csv(REMOVALS + "    P,B,2,2024-02-21,unscheduled").encode()
+
+
+def test_lock_files_and_unfinished_downloads_are_passed_over(site):
+    for name in ("~$removals.xlsx", "removals/~$march.xlsx", ".~lock.removals.csv#", "removals-2.csv.filepart"):
+        site.write(name, b"\x07someone\0\0")
+    results = site.run()
+    assert (list(counts(results)), results.notices.height) == (["removals.csv"], 0)
+
+
+def test_a_file_that_is_growing_waits_for_the_next_run(site):
+    site.run()
+    stop = threading.Event()
+    with (site.root / "inbox" / "removals-2.csv").open("wb", buffering=0) as file:
+
+        def copy():
+            while not stop.wait(0.05):
+                file.write(b"\n")
+
+        file.write(MORE)
+        (copying := threading.Thread(target=copy)).start()
+        try:
+            results = site.run()
+        finally:
+            stop.set()
+            copying.join()
+    assert (failures(results), blocks(results)["file_incomplete"]) == (1, "extension")
+    results = site.run()
+    assert (failures(results), "file_incomplete" in blocks(results)) == (2, False)
+
+
+def test_an_archive_cut_short_waits_while_it_is_fresh_and_is_refused_after(site):
+    site.settings("records_start = 2024-01-01\ninbox.settle_seconds = 0")
+    site.write("removals-2.csv.gz", gzip.compress(MORE)[:-12])
+    with pytest.raises(onwing.OnwingError, match=r"removals-2.csv.gz: the gzip archive is incomplete"):
+        site.run()
+    os.utime(site.root / "inbox" / "removals-2.csv.gz")
+    assert blocks(site.run())["file_incomplete"] == "extension"
+
+
+def test_half_a_row_from_a_stalled_copy_is_forgotten_once_the_rest_comes(site):
+    whole = b"part_number,tail,serial_number,removal_type,removed_date\nP,A,1,U,2024-02-21\n"
+    site.run(removals=whole[:-2])
+    results = site.run(removals=whole)
+    assert site.ask("select day(removed_date) from removals") == [(21,)]
+    assert "earlier_records_kept" not in blocks(results)

@@ -1,0 +1,114 @@
+"""The rejected-rows workbook, corrected as an engineer would and dropped in the inbox."""
+
+from io import BytesIO
+
+import openpyxl
+import pytest
+
+from tests.support import REMOVALS, blocks, counts, failures, lives_of
+
+
+def books(site, kind="removals"):
+    return sorted((site.root / "reports" / "rejected").glob(f"{kind}-*"))
+
+
+def drop_back(site, *edits, kind="removals", name=None):
+    """Each edit is for the next row. Gives the rows as they were."""
+    (path,) = books(site, kind)
+    book = openpyxl.load_workbook(path)
+    head, *rows = book.active.iter_rows()
+    names = [cell.value for cell in head]
+    before = [{name: cell.value for name, cell in zip(names, row, strict=True)} for row in rows]
+    for row, edit in zip(rows, edits, strict=False):
+        for column, value in edit.items():
+            row[names.index(column)].value = value
+    book.save(output := BytesIO())
+    site.write(name or path.name, output.getvalue())
+    return before
+
+
+BAD = REMOVALS + "    P,B,00902,2024-02-30,unscheduled\n    P,BB,=1+1,2024-03-01,scheduled\n"
+
+
+def test_corrected_rows_count_and_hold_in_later_exports(site):
+    assert blocks(site.run(removals=BAD))["rejected_removals"] == "extension"
+    first, second = drop_back(site, {"removed_date": "2024-02-03"}, {"tail": "B"})
+    assert (first["serial_number"], first["removed_date"], first["found_in"]) == (
+        "00902",
+        "2024-02-30",
+        "removals.csv line 3",
+    )
+    assert (second["serial_number"], second["problem"][:9]) == ("=1+1", "tail 'BB'")
+    for night in range(3):
+        results = site.run(reload=night == 2)
+        assert lives_of(results, tail="B") == [(0, 270, False), (0, 340, True), (0, 390, False)]
+        assert (results.rejected_rows.height, any(blocks(results).values()), books(site)) == (0, False, [])
+        site.write("removals-2024-04-10.csv", BAD)
+    assert site.ask("select count(*) from corrections where new_file like 'removals-rejected-%'") == [(4,)]
+    assert all(sum(each) in (2, 3) for each in counts(results).values())
+    # The original does not come back beside its correction once the fleet has its tail.
+    site.run(fleet="tail,aircraft_type,in_service_date\nBB,T,2024-01-01")
+    assert site.ask("select count(*) from removals") == [(3,)]
+
+
+def test_no_cell_is_a_formula(site):
+    site.run(removals=BAD)
+    cells = [cell for row in openpyxl.load_workbook(books(site)[0]).active.iter_rows() for cell in row if cell.value]
+    assert {cell.data_type for cell in cells} == {"s"}
+
+
+@pytest.mark.parametrize(
+    "row", ["P,B,2,2024-02-01,unscheduled,1,234", "P,B,2,,unscheduled,310", "P,B,2,2024-02-01,odd,"]
+)
+def test_a_row_left_as_it_is_stays_rejected(site, row):
+    head = "part_number,tail,serial_number,removed_date,removal_type,hours_since_install\n"
+    before = site.run(removals=f"{head}P,A,1,2024-01-10,unscheduled,\n{row}")
+    drop_back(site)
+    assert site.run().rejected_rows.equals(before.rejected_rows)
+
+
+def test_a_correction_that_is_wrong_too_is_tried_again_and_a_row_can_be_discarded(site):
+    site.run(removals=BAD)
+    drop_back(site, {"removed_date": "2024-02-31"}, {"discard": "yes"}, name="removals-first.xlsx")
+    rejected = site.run().rejected_rows
+    assert rejected.select("file", "line").rows() == [("removals.csv", 3)]
+    assert rejected["reason"][0].startswith("as corrected in removals-first.xlsx line 2, removed_date '2024-02-31'")
+    drop_back(site, {"removed_date": "3 Feb 2024"}, name="removals-again.xlsx")
+    results = site.run()
+    assert (failures(results), results.rejected_rows.height, len(lives_of(results))) == (2, 0, 4)
+
+
+def test_a_corrected_leg_joins_the_other_legs_of_its_day_whatever_the_exports_units(site):
+    site.settings(
+        'records_start = 2024-01-01\nreading.units.air_time = "minutes"\ncolumns.utilisation.hours = "air_time"'
+    )
+    legs = "tail,date,air_time\nA,2024-01-01,180\nA,2024-01-01,l20\nA,2024-01-01,l20\nA,2024-01-32,60\nA,2024-01-10,60"
+    assert lives_of(site.run(utilisation=legs)) == [(0, 4, True)]
+    drop_back(site, {"hours": "2:00"}, {"hours": 2}, {"date": "2024-01-01"}, kind="utilisation")
+    assert lives_of(site.run()) == [(0, 9, True)]
+
+
+def test_of_two_conflicting_rows_one_is_discarded(site):
+    site.write("removals-other.csv", REMOVALS.replace("unscheduled", "scheduled") + "    P,B,7,2024-01-10,scheduled")
+    site.run()
+    rows = drop_back(site, {"discard": "x"})
+    assert [row["removal_type"] for row in rows] == ["unscheduled", "scheduled"]
+    results = site.run()
+    assert (failures(results), results.rejected_rows.height) == (0, 0)
+
+
+def test_events_stay_events_and_an_assumed_type_stays_assumed(site):
+    log = "P/N,A/C,S/N,event,event_date\nP,A,1,REMOVE,2024-01-10\nP,A,2,INSTALL,2024-13-10\nP,a,2,REMOVE,2024-01-25"
+    site.run(removals=log)
+    drop_back(site, {"installed_date": "2024-01-10"}, {"tail": "A"})
+    assert lives_of(site.run(), tail="A") == [(0, 100, True), (0, 150, True), (0, 750, False)]
+    assert site.ask("select installed_line, type_assumed from removals where serial_number = '2'") == [(2, True)]
+
+
+def test_a_workbook_that_is_being_edited_is_never_replaced_or_deleted(site):
+    site.run(removals=BAD)
+    (path,) = books(site)
+    path.write_bytes(edited := path.read_bytes() + b" ")
+    site.run()
+    site.run(removals=REMOVALS)
+    assert (books(site), path.read_bytes()) == ([path], edited)

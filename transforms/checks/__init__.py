@@ -1,0 +1,1 @@
+"""Judges each new batch as a whole, with Great Expectations."""

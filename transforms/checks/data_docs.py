@@ -1,0 +1,60 @@
+"""The findings as a Data Docs page. Great Expectations renders its results, inside a page of ours.
+
+Its own page loads scripts and a tracking image from the web, and shows nothing without them.
+"""
+
+from pathlib import Path
+
+from schemas.expectations import Effect, Outcome
+from schemas.settings import Settings
+from schemas.wording import figure
+from transforms.checks.judging import Finding, holding
+
+MOST_FAILURES_SHOWN = 200
+_TEMPLATES = Path(__file__).parent / "templates"
+_EFFECTS = {
+    Effect.HOLD: "A failure holds the run.",
+    Effect.BLOCK: "A failure blocks extension for the parts it touches.",
+}
+
+
+def _rendered(finding: Finding) -> str:
+    from great_expectations.render.renderer import ValidationResultsColumnSectionRenderer
+    from great_expectations.render.view import DefaultJinjaSectionView
+
+    if finding.result is None:
+        return ""
+    section = ValidationResultsColumnSectionRenderer().render([finding.result])
+    return str(
+        DefaultJinjaSectionView().render(
+            {"section": section.to_json_dict(), "section_loop": {"index": finding.check.name}}
+        )
+    )
+
+
+def data_docs(findings: list[Finding], heading: str, batch: str, settings: Settings) -> str:
+    from jinja2 import Environment, FileSystemLoader
+
+    def failures(finding: Finding) -> list[tuple[str, str, str]]:
+        rows = finding.failures.head(MOST_FAILURES_SHOWN).select("subject", "value", "detail").iter_rows()
+        share = finding.check.figure.startswith("share")
+        return [(subject, f"{value:.1%}" if share else figure(value), detail) for subject, value, detail in rows]
+
+    order = [Outcome.FAILED, Outcome.COULD_NOT_RUN, Outcome.PASSED]
+    page = Environment(loader=FileSystemLoader(_TEMPLATES), autoescape=True).get_template("data_docs.html")
+    return page.render(
+        heading=heading,
+        batch=batch,
+        synthetic=settings.synthetic,
+        held=bool(holding(findings)),
+        checks=[
+            {
+                "finding": finding,
+                "rule": finding.check.in_words(settings),
+                "effect": _EFFECTS[finding.check.effect],
+                "failures": failures(finding),
+                "rendered": _rendered(finding),
+            }
+            for finding in sorted(findings, key=lambda finding: order.index(finding.outcome))
+        ],
+    )

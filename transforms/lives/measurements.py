@@ -1,0 +1,85 @@
+"""What the batch checks need to know of the logs and the stays."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.catalogue import STATES_FLYING
+from schemas.expectations import LOG_GAPS, LOG_STALE, OVERLAPS, cannot_run, measured
+from schemas.notices import how_many
+from schemas.settings import Settings
+from transforms.lives.scope import GROUP, Period, day_number, days
+from transforms.lives.stays import Occupancy, overlaps
+
+col = pl.col
+
+
+def _day(number: pl.Expr) -> pl.Expr:
+    return number.cast(pl.Int32).cast(pl.Date)
+
+
+def of_logs(log: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
+    as_of = day_number(period.as_of)
+    begins = pl.when("monthly").then(col("date").dt.month_start()).otherwise("date").cast(pl.Int64)
+    reading = pl.any_horizontal(col("total_hours", "total_cycles").is_not_null())
+    entries = log.select("tail", begins=begins, ends=days("date"), flying=STATES_FLYING, reading=reading)
+    entries = entries.filter(col("begins") <= as_of).unique()
+    yield from (
+        cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE) if entries.is_empty()
+    )
+    if entries.is_empty():
+        return
+
+    read = col("ends").filter("reading")
+    logs = entries.group_by("tail").agg(
+        first=col("begins").min(), last=col("ends").max(), first_read=read.min(), last_read=read.max()
+    )
+    logs = aircraft.filter(col("last_day") > col("first_day")).join(logs, on="tail", how="left")
+    gaps = (
+        entries.filter("flying").sort("tail", "begins").with_columns(after=col("ends").cum_max().shift(1).over("tail"))
+    )
+    gaps = gaps.with_columns(length=col("begins") - col("after") - 1).filter(col("length") > 0).join(logs, on="tail")
+    from_new = col("first") - col("birth") <= settings.utilisation.gap_days
+    bridged = (col("last_read") >= col("begins") - 1) & ((col("first_read") <= col("after") + 1) | from_new)
+    longest = gaps.filter(~bridged.fill_null(False)).sort("length", "after").unique("tail", keep="last")
+    yield measured(
+        LOG_GAPS,
+        logs.drop_nulls("last").join(longest.select("tail", "length", "after", "begins"), on="tail", how="left"),
+        "tail",
+        col("length").fill_null(0),
+        pl.format(
+            "the log of {} has nothing from {} to {}; add that flying, or a row of 0 hours for each month parked",
+            "tail",
+            _day(col("after") + 1),
+            _day(col("begins") - 1),
+        ),
+    )
+    ending = pl.format("the log of {} ends on {}", "tail", _day(col("last")))
+    yield cannot_run(LOG_STALE, "no aircraft is in service")
+    yield measured(
+        LOG_STALE,
+        logs.filter("active"),
+        "tail",
+        (as_of - pl.coalesce("last", "first_day")).clip(0),
+        pl.coalesce(ending, pl.format("there is no log of {}", "tail"))
+        + "; bring it up to date, with 0 hours if the aircraft is parked, or give its retired_date",
+    )
+
+
+def of_stays(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
+    listed = occupied.stays.filter(col("origin") == "record").with_columns(clash=overlaps(period.eve))
+    dated = pl.concat([listed.filter(~col("undated")), occupied.unclosed.with_columns(clash=True)], how="diagonal")
+    place = pl.format("{} line {}", "file", "line")
+    yield cannot_run(OVERLAPS, "no stay has a date")
+    yield measured(
+        OVERLAPS,
+        dated.group_by(GROUP).agg(found=col("clash").sum(), example=place.filter("clash").min()),
+        pl.format("{} on {}", *GROUP),
+        "found",
+        pl.format(
+            "{} another in the same position (see {}); correct the dates, or add the missing removal",
+            how_many(col("found"), "stay")
+            + pl.when(col("found") == 1).then(pl.lit(" overlaps")).otherwise(pl.lit(" overlap")),
+            "example",
+        ),
+    )

@@ -1,0 +1,12 @@
+"""A column that can be read in two ways."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class UnclearError(Exception):
+    #: A cell that shows the trouble.
+    text: str
+    cause: str
+    #: The setting that settles it, as a user would write it.
+    setting: str

@@ -1,0 +1,1 @@
+"""Bytes of any format to sheets: numbered rows of text."""

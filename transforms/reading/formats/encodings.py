@@ -1,0 +1,84 @@
+"""Bytes to text."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from charset_normalizer import from_bytes
+
+from schemas.errors import cut_short, refusal
+from schemas.reading_settings import where_to_set
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+#: Bytes that Windows-1252 lacks or that no Western word has inside it, or a whole word outside ASCII.
+_NOT_WESTERN = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}|[a-z][\x82-\x84\x86-\x89\x8e\xb3\xb9\xbf][a-z]"
+)
+_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 850, 874, 932, 949, 950)]
+_CODE_PAGES += ["gb18030", "mac_roman"]
+_LINES_SAMPLED = 1000
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Latin text in UTF-16 has a zero in every other byte."""
+    even, odd = data[:2000:2], data[1:2000:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
+            return encoding
+    return None
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.decode(errors="ignore").encode() == line
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    """The text of a file that is not UTF-8, and the name of its likeliest encoding."""
+    # Lines of plain ASCII say nothing of the encoding, and would drown the few that do.
+    telling = [line for line in data.split(b"\n") if not line.isascii()]
+    western = not any(_NOT_WESTERN.search(line) for line in telling if not _is_utf8(line))
+    if western and any(map(_is_utf8, telling)):
+        lines = (line.decode("utf-8" if _is_utf8(line) else "cp1252") for line in data.split(b"\n"))
+        return "\n".join(lines), "a mix of UTF-8 and Windows-1252"
+    if western:
+        return data.decode("cp1252"), "Windows-1252"
+    likely = [match.encoding for match in from_bytes(b"\n".join(telling[:_LINES_SAMPLED]), cp_isolation=_CODE_PAGES)]
+    for encoding in (*likely, "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding), encoding
+    return data.decode("cp850"), "cp850"  # it has a letter for every byte
+
+
+def decode(data: bytes, file: str, stated: str = "auto") -> tuple[str, list[str]]:
+    """The file's text, and a remark if its encoding had to be assumed. Unicode is recognised whatever is stated."""
+    unicode = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    if data.endswith(b"\0" * 8):
+        raise cut_short(file, "the file ends in zero bytes")
+    remarks = []
+    try:
+        text = data.decode(unicode or "utf-8")
+    except UnicodeDecodeError as error:
+        if unicode and error.end == len(error.object):
+            raise cut_short(file, "the text ends in the middle of a letter") from None
+        line = error.object.count(b"\n", 0, error.start) + 1
+        if unicode:
+            raise refusal(file, "the text is marked as Unicode and is not", "Save it as CSV (UTF-8)", line) from None
+        if stated == "auto":
+            text, encoding = _guess(data)
+            remarks.append(f"is not UTF-8 and was read as {encoding}; if names look wrong, set encoding")
+        else:
+            try:
+                text = data.decode(stated)
+            except UnicodeError:
+                remedy = f"Save it as CSV (UTF-8), or correct encoding {where_to_set(file)}"
+                raise refusal(file, f"the text is not {stated}, as the settings say", remedy, line) from None
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise refusal(file, "this is not text: it has a zero byte", "Export it as CSV, Excel or Parquet", line)
+    return text, remarks

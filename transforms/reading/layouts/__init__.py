@@ -1,0 +1,1 @@
+"""Folds the layouts that maintenance systems export into one set of columns for each kind."""

@@ -1,0 +1,87 @@
+"""Decides which of a file's columns is which of ours. A header that could mean anything is judged by its values."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from schemas.catalogue import KINDS, REMOVALS, ROW_ID
+from schemas.columns import Kind
+from schemas.errors import OnwingError, refusal
+from schemas.reading_settings import FileSettings
+from schemas.wording import listed
+from transforms.reading.cells.values import share_that_fits
+from transforms.reading.headers import Header
+from transforms.reading.vocabulary import FALLBACK, MAPPED, VAGUE
+
+#: Columns that are known by these values under any header: to miss one would turn every row into a failure.
+_TELLING_VALUES = {"removal_type": r"(?i)^(un\W?)?sch", "event": r"(?i)^(inst|rem|on$|off$)"}
+
+
+def missing_from(names: set[str], kind: Kind) -> list[str]:
+    stand_ins = dict(kind.stand_ins)
+    missing = [
+        column.name
+        for column in kind.columns
+        if column.required and not names & {column.name, *stand_ins.get(column.name, ())}
+    ]
+    return missing or ([" or ".join(kind.one_of)] if kind.one_of and not names & set(kind.one_of) else [])
+
+
+def no_column(missing: list[str], header: Header, kind: Kind, file: str) -> OnwingError:
+    found = listed((f"'{heading.label[:40]}'" for heading in header.headings if heading.label), 12)
+    elsewhere = f"name your header in onwing.toml under [columns.{kind.name}]"
+    if kind.name not in KINDS:
+        elsewhere = "see `onwing fit --help` for the two layouts"
+    cause = f"no column for {', '.join(missing)}" + (f" among {found}" if found else "")
+    return refusal(file, cause, f"Add or rename the column in the header, or {elsewhere}", header.line)
+
+
+def place_columns(
+    header: Header, values_at: Callable[[int], pl.Series], kind: Kind, rules: FileSettings, file: str
+) -> tuple[dict[str, int], list[str]]:
+    """Where each of our columns stands, and remarks on the choices made."""
+    labels = [heading.label for heading in header.headings]
+
+    def fits(name: str, place: int, share: float = 0.5) -> bool:
+        return share_that_fits(values_at(place), kind.readable[name], labels[place], rules) >= share
+
+    claims = []
+    for place, meanings in enumerate(header.meanings):
+        judged = len(meanings) > 1 and meanings[0].rank != MAPPED
+        fitting = [
+            meaning for meaning in meanings if (meaning.rank < VAGUE and not judged) or fits(meaning.name, place)
+        ]
+        claims += [(*meaning, place) for meaning in fitting or (each for each in meanings if each.rank < VAGUE)]
+
+    places: dict[str, int] = {}
+    ranks: dict[str, int] = {}
+    remarks = []
+    for rank, name, place in sorted(claims):
+        if place in places.values() and rank != MAPPED:
+            continue
+        if name not in places:
+            places[name], ranks[name] = place, rank
+        elif rank == ranks[name] and not values_at(place).equals(values_at(places[name])):
+            cause = f"the columns '{labels[places[name]]}' and '{labels[place]}' both mean {name}"
+            remedy = f"Delete or rename one of them, or choose in onwing.toml under [columns.{kind.name}]"
+            raise refusal(file, cause, remedy, header.line)
+        elif ranks[name] >= FALLBACK:
+            remarks.append(f"has {name} in '{labels[places[name]]}', and '{labels[place]}' was passed over")
+
+    if kind is REMOVALS and ROW_ID not in places:
+        if "removed_date" in places:
+            places.pop("event_date", None)
+        if "event" in places and "event_date" not in places and not fits("event", places["event"]):
+            del places["event"]
+        sought = {"removal_type", *(["event"] if "event_date" in places else [])} - places.keys()
+        for name in sorted(sought):
+            for place in sorted(set(range(len(labels))) - set(places.values())):
+                telling = values_at(place).drop_nulls().str.contains(_TELLING_VALUES[name])
+                ignored = any(map(header.headings[place].is_called, rules.ignore))
+                if not ignored and 2 * telling.sum() >= telling.len() > 0:
+                    places[name] = place
+                    remarks.append(f"has {name} in '{labels[place]}', to judge by its values")
+                    break
+    if missing := missing_from(set(places), kind):
+        raise no_column(missing, header, kind, file)
+    return places, remarks

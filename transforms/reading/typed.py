@@ -1,0 +1,168 @@
+"""A table of text to typed values, with the choices that take a whole column or file."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.catalogue import KINDS, ROW_ID
+from schemas.columns import Column, Kind, Type, plain
+from schemas.contracts import joined
+from schemas.errors import refusal
+from schemas.reading_settings import FileSettings, where_to_set
+from schemas.wording import counted
+from transforms.reading.cells import values
+from transforms.reading.cells.dates import EXCEL_ORIGIN, read_dates
+from transforms.reading.cells.numbers import TWO_WAY, Figures, Mark
+from transforms.reading.cells.unclear import UnclearError
+from transforms.reading.table import Table
+
+col = pl.col
+#: If this many rows all fail and none passes, the fault is in the file and not in its rows.
+ROWS_THAT_CONDEMN_A_FILE = 5
+#: The dates that may be a month or a year. Their rows get a `precision`.
+_COARSE = {"date": ("month",), "in_service_date": ("month", "year")}
+_NUMERIC = (Type.NUMBER, Type.POSITIVE, Type.COUNT, Type.PROBABILITY)
+
+
+def unread(name: str) -> str:
+    """The column that holds a cell's text where it was not understood."""
+    return f"{name}?"
+
+
+@dataclass
+class _Typist:
+    table: Table
+    kind: Kind
+    rules: FileSettings
+    remarks: list[str]
+
+    def texts(self, column: Column) -> pl.Series:
+        texts = values.recoded(self.table.cells[column.name], self.rules.codes.get(column.name, {}))
+        if column.type == Type.TEXT or self.kind.name not in KINDS:
+            return texts
+        words = texts.drop_nulls().unique()
+        if (words := words.filter(words.str.contains(values.NO_VALUE))).is_empty():
+            return texts
+        blank = texts.is_in(words.implode()).fill_null(False)
+        self.remarks.append(
+            f"has '{words.sort()[0]}' in {counted(int(blank.sum()), 'cell')} of {column.name}, read as blank"
+        )
+        return texts.set(blank, None)
+
+    def dates(self, texts: pl.Series, column: Column) -> tuple[pl.Series, pl.Series, pl.Series]:
+        """The days, which texts were understood, and each day's precision."""
+        texts, unit = values.without_time(texts), self.table.headings[column.name].unit
+        order = self.rules.date_order if self.rules.date_order != "auto" else (unit and unit.name) or "auto"
+        different = texts.drop_nulls().unique(maintain_order=True).to_list()
+        days, ways = read_dates(different, order, self.rules.date_origin, self.table.date_origin or EXCEL_ORIGIN)
+        self.remarks += [f"has {column.name} {way}" for way in ways]
+        days = {text: day for text, day in days.items() if day.precision in ("day", *_COARSE.get(column.name, ()))}
+        real = {text: day for text, day in days.items() if not values.is_placeholder(day, column)}
+        if len(real) < len(days):
+            self.remarks.append(f"has '{min(days.keys() - real)}' in {column.name}, read as blank")
+        return (
+            values.translated(texts, lambda text: real[text].date if text in real else None, pl.Date()),
+            texts.is_in(list(days)),
+            values.translated(texts, lambda text: real[text].precision if text in real else None, pl.String()),
+        )
+
+    def mark(self, name: str, figures: dict[str, Figures]) -> Mark:
+        table, commas = self.table, self.table.separator == ","
+        if name in table.typed:
+            return Mark(".")
+        if ROW_ID in table.headings:
+            return Mark()  # what was two-way in the export is no clearer beside our own numbers
+        if self.rules.decimal_mark != "auto":
+            return Mark(self.rules.decimal_mark, stated=bool(table.separator))
+        in_file = set().union(*(other.marks(not commas) for each, other in figures.items() if each not in table.typed))
+        if shown := figures[name].marks(not commas) or in_file:
+            return Mark(min(shown)) if len(shown) == 1 else Mark()
+        if commas:
+            return Mark(".")
+        usual = table.separator in ("\t", "|") or not figures[name].column.unit
+        return Mark("." if usual else "", only_as_decimal=usual)
+
+    def unit(self, name: str) -> str | None:
+        heading = self.table.headings[name]
+        for header, unit in self.rules.units.items():
+            mapped = header == name and heading.is_called(self.rules.columns.get(name, ""))
+            if heading.is_called(header) or mapped:
+                return unit
+        return "minutes" if plain(heading.name).endswith("minutes") else heading.unit and heading.unit.name
+
+    def numbers(self, texts: pl.Series, name: str, figures: dict[str, Figures]) -> pl.Series:
+        unit = self.unit(name) if figures[name].column.is_duration else None
+        if unit not in (None, "hours"):
+            self.remarks.append(f"has {name} in {unit}")
+        read = figures[name].read(self.mark(name, figures), unit, self.table.headings[name].label)
+        return texts.replace_strict(read["text"], read["value"], default=None, return_dtype=pl.Float64)
+
+    def column(self, texts: pl.Series, column: Column, figures: dict[str, Figures]) -> list[pl.Series]:
+        extra = []
+        if column.type == Type.DATE:
+            value, understood, precision = self.dates(texts, column)
+            extra = [precision.alias("precision")] if column.name in _COARSE else []
+        else:
+            if column.type == Type.TEXT:
+                value = values.read_text(texts, column)
+            elif column.type in _NUMERIC:
+                value = self.numbers(texts, column.name, figures)
+            else:
+                value = values.read_codes(texts, column, self.table.headings[column.name].name)
+            understood = value.is_not_null() | (texts == '=""')
+            if column.type == Type.FLAG:
+                value = value == "yes"
+            elif column.type == Type.CODE:
+                value = value.replace("", None)
+        return [
+            value.alias(column.name),
+            texts.set(understood.fill_null(True), None).alias(unread(column.name)),
+            *extra,
+        ]
+
+
+def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tuple[pl.DataFrame, list[str]]:
+    """The table's rows with each column as its values, and beside it the texts that were not understood."""
+    typist = _Typist(table, kind, rules, [])
+    present = [column for column in kind.readable.values() if column.name in table.headings]
+    texts = {column.name: typist.texts(column) for column in present}
+    figures = {column.name: Figures.of(texts[column.name], column) for column in present if column.type in _NUMERIC}
+    rows = table.cells.with_columns(
+        *(pl.lit(None, column.dtype).alias(name) for name, column in kind.readable.items()),
+        *(pl.lit(None, pl.String).alias(unread(name)) for name in kind.readable),
+    )
+    for column in present:
+        try:
+            rows = rows.with_columns(typist.column(texts[column.name], column, figures))
+        except UnclearError as unclear:
+            row = table.cells.filter(texts[column.name].str.starts_with(unclear.text)).row(0, named=True)
+            cause = f"{column.name} '{unclear.text}' {unclear.cause}"
+            place = row.get("place", table.place)
+            raise refusal(place, cause, f"Set {unclear.setting} {where_to_set(file)}", row["line"]) from None
+    return rows, typist.remarks
+
+
+def _complaint(column: Column) -> pl.Expr:
+    text = col(unread(column.name))
+    two_way = "can be read with a decimal or a thousands separator; write it without one, or set decimal_mark"
+    wrong = pl.when(text.str.contains(TWO_WAY) & (column.type in _NUMERIC)).then(pl.lit(two_way))
+    return pl.format(
+        "{} '{}' {}", pl.lit(column.name), text.str.slice(0, 60), wrong.otherwise(pl.lit(values.expected(column)))
+    )
+
+
+def with_complaints(rows: pl.DataFrame, kind: Kind, place: str, condemn: bool = True) -> pl.DataFrame:
+    """Gives a reason to the rows with a text that was not understood, and `unread`: those texts as JSON.
+
+    Refuses the file if a column cannot be read in any row.
+    """
+    troubled = [column for name, column in kind.readable.items() if rows[unread(name)].count()]
+    for column in troubled if condemn else ():
+        if rows[unread(column.name)].count() >= ROWS_THAT_CONDEMN_A_FILE and not rows[column.name].count():
+            first = rows.select("line", _complaint(column)).drop_nulls().row(0)
+            raise refusal(place, first[1], f"No row has a readable {column.name}", first[0])
+    if not troubled:
+        return rows.with_columns(unread=pl.lit(None, pl.String))
+    complaints = joined([_complaint(column) for column in troubled])
+    texts = pl.struct(col(unread(column.name)).alias(column.name) for column in troubled).struct.json_encode()
+    return rows.with_columns(col("reason").fill_null(complaints), unread=pl.when(complaints.is_not_null()).then(texts))

@@ -1,0 +1,109 @@
+"""One removal under two keys: in two layouts, or before and after a correction to one of its dates."""
+
+import polars as pl
+
+from schemas.catalogue import STATED_FIGURES
+from schemas.notices import notices_about
+from transforms.records.keys import UNNAMED
+from transforms.records.outcomes import (
+    DUPLICATE,
+    OTHER,
+    OTHER_IS_LATER,
+    REJECTED,
+    REPLACED,
+    STANDING,
+    give_way,
+    other,
+)
+
+col = pl.col
+_UNIT = ("part_number", "tail", "serial_number")
+_FACTS = ("position", "installed_date", "stated_type", "finding", *STATED_FIGURES)
+_DAY = pl.coalesce("removed_date", "installed_date")
+#: Its date is in its key, so a correction to that date makes a new record.
+_KEYED_BY_DAY = col("serial_number").is_not_null() & (col("installed_date").is_null() == col("removed"))
+
+
+def _pairs(rows: pl.DataFrame, *alike: str) -> pl.DataFrame:
+    """Every two standing rows that are alike and come from different files."""
+    rows = rows.filter(STANDING)
+    if rows["file_id"].n_unique() > 1:
+        rows = rows.filter((col("file_id").min() < col("file_id").max()).over(alike))
+    else:
+        rows = rows.clear()
+    pairs = rows.join(rows, on=alike, nulls_equal=True, suffix=OTHER)
+    return pairs.filter(col("file_id") != other("file_id"))
+
+
+def _not_in_the_others_file(pairs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """A file that has both rows shows that they are two events."""
+    held = rows.select("key", col("file_id").name.suffix(OTHER))
+    return pairs if pairs.is_empty() else pairs.join(held, on=held.columns, how="anti")
+
+
+def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
+    """The same unit off the same aircraft on the same day."""
+    removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED).with_columns(
+        stated_type=pl.when(~col("type_assumed")).then("removal_type"),
+        on_and_off=(col("installed_date") == col("removed_date")).fill_null(False),
+    )
+    same_place = (col("position") == other("position")).fill_null(col("serial_number").is_not_null())
+    pairs = _not_in_the_others_file(_pairs(removed, *_UNIT, "removed_date", "on_and_off").filter(same_place), rows)
+    agree = pl.all_horizontal((col(name) == other(name)).fill_null(True) for name in _FACTS)
+
+    def fullness(value: pl.Expr, *others: pl.Expr, file: pl.Expr, file_id: pl.Expr) -> pl.Expr:
+        known = pl.sum_horizontal(each.is_not_null() for each in (value, *others))
+        return pl.concat_str(known.cast(pl.String), file, file_id.cast(pl.String).str.zfill(10), separator="\0")
+
+    own = fullness(*map(col, _FACTS), file=col("file"), file_id=col("file_id"))
+    theirs = fullness(*map(other, _FACTS), file=other("file"), file_id=other("file_id"))
+    tied = (col("since_run") == other("since_run")) & (col("name_date") == other("name_date")).fill_null(True)
+    conflict = pl.format(
+        "the same removal has different values in {} line {}; delete the wrong row, "
+        "or put a date such as 2024-03-20 in both file names so that the later one wins",
+        other("file"),
+        other("line"),
+    )
+    outdated = pairs.filter(~agree, OTHER_IS_LATER)
+    # A row that is out of date neither conflicts with another nor stands in for one.
+    pairs = pairs.join(
+        outdated.select(col("file_id", "line").name.suffix(OTHER)), on=[f"file_id{OTHER}", f"line{OTHER}"], how="anti"
+    )
+    rows = give_way(rows, outdated, REPLACED)
+    rows = give_way(rows, pairs.filter(~agree, tied), REJECTED, conflict)
+    return give_way(rows, pairs.filter(agree, own < theirs), DUPLICATE)
+
+
+def _moved_to_another_day(rows: pl.DataFrame) -> pl.DataFrame:
+    """A later export that covers a record's day has it no more, and has the unit's like event on another day."""
+    dated = rows.filter(_KEYED_BY_DAY).with_columns(day=_DAY).drop_nulls("day")
+    pairs = _pairs(dated, *_UNIT, "position", "removed").filter(col("since_run") < other("since_run"))
+    if (pairs := _not_in_the_others_file(pairs, rows)).is_empty():
+        return rows
+    # An export shows how far back it reaches by the records that it repeats.
+    repeats = rows.filter((col("outcome") == DUPLICATE) | (col("since_run") < col("run_id")))
+    reach = repeats.group_by(col("file_id").name.suffix(OTHER)).agg(reach=_DAY.min(), until=_DAY.max())
+    covered = col("day").is_between("reach", "until") | (other("day") < col("reach"))
+    rewritten = (col("name") == other("name")) & (col("day") >= col("reach"))
+    return give_way(rows, pairs.join(reach, on=f"file_id{OTHER}").filter(covered | rewritten), REPLACED)
+
+
+def once_each(rows: pl.DataFrame) -> pl.DataFrame:
+    """`rows` are keyed removals with the columns of their files."""
+    return _moved_to_another_day(_same_day(rows))
+
+
+def perhaps_corrected(rows: pl.DataFrame, days: int) -> pl.DataFrame:
+    """What `once_each` could not tell from a second removal counts twice, and is said."""
+    undated = rows.filter(_KEYED_BY_DAY, "removed").with_columns(day=_DAY)
+    close = (other("day") - col("day")).dt.total_days().abs() <= days
+    pairs = _pairs(undated, *_UNIT, "position").filter(close, col("since_run") < other("since_run"))
+    return notices_about(
+        pairs.drop("aircraft_type").sort("file", "line").unique("family", keep="first", maintain_order=True),
+        "removed_twice",
+        pl.format(
+            "unit {} comes off {} on {} ({} line {}) and on {} ({} line {}), and both count; "
+            "if one corrects the other, withdraw the earlier file",
+            *("serial_number", "tail", "day", "file", "line", other("day"), other("file"), other("line")),
+        ),
+    )
