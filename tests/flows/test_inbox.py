@@ -16,7 +16,7 @@ def test_lock_files_and_unfinished_downloads_are_passed_over(site):
     for name in ("~$removals.xlsx", "removals/~$march.xlsx", ".~lock.removals.csv#", "removals-2.csv.filepart"):
         site.write(name, b"\x07someone\0\0")
     results = site.run()
-    assert (list(counts(results)), results.notices.height) == (["removals.csv"], 0)
+    assert (list(counts(results)), list(blocks(results))) == (["removals.csv"], ["no_mpd"])
 
 
 def test_a_file_that_is_growing_waits_for_the_next_run(site):

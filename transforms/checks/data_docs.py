@@ -3,7 +3,11 @@
 Its own page loads scripts and a tracking image from the web, and shows nothing without them.
 """
 
+from functools import cache
 from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader
 
 from schemas.expectations import Effect, Outcome
 from schemas.settings import Settings
@@ -18,23 +22,24 @@ _EFFECTS = {
 }
 
 
-def _rendered(finding: Finding) -> str:
+@cache
+def _renderers() -> tuple[Any, Any]:
+    """Great Expectations' renderer and view. Compiling their templates takes longer than using them."""
     from great_expectations.render.renderer import ValidationResultsColumnSectionRenderer
     from great_expectations.render.view import DefaultJinjaSectionView
 
+    return ValidationResultsColumnSectionRenderer(), DefaultJinjaSectionView()
+
+
+def _rendered(finding: Finding) -> str:
     if finding.result is None:
         return ""
-    section = ValidationResultsColumnSectionRenderer().render([finding.result])
-    return str(
-        DefaultJinjaSectionView().render(
-            {"section": section.to_json_dict(), "section_loop": {"index": finding.check.name}}
-        )
-    )
+    renderer, view = _renderers()
+    section = renderer.render([finding.result]).to_json_dict()
+    return str(view.render({"section": section, "section_loop": {"index": finding.check.name}}))
 
 
 def data_docs(findings: list[Finding], heading: str, batch: str, settings: Settings) -> str:
-    from jinja2 import Environment, FileSystemLoader
-
     def failures(finding: Finding) -> list[tuple[str, str, str]]:
         rows = finding.failures.head(MOST_FAILURES_SHOWN).select("subject", "value", "detail").iter_rows()
         share = finding.check.figure.startswith("share")

@@ -71,7 +71,9 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
     )
     rows = give_way(rows, outdated, REPLACED)
     rows = give_way(rows, pairs.filter(~agree, tied), REJECTED, conflict)
-    return give_way(rows, pairs.filter(agree, own < theirs), DUPLICATE)
+    poorer = pairs.filter(agree, own < theirs)
+    adds = pl.any_horizontal(col(name).is_null() & other(name).is_not_null() for name in _FACTS)
+    return give_way(give_way(rows, poorer.filter(adds, OTHER_IS_LATER), REPLACED), poorer, DUPLICATE)
 
 
 def _moved_to_another_day(rows: pl.DataFrame) -> pl.DataFrame:

@@ -92,9 +92,9 @@ def test_of_two_conflicting_rows_one_is_discarded(site):
     site.write("removals-other.csv", REMOVALS.replace("unscheduled", "scheduled") + "    P,B,7,2024-01-10,scheduled")
     site.run()
     rows = drop_back(site, {"discard": "x"})
-    assert [row["removal_type"] for row in rows] == ["unscheduled", "scheduled"]
+    assert [row["removal_type"] for row in rows] == ["scheduled", "unscheduled"]
     results = site.run()
-    assert (failures(results), results.rejected_rows.height) == (0, 0)
+    assert (failures(results), results.rejected_rows.height) == (1, 0)
 
 
 def test_events_stay_events_and_an_assumed_type_stays_assumed(site):

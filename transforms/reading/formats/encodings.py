@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from charset_normalizer import from_bytes
+from charset_normalizer import CharsetMatch, from_bytes
 
 from schemas.errors import cut_short, refusal
 from schemas.reading_settings import where_to_set
@@ -38,6 +38,12 @@ def _is_utf8(line: bytes) -> bool:
     return line.decode(errors="ignore").encode() == line
 
 
+def _commonest_of_the_best(matches: list[CharsetMatch]) -> list[str]:
+    """A short text fits several code pages about equally well."""
+    best = [each for each in matches if each.chaos <= matches[0].chaos and each.coherence > matches[0].coherence - 0.05]
+    return [name for name in _CODE_PAGES if any(each.encoding == name for each in best)]
+
+
 def _guess(data: bytes) -> tuple[str, str]:
     """The text of a file that is not UTF-8, and the name of its likeliest encoding."""
     # Lines of plain ASCII say nothing of the encoding, and would drown the few that do.
@@ -48,8 +54,8 @@ def _guess(data: bytes) -> tuple[str, str]:
         return "\n".join(lines), "a mix of UTF-8 and Windows-1252"
     if western:
         return data.decode("cp1252"), "Windows-1252"
-    likely = [match.encoding for match in from_bytes(b"\n".join(telling[:_LINES_SAMPLED]), cp_isolation=_CODE_PAGES)]
-    for encoding in (*likely, "cp1252"):
+    matches = from_bytes(b"\n".join(telling[:_LINES_SAMPLED]), cp_isolation=_CODE_PAGES)
+    for encoding in (*_commonest_of_the_best(list(matches)), "cp1252"):
         with suppress(UnicodeDecodeError):
             return data.decode(encoding), encoding
     return data.decode("cp850"), "cp850"  # it has a letter for every byte
