@@ -6,7 +6,7 @@ import duckdb
 import pytest
 
 import onwing
-from schemas.catalogue import KINDS
+from schemas.catalogue import KINDS, STAY_COLUMNS
 from schemas.site import Site
 from warehouse.connections import writing
 from warehouse.migrate import MIGRATIONS, format_version, migrate
@@ -23,6 +23,7 @@ CONTRACT = {
     "recommended_interval method verdict safety_review reason",
     "alerts": "alert_id run_id kind task part_number message delivered_at",
 } | {name: " ".join(kind.schema) for name, kind in KINDS.items()}
+CONTRACT["removals"] = " ".join(STAY_COLUMNS)
 
 
 def test_any_client_finds_the_promised_views_in_an_old_file_format(demo, tmp_path):

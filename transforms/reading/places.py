@@ -71,6 +71,9 @@ def place_columns(
     if kind is REMOVALS and ROW_ID not in places:
         if "removed_date" in places:
             places.pop("event_date", None)
+            # A status beside a removal date is the unit's today, and may be "installed" on another aircraft.
+            if ranks.get("event", MAPPED) >= VAGUE:
+                del places["event"]
         if "event" in places and "event_date" not in places and not fits("event", places["event"]):
             del places["event"]
         sought = {"removal_type", *(["event"] if "event_date" in places else [])} - places.keys()

@@ -99,6 +99,7 @@ def test_a_stated_code_page_and_a_mix_of_two():
     assert read("part_number,name\nP,ř".encode("cp1250"), PARTS, reading={"encoding": "cp1250"}).rows["name"][0] == "ř"
     mixed = "part_number,name\nP,é\n".encode() + "Q,é".encode("cp1252")
     assert read(mixed, PARTS).rows["name"].to_list() == ["é", "é"]
+    assert read("part_number,name\nP,Клапан ".encode() + b"\xb0C", PARTS).rows["name"].item() == "Клапан °C"
 
 
 def test_a_text_cell_below_many_numbers_is_kept():

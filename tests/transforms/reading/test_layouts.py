@@ -60,6 +60,9 @@ def test_a_status_column_does_not_make_stays_into_events():
     text = "P/N,A/C,Status,Date,Date on,Date off,TSI\nP,A,Installed,2024-05-01,2024-03-20,,310"
     rows = read(text).rows.select("installed_date", "removed", "hours_since_install")
     assert rows.row(0) == (date(2024, 3, 20), False, 310)
+    assert read(text.replace(",,310", ",2024-04-20,310")).rows["removed"].item()
+    contradicted = read(text.replace(",,310", ",2024-04-20,310").replace("Status", "Transaction type"))
+    assert "event says installed" in contradicted.rows["reason"].item()
 
 
 def test_settings_for_some_files_only():

@@ -1,6 +1,7 @@
 """One column of text to its values. A text that is not understood is kept, for the caller to report."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from datetime import date
 
@@ -38,11 +39,20 @@ def recoded(texts: pl.Series, codes: Mapping[str, str]) -> pl.Series:
     return replaced.zip_with(texts.is_not_null(), texts.fill_null(ours.get("") or pl.lit(None)))
 
 
+def _position(text: str) -> str:
+    """A spreadsheet or pandas may have taken position 1 for a number."""
+    text = unicodedata.normalize("NFKC", text)
+    numeric = re.fullmatch(r"[0-9]+\.0+|[0-9](\.[0-9]+)?E\+0[0-2]", text) and float(text).is_integer()
+    return str(int(float(text))) if numeric else text
+
+
 def read_text(texts: pl.Series, column: Column) -> pl.Series:
     # ="00417" and a leading apostrophe are how a CSV file keeps Excel from changing a text.
     if texts.str.contains("^[=']").any():
         texts = texts.str.replace(r'^="([^"]*)"$', "$1").str.replace(r"^'([=+\-@])", "$1").replace("", None)
-    if column.name in ("position", "serial_number") and texts.str.contains(r"^[0-9]+\.0$").all():
+    if column.name == "position":
+        texts = translated(texts, _position, pl.String())
+    elif column.name == "serial_number" and texts.str.contains(r"^[0-9]+\.0$").all():
         texts = texts.str.strip_suffix(".0")
     return texts if column.name in _FREE_TEXT else texts.set(texts.str.contains(_RUINED).fill_null(False), None)
 

@@ -20,9 +20,11 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}|[a-z][\x82-\x84\x86-\x89\x8e\xb3\xb9\xbf][a-z]"
 )
-_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 850, 874, 932, 949, 950)]
+_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 850, 932, 949, 950)]
 _CODE_PAGES += ["gb18030", "mac_roman"]
 _LINES_SAMPLED = 1000
+#: The bytes that a UTF-8 decoder has had to pass through as they were.
+_STRAY = re.compile("[\udc80-\udcff]+")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -34,8 +36,8 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _is_utf8(line: bytes) -> bool:
-    return line.decode(errors="ignore").encode() == line
+def _as_western(strays: re.Match[str]) -> str:
+    return strays[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _commonest_of_the_best(matches: list[CharsetMatch]) -> list[str]:
@@ -48,13 +50,16 @@ def _guess(data: bytes) -> tuple[str, str]:
     """The text of a file that is not UTF-8, and the name of its likeliest encoding."""
     # Lines of plain ASCII say nothing of the encoding, and would drown the few that do.
     telling = [line for line in data.split(b"\n") if not line.isascii()]
-    western = not any(_NOT_WESTERN.search(line) for line in telling if not _is_utf8(line))
-    if western and any(map(_is_utf8, telling)):
-        lines = (line.decode("utf-8" if _is_utf8(line) else "cp1252") for line in data.split(b"\n"))
-        return "\n".join(lines), "a mix of UTF-8 and Windows-1252"
+    sample = b"\n".join(telling[:_LINES_SAMPLED])
+    in_utf8 = sample.decode(errors="ignore")
+    strays = len(sample) - len(in_utf8.encode())
+    western = not _NOT_WESTERN.search(sample)
+    if sum(not letter.isascii() for letter in in_utf8) >= strays or (western and re.search("[\xc0-\xff]", in_utf8)):
+        patched = _STRAY.sub(_as_western, data.decode(errors="surrogateescape"))
+        return patched, "a mix of UTF-8 and Windows-1252"
     if western:
-        return data.decode("cp1252"), "Windows-1252"
-    matches = from_bytes(b"\n".join(telling[:_LINES_SAMPLED]), cp_isolation=_CODE_PAGES)
+        return data.decode("cp1252", "replace"), "Windows-1252"
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
     for encoding in (*_commonest_of_the_best(list(matches)), "cp1252"):
         with suppress(UnicodeDecodeError):
             return data.decode(encoding), encoding

@@ -38,7 +38,7 @@ def _changes(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]]
         event=pl.when(only_on).then(pl.lit("install")).otherwise("event"),
         event_date=pl.when(only_on).then(pl.coalesce("event_date", "removed_date")).otherwise("event_date"),
         from_event=col("from_event") | col("put_on"),
-    ).with_columns(_blank(only_on, *_UNIT_ON)), remarks
+    ).with_columns(_blank(only_on, *_UNIT_ON, "removed_date")), remarks
 
 
 def _events(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
@@ -59,6 +59,8 @@ def _events(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
         col("reason").fill_null(
             pl.when(untold)
             .then(pl.lit("event is blank; say whether the unit was installed or removed"))
+            .when(install & (col("removed_date").dt.year() < PLACEHOLDER_YEAR))
+            .then(pl.lit("event says installed, and removed_date has a day; correct one of them"))
             .when(undated)
             .then(pl.lit("the installation has no date; give it"))
         ),
