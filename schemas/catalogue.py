@@ -409,7 +409,7 @@ KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, 
 #: A stay, once events are paired.
 STAY_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed"]
 #: The columns that a rejected-rows file has beside those of its kind.
-ROW_ID, DISCARD = "onwing_row", "discard"
+ROW_ID, DECISION = "onwing_row", "decision"
 
 #: For each logged clock, the utilisation columns (flown, counter) and the removals columns (age, counter).
 LOG_COLUMNS = {"FH": ("hours", "total_hours"), "FC": ("cycles", "total_cycles")}

@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from schemas.catalogue import DISCARD, LOG_COLUMNS, MPD, ROW_ID
+from schemas.catalogue import DECISION, LOG_COLUMNS, MPD, ROW_ID
 from schemas.columns import Kind
 from schemas.notices import how_many
 from schemas.reading_settings import FileSettings
@@ -107,7 +107,7 @@ def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file:
         _unsplittable(width, len(header.headings)).alias("reason"),
         *(
             (_field(places[name]) if name in places else pl.lit(None, pl.String)).alias(name)
-            for name in (*kind.readable, ROW_ID, DISCARD)
+            for name in (*kind.readable, ROW_ID, DECISION)
         ),
     )
     skipped = furniture(rows, header, places, kind, place)

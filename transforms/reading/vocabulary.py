@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from schemas.catalogue import DISCARD, REMOVALS, ROW_ID, SIDES
+from schemas.catalogue import DECISION, REMOVALS, ROW_ID, SIDES
 from schemas.columns import Column, Kind, Type, plain
 from schemas.reading_settings import FileSettings
 
@@ -112,7 +112,7 @@ class Vocabulary:
             self._off |= dict.fromkeys(_sided(self.columns[name], ""), name)
             for side in SIDES:
                 self._meanings |= {form: [Meaning(OWN, name + side)] for form in _sided(self.columns[name], side)}
-        self._meanings |= {plain(name): [Meaning(OWN, name)] for name in (ROW_ID, DISCARD)}
+        self._meanings |= {plain(name): [Meaning(OWN, name)] for name in (ROW_ID, DECISION)}
 
     def _of_one(self, heading: Heading) -> list[Meaning]:
         if not plain(heading.label):

@@ -38,6 +38,9 @@ def as_written(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
 def for_correction(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     """Stored rows, with the file's own text in the cells that were not understood. `rows` have `unread`."""
     written = as_written(rows, kind)
+    if kind is REMOVALS:
+        # A "no" that we had only inferred would override the removal date that the engineer fills in.
+        written = written.with_columns(col("removed").replace("no", None))
     if kind is REMOVALS and rows["from_event"].any():
         event = pl.when("from_event").then(col("removed").replace_strict({True: "remove", False: "install"}))
         written = written.with_columns(
@@ -48,7 +51,7 @@ def for_correction(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
         for name, text in json.loads(texts or "{}").items():
             if text is not None:
                 dated = "installed_date" if row.get("event") == "install" else "removed_date"
-                row[dated if name == "event_date" else name] = text
+                row[dated if name == "event_date" else name] = text or None
     names = [name for name in kind.readable if name in written.columns or any(name in row for row in cells)]
     return pl.DataFrame(cells, dict.fromkeys(names, pl.String))
 

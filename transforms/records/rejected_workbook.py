@@ -9,15 +9,17 @@ from io import BytesIO
 import polars as pl
 from xlsxwriter import Workbook
 
-from schemas.catalogue import DISCARD, ROW_ID
+from schemas.catalogue import DECISION, ROW_ID
 from schemas.columns import Kind
+from transforms.reading.dropped_back import ACCEPT, DISCARD
 from transforms.reading.written import checksum, for_correction
 
 MOST_ROWS = 20_000
-_LONGEST_CELL = 32_767
-_WIDTHS = {"problem": 60, "found_in": 28, DISCARD: 9, "as_exported": 70, ROW_ID: 24}
+_LONGEST_CELL, _LINE_HEIGHT = 32_767, 15
+_WIDTHS = {"problem": 60, "found_in": 28, DECISION: 11, "as_exported": 70, ROW_ID: 24}
 _HOW = (
-    "Correct each row, starting with its yellow cells, or write yes under discard if it should not count.",
+    "Correct each row, starting with its yellow cells.",
+    "Under decision, choose accept for a row that is right as it stands here, or discard for one that must not count.",
     "Write dates as 2024-03-20 and hours as 7.5 or 7:30, whatever the export's own units.",
     "Save this file in the inbox, with a name that begins as this one does. Leave it there.",
     "A row left as it is, or deleted, stays rejected. Do not change onwing_row: it names the row corrected.",
@@ -33,7 +35,7 @@ def rejected_workbook(rows: pl.DataFrame, kind: Kind) -> bytes:
     table = listed.select(
         pl.col("reason").alias("problem"),
         pl.format("{} line {}", "file", "line").alias("found_in"),
-        pl.lit(None, pl.String).alias(DISCARD),
+        pl.lit(None, pl.String).alias(DECISION),
         *cells,
         pl.col("raw").alias("as_exported"),
         pl.format("{}-{}", "row_id", pl.lit(sums)).alias(ROW_ID),
@@ -48,13 +50,17 @@ def rejected_workbook(rows: pl.DataFrame, kind: Kind) -> bytes:
         sheet = book.add_worksheet("Rejected rows")
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, table.height, table.width - 1)
+        choice = table.columns.index(DECISION)
+        sheet.data_validation(1, choice, table.height, choice, {"validate": "list", "source": [ACCEPT, DISCARD]})
+        for line, length in enumerate(table["problem"].str.len_chars(), start=1):
+            sheet.set_row(line, _LINE_HEIGHT * min(length // _WIDTHS["problem"] + 1, 8))
         for place, column in enumerate(table):
-            own = column.name in _WIDTHS and column.name != DISCARD
+            own = column.name in _WIDTHS and column.name != DECISION
             sheet.set_column(place, place, _WIDTHS.get(column.name, max(len(column.name) + 4, 13)), plain)
             sheet.write_string(0, place, column.name, bold)
             blamed = listed["reason"].str.contains(rf"\b{column.name}\b")
             for line, (cell, at_fault) in enumerate(zip(column, blamed, strict=True), start=1):
-                look = ours if own else wrong if at_fault and column.name != DISCARD else plain
+                look = ours if own else wrong if at_fault and column.name != DECISION else plain
                 if cell:
                     sheet.write_string(line, place, cell[:_LONGEST_CELL], look)
                 elif look is not plain:

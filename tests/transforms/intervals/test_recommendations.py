@@ -126,7 +126,8 @@ def test_a_task_for_some_tails_is_judged_at_their_ages(site):
         fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,T,2024-01-01\nC,U,2024-01-01",
         utilisation="tail,date,total_hours\nA,2024-04-09,2000\nB,2024-04-09,500\nC,2024-04-09,500",
         parts="part_number,quantity_per_aircraft,repair,shape,scale\nP,1,minimal,2,3000",
-        mpd="task,task_type,interval,fec,part_number,applicability\n1,DET,500 FH,6,P,A\n2,DET,500 FH,6,P,B\n3,DET,500 FH,6,P,T",
+        mpd="task,task_type,interval,fec,part_number,applicability\n"
+        + "".join(f"{task},DET,500 FH,6,P,{aircraft}\n" for task, aircraft in enumerate("ABT")),
     )
     old, young, both = results.recommendations["optimal_interval"]
     for optimum, age in ((old, 2000), (young, 500)):

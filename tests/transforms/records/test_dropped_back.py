@@ -69,13 +69,27 @@ def test_a_row_left_as_it_is_stays_rejected(site, row):
 
 def test_a_correction_that_is_wrong_too_is_tried_again_and_a_row_can_be_discarded(site):
     site.run(removals=BAD)
-    drop_back(site, {"removed_date": "2024-02-31"}, {"discard": "yes"}, name="removals-first.xlsx")
+    drop_back(site, {"removed_date": "2024-02-31"}, {"decision": "discard"}, name="removals-first.xlsx")
     rejected = site.run().rejected_rows
     assert rejected.select("file", "line").rows() == [("removals.csv", 3)]
     assert rejected["reason"][0].startswith("as corrected in removals-first.xlsx line 2, removed_date '2024-02-31'")
     drop_back(site, {"removed_date": "3 Feb 2024"}, name="removals-again.xlsx")
     results = site.run()
     assert (failures(results), results.rejected_rows.height, len(lives_of(results))) == (2, 0, 4)
+
+
+def test_a_removal_with_nothing_readable_is_a_removal_once_corrected(site):
+    site.run(removals=REMOVALS + "    P,B,2,soon,odd")
+    drop_back(site, {"removed_date": "2024-02-03", "removal_type": "U"})
+    assert failures(site.run()) == 2
+
+
+def test_a_row_that_is_right_as_it_stands_is_accepted(site):
+    site.run(removals="P/N,A/C,removed_date,TTY,remark\nP,A,2024-01-10,U,worn\nP,B,2024-01-10,U,leaks, and is worn")
+    drop_back(site, {"decision": "ok"})
+    assert "decision must be accept, discard or blank" in site.run().rejected_rows["reason"].item()
+    drop_back(site, {"decision": "accept"})
+    assert failures(site.run()) == 2
 
 
 def test_a_corrected_leg_joins_the_other_legs_of_its_day_whatever_the_exports_units(site):
@@ -91,7 +105,7 @@ def test_a_corrected_leg_joins_the_other_legs_of_its_day_whatever_the_exports_un
 def test_of_two_conflicting_rows_one_is_discarded(site):
     site.write("removals-other.csv", REMOVALS.replace("unscheduled", "scheduled") + "    P,B,7,2024-01-10,scheduled")
     site.run()
-    rows = drop_back(site, {"discard": "x"})
+    rows = drop_back(site, {"decision": "Discard"})
     assert [row["removal_type"] for row in rows] == ["scheduled", "unscheduled"]
     results = site.run()
     assert (failures(results), results.rejected_rows.height) == (1, 0)

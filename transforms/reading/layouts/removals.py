@@ -12,6 +12,7 @@ from transforms.reading.typed import unread
 col = pl.col
 #: A removal date from this year on stands for "not yet".
 PLACEHOLDER_YEAR = 2099
+_SAYS_REMOVED = ("removed_date", "removal_type")
 _UNIT_ON = ("part_number_on", "serial_number_on")
 
 
@@ -56,6 +57,7 @@ def _events(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
         & col(unread("installed_date")).is_null()
     )
     rows = rows.with_columns(
+        col(unread("event")).fill_null(pl.when(untold).then(pl.lit(""))),
         col("reason").fill_null(
             pl.when(untold)
             .then(pl.lit("event is blank; say whether the unit was installed or removed"))
@@ -92,7 +94,9 @@ def settle(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]]:
     rows = _events(rows, table)
     not_yet = (col("removed_date").dt.year() >= PLACEHOLDER_YEAR) & col("removal_type").is_null()
     removed = pl.coalesce(
-        "removed", pl.when(not_yet).then(False), pl.any_horizontal(col("removed_date", "removal_type").is_not_null())
+        "removed",
+        pl.when(not_yet).then(False),
+        pl.any_horizontal(col(*_SAYS_REMOVED, *map(unread, _SAYS_REMOVED)).is_not_null()),
     )
     rows = rows.with_columns(removed=removed)
     stated = table.cells["removed"].is_not_null() | table.cells["event"].is_not_null() | rows["from_event"]
