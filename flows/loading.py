@@ -8,7 +8,7 @@ import polars as pl
 
 from flows.inbox import ChangingError, InboxFile, scan
 from flows.job import Job
-from schemas.catalogue import KINDS
+from schemas.catalogue import KINDS, UTILISATION
 from schemas.codes import Blocks
 from schemas.errors import CutShortError, OnwingError
 from schemas.notices import gathered, notice
@@ -26,6 +26,13 @@ _DIGEST_CHARACTERS = 12
 def _names(entry: str, name: str, digest: str) -> bool:
     """Whether an entry of `withdrawn` means this version of this file."""
     return entry == name or (len(entry) >= _DIGEST_CHARACTERS and digest.startswith(entry.lower()))
+
+
+def _was_cut(data: bytes, size: int | None, digest: str) -> bool:
+    """Whether the version of that size and digest was the start of these bytes, and ended within a row."""
+    if not size or set(data[size - 1 : size + 1]) & set(b"\r\n"):
+        return False
+    return sha256(data[:size]).hexdigest() == digest
 
 
 def _store_file(store: Store, file: InboxFile, known: pl.DataFrame, run_id: int, job: Job) -> None:
@@ -46,15 +53,22 @@ def _store_file(store: Store, file: InboxFile, known: pl.DataFrame, run_id: int,
     if last:
         ids = previous["file_id"].to_list()
         rows, taken_over = carry_over(rows, store.rows(file.kind, ids), file.kind)
-        # A file that has only grown has all that it had, and its last row then may have been half a row.
-        grown = last["size"] is not None and sha256(data[: last["size"]]).hexdigest() == last["digest"]
-        store.supersede(file.kind, ids, None if same_bytes or grown else taken_over)
+        store.supersede(
+            file.kind, ids, None if same_bytes or _was_cut(data, last["size"], last["digest"]) else taken_over
+        )
     store.append(f"{file.kind.name}_rows", rows)
     about = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": len(data)}
     about |= {"reading_rules": rules, "name_date": date_in(file.name)}
     for file_id, sheet in sheets.items():
-        own = {"sheet": sheet.sheet, "rows_read": sheet.rows.height, "header": sheet.header, "remarks": sheet.remarks}
-        types = {"name_date": pl.Date(), "sheet": pl.String(), "remarks": pl.List(pl.String)}
+        own: dict[str, object] = {
+            "sheet": sheet.sheet,
+            "rows_read": sheet.rows.height,
+            "header": sheet.header,
+            "remarks": sheet.remarks,
+        }
+        days = sheet.rows["date"] if file.kind is UTILISATION else pl.Series()
+        own["first_day"] = days.min() if days.drop_nulls().n_unique() > 1 else None
+        types = {"name_date": pl.Date(), "first_day": pl.Date(), "sheet": pl.String(), "remarks": pl.List(pl.String)}
         store.append("files", pl.DataFrame([about | own | {"file_id": file_id}], schema_overrides=types), run_id)
         for table, frame in (("row_notes", sheet.notes), ("skipped_rows", sheet.skipped)):
             if frame.height:
@@ -138,11 +152,12 @@ def load_inbox(store: Store, run_id: int, job: Job) -> None:
     notices = [*_store_inbox(store, found, run_id, job), *_withdraw(store, withheld, job)]
 
     files = _remembered(store).with_columns(in_inbox=col("latest") & col("name").is_in([file.name for file in found]))
-    about = ("file_id", "name", "name_date", "run_id", "rows_read", "latest", "in_inbox", "withdrawn")
+    about = ("file_id", "name", "name_date", "first_day", "run_id", "rows_read", "latest", "in_inbox", "withdrawn")
     stored = Stored(
         {name: store.rows(kind) for name, kind in KINDS.items()},
         {name: store.amendments(kind) for name, kind in KINDS.items()},
         files.select(*about, file="label"),
+        store.moved(),
     )
     resolution = resolve(stored, job.today, job.settings)
     store.replace("set_aside", resolution.set_aside)

@@ -85,12 +85,18 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
         file_id=pl.int_range(pl.len(), dtype=pl.Int32),
         name="file",
         name_date=pl.lit(None, pl.Date),
+        first_day=pl.lit(None, pl.Date),
         run_id=1,
         latest=True,
         in_inbox=True,
         withdrawn=False,
     )
-    stored = Stored({name: frame.with_columns(since_run=1) for name, frame in rows.items()}, {}, files)
+    stored = Stored(
+        {name: frame.with_columns(since_run=1) for name, frame in rows.items()},
+        {},
+        files,
+        files.select("file_id", line=0).clear(),
+    )
     resolution = resolve(stored, datetime.now(UTC).date(), settings)
 
     aside = resolution.set_aside.filter(col("file_id") > 0)

@@ -158,7 +158,9 @@ UTILISATION = Kind(
 )
 
 #: Words that make a part or serial header that of the unit taken off, or of the unit put on.
-SIDES = {"": spellings("off, removed, out, old"), "_on": spellings("on, installed, fitted, in, new")}
+SIDES = {"": spellings("off, removed"), "_on": spellings("on, installed, fitted")}
+#: The same, but only as a pair: alone, an old part number is just one that was superseded.
+PAIRED_SIDES = (("old", "new"), ("out", "in"))
 _TYPE_ASSUMED = Column("type_assumed", Type.FLAG, "The source had no removal_type, so it was read as unscheduled")
 _UNIT_ON = (
     Column("part_number_on", Type.TEXT, "The part put on in its place; blank is the same part"),
@@ -266,7 +268,7 @@ REMOVALS = Kind(
             "event",
             Type.CODE,
             "What happened, in an event log",
-            fallbacks=spellings("transaction type, event type, on/off"),
+            fallbacks=spellings("transaction type, event type, on/off, R/I, I/R"),
             vague=spellings("transaction, action, movement, status, type"),
             codes=codes.EVENTS,
         ),
@@ -351,6 +353,7 @@ MPD = Kind(
             "The MSG-3 code, such as DET or DIS",
             required=True,
             fallbacks=spellings("task code, type of task, MSG-3 task type, type"),
+            vague=("task",),
         ),
         Column(
             "interval",

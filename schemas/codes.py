@@ -82,8 +82,11 @@ class Blocks(StrEnum):
 
 
 class Rule(StrEnum):
-    """The rejections that a batch check counts, under that check's name."""
+    """The causes of a row's outcome that a later step looks for. The first three are the names of batch checks."""
 
     UNKNOWN_TAIL = "unknown_tails"
     OVER_A_DAY = "over_24_hours"
     COUNTER = "counters_backwards"
+    MOVED = "moved"
+    EDITED = "edited"
+    IN_MONTHLY_TOTAL = "in_monthly_total"

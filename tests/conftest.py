@@ -1,3 +1,8 @@
+import os
+
+# The frames here are so small that polars is quicker on one thread. The commands that the tests start use them all.
+os.environ["POLARS_MAX_THREADS"] = "1"
+
 import pytest
 from hypothesis import settings
 

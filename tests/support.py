@@ -133,7 +133,9 @@ def counts(results, kind="removals"):
 
 def command(*words, cwd=None, **env):
     """The installed command, in a process of its own."""
-    clean = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "ONWING_"))}
+    clean = {
+        name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "ONWING_", "POLARS_"))
+    }
     program = Path(sys.executable).with_name("onwing")
     return subprocess.run(
         [program, *map(str, words)], cwd=cwd, env=clean | env, capture_output=True, text=True, timeout=400

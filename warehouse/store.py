@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from schemas.catalogue import REMOVALS, STAY_COLUMNS
+from schemas.codes import Rule
 from schemas.columns import Kind
 from schemas.site import Site
 from warehouse.connections import Connection, writing
@@ -16,6 +17,7 @@ from warehouse.staging import staged
 #: What a rejected-rows file calls a row. The same text in tomorrow's export is the same row.
 _ROW_ID = "'r' || left(md5(raw), 12) || '-' || row_number() over (partition by file_id, raw order by line)"
 #: An earlier version with records of its own was rolled over, not corrected, so its rejected rows are still missing.
+#: A removal may be a failure, so it is missing until something shows that it is not.
 _REJECTED = f"""
     with rolled_over as (
         select distinct files.name, run_id
@@ -31,7 +33,8 @@ _REJECTED = f"""
     join store.set_aside as aside using (file_id, line)
     left join store.row_notes using (file_id, line)
     join store.sources as files using (file_id)
-    where aside.outcome = 'rejected' and (files.latest or (files.name, files.run_id) in (from rolled_over))
+    where aside.outcome = 'rejected'
+        and ('{{kind}}' = 'removals' or files.latest or (files.name, files.run_id) in (from rolled_over))
     order by file, line
 """
 _AMENDMENTS = f"""
@@ -121,6 +124,10 @@ class Store:
         shown += ", file_id, files.label as file, line" if traced else ""
         return self._frame(f"select {shown} from {source} join store.sources as files using (file_id)")
 
+    def moved(self) -> pl.DataFrame:
+        """The removal rows that the last run took to be corrected by one on another day."""
+        return self._frame("select file_id, line from store.set_aside where rule = ?", [Rule.MOVED.value])
+
     def logged(self) -> pl.DataFrame:
         """For each tail, whether its log has `flying`, and counter `readings`."""
         return self._frame(
@@ -129,7 +136,7 @@ class Store:
         )
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
-        """The rejected rows that no later version of their file has corrected, with what could be read of them."""
+        """The rejected rows that a later version of their file may not have corrected, as far as they were read."""
         return self._frame(_REJECTED.format(kind=kind.name, columns=_columns(kind)))
 
 

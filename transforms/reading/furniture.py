@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from schemas.catalogue import MPD, PARTS, REMOVALS
+from schemas.catalogue import INTERVAL_COLUMNS, MPD, PARTS, REMOVALS, UTILISATION
 from schemas.columns import Kind, Type, plain
 from schemas.errors import refusal
 from transforms.reading.cells.dates import looks_like_a_date
@@ -16,18 +16,23 @@ from transforms.reading.headers import Header
 
 TOTAL = "a total"
 SKIPPED_SCHEMA = pl.Schema({"line": pl.Int64, "reason": pl.String, "raw": pl.String})
-_TOTALS = r"(?:(?:grand|sub|fleet)[ -]?)?(?:totals?|totale|totaal|summe|gesamt|sum)"
+_TOTALS = r"(?:(?:grand|sub|fleet)[ -]?)?(?:totals?|totale|totaal|summe|gesamt|sum|(?:gesamt)?ergebnis)"
 _ONLY_TOTAL = re.compile(rf"(?i)(?:{_TOTALS}|average|count)(?: (?:rows|records|removals|tasks|parts))?[:. ]*[0-9,]*")
+_DAYS_TOTAL = re.compile(r"(?i)(?:[a-z/]+ )?(?:sub-?)?(?:totals?|summe|gesamt|ergebnis)(?: for .*)?:?")
 _NAMED_TOTAL = re.compile(rf"(?i){_TOTALS}[ :].*|.* {_TOTALS}:?")
 _FOOTER = re.compile(
     r"(?is)\W*(?:page \d+\b.*|end of \w+.*|[0-9,]+ (?:rows?|records?)\b.*|(?:generated|printed|exported|created|run"
     r"|report (?:date|run|generated))\b.*|(?:notes?|source|legend|remarks?) ?\d*:.*|(?:confidential|copyright)\b.*)"
-    r"|(?:[#*]+ |©|```).*"
+    r"|(?:[#*]+ |©|```|completion time:|applied filters:|no (?:records?|rows|data)\b).*"
 )
 _CHAPTER = re.compile(r"(?is)(?:ATA|chapter|ch\.|section|zone)\W*(?:chapter\W*)?\d+(?:-\d\d)?(?:\W+[^\d]*)?")
 _NUMBERED_TITLE = re.compile(r"\d\d(?:-00)*\s*[-\u2013\u2014:.]?\s+[^\W\d]{3}[^\d;|\t]*")
 _TITLE = re.compile(r"[^\d;|\t]*[^\W\d]{4}[^\d;|\t]*")
 _KEYS = ("tail", "part_number", "task", "date", "month", "day")
+
+
+def _interval_places(places: Mapping[str, int]) -> set[int]:
+    return {places[name] for name in ("interval", "threshold", *INTERVAL_COLUMNS) if name in places}
 
 
 def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind: Kind) -> str | None:
@@ -37,10 +42,14 @@ def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind:
         return "a ruled line"
     keys = [cells[places[name]] for name in _KEYS if places.get(name, len(cells)) < len(cells)]
     total = any(_ONLY_TOTAL.fullmatch(key) or _NAMED_TOTAL.fullmatch(key) for key in keys)
+    # A day's total in a log of legs has a tail and a date, and would double that day's flying.
+    total = total or (kind is UTILISATION and any(map(_DAYS_TOTAL.fullmatch, filled)))
     if total or (not whole and _ONLY_TOTAL.fullmatch(filled[0])):
         return None if kind is REMOVALS and any(map(looks_like_a_date, filled)) else TOTAL
     if len(filled) <= (1 if whole else 3) and _FOOTER.fullmatch(text):
         return "a footer or note"
+    if kind is MPD and any(cell for place, cell in enumerate(cells) if place in _interval_places(places)):
+        return None  # 24 MONTHS is a limit, however like a chapter it looks
     numbered = (len(filled) == 1 or kind is MPD) and _NUMBERED_TITLE.fullmatch(text)
     titled = kind is MPD and len(filled) == 1 and text in (cells[0], *keys) and _TITLE.fullmatch(text)
     if len(filled) <= 2 and (not whole or kind is PARTS) and (_CHAPTER.fullmatch(text) or numbered or titled):
@@ -64,7 +73,9 @@ def furniture(rows: pl.DataFrame, header: Header, places: Mapping[str, int], kin
         for key in keys
     )
     figures = {places[name] for name in places if name in kind.readable and kind.readable[name].type == Type.NUMBER}
-    suspects = rows.with_columns(whole=whole).filter(~pl.col("whole") | pl.any_horizontal(odd)).drop_nulls("fields")
+    anywhere = pl.col("raw").str.contains("(?i)total|summe|gesamt|ergebnis")
+    suspects = rows.with_columns(whole=whole).filter(~pl.col("whole") | anywhere | pl.any_horizontal(odd))
+    suspects = suspects.drop_nulls("fields")
 
     skipped = []
     for line, raw, fields, is_whole in suspects.select("line", "raw", "fields", "whole").iter_rows():

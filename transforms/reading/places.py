@@ -14,7 +14,7 @@ from transforms.reading.headers import Header
 from transforms.reading.vocabulary import FALLBACK, MAPPED, VAGUE
 
 #: Columns that are known by these values under any header: to miss one would turn every row into a failure.
-_TELLING_VALUES = {"removal_type": r"(?i)^(un\W?)?sch", "event": r"(?i)^(inst|rem|on$|off$)"}
+_TELLING_VALUES = {"removal_type": (r"(?i)^(un\W?)?sch", 0.5), "event": (r"(?i)^(inst|rem|(on|off|in|out|i|r)$)", 0.9)}
 
 
 def missing_from(names: set[str], kind: Kind) -> list[str]:
@@ -53,6 +53,11 @@ def place_columns(
         ]
         claims += [(*meaning, place) for meaning in fitting or (each for each in meanings if each.rank < VAGUE)]
 
+    # Boeing's `Task` holds the type, beside another column with the number.
+    typed = {place for _, name, place in claims if name == "task_type"}
+    if any(name == "task" and place not in typed for _, name, place in claims):
+        claims = [claim for claim in claims if claim[1] != "task" or claim[2] not in typed]
+
     places: dict[str, int] = {}
     ranks: dict[str, int] = {}
     remarks = []
@@ -70,18 +75,20 @@ def place_columns(
 
     if kind is REMOVALS and ROW_ID not in places:
         if "removed_date" in places:
-            places.pop("event_date", None)
             # A status beside a removal date is the unit's today, and may be "installed" on another aircraft.
-            if ranks.get("event", MAPPED) >= VAGUE:
+            if "event" in places and (ranks["event"] >= VAGUE or not fits("event", places["event"])):
                 del places["event"]
+            if "event" not in places:
+                places.pop("event_date", None)
         if "event" in places and "event_date" not in places and not fits("event", places["event"]):
             del places["event"]
         sought = {"removal_type", *(["event"] if "event_date" in places else [])} - places.keys()
         for name in sorted(sought):
             for place in sorted(set(range(len(labels))) - set(places.values())):
-                telling = values_at(place).drop_nulls().str.contains(_TELLING_VALUES[name])
+                pattern, share = _TELLING_VALUES[name]
+                telling = values_at(place).drop_nulls().str.contains(pattern)
                 ignored = any(map(header.headings[place].is_called, rules.ignore))
-                if not ignored and 2 * telling.sum() >= telling.len() > 0:
+                if not ignored and int(telling.sum()) >= share * telling.len() > 0:
                     places[name] = place
                     remarks.append(f"has {name} in '{labels[place]}', to judge by its values")
                     break

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.catalogue import KINDS, ROW_ID
+from schemas.catalogue import KINDS, OTHER_METHOD_INPUTS, ROW_ID
 from schemas.columns import Column, Kind, Type, plain
 from schemas.contracts import joined
 from schemas.errors import refusal
@@ -36,12 +36,24 @@ class _Typist:
     rules: FileSettings
     remarks: list[str]
 
+    def blanks(self, column: Column) -> str | None:
+        """What stands for a blank in a column."""
+        if self.kind.name not in KINDS:
+            return None
+        if column.type != Type.TEXT or column in OTHER_METHOD_INPUTS:
+            return values.NO_VALUE
+        if column.required or column.name not in values.JOINING:
+            return None
+        figures = [name for name, other in self.kind.readable.items() if other.type in (Type.DATE, *_NUMERIC)]
+        from_r = column.name == "family" or any((self.table.cells[name] == "NA").any() for name in figures)
+        return values.NO_NAME + ("|^NA$" if from_r else "")
+
     def texts(self, column: Column) -> pl.Series:
         texts = values.recoded(self.table.cells[column.name], self.rules.codes.get(column.name, {}))
-        if column.type == Type.TEXT or self.kind.name not in KINDS:
+        if not (pattern := self.blanks(column)):
             return texts
         words = texts.drop_nulls().unique()
-        if (words := words.filter(words.str.contains(values.NO_VALUE))).is_empty():
+        if (words := words.filter(words.str.contains(pattern))).is_empty():
             return texts
         blank = texts.is_in(words.implode()).fill_null(False)
         self.remarks.append(
@@ -160,7 +172,8 @@ def with_complaints(rows: pl.DataFrame, kind: Kind, place: str, condemn: bool = 
     for column in troubled if condemn else ():
         if rows[unread(column.name)].count() >= ROWS_THAT_CONDEMN_A_FILE and not rows[column.name].count():
             first = rows.select("line", _complaint(column)).drop_nulls().row(0)
-            raise refusal(place, first[1], f"No row has a readable {column.name}", first[0])
+            remedy = f"No row has a readable {column.name}; if the column is something else, list its header in ignore"
+            raise refusal(place, first[1], remedy, first[0])
     if not troubled:
         return rows.with_columns(unread=pl.lit(None, pl.String))
     complaints = joined([_complaint(column) for column in troubled])

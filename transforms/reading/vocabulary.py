@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from schemas.catalogue import DECISION, REMOVALS, ROW_ID, SIDES
+from schemas.catalogue import DECISION, PAIRED_SIDES, REMOVALS, ROW_ID, SIDES
 from schemas.columns import Column, Kind, Type, plain
 from schemas.reading_settings import FileSettings
 
@@ -89,9 +89,9 @@ class Meaning(NamedTuple):
     name: str
 
 
-def _sided(column: Column, side: str) -> set[str]:
+def _sided(column: Column, *words: str) -> set[str]:
     names = (column.name, *column.aliases, *column.fallbacks)
-    return {plain(form) for name in names for word in SIDES[side] for form in (name + word, word + name)}
+    return {plain(form) for name in names for word in words for form in (name + word, word + name)}
 
 
 class Vocabulary:
@@ -100,6 +100,7 @@ class Vocabulary:
         self._mapped = {name: header for name, header in rules.columns.items() if name in self.columns}
         self._meanings: dict[str, list[Meaning]] = defaultdict(list)
         self._off: dict[str, str] = {}
+        self._pairs: list[tuple[str, set[str], set[str]]] = []
         for column in self.columns.values():
             for rank, spellings in (
                 (OWN, (column.name, *column.aliases)),
@@ -109,9 +110,11 @@ class Vocabulary:
                 for place, spelling in enumerate(dict.fromkeys(map(plain, spellings))):
                     self._meanings[spelling].append(Meaning(rank + place * (rank != OWN), column.name))
         for name in ("part_number", "serial_number") if kind is REMOVALS else ():
-            self._off |= dict.fromkeys(_sided(self.columns[name], ""), name)
-            for side in SIDES:
-                self._meanings |= {form: [Meaning(OWN, name + side)] for form in _sided(self.columns[name], side)}
+            column = self.columns[name]
+            self._off |= dict.fromkeys(_sided(column, *SIDES[""]), name)
+            for side, words in SIDES.items():
+                self._meanings |= {form: [Meaning(OWN, name + side)] for form in _sided(column, *words)}
+            self._pairs += [(name, _sided(column, off), _sided(column, on)) for off, on in PAIRED_SIDES]
         self._meanings |= {plain(name): [Meaning(OWN, name)] for name in (ROW_ID, DECISION)}
 
     def _of_one(self, heading: Heading) -> list[Meaning]:
@@ -134,6 +137,15 @@ class Vocabulary:
     def meanings(self, headings: list[Heading]) -> list[list[Meaning]]:
         """What each heading may mean. Beside `partno_off`, a plain `partno` is the part that was put on."""
         found = [self._of_one(heading) for heading in headings]
+        forms = [
+            set() if meanings else {form for form, _ in each.forms()}
+            for each, meanings in zip(headings, found, strict=True)
+        ]
+        for name, *sides in self._pairs:
+            at = [next((place for place, own in enumerate(forms) if own & side), None) for side in sides]
+            for place, side in zip(at, SIDES, strict=True):
+                if place is not None and None not in at and not any(map(headings[place].is_called, self._ignored)):
+                    found[place] = [Meaning(FALLBACK, name + side)]
         offs = {
             place: self._off[form]
             for place, heading in enumerate(headings)

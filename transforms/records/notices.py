@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from schemas.catalogue import FAMILY, FLEW, LOG_COLUMNS, REMOVALS
-from schemas.codes import Blocks
+from schemas.codes import Blocks, Rule
 from schemas.notices import blocking, how_many, notice, notices_about
 from schemas.settings import Settings
 from schemas.wording import counted
@@ -50,6 +50,43 @@ def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame
         f"(see {file} line {line}); delete them, or sort the file by date if they are legs"
     )
     return [notice("repeated_flying", message, Blocks.EXTENSION, clock) for clock in LOG_COLUMNS]
+
+
+def _unmarked_totals(log: pl.DataFrame) -> list[pl.DataFrame]:
+    """In a log of legs, a row that equals the day's others together, day after day, is their total."""
+    hours = pl.col("hours")
+    days = (
+        log.filter(STANDING, hours > 0)
+        .group_by("file", "tail", "date")
+        .agg(pl.len(), sum=hours.sum(), most=hours.max())
+    )
+    files = (
+        days.filter(pl.col("len") > 2)
+        .group_by("file")
+        .agg(pl.len(), found=((pl.col("sum") - 2 * pl.col("most")).abs() < 0.02).sum())
+    )
+    message = "in {}, one row of each day equals the others together, and its flying counts twice; delete such totals"
+    return [
+        notice("repeated_flying", message.format(file), Blocks.EXTENSION, clock)
+        for file in files.filter(pl.col("found") >= 3, 2 * pl.col("found") > pl.col("len"))["file"].sort()
+        for clock in LOG_COLUMNS
+    ]
+
+
+def _totals_below_their_days(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
+    """A total exported in the middle of its month would hide the rest of it."""
+    month = pl.col("date").dt.month_end()
+    days = log.filter(rule=Rule.IN_MONTHLY_TOTAL.value).group_by("tail", month).agg(by_day=pl.col("hours").sum())
+    short = log.filter(STANDING, "monthly").join(days, on=["tail", "date"]).sort("file", "line")
+    short = short.filter(pl.col("by_day") > (1 + settings.lives.tolerated_share) * pl.col("hours"))
+    return [
+        notice(
+            "monthly_total_low",
+            f"the days add up to more than their month's total, which is what counts, in "
+            f"{counted(short.height, 'month')} (see {file} line {line}); export the totals again",
+        )
+        for file, line in short.select("file", "line").head(1).iter_rows()
+    ]
 
 
 def _reopened_stays(removals: pl.DataFrame) -> pl.DataFrame:
@@ -112,9 +149,11 @@ def record_notices(rows: pl.DataFrame, by_kind: Mapping[str, pl.DataFrame], sett
     return [
         _changed_for_another_part(removals, by_kind["parts"]),
         _dated_by_year(by_kind["fleet"]),
-        perhaps_corrected(removals, settings.lives.vacancy_days),
+        perhaps_corrected(removals),
         *_kept_from_earlier_versions(rows),
         *_lost_flying(log, settings),
         *_repeated_flying(log, settings),
+        *_unmarked_totals(log),
+        *_totals_below_their_days(log, settings),
         _reopened_stays(removals),
     ]

@@ -47,7 +47,9 @@ def set_aside(
     )
 
 
-def give_way(rows: pl.DataFrame, pairs: pl.DataFrame, outcome: str, reason: pl.Expr | None = None) -> pl.DataFrame:
+def give_way(
+    rows: pl.DataFrame, pairs: pl.DataFrame, outcome: str, reason: pl.Expr | None = None, rule: Rule | None = None
+) -> pl.DataFrame:
     """Sets aside the first row of each pair, in favour of the second."""
     if pairs.is_empty():
         return rows
@@ -57,4 +59,6 @@ def give_way(rows: pl.DataFrame, pairs: pl.DataFrame, outcome: str, reason: pl.E
     rows = rows.join(winners, on=ROW, how="left").with_columns(
         by_file_id=pl.coalesce("by_file_id", "winner"), by_line=pl.coalesce("by_line", "its_line")
     )
-    return set_aside(rows, pl.col("winner").is_not_null(), outcome, pl.col("why")).drop("winner", "its_line", "why")
+    return set_aside(rows, pl.col("winner").is_not_null(), outcome, pl.col("why"), rule).drop(
+        "winner", "its_line", "why"
+    )

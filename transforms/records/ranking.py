@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
+from schemas.codes import Rule
 from schemas.columns import Kind
 from transforms.records.keys import UNNAMED, keyed
 from transforms.records.outcomes import (
@@ -74,12 +75,28 @@ def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
     return give_way(rows, pairs.filter(OTHER_IS_LATER, pl.col("file_id") != other("file_id")), REPLACED)
 
 
+def _drop_cut_days(rows: pl.DataFrame) -> pl.DataFrame:
+    """An export that begins at a time of day has only the last legs of its first day, and must not replace them all."""
+    edge = (pl.col("date") == pl.col("first_day")) & ~pl.col("monthly") & (pl.col("date") > pl.col("date").min())
+    edges = rows.filter(edge).select("file_id", "key").unique()
+    legs = rows.join(edges, on="key", how="semi").select("file_id", "key", leg=pl.struct("hours", "cycles").hash())
+    legs = legs.with_columns(
+        nth=pl.int_range(pl.len()).over("file_id", "key", "leg"), legs=pl.len().over("file_id", "key")
+    )
+    shared = legs.join(edges, on=edges.columns).join(legs, on=["key", "leg", "nth"], suffix=OTHER)
+    whole = shared.filter(
+        pl.col("legs") < other("legs"), pl.len().over("file_id", "key", other("file_id")) == pl.col("legs")
+    )
+    rows = rows.join(whole.select("file_id", "key", cut=True).unique(), on=edges.columns, how="left")
+    return set_aside(rows, pl.col("cut"), DUPLICATE).drop("cut")
+
+
 def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
     """A month's total already holds that month's days."""
     if not rows["monthly"].any():
         return rows
     has_total = (STANDING & pl.col("monthly")).any().over("tail", pl.col("date").dt.month_end())
-    return set_aside(rows, ~pl.col("monthly") & STATES_FLYING & has_total, DUPLICATE)
+    return set_aside(rows, ~pl.col("monthly") & STATES_FLYING & has_total, DUPLICATE, rule=Rule.IN_MONTHLY_TOTAL)
 
 
 def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
@@ -87,6 +104,8 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     sound = keyed(rows.filter(STANDING), kind)
     if kind is REMOVALS:
         sound = _drop_repeats_beyond_quantity(sound)
+    elif kind is UTILISATION:
+        sound = _drop_cut_days(sound)
     contested = sound.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
     sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested), kind)])
     if kind is REMOVALS:

@@ -3,9 +3,13 @@
 import polars as pl
 
 from schemas.catalogue import REMOVALS
+from schemas.codes import Rule
 from schemas.columns import Kind
+from transforms.records.keys import ROW, UNNAMED
+from transforms.records.outcomes import DUPLICATE, OTHER, REJECTED, STANDING, other
 
 col = pl.col
+_IDENTITY = (*REMOVALS.key, "removed_date")
 
 
 def _not_made_good(rejected: pl.DataFrame, records: pl.DataFrame, identity: list[str]) -> pl.DataFrame:
@@ -14,16 +18,57 @@ def _not_made_good(rejected: pl.DataFrame, records: pl.DataFrame, identity: list
     return rejected.filter((col("made_good_by") <= col("file_id")).fill_null(True)).drop("made_good_by")
 
 
+def with_edits(rows: pl.DataFrame) -> pl.DataFrame:
+    """Marks the rejected removals that the next version of their file has in another form.
+
+    That is a version that has lost no record, and has a new row that is the same but for the cells at fault.
+    A rejected row that is merely gone may have rolled out of the export.
+    """
+    version = ("name", "run_id")
+    gone = rows.filter(~col("latest"), (col("outcome") == REJECTED))
+    if gone.is_empty():
+        return rows
+    gone = gone.join(rows.filter(STANDING | (col("outcome") == DUPLICATE)), on=version, how="anti")
+    runs = rows.select(version).unique().sort("run_id").with_columns(next_run=col("run_id").shift(-1).over("name"))
+    new = rows.select("name", "since_run", *ROW, *_IDENTITY).rename(lambda name: name + OTHER)
+    gone = gone.join(runs, on=version).select(*ROW, "name", "next_run", "reason", *_IDENTITY)
+    pairs = pl.concat(
+        gone.join(
+            new,
+            left_on=["name", "next_run", anchor],
+            right_on=[f"{each}{OTHER}" for each in ("name", "since_run", anchor)],
+            coalesce=False,
+        )
+        for anchor in ("part_number", "tail")
+    )
+
+    def alike(name: str) -> pl.Expr:
+        shifted = col("reason").str.contains("^the row has .* fields?") & (name not in ("part_number", "tail"))
+        return col(name).is_null() | col(name).eq_missing(other(name)) | col("reason").str.contains(name) | shifted
+
+    # One new row is the correction of only one old one: the nearest, since an edit leaves rows in their places.
+    edits = pairs.filter(*map(alike, _IDENTITY)).sort((col("line") - other("line")).abs(), *ROW, other("line"))
+    edits = edits.unique(ROW, keep="first", maintain_order=True).unique([name + OTHER for name in ROW], keep="first")
+    rows = rows.join(edits.select(*ROW, edit_file_id=other("file_id"), edit_line=other("line")), on=ROW, how="left")
+    return rows.with_columns(
+        rule=pl.when(col("edit_line").is_not_null()).then(pl.lit(Rule.EDITED.value)).otherwise("rule"),
+        by_file_id=pl.coalesce("edit_file_id", "by_file_id"),
+        by_line=pl.coalesce("edit_line", "by_line"),
+    ).drop("edit_file_id", "edit_line")
+
+
 def still_missing(kind: Kind, rejected: pl.DataFrame, records: pl.DataFrame) -> pl.DataFrame:
     """Each once, however many exports repeat it. A later record with the same key makes one good.
 
-    So does a later removal of the same unit and position with one of the same two dates.
+    So does a later removal of the same unit and position with one of the same two dates. Units with neither
+    serial nor position share their installation dates, so there only the removal's counts.
     """
     rejected = rejected.sort("file_id", "line").unique("row_id", keep="last", maintain_order=True)
     if kind is not REMOVALS:
         return _not_made_good(rejected, records, list(kind.key))
-    for day in ("removed_date", "installed_date"):
-        dated = records.filter("removed", col(day).is_not_null())
+    rejected = rejected.filter(col("rule").ne_missing(Rule.EDITED.value))
+    for day, telling in (("removed_date", pl.lit(True)), ("installed_date", ~UNNAMED)):
+        dated = records.filter("removed", col(day).is_not_null(), telling)
         rejected = _not_made_good(rejected, dated, ["part_number", "tail", "position", "serial_number", day])
     return rejected
 

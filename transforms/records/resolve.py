@@ -24,6 +24,7 @@ from transforms.records.outcomes import (
     with_outcomes,
 )
 from transforms.records.ranking import ranked
+from transforms.records.rejections import with_edits
 from transforms.records.stays import paired
 
 col = pl.col
@@ -35,9 +36,11 @@ class Stored:
     rows: Mapping[str, pl.DataFrame]
     #: By kind: the rows of dropped-back files, with the rows that they correct.
     amendments: Mapping[str, pl.DataFrame]
-    #: For each sheet of each version: file_id, name, file (its label), name_date, run_id, rows_read, and whether it
-    #: is latest, in_inbox and withdrawn.
+    #: For each sheet of each version: file_id, name, file (its label), name_date, first_day, run_id, rows_read, and
+    #: whether it is latest, in_inbox and withdrawn.
     files: pl.DataFrame
+    #: file_id and line of the removals that the last run took to be corrected by one on another day.
+    moved: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,9 @@ def _outcomes(stored: Stored, today: date, settings: Settings) -> tuple[dict[str
 
     def removals(rows: pl.DataFrame) -> pl.DataFrame:
         rows = crosschecks.check_removals(crosschecks.with_aircraft(rows, fleet), today)
-        return ranked(_with_family(rows, done["parts"].filter(STANDING)), REMOVALS)
+        rows = rows.join(stored.moved.with_columns(was_moved=True), on=ROW, how="left")
+        rows = _with_family(rows.with_columns(col("was_moved").fill_null(False)), done["parts"].filter(STANDING))
+        return with_edits(ranked(rows, REMOVALS))
 
     done = {kind.name: judged(kind) for kind in (FLEET, MPD, TASK_PARTS)}
     done["parts"] = judged(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))
@@ -118,7 +123,7 @@ def resolve(stored: Stored, today: date, settings: Settings) -> Resolution:
     )
     return Resolution(
         rows.filter(~STANDING).select(*ROW, *OUTCOME_COLUMNS),
-        paired(done["removals"].filter(STANDING)),
+        paired(done["removals"]),
         _loads(rows, stored.files),
         gathered(record_notices(rows, done, settings)),
     )

@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.catalogue import STATED_FIGURES
+from schemas.codes import Rule
 from schemas.notices import notices_about
 from transforms.records.keys import UNNAMED
 from transforms.records.outcomes import (
@@ -17,6 +18,7 @@ from transforms.records.outcomes import (
 )
 
 col = pl.col
+MOST_DAYS_MOVED = 31
 _UNIT = ("part_number", "tail", "serial_number")
 _FACTS = ("position", "installed_date", "stated_type", "finding", *STATED_FIGURES)
 _DAY = pl.coalesce("removed_date", "installed_date")
@@ -76,18 +78,39 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
     return give_way(give_way(rows, poorer.filter(adds, OTHER_IS_LATER), REPLACED), poorer, DUPLICATE)
 
 
-def _moved_to_another_day(rows: pl.DataFrame) -> pl.DataFrame:
-    """A later export that covers a record's day has it no more, and has the unit's like event on another day."""
+def _days_apart(rows: pl.DataFrame) -> pl.DataFrame:
+    """Pairs of like events of one unit, the second from a later export that lacks the first."""
     dated = rows.filter(_KEYED_BY_DAY).with_columns(day=_DAY).drop_nulls("day")
-    pairs = _pairs(dated, *_UNIT, "position", "removed").filter(col("since_run") < other("since_run"))
-    if (pairs := _not_in_the_others_file(pairs, rows)).is_empty():
+    close = (other("day") - col("day")).dt.total_days().abs() <= MOST_DAYS_MOVED
+    return _pairs(dated, *_UNIT, "position", "removed").filter(close, col("since_run") < other("since_run"))
+
+
+def _is_full_export(pairs: pl.DataFrame, rows: pl.DataFrame) -> bool:
+    """Whether the file that has the second row of each pair repeats all else that was known of its days."""
+    own = rows.filter(file_id=pairs[f"file_id{OTHER}"][0])
+    first, last = own.select(first=_DAY.min(), last=_DAY.max()).row(0)
+    known = rows.filter(
+        STANDING,
+        _DAY.is_between(first, last),
+        col("since_run") < pairs[f"since_run{OTHER}"].min(),
+        *(col(name).is_in(own[name].implode()) for name in ("tail", "part_number")),
+    )
+    lacking = known.join(own, on="key", how="anti")
+    return known.height > lacking.height and set(lacking["key"]) == set(pairs["key"])
+
+
+def _moved_to_another_day(rows: pl.DataFrame) -> pl.DataFrame:
+    """A record's only date was corrected. Since a unit can also come off twice, this takes a full export to show.
+
+    A rolling export soon stops showing it, so a row that `was_moved` stays so while its counterpart counts.
+    """
+    if (pairs := _not_in_the_others_file(_days_apart(rows), rows)).is_empty():
         return rows
-    # An export shows how far back it reaches by the records that it repeats.
-    repeats = rows.filter((col("outcome") == DUPLICATE) | (col("since_run") < col("run_id")))
-    reach = repeats.group_by(col("file_id").name.suffix(OTHER)).agg(reach=_DAY.min(), until=_DAY.max())
-    covered = col("day").is_between("reach", "until") | (other("day") < col("reach"))
-    rewritten = (col("name") == other("name")) & (col("day") >= col("reach"))
-    return give_way(rows, pairs.join(reach, on=f"file_id{OTHER}").filter(covered | rewritten), REPLACED)
+    moved = [pairs.filter("was_moved")]
+    pairs = pairs.filter(~col("was_moved")).join(moved[0], on=f"key{OTHER}", how="anti")
+    one_for_one = pairs.filter(col("key").is_unique(), other("key").is_unique())
+    moved += [same for same in one_for_one.partition_by(f"file_id{OTHER}") if _is_full_export(same, rows)]
+    return give_way(rows, pl.concat(moved), REPLACED, rule=Rule.MOVED)
 
 
 def once_each(rows: pl.DataFrame) -> pl.DataFrame:
@@ -95,11 +118,9 @@ def once_each(rows: pl.DataFrame) -> pl.DataFrame:
     return _moved_to_another_day(_same_day(rows))
 
 
-def perhaps_corrected(rows: pl.DataFrame, days: int) -> pl.DataFrame:
+def perhaps_corrected(rows: pl.DataFrame) -> pl.DataFrame:
     """What `once_each` could not tell from a second removal counts twice, and is said."""
-    undated = rows.filter(_KEYED_BY_DAY, "removed").with_columns(day=_DAY)
-    close = (other("day") - col("day")).dt.total_days().abs() <= days
-    pairs = _pairs(undated, *_UNIT, "position").filter(close, col("since_run") < other("since_run"))
+    pairs = _days_apart(rows.filter("removed"))
     return notices_about(
         pairs.drop("aircraft_type").sort("file", "line").unique("family", keep="first", maintain_order=True),
         "removed_twice",

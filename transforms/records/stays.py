@@ -4,6 +4,7 @@ import polars as pl
 
 from schemas.catalogue import STAY_COLUMNS
 from transforms.records.keys import PUTS_ONE_ON, ROW, UNNAMED
+from transforms.records.outcomes import DUPLICATE, STANDING
 
 col = pl.col
 _UNIT = ("part_number", "tail", "position", "serial_number")
@@ -11,7 +12,9 @@ _OPEN = ~col("removed") & col("installed_date").is_not_null()
 
 
 def _with_units_put_on(rows: pl.DataFrame) -> pl.DataFrame:
-    put_on = rows.filter("removed", PUTS_ONE_ON).select(
+    # A change that gave way to a fuller row of another layout still says which unit was put on.
+    counts = STANDING | ((col("outcome") == DUPLICATE) & col("by_line").is_not_null())
+    put_on = rows.filter(counts, "removed", PUTS_ONE_ON).select(
         *ROW,
         "file",
         "tail",
@@ -25,7 +28,7 @@ def _with_units_put_on(rows: pl.DataFrame) -> pl.DataFrame:
         type_assumed=False,
         from_event=True,
     )
-    return pl.concat([rows, put_on.drop_nulls("installed_date")], how="diagonal")
+    return pl.concat([rows.filter(STANDING), put_on.drop_nulls("installed_date")], how="diagonal")
 
 
 def _new_installations(events: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
@@ -68,7 +71,7 @@ def _installed_first(events: pl.DataFrame) -> pl.DataFrame:
 
 
 def paired(rows: pl.DataFrame) -> pl.DataFrame:
-    """The stays of the removal rows that count, which come with their file, family and quantity."""
+    """The stays of the removal rows that count. Rows come with their outcome, file, family and quantity."""
     rows = _with_units_put_on(rows)
     is_event = _OPEN & col("from_event")
     if rows.select(is_event.any()).item():

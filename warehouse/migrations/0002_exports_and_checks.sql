@@ -1,12 +1,24 @@
 -- A workbook with several sheets of data has a row in store.files for each. They share name, digest and run_id.
 alter table store.files add column sheet varchar;
 alter table store.files add column size bigint;
+-- Of a log of several days. A rolling export may have only the last legs of that day.
+alter table store.files add column first_day date;
 alter table store.files add column withdrawn boolean default false;
 
 alter table store.fleet_rows add column year_only boolean default false;
 alter table store.removals_rows add column from_event boolean default false;
 alter table store.removals_rows add column part_number_on varchar;
 alter table store.removals_rows add column serial_number_on varchar;
+
+-- Fillers are blanks and 1.0 is position 1, so that the next export's rows still have the keys of these.
+update store.removals_rows set
+    serial_number = if(regexp_full_match(serial_number, '(?i)n/a|null|none|nan|\\n|-+|unk|unknown|nsn|tb[ad]'), null, serial_number),
+    position = if(
+        regexp_full_match(position, '(?i)n/a|null|none|nan|\\n|-+|unk|unknown|nsn|tb[ad]'),
+        null,
+        regexp_replace(position, '^([0-9]+)\.0+$', '\1')
+    )
+where serial_number is not null or position is not null;
 
 -- One row adds to a stored row: its texts that were not understood, as JSON; or the rejected row that it corrects.
 create table store.row_notes (
@@ -16,7 +28,7 @@ create table store.row_notes (
 -- One row is a line that is not data, such as a title or a total, in the latest version of a file.
 create table store.skipped_rows (file_id integer not null, line bigint not null, reason varchar not null, raw varchar);
 
--- `rule` names a rejection that a batch check counts. The other two point to the row that counts instead.
+-- `rule` names the causes that a later step looks for. The other two point to the row that counts instead.
 alter table store.set_aside add column rule varchar;
 alter table store.set_aside add column by_file_id integer;
 alter table store.set_aside add column by_line bigint;

@@ -76,5 +76,5 @@ join store.every_row as old_row on old_row.file_id = aside.file_id and old_row.l
 join store.files as old_file on old_file.file_id = aside.file_id
 left join store.every_row as new_row on new_row.file_id = aside.by_file_id and new_row.line = aside.by_line
 left join store.files as new_file on new_file.file_id = aside.by_file_id
-where aside.outcome = 'replaced'
+where aside.outcome = 'replaced' or aside.rule = 'edited'
 order by new_run_id, file, old_file.sheet, run_id, aside.line;

@@ -161,3 +161,61 @@ def test_an_mpd_as_it_is_printed():
 def test_an_interval_with_its_unit_beside_it():
     rows = read("task,task_type,interval,Unit\n1,DET,600,FC\n2,DET,2C,\n3,DET,N/A,", MPD).rows
     assert rows["interval"].to_list() == ["600 FC", "2C", "N/A"]
+
+
+@pytest.mark.parametrize("word", ["Total", "Daily total", "Subtotal:", "Ergebnis"])
+def test_a_days_total_among_legs_is_no_leg(word):
+    assert len(log(f"A/C,Date,Flight,FH\nA,2024-01-01,XY1,3\nA,2024-01-01,XY2,2\nA,2024-01-01,{word},5")) == 2
+
+
+def test_a_limit_on_a_row_of_its_own_is_no_chapter():
+    rows = read("MPD Item Number,Task,Interval\n21-010,DIS,4000 FH\n,,24 MONTHS", MPD).rows
+    assert rows.select("task", "task_type", "interval").rows() == [("21-010", "DIS", "4000 FH\n24 MONTHS")]
+
+
+def test_a_day_of_the_month_under_date_and_a_counter_under_month():
+    assert log("Year,Month,Date,tail,hours\n2013,1,2,A,7")[0][1] == date(2013, 1, 2)
+    rows = read(workbook(Log=[["A/C", "Month", "TAH"], ["A", (45_292, "mmm-yy"), 900]]), UTILISATION).rows
+    assert rows["date"].item() == date(2024, 1, 31)
+
+
+def test_an_event_log_is_never_read_as_all_removals():
+    text = "P/N,A/C,Date,Direction\nP,A,2024-01-10,R\nP,A,2024-01-10,I"
+    assert read(text).rows["removed"].to_list() == [True, False]
+    assert read(text.replace(",R", ",OUT").replace(",I", ",IN")).rows["reason"].null_count() == 0
+    both = "P/N,A/C,Transaction type,Transaction date,Removal date\nP,A,INSTALL,2024-01-10,"
+    assert read(both).rows["installed_date"].item() == date(2024, 1, 10)
+
+
+def test_an_old_part_number_is_the_one_removed_only_beside_a_new_one():
+    assert read("part_number,old_part_number,tail,removed_date\nP,O,A,2024-01-10").rows["part_number"].item() == "P"
+    rows = read("Old P/N,New P/N,S/N out,S/N in,tail,date\nO,P,1.0,2.0,A,2024-01-10").rows
+    assert rows.select("part_number", "part_number_on", "serial_number", "serial_number_on").row(0) == (
+        "O",
+        "P",
+        "1",
+        "2",
+    )
+
+
+def test_a_filler_joins_no_rows():
+    assert read("part_number,family,aircraft_type\nP,NA,NULL", PARTS).rows.select("family", "aircraft_type").row(0) == (
+        None,
+        None,
+    )
+    text = "part_number,tail,serial_number,position,installed_date,removed_date\nNA,NA,NA,N/A,{},2024-01-10"
+    for installed, serial in (("", "NA"), ("NA", None)):
+        rows = read(text.format(installed)).rows
+        assert rows.select("part_number", "tail", "serial_number", "position").row(0) == ("NA", "NA", serial, None)
+
+
+def test_excels_odd_formats():
+    rows = [
+        ["P/N", "A/C", "Date on", "Date off", "TSI"],
+        ["P", "A", (1, "yyyy-mm-dd"), "2024-03-01", (123_430, r"0\:00")],
+    ]
+    assert read(workbook(Data=rows)).rows.select("reason", "installed_date", "hours_since_install").row(0) == (
+        None,
+        None,
+        1234.5,
+    )

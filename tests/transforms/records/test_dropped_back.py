@@ -124,5 +124,5 @@ def test_a_workbook_that_is_being_edited_is_never_replaced_or_deleted(site):
     (path,) = books(site)
     path.write_bytes(edited := path.read_bytes() + b" ")
     site.run()
-    site.run(removals=REMOVALS)
+    site.run(removals=REMOVALS, reload=True)
     assert (books(site), path.read_bytes()) == ([path], edited)

@@ -207,3 +207,68 @@ def test_one_nights_version_of_a_file_can_be_withdrawn(site):
 def test_a_mistyped_withdrawal_does_not_pass_unseen(site):
     site.settings('inbox.withdrawn = ["removal.csv"]')
     assert blocks(site.run())["withdrawn"] == "extension"
+
+
+@pytest.mark.parametrize(
+    ("bad", "next_version", "blocked"),
+    [
+        ("P,A,2,,2024-01-05,DEF", "P,B,6,,2024-02-20,U", True),
+        ("P,A,,,2024-01-05,DEF", "P,A,,,2024-02-20,U", True),
+        ("P,A,2,,2024-01-05,DEF", "", True),
+        ("P,A,2,,2024-01-05,DEF", "P,A,2,,2024-01-05,U", False),
+        ("P,AA,2,,2024-01-05,U", "P,A,2,,2024-01-05,U", False),
+        ("P,A,2,,soon,U", "P,A,2,,2024-01-05,U", False),
+        ("P,A,2,,,2024-01-05,U", "P,A,2,,2024-01-05,U", False),
+    ],
+)
+def test_a_rejected_removal_blocks_until_it_is_corrected_and_not_merely_gone(site, bad, next_version, blocked):
+    kept = HEAD + "P,B,5,,2024-02-05,U\n"
+    site.run(removals=kept + bad)
+    assert ("rejected_removals" in blocks(site.run(removals=kept + next_version))) == blocked
+    assert [row[2] for row in corrections(site)] == ([] if blocked else [bad])
+
+
+def test_another_unnamed_units_removal_makes_no_rejected_one_good(site):
+    site.run(removals=HEAD + "P,A,,2024-01-01,2024-01-20,odd", parts="part_number,quantity_per_aircraft\nP,2")
+    site.write("removals-2.csv", HEAD + "P,A,,2024-01-01,2024-02-25,U")
+    assert "rejected_removals" in blocks(site.run())
+
+
+def test_withdrawing_a_version_brings_back_the_rejections_of_the_one_before(site):
+    first = REMOVALS + "    P,B,2,soon,U\n"
+    site.run(removals=first)
+    site.run(removals=first + "    P,B,3,2024-03-01,U")
+    [(digest,)] = site.ask("select digest from load_history where run_id = 2")
+    site.settings(f'records_start = 2024-01-01\ninbox.withdrawn = ["{digest}"]')
+    results = site.run()
+    assert (counts(results), "rejected_removals" in blocks(results)) == ({"removals.csv": (1, 0, 1)}, True)
+
+
+@pytest.mark.parametrize("older", ["2024-01-10", "2024-02-25"])
+def test_older_history_loaded_later_erases_no_removal(site, older):
+    site.run(removals=HEAD + "P,B,7,,2024-03-01,S\nP,A,1,,2024-03-20,U")
+    site.write("removals-older.csv", f"{HEAD}P,A,1,,{older},U\nP,B,7,,2024-03-01,S")
+    assert failures(site.run()) == 2
+
+
+def test_a_corrected_date_stays_corrected_when_the_export_rolls_past_it(site):
+    first, last = "P,B,7,,2024-01-05,S\n", "P,B,8,,2024-03-01,S\n"
+    nights = [
+        first + "P,A,1,,2024-01-10,U\n" + last,
+        first + "P,A,1,,2024-01-22,U\n" + last,
+        "P,A,1,,2024-01-22,U\n" + last,
+    ]
+    assert [failures(site.run(removals=HEAD + rows)) for rows in nights] == [1, 1, 1]
+
+
+def test_an_export_that_begins_within_a_day_does_not_shorten_that_day(site):
+    legs = [f"A,2024-01-{day:02},{hours}\n" for day in range(1, 11) for hours in (3, 3, 2)]
+    for first, last in ((0, 18), (4, 24), (11, 30)):
+        results = site.run(utilisation="tail,date,hours\n" + "".join(legs[first:last]))
+    assert lives_of(results) == [(0, 80, True)]
+
+
+def test_totals_that_do_not_fit_their_rows_are_noticed(site):
+    legs = "".join(f"A,2024-01-0{day},{hours}\n" for day in (1, 2, 3) for hours in (3, 2.5, 5.5))
+    assert blocks(site.run(utilisation="tail,date,hours\n" + legs))["repeated_flying"] == "extension"
+    assert "monthly_total_low" in blocks(site.run(utilisation_months="tail,date,hours\nA,2024-01,5"))

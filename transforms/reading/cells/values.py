@@ -7,16 +7,19 @@ from datetime import date
 
 import polars as pl
 
-from schemas.code_spellings import CODE_SPELLINGS, FLAGS, SPELLINGS_BY_HEADER
+from schemas.code_spellings import CODE_SPELLINGS, FLAGS, SPELLINGS_BY_HEADER, TASK_TYPES
 from schemas.columns import Column, Type, plain
 from schemas.reading_settings import FileSettings
 from transforms.reading.cells.dates import TIME_OF_DAY, Day, looks_like_a_date
 
 #: How databases and people write that there is no number, date or code. In an identifier these are text.
 NO_VALUE = (
-    r"(?i)^(n/?a|n\.a\.?|null|none|nil|nat|\\n|[-\u2013\u2014]+|\.|"
+    r"(?i)^(n/?a|n\.[av]\.?|null|none|nil|nat|tb[adc]|\\n|[-\u2013\u2014]+|\.|"
     r"0000-00-00.*|00[./]00[./]0000|0?1/0?0/1900|00[./]01[./]1900)$"
 )
+#: In the columns that join rows, a filler would make different units one, or pool different parts. `NA` may be a code.
+NO_NAME = r"(?i)^(n/a|null|none|nan|\\n|-+|unk|unknown|nsn|tb[ad])$"
+JOINING = ("serial_number", "serial_number_on", "part_number_on", "position", "family", "aircraft_type", "part_number")
 #: What Excel leaves of a failed formula, and of a long identifier that it took for a number.
 _RUINED = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|FORMULA-WITHOUT-RESULT|#{3,})|[0-9]([.,][0-9]+)?E\+[0-9]{2})$"
 _FREE_TEXT = ("name", "description", "operator", "base", "threshold", "origin", "destination")
@@ -52,7 +55,7 @@ def read_text(texts: pl.Series, column: Column) -> pl.Series:
         texts = texts.str.replace(r'^="([^"]*)"$', "$1").str.replace(r"^'([=+\-@])", "$1").replace("", None)
     if column.name == "position":
         texts = translated(texts, _position, pl.String())
-    elif column.name == "serial_number" and texts.str.contains(r"^[0-9]+\.0$").all():
+    elif column.name.startswith("serial_number") and texts.str.contains(r"^[0-9]+\.0$").all():
         texts = texts.str.strip_suffix(".0")
     return texts if column.name in _FREE_TEXT else texts.set(texts.str.contains(_RUINED).fill_null(False), None)
 
@@ -72,7 +75,10 @@ def read_codes(texts: pl.Series, column: Column, header: str) -> pl.Series:
 
 
 def without_time(texts: pl.Series) -> pl.Series:
-    return texts.str.replace(TIME_OF_DAY, "") if texts.str.contains("[:.]").any() else texts
+    if not texts.str.contains("[:.]").any():
+        return texts
+    # A workbook's days 0 and 1, which stand for no date, come to us as durations.
+    return texts.replace(["0:00:00", "24:00:00"], "0").str.replace(TIME_OF_DAY, "")
 
 
 def is_placeholder(day: Day, column: Column) -> bool:
@@ -91,6 +97,8 @@ def share_that_fits(texts: pl.Series, column: Column, header: str, rules: FileSe
         fitting = translated(texts, looks_like_a_date, pl.Boolean())
     elif column.type in (Type.CODE, Type.FLAG):
         fitting = read_codes(texts, column, header).is_not_null()
+    elif column.name == "task_type":
+        fitting = translated(texts, lambda text: plain(text) in TASK_TYPES, pl.Boolean())
     else:
         fitting = texts.str.contains(_FEC if column.name == "fec" else "")
     return float(fitting.sum() / texts.len())

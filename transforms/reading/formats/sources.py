@@ -32,12 +32,12 @@ _LONGEST_HEADER = MEGABYTE
 
 
 def _gunzipped(data: bytes, file: str, limits: Limits) -> bytes:
-    pieces, size = [], 0
+    pieces, size, packed = [], 0, BytesIO(data)
     try:
-        with gzip.GzipFile(fileobj=BytesIO(data)) as stream:
+        with gzip.GzipFile(fileobj=packed) as stream:
             while piece := stream.read(4 * MEGABYTE):
                 pieces.append(piece)
-                limits.unpacked(size := size + len(piece), len(data))
+                limits.unpacked(size := size + len(piece), packed.tell())
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise cut_short(file, "the gzip archive is incomplete or damaged") from None
     return b"".join(pieces)

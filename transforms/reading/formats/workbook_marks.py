@@ -14,8 +14,8 @@ from transforms.reading.formats.limits import Limits
 from transforms.reading.formats.sheets import Merge
 
 NO_RESULT = "#FORMULA-WITHOUT-RESULT"
-#: A format such as 00000 or 00-00-00, which shows the number 417 as 00417.
-_PADDING = re.compile(r"0[0-]*0")
+#: A format that shows the number 417 as 00417, 04-17 or 4:17.
+_PADDING = re.compile(r"0[0:-]*0")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
@@ -37,7 +37,7 @@ def _place(letters: bytes) -> int:
 
 
 def _padding(number_format: str) -> str | None:
-    bare = re.sub(r'[\\"]', "", number_format)
+    bare = re.sub(r'[\\"]', "", number_format).lstrip("#")
     return bare if _PADDING.fullmatch(bare) else None
 
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.catalogue import ROW_ID, STATED_FIGURES
 from schemas.columns import plain
-from schemas.wording import counted
+from schemas.wording import counted, listed
 from transforms.reading.cells.values import translated
 from transforms.reading.table import Table
 from transforms.reading.typed import unread
@@ -99,6 +99,13 @@ def settle(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]]:
         pl.any_horizontal(col(*_SAYS_REMOVED, *map(unread, _SAYS_REMOVED)).is_not_null()),
     )
     rows = rows.with_columns(removed=removed)
+    overridden = rows.filter(
+        ~col("removed"), col("removed_date").dt.year() < PLACEHOLDER_YEAR, col("removal_type").is_not_null()
+    )
+    if overridden.height:
+        remarks.append(
+            f"has a removal's date and type on line {listed(overridden['line'])}, ignored since removed is no"
+        )
     stated = table.cells["removed"].is_not_null() | table.cells["event"].is_not_null() | rows["from_event"]
     rows = rows.with_columns(
         _blank(~col("removed") & (stated | not_yet.fill_null(False)), "removed_date", "removal_type", "finding")

@@ -25,7 +25,9 @@ def _month(text: str) -> str:
 def with_one_date(table: Table) -> Table:
     """Puts a year, month and day together. A month or day column that holds whole dates is the date itself."""
     headings, cells = table.headings, table.cells
-    if "date" in headings:
+    if {"year", "month", "date"} <= headings.keys() and cells["date"].str.contains("^[0-9]{1,2}$").all():
+        headings, cells = headings | {"day": headings["date"]}, cells.with_columns(day="date")
+    elif "date" in headings:
         return table
 
     def holds_dates(name: str) -> bool:
@@ -92,7 +94,11 @@ def settle(
 ) -> tuple[pl.DataFrame, list[str]]:
     """Marks the monthly totals and dates each by its month's last day. A `trusted` table says which they are."""
     remarks = _against_total(rows, table)
-    rows = rows.with_columns(monthly=(col("precision") == "month").fill_null(False))
+    # Excel stores Jan-24 as the first of January, though a counter beside it is that of the month's end.
+    firsts = plain(table.headings["date"].name) in ("month", "period") and rules.period in ("auto", "month")
+    rows = rows.with_columns(
+        monthly=(col("precision") == "month").fill_null(False) | (firsts & (col("date").dt.day() == 1).all())
+    )
     inferred = rules.period == "auto" and not trusted and _holds_monthly_totals(rows, table.headings["date"].name)
     if inferred:
         remarks.append('was read as monthly totals; if its rows are days, set period = "day" under [utilisation]')
