@@ -229,7 +229,7 @@ REMOVALS = Kind(
             "FH",
             fallbacks=spellings(
                 "TSI, time since install, time since installation, hours since installation, FH since install,"
-                "FH since installation, hours on wing, time on wing"
+                "FH since installation, hours on wing"
             ),
         ),
         Column(

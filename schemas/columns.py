@@ -38,7 +38,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     #: Headers that serve where there is no better, best first.
     fallbacks: tuple[str, ...] = ()
-    #: Headers that could mean anything, and serve only if most values below them fit.
+    #: Headers that could mean anything, and serve only if the values below them fit.
     vague: tuple[str, ...] = ()
     codes: tuple[str, ...] = ()
 

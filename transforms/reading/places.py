@@ -5,7 +5,7 @@ from collections.abc import Callable
 import polars as pl
 
 from schemas.catalogue import KINDS, REMOVALS, ROW_ID
-from schemas.columns import Kind
+from schemas.columns import Kind, Type
 from schemas.errors import OnwingError, refusal
 from schemas.reading_settings import FileSettings
 from schemas.wording import listed
@@ -42,8 +42,10 @@ def place_columns(
     """Where each of our columns stands, and remarks on the choices made."""
     labels = [heading.label for heading in header.headings]
 
-    def fits(name: str, place: int, share: float = 0.5) -> bool:
-        return share_that_fits(values_at(place), kind.readable[name], labels[place], rules) >= share
+    def fits(name: str, place: int) -> bool:
+        column = kind.readable[name]
+        enough = 0.1 if column.type == Type.DATE else 0.5  # a text may look like a code by chance, but not like a date
+        return share_that_fits(values_at(place), column, labels[place], rules) >= enough
 
     claims = []
     for place, meanings in enumerate(header.meanings):

@@ -57,7 +57,8 @@ def _installed_first(events: pl.DataFrame) -> pl.DataFrame:
         .agg(
             col("family", "quantity").first(),
             net=(1 - 2 * col("removed").cast(pl.Int64)).sum(),
-            logged=col("from_event").all(),
+            # One row that takes a unit off and puts it on again leaves no doubt of the order.
+            logged=col("from_event").all() & (col("serial_number_on") == col("serial_number")).any().not_(),
         )
         .sort("day")
     )

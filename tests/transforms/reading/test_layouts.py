@@ -39,7 +39,7 @@ def test_other_hours_are_never_flight_hours(header):
 
 
 def test_a_units_own_time_since_new_is_not_its_stay():
-    rows = read("P/N,A/C,Removed,TSN,TSI,Time on wing (cycles)\nP,A,2024-03-20,9000,600,320").rows
+    rows = read("P/N,A/C,Removed,TSN,TSI,Time since install (cycles)\nP,A,2024-03-20,9000,600,320").rows
     assert rows.select("removed_date", "hours_since_install", "aircraft_hours").row(0) == (date(2024, 3, 20), 600, None)
 
 

@@ -78,6 +78,11 @@ def test_on_off_changes(site):
     assert stays(site) == [("1", 1, 10), ("2", 10, 20)]
 
 
+def test_a_unit_refitted_by_one_change_had_been_on_before_it(site):
+    site.run(removals=CHANGES + "A,1,2024-01-10,P,1,,,,U\nA,1,2024-01-20,P,1,P,1,,U")
+    assert stays(site) == [("1", None, 10), ("1", None, 20), ("1", 20, None)]
+
+
 def test_a_change_to_another_part_needs_a_family(site):
     site.put(removals=CHANGES + "A,1,2024-01-10,P,1,Q,2,,MOD")
     assert blocks(site.run())["changed_for_another_part"] == "extension"
