@@ -7,8 +7,12 @@ import gzip
 import math
 from pathlib import Path
 
+import duckdb
 import pytest
+from typer.testing import CliRunner
 
+from onwing.cli.commands import app
+from tests.support import REMOVALS, failures
 from warehouse.migrate import MIGRATIONS
 
 FORMATS = sorted((Path(__file__).parent / "formats").glob("*.duckdb.gz"))
@@ -22,6 +26,8 @@ def test_each_format_has_its_warehouse():
 def test_its_records_and_history_carry_into_the_next_run(site, packed):
     (site.root / "warehouse.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
     assert site.ask("select task, verdict from recommendations") == [("1", "watch")]
+    for words in (["show", site.root], ["check", site.root / "inbox" / "removals.csv", "--site", site.root]):
+        assert CliRunner().invoke(app, list(map(str, words))).exit_code == 0
     # With the inbox emptied, the run has only the old warehouse to go on.
     results = site.run(fleet=None, parts=None, utilisation=None, removals=None)
     assert results.recommendations["optimal_interval"].item() == pytest.approx(
@@ -34,3 +40,11 @@ def test_its_records_and_history_carry_into_the_next_run(site, packed):
         (2, 1),
     ]
     assert site.ask("select run_id, kind from alerts") == [(1, "safety_review")]
+
+
+def test_a_filler_stored_in_format_1_is_the_same_record_in_the_next_export(site):
+    (warehouse := site.root / "warehouse.duckdb").write_bytes(gzip.decompress(FORMATS[0].read_bytes()))
+    with duckdb.connect(warehouse) as connection:
+        connection.execute("update store.removals_rows set serial_number = 'N/A', position = '1.0' where line = 2")
+    again = REMOVALS.replace("serial_number", "serial_number,position").replace("A,1,", "A,N/A,1.0,")
+    assert failures(site.run(removals=None, removals_again=again)) == 1

@@ -137,7 +137,9 @@ def _dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
         fleet.filter(STANDING, "year_only").group_by("aircraft_type").len().with_columns(clock=pl.lit("DY")),
         "in_service_year_only",
         pl.format(
-            "only the year of entry into service is known for {} of type {}; give the day", "len", "aircraft_type"
+            "only the year of entry into service is known for {} aircraft of type {}; give the day",
+            "len",
+            "aircraft_type",
         ),
         blocking(Blocks.EXTENSION),
     )
