@@ -49,6 +49,8 @@ def _measure_files(store: Store, missing: Mapping[str, pl.DataFrame], run_id: in
     files = store.table("sources")
     loads, earlier = (store.table("loads", run).join(files, on="file_id") for run in (run_id, run_id - 1))
     rejected = pl.concat(rows.select("file_id", "line", "reason") for rows in missing.values())
+    later = pl.col("date") > job.as_of if job.as_of else pl.lit(False)
+    missing = {**missing, "utilisation": missing["utilisation"].filter(~later.fill_null(False))}
     return together(
         [
             of_new_files(loads, earlier, rejected, job.settings),

@@ -12,6 +12,7 @@ from flows.loading import load_inbox
 from schemas.catalogue import FLEET, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.notices import gathered
 from transforms.fitting.models import fit_all
+from transforms.intervals import lost_rows
 from transforms.intervals.alerts import new_alerts
 from transforms.intervals.recommend import recommend
 from transforms.intervals.tasks import about_tasks, read_tasks
@@ -82,9 +83,17 @@ def fit_models(job: Job) -> None:
 def judge_tasks(job: Job) -> None:
     with open_store(job.site) as store:
         run_id = _this_run(store)
-        mpd = every_task(store.records(MPD, traced=True), store.rejected(MPD))
-        fleet, links = store.records(FLEET), store.records(TASK_PARTS)
-        tasks = list(read_tasks(mpd, links, store.table("members"), store.table("fitments"), fleet, job.settings))
+        listed, rejected = store.records(MPD, traced=True), store.rejected(MPD)
+        mpd, links = every_task(listed, rejected), store.records(TASK_PARTS, traced=True)
+        lost = lost_rows.by_task(
+            lost_rows.about_rejected(rejected.filter(pl.col("task").is_null()), store.rows(MPD)),
+            lost_rows.about_rejected(
+                still_missing(TASK_PARTS, store.rejected(TASK_PARTS), links), store.rows(TASK_PARTS)
+            ),
+            lost_rows.about_overruled(store.overruled_tasks(run_id), listed, job.settings),
+        )
+        members, fitments = store.table("members"), store.table("fitments")
+        tasks = list(read_tasks(mpd, links, members, fitments, store.records(FLEET), job.settings, lost))
         fits, notices = store.table("fits", run_id), store.table("notices", run_id)
         advice = recommend(tasks, fits, store.table("lives"), notices, store.table("daily_use"), job.settings)
         store.append("recommendations", advice, run_id)

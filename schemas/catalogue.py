@@ -334,11 +334,14 @@ OTHER_METHOD_INPUTS = (
 
 #: For an MPD with a column for each clock: the column, its unit in an interval, and its other headers.
 INTERVAL_COLUMNS = {
-    "interval_fh": ("FH", "interval flight hours, FH interval, repeat FH"),
-    "interval_fc": ("FC", "interval cycles, interval flight cycles, FC interval, repeat FC"),
+    "interval_fh": ("FH", "interval flight hours, FH interval, repeat FH, interval hours, interval hrs"),
+    "interval_fc": ("FC", "interval cycles, interval flight cycles, interval landings, FC interval, repeat FC"),
     "interval_days": ("DY", "interval DY, repeat days"),
+    "interval_weeks": ("WK", "interval WK, repeat weeks"),
     "interval_months": ("MO", "interval MO, repeat months"),
     "interval_years": ("YR", "interval YR, interval YE, repeat years"),
+    "interval_apu": ("AH", "interval APU hours, interval AH, interval APU cycles"),
+    "interval_engine": ("EH", "interval engine hours, interval EH, interval engine cycles"),
     "interval_calendar": ("", "interval cal, calendar interval"),
 }
 

@@ -86,7 +86,7 @@ LOG_STALE = Check(
 OVERLAPS = Check("overlapping_stays", "No two units are in one position at the same time.", "overlaps", "parts")
 SILENCE = Check(
     "removals_missing",
-    "Removals do not stop for over {:g} days while flying goes on, beyond what chance explains.",
+    "Unscheduled removals do not stop for over {:g} days while flying goes on, beyond what chance explains.",
     "days",
     "types, aircraft and parts",
     lambda settings: settings.utilisation.gap_days,

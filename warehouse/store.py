@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from schemas.catalogue import REMOVALS, STAY_COLUMNS
+from schemas.catalogue import MPD, REMOVALS, STAY_COLUMNS
 from schemas.codes import Rule
 from schemas.columns import Kind
 from schemas.site import Site
@@ -25,11 +25,15 @@ _REJECTED = f"""
         left join store.set_aside using (file_id, line)
         join store.files as files using (file_id)
         where coalesce(outcome, 'duplicate') = 'duplicate' and not withdrawn
-    )
+    ),
+    rejected as (
+        select raw from store.{{kind}}_rows join store.set_aside using (file_id, line) where outcome = 'rejected'
+    ),
+    named as (select *, {_ROW_ID} as row_id from store.{{kind}}_rows semi join rejected using (raw))
     select
-        file_id, line, aside.reason, aside.rule, raw, unread, {_ROW_ID} as row_id, {{columns}},
+        file_id, line, since_run, name_date, aside.reason, aside.rule, raw, unread, row_id, {{columns}},
         files.label || if(files.latest, '', ' (as read in run ' || files.run_id || ')') as file
-    from store.{{kind}}_rows as stored
+    from named as stored
     join store.set_aside as aside using (file_id, line)
     left join store.row_notes using (file_id, line)
     join store.sources as files using (file_id)
@@ -121,8 +125,18 @@ class Store:
         shown = _columns(kind)
         if kind is REMOVALS:
             source, shown = "store.stays", ", ".join(STAY_COLUMNS)
-        shown += ", file_id, files.label as file, line" if traced else ""
+        shown += ", file_id, files.label as file, line, since_run, name_date" if traced else ""
         return self._frame(f"select {shown} from {source} join store.sources as files using (file_id)")
+
+    def overruled_tasks(self, run_id: int) -> pl.DataFrame:
+        """The sound MPD rows that another file has replaced, though theirs is still in the inbox."""
+        return self._frame(
+            f"select {_columns(MPD)}, files.label as file, line from store.mpd_rows as stored "
+            "join store.set_aside as aside using (file_id, line) join store.sources as files using (file_id) "
+            "where outcome = 'replaced' and aside.reason is null "
+            "and file_id in (select file_id from store.loads where in_inbox and run_id = ?) order by file, line",
+            [run_id],
+        )
 
     def moved(self) -> pl.DataFrame:
         """The removal rows that the last run took to be corrected by one on another day."""

@@ -31,7 +31,7 @@ _NOTE = re.compile(r"\(?\b(?:SEE )?NOTES?\b(?: \d{1,2}(?=\)| ?$))?\)?(?! \d)", r
 _THRESHOLD_FIRST = re.compile(
     r"^\s*(?:(?:T|THRESHOLD) ?:(?:(?!\bLIFE? LIM|\bNOTE)[^:])*?)?\b(?:I|R|INTERVAL|REPEAT) ?:(?![^:]*:)"
 )
-_LIFE_LIMIT = re.compile(r"\bLIFE? LIM(?:IT)?\b")
+_LIFE_LIMIT = re.compile(r"\bLIFE?[\s-]+LIM(?:IT(?:ED|S)?)?\b")
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,10 @@ class Limits:
     whichever_later: bool
     life_limit: bool
     has_note: bool
+
+
+def is_life_limit(text: str) -> bool:
+    return bool(_LIFE_LIMIT.search(text.upper()))
 
 
 def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> dict[str, float]:

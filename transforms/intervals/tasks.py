@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +13,10 @@ from schemas.catalogue import OTHER_METHOD_INPUTS
 from schemas.code_spellings import TASK_TYPES
 from schemas.columns import plain
 from schemas.notices import notice
-from schemas.settings import PolicySettings, Settings
+from schemas.settings import Settings
 from schemas.wording import listed
 from transforms.intervals.applicability import Applicability, Fleet
-from transforms.intervals.limits import Limits, read_limits
+from transforms.intervals.limits import Limits, is_life_limit, read_limits
 
 #: A family on an aircraft type.
 Subject = tuple[str, str]
@@ -67,8 +67,15 @@ def _names(cell: str | None, known: Collection[str], separators: str = r"[;,|\n]
     return [cell] if cell in known else [name.strip() for name in re.split(separators, cell) if name.strip()]
 
 
-def _lock(source: str | None, limits: Limits, policy: PolicySettings) -> str | None:
-    if limits.life_limit:
+def categories(row: Mapping[str, Any]) -> frozenset[int]:
+    stated = [row["fec"] or "", *_MRB_CATEGORIES.findall((row["source"] or "").upper())]
+    return frozenset(map(int, re.findall("[5-9]", " ".join(stated))))
+
+
+def lock_on(row: Mapping[str, Any], settings: Settings) -> str | None:
+    """Why the task in an MPD's row may be neither extended nor changed."""
+    source, policy = row["source"], settings.policy
+    if is_life_limit(f"{row['interval']} {row['threshold']}"):
         return "it is a life limit"
     if source is None:
         return None if policy.trust_blank_source else "its source is blank (state it, or set trust_blank_source)"
@@ -140,16 +147,16 @@ def read_tasks(
     fitments: pl.DataFrame,
     fleet: pl.DataFrame,
     settings: Settings,
+    lost_rows: Mapping[str, list[str]],
 ) -> Iterator[Task]:
-    """`mpd` comes from `every_task`."""
+    """`mpd` comes from `every_task`, and `lost_rows` has the doubts that rows outside it cast on a task."""
     policy, fitted_on, aircraft = settings.policy, _fitted_on(members, fitments), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _stray_links(mpd, links)}
     for row in mpd.sort("task").iter_rows(named=True):
         limits = read_limits(row["interval"] or "", settings.letter_checks)
         task_type = TASK_TYPES.get(plain(row["task_type"] or ""), (row["task_type"] or "").upper())
-        categories = [row["fec"] or "", *_MRB_CATEGORIES.findall((row["source"] or "").upper())]
-        fecs = frozenset(map(int, re.findall("[5-9]", " ".join(categories))))
+        fecs = categories(row)
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
 
         applicability = aircraft.applicability(row["applicability"])
@@ -170,9 +177,12 @@ def read_tasks(
             reliability=row["required_reliability"]
             or max(policy.required_reliability[fec] for fec in fecs or codes.FECS),
             reliability_stated=row["required_reliability"] is not None,
-            lock=_lock(row["source"], limits, policy),
+            lock=lock_on(row, settings),
             unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
-            doubts=tuple(_doubts(row, limits, applicability.strange, strays.get(plain(row["task"])))),
+            doubts=(
+                *_doubts(row, limits, applicability.strange, strays.get(plain(row["task"]))),
+                *lost_rows.get(row["task"], ()),
+            ),
             subjects=tuple(sorted(subjects)),
             applicability=applicability,
             unknown_parts=tuple(unknown),

@@ -80,7 +80,7 @@ def build_lives(records: Records, rejected: Rejected, period: Period, settings: 
     notices = [
         *coverage.about_files(records, members, period, settings),
         *coverage.about_rejections(rejected.removals, members, records.removals.height, settings),
-        coverage.about_rejected_parts(rejected.parts),
+        coverage.about_rejected_parts(rejected.parts, members),
         *about_logs(records, aircraft, counters, period, settings),
     ]
     measured = [

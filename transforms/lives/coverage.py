@@ -15,6 +15,8 @@ from transforms.lives.scope import Period, Records, days
 from transforms.records.crosschecks import latest_possible_day
 
 col = pl.col
+#: In a row that could not be split into its columns, any field may be the part number or the family.
+_FIELDS = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.strip_chars())
 
 
 def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, today: date, settings: Settings) -> Period:
@@ -90,11 +92,9 @@ def about_rejections(
 ) -> Iterator[pl.DataFrame]:
     """A rejected removal may be a failure. `rejected` has file, line, part_number and raw."""
     families = parts.select("part_number", "family").unique()
-    # In a row that could not be split into its columns, any field may be the part number.
-    fields = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.strip_chars())
     names = pl.when(col("part_number").is_in(families["part_number"].to_list())).then(pl.concat_list("part_number"))
     touched = (
-        rejected.with_columns(part_number=names.otherwise(fields))
+        rejected.with_columns(part_number=names.otherwise(_FIELDS))
         .explode("part_number")
         .join(families, on="part_number")
     )
@@ -113,9 +113,12 @@ def about_rejections(
         yield notice("rejected_removals", message, Blocks.EXTENSION)
 
 
-def about_rejected_parts(rejected: pl.DataFrame) -> pl.DataFrame:
+def about_rejected_parts(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
     """A family that has lost a member has lost that member's failures, and kept its positions."""
-    families = rejected.with_columns(family=FAMILY).drop_nulls("family")
+    pooled = parts.filter(col("family") != col("part_number"))["family"].unique().implode()
+    unreadable = col("unread").str.json_path_match("$.family").is_not_null()
+    named = pl.when(unreadable).then(pl.lit(pooled)).otherwise(_FIELDS.list.set_intersection(pl.lit(pooled)))
+    families = rejected.with_columns(family=pl.concat_list(FAMILY, named)).explode("family").drop_nulls("family")
     return notices_about(
         families.sort("file", "line").group_by("family").agg(col("file", "line").first()),
         "rejected_parts",

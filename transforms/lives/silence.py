@@ -1,4 +1,6 @@
-"""Finds times in which flying went on and removals stopped, which would look like better reliability.
+"""Finds times in which flying went on and unscheduled removals stopped, which looks like better reliability.
+
+Other removals do not end such a time, since they often come from another system or export.
 
 A quiet time is set against the same amount of flying just before and just after it. If removals came at
 a steady rate, the chance that n of them all fall on the one side is 1 in 2^n.
@@ -33,9 +35,12 @@ def _flown_by(day: Floats, observed: pl.DataFrame, counter: Counter) -> Floats:
     return np.asarray(np.interp(day, grid, totals.to_numpy()))
 
 
-def _longest_silence(removals: pl.DataFrame, day: Floats, flown: Floats, birth: int | None) -> tuple[int, int]:
-    """The days between which it lies; the same day twice if there is none. `flown` is by each of `day`."""
-    unscheduled = flown[np.isin(day, removals.filter("unscheduled")["day"].to_numpy())]
+def _longest_silence(day: Floats, flown: Floats, birth: int | None) -> tuple[int, int]:
+    """The days between which it lies; the same day twice if there is none. `flown` is by each of `day`.
+
+    Those are the first and last days watched, and between them the days with a removal.
+    """
+    unscheduled = flown[1:-1]
     begins, ends, length = flown[:-1], flown[1:], np.diff(flown)
     before = unscheduled.searchsorted(begins, "right") - unscheduled.searchsorted(begins - length, "right")
     after = unscheduled.searchsorted(ends + length, "left") - unscheduled.searchsorted(ends, "left")
@@ -49,15 +54,15 @@ def _longest_silence(removals: pl.DataFrame, day: Floats, flown: Floats, birth: 
 def _quiet_at_the_end(removals: pl.DataFrame, subject: str, needed: int) -> pl.DataFrame:
     """`removals` have `flown`, and the day and flying at which the watch on their subject ends."""
     quiet = col("closing").first() - col("flown").max()
-    beside = col("day").filter("unscheduled", col("flown") > col("flown").max() - quiet).n_unique()
+    beside = col("day").filter(col("flown") > col("flown").max() - quiet).n_unique()
     subjects = removals.group_by(subject, "aircraft_type").agg(
         since=col("day").max(),
         quiet_days=(col("closes").first() - col("day").max()) * (beside >= needed),
-        enough=col("day").filter("unscheduled").n_unique() >= needed,
+        enough=col("day").n_unique() >= needed,
     )
     name = pl.format("{} on {}", subject, "aircraft_type") if subject == "family" else col(subject)
     detail = pl.format(
-        "no removal is on record for {} after {}, though flying went on; add the missing ones",
+        "no unscheduled removal is on record for {} after {}, though flying went on; add the missing ones",
         name,
         col("since").cast(pl.Int32).cast(pl.Date),
     )
@@ -71,26 +76,21 @@ def silences(
 
     `removals` have their family and aircraft, and `observed` has each aircraft's window, type and birth.
     """
-    removals = removals.select(
-        "family",
-        "tail",
-        "aircraft",
-        "aircraft_type",
-        day=days("removed_date"),
-        unscheduled=col("removal_type") == "unscheduled",
+    removals = removals.filter(removal_type="unscheduled").select(
+        "family", "tail", "aircraft", "aircraft_type", day=days("removed_date")
     )
-    yield cannot_run(SILENCE, f"no type has removals on {AT_THE_END} days, which it takes to tell silence from chance")
+    yield cannot_run(SILENCE, f"no type has unscheduled removals on the {AT_THE_END} days needed to rule out chance")
     for (aircraft_type,), watched in observed.filter(col("closes") > col("opens")).group_by("aircraft_type"):
         first, last, birth = watched.select(col("opens").min(), col("closes").max(), col("birth").min()).row(0)
         own = removals.filter(col("day").is_between(first + 1, last), aircraft_type=aircraft_type)
         day = np.union1d(own["day"].to_numpy(), [first, last]).astype(float)
-        if day.size < AT_THE_END:
+        if day.size - 2 < AT_THE_END:
             continue
         flown = _flown_by(day, watched, counter)
-        since, until = _longest_silence(own, day, flown, birth)
+        since, until = _longest_silence(day, flown, birth)
         detail = (
-            f"no removal from type {aircraft_type} is on record between {date_of(since)} and {date_of(until)}; "
-            "add the missing ones, or keep to the complete years with records_start or --as-of"
+            f"no unscheduled removal from type {aircraft_type} is on record between {date_of(since)} and "
+            f"{date_of(until)}; add the missing ones, or keep to the complete years with records_start or --as-of"
         )
         scope = pl.DataFrame({"aircraft_type": [aircraft_type], "clock": [clock]})
         yield measured(

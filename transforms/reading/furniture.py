@@ -28,11 +28,9 @@ _FOOTER = re.compile(
 _CHAPTER = re.compile(r"(?is)(?:ATA|chapter|ch\.|section|zone)\W*(?:chapter\W*)?\d+(?:-\d\d)?(?:\W+[^\d]*)?")
 _NUMBERED_TITLE = re.compile(r"\d\d(?:-00)*\s*[-\u2013\u2014:.]?\s+[^\W\d]{3}[^\d;|\t]*")
 _TITLE = re.compile(r"[^\d;|\t]*[^\W\d]{4}[^\d;|\t]*")
+#: Text in these cells is a task's, however like a note or a chapter it looks: 24 MONTHS, or ** CMR.
+_BINDING = ("interval", "threshold", "source", "fec", "applicability", "part_number", *INTERVAL_COLUMNS)
 _KEYS = ("tail", "part_number", "task", "date", "month", "day")
-
-
-def _interval_places(places: Mapping[str, int]) -> set[int]:
-    return {places[name] for name in ("interval", "threshold", *INTERVAL_COLUMNS) if name in places}
 
 
 def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind: Kind) -> str | None:
@@ -46,10 +44,10 @@ def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind:
     total = total or (kind is UTILISATION and any(map(_DAYS_TOTAL.fullmatch, filled)))
     if total or (not whole and _ONLY_TOTAL.fullmatch(filled[0])):
         return None if kind is REMOVALS and any(map(looks_like_a_date, filled)) else TOTAL
+    if kind is MPD and any(cells[places[name]] for name in _BINDING if places.get(name, len(cells)) < len(cells)):
+        return None
     if len(filled) <= (1 if whole else 3) and _FOOTER.fullmatch(text):
         return "a footer or note"
-    if kind is MPD and any(cell for place, cell in enumerate(cells) if place in _interval_places(places)):
-        return None  # 24 MONTHS is a limit, however like a chapter it looks
     numbered = (len(filled) == 1 or kind is MPD) and _NUMBERED_TITLE.fullmatch(text)
     titled = kind is MPD and len(filled) == 1 and text in (cells[0], *keys) and _TITLE.fullmatch(text)
     if len(filled) <= 2 and (not whole or kind is PARTS) and (_CHAPTER.fullmatch(text) or numbered or titled):

@@ -97,6 +97,7 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
         ]
         named = {meaning.name for meaning, _ in best}
         sure = {meaning.name for meaning, _ in best if meaning.rank < VAGUE}
+        sure |= {name for name, stand_ins in vocabulary.kind.stand_ins if sure.intersection(stand_ins)}
         grouped = [meaning.rank for meaning, heading in best if heading.group]
         # A row above that adds to no meaning is a title.
         joined = sum(rank < UNDER_A_GROUP for rank in grouped) or -len(grouped)

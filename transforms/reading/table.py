@@ -72,10 +72,13 @@ def _fill_merged(cells: pl.DataFrame, merges: Sequence[Merge], places: Mapping[s
     # In an MPD, a row with neither task nor type goes on with the task above it.
     own_row = pl.any_horizontal(col("task", "task_type").is_not_null()) if kind is MPD else pl.lit(True)
     cells = cells.with_columns(own_row=own_row)
-    for name in places.keys() - {flown for flown, _ in LOG_COLUMNS.values()}:
+    for name in sorted(places.keys() - {flown for flown, _ in LOG_COLUMNS.values()}):
         tops = spans.filter(place=places[name]).join(cells.select(top="line", merged=name), on="top")
         cells = cells.join(tops.select("line", "merged").unique("line"), on="line", how="left", maintain_order="left")
-        cells = cells.with_columns(col(name).fill_null(pl.when("own_row").then("merged"))).drop("merged")
+        filled = pl.when("own_row", col(name).is_null()).then("merged")
+        # The raw text tells rows apart, in a rejected-rows file too.
+        raw = pl.concat_str("raw", pl.format(" [merged: {}]", filled), ignore_nulls=True)
+        cells = cells.with_columns(col(name).fill_null(filled), raw=raw).drop("merged")
     return cells.drop("own_row")
 
 

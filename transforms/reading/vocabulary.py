@@ -96,7 +96,7 @@ def _sided(column: Column, *words: str) -> set[str]:
 
 class Vocabulary:
     def __init__(self, kind: Kind, rules: FileSettings) -> None:
-        self.columns, self._ignored = kind.readable, rules.ignore
+        self.kind, self.columns, self._ignored = kind, kind.readable, rules.ignore
         self._mapped = {name: header for name, header in rules.columns.items() if name in self.columns}
         self._meanings: dict[str, list[Meaning]] = defaultdict(list)
         self._off: dict[str, str] = {}

@@ -6,16 +6,16 @@ from schemas.catalogue import REMOVALS
 from schemas.codes import Rule
 from schemas.columns import Kind
 from transforms.records.keys import ROW, UNNAMED
-from transforms.records.outcomes import DUPLICATE, OTHER, REJECTED, STANDING, other
+from transforms.records.outcomes import DUPLICATE, OTHER, OTHER_IS_LATER, REJECTED, STANDING, other
 
 col = pl.col
 _IDENTITY = (*REMOVALS.key, "removed_date")
 
 
 def _not_made_good(rejected: pl.DataFrame, records: pl.DataFrame, identity: list[str]) -> pl.DataFrame:
-    latest = records.group_by(identity).agg(made_good_by=col("file_id").max())
-    rejected = rejected.join(latest, on=identity, how="left", nulls_equal=True, maintain_order="left")
-    return rejected.filter((col("made_good_by") <= col("file_id")).fill_null(True)).drop("made_good_by")
+    later = records.select(*identity, col("since_run", "name_date").name.suffix(OTHER))
+    made_good = rejected.join(later, on=identity, nulls_equal=True).filter(OTHER_IS_LATER)
+    return rejected.join(made_good, on=ROW, how="anti", maintain_order="left")
 
 
 def with_edits(rows: pl.DataFrame) -> pl.DataFrame:

@@ -17,6 +17,7 @@ def _with_units_put_on(rows: pl.DataFrame) -> pl.DataFrame:
     put_on = rows.filter(counts, "removed", PUTS_ONE_ON).select(
         *ROW,
         "file",
+        "since_run",
         "tail",
         "position",
         "family",
@@ -101,5 +102,5 @@ def paired(rows: pl.DataFrame) -> pl.DataFrame:
         rows.filter(~col("stay").is_in(closings["opening"].implode()))
         .join(closings, on="stay", how="left", maintain_order="left")
         .with_columns(col("installed_date").fill_null(col("since")))
-        .select(*STAY_COLUMNS, *ROW, "installed_file_id", "installed_line")
+        .select(*STAY_COLUMNS, *ROW, "since_run", "installed_file_id", "installed_line")
     )

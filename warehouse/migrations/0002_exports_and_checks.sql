@@ -40,7 +40,7 @@ create table store.stays (
     part_number varchar not null, tail varchar not null, serial_number varchar, position varchar,
     installed_date date, removed_date date, removed boolean not null, removal_type varchar, finding varchar,
     hours_since_install double, cycles_since_install double, aircraft_hours double, aircraft_cycles double,
-    type_assumed boolean not null, file_id integer not null, line bigint not null,
+    type_assumed boolean not null, file_id integer not null, line bigint not null, since_run integer not null,
     installed_file_id integer, installed_line bigint
 );
 

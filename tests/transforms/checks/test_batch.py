@@ -151,3 +151,39 @@ def test_the_same_batch_is_not_judged_twice(site):
     assert "log_gaps: the log of A has nothing from 2024-02-01 to 2024-02-29" in done.stdout
     assert site.ask("from checks") == first.checks.rows()
     assert site.ask("select count(*) from notices where topic = 'log_gaps' and blocks = 'extension'") == [(1,)]
+
+
+def test_scheduled_removals_do_not_hide_that_the_unscheduled_have_stopped(fleet):
+    later = "".join(f"{part},C,1,,2024-{month:02}-01,scheduled\n" for part in "PQ" for month in range(1, 13))
+    assert outcome(fleet.run(removals=removals(C=700) + later)) == (["removals_missing"], "PT QT")
+
+
+def test_a_bad_row_after_the_as_of_day_blocks_nothing(fleet):
+    assert outcome(fleet.run(as_of="2024-10-01", utilisation=LOG + "C,2024-11-05,30,1")) == ([], "PT PU QT QU")
+
+
+MPD = "task,task_type,interval,fec,source,part_number\n"
+
+
+@pytest.mark.parametrize(
+    ("files", "extended"),
+    [
+        ({"task_parts": "task,part_number\nPT,P\n,Q\nQU,#N/A"}, "PU QT"),
+        ({"mpd_more": MPD + "X,DET,100 FH,6,MRB,P\n,DET,100 FH,8,CMR,P"}, "PT PU QT QU"),
+        ({"mpd_more": MPD + "X,DET,100 FH,6,MRB,P\n,,,,** CMR,"}, "PT PU QT QU"),
+        *(({name: MPD + "PT,DET,100 FH,88,CMR,P"}, "PU QT QU") for name in ("mpd-cmr", "mpd_cmr")),
+        *(
+            ({"parts": f"part_number,name,quantity,family\nP,a,1,F\nQ,b,1,\n{row}"}, "QT QU")
+            for row in ("R,valve, shutoff,1,F", "R,valve,1,#N/A")
+        ),
+    ],
+)
+def test_a_row_that_may_bear_on_a_task_holds_back_its_extension(fleet, files, extended):
+    assert outcome(fleet.run(**files))[1] == extended
+
+
+def test_a_list_of_mandatory_tasks_holds_while_it_is_in_the_inbox(fleet):
+    mpd = (fleet.root / "inbox" / "mpd.csv").read_text()
+    fleet.run(mpd=None, mpd_cmr=MPD + "PT,DET,100 FH,6,CMR,P\nPU,DET,100 FH,8,MRB,P\nQT,DET,90 FH,6,MRB,Q")
+    assert outcome(fleet.run(mpd=mpd))[1] == "QT QU"
+    assert outcome(fleet.run(mpd_cmr=None))[1] == "PT PU QT QU"

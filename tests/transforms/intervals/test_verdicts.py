@@ -36,7 +36,7 @@ def task_of(settings=None, **cells):
     members = pl.DataFrame({"part_number": ["P"], "family": ["P"], "aircraft_type": ["T"]})
     fitments = members.drop("part_number").with_columns(in_service=True)
     fleet = pl.DataFrame({"tail": ["A"], "aircraft_type": ["T"]})
-    return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, fleet, settings or parse_settings({})))
+    return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, fleet, settings or parse_settings({}), {}))
 
 
 def judged(*evidence, policy=None, **cells):
@@ -190,6 +190,7 @@ def test_several_parts_take_the_most_restrictive():
         ({"source": "MRB 6\nCMR*"}, "locked"),
         ({"source": "MRB, AD"}, "locked"),
         ({"source": "/"}, "locked"),
+        ({"threshold": "10000 FH\nLIFE LIMIT"}, "locked"),
         ({"interval": "T: 20000 FH OR 12 YE\nI: 10000 FH"}, "extend"),
         ({"interval": "T: 20000 FH LIF LIM\nI: 10000 FH OR 10000 FH"}, "locked"),
         *(({"applicability": text}, "extend") for text in ("All", "t", "A", "T / A", "A or T")),

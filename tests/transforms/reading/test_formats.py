@@ -2,9 +2,12 @@
 
 import gzip
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from io import BytesIO
+from random import Random
 
 import openpyxl
+import pandas as pd
 import polars as pl
 import pytest
 import xlwt
@@ -188,3 +191,29 @@ def far_cell(book):
 def test_limits(data, limits, words):
     with pytest.raises(OnwingError, match=f"file.csv: .*{words}"):
         read(data, MPD, inbox=limits)
+
+
+@pytest.mark.parametrize(
+    ("dates", "day"),
+    [
+        (pd.to_datetime(["2024-03-04T02:00+05:30"]), 4),
+        (pd.PeriodIndex(["2024-03-04"], freq="D"), 4),
+        (pd.PeriodIndex(["2024-03"], freq="M"), 31),
+    ],
+)
+def test_parquet_from_pandas(dates, day):
+    columns = {"tail": pd.Categorical(["A"]), "date": dates, "hours": [Decimal("1.234")], "blob": [b"\xff\xfe"]}
+    assert log_of(pd.DataFrame(columns).to_parquet())[0][:4] == (None, "A", date(2024, 3, day), 1.234)
+
+
+@pytest.mark.parametrize("name", ["parquet", "xlsx", "xls", "gzip"])
+def test_a_damaged_byte_is_never_a_crash(name):
+    random, refused = Random(1), 0
+    for _ in range(25):
+        data = bytearray(FILES[name])
+        data[random.randrange(len(data))] ^= random.randrange(1, 256)
+        try:
+            read(bytes(data), UTILISATION)
+        except OnwingError:
+            refused += 1
+    assert refused

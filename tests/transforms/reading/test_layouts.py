@@ -6,7 +6,10 @@ import pytest
 
 from schemas.catalogue import FLEET, MPD, PARTS, UTILISATION
 from schemas.errors import OnwingError
+from schemas.settings_file import parse_settings
 from tests.support import csv, read, workbook
+from transforms.intervals.limits import read_limits
+from transforms.reading.reader import read_file
 
 
 def log(text, **settings):
@@ -219,3 +222,18 @@ def test_excels_odd_formats():
         None,
         1234.5,
     )
+
+
+def test_a_limit_under_both_threshold_and_interval_on_one_sheet_of_two():
+    head, lines = ["task", "task_type", "interval"], ["OR 4000 FH", "I: 12 MO", "OR 4000 FH"]
+    data = workbook(
+        A=[head, ["1", "DET", "T: 36 MO"], *([None, None, line] for line in lines)], B=[head, ["2", "DET", "1 FH"]]
+    )
+    first, _ = read_file(data, "mpd.xlsx", MPD, parse_settings({}))
+    assert read_limits(first.rows["interval"].item(), {}).by_clock == {"FH": 4000, "DY": 365.25}
+
+
+@pytest.mark.parametrize("units", ["FH,FC,MO", "Hours,Cycles,Months"])
+def test_one_interval_heading_over_its_clocks(units):
+    rows = read(f"Task No,Type,Interval,,\n,,{units}\n1,DET,4000,2000,24", MPD).rows
+    assert rows["interval"].to_list() == ["4000 FH OR 2000 FC OR 24 MO"]

@@ -5,7 +5,7 @@ from io import BytesIO
 import openpyxl
 import pytest
 
-from tests.support import REMOVALS, blocks, counts, failures, lives_of
+from tests.support import REMOVALS, blocks, counts, failures, lives_of, workbook
 
 
 def books(site, kind="removals"):
@@ -126,3 +126,15 @@ def test_a_workbook_that_is_being_edited_is_never_replaced_or_deleted(site):
     site.run()
     site.run(removals=REMOVALS, reload=True)
     assert (books(site), path.read_bytes()) == ([path], edited)
+
+
+def test_rows_that_differ_only_in_a_merged_cell_are_told_apart(site):
+    def merge(book):
+        book.worksheets()[0].merge_range(1, 0, 2, 0, "A")
+        book.worksheets()[0].merge_range(3, 0, 4, 0, "Z")
+
+    rows = [["tail", "P/N", "removed_date"], *[[None, "P", "2024-01-10"], [None, "P", "2024-02-10"]] * 2]
+    site.run(removals=workbook(finish=merge, Data=rows))
+    drop_back(site, {"decision": "discard"}, {"decision": "discard"})
+    results = site.run()
+    assert (failures(results), results.rejected_rows.height) == (2, 0)

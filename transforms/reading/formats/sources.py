@@ -6,14 +6,11 @@ import zlib
 from collections.abc import Sequence
 from io import BytesIO
 
-import polars as pl
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 from schemas.errors import cut_short, refusal
 from transforms.reading.formats.encodings import decode
 from transforms.reading.formats.limits import MEGABYTE, Limits
-from transforms.reading.formats.sheets import LINES_SEARCHED_FOR_HEADER, Grid, Sheet, as_text
+from transforms.reading.formats.parquet import read_parquet
+from transforms.reading.formats.sheets import LINES_SEARCHED_FOR_HEADER, Sheet
 from transforms.reading.formats.text import SEPARATORS, Text, split_lines
 from transforms.reading.formats.workbooks import read_workbook
 
@@ -43,23 +40,6 @@ def _gunzipped(data: bytes, file: str, limits: Limits) -> bytes:
     return b"".join(pieces)
 
 
-def _parquet(data: bytes, file: str, limits: Limits) -> Grid:
-    """Its header is line 1."""
-    try:
-        about = pq.read_metadata(pa.BufferReader(data))
-        limits.cells(about.num_rows, about.num_columns)
-        limits.unpacked(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
-        frame = pl.read_parquet(data)
-        columns = [
-            pl.Series(column.name, dtype=pl.String).clear(len(column)) if column.dtype.is_nested() else as_text(column)
-            for column in frame
-        ]
-    except (pa.ArrowException, OSError, pl.exceptions.PolarsError):
-        raise cut_short(file, "the Parquet file is incomplete or damaged") from None
-    cells = pl.DataFrame([pl.Series(column.name, [column.name]).append(column) for column in columns])
-    return Grid(None, cells, frozenset(place for place, dtype in enumerate(frame.dtypes) if dtype.is_numeric()))
-
-
 def _text(data: bytes, file: str, limits: Limits, encoding: str) -> tuple[list[Text], list[str]]:
     text, remarks = decode(data, file, encoding)
     if not text or text.isspace():
@@ -84,7 +64,7 @@ def open_sheets(data: bytes, file: str, limits: Limits, encoding: str) -> tuple[
     if data.startswith(_WORKBOOKS):
         return read_workbook(data, file, limits), []
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):
-        return [_parquet(data, file, limits)], []
+        return [read_parquet(data, file, limits)], []
     for signature, what in _UNREAD_FORMATS.items():
         if data.startswith(signature):
             raise refusal(file, f"this is {what}", "Replace it with CSV, xlsx, xls or Parquet, gzipped or not")

@@ -68,8 +68,6 @@ def _sheet_marks(xml: bytes, styles: dict[bytes, str], limits: Limits) -> Marks:
 
 
 def xlsx_marks(archive: ZipFile, limits: Limits) -> Iterator[tuple[str, Marks]]:
-    if "xl/workbook.xml" not in archive.namelist():
-        return
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): str(PurePosixPath("/xl", link.get("Target", "")))[1:] for link in links}

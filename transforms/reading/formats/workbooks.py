@@ -90,7 +90,9 @@ def _marks(data: bytes, file: str, limits: Limits) -> dict[str, Marks]:
             raise cut_short(file, "the workbook is incomplete, damaged or protected by a password") from None
     with ZipFile(BytesIO(data)) as archive:
         limits.unpacked(sum(member.file_size for member in archive.infolist()), len(data))
-        if not any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist()):
+        if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
+            raise refusal(file, "this is an ods or xlsb workbook", "Save it as xlsx")
+        if "xl/workbook.xml" not in archive.namelist():
             raise refusal(file, "this is a zip archive, and no workbook", "Put the files in it in the inbox instead")
         return dict(xlsx_marks(archive, limits))
 

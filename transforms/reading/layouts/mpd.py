@@ -27,12 +27,15 @@ def with_one_row_a_task(table: Table) -> Table:
     )
     if continued.is_empty():
         return table
-    texts = col("raw", *MPD.readable).drop_nulls().unique(maintain_order=True).str.join("\n").replace("", None)
+    # Other cells may repeat themselves on each row, but a limit may stand under both the threshold and the interval.
+    in_full = ("raw", "interval", "threshold")
+    lines = (col(in_full).drop_nulls(), col(MPD.readable.keys() - in_full).drop_nulls().unique(maintain_order=True))
+    texts = (each.str.join("\n").replace("", None) for each in lines)
     others = col(name for name in table.cells.columns if name not in ("raw", *MPD.readable)).first()
     remark = f"has tasks that go on in the next row, on line {listed(continued['line'])}"
     return replace(
         table,
-        cells=cells.group_by("first", maintain_order=True).agg(others, texts).drop("first"),
+        cells=cells.group_by("first", maintain_order=True).agg(others, *texts).select(table.cells.columns),
         skipped=pl.concat([table.skipped, continued]),
         remarks=(*table.remarks, remark),
     )
