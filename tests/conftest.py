@@ -1,4 +1,5 @@
 import os
+from functools import wraps
 
 # The frames here are so small that polars is quicker on one thread. The commands that the tests start use them all.
 os.environ["POLARS_MAX_THREADS"] = "1"
@@ -7,12 +8,36 @@ import pytest
 from hypothesis import settings
 
 import onwing
+from flows import loading
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.support import TestSite
+from transforms.checks import judging
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+def remembered(function, key):
+    answers = {}
+
+    @wraps(function)
+    def ask(*arguments):
+        if key(*arguments) not in answers:
+            answers[key(*arguments)] = function(*arguments)
+        return answers[key(*arguments)]
+
+    return ask
+
+
+# Hundreds of runs read the same fleet and log, and put the same figures to Great Expectations.
+# Both are pure functions, so each question is worked out for real once.
+loading.read_file = remembered(
+    loading.read_file, lambda data, file, kind, settings: (data, file, kind.name, settings.model_dump_json())
+)
+judging.validate = remembered(
+    judging.validate, lambda check, settings, values: (check.name, check.most(settings), *values)
+)
 
 
 @pytest.fixture

@@ -57,6 +57,13 @@ def _batch_definition() -> Any:
     return source.add_dataframe_asset("measurements").add_batch_definition_whole_dataframe("batch")
 
 
+def validate(check: Check, settings: Settings, values: pl.Series) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="great_expectations|marshmallow|pydantic|pyparsing")
+        batch = _batch_definition().get_batch({"dataframe": values.to_frame(check.name).to_pandas()})
+        return batch.validate(check.expectation(settings), result_format="BASIC")
+
+
 def _finding(check: Check, measurements: pl.DataFrame, settings: Settings) -> Finding:
     own = measurements.filter(check_name=check.name)
     rows = own.drop_nulls("subject").sort("value", "subject", "clock", descending=[True, False, False])
@@ -64,12 +71,7 @@ def _finding(check: Check, measurements: pl.DataFrame, settings: Settings) -> Fi
         why = own["detail"][0] if own.height else "there is nothing to measure"
         return Finding(check, Outcome.COULD_NOT_RUN, why, 0, rows)
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="great_expectations|marshmallow|pydantic|pyparsing")
-            batch = _batch_definition().get_batch(
-                {"dataframe": rows.select(col("value").alias(check.name)).to_pandas()}
-            )
-            result = batch.validate(check.expectation(settings), result_format="BASIC")
+        result = validate(check, settings, rows["value"])
         failed = int(result.result["unexpected_count"])
     except Exception as error:  # whatever stops a check must not pass for its success
         why = f"Great Expectations failed ({type(error).__name__}: {error})"

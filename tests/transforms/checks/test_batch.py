@@ -9,6 +9,7 @@ import pytest
 import onwing
 from schemas.expectations import CHECKS
 from tests.support import REMOVALS, command, daily, frame
+from transforms.checks import judging
 
 HEAD = "part_number,tail,position,installed_date,removed_date,removal_type\n"
 LOG = daily("ABC", "2022-01-01", "2024-12-31")
@@ -110,6 +111,7 @@ def test_a_check_without_its_data_could_not_run_and_says_why():
 
 def test_if_great_expectations_breaks_nothing_is_extended(fleet, monkeypatch):
     with monkeypatch.context() as patch:
+        patch.setattr(judging, "validate", judging.validate.__wrapped__)
         patch.setitem(sys.modules, "great_expectations.expectations", None)
         results = fleet.run()
     assert (set(results.checks["status"]), outcome(results)) == ({"could_not_run"}, ([], ""))

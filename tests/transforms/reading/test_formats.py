@@ -61,6 +61,7 @@ FILES = {
     "xlsx of text": workbook(Data=[HEAD, ["00417", "4 Mar 2024", "7:30", "4", "45.000,25"]]),
     "xlsx gzipped": gzip.compress(workbook(Data=[HEAD, *LOG])),
     "xls": xls([HEAD, AS_NUMBERS]),
+    "xls of text": xls([[], [None, *HEAD, "x"], [None, "00417", "4 Mar 2024", "7:30", "4", "45.000,25", True]]),
 }
 
 
@@ -112,8 +113,9 @@ def test_a_text_cell_below_many_numbers_is_kept():
 
 def test_a_stored_number_is_never_two_way_and_a_text_is():
     head = ["tail", "date", "total_hours"]
-    assert log_of(workbook(Data=[head, ["A", date(2024, 3, 4), 1.234]]))[0][-1] == 1.234
-    assert "decimal_mark" in log_of(workbook(Data=[head, ["A", date(2024, 3, 4), "1.234"]]))[0][0]
+    for save in (xls, lambda rows: workbook(Data=rows)):
+        assert log_of(save([head, ["A", "2024-03-04", 1.234]]))[0][-1] == 1.234
+        assert "decimal_mark" in log_of(save([head, ["A", "2024-03-04", "1.234"]]))[0][0]
 
 
 def test_a_failed_or_uncalculated_formula_is_no_blank():

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import polars as pl
 
 LINES_SEARCHED_FOR_HEADER = 50
+ORIGIN_OF_1904 = date(1904, 1, 1)
 
 
 class Row(NamedTuple):

@@ -12,9 +12,10 @@ from transforms.reading.formats.limits import MEGABYTE, Limits
 from transforms.reading.formats.parquet import read_parquet
 from transforms.reading.formats.sheets import LINES_SEARCHED_FOR_HEADER, Sheet
 from transforms.reading.formats.text import SEPARATORS, Text, split_lines
-from transforms.reading.formats.workbooks import read_workbook
+from transforms.reading.formats.xls import read_xls
+from transforms.reading.formats.xlsx import read_xlsx
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORKBOOKS = {b"PK\x03\x04": read_xlsx, b"\xd0\xcf\x11\xe0": read_xls}
 _UNREAD_FORMATS = {
     b"%PDF-": "a PDF",
     b"7z\xbc\xaf": "a 7-Zip archive",
@@ -61,7 +62,7 @@ def open_sheets(data: bytes, file: str, limits: Limits, encoding: str) -> tuple[
     limits.size(len(data))
     if data.startswith(b"\x1f\x8b"):
         data = _gunzipped(data, file, limits)
-    if data.startswith(_WORKBOOKS):
+    if read_workbook := _WORKBOOKS.get(data[:4]):
         return read_workbook(data, file, limits), []
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):
         return [read_parquet(data, file, limits)], []

@@ -1,10 +1,9 @@
-"""Excel workbooks. Every cell is read as the text it shows, so no type is inferred and no cell is dropped."""
+"""xlsx workbooks. Every cell is read as the text it shows, so no type is inferred and no cell is dropped."""
 
 import re
 import zlib
 from collections import defaultdict
 from contextlib import suppress
-from datetime import date
 from io import BytesIO
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
@@ -15,21 +14,13 @@ import polars as pl
 from schemas.errors import cut_short, refusal
 from transforms.reading.cells.numbers import TWO_WAY
 from transforms.reading.formats.limits import Limits
-from transforms.reading.formats.sheets import Grid, clock_time
-from transforms.reading.formats.workbook_marks import NO_RESULT, Marks, xls_marks, xlsx_marks
+from transforms.reading.formats.paddings import padded
+from transforms.reading.formats.sheets import ORIGIN_OF_1904, Grid, clock_time
+from transforms.reading.formats.xlsx_marks import NO_RESULT, Marks, xlsx_marks
 
 #: Excel keeps a duration as a date: 232:30 is a day in January 1900, and 250,000 hours one in 1932.
 _DURATION = r"^(1899|19[0-2]\d|193[0-2])-\d\d-\d\d \d\d:\d\d:\d\d"
 _ERRORS = {"Div0": "#DIV/0!", "NA": "#N/A", "Name": "#NAME?", "Num": "#NUM!", "Ref": "#REF!", "Value": "#VALUE!"}
-_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
-
-
-def _padded(number: str | None, padding: str) -> str | None:
-    if number is None or not number.isdigit():
-        return number
-    extra = max(len(number) - padding.count("0"), 0)
-    digits = iter(number[extra:].zfill(padding.count("0")))
-    return number[:extra] + "".join(next(digits) if mark == "0" else mark for mark in padding)
 
 
 def _grid(book: fastexcel.ExcelReader, name: str, marks: Marks, limits: Limits) -> Grid:
@@ -66,7 +57,7 @@ def _grid(book: fastexcel.ExcelReader, name: str, marks: Marks, limits: Limits) 
         shown[place - left][line - 1] = NO_RESULT
     for (place, line), padding in marks.paddings.items():
         with suppress(IndexError):
-            shown[place - left][line - 1] = _padded(columns[place - left][line - 1], padding)
+            shown[place - left][line - 1] = padded(columns[place - left][line - 1], padding)
     for place, texts in shown.items():
         if 0 <= place < len(columns) and (rows := [row for row in sorted(texts) if row < batch.num_rows]):
             columns[place] = columns[place].scatter(rows, [texts[row] for row in rows])
@@ -75,19 +66,12 @@ def _grid(book: fastexcel.ExcelReader, name: str, marks: Marks, limits: Limits) 
         pl.DataFrame(columns).select(pl.all().str.replace_all(r"_x000D_|\r", "").str.strip_suffix(" 00:00:00")),
         frozenset(typed),
         tuple(merge._replace(place=merge.place - left) for merge in marks.merges if merge.last_line > merge.line),
-        date(1904, 1, 1) if marks.from_1904 else None,
+        ORIGIN_OF_1904 if marks.from_1904 else None,
         sheet.visible != "visible",
     )
 
 
 def _marks(data: bytes, file: str, limits: Limits) -> dict[str, Marks]:
-    if not data.startswith(b"PK"):
-        if _ENCRYPTED in data:
-            raise refusal(file, "the workbook is protected by a password", "Save a copy without one")
-        try:
-            return dict(xls_marks(data))
-        except Exception:  # xlrd fails in many ways on a damaged file
-            raise cut_short(file, "the workbook is incomplete, damaged or protected by a password") from None
     with ZipFile(BytesIO(data)) as archive:
         limits.unpacked(sum(member.file_size for member in archive.infolist()), len(data))
         if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
@@ -97,10 +81,21 @@ def _marks(data: bytes, file: str, limits: Limits) -> dict[str, Marks]:
         return dict(xlsx_marks(archive, limits))
 
 
-def read_workbook(data: bytes, file: str, limits: Limits) -> list[Grid]:
+def read_xlsx(data: bytes, file: str, limits: Limits) -> list[Grid]:
     try:
         marks = _marks(data, file, limits)
         book = fastexcel.read_excel(data)
         return [_grid(book, name, marks.get(name, Marks()), limits) for name in book.sheet_names]
-    except (BadZipFile, zlib.error, ParseError, KeyError, NotImplementedError, EOFError, fastexcel.FastExcelError):
+    except (
+        BadZipFile,
+        zlib.error,
+        ParseError,
+        KeyError,
+        NotImplementedError,
+        EOFError,
+        ValueError,
+        RuntimeError,
+        OSError,
+        fastexcel.FastExcelError,
+    ):
         raise cut_short(file, "the workbook is incomplete or damaged") from None

@@ -3,19 +3,15 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from io import StringIO
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-import xlrd
-
 from transforms.reading.formats.limits import Limits
+from transforms.reading.formats.paddings import padding_in
 from transforms.reading.formats.sheets import Merge
 
 NO_RESULT = "#FORMULA-WITHOUT-RESULT"
-#: A format that shows the number 417 as 00417, 04-17 or 4:17.
-_PADDING = re.compile(r"0[0:-]*0")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
@@ -36,16 +32,11 @@ def _place(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
-def _padding(number_format: str) -> str | None:
-    bare = re.sub(r'[\\"]', "", number_format).lstrip("#")
-    return bare if _PADDING.fullmatch(bare) else None
-
-
 def _padded_styles(archive: ZipFile) -> dict[bytes, str]:
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = {node.get("numFmtId"): _padding(node.get("formatCode", "")) for node in styles.iterfind(".//{*}numFmt")}
+    formats = {node.get("numFmtId"): padding_in(node.get("formatCode", "")) for node in styles.iterfind(".//{*}numFmt")}
     used = (formats.get(node.get("numFmtId")) for node in styles.iterfind("{*}cellXfs/{*}xf"))
     return {b"%d" % index: padding for index, padding in enumerate(used) if padding}
 
@@ -79,18 +70,3 @@ def xlsx_marks(archive: ZipFile, limits: Limits) -> Iterator[tuple[str, Marks]]:
             marks = _sheet_marks(archive.read(paths[link]), styles, limits)
             marks.from_1904 = from_1904
             yield sheet.get("name", ""), marks
-
-
-def xls_marks(data: bytes) -> Iterator[tuple[str, Marks]]:
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=StringIO(), ragged_rows=True)
-    formats = {key: _padding(number_format.format_str or "") for key, number_format in book.format_map.items()}
-    styles = {style.xf_index: padding for style in book.xf_list if (padding := formats.get(style.format_key))}
-    for sheet in book.sheets():
-        paddings = {
-            (place, index + 1): styles[cell.xf_index]
-            for index in range(sheet.nrows if styles else 0)
-            for place, cell in enumerate(sheet.row(index))
-            if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in styles
-        }
-        merges = [Merge(place, top + 1, bottom) for top, bottom, place, _ in sheet.merged_cells]
-        yield sheet.name, Marks(merges, paddings, from_1904=book.datemode == 1)
