@@ -153,9 +153,13 @@ def load_inbox(store: Store, run_id: int, job: Job) -> None:
 
     files = _remembered(store).with_columns(in_inbox=col("latest") & col("name").is_in([file.name for file in found]))
     about = ("file_id", "name", "name_date", "first_day", "run_id", "rows_read", "latest", "in_inbox", "withdrawn")
+    corrections = store.table("row_notes").drop_nulls("corrects")
     stored = Stored(
         {name: store.rows(kind) for name, kind in KINDS.items()},
-        {name: store.amendments(kind) for name, kind in KINDS.items()},
+        {
+            name: store.amendments(KINDS[name])
+            for name in files.join(corrections, on="file_id", how="semi")["kind"].unique()
+        },
         files.select(*about, file="label"),
         store.moved(),
     )

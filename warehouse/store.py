@@ -50,7 +50,7 @@ _AMENDMENTS = f"""
     originals as (
         select file_id as original_file_id, line as original_line, {_ROW_ID} as corrects
         from store.{{kind}}_rows
-        where exists (from amendments) and left(md5(raw), 12) in (select corrects[2:13] from amendments)
+        where left(md5(raw), 12) in (select corrects[2:13] from amendments)
     )
     select file_id, line, discarded, original_file_id, original_line
     from amendments left join originals using (corrects)

@@ -115,8 +115,8 @@ def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
             out.print(text(f"- {row['file']}, line {row['line']}: {row['reason']}."))
         if rejected["total"][0] > rejected.height:
             out.print(text("All of them: " + _command(site, "query", '"from rejected_rows"'), "dim"), soft_wrap=True)
-        if any(site.rejected.glob("*.xlsx")):
-            out.print(text(f"To correct and drop back in: the workbooks in {site.rejected}", "dim"), soft_wrap=True)
+    if any(site.rejected.glob("*.xlsx")):
+        out.print(text(f"Rejected rows to correct and drop back in: {site.rejected}", "dim"), soft_wrap=True)
 
     checked = _print_checks(out, site, warehouse)
     notices = warehouse.ask("from notices").filter(~col("topic").is_in(checked))

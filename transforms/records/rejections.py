@@ -18,7 +18,7 @@ def _not_made_good(rejected: pl.DataFrame, records: pl.DataFrame, identity: list
     return rejected.join(made_good, on=ROW, how="anti", maintain_order="left")
 
 
-def with_edits(rows: pl.DataFrame) -> pl.DataFrame:
+def with_edits(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
     """Marks the rejected removals that the next version of their file has in another form.
 
     That is a version that has lost no record, and has a new row that is the same but for the cells at fault.
@@ -29,7 +29,7 @@ def with_edits(rows: pl.DataFrame) -> pl.DataFrame:
     if gone.is_empty():
         return rows
     gone = gone.join(rows.filter(STANDING | (col("outcome") == DUPLICATE)), on=version, how="anti")
-    runs = rows.select(version).unique().sort("run_id").with_columns(next_run=col("run_id").shift(-1).over("name"))
+    runs = files.select(version).unique().sort("run_id").with_columns(next_run=col("run_id").shift(-1).over("name"))
     new = rows.select("name", "since_run", *ROW, *_IDENTITY).rename(lambda name: name + OTHER)
     gone = gone.join(runs, on=version).select(*ROW, "name", "next_run", "reason", *_IDENTITY)
     pairs = pl.concat(

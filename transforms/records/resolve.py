@@ -88,7 +88,7 @@ def _outcomes(stored: Stored, today: date, settings: Settings) -> tuple[dict[str
         rows = crosschecks.check_removals(crosschecks.with_aircraft(rows, fleet), today)
         rows = rows.join(stored.moved.with_columns(was_moved=True), on=ROW, how="left")
         rows = _with_family(rows.with_columns(col("was_moved").fill_null(False)), done["parts"].filter(STANDING))
-        return with_edits(ranked(rows, REMOVALS))
+        return with_edits(ranked(rows, REMOVALS), stored.files)
 
     done = {kind.name: judged(kind) for kind in (FLEET, MPD, TASK_PARTS)}
     done["parts"] = judged(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))

@@ -228,6 +228,13 @@ def test_a_rejected_removal_blocks_until_it_is_corrected_and_not_merely_gone(sit
     assert [row[2] for row in corrections(site)] == ([] if blocked else [bad])
 
 
+def test_a_corrected_row_stays_corrected_as_its_file_grows(site):
+    site.run(removals=HEAD + "P,B,5,,2024-02-05,U\nP,AA,2,,2024-01-05,U")
+    for more in ("", "\nP,B,6,,2024-03-05,U"):
+        results = site.run(removals=HEAD + "P,B,5,,2024-02-05,U\nP,A,2,,2024-01-05,U" + more)
+        assert "rejected_removals" not in blocks(results)
+
+
 def test_another_unnamed_units_removal_makes_no_rejected_one_good(site):
     site.run(removals=HEAD + "P,A,,2024-01-01,2024-01-20,odd", parts="part_number,quantity_per_aircraft\nP,2")
     site.write("removals-2.csv", HEAD + "P,A,,2024-01-01,2024-02-25,U")
