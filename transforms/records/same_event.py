@@ -49,16 +49,11 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
         stated_type=pl.when(~col("type_assumed")).then("removal_type"),
         on_and_off=(col("installed_date") == col("removed_date")).fill_null(False),
     )
+    known = pl.sum_horizontal(col(_FACTS).is_not_null())
+    removed = removed.with_columns(fullness=pl.struct(known.alias("known"), "file", "file_id").rank("dense"))
     same_place = (col("position") == other("position")).fill_null(col("serial_number").is_not_null())
     pairs = _not_in_the_others_file(_pairs(removed, *_UNIT, "removed_date", "on_and_off").filter(same_place), rows)
     agree = pl.all_horizontal((col(name) == other(name)).fill_null(True) for name in _FACTS)
-
-    def fullness(value: pl.Expr, *others: pl.Expr, file: pl.Expr, file_id: pl.Expr) -> pl.Expr:
-        known = pl.sum_horizontal(each.is_not_null() for each in (value, *others))
-        return pl.concat_str(known.cast(pl.String), file, file_id.cast(pl.String).str.zfill(10), separator="\0")
-
-    own = fullness(*map(col, _FACTS), file=col("file"), file_id=col("file_id"))
-    theirs = fullness(*map(other, _FACTS), file=other("file"), file_id=other("file_id"))
     tied = (col("since_run") == other("since_run")) & (col("name_date") == other("name_date")).fill_null(True)
     conflict = pl.format(
         "the same removal has different values in {} line {}; delete the wrong row, "
@@ -73,7 +68,7 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
     )
     rows = give_way(rows, outdated, REPLACED)
     rows = give_way(rows, pairs.filter(~agree, tied), REJECTED, conflict)
-    poorer = pairs.filter(agree, own < theirs)
+    poorer = pairs.filter(agree, col("fullness") < other("fullness"))
     adds = pl.any_horizontal(col(name).is_null() & other(name).is_not_null() for name in _FACTS)
     return give_way(give_way(rows, poorer.filter(adds, OTHER_IS_LATER), REPLACED), poorer, DUPLICATE)
 

@@ -54,6 +54,7 @@ def test_a_column_of_dates_is_read_right_or_refused(days, first, short):
 def test_one_date_settles_its_whole_column():
     assert dates("03/04/2024", "13/04/2024") == [date(2024, 4, 3), date(2024, 4, 13)]
     assert dates("03/04/2024", "04/13/2024") == [date(2024, 3, 4), date(2024, 4, 13)]
+    assert dates("2024-03-01", "2024-04-01", "12/31/2099") == [date(2024, 3, 1), date(2024, 4, 1), None]
     assert dates("03/03/2024") == [date(2024, 3, 3)]
 
 

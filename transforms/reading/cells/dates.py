@@ -16,6 +16,8 @@ TIME_OF_DAY = (
     r"(?i)(?:[T:_]|,?\s+)\d{1,2}(?::\d\d(?::\d\d(?:[.,:]\d+)?)?|\.\d\d\.\d\d(?:\.\d+)?)"
     r"\s*(?:[AP]\.?M\.?)?\s*(?:[A-Z]{1,4})?(?:[+-]\d\d(?::?\d\d)?)?$"
 )
+#: A removal date from this year on stands for "not yet".
+PLACEHOLDER_YEAR = 2099
 EXCEL_ORIGIN = date(1899, 12, 30)
 #: Excel's number for 1 January 1980. Other systems count from 1960, 1970 or 1971, and will not reach it until 2040.
 _EARLIEST_EXCEL_DAY = 29_221
@@ -44,9 +46,6 @@ class Day:
     #: The first day, for a month or a year.
     date: date
     precision: str = "day"
-
-    def __str__(self) -> str:
-        return self.date.isoformat()[: {"day": 10, "month": 7, "year": 4}[self.precision]]
 
 
 def month_number(word: str) -> int | None:
@@ -161,7 +160,8 @@ def _order_of(candidates: dict[str, dict[str, Day]]) -> str:
 def _refuse_half_converted(settled: Collection[Day], candidates: dict[str, dict[str, Day]]) -> None:
     """Excel with the wrong regional setting turns 03/04 into a date, the wrong one, and leaves 13/04 as text."""
     converted = {day.date for day in settled if day.precision == "day" and day.date.year > 1900}
-    left_as_text = all(not {"day_first", "month_first"} <= days.keys() for days in candidates.values())
+    texts = [days for days in candidates.values() if min(day.date.year for day in days.values()) < PLACEHOLDER_YEAR]
+    left_as_text = texts and all(not {"day_first", "month_first"} <= days.keys() for days in texts)
     if left_as_text and all(day.day <= 12 for day in converted) and sum(day.day != day.month for day in converted) >= 2:
         cause = (
             "is text, as are all dates after the 12th, while the earlier ones are true dates. "

@@ -5,13 +5,12 @@ import polars as pl
 from schemas.catalogue import ROW_ID, STATED_FIGURES
 from schemas.columns import plain
 from schemas.wording import counted, listed
+from transforms.reading.cells.dates import PLACEHOLDER_YEAR
 from transforms.reading.cells.values import translated
 from transforms.reading.table import Table
 from transforms.reading.typed import unread
 
 col = pl.col
-#: A removal date from this year on stands for "not yet".
-PLACEHOLDER_YEAR = 2099
 _SAYS_REMOVED = ("removed_date", "removal_type")
 _UNIT_ON = ("part_number_on", "serial_number_on")
 
