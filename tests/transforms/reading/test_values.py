@@ -210,3 +210,9 @@ def test_identifiers_that_excel_has_ruined_or_guarded():
     rows = read(text).rows
     assert [reason and "Excel" in reason for reason in rows["reason"]] == [True, True, None]
     assert rows.select("serial_number", "position").row(2) == ("00417", "1")
+
+
+@pytest.mark.parametrize("one", ["1.0", "1.00", "1E+00", "\uff11"])
+def test_a_position_or_flag_that_was_saved_as_a_number(one):
+    rows = read(f"part_number,tail,position,removed,removed_date\nP,A,{one},{one},2024-01-10").rows
+    assert rows.select("reason", "position", "removed").row(0) == (None, "1", True)

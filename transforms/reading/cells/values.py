@@ -42,8 +42,8 @@ def recoded(texts: pl.Series, codes: Mapping[str, str]) -> pl.Series:
     return replaced.zip_with(texts.is_not_null(), texts.fill_null(ours.get("") or pl.lit(None)))
 
 
-def _position(text: str) -> str:
-    """A spreadsheet or pandas may have taken position 1 for a number."""
+def _as_typed(text: str) -> str:
+    """A spreadsheet or pandas may have taken a position or a flag for a number, and written 1 as 1.0."""
     text = unicodedata.normalize("NFKC", text)
     numeric = re.fullmatch(r"[0-9]+\.0+|[0-9](\.[0-9]+)?E\+0[0-2]", text) and float(text).is_integer()
     return str(int(float(text))) if numeric else text
@@ -54,7 +54,7 @@ def read_text(texts: pl.Series, column: Column) -> pl.Series:
     if texts.str.contains("^[=']").any():
         texts = texts.str.replace(r'^="([^"]*)"$', "$1").str.replace(r"^'([=+\-@])", "$1").replace("", None)
     if column.name == "position":
-        texts = translated(texts, _position, pl.String())
+        texts = translated(texts, _as_typed, pl.String())
     elif column.name.startswith("serial_number") and texts.str.contains(r"^[0-9]+\.0$").all():
         texts = texts.str.strip_suffix(".0")
     return texts if column.name in _FREE_TEXT else texts.set(texts.str.contains(_RUINED).fill_null(False), None)
@@ -69,7 +69,7 @@ def read_codes(texts: pl.Series, column: Column, header: str) -> pl.Series:
 
     def code(text: str) -> str | None:
         # A sign or a question mark is no mere punctuation.
-        return None if re.search(r"^[-#]|\?", text) else known.get(plain(text.removesuffix(".0")))
+        return None if re.search(r"^[-#]|\?", text) else known.get(plain(_as_typed(text)))
 
     return translated(texts, code, pl.String())
 
