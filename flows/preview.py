@@ -17,6 +17,7 @@ from schemas.settings_file import load_settings
 from schemas.site import Site
 from transforms.checks.files import mostly_rejected
 from transforms.reading.formats.limits import Limits
+from transforms.reading.formats.sheets import label
 from transforms.reading.reader import read_file
 from transforms.records.keys import ROW
 from transforms.records.outcomes import REJECTED
@@ -64,8 +65,8 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
     name = path.absolute().relative_to(site.inbox.absolute()).as_posix() if site and in_inbox else path.name
     Limits(name, settings.inbox).size(path.stat().st_size)
     sheets = read_file(path.read_bytes(), name, kind, settings)
-    labels = [f"{name} [{sheet.sheet}]" if sheet.sheet else name for sheet in sheets]
-    remarks = [f"{label} {remark}" for label, sheet in zip(labels, sheets, strict=True) for remark in sheet.remarks]
+    labels = [label(name, sheet.sheet) for sheet in sheets]
+    remarks = [f"{place} {remark}" for place, sheet in zip(labels, sheets, strict=True) for remark in sheet.remarks]
 
     own = pl.concat(
         sheet.rows.join(sheet.notes.filter("discarded"), on="line", how="anti").with_columns(file_id=file_id)

@@ -426,7 +426,8 @@ MOST_PER_DAY = {"FH": codes.HOURS_PER_DAY, "FC": codes.MOST_CYCLES_PER_DAY}
 #: A utilisation row that is more than a counter reading, and one on which the aircraft did fly.
 STATES_FLYING = pl.any_horizontal(pl.col("hours", "cycles").is_not_null())
 FLEW = pl.any_horizontal(pl.col("hours", "cycles") > 0)
-#: The days in a utilisation row's period.
+#: The first day of a utilisation row's period, and the days in it.
+BEGINS = pl.when("monthly").then(pl.col("date").dt.month_start()).otherwise("date")
 DAYS_COVERED = pl.when("monthly").then(pl.col("date").dt.day().cast(pl.Int32)).otherwise(1)
 #: A part in no family is a family of its own.
 FAMILY = pl.coalesce("family", "part_number")

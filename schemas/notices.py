@@ -10,6 +10,8 @@ from schemas.codes import Blocks
 NOTICE_SCHEMA = pl.Schema(
     dict.fromkeys(("topic", "part_number", "aircraft_type", "clock", "blocks", "message"), pl.String())
 )
+#: How a message points to a row that has its file and line.
+PLACE = pl.format("{} line {}", "file", "line")
 
 
 def notice(topic: str, message: str, blocks: Blocks | None = None, clock: str | None = None) -> pl.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from schemas.catalogue import LOG_COLUMNS, MOST_PER_DAY, STATED_COLUMNS
+from schemas.catalogue import BEGINS, LOG_COLUMNS, MOST_PER_DAY, STATED_COLUMNS
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats
 from transforms.lives.scope import Period, Records, day_number, days
@@ -133,7 +133,7 @@ def _curves(points: pl.DataFrame) -> dict[int, Curve]:
 
 
 def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
-    begins = pl.when("monthly").then(pl.col("date").dt.month_start().cast(pl.Int64)).otherwise(days("date"))
+    begins = BEGINS.cast(pl.Int64)
     periods = (
         log.filter(pl.col(flown).is_not_null(), begins <= as_of)
         .group_by("aircraft", "day")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.codes import Blocks
-from schemas.notices import blocking, how_many, notices_about
+from schemas.notices import PLACE, blocking, how_many, notices_about
 from schemas.settings import Settings
 from transforms.lives.ages import AGE_ZERO, FIRST_OCCUPANT, UNKNOWN_AGE
 from transforms.lives.scope import GROUP
@@ -17,7 +17,6 @@ from transforms.lives.stays import Occupancy, before, overlaps
 col = pl.col
 #: Hours or cycles by which a stated age may differ from the log merely because dates are whole days.
 DAY_ROUNDING = 25
-_PLACE = pl.format("{} line {}", "file", "line")
 
 
 def _tally(stays: pl.DataFrame, where: pl.Expr, *by: str) -> pl.DataFrame:
@@ -26,7 +25,7 @@ def _tally(stays: pl.DataFrame, where: pl.Expr, *by: str) -> pl.DataFrame:
     found = stays.with_columns(hit=where.fill_null(False)).filter(hit.any().over(GROUP))
     return found.group_by(*GROUP, *by).agg(
         found=col("count").filter(hit).sum(),
-        example=_PLACE.filter(hit).min(),
+        example=PLACE.filter(hit).min(),
         failures=col("failed").sum(),
         removals=col("removed").sum(),
     )

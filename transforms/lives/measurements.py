@@ -4,25 +4,20 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from schemas.catalogue import STATES_FLYING
+from schemas.catalogue import BEGINS, STATES_FLYING
 from schemas.expectations import LOG_GAPS, LOG_STALE, OVERLAPS, cannot_run, measured
-from schemas.notices import how_many
+from schemas.notices import PLACE, how_many
 from schemas.settings import Settings
-from transforms.lives.scope import GROUP, Period, day_number, days
+from transforms.lives.scope import GROUP, Period, dates, day_number, days
 from transforms.lives.stays import Occupancy, overlaps
 
 col = pl.col
 
 
-def _day(number: pl.Expr) -> pl.Expr:
-    return number.cast(pl.Int32).cast(pl.Date)
-
-
 def of_logs(log: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
     as_of = day_number(period.as_of)
-    begins = pl.when("monthly").then(col("date").dt.month_start()).otherwise("date").cast(pl.Int64)
     reading = pl.any_horizontal(col("total_hours", "total_cycles").is_not_null())
-    entries = log.select("tail", begins=begins, ends=days("date"), flying=STATES_FLYING, reading=reading)
+    entries = log.select("tail", begins=BEGINS.cast(pl.Int64), ends=days("date"), flying=STATES_FLYING, reading=reading)
     entries = entries.filter(col("begins") <= as_of).unique()
     yield from (
         cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE) if entries.is_empty()
@@ -50,11 +45,11 @@ def of_logs(log: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings:
         pl.format(
             "the log of {} has nothing from {} to {}; add that flying, or a row of 0 hours for each month parked",
             "tail",
-            _day(col("after") + 1),
-            _day(col("begins") - 1),
+            dates(col("after") + 1),
+            dates(col("begins") - 1),
         ),
     )
-    ending = pl.format("the log of {} ends on {}", "tail", _day(col("last")))
+    ending = pl.format("the log of {} ends on {}", "tail", dates(col("last")))
     yield cannot_run(LOG_STALE, "no aircraft is in service")
     yield measured(
         LOG_STALE,
@@ -69,11 +64,10 @@ def of_logs(log: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings:
 def of_stays(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
     listed = occupied.stays.filter(col("origin") == "record").with_columns(clash=overlaps(period.eve))
     dated = pl.concat([listed.filter(~col("undated")), occupied.unclosed.with_columns(clash=True)], how="diagonal")
-    place = pl.format("{} line {}", "file", "line")
     yield cannot_run(OVERLAPS, "no stay has a date")
     yield measured(
         OVERLAPS,
-        dated.group_by(GROUP).agg(found=col("clash").sum(), example=place.filter("clash").min()),
+        dated.group_by(GROUP).agg(found=col("clash").sum(), example=PLACE.filter("clash").min()),
         pl.format("{} on {}", *GROUP),
         "found",
         pl.format(

@@ -58,6 +58,10 @@ def days(column: str) -> pl.Expr:
     return pl.col(column).cast(pl.Int64)
 
 
+def dates(day: pl.Expr) -> pl.Expr:
+    return day.cast(pl.Int32).cast(pl.Date)
+
+
 def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
     """Each aircraft with `birth` (the day before it entered service) and its observed `first_day` and `last_day`.
 

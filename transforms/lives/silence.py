@@ -15,7 +15,7 @@ from schemas.expectations import SILENCE, cannot_run, measured
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats
 from transforms.lives.counters import Counter
-from transforms.lives.scope import date_of, days
+from transforms.lives.scope import date_of, dates, days
 
 col = pl.col
 #: The days with unscheduled removals beside a quiet time that show it is no chance: for the time up to the
@@ -64,7 +64,7 @@ def _quiet_at_the_end(removals: pl.DataFrame, subject: str, needed: int) -> pl.D
     detail = pl.format(
         "no unscheduled removal is on record for {} after {}, though flying went on; add the missing ones",
         name,
-        col("since").cast(pl.Int32).cast(pl.Date),
+        dates(col("since")),
     )
     return measured(SILENCE, subjects.filter("enough"), name, "quiet_days", detail)
 

@@ -76,14 +76,14 @@ def place_columns(
             remarks.append(f"has {name} in '{labels[places[name]]}', and '{labels[place]}' was passed over")
 
     if kind is REMOVALS and ROW_ID not in places:
-        if "removed_date" in places:
+        dated = "removed_date" in places
+        if "event" in places and (dated or "event_date" not in places):
             # A status beside a removal date is the unit's today, and may be "installed" on another aircraft.
-            if "event" in places and (ranks["event"] >= VAGUE or not fits("event", places["event"])):
+            status = dated and ranks["event"] >= VAGUE
+            if status or not fits("event", places["event"]):
                 del places["event"]
-            if "event" not in places:
-                places.pop("event_date", None)
-        if "event" in places and "event_date" not in places and not fits("event", places["event"]):
-            del places["event"]
+        if dated and "event" not in places:
+            places.pop("event_date", None)
         sought = {"removal_type", *(["event"] if "event_date" in places else [])} - places.keys()
         for name in sorted(sought):
             for place in sorted(set(range(len(labels))) - set(places.values())):

@@ -6,7 +6,7 @@ from schemas.columns import Kind, plain
 from schemas.errors import refusal
 from schemas.reading_settings import FileSettings, where_to_set
 from schemas.wording import listed
-from transforms.reading.formats.sheets import Grid, Sheet
+from transforms.reading.formats.sheets import Grid, Sheet, label
 from transforms.reading.headers import Header, find_header
 from transforms.reading.places import missing_from, no_column
 from transforms.reading.table import Table, lay_out
@@ -49,7 +49,7 @@ def read_tables(sheets: Sequence[Sheet], file: str, kind: Kind, rules: FileSetti
     found = [(sheet, find_header(sheet, vocabulary)) for sheet in filled]
     usable = [(sheet, header) for sheet, header in found if not missing_from(header.names, kind)]
     for sheet, header in sorted(found, key=lambda pair: -len(pair[1].names)):
-        place = f"{file} [{sheet.name}]" if len(found) > 1 else file
+        place = label(file, sheet.name if len(found) > 1 else None)
         if not (missing := missing_from(header.names, kind)):
             continue
         if stated or not usable:

@@ -1,7 +1,7 @@
 """Lays a sheet's rows out as text under our column names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
@@ -11,7 +11,7 @@ from schemas.columns import Kind
 from schemas.notices import how_many
 from schemas.reading_settings import FileSettings
 from schemas.wording import counted, listed
-from transforms.reading.formats.sheets import Grid, Merge, Sheet
+from transforms.reading.formats.sheets import Grid, Merge, Sheet, label
 from transforms.reading.furniture import SKIPPED_SCHEMA, TOTAL, furniture
 from transforms.reading.headers import Header
 from transforms.reading.places import place_columns
@@ -29,17 +29,17 @@ class Table:
     #: Of the columns that the file has.
     headings: dict[str, Heading]
     #: "" where the format keeps cells apart.
-    separator: str = ""
+    separator: str
     #: The columns whose numbers were stored as numbers.
-    typed: frozenset[str] = frozenset()
-    date_origin: date | None = None
-    sheet: str | None = None
-    header: str = ""
+    typed: frozenset[str]
+    date_origin: date | None
+    sheet: str | None
+    header: str
     #: line, reason and raw of the rows that are not data.
-    skipped: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SKIPPED_SCHEMA))
+    skipped: pl.DataFrame
     #: The cells of the total that ends the table, if one does.
-    total: Mapping[str, str | None] = field(default_factory=dict)
-    remarks: tuple[str, ...] = ()
+    total: Mapping[str, str | None]
+    remarks: tuple[str, ...]
 
 
 def _field(place: int) -> pl.Expr:
@@ -97,12 +97,13 @@ def _remarks(header: Header, places: Mapping[str, int], skipped: pl.DataFrame) -
         remarks.append(f"was read with {guessed}")
     unread = [heading.label for place, heading in enumerate(header.headings) if place not in places.values()]
     if ROW_ID not in places and any(unread):
-        remarks.append(f"has columns that were not read: {listed((f'{label!r}' for label in unread if label), 12)}")
+        remarks.append(f"has columns that were not read: {listed((f'{text!r}' for text in unread if text), 12)}")
     return remarks
 
 
 def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file: str, named: bool) -> Table:
-    place = f"{file} [{sheet.name}]" if named else file
+    sheet_name = sheet.name if named else None
+    place = label(file, sheet_name)
     width = max(index for index, heading in enumerate(header.headings) if heading.label) + 1
     rows = sheet.rows(header.rows[-1].last_line + 1, header.separator, width)
     places, remarks = place_columns(header, lambda at: rows.select(_field(at)).to_series(), kind, rules, place)
@@ -128,7 +129,7 @@ def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file:
         header.separator,
         frozenset(name for name, index in places.items() if grid and index in grid.typed),
         grid.date_origin if grid else None,
-        sheet.name if named else None,
+        sheet_name,
         "\n".join(joiner.join(row.cells) for row in header.rows),
         pl.concat([pl.DataFrame(titles, SKIPPED_SCHEMA, orient="row"), skipped]),
         totals.row(0, named=True) if totals.height == 1 and not (cells["line"] > totals["line"][0]).any() else {},

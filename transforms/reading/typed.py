@@ -61,8 +61,8 @@ class _Typist:
         )
         return texts.set(blank, None)
 
-    def dates(self, texts: pl.Series, column: Column) -> tuple[pl.Series, pl.Series, pl.Series]:
-        """The days, which texts were understood, and each day's precision."""
+    def dates(self, texts: pl.Series, column: Column) -> tuple[pl.Series, pl.Series, list[pl.Series]]:
+        """The days, which texts were understood, and each day's `precision` if the column may have a coarse one."""
         texts, unit = values.without_time(texts), self.table.headings[column.name].unit
         order = self.rules.date_order if self.rules.date_order != "auto" else (unit and unit.name) or "auto"
         different = texts.drop_nulls().unique(maintain_order=True).to_list()
@@ -72,11 +72,14 @@ class _Typist:
         real = {text: day for text, day in days.items() if not values.is_placeholder(day, column)}
         if len(real) < len(days):
             self.remarks.append(f"has '{min(days.keys() - real)}' in {column.name}, read as blank")
-        return (
-            values.translated(texts, lambda text: real[text].date if text in real else None, pl.Date()),
-            texts.is_in(list(days)),
-            values.translated(texts, lambda text: real[text].precision if text in real else None, pl.String()),
-        )
+        value = values.translated(texts, lambda text: real[text].date if text in real else None, pl.Date())
+        extra = []
+        if column.name in _COARSE:
+            precision = values.translated(
+                texts, lambda text: real[text].precision if text in real else None, pl.String()
+            )
+            extra.append(precision.alias("precision"))
+        return value, texts.is_in(list(days)), extra
 
     def mark(self, name: str, figures: dict[str, Figures]) -> Mark:
         table, commas = self.table, self.table.separator == ","
@@ -86,8 +89,8 @@ class _Typist:
             return Mark()  # what was two-way in the export is no clearer beside our own numbers
         if self.rules.decimal_mark != "auto":
             return Mark(self.rules.decimal_mark, stated=bool(table.separator))
-        in_file = set().union(*(other.marks(not commas) for each, other in figures.items() if each not in table.typed))
-        if shown := figures[name].marks(not commas) or in_file:
+        in_file = (other.marks(not commas) for each, other in figures.items() if each not in table.typed)
+        if shown := figures[name].marks(not commas) or set[str]().union(*in_file):
             return Mark(min(shown)) if len(shown) == 1 else Mark()
         if commas:
             return Mark(".")
@@ -110,10 +113,9 @@ class _Typist:
         return texts.replace_strict(read["text"], read["value"], default=None, return_dtype=pl.Float64)
 
     def column(self, texts: pl.Series, column: Column, figures: dict[str, Figures]) -> list[pl.Series]:
-        extra = []
+        extra: list[pl.Series] = []
         if column.type == Type.DATE:
-            value, understood, precision = self.dates(texts, column)
-            extra = [precision.alias("precision")] if column.name in _COARSE else []
+            value, understood, extra = self.dates(texts, column)
         else:
             if column.type == Type.TEXT:
                 value = values.read_text(texts, column)

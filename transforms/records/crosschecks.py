@@ -9,7 +9,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from schemas.catalogue import DAYS_COVERED, FAMILY, FLEW, LOG_COLUMNS, MOST_PER_DAY
+from schemas.catalogue import BEGINS, DAYS_COVERED, FAMILY, FLEW, LOG_COLUMNS, MOST_PER_DAY
 from schemas.codes import Rule
 from schemas.columns import plain
 from schemas.settings import Settings
@@ -63,11 +63,10 @@ def check_removals(rows: pl.DataFrame, today: date) -> pl.DataFrame:
 
 def check_utilisation(rows: pl.DataFrame, today: date, settings: Settings) -> pl.DataFrame:
     day = pl.col("date")
-    begins = pl.when("monthly").then(day.dt.month_start()).otherwise(day)
-    rows = _reject(rows, begins > latest_possible_day(today), "date {} is in the future; correct it", begins)
+    rows = _reject(rows, latest_possible_day(today) < BEGINS, "date {} is in the future; correct it", BEGINS)
     test_flights_begin = pl.col("in_service_date") - timedelta(days=settings.utilisation.gap_days)
     moved = FLEW | pl.any_horizontal(pl.col("total_hours", "total_cycles") > 0)
-    return _against_service(rows, "date", moved & (day < test_flights_begin), FLEW & (begins > pl.col("retired_date")))
+    return _against_service(rows, "date", moved & (day < test_flights_begin), FLEW & (pl.col("retired_date") < BEGINS))
 
 
 def _longest_consistent(days: Sequence[int], readings: Sequence[float], most_per_day: float) -> set[int]:

@@ -11,6 +11,7 @@ from xlsxwriter import Workbook
 
 from schemas.catalogue import DECISION, ROW_ID
 from schemas.columns import Kind
+from schemas.notices import PLACE
 from transforms.reading.dropped_back import ACCEPT, DISCARD
 from transforms.reading.written import checksum, for_correction
 
@@ -34,7 +35,7 @@ def rejected_workbook(rows: pl.DataFrame, kind: Kind) -> bytes:
     sums = pl.Series([checksum(row.items()) for row in cells.iter_rows(named=True)])
     table = listed.select(
         pl.col("reason").alias("problem"),
-        pl.format("{} line {}", "file", "line").alias("found_in"),
+        PLACE.alias("found_in"),
         pl.lit(None, pl.String).alias(DECISION),
         *cells,
         pl.col("raw").alias("as_exported"),

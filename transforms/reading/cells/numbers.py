@@ -20,7 +20,7 @@ _UNIT_SIGNS = {
     "FC": r"(?i) ?(?:fc|cyc|cycles?)$",
     "money": r"^(?:[$€£¥]|USD|EUR|GBP) ?| ?(?:[$€£¥]|USD|EUR|GBP)$",
 }
-_SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1, "days": 86_400}
+_SECONDS_IN = {"minutes": 60, "seconds": 1, "days": 86_400}
 #: With this many different hundredths and none from .60 up, the chance that they are decimals is 1 in 27,000.
 _FRACTIONS_THAT_SHOW_MINUTES = 20
 

@@ -65,6 +65,11 @@ class Grid:
         return rows.filter(pl.col("line") >= first, pl.col("raw").str.contains(r"[^,\s]"))
 
 
+def label(file: str, sheet: str | None) -> str:
+    """How messages name a sheet. The view store.sources does the same."""
+    return f"{file} [{sheet}]" if sheet else file
+
+
 def clock_time(duration: pl.Series) -> pl.Series:
     """A duration as 232:30:00."""
     seconds = (duration.dt.total_milliseconds() / 1000).round().cast(pl.Int64)
