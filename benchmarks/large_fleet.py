@@ -14,8 +14,8 @@ import numpy as np
 import polars as pl
 
 import onwing
-from flows.job import plan
-from flows.steps import run_directly
+from flows.attempts import attempt_at
+from flows.steps import run_steps
 from onwing.demo.flying import AircraftType, daily_log, fleet_table, fly
 from onwing.demo.simulator import Part, simulate
 
@@ -62,7 +62,8 @@ def main() -> None:
         folder = Path(name)
         write_site(folder, size.parts, size.aircraft)
         marks: list[tuple[str, float]] = []
-        run_directly(plan(folder, onwing.__version__), lambda doing: marks.append((doing, time.perf_counter())))
+        with attempt_at(folder, onwing.__version__) as job:
+            run_steps(job, lambda doing: marks.append((doing, time.perf_counter())))
         ends = [moment for _, moment in marks[1:]] + [time.perf_counter()]
         for (doing, began), ended in zip(marks, ends, strict=True):
             print(f"{ended - began:>10.1f} s {doing}")

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from flows.job import Job
 from schemas.catalogue import FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.notices import gathered
 from schemas.settings import Settings
@@ -9,7 +10,6 @@ from transforms.diagnostics.model_checks import diagnose, in_use
 from transforms.fitting.models import FIT, fit_all, usable_models
 from transforms.fitting.ranks import rank_tables
 from transforms.intervals import lost_rows
-from transforms.intervals.alerts import new_alerts
 from transforms.intervals.cases import cases_of
 from transforms.intervals.effects import cost_curves, task_effects
 from transforms.intervals.methods.table import methods_table
@@ -23,6 +23,7 @@ from transforms.monitoring.short_lives import short_life_units
 from transforms.programme.findings import programme_findings
 from transforms.programme.review import review
 from transforms.programme.savings import Workload
+from transforms.records.as_of import up_to
 from transforms.records.rejections import every_task, still_missing
 from warehouse.store import Store
 
@@ -45,24 +46,28 @@ def fit_and_test(store: Store, run_id: int, settings: Settings) -> None:
     store.append("notices", diagnosis.notices, run_id)
 
 
-def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, settings: Settings) -> list[Task]:
+def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, job: Job) -> list[Task]:
+    settings = job.settings
     (mpd, links), inspections = listed_tasks(store), store.records(INSPECTIONS, traced=True)
     store.append("notices", gathered(about_tasks(mpd, links, inspections)), run_id)
     if mpd.is_empty():
         return []
     missing = {MPD: store.rejected(MPD).filter(pl.col("task").is_null())}
     for kind, records in ((TASK_PARTS, links), (INSPECTIONS, inspections)):
-        missing[kind] = still_missing(kind, store.rejected(kind), records)
+        missing[kind] = up_to(still_missing(kind, store.rejected(kind), records), job.as_of)
     lost = lost_rows.by_task(
         *(lost_rows.about_rejected(rows, store.rows(kind)) for kind, rows in missing.items() if rows.height),
         lost_rows.about_overruled(store.overruled_tasks(run_id), mpd.filter(pl.col("rejected").is_null()), settings),
     )
+    store.append("rejected_tasks", mpd.drop_nulls("rejected").select("rejected", *MPD.schema), run_id)
+    doubts = [(task, doubt) for task, own in lost.items() for doubt in own]
+    store.append("task_doubts", pl.DataFrame(doubts, ["task", "doubt"], orient="row"), run_id)
     return list(read_tasks(mpd, links, store.table("members"), fitments, store.records(FLEET), settings, lost))
 
 
-def judge_and_review(store: Store, run_id: int, settings: Settings) -> None:
-    fitments, notices = store.table("fitments"), store.table("notices", run_id)
-    tasks = _tasks_with_their_doubts(store, run_id, fitments, settings)
+def judge_and_review(store: Store, run_id: int, job: Job) -> None:
+    settings, fitments, notices = job.settings, store.table("fitments"), store.table("notices", run_id)
+    tasks = _tasks_with_their_doubts(store, run_id, fitments, job)
     if not tasks:
         store.clear("task_effects", "cost_curves", "programme_review", "programme_findings")
         return
@@ -71,11 +76,9 @@ def judge_and_review(store: Store, run_id: int, settings: Settings) -> None:
     cases = cases_of(tasks, models, lives, store.table("ranks"), notices, usual, settings)
     judgements = {key: judge(own) for key, own in cases.items()}
     advice = recommend(tasks, cases, judgements, usual, settings)
-    previous = store.table("recommendations", run_id - 1), store.table("thresholds", run_id - 1)
     store.append("recommendations", advice[0], run_id)
     store.append("thresholds", advice[1], run_id)
     store.append("interval_methods", methods_table(cases, judgements), run_id)
-    store.append("alerts", new_alerts(advice, previous, store.next_id("alerts", "alert_id")), run_id)
 
     effects = task_effects(cases, judgements)
     work = Workload(tasks, store.table("flying"), daily_rates(daily_use, "recent"), effects, fitments)

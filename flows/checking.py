@@ -14,6 +14,7 @@ from schemas.expectations import together
 from transforms.checks.data_docs import data_docs
 from transforms.checks.files import of_new_files, of_rejections
 from transforms.checks.judging import as_rows, batch_digest, blocks_of, holding, judge_batch
+from transforms.records.as_of import up_to
 from transforms.records.rejected_workbook import rejected_workbook
 from transforms.records.rejections import still_missing
 from warehouse.store import Store
@@ -49,8 +50,7 @@ def _measure_files(store: Store, missing: Mapping[str, pl.DataFrame], run_id: in
     files = store.table("sources")
     loads, earlier = (store.table("loads", run).join(files, on="file_id") for run in (run_id, run_id - 1))
     rejected = pl.concat(rows.select("file_id", "line", "reason") for rows in missing.values())
-    later = pl.col("date") > job.as_of if job.as_of else pl.lit(False)
-    missing = {**missing, "utilisation": missing["utilisation"].filter(~later.fill_null(False))}
+    missing = {kind: up_to(rows, job.as_of) for kind, rows in missing.items()}
     return together(
         [
             of_new_files(loads, earlier, rejected, job.settings),

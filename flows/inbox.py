@@ -9,7 +9,7 @@ from os import walk
 from pathlib import Path
 
 from schemas.columns import Kind
-from schemas.errors import CutShortError
+from schemas.errors import CutShortError, PassingError
 from schemas.reading_settings import InboxSettings
 from transforms.reading.formats.limits import Limits
 from transforms.reading.names import is_clutter, kind_of
@@ -18,7 +18,7 @@ from transforms.reading.names import is_clutter, kind_of
 _SECONDS_A_COPY_MAY_STALL = 600
 
 
-class ChangingError(CutShortError):
+class ChangingError(CutShortError, PassingError):
     def __init__(self, name: str) -> None:
         super().__init__(f"{name}: it is still being written. Wait until it is complete, then run again.")
 

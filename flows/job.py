@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from pathlib import Path
 
+from schemas.alerts import new_key
 from schemas.errors import OnwingError
+from schemas.journal import now
 from schemas.settings import Settings
 from schemas.settings_file import load_settings
 from schemas.site import Site
@@ -22,20 +24,27 @@ class Job:
     as_of: date | None = None
     #: Forget the stored rows, and read the inbox as if for the first time.
     reload: bool = False
-    #: The site was made for this run and goes with it: no file is waited for, no run held and no report written.
+    #: The site was made for this run and goes with it: no file is waited for, no run held, no report written and
+    #: no alert raised.
     throwaway: bool = False
-    started_at: datetime = field(default_factory=lambda: datetime.now(UTC).replace(tzinfo=None, microsecond=0))
+    started_at: datetime = field(default_factory=lambda: now().replace(microsecond=0))
+    #: The key of its attempt in the journal.
+    attempt: str = field(default_factory=new_key)
 
     @property
     def today(self) -> date:
         return self.started_at.date()
 
 
+def not_a_site(site: Site) -> OnwingError:
+    return OnwingError(
+        f"{site.root} is not a site: it has no inbox folder. Make one with `onwing init`, or try `onwing demo`."
+    )
+
+
 def plan(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Job:
     """Checks the site and its settings, before anything slow is started."""
     site = Site(folder.resolve())
     if not site.inbox.is_dir():
-        raise OnwingError(
-            f"{site.root} is not a site: it has no inbox folder. Make one with `onwing init`, or try `onwing demo`."
-        )
+        raise not_a_site(site)
     return Job(site, load_settings(site.settings), version, as_of, reload)

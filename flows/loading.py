@@ -114,7 +114,7 @@ def _withdraw(store: Store, withheld: list[InboxFile], job: Job) -> Iterator[pl.
             yield notice("withdrawn", message, Blocks.EXTENSION)
 
 
-def _notices(files: pl.DataFrame, others: list[str], job: Job) -> Iterator[pl.DataFrame]:
+def _notices(files: pl.DataFrame, others: list[str]) -> Iterator[pl.DataFrame]:
     by_remark = defaultdict(list)
     for label, remarks in (
         files.filter("in_inbox").sort("run_id", descending=True).select("label", "remarks").iter_rows()
@@ -127,8 +127,6 @@ def _notices(files: pl.DataFrame, others: list[str], job: Job) -> Iterator[pl.Da
         yield notice(
             "files_not_read", f"not read, since their names begin with none of {', '.join(KINDS)}: {listed(others)}"
         )
-    if job.settings.alerts.urls:
-        yield notice("alerts_not_sent", "nothing is sent to the [alerts] urls; alerts are in the view `alerts`")
 
 
 def _is_withdrawn(file: InboxFile, job: Job) -> bool:
@@ -163,8 +161,8 @@ def load_inbox(store: Store, run_id: int, job: Job) -> None:
         files.select(*about, file="label"),
         store.moved(),
     )
-    resolution = resolve(stored, job.today, job.settings)
+    resolution = resolve(stored, job.today, job.settings, job.as_of)
     store.replace("set_aside", resolution.set_aside)
     store.replace("stays", resolution.stays)
     store.append("loads", resolution.loads, run_id)
-    store.append("notices", gathered([resolution.notices, *notices, *_notices(files, others, job)]), run_id)
+    store.append("notices", gathered([resolution.notices, *notices, *_notices(files, others)]), run_id)

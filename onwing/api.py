@@ -10,19 +10,23 @@ from typing import Any
 
 import polars as pl
 
-from flows.job import Job, plan
-from flows.steps import run_directly
+from flows import deciding
+from flows.attempts import attempt_at
+from flows.job import Job
+from flows.steps import run_steps
 from onwing.frames import Frame, as_csv
 from onwing.version import __version__
+from schemas.alerts import Choice
 from schemas.codes import STATED_SHAPES
 from schemas.errors import OnwingError
 from schemas.settings_file import parse_settings
 from schemas.site import Site
 from transforms.fitting.single import Fit, fit_one
 from transforms.reading.samples import read_sample
+from warehouse import staging
 from warehouse.queries import published
 
-__all__ = ["Fit", "OnwingError", "Results", "analyse", "fit", "query", "run"]
+__all__ = ["Fit", "OnwingError", "Results", "analyse", "decide", "fit", "query", "run"]
 
 Folder = str | PathLike[str]
 
@@ -59,23 +63,24 @@ class Results:
         return f"Results({', '.join(f'{view.name}: {getattr(self, view.name).height} rows' for view in fields(self))})"
 
 
-def _day(value: date | str | None) -> date | None:
+def _day(value: date | str | None, name: str = "as_of") -> date | None:
     try:
         value = date.fromisoformat(value) if isinstance(value, str) else value
     except ValueError:
-        raise OnwingError(f"as_of '{value}' is not a date. Write it as 2024-03-20.") from None
+        raise OnwingError(f"{name} '{value}' is not a date. Write it as 2024-03-20.") from None
     return value.date() if isinstance(value, datetime) else value
 
 
-def _results(job: Job) -> Results:
-    run_directly(job, progress=lambda _: None)
-    with published(job.site) as warehouse:
+def _results(site: Site) -> Results:
+    with published(site) as warehouse:
         return Results(**{view.name: warehouse.ask(f"from {view.name} order by all") for view in fields(Results)})
 
 
 def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = False) -> Results:
-    """Runs a site and publishes its warehouse, as `onwing run --direct` does."""
-    return _results(plan(Path(site), __version__, _day(as_of), reload))
+    """Runs a site, publishes its warehouse and sends its alerts, as `onwing run --direct` does."""
+    with attempt_at(Path(site), __version__, _day(as_of), reload) as job:
+        run_steps(job)
+    return _results(job.site)
 
 
 def analyse(
@@ -109,7 +114,9 @@ def analyse(
         for kind, frame in frames.items():
             if frame is not None:
                 (site.inbox / kind).write_bytes(as_csv(frame, kind))
-        return _results(Job(site, parse_settings(settings or {}), __version__, _day(as_of), throwaway=True))
+        with staging.sole_writer(site):
+            run_steps(Job(site, parse_settings(settings or {}), __version__, _day(as_of), throwaway=True))
+        return _results(site)
 
 
 def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95, shape: float | None = None) -> Fit:
@@ -133,3 +140,22 @@ def query(site: Folder, sql: str) -> pl.DataFrame:
     """Answers one SELECT statement from a site's warehouse."""
     with published(Site(Path(site))) as warehouse:
         return warehouse.ask(sql)
+
+
+def decide(
+    site: Folder,
+    task: str,
+    decision: str,
+    *,
+    by: str,
+    why: str,
+    interval: str | None = None,
+    threshold: str | None = None,
+    until: date | str | None = None,
+) -> list[str]:
+    """Records `accept`, `reject` or `snooze` for a task. Gives a caution for each choice that exceeds the evidence."""
+    if decision not in list(Choice):
+        raise OnwingError(f"'{decision}' is no decision. Give one of {', '.join(Choice)}.")
+    interval, threshold = (None if each is None else str(each) for each in (interval, threshold))
+    where, day = Site(Path(site)), _day(until, "until")
+    return deciding.decide(where, task, Choice(decision), by, why, interval, threshold, day).cautions

@@ -5,6 +5,14 @@ class OnwingError(Exception):
     """A refusal whose message names the place, the cause and the remedy."""
 
 
+class BusyError(OnwingError):
+    """Another process is doing the same work."""
+
+
+class PassingError(OnwingError):
+    """A trouble that may be over in a moment."""
+
+
 class CutShortError(OnwingError):
     """A file that lacks its end, as one does while it is being copied."""
 
@@ -18,3 +26,18 @@ def cut_short(file: str, cause: str) -> CutShortError:
 def refusal(file: str, cause: str, remedy: str, line: int | None = None) -> OnwingError:
     place = file if line is None else f"{file}, line {line}"
     return OnwingError(f"{place}: {cause}. {remedy}.")
+
+
+def in_words(error: BaseException) -> str:
+    """Any failure as one message, with no traceback."""
+    if isinstance(error, OnwingError):
+        return str(error)
+    if isinstance(error, KeyboardInterrupt):
+        return "Stopped before the end. The last published warehouse is whole."
+    if isinstance(error, OSError) and error.strerror:
+        place = error.filename or "A file"
+        return f"{place}: {error.strerror}. Check the path, its permissions and the free disk space."
+    return (
+        f"Onwing failed unexpectedly ({type(error).__name__}: {error}). "
+        "The last published warehouse is whole. Set ONWING_DEBUG=1 and try again to see where."
+    )

@@ -12,6 +12,7 @@ from schemas.codes import FECS, MANDATORY_SOURCES
 from schemas.columns import Kind
 from schemas.reading_settings import FileSettings, InboxSettings, Period, ReadingSettings, check_mapping
 from schemas.sections import Day, Positive, Reliability, Section, Share
+from schemas.unattended_settings import AlertSettings, ScheduleSettings
 
 _RELIABILITY_BY_FEC = {5: 0.9, 6: 0.8, 7: 0.7, 8: 0.9, 9: 0.7}
 
@@ -131,13 +132,6 @@ class CostSettings(Section):
     currency: str = Field("USD", description="The name shown beside costs.")
 
 
-class AlertSettings(Section):
-    # Such URLs hold passwords, so they stay out of every dump and message.
-    urls: list[str] = Field(
-        [], exclude=True, repr=False, description="Apprise URLs. Accepted and never stored; nothing is sent to them."
-    )
-
-
 class Settings(Section):
     records_start: Day | None = Field(
         None,
@@ -154,6 +148,7 @@ class Settings(Section):
     policy: PolicySettings = PolicySettings()
     rates: RateSettings = RateSettings()
     costs: CostSettings = CostSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     letter_checks: dict[str, str] = Field(
         {},

@@ -1,7 +1,9 @@
 """Reads onwing.toml, and says where and how it is wrong."""
 
+import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from pydantic import ValidationError
 
 from schemas.errors import OnwingError, refusal
 from schemas.settings import Settings, setting_fields
+from schemas.unattended_settings import AlertSettings
 
 
 def _unknown_key_remedy(name: str) -> str:
@@ -42,12 +45,16 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
         raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
 
 
+def _encoding(data: bytes) -> str:
+    return "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+
+
 def load_settings(path: Path) -> Settings:
     if not path.exists():
         return Settings()
     data = path.read_bytes()
     try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = data.decode(_encoding(data))
         return parse_settings(tomllib.loads(text), path.name, text)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
@@ -55,3 +62,17 @@ def load_settings(path: Path) -> Settings:
     except tomllib.TOMLDecodeError as error:
         remedy = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
         raise refusal(path.name, f"not valid TOML: {error}", remedy) from None
+
+
+def settings_for_alerting(path: Path) -> Settings:
+    """A mistake in the settings fails the run, and people must hear of that. So the channels are read on their own."""
+    with suppress(OnwingError, OSError):
+        return load_settings(path)
+    with suppress(OSError):
+        data = path.read_bytes()
+        text = data.decode(_encoding(data), errors="replace")
+        for start in re.finditer(r"(?m)^[ \t]*(?:alerts\.)?(?=urls[ \t]*=)", text):
+            for end in re.finditer("]", rest := text[start.end() :]):
+                with suppress(tomllib.TOMLDecodeError, ValidationError):
+                    return Settings(alerts=AlertSettings(urls=tomllib.loads(rest[: end.end()])["urls"]))
+    return Settings()

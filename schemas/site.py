@@ -21,6 +21,10 @@ class Site:
         return self.root / "warehouse.duckdb"
 
     @property
+    def journal(self) -> Path:
+        return self.root / "journal"
+
+    @property
     def data_docs(self) -> Path:
         return self.root / "reports" / "data_docs" / "index.html"
 

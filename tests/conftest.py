@@ -12,6 +12,7 @@ import onwing
 from flows import loading
 from onwing.demo.site import write_demo
 from schemas.site import Site
+from tests.receivers import webhook
 from tests.support import TestSite
 from transforms.checks import judging
 from warehouse import connections, staging, store
@@ -73,6 +74,12 @@ keep_the_staged_file_open()
 @pytest.fixture
 def site(tmp_path):
     return TestSite(tmp_path / "site")
+
+
+@pytest.fixture
+def hook():
+    with webhook() as server:
+        yield server
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+import weakref
+from contextlib import ExitStack
 from datetime import date, timedelta
 from io import BytesIO, StringIO
 from pathlib import Path
@@ -11,16 +13,22 @@ from textwrap import dedent
 import polars as pl
 import pytest
 import xlsxwriter
+from typer.testing import CliRunner
 
 import onwing
+from flows.attempts import attempt_at
+from flows.steps import run_steps
+from onwing.cli.commands import app
 from schemas.catalogue import MPD, TASK_PARTS
 from schemas.catalogue import REMOVALS as REMOVAL_KIND
 from schemas.settings_file import parse_settings
 from transforms.intervals.tasks import read_tasks
 from transforms.reading.reader import read_file
+from warehouse.queries import published
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+PROGRAM = Path(sys.executable).with_name("onwing")
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside data in ../shared is absent")
 
 FLEET = """
@@ -36,6 +44,9 @@ REMOVALS = """
     part_number,tail,serial_number,removed_date,removal_type
     P,A,1,2024-01-10,unscheduled
 """
+#: A stated model whose optimum is 28,652 FH at FEC 6 and 18,474 FH at FEC 5, and a task that needs a safety review.
+VALVE = "part_number,aircraft_type,quantity_per_aircraft,shape,scale\nP,T,1,1.71,68881.6"
+SAFETY_TASK = "task,task_type,interval,fec,source,part_number\n1,DET,25000 FH,5,MRB,P"
 
 
 def csv(text):
@@ -86,6 +97,19 @@ def task_of(settings=None, **cells):
     return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, fleet, settings or parse_settings({}), {}))
 
 
+class LazyResults:
+    """What `onwing.run` gives, but a view is read only if a test asks for it. That is a tenth of a small run's time."""
+
+    def __init__(self, site):
+        self._stack = ExitStack()
+        self._warehouse = self._stack.enter_context(published(site))
+        weakref.finalize(self, self._stack.close)
+
+    def __getattr__(self, view):
+        setattr(self, view, self._warehouse.ask(f"from {view} order by all"))
+        return getattr(self, view)
+
+
 class TestSite:
     """Two aircraft that flew for 100 days with one part, unless a test says otherwise."""
 
@@ -115,7 +139,9 @@ class TestSite:
 
     def run(self, as_of=None, reload=False, **files):
         self.put(**files)
-        return onwing.run(self.root, as_of=as_of, reload=reload)
+        with attempt_at(self.root, onwing.__version__, as_of and date.fromisoformat(str(as_of)), reload) as job:
+            run_steps(job)
+        return LazyResults(job.site)
 
     def ask(self, sql):
         return onwing.query(self.root, sql).rows()
@@ -143,12 +169,17 @@ def counts(results, kind="removals"):
     return {row[0]: row[1:] for row in loads.select("file", "rows_loaded", "rows_duplicate", "rows_rejected").rows()}
 
 
+def call(*words):
+    return CliRunner().invoke(app, [str(word) for word in words], env={"COLUMNS": "200", "ONWING_DEBUG": None})
+
+
+def environment(**env):
+    own = ("PREFECT_", "ONWING_", "POLARS_")
+    return {name: value for name, value in os.environ.items() if not name.startswith(own)} | env
+
+
 def command(*words, cwd=None, **env):
     """The installed command, in a process of its own."""
-    clean = {
-        name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "ONWING_", "POLARS_"))
-    }
-    program = Path(sys.executable).with_name("onwing")
     return subprocess.run(
-        [program, *map(str, words)], cwd=cwd, env=clean | env, capture_output=True, text=True, timeout=400
+        [PROGRAM, *map(str, words)], cwd=cwd, env=environment(**env), capture_output=True, text=True, timeout=400
     )

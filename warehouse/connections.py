@@ -27,17 +27,18 @@ def writing(path: Path) -> Iterator[Connection]:
             connection.execute("set enable_progress_bar = false; begin")
             yield connection
             connection.execute("commit; checkpoint")
-    except duckdb.OperationalError as error:
+    except (duckdb.OperationalError, duckdb.FatalException) as error:  # a checkpoint that fails is fatal
         remedy = "Check the free disk space, memory and permissions; the last warehouse is as it was"
         raise refusal(str(path), f"cannot be written ({first_line(error)})", remedy) from None
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Connection]:
+def reading(path: Path, called: Path | None = None) -> Iterator[Connection]:
     """A read-only connection that can reach no other file.
 
     It attaches the file afresh, because DuckDB would serve a process that still has an earlier
-    connection to the same path from the file that has since been replaced.
+    connection to the same path from the file that has since been replaced. A copy is `called` by
+    its original's name in messages.
     """
     if not path.is_file():
         raise OnwingError(
@@ -49,7 +50,8 @@ def reading(path: Path) -> Iterator[Connection]:
             connection.execute(f"attach '{quoted}' as warehouse (type duckdb, read_only); use warehouse")
         except duckdb.Error as error:
             remedy = "Close any program that has it open for writing; if it is damaged, restore a copy or move it away"
-            raise refusal(str(path), f"cannot be opened ({first_line(error)})", remedy) from None
+            cause = first_line(error).replace(str(path), str(called or path))
+            raise refusal(str(called or path), f"cannot be opened ({cause})", remedy) from None
         connection.execute(
             "set enable_progress_bar = false; set enable_external_access = false; set lock_configuration = true"
         )

@@ -17,6 +17,9 @@ def _scripts(folder: Path) -> list[tuple[int, Path]]:
     return sorted((int(script.name.partition("_")[0]), script) for script in folder.glob("*.sql"))
 
 
+FORMAT = _scripts(MIGRATIONS)[-1][0]
+
+
 def format_version(connection: Connection, file: str, migrations: Path = MIGRATIONS) -> int:
     """0 for an empty database. Refuses one that is not Onwing's, or that a newer Onwing wrote."""
     tables = connection.execute(

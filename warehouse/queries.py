@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 import duckdb
@@ -10,6 +11,7 @@ import polars as pl
 
 from schemas.errors import OnwingError
 from schemas.site import Site
+from schemas.wording import listed
 from warehouse.connections import Connection, reading
 from warehouse.migrate import format_version
 
@@ -22,10 +24,26 @@ class Published:
     """One run's warehouse: every question is answered from the same file, even if a run publishes meanwhile."""
 
     connection: Connection
+    format: int
 
     def has(self, view: str) -> bool:
         """A warehouse that an earlier release wrote lacks the newer views until its next run."""
         return view in self.ask("show tables")["name"]
+
+    def run(self, run_id: int | None = None) -> dict[str, Any]:
+        """A row of the view `runs`; by default, the last."""
+        runs = self.ask("from runs where run_id = coalesce(?, run_id) order by run_id desc limit 1", [run_id])
+        if runs.is_empty():
+            raise OnwingError(f"There is no run {run_id}. `onwing history` lists the runs.")
+        return runs.row(0, named=True)
+
+    def no_such_task(self, task: str, run_id: int | None = None) -> OnwingError:
+        known = self.ask(
+            "select distinct task from recommendation_history where run_id = ?", [self.run(run_id)["run_id"]]
+        )
+        close = get_close_matches(task, known["task"].to_list())
+        hint = f"Did you mean {listed(close)}?" if close else "`onwing show --all` lists the tasks."
+        return OnwingError(f"There is no task '{task}' in {f'run {run_id}' if run_id else 'the latest run'}. {hint}")
 
     def ask(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
         try:
@@ -51,5 +69,4 @@ def _portable(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
 @contextmanager
 def published(site: Site) -> Iterator[Published]:
     with reading(site.warehouse) as connection:
-        format_version(connection, site.warehouse.name)
-        yield Published(connection)
+        yield Published(connection, format_version(connection, site.warehouse.name))

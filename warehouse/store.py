@@ -61,13 +61,24 @@ def _columns(kind: Kind) -> str:
     return ", ".join(f'stored."{name}"' for name in kind.schema)
 
 
+def counting(kind: Kind) -> str:
+    """Where the records of a kind that count are. Removals count as stays."""
+    if kind is REMOVALS:
+        return "store.stays as stored"
+    return f"store.{kind.name}_rows as stored anti join store.set_aside using (file_id, line)"
+
+
+def record_columns(kind: Kind, of: str = "") -> str:
+    return ", ".join(f'{of}"{name}"' for name in (STAY_COLUMNS if kind is REMOVALS else kind.schema))
+
+
 @dataclass(frozen=True)
 class Store:
     """Table and kind names come from the code, never from a user; values are always bound."""
 
     connection: Connection
 
-    def _frame(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
+    def ask(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
         return pl.DataFrame(self.connection.sql(sql, params=parameters).pl())
 
     def _with_frame(self, sql: str, frame: pl.DataFrame, parameters: Sequence[Any] = ()) -> None:
@@ -77,8 +88,8 @@ class Store:
 
     def table(self, name: str, run_id: int | None = None) -> pl.DataFrame:
         if run_id is None:
-            return self._frame(f"from store.{name}")
-        return self._frame(f"from store.{name} where run_id = ?", [run_id]).drop("run_id")
+            return self.ask(f"from store.{name}")
+        return self.ask(f"from store.{name} where run_id = ?", [run_id]).drop("run_id")
 
     def append(self, name: str, frame: pl.DataFrame, run_id: int | None = None) -> None:
         frame = frame if run_id is None else frame.with_columns(run_id=run_id)
@@ -94,16 +105,16 @@ class Store:
         self.append(name, frame)
 
     def next_id(self, table: str, column: str) -> int:
-        return int(self._frame(f"select coalesce(max({column}), 0) + 1 from store.{table}").item())
+        return int(self.ask(f"select coalesce(max({column}), 0) + 1 from store.{table}").item())
 
     def rows(self, kind: Kind, file_ids: Sequence[int] | None = None) -> pl.DataFrame:
         """The stored rows of a kind or of some files, whatever became of them, without their raw text."""
         sql = f"select file_id, line, since_run, reason, {_columns(kind)} from store.{kind.name}_rows as stored"
-        return self._frame(sql) if file_ids is None else self._frame(f"{sql} where file_id in ?", [file_ids])
+        return self.ask(sql) if file_ids is None else self.ask(f"{sql} where file_id in ?", [file_ids])
 
     def amendments(self, kind: Kind) -> pl.DataFrame:
         """Each row of a dropped-back file, with each stored row that it corrects or discards."""
-        return self._frame(_AMENDMENTS.format(kind=kind.name))
+        return self.ask(_AMENDMENTS.format(kind=kind.name))
 
     def supersede(self, kind: Kind, file_ids: Sequence[int], rows: pl.DataFrame | None = None) -> None:
         """Drops the rows (file_id and line) that a file's new version has taken over, or else all of them."""
@@ -125,16 +136,13 @@ class Store:
 
     def records(self, kind: Kind, traced: bool = False) -> pl.DataFrame:
         """The records of a kind that count; if `traced`, with their file and line. Removals come as stays."""
-        source = f"store.{kind.name}_rows as stored anti join store.set_aside using (file_id, line)"
-        shown = _columns(kind)
-        if kind is REMOVALS:
-            source, shown = "store.stays", ", ".join(STAY_COLUMNS)
+        shown = record_columns(kind, of="stored.")
         shown += ", file_id, files.label as file, line, since_run, name_date" if traced else ""
-        return self._frame(f"select {shown} from {source} join store.sources as files using (file_id)")
+        return self.ask(f"select {shown} from {counting(kind)} join store.sources as files using (file_id)")
 
     def overruled_tasks(self, run_id: int) -> pl.DataFrame:
         """The sound MPD rows that another file has replaced, though theirs is still in the inbox."""
-        return self._frame(
+        return self.ask(
             f"select {_columns(MPD)}, files.label as file, line from store.mpd_rows as stored "
             "join store.set_aside as aside using (file_id, line) join store.sources as files using (file_id) "
             "where outcome = 'replaced' and aside.reason is null "
@@ -144,18 +152,18 @@ class Store:
 
     def moved(self) -> pl.DataFrame:
         """The removal rows that the last run took to be corrected by one on another day."""
-        return self._frame("select file_id, line from store.set_aside where rule = ?", [Rule.MOVED.value])
+        return self.ask("select file_id, line from store.set_aside where rule = ?", [Rule.MOVED.value])
 
     def logged(self) -> pl.DataFrame:
         """For each tail, whether its log has `flying`, and counter `readings`."""
-        return self._frame(
+        return self.ask(
             "select tail, count(coalesce(hours, cycles)) > 0 as flying, "
             "count(coalesce(total_hours, total_cycles)) > 0 as readings from utilisation group by tail"
         )
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
         """The rejected rows that a later version of their file may not have corrected, as far as they were read."""
-        return self._frame(_REJECTED.format(kind=kind.name, columns=_columns(kind)))
+        return self.ask(_REJECTED.format(kind=kind.name, columns=_columns(kind)))
 
 
 @contextmanager

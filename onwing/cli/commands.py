@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from onwing.cli import unattended
+from onwing.cli.options import HERE, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
 from schemas.codes import STATED_SHAPES
@@ -19,12 +21,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-SiteFolder = Annotated[
-    Path, typer.Argument(metavar="[SITE]", help="The site's folder. Default: the current one.", show_default=False)
-]
 Direct = Annotated[bool, typer.Option("--direct", help="Do the same steps without Prefect.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-_HERE = Path()
 #: A run ends with this many flagged tasks; `show` has them all.
 _TASKS_AFTER_A_RUN = 25
 
@@ -47,35 +45,35 @@ def _options(
 def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:
     with progress() as turn_to:
         turn_to("Making a synthetic airline" if demo else "Starting")
-        from flows.job import plan
+        from flows.attempts import attempt_at
 
         if demo:
             from onwing.demo.site import write_demo
 
             write_demo(Site(folder))
-        job = plan(folder, __version__, as_of, reload)
-        if direct:
-            from flows.steps import run_directly
+        with attempt_at(folder, __version__, as_of, reload) as job:
+            if direct:
+                from flows.steps import run_steps
 
-            run_directly(job, turn_to)
-        else:
-            from flows.orchestrated import run_with_prefect
+                run_steps(job, turn_to)
+            else:
+                from flows.orchestrated import run_with_prefect
 
-            run_with_prefect(job, turn_to)
+                run_with_prefect(job, turn_to)
     from onwing.cli.overview import show_overview
 
     show_overview(Site(folder), most=_TASKS_AFTER_A_RUN)
 
 
 @app.command()
-def demo(site: SiteFolder = _HERE, direct: Direct = False) -> None:
+def demo(site: SiteFolder = HERE, direct: Direct = False) -> None:
     """Make a synthetic airline and run it."""
     with plain_errors():
         _run(site, direct, demo=True)
 
 
 @app.command()
-def init(site: SiteFolder = _HERE) -> None:
+def init(site: SiteFolder = HERE) -> None:
     """Make a site: commented settings and empty input files."""
     with plain_errors():
         from onwing.templates import make_site
@@ -91,7 +89,7 @@ def init(site: SiteFolder = _HERE) -> None:
 
 @app.command()
 def run(
-    site: SiteFolder = _HERE,
+    site: SiteFolder = HERE,
     as_of: Annotated[
         datetime | None,
         typer.Option(
@@ -106,7 +104,7 @@ def run(
         typer.Option("--reload", help="Forget the records loaded so far and read the inbox afresh. Past results stay."),
     ] = False,
 ) -> None:
-    """Load the inbox, refit every part and judge every task."""
+    """Load the inbox, refit every part, judge every task and send the alerts."""
     with plain_errors():
         _run(site, direct, as_of.date() if as_of else None, reload)
 
@@ -139,7 +137,7 @@ def check(
 
 @app.command()
 def show(
-    site: SiteFolder = _HERE,
+    site: SiteFolder = HERE,
     task: Annotated[str | None, typer.Option(metavar="TASK", help="Show this task's evidence.")] = None,
     every_task: Annotated[bool, typer.Option("--all", help="List every task, flagged or not.")] = False,
 ) -> None:
@@ -171,7 +169,7 @@ def query(
         from onwing.cli.answers import print_csv, print_json, print_table
         from warehouse.queries import published
 
-        with published(Site(Path(words[0]) if len(words) == 2 else _HERE)) as warehouse:
+        with published(Site(Path(words[0]) if len(words) == 2 else HERE)) as warehouse:
             answer = warehouse.ask(words[-1])
         (print_csv if as_csv else print_json if as_json else print_table)(answer)
 
@@ -205,3 +203,7 @@ def fit(
         for remark in remarks:
             console(stderr=True).print(text(f"{file.name} {remark}."))
         print_fit(fit_one(sample, systems, stated_shape=shape), as_json)
+
+
+for command in (unattended.serve, unattended.alerts, unattended.decide, unattended.history, unattended.reproduce):
+    app.command()(command)

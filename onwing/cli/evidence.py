@@ -1,19 +1,19 @@
 """One task's evidence: the verdict on each limit, and the model, lives and exposure behind it."""
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 
 from rich.text import Text
 
 from onwing.cli import methods
+from onwing.cli.alerts import print_failure
 from onwing.cli.answers import MODEL_IN_WORDS
+from onwing.cli.decisions import last_decision
 from onwing.cli.overview import THRESHOLDS, print_heading, verdict_text
 from onwing.cli.programme import about_task, run_settings
 from onwing.cli.terminal import Facts, Row, console, facts, text, words
 from schemas.codes import DAYS_PER_YEAR, STATUS_IN_WORDS, Method, Model, Status
-from schemas.errors import OnwingError
 from schemas.site import Site
-from schemas.wording import amount, counted, figure, listed
+from schemas.wording import amount, counted, figure
 from warehouse.queries import Published, published
 
 _SERIES = "aircraft_type = ? and clock = ?"
@@ -22,9 +22,7 @@ _SERIES = "aircraft_type = ? and clock = ?"
 def _find(warehouse: Published, task: str) -> list[Row]:
     rows = warehouse.ask("from recommendations where task = ? order by governs desc nulls last, clock", [task.strip()])
     if rows.is_empty():
-        close = get_close_matches(task, warehouse.ask("select distinct task from recommendations")["task"].to_list())
-        hint = f"Did you mean {listed(close)}?" if close else "`onwing show --all` lists the tasks."
-        raise OnwingError(f"There is no task '{task}' in the latest run. {hint}")
+        raise warehouse.no_such_task(task)
     return rows.to_dicts()
 
 
@@ -35,7 +33,7 @@ def _interval(value: float | None, clock: str) -> str | None:
     return amount(value, clock) + months
 
 
-def _model(fit: Row, confidence: float) -> str:
+def model_in_words(fit: Row, confidence: float) -> str:
     name, status = MODEL_IN_WORDS[Model(fit["model"])], Status(fit["status"])
     if status in STATUS_IN_WORDS:
         return f"{name}: no estimate, because {STATUS_IN_WORDS[status]}"
@@ -74,7 +72,7 @@ def _data(warehouse: Published, row: Row, confidence: float) -> Facts:
     lives = f"{counted(fit['failures'], 'failure')}{found} and {counted(fit['suspensions'], 'suspension')}"
     return [
         ("Part", f"{row['part_number']} on {row['aircraft_type']}"),
-        ("Model", _model(fit, confidence)),
+        ("Model", model_in_words(fit, confidence)),
         (
             "Lives",
             lives + (f", of which {inferred:,} are inferred survivors" if inferred else "") + f" (view `{view}`)",
@@ -97,7 +95,7 @@ def _optimum(row: Row, confidence: float) -> str | None:
     return optimum
 
 
-def _advice(row: Row, confidence: float) -> Facts:
+def advice(row: Row, confidence: float) -> Facts:
     flag = text("  needs a safety review" if row["safety_review"] else "", "bold red")
     return [
         ("Threshold" if row.get("first") else "Verdict", verdict_text(row) + flag),
@@ -108,7 +106,7 @@ def _advice(row: Row, confidence: float) -> Facts:
     ]
 
 
-def _notes(row: Row) -> Facts:
+def notes(row: Row) -> Facts:
     return [("Note", f"{note[0].upper()}{note[1:]}.") for note in (row["notes"] or "").splitlines() if note]
 
 
@@ -124,7 +122,7 @@ def _limit(warehouse: Published, row: Row, settings: Row) -> Facts:
     reached, survival = _interval(row["age_reached"], clock), row["next_interval_survival"]
     worked_out = warehouse.has("interval_methods")
     return [
-        *_advice(row, policy["confidence"]),
+        *advice(row, policy["confidence"]),
         *(methods.each_method(warehouse, row, costs["currency"]) if worked_out else ()),
         *_data(warehouse, row, policy["confidence"]),
         *(methods.cross_checks(warehouse, row) if worked_out else ()),
@@ -135,27 +133,28 @@ def _limit(warehouse: Published, row: Row, settings: Row) -> Facts:
         ),
         *(methods.effects(warehouse, row, costs["currency"]) if worked_out else ()),
         ("Labour cost", cost),
-        *_notes(row),
+        *notes(row),
     ]
 
 
 def _thresholds(warehouse: Published, rows: list[Row], settings: Row) -> Iterator[Facts]:
-    said = [note for row in rows for note in _notes(row)]
+    said = [note for row in rows for note in notes(row)]
     for row in warehouse.ask(f"{THRESHOLDS} where task = ? order by clock", [rows[0]["task"]]).iter_rows(named=True):
         yield [
-            *_advice(row, settings["policy"]["confidence"]),
+            *advice(row, settings["policy"]["confidence"]),
             *methods.each_method(warehouse, row, settings["costs"]["currency"]),
-            *(note for note in _notes(row) if note not in said),
+            *(note for note in notes(row) if note not in said),
         ]
 
 
 def show_task(site: Site, task: str) -> None:
     out = console()
+    print_failure(out, site)
     with published(site) as warehouse:
         rows = _find(warehouse, task)
         settings = run_settings(warehouse)
         first = rows[0]
-        print_heading(out, warehouse)
+        print_heading(out, warehouse.run())
         out.print(Text("\n") + text(first["task"], "bold") + text(f"  {first['description'] or ''}"))
         about = {
             "type": "task_type",
@@ -172,3 +171,5 @@ def show_task(site: Site, task: str) -> None:
         if warehouse.has("programme_review"):
             for block in (*_thresholds(warehouse, rows, settings), about_task(warehouse, first, settings)):
                 out.print("", facts(block))
+        if decided := last_decision(warehouse, first["task"]):
+            out.print("", facts(decided))

@@ -37,9 +37,10 @@ def _inputs(method: Row, currency: str) -> str:
 def each_method(warehouse: Published, row: Row, currency: str) -> Facts:
     """Nothing where the default is the only one."""
     rows = warehouse.ask(
-        f"from interval_methods where {_SERIES} and task = ? and applies_to = ? "
+        f"from interval_method_history where {_SERIES} and task = ? and applies_to = ? "
+        "and run_id = coalesce(?, (select max(run_id) from runs)) "
         "order by governs desc, competes desc, optimal_interval, method, variant",
-        [*_series(row), row["task"], "threshold" if row.get("first") else "interval"],
+        [*_series(row), row["task"], "threshold" if row.get("first") else "interval", row.get("run_id")],
     ).to_dicts()
     lines: Facts = []
     for method in rows if len(rows) > 1 else ():

@@ -7,8 +7,10 @@ import polars as pl
 from rich.console import Console
 from rich.text import Text
 
+from onwing.cli.alerts import print_failure, print_new_alerts
+from onwing.cli.changes import print_changes
 from onwing.cli.programme import print_programme
-from onwing.cli.terminal import console, table, text
+from onwing.cli.terminal import Row, console, table, text
 from schemas.codes import Verdict
 from schemas.expectations import Outcome
 from schemas.site import Site
@@ -18,7 +20,7 @@ from warehouse.queries import Published, published
 col = pl.col
 _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
 _STYLES = {Verdict.SHORTEN: "bold red", Verdict.EXTEND: "bold green", Verdict.CHANGE_TASK: "bold cyan"}
-_REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN = 5, 20, 25
+_REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN, _CHANGES_SHOWN = 5, 20, 25, 10
 THRESHOLDS = (
     "select *, true as first, mpd_threshold as mpd_interval, optimal_threshold as optimal_interval, "
     "recommended_threshold as recommended_interval from thresholds"
@@ -30,8 +32,7 @@ def verdict_text(row: dict[str, Any]) -> Text:
     return text(row["verdict"], _STYLES.get(row["verdict"], ""))
 
 
-def print_heading(out: Console, warehouse: Published) -> None:
-    run = warehouse.ask("from runs order by run_id desc limit 1").row(0, named=True)
+def print_heading(out: Console, run: Row) -> None:
     heading = text(f"Onwing run {run['run_id']}, as of {run['as_of']}", "bold")
     out.print(heading + text("  SYNTHETIC DATA: not a real fleet", "bold yellow") if run["synthetic"] else heading)
 
@@ -157,8 +158,9 @@ def _limits(warehouse: Published) -> pl.DataFrame:
 
 def show_overview(site: Site, every_task: bool = False, most: int | None = None) -> None:
     out = console()
+    print_failure(out, site)
     with published(site) as warehouse:
-        print_heading(out, warehouse)
+        print_heading(out, run := warehouse.run())
         loads = warehouse.ask("from loads")
         read, loaded, duplicate, rejected = (
             loads[f"rows_{name}"].sum() for name in ("read", "loaded", "duplicate", "rejected")
@@ -176,3 +178,5 @@ def show_overview(site: Site, every_task: bool = False, most: int | None = None)
             _print_fits(out, site, warehouse)
         print_programme(out, warehouse)
         _print_data_notes(out, site, warehouse)
+        print_changes(out, warehouse, run, _CHANGES_SHOWN)
+        print_new_alerts(out, site, warehouse)

@@ -25,7 +25,7 @@ _FINDINGS_SHOWN = 5
 
 
 def run_settings(warehouse: Published) -> Row:
-    settings: Row = json.loads(warehouse.ask("select settings from runs order by run_id desc limit 1").item())
+    settings: Row = json.loads(warehouse.run()["settings"])
     return settings
 
 

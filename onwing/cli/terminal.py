@@ -16,7 +16,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from schemas.errors import OnwingError
+from schemas.errors import in_words
 
 Row = dict[str, Any]
 Facts = list[tuple[str, object]]
@@ -102,17 +102,5 @@ def plain_errors() -> Iterator[None]:
     except BaseException as error:
         if os.environ.get("ONWING_DEBUG"):
             raise
-        if isinstance(error, OnwingError):
-            message = str(error)
-        elif isinstance(error, KeyboardInterrupt):
-            message = "Stopped before the end. The last published warehouse is whole."
-        elif isinstance(error, OSError) and error.strerror:
-            place = error.filename or "A file"
-            message = f"{place}: {error.strerror}. Check the path, its permissions and the free disk space."
-        else:
-            message = (
-                f"Onwing failed unexpectedly ({type(error).__name__}: {error}). "
-                "The last published warehouse is whole. Set ONWING_DEBUG=1 and try again to see where."
-            )
-        console(stderr=True).print(Text("Error: ", "bold red") + text(message), soft_wrap=True)
+        console(stderr=True).print(Text("Error: ", "bold red") + text(in_words(error)), soft_wrap=True)
         raise typer.Exit(1) from None

@@ -3,19 +3,13 @@ import json
 from io import StringIO
 
 import pytest
-from typer.testing import CliRunner
 
 import onwing
-from onwing.cli.commands import app
 from schemas.catalogue import KINDS
-from tests.support import FLEET, PARTS, REMOVALS, command, daily
+from tests.support import FLEET, PARTS, REMOVALS, call, command, daily
 from tests.support import csv as as_file
 
 LIVES = "entry,lower,upper,count\n0,10,10,1\n0,22,22,2\n5,31,31,1\n0,40,,6\n"
-
-
-def call(*words):
-    return CliRunner().invoke(app, [str(word) for word in words], env={"COLUMNS": "200", "ONWING_DEBUG": None})
 
 
 def test_version():

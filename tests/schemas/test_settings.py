@@ -53,3 +53,17 @@ def test_the_template_changes_nothing_and_its_lines_work_once_uncommented():
         Settings().lives,
         {"removals": {"tail": "ACFT"}},
     )
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "said"),
+    [
+        ("cron", "0 2 * *", "minute, hour, day, month and weekday"),
+        ("cron", "0 25 * * *", "minute, hour"),
+        ("cron", "0 2 31 2 *", "minute, hour"),
+        ("timezone", "dublin", "such as Europe/Dublin"),
+    ],
+)
+def test_a_schedule_that_could_never_fire_is_refused(key, value, said):
+    with pytest.raises(OnwingError, match=said):
+        parse_settings({"schedule": {key: value}})

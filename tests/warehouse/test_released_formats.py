@@ -9,10 +9,8 @@ from pathlib import Path
 
 import duckdb
 import pytest
-from typer.testing import CliRunner
 
-from onwing.cli.commands import app
-from tests.support import REMOVALS, failures
+from tests.support import REMOVALS, call, failures
 from warehouse.migrate import MIGRATIONS
 
 FORMATS = sorted((Path(__file__).parent / "formats").glob("*.duckdb.gz"))
@@ -23,12 +21,18 @@ def test_each_format_has_its_warehouse():
 
 
 @pytest.mark.parametrize("packed", FORMATS, ids=lambda path: path.name)
-def test_its_records_and_history_carry_into_the_next_run(site, packed):
+def test_its_records_and_history_carry_into_the_next_run(site, packed, hook):
     (site.root / "warehouse.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
     assert site.ask("select task, verdict from recommendations") == [("1", "watch")]
     check = ["check", site.root / "inbox" / "removals.csv", "--site", site.root]
-    for words in (["show", site.root], ["show", site.root, "--task", "1"], check):
-        assert CliRunner().invoke(app, list(map(str, words))).exit_code == 0
+    decide = ["decide", site.root, "1", "reject", "--by", "Ann", "--why", "before the upgrade's first run"]
+    history = ["history", site.root, "--task", "1"]
+    for words in (
+        *(["show", site.root], ["show", site.root, "--task", "1"], check, ["alerts", site.root], decide),
+        *(history[:2], history, [*history, "--run", 1]),
+    ):
+        assert call(*words).exit_code == 0, words
+    site.settings(f'records_start = 2024-01-01\nalerts.urls = ["{hook.url}"]')
     # With the inbox emptied, the run has only the old warehouse to go on.
     results = site.run(fleet=None, parts=None, utilisation=None, removals=None)
     assert results.recommendations["optimal_interval"].item() == pytest.approx(
@@ -40,7 +44,14 @@ def test_its_records_and_history_carry_into_the_next_run(site, packed):
         (1, 1),
         (2, 1),
     ]
-    assert site.ask("select run_id, kind from alerts") == [(1, "safety_review")]
+    assert site.ask("select run_id, kind from alerts where task = '1'") == [(1, "safety_review")]
+    assert site.ask("select compared_with from runs order by run_id") == [(None,), (1,)]
+    assert site.ask("from changes") == []
+    assert site.ask("select decided_by, status from decisions") == [("Ann", "standing")]
+    assert [mail.count("1 (safety review): The optimum by the stated") for mail in hook.texts] == [1]
+    assert call("reproduce", site.root, "--run", 2).exit_code == 0
+    old = call("reproduce", site.root, "--run", 1)
+    assert ("kept its results but not its records" in old.stderr) == (old.exit_code == 1) == (packed.name < "4")
 
 
 def test_a_filler_stored_in_format_1_is_the_same_record_in_the_next_export(site):

@@ -1,16 +1,12 @@
 import shutil
-import subprocess
-import sys
 
 import duckdb
 import pytest
 
 import onwing
 from schemas.catalogue import KINDS, STAY_COLUMNS
-from schemas.site import Site
 from warehouse.connections import writing
 from warehouse.migrate import MIGRATIONS, format_version, migrate
-from warehouse.staging import sole_writer
 
 CONTRACT = {
     "runs": "run_id as_of version settings input_digests",
@@ -66,26 +62,6 @@ def test_a_damaged_or_foreign_file_is_refused_and_kept(site):
         site.run()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace an open file")
-def test_an_open_reader_neither_blocks_a_run_nor_hides_its_result(site):
-    site.run()
-    hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); sys.stdin.read()"
-    path = site.root / "warehouse.duckdb"
-    with (
-        subprocess.Popen([sys.executable, "-c", hold, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader,
-        duckdb.connect(path, read_only=True),
-    ):
-        reader.stdout.readline()
-        site.run()
-        assert site.ask("select max(run_id) from runs") == [(2,)]
-
-
-def test_a_second_run_at_the_same_time_is_refused(site):
-    with sole_writer(Site(site.root)), pytest.raises(onwing.OnwingError, match="Another run"):
-        site.run()
-    assert site.run().lives.height
-
-
 def test_what_a_killed_run_left_behind_is_cleared(site):
     (site.root / ".onwing" / "staging").mkdir(parents=True)
     (site.root / ".onwing" / "staging" / "warehouse.duckdb").write_text("half written")
@@ -109,7 +85,18 @@ def test_a_query_only_reads_the_warehouse(demo, sql):
     assert not (demo / "out.csv").exists()
 
 
-def test_secrets_in_the_settings_are_not_stored(site):
-    site.settings('records_start = 2024-01-01\n[alerts]\nurls = ["json://user:hunter2@localhost"]')
-    assert "alerts_not_sent" in site.run().notices["topic"]
-    assert "hunter2" not in str(site.ask("from runs") + site.ask("from notices"))
+def test_every_column_of_a_record_has_its_history(demo):
+    for name, kind in KINDS.items():
+        kept = onwing.query(demo, f"from store.{name}_changes limit 0").columns
+        assert set(kept) == {
+            "run_id",
+            "copies",
+            "file_id",
+            "line",
+            *(STAY_COLUMNS if name == "removals" else kind.schema),
+        }
+    assert onwing.query(demo, "from store.rejected_tasks limit 0").columns == [
+        "run_id",
+        "rejected",
+        *KINDS["mpd"].schema,
+    ]

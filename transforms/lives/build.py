@@ -95,6 +95,7 @@ def _daily_use(observed: pl.DataFrame, counter: Counter, clock: str) -> pl.DataF
 
 
 def build_lives(records: Records, rejected: Rejected, period: Period, settings: Settings) -> Lives:
+    records = scope.as_they_stood(records, period)
     aircraft = scope.aircraft_in(records, period)
     members = scope.members(records, aircraft)
     counters = counters_of(records, aircraft, period, settings)

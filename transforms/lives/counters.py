@@ -139,10 +139,10 @@ def _curves(points: pl.DataFrame) -> dict[int, Curve]:
     return {key[0]: _curve(rows["day"].to_numpy(), rows["value"].to_numpy()) for key, rows in by_aircraft.items()}
 
 
-def _running_totals(log: pl.DataFrame, flown: str, as_of: int) -> pl.DataFrame:
+def _running_totals(log: pl.DataFrame, flown: str) -> pl.DataFrame:
     begins = BEGINS.cast(pl.Int64)
     periods = (
-        log.filter(pl.col(flown).is_not_null(), begins <= as_of)
+        log.filter(pl.col(flown).is_not_null())
         .group_by("aircraft", "day")
         .agg(
             eve=pl.min_horizontal(pl.max_horizontal(begins - 1, "birth"), pl.col("day") - 1).min(),
@@ -162,10 +162,10 @@ def _logs(records: Records, aircraft: pl.DataFrame, clock: str, as_of: int) -> d
     log = records.utilisation.join(aircraft, on="tail").with_columns(
         day=pl.min_horizontal(pl.max_horizontal(days("date"), pl.col("birth") + 1), "retired")
     )
-    flying = _curves(_running_totals(log, flown, as_of))
+    flying = _curves(_running_totals(log, flown))
     read = log.filter(pl.col(total).is_not_null(), days("date") <= as_of)
     readings = _curves(read.group_by("aircraft", "day").agg(value=pl.col(total).max()))
-    removed = records.removals.join(aircraft, on="tail").filter(days("removed_date") <= as_of)
+    removed = records.removals.join(aircraft, on="tail")
     at_removals = _curves(removed.select("aircraft", day=days("removed_date"), value=stated).drop_nulls())
     return {
         index: _Log(birth, flying.get(index, _curve()), readings.get(index, _curve()), at_removals.get(index, _curve()))

@@ -18,7 +18,7 @@ def of_logs(log: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings:
     as_of = day_number(period.as_of)
     reading = pl.any_horizontal(col("total_hours", "total_cycles").is_not_null())
     entries = log.select("tail", begins=BEGINS.cast(pl.Int64), ends=days("date"), flying=STATES_FLYING, reading=reading)
-    entries = entries.filter(col("begins") <= as_of).unique()
+    entries = entries.unique()
     yield from (
         cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE) if entries.is_empty()
     )

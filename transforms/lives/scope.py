@@ -3,12 +3,12 @@
 Inside this package a day is a whole number (days since 1970) and stands for the end of that day.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import polars as pl
 
-from schemas.catalogue import FAMILY
+from schemas.catalogue import BEGINS, FAMILY, STATED_FIGURES
 from schemas.codes import ANY_TYPE
 
 GROUP = ("family", "aircraft_type")
@@ -60,6 +60,19 @@ def days(column: str) -> pl.Expr:
 
 def dates(day: pl.Expr) -> pl.Expr:
     return day.cast(pl.Int32).cast(pl.Date)
+
+
+def as_they_stood(records: Records, period: Period) -> Records:
+    """The records on the as-of day: nothing dated later, and a unit that came off later still installed."""
+    later = (pl.col("removed_date") > period.as_of).fill_null(False)
+    # The age stated for an installed unit is its age on the last day on record.
+    outdated = later | (~pl.col("removed") & (period.as_of < period.last_on_record))
+    removals = records.removals.filter((pl.col("installed_date") <= period.as_of).fill_null(~later)).with_columns(
+        pl.when(~outdated).then(pl.col(STATED_FIGURES)).name.keep(),
+        pl.when(~later).then(pl.col("removed_date", "removal_type", "finding")).name.keep(),
+        pl.col("removed", "type_assumed") & ~later,
+    )
+    return replace(records, removals=removals, utilisation=records.utilisation.filter(period.as_of >= BEGINS))
 
 
 def aircraft_in(records: Records, period: Period) -> pl.DataFrame:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.catalogue import STATED_COLUMNS, STATED_FIGURES
+from schemas.catalogue import STATED_COLUMNS
 from transforms.lives.counters import Counter
 from transforms.lives.positions import PAIR, SEQUENCE, with_slots
-from transforms.lives.scope import GROUP, Period, day_number, days
+from transforms.lives.scope import GROUP, Period, days
 
 SLOT = (*PAIR, "slot")
 
@@ -31,22 +31,10 @@ class Occupancy:
     unclosed: pl.DataFrame
 
 
-def _listed(removals: pl.DataFrame, period: Period) -> pl.DataFrame:
-    """The removal records as they stood on the as-of day."""
-    as_of = day_number(period.as_of)
+def _listed(removals: pl.DataFrame) -> pl.DataFrame:
     on, off = days("installed_date"), days("removed_date")
-    later = (off > as_of).fill_null(False)
-    # The age stated for an installed unit is its age on the last day on record.
-    outdated = later | (~pl.col("removed") & (period.as_of < period.last_on_record))
     return (
-        removals.filter((on <= as_of).fill_null(~later))
-        .with_columns(
-            pl.when(~outdated).then(pl.col(STATED_FIGURES)).name.keep(),
-            pl.when(~later).then(pl.col("removal_type", "finding")).name.keep(),
-            removed=pl.col("removed") & ~later,
-            on=on,
-            off=pl.when(~later & off.is_not_null()).then(pl.min_horizontal(off, "last_day")),
-        )
+        removals.with_columns(on=on, off=pl.when(off.is_not_null()).then(pl.min_horizontal(off, "last_day")))
         .with_columns(failed=_FAILED, undated=pl.col("removed") & pl.col("off").is_null(), attested=_ATTESTED)
         .drop("installed_date", "removed_date")
     )
@@ -147,7 +135,7 @@ def occupancy(
     vacancy_days: int,
 ) -> Occupancy:
     """`removals` come with their family and the columns of their aircraft. Stays leave sorted by slot and time."""
-    listed = _listed(removals, period).with_columns(origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
+    listed = _listed(removals).with_columns(origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
     dated = listed.filter(~pl.col("undated")).join(fitments.select(*GROUP, "stated_quantity"), on=GROUP)
     placed = with_slots(_with_counter_hints(dated, counters)).drop("stated_quantity")
     placed = placed.sort(*SLOT, pl.col("off").alias("by_end"), *SEQUENCE, nulls_last=True)

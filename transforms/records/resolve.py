@@ -12,6 +12,7 @@ from schemas.notices import gathered
 from schemas.settings import Settings
 from transforms.records import crosschecks
 from transforms.records.amendments import AMENDMENT_SCHEMA, amended
+from transforms.records.as_of import up_to
 from transforms.records.keys import ROW
 from transforms.records.notices import record_notices
 from transforms.records.outcomes import (
@@ -119,7 +120,7 @@ def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def resolve(stored: Stored, today: date, settings: Settings) -> Resolution:
+def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None = None) -> Resolution:
     done, gone = _outcomes(stored, today, settings)
     shown = (*ROW, *OUTCOME_COLUMNS, "file", "latest", "withdrawn")
     rows = pl.concat(
@@ -129,5 +130,5 @@ def resolve(stored: Stored, today: date, settings: Settings) -> Resolution:
         rows.filter(~STANDING).select(*ROW, *OUTCOME_COLUMNS),
         paired(done["removals"]),
         _loads(rows, stored.files),
-        gathered(record_notices(rows, done, settings)),
+        gathered(record_notices(rows, {kind: up_to(own, as_of) for kind, own in done.items()}, settings)),
     )

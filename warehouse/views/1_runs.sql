@@ -1,6 +1,6 @@
 -- One row is a published run.
 create or replace view runs as
-select run_id, started_at, as_of, records_start, version, synthetic, settings, input_digests
+select run_id, started_at, as_of, records_start, version, synthetic, settings, input_digests, looked_back, compared_with
 from store.runs
 order by run_id;
 

@@ -37,9 +37,3 @@ select
 from recommendation_history
 where run_id = (select max(run_id) from store.runs)
 order by task, clock;
-
--- One row is something a person should hear once, from whichever run raised it.
-create or replace view alerts as
-select alert_id, run_id, kind, task, part_number, message, delivered_at
-from store.alerts
-order by alert_id;

@@ -122,7 +122,10 @@ def test_a_rejected_removal_holds_back_an_extension_until_it_is_made_good(demo, 
 def test_an_alert_is_raised_once(site):
     site.run(parts=VALVE, mpd=HEAD + "1,DET,25000 FH,5,MRB,P,\n2,DET,25000 FH,6,MRB,P,")
     site.run()
-    assert site.ask("select run_id, kind, task, part_number from alerts") == [(1, "safety_review", "1", "P")]
+    assert site.ask("select run_id, kind, task, part_number from alerts") == [
+        (1, "safety_review", "1", "P"),
+        (1, "stale_data", None, None),
+    ]
 
 
 def test_a_task_for_some_tails_is_judged_at_their_ages(site):

@@ -1,0 +1,129 @@
+"""A run from the outside: it is on record before it starts, so that any end it comes to is noticed and told."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+from flows import outbox
+from flows.job import Job, not_a_site, plan
+from schemas.alerts import Alert, AlertKind
+from schemas.errors import BusyError, OnwingError, in_words
+from schemas.journal import Attempt, Ending, now
+from schemas.settings_file import settings_for_alerting
+from schemas.site import Site
+from warehouse import journal, staging
+from warehouse.limits import WITH_JOURNAL
+from warehouse.queries import published
+
+NIGHTLY_RUN = "Nightly run"
+KILLED = (
+    "It ended without a word: it was killed, ran out of memory, or the machine stopped. "
+    "The last published warehouse is whole, and the next run needs no repair."
+)
+_OVERDUE = "It has been at work for over {:g} hours, and no other run can start. If it hangs, stop it."
+
+
+def _alerted(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt:
+    """One cause is told once, until a run succeeds."""
+    told = {alert.detail for each in journal.read_attempts(site) for alert in each.alerts}
+    if cause in told:
+        return attempt
+    alert = Alert(AlertKind.RUN_FAILED, NIGHTLY_RUN, state, cause, raised_at=now())
+    return attempt.model_copy(update={"alerts": (*attempt.alerts, alert)})
+
+
+def _end(site: Site, attempt: Attempt, ending: Ending, cause: str) -> None:
+    attempt = attempt.model_copy(update={"ending": ending, "cause": cause})
+    if ending != Ending.STOPPED:
+        attempt = _alerted(site, attempt, f"{ending}, begun {attempt.at:%Y-%m-%d %H:%M} UTC", cause)
+    try:
+        journal.write(site, attempt)
+    except OSError:  # the disk is full, which is all the more worth hearing
+        outbox.send_unrecorded(site, attempt.alerts)
+
+
+def _on_record(site: Site) -> set[str]:
+    """The keys of the attempts that the warehouse knows, as runs or as failures."""
+    with suppress(OnwingError), published(site) as warehouse:
+        if warehouse.format >= WITH_JOURNAL:
+            return set(
+                warehouse.ask("select attempt from store.runs union select key from store.failed_runs")["attempt"]
+            )
+    return set()
+
+
+def close_abandoned(site: Site) -> None:
+    """With the run lock held, an attempt that is still open is one that was killed."""
+    attempts = journal.read_attempts(site)
+    known = _on_record(site) if attempts else set()
+    journal.remove(site, (attempt for attempt in attempts if attempt.key in known))
+    for attempt in attempts:
+        if attempt.ending is None and attempt.key not in known:
+            _end(site, attempt, Ending.KILLED, KILLED)
+
+
+def report_overdue(site: Site) -> bool:
+    """With the run lock held by another. Gives whether that run has taken too long."""
+    hours = settings_for_alerting(site.settings).alerts.longest_run_hours
+    late = [
+        each for each in journal.read_attempts(site) if not each.ending and now() - each.at > timedelta(hours=hours)
+    ]
+    for attempt in late:
+        journal.write(site, _alerted(site, attempt, f"begun {attempt.at:%Y-%m-%d %H:%M} UTC", _OVERDUE.format(hours)))
+    return bool(late)
+
+
+def report_failure(site: Site, error: BaseException) -> None:
+    """For a failure of `onwing serve` itself, which a service manager may repeat every minute."""
+    cause = f"`onwing serve` has ended, so no run will start. {in_words(error)}"
+    if cause not in {attempt.cause for attempt in journal.read_attempts(site)}:
+        _end(site, Attempt(), Ending.FAILED, cause)
+    outbox.send_quietly(site)
+
+
+@contextmanager
+def _recorded(site: Site) -> Iterator[Attempt]:
+    attempt, written = Attempt(), False
+    try:
+        close_abandoned(site)
+        # If this run is killed as the last one was, it will never reach its own digest.
+        if any(each.ending == Ending.KILLED and each.alerts for each in journal.read_attempts(site)[-1:]):
+            outbox.send_quietly(site)
+        journal.write(site, attempt)
+        written = True
+        yield attempt
+    except BaseException as error:
+        staging.discard(site)
+        unpublished = (
+            [each for each in journal.read_attempts(site) if each.key == attempt.key] if written else [attempt]
+        )
+        for each in unpublished:
+            asked = isinstance(error, KeyboardInterrupt | SystemExit) or not isinstance(error, Exception)
+            _end(
+                site,
+                each,
+                Ending.STOPPED if asked else Ending.FAILED,
+                in_words(KeyboardInterrupt() if asked else error),
+            )
+            if not asked:
+                outbox.send_quietly(site)
+        raise
+
+
+@contextmanager
+def attempt_at(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Iterator[Job]:
+    """The block has the site to itself, and must publish it."""
+    site = Site(folder.resolve())
+    if not (site.inbox.is_dir() or site.settings.exists() or site.warehouse.exists()):
+        raise not_a_site(site)
+    try:
+        with staging.sole_writer(site), _recorded(site) as attempt:
+            yield replace(plan(folder, version, as_of, reload), attempt=attempt.key)
+    except BusyError:
+        if report_overdue(site):
+            outbox.send_quietly(site)
+        raise
+    finally:
+        outbox.amend_quietly(site)

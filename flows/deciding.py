@@ -1,0 +1,60 @@
+"""Records a person's decision on a task, with the evidence that it was made on."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+
+from flows.outbox import amend_quietly
+from schemas.alerts import Choice
+from schemas.errors import OnwingError
+from schemas.journal import Decision, now
+from schemas.site import Site
+from transforms.drift.choices import cautions, chosen_limits
+from warehouse import journal
+from warehouse.limits import current_run, limits_in
+from warehouse.queries import published
+
+
+@dataclass(frozen=True)
+class Recorded:
+    decision: Decision
+    #: Where the choice goes beyond the evidence. People approve, so it is recorded all the same.
+    cautions: list[str]
+
+
+def _check(choice: Choice, by: str, why: str, chosen: bool, until: date | None) -> None:
+    if not by or not why:
+        raise OnwingError("A decision needs who made it and why, for whoever reads it later. Give both.")
+    if chosen and choice != Choice.ACCEPT:
+        raise OnwingError(f"An interval or threshold goes with accept, and not with {choice}. Leave it out.")
+    if (until is None) == (choice == Choice.SNOOZE):
+        raise OnwingError("A snooze, and only a snooze, needs the day on which it ends. Give it as --until 2030-01-31.")
+    if until and until <= now().date():
+        raise OnwingError(f"A snooze until {until} is already over. Give a day after {now().date()}.")
+
+
+def decide(
+    site: Site,
+    task: str,
+    choice: Choice,
+    by: str,
+    why: str,
+    interval: str | None = None,
+    threshold: str | None = None,
+    until: date | None = None,
+) -> Recorded:
+    """Safe while a run is at work: the decision is in the journal before this returns."""
+    task, by, why = (text.strip().encode(errors="replace").decode() for text in (task, by, why))
+    _check(choice, by, why, interval is not None or threshold is not None, until)
+    with published(site) as warehouse:
+        run_id = current_run(warehouse)
+        if not (limits := limits_in(warehouse, run_id, task)):
+            raise warehouse.no_such_task(task, run_id)
+        letter_checks = json.loads(warehouse.run(run_id)["settings"]).get("letter_checks", {})
+    chosen, written = chosen_limits(limits, choice, interval, threshold, letter_checks)
+    decision = Decision(
+        task=task, choice=choice, by=by, why=why, run_id=run_id, limits=tuple(chosen), until=until, **written
+    )
+    journal.write(site, decision)
+    amend_quietly(site)
+    return Recorded(decision, list(cautions(chosen)))

@@ -1,0 +1,143 @@
+"""Sends each channel, as one digest, the alerts that it has not had.
+
+An alert is sent only after it is on record, and is marked only after it is sent. So a kill between the
+two sends it twice, and nothing loses it.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+
+from flows.channels import Channel, channels_of
+from schemas.alerts import Alert
+from schemas.errors import OnwingError
+from schemas.journal import Completion, Delivery
+from schemas.settings import Settings
+from schemas.settings_file import settings_for_alerting
+from schemas.site import Site
+from transforms.drift.digest import Digest, digest, one_line
+from warehouse import journal, ledger
+from warehouse.limits import WITH_JOURNAL
+from warehouse.locks import FOR_EVER, Lock, holding
+from warehouse.queries import published
+
+_UNDELIVERED = """
+    select kind, subject, state, substr(message, length(subject) + length(state) + 6) as detail,
+        task, part_number, safety, key, raised_at
+    from store.alerts where delivered_at is null order by alert_id
+"""
+_OFFERS = """
+    select channel, service, problem, tried_at as at, list(alert) as alerts, deliveries.key
+    from store.deliveries as deliveries join store.alerts as alerts on alerts.key = deliveries.alert
+    where delivered_at is null group by all
+"""
+
+
+@dataclass(frozen=True)
+class Outbox:
+    #: Those that some channel may still be owed, oldest first.
+    alerts: list[Alert]
+    deliveries: list[Delivery]
+
+    def owed(self, channel: str) -> list[Alert]:
+        had = {key for each in self.deliveries if each.channel == channel and not each.problem for key in each.alerts}
+        return [alert for alert in self.alerts if alert.key not in had]
+
+    def last_offer(self, channel: str) -> Delivery | None:
+        return max(
+            (each for each in self.deliveries if each.channel == channel), key=lambda each: each.at, default=None
+        )
+
+    @property
+    def refusals(self) -> list[Delivery]:
+        """Each channel's last offer, if it was refused and its alerts still wait."""
+        waiting = {alert.key for alert in self.alerts}
+        offers = map(self.last_offer, dict.fromkeys(each.channel for each in self.deliveries))
+        return [offer for offer in offers if offer and offer.problem and waiting.intersection(offer.alerts)]
+
+
+@dataclass
+class Sent:
+    """By the channel's name: the number of alerts that it took, or why it did not."""
+
+    taken: dict[str, int] = field(default_factory=dict)
+    problems: dict[str, str] = field(default_factory=dict)
+
+
+def read_outbox(site: Site) -> Outbox:
+    # The journal is read first, since an entry leaves it only after it is in the warehouse.
+    entries = journal.read(site)
+    alerts = {alert.key: alert for attempt in entries.attempts for alert in attempt.alerts}
+    deliveries = list(entries.deliveries)
+    # A warehouse that cannot be read is one reason for a run to fail, and must not keep that from being told.
+    with suppress(OnwingError), published(site) as warehouse:
+        if warehouse.format >= WITH_JOURNAL:
+            stored = {row["key"]: Alert(**row) for row in warehouse.ask(_UNDELIVERED).iter_rows(named=True)}
+            deliveries += [Delivery(**row) for row in warehouse.ask(_OFFERS).iter_rows(named=True)]
+            if alerts:
+                known = warehouse.ask("select key from store.alerts where key in ?", [list(alerts)])["key"]
+                alerts = {key: alert for key, alert in alerts.items() if key not in known}
+            alerts = stored | alerts
+    done = {key for completion in entries.completions for key in completion.alerts}
+    return Outbox([alert for key, alert in alerts.items() if key not in done], deliveries)
+
+
+def _offer(site: Site, channel: Channel, alerts: Sequence[Alert], settings: Settings) -> str | None:
+    return channel.send(partial(digest, alerts, site.root.name, settings.synthetic))
+
+
+def send(site: Site, settings: Settings) -> Sent:
+    sent = Sent()
+    if not settings.alerts.urls:
+        return sent
+    with holding(site, Lock.SENDING, FOR_EVER):
+        outbox = read_outbox(site)
+        complete = dict.fromkeys(alert.key for alert in outbox.alerts)
+        for channel in channels_of(settings.alerts.urls) if outbox.alerts else ():
+            if not (owed := outbox.owed(channel.key)):
+                continue
+            problem, keys = _offer(site, channel, owed, settings), tuple(alert.key for alert in owed)
+            if problem:
+                sent.problems[channel.name] = problem
+                complete = {key: None for key in complete if key not in set(keys)}
+            else:
+                sent.taken[channel.name] = len(owed)
+            last = outbox.last_offer(channel.key)
+            if not (last and problem and last.problem == problem and set(last.alerts) == set(keys)):
+                journal.write(site, Delivery(channel=channel.key, service=channel.name, alerts=keys, problem=problem))
+        if complete:
+            journal.write(site, Completion(alerts=tuple(complete)))
+    return sent
+
+
+def send_quietly(site: Site) -> Sent:
+    """Where another failure is being reported, or nobody is watching. What is not sent stays owed."""
+    with suppress(OnwingError, OSError):
+        return send(site, settings_for_alerting(site.settings))
+    return Sent()
+
+
+def amend_quietly(site: Site) -> None:
+    """The journal keeps whatever the warehouse cannot take now."""
+    with suppress(OnwingError, OSError):
+        ledger.amend(site)
+
+
+def send_unrecorded(site: Site, alerts: Sequence[Alert]) -> None:
+    settings = settings_for_alerting(site.settings)
+    for channel in channels_of(settings.alerts.urls) if alerts else ():
+        _offer(site, channel, alerts, settings)
+
+
+def send_test(site: Site, settings: Settings) -> Sent:
+    message = Digest(
+        one_line(f"Onwing, {site.root.name}: a test"), "This channel works. Alerts will come here as one digest.", False
+    )
+    sent = Sent()
+    for channel in channels_of(settings.alerts.urls):
+        if problem := channel.send(lambda _: message):
+            sent.problems[channel.name] = problem
+        else:
+            sent.taken[channel.name] = 0
+    return sent

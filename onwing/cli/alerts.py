@@ -1,0 +1,78 @@
+"""Alerts and what has become of them."""
+
+from dataclasses import asdict
+
+from rich.console import Console
+
+from flows.outbox import Sent, read_outbox
+from onwing.cli.terminal import Row, console, table, text, words
+from schemas.site import Site
+from schemas.wording import counted
+from warehouse import journal
+from warehouse.limits import WITH_JOURNAL
+from warehouse.locks import Lock, is_held
+from warehouse.queries import Published, published
+
+_SHOWN_RUNS = 7
+
+
+def print_failure(out: Console, site: Site) -> None:
+    """Results that are older than they should be must say so."""
+    for attempt in journal.read_attempts(site)[-1:]:
+        if attempt.ending or not is_held(site, Lock.RUN):
+            when, cause = f"{attempt.at:%Y-%m-%d %H:%M} UTC", attempt.cause or "It was killed."
+            out.print(text(f"The last run, begun {when}, published nothing. {cause}", "bold red"))
+
+
+def print_refusals(out: Console, site: Site) -> None:
+    for offer in read_outbox(site).refusals:
+        waiting = f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}."
+        out.print(text(f"{waiting} The next run tries again, as does `onwing alerts --send`.", "yellow"))
+
+
+def print_new_alerts(out: Console, site: Site, warehouse: Published) -> None:
+    if warehouse.format < WITH_JOURNAL:
+        return
+    new = warehouse.ask("from alerts where run_id = (select max(run_id) from runs)")
+    kinds = new.group_by("kind", maintain_order=True).len().iter_rows()
+    each = ", ".join(f"{count:,} {words(kind)}" for kind, count in kinds)
+    sent = ", sent" if new.height and new["delivered_at"].null_count() == 0 else ""
+    out.print(text(f"\n{counted(new.height, 'new alert')}{sent}: {each}" if each else "\nNo new alert", "bold"))
+    print_refusals(out, site)
+
+
+def print_sent(sent: Sent, test: bool) -> None:
+    out = console()
+    for name, count in sent.taken.items():
+        out.print(text(f"Sent {'a test' if test else counted(count, 'alert')} to {name}."))
+    if not sent.taken and not sent.problems:
+        out.print(text("No alert is waiting."))
+
+
+def _stored(site: Site, every_alert: bool) -> list[Row]:
+    with published(site) as warehouse:
+        own = "key, raised_at, safety"
+        if warehouse.format < WITH_JOURNAL:
+            own = "'' as key, started_at as raised_at, kind = 'safety_review' as safety"
+        return warehouse.ask(
+            f"select {own}, message, delivered_at from store.alerts join store.runs using (run_id) "
+            "qualify ? or dense_rank() over (order by run_id desc) <= ? order by run_id, alert_id",
+            [every_alert, _SHOWN_RUNS],
+        ).to_dicts()
+
+
+def show_alerts(site: Site, every_alert: bool) -> None:
+    out, entries = console(), journal.read(site)
+    failures = [asdict(alert) | {"message": alert.message} for each in entries.attempts for alert in each.alerts]
+    rows = [*(_stored(site, every_alert) if site.warehouse.exists() or not failures else ()), *failures]
+    sent = {key for completion in entries.completions for key in completion.alerts}
+    shown = table("Raised (UTC)", "Sent", "Alert")
+    shown.columns[0].no_wrap = shown.columns[1].no_wrap = True
+    for row in rows:
+        shown.add_row(
+            f"{row['raised_at']:%Y-%m-%d %H:%M}",
+            "yes" if row.get("delivered_at") or row["key"] in sent else "no",
+            text(row["message"], "red" if row["safety"] else ""),
+        )
+    out.print(shown if rows else text("No alert has been raised."))
+    print_refusals(out, site)

@@ -1,0 +1,60 @@
+"""What changed in a run, and why."""
+
+from rich.console import Console
+
+from onwing.cli.terminal import Row, text
+from schemas.alerts import THRESHOLD
+from schemas.wording import amount, counted
+from warehouse.limits import WITH_JOURNAL
+from warehouse.queries import Published
+
+
+def what_changed(change: Row) -> str:
+    """A row of `changes` in words."""
+
+    def step(name: str, label: str) -> str | None:
+        old, new = (amount(change[each]) or "none" for each in (f"old_{name}", name))
+        return None if old == new else f"{label} {old} to {new}{'' if new == 'none' else ' ' + change['clock']}"
+
+    old, new = change["old_verdict"], change["verdict"]
+    if not (old and new):
+        parts = [f"new, {new}" if new else f"gone, was {old}"]
+    else:
+        safety = {(False, True): "needs a safety review", (True, False): "no longer needs a safety review"}
+        optional = (
+            safety.get((change["old_safety_review"], change["safety_review"])),
+            step("mpd_interval", "MPD"),
+            step("optimal_interval", "optimum"),
+            step("recommended_interval", "advised"),
+        )
+        parts = [f"still {new}" if old == new else f"{old} to {new}", *filter(None, optional)]
+    return ("threshold " if change["applies_to"] == THRESHOLD else "") + ", ".join(parts)
+
+
+def print_changes(out: Console, warehouse: Published, run: Row, most: int | None = None) -> None:
+    if warehouse.format < WITH_JOURNAL or not run["compared_with"]:
+        return
+    inputs = warehouse.ask("select message from store.input_changes where run_id = ?", [run["run_id"]])["message"]
+    changes = warehouse.ask(
+        "from change_history where run_id = ? order by safety_review desc nulls last, task, applies_to, clock",
+        [run["run_id"]],
+    )
+    notable = changes.filter("notable")
+    if not inputs.len() and not changes.height:
+        out.print(text(f"\nNothing has changed since run {run['compared_with']}", "bold"))
+        return
+    out.print(text(f"\nSince run {run['compared_with']}", "bold"))
+    for message in inputs:
+        out.print(text(f"- {message[0].upper()}{message[1:]}."))
+    moved = changes.height - notable.height
+    out.print(
+        text(
+            f"The verdict or advice changed on {counted(notable.height, 'limit')}"
+            + (f", and the figures alone on {moved:,} (view `changes`)" if moved else "")
+            + (":" if notable.height else ".")
+        )
+    )
+    for change in notable.head(most or notable.height).iter_rows(named=True):
+        out.print(text(f"- {change['task']}: {what_changed(change)}. Why: {change['why']}."))
+    if most and notable.height > most:
+        out.print(text(f"... and {notable.height - most:,} more: onwing history --run {run['run_id']}"))

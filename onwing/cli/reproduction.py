@@ -1,0 +1,40 @@
+"""Whether a past run comes out the same."""
+
+from flows.reproducing import reproduce
+from onwing.cli.terminal import console, table, text
+from onwing.version import __version__
+from schemas.alerts import THRESHOLD, Limit
+from schemas.errors import OnwingError
+from schemas.site import Site
+from schemas.wording import amount, counted
+
+
+def _result(limit: Limit | None) -> str:
+    if limit is None:
+        return "absent"
+    figures = {
+        "optimum": limit.optimal_interval,
+        "lower bound": limit.optimal_lower,
+        "advised": limit.recommended_interval,
+    }
+    return ", ".join(
+        [limit.verdict, *(f"{name} {amount(value)}" for name, value in figures.items() if value is not None)]
+    )
+
+
+def print_reproduction(site: Site, run_id: int) -> None:
+    out, found = console(), reproduce(site, run_id)
+    limits = counted(len(found.pairs), "limit")
+    if not found.differences:
+        out.print(text(f"Run {run_id} is reproduced: {limits}, with the same verdicts, optima, bounds and advice."))
+        return
+    shown = table("Task", "Clock", "On record", "Now")
+    for then, now in found.differences:
+        for limit in filter(None, [then or now]):
+            task = limit.task + (" first" if limit.applies_to == THRESHOLD else "")
+            shown.add_row(*map(text, (task, limit.clock, _result(then), _result(now))))
+    out.print(shown)
+    cause = "Both are the work of this version, so the warehouse has been edited or Onwing has a fault"
+    if found.version != __version__:
+        cause = f"Onwing {found.version} made it, and this is {__version__}, whose methods may have been corrected"
+    raise OnwingError(f"Run {run_id} comes out otherwise on {len(found.differences):,} of {limits}. {cause}.")

@@ -1,0 +1,126 @@
+"""The commands for a site that runs every night. Each imports what it needs when it is called."""
+
+from datetime import datetime
+from getpass import getuser
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from onwing.cli.options import HERE, SiteFolder
+from onwing.cli.terminal import console, plain_errors, text
+from onwing.version import __version__
+from schemas.alerts import Choice
+from schemas.errors import OnwingError
+from schemas.site import Site
+
+
+def serve(
+    site: SiteFolder = HERE,
+    port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, metavar="N", help="For Prefect, on 127.0.0.1. Default: 4200, or any that is free."
+        ),
+    ] = None,
+    work_pool: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Deploy to this pool of the server in PREFECT_API_URL, and exit."),
+    ] = None,
+) -> None:
+    """Run the site on its schedule, until stopped."""
+    with plain_errors():
+        from flows import serving
+
+        if work_pool is None:
+            serving.serve(site, __version__, port)
+        else:
+            console().print(text(serving.deploy_to_pool(site, __version__, work_pool)))
+
+
+def alerts(
+    site: SiteFolder = HERE,
+    every_alert: Annotated[bool, typer.Option("--all", help="List them all, and not only the latest.")] = False,
+    send: Annotated[bool, typer.Option("--send", help="Send those that are waiting.")] = False,
+    test: Annotated[bool, typer.Option("--test", help="Send a test message to every channel.")] = False,
+) -> None:
+    """List the alerts, send those that wait, or test the channels."""
+    if every_alert + send + test > 1:
+        raise typer.BadParameter("choose one of --all, --send and --test")
+    with plain_errors():
+        from flows import outbox
+        from flows.job import plan
+        from onwing.cli.alerts import print_sent, show_alerts
+
+        if not (send or test):
+            show_alerts(Site(site), every_alert)
+            return
+        job = plan(site, __version__)
+        if not job.settings.alerts.urls:
+            raise OnwingError("There is no channel to send to. Set alerts.urls in onwing.toml; see docs/alerts.md.")
+        sent = (outbox.send_test if test else outbox.send)(job.site, job.settings)
+        outbox.amend_quietly(job.site)
+        print_sent(sent, test)
+        if sent.problems:
+            raise OnwingError(" ".join(f"Nothing was sent to {name}: {why}." for name, why in sent.problems.items()))
+
+
+def decide(
+    words: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[SITE] TASK accept|reject|snooze", help="The site's folder, the task and the decision."
+        ),
+    ],
+    why: Annotated[str, typer.Option(metavar="TEXT", help="The reason, for whoever reads it later.")],
+    by: Annotated[str | None, typer.Option(metavar="NAME", help="Who decided. Default: your login name.")] = None,
+    interval: Annotated[
+        str | None, typer.Option(metavar="TEXT", help='With accept: the interval chosen, as "6000 FH". Default: ours.')
+    ] = None,
+    threshold: Annotated[str | None, typer.Option(metavar="TEXT", help="With accept: the threshold chosen.")] = None,
+    until: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="With snooze: the day on which to be reminded."),
+    ] = None,
+) -> None:
+    """Record a decision on a task, which keeps it quiet.
+
+    For example: onwing decide . 21-51-00-01 accept --interval "6000 FH" --why "Board of 4 March, item 2"
+    """
+    if len(words) not in (2, 3) or words[-1].lower() not in list(Choice):
+        raise typer.BadParameter(
+            "give the task, and then accept, reject or snooze: onwing decide . TASK reject --why TEXT"
+        )
+    with plain_errors():
+        from flows import deciding
+        from onwing.cli.decisions import print_recorded
+
+        *folder, task, choice = words
+        who, day = getuser() if by is None else by, until.date() if until else None
+        print_recorded(
+            deciding.decide(Site(Path(*folder)), task, Choice(choice.lower()), who, why, interval, threshold, day)
+        )
+
+
+def history(
+    site: SiteFolder = HERE,
+    task: Annotated[str | None, typer.Option(metavar="TASK", help="This task's changes, alerts and decisions.")] = None,
+    run: Annotated[
+        int | None, typer.Option(metavar="N", help="What changed in this run and why; with --task, its evidence then.")
+    ] = None,
+) -> None:
+    """List the runs, or explain a past run or recommendation."""
+    with plain_errors():
+        from onwing.cli.history import show_history
+
+        show_history(Site(site), task, run)
+
+
+def reproduce(
+    run: Annotated[int, typer.Option(metavar="N", help="A run that `onwing history` lists.")], site: SiteFolder = HERE
+) -> None:
+    """Work a past run's verdicts out again, and compare."""
+    with plain_errors():
+        from onwing.cli.reproduction import print_reproduction
+
+        print_reproduction(Site(site), run)

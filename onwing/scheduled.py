@@ -1,0 +1,9 @@
+"""The flow that a Prefect runner or worker imports for a scheduled run."""
+
+from onwing._imports import own_packages
+from onwing.version import __version__
+
+with own_packages():
+    from flows.nightly import deployed_flow
+
+nightly = deployed_flow(__version__)

@@ -1,0 +1,86 @@
+"""Alerts, decisions, and the evidence that both are about."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from uuid import uuid4
+
+from schemas.codes import Verdict
+
+INTERVAL, THRESHOLD = "interval", "threshold"
+#: A task, INTERVAL or THRESHOLD, and a clock.
+LimitName = tuple[str, str, str | None]
+#: The verdicts that ask for less maintenance, and all those that ask for a change.
+RELAXING = frozenset({Verdict.EXTEND.value, Verdict.CHANGE_TASK.value})
+CALLS_FOR_A_CHANGE = RELAXING | {Verdict.SHORTEN.value}
+
+
+class AlertKind(StrEnum):
+    """In the order of a digest."""
+
+    SAFETY_REVIEW = "safety_review"
+    ADVICE_WITHDRAWN = "advice_withdrawn"
+    RUN_FAILED = "run_failed"
+    STALE_DATA = "stale_data"
+    DIVERGENCE = "divergence"
+    REMOVAL_RATE = "removal_rate"
+    DRIFT = "drift"
+    SNOOZE_ENDED = "snooze_ended"
+    DIVERGENCE_ENDED = "divergence_ended"
+    SAFETY_REVIEW_ENDED = "safety_review_ended"
+    RUN_RECOVERED = "run_recovered"
+
+
+class Choice(StrEnum):
+    ACCEPT = "accept"
+    REJECT = "reject"
+    SNOOZE = "snooze"
+
+
+def new_key() -> str:
+    return uuid4().hex
+
+
+@dataclass(frozen=True)
+class Alert:
+    kind: str
+    #: A task, a part on a type, the data or the run; and in a few words what has become of it.
+    subject: str
+    state: str
+    detail: str
+    task: str | None = None
+    part_number: str | None = None
+    #: It is about a task that needs a safety review.
+    safety: bool = False
+    #: Singles it out for good, even before it is in a warehouse.
+    key: str = field(default_factory=new_key)
+    raised_at: datetime | None = None
+
+    @property
+    def message(self) -> str:
+        return f"{self.subject} ({self.state}): {self.detail}"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """What a run found for one limit of a task."""
+
+    task: str
+    applies_to: str
+    clock: str | None
+    verdict: str
+    reason: str
+    safety_review: bool = False
+    fec: str | None = None
+    part_number: str | None = None
+    aircraft_type: str | None = None
+    failures: int | None = None
+    mpd_interval: float | None = None
+    optimal_interval: float | None = None
+    optimal_lower: float | None = None
+    optimal_upper: float | None = None
+    recommended_interval: float | None = None
+
+    @property
+    def name(self) -> LimitName:
+        return self.task, self.applies_to, self.clock

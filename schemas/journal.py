@@ -1,0 +1,77 @@
+"""What happens outside a run's publishing: attempts at a run, deliveries and decisions. Times are UTC.
+
+Every release must read the entries of earlier ones, so a field may be added with a default, and never removed.
+"""
+
+from datetime import UTC, date, datetime
+from enum import StrEnum
+
+from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
+
+from schemas.alerts import Alert, Choice, Limit, new_key
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
+
+    key: str = Field(default_factory=new_key, pattern="^[0-9a-f]{32}$")
+    at: NaiveDatetime = Field(default_factory=now)
+
+
+class Ending(StrEnum):
+    FAILED = "failed"
+    #: It ended without a word, as under `kill -9` or a power cut.
+    KILLED = "killed"
+    #: Someone asked it to stop.
+    STOPPED = "stopped"
+
+
+class Attempt(Entry):
+    """A run that has begun and has not been published."""
+
+    ending: Ending | None = None
+    cause: str | None = None
+    alerts: tuple[Alert, ...] = ()
+
+
+class Delivery(Entry):
+    """One digest offered to one channel."""
+
+    channel: str
+    service: str
+    alerts: tuple[str, ...]
+    #: Why the channel did not take it.
+    problem: str | None = None
+
+
+class Completion(Entry):
+    """The alerts that every channel now has."""
+
+    alerts: tuple[str, ...]
+
+
+class Chosen(BaseModel):
+    """A limit as the decider saw it, and the interval chosen for it."""
+
+    model_config = Entry.model_config
+
+    evidence: Limit
+    interval: float | None = None
+
+
+class Decision(Entry):
+    task: str
+    choice: Choice
+    by: str
+    why: str
+    run_id: int
+    limits: tuple[Chosen, ...]
+    #: As written, or as advised.
+    interval: str | None = None
+    threshold: str | None = None
+    #: The day on which a snooze ends.
+    until: date | None = None

@@ -1,0 +1,157 @@
+"""Kills, a full disk, a second run and other programs: the last good warehouse stays whole, and nothing is lost."""
+
+import errno
+import signal
+import subprocess
+import sys
+from datetime import timedelta
+from pathlib import Path
+
+import duckdb
+import pytest
+
+import onwing
+from flows.attempts import attempt_at
+from flows.steps import STEPS, may_pass, run_steps
+from schemas.errors import OnwingError, PassingError
+from schemas.journal import Attempt, now
+from schemas.site import Site
+from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, environment
+from warehouse import journal
+from warehouse.staging import sole_writer
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs fork, signals or the replacing of an open file")
+BEFORE_PUBLISHING = (
+    *("attempt", "copy", "load_inbox", "store_lives", "check_batch"),
+    *("fit_and_test", "judge_and_review", "rate_and_forecast", "raise_alerts"),
+)
+
+
+@pytest.fixture
+def site(site, hook):
+    site.settings(f'records_start = 2024-01-01\nalerts.stale_days = 99999\nalerts.urls = ["{hook.url}"]')
+    site.run(parts=VALVE, mpd=SAFETY_TASK)
+    hook.received.clear()
+    return site
+
+
+def warehouse(site):
+    return (site.root / "warehouse.duckdb").read_bytes()
+
+
+def heard(hook, words):
+    return sum(text.count(words) for text in hook.texts)
+
+
+@posix
+def test_a_kill_at_each_step_loses_nothing(site, hook):
+    onwing.decide(site.root, "1", "reject", by="Ann", why="Board.")
+    site.put(removals=REMOVALS + "    P,B,2,2024-02-10,unscheduled", mpd=SAFETY_TASK + "\n2,DET,25000 FH,8,MRB,P")
+    before, script = warehouse(site), Path(__file__).with_name("kill_at.py")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, script, site.root], **pipes) as runs:
+
+        def kill_at(point):
+            print(point, file=runs.stdin, flush=True)
+            assert int(runs.stdout.readline()) == -signal.SIGKILL, point
+
+        for point in BEFORE_PUBLISHING:
+            kill_at(point)
+            assert warehouse(site) == before, point
+        assert (heard(hook, "Nightly run (killed"), heard(hook, "2 (safety review)")) == (1, 0)
+        for run_id, point in enumerate(("publish", "send", "amend"), start=2):
+            kill_at(point)
+            assert site.ask("select max(run_id) from runs") == [(run_id,)], point
+
+    site.run()
+    assert site.ask("select failures from fits where chosen and clock = 'FH'") == [(2,)]
+    assert site.ask("select kind, task, delivered_at is not null from alerts where run_id > 1") == [
+        *(("run_failed", None, True), ("safety_review", "2", True), ("run_recovered", None, True))
+    ]
+    # The digest that was on its way at a kill comes again, since nothing could record that it had arrived.
+    assert (heard(hook, "Nightly run (killed"), heard(hook, "2 (safety review)")) == (1, 2)
+    assert site.ask("select ending, count(*) from failed_runs group by all") == [("killed", len(BEFORE_PUBLISHING))]
+    assert site.ask("select task, status from decisions") == [("1", "standing")]
+    assert [path.name[:8] for path in (site.root / "journal").iterdir()] == ["decision"]
+    assert not (site.root / ".onwing" / "staging").exists()
+
+
+@posix
+def test_a_disk_that_fills_during_a_run_is_told(site, hook):
+    import resource
+
+    before = warehouse(site)
+    site.put(removals=REMOVALS + "    P,B,2,2024-02-10,unscheduled")
+    done = subprocess.run(
+        [PROGRAM, "run", site.root, "--direct"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before))),
+        env=environment(),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "Traceback" in done.stderr, "free disk space" in done.stderr) == (1, False, True), (
+        done.stderr
+    )
+    assert warehouse(site) == before
+    assert heard(hook, "free disk space") == 1
+    assert site.run().fits["failures"].max() == 2
+
+
+def test_a_disk_too_full_for_the_journal_is_still_told(site, hook, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(journal, "put_in_place", full)
+    with pytest.raises(OSError, match="No space"):
+        site.run()
+    assert heard(hook, "No space left on device") == 1
+    assert list((site.root / "journal").iterdir()) == []
+
+
+def test_a_second_run_is_refused_and_tells_only_of_a_first_that_hangs(site, hook):
+    with sole_writer(Site(site.root)):
+        for hours, told in ((11, 0), (13, 1), (14, 1)):
+            journal.write(Site(site.root), Attempt(at=now() - timedelta(hours=hours)))
+            with pytest.raises(OnwingError, match="Another run"):
+                site.run()
+            assert len(hook.texts) == heard(hook, "at work for over 12 hours") == told
+
+
+def test_a_run_that_is_asked_to_stop_raises_no_alert(site, hook):
+    with pytest.raises(KeyboardInterrupt), attempt_at(site.root, "0"):
+        raise KeyboardInterrupt
+    site.run()
+    assert (hook.texts, site.ask("select ending from failed_runs")) == ([], [("stopped",)])
+
+
+def test_decisions_made_at_every_step_of_a_run_are_kept(site):
+    with attempt_at(site.root, "0") as job:
+        run_steps(job, lambda doing: onwing.decide(site.root, "1", "reject", by="Ann", why=doing))
+    assert site.ask("select why from decisions") == [(step.doing,) for step in STEPS]
+    assert site.ask("select status, count(*) from decisions group by all order by all") == [
+        ("replaced", len(STEPS) - 1),
+        ("standing", 1),
+    ]
+    (site.root / "warehouse.duckdb").unlink()
+    next((site.root / "journal").iterdir()).write_text("{")
+    assert "journal" in site.run().notices["topic"]
+    assert site.ask("select count(*) from decisions") == [(len(STEPS) - 1,)]
+
+
+@posix
+@pytest.mark.parametrize("read_only", [True, False])
+def test_an_open_client_neither_blocks_a_run_nor_hides_its_result(site, read_only):
+    """DuckDB's own command line opens a file for writing unless it is told otherwise."""
+    hold = f"import duckdb, sys; c = duckdb.connect(sys.argv[1], {read_only}); print(flush=True); sys.stdin.read()"
+    path = site.root / "warehouse.duckdb"
+    with subprocess.Popen([sys.executable, "-c", hold, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
+        client.stdout.readline()
+        site.run()
+        with duckdb.connect(path, read_only=True):
+            site.run()
+            assert site.ask("select max(run_id) from runs") == [(3,)]
+
+
+def test_only_a_trouble_that_may_pass_is_worth_a_retry():
+    errors = (PassingError(), OSError(errno.ESTALE, ""), OSError(errno.ENOSPC, ""), OnwingError(), KeyError())
+    assert list(map(may_pass, errors)) == [True, True, False, False, False]

@@ -1,0 +1,85 @@
+"""The interval that a person chooses for a task, set against its limits and their evidence."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from schemas.alerts import INTERVAL, THRESHOLD, Choice, Limit
+from schemas.codes import Verdict
+from schemas.errors import OnwingError
+from schemas.journal import Chosen
+from schemas.wording import amount
+from transforms.intervals.limits import read_limits
+
+_WITH_AN_INTERVAL = (Verdict.EXTEND, Verdict.SHORTEN)
+
+
+def _read(
+    text: str, of: str, limits: Sequence[Limit], letter_checks: Mapping[str, str]
+) -> tuple[str, dict[str, float]]:
+    """The text with its unit, and its amount on each clock."""
+    clocks = [limit.clock for limit in limits if limit.clock]
+    # A bare number of a calendar limit could be days or months.
+    if re.fullmatch(r"[\d,. ]+", text) and clocks in (["FH"], ["FC"]):
+        text = f"{text} {clocks[0]}"
+    read = read_limits(text, letter_checks)
+    if read.unread or not read.by_clock or read.whichever_later:
+        raise OnwingError(
+            f"The {of} '{text}' is not understood. Write it with its unit, as '6000 FH' or '24 MO OR 8000 FC'."
+        )
+    if clocks and (strange := [clock for clock in read.by_clock if clock not in clocks]):
+        raise OnwingError(
+            f"The task's {of} is in {' and '.join(clocks)}, and '{text}' is in {strange[0]}. Give it on that clock."
+        )
+    return text, read.by_clock
+
+
+def _written(chosen: Sequence[Chosen], of: str) -> str | None:
+    amounts = (amount(each.interval, each.evidence.clock) for each in chosen if each.evidence.applies_to == of)
+    return " OR ".join(filter(None, amounts)) or None
+
+
+def chosen_limits(
+    limits: Sequence[Limit],
+    choice: Choice,
+    interval: str | None,
+    threshold: str | None,
+    letter_checks: Mapping[str, str],
+) -> tuple[list[Chosen], dict[str, Any]]:
+    """Each limit with what is chosen for it, and the interval and threshold in words.
+
+    To accept without naming either is to take the advice on every limit.
+    """
+    stated = {of: text.strip() for of, text in ((INTERVAL, interval), (THRESHOLD, threshold)) if text is not None}
+    read = {
+        of: _read(text, of, [limit for limit in limits if limit.applies_to == of], letter_checks)
+        for of, text in stated.items()
+    }
+    as_advised = choice == Choice.ACCEPT and not stated
+
+    def chosen_for(limit: Limit) -> float | None:
+        if as_advised:
+            return limit.recommended_interval
+        return read[limit.applies_to][1].get(limit.clock or "") if limit.applies_to in read else None
+
+    chosen = [Chosen(evidence=limit, interval=chosen_for(limit)) for limit in limits]
+    if as_advised and not any(each.interval or each.evidence.verdict == Verdict.CHANGE_TASK for each in chosen):
+        raise OnwingError(
+            f"Onwing advises no interval for {limits[0].task}: its verdict is {limits[0].verdict}. "
+            "Give the one that you chose with --interval, or reject or snooze."
+        )
+    return chosen, {of: read[of][0] if of in read else _written(chosen, of) for of in (INTERVAL, THRESHOLD)}
+
+
+def cautions(chosen: Sequence[Chosen]) -> Iterator[str]:
+    for each in chosen:
+        seen, interval = each.evidence, each.interval
+        if interval is None or seen.mpd_interval is None:
+            continue
+        own = amount(interval, seen.clock)
+        if seen.verdict in _WITH_AN_INTERVAL and seen.recommended_interval:
+            if interval > seen.recommended_interval:
+                advised = amount(seen.recommended_interval, seen.clock)
+                yield f"{own} is longer than the {advised} that the evidence supports."
+        elif interval > seen.mpd_interval:
+            yield f"{own} is longer than the MPD's limit, and Onwing advises no extension. {seen.reason}"

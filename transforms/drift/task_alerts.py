@@ -1,0 +1,145 @@
+"""A night's alerts on tasks: the events of each task's limits, less what is no news."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from schemas.alerts import CALLS_FOR_A_CHANGE, THRESHOLD, Alert, AlertKind, Limit, LimitName
+from schemas.codes import Verdict
+from schemas.journal import Decision
+from schemas.settings import Settings
+from transforms.drift import decided
+from transforms.drift.tracking import Event, Reported, advance, as_told
+
+_SAFETY = (AlertKind.SAFETY_REVIEW, AlertKind.SAFETY_REVIEW_ENDED)
+_STARTS_AND_ENDS = (*_SAFETY, AlertKind.DIVERGENCE, AlertKind.DIVERGENCE_ENDED)
+
+
+@dataclass(frozen=True)
+class Night:
+    #: The day that the evidence stands on, and the day by which a snooze is timed.
+    as_of: date
+    today: date
+    settings: Settings
+    #: The standing decision of each task that has one.
+    decisions: Mapping[str, Decision] = field(default_factory=dict)
+    #: The as-of day of each run.
+    days: Mapping[int, date] = field(default_factory=dict)
+    #: Why each limit has changed since the last run.
+    causes: Mapping[LimitName, str] = field(default_factory=dict)
+
+
+@dataclass
+class Outcome:
+    reported: list[Reported] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
+    #: `reopened` or `expired`, by the key of each decision that no longer holds.
+    ended_decisions: dict[str, str] = field(default_factory=dict)
+
+
+def _in_place_of(lost: Reported, limits: list[Limit]) -> Limit:
+    """A limit that this run does not have."""
+    reason = "The task is no longer in the MPD." if not limits else "The MPD no longer has this limit of the task."
+    if limits and limits[0].verdict == Verdict.NOT_ANALYSED:
+        reason = limits[0].reason
+    return Limit(*lost.name, Verdict.NOT_ANALYSED.value, reason)
+
+
+def _holds(state: Reported, event: Event) -> bool:
+    if event.kind in _SAFETY:
+        return state.safety_review
+    return state.call == event.verdict and state.applies_to == event.limit.applies_to
+
+
+def _news(events: list[Event], before: Iterable[Reported], after: Iterable[Reported]) -> Iterator[Event]:
+    """A task is in a state from when its first clock enters it until its last one leaves."""
+    for event in events:
+        begins = event.kind in (AlertKind.SAFETY_REVIEW, AlertKind.DIVERGENCE)
+        if event.kind not in _STARTS_AND_ENDS or not any(_holds(each, event) for each in (before if begins else after)):
+            yield event
+
+
+def _once_each(events: list[Event]) -> list[Event]:
+    """A drift or an ending needs no alert of its own beside one that gives the new verdict."""
+    kinds = {event.kind for event in events}
+    begun = {event.limit.name for event in events if event.kind == AlertKind.DIVERGENCE}
+    drifts = {event.limit.name: event.lead for event in events if event.kind == AlertKind.DRIFT}
+    kept: dict[object, Event] = {}
+    for event in events:
+        limit = event.limit
+        if event.kind == AlertKind.DRIFT:
+            if len(kinds) == 1:
+                kept.setdefault(event.kind, event)
+        elif not (event.kind == AlertKind.DIVERGENCE_ENDED and limit.name in begun):
+            which = limit.name if event.kind == AlertKind.ADVICE_WITHDRAWN else limit.applies_to
+            lead = " ".join(filter(None, (event.lead, drifts.get(limit.name))))
+            kept.setdefault((event.state, None if event.kind in _SAFETY else which), replace(event, lead=lead))
+    return list(kept.values())
+
+
+def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
+    limit, state = event.limit, event.state
+    if limit.applies_to == THRESHOLD and event.kind not in _SAFETY:
+        state += " the threshold" if event.kind == AlertKind.DIVERGENCE else ", of the threshold"
+    why = night.causes.get(limit.name)
+    detail = " ".join(filter(None, (event.lead, limit.reason, why and f"Since the last run: {why}.", closing)))
+    return Alert(event.kind, limit.task, state, detail, limit.task, limit.part_number, safety)
+
+
+def _under_a_decision(
+    events: list[Event], limits: list[Limit], decision: Decision, night: Night, outcome: Outcome
+) -> tuple[list[Event], str]:
+    """The events that are told all the same, and the sentence that ends their alerts."""
+    more = [event for limit in limits if (event := decided.on_more_evidence(limit, decision))]
+    if more or any(decided.is_material(event, decision) for event in events):
+        outcome.ended_decisions[decision.key] = "reopened"
+        return [*more, *events], f"This reopens {decided.in_a_phrase(decision)}."
+    if not decided.is_due(decision, night.today):
+        return [], ""
+    outcome.ended_decisions[decision.key] = "expired"
+    flagged = [limit for limit in limits if limit.safety_review or limit.verdict in CALLS_FOR_A_CHANGE]
+    reminders = [
+        Event(AlertKind.SNOOZE_ENDED, f"snooze over, {limit.verdict}", limit) for limit in (flagged or limits[:1])
+    ]
+    return reminders, f"It was snoozed until {decision.until} by {decision.by}: {decision.why}"
+
+
+def _one_task(limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: Outcome) -> None:
+    task = next(iter(before))[0] if before else limits[0].task
+    decision, present = night.decisions.get(task), {limit.name: limit for limit in limits}
+    for chosen in decision.limits if decision else ():
+        state = before.get(name := chosen.evidence.name)
+        if decision and (state.decision != decision.key if state else name in present):
+            as_of = night.days.get(decision.run_id, decision.at.date())
+            before[name] = decided.as_decided(state or Reported(*name), chosen, decision, as_of)
+    now = present | {name: _in_place_of(state, limits) for name, state in before.items() if name not in present}
+
+    after, events = {}, []
+    for name, limit in now.items():
+        after[name], own = advance(before.get(name) or Reported(*name), limit, night.as_of, night.settings)
+        events += own
+    # A task whose row could not be read keeps its past. One that has left the MPD, or lost a clock, does not.
+    unread = bool(limits) and limits[0].verdict == Verdict.NOT_ANALYSED
+    after = {name: state for name, state in after.items() if name in present or unread}
+    events, closing = list(_news(events, before.values(), after.values())), ""
+    if decision:
+        events, closing = _under_a_decision(events, limits, decision, night, outcome)
+    for name in {event.limit.name for event in events} & after.keys():
+        after[name] = as_told(after[name], now[name], night.as_of)
+    safety = any(limit.safety_review for limit in limits)
+    outcome.alerts += [_alert(event, safety, night, closing) for event in _once_each(events)]
+    outcome.reported += [state for name, state in after.items() if state != Reported(*name)]
+
+
+def task_alerts(limits: Iterable[Limit], reported: Iterable[Reported], night: Night) -> Outcome:
+    """A task's first limit is the one that speaks for it where several have the same news."""
+    by_task: dict[str, tuple[list[Limit], dict[LimitName, Reported]]] = defaultdict(lambda: ([], {}))
+    for limit in limits:
+        by_task[limit.task][0].append(limit)
+    for state in reported:
+        by_task[state.task][1][state.name] = state
+    outcome = Outcome()
+    for task in sorted(by_task):
+        _one_task(*by_task[task], night, outcome)
+    return outcome

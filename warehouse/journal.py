@@ -1,0 +1,82 @@
+"""The site's journal: a folder with one small file for each entry, which anyone may add to at any time.
+
+The warehouse has one writer and changes only when a run succeeds. So a decision, a delivery or a failed
+run is written here first, and copied into the warehouse at the next chance. Decisions also stay here.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from schemas.journal import Attempt, Completion, Decision, Delivery, Entry
+from schemas.site import Site
+from warehouse.durable import put_in_place
+
+_E = TypeVar("_E", bound=Entry)
+
+
+@dataclass(frozen=True)
+class Journal:
+    """Each list is in order of time."""
+
+    attempts: list[Attempt]
+    deliveries: list[Delivery]
+    completions: list[Completion]
+    decisions: list[Decision]
+    #: The names of the files that are no entry, though named like one.
+    damaged: list[str]
+
+
+def _path(site: Site, entry: Entry) -> Path:
+    return site.journal / f"{type(entry).__name__.lower()}-{entry.at:%Y%m%dT%H%M%S}-{entry.key}.json"
+
+
+def write(site: Site, entry: Entry) -> None:
+    """Adds the entry, or replaces its earlier state."""
+    site.journal.mkdir(exist_ok=True)
+    path = _path(site, entry)
+    draft = path.with_name(f".{path.stem}.tmp")
+    try:
+        draft.write_text(entry.model_dump_json(indent=1), encoding="utf-8")
+        put_in_place(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def remove(site: Site, entries: Iterable[Entry]) -> None:
+    for entry in entries:
+        _path(site, entry).unlink(missing_ok=True)
+
+
+def _entries(site: Site, kind: type[_E], damaged: list[str]) -> list[_E]:
+    found = []
+    for path in site.journal.glob(f"{kind.__name__.lower()}-*.json"):
+        try:
+            entry = kind.model_validate_json(path.read_bytes())
+        except FileNotFoundError:
+            continue  # it has just gone into the warehouse
+        except (ValidationError, OSError):
+            entry = None
+        if entry and path == _path(site, entry):  # a copy under another name could never be removed
+            found.append(entry)
+        else:
+            damaged.append(path.name)
+    return sorted(found, key=lambda entry: (entry.at, entry.key))
+
+
+def read_attempts(site: Site) -> list[Attempt]:
+    return _entries(site, Attempt, [])
+
+
+def read(site: Site) -> Journal:
+    damaged: list[str] = []
+    return Journal(
+        _entries(site, Attempt, damaged),
+        _entries(site, Delivery, damaged),
+        _entries(site, Completion, damaged),
+        _entries(site, Decision, damaged),
+        sorted(damaged),
+    )
