@@ -134,6 +134,8 @@ def own_server(home: Path, ports: Sequence[int] = ()) -> Iterator[Server]:
 
 def unreachable(error: BaseException) -> OnwingError:
     # Neither the URL nor the error's text is shown: both can hold a password.
+    if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in (401, 403):
+        return OnwingError(f"Prefect's server refused the login. Set {_LOGIN} or PREFECT_API_KEY. {_WITHOUT_PREFECT}")
     return OnwingError(
         f"The Prefect server in PREFECT_API_URL does not answer ({type(error).__name__}). "
         f"Start it, or unset the variable to use an embedded one. {_WITHOUT_PREFECT}"

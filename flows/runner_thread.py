@@ -2,7 +2,8 @@
 
 import asyncio
 import threading
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
+from io import StringIO
 from uuid import UUID
 
 from prefect.deployments.runner import RunnerDeployment
@@ -24,7 +25,9 @@ class RunnerThread:
 
     def _run(self) -> None:
         try:
-            asyncio.run(self._runner.start())
+            # It prints tracebacks when it gives up on a server. All that Onwing says goes to standard error.
+            with redirect_stdout(StringIO()):
+                asyncio.run(self._runner.start())
         except BaseException as error:
             self.error = error
         self._ended.set()

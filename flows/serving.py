@@ -112,7 +112,10 @@ def _keep_running(site: Site, settings: Settings, version: str, server: Server |
             caretaker.look(settings)
     finally:
         runner.stop()
-    raise server.failure("does not answer") if server else prefect_server.unreachable(runner.error or TimeoutError())
+    if server:
+        raise server.failure("does not answer")
+    prefect_server.check_answers()  # which names the cause, if that still stands
+    raise prefect_server.unreachable(runner.error or TimeoutError())
 
 
 def _about_channels(settings: Settings) -> None:

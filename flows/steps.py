@@ -1,6 +1,5 @@
 """The steps of a run, in order. Each reads what it needs from the staged warehouse and writes its results there."""
 
-import errno
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from flows.checking import check_batch
 from flows.job import Job, Progress
 from flows.lives import store_lives
 from flows.loading import load_inbox
-from schemas.errors import PassingError
+from schemas.errors import PassingError, is_full_disk
 from warehouse import journal, staging
 from warehouse.record_history import noting_changes
 from warehouse.store import Store, open_store
@@ -102,7 +101,7 @@ STEPS = (
 
 def may_pass(error: BaseException) -> bool:
     """A share that has dropped out or a file that is still being copied may be there in a moment. Free space is not."""
-    return isinstance(error, PassingError) or (isinstance(error, OSError) and error.errno != errno.ENOSPC)
+    return isinstance(error, PassingError) or (isinstance(error, OSError) and not is_full_disk(error))
 
 
 def _directly(step: Step, job: Job) -> None:

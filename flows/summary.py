@@ -44,7 +44,7 @@ def of_latest_run(site: Site) -> tuple[str, str]:
         _section("Alerts", alerts),
         *([_section("Channels that did not take the digest", refusals)] if refusals else []),
         _section("Verdicts", (f"{count:,} {verdict}" for count, verdict in verdicts.iter_rows())),
-        _section("What is new in the inputs", inputs),
+        *([_section(f"New in the inputs since run {run['compared_with']}", inputs)] if run["compared_with"] else []),
     ]
     line = f"{headline}, is published with {counted(alerts.len(), 'new alert')}."
     return " ".join([line, *(f"Not sent to {refusal}." for refusal in refusals)]), "\n\n".join(sections)

@@ -1,5 +1,7 @@
 """The one error that reaches users."""
 
+import errno
+
 
 class OnwingError(Exception):
     """A refusal whose message names the place, the cause and the remedy."""
@@ -28,12 +30,18 @@ def refusal(file: str, cause: str, remedy: str, line: int | None = None) -> Onwi
     return OnwingError(f"{place}: {cause}. {remedy}.")
 
 
+def is_full_disk(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+
+
 def in_words(error: BaseException) -> str:
     """Any failure as one message, with no traceback."""
     if isinstance(error, OnwingError):
         return str(error)
     if isinstance(error, KeyboardInterrupt):
         return "Stopped before the end. The last published warehouse is whole."
+    if isinstance(error, OSError) and is_full_disk(error):  # which file met it first is chance
+        return f"The disk is full ({error.strerror}). Make room: a run needs it for a second copy of the warehouse."
     if isinstance(error, OSError) and error.strerror:
         place = error.filename or "A file"
         return f"{place}: {error.strerror}. Check the path, its permissions and the free disk space."

@@ -104,7 +104,7 @@ def test_a_disk_too_full_for_the_journal_is_still_told(site, hook, monkeypatch):
     monkeypatch.setattr(journal, "put_in_place", full)
     with pytest.raises(OSError, match="No space"):
         site.run()
-    assert heard(hook, "No space left on device") == 1
+    assert heard(hook, "The disk is full (No space left on device)") == 1
     assert list((site.root / "journal").iterdir()) == []
 
 

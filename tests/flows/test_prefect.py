@@ -18,6 +18,7 @@ from tests.receivers import mail_server
 from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, TestSite, call, command, environment
 
 PROGRESS = [f"{step.doing}..." for step in STEPS]
+LOGIN = ("ann", "hunter2")
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +56,7 @@ class Serve:
 
     def api(self, path, **body):
         address = self.says(r"Prefect is at (\S+)")[1]
-        return httpx.post(f"{address}/api/{path}", json=body, trust_env=False, timeout=60).json()
+        return httpx.post(f"{address}/api/{path}", json=body, auth=LOGIN, trust_env=False, timeout=60).json()
 
     def ends_with_its_children(self, stop):
         def alive(child):
@@ -99,7 +100,7 @@ def test_a_schedule_fires_and_its_digest_arrives_and_both_survive_a_restart(firs
             "timezone = 'Asia/Tokyo'\nretry_seconds = [0, 0]"
         )
 
-    env = {"TOKEN": "hunter2", "PYTHONPATH": "."}
+    env = {"TOKEN": "hunter2", "PYTHONPATH": ".", "PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
     with mail_server() as mail:
         schedule("* * * * *")
         hook.status = 503
@@ -122,13 +123,14 @@ def test_a_schedule_fires_and_its_digest_arrives_and_both_survive_a_restart(firs
             until(lambda: site.ask("select count(delivered_at) from alerts") == [(2,)], serve.log.read_text)
 
             site.put(removals="what,is,this\n1,2,3")
-            refused = command("run", site.root, TOKEN="hunter2")
+            refused = command("run", site.root, **env)
             site.put(removals=REMOVALS)
             *progress, error = refused.stderr.splitlines()
             assert (refused.returncode, progress) == (1, ["Starting...", "Connecting to Prefect...", PROGRESS[0]])
             assert error.startswith("Error: removals.csv, line 1: no column for")
             assert serve.api("flow_runs/count", flow_runs={"state": {"type": {"any_": ["FAILED"]}}}) == 1
             assert prefect_rows(site, RETRIED) == [retried]
+            assert "refused the login" in command("run", site.root).stderr
 
             assert serve.ends_with_its_children(subprocess.Popen.terminate) == 1
             assert serve.process.returncode == 0
