@@ -67,6 +67,9 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
             settings.alerts.stale_days,
         ),
     }
+    # With --as-of, lateness is measured from that day, which is no sign that the data have come again.
+    if job.as_of and store.ask("select count(*) > 1 from store.runs where as_of >= ?", [as_of]).item():
+        found[AlertKind.STALE_DATA][1].update(before[AlertKind.STALE_DATA])
     after = [(kind.value, subject) for kind, (_, subjects) in found.items() for subject in sorted(subjects)]
     store.replace("standing_alerts", pl.DataFrame(after, standing.schema, orient="row"))
     return [alert for alerts, _ in found.values() for alert in alerts]
@@ -98,8 +101,7 @@ def raise_alerts(store: Store, run_id: int, job: Job) -> None:
 
     alerts, reported = list(_recovery(entries.attempts, run_id)), _reported(store, runs, job)
     if not run["looked_back"]:
-        days = dict(runs.select("run_id", "as_of").iter_rows())
-        night = Night(run["as_of"], job.today, job.settings, ledger.standing_decisions(store), days, causes)
+        night = Night(run["as_of"], job.today, job.settings, ledger.standing_decisions(store), causes)
         outcome = task_alerts(limits, reported, night)
         ledger.end_decisions(store, outcome.ended_decisions, run_id)
         alerts, reported = [*outcome.alerts, *_on_rates_and_data(store, run["as_of"], job), *alerts], outcome.reported

@@ -1,7 +1,7 @@
 """A run from the outside: it is on record before it starts, so that any end it comes to is noticed and told."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 from flows import outbox
 from flows.job import Job, not_a_site, plan
 from schemas.alerts import Alert, AlertKind
-from schemas.errors import BusyError, OnwingError, in_words
+from schemas.errors import BusyError, OnwingError, PassingError, in_words
 from schemas.journal import Attempt, Ending, now
 from schemas.settings_file import settings_for_alerting
 from schemas.site import Site
@@ -22,26 +22,36 @@ KILLED = (
     "It ended without a word: it was killed, ran out of memory, or the machine stopped. "
     "The last published warehouse is whole, and the next run needs no repair."
 )
+_STOPPED_AGAIN = "Two runs have been stopped before their end, and none published since. Look for a time limit."
 _OVERDUE = "It has been at work for over {:g} hours, and no other run can start. If it hangs, stop it."
 
 
 def _alerted(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt:
-    """One cause is told once, until a run succeeds."""
-    told = {alert.detail for each in journal.read_attempts(site) for alert in each.alerts}
-    if cause in told:
+    """A cause is told once, until a run succeeds or fails in another way."""
+    told = [alert.detail for each in journal.read_attempts(site) for alert in each.alerts]
+    if told[-1:] == [cause]:
         return attempt
     alert = Alert(AlertKind.RUN_FAILED, NIGHTLY_RUN, state, cause, raised_at=now())
     return attempt.model_copy(update={"alerts": (*attempt.alerts, alert)})
 
 
-def _end(site: Site, attempt: Attempt, ending: Ending, cause: str) -> None:
+def _ended(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
+    """Whoever stops a run knows of it. But a time limit stops it in the same way, and does so every night."""
     attempt = attempt.model_copy(update={"ending": ending, "cause": cause})
-    if ending != Ending.STOPPED:
-        attempt = _alerted(site, attempt, f"{ending}, begun {attempt.at:%Y-%m-%d %H:%M} UTC", cause)
+    if ending == Ending.STOPPED:
+        if not any(each.ending == Ending.STOPPED for each in journal.read_attempts(site)):
+            return attempt
+        cause = _STOPPED_AGAIN
+    return _alerted(site, attempt, f"{ending}, begun {attempt.at:%Y-%m-%d %H:%M} UTC", cause)
+
+
+def _end(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
+    attempt = _ended(site, attempt, ending, cause)
     try:
         journal.write(site, attempt)
     except OSError:  # the disk is full, which is all the more worth hearing
         outbox.send_unrecorded(site, attempt.alerts)
+    return attempt
 
 
 def _on_record(site: Site) -> set[str]:
@@ -101,25 +111,37 @@ def _recorded(site: Site) -> Iterator[Attempt]:
         )
         for each in unpublished:
             asked = isinstance(error, KeyboardInterrupt | SystemExit) or not isinstance(error, Exception)
-            _end(
-                site,
-                each,
-                Ending.STOPPED if asked else Ending.FAILED,
-                in_words(KeyboardInterrupt() if asked else error),
-            )
-            if not asked:
+            ending, cause = (Ending.STOPPED, KeyboardInterrupt()) if asked else (Ending.FAILED, error)
+            if _end(site, each, ending, in_words(cause)).alerts or not asked:
                 outbox.send_quietly(site)
         raise
+
+
+def site_at(folder: Path) -> Site:
+    """A site that has lost some of its parts can still say so. Any other folder is left as it is."""
+    site = Site(folder.resolve())
+    if not (site.inbox.is_dir() or site.settings.exists() or site.warehouse.exists()):
+        raise not_a_site(site)
+    return site
+
+
+@contextmanager
+def _alone(site: Site) -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(staging.sole_writer(site))
+        except (OSError, PassingError) as error:  # with no lock, nothing may be recorded
+            outbox.send_unrecorded(site, _ended(site, Attempt(), Ending.FAILED, in_words(error)).alerts)
+            raise
+        yield
 
 
 @contextmanager
 def attempt_at(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Iterator[Job]:
     """The block has the site to itself, and must publish it."""
-    site = Site(folder.resolve())
-    if not (site.inbox.is_dir() or site.settings.exists() or site.warehouse.exists()):
-        raise not_a_site(site)
+    site = site_at(folder)
     try:
-        with staging.sole_writer(site), _recorded(site) as attempt:
+        with _alone(site), _recorded(site) as attempt:
             yield replace(plan(folder, version, as_of, reload), attempt=attempt.key)
     except BusyError:
         if report_overdue(site):

@@ -8,7 +8,9 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Any
 from urllib.parse import quote
@@ -19,6 +21,8 @@ _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _PASSWORD = re.compile(r"(?<=://)([^:/@?]*):[^@/?]*@|([?&]pass(?:word)?=)[^&]*")
 _STATUS = re.compile(r"error=(\d{3})\b")
 _SECONDS_TO_ANSWER = 60
+_NO_ANSWER = "it could not be reached, or refused the login or the recipient"
+_MAIL = "NotifyEmail"
 #: Escaping lengthens a text, and a service counts the title too.
 _SHARE_OF_LIMIT = 0.75
 #: Apprise holds Teams to 1,000 characters, though a card may have 28 kB.
@@ -53,9 +57,7 @@ class Channel:
         if result:
             return None
         status = _STATUS.search(" ".join(entry.message for entry in result.logs()))
-        return (
-            f"it answered with HTTP status {status[1]}" if status else "it could not be reached, or refused the login"
-        )
+        return f"it answered with HTTP status {status[1]}" if status else _NO_ANSWER
 
 
 def _status_alone(record: logging.LogRecord) -> bool:
@@ -74,27 +76,41 @@ def _with_variables(url: str) -> str:
     return _VARIABLE.sub(value, url)
 
 
-def _channel(key: str, place: int, url: str) -> Channel:
+def _service(url: str) -> tuple[Any, str | None]:
+    """Or why there is none."""
     from apprise import Apprise, AppriseAsset
 
     (log := logging.getLogger("apprise")).addFilter(_status_alone)
     log.propagate = False
     if unset := [name for name in _VARIABLE.findall(url) if not os.environ.get(name)]:
-        return Channel(key, f"channel {place}", f"the environment variable {unset[0]} is not set")
+        return None, f"the environment variable {unset[0]} is not set"
     # With no image, a message makes its reader fetch nothing.
     asset = AppriseAsset(app_id="Onwing", app_desc="Onwing", app_url="", image_url_mask="", image_url_logo="")
-    try:
-        service = Apprise.instantiate(_with_variables(url).strip(), asset=asset)
-    except Exception:
-        service = None
-    if service is None:
-        return Channel(key, f"channel {place}", "Apprise does not understand its URL; docs/alerts.md has examples")
-    return Channel(key, f"channel {place} ({service.service_name})", service=service)
+    with suppress(Exception):
+        if (service := Apprise.instantiate(_with_variables(url).strip(), asset=asset)) is not None:
+            return service, None
+    return None, "Apprise does not understand its URL; docs/alerts.md has examples"
+
+
+def _each_recipient(place: int, url: str) -> Iterator[Channel]:
+    """Each has its address for a key. Were a mail's recipients one channel, a wrong one would repeat it to the rest."""
+    address, (service, fault) = _PASSWORD.sub(r"\1\2", url), _service(url)
+    if fault:
+        yield Channel(address, f"channel {place}", fault)
+    elif type(service).__name__ != _MAIL:
+        yield Channel(address, f"channel {place} ({service.service_name})", service=service)
+    else:
+        for number, recipient in enumerate(service.targets, start=1):
+            own, which = copy(service), f", recipient {number}" if service.targets[1:] else ""
+            own.targets, own.invalid_targets = [recipient], []
+            yield Channel(recipient[1].lower(), f"channel {place} ({service.service_name}{which})", service=own)
+        if service.invalid_targets or not service.targets:
+            yield Channel(address, f"channel {place} ({service.service_name})", "a recipient is no mail address")
 
 
 def channels_of(urls: Sequence[str]) -> Iterator[Channel]:
     seen = Counter[str]()
     for place, url in enumerate(dict.fromkeys(urls), start=1):
-        public = _PASSWORD.sub(r"\1\2", url)
-        seen[public] += 1
-        yield _channel(sha256(f"{seen[public]} {public}".encode()).hexdigest()[:8], place, url)
+        for channel in _each_recipient(place, url):
+            seen[channel.key] += 1
+            yield replace(channel, key=sha256(f"{seen[channel.key]} {channel.key}".encode()).hexdigest()[:8])

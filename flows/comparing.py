@@ -47,11 +47,16 @@ def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> 
     before, now = _about(store, earlier_id), _about(store, run_id)
     records = changes_since(store, earlier_id)
     flown = both("flown")
+    # The count of failures also moves with settings and the span of the records, and is then no cause but an effect.
+    recounted = before["records_start"] != now["records_start"] or now["as_of"] < before["as_of"]
+    news = now["as_of"] > before["as_of"] or any(rows.height for rows in records.values())
     differences = [
         *causes.of_runs(before, now),
         *causes.of_settings(before["settings"], now["settings"], Settings().model_dump(mode="json")),
         *causes.of_records(records, store.table("members"), store.records(FLEET), before["as_of"]),
-        *causes.of_fits(*both("fits")),
+        *causes.of_unread_tasks(*both("rejected_tasks")),
+        *causes.of_task_doubts(*both("task_doubts")),
+        *(causes.of_fits(*both("fits")) if news and not recounted else ()),
         *(causes.of_flying(*flown) if flown[0].height else ()),
         *causes.of_doubts(*both("notices")),
     ]

@@ -11,7 +11,7 @@ from schemas.journal import Decision, now
 from schemas.site import Site
 from transforms.drift.choices import cautions, chosen_limits
 from warehouse import journal
-from warehouse.limits import current_run, limits_in
+from warehouse.limits import limits_in
 from warehouse.queries import published
 
 
@@ -47,14 +47,18 @@ def decide(
     task, by, why = (text.strip().encode(errors="replace").decode() for text in (task, by, why))
     _check(choice, by, why, interval is not None or threshold is not None, until)
     with published(site) as warehouse:
-        run_id = current_run(warehouse)
-        if not (limits := limits_in(warehouse, run_id, task)):
-            raise warehouse.no_such_task(task, run_id)
-        letter_checks = json.loads(warehouse.run(run_id)["settings"]).get("letter_checks", {})
+        run = warehouse.run()
+        if run.get("looked_back"):
+            raise OnwingError(
+                f"The latest run looks back to {run['as_of']}, and a decision needs today's evidence. "
+                "Run again without --as-of, and then decide."
+            )
+        if not (limits := limits_in(warehouse, run["run_id"], task)):
+            raise warehouse.no_such_task(task)
+    letter_checks = json.loads(run["settings"]).get("letter_checks", {})
     chosen, written = chosen_limits(limits, choice, interval, threshold, letter_checks)
-    decision = Decision(
-        task=task, choice=choice, by=by, why=why, run_id=run_id, limits=tuple(chosen), until=until, **written
-    )
+    seen = {"run_id": run["run_id"], "run_started_at": run["started_at"], "as_of": run["as_of"], "limits": chosen}
+    decision = Decision(task=task, choice=choice, by=by, why=why, until=until, **seen, **written)
     journal.write(site, decision)
     amend_quietly(site)
-    return Recorded(decision, list(cautions(chosen)))
+    return Recorded(decision, list(cautions(decision)))

@@ -14,18 +14,19 @@ from schemas.alerts import Alert
 from schemas.errors import OnwingError
 from schemas.journal import Completion, Delivery
 from schemas.settings import Settings
-from schemas.settings_file import settings_for_alerting
+from schemas.settings_file import load_settings, settings_for_alerting
 from schemas.site import Site
 from transforms.drift.digest import Digest, digest, one_line
 from warehouse import journal, ledger
 from warehouse.limits import WITH_JOURNAL
-from warehouse.locks import FOR_EVER, Lock, holding
+from warehouse.locks import Lock, holding
 from warehouse.queries import published
 
+_SECONDS_TO_WAIT = 600
 _UNDELIVERED = """
     select kind, subject, state, substr(message, length(subject) + length(state) + 6) as detail,
         task, part_number, safety, key, raised_at
-    from store.alerts where delivered_at is null order by alert_id
+    from store.alerts where delivered_at is null and outdated is not true order by alert_id
 """
 _OFFERS = """
     select channel, service, problem, tried_at as at, list(alert) as alerts, deliveries.key
@@ -87,11 +88,14 @@ def _offer(site: Site, channel: Channel, alerts: Sequence[Alert], settings: Sett
     return channel.send(partial(digest, alerts, site.root.name, settings.synthetic))
 
 
-def send(site: Site, settings: Settings) -> Sent:
+def send(site: Site, settings: Settings, more_channels: bool = False) -> Sent:
+    """If there may be `more_channels` than the settings name, no alert is marked as delivered to all."""
     sent = Sent()
     if not settings.alerts.urls:
         return sent
-    with holding(site, Lock.SENDING, FOR_EVER):
+    with holding(site, Lock.SENDING, _SECONDS_TO_WAIT) as alone:
+        if not alone:
+            return Sent(problems={"any channel": "another Onwing process is still sending, and may hang"})
         outbox = read_outbox(site)
         complete = dict.fromkeys(alert.key for alert in outbox.alerts)
         for channel in channels_of(settings.alerts.urls) if outbox.alerts else ():
@@ -106,15 +110,27 @@ def send(site: Site, settings: Settings) -> Sent:
             last = outbox.last_offer(channel.key)
             if not (last and problem and last.problem == problem and set(last.alerts) == set(keys)):
                 journal.write(site, Delivery(channel=channel.key, service=channel.name, alerts=keys, problem=problem))
-        if complete:
+        if complete and not more_channels:
             journal.write(site, Completion(alerts=tuple(complete)))
     return sent
+
+
+def check_readable(site: Site) -> None:
+    """Sending passes over a warehouse that it cannot read. Whoever asked for it must hear of that."""
+    if site.warehouse.exists():
+        with published(site) as warehouse:
+            if warehouse.format < WITH_JOURNAL:
+                raise OnwingError("An earlier Onwing wrote this warehouse. Its alerts go out with the next run.")
 
 
 def send_quietly(site: Site) -> Sent:
     """Where another failure is being reported, or nobody is watching. What is not sent stays owed."""
     with suppress(OnwingError, OSError):
-        return send(site, settings_for_alerting(site.settings))
+        try:
+            settings = load_settings(site.settings)
+        except OnwingError:
+            return send(site, settings_for_alerting(site.settings), more_channels=True)
+        return send(site, settings)
     return Sent()
 
 

@@ -128,18 +128,18 @@ def _about_channels(settings: Settings) -> None:
 
 def serve(folder: Path, version: str, port: int | None = None) -> None:
     """Until it is interrupted."""
-    job = plan(folder, version)
-    site = job.site
+    site = attempts.site_at(folder)
     with holding(site, Lock.SERVING, A_MOMENT) as alone, ExitStack() as stack:
         if not alone:
             raise BusyError(f"{site.root} is already being served. Stop that `onwing serve` first.")
-        _about_channels(job.settings)
         try:
+            settings = plan(folder, version).settings
+            _about_channels(settings)
             server = stack.enter_context(_server(site, port))
             # Runs start in this folder and import from it, so it must hold no `flows` of the user's own.
             os.chdir(prefect_server.home_of(site))
             os.environ[SERVE_PID] = str(os.getpid())
-            _keep_running(site, job.settings, version, server)
+            _keep_running(site, settings, version, server)
         except KeyboardInterrupt:
             say("Stopped. The schedule stays on for the next start.")
         except Exception as error:

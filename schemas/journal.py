@@ -68,7 +68,10 @@ class Decision(Entry):
     choice: Choice
     by: str
     why: str
+    #: The run that was seen. Its start tells it from another warehouse's run of that number.
     run_id: int
+    run_started_at: NaiveDatetime
+    as_of: date
     limits: tuple[Chosen, ...]
     #: As written, or as advised.
     interval: str | None = None

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
@@ -13,6 +13,15 @@ from pydantic import ValidationError
 from schemas.errors import OnwingError, refusal
 from schemas.settings import Settings, setting_fields
 from schemas.unattended_settings import AlertSettings
+
+_TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
+_CHANNEL = re.compile(r"\s*(\w+://|\$\{\w+\})")
+#: A URL on a line of its own is taken for the name of a setting, and a message would repeat it with its password.
+_URL = re.compile(r"\w+://.*", re.DOTALL)
+
+
+def _without_urls(text: str) -> str:
+    return _URL.sub("(a URL)", text)
 
 
 def _unknown_key_remedy(name: str) -> str:
@@ -26,7 +35,7 @@ def _unknown_key_remedy(name: str) -> str:
 def _line_of(path: list[str], text: str) -> int | None:
     for name in reversed(path):
         for number, line in enumerate(text.splitlines(), start=1):
-            if name in line.partition("=")[0].strip(" \t[]").split("."):
+            if name in line.partition("=")[0].strip(" \t[]").split(".") or (_URL.match(name) and name in line):
                 return number
     return None
 
@@ -37,11 +46,11 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
     except ValidationError as errors:
         error = errors.errors(include_input=False)[0]
         path = [str(part) for part in error["loc"]]
-        line = _line_of(path, text)
+        line, name = _line_of(path, text), _without_urls(".".join(path))
         if error["type"] == "extra_forbidden":
             place = origin if line is None else f"{origin}, line {line}"
-            raise OnwingError(f"{place}: unknown setting {'.'.join(path)}. {_unknown_key_remedy(path[-1])}") from None
-        cause = f"{'.'.join(path)} is not valid ({error['msg'].removeprefix('Value error, ')})"
+            raise OnwingError(f"{place}: unknown setting {name}. {_unknown_key_remedy(path[-1])}") from None
+        cause = f"{name} is not valid ({error['msg'].removeprefix('Value error, ')})"
         raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
 
 
@@ -61,7 +70,16 @@ def load_settings(path: Path) -> Settings:
         raise refusal(path.name, "the text is not UTF-8", "Save the file as UTF-8", line) from None
     except tomllib.TOMLDecodeError as error:
         remedy = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
-        raise refusal(path.name, f"not valid TOML: {error}", remedy) from None
+        what, at, place = str(error).rpartition(" (at ")
+        raise refusal(path.name, f"not valid TOML: {_without_urls(what)}{at}{place}", remedy) from None
+
+
+def _urls_in(text: str) -> Iterator[str]:
+    """Whatever looks like a channel, on a line that is no comment."""
+    for found in _TEXT_OR_COMMENT.finditer(text):
+        with suppress(tomllib.TOMLDecodeError):
+            if _CHANNEL.match(value := tomllib.loads(f"value = {found[0]}")["value"]):
+                yield value
 
 
 def settings_for_alerting(path: Path) -> Settings:
@@ -70,9 +88,5 @@ def settings_for_alerting(path: Path) -> Settings:
         return load_settings(path)
     with suppress(OSError):
         data = path.read_bytes()
-        text = data.decode(_encoding(data), errors="replace")
-        for start in re.finditer(r"(?m)^[ \t]*(?:alerts\.)?(?=urls[ \t]*=)", text):
-            for end in re.finditer("]", rest := text[start.end() :]):
-                with suppress(tomllib.TOMLDecodeError, ValidationError):
-                    return Settings(alerts=AlertSettings(urls=tomllib.loads(rest[: end.end()])["urls"]))
+        return Settings(alerts=AlertSettings(urls=list(_urls_in(data.decode(_encoding(data), errors="replace")))))
     return Settings()

@@ -50,7 +50,7 @@ class AlertSettings(Section):
         description="Apprise URLs for the digest. ${NAME} is taken from the environment. Never stored or shown.",
     )
     hysteresis: Share = Field(
-        0.1, description="A `shorten` or safety review is over once its figure is this share of the MPD past its line."
+        0.1, description="How far past its line, as a share of the MPD, a figure must go to end what was reported."
     )
     rest_days: int = Field(
         180, ge=0, le=3650, description="An extension that was withdrawn is not announced again for this long."

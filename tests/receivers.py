@@ -57,6 +57,12 @@ class Mailbox:
         self.port, self.received = free_port(), []
         self.url = f"mailto://127.0.0.1:{self.port}?from=onwing@example.com&to=engineer@example.com"
 
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):
+        if address.startswith("left@"):
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
     async def handle_DATA(self, _server, _session, envelope):
         self.received.append(message_from_bytes(envelope.content, policy=policy.default))
         return "250 OK"

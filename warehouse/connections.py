@@ -1,17 +1,20 @@
 """Opens a warehouse file, to write or to read."""
 
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 
-from schemas.errors import OnwingError, refusal
+from schemas.errors import OnwingError, PassingError, refusal
 
 Connection = duckdb.DuckDBPyConnection
 
 #: The file format, kept old so that the DuckDB inside a BI tool can open what a newer one wrote.
 STORAGE_VERSION = "v1.0.0"
+_TRIES_TO_COPY = 3
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
@@ -32,22 +35,43 @@ def writing(path: Path) -> Iterator[Connection]:
         raise refusal(str(path), f"cannot be written ({first_line(error)})", remedy) from None
 
 
+def copy_whole(path: Path, copy: Path) -> None:
+    """A client's write-ahead log is left behind, since it may belong to a file that has since been replaced."""
+    for _ in range(_TRIES_TO_COPY):
+        before = path.stat().st_mtime_ns
+        shutil.copy(path, copy)
+        if path.stat().st_mtime_ns == before:
+            return
+    raise PassingError(f"{path}: another program keeps writing to it. Close that program, and run again.")
+
+
+def _attach(connection: Connection, path: Path) -> None:
+    quoted = str(path.resolve()).replace("'", "''")
+    connection.execute(f"attach '{quoted}' as warehouse (type duckdb, read_only); use warehouse")
+
+
 @contextmanager
 def reading(path: Path, called: Path | None = None) -> Iterator[Connection]:
     """A read-only connection that can reach no other file.
 
     It attaches the file afresh, because DuckDB would serve a process that still has an earlier
     connection to the same path from the file that has since been replaced. A copy is `called` by
-    its original's name in messages.
+    its original's name in messages. A file that a client has locked for writing is read from a copy.
     """
     if not path.is_file():
         raise OnwingError(
             f"There is no warehouse in {path.parent}. Use `onwing run` there first, or try `onwing demo`."
         )
-    with duckdb.connect(config={**_OFFLINE}) as connection:
-        quoted = str(path.resolve()).replace("'", "''")
+    with ExitStack() as scratch, duckdb.connect(config={**_OFFLINE}) as connection:
         try:
-            connection.execute(f"attach '{quoted}' as warehouse (type duckdb, read_only); use warehouse")
+            try:
+                _attach(connection, path)
+            except duckdb.IOException as error:
+                if "Could not set lock" not in str(error):
+                    raise
+                copy = Path(scratch.enter_context(TemporaryDirectory(prefix="onwing-"))) / path.name
+                copy_whole(path, copy)
+                _attach(connection, copy)
         except duckdb.Error as error:
             remedy = "Close any program that has it open for writing; if it is damaged, restore a copy or move it away"
             cause = first_line(error).replace(str(path), str(called or path))

@@ -5,6 +5,7 @@ run is written here first, and copied into the warehouse at the next chance. Dec
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -42,8 +43,11 @@ def write(site: Site, entry: Entry) -> None:
     try:
         draft.write_text(entry.model_dump_json(indent=1), encoding="utf-8")
         put_in_place(draft, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(site.journal)) from None  # the draft's name would tell nothing
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def remove(site: Site, entries: Iterable[Entry]) -> None:

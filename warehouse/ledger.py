@@ -49,8 +49,11 @@ def add_attempts(store: Store, attempts: Sequence[Attempt], run_id: int) -> None
 def _add_decisions(store: Store, decisions: Sequence[Decision]) -> None:
     known, first = _keys(store, "decisions"), store.next_id("decisions", "decision_id")
     new = [decision for decision in decisions if decision.key not in known]
+    # Of a decision on another warehouse's run, nothing here says whether it has been reopened since.
+    runs = set(store.ask("select run_id, started_at from store.runs").iter_rows())
     rows = [
-        decision.model_dump(include={"key", "task", "why", "run_id", "interval", "threshold"})
+        decision.model_dump(include={"key", "task", "why", "interval", "threshold"})
+        | ({"run_id": decision.run_id} if (decision.run_id, decision.run_started_at) in runs else {"ending": "lapsed"})
         | {"decision_id": decision_id, "decided_at": decision.at, "decided_by": decision.by}
         | {"decision": decision.choice.value, "snoozed_until": decision.until, "entry": decision.model_dump_json()}
         for decision_id, decision in enumerate(new, start=first)

@@ -23,9 +23,3 @@ def limits_in(warehouse: Store | Published, run_id: int, task: str | None = None
         "where run_id = $1 and task = coalesce($2, task) order by task, applies_to, governs desc nulls last, clock"
     )
     return [Limit(*row) for row in warehouse.ask(sql, [run_id, task]).iter_rows()]
-
-
-def current_run(warehouse: Published) -> int:
-    """The latest run that was no look back."""
-    condition = "where not looked_back" if warehouse.format >= WITH_JOURNAL else ""
-    return int(warehouse.ask(f"select max(run_id) from store.runs {condition}").item())

@@ -8,7 +8,6 @@ from filelock import FileLock, Timeout
 
 from schemas.site import Site
 
-FOR_EVER = -1
 #: Longer than `is_held` keeps a lock to look at it.
 A_MOMENT = 0.5
 

@@ -2,17 +2,18 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from schemas.errors import BusyError, PassingError
 from schemas.site import Site
-from warehouse.connections import reading, writing
+from warehouse.connections import copy_whole, reading, writing
 from warehouse.durable import put_in_place
-from warehouse.locks import A_MOMENT, FOR_EVER, Lock, holding
+from warehouse.locks import A_MOMENT, Lock, holding
 from warehouse.migrate import format_version, migrate
 
-_TRIES_TO_COPY = 3
+#: For whoever is copying the journal into the warehouse.
+_SECONDS_TO_WAIT = 1800
 
 
 def staged(site: Site) -> Path:
@@ -29,7 +30,9 @@ def sole_writer(site: Site) -> Iterator[None]:
     with holding(site, Lock.RUN, A_MOMENT) as alone:
         if not alone:
             raise BusyError(f"Another run is at work in {site.root}. Wait for it to end, then run again.")
-        with holding(site, Lock.WRITING, FOR_EVER):
+        with holding(site, Lock.WRITING, _SECONDS_TO_WAIT) as alone:
+            if not alone:
+                raise PassingError(f"Another Onwing process keeps {site.warehouse} to itself. If it hangs, stop it.")
             discard(site)
             try:
                 yield
@@ -37,31 +40,15 @@ def sole_writer(site: Site) -> Iterator[None]:
                 discard(site)
 
 
-def _write_ahead_log(database: Path) -> Path:
-    return database.with_name(database.name + ".wal")
-
-
-def _state(database: Path) -> list[tuple[int, int] | None]:
-    found = (path.stat() if path.exists() else None for path in (database, _write_ahead_log(database)))
-    return [about and (about.st_size, about.st_mtime_ns) for about in found]
-
-
 def copy_published(site: Site) -> int:
     """Gives the copy's format. The original is not opened, since a client may have it locked for writing."""
-    copy = staged(site)
-    for _ in range(_TRIES_TO_COPY):
-        discard(site)
-        copy.parent.mkdir(parents=True)
-        if not site.warehouse.exists():
-            return 0
-        before = _state(site.warehouse)
-        shutil.copy(site.warehouse, copy)
-        with suppress(FileNotFoundError):  # what a client has written and not yet merged is in this log
-            shutil.copy(_write_ahead_log(site.warehouse), _write_ahead_log(copy))
-        if _state(site.warehouse) == before:
-            with reading(copy, called=site.warehouse) as connection:
-                return format_version(connection, site.warehouse.name)
-    raise PassingError(f"{site.warehouse}: another program keeps writing to it. Close that program, and run again.")
+    discard(site)
+    staged(site).parent.mkdir(parents=True)
+    if not site.warehouse.exists():
+        return 0
+    copy_whole(site.warehouse, staged(site))
+    with reading(staged(site), called=site.warehouse) as connection:
+        return format_version(connection, site.warehouse.name)
 
 
 def stage(site: Site) -> None:
@@ -72,7 +59,7 @@ def stage(site: Site) -> None:
 
 def publish(site: Site) -> None:
     try:
-        _write_ahead_log(site.warehouse).unlink(missing_ok=True)
+        site.warehouse.with_name(site.warehouse.name + ".wal").unlink(missing_ok=True)  # a client's, of the old file
         put_in_place(staged(site), site.warehouse)
     except PermissionError:
         remedy = "Close the programs that have it open, check its permissions, and run again"

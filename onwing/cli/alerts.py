@@ -16,10 +16,17 @@ from warehouse.queries import Published, published
 _SHOWN_RUNS = 7
 
 
+def _may_be_running(site: Site) -> bool:
+    try:
+        return is_held(site, Lock.RUN)
+    except OSError:  # a reader need not be allowed to write
+        return True
+
+
 def print_failure(out: Console, site: Site) -> None:
     """Results that are older than they should be must say so."""
     for attempt in journal.read_attempts(site)[-1:]:
-        if attempt.ending or not is_held(site, Lock.RUN):
+        if attempt.ending or not _may_be_running(site):
             when, cause = f"{attempt.at:%Y-%m-%d %H:%M} UTC", attempt.cause or "It was killed."
             out.print(text(f"The last run, begun {when}, published nothing. {cause}", "bold red"))
 

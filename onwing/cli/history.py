@@ -72,7 +72,7 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
         lines += [(row["run_id"], 1, f"{what_changed(row)}. Why: {row['why']}.") for row in changes.to_dicts()]
     alerts = warehouse.ask("select run_id, message from alerts where task = ? order by alert_id", [task]).iter_rows()
     lines += [(run_id, 2, "alert: " + message[len(task) + 2 :].partition("): ")[0]) for run_id, message in alerts]
-    lines += [(row["run_id"], 3, decisions.in_words(row)) for row in decisions.decisions_on(warehouse, task)]
+    lines += [(row["run_id"] or 0, 3, decisions.in_words(row)) for row in decisions.decisions_on(warehouse, task)]
 
     runs = {run["run_id"]: run for run in warehouse.ask("from runs").iter_rows(named=True)}
     shown = table(">Run", "As of", task)
@@ -80,7 +80,7 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
     for run_id, order, line in sorted(lines, key=lambda line: line[:2]):
         run = runs.get(run_id, {})
         line = f"looking back, {line}" if run.get("looked_back") and order == 1 else line
-        shown.add_row(text(run_id), text(run.get("as_of")), text(line, "bold" if order > 1 else ""))
+        shown.add_row(text(run_id or None), text(run.get("as_of")), text(line, "bold" if order > 1 else ""))
     out.print(shown)
     out.print(text("The evidence in one run: add --run N. Every run: the view `recommendation_history`.", "dim"))
 

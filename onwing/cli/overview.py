@@ -33,7 +33,9 @@ def verdict_text(row: dict[str, Any]) -> Text:
 
 
 def print_heading(out: Console, run: Row) -> None:
-    heading = text(f"Onwing run {run['run_id']}, as of {run['as_of']}", "bold")
+    heading = text(
+        f"Onwing run {run['run_id']}, as of {run['as_of']}{', looking back' * bool(run.get('looked_back'))}", "bold"
+    )
     out.print(heading + text("  SYNTHETIC DATA: not a real fleet", "bold yellow") if run["synthetic"] else heading)
 
 

@@ -60,6 +60,8 @@ def alerts(
             raise OnwingError("There is no channel to send to. Set alerts.urls in onwing.toml; see docs/alerts.md.")
         sent = (outbox.send_test if test else outbox.send)(job.site, job.settings)
         outbox.amend_quietly(job.site)
+        if send:
+            outbox.check_readable(job.site)
         print_sent(sent, test)
         if sent.problems:
             raise OnwingError(" ".join(f"Nothing was sent to {name}: {why}." for name, why in sent.problems.items()))

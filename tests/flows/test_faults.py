@@ -1,6 +1,7 @@
 """Kills, a full disk, a second run and other programs: the last good warehouse stays whole, and nothing is lost."""
 
 import errno
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,7 +17,7 @@ from flows.steps import STEPS, may_pass, run_steps
 from schemas.errors import OnwingError, PassingError
 from schemas.journal import Attempt, now
 from schemas.site import Site
-from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, environment
+from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, call, environment
 from warehouse import journal
 from warehouse.staging import sole_writer
 
@@ -117,11 +118,35 @@ def test_a_second_run_is_refused_and_tells_only_of_a_first_that_hangs(site, hook
             assert len(hook.texts) == heard(hook, "at work for over 12 hours") == told
 
 
-def test_a_run_that_is_asked_to_stop_raises_no_alert(site, hook):
-    with pytest.raises(KeyboardInterrupt), attempt_at(site.root, "0"):
-        raise KeyboardInterrupt
+def test_a_run_that_is_stopped_is_told_only_when_the_next_is_stopped_too(site, hook):
+    for told in (0, 1, 1):
+        with pytest.raises(KeyboardInterrupt), attempt_at(site.root, "0"):
+            raise KeyboardInterrupt
+        assert len(hook.texts) == heard(hook, "Look for a time limit") == told
     site.run()
-    assert (hook.texts, site.ask("select ending from failed_runs")) == ([], [("stopped",)])
+    assert site.ask("select ending from failed_runs") == [("stopped",)] * 3
+
+
+def test_the_cause_last_told_is_the_one_that_stands(site, hook):
+    for cause in "AABA":
+        with pytest.raises(OnwingError), attempt_at(site.root, "0"):
+            raise OnwingError(cause)
+    assert [text.splitlines()[2][-1] for text in hook.texts] == list("ABA")
+
+
+def test_a_site_that_cannot_be_locked_says_so_and_can_still_be_read(site, hook):
+    shutil.rmtree(site.root / ".onwing")
+    (site.root / ".onwing").write_text("in the way, even for root")
+    assert call("run", site.root, "--direct").exit_code == 1
+    assert heard(hook, ".onwing: File exists") == 1
+    journal.write(Site(site.root), Attempt())
+    assert call("show", site.root).exit_code == 0
+
+
+def test_a_serve_that_cannot_start_is_told_once(site, hook):
+    site.settings(f'alerts.urls = ["{hook.url}"]\nschedule.cron = "nightly"')
+    assert [call("serve", site.root).exit_code for _ in range(2)] == [1, 1]
+    assert len(hook.texts) == heard(hook, "no run will start. onwing.toml, line 2: schedule.cron") == 1
 
 
 def test_decisions_made_at_every_step_of_a_run_are_kept(site):
@@ -146,10 +171,20 @@ def test_an_open_client_neither_blocks_a_run_nor_hides_its_result(site, read_onl
     path = site.root / "warehouse.duckdb"
     with subprocess.Popen([sys.executable, "-c", hold, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
         client.stdout.readline()
+        assert site.ask("select max(run_id) from runs") == [(1,)]
         site.run()
         with duckdb.connect(path, read_only=True):
             site.run()
             assert site.ask("select max(run_id) from runs") == [(3,)]
+
+
+def test_a_log_that_a_client_left_beside_the_warehouse_is_not_replayed(site):
+    path = site.root / "warehouse.duckdb"
+    with duckdb.connect(shutil.copy(path, site.root / "old.duckdb")) as client:
+        client.execute("create table notes as select 1")
+        shutil.copy(site.root / "old.duckdb.wal", f"{path}.wal")
+    site.run()
+    assert ("notes",) not in site.ask("show tables")
 
 
 def test_only_a_trouble_that_may_pass_is_worth_a_retry():

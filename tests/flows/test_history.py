@@ -82,6 +82,15 @@ def test_a_look_back_raises_nothing_and_is_not_compared_with(site):
     assert "TP" not in changes(site, 8)
 
 
+def test_a_rejected_row_of_the_mpd_and_its_going(site):
+    assert changes(site, 8)["TR"][1] == "its row in the MPD is rejected; a rejected row now casts doubt on it"
+    assert "its rejected row in the MPD is mended or gone" in changes(site, 9)["TR"][1]
+
+
+def test_failures_that_a_look_back_leaves_out_are_no_correction(site):
+    assert "fewer" not in changes(site, 7)["TP"][1]
+
+
 def test_an_alert_says_why(site):
     [(message,)] = site.ask("select message from alerts where run_id = 5 and task = 'TP'")
     assert message.endswith("Since the last run: in the MPD, its interval went from 150 FH to 100 FH.")

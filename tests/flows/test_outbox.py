@@ -63,6 +63,37 @@ def test_alerts_wait_for_a_first_channel_and_a_mistyped_one_may_be_corrected(sit
     assert " yes " in call("alerts", site.root).stdout
 
 
+def test_a_recipient_who_has_left_does_not_repeat_the_digest_to_the_others(site):
+    with mail_server() as mail:
+        sends_to(site, f"{mail.url},left@example.com")
+        site.run(parts=VALVE, mpd=SAFETY_TASK)
+        assert "Nothing was sent to channel 1 (E-Mail, recipient 2)" in call("alerts", site.root, "--send").stderr
+        sends_to(site, mail.url)
+        assert call("alerts", site.root, "--send").exit_code == 0
+    assert [each["to"] for each in mail.received] == ["engineer@example.com"]
+    assert site.ask("select count(delivered_at) from alerts") == [(1,)]
+
+
+@pytest.mark.parametrize(
+    "broken",
+    [
+        '[alerts]\nurls = []\n["{}"]',
+        '[alerts]\n"{0}" = 1\n"{0}" = 2',
+        '["{0}"]\n["{0}"]',
+        '[alerts]\nurls = "{}"',
+        '[alerts]\nurl = ["{}"]',
+        "alerts = {{urls = [1 '{0}']}}  # '{0}/old'",
+    ],
+)
+def test_a_mistake_in_the_urls_themselves_is_told_without_them(site, hook, broken):
+    site.settings(broken.format(f"json://ann:hunter2@{hook.address}"))
+    said = call("run", site.root, "--direct").stderr
+    [heard] = hook.texts
+    assert "onwing.toml" in heard
+    assert "line" in said
+    assert "hunter2" not in said + heard
+
+
 def test_a_failure_is_told_once_and_so_is_its_end(site, hook):
     sends_to(site, hook.url)
     site.run()

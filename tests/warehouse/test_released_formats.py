@@ -60,3 +60,26 @@ def test_a_filler_stored_in_format_1_is_the_same_record_in_the_next_export(site)
         connection.execute("update store.removals_rows set serial_number = 'N/A', position = '1.0' where line = 2")
     again = REMOVALS.replace("serial_number", "serial_number,position").replace("A,1,", "A,N/A,1.0,")
     assert failures(site.run(removals=None, removals_again=again)) == 1
+
+
+def test_an_alert_of_format_3_is_sent_only_if_its_last_run_bears_it_out(site, hook):
+    (warehouse := site.root / "warehouse.duckdb").write_bytes(gzip.decompress(FORMATS[2].read_bytes()))
+    tasks = {"same": ("extend", 30_000), "less": ("extend", 28_000), "over": ("watch", None)}
+    with duckdb.connect(warehouse) as connection:
+        connection.execute("insert into store.runs select * replace (0 as run_id) from store.runs")
+        for number, (task, latest) in enumerate(tasks.items(), start=2):
+            for run in ((0, "extend", 30_000), (1, *latest)):
+                connection.execute(
+                    "insert into store.recommendations select * replace ($1 as task, $2 as run_id, $3 as verdict, "
+                    "$4 as recommended_interval) from store.recommendations where task = '1'",
+                    [task, *run],
+                )
+            connection.execute(
+                "insert into store.alerts (alert_id, run_id, kind, task, message) values (?, 0, 'divergence', ?, ?)",
+                [number, task, f"{task} (extend): Then."],
+            )
+    site.settings(f'records_start = 2024-01-01\nalerts.urls = ["{hook.url}"]')
+    assert "with the next run" in call("alerts", site.root, "--send").stderr
+    site.run(parts=None)
+    assert [task for task in tasks if f"{task} (extend): Then." in hook.texts[0]] == ["same"]
+    assert site.ask("select count(*) from alerts where run_id = 0") == [(3,)]

@@ -122,6 +122,20 @@ def of_doubts(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
             yield Difference(Cause.DOUBT, f"{what} ({topic})", None, family, aircraft_type, clock)
 
 
+def of_unread_tasks(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Both have the tasks whose own row was rejected."""
+    old, new = set(before["task"].drop_nulls()), set(now["task"].drop_nulls())
+    for task in sorted(old ^ new):
+        phrase = "its row in the MPD is rejected" if task in new else "its rejected row in the MPD is mended or gone"
+        yield Difference(Cause.MPD_REVISION, phrase, task)
+
+
+def of_task_doubts(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    old, new = set(before["task"]), set(now["task"])
+    for task in sorted(old ^ new):
+        yield Difference(Cause.DOUBT, f"a rejected row {'now' if task in new else 'no longer'} casts doubt on it", task)
+
+
 def _of_mpd(changes: pl.DataFrame) -> Iterator[Difference]:
     sides = [changes.filter(side) for side in (col("copies") < 0, col("copies") > 0)]
     old, new = ({row["task"]: row for row in side.iter_rows(named=True)} for side in sides)

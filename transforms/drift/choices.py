@@ -7,7 +7,7 @@ from typing import Any
 from schemas.alerts import INTERVAL, THRESHOLD, Choice, Limit
 from schemas.codes import Verdict
 from schemas.errors import OnwingError
-from schemas.journal import Chosen
+from schemas.journal import Chosen, Decision
 from schemas.wording import amount
 from transforms.intervals.limits import read_limits
 
@@ -35,8 +35,10 @@ def _read(
 
 
 def _written(chosen: Sequence[Chosen], of: str) -> str | None:
-    amounts = (amount(each.interval, each.evidence.clock) for each in chosen if each.evidence.applies_to == of)
-    return " OR ".join(filter(None, amounts)) or None
+    """A limit with no advice stays as the MPD has it."""
+    own = [each for each in chosen if each.evidence.applies_to == of]
+    amounts = (amount(each.interval or each.evidence.mpd_interval, each.evidence.clock) for each in own)
+    return " OR ".join(filter(None, amounts)) if any(each.interval for each in own) else None
 
 
 def chosen_limits(
@@ -71,15 +73,28 @@ def chosen_limits(
     return chosen, {of: read[of][0] if of in read else _written(chosen, of) for of in (INTERVAL, THRESHOLD)}
 
 
-def cautions(chosen: Sequence[Chosen]) -> Iterator[str]:
-    for each in chosen:
-        seen, interval = each.evidence, each.interval
-        if interval is None or seen.mpd_interval is None:
-            continue
-        own = amount(interval, seen.clock)
-        if seen.verdict in _WITH_AN_INTERVAL and seen.recommended_interval:
-            if interval > seen.recommended_interval:
-                advised = amount(seen.recommended_interval, seen.clock)
-                yield f"{own} is longer than the {advised} that the evidence supports."
-        elif interval > seen.mpd_interval:
-            yield f"{own} is longer than the MPD's limit, and Onwing advises no extension. {seen.reason}"
+def _caution(seen: Limit, interval: float) -> str | None:
+    own = amount(interval, seen.clock)
+    if seen.verdict in _WITH_AN_INTERVAL and seen.recommended_interval:
+        if interval > seen.recommended_interval:
+            return (
+                f"{own} is longer than the {amount(seen.recommended_interval, seen.clock)} that the evidence supports."
+            )
+    elif seen.mpd_interval and interval > seen.mpd_interval:
+        return f"{own} is longer than the MPD's limit, and Onwing advises no extension. {seen.reason}"
+    elif seen.safety_review and seen.optimal_interval and interval > seen.optimal_interval:
+        return f"{own} is longer than the optimum, on a task that needs a safety review. {seen.reason}"
+    return None
+
+
+def cautions(decision: Decision) -> Iterator[str]:
+    for of, text in ((INTERVAL, decision.interval), (THRESHOLD, decision.threshold)):
+        own = [each for each in decision.limits if each.evidence.applies_to == of and each.evidence.mpd_interval]
+        if text and not own:
+            yield f"Onwing has judged no {of} for this task, so it cannot say whether {text} is supported."
+        for each in own:
+            seen = each.evidence
+            if each.interval:
+                yield from filter(None, [_caution(seen, each.interval)])
+            elif decision.choice == Choice.ACCEPT and (seen.safety_review or seen.verdict == Verdict.SHORTEN):
+                yield f"The {of} of {amount(seen.mpd_interval, seen.clock)} stays as it is. {seen.reason}"

@@ -6,16 +6,16 @@ from datetime import date
 from schemas.alerts import CALLS_FOR_A_CHANGE, AlertKind, Choice, Limit
 from schemas.codes import Verdict
 from schemas.journal import Chosen, Decision
-from transforms.drift.tracking import Event, Reported, as_told
+from transforms.drift.tracking import LEFT_OPEN, Event, Reported, as_told
 
 #: A rejected change is put again once it rests on this many times the failures.
 MORE_EVIDENCE = 2
 
 
-def as_decided(before: Reported, chosen: Chosen, decision: Decision, as_of: date) -> Reported:
-    """The decider has seen the limit as it stood on the day `as_of`, whether or not it was ever in an alert."""
+def as_decided(before: Reported, chosen: Chosen, decision: Decision) -> Reported:
+    """The decider has seen the limit as it then stood, whether or not it was ever in an alert."""
     seen = chosen.evidence
-    state = replace(as_told(before, seen, as_of), decision=decision.key)
+    state = replace(as_told(before, seen, decision.as_of), decision=decision.key)
     if seen.verdict in CALLS_FOR_A_CHANGE:
         state = replace(state, call=seen.verdict, advised=None, withdrawn=None, withdrawn_on=None)
     if seen.verdict == Verdict.EXTEND and seen.recommended_interval:
@@ -24,26 +24,40 @@ def as_decided(before: Reported, chosen: Chosen, decision: Decision, as_of: date
     return replace(state, safety_review=safety, mpd_interval=seen.mpd_interval, fec=seen.fec)
 
 
-def _seen(decision: Decision, now: Limit) -> Limit | None:
-    return next((each.evidence for each in decision.limits if each.evidence.name == now.name), None)
+def _chosen(decision: Decision, now: Limit) -> Chosen | None:
+    return next((each for each in decision.limits if each.evidence.name == now.name), None)
+
+
+def _goes_further(now: Limit, seen: Limit) -> bool:
+    """A second step, from an MPD that has been revised."""
+    return now.mpd_interval != seen.mpd_interval and (now.recommended_interval or 0) > (seen.recommended_interval or 0)
 
 
 def is_material(event: Event, decision: Decision) -> bool:
-    seen = _seen(decision, event.limit)
+    now, chosen = event.limit, _chosen(decision, event.limit)
+    seen = chosen.evidence if chosen else None
+    # A revision that does what was decided is no news, even if it falls short of the advice.
+    carried_out = event.again and chosen and (chosen.interval, chosen.evidence.fec) == (now.mpd_interval, now.fec)
     match event.kind:
-        case AlertKind.SAFETY_REVIEW | AlertKind.DRIFT:
+        case AlertKind.DRIFT:
             return True
+        case AlertKind.SAFETY_REVIEW:
+            return not carried_out
         case AlertKind.ADVICE_WITHDRAWN:
-            return decision.choice != Choice.REJECT
+            return decision.choice != Choice.REJECT or event.verdict is None
+        case AlertKind.SAFETY_REVIEW_ENDED:
+            return event.state == LEFT_OPEN
         case AlertKind.DIVERGENCE if event.verdict == Verdict.SHORTEN:
-            return seen is None or (seen.verdict, seen.mpd_interval) != (event.verdict, event.limit.mpd_interval)
+            new = seen is None or (seen.verdict, seen.mpd_interval) != (now.verdict, now.mpd_interval)
+            return new and not carried_out
         case AlertKind.DIVERGENCE:
-            return decision.choice != Choice.SNOOZE and (seen is None or seen.verdict != event.verdict)
+            new = seen is None or seen.verdict != now.verdict or _goes_further(now, seen)
+            return new and decision.choice != Choice.SNOOZE
     return False
 
 
 def on_more_evidence(now: Limit, decision: Decision) -> Event | None:
-    seen = _seen(decision, now)
+    seen = chosen.evidence if (chosen := _chosen(decision, now)) else None
     if decision.choice != Choice.REJECT or seen is None or not seen.failures or not now.failures:
         return None
     if now.optimal_lower == now.optimal_upper:  # a stated figure does not rest on the failures

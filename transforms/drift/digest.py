@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from schemas.alerts import Alert, AlertKind
+from schemas.alerts import CALLS_FOR_A_CHANGE, THRESHOLD, Alert, AlertKind
 from schemas.wording import counted, listed
+from transforms.drift.tracking import EXTEND_BY_LESS, LEFT_OPEN
 
 _SAFETY, _OVERTAKEN = "Safety", "Overtaken by a later alert"
 _HEADINGS = {
@@ -30,10 +31,11 @@ _TAKEN_BACK_BY = {
     AlertKind.ADVICE_WITHDRAWN: {AlertKind.ADVICE_WITHDRAWN},
     AlertKind.DIVERGENCE_ENDED: {AlertKind.DIVERGENCE},
     AlertKind.DRIFT: {AlertKind.ADVICE_WITHDRAWN},
-    AlertKind.SNOOZE_ENDED: {AlertKind.ADVICE_WITHDRAWN},
+    AlertKind.SNOOZE_ENDED: {AlertKind.ADVICE_WITHDRAWN, AlertKind.DIVERGENCE_ENDED},
     AlertKind.RUN_FAILED: {AlertKind.RUN_RECOVERED},
     AlertKind.RUN_RECOVERED: {AlertKind.RUN_FAILED},
 }
+_WHICH_CALL = re.compile("|".join([*CALLS_FOR_A_CHANGE, THRESHOLD]))
 _FOOT = "Every alert in full: onwing alerts. A task's evidence: onwing show --task TASK. To answer: onwing decide."
 #: Room for the line that counts the rest of a section.
 _COUNTING_LINE = 120
@@ -61,19 +63,25 @@ def in_order(alerts: Sequence[Alert]) -> list[Alert]:
     )
 
 
+def _takes_back(later: Alert, alert: Alert) -> bool:
+    kind = AlertKind(alert.kind)
+    if later.kind not in _TAKEN_BACK_BY.get(kind, ()) or later.raised_at == alert.raised_at:
+        return False
+    if kind == AlertKind.ADVICE_WITHDRAWN and not alert.state.startswith(EXTEND_BY_LESS):
+        return False  # it advises nothing
+    if kind in (AlertKind.DIVERGENCE, AlertKind.ADVICE_WITHDRAWN, AlertKind.SNOOZE_ENDED):
+        # The end of another verdict, or of the threshold's, leaves this one standing.
+        return _WHICH_CALL.findall(alert.state) == _WHICH_CALL.findall(later.state)
+    return later.state != LEFT_OPEN
+
+
 def _sections(alerts: Sequence[Alert]) -> dict[str, str]:
     """After a channel has been down, an alert may come together with the one that takes it back."""
     later: dict[str, list[Alert]] = {}
     sections = {}
     for alert in reversed(alerts):
         kind, after = AlertKind(alert.kind), later.setdefault(alert.subject, [])
-        overtaken = any(
-            each.kind in _TAKEN_BACK_BY.get(kind, ())
-            and each.raised_at != alert.raised_at
-            # The end of another verdict, on another clock, leaves this one standing.
-            and not (kind == AlertKind.DIVERGENCE and alert.state.split()[0] not in each.state)
-            for each in after
-        )
+        overtaken = any(_takes_back(each, alert) for each in after)
         sections[alert.key] = _OVERTAKEN if overtaken else _SAFETY if alert.safety else _HEADINGS[kind]
         after.append(alert)
     return sections

@@ -10,10 +10,10 @@ from schemas.codes import Verdict
 from schemas.journal import Decision
 from schemas.settings import Settings
 from transforms.drift import decided
-from transforms.drift.tracking import Event, Reported, advance, as_told
+from transforms.drift.tracking import LEFT_OPEN, Event, Reported, advance, as_told, depart
 
 _SAFETY = (AlertKind.SAFETY_REVIEW, AlertKind.SAFETY_REVIEW_ENDED)
-_STARTS_AND_ENDS = (*_SAFETY, AlertKind.DIVERGENCE, AlertKind.DIVERGENCE_ENDED)
+_ENDS = (AlertKind.SAFETY_REVIEW_ENDED, AlertKind.DIVERGENCE_ENDED)
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,6 @@ class Night:
     settings: Settings
     #: The standing decision of each task that has one.
     decisions: Mapping[str, Decision] = field(default_factory=dict)
-    #: The as-of day of each run.
-    days: Mapping[int, date] = field(default_factory=dict)
     #: Why each limit has changed since the last run.
     causes: Mapping[LimitName, str] = field(default_factory=dict)
 
@@ -52,12 +50,9 @@ def _holds(state: Reported, event: Event) -> bool:
     return state.call == event.verdict and state.applies_to == event.limit.applies_to
 
 
-def _news(events: list[Event], before: Iterable[Reported], after: Iterable[Reported]) -> Iterator[Event]:
-    """A task is in a state from when its first clock enters it until its last one leaves."""
-    for event in events:
-        begins = event.kind in (AlertKind.SAFETY_REVIEW, AlertKind.DIVERGENCE)
-        if event.kind not in _STARTS_AND_ENDS or not any(_holds(each, event) for each in (before if begins else after)):
-            yield event
+def _news(events: list[Event], after: Iterable[Reported]) -> Iterator[Event]:
+    """A task is in a state until its last clock leaves it."""
+    return (event for event in events if event.kind not in _ENDS or not any(_holds(each, event) for each in after))
 
 
 def _once_each(events: list[Event]) -> list[Event]:
@@ -74,7 +69,10 @@ def _once_each(events: list[Event]) -> list[Event]:
         elif not (event.kind == AlertKind.DIVERGENCE_ENDED and limit.name in begun):
             which = limit.name if event.kind == AlertKind.ADVICE_WITHDRAWN else limit.applies_to
             lead = " ".join(filter(None, (event.lead, drifts.get(limit.name))))
-            kept.setdefault((event.state, None if event.kind in _SAFETY else which), replace(event, lead=lead))
+            key = (event.state, None if event.kind in _SAFETY else which)
+            first = kept.setdefault(key, replace(event, lead=lead))
+            if event.kind == AlertKind.DIVERGENCE and first.limit.name != limit.name:
+                kept[key] = replace(first, others=(*first.others, limit))
     return list(kept.values())
 
 
@@ -83,7 +81,8 @@ def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
     if limit.applies_to == THRESHOLD and event.kind not in _SAFETY:
         state += " the threshold" if event.kind == AlertKind.DIVERGENCE else ", of the threshold"
     why = night.causes.get(limit.name)
-    detail = " ".join(filter(None, (event.lead, limit.reason, why and f"Since the last run: {why}.", closing)))
+    reasons = (each.reason for each in (limit, *event.others))
+    detail = " ".join(filter(None, (event.lead, *reasons, why and f"Since the last run: {why}.", closing)))
     return Alert(event.kind, limit.task, state, detail, limit.task, limit.part_number, safety)
 
 
@@ -111,23 +110,24 @@ def _one_task(limits: list[Limit], before: dict[LimitName, Reported], night: Nig
     for chosen in decision.limits if decision else ():
         state = before.get(name := chosen.evidence.name)
         if decision and (state.decision != decision.key if state else name in present):
-            as_of = night.days.get(decision.run_id, decision.at.date())
-            before[name] = decided.as_decided(state or Reported(*name), chosen, decision, as_of)
+            before[name] = decided.as_decided(state or Reported(*name), chosen, decision)
     now = present | {name: _in_place_of(state, limits) for name, state in before.items() if name not in present}
 
-    after, events = {}, []
-    for name, limit in now.items():
-        after[name], own = advance(before.get(name) or Reported(*name), limit, night.as_of, night.settings)
-        events += own
     # A task whose row could not be read keeps its past. One that has left the MPD, or lost a clock, does not.
     unread = bool(limits) and limits[0].verdict == Verdict.NOT_ANALYSED
-    after = {name: state for name, state in after.items() if name in present or unread}
-    events, closing = list(_news(events, before.values(), after.values())), ""
+    after, events = {}, []
+    for name, limit in now.items():
+        if name in present or unread:
+            after[name], own = advance(before.get(name) or Reported(*name), limit, night.as_of, night.settings)
+            events += own
+        else:
+            events += depart(before[name], limit)
+    events, closing = list(_news(events, after.values())), ""
     if decision:
         events, closing = _under_a_decision(events, limits, decision, night, outcome)
     for name in {event.limit.name for event in events} & after.keys():
         after[name] = as_told(after[name], now[name], night.as_of)
-    safety = any(limit.safety_review for limit in limits)
+    safety = any(limit.safety_review for limit in limits) or any(event.state == LEFT_OPEN for event in events)
     outcome.alerts += [_alert(event, safety, night, closing) for event in _once_each(events)]
     outcome.reported += [state for name, state in after.items() if state != Reported(*name)]
 

@@ -3,6 +3,7 @@
 Comparing with the last report, and not with last night, is what catches a slow creep and ignores a wobble.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from math import isinf, sqrt
@@ -12,6 +13,8 @@ from schemas.codes import Verdict
 from schemas.settings import Settings
 from schemas.wording import amount
 
+LEFT_OPEN, EXTEND_BY_LESS = "safety review left open", "extend by less"
+_NOT_JUDGED = (Verdict.INSUFFICIENT_DATA, Verdict.NOT_ANALYSED)
 #: An optimum that rested on fewer failures gets more room, up to this many times the distance to the bound.
 _MOST_ROOM = 2
 
@@ -28,6 +31,8 @@ class Reported:
     #: The verdict that calls for a change and has not been taken back, and the longest extension that it vouches for.
     call: str | None = None
     advised: float | None = None
+    #: An extension that the MPD has taken up, and that the evidence must go on carrying.
+    adopted: float | None = None
     #: A call for less maintenance that was taken back, and rests before it is made again.
     withdrawn: str | None = None
     withdrawn_on: date | None = None
@@ -52,6 +57,10 @@ class Event:
     verdict: str | None = None
     #: A sentence to go before the verdict's own.
     lead: str = ""
+    #: The state is not new, but has outlasted a revision of the MPD.
+    again: bool = False
+    #: The task's other limits that have the same news.
+    others: tuple[Limit, ...] = ()
 
 
 def as_told(before: Reported, limit: Limit, day: date) -> Reported:
@@ -71,8 +80,8 @@ def _ratio(value: float | None, now: Limit) -> float | None:
 
 def _safety(before: Reported, now: Limit, settings: Settings) -> tuple[Reported, Event | None]:
     if now.safety_review:
-        new = None if before.safety_review else Event(AlertKind.SAFETY_REVIEW, "safety review", now)
-        return replace(before, safety_review=True), new
+        event = Event(AlertKind.SAFETY_REVIEW, "safety review", now, again=before.safety_review)
+        return replace(before, safety_review=True), event if _revised(before, now) or not event.again else None
     optimum = _ratio(now.optimal_interval, now)
     clear = optimum is not None and (optimum >= 1 + settings.alerts.hysteresis or _revised(before, now))
     if before.safety_review and clear:
@@ -83,7 +92,38 @@ def _safety(before: Reported, now: Limit, settings: Settings) -> tuple[Reported,
 def _no_longer_too_long(now: Limit, settings: Settings) -> bool:
     optimum, upper = _ratio(now.optimal_interval, now), _ratio(now.optimal_upper, now)
     margin = settings.alerts.hysteresis
+    if now.verdict in _NOT_JUDGED:
+        return False
     return optimum is None or upper is None or upper >= 1 + margin or optimum >= 1 - settings.policy.divergence + margin
+
+
+def _withdrawal(before: Reported, now: Limit) -> Event:
+    what = f"extend to {amount(before.advised, now.clock)}" if before.advised else "change the task"
+    lead = f"The advice to {what} no longer holds."
+    return Event(AlertKind.ADVICE_WITHDRAWN, f"no longer {before.call}", now, before.call, lead)
+
+
+def _taken_up(before: Reported, now: Limit) -> float | None:
+    """As much of the advised extension as the MPD has taken up tonight, if the evidence still carries that."""
+    if not (before.advised and before.mpd_interval and now.mpd_interval and now.optimal_lower):
+        return None
+    interval = min(before.advised, now.mpd_interval)
+    return interval if before.fec == now.fec and before.mpd_interval < interval <= now.optimal_lower else None
+
+
+def _adoption(before: Reported, now: Limit, settings: Settings) -> tuple[Reported, Event | None]:
+    """Whoever has acted on an extension needs to hear of its failure most, though the verdict may be `keep`."""
+    adopted = _taken_up(before, now) or before.adopted
+    if adopted is None or (now.mpd_interval or adopted) < adopted:
+        return replace(before, adopted=None), None
+    if now.optimal_lower is None or now.optimal_lower >= (1 - settings.alerts.hysteresis) * adopted:
+        return replace(before, adopted=adopted), None
+    lead = (
+        f"The extension to {amount(adopted, now.clock)} is in the MPD, "
+        f"and the lower bound has fallen to {amount(now.optimal_lower, now.clock)}."
+    )
+    event = Event(AlertKind.ADVICE_WITHDRAWN, "extension no longer supported", now, lead=lead)
+    return replace(before, adopted=None), event
 
 
 def _ending(before: Reported, now: Limit, day: date, settings: Settings) -> tuple[Reported, Event | None]:
@@ -92,12 +132,8 @@ def _ending(before: Reported, now: Limit, day: date, settings: Settings) -> tupl
     if call is None or call == now.verdict:
         return before, None
     over = replace(before, call=None, advised=None)
-    if call in RELAXING and not revised:
-        what = f"extend to {amount(before.advised, now.clock)}" if before.advised else "change the task"
-        event = Event(
-            AlertKind.ADVICE_WITHDRAWN, f"no longer {call}", now, call, f"The advice to {what} no longer holds."
-        )
-        return replace(over, withdrawn=call, withdrawn_on=day), event
+    if call in RELAXING and not _taken_up(before, now):
+        return replace(over, withdrawn=call, withdrawn_on=day), _withdrawal(before, now)
     if revised or now.verdict in CALLS_FOR_A_CHANGE or _no_longer_too_long(now, settings):
         return over, Event(AlertKind.DIVERGENCE_ENDED, f"no longer {call}", now, call)
     return before, None
@@ -114,7 +150,7 @@ def _rested(before: Reported, now: Limit, day: date, settings: Settings) -> Repo
         or (far_off and before.withdrawn == Verdict.EXTEND)
     ):
         return replace(before, withdrawn=None, withdrawn_on=None)
-    return before
+    return replace(before, withdrawn_on=min(before.withdrawn_on, day))  # a mistyped date may have put it far ahead
 
 
 def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
@@ -126,8 +162,10 @@ def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
         return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict)
     if advised and before.advised and advised < before.advised:
         lead = f"The advice to extend to {amount(before.advised, now.clock)} no longer holds in full."
-        return told, Event(AlertKind.ADVICE_WITHDRAWN, "extend by less", now, now.verdict, lead)
-    return (told if _revised(before, now) else before), None
+        return told, Event(AlertKind.ADVICE_WITHDRAWN, EXTEND_BY_LESS, now, now.verdict, lead)
+    if _revised(before, now):
+        return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, again=True)
+    return before, None
 
 
 def _beyond_chance(old: float, old_failures: int | None, now: Limit, new: float) -> bool:
@@ -151,12 +189,23 @@ def _drift(before: Reported, now: Limit, settings: Settings) -> Event | None:
     return Event(AlertKind.DRIFT, f"optimum {'up' if new > old else 'down'}{by}", now, lead=lead)
 
 
+def depart(before: Reported, lost: Limit) -> Iterator[Event]:
+    """The MPD no longer has the limit, so nothing that stands can be left to end by itself."""
+    if before.safety_review:
+        yield Event(AlertKind.SAFETY_REVIEW_ENDED, LEFT_OPEN, lost)
+    if before.call in RELAXING:
+        yield _withdrawal(before, lost)
+    elif before.call:
+        yield Event(AlertKind.DIVERGENCE_ENDED, f"no longer {before.call}", lost, before.call)
+
+
 def advance(before: Reported, now: Limit, day: date, settings: Settings) -> tuple[Reported, list[Event]]:
     """What is new since the last report. The caller moves the optimum on with `as_told` if anyone is told."""
     state, safety = _safety(before, now, settings)
+    state, adoption = _adoption(state, now, settings)
     state, ending = _ending(state, now, day, settings)
     state, beginning = _beginning(_rested(state, now, day, settings), now)
     if now.mpd_interval is not None:
         state = replace(state, mpd_interval=now.mpd_interval, fec=now.fec)
-    events = [event for event in (safety, ending, beginning, _drift(before, now, settings)) if event]
+    events = [event for event in (safety, adoption, ending, beginning, _drift(before, now, settings)) if event]
     return (as_told(state, now, day) if state.optimum is None else state), events

@@ -16,6 +16,24 @@ update store.alerts set
     state = split_part(substr(message, length(task) + 3), '): ', 1),
     safety = kind = 'safety_review';
 
+-- Earlier formats took no alert back. One that the last run no longer bears out must not be sent as news.
+alter table store.alerts add column outdated boolean;
+create temporary table limits as
+select '' as of_which, * from store.recommendations
+union all by name
+select ' the threshold' as of_which, * from store.thresholds;
+update store.alerts set outdated = not exists (
+    from limits as earlier
+    join limits as latest using (task, of_which, clock)
+    where task = alerts.task and earlier.run_id = alerts.run_id and latest.run_id = (select max(run_id) from store.runs)
+        and case
+            when alerts.safety then latest.safety_review
+            else alerts.state = latest.verdict || of_which
+                and (latest.verdict <> 'extend' or latest.recommended_interval >= earlier.recommended_interval)
+        end
+);
+drop table limits;
+
 -- In the next seven tables, one row is a record that came to count in a run, or ceased to if `copies` is negative.
 -- Undoing them, from the records of the latest run, gives those of any earlier one. The first run has no rows.
 create table store.fleet_changes as
@@ -59,7 +77,7 @@ create table store.changes (
 create table store.reported (
     task varchar not null, applies_to varchar not null, clock varchar,
     mpd_interval double, fec varchar, safety_review boolean not null, call varchar, advised double,
-    withdrawn varchar, withdrawn_on date, optimum double, failures bigint, optimum_on date, decision varchar
+    adopted double, withdrawn varchar, withdrawn_on date, optimum double, failures bigint, optimum_on date, decision varchar
 );
 
 -- One row is a removal rate or a staleness that has been reported and is not over.
@@ -79,7 +97,7 @@ create table store.deliveries (
 -- `entry` is the journal's JSON. A run sets ended_in and `ending` when the task may alert again.
 create table store.decisions (
     key varchar not null, decision_id integer not null, decided_at timestamp not null, task varchar not null,
-    decision varchar not null, decided_by varchar not null, why varchar not null, run_id integer not null,
+    decision varchar not null, decided_by varchar not null, why varchar not null, run_id integer,
     "interval" varchar, threshold varchar, snoozed_until date, entry varchar not null,
     ended_in integer, ending varchar
 );

@@ -46,6 +46,22 @@ def test_an_extension_that_was_withdrawn_while_a_channel_was_down_is_not_given_a
     ]
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "overtaken"),
+    [
+        (("advice_withdrawn", "no longer extend"), ("advice_withdrawn", "no longer extend, of the threshold"), False),
+        (("advice_withdrawn", "extend by less"), ("advice_withdrawn", "no longer extend"), True),
+        (("divergence", "extend the threshold"), ("advice_withdrawn", "no longer extend"), False),
+        (("divergence", "extend the threshold"), ("advice_withdrawn", "extend by less, of the threshold"), True),
+        (("snooze_ended", "snooze over, extend"), ("divergence_ended", "no longer extend"), True),
+        (("safety_review", "safety review"), ("safety_review_ended", "safety review left open"), False),
+    ],
+)
+def test_only_the_end_of_the_same_call_overtakes_an_alert(first, second, overtaken):
+    told = lines(alert(first[0], "A", first[1]), alert(second[0], "A", second[1], day=2))
+    assert ("OVERTAKEN BY A LATER ALERT" in told) == overtaken
+
+
 @pytest.mark.parametrize("most", [700, 1500, 5000])
 def test_what_does_not_fit_is_counted(most):
     alerts = [alert("drift", f"D{number}", detail="x" * 200) for number in range(300)]

@@ -58,7 +58,8 @@ class Nights:
 
     def decide(self, choice, interval=None, until=None):
         chosen, _ = chosen_limits(self.limits, Choice(choice), interval, None, {})
-        about = {"by": "Ann", "why": "Board.", "run_id": 1, "at": datetime(2024, 1, 2)}
+        about = {"by": "Ann", "why": "Board.", "at": datetime(2024, 1, 2)}
+        about |= {"run_id": 1, "run_started_at": about["at"], "as_of": self.day}
         self.decisions = {"T": Decision(task="T", choice=choice, limits=chosen, until=until, **about)}
 
 
@@ -133,6 +134,43 @@ def test_a_revised_mpd_ends_a_divergence_without_hysteresis():
     assert told(limit(1150), limit(1150, mpd_interval=1100)) == ["extend", "no longer extend"]
 
 
+def test_a_revision_that_leaves_a_task_flagged_is_told():
+    revised = safety(880, mpd_interval=10_000)
+    assert told(safety(880), revised, revised) == ["safety review, shorten", "safety review, shorten", ""]
+
+
+@pytest.mark.parametrize("choice", [None, "accept"])
+def test_an_extension_that_the_mpd_has_taken_up_is_still_watched(choice):
+    night = Nights()
+    night(limit(1300))
+    if choice:
+        night.decide(choice)
+    # 1,200 FH less the hysteresis is 1,080 FH.
+    said = [night(limit(1300, mpd_interval=1200, optimal_lower=lower)) for lower in (1238, 1081, 1079, 1200, 1000)]
+    assert said[1:] == [[], ["extension no longer supported"], [], []]
+    assert not night.decisions
+
+
+def test_a_shorten_is_not_ended_by_a_loss_of_evidence():
+    assert told(limit(700), UNREAD, NO_ESTIMATE, limit(700)) == ["shorten", "", "", ""]
+
+
+def test_a_task_that_leaves_the_mpd_under_a_safety_review_is_told_first_even_if_decided():
+    night = Nights()
+    night(safety(800))
+    night.decide("reject")
+    assert night() == ["safety review left open", "no longer shorten"]
+    assert night.alerts[0].safety
+    assert night() == []
+
+
+def test_a_date_mistyped_far_ahead_does_not_lengthen_a_rest():
+    night = Nights()
+    night(limit(1300))
+    night(limit(1300, "watch"), days=1000)
+    assert (night(limit(1300), days=-999), night(limit(1300), days=180)) == ([], ["extend"])
+
+
 def test_a_slow_creep_is_caught_and_then_measured_from_its_report():
     optima = [5000 * 0.99**night for night in range(50)]
     said = told(*(limit(optimum, "locked") for optimum in optima))
@@ -168,9 +206,15 @@ def test_a_drift_into_a_divergence_is_one_alert_that_gives_the_old_optimum():
     assert "The optimum was 1,000 FH as of 2024-01-02." in night.alerts[0].message
 
 
-def test_a_task_with_two_clocks_starts_with_the_first_and_ends_with_the_last():
+def test_a_task_with_two_clocks_starts_with_each_and_ends_with_the_last():
     nights = [[limit(hours), limit(cycles, clock="FC")] for hours, cycles in ((880, 1000), (880, 880), (1000, 880))]
-    assert told(*nights, [limit(1000), limit(1000, clock="FC")]) == ["shorten", "", "", "no longer shorten"]
+    assert told(*nights, [limit(1000), limit(1000, clock="FC")]) == ["shorten", "shorten", "", "no longer shorten"]
+
+
+def test_two_clocks_that_start_together_are_one_alert_with_both_reasons():
+    night = Nights()
+    assert night(limit(1300, reason="Hours."), limit(1300, clock="FC", reason="Cycles.")) == ["extend"]
+    assert night.alerts[0].message == "T (extend): Hours. Cycles."
 
 
 def test_a_threshold_is_told_apart_but_a_safety_review_once():
@@ -189,7 +233,9 @@ def test_a_rejected_shorten_stays_quiet_as_it_comes_and_goes():
 
 
 def test_an_accepted_change_stays_quiet_when_the_mpd_follows_it():
-    assert decided(limit(800), "accept", limit(800, mpd_interval=900), limit(800, mpd_interval=800)) == [("",)] * 2
+    assert decided(limit(800), "accept", limit(800, mpd_interval=800)) == [("",)]
+    assert decided(safety(800), "accept", safety(800, mpd_interval=950), interval="950") == [("",)]
+    assert decided(limit(1300), "accept", limit(1300, mpd_interval=1100, advised=1200), interval="1100") == [("",)]
     assert decided(limit(1300), "accept", limit(1300, mpd_interval=1200)) == [("",)]
 
 
@@ -203,7 +249,12 @@ def test_an_accepted_change_stays_quiet_when_the_mpd_follows_it():
         (safety(950), "reject", safety(950, failures=100), "safety review"),
         (limit(1300), "accept", limit(1300, "watch"), "no longer extend"),
         (limit(1300), "accept", limit(1300, advised=1100), "extend by less"),
-        (limit(1300), "accept", limit(1060, mpd_interval=1200), "shorten"),
+        (limit(1300), "accept", limit(1060, mpd_interval=1200), "no longer extend, shorten"),
+        (limit(1300), "accept", limit(1300, "watch", fec="8"), "no longer extend"),
+        (limit(1300), "accept", limit(1200, mpd_interval=1200), "no longer extend"),
+        (limit(2000), "accept", limit(2000, mpd_interval=1200), "extend"),
+        (limit(800), "accept", limit(800, mpd_interval=900), "shorten"),
+        (safety(800), "accept", safety(800, mpd_interval=8000), "safety review, shorten"),
         (limit(1300), "snooze", limit(1300, "watch"), "no longer extend"),
         (safety(1010), "snooze", safety(990), "safety review"),
     ],
