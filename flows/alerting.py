@@ -101,7 +101,8 @@ def raise_alerts(store: Store, run_id: int, job: Job) -> None:
 
     alerts, reported = list(_recovery(entries.attempts, run_id)), _reported(store, runs, job)
     if not run["looked_back"]:
-        night = Night(run["as_of"], job.today, job.settings, ledger.standing_decisions(store), causes)
+        standing, lapsed = ledger.latest_decisions(store), ledger.latest_decisions(store, ledger.LAPSED)
+        night = Night(run["as_of"], job.today, job.settings, standing, lapsed, causes)
         outcome = task_alerts(limits, reported, night)
         ledger.end_decisions(store, outcome.ended_decisions, run_id)
         alerts, reported = [*outcome.alerts, *_on_rates_and_data(store, run["as_of"], job), *alerts], outcome.reported

@@ -100,9 +100,11 @@ def _each_recipient(place: int, url: str) -> Iterator[Channel]:
     elif type(service).__name__ != _MAIL:
         yield Channel(address, f"channel {place} ({service.service_name})", service=service)
     else:
-        for number, recipient in enumerate(service.targets, start=1):
-            own, which = copy(service), f", recipient {number}" if service.targets[1:] else ""
-            own.targets, own.invalid_targets = [recipient], []
+        copies = sorted((service.cc | service.bcc) - {each for _, each in service.targets})
+        recipients = [*service.targets, *((False, each) for each in copies)]
+        for number, recipient in enumerate(recipients, start=1):
+            own, which = copy(service), f", recipient {number}" if recipients[1:] else ""
+            own.targets, own.cc, own.bcc = [recipient], set(), set()
             yield Channel(recipient[1].lower(), f"channel {place} ({service.service_name}{which})", service=own)
         if service.invalid_targets or not service.targets:
             yield Channel(address, f"channel {place} ({service.service_name})", "a recipient is no mail address")

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from flows.channels import Channel, channels_of
-from schemas.alerts import Alert
+from schemas.alerts import Alert, AlertKind
 from schemas.errors import OnwingError
 from schemas.journal import Completion, Delivery
 from schemas.settings import Settings
@@ -88,8 +88,8 @@ def _offer(site: Site, channel: Channel, alerts: Sequence[Alert], settings: Sett
     return channel.send(partial(digest, alerts, site.root.name, settings.synthetic))
 
 
-def send(site: Site, settings: Settings, more_channels: bool = False) -> Sent:
-    """If there may be `more_channels` than the settings name, no alert is marked as delivered to all."""
+def send(site: Site, settings: Settings, salvaged: bool = False) -> Sent:
+    """Channels `salvaged` from broken settings may be too few or too many, so they get failures alone."""
     sent = Sent()
     if not settings.alerts.urls:
         return sent
@@ -99,7 +99,8 @@ def send(site: Site, settings: Settings, more_channels: bool = False) -> Sent:
         outbox = read_outbox(site)
         complete = dict.fromkeys(alert.key for alert in outbox.alerts)
         for channel in channels_of(settings.alerts.urls) if outbox.alerts else ():
-            if not (owed := outbox.owed(channel.key)):
+            owed = [each for each in outbox.owed(channel.key) if each.kind == AlertKind.RUN_FAILED or not salvaged]
+            if not owed:
                 continue
             problem, keys = _offer(site, channel, owed, settings), tuple(alert.key for alert in owed)
             if problem:
@@ -110,7 +111,7 @@ def send(site: Site, settings: Settings, more_channels: bool = False) -> Sent:
             last = outbox.last_offer(channel.key)
             if not (last and problem and last.problem == problem and set(last.alerts) == set(keys)):
                 journal.write(site, Delivery(channel=channel.key, service=channel.name, alerts=keys, problem=problem))
-        if complete and not more_channels:
+        if complete and not salvaged:
             journal.write(site, Completion(alerts=tuple(complete)))
     return sent
 
@@ -129,7 +130,7 @@ def send_quietly(site: Site) -> Sent:
         try:
             settings = load_settings(site.settings)
         except OnwingError:
-            return send(site, settings_for_alerting(site.settings), more_channels=True)
+            return send(site, settings_for_alerting(site.settings), salvaged=True)
         return send(site, settings)
     return Sent()
 

@@ -50,7 +50,7 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
         if error["type"] == "extra_forbidden":
             place = origin if line is None else f"{origin}, line {line}"
             raise OnwingError(f"{place}: unknown setting {name}. {_unknown_key_remedy(path[-1])}") from None
-        cause = f"{name} is not valid ({error['msg'].removeprefix('Value error, ')})"
+        cause = f"{name} is not valid ({_without_urls(error['msg'].removeprefix('Value error, '))})"
         raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
 
 
@@ -74,6 +74,14 @@ def load_settings(path: Path) -> Settings:
         raise refusal(path.name, f"not valid TOML: {_without_urls(what)}{at}{place}", remedy) from None
 
 
+def _stated_urls(text: str) -> list[str]:
+    for start in re.finditer(r"(?m)^[ \t]*(?:alerts\.)?(?=urls[ \t]*=)", text):
+        for end in re.finditer("]", rest := text[start.end() :]):
+            with suppress(tomllib.TOMLDecodeError, ValidationError):
+                return AlertSettings(urls=tomllib.loads(rest[: end.end()])["urls"]).urls
+    return []
+
+
 def _urls_in(text: str) -> Iterator[str]:
     """Whatever looks like a channel, on a line that is no comment."""
     for found in _TEXT_OR_COMMENT.finditer(text):
@@ -88,5 +96,6 @@ def settings_for_alerting(path: Path) -> Settings:
         return load_settings(path)
     with suppress(OSError):
         data = path.read_bytes()
-        return Settings(alerts=AlertSettings(urls=list(_urls_in(data.decode(_encoding(data), errors="replace")))))
+        text = data.decode(_encoding(data), errors="replace")
+        return Settings(alerts=AlertSettings(urls=_stated_urls(text) or list(_urls_in(text))))
     return Settings()

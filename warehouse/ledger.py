@@ -17,6 +17,7 @@ from warehouse.migrate import FORMAT
 from warehouse.queries import published
 from warehouse.store import Store
 
+LAPSED = "lapsed"
 _EVIDENCE = (
     *("applies_to", "clock", "verdict", "safety_review", "failures", "mpd_interval"),
     *("optimal_interval", "optimal_lower", "optimal_upper", "recommended_interval"),
@@ -53,7 +54,7 @@ def _add_decisions(store: Store, decisions: Sequence[Decision]) -> None:
     runs = set(store.ask("select run_id, started_at from store.runs").iter_rows())
     rows = [
         decision.model_dump(include={"key", "task", "why", "interval", "threshold"})
-        | ({"run_id": decision.run_id} if (decision.run_id, decision.run_started_at) in runs else {"ending": "lapsed"})
+        | ({"run_id": decision.run_id} if (decision.run_id, decision.run_started_at) in runs else {"ending": LAPSED})
         | {"decision_id": decision_id, "decided_at": decision.at, "decided_by": decision.by}
         | {"decision": decision.choice.value, "snoozed_until": decision.until, "entry": decision.model_dump_json()}
         for decision_id, decision in enumerate(new, start=first)
@@ -83,13 +84,13 @@ def add_journal(store: Store, entries: Journal) -> None:
         )
 
 
-def standing_decisions(store: Store) -> dict[str, Decision]:
-    """Each task's latest decision, unless that has ended."""
+def latest_decisions(store: Store, ending: str | None = None) -> dict[str, Decision]:
+    """Each task's latest decision, if it has that ending: by default, none."""
     latest = store.ask(
         "select task, entry, ending from store.decisions "
         "qualify row_number() over (partition by task order by decided_at desc, key desc) = 1"
     )
-    return {task: Decision.model_validate_json(entry) for task, entry, ending in latest.iter_rows() if not ending}
+    return {task: Decision.model_validate_json(entry) for task, entry, own in latest.iter_rows() if own == ending}
 
 
 def end_decisions(store: Store, endings: dict[str, str], run_id: int) -> None:

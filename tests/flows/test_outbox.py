@@ -65,12 +65,12 @@ def test_alerts_wait_for_a_first_channel_and_a_mistyped_one_may_be_corrected(sit
 
 def test_a_recipient_who_has_left_does_not_repeat_the_digest_to_the_others(site):
     with mail_server() as mail:
-        sends_to(site, f"{mail.url},left@example.com")
+        sends_to(site, f"{mail.url},left@example.com&cc=boss@example.com")
         site.run(parts=VALVE, mpd=SAFETY_TASK)
         assert "Nothing was sent to channel 1 (E-Mail, recipient 2)" in call("alerts", site.root, "--send").stderr
         sends_to(site, mail.url)
         assert call("alerts", site.root, "--send").exit_code == 0
-    assert [each["to"] for each in mail.received] == ["engineer@example.com"]
+    assert [each["to"] for each in mail.received] == ["engineer@example.com", "boss@example.com"]
     assert site.ask("select count(delivered_at) from alerts") == [(1,)]
 
 
@@ -81,6 +81,8 @@ def test_a_recipient_who_has_left_does_not_repeat_the_digest_to_the_others(site)
         '[alerts]\n"{0}" = 1\n"{0}" = 2',
         '["{0}"]\n["{0}"]',
         '[alerts]\nurls = "{}"',
+        '[alerts]\nurls = ["{0}"]\nold_urls = ["{0}/old"]',
+        'schedule.timezone = "{}"',
         '[alerts]\nurl = ["{}"]',
         "alerts = {{urls = [1 '{0}']}}  # '{0}/old'",
     ],

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from schemas.alerts import CALLS_FOR_A_CHANGE, AlertKind, Choice, Limit
+from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Choice, Limit
 from schemas.codes import Verdict
 from schemas.journal import Chosen, Decision
 from transforms.drift.tracking import LEFT_OPEN, Event, Reported, as_told
@@ -16,9 +16,10 @@ def as_decided(before: Reported, chosen: Chosen, decision: Decision) -> Reported
     """The decider has seen the limit as it then stood, whether or not it was ever in an alert."""
     seen = chosen.evidence
     state = replace(as_told(before, seen, decision.as_of), decision=decision.key)
-    if seen.verdict in CALLS_FOR_A_CHANGE:
+    # A call to do less that the decider did not see came from a run that was at work meanwhile.
+    if seen.verdict in CALLS_FOR_A_CHANGE and not (before.call in RELAXING and before.call != seen.verdict):
         state = replace(state, call=seen.verdict, advised=None, withdrawn=None, withdrawn_on=None)
-    if seen.verdict == Verdict.EXTEND and seen.recommended_interval:
+    if seen.verdict == state.call == Verdict.EXTEND and seen.recommended_interval:
         state = replace(state, advised=min(seen.recommended_interval, chosen.interval or seen.recommended_interval))
     safety = state.safety_review or seen.safety_review
     return replace(state, safety_review=safety, mpd_interval=seen.mpd_interval, fec=seen.fec)
@@ -44,12 +45,12 @@ def is_material(event: Event, decision: Decision) -> bool:
         case AlertKind.SAFETY_REVIEW:
             return not carried_out
         case AlertKind.ADVICE_WITHDRAWN:
-            return decision.choice != Choice.REJECT or event.verdict is None
+            return decision.choice != Choice.REJECT or seen is None or seen.verdict != event.verdict
         case AlertKind.SAFETY_REVIEW_ENDED:
             return event.state == LEFT_OPEN
         case AlertKind.DIVERGENCE if event.verdict == Verdict.SHORTEN:
             new = seen is None or (seen.verdict, seen.mpd_interval) != (now.verdict, now.mpd_interval)
-            return new and not carried_out
+            return (new or event.revised) and not carried_out
         case AlertKind.DIVERGENCE:
             new = seen is None or seen.verdict != now.verdict or _goes_further(now, seen)
             return new and decision.choice != Choice.SNOOZE

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from schemas.alerts import CALLS_FOR_A_CHANGE, THRESHOLD, Alert, AlertKind
+from schemas.alerts import Alert, AlertKind
 from schemas.wording import counted, listed
 from transforms.drift.tracking import EXTEND_BY_LESS, LEFT_OPEN
 
@@ -28,14 +28,14 @@ _TAKEN_BACK_BY = {
     AlertKind.SAFETY_REVIEW: {AlertKind.SAFETY_REVIEW_ENDED},
     AlertKind.SAFETY_REVIEW_ENDED: {AlertKind.SAFETY_REVIEW},
     AlertKind.DIVERGENCE: {AlertKind.ADVICE_WITHDRAWN, AlertKind.DIVERGENCE_ENDED},
-    AlertKind.ADVICE_WITHDRAWN: {AlertKind.ADVICE_WITHDRAWN},
+    AlertKind.ADVICE_WITHDRAWN: {AlertKind.ADVICE_WITHDRAWN, AlertKind.DIVERGENCE_ENDED},
     AlertKind.DIVERGENCE_ENDED: {AlertKind.DIVERGENCE},
     AlertKind.DRIFT: {AlertKind.ADVICE_WITHDRAWN},
     AlertKind.SNOOZE_ENDED: {AlertKind.ADVICE_WITHDRAWN, AlertKind.DIVERGENCE_ENDED},
     AlertKind.RUN_FAILED: {AlertKind.RUN_RECOVERED},
     AlertKind.RUN_RECOVERED: {AlertKind.RUN_FAILED},
 }
-_WHICH_CALL = re.compile("|".join([*CALLS_FOR_A_CHANGE, THRESHOLD]))
+_WHICH_CALL = re.compile("exten|shorten|change_task|threshold")
 _FOOT = "Every alert in full: onwing alerts. A task's evidence: onwing show --task TASK. To answer: onwing decide."
 #: Room for the line that counts the rest of a section.
 _COUNTING_LINE = 120

@@ -1,16 +1,17 @@
 """A night's alerts on tasks: the events of each task's limits, less what is no news."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from schemas.alerts import CALLS_FOR_A_CHANGE, THRESHOLD, Alert, AlertKind, Limit, LimitName
+from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, THRESHOLD, Alert, AlertKind, Choice, Limit, LimitName
 from schemas.codes import Verdict
 from schemas.journal import Decision
 from schemas.settings import Settings
+from schemas.wording import amount
 from transforms.drift import decided
-from transforms.drift.tracking import LEFT_OPEN, Event, Reported, advance, as_told, depart
+from transforms.drift.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_told, depart
 
 _SAFETY = (AlertKind.SAFETY_REVIEW, AlertKind.SAFETY_REVIEW_ENDED)
 _ENDS = (AlertKind.SAFETY_REVIEW_ENDED, AlertKind.DIVERGENCE_ENDED)
@@ -24,6 +25,8 @@ class Night:
     settings: Settings
     #: The standing decision of each task that has one.
     decisions: Mapping[str, Decision] = field(default_factory=dict)
+    #: A task's latest decision, if that was made on a run that this warehouse lacks.
+    lapsed: Mapping[str, Decision] = field(default_factory=dict)
     #: Why each limit has changed since the last run.
     causes: Mapping[LimitName, str] = field(default_factory=dict)
 
@@ -71,7 +74,7 @@ def _once_each(events: list[Event]) -> list[Event]:
             lead = " ".join(filter(None, (event.lead, drifts.get(limit.name))))
             key = (event.state, None if event.kind in _SAFETY else which)
             first = kept.setdefault(key, replace(event, lead=lead))
-            if event.kind == AlertKind.DIVERGENCE and first.limit.name != limit.name:
+            if event.kind in (AlertKind.DIVERGENCE, AlertKind.SNOOZE_ENDED) and first.limit.name != limit.name:
                 kept[key] = replace(first, others=(*first.others, limit))
     return list(kept.values())
 
@@ -81,7 +84,9 @@ def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
     if limit.applies_to == THRESHOLD and event.kind not in _SAFETY:
         state += " the threshold" if event.kind == AlertKind.DIVERGENCE else ", of the threshold"
     why = night.causes.get(limit.name)
-    reasons = (each.reason for each in (limit, *event.others))
+    reasons = [each.reason for each in (limit, *event.others)]
+    if event.kind in _ENDS and limit.verdict in RELAXING:  # such advice has an alert of its own, which is followed up
+        reasons = [f"The optimum is {amount(limit.optimal_interval, limit.clock)}."]
     detail = " ".join(filter(None, (event.lead, *reasons, why and f"Since the last run: {why}.", closing)))
     return Alert(event.kind, limit.task, state, detail, limit.task, limit.part_number, safety)
 
@@ -104,31 +109,54 @@ def _under_a_decision(
     return reminders, f"It was snoozed until {decision.until} by {decision.by}: {decision.why}"
 
 
-def _one_task(limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: Outcome) -> None:
-    task = next(iter(before))[0] if before else limits[0].task
-    decision, present = night.decisions.get(task), {limit.name: limit for limit in limits}
-    for chosen in decision.limits if decision else ():
-        state = before.get(name := chosen.evidence.name)
-        if decision and (state.decision != decision.key if state else name in present):
-            before[name] = decided.as_decided(state or Reported(*name), chosen, decision)
-    now = present | {name: _in_place_of(state, limits) for name, state in before.items() if name not in present}
+def _as_decided(
+    before: dict[LimitName, Reported], present: Container[LimitName], decision: Decision, lapsed: bool
+) -> None:
+    """Takes a decision into account, once. Of one that has lapsed, an accepted extension must still be watched."""
+    for chosen in decision.limits:
+        seen = chosen.evidence
+        state = before.get(seen.name)
+        if lapsed and (decision.choice != Choice.ACCEPT or seen.verdict not in RELAXING):
+            continue
+        if state.decision != decision.key if state else seen.name in present:
+            before[seen.name] = decided.as_decided(state or Reported(*seen.name), chosen, decision)
 
-    # A task whose row could not be read keeps its past. One that has left the MPD, or lost a clock, does not.
+
+def _advanced(
+    limits: list[Limit], before: dict[LimitName, Reported], night: Night
+) -> tuple[dict[LimitName, Reported], list[Event]]:
+    """A task whose row could not be read keeps its past. One that has left the MPD, or lost a clock, does not."""
+    present = {limit.name: limit for limit in limits}
+    lost = {name: _in_place_of(state, limits) for name, state in before.items() if name not in present}
     unread = bool(limits) and limits[0].verdict == Verdict.NOT_ANALYSED
     after, events = {}, []
-    for name, limit in now.items():
-        if name in present or unread:
-            after[name], own = advance(before.get(name) or Reported(*name), limit, night.as_of, night.settings)
-            events += own
-        else:
-            events += depart(before[name], limit)
-    events, closing = list(_news(events, after.values())), ""
-    if decision:
-        events, closing = _under_a_decision(events, limits, decision, night, outcome)
-    for name in {event.limit.name for event in events} & after.keys():
-        after[name] = as_told(after[name], now[name], night.as_of)
+    for name, limit in (present | lost).items():
+        state = before.get(name) or Reported(*name)
+        gone = name in lost and not unread
+        after[name], own = depart(state, limit) if gone else advance(state, limit, night.as_of, night.settings)
+        events += own
+    return after, list(_news(events, after.values()))
+
+
+def _one_task(
+    task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: Outcome
+) -> None:
+    decision = night.decisions.get(task)
+    if latest := decision or night.lapsed.get(task):
+        _as_decided(before, {limit.name for limit in limits}, latest, lapsed=not decision)
+    after, found = _advanced(limits, before, night)
+    events, closing = _under_a_decision(found, limits, decision, night, outcome) if decision else (found, "")
+    if decision and decision.choice == Choice.SNOOZE:
+        for event in found:  # what nobody has heard needs no taking back
+            if event.kind == AlertKind.DIVERGENCE and event.verdict in RELAXING and not event.again:
+                after[event.limit.name] = replace(after[event.limit.name], call=None, advised=None)
+    for event in events:
+        after[event.limit.name] = as_told(after[event.limit.name], event.limit, night.as_of)
     safety = any(limit.safety_review for limit in limits) or any(event.state == LEFT_OPEN for event in events)
-    outcome.alerts += [_alert(event, safety, night, closing) for event in _once_each(events)]
+    for event in _once_each(events):
+        outcome.alerts.append(_alert(event, safety, night, closing))
+        for limit in (event.limit, *event.others) if event.kind not in _ENDS else ():
+            after[limit.name] = as_advised(after[limit.name], limit)
     outcome.reported += [state for name, state in after.items() if state != Reported(*name)]
 
 
@@ -141,5 +169,5 @@ def task_alerts(limits: Iterable[Limit], reported: Iterable[Reported], night: Ni
         by_task[state.task][1][state.name] = state
     outcome = Outcome()
     for task in sorted(by_task):
-        _one_task(*by_task[task], night, outcome)
+        _one_task(task, *by_task[task], night, outcome)
     return outcome

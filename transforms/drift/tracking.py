@@ -3,7 +3,6 @@
 Comparing with the last report, and not with last night, is what catches a slow creep and ignores a wobble.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from math import isinf, sqrt
@@ -31,8 +30,9 @@ class Reported:
     #: The verdict that calls for a change and has not been taken back, and the longest extension that it vouches for.
     call: str | None = None
     advised: float | None = None
-    #: An extension that the MPD has taken up, and that the evidence must go on carrying.
+    #: An extension that the MPD has taken up, which the evidence must go on carrying, and the interval before it.
     adopted: float | None = None
+    extended_from: float | None = None
     #: A call for less maintenance that was taken back, and rests before it is made again.
     withdrawn: str | None = None
     withdrawn_on: date | None = None
@@ -57,7 +57,8 @@ class Event:
     verdict: str | None = None
     #: A sentence to go before the verdict's own.
     lead: str = ""
-    #: The state is not new, but has outlasted a revision of the MPD.
+    #: It comes with a revision of the MPD; and the state is not new, but has outlasted that.
+    revised: bool = False
     again: bool = False
     #: The task's other limits that have the same news.
     others: tuple[Limit, ...] = ()
@@ -68,6 +69,14 @@ def as_told(before: Reported, limit: Limit, day: date) -> Reported:
     if limit.optimal_interval is None:
         return before
     return replace(before, optimum=limit.optimal_interval, failures=limit.failures, optimum_on=day)
+
+
+def as_advised(before: Reported, limit: Limit) -> Reported:
+    """Someone has just read this limit's verdict, in whichever alert. A call to do less must now be followed up."""
+    if limit.verdict not in RELAXING:
+        return before
+    advised = limit.recommended_interval if limit.verdict == Verdict.EXTEND else None
+    return replace(before, call=limit.verdict, advised=advised, withdrawn=None, withdrawn_on=None)
 
 
 def _revised(before: Reported, now: Limit) -> bool:
@@ -104,26 +113,27 @@ def _withdrawal(before: Reported, now: Limit) -> Event:
 
 
 def _taken_up(before: Reported, now: Limit) -> float | None:
-    """As much of the advised extension as the MPD has taken up tonight, if the evidence still carries that."""
+    """The extension that the MPD has taken up tonight, if the evidence still carries it."""
     if not (before.advised and before.mpd_interval and now.mpd_interval and now.optimal_lower):
         return None
-    interval = min(before.advised, now.mpd_interval)
+    interval = now.mpd_interval if now.mpd_interval <= now.optimal_lower else min(before.advised, now.mpd_interval)
     return interval if before.fec == now.fec and before.mpd_interval < interval <= now.optimal_lower else None
 
 
 def _adoption(before: Reported, now: Limit, settings: Settings) -> tuple[Reported, Event | None]:
     """Whoever has acted on an extension needs to hear of its failure most, though the verdict may be `keep`."""
-    adopted = _taken_up(before, now) or before.adopted
-    if adopted is None or (now.mpd_interval or adopted) < adopted:
-        return replace(before, adopted=None), None
-    if now.optimal_lower is None or now.optimal_lower >= (1 - settings.alerts.hysteresis) * adopted:
+    if taken_up := _taken_up(before, now):
+        return replace(before, adopted=taken_up, extended_from=before.extended_from or before.mpd_interval), None
+    if not (before.adopted and before.extended_from and now.mpd_interval) or now.verdict == Verdict.NOT_ANALYSED:
+        return before, None
+    adopted, over = min(before.adopted, now.mpd_interval), replace(before, adopted=None, extended_from=None)
+    if adopted <= before.extended_from:
+        return over, None
+    if (now.optimal_lower or 0) >= (1 - settings.alerts.hysteresis) * adopted:
         return replace(before, adopted=adopted), None
-    lead = (
-        f"The extension to {amount(adopted, now.clock)} is in the MPD, "
-        f"and the lower bound has fallen to {amount(now.optimal_lower, now.clock)}."
-    )
-    event = Event(AlertKind.ADVICE_WITHDRAWN, "extension no longer supported", now, lead=lead)
-    return replace(before, adopted=None), event
+    bound = f"has fallen to {amount(now.optimal_lower, now.clock)}" if now.optimal_lower else "is lost"
+    lead = f"The extension to {amount(adopted, now.clock)} is in the MPD, and the lower bound {bound}."
+    return over, Event(AlertKind.ADVICE_WITHDRAWN, "extension no longer supported", now, lead=lead)
 
 
 def _ending(before: Reported, now: Limit, day: date, settings: Settings) -> tuple[Reported, Event | None]:
@@ -159,12 +169,12 @@ def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
         return before, None
     told = replace(before, call=now.verdict, advised=advised)
     if before.call != now.verdict:
-        return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict)
+        return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=_revised(before, now))
     if advised and before.advised and advised < before.advised:
         lead = f"The advice to extend to {amount(before.advised, now.clock)} no longer holds in full."
         return told, Event(AlertKind.ADVICE_WITHDRAWN, EXTEND_BY_LESS, now, now.verdict, lead)
     if _revised(before, now):
-        return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, again=True)
+        return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=True, again=True)
     return before, None
 
 
@@ -189,14 +199,17 @@ def _drift(before: Reported, now: Limit, settings: Settings) -> Event | None:
     return Event(AlertKind.DRIFT, f"optimum {'up' if new > old else 'down'}{by}", now, lead=lead)
 
 
-def depart(before: Reported, lost: Limit) -> Iterator[Event]:
-    """The MPD no longer has the limit, so nothing that stands can be left to end by itself."""
-    if before.safety_review:
-        yield Event(AlertKind.SAFETY_REVIEW_ENDED, LEFT_OPEN, lost)
+def depart(before: Reported, lost: Limit) -> tuple[Reported, list[Event]]:
+    """The MPD no longer has the limit, so nothing that stands can end by itself. Its extension may come back."""
+    events = [Event(AlertKind.SAFETY_REVIEW_ENDED, LEFT_OPEN, lost)] if before.safety_review else []
     if before.call in RELAXING:
-        yield _withdrawal(before, lost)
+        events.append(_withdrawal(before, lost))
     elif before.call:
-        yield Event(AlertKind.DIVERGENCE_ENDED, f"no longer {before.call}", lost, before.call)
+        events.append(Event(AlertKind.DIVERGENCE_ENDED, f"no longer {before.call}", lost, before.call))
+    if not before.adopted:
+        return Reported(*before.name), events
+    kept = Reported(*before.name, adopted=before.adopted, extended_from=before.extended_from, decision=before.decision)
+    return kept, events
 
 
 def advance(before: Reported, now: Limit, day: date, settings: Settings) -> tuple[Reported, list[Event]]:

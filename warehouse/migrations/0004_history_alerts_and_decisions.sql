@@ -77,7 +77,8 @@ create table store.changes (
 create table store.reported (
     task varchar not null, applies_to varchar not null, clock varchar,
     mpd_interval double, fec varchar, safety_review boolean not null, call varchar, advised double,
-    adopted double, withdrawn varchar, withdrawn_on date, optimum double, failures bigint, optimum_on date, decision varchar
+    adopted double, extended_from double, withdrawn varchar, withdrawn_on date,
+    optimum double, failures bigint, optimum_on date, decision varchar
 );
 
 -- One row is a removal rate or a staleness that has been reported and is not over.

@@ -53,6 +53,8 @@ def test_an_extension_that_was_withdrawn_while_a_channel_was_down_is_not_given_a
         (("advice_withdrawn", "extend by less"), ("advice_withdrawn", "no longer extend"), True),
         (("divergence", "extend the threshold"), ("advice_withdrawn", "no longer extend"), False),
         (("divergence", "extend the threshold"), ("advice_withdrawn", "extend by less, of the threshold"), True),
+        (("divergence", "extend"), ("advice_withdrawn", "extension no longer supported"), True),
+        (("advice_withdrawn", "extend by less"), ("divergence_ended", "no longer extend"), True),
         (("snooze_ended", "snooze over, extend"), ("divergence_ended", "no longer extend"), True),
         (("safety_review", "safety review"), ("safety_review_ended", "safety review left open"), False),
     ],

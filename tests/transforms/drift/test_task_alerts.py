@@ -42,10 +42,13 @@ NO_ESTIMATE = replace(limit(1000), verdict="insufficient_data", optimal_interval
 class Nights:
     def __init__(self, **alerts):
         self.settings, self.reported, self.decisions, self.day = parse_settings({"alerts": alerts}), [], {}, DAY
+        self.lapsed = {}
 
     def __call__(self, *limits, days=1):
         self.day, self.limits = self.day + timedelta(days), limits
-        outcome = task_alerts(limits, self.reported, Night(self.day, self.day, self.settings, self.decisions))
+        outcome = task_alerts(
+            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, self.lapsed)
+        )
         self.reported, self.alerts, self.ended = (
             outcome.reported,
             outcome.alerts,
@@ -149,6 +152,50 @@ def test_an_extension_that_the_mpd_has_taken_up_is_still_watched(choice):
     said = [night(limit(1300, mpd_interval=1200, optimal_lower=lower)) for lower in (1238, 1081, 1079, 1200, 1000)]
     assert said[1:] == [[], ["extension no longer supported"], [], []]
     assert not night.decisions
+
+
+def extended(mpd=1200, lower=1238):
+    return limit(1300, "keep", mpd_interval=mpd, optimal_lower=lower)
+
+
+@pytest.mark.parametrize(
+    ("nights", "said"),
+    [
+        ([extended(1190), extended(1190, 1048)], True),
+        ([extended(1000), extended(1000, 800)], False),
+        ([replace(NO_ESTIMATE, mpd_interval=1200, optimal_lower=None)], True),
+        ([[], extended(), extended(lower=1048)], True),
+        ([UNREAD, extended(lower=1048)], True),
+    ],
+)
+def test_the_watch_on_an_extension_lasts_as_long_as_the_mpd_has_some_of_it(nights, said):
+    first = (limit(1300, advised=1100), extended())
+    assert told(*first, *nights)[2:] == [*[""] * (len(nights) - 1), "extension no longer supported" * said]
+
+
+def test_an_extension_that_another_alert_gives_is_followed_up():
+    resting = [limit(1300), limit(1300, "watch")]
+    assert told(*resting, limit(2000), limit(2000, "watch"))[2:] == ["optimum up 54%", "no longer extend"]
+    nights = [limit(1300, advised=1100), limit(2000), limit(2000, advised=1100)]
+    assert told(*nights) == ["extend", "optimum up 54%", "extend by less"]
+
+
+def test_an_accepted_extension_is_watched_after_its_decision_has_lapsed():
+    night = Nights()
+    night(limit(1300))
+    night.decide("accept")
+    night.reported, night.decisions, night.lapsed = [], {}, night.decisions
+    assert [night(limit(1300, "watch")) for _ in range(2)] == [["no longer extend"], []]
+
+
+def test_a_decision_made_during_a_run_does_not_erase_that_runs_extension():
+    night = Nights()
+    night(limit(800))
+    night.decide("reject")
+    late, night.decisions = night.decisions, {}
+    night(limit(1300))
+    night.decisions = late
+    assert night(limit(1300, "watch")) == ["no longer extend"]
 
 
 def test_a_shorten_is_not_ended_by_a_loss_of_evidence():
@@ -268,6 +315,17 @@ def test_an_accepted_extension_is_quiet_while_the_interval_chosen_is_supported()
     assert decided(limit(1300), "accept", *nights, interval="1100") == [("",), ("extend by less", "reopened")]
 
 
+def test_an_mpd_that_goes_back_on_an_accepted_shorten_reopens_it():
+    assert decided(limit(800), "accept", limit(800, mpd_interval=800), limit(800)) == [("",), ("shorten", "reopened")]
+
+
+def test_an_extension_that_a_snooze_hid_is_withdrawn_only_once_it_has_been_told():
+    unsure, sure = limit(1300, "watch"), limit(1300)
+    assert decided(unsure, "snooze", sure, unsure, sure, unsure, until=DAY + timedelta(4)) == [
+        *(("",), ("",), ("snooze over, extend", "expired"), ("no longer extend",))
+    ]
+
+
 def test_a_rejected_extension_needs_no_withdrawal():
     assert decided(limit(1300), "reject", limit(1300, "watch")) == [("",)]
 
@@ -284,3 +342,26 @@ def test_drift_after_a_decision_is_measured_from_what_the_decider_saw():
 def test_a_snooze_ends_with_a_reminder_on_its_day():
     said = decided(limit(880), "snooze", *[limit(880)] * 4, until=DAY + timedelta(4))
     assert said == [("",), ("",), ("snooze over, shorten", "expired"), ("",)]
+
+
+ONE_CLOCK = st.tuples(st.sampled_from([700, 1000, 1150, 1300, 2000]), st.sampled_from([None, None, "watch"]))
+ONE_NIGHT = st.tuples(ONE_CLOCK, ONE_CLOCK, st.sampled_from([1, 200]), st.booleans())
+
+
+@given(st.lists(ONE_NIGHT, min_size=3, max_size=15))
+def test_whatever_extension_was_read_is_taken_back_when_it_falls_and_a_night_repeated_is_quiet(nights):
+    night, read = Nights(), {}
+    for *clocks, days, snooze in nights:
+        limits = [limit(*each, clock=clock) for clock, each in zip(("FH", "FC"), clocks, strict=True)]
+        limits = [replace(each, reason=f"<{each.clock} {each.verdict}>") for each in limits]
+        night(*limits, days=days)
+        for each in limits:
+            advised = each.recommended_interval if each.verdict == "extend" else 0
+            own = [alert for alert in night.alerts if each.reason in alert.detail]
+            if advised < read.get(each.clock, 0):
+                assert "advice_withdrawn" in [alert.kind for alert in own]
+            if own:
+                read[each.clock] = advised
+        assert night(*limits, days=0) == []
+        if snooze:
+            night.decide("snooze", until=night.day + timedelta(3))
