@@ -1,75 +1,11 @@
-"""Nights of one task, whose MPD interval is 1,000 FH."""
-
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from schemas.alerts import Choice, Limit
-from schemas.journal import Decision
-from schemas.settings_file import parse_settings
-from transforms.drift.choices import chosen_limits
-from transforms.drift.task_alerts import Night, task_alerts
-
-DAY = date(2024, 1, 1)
-
-
-def limit(optimum, verdict=None, width=1.05, advised=None, **fields):
-    """With the verdict that its figures give, unless one is stated."""
-    mpd, lower, upper = fields.setdefault("mpd_interval", 1000), optimum / width, optimum * width
-    usual = (
-        "keep" if 0.9 <= optimum / mpd <= 1.1 else "shorten" if upper < mpd else "extend" if lower > mpd else "watch"
-    )
-    verdict = verdict or usual
-    advised = advised or {"extend": min(lower, 1.2 * mpd), "shorten": optimum, "keep": mpd}.get(verdict)
-    found = Limit(
-        "T", "interval", "FH", verdict, "Why.", False, "6", "P", "A", 50, None, optimum, lower, upper, advised
-    )
-    found = replace(found, **fields)
-    return replace(found, safety_review=found.fec == "5" and optimum < mpd)
-
-
-def safety(optimum, **fields):
-    return limit(optimum, fec="5", **fields)
-
-
-UNREAD = Limit("T", "interval", None, "not_analysed", "Not analysed: its row is rejected.")
-NO_ESTIMATE = replace(limit(1000), verdict="insufficient_data", optimal_interval=None, optimal_upper=None)
-
-
-class Nights:
-    def __init__(self, **alerts):
-        self.settings, self.reported, self.decisions, self.day = parse_settings({"alerts": alerts}), [], {}, DAY
-        self.lapsed = {}
-
-    def __call__(self, *limits, days=1):
-        self.day, self.limits = self.day + timedelta(days), limits
-        outcome = task_alerts(
-            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, self.lapsed)
-        )
-        self.reported, self.alerts, self.ended = (
-            outcome.reported,
-            outcome.alerts,
-            list(outcome.ended_decisions.values()),
-        )
-        self.decisions = {
-            task: each for task, each in self.decisions.items() if each.key not in outcome.ended_decisions
-        }
-        return [alert.state for alert in outcome.alerts]
-
-    def decide(self, choice, interval=None, until=None):
-        chosen, _ = chosen_limits(self.limits, Choice(choice), interval, None, {})
-        about = {"by": "Ann", "why": "Board.", "at": datetime(2024, 1, 2)}
-        about |= {"run_id": 1, "run_started_at": about["at"], "as_of": self.day}
-        self.decisions = {"T": Decision(task="T", choice=choice, limits=chosen, until=until, **about)}
-
-
-def told(*nights, **alerts):
-    """What is said on each night, as one text each."""
-    night = Nights(**alerts)
-    return [", ".join(night(*(each if isinstance(each, list) else [each]))) for each in nights]
+from tests.transforms.drift.nights import NO_ESTIMATE, UNREAD, Nights, limit, safety, told
 
 
 def test_a_divergence_is_told_when_it_starts_and_when_it_stops():
@@ -180,35 +116,8 @@ def test_an_extension_that_another_alert_gives_is_followed_up():
     assert told(*nights) == ["extend", "optimum up 54%", "extend by less"]
 
 
-def test_an_accepted_extension_is_watched_after_its_decision_has_lapsed():
-    night = Nights()
-    night(limit(1300))
-    night.decide("accept")
-    night.reported, night.decisions, night.lapsed = [], {}, night.decisions
-    assert [night(limit(1300, "watch")) for _ in range(2)] == [["no longer extend"], []]
-
-
-def test_a_decision_made_during_a_run_does_not_erase_that_runs_extension():
-    night = Nights()
-    night(limit(800))
-    night.decide("reject")
-    late, night.decisions = night.decisions, {}
-    night(limit(1300))
-    night.decisions = late
-    assert night(limit(1300, "watch")) == ["no longer extend"]
-
-
 def test_a_shorten_is_not_ended_by_a_loss_of_evidence():
     assert told(limit(700), UNREAD, NO_ESTIMATE, limit(700)) == ["shorten", "", "", ""]
-
-
-def test_a_task_that_leaves_the_mpd_under_a_safety_review_is_told_first_even_if_decided():
-    night = Nights()
-    night(safety(800))
-    night.decide("reject")
-    assert night() == ["safety review left open", "no longer shorten"]
-    assert night.alerts[0].safety
-    assert night() == []
 
 
 def test_a_date_mistyped_far_ahead_does_not_lengthen_a_rest():
@@ -266,82 +175,6 @@ def test_two_clocks_that_start_together_are_one_alert_with_both_reasons():
 
 def test_a_threshold_is_told_apart_but_a_safety_review_once():
     assert told([safety(800), safety(800, applies_to="threshold")]) == ["safety review, shorten, shorten the threshold"]
-
-
-def decided(first, choice, *nights, **how):
-    night = Nights()
-    night(first)
-    night.decide(choice, **how)
-    return [(", ".join(night(each)), *night.ended) for each in nights]
-
-
-def test_a_rejected_shorten_stays_quiet_as_it_comes_and_goes():
-    assert decided(limit(880), "reject", limit(1000), limit(880), limit(750)) == [("",)] * 3
-
-
-def test_an_accepted_change_stays_quiet_when_the_mpd_follows_it():
-    assert decided(limit(800), "accept", limit(800, mpd_interval=800)) == [("",)]
-    assert decided(safety(800), "accept", safety(800, mpd_interval=950), interval="950") == [("",)]
-    assert decided(limit(1300), "accept", limit(1300, mpd_interval=1100, advised=1200), interval="1100") == [("",)]
-    assert decided(limit(1300), "accept", limit(1300, mpd_interval=1200)) == [("",)]
-
-
-@pytest.mark.parametrize(
-    ("first", "choice", "later", "said"),
-    [
-        (limit(880), "reject", limit(690), "optimum down 22%"),
-        (limit(880), "reject", limit(880, failures=100), "shorten"),
-        (limit(1000), "reject", limit(880), "shorten"),
-        (safety(1010), "reject", safety(990), "safety review"),
-        (safety(950), "reject", safety(950, failures=100), "safety review"),
-        (limit(1300), "accept", limit(1300, "watch"), "no longer extend"),
-        (limit(1300), "accept", limit(1300, advised=1100), "extend by less"),
-        (limit(1300), "accept", limit(1060, mpd_interval=1200), "no longer extend, shorten"),
-        (limit(1300), "accept", limit(1300, "watch", fec="8"), "no longer extend"),
-        (limit(1300), "accept", limit(1200, mpd_interval=1200), "no longer extend"),
-        (limit(2000), "accept", limit(2000, mpd_interval=1200), "extend"),
-        (limit(800), "accept", limit(800, mpd_interval=900), "shorten"),
-        (safety(800), "accept", safety(800, mpd_interval=8000), "safety review, shorten"),
-        (limit(1300), "snooze", limit(1300, "watch"), "no longer extend"),
-        (safety(1010), "snooze", safety(990), "safety review"),
-    ],
-)
-def test_a_material_change_reopens_a_decision_once(first, choice, later, said):
-    assert decided(first, choice, later, later) == [(said, "reopened"), ("",)]
-
-
-def test_an_accepted_extension_is_quiet_while_the_interval_chosen_is_supported():
-    nights = [limit(1300, advised=advised) for advised in (1100, 1050)]
-    assert decided(limit(1300), "accept", *nights, interval="1100") == [("",), ("extend by less", "reopened")]
-
-
-def test_an_mpd_that_goes_back_on_an_accepted_shorten_reopens_it():
-    assert decided(limit(800), "accept", limit(800, mpd_interval=800), limit(800)) == [("",), ("shorten", "reopened")]
-
-
-def test_an_extension_that_a_snooze_hid_is_withdrawn_only_once_it_has_been_told():
-    unsure, sure = limit(1300, "watch"), limit(1300)
-    assert decided(unsure, "snooze", sure, unsure, sure, unsure, until=DAY + timedelta(4)) == [
-        *(("",), ("",), ("snooze over, extend", "expired"), ("no longer extend",))
-    ]
-
-
-def test_a_rejected_extension_needs_no_withdrawal():
-    assert decided(limit(1300), "reject", limit(1300, "watch")) == [("",)]
-
-
-def test_drift_after_a_decision_is_measured_from_what_the_decider_saw():
-    night = Nights()
-    night(limit(880))
-    night(limit(750))
-    night.decide("reject")
-    assert (night(limit(650)), night(limit(590))) == ([], ["optimum down 21%"])
-    assert night.alerts[0].message.endswith("This reopens the decision to reject (Ann, 2024-01-02).")
-
-
-def test_a_snooze_ends_with_a_reminder_on_its_day():
-    said = decided(limit(880), "snooze", *[limit(880)] * 4, until=DAY + timedelta(4))
-    assert said == [("",), ("",), ("snooze over, shorten", "expired"), ("",)]
 
 
 ONE_CLOCK = st.tuples(st.sampled_from([700, 1000, 1150, 1300, 2000]), st.sampled_from([None, None, "watch"]))

@@ -1,5 +1,7 @@
 """Which record counts, run after run."""
 
+from dataclasses import fields
+
 import pytest
 
 import onwing
@@ -13,7 +15,7 @@ def test_a_rerun_changes_no_result(site):
     first = site.run(removals=REMOVALS + "    P,A,2,2024-13-01,scheduled\n    P,A,1,2024-01-10,unscheduled")
     again = site.run()
     assert counts(again) == {"removals.csv": (1, 1, 1)}
-    assert all(getattr(first, view).equals(getattr(again, view)) for view in vars(first))
+    assert all(getattr(first, view.name).equals(getattr(again, view.name)) for view in fields(onwing.Results))
     assert site.ask("select count(distinct input_digests), count(*) from runs") == [(1, 2)]
 
 
