@@ -53,7 +53,7 @@ class AlertSettings(Section):
         0.1, description="How far past its line, as a share of the MPD, a figure must go to end what was reported."
     )
     rest_days: int = Field(
-        180, ge=0, le=3650, description="An extension that was withdrawn is not announced again for this long."
+        180, ge=0, le=3650, description="After an extension is withdrawn or decided on, the next waits this long."
     )
     drift: Positive = Field(0.2, description="An optimum has drifted once it is this share from the one last reported.")
     rate_chance: float = Field(

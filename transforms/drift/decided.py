@@ -34,7 +34,17 @@ def _goes_further(now: Limit, seen: Limit) -> bool:
     return now.mpd_interval != seen.mpd_interval and (now.recommended_interval or 0) > (seen.recommended_interval or 0)
 
 
-def is_material(event: Event, decision: Decision) -> bool:
+def is_unheard(event: Event, decision: Decision) -> bool:
+    """A call to do less that the decision holds back. It needs no taking back, and is put again each night."""
+    if event.kind != AlertKind.DIVERGENCE or event.verdict not in RELAXING:
+        return False
+    chosen = _chosen(decision, event.limit)
+    further = chosen is not None and _goes_further(event.limit, chosen.evidence)
+    return further or (decision.choice == Choice.SNOOZE and not event.again)
+
+
+def is_material(event: Event, decision: Decision, rested: bool) -> bool:
+    """One step of an extension must have been in service for a while, and so have `rested`, before the next."""
     now, chosen = event.limit, _chosen(decision, event.limit)
     seen = chosen.evidence if chosen else None
     # A revision that does what was decided is no news, even if it falls short of the advice.
@@ -52,7 +62,7 @@ def is_material(event: Event, decision: Decision) -> bool:
             new = seen is None or (seen.verdict, seen.mpd_interval) != (now.verdict, now.mpd_interval)
             return (new or event.revised) and not carried_out
         case AlertKind.DIVERGENCE:
-            new = seen is None or seen.verdict != now.verdict or _goes_further(now, seen)
+            new = seen is None or seen.verdict != now.verdict or (rested and _goes_further(now, seen))
             return new and decision.choice != Choice.SNOOZE
     return False
 

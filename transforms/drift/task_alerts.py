@@ -11,7 +11,7 @@ from schemas.journal import Decision
 from schemas.settings import Settings
 from schemas.wording import amount
 from transforms.drift import decided
-from transforms.drift.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_told, depart
+from transforms.drift.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_told, as_unheard, depart
 
 _SAFETY = (AlertKind.SAFETY_REVIEW, AlertKind.SAFETY_REVIEW_ENDED)
 _ENDS = (AlertKind.SAFETY_REVIEW_ENDED, AlertKind.DIVERGENCE_ENDED)
@@ -96,7 +96,8 @@ def _under_a_decision(
 ) -> tuple[list[Event], str]:
     """The events that are told all the same, and the sentence that ends their alerts."""
     more = [event for limit in limits if (event := decided.on_more_evidence(limit, decision))]
-    if more or any(decided.is_material(event, decision) for event in events):
+    rested = (night.as_of - decision.as_of).days >= night.settings.alerts.rest_days
+    if more or any(decided.is_material(event, decision, rested) for event in events):
         outcome.ended_decisions[decision.key] = "reopened"
         return [*more, *events], f"This reopens {decided.in_a_phrase(decision)}."
     if not decided.is_due(decision, night.today):
@@ -146,10 +147,10 @@ def _one_task(
         _as_decided(before, {limit.name for limit in limits}, latest, lapsed=not decision)
     after, found = _advanced(limits, before, night)
     events, closing = _under_a_decision(found, limits, decision, night, outcome) if decision else (found, "")
-    if decision and decision.choice == Choice.SNOOZE:
-        for event in found:  # what nobody has heard needs no taking back
-            if event.kind == AlertKind.DIVERGENCE and event.verdict in RELAXING and not event.again:
-                after[event.limit.name] = replace(after[event.limit.name], call=None, advised=None)
+    for event in found:
+        if decision and decided.is_unheard(event, decision):
+            name = event.limit.name
+            after[name] = as_unheard(after[name], before.get(name))
     for event in events:
         after[event.limit.name] = as_told(after[event.limit.name], event.limit, night.as_of)
     safety = any(limit.safety_review for limit in limits) or any(event.state == LEFT_OPEN for event in events)

@@ -79,6 +79,13 @@ def as_advised(before: Reported, limit: Limit) -> Reported:
     return replace(before, call=limit.verdict, advised=advised, withdrawn=None, withdrawn_on=None)
 
 
+def as_unheard(state: Reported, before: Reported | None) -> Reported:
+    """Without tonight's call. What the MPD has not taken up of an earlier extension still stands."""
+    if before and before.advised and before.advised > (state.mpd_interval or 0):
+        return replace(state, advised=before.advised)
+    return replace(state, call=None, advised=None)
+
+
 def _revised(before: Reported, now: Limit) -> bool:
     return now.mpd_interval is not None and (before.mpd_interval, before.fec) != (now.mpd_interval, now.fec)
 

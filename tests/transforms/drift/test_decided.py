@@ -63,7 +63,6 @@ def test_an_accepted_change_stays_quiet_when_the_mpd_follows_it():
         (limit(1300), "accept", limit(1060, mpd_interval=1200), "no longer extend, shorten"),
         (limit(1300), "accept", limit(1300, "watch", fec="8"), "no longer extend"),
         (limit(1300), "accept", limit(1200, mpd_interval=1200), "no longer extend"),
-        (limit(2000), "accept", limit(2000, mpd_interval=1200), "extend"),
         (limit(800), "accept", limit(800, mpd_interval=900), "shorten"),
         (safety(800), "accept", safety(800, mpd_interval=8000), "safety review, shorten"),
         (limit(1300), "snooze", limit(1300, "watch"), "no longer extend"),
@@ -88,6 +87,19 @@ def test_an_extension_that_a_snooze_hid_is_withdrawn_only_once_it_has_been_told(
     assert decided(unsure, "snooze", sure, unsure, sure, unsure, until=DAY + timedelta(4)) == [
         *(("",), ("",), ("snooze over, extend", "expired"), ("no longer extend",))
     ]
+
+
+def test_the_second_step_of_an_accepted_extension_waits_half_a_year():
+    night, second = Nights(), limit(2000, mpd_interval=1200)
+    night(limit(2000))
+    night.decide("accept")
+    assert (night(second), night(limit(2000, "watch", mpd_interval=1200)), night(second, days=177)) == ([], [], [])
+    assert (night(second), night.ended) == (["extend"], ["reopened"])
+
+
+def test_an_accepted_extension_that_the_mpd_has_only_in_part_is_still_withdrawn():
+    nights = [limit(2000, verdict, mpd_interval=1100) for verdict in (None, "watch")]
+    assert decided(limit(2000), "accept", *nights) == [("",), ("no longer extend", "reopened")]
 
 
 def test_a_rejected_extension_needs_no_withdrawal():
