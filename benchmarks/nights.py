@@ -75,7 +75,9 @@ def report(site: Path, truth: pl.DataFrame) -> None:
         .join(first, on="task", how="left")
     )
     delay = col("day").cast(pl.Float64).fill_null(float("inf"))
-    bands = col("unscheduled").cut([11, 35], labels=["under 12", "12 to 35", "36 and more"]).cast(pl.String)
+    removals = col("unscheduled")
+    bands = pl.when(removals < 12).then(pl.lit("0 to 11")).when(removals < 36).then(pl.lit("12 to 35"))
+    bands = bands.otherwise(pl.lit("36 and more"))
     figures = {
         "parts": pl.len(),
         **{f"in {days} days": (delay <= days).sum() for days in (30, 90, 180, 365)},
