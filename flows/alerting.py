@@ -101,7 +101,7 @@ def raise_alerts(store: Store, run_id: int, job: Job) -> None:
 
     alerts, reported = list(_recovery(entries.attempts, run_id)), _reported(store, runs, job)
     if not run["looked_back"]:
-        standing, lapsed = ledger.latest_decisions(store), ledger.latest_decisions(store, ledger.LAPSED)
+        standing, lapsed = ledger.latest_decisions(store)
         night = Night(run["as_of"], job.today, job.settings, standing, lapsed, causes)
         outcome = task_alerts(limits, reported, night)
         ledger.end_decisions(store, outcome.ended_decisions, run_id)

@@ -110,7 +110,7 @@ def _recorded(site: Site) -> Iterator[Attempt]:
             [each for each in journal.read_attempts(site) if each.key == attempt.key] if written else [attempt]
         )
         for each in unpublished:
-            asked = isinstance(error, KeyboardInterrupt | SystemExit) or not isinstance(error, Exception)
+            asked = not isinstance(error, Exception)  # Ctrl-C, a signal or an exit
             ending, cause = (Ending.STOPPED, KeyboardInterrupt()) if asked else (Ending.FAILED, error)
             if _end(site, each, ending, in_words(cause)).alerts or not asked:
                 outbox.send_quietly(site)

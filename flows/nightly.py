@@ -55,7 +55,7 @@ def _summarised_if_it_fails() -> Iterator[None]:
 def _summarise(job: Job) -> str:
     try:
         line, markdown = summary.of_latest_run(job.site)
-    except OnwingError:  # a client has just opened the new warehouse for writing
+    except OnwingError:  # a client keeps writing to the new warehouse
         line = markdown = "The run is published."
     _leave(markdown)
     return line

@@ -97,7 +97,7 @@ def send(site: Site, settings: Settings, salvaged: bool = False) -> Sent:
         if not alone:
             return Sent(problems={"any channel": "another Onwing process is still sending, and may hang"})
         outbox = read_outbox(site)
-        complete = dict.fromkeys(alert.key for alert in outbox.alerts)
+        refused: set[str] = set()
         for channel in channels_of(settings.alerts.urls) if outbox.alerts else ():
             owed = [each for each in outbox.owed(channel.key) if each.kind == AlertKind.RUN_FAILED or not salvaged]
             if not owed:
@@ -105,14 +105,15 @@ def send(site: Site, settings: Settings, salvaged: bool = False) -> Sent:
             problem, keys = _offer(site, channel, owed, settings), tuple(alert.key for alert in owed)
             if problem:
                 sent.problems[channel.name] = problem
-                complete = {key: None for key in complete if key not in set(keys)}
+                refused.update(keys)
             else:
                 sent.taken[channel.name] = len(owed)
             last = outbox.last_offer(channel.key)
             if not (last and problem and last.problem == problem and set(last.alerts) == set(keys)):
                 journal.write(site, Delivery(channel=channel.key, service=channel.name, alerts=keys, problem=problem))
+        complete = tuple(alert.key for alert in outbox.alerts if alert.key not in refused)
         if complete and not salvaged:
-            journal.write(site, Completion(alerts=tuple(complete)))
+            journal.write(site, Completion(alerts=complete))
     return sent
 
 

@@ -84,3 +84,8 @@ class Limit:
     @property
     def name(self) -> LimitName:
         return self.task, self.applies_to, self.clock
+
+    @property
+    def extension(self) -> float | None:
+        """The interval advised, if the verdict is to extend."""
+        return self.recommended_interval if self.verdict == Verdict.EXTEND else None

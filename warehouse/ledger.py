@@ -17,7 +17,7 @@ from warehouse.migrate import FORMAT
 from warehouse.queries import published
 from warehouse.store import Store
 
-LAPSED = "lapsed"
+_LAPSED = "lapsed"
 _EVIDENCE = (
     *("applies_to", "clock", "verdict", "safety_review", "failures", "mpd_interval"),
     *("optimal_interval", "optimal_lower", "optimal_upper", "recommended_interval"),
@@ -54,7 +54,7 @@ def _add_decisions(store: Store, decisions: Sequence[Decision]) -> None:
     runs = set(store.ask("select run_id, started_at from store.runs").iter_rows())
     rows = [
         decision.model_dump(include={"key", "task", "why", "interval", "threshold"})
-        | ({"run_id": decision.run_id} if (decision.run_id, decision.run_started_at) in runs else {"ending": LAPSED})
+        | ({"run_id": decision.run_id} if (decision.run_id, decision.run_started_at) in runs else {"ending": _LAPSED})
         | {"decision_id": decision_id, "decided_at": decision.at, "decided_by": decision.by}
         | {"decision": decision.choice.value, "snoozed_until": decision.until, "entry": decision.model_dump_json()}
         for decision_id, decision in enumerate(new, start=first)
@@ -73,8 +73,9 @@ def add_journal(store: Store, entries: Journal) -> None:
     """All but the attempts, which stay in the journal until a run succeeds."""
     if entries.decisions:
         _add_decisions(store, entries.decisions)
+    known = _keys(store, "deliveries") if entries.deliveries else set()
     for each in entries.deliveries:
-        if each.key not in _keys(store, "deliveries"):
+        if each.key not in known:
             about = each.model_dump(include={"key", "channel", "service", "problem"}) | {"tried_at": each.at}
             store.append("deliveries", pl.DataFrame([about | {"alert": alert} for alert in each.alerts]))
     for completion in entries.completions:
@@ -84,13 +85,17 @@ def add_journal(store: Store, entries: Journal) -> None:
         )
 
 
-def latest_decisions(store: Store, ending: str | None = None) -> dict[str, Decision]:
-    """Each task's latest decision, if it has that ending: by default, none."""
+def latest_decisions(store: Store) -> tuple[dict[str, Decision], dict[str, Decision]]:
+    """Each task's latest decision: those that stand, and those that have lapsed."""
     latest = store.ask(
         "select task, entry, ending from store.decisions "
         "qualify row_number() over (partition by task order by decided_at desc, key desc) = 1"
     )
-    return {task: Decision.model_validate_json(entry) for task, entry, own in latest.iter_rows() if own == ending}
+    standing, lapsed = (
+        {task: Decision.model_validate_json(entry) for task, entry, own in latest.iter_rows() if own == ending}
+        for ending in (None, _LAPSED)
+    )
+    return standing, lapsed
 
 
 def end_decisions(store: Store, endings: dict[str, str], run_id: int) -> None:

@@ -19,8 +19,8 @@ def as_decided(before: Reported, chosen: Chosen, decision: Decision) -> Reported
     # A call to do less that the decider did not see came from a run that was at work meanwhile.
     if seen.verdict in CALLS_FOR_A_CHANGE and not (before.call in RELAXING and before.call != seen.verdict):
         state = replace(state, call=seen.verdict, advised=None, withdrawn=None, withdrawn_on=None)
-    if seen.verdict == state.call == Verdict.EXTEND and seen.recommended_interval:
-        state = replace(state, advised=min(seen.recommended_interval, chosen.interval or seen.recommended_interval))
+    if seen.extension and state.call == Verdict.EXTEND:
+        state = replace(state, advised=min(seen.extension, chosen.interval or seen.extension))
     safety = state.safety_review or seen.safety_review
     return replace(state, safety_review=safety, mpd_interval=seen.mpd_interval, fec=seen.fec)
 

@@ -75,8 +75,7 @@ def as_advised(before: Reported, limit: Limit) -> Reported:
     """Someone has just read this limit's verdict, in whichever alert. A call to do less must now be followed up."""
     if limit.verdict not in RELAXING:
         return before
-    advised = limit.recommended_interval if limit.verdict == Verdict.EXTEND else None
-    return replace(before, call=limit.verdict, advised=advised, withdrawn=None, withdrawn_on=None)
+    return replace(before, call=limit.verdict, advised=limit.extension, withdrawn=None, withdrawn_on=None)
 
 
 def as_unheard(state: Reported, before: Reported | None) -> Reported:
@@ -171,13 +170,12 @@ def _rested(before: Reported, now: Limit, day: date, settings: Settings) -> Repo
 
 
 def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
-    advised = now.recommended_interval if now.verdict == Verdict.EXTEND else None
     if now.verdict not in CALLS_FOR_A_CHANGE or now.verdict == before.withdrawn:
         return before, None
-    told = replace(before, call=now.verdict, advised=advised)
+    told = replace(before, call=now.verdict, advised=now.extension)
     if before.call != now.verdict:
         return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=_revised(before, now))
-    if advised and before.advised and advised < before.advised:
+    if now.extension and before.advised and now.extension < before.advised:
         lead = f"The advice to extend to {amount(before.advised, now.clock)} no longer holds in full."
         return told, Event(AlertKind.ADVICE_WITHDRAWN, EXTEND_BY_LESS, now, now.verdict, lead)
     if _revised(before, now):
