@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from flows import outbox
-from flows.job import Job, not_a_site, plan
+from flows.job import Job, Reporter, not_a_site, plan
 from schemas.alerts import Alert, AlertKind
 from schemas.errors import BusyError, OnwingError, PassingError, in_words
 from schemas.journal import Attempt, Ending, now
@@ -137,12 +137,14 @@ def _alone(site: Site) -> Iterator[None]:
 
 
 @contextmanager
-def attempt_at(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Iterator[Job]:
+def attempt_at(
+    folder: Path, version: str, as_of: date | None = None, reload: bool = False, reporter: Reporter | None = None
+) -> Iterator[Job]:
     """The block has the site to itself, and must publish it."""
     site = site_at(folder)
     try:
         with _alone(site), _recorded(site) as attempt:
-            yield replace(plan(folder, version, as_of, reload), attempt=attempt.key)
+            yield replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
     except BusyError:
         if report_overdue(site):
             outbox.send_quietly(site)

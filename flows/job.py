@@ -14,6 +14,8 @@ from schemas.site import Site
 
 #: Hears what the run is turning to.
 Progress = Callable[[str], None]
+#: Writes the reports on a site's published run. They are for people, so they are made above this package.
+Reporter = Callable[[Site], object]
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Job:
     #: The site was made for this run and goes with it: no file is waited for, no run held, no report written and
     #: no alert raised.
     throwaway: bool = False
+    reporter: Reporter | None = None
     started_at: datetime = field(default_factory=lambda: now().replace(microsecond=0))
     #: The key of its attempt in the journal.
     attempt: str = field(default_factory=new_key)

@@ -17,7 +17,7 @@ from prefect.utilities.annotations import quote
 
 from flows import summary
 from flows.attempts import attempt_at
-from flows.job import Job, Progress
+from flows.job import Job, Progress, Reporter
 from flows.processes import end_with_serve, say
 from flows.steps import Step, may_pass, run_steps
 from schemas.errors import OnwingError, in_words
@@ -52,34 +52,35 @@ def _summarised_if_it_fails() -> Iterator[None]:
         raise
 
 
-def _summarise(job: Job) -> str:
+def _summarise(job: Job, unreported: str | None) -> str:
     try:
         line, markdown = summary.of_latest_run(job.site)
     except OnwingError:  # a client keeps writing to the new warehouse
         line = markdown = "The run is published."
-    _leave(markdown)
-    return line
+    _leave(markdown + (summary.of_unwritten_reports(unreported) if unreported else ""))
+    return f"{line} {unreported}" if unreported else line
 
 
-def run_flow(job: Job, progress: Progress) -> None:
-    """Runs a job that already has its site to itself."""
+def run_flow(job: Job, progress: Progress) -> str | None:
+    """Runs a job that already has its site to itself. Gives what `run_steps` does."""
 
     @flow(name=FLOW_NAME, persist_result=False)
-    def nightly(site: str, as_of: str | None) -> None:
+    def nightly(site: str, as_of: str | None) -> str | None:
         """Loads the inbox, refits every part, judges every task, publishes the warehouse and sends the alerts."""
         with _summarised_if_it_fails():
-            run_steps(job, progress, _as_task)
-        _summarise(job)
+            unreported = run_steps(job, progress, _as_task)
+        _summarise(job, unreported)
+        return unreported
 
     try:
-        nightly(str(job.site.root), job.as_of.isoformat() if job.as_of else None)
+        return nightly(str(job.site.root), job.as_of.isoformat() if job.as_of else None)
     finally:
         # Whatever is still queued when the server stops would be reported with a traceback at exit.
         APILogWorker.drain_all(timeout=30)
         EventsWorker.drain_all(timeout=30)
 
 
-def deployed_flow(version: str) -> Flow[..., Any]:
+def deployed_flow(version: str, reporter: Reporter | None = None) -> Flow[..., Any]:
     """The flow that a runner or a worker starts. It reads the site's settings afresh each time."""
 
     @flow(name=FLOW_NAME, version=version, persist_result=False)
@@ -88,12 +89,12 @@ def deployed_flow(version: str) -> Flow[..., Any]:
         end_with_serve()
         say("A run has begun.")
         try:
-            with _summarised_if_it_fails(), attempt_at(Path(site), version, as_of) as job:
-                run_steps(job, call=_as_task)
+            with _summarised_if_it_fails(), attempt_at(Path(site), version, as_of, reporter=reporter) as job:
+                unreported = run_steps(job, call=_as_task)
         except Exception as error:
             say(f"The run failed. {in_words(error)}")
             return Failed(message=in_words(error))
-        say(line := _summarise(job))
+        say(line := _summarise(job, unreported))
         return Completed(message=line)
 
     return nightly

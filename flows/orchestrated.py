@@ -18,7 +18,7 @@ def _served_at(site: Site) -> str | None:
     return None
 
 
-def run_with_prefect(job: Job, progress: Progress) -> None:
+def run_with_prefect(job: Job, progress: Progress) -> str | None:
     home, server = prefect_server.home_of(job.site), None
     with ExitStack() as stack:
         prefect_server.set_up(home)
@@ -34,4 +34,4 @@ def run_with_prefect(job: Job, progress: Progress) -> None:
         from flows.nightly import run_flow
 
         (server.wait_until_ready if server else prefect_server.check_answers)()
-        run_flow(job, progress)
+        return run_flow(job, progress)

@@ -85,7 +85,8 @@ def read_outbox(site: Site) -> Outbox:
 
 
 def _offer(site: Site, channel: Channel, alerts: Sequence[Alert], settings: Settings) -> str | None:
-    return channel.send(partial(digest, alerts, site.root.name, settings.synthetic))
+    links = settings.dashboard.links(site.root.name)
+    return channel.send(partial(digest, alerts, site.root.name, settings.synthetic, links=links))
 
 
 def send(site: Site, settings: Settings, salvaged: bool = False) -> Sent:

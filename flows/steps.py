@@ -11,7 +11,7 @@ from flows.checking import check_batch
 from flows.job import Job, Progress
 from flows.lives import store_lives
 from flows.loading import load_inbox
-from schemas.errors import PassingError, is_full_disk
+from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
 from warehouse import journal, staging
 from warehouse.record_history import noting_changes
 from warehouse.store import Store, open_store
@@ -19,6 +19,10 @@ from warehouse.store import Store, open_store
 
 class UndeliveredError(PassingError):
     """The run is published, and its alerts wait in the outbox."""
+
+
+class UnreportedError(OnwingError):
+    """The run is published, and some report is still that of an earlier one."""
 
 
 def _this_run(store: Store) -> int:
@@ -78,6 +82,14 @@ def send_alerts(job: Job) -> None:
         raise UndeliveredError("; ".join(f"{name}: {problem}" for name, problem in problems.items()))
 
 
+def write_reports(job: Job) -> None:
+    try:
+        if job.reporter:
+            job.reporter(job.site)
+    except Exception as error:
+        raise UnreportedError(f"The run is published, but not all of its reports are. {in_words(error)}") from error
+
+
 @dataclass(frozen=True)
 class Step:
     run: Callable[[Job], None]
@@ -96,6 +108,7 @@ STEPS = (
     Step(compare_and_alert, "Comparing with the last run"),
     Step(publish, "Publishing the warehouse", worth_retrying=True),
     Step(send_alerts, "Sending alerts", worth_retrying=True),
+    Step(write_reports, "Writing the reports"),
 )
 
 
@@ -108,9 +121,18 @@ def _directly(step: Step, job: Job) -> None:
     step.run(job)
 
 
-def run_steps(job: Job, progress: Progress = lambda _: None, call: Callable[[Step, Job], None] = _directly) -> None:
-    """The job must have its site to itself. Prefect has its own way to `call` a step."""
-    with suppress(UndeliveredError):
+def run_steps(
+    job: Job, progress: Progress = lambda _: None, call: Callable[[Step, Job], None] = _directly
+) -> str | None:
+    """The job must have its site to itself. Prefect has its own way to `call` a step.
+
+    Nothing after publishing fails the run. Gives what went wrong with the reports, if anything did.
+    """
+    try:
         for step in STEPS:
             progress(step.doing)
-            call(step, job)
+            with suppress(UndeliveredError):
+                call(step, job)
+    except UnreportedError as error:
+        return str(error)
+    return None

@@ -28,6 +28,10 @@ def of_failure(cause: str) -> str:
     return f"# Nothing was published\n\n{_escaped(cause)}"
 
 
+def of_unwritten_reports(cause: str) -> str:
+    return f"\n\n{_section('Reports', [cause])}"
+
+
 def of_latest_run(site: Site) -> tuple[str, str]:
     """One plain line, and the whole summary."""
     with published(site) as warehouse:

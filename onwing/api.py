@@ -1,6 +1,7 @@
 """The functions behind `import onwing`."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime
 from os import PathLike
@@ -15,6 +16,7 @@ from flows.attempts import attempt_at
 from flows.job import Job
 from flows.steps import run_steps
 from onwing.frames import Frame, as_csv
+from onwing.reports.writing import write_nightly, write_reports
 from onwing.version import __version__
 from schemas.alerts import Choice
 from schemas.codes import STATED_SHAPES
@@ -26,7 +28,7 @@ from transforms.reading.samples import read_sample
 from warehouse import staging
 from warehouse.queries import published
 
-__all__ = ["Fit", "OnwingError", "Results", "analyse", "decide", "fit", "query", "run"]
+__all__ = ["Fit", "OnwingError", "Results", "analyse", "decide", "fit", "query", "report", "run"]
 
 Folder = str | PathLike[str]
 
@@ -77,9 +79,10 @@ def _results(site: Site) -> Results:
 
 
 def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = False) -> Results:
-    """Runs a site, publishes its warehouse and sends its alerts, as `onwing run --direct` does."""
-    with attempt_at(Path(site), __version__, _day(as_of), reload) as job:
-        run_steps(job)
+    """Runs a site, publishes its warehouse, sends its alerts and writes its reports, as `onwing run --direct` does."""
+    with attempt_at(Path(site), __version__, _day(as_of), reload, write_nightly) as job:
+        if unreported := run_steps(job):
+            logging.getLogger("onwing").warning(unreported)
     return _results(job.site)
 
 
@@ -140,6 +143,15 @@ def query(site: Folder, sql: str) -> pl.DataFrame:
     """Answers one SELECT statement from a site's warehouse."""
     with published(Site(Path(site))) as warehouse:
         return warehouse.ask(sql)
+
+
+def report(
+    site: Folder = ".", *, task: str | Iterable[str] = (), month: date | str | None = None, out: Folder | None = None
+) -> list[Path]:
+    """Writes what `onwing report` does, and gives the paths. `month` is any day in it, or a text such as 2024-12."""
+    day = _day(f"{month}-01" if isinstance(month, str) and len(month) == len("2024-12") else month, "month")
+    tasks = [task] if isinstance(task, str) else list(task)
+    return write_reports(Site(Path(site)), tasks, day and day.replace(day=1), None if out is None else Path(out))
 
 
 def decide(

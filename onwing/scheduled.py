@@ -5,5 +5,6 @@ from onwing.version import __version__
 
 with own_packages():
     from flows.nightly import deployed_flow
+    from onwing.reports.writing import write_nightly
 
-nightly = deployed_flow(__version__)
+nightly = deployed_flow(__version__, write_nightly)

@@ -16,6 +16,7 @@ from schemas.unattended_settings import AlertSettings
 
 _TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
 _CHANNEL = re.compile(r"\s*(\w+://|\$\{\w+\})")
+_DASHBOARD_URL = re.compile(r"(?m)(^[ \t]*\[dashboard\][^\[]*?^[ \t]*|^[ \t]*dashboard\.)url[ \t]*=.*")
 #: A URL on a line of its own is taken for the name of a setting, and a message would repeat it with its password.
 _URL = re.compile(r"\w+://.*", re.DOTALL)
 
@@ -83,8 +84,8 @@ def _stated_urls(text: str) -> list[str]:
 
 
 def _urls_in(text: str) -> Iterator[str]:
-    """Whatever looks like a channel, on a line that is no comment."""
-    for found in _TEXT_OR_COMMENT.finditer(text):
+    """Whatever looks like a channel, on a line that is no comment and does not give the dashboard's address."""
+    for found in _TEXT_OR_COMMENT.finditer(_DASHBOARD_URL.sub(r"\1", text)):
         with suppress(tomllib.TOMLDecodeError):
             if _CHANNEL.match(value := tomllib.loads(f"value = {found[0]}")["value"]):
                 yield value

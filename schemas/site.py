@@ -25,12 +25,16 @@ class Site:
         return self.root / "journal"
 
     @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
     def data_docs(self) -> Path:
-        return self.root / "reports" / "data_docs" / "index.html"
+        return self.reports / "data_docs" / "index.html"
 
     @property
     def rejected(self) -> Path:
-        return self.root / "reports" / "rejected"
+        return self.reports / "rejected"
 
     @property
     def work(self) -> Path:

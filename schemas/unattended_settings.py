@@ -1,5 +1,6 @@
-"""The settings that say when runs happen, what is worth an alert, and where alerts go."""
+"""The settings that say when runs happen, what is worth an alert, where alerts go and where their links lead."""
 
+import re
 from datetime import datetime
 from difflib import get_close_matches
 from typing import Annotated
@@ -8,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
+from schemas.links import Links
 from schemas.sections import Positive, Section, Share
 
 
@@ -67,3 +69,22 @@ class AlertSettings(Section):
     )
     longest_run_hours: Positive = Field(12, description="A run that is still at work after this long is reported.")
     resend_minutes: Positive = Field(10, description="How often `onwing serve` tries a channel that is down.")
+
+
+class DashboardSettings(Section):
+    port: int = Field(8501, ge=1, le=65535, description="Where `onwing dashboard` listens, on 127.0.0.1.")
+    url: str | None = Field(
+        None,
+        description="The address of a proxy in front of it, for the links in alerts and reports. Default: that port.",
+        examples=["https://onwing.example.com"],
+    )
+
+    @field_validator("url")
+    @classmethod
+    def _only_a_host(cls, url: str | None) -> str | None:
+        if url is not None and not re.fullmatch(r"https?://[a-z0-9][a-z0-9.-]*(:\d{1,5})?/?", url := url.lower()):
+            raise ValueError("write http or https and a host, with a port if need be, and no login or path")
+        return url and url.rstrip("/")
+
+    def links(self, site: str) -> Links:
+        return Links(self.url or f"http://127.0.0.1:{self.port}", site)

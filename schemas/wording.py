@@ -1,7 +1,12 @@
 """Numbers and lists as they read in a sentence."""
 
+import re
 from collections.abc import Iterable
 from math import isinf
+from typing import Any
+
+Row = dict[str, Any]
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def figure(value: float) -> str:
@@ -24,3 +29,19 @@ def counted(count: float, noun: str) -> str:
 def listed(names: Iterable[object], most: int = 5) -> str:
     words = [str(name) for name in names]
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+
+
+def words(name: str) -> str:
+    """One of our codes as it reads in a sentence."""
+    return name.replace("_", " ")
+
+
+def sentence(phrase: str) -> str:
+    """A first word that is no plain one, such as a file's or a column's name, stays as it is."""
+    first = phrase[:1].upper() if re.match(r"[a-z]+([ ,:;]|\.?$)", phrase) else phrase[:1]
+    return f"{first}{phrase[1:].removesuffix('.')}."
+
+
+def printable(text: str) -> str:
+    """Without the characters that command a terminal, or that turn the order of the text around."""
+    return _CONTROL.sub("?", text)

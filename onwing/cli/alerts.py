@@ -5,30 +5,21 @@ from dataclasses import asdict
 from rich.console import Console
 
 from flows.outbox import Sent, read_outbox
-from onwing.cli.terminal import Row, console, table, text, words
+from flows.standing import last_failure
+from onwing.cli.terminal import console, table, text
 from schemas.site import Site
-from schemas.wording import counted
+from schemas.wording import Row, counted, words
 from warehouse import journal
 from warehouse.limits import WITH_JOURNAL
-from warehouse.locks import Lock, is_held
 from warehouse.queries import Published, published
 
 _SHOWN_RUNS = 7
 
 
-def _may_be_running(site: Site) -> bool:
-    try:
-        return is_held(site, Lock.RUN)
-    except OSError:  # a reader need not be allowed to write
-        return True
-
-
 def print_failure(out: Console, site: Site) -> None:
     """Results that are older than they should be must say so."""
-    for attempt in journal.read_attempts(site)[-1:]:
-        if attempt.ending or not _may_be_running(site):
-            when, cause = f"{attempt.at:%Y-%m-%d %H:%M} UTC", attempt.cause or "It was killed."
-            out.print(text(f"The last run, begun {when}, published nothing. {cause}", "bold red"))
+    if failure := last_failure(site):
+        out.print(text(failure, "bold red"))
 
 
 def print_refusals(out: Console, site: Site) -> None:

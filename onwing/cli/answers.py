@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from onwing.cli.terminal import Facts, console, facts, table, text
+from onwing.phrases import MODEL_IN_WORDS
 from schemas.codes import STATUS_IN_WORDS, Model, Status
 from schemas.wording import counted, figure
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
 MOST_TABLE_ROWS = 500
 _NARROWEST_COLUMN = 12
-MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
 _TEST_IN_WORDS = {"goodness_of_fit": "Goodness of fit", "laplace": "Laplace", "lewis_robinson": "Lewis-Robinson"}
 
 

@@ -2,33 +2,11 @@
 
 from rich.console import Console
 
-from onwing.cli.terminal import Row, text
-from schemas.alerts import THRESHOLD
-from schemas.wording import amount, counted
+from onwing.cli.terminal import text
+from onwing.phrases import what_changed
+from schemas.wording import Row, counted
 from warehouse.limits import WITH_JOURNAL
 from warehouse.queries import Published
-
-
-def what_changed(change: Row) -> str:
-    """A row of `changes` in words."""
-
-    def step(name: str, label: str) -> str | None:
-        old, new = (amount(change[each]) or "none" for each in (f"old_{name}", name))
-        return None if old == new else f"{label} {old} to {new}{'' if new == 'none' else ' ' + change['clock']}"
-
-    old, new = change["old_verdict"], change["verdict"]
-    if not (old and new):
-        parts = [f"new, {new}" if new else f"gone, was {old}"]
-    else:
-        safety = {(False, True): "needs a safety review", (True, False): "no longer needs a safety review"}
-        optional = (
-            safety.get((change["old_safety_review"], change["safety_review"])),
-            step("mpd_interval", "MPD"),
-            step("optimal_interval", "optimum"),
-            step("recommended_interval", "advised"),
-        )
-        parts = [f"still {new}" if old == new else f"{old} to {new}", *filter(None, optional)]
-    return ("threshold " if change["applies_to"] == THRESHOLD else "") + ", ".join(parts)
 
 
 def print_changes(out: Console, warehouse: Published, run: Row, most: int | None = None) -> None:

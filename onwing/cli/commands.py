@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from onwing.cli import unattended
+from onwing.cli import showing, unattended
 from onwing.cli.options import HERE, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
@@ -46,23 +46,28 @@ def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = F
     with progress() as turn_to:
         turn_to("Making a synthetic airline" if demo else "Starting")
         from flows.attempts import attempt_at
+        from onwing.reports.writing import write_nightly
 
         if demo:
             from onwing.demo.site import write_demo
 
             write_demo(Site(folder))
-        with attempt_at(folder, __version__, as_of, reload) as job:
+        with attempt_at(folder, __version__, as_of, reload, write_nightly) as job:
             if direct:
                 from flows.steps import run_steps
 
-                run_steps(job, turn_to)
+                unreported = run_steps(job, turn_to)
             else:
                 from flows.orchestrated import run_with_prefect
 
-                run_with_prefect(job, turn_to)
-    from onwing.cli.overview import show_overview
+                unreported = run_with_prefect(job, turn_to)
+    from onwing.cli.overview import print_where_to_look, show_overview
 
     show_overview(Site(folder), most=_TASKS_AFTER_A_RUN)
+    if unreported:
+        console(stderr=True).print(text(unreported, "yellow"), soft_wrap=True)
+    else:
+        print_where_to_look(Site(folder))
 
 
 @app.command()
@@ -205,5 +210,13 @@ def fit(
         print_fit(fit_one(sample, systems, stated_shape=shape), as_json)
 
 
-for command in (unattended.serve, unattended.alerts, unattended.decide, unattended.history, unattended.reproduce):
+for command in (
+    showing.dashboard,
+    showing.report,
+    unattended.serve,
+    unattended.alerts,
+    unattended.decide,
+    unattended.history,
+    unattended.reproduce,
+):
     app.command()(command)

@@ -6,14 +6,14 @@ from rich.text import Text
 
 from onwing.cli import methods
 from onwing.cli.alerts import print_failure
-from onwing.cli.answers import MODEL_IN_WORDS
 from onwing.cli.decisions import last_decision
 from onwing.cli.overview import THRESHOLDS, print_heading, verdict_text
 from onwing.cli.programme import about_task, run_settings
-from onwing.cli.terminal import Facts, Row, console, facts, text, words
-from schemas.codes import DAYS_PER_YEAR, STATUS_IN_WORDS, Method, Model, Status
+from onwing.cli.terminal import Facts, console, facts, text
+from onwing.phrases import exposure_in_words, interval_in_words, model_in_words, optimum_in_words
+from schemas.codes import Model
 from schemas.site import Site
-from schemas.wording import amount, counted, figure
+from schemas.wording import Row, counted
 from warehouse.queries import Published, published
 
 _SERIES = "aircraft_type = ? and clock = ?"
@@ -24,38 +24,6 @@ def _find(warehouse: Published, task: str) -> list[Row]:
     if rows.is_empty():
         raise warehouse.no_such_task(task)
     return rows.to_dicts()
-
-
-def _interval(value: float | None, clock: str) -> str | None:
-    if value is None:
-        return None
-    months = f" ({figure(value * 12 / DAYS_PER_YEAR)} months)" if clock == "DY" and 60 < value < 1e6 else ""
-    return amount(value, clock) + months
-
-
-def model_in_words(fit: Row, confidence: float) -> str:
-    name, status = MODEL_IN_WORDS[Model(fit["model"])], Status(fit["status"])
-    if status in STATUS_IN_WORDS:
-        return f"{name}: no estimate, because {STATUS_IN_WORDS[status]}"
-    basis = {Status.STATED: "stated", Status.WEIBAYES: "stated; the scale is fitted to it"}.get(status)
-    basis = basis or f"{confidence:.0%} bounds {amount(fit['shape_lower'])} to {amount(fit['shape_upper'])}"
-    return f"{name}, shape {figure(fit['shape'])} ({basis}), scale {amount(fit['scale'], fit['clock'])}"
-
-
-def _exposure(exposure: Row) -> str | None:
-    if not exposure["fleet_exposure"]:
-        return None
-    terms = {
-        "left_out": "left out",
-        "vacant": "with no unit on record",
-        "overlapping": "counted twice",
-        "stated_difference": "from stated ages that differ from the log",
-        "without_log": "on aircraft with no log",
-        "unexplained": "unexplained",
-    }
-    rest = "".join(f", {figure(exposure[name])} {words}" for name, words in terms.items() if abs(exposure[name]) >= 0.5)
-    fleet = amount(exposure["fleet_exposure"], exposure["clock"])
-    return f"{fleet} by the fleet's positions: {figure(exposure['in_lives'])} in these lives{rest}"
 
 
 def _data(warehouse: Published, row: Row, confidence: float) -> Facts:
@@ -77,22 +45,8 @@ def _data(warehouse: Published, row: Row, confidence: float) -> Facts:
             "Lives",
             lives + (f", of which {inferred:,} are inferred survivors" if inferred else "") + f" (view `{view}`)",
         ),
-        ("Exposure", _exposure(exposures[0]) if exposures else None),
+        ("Exposure", exposure_in_words(exposures[0]) if exposures else None),
     ]
-
-
-def _optimum(row: Row, confidence: float) -> str | None:
-    optimum = _interval(row["optimal_interval"], row["clock"])
-    if optimum is None:
-        return None
-    by_target = row["method"] == Method.RELIABILITY_TARGET and not row.get("first")
-    optimum += f" for a reliability of {row['required_reliability']:g}" if by_target else f" by {words(row['method'])}"
-    if row["optimal_lower"] != row["optimal_upper"]:
-        optimum += f"; bounds {amount(row['optimal_lower'])} to {amount(row['optimal_upper'])}"
-        optimum += f" ({100 * confidence:g}% each side)"
-        if row.get("sequential_lower") is not None:
-            optimum += f"; for repeated looks, at least {amount(row['sequential_lower'])}"
-    return optimum
 
 
 def advice(row: Row, confidence: float) -> Facts:
@@ -100,9 +54,9 @@ def advice(row: Row, confidence: float) -> Facts:
     return [
         ("Threshold" if row.get("first") else "Verdict", verdict_text(row) + flag),
         ("Reason", row["reason"]),
-        ("MPD", _interval(row["mpd_interval"], row["clock"])),
-        ("Optimum", _optimum(row, confidence)),
-        ("Advised", _interval(row["recommended_interval"], row["clock"])),
+        ("MPD", interval_in_words(row["mpd_interval"], row["clock"])),
+        ("Optimum", optimum_in_words(row, confidence)),
+        ("Advised", interval_in_words(row["recommended_interval"], row["clock"])),
     ]
 
 
@@ -119,7 +73,7 @@ def _limit(warehouse: Published, row: Row, settings: Row) -> Facts:
     )
     if row["cost_at_recommended"] not in (None, row["cost_at_mpd"]):
         cost = f"{cost}, {row['cost_at_recommended']:.4g} as advised"
-    reached, survival = _interval(row["age_reached"], clock), row["next_interval_survival"]
+    reached, survival = interval_in_words(row["age_reached"], clock), row["next_interval_survival"]
     worked_out = warehouse.has("interval_methods")
     return [
         *advice(row, policy["confidence"]),

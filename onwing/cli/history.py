@@ -7,15 +7,14 @@ from rich.console import Console
 
 from onwing.cli import decisions, methods
 from onwing.cli.alerts import print_failure
-from onwing.cli.changes import print_changes, what_changed
-from onwing.cli.evidence import advice, model_in_words, notes
+from onwing.cli.changes import print_changes
+from onwing.cli.evidence import advice, notes
 from onwing.cli.overview import print_heading
-from onwing.cli.terminal import Facts, Row, console, facts, table, text
+from onwing.cli.terminal import Facts, console, facts, table, text
+from onwing.phrases import model_in_words, stated_settings, what_changed
 from schemas.alerts import INTERVAL, THRESHOLD
-from schemas.settings import Settings
 from schemas.site import Site
-from schemas.wording import amount, counted
-from transforms.drift.causes import flattened
+from schemas.wording import Row, amount, counted
 from warehouse.limits import WITH_JOURNAL, limits_in
 from warehouse.queries import Published, published
 
@@ -46,14 +45,10 @@ def _print_runs(out: Console, warehouse: Published) -> None:
 
 
 def _identity(run: Row) -> Facts:
-    defaults, own = flattened(Settings().model_dump(mode="json")), flattened(json.loads(run["settings"]))
-    stated = [
-        f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in own.items() if value != defaults.get(key)
-    ]
     files = [f"{digest}  {name}" for name, digest in json.loads(run["input_digests"]).items()]
     return [
         ("Begun", f"{run['started_at']} UTC, with Onwing {run['version']}"),
-        ("Settings", "\n".join(stated) or "the defaults"),
+        ("Settings", "\n".join(stated_settings(run)) or "the defaults"),
         ("Files", "\n".join(files)),
     ]
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from onwing.cli.terminal import Facts, Row, words
-from schemas.wording import amount, counted, figure
+from onwing.cli.terminal import Facts
+from onwing.phrases import inputs_in_words
+from schemas.wording import Row, amount, figure, words
 from warehouse.queries import Published
 
 _SERIES = "part_number = ? and aircraft_type = ? and clock = ?"
@@ -12,26 +13,6 @@ _POLICIES = {"no_task": "with no task", "mpd": "at the MPD interval", "advised":
 
 def _series(row: Row) -> list[str]:
     return [row["part_number"], row["aircraft_type"], row["clock"]]
-
-
-def _inputs(method: Row, currency: str) -> str:
-    clock = method["clock"]
-    ways: dict[str, Callable[..., str]] = {
-        "required_reliability": lambda value: f"reliability {value:g}",
-        "allowed_failures": lambda value: f"{counted(value, 'failure')} allowed",
-        "allowed_probability": lambda value: f"allowed probability {value:g}",
-        "test_accuracy": lambda value: f"accuracy {value:g}",
-        "tests": lambda value: counted(value, "test"),
-        "pf_interval": lambda value: f"P-F interval {amount(value, clock)}",
-        "onset_age": lambda value: f"onset at {amount(value, clock)}",
-        "first_due": lambda value: f"first due at {amount(value, clock)}",
-        "required_availability": lambda value: f"availability {value:g}",
-        "protected_part": lambda value: f"protects {value}",
-        "demand_rate": lambda value: f"which fails every {amount(1 / value, clock)}",
-        "planned_cost": lambda value: f"planned {amount(value, currency)}",
-        "failure_cost": lambda value: f"failure {amount(value, currency)}",
-    }
-    return ", ".join(way(method[name]) for name, way in ways.items() if method[name] is not None)
 
 
 def each_method(warehouse: Published, row: Row, currency: str) -> Facts:
@@ -49,7 +30,7 @@ def each_method(warehouse: Published, row: Row, currency: str) -> Facts:
             answer += f" (bounds {amount(method['optimal_lower'])} to {amount(method['optimal_upper'])})"
         part = ", governs" if method["governs"] else "" if method["competes"] else ", for comparison"
         name = f"{words(method['method'])} ({words(method['variant'])}){part}"
-        lines.append(("" if lines else "Methods", f"{name}: {answer}; {_inputs(method, currency)}"))
+        lines.append(("" if lines else "Methods", f"{name}: {answer}; {inputs_in_words(method, currency)}"))
     return lines
 
 

@@ -10,11 +10,11 @@ from rich.text import Text
 from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.changes import print_changes
 from onwing.cli.programme import print_programme
-from onwing.cli.terminal import Row, console, table, text
+from onwing.cli.terminal import console, table, text
 from schemas.codes import Verdict
 from schemas.expectations import Outcome
 from schemas.site import Site
-from schemas.wording import amount, counted, listed
+from schemas.wording import Row, amount, counted, listed
 from warehouse.queries import Published, published
 
 col = pl.col
@@ -182,3 +182,8 @@ def show_overview(site: Site, every_task: bool = False, most: int | None = None)
         _print_data_notes(out, site, warehouse)
         print_changes(out, warehouse, run, _CHANGES_SHOWN)
         print_new_alerts(out, site, warehouse)
+
+
+def print_where_to_look(site: Site) -> None:
+    where = f"\nThe summary and the Excel workbook are in {site.reports}. In a browser: {_command(site, 'dashboard')}"
+    console().print(text(where), soft_wrap=True)

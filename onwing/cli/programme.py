@@ -1,12 +1,12 @@
 """The review, the savings, the removal rates and the forecast: of one task, and of the whole programme."""
 
 import json
-from collections import defaultdict
 
 from rich.console import Console
 
-from onwing.cli.terminal import Facts, Row, text
-from schemas.wording import amount, counted, figure, listed
+from onwing.cli.terminal import Facts, text
+from onwing.phrases import saving_in_words
+from schemas.wording import Row, amount, counted, figure, listed
 from warehouse.queries import Published
 
 _PART = "part_number = ? and aircraft_type = ?"
@@ -27,16 +27,6 @@ _FINDINGS_SHOWN = 5
 def run_settings(warehouse: Published) -> Row:
     settings: Row = json.loads(warehouse.run()["settings"])
     return settings
-
-
-def _saving(row: Row, currency: str) -> str | None:
-    """A shorter interval costs labour, and may still save money in failures."""
-    hours, money = row["yearly_man_hours_saved"], row["yearly_saving"]
-    by_verb = defaultdict(list)
-    for value, unit in ((hours, "man-hours"), (money, currency)):
-        if value:
-            by_verb["saves" if value > 0 else "costs"].append(f"{figure(abs(value))} {unit}")
-    return " but ".join(f"{verb} {' and '.join(amounts)} a year" for verb, amounts in by_verb.items()) or None
 
 
 def _rates(row: Row) -> str:
@@ -90,7 +80,7 @@ def about_task(warehouse: Published, row: Row, settings: Row) -> Facts:
     pending = ", pending its safety review" if review["safety_review"] else ""
     return [
         ("Review", f"{review['outcome']}, at the step '{review['step']}'{pending}{why}"),
-        ("Saving", _saving(review, settings["costs"]["currency"])),
+        ("Saving", saving_in_words(review, settings["costs"]["currency"])),
         *(("Finding", f"{message}.") for message in findings),
         *_about_part(warehouse, [row["part_number"], row["aircraft_type"]], settings["rates"]["forecast_probability"]),
     ]
@@ -102,7 +92,7 @@ def print_programme(out: Console, warehouse: Published) -> None:
     if outcomes := warehouse.ask("select tasks, outcome from programme_totals where outcome <> 'total'").rows():
         out.print(text(f"\nProgramme review: {', '.join(f'{count:,} {name}' for count, name in outcomes)}", "bold"))
     for row in warehouse.ask(_BY_DIRECTION).iter_rows(named=True):
-        if saving := _saving(row, run_settings(warehouse)["costs"]["currency"]):
+        if saving := saving_in_words(row, run_settings(warehouse)["costs"]["currency"]):
             out.print(text(f"{'Shortening' if row['shorter'] else 'Cancelling and extending'} as advised {saving}."))
     findings = warehouse.ask("select coalesce(task, part_number), message from programme_findings")
     for subject, message in findings.head(_FINDINGS_SHOWN).iter_rows():

@@ -1,14 +1,12 @@
 """Printing, progress and errors. Results go to standard output and everything else to standard error."""
 
 import os
-import re
 import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import TextIOWrapper
-from typing import Any
 
 import typer
 from rich import box
@@ -17,10 +15,9 @@ from rich.table import Table
 from rich.text import Text
 
 from schemas.errors import in_words
+from schemas.wording import printable
 
-Row = dict[str, Any]
 Facts = list[tuple[str, object]]
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDTH_WHEN_PIPED = 140
 
 
@@ -34,7 +31,7 @@ def console(stderr: bool = False) -> Console:
 
 def text(value: object, style: str = "") -> Text:
     """A user's words as plain text: neither markup nor a terminal's control codes."""
-    return Text(_CONTROL.sub("?", "" if value is None else str(value)), style)
+    return Text(printable("" if value is None else str(value)), style)
 
 
 def table(*headers: str) -> Table:
@@ -45,11 +42,6 @@ def table(*headers: str) -> Table:
             text(header.removeprefix(">")), justify="right" if header.startswith(">") else "left", overflow="fold"
         )
     return result
-
-
-def words(name: str) -> str:
-    """One of our codes as it reads in a sentence."""
-    return name.replace("_", " ")
 
 
 def facts(rows: Facts) -> Table:

@@ -73,7 +73,8 @@ def chosen_limits(
     return chosen, {of: read[of][0] if of in read else _written(chosen, of) for of in (INTERVAL, THRESHOLD)}
 
 
-def _caution(seen: Limit, interval: float) -> str | None:
+def caution(seen: Limit, interval: float) -> str | None:
+    """How an interval goes beyond the evidence, if it does."""
     own = amount(interval, seen.clock)
     if seen.verdict in _WITH_AN_INTERVAL and seen.recommended_interval:
         if interval > seen.recommended_interval:
@@ -95,6 +96,6 @@ def cautions(decision: Decision) -> Iterator[str]:
         for each in own:
             seen = each.evidence
             if each.interval:
-                yield from filter(None, [_caution(seen, each.interval)])
+                yield from filter(None, [caution(seen, each.interval)])
             elif decision.choice == Choice.ACCEPT and (seen.safety_review or seen.verdict == Verdict.SHORTEN):
                 yield f"The {of} of {amount(seen.mpd_interval, seen.clock)} stays as it is. {seen.reason}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from schemas.alerts import Alert, AlertKind
+from schemas.links import Links, part_path, task_path
 from schemas.wording import counted, listed
 from transforms.drift.tracking import EXTEND_BY_LESS, LEFT_OPEN
 
@@ -87,17 +88,24 @@ def _sections(alerts: Sequence[Alert]) -> dict[str, str]:
     return sections
 
 
-def _lines(alerts: list[Alert], dated: bool) -> Iterator[tuple[str, str]]:
+def _link(alert: Alert, links: Links | None) -> str:
+    path = task_path(alert.task) if alert.task else alert.part_number and part_path(alert.part_number)
+    return f" {links.to(path)}" if links and path else ""
+
+
+def _lines(alerts: list[Alert], dated: bool, links: Links | None) -> Iterator[tuple[str, str]]:
     """Each with its subject. Alerts that differ only in their state share a line."""
     states: dict[tuple[str, str, str], list[str]] = {}
     for alert in alerts:
         day = f"{alert.raised_at:%Y-%m-%d} " if dated and alert.raised_at else ""
-        states.setdefault((day, alert.subject, alert.detail), []).append(alert.state)
+        states.setdefault((day, alert.subject, alert.detail + _link(alert, links)), []).append(alert.state)
     for (day, subject, detail), each in states.items():
         yield one_line(subject), one_line(f"- {day}{subject} ({', '.join(each)}): {detail}")
 
 
-def digest(alerts: Sequence[Alert], site: str, synthetic: bool, most_characters: int) -> Digest:
+def digest(
+    alerts: Sequence[Alert], site: str, synthetic: bool, most_characters: int, links: Links | None = None
+) -> Digest:
     """`alerts` are in the order in which they were raised. Those that do not fit are named or counted."""
     section = _sections(alerts)
     dated = len({alert.raised_at and alert.raised_at.date() for alert in alerts}) > 1
@@ -107,7 +115,7 @@ def digest(alerts: Sequence[Alert], site: str, synthetic: bool, most_characters:
     blocks, room = [], most_characters - len(_FOOT) - sum(len(heading) + _COUNTING_LINE for heading, _ in groups)
     for heading, own in groups:
         lines, left = [heading.upper()], []
-        for subject, line in _lines(own, dated):
+        for subject, line in _lines(own, dated, links):
             room -= len(line) + 1
             if room >= 0:
                 lines.append(line)

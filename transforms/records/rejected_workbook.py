@@ -14,9 +14,10 @@ from schemas.columns import Kind
 from schemas.notices import PLACE
 from transforms.reading.dropped_back import ACCEPT, DISCARD
 from transforms.reading.written import checksum, for_correction
+from transforms.spreadsheet import LONGEST_CELL, write_text
 
 MOST_ROWS = 20_000
-_LONGEST_CELL, _LINE_HEIGHT = 32_767, 15
+_LINE_HEIGHT = 15
 _WIDTHS = {"problem": 60, "found_in": 28, DECISION: 11, "as_exported": 70, ROW_ID: 24}
 _HOW = (
     "Correct each row, starting with its yellow cells.",
@@ -31,7 +32,7 @@ _HOW = (
 def rejected_workbook(rows: pl.DataFrame, kind: Kind) -> bytes:
     """`rows` have file, line, reason, raw, unread and row_id. The same rows give the same bytes."""
     listed = rows.head(MOST_ROWS)
-    cells = for_correction(listed, kind).select(pl.all().str.head(_LONGEST_CELL))
+    cells = for_correction(listed, kind).select(pl.all().str.head(LONGEST_CELL))
     sums = pl.Series([checksum(row.items()) for row in cells.iter_rows(named=True)])
     table = listed.select(
         pl.col("reason").alias("problem"),
@@ -63,7 +64,7 @@ def rejected_workbook(rows: pl.DataFrame, kind: Kind) -> bytes:
             for line, (cell, at_fault) in enumerate(zip(column, blamed, strict=True), start=1):
                 look = ours if own else wrong if at_fault and column.name != DECISION else plain
                 if cell:
-                    sheet.write_string(line, place, cell[:_LONGEST_CELL], look)
+                    write_text(sheet, line, place, cell, look)
                 elif look is not plain:
                     sheet.write_blank(line, place, None, look)
         help_sheet = book.add_worksheet("How to use")

@@ -4,7 +4,8 @@ select
     part_number, family, aircraft_type, tail, position, serial_number, clock,
     entry_age, exit_age, failed, count, origin, ended_by, file, line,
     greatest(round(exit_age - unseen, 6), entry_age) as sound_age,
-    case when failed then round(exit_age - deferred, 6) end as failed_by_age
+    case when failed then round(exit_age - deferred, 6) end as failed_by_age,
+    case when ended_by is not null then ended end as removed_date, finding
 from store.lives
 where left_out is null and (failed or exit_age > entry_age);
 
@@ -22,7 +23,8 @@ select
     part_number, family, aircraft_type, tail, position, clock,
     aircraft_entry as entry_age, aircraft_exit as exit_age, failed, count, origin, file, line,
     greatest(round(aircraft_exit - unseen, 6), aircraft_entry) as sound_age,
-    case when failed then round(aircraft_exit - deferred, 6) end as failed_by_age
+    case when failed then round(aircraft_exit - deferred, 6) end as failed_by_age,
+    serial_number, ended_by, case when ended_by is not null then ended end as removed_date, finding
 from store.lives
 where aircraft_exit > aircraft_entry or (failed and aircraft_exit = aircraft_entry and aircraft_exit > 0);
 

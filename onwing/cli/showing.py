@@ -1,0 +1,73 @@
+"""The commands that show a run to people. Each imports what it needs when it is called."""
+
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from onwing.cli.options import HERE, SiteFolder
+from onwing.cli.terminal import console, plain_errors, text
+from schemas.errors import OnwingError
+from schemas.site import Site
+
+
+def dashboard(
+    site: SiteFolder = HERE,
+    port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, metavar="N", help="On 127.0.0.1; 0 is any that is free. Default: dashboard.port, 8501."
+        ),
+    ] = None,
+) -> None:
+    """Show the latest run in a browser, until stopped."""
+    with plain_errors(), suppress(KeyboardInterrupt):
+        from flows.attempts import site_at
+        from onwing.dashboard.server import serve
+        from schemas.settings_file import load_settings
+        from schemas.unattended_settings import DashboardSettings
+
+        where, settings, remarks = site_at(site), DashboardSettings(), console(stderr=True)
+        try:
+            settings = load_settings(where.settings).dashboard
+        except OnwingError as error:  # the run fails for it too, and the dashboard is where people look
+            remarks.print(text(f"{error} The dashboard starts with its default settings.", "yellow"), soft_wrap=True)
+
+        def ready(taken: int) -> None:
+            console().print(text(f"The dashboard of {where.root.name} is at http://127.0.0.1:{taken}"), soft_wrap=True)
+            if taken != settings.port and not settings.url:
+                remarks.print(
+                    text(f"Links in alerts and reports lead to port {settings.port}, the setting dashboard.port.")
+                )
+            remarks.print(text("Ctrl-C stops it.", "dim"))
+
+        serve(where, settings, settings.port if port is None else port, ready)
+
+
+def report(
+    site: SiteFolder = HERE,
+    task: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TASK", help="Write this task's evidence pack. May be given several times."),
+    ] = None,
+    month: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m"], metavar="MONTH", help="Write the report on this month, as 2024-12."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where to write. Default: the site's reports/.")
+    ] = None,
+) -> None:
+    """Write reports on the latest run, and print their paths.
+
+    Without --task or --month: the summary, the Excel workbook, and the report on the last complete month.
+    """
+    with plain_errors():
+        from onwing.cli.alerts import print_failure
+        from onwing.reports.writing import write_reports
+
+        print_failure(console(stderr=True), Site(site))
+        for path in write_reports(Site(site), task or (), month and month.date(), out):
+            console().print(text(path), soft_wrap=True)

@@ -1,0 +1,12 @@
+// A link to another page would load the whole dashboard again. Streamlit follows the browser's history without that.
+if (!window.onwingLinks) {
+  window.onwingLinks = true;
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest(".ow a");
+    if (!link || event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    event.preventDefault();
+    history.pushState({}, "", link.href);
+    window.dispatchEvent(new PopStateEvent("popstate"));
+    document.querySelector('[data-testid="stMain"]').scrollTo(0, 0);
+  });
+}

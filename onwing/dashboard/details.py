@@ -1,0 +1,139 @@
+"""The page of one task, and of one part. Each is reached by its own link."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TypeVar
+
+import streamlit as st
+
+from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
+from onwing.pages import costs, lives, model, parts, removals, task
+from onwing.pages.blocks import Block, Facts, Note, Tone
+from onwing.pages.columns import Cell
+from onwing.pages.snapshot import Snapshot
+from onwing.pages.subject import Subject, subjects_of
+from onwing.pages.what_if import what_if
+from onwing.reports.evidence_pack import evidence_pack
+from onwing.reports.writing import pack_name
+from schemas.links import part_path
+from schemas.wording import Row, printable
+
+_T = TypeVar("_T")
+Contents = dict[str, Callable[[], Iterable[Block]]]
+
+
+def _one_of(name: str, choices: Sequence[_T], shown: Callable[[_T], str], about: str) -> _T:
+    """The choice belongs to what the page is `about`, and outlasts a new run."""
+    by_name = {shown(each): each for each in choices}
+    if len(by_name) == 1:
+        return choices[0]
+    return by_name[st.selectbox(name, by_name, format_func=printable, key=f"{name} {about}", width=300)]
+
+
+def _of_the_part(subject: Subject) -> Contents:
+    part = Cell(subject.name, part_path(subject.part_number, subject.aircraft_type)) if subject.limit else None
+    return {
+        "Model": lambda: [
+            model.plots(subject),
+            Facts([("Part", part), *model.figures(subject).rows]),
+            *model.methods(subject),
+            *model.checks(subject),
+        ],
+        "Removals": partial(removals.of, subject.snapshot, (subject.part_number, subject.aircraft_type)),
+        "Lives": lambda: [*lives.totals(subject), *lives.listing(subject), *lives.exclusions(subject)],
+    }
+
+
+def _what_if(subject: Subject, limit: Row) -> list[Block]:
+    if not subject.snapshot.by_this_version:
+        return [Note("A what-if judges the task again, so it waits for a run by this version of Onwing.", Tone.EMPTY)]
+    about = " ".join(
+        str(limit[name]) for name in ("task", "applies_to", "clock", "mpd_interval", "required_reliability")
+    )
+    usual = float(limit["recommended_interval"] or limit["mpd_interval"])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        interval = st.number_input(
+            f"{limit['applies_to'].capitalize()} ({limit['clock']})",
+            min_value=min(usual, 0.01),
+            max_value=max(usual, 1e9),
+            value=usual,
+            step=float(10 ** max(len(str(int(usual))) - 2, 0)),
+            format="%g" if usual % 1 else "%.0f" if usual >= 100 else "%g",
+            key=f"interval {about}",
+            width=220,
+        )
+        required = float(limit["required_reliability"])
+        reliability = st.number_input(
+            "Required reliability",
+            min(required, 0.01),
+            max(required, 0.999999),
+            required,
+            0.01,
+            "%g",
+            key=f"reliability {about}",
+            width=220,
+        )
+        draw([Note("The task is judged again as the run judged it. Nothing is stored.", Tone.QUIET)])
+    # Stepping away and back must give the task's own figure, and not one a rounding error from it.
+    return what_if(subject, limit, interval, required if abs(reliability - required) < 1e-9 else round(reliability, 9))
+
+
+def task_page(snapshot: Snapshot) -> None:
+    if not (name := st.query_params.get("task", "").strip()):
+        draw([Note("This link names no task. Choose one under Tasks.", Tone.EMPTY)])
+        return
+    limits = task.limits_of(snapshot, name)
+    st.set_page_config(page_title=f"{printable(name)} · Onwing")
+    left, right = st.columns([5, 1], vertical_alignment="center")
+    with left:
+        draw([task.heading(snapshot, limits)])
+    with right, st.container(horizontal_alignment="right"):
+        pack = partial(made_afresh, snapshot.site, partial(evidence_pack, name=name))
+        offer("Evidence pack", pack_name(name, snapshot.run["run_id"]), pack)
+    draw([*task.rulings(limits), *task.review(snapshot, limits)])
+    with st.container(horizontal=True):
+        limit = _one_of("Limit", limits, task.name_of, name)
+        subjects = subjects_of(snapshot, limit)
+        subject = (
+            _one_of("Part", subjects, lambda each: each.name, f"{name} {task.name_of(limit)}") if subjects else None
+        )
+    draw(task.key_figures(limit))
+    if subject is None:
+        draw(task.history(snapshot, name), snapshot)
+        return
+    if not subject.decides:
+        draw(
+            [
+                Note(
+                    f"The verdict rests on {limit['part_number']}, the most restrictive case. Below is {subject.name}.",
+                    Tone.WARNING,
+                )
+            ]
+        )
+    own = _of_the_part(subject)
+    tabs(
+        snapshot,
+        {
+            "Model": own.pop("Model"),
+            "Cost": partial(costs.of, subject),
+            "What if": partial(_what_if, subject, limit),
+            "History": lambda: [task.past_runs(snapshot, limit), *task.history(snapshot, name)],
+            **own,
+        },
+    )
+
+
+def part_page(snapshot: Snapshot) -> None:
+    if not (number := st.query_params.get("part", "").strip()):
+        draw([Note("This link names no part. Choose one under Parts.", Tone.EMPTY)])
+        return
+    asked = st.query_params.get("type")
+    fitments = sorted(parts.fitments_of(snapshot, number), key=lambda each: each["aircraft_type"] != asked)
+    st.set_page_config(page_title=f"{printable(number)} · Onwing")
+    head = st.container()
+    with st.container(horizontal=True):
+        part = _one_of("Aircraft type", fitments, lambda each: each["aircraft_type"], f"{number} {asked}")
+        clock = _one_of("Clock", parts.clocks_of(snapshot, part), str, f"{number} {part['aircraft_type']}")
+    with head:
+        draw([parts.heading(part), parts.tasks_on(snapshot, part)], snapshot)
+    tabs(snapshot, _of_the_part(Subject(snapshot, part["part_number"], part["aircraft_type"], clock)))

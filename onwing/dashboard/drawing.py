@@ -1,0 +1,81 @@
+"""Blocks in Streamlit. Users' text goes only into escaped HTML and the data of charts, never into Markdown."""
+
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from functools import partial
+from itertools import groupby
+from math import ceil
+
+import streamlit as st
+
+from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
+from onwing.pages.markup import as_html
+from onwing.pages.snapshot import Snapshot, snapshot_of
+from onwing.reports.workbook import workbook
+from schemas.site import Site
+
+_TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "html": "text/html"}
+
+
+def html(markup: str) -> None:
+    st.html(f'<div class="ow">{markup}</div>')
+
+
+def made_afresh(site: Site, make: Callable[[Snapshot], bytes]) -> bytes:
+    """A download is asked for after its page has let go of the warehouse."""
+    with snapshot_of(site) as snapshot:
+        return make(snapshot)
+
+
+def offer(label: str, name: str, make: Callable[[], bytes], key: str | None = None) -> None:
+    """The file is made only when someone asks for it."""
+    st.download_button(
+        label, make, name, _TYPES[name.rpartition(".")[2]], key, on_click="ignore", icon=":material/download:"
+    )
+
+
+def _table(table: Table, snapshot: Snapshot) -> None:
+    name, pages = table.download or table.view or "rows", ceil(table.rows.height / table.most)
+    rows = st.container()
+    with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+        # Other rows begin again at their first page.
+        key = f"{name} {table.rows.height} {hash(str(table.rows.row(0)))}"
+        page = st.pagination(pages, key=key) if pages > 1 else 1
+        if table.download:
+            file = f"{name.replace(' ', '-')}-run-{snapshot.run['run_id']}.xlsx"
+            offer("Excel", file, partial(workbook, snapshot, {name.capitalize(): table}), f"download {name}")
+    with rows:
+        html(as_html([table], page=page - 1))
+
+
+def _is_live(block: Block) -> bool:
+    if isinstance(block, Table):
+        return block.rows.height > (0 if block.download else block.most)
+    return isinstance(block, Figure | Beside)
+
+
+def draw(blocks: Iterable[Block], snapshot: Snapshot | None = None) -> None:
+    for live, some in groupby(blocks, _is_live):
+        if not live:
+            html(as_html(list(some)))
+            continue
+        for block in some:
+            if isinstance(block, Beside):
+                columns = st.columns([block.share, 1 - block.share], gap="large")
+                for column, own in zip(columns, (block.left, block.right), strict=True):
+                    with column:
+                        draw(own, snapshot)
+            elif isinstance(block, Figure):
+                draw([Heading(block.title, level=3)])
+                st.vega_lite_chart(spec=deepcopy(block.spec), theme=None, width="stretch", alt=block.title)
+                draw([Note(block.caption, Tone.QUIET)])
+            elif isinstance(block, Table) and snapshot:
+                _table(block, snapshot)
+
+
+def tabs(snapshot: Snapshot, contents: dict[str, Callable[[], Iterable[Block]]]) -> None:
+    """Only the open one is worked out. Its name is in the page's address."""
+    for tab, content in zip(st.tabs(list(contents), key="tab", bind="query-params"), contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(content(), snapshot)

@@ -1,0 +1,107 @@
+"""What every page has: the menu, the run's identity, its warnings, and an eye on the next run."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from flows.standing import last_failure
+from onwing.dashboard import details, lists
+from onwing.dashboard.drawing import draw, html
+from onwing.pages.blocks import Note, Tone
+from onwing.pages.markup import style, templates
+from onwing.pages.snapshot import ADVISES, Snapshot, snapshot_of
+from schemas.errors import in_words
+from schemas.journal import now
+from schemas.links import PART_PAGE, TASK_PAGE
+from schemas.site import Site
+from warehouse.current import stamp_of
+
+_SECONDS_BETWEEN_LOOKS = 3
+_ASSETS = Path(__file__).parent / "assets"
+Page = Callable[[Snapshot], None]
+#: By path.
+_IN_THE_MENU: dict[str, tuple[str, Page]] = {
+    "today": ("Today", lists.today_page),
+    "tasks": ("Tasks", lists.tasks_page),
+    "parts": ("Parts", lists.parts_page),
+    "alerts": ("Alerts", lists.alerts_page),
+    "programme": ("Programme review", lists.programme_page),
+    "quality": ("Data quality", lists.quality_page),
+    "reports": ("Reports", lists.reports_page),
+}
+_BY_LINK: dict[str, tuple[str, Page]] = {TASK_PAGE: ("Task", details.task_page), PART_PAGE: ("Part", details.part_page)}
+
+
+def _state_of(site: Site) -> object:
+    """What is shown is out of date once this differs. A run grows old by the hour."""
+    return stamp_of(site), last_failure(site), f"{now():%Y%m%d%H}"
+
+
+@st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
+def _watch(site: Site, shown: object) -> None:
+    if _state_of(site) != shown:
+        st.rerun()
+
+
+def _with_its_run(site: Site, page: Page) -> None:
+    if not site.warehouse.exists():
+        failure = [Note(each, Tone.DANGER) for each in [last_failure(site)] if each]
+        draw(
+            [
+                *failure,
+                Note(f"No run has been published in {site.root}. Use onwing run; this page will follow.", Tone.EMPTY),
+            ]
+        )
+        return
+    with snapshot_of(site) as snapshot:
+        html(templates().get_template("strip.html").render(identity=snapshot.identity, synthetic=snapshot.synthetic))
+        meant = st.query_params.get("site", snapshot.name)
+        if meant != snapshot.name:
+            strayed = f"That link is for the site '{meant}', and this is the dashboard of '{snapshot.name}'."
+            draw(
+                [
+                    Note(
+                        f"{strayed} Start that site's dashboard, and give each site a dashboard.port of its own.",
+                        Tone.DANGER,
+                    )
+                ]
+            )
+        draw(snapshot.warnings())
+        page(snapshot)
+
+
+def _show(site: Site, title: str, page: Page) -> None:
+    st.set_page_config(page_title=f"{title} · Onwing")
+    try:
+        _with_its_run(site, page)
+    except Exception as error:
+        if os.environ.get("ONWING_DEBUG"):
+            raise
+        draw([Note(in_words(error), Tone.DANGER)])
+    with st.container(key="foot"):
+        draw([Note(ADVISES, Tone.QUIET)])
+
+
+def show_page(site: Site) -> None:
+    state = _state_of(site)
+    st.set_page_config(page_icon=_ASSETS / "icon.svg", layout="wide")
+    st.logo(_ASSETS / "logo.svg", size="large")
+    st.html(f"<style>{style()}{(_ASSETS / 'frame.css').read_text(encoding='utf-8')}</style>")
+    pages = [
+        st.Page(
+            partial(_show, site, title, page),
+            title=title,
+            url_path=path,
+            default=path == "today",
+            visibility="visible" if path in _IN_THE_MENU else "hidden",
+        )
+        for path, (title, page) in (_IN_THE_MENU | _BY_LINK).items()
+    ]
+    chosen = st.navigation(pages, position="top")
+    with st.container(key="unseen"):
+        st.html(f"<script>{(_ASSETS / 'links.js').read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
+        _watch(site, state)
+    chosen.run()

@@ -1,0 +1,139 @@
+"""The pages in the menu."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import streamlit as st
+
+from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
+from onwing.pages import alerts, limits, parts, programme, quality, task
+from onwing.pages.blocks import Block, Heading, Note, Tone
+from onwing.pages.columns import label
+from onwing.pages.snapshot import Snapshot
+from onwing.pages.today import today
+from onwing.reports.monthly import monthly, months_of
+from onwing.reports.writing import NIGHTLY, SUMMARY, WORKBOOK, monthly_name
+from schemas.alerts import AlertKind
+from schemas.wording import counted
+
+
+def _search(hint: str) -> str:
+    return st.text_input("Search", key="search", placeholder=hint, type="search", live=True, bind="query-params")
+
+
+def _some(name: str, key: str, choices: Sequence[str], shown: Callable[[str], str] = str) -> list[str]:
+    return st.multiselect(name, choices, format_func=shown, key=key, placeholder="All", bind="query-params")
+
+
+def today_page(snapshot: Snapshot) -> None:
+    draw([Heading("Today", level=1), *today(snapshot)], snapshot)
+
+
+def tasks_page(snapshot: Snapshot) -> None:
+    rows = limits.every_limit(snapshot)
+    draw([Heading("Tasks", "One row for each interval and threshold, on each of its clocks.", 1)])
+    if rows.is_empty():
+        draw([Note(limits.NO_TASKS, Tone.EMPTY)])
+        return
+    columns = st.columns([3, 1.6, 1.6, 1.6, 2.6, 2.2])
+    with columns[0]:
+        words = _search("Task, description or part")
+    menus: tuple[tuple[str, str, Sequence[str], Callable[[str], str]], ...] = (
+        ("Type", "type", limits.choices(rows, "task_type"), str),
+        ("ATA chapter", "ata", limits.choices(rows, "ata"), str),
+        ("FEC", "fec", limits.CATEGORIES, str),
+        ("Verdict", "verdict", limits.VERDICTS, label),
+    )
+    chosen = []
+    for column, menu in zip(columns[1:], menus, strict=False):
+        with column:
+            chosen.append(_some(*menu))
+    order = columns[-1].selectbox("Order", limits.ORDERS, key="order", bind="query-params")
+    found = limits.Filters(words, *chosen).apply(rows)
+    some, every = (each["task"].n_unique() for each in (found, rows))
+    count = f"{some:,} of {counted(every, 'task')}, with {counted(found.height, 'limit')}."
+    draw(
+        [Note(count, Tone.QUIET), limits.table(found, "No task matches. Clear the search or a filter.", order)],
+        snapshot,
+    )
+
+
+def parts_page(snapshot: Snapshot) -> None:
+    draw([Heading("Parts", "Those above their alert level come first, and then those removed most.", 1)])
+    with st.columns([1, 2])[0]:
+        words = _search("Part number, name or aircraft type")
+    draw([parts.listing(snapshot, words)], snapshot)
+
+
+def alerts_page(snapshot: Snapshot) -> None:
+    def raised() -> list[Block]:
+        left, right, _ = st.columns(3)
+        with left:
+            words = _search("Words in the alert")
+        with right:
+            kinds = _some("Kind", "kind", [kind.value for kind in AlertKind], label)
+        return alerts.listing(snapshot, kinds, words)
+
+    def decided() -> list[Block]:
+        rows = snapshot.ask(f"{task.DECISIONS} order by decided_at desc")
+        return [task.decisions_table(rows, task.NO_DECISION, with_task=True)]
+
+    draw(
+        [
+            Heading(
+                "Alerts", "What people were told, the latest run first. A later alert may take an earlier one back.", 1
+            )
+        ]
+    )
+    tabs(snapshot, {"Alerts": raised, "Decisions": decided, "Failed runs": partial(alerts.failed_runs, snapshot)})
+
+
+def programme_page(snapshot: Snapshot) -> None:
+    steps = "Each task is asked in turn whether it is needed, applicable, effective, and done nowhere else."
+    draw([Heading("Programme review", steps, 1), *programme.review(snapshot)], snapshot)
+
+
+def quality_page(snapshot: Snapshot) -> None:
+    draw([Heading("Data quality", level=1), quality.totals(snapshot)])
+    sections = {
+        "Loads": quality.loads,
+        "Rejected rows": quality.rejected,
+        "Checks": quality.checks,
+        "What is missing": quality.missing,
+        "Notices": quality.every_notice,
+    }
+    tabs(snapshot, {name: partial(section, snapshot) for name, section in sections.items()})
+
+
+def reports_page(snapshot: Snapshot) -> None:
+    draw(
+        [
+            Heading(
+                "Reports", "Each is one file that needs nothing else. A task's evidence pack is on that task's page.", 1
+            )
+        ]
+    )
+    about = {
+        WORKBOOK: (
+            "Recommendations",
+            "Every task's verdict, advice, bounds and reason, as an Excel workbook.",
+            "Workbook",
+        ),
+        SUMMARY: ("Summary", "The page Today, to print or mail.", "Summary"),
+    }
+    for name, (title, note, button) in about.items():
+        draw([Heading(title, note)])
+        offer(button, name, partial(made_afresh, snapshot.site, NIGHTLY[name]))
+    draw([Heading("Monthly reliability report", "Flying, removals, alert levels, changes and decisions in one month.")])
+    if not (months := months_of(snapshot)):
+        draw([Note("A monthly report takes a fleet file and dated records.", Tone.EMPTY)])
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        month = st.selectbox(
+            "Month",
+            sorted(months, reverse=True),
+            sorted(months, reverse=True).index(months[0]),
+            "{:%B %Y}".format,
+            width=220,
+        )
+        offer("Monthly report", monthly_name(month), partial(made_afresh, snapshot.site, partial(monthly, month=month)))

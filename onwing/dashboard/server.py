@@ -1,0 +1,113 @@
+"""Serves the dashboard on loopback, and lets neither server nor page call anywhere else."""
+
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import streamlit as st
+import uvicorn
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.middleware import Middleware
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from streamlit.web.bootstrap import load_config_options
+
+from onwing.pages.palette import BLUE, INK, PANEL, RULE
+from schemas.errors import OnwingError
+from schemas.site import Site
+from schemas.unattended_settings import DashboardSettings
+
+_LOOPBACK = ("127.0.0.1", "localhost")
+_ONLY_ITSELF = (
+    "default-src 'self' data: blob:; script-src 'self' 'unsafe-inline' 'unsafe-eval'; "
+    "style-src 'self' 'unsafe-inline'; form-action 'none'; frame-ancestors 'self'"
+)
+#: These win over any Streamlit configuration of the user's.
+_OPTIONS = {
+    "browser.gatherUsageStats": False,
+    "client.showErrorDetails": "none",
+    "client.showErrorLinks": False,
+    "client.toolbarMode": "minimal",
+    "global.developmentMode": False,
+    "logger.level": "error",
+    "runner.magicEnabled": False,
+    "server.allowedHosts": [],
+    "server.baseUrlPath": "",
+    "server.enableAgentApi": False,
+    "server.enableCORS": True,
+    "server.enableStaticServing": False,
+    "server.fileWatcherType": "none",
+    "server.headless": True,
+    "theme.base": "light",
+    "theme.font": "sans-serif",
+    "theme.baseFontSize": 15,
+    "theme.primaryColor": BLUE,
+    "theme.backgroundColor": "#FFFFFF",
+    "theme.secondaryBackgroundColor": PANEL,
+    "theme.textColor": INK,
+    "theme.borderColor": RULE,
+}
+
+
+class Guard:
+    """Refuses what a page of another site asks through the user's browser.
+
+    Streamlit would answer under any host name. And to judge a strange origin, it would ask a service on the internet
+    for this machine's address.
+    """
+
+    def __init__(self, app: ASGIApp, hosts: frozenset[str]) -> None:
+        self._app, self._hosts = app, hosts
+
+    def _knows(self, address: str) -> bool:
+        with suppress(ValueError):
+            return urlsplit(address).hostname in self._hosts
+        return False
+
+    def _allows(self, headers: Headers) -> bool:
+        return self._knows(f"//{headers.get('host', '')}") and all(map(self._knows, headers.getlist("origin")))
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def confined(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message)["Content-Security-Policy"] = _ONLY_ITSELF
+            await send(message)
+
+        if scope["type"] == "lifespan" or self._allows(Headers(scope=scope)):
+            await self._app(scope, receive, confined)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close", "code": 1008})
+        else:
+            refusal = "Onwing answers only as 127.0.0.1, localhost, or the dashboard.url in onwing.toml."
+            await PlainTextResponse(refusal, 403)(scope, receive, send)
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError:
+        remedy = "Give another with --port, or set dashboard.port in onwing.toml so that the links in alerts follow"
+        raise OnwingError(f"Port {port} is in use, or closed to this user. {remedy}.") from None
+
+
+def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[int], None]) -> None:
+    """Until it is stopped. `ready` hears the port, which is any free one for 0."""
+    with _listen(port) as listener:
+        proxies = [settings.url] if settings.url else []
+        load_config_options(_OPTIONS | {"server.corsAllowedOrigins": proxies})
+        hosts = frozenset([*_LOOPBACK, *(urlsplit(url).hostname or "" for url in proxies)])
+        app = st.App(
+            Path(__file__).with_name("script.py"),
+            secrets={"onwing": {"site": str(site.root)}},
+            middleware=[Middleware(Guard, hosts=hosts)],
+        )
+        import_module("onwing.dashboard.frame")  # so that the first visitor does not wait for it
+        import_module("pandas")  # nor for this, which Streamlit loads to draw a chart
+        ready(listener.getsockname()[1])
+        config = uvicorn.Config(
+            app, log_level="error", lifespan="on", timeout_graceful_shutdown=3, ws_per_message_deflate=False
+        )
+        uvicorn.Server(config).run([listener])

@@ -1,0 +1,1 @@
+"""What the dashboard and the reports say, as blocks that either can show."""

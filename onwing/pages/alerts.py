@@ -1,0 +1,57 @@
+"""The alerts that have been raised, and whether they reached anyone."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from flows.outbox import read_outbox
+from onwing.pages.blocks import Block, Heading, Note, Table, Tone
+from onwing.pages.columns import RUN, Column, Kind
+from onwing.pages.searching import holding
+from onwing.pages.snapshot import Snapshot
+from schemas.wording import counted
+
+ALERTS = "select *, coalesce(task, part_number) as subject, delivered_at is not null as sent from alerts"
+_COLUMNS = (
+    Column("raised_at", "Raised (UTC)", Kind.MOMENT),
+    RUN,
+    Column("kind", "Kind", Kind.ALERT),
+    Column("subject", "Task or part", Kind.SUBJECT),
+    Column("message", "Alert"),
+    Column("sent", "Sent", Kind.FLAG),
+)
+_FAILURES = (
+    Column("started_at", "Begun (UTC)", Kind.MOMENT),
+    Column("ending", "Ending", Kind.CODE),
+    Column("cause", "Cause"),
+)
+
+
+def table(rows: pl.DataFrame, empty: str, with_subject: bool = True, most: int = 25) -> Table:
+    columns = [column for column in _COLUMNS if with_subject or column.name != "subject"]
+    return Table(rows, columns, empty, "alerts", most, download="alerts")
+
+
+def refusals(snapshot: Snapshot) -> list[Block]:
+    return [
+        Note(f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}.", Tone.WARNING)
+        for offer in read_outbox(snapshot.site).refusals
+    ]
+
+
+def listing(snapshot: Snapshot, kinds: Sequence[str] = (), words: str = "") -> list[Block]:
+    rows = snapshot.ask(f"{ALERTS} order by run_id desc, alert_id")
+    waiting = refusals(snapshot)
+    empty = "No alert matches. Clear the search or the kinds." if rows.height else "No alert has been raised."
+    unsent = rows.height and not rows["sent"].any() and not waiting
+    rows = rows.filter(pl.col("kind").is_in(kinds) if kinds else True, holding(words, "message"))
+    hint = [Note("None has been sent. Alerts go to the channels in alerts.urls of onwing.toml.", Tone.QUIET)]
+    return [*waiting, *(hint if unsent else ()), table(rows, empty)]
+
+
+def failed_runs(snapshot: Snapshot) -> list[Block]:
+    rows = snapshot.ask("from failed_runs order by started_at desc")
+    return [
+        Heading("Runs that published nothing", "A run comes into this list with the next one that is published."),
+        Table(rows, _FAILURES, "There has been none.", "failed_runs", 10, download="failed runs"),
+    ]

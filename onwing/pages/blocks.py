@@ -1,0 +1,108 @@
+"""The parts that a page is made of. Every text in them is plain, and is escaped by whatever shows it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import polars as pl
+
+from onwing.pages.columns import Cell, Column
+
+
+class Tone(StrEnum):
+    PLAIN = "plain"
+    QUIET = "quiet"
+    #: Says which of several parts or limits the next blocks are about.
+    TITLE = "title"
+    #: Says why there is nothing to show, and what would bring it.
+    EMPTY = "empty"
+    WARNING = "warning"
+    DANGER = "danger"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    note: str | None = None
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    tone: Tone = Tone.PLAIN
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values. Those that are None or empty are left out."""
+
+    rows: Sequence[tuple[str, str | Cell | None]]
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    note: str | None = None
+    #: A verdict, or `safety`, whose colour it takes.
+    colour: str | None = None
+    link: str | None = None
+
+
+@dataclass(frozen=True)
+class Tiles:
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """The verdict on one limit, with its reason."""
+
+    title: str
+    verdict: Cell
+    reason: str
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: pl.DataFrame
+    columns: Sequence[Column]
+    #: What to say when there are no rows. Without it, nothing is shown then.
+    empty: str | None = None
+    #: The view that has these rows.
+    view: str | None = None
+    #: The rows to a page of the dashboard. A report gives that many, and counts the rest.
+    most: int = 25
+    #: It runs the width of the table, under each row.
+    detail: Column | None = None
+    #: The dashboard offers it as a workbook of this name, with the `exported` columns if those are given.
+    download: str | None = None
+    exported: Sequence[Column] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    #: Vega-Lite, with its data.
+    spec: dict[str, Any]
+    caption: str
+
+
+@dataclass(frozen=True)
+class Beside:
+    """Side by side on a screen. In a report, one follows the other."""
+
+    left: Sequence["Block"]
+    right: Sequence["Block"]
+    share: float = 0.5
+
+
+Block = Heading | Note | Bullets | Facts | Tiles | Ruling | Table | Figure | Beside

@@ -1,0 +1,50 @@
+"""Changes of verdict or advice, and their causes."""
+
+import polars as pl
+
+from onwing.pages.blocks import Block, Bullets, Heading, Note, Table, Tone
+from onwing.pages.columns import Cell, Column, Kind
+from onwing.pages.snapshot import Snapshot
+from onwing.phrases import what_changed
+from schemas.wording import sentence
+
+NOTABLE = "select change_history.*, as_of from change_history join runs using (run_id) where notable"
+#: Whoever looks on Monday must still see what changed on Saturday.
+_DAYS = 7
+_RECENT = f"""
+    select run_id from runs
+    where run_id = $1 or (not looked_back and started_at > $2::timestamp - interval {_DAYS} day)
+"""
+_COLUMNS = (
+    Column("run_id", "Run", Kind.NUMBER),
+    Column("as_of", "As of", Kind.DAY),
+    Column("task", "Task", Kind.TASK),
+    Column("what", "What changed", under=(Column("why", "Why"),)),
+)
+
+
+def table(rows: pl.DataFrame, empty: str, with_task: bool = True, most: int = 10) -> Table:
+    what = pl.Series([sentence(what_changed(row)) for row in rows.iter_rows(named=True)], dtype=pl.String)
+    columns = [column for column in _COLUMNS if with_task or column.name != "task"]
+    rows = rows.with_columns(what=what, why="Why: " + pl.col("why"))
+    return Table(rows, columns, empty, "change_history", most, download="changes")
+
+
+def lately(snapshot: Snapshot, most: int = 10) -> list[Block]:
+    run = snapshot.run
+    if not run["compared_with"]:
+        return [Heading("What changed"), Note("There is no earlier run to compare this one with.", Tone.EMPTY)]
+    runs = snapshot.ask(_RECENT, run["run_id"], run["started_at"])["run_id"].to_list()
+    rows = snapshot.ask(
+        f"{NOTABLE} and run_id >= ? and run_id in ? "
+        "order by (safety_review or old_safety_review) is not true, run_id desc, task, applies_to, clock",
+        min(runs),
+        runs,
+    )
+    inputs = snapshot.ask("select message from input_changes where run_id = ?", run["run_id"])["message"]
+    return [
+        Heading("What changed", f"Verdicts and advice, in the runs of the {_DAYS} days up to this one."),
+        table(rows, "No verdict or advice has changed.", most=most),
+        Heading(f"New in the inputs since run {run['compared_with']}", level=3),
+        Bullets([Cell(sentence(message)) for message in inputs]) if inputs.len() else Note("Nothing.", Tone.QUIET),
+    ]

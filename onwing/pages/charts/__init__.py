@@ -1,0 +1,1 @@
+"""Altair charts, which the dashboard draws in the browser and the reports as SVG."""

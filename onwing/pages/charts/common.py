@@ -1,0 +1,106 @@
+"""What all charts share: their look, their axes, and the lines that mark intervals.
+
+Users' text is only ever a value in a chart's data or a title, and never part of an expression.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import wraps
+from math import ceil, floor, isfinite, log10
+from typing import Any, ParamSpec
+
+import altair as alt
+from altair.utils.schemapi import debug_mode
+
+from onwing.pages.palette import BLUE, GREEN, INK, PURPLE, QUIET, RULE, VERMILION
+from schemas.wording import Row, amount
+
+Spec = dict[str, Any]
+Drawing = alt.LayerChart | alt.FacetChart
+_P = ParamSpec("_P")
+
+HEIGHT = 330
+UNITS = {"FH": "flight hours", "FC": "flight cycles", "DY": "days"}
+MPD, OPTIMUM, ADVISED, WHAT_IF = "MPD", "Optimum", "Advised", "What if"
+#: Each line's colour and dashes.
+LINES = {MPD: (INK, [1, 0]), OPTIMUM: (BLUE, [6, 3]), ADVISED: (VERMILION, [2, 2]), WHAT_IF: (PURPLE, [8, 3, 2, 3])}
+TARGET = GREEN
+_TEXT = {"labelColor": QUIET, "titleColor": INK, "labelFontSize": 11.5, "titleFontSize": 12, "titleFontWeight": 400}
+_LOOK = {
+    "font": "Arial, Helvetica, sans-serif",
+    "background": "white",
+    "view": {"stroke": None},
+    "axis": _TEXT | {"gridColor": "#E9ECEF", "domainColor": "#AAB3BD", "tickColor": RULE, "titlePadding": 8},
+    "legend": _TEXT | {"orient": "top", "title": None, "labelColor": INK, "columnPadding": 12, "labelLimit": 260},
+    "text": {"fontSize": 11.5},
+}
+
+
+def chart(draw: Callable[_P, Drawing]) -> Callable[_P, Spec]:
+    """Altair would check each step against its schema, which takes longer than all else on a page. The tests do."""
+
+    @wraps(draw)
+    def spec(*arguments: _P.args, **named: _P.kwargs) -> Spec:
+        with debug_mode(False):
+            drawn = draw(*arguments, **named).to_dict(validate=False)
+        return {"height": HEIGHT, **drawn, "config": _LOOK}
+
+    return spec
+
+
+def of(rows: Iterable[Row]) -> alt.Chart:
+    return alt.Chart({"values": list(rows)})
+
+
+def series(**columns: Iterable[float]) -> alt.Chart:
+    """Figures alone, to seven digits."""
+    rows = zip(*columns.values(), strict=True)
+    return of({name: float(f"{value:.7g}") for name, value in zip(columns, row, strict=True)} for row in rows)
+
+
+def round_values(low: float, high: float) -> list[float]:
+    """Ticks for a log scale that span `low` to `high`, and are few enough to be read."""
+    decades = log10(high / low)
+    steps = (1, 1.5, 2, 3, 5, 7) if decades < 1 else (1, 2, 5) if decades < 2.4 else (1, 3) if decades < 3.6 else (1,)
+    values = [step * 10.0**power for power in range(floor(log10(low)), ceil(log10(high)) + 1) for step in steps]
+    first, last = max(each for each in values if each <= low), min(each for each in values if each >= high)
+    return [each for each in values if first <= each <= last]
+
+
+def across(title: str, most: float) -> alt.X:
+    axis = alt.Axis(title=title, format=",~r", tickCount=7, labelOverlap=True, labelFlush=True)
+    return alt.X("x:Q", scale=alt.Scale(domain=[0, most], nice=False), axis=axis)
+
+
+def tips(*labels: str) -> list[alt.Tooltip]:
+    return [alt.Tooltip(f"{label}:N") for label in labels]
+
+
+def marks_at(marks: Mapping[str, float | None], clock: str, most: float, from_foot: bool = True) -> list[alt.Chart]:
+    """An upright line for each interval. Each label has a row of its own, so none can cover another."""
+    layers = []
+    shown = [(name, value) for name, value in marks.items() if value and isfinite(value) and value <= most]
+    for row, (name, value) in enumerate(sorted(shown, key=lambda each: each[1], reverse=not from_foot)):
+        (colour, dashes), left = LINES[name], value > 0.72 * most
+        point = of([{"x": value, "label": f"{name} {amount(value, clock)}"}]).encode(x="x:Q")
+        layers.append(point.mark_rule(color=colour, strokeDash=dashes, strokeWidth=1.6))
+        place: dict[str, Any] = {
+            "align": "right" if left else "left",
+            "dx": -5 if left else 5,
+            "y": "height" if from_foot else 0,
+            "dy": -10 - 16 * row if from_foot else 10 + 16 * row,
+            "fontWeight": "bold",
+        }
+        halo = point.mark_text(stroke="white", strokeWidth=4, strokeJoin="round", aria=False, **place)
+        layers += [each.encode(text="label:N") for each in (halo, point.mark_text(color=colour, **place))]
+    return [*layers[::3], *(each for place, each in enumerate(layers) if place % 3)]
+
+
+def keyed(names: Sequence[str], colours: Sequence[str], lines: bool = True) -> alt.Color:
+    scale = alt.Scale(domain=list(names), range=list(colours))
+    return alt.Color(
+        "series:N", scale=scale, legend=alt.Legend(symbolType="stroke", symbolSize=400) if lines else alt.Legend()
+    )
+
+
+def dashed(names: Sequence[str], dashes: Sequence[list[int]]) -> alt.StrokeDash:
+    return alt.StrokeDash("series:N", scale=alt.Scale(domain=list(names), range=list(dashes)))

@@ -1,0 +1,34 @@
+"""What a task costs at each interval."""
+
+from collections.abc import Mapping, Sequence
+
+import altair as alt
+
+from onwing.pages.charts.common import UNITS, Drawing, across, chart, dashed, keyed, marks_at, of
+from onwing.pages.palette import AMBER, BLUE, GREY
+
+Points = Sequence[tuple[float, float]]
+
+
+@chart
+def cost_curve(
+    curves: Mapping[str, Points], clock: str, currency: str, marks: Mapping[str, float | None], top: float
+) -> Drawing:
+    """Up to three named curves. They climb without end towards short intervals, so the chart stops at `top`."""
+    rows = [{"series": name, "x": x, "y": min(y, 100 * top)} for name, points in curves.items() for x, y in points]
+    most, names = max(x for points in curves.values() for x, _ in points), list(curves)
+    y = alt.Y(
+        "y:Q",
+        scale=alt.Scale(domain=[0, top], nice=False),
+        axis=alt.Axis(title=f"Cost ({currency} for each {UNITS[clock][:-1]})", format=",~r", tickCount=6),
+    )
+    lines = of(rows).mark_line(strokeWidth=2, clip=True, aria=False)
+    return alt.layer(
+        lines.encode(
+            x=across(f"Interval ({UNITS[clock]})", most),
+            y=y,
+            color=keyed(names, [BLUE, AMBER, GREY][: len(names)]),
+            strokeDash=dashed(names, [[1, 0], [6, 3], [2, 2]][: len(names)]),
+        ),
+        *marks_at(marks, clock, most),
+    )

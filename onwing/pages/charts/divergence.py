@@ -1,0 +1,95 @@
+"""Each task's optimum and bounds against its MPD interval."""
+
+from collections.abc import Sequence
+
+import altair as alt
+
+from onwing.pages.charts.common import Drawing, chart, of, tips
+from onwing.pages.columns import label
+from onwing.pages.palette import COLOURS, INK, PANEL, SHAPES
+from schemas.alerts import THRESHOLD
+from schemas.links import task_path
+from schemas.wording import Row, amount, printable
+
+_TICKS = (0.1, 0.2, 0.33, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
+_ROW_HEIGHT, _AXIS_AND_LEGEND = 20, 85
+_LONGEST_NAME = 24
+
+
+def _name(limit: Row) -> str:
+    task = printable(limit["task"])
+    task = task if len(task) <= _LONGEST_NAME else f"{task[: _LONGEST_NAME - 1]}…"
+    return f"{'! ' * limit['safety_review']}{task} {'first ' * (limit['applies_to'] == THRESHOLD)}{limit['clock']}"
+
+
+def _row(place: int, limit: Row, low: float, high: float) -> Row:
+    def ratio(name: str) -> float:
+        value = limit["optimal_interval"] if limit[name] is None else limit[name]
+        return float(min(max(value / limit["mpd_interval"], low), high))
+
+    clock, bounds = limit["clock"], (limit["optimal_lower"], limit["optimal_upper"])
+    ends = [each / limit["mpd_interval"] for each in (limit["optimal_interval"], *bounds) if each is not None]
+    return {
+        "place": f"{place:03} {_name(limit)}",
+        "link": task_path(limit["task"]),
+        "x": ratio("optimal_interval"),
+        "lower": ratio("optimal_lower"),
+        "upper": ratio("optimal_upper"),
+        "beyond": [edge for edge, passed in ((low, min(ends) < low), (high, max(ends) > high)) if passed],
+        "Task": printable(f"{limit['task']} {limit['description'] or ''}"),
+        "Verdict": label(limit["verdict"]),
+        "MPD": amount(limit["mpd_interval"], clock),
+        "Optimum": amount(limit["optimal_interval"], clock),
+        "Bounds": "none" if bounds[0] == bounds[1] else f"{amount(bounds[0])} to {amount(bounds[1], clock)}",
+    }
+
+
+@chart
+def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
+    """`limits` are rows of `task_limits` that have an optimum."""
+    limits = sorted(limits, key=lambda limit: limit["optimum_ratio"])
+    low = max([_TICKS[0], *(tick for tick in _TICKS if tick <= min(0.5, limits[0]["optimum_ratio"] / 1.25))])
+    high = min([_TICKS[-1], *(tick for tick in _TICKS if tick >= max(2, limits[-1]["optimum_ratio"] * 1.25))])
+    rows = [_row(place, limit, low, high) for place, limit in enumerate(limits)]
+    arrows = [
+        {"place": row["place"], "x": edge, "arrow": "←" if edge == low else "→", "dx": -13 if edge == low else 13}
+        for row in rows
+        for edge in row.pop("beyond")
+    ]
+    verdicts = [verdict for verdict in SHAPES if any(limit["verdict"] == verdict for limit in limits)]
+    names = [label(verdict) for verdict in verdicts]
+    colour = alt.Color(
+        "Verdict:N",
+        scale=alt.Scale(domain=names, range=[COLOURS[each] for each in verdicts]),
+        legend=alt.Legend(columns=4),
+    )
+    x = alt.X(
+        "x:Q",
+        scale=alt.Scale(type="log", domain=[low / 1.18, high * 1.18], nice=False),
+        axis=alt.Axis(
+            title="Optimum ÷ MPD interval (log scale)",
+            values=[tick for tick in _TICKS if low <= tick <= high and tick not in (0.33, 0.75, 1.5, 3)],
+            labelExpr="datum.value == 1 ? 'MPD' : datum.value + '\\u00d7'",
+        ),
+    )
+    y = alt.Y(
+        "place:N", axis=alt.Axis(title=None, labelExpr="slice(datum.value, 4)", labelLimit=230, ticks=False, grid=True)
+    )
+    tasks = of(rows).encode(y=y, color=colour)
+    return alt.layer(
+        of([{"x": 1 - divergence, "to": 1 + divergence}]).mark_rect(color="#E4E8EC").encode(x=x, x2="to:Q"),
+        of([{"x": 1}]).mark_rule(color=INK).encode(x=x),
+        tasks.mark_rule(strokeWidth=2).encode(x="lower:Q", x2="upper:Q"),
+        tasks.mark_point(filled=True, size=95, opacity=1, stroke=PANEL, strokeWidth=0.6, cursor="pointer").encode(
+            x=x,
+            shape=alt.Shape("Verdict:N", scale=alt.Scale(domain=names, range=[SHAPES[each] for each in verdicts])),
+            tooltip=tips("Task", "Verdict", "MPD", "Optimum", "Bounds"),
+            href="link:N",
+        ),
+        *(
+            [of(arrows).mark_text(dx=alt.expr("datum.dx"), color=INK).encode(x=x, y=y, text="arrow:N")]
+            if arrows
+            else []
+        ),
+        height=_ROW_HEIGHT * len(rows) + _AXIS_AND_LEGEND,
+    )

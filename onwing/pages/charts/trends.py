@@ -1,0 +1,165 @@
+"""Figures through time: the optimum over past runs, removal rates, and the year to come."""
+
+from collections.abc import Sequence
+from datetime import date
+from math import isfinite
+
+import altair as alt
+
+from onwing.pages.charts.common import ADVISED, LINES, MPD, OPTIMUM, UNITS, Drawing, chart, dashed, keyed, of, tips
+from onwing.pages.columns import label
+from onwing.pages.palette import AMBER, BLUE, GREEN, GREY, INK, PALE_BLUE, PALE_GREY, PURPLE, VERMILION
+from schemas.wording import Row, amount, figure, printable
+
+_RATE, _LEVEL = "Rate over 3 months", "Alert level"
+_KINDS_OF_REMOVAL = {"failures": "Failures", "no_fault": "No fault or induced", "scheduled": "Scheduled"}
+_TYPE_LINES = ((BLUE, [1, 0]), (VERMILION, [6, 3]), (GREEN, [2, 2]), (PURPLE, [8, 3, 2, 3]), (AMBER, [12, 3]))
+MOST_TYPES = len(_TYPE_LINES)
+
+
+def _through(days: Sequence[date], title: str, form: str) -> alt.X:
+    """Days are UTC, so that no browser moves one to its eve. The ticks are days that have a figure."""
+    days = sorted(set(days))
+    ticks = [
+        alt.DateTime(year=day.year, month=day.month, date=day.day, utc=True) for day in days[:: -(len(days) // 7 + 1)]
+    ]
+    axis = alt.Axis(
+        title=title, format=form, values=ticks[::-1], labelOverlap="greedy", labelSeparation=8, labelFlush=False
+    )
+    return alt.X("day:T", scale=alt.Scale(type="utc", padding=24), axis=axis)
+
+
+@chart
+def optimum_over_runs(runs: Sequence[Row], clock: str) -> Drawing:
+    """`runs` are one limit's rows of `limit_history`, each with its `as_of`."""
+    names = {MPD: "mpd_interval", OPTIMUM: "optimal_interval", ADVISED: "recommended_interval"}
+    figures = [run[name] for run in runs for name in names.values() if run[name] and isfinite(run[name])]
+    uppers = [run["optimal_upper"] for run in runs if run["optimal_upper"]]
+    top = 1.1 * min(max(figures + uppers), 2 * max(figures))
+    rows = [
+        {
+            "day": str(run["as_of"]),
+            "series": line,
+            "y": None if run[name] is None else min(run[name], top),
+            "Run": f"{run['run_id']}, as of {run['as_of']}",
+            "Verdict": label(run["verdict"]),
+            "Value": f"{line} {amount(run[name], clock)}",
+        }
+        for run in runs
+        for line, name in names.items()
+    ]
+    bounds = [
+        {"day": str(run["as_of"])}
+        | {side: run[name] and min(run[name], top) for side, name in (("y", "optimal_lower"), ("to", "optimal_upper"))}
+        for run in runs
+    ]
+    x = _through([run["as_of"] for run in runs], "As-of day of the run", "%Y-%m-%d")
+    y = alt.Y("y:Q", scale=alt.Scale(domain=[0, top]), axis=alt.Axis(title=f"Interval ({UNITS[clock]})", format=",~r"))
+    colour = keyed(list(names), [LINES[name][0] for name in names])
+    few = len(runs) < 25
+    band = of(bounds).mark_rule(color=PALE_BLUE, strokeWidth=12) if few else of(bounds).mark_area(color=PALE_BLUE)
+    return alt.layer(
+        band.encode(x=x, y=y, y2="to:Q"),
+        of(rows)
+        .mark_line(strokeWidth=2)
+        .encode(x=x, y=y, color=colour, strokeDash=dashed(list(names), [LINES[name][1] for name in names])),
+        of(rows)
+        .mark_circle(size=45, opacity=1 if few else 0)
+        .encode(x=x, y=y, color=colour, tooltip=tips("Run", "Verdict", "Value")),
+        height=280,
+    )
+
+
+@chart
+def rate_against_level(months: Sequence[Row]) -> Drawing:
+    """`months` have the `removal_rate` over three months, and the `alert_level` and `exceeded` if there is one."""
+    rows = [
+        {"day": str(each["month"]), "series": line, "y": each[name]}
+        for each in months
+        for line, name in ((_RATE, "removal_rate"), (_LEVEL, "alert_level"))
+    ]
+    points = [
+        {
+            "day": str(each["month"]),
+            "y": each["removal_rate"],
+            "above": bool(each["exceeded"]),
+            "Three months to": f"{each['month']:%Y-%m}",
+            "Unscheduled": f"{each['unscheduled']:,}",
+            "Rate": amount(each["removal_rate"]),
+            "Alert level": amount(each["alert_level"]) or "none",
+        }
+        for each in months
+    ]
+    x = _through([each["month"] for each in months], "Last of the three months", "%Y-%m")
+    y = alt.Y("y:Q", axis=alt.Axis(title="Unscheduled removals for 1,000 unit hours", format="~r", tickCount=6))
+    told = tips("Three months to", "Unscheduled", "Rate", "Alert level")
+    above = [each for each in points if each["above"]]
+    flags = of(above).mark_point(shape="triangle-up", filled=True, size=150, opacity=1, color=VERMILION)
+    return alt.layer(
+        of(rows)
+        .mark_line(strokeWidth=2)
+        .encode(
+            x=x,
+            y=y,
+            color=keyed([_RATE, _LEVEL], [BLUE, VERMILION]),
+            strokeDash=dashed([_RATE, _LEVEL], [[1, 0], [6, 3]]),
+        ),
+        of(points).mark_circle(size=28, opacity=1, color=BLUE).encode(x=x, y=y, tooltip=told),
+        *([flags.encode(x=x, y=y, tooltip=told)] if above else []),
+    )
+
+
+@chart
+def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
+    """`years` are rows of `yearly_removals`, oldest first."""
+    coming = {name: forecast[f"expected_{name}"] or 0 for name in _KINDS_OF_REMOVAL}
+    bars = {**{f"{year['year_ending']:%Y-%m}": year for year in years}, "Forecast": coming}
+    rows = [
+        {"Year": when, "series": kind, "order": order, "y": counts[name], "Removals": f"{kind}: {figure(counts[name])}"}
+        for when, counts in bars.items()
+        for order, (name, kind) in enumerate(_KINDS_OF_REMOVAL.items())
+    ]
+    x = alt.X(
+        "Year:N",
+        scale=alt.Scale(domain=list(bars), paddingInner=0.35, paddingOuter=0.3),
+        axis=alt.Axis(title="Twelve months to", labelAngle=0, ticks=False),
+    )
+    y = alt.Y("y:Q", axis=alt.Axis(title="Removals (count)", format=",~r", tickMinStep=1, tickCount=6))
+    ends = forecast["removals_lower"], forecast["removals_upper"]
+    span = of([{"Year": "Forecast", "y": ends[0], "to": ends[1], "label": f"{ends[0]:,} to {ends[1]:,}"}]).encode(x=x)
+    return alt.layer(
+        of(rows)
+        .mark_bar(stroke="white", strokeWidth=0.8)
+        .encode(
+            x=x,
+            y=y,
+            color=keyed(list(_KINDS_OF_REMOVAL.values()), [BLUE, PALE_GREY, GREY], lines=False),
+            order="order:Q",
+            opacity=alt.condition("datum.Year == 'Forecast'", alt.value(0.6), alt.value(1)),
+            tooltip=tips("Year", "Removals"),
+        ),
+        span.mark_rule(color=INK, strokeWidth=2).encode(y="y:Q", y2="to:Q"),
+        *(span.mark_tick(color=INK, thickness=2, size=14, opacity=1).encode(y=end) for end in ("y:Q", "to:Q")),
+        span.mark_text(dy=-10, color=INK, fontWeight="bold").encode(y="to:Q", text="label:N"),
+    )
+
+
+@chart
+def fleet_rates(months: Sequence[Row]) -> Drawing:
+    """`months` are rows of `monthly_totals`, for at most MOST_TYPES types."""
+    rows = [
+        {"day": str(each["month"]), "series": printable(each["aircraft_type"]), "y": each["removal_rate"]}
+        for each in months
+    ]
+    names = sorted({row["series"] for row in rows})
+    colours, dashes = zip(*_TYPE_LINES[: len(names)], strict=True)
+    lines = of(rows).encode(
+        x=_through([each["month"] for each in months], "Month", "%Y-%m"),
+        y=alt.Y("y:Q", axis=alt.Axis(title="Unscheduled removals for 1,000 flight hours", format="~r", tickCount=6)),
+        color=keyed(names, colours),
+    )
+    return alt.layer(
+        lines.mark_line(strokeWidth=2).encode(strokeDash=dashed(names, dashes)),
+        lines.mark_circle(size=20, opacity=1),
+        height=280,
+    )

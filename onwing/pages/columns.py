@@ -1,0 +1,148 @@
+"""A column of a table is declared once, and that says how it reads on a page and in a workbook."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from math import isinf
+from typing import Any
+
+import polars as pl
+
+from schemas.links import part_path, task_path
+from schemas.wording import Row, amount, sentence, words
+
+
+class Kind(Enum):
+    TEXT = auto()
+    #: One of our own codes.
+    CODE = auto()
+    #: A name or a place in a file, which is never broken over two lines if it is short.
+    NAME = auto()
+    TASK = auto()
+    PART = auto()
+    #: The row's `task`, or else its `part_number`.
+    SUBJECT = auto()
+    VERDICT = auto()
+    #: The kind of an alert, which may be about `safety`.
+    ALERT = auto()
+    FLAG = auto()
+    DAY = auto()
+    MONTH = auto()
+    MOMENT = auto()
+    #: An age or an interval, in the unit of its row's `clock`.
+    AMOUNT = auto()
+    FIGURE = auto()
+    WHOLE = auto()
+    #: The number of a line or a run.
+    NUMBER = auto()
+    SHARE = auto()
+    CHANGE = auto()
+    P_VALUE = auto()
+
+
+NUMERIC = frozenset({Kind.AMOUNT, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE})
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    heading: str
+    kind: Kind = Kind.TEXT
+    #: On a page these stand under it, in small type; two figures read as a range. A workbook gives each a column.
+    under: tuple["Column", ...] = ()
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in NUMERIC
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    #: A path in the dashboard.
+    link: str | None = None
+    under: str | None = None
+    #: It is shown as the badge of this verdict, or of `safety`.
+    verdict: str | None = None
+    safety: bool = False
+
+
+def share(value: float) -> str:
+    """With enough digits that a chance short of certainty never reads as 100%, nor a small one as none."""
+    for digits in (1, 2, 3, 4):
+        if value in (0, 1) or 0 < round(100 * value, digits) < 100 or not 0 < value < 1:
+            return f"{value:.{digits}%}"
+    return "over 99.9999%" if value > 0.5 else "under 0.0001%"
+
+
+def label(code: str) -> str:
+    return words(code).capitalize()
+
+
+def whole(value: float) -> str:
+    return "unlimited" if isinf(value) else f"{round(value):,}"
+
+
+def verdict_cell(row: Row) -> Cell:
+    return Cell(label(row["verdict"]), verdict=row["verdict"], safety=bool(row.get("safety_review")))
+
+
+_AS_TEXT: dict[Kind, Callable[[Any], str]] = {
+    Kind.CODE: words,
+    Kind.VERDICT: label,
+    Kind.ALERT: label,
+    Kind.FLAG: lambda value: "yes" if value else "",
+    Kind.MONTH: "{:%Y-%m}".format,
+    Kind.MOMENT: "{:%Y-%m-%d %H:%M}".format,
+    Kind.FIGURE: amount,
+    Kind.WHOLE: whole,
+    Kind.SHARE: share,
+    Kind.CHANGE: lambda value: f"{value:+.0%}" if value else "",
+    Kind.P_VALUE: lambda value: "under 0.0001" if value < 1e-4 else f"{value:.2g}",
+}
+
+
+def text_of(column: Column, row: Row) -> str:
+    if (value := row[column.name]) is None:
+        return ""
+    return amount(value, row["clock"]) if column.kind == Kind.AMOUNT else _AS_TEXT.get(column.kind, str)(value)
+
+
+def link_of(column: Column, row: Row) -> str | None:
+    if (value := row[column.name]) is None:
+        return None
+    if column.kind == Kind.SUBJECT:
+        return task_path(value) if row["task"] else part_path(value, row.get("aircraft_type"))
+    if column.kind == Kind.TASK:
+        return task_path(value)
+    return part_path(value, row["aircraft_type"]) if column.kind == Kind.PART and row["aircraft_type"] else None
+
+
+def _under(column: Column, row: Row) -> str:
+    if len(column.under) == 2 and all(each.numeric for each in column.under):
+        low, high = (row[each.name] for each in column.under)
+        return "" if low == high else f"{amount(low)} to {amount(high)}"
+    return " · ".join(filter(None, (text_of(each, row) for each in column.under)))
+
+
+def cell_of(column: Column, row: Row) -> Cell:
+    if column.kind == Kind.ALERT and row["safety"]:
+        return Cell(text_of(column, row), verdict="safety")
+    verdict = row[column.name] if column.kind == Kind.VERDICT else None
+    safety = bool(verdict and row.get("safety_review"))
+    return Cell(text_of(column, row), link_of(column, row), _under(column, row), verdict, safety)
+
+
+def as_sentences(rows: pl.DataFrame, column: str = "message") -> pl.DataFrame:
+    return rows.with_columns(pl.Series(column, [each and sentence(each) for each in rows[column]], pl.String))
+
+
+DESCRIPTION = Column("description", "Description")
+TASK = Column("task", "Task", Kind.TASK, (DESCRIPTION,))
+AIRCRAFT_TYPE = Column("aircraft_type", "Aircraft type", Kind.NAME)
+PART = Column("part_number", "Part", Kind.PART, (AIRCRAFT_TYPE,))
+REASON = Column("reason", "Reason")
+BOUNDS = (Column("optimal_lower", "Lower bound", Kind.AMOUNT), Column("optimal_upper", "Upper bound", Kind.AMOUNT))
+OPTIMUM = Column("optimal_interval", "Optimum", Kind.AMOUNT, BOUNDS)
+FILE, LINE = Column("file", "File", Kind.NAME), Column("line", "Line", Kind.NUMBER)
+RUN = Column("run_id", "Run", Kind.NUMBER)

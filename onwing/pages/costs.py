@@ -1,0 +1,90 @@
+"""What a task costs and achieves at each interval."""
+
+import numpy as np
+import polars as pl
+
+from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
+from onwing.pages.charts.cost import Points, cost_curve
+from onwing.pages.columns import Column, Kind
+from onwing.pages.subject import SERIES, Subject
+from schemas.alerts import THRESHOLD
+from schemas.wording import Row
+from transforms.intervals.arithmetic import direct_maintenance_cost
+
+_POLICIES = {"no_task": "No task", "mpd": "MPD", "optimum": "Optimum", "advised": "Advised"}
+
+
+def labour_cost(subject: Subject, limit: Row, interval: float) -> float | None:
+    """On one aircraft, for each hour, cycle or day."""
+    hours = subject.snapshot.ask("select max(man_hours) from recommendations where task = ?", limit["task"]).item()
+    return direct_maintenance_cost(subject.snapshot.settings.costs.labour_rate, hours, interval)
+
+
+def _effects(subject: Subject, limit: Row) -> pl.DataFrame:
+    rows = subject.ask(f"from task_effects where {SERIES} and task = ?", limit["task"])
+    rows = rows.filter((pl.col("policy") != "advised") | (limit["recommended_interval"] != limit["mpd_interval"]))
+    return rows.with_columns(pl.col("policy").replace_strict(_POLICIES, return_dtype=pl.Enum(_POLICIES.values()))).sort(
+        "policy"
+    )
+
+
+def _whole_cost(subject: Subject, limit: Row, points: pl.DataFrame) -> Block:
+    effects = _effects(subject, limit)
+    marked = effects.drop_nulls("interval").select("interval", "cost_rate")
+    by_age = pl.concat([points.select("interval", "cost_rate"), marked]).drop_nulls().sort("interval")
+    curves: dict[str, Points] = {
+        "Hard time at each unit's age" if subject.is_weibull else "Restored at the interval": by_age.rows()
+    }
+    if blocks := points.select("interval", "block_cost_rate").drop_nulls().rows():
+        curves["All units at fixed times"] = blocks
+    for cost in effects.filter(policy="No task")["cost_rate"].drop_nulls():
+        curves["Run to failure"] = [(0, cost), (points["interval"][-1], cost)]
+    top = 1.5 * max([*effects["cost_rate"].drop_nulls(), by_age["cost_rate"][-1]])
+    caption = "Replacements and failures, for one position. No cost lengthens an interval past a limit on risk."
+    return Figure(
+        "Cost against interval",
+        cost_curve(curves, subject.clock, subject.snapshot.currency, subject.marks, top),
+        caption,
+    )
+
+
+def _curve(subject: Subject, limit: Row) -> Block:
+    points = subject.ask(f'from cost_curves where {SERIES} and task = ? order by "interval"', limit["task"])
+    if points.height:
+        return _whole_cost(subject, limit, points)
+    mpd, priced = (
+        limit["mpd_interval"],
+        "A hard time gets its whole cost from planned_cost and failure_cost in the parts file.",
+    )
+    if not (at_mpd := labour_cost(subject, limit, mpd)):
+        return Note(f"A cost curve takes the task's man_hours in the MPD, and a labour rate. {priced}", Tone.EMPTY)
+    shortest = min(mpd, limit["recommended_interval"] or mpd)
+    points_ = [
+        (float(each), at_mpd * mpd / each) for each in np.geomspace(shortest / 3, min(subject.reach(), 4 * mpd), 80)
+    ]
+    spec = cost_curve(
+        {"Labour": points_}, subject.clock, subject.snapshot.currency, subject.marks, 2 * at_mpd * mpd / shortest
+    )
+    caption = f"Labour alone, for one aircraft. Failures are not priced, so this curve has no least point. {priced}"
+    return Figure("Cost against interval", spec, caption)
+
+
+def _achieved(subject: Subject, limit: Row) -> Block:
+    rows = _effects(subject, limit)
+    figures = (
+        Column("interval", "Interval", Kind.AMOUNT),
+        Column("reliability", "New units that survive one (%)", Kind.SHARE),
+        Column("availability", "Availability (%)", Kind.SHARE),
+        Column("mean_life", "Mean time to a failure", Kind.AMOUNT),
+        Column("cost_rate", f"Whole cost ({subject.snapshot.currency}/{subject.clock})", Kind.FIGURE),
+    )
+    known = (column for column in figures if rows[column.name].count())
+    empty = "What the task achieves at each interval takes a model of its part."
+    return Table(rows, (Column("policy", "Policy", Kind.NAME), *known), empty, "task_effects")
+
+
+def of(subject: Subject) -> list[Block]:
+    limit = subject.limit
+    if limit is None or limit["applies_to"] == THRESHOLD:
+        return [Note("A threshold comes once, so only the repeat interval has a cost curve.", Tone.EMPTY)]
+    return [Beside([_curve(subject, limit)], [Heading("What the task achieves", level=3), _achieved(subject, limit)])]

@@ -1,0 +1,115 @@
+"""The list of every task's limits, with its filters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from onwing.pages.blocks import Table
+from onwing.pages.columns import AIRCRAFT_TYPE, BOUNDS, DESCRIPTION, OPTIMUM, PART, REASON, TASK, Column, Kind
+from onwing.pages.searching import holding
+from onwing.pages.snapshot import Snapshot
+from schemas.alerts import THRESHOLD
+from schemas.codes import FECS, Verdict
+
+col = pl.col
+#: Stands among a filter's choices for a blank.
+NONE = "none"
+SAFETY_REVIEW, UNJUDGED = "safety_review", (Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value)
+VERDICTS = (SAFETY_REVIEW, *(verdict.value for verdict in Verdict))
+CATEGORIES = (*map(str, FECS), NONE)
+ORDERS = {
+    "gravest first": (col("place"), False),
+    "task number": (col("task"), False),
+    "lowest optimum ÷ MPD": (col("optimum_ratio"), False),
+    "highest optimum ÷ MPD": (col("optimum_ratio"), True),
+    "most failures": (col("failures"), True),
+}
+NO_TASKS = (
+    "There are no tasks. Put the MPD in the inbox as mpd.csv or mpd.xlsx, with each task's part_number, and run again."
+)
+
+VERDICT = Column("verdict", "Verdict", Kind.VERDICT, (Column("decided", "Decision"),))
+MPD = Column("mpd_interval", "MPD", Kind.AMOUNT, (Column("which", "Limit"),))
+ADVISED = Column("recommended_interval", "Advised", Kind.AMOUNT, (Column("advised_change", "Change", Kind.CHANGE),))
+BRIEFLY = (TASK, VERDICT, MPD, OPTIMUM, ADVISED)
+_KINDS = (Column("task_type", "Type", Kind.NAME), Column("ata", "ATA", Kind.NAME), Column("fec", "FEC", Kind.NAME))
+_FAILURES = Column("failures", "Failures (count)", Kind.WHOLE)
+_LISTED = (TASK, *_KINDS, *BRIEFLY[1:], _FAILURES, PART)
+EXPORTED = (
+    Column("task", "Task", Kind.TASK),
+    DESCRIPTION,
+    Column("verdict", "Verdict", Kind.VERDICT),
+    Column("safety_review", "Safety review", Kind.FLAG),
+    Column("applies_to", "Limit", Kind.CODE),
+    Column("clock", "Unit", Kind.NAME),
+    Column("mpd_interval", "MPD", Kind.AMOUNT),
+    Column("recommended_interval", "Advised", Kind.AMOUNT),
+    Column("advised_change", "Change (%)", Kind.CHANGE),
+    Column("optimal_interval", "Optimum", Kind.AMOUNT),
+    *BOUNDS,
+    _FAILURES,
+    REASON,
+    Column("notes", "Notes"),
+    Column("decision", "Standing decision", Kind.CODE),
+    *_KINDS,
+    Column("source", "Source", Kind.NAME),
+    Column("method", "Method", Kind.CODE),
+    Column("required_reliability", "Required reliability (%)", Kind.SHARE),
+    Column("part_number", "Part", Kind.NAME),
+    AIRCRAFT_TYPE,
+)
+
+
+@dataclass(frozen=True)
+class Filters:
+    """An empty one lets every row through."""
+
+    words: str = ""
+    types: Sequence[str] = ()
+    chapters: Sequence[str] = ()
+    categories: Sequence[str] = ()
+    verdicts: Sequence[str] = ()
+
+    def apply(self, limits: pl.DataFrame) -> pl.DataFrame:
+        """A task of several categories is in each of them."""
+        categories = col("fec").fill_null("").str.extract_all("[5-9]")
+        tests = (
+            (self.types, col("task_type").fill_null(NONE).is_in(self.types)),
+            (self.chapters, col("ata").fill_null(NONE).is_in(self.chapters)),
+            (
+                self.categories,
+                categories.list.eval(pl.element().is_in(self.categories)).list.any()
+                | ((categories.list.len() == 0) & (NONE in self.categories)),
+            ),
+            (
+                self.verdicts,
+                col("verdict").is_in(self.verdicts) | (col("safety_review") & (SAFETY_REVIEW in self.verdicts)),
+            ),
+        )
+        return limits.filter(
+            holding(self.words, "task", "description", "part_number"), *(test for asked, test in tests if asked)
+        )
+
+
+def every_limit(snapshot: Snapshot, where: str = "true", *parameters: object) -> pl.DataFrame:
+    return snapshot.ask(f"from task_limits where {where} order by place", *parameters).with_columns(
+        which=pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD)), decided="decided: " + col("decision")
+    )
+
+
+def choices(limits: pl.DataFrame, column: str) -> list[str]:
+    return limits[column].unique().sort(nulls_last=True).fill_null(NONE).unique(maintain_order=True).to_list()
+
+
+def table(limits: pl.DataFrame, empty: str, order: str = "gravest first", most: int = 40) -> Table:
+    by, descending = ORDERS[order]
+    rows = limits.sort(by, descending=descending, nulls_last=True, maintain_order=True)
+    return Table(rows, _LISTED, empty, "task_limits", most, REASON, "tasks", EXPORTED)
+
+
+def needing_attention(limits: pl.DataFrame, most: int) -> Table:
+    empty = "No task needs a safety review, and the evidence calls for no change."
+    return Table(
+        limits.filter("needs_attention"), BRIEFLY, empty, "task_limits", most, REASON, "needs attention", EXPORTED
+    )

@@ -1,0 +1,180 @@
+"""A part's model: its plots, its figures, its checks, and the methods that rest on it."""
+
+import polars as pl
+
+from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tone
+from onwing.pages.charts import life
+from onwing.pages.columns import OPTIMUM, Column, Kind, as_sentences
+from onwing.pages.subject import SERIES, Subject
+from onwing.phrases import inputs_in_words, model_in_words
+from schemas.wording import amount, counted, figure
+
+col = pl.col
+#: More points than this are one line to the eye, and slow the browser.
+_MOST_POINTS = 600
+_METHODS = (
+    Column("method", "Method", Kind.CODE, (Column("variant", "Variant", Kind.CODE),)),
+    Column("part", "Counts"),
+    OPTIMUM,
+    Column("sequential_lower", "Lower bound for repeated looks", Kind.AMOUNT),
+    Column("inputs", "Inputs", under=(Column("remark", "Remark"),)),
+)
+_CHECKS = (
+    Column("test", "Test", Kind.CODE),
+    Column("result", "Result", Kind.NAME),
+    Column("p_value", "p-value", Kind.P_VALUE),
+    Column("message", "Finding"),
+)
+_GROUPS = (
+    Column("level", "Group", Kind.NAME, (Column("factor", "Factor", Kind.CODE),)),
+    Column("failures", "Failures (count)", Kind.WHOLE),
+    Column("expected_failures", "Expected (count)", Kind.FIGURE),
+    Column("shape", "Shape", Kind.FIGURE),
+    Column("scale", "Scale", Kind.AMOUNT),
+    Column("p_value", "p-value", Kind.P_VALUE),
+    Column("differs", "Differs", Kind.FLAG),
+)
+
+
+def _thinned(points: pl.DataFrame) -> tuple[pl.DataFrame, str]:
+    """The youngest and oldest stand apart on a plot, so they all stay."""
+    if points.height <= _MOST_POINTS:
+        return points, ""
+    place, ends = pl.int_range(pl.len()), _MOST_POINTS // 6
+    kept = points.filter((place < ends) | (place >= pl.len() - ends) | (place % (points.height // (4 * ends) + 1) == 0))
+    return kept, f" {kept.height:,} of the {points.height:,} points are drawn."
+
+
+def band_in_words(subject: Subject) -> str:
+    if not subject.has_model:
+        return "There is no line, since there is no usable model."
+    if not subject.fitted:
+        return "The line rests on a stated shape, so it has no bounds."
+    confidence = subject.snapshot.settings.policy.confidence
+    return f"The line is the fit, and the band its {100 * confidence:g}% bounds on each side."
+
+
+def _no_failures(subject: Subject) -> Note:
+    service = amount(subject.fit["exposure"] or 0, subject.clock)
+    return Note(f"There is no failure to plot: {subject.name} has no usable one in {service} of service.", Tone.EMPTY)
+
+
+def _probability_plot(subject: Subject) -> Block:
+    if subject.ranks.is_empty():
+        return _no_failures(subject)
+    ranks, thinned = _thinned(subject.ranks)
+    caption = (
+        f"Each circle is a failure at its {subject.snapshot.settings.models.ranks} rank, adjusted for suspensions. "
+    )
+    caption += "One found at a check stands midway between the two checks. " * bool(subject.fit["between_checks"])
+    spec = life.probability_plot(ranks, subject.own_survival, subject.clock)
+    return Figure("Weibull probability plot", spec, caption + band_in_words(subject) + thinned)
+
+
+def _cumulative_failures(subject: Subject) -> Block:
+    counts = subject.ask(f"from cumulative_failures where {SERIES} order by age")
+    if counts.is_empty():
+        return _no_failures(subject)
+    unwatched = col("unwatched_failures").fill_null(0) if subject.has_model else pl.lit(0.0)
+    counts, thinned = _thinned(counts.with_columns(mean=col("cumulative_failures") + unwatched, added=unwatched))
+    top = counts["mean"][-1]
+    curve = subject.curve((top / 300, 3 * top)) if subject.has_model else None
+    caption = f"Each circle is the mean count so far, among the positions watched. {band_in_words(subject)}{thinned}"
+    if (added := counts["added"][-1]) > top / 1000:
+        caption += f" The counts include the model's {figure(added)} failures for ages at which none was watched."
+    return Figure("Cumulative failures", life.cumulative_failures(counts, curve, subject.clock), caption)
+
+
+def reliability(subject: Subject) -> Block:
+    if not subject.has_model:
+        needed = subject.snapshot.settings.policy.min_failures
+        lacks = (
+            f"That takes an estimate from {counted(needed, 'failure')} or more, or a shape stated in the parts file."
+        )
+        return Note(f"There is no reliability curve without a model. {lacks}", Tone.EMPTY)
+    if subject.own_survival is None:
+        return Note("The reliability from the present ages is drawn after the next run.", Tone.EMPTY)
+    from_new = not subject.from_present_ages
+    spec = life.reliability(
+        subject.own_survival, subject.clock, subject.marks, subject.target, subject.reach(), from_new
+    )
+    caption = f"For {'a new unit' if from_new else 'the average position'}. {band_in_words(subject)}"
+    governing = subject.methods.filter("governs")["method"]
+    if governing.len() and governing[0] != "reliability_target":
+        caption += " The optimum comes from another method than a reliability target."
+    oldest = subject.sample.exit.max(initial=0)
+    if from_new and subject.fitted and oldest < subject.reach():
+        caption += f" No life on record passes {amount(oldest, subject.clock)}; beyond that is the model alone."
+    return Figure("Reliability against age" if from_new else "Reliability from the present ages", spec, caption)
+
+
+def failures_plot(subject: Subject) -> Block:
+    return (_probability_plot if subject.is_weibull else _cumulative_failures)(subject)
+
+
+def plots(subject: Subject) -> Block:
+    return Beside([failures_plot(subject)], [reliability(subject)])
+
+
+def figures(subject: Subject) -> Facts:
+    fit, clock, policy = subject.fit, subject.clock, subject.snapshot.settings.policy
+    found = f" ({fit['between_checks']:,} known only between two checks)" if fit["between_checks"] else ""
+    model = model_in_words(fit, policy.confidence)
+    if fit["shape"] is not None and not subject.has_model:
+        model = f"None is used: an estimate takes {counted(policy.min_failures, 'failure')}"
+    by_ranks = (
+        subject.fitted
+        and fit["rank_shape"]
+        and f"Shape {figure(fit['rank_shape'])}, scale {amount(fit['rank_scale'], clock)}"
+    )
+    reached = subject.decides and subject.limit and subject.limit["age_reached"]
+    experienced = (
+        counted(policy.experience_units, "unit") if subject.is_weibull else f"{policy.experience_units} aircraft"
+    )
+    return Facts(
+        [
+            ("Model", model),
+            ("By rank regression", by_ranks or None),
+            (
+                "Fitted to",
+                f"{counted(fit['failures'], 'failure')}{found} and {counted(fit['suspensions'], 'suspension')}",
+            ),
+            ("Service watched", amount(fit["exposure"], clock)),
+            ("Experience", f"{experienced} have reached {amount(reached, clock)}" if reached else None),
+        ]
+    )
+
+
+def methods(subject: Subject) -> list[Block]:
+    if subject.methods.is_empty():
+        return []
+    part = (
+        pl.when("governs").then(pl.lit("governs")).when("competes").then(pl.lit("yes")).otherwise(pl.lit("shown only"))
+    )
+    inputs = [inputs_in_words(row, subject.snapshot.currency) for row in subject.methods.iter_rows(named=True)]
+    confidence = subject.snapshot.settings.policy.confidence
+    note = (
+        f"The shortest of those that count governs. Bounds are {100 * confidence:g}% on each side. "
+        "An extension must also pass the stricter bound, because the question is asked again every night."
+    )
+    rows = subject.methods.with_columns(part=part, inputs=pl.Series(inputs))
+    return [Heading("Methods and bounds", note, 3), Table(rows, _METHODS, view="interval_methods")]
+
+
+def checks(subject: Subject) -> list[Block]:
+    rows = subject.ask(
+        "select *, case when blocks is not null then 'Blocks ' || replace(blocks, '_', ' ') when warns then 'Warns' "
+        f"else 'No warning' end as result from model_checks where {SERIES} order by warns desc, test"
+    )
+    needed = counted(subject.snapshot.settings.models.min_failures_to_test, "failure")
+    groups = subject.ask(f"from group_fits where {SERIES}")
+    return [
+        Heading("Checks on the model", level=3),
+        Table(
+            as_sentences(rows),
+            _CHECKS,
+            f"None was made. They take {needed}, on a clock that the run uses.",
+            "model_checks",
+        ),
+        Table(groups, _GROUPS, view="group_fits", download="groups" if groups.height > 25 else None),
+    ]

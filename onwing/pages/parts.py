@@ -1,0 +1,75 @@
+"""The list of parts, and the head of one part's page."""
+
+from onwing.pages import limits
+from onwing.pages.blocks import Block, Heading, Table
+from onwing.pages.columns import AIRCRAFT_TYPE, REASON, Column, Kind
+from onwing.pages.searching import holding
+from onwing.pages.snapshot import Snapshot
+from schemas.codes import CLOCKS
+from schemas.errors import OnwingError
+from schemas.wording import Row
+
+PART = Column("part_number", "Part", Kind.PART, (Column("name", "Name"),))
+RATE = Column("removal_rate", "Rate, 3 months (for 1,000 unit hours)", Kind.FIGURE)
+LEVEL = Column("alert_level", "Alert level (for 1,000 unit hours)", Kind.FIGURE)
+ABOVE = Column("exceeded", "Above its level", Kind.FLAG)
+_COLUMNS = (
+    PART,
+    AIRCRAFT_TYPE,
+    Column("quantity", "On each aircraft (count)", Kind.WHOLE),
+    Column("tasks", "Tasks (count)", Kind.WHOLE),
+    Column("unscheduled", "Unscheduled, 12 months (count)", Kind.WHOLE),
+    Column("mtbur", "MTBUR, 12 months (FH)", Kind.WHOLE),
+    RATE,
+    LEVEL,
+    ABOVE,
+    Column("expected_removals", "Next 12 months (removals)", Kind.FIGURE),
+)
+
+
+def listing(snapshot: Snapshot, words: str = "") -> Table:
+    rows = snapshot.ask("from part_overview")
+    empty = (
+        "No part matches. Clear the search."
+        if rows.height
+        else "There are no parts. They come from the removals and parts files."
+    )
+    found = rows.filter(holding(words, "part_number", "part_numbers", "name", "aircraft_type"))
+    return Table(found, _COLUMNS, empty, "part_overview", 40, download="parts")
+
+
+def fitments_of(snapshot: Snapshot, part_number: str) -> list[Row]:
+    """One row of `part_overview` for each type. A part number also finds the family that pools it."""
+    rows = snapshot.ask(
+        "from part_overview where part_number = $1 or list_contains(string_split(part_numbers, '; '), $1)", part_number
+    )
+    if rows.is_empty():
+        raise OnwingError(f"There is no part '{part_number}' in the latest run. The page Parts lists them.")
+    return rows.to_dicts()
+
+
+def clocks_of(snapshot: Snapshot, part: Row) -> list[str]:
+    """The one with the most failures and a task comes first."""
+    rows = snapshot.ask(
+        "select clock from fits where part_number = $1 and aircraft_type = $2 and chosen order by "
+        "clock not in (select clock from interval_methods where part_number = $1 and aircraft_type = $2), "
+        "failures desc, status = 'no_exposure', list_position($3, clock)",
+        part["part_number"],
+        part["aircraft_type"],
+        list(CLOCKS),
+    )
+    return rows["clock"].to_list()
+
+
+def heading(part: Row) -> Block:
+    repair = "repaired in place" if part["repair"] == "minimal" else "replaced when it fails"
+    terms = [part["aircraft_type"], f"{part['quantity']:,} on each aircraft", repair]
+    terms += [f"{term} {part[name]}" for term, name in (("ATA", "ata"), ("pools", "part_numbers")) if part[name]]
+    return Heading(" — ".join(filter(None, [f"Part {part['part_number']}", part["name"]])), " · ".join(terms), 1)
+
+
+def tasks_on(snapshot: Snapshot, part: Row) -> Table:
+    own = "part_number = $1 and aircraft_type = $2"
+    where = f"task in (select task from interval_methods where {own}) or ({own})"
+    rows = limits.every_limit(snapshot, where, part["part_number"], part["aircraft_type"])
+    return Table(rows, limits.BRIEFLY, "No task that Onwing can judge is linked to this part.", most=10, detail=REASON)

@@ -1,0 +1,86 @@
+"""The review of the whole programme, and what following it would save."""
+
+import polars as pl
+
+from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
+from onwing.pages.columns import REASON, TASK, Column, Kind, as_sentences, label, whole
+from onwing.pages.limits import NO_TASKS
+from onwing.pages.snapshot import Snapshot
+from schemas.wording import counted
+
+col = pl.col
+_DIRECTIONS = {"less_often": "Extended or cancelled", "more_often": "Shortened"}
+_TASKS = Column("tasks", "Tasks (count)", Kind.WHOLE)
+_HOURS_SAVED = Column("yearly_man_hours_saved", "Saved (man-hours a year)", Kind.FIGURE)
+_FINDINGS = (
+    Column("subject", "Task or part", Kind.SUBJECT),
+    Column("kind", "Kind", Kind.CODE),
+    Column("message", "Finding"),
+)
+_BASIS = "For a year of the aircraft in service, flying as they did over the last. A negative saving is a cost."
+
+
+def _money_saved(snapshot: Snapshot) -> Column:
+    return Column("yearly_saving", f"Saved ({snapshot.currency} a year)", Kind.WHOLE)
+
+
+def saving_tile(snapshot: Snapshot) -> Tile:
+    """What shortening costs is never left out of sight."""
+    by_direction = {row["direction"]: row for row in snapshot.ask("from programme_savings").iter_rows(named=True)}
+    less, more = (by_direction.get(direction, {"yearly_saving": 0})["yearly_saving"] for direction in _DIRECTIONS)
+    note = f"{snapshot.currency} a year" if less is not None else "the MPD has no man_hours"
+    if more:
+        note += f"; shortening {'saves' if more > 0 else 'costs'} {whole(abs(more))}"
+    return Tile("Possible saving", "not costed" if less is None else whole(less), note, link="programme")
+
+
+def savings(snapshot: Snapshot) -> list[Block]:
+    rows = snapshot.ask("from programme_savings").with_columns(col("direction").replace(_DIRECTIONS))
+    uncosted = (Column("tasks_not_costed", "Not costed (count)", Kind.WHOLE),) * bool(rows["tasks_not_costed"].sum())
+    columns = (Column("direction", "If, as advised"), _TASKS, *uncosted, _HOURS_SAVED, _money_saved(snapshot))
+    empty = "No interval is to be changed and no task cancelled, so there is nothing to save."
+    return [Heading("Possible saving", _BASIS), Table(rows, columns, empty, "programme_savings")]
+
+
+def to_change(snapshot: Snapshot, most: int = 25) -> Table:
+    rows = snapshot.ask(
+        "select *, case when safety_review then 'pending its safety review' end as pending from programme_review "
+        "where outcome <> 'keep' order by safety_review desc, outcome = 'adjust', yearly_saving desc nulls last, task"
+    )
+    columns = (
+        TASK,
+        Column("outcome", "Outcome", Kind.CODE, (Column("pending", "Safety review"),)),
+        Column("step", "At the step", Kind.CODE),
+        Column("yearly_man_hours", "Now (man-hours a year)", Kind.FIGURE),
+        _HOURS_SAVED,
+        _money_saved(snapshot),
+    )
+    return Table(rows, columns, "Every task stays as it is.", "programme_review", most, REASON, "programme review")
+
+
+def review(snapshot: Snapshot) -> list[Block]:
+    totals = snapshot.ask("from programme_totals where outcome <> 'total'")
+    if totals.is_empty():
+        return [Note(NO_TASKS if snapshot.by_this_version else "The review comes with the next run.", Tone.EMPTY)]
+    tiles = [
+        Tile(
+            label(row["outcome"]),
+            counted(row["tasks"], "task"),
+            f"{row['share']:.1%} of the programme"
+            + (
+                f"; {row['tasks_without_evidence']:,} for want of evidence"
+                if row["outcome"] == "keep" and row["tasks_without_evidence"]
+                else ""
+            ),
+        )
+        for row in totals.iter_rows(named=True)
+    ]
+    findings = snapshot.ask("select *, coalesce(task, part_number) as subject from programme_findings")
+    return [
+        Tiles(tiles),
+        *savings(snapshot),
+        Heading("Tasks that would not stay as they are"),
+        to_change(snapshot),
+        Heading("Findings", "Parts that wear out and have no task, and tasks that early failures follow."),
+        Table(as_sentences(findings), _FINDINGS, "There are none.", "programme_findings", download="findings"),
+    ]

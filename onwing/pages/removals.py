@@ -1,0 +1,91 @@
+"""A part's removal rate against its alert level, and its forecast."""
+
+from datetime import date
+
+from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
+from onwing.pages.charts import trends
+from onwing.pages.columns import FILE, LINE, Column, Kind, share
+from onwing.pages.snapshot import Snapshot
+from schemas.wording import amount, counted, figure, words
+
+_PART = "part_number = ? and aircraft_type = ?"
+_MONTHS_DRAWN = 36
+_RATES = f"""
+    select month, rates.unscheduled, rates.removal_rate, alert_level, exceeded
+    from (from removal_rates where part_number = $1 and aircraft_type = $2 and months = 3) as rates
+    left join (from alert_levels where part_number = $1 and aircraft_type = $2) as levels using (month)
+    where rates.unit_hours > 0 and month <= $3
+    order by month desc limit {_MONTHS_DRAWN}
+"""
+SHORT_LIVES = (
+    Column("serial_number", "Serial", Kind.NAME, (Column("part_number", "Part number"),)),
+    Column("short_lives", "Short stays in a row (count)", Kind.WHOLE),
+    Column("no_fault_found", "No fault found (count)", Kind.WHOLE),
+    Column("mean_life", "Mean stay", Kind.AMOUNT),
+    Column("mtbur", "The part's MTBUR", Kind.AMOUNT),
+    Column("last_removed", "Last removed", Kind.DAY),
+    FILE,
+    LINE,
+)
+NO_RATES = "A removal rate takes a log of flight hours, and a date on every removal of the part."
+
+
+def rate(snapshot: Snapshot, part: tuple[str, str], until: date | None = None, title: str | None = None) -> Block:
+    months = snapshot.ask(_RATES, *part, until or snapshot.run["as_of"]).reverse()
+    if months.is_empty():
+        return Note(NO_RATES, Tone.EMPTY)
+    if not months["unscheduled"].sum():
+        return Note(f"There was no unscheduled removal in the last {counted(months.height, 'month')}.", Tone.EMPTY)
+    caption = "A triangle marks a rate above its level. Levels are worked out for the last 12 months."
+    if not months["alert_level"].count():
+        caption = "There is no alert level yet: one takes 12 complete months of flying before the three."
+    return Figure(
+        title or "Removal rate against its alert level", trends.rate_against_level(months.to_dicts()), caption
+    )
+
+
+def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
+    expected = snapshot.first(f"from forecasts where {_PART}", *part)
+    if expected is None:
+        return Note("A forecast takes aircraft in service, their recent flying, and dated removals.", Tone.EMPTY)
+    years = snapshot.ask(f"from yearly_removals where {_PART} order by year_ending desc limit 5", *part).reverse()
+    basis = (
+        "the rate so far"
+        if expected["basis"] == "constant_rate"
+        else f"the {words(expected['basis'])} model".replace("weibull", "Weibull")
+    )
+    positions = counted(expected["positions"], "position")
+    caption = (
+        f"{figure(expected['expected_removals'])} removals are expected from {positions}, by {basis} "
+        f"in {expected['clock']}. The bracket is the {100 * snapshot.settings.rates.forecast_probability:g}% "
+        "prediction interval. Robberies and modifications are left out."
+    )
+    return Figure("Removals in the next 12 months", trends.forecast_after_years(years.to_dicts(), expected), caption)
+
+
+def _last_year(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+    year = snapshot.first(
+        f"from removal_rates where {_PART} and months = 12 and unit_hours > 0 order by month desc limit 1", *part
+    )
+    if year is None:
+        return []
+    span = f"12 months to {year['month']:%Y-%m}" + ("" if year["complete"] else ", not all on record")
+    no_fault = year["no_fault_found_rate"]
+    tiles = [
+        Tile("Unscheduled removals", f"{year['unscheduled']:,}", span),
+        Tile("MTBUR", amount(year["mtbur"], "FH") or "no removal", f"in {amount(year['unit_hours'])} unit hours"),
+        Tile("MTBF", amount(year["mtbf"], "FH") or "no failure", counted(year["failures"], "failure")),
+        Tile("No fault found", "none" if no_fault is None else share(no_fault), "of the unscheduled removals"),
+    ]
+    return [Tiles(tiles)]
+
+
+def _short_lives(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+    rows = snapshot.ask("from short_life_units where family = ? and aircraft_type = ?", *part)
+    table = Table(rows, SHORT_LIVES, view="short_life_units", download="short lives")
+    return [Heading("Units with repeated short stays", level=3), table] if rows.height else []
+
+
+def of(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+    charts = Beside([rate(snapshot, part)], [_forecast(snapshot, part)])
+    return [*_last_year(snapshot, part), charts, *_short_lives(snapshot, part)]

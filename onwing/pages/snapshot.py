@@ -1,0 +1,99 @@
+"""The published run that a page is about, and what its reader must be warned of."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import polars as pl
+
+from flows.standing import last_failure
+from onwing.pages.blocks import Note, Tone
+from onwing.version import __version__
+from schemas.journal import now
+from schemas.links import Links
+from schemas.settings import Settings
+from schemas.settings_file import parse_settings
+from schemas.site import Site
+from schemas.wording import Row, counted
+from warehouse.current import with_current_views
+from warehouse.queries import Published
+
+ADVISES = "Onwing advises; people approve. It has no regulatory approval."
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    site: Site
+    warehouse: Published
+    #: Its rows of `runs` and `run_status` in one.
+    run: Row
+    settings: Settings
+
+    def ask(self, sql: str, *parameters: Any) -> pl.DataFrame:
+        return self.warehouse.ask(sql, parameters)
+
+    def first(self, sql: str, *parameters: Any) -> Row | None:
+        return next(self.ask(sql, *parameters).iter_rows(named=True), None)
+
+    @property
+    def name(self) -> str:
+        return self.site.root.name
+
+    @property
+    def currency(self) -> str:
+        return self.settings.costs.currency
+
+    @property
+    def synthetic(self) -> str | None:
+        return "Synthetic data: not a real fleet" if self.run["synthetic"] else None
+
+    @property
+    def links(self) -> Links:
+        return self.settings.dashboard.links(self.name)
+
+    @property
+    def by_this_version(self) -> bool:
+        return bool(self.run["version"] == __version__)
+
+    @property
+    def identity(self) -> str:
+        run = self.run
+        return f"{self.name} · run {run['run_id']}, {run['started_at']:%Y-%m-%d %H:%M} UTC · as of {run['as_of']}"
+
+    def warnings(self) -> list[Note]:
+        found = [
+            Note(f"{failure} What follows is older.", Tone.DANGER) for failure in [last_failure(self.site)] if failure
+        ]
+        return found + [Note(doubt, Tone.WARNING) for doubt in doubts_about(self.run, self.settings, now())]
+
+
+def doubts_about(run: Row, settings: Settings, moment: datetime) -> Iterator[str]:
+    """A run is old once the next on its schedule has had as long as a run may take."""
+    due = settings.schedule.next_after(run["started_at"].replace(tzinfo=UTC)).astimezone(UTC).replace(tzinfo=None)
+    if moment - due > timedelta(hours=settings.alerts.longest_run_hours):
+        age = moment - run["started_at"]
+        old = counted(age.days, "day") if age.days > 1 else counted(age // timedelta(hours=1), "hour")
+        yield (
+            f"This run is {old} old, and another was due at {due:%Y-%m-%d %H:%M} UTC. "
+            "Check that onwing serve is at work, or use onwing run."
+        )
+    if run["looked_back"]:
+        yield f"This run looks back to {run['as_of']}, and is not today's advice. Run again without --as-of."
+    elif run["records_stale"]:
+        yield (
+            f"The records are stale: the results are as of {run['as_of']}, "
+            f"{counted((moment.date() - run['as_of']).days, 'day')} ago, and know of no later failure."
+        )
+    if run["version"] != __version__:
+        yield f"Onwing {run['version']} made this run. Some of what {__version__} shows comes only with its next one."
+
+
+@contextmanager
+def snapshot_of(site: Site) -> Iterator[Snapshot]:
+    with with_current_views(site, __version__) as warehouse:
+        run = warehouse.run() | warehouse.ask("from run_status").row(0, named=True)
+        settings = parse_settings(json.loads(run["settings"]), f"the settings of run {run['run_id']}")
+        yield Snapshot(Site(site.root.resolve()), warehouse, run, settings)

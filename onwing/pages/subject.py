@@ -1,0 +1,168 @@
+"""A part on a type and clock, as one limit of a task sees it or by itself."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import isfinite, log
+
+import numpy as np
+import polars as pl
+
+from flows.what_if import rejudge
+from onwing.pages.charts.common import ADVISED, MPD, OPTIMUM
+from onwing.pages.snapshot import Snapshot
+from schemas.codes import Method, Model, Status
+from schemas.wording import Row
+from transforms.fitting.batch import Floats, Samples
+from transforms.fitting.curves import Curve, curve_of
+from transforms.fitting.models import samples_of
+from transforms.fitting.ranks import adjusted_ranks
+from transforms.fitting.weibull import hazard_by
+from transforms.intervals.evidence import Evidence
+
+SERIES = "part_number = ? and aircraft_type = ? and clock = ?"
+#: The views of lives have each unit's own part number, and the model's name as `family`.
+OF_FAMILY = "family = ? and aircraft_type = ? and clock = ?"
+_LEAST_HAZARD, _MOST_HAZARD = 1e-12, 12.0
+
+
+@dataclass(frozen=True)
+class Subject:
+    snapshot: Snapshot
+    part_number: str
+    aircraft_type: str
+    clock: str
+    #: A row of `task_limits`.
+    limit: Row | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.part_number} on {self.aircraft_type}"
+
+    def ask(self, sql: str, *more: object) -> pl.DataFrame:
+        """The first three parameters are the part, the type and the clock."""
+        return self.snapshot.ask(sql, self.part_number, self.aircraft_type, self.clock, *more)
+
+    @cached_property
+    def fit(self) -> Row:
+        return self.ask(f"from fits where {SERIES} and chosen").row(0, named=True)
+
+    @property
+    def is_weibull(self) -> bool:
+        return bool(self.fit["model"] == Model.WEIBULL)
+
+    @property
+    def lives_view(self) -> str:
+        return "lives" if self.is_weibull else "position_histories"
+
+    @property
+    def fitted(self) -> bool:
+        """There is an estimate from enough failures, so it has bounds."""
+        return bool(
+            self.fit["status"] == Status.OK and self.fit["failures"] >= self.snapshot.settings.policy.min_failures
+        )
+
+    @property
+    def has_model(self) -> bool:
+        return self.fitted or self.fit["status"] in (Status.STATED, Status.WEIBAYES)
+
+    @cached_property
+    def sample(self) -> Samples:
+        observed = self.ask(
+            "select clock, entry_age as entry, greatest(coalesce(failed_by_age, exit_age), entry_age) as exit, failed, "
+            f"count, least(sound_age, exit) as sound from {self.lives_view} where {OF_FAMILY} and exit > 0"
+        )
+        return samples_of(observed, pl.DataFrame({"clock": [self.clock]}))
+
+    @cached_property
+    def ranks(self) -> pl.DataFrame:
+        """A run keeps them only on the clocks that it uses."""
+        stored = self.ask(f"select age, probability from ranks where {SERIES} order by adjusted_rank")
+        if stored.height or not self.fit["failures"]:
+            return stored
+        found = adjusted_ranks(self.sample, self.snapshot.settings.models.ranks == "median")
+        return pl.DataFrame({"age": found.age, "probability": found.probability})
+
+    @cached_property
+    def methods(self) -> pl.DataFrame:
+        limit = self.limit or {"task": None, "applies_to": None}
+        return self.ask(
+            f"from interval_methods where {SERIES} and task = ? and applies_to = ? "
+            "order by governs desc, competes desc, optimal_interval, method, variant",
+            limit["task"],
+            limit["applies_to"],
+        )
+
+    @property
+    def target(self) -> float | None:
+        """The required reliability, where that method counts."""
+        own = self.methods.filter("competes", method=Method.RELIABILITY_TARGET.value)
+        return next(iter(own["required_reliability"]), None)
+
+    @property
+    def from_present_ages(self) -> bool:
+        return "present_ages" in self.methods["variant"]
+
+    @property
+    def decides(self) -> bool:
+        limit = self.limit
+        return limit is not None and (limit["part_number"], limit["aircraft_type"]) == (
+            self.part_number,
+            self.aircraft_type,
+        )
+
+    @property
+    def marks(self) -> dict[str, float | None]:
+        """A part that does not decide its task has an optimum of its own. To keep the MPD's interval is no new mark."""
+        if self.limit is None:
+            return {}
+        own = min(self.methods.filter("competes")["optimal_interval"].drop_nulls(), default=None)
+        mpd, advised = self.limit["mpd_interval"], self.limit["recommended_interval"]
+        optimum = self.limit["optimal_interval"] if self.decides else own
+        return {MPD: mpd, OPTIMUM: optimum, ADVISED: None if advised == mpd else advised}
+
+    def reach(self, *intervals: float | None) -> float:
+        """How far a chart of reliability goes: past every mark, or else to where most units have failed."""
+        marked = [each for each in (*self.marks.values(), *intervals) if each and isfinite(each)]
+        return 1.4 * max(marked) if marked else float(self.fit["scale"] * 2 ** min(1 / self.fit["shape"], 2))
+
+    def curve(
+        self, span: tuple[float, float], exact_at: tuple[float, ...] = (), present: tuple[Floats, Floats] | None = None
+    ) -> Curve:
+        sample, confidence = self.sample if self.fitted else None, self.snapshot.settings.policy.confidence
+        return curve_of(self.fit["shape"], self.fit["scale"], span, sample, confidence, exact_at, present)
+
+    def survival(self, reach: float, reliability: float | None, present: tuple[Floats, Floats] | None = None) -> Curve:
+        """Its bounds at this reliability are those of the verdict. It also spans the probability plot."""
+        shape, scale = np.asarray(self.fit["shape"]), self.fit["scale"]
+        least = min(float(hazard_by(np.asarray(reach), shape, scale)), 1) / 200
+        if self.is_weibull and self.ranks.height:
+            least = min(least, self.ranks["probability"][0] / 10)
+        exact_at = (-log(reliability),) if reliability else ()
+        return self.curve((max(least, _LEAST_HAZARD), _MOST_HAZARD), exact_at, present)
+
+    @cached_property
+    def own_survival(self) -> Curve | None:
+        """None without a model, or where it counts from present ages that only the run's own version can tell."""
+        if not self.has_model or (self.from_present_ages and not self.snapshot.by_this_version):
+            return None
+        present = None
+        if self.limit and self.from_present_ages:
+            cases = rejudge(self.snapshot.warehouse, self.snapshot.settings, self.limit).cases
+            present = next(case.evidence.present for case in cases if self.is_of(case.evidence))
+        return self.survival(self.reach(), self.target, present)
+
+    def is_of(self, evidence: Evidence) -> bool:
+        return (evidence.family, evidence.aircraft_type) == (self.part_number, self.aircraft_type)
+
+
+def subjects_of(snapshot: Snapshot, limit: Row) -> list[Subject]:
+    """The parts that a limit rests on, and first the one that decided it."""
+    found = snapshot.ask(
+        "select distinct part_number, aircraft_type from ("
+        "  select part_number, aircraft_type from interval_methods where task = $1 and applies_to = $2 and clock = $3"
+        "  union all select $4::varchar, $5::varchar"
+        ") where aircraft_type is not null order by all",
+        *(limit[name] for name in ("task", "applies_to", "clock", "part_number", "aircraft_type")),
+    )
+    subjects = [Subject(snapshot, part, kind, limit["clock"], limit) for part, kind in found.iter_rows()]
+    return sorted(subjects, key=lambda subject: not subject.decides)

@@ -1,0 +1,91 @@
+"""What needs attention, safety first."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from onwing.pages import alerts, changes, limits, programme
+from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
+from onwing.pages.charts.divergence import optimum_against_mpd
+from onwing.pages.columns import Cell
+from onwing.pages.snapshot import Snapshot
+from schemas.codes import Verdict
+from schemas.links import path_to
+from schemas.wording import counted, listed
+
+col = pl.col
+_MOST_DRAWN = 36
+_COUNTED = {
+    "Safety review": (limits.SAFETY_REVIEW,),
+    "Shorten": (Verdict.SHORTEN.value,),
+    "Extend": (Verdict.EXTEND.value,),
+    "Change or sample": (Verdict.CHANGE_TASK.value, Verdict.SAMPLE.value),
+    "Watch": (Verdict.WATCH.value,),
+}
+
+
+def _tiles(snapshot: Snapshot, rows: pl.DataFrame) -> Tiles:
+    of_all = f"of {counted(rows['task'].n_unique(), 'task')}"
+    tiles = [
+        Tile(
+            name,
+            f"{limits.Filters(verdicts=verdicts).apply(rows)['task'].n_unique():,}",
+            of_all,
+            verdicts[0].removesuffix("_review"),
+            "tasks?" + "&".join(f"verdict={verdict}" for verdict in verdicts),
+        )
+        for name, verdicts in _COUNTED.items()
+    ]
+    unjudged = rows.group_by("task").agg(unjudged=col("verdict").is_in(limits.UNJUDGED).all())["unjudged"].sum()
+    tiles.append(Tile("Cannot be judged", f"{unjudged:,}", of_all, link=path_to("quality", tab="What is missing")))
+    return Tiles([*tiles, programme.saving_tile(snapshot)])
+
+
+def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
+    known, policy = rows.drop_nulls("optimum_ratio"), snapshot.settings.policy
+    if known.is_empty():
+        return Note("No task has an optimum yet. The page Data quality says what is missing.", Tone.EMPTY)
+    # Where there are too many, each verdict that needs attention keeps some of its own.
+    turn = pl.int_range(pl.len()).over("safety_review", "verdict")
+    drawn = known.sort(~col("needs_attention"), turn * col("needs_attention"), "place").head(_MOST_DRAWN)
+    caption = (
+        f"Each line is the {100 * policy.confidence:g}% bounds on each side, and the grey band is within "
+        f"{policy.divergence:.0%} of the MPD. ! needs a safety review, and 'first' is a threshold."
+    )
+    if drawn.height < known.height:
+        caption += (
+            f" These are {drawn.height} of the {known.height:,} limits that have an optimum, the gravest of each kind."
+        )
+    return Figure("Optimum against the MPD", optimum_against_mpd(drawn.to_dicts(), policy.divergence), caption)
+
+
+def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
+    run = snapshot.run
+    high = snapshot.ask("select distinct part_number from part_overview where exceeded order by 1")["part_number"]
+    if high.len():
+        yield Cell(f"{counted(high.len(), 'part')} above the alert level:", "parts", f"{listed(high)}.")
+    new = snapshot.ask("select count(*) from alerts where run_id = ?", run["run_id"]).item()
+    if new:
+        yield Cell(f"{counted(new, 'new alert')}", "alerts", "in this run.")
+    if run["failed_checks"]:
+        failed = f"{counted(run['failed_checks'], 'batch check')} failed,"
+        yield Cell(failed, path_to("quality", tab="Checks"), "which blocks extension for the parts concerned.")
+    if run["rejected_rows"]:
+        yield Cell(
+            counted(run["rejected_rows"], "rejected row"), path_to("quality", tab="Rejected rows"), "in the files."
+        )
+
+
+def today(snapshot: Snapshot, most: int = 8) -> list[Block]:
+    rows, also = limits.every_limit(snapshot), list(_elsewhere(snapshot))
+    others = alerts.refusals(snapshot)
+    if also:
+        others += [Heading("Also"), Bullets(also)]
+    if rows.is_empty():
+        return [Note(f"{limits.NO_TASKS} The parts and their models are under Parts.", Tone.EMPTY), *others]
+    attention = limits.needing_attention(rows, most)
+    return [
+        _tiles(snapshot, rows),
+        Beside([Heading("Needs attention", "Safety first."), attention], [_chart(snapshot, rows)], 0.58),
+        Beside(changes.lately(snapshot, most), [*programme.savings(snapshot), *others], 0.58),
+    ]

@@ -1,0 +1,130 @@
+"""One limit at another interval or required reliability. Nothing is stored."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import exp
+
+import numpy as np
+
+from flows.what_if import Rejudged, rejudge
+from onwing.pages.blocks import Beside, Block, Facts, Figure, Note, Ruling, Tone
+from onwing.pages.charts import life
+from onwing.pages.charts.common import ADVISED, OPTIMUM, WHAT_IF
+from onwing.pages.columns import share, verdict_cell
+from onwing.pages.costs import labour_cost
+from onwing.pages.model import band_in_words
+from onwing.pages.subject import Subject
+from onwing.phrases import optimum_in_words
+from schemas.alerts import THRESHOLD, Limit
+from schemas.codes import Method
+from schemas.wording import Row, amount, figure
+from transforms.drift.choices import caution
+from transforms.fitting.curves import Curve
+from transforms.intervals.cases import Case
+from transforms.intervals.effects import task_effects
+
+
+def _caution(row: Row, interval: float) -> str | None:
+    """What `onwing decide` would say, without the reason, which stands beside it."""
+    figures: Row = {name: row.get(name) for name in Limit.__dataclass_fields__} | {"reason": ""}
+    return (caution(Limit(**figures), interval) or "").strip() or None
+
+
+def standing_of(interval: float, row: Row) -> Note:
+    """`row` is the limit as judged. Only its verdict can support an extension, whatever the chances look like."""
+    own, mpd, optimum = amount(interval, row["clock"]), row["mpd_interval"], row["optimal_interval"]
+    if beyond := _caution(row, interval):
+        return Note(beyond, Tone.DANGER)
+    if interval > mpd:
+        return Note(f"{own} is within the extension that the evidence supports on this limit.")
+    if optimum is None:
+        return Note(f"{own} is no longer than the MPD's limit. There is no evidence to judge it by.", Tone.WARNING)
+    if interval > optimum:
+        return Note(f"{own} is no longer than the MPD's limit, but is longer than the optimum.", Tone.WARNING)
+    return Note(f"{own} is no longer than the MPD's limit or the optimum.")
+
+
+def _chance(case: Case, curve: Curve, interval: float, from_new: bool) -> str:
+    evidence, expected = case.evidence, case.evidence.failures_expected(interval)
+    if from_new:
+        expected = replace(evidence, present=(np.zeros(1), np.ones(1))).failures_expected(interval)
+    assert expected is not None
+    chance = share(exp(-np.average(expected, weights=None if from_new else evidence.present[1])))
+    most = curve.most_hazard_by(interval)
+    confidence = f"{100 * case.settings.policy.confidence:g}%"
+    return chance if most is None else f"{chance}, and at least {share(exp(-most))} with {confidence} confidence"
+
+
+def _at_the_interval(
+    subject: Subject, again: Rejudged, case: Case, interval: float
+) -> Iterator[tuple[str, str | None]]:
+    if case.first:
+        return
+    key, unit = (again.row["task"], False, case.clock), f"{subject.snapshot.currency}/{case.clock}"
+    if (
+        not case.task.hard_time
+        and subject.is_weibull
+        and (chance := case.evidence.chance_to_survive(interval)) is not None
+    ):
+        yield "Installed units", f"{share(chance)} would survive it from their present ages"
+    effects = task_effects({key: [case]}, {key: replace(again.judgement, recommended=interval)})
+    by_policy = {row["policy"]: row for row in effects.iter_rows(named=True)}
+    if (own := by_policy.get("advised")) and own["availability"] is not None:
+        yield (
+            "Availability",
+            f"{share(own['availability'])}, against {share(by_policy['mpd']['availability'])} at the MPD's",
+        )
+    if own and own["cost_rate"] is not None:
+        yield (
+            "Whole cost",
+            f"{figure(own['cost_rate'])} {unit}, against {figure(by_policy['mpd']['cost_rate'])} at the MPD's",
+        )
+    if labour := labour_cost(subject, again.row, interval):
+        yield "Labour", f"{figure(labour)} {unit}, against {figure(labour * interval / case.limit)} at the MPD's"
+
+
+def _about_the_target(limit: Row, row: Row, changed: bool) -> Iterator[Block]:
+    required, used = limit["required_reliability"], row["required_reliability"]
+    if used < required:
+        lower = f"A reliability of {used:g} is below the {required:g} that this task requires."
+        yield Note(f"{lower} What follows is no advice: it holds only if the board lowers that.", Tone.WARNING)
+    title = f"If the MPD stated a required_reliability of {used:g}" if changed else "As the task stands"
+    yield Ruling(title, verdict_cell(row), row["reason"])
+
+
+def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -> list[Block]:
+    snapshot, changed = subject.snapshot, reliability != limit["required_reliability"]
+    again = rejudge(snapshot.warehouse, snapshot.settings, limit, reliability if changed else None)
+    row, case = again.row, next(case for case in again.cases if subject.is_of(case.evidence))
+    from_new, chance = not subject.from_present_ages, None
+    plot: Block = Note("There is no reliability curve without a model.", Tone.EMPTY)
+    if subject.has_model:
+        optimum, advised = case.optimum.value if case.optimum else None, row["recommended_interval"]
+        marks = subject.marks | {
+            OPTIMUM: optimum,
+            ADVISED: None if advised == case.limit else advised,
+            WHAT_IF: interval,
+        }
+        counts = any(each.plan.competes and each.plan.method == Method.RELIABILITY_TARGET for each in case.results)
+        target, reach = case.task.reliability if counts else None, subject.reach(*marks.values())
+        curve = subject.survival(reach, target, None if from_new else case.evidence.present)
+        spec = life.reliability(curve, case.clock, marks, target, reach, from_new)
+        plot, chance = (
+            Figure("Reliability at that interval", spec, band_in_words(subject)),
+            _chance(case, curve, interval, from_new),
+        )
+    facts = [
+        (
+            "Optimum",
+            optimum_in_words(row | {"first": limit["applies_to"] == THRESHOLD}, snapshot.settings.policy.confidence),
+        ),
+        ("No failure from new" if from_new else "No failure from now", chance),
+        *_at_the_interval(subject, again, case, interval),
+    ]
+    standing = standing_of(interval, row)
+    if changed and standing.tone == Tone.PLAIN and _caution(limit, interval):
+        standing = Note(
+            f"{standing.text.removesuffix('.')}, but only at that reliability, and not as the task stands.",
+            Tone.WARNING,
+        )
+    return [Beside([*_about_the_target(limit, row, changed), standing, Facts(facts)], [plot])]

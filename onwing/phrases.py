@@ -1,0 +1,119 @@
+"""Rows of the views in words, for the terminal and the pages alike."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable
+
+from schemas.alerts import THRESHOLD
+from schemas.codes import DAYS_PER_YEAR, STATUS_IN_WORDS, Method, Model, Status
+from schemas.settings import Settings
+from schemas.wording import Row, amount, counted, figure, words
+from transforms.drift.causes import flattened
+
+MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
+
+
+def interval_in_words(value: float | None, clock: str) -> str | None:
+    if value is None:
+        return None
+    months = f" ({figure(value * 12 / DAYS_PER_YEAR)} months)" if clock == "DY" and 60 < value < 1e6 else ""
+    return amount(value, clock) + months
+
+
+def model_in_words(fit: Row, confidence: float) -> str:
+    name, status = MODEL_IN_WORDS[Model(fit["model"])], Status(fit["status"])
+    if status in STATUS_IN_WORDS:
+        return f"{name}: no estimate, because {STATUS_IN_WORDS[status]}"
+    basis = {Status.STATED: "stated", Status.WEIBAYES: "stated; the scale is fitted to it"}.get(status)
+    basis = basis or f"{confidence:.0%} bounds {amount(fit['shape_lower'])} to {amount(fit['shape_upper'])}"
+    return f"{name}, shape {figure(fit['shape'])} ({basis}), scale {amount(fit['scale'], fit['clock'])}"
+
+
+def exposure_in_words(exposure: Row) -> str | None:
+    if not exposure["fleet_exposure"]:
+        return None
+    terms = {
+        "left_out": "left out",
+        "vacant": "with no unit on record",
+        "overlapping": "counted twice",
+        "stated_difference": "from stated ages that differ from the log",
+        "without_log": "on aircraft with no log",
+        "unexplained": "unexplained",
+    }
+    rest = "".join(f", {figure(exposure[name])} {words}" for name, words in terms.items() if abs(exposure[name]) >= 0.5)
+    fleet = amount(exposure["fleet_exposure"], exposure["clock"])
+    return f"{fleet} by the fleet's positions: {figure(exposure['in_lives'])} in these lives{rest}"
+
+
+def optimum_in_words(row: Row, confidence: float) -> str | None:
+    optimum = interval_in_words(row["optimal_interval"], row["clock"])
+    if optimum is None:
+        return None
+    by_target = row["method"] == Method.RELIABILITY_TARGET and not row.get("first")
+    optimum += f" for a reliability of {row['required_reliability']:g}" if by_target else f" by {words(row['method'])}"
+    if row["optimal_lower"] != row["optimal_upper"]:
+        optimum += f"; bounds {amount(row['optimal_lower'])} to {amount(row['optimal_upper'])}"
+        optimum += f" ({100 * confidence:g}% each side)"
+        if row.get("sequential_lower") is not None:
+            optimum += f"; for repeated looks, at least {amount(row['sequential_lower'])}"
+    return optimum
+
+
+def inputs_in_words(method: Row, currency: str) -> str:
+    clock = method["clock"]
+    ways: dict[str, Callable[..., str]] = {
+        "required_reliability": lambda value: f"reliability {value:g}",
+        "allowed_failures": lambda value: f"{counted(value, 'failure')} allowed",
+        "allowed_probability": lambda value: f"allowed probability {value:g}",
+        "test_accuracy": lambda value: f"accuracy {value:g}",
+        "tests": lambda value: counted(value, "test"),
+        "pf_interval": lambda value: f"P-F interval {amount(value, clock)}",
+        "onset_age": lambda value: f"onset at {amount(value, clock)}",
+        "first_due": lambda value: f"first due at {amount(value, clock)}",
+        "required_availability": lambda value: f"availability {value:g}",
+        "protected_part": lambda value: f"protects {value}",
+        "demand_rate": lambda value: f"which fails every {amount(1 / value, clock)}",
+        "planned_cost": lambda value: f"planned {amount(value, currency)}",
+        "failure_cost": lambda value: f"failure {amount(value, currency)}",
+    }
+    return ", ".join(way(method[name]) for name, way in ways.items() if method[name] is not None)
+
+
+def saving_in_words(row: Row, currency: str) -> str | None:
+    """A shorter interval costs labour, and may still save money in failures."""
+    hours, money = row["yearly_man_hours_saved"], row["yearly_saving"]
+    by_verb = defaultdict(list)
+    for value, unit in ((hours, "man-hours"), (money, currency)):
+        if value:
+            by_verb["saves" if value > 0 else "costs"].append(f"{figure(abs(value))} {unit}")
+    return " but ".join(f"{verb} {' and '.join(amounts)} a year" for verb, amounts in by_verb.items()) or None
+
+
+def what_changed(change: Row) -> str:
+    """A row of `changes` in words."""
+
+    def step(name: str, label: str) -> str | None:
+        old, new = (amount(change[each]) or "none" for each in (f"old_{name}", name))
+        return None if old == new else f"{label} {old} to {new}{'' if new == 'none' else ' ' + change['clock']}"
+
+    old, new = change["old_verdict"], change["verdict"]
+    if not (old and new):
+        parts = [f"new, {new}" if new else f"gone, was {old}"]
+    else:
+        safety = {(False, True): "needs a safety review", (True, False): "no longer needs a safety review"}
+        optional = (
+            safety.get((change["old_safety_review"], change["safety_review"])),
+            step("mpd_interval", "MPD"),
+            step("optimal_interval", "optimum"),
+            step("recommended_interval", "advised"),
+        )
+        parts = [f"still {new}" if old == new else f"{old} to {new}", *filter(None, optional)]
+    return ("threshold " if change["applies_to"] == THRESHOLD else "") + ", ".join(parts)
+
+
+def stated_settings(run: Row) -> list[str]:
+    """The settings of a row of `runs` that are not the defaults."""
+    defaults, own = flattened(Settings().model_dump(mode="json")), flattened(json.loads(run["settings"]))
+    return [
+        f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in own.items() if value != defaults.get(key)
+    ]

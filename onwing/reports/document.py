@@ -1,0 +1,52 @@
+"""Blocks as one HTML file that needs nothing else, runs no script and prints on A4 or Letter."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+
+import vl_convert
+from markupsafe import Markup
+
+from onwing.pages.blocks import Block, Figure
+from onwing.pages.markup import as_html, style, templates
+from onwing.pages.snapshot import ADVISES, Snapshot
+from onwing.version import __version__
+from schemas.journal import now
+
+_CHART_WIDTH = 720
+
+
+def as_svg(figure: Figure) -> str:
+    fitted = {"width": _CHART_WIDTH, "autosize": {"type": "fit", "contains": "padding"}}
+    return vl_convert.vegalite_to_svg(figure.spec | fitted, allowed_base_urls=[])
+
+
+def _picture(figure: Figure) -> str:
+    """As an image, a chart can be copied into a slide, and its clip paths cannot be taken for another's."""
+    return f"data:image/svg+xml;base64,{b64encode(as_svg(figure).encode()).decode()}"
+
+
+def _css_text(text: str) -> Markup:
+    return Markup("".join(each if each.isalnum() or each == " " else f"\\{ord(each):06x} " for each in text))
+
+
+def document(snapshot: Snapshot, kind: str, title: str, blocks: Sequence[Block], linked: bool = True) -> bytes:
+    """The first block is its heading. Every printed page names the run, and says if the data are synthetic."""
+    body = as_html([blocks[0], *snapshot.warnings(), *blocks[1:]], snapshot.links.to if linked else None, _picture)
+    footer = " · ".join(filter(None, [snapshot.synthetic, title[:60], snapshot.identity]))
+    page = (
+        templates()
+        .get_template("report.html")
+        .render(
+            kind=kind,
+            title=f"{title}: {snapshot.name}, run {snapshot.run['run_id']}",
+            style=style(),
+            body=body,
+            footer=_css_text(footer),
+            identity=snapshot.identity,
+            synthetic=snapshot.synthetic,
+            made=f"{now():%Y-%m-%d %H:%M}",
+            version=__version__,
+            advises=ADVISES,
+        )
+    )
+    return page.encode(errors="replace")

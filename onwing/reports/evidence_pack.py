@@ -1,0 +1,141 @@
+"""All that a review board needs to check one task's recommendation."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+
+import polars as pl
+
+from onwing.pages import costs, lives, model, quality, removals, task
+from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
+from onwing.pages.columns import Column, Kind
+from onwing.pages.snapshot import Snapshot
+from onwing.pages.subject import Subject, subjects_of
+from onwing.phrases import stated_settings
+from onwing.reports.document import document
+from schemas.settings import PolicySettings
+from schemas.wording import Row
+
+_MOST_FAILURES, _MOST_EXCLUDED = 1000, 100
+_RULES = {
+    "Extend": "The optimum diverges upwards, and both its lower bound and the stricter one for repeated looks are "
+    "above the MPD. The advice is the least of the lower bound, one step and the age that enough units have reached. "
+    "FEC 5, 8 or none is extended only against a risk stated on the task. A mandatory source, or a doubt about the "
+    "data, rules it out.",
+    "Shorten": "The optimum diverges downwards, and its upper bound is below the MPD too. The advice is the optimum, "
+    "or for FEC 5 and 8 its lower bound.",
+    "Bounds": "One-sided, from the likelihood ratio, and corrected for few failures. Advice is always rounded down.",
+}
+
+
+def _titled(subject: Subject, several: bool, with_limit: bool = False) -> list[Block]:
+    limit = f"{task.name_of(subject.limit)}: " if with_limit and subject.limit else ""
+    decides = ", which decides" if with_limit and subject.decides else ""
+    return (
+        [Note(f"{limit}{subject.name}{'' if limit else f', in {subject.clock}'}{decides}", Tone.TITLE)]
+        if several
+        else []
+    )
+
+
+def _task_as_loaded(snapshot: Snapshot, name: str) -> Iterator[Block]:
+    if row := snapshot.first("from mpd where task = ?", name):
+        place = f"{row.pop('file')}{f' [{sheet}]' if (sheet := row.pop('sheet')) else ''}, line {row.pop('line')}"
+        stated = [
+            f"{key} = {f'{value:g}' if isinstance(value, float) else value}"
+            for key, value in row.items()
+            if value is not None and key not in ("task", "description")
+        ]
+        yield Facts([("The task's row", place), ("It states", "; ".join(stated))])
+
+
+def _policy(snapshot: Snapshot) -> Iterator[Block]:
+    own = snapshot.settings.policy.model_dump(mode="json")
+    rows = [
+        (name, json.dumps(own[name]).replace('"', ""), PolicySettings.model_fields[name].description) for name in own
+    ]
+    frame = pl.DataFrame(rows, ["setting", "value", "meaning"], orient="row")
+    yield Facts(list(_RULES.items()))
+    yield Table(
+        frame, (Column("setting", "Setting", Kind.NAME), Column("value", "Value"), Column("meaning", "Meaning"))
+    )
+
+
+def _identity(snapshot: Snapshot) -> Iterator[Block]:
+    run = snapshot.run
+    yield Facts(
+        [
+            ("Run", f"{run['run_id']} of {snapshot.name}, begun {run['started_at']} UTC, with Onwing {run['version']}"),
+            ("Records", f"from {run['records_start']} to {run['as_of']}" if run["records_start"] else "undated"),
+            ("Settings changed", "\n".join(stated_settings(run)) or "none"),
+            ("To work it out again", f"onwing reproduce --run {run['run_id']}"),
+        ]
+    )
+    files = pl.DataFrame(
+        list(json.loads(run["input_digests"]).items()), {"file": pl.String, "digest": pl.String}, orient="row"
+    )
+    yield Table(
+        files, (Column("file", "File", Kind.NAME), Column("digest", "SHA-256")), view="runs", most=_MOST_EXCLUDED
+    )
+
+
+def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, list[Block]]]:
+    """A part's lives are the same for an interval and a threshold, so they are given once for each clock."""
+    name = limits[0]["task"]
+    subjects = [subject for limit in limits for subject in subjects_of(snapshot, limit)]
+    series = list({(each.name, each.clock): each for each in subjects}.values())
+    parts = list(dict.fromkeys((each.part_number, each.aircraft_type) for each in subjects))
+
+    def for_each(some: list[Subject], blocks: Callable[[Subject], Iterable[Block]]) -> list[Block]:
+        return [block for each in some for block in (*_titled(each, len(some) > 1, some is subjects), *blocks(each))]
+
+    advice = (
+        block
+        for limit, ruling in zip(limits, task.rulings(limits), strict=True)
+        for block in (ruling, *task.key_figures(limit))
+    )
+    yield "Recommendation", [*advice, *task.review(snapshot, limits)]
+    yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, lives.totals)]
+    yield "Exclusions", for_each(series, lambda each: lives.exclusions(each, _MOST_EXCLUDED))
+    yield "Model", for_each(series, lambda each: [model.figures(each), model.failures_plot(each)])
+    yield (
+        "Checks",
+        [
+            *for_each(series, model.checks),
+            Heading("Checks on the whole batch", level=3),
+            quality.batch_checks(snapshot),
+        ],
+    )
+    yield (
+        "Optimum and bounds",
+        for_each(subjects, lambda each: [*model.methods(each), model.reliability(each), *costs.of(each)]),
+    )
+    yield (
+        "Removals",
+        [
+            block
+            for part in parts
+            for block in (*([Note(" on ".join(part), Tone.TITLE)] if parts[1:] else []), *removals.of(snapshot, part))
+        ],
+    )
+    past = [figure for limit in limits if isinstance(figure := task.past_runs(snapshot, limit), Figure)]
+    yield "History", [*past, *task.history(snapshot, name, _MOST_EXCLUDED)]
+    yield "Policy", list(_policy(snapshot))
+    yield "Run identity", list(_identity(snapshot))
+    yield (
+        "The failures",
+        [block for each in series for block in lives.listing(each, _MOST_FAILURES, failures_alone=True)],
+    )
+
+
+def evidence_pack(snapshot: Snapshot, name: str) -> bytes:
+    limits = task.limits_of(snapshot, name)
+    sections = [(title, blocks) for title, blocks in _sections(snapshot, limits) if blocks]
+    numbered = (
+        block
+        for number, (title, blocks) in enumerate(sections, start=1)
+        for block in (Heading(f"{number}. {title}"), *blocks)
+    )
+    # It goes to people who may have no dashboard, so it has no links.
+    return document(
+        snapshot, "Evidence pack", f"Task {name}", [task.heading(snapshot, limits), *numbered], linked=False
+    )

@@ -1,0 +1,85 @@
+"""Puts reports in a folder, each whole or not at all."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from uuid import uuid4
+
+from onwing.pages.snapshot import Snapshot, snapshot_of
+from onwing.pages.task import limits_of
+from onwing.reports.evidence_pack import evidence_pack
+from onwing.reports.monthly import monthly, months_of
+from onwing.reports.recommendations import recommendations
+from onwing.reports.summary import summary
+from schemas.errors import OnwingError
+from schemas.site import Site
+from warehouse.durable import put_in_place
+
+Maker = Callable[[Snapshot], bytes]
+SUMMARY, WORKBOOK = "summary.html", "recommendations.xlsx"
+NIGHTLY: Mapping[str, Maker] = {SUMMARY: summary, WORKBOOK: recommendations}
+_LONGEST_NAME = 60
+
+
+def safe_name(text: str) -> str:
+    """Different texts give different names, also where a file system ignores case."""
+    plain = re.sub(r"[^A-Za-z0-9._-]+", "_", text)[:_LONGEST_NAME]
+    return plain if plain == text == text.upper() else f"{plain}-{sha256(text.encode()).hexdigest()[:6]}"
+
+
+def pack_name(task: str, run_id: int) -> str:
+    return f"evidence-{safe_name(task)}-run-{run_id}.html"
+
+
+def monthly_name(month: date) -> str:
+    return f"monthly-{month:%Y-%m}.html"
+
+
+def _write(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(data)
+        put_in_place(draft, path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -> list[Path]:
+    """One that is open in Excel does not hold up the others."""
+    problems = []
+    for name, make in makers.items():
+        try:
+            _write(folder / name, make(snapshot))
+        except OSError as error:
+            problems.append(f"{folder / name}: cannot be written ({error.strerror}).")
+    if problems:
+        remedy = (
+            "Close the program that has it open, or check the folder and the free disk space; then use `onwing report`."
+        )
+        raise OnwingError(" ".join([*problems, remedy]))
+    return [folder / name for name in makers]
+
+
+def write_nightly(site: Site) -> list[Path]:
+    with snapshot_of(site) as snapshot:
+        return _write_each(snapshot, NIGHTLY, site.reports)
+
+
+def write_reports(
+    site: Site, tasks: Sequence[str] = (), month: date | None = None, folder: Path | None = None
+) -> list[Path]:
+    """Those asked for, or else the nightly ones and the usual month's."""
+    with snapshot_of(site) as snapshot:
+        makers: dict[str, Maker] = {} if tasks or month else dict(NIGHTLY)
+        for each in [month] if month else [] if tasks else months_of(snapshot)[:1]:
+            makers[monthly_name(each)] = partial(monthly, month=each)
+        for task in map(str.strip, tasks):
+            limits_of(snapshot, task)  # a misspelt task is refused before anything is written
+            makers[pack_name(task, snapshot.run["run_id"])] = partial(evidence_pack, name=task)
+        return _write_each(snapshot, makers, folder or site.reports)

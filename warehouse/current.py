@@ -1,0 +1,45 @@
+"""A published warehouse with this release's views, whichever release wrote it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from schemas.site import Site
+from warehouse.connections import copy_whole, writing
+from warehouse.migrate import FORMAT, migrate
+from warehouse.queries import Published, published
+
+
+def stamp_of(site: Site) -> tuple[int, ...]:
+    """Differs for each file that is published."""
+    try:
+        found = site.warehouse.stat()
+    except OSError:
+        return ()
+    return found.st_ino, found.st_mtime_ns, found.st_size
+
+
+@lru_cache(maxsize=1)
+def _migrated_copy(site: Site, _stamp: tuple[int, ...]) -> TemporaryDirectory[str]:
+    folder = TemporaryDirectory(prefix="onwing-")
+    copy_whole(site.warehouse, copy := Site(Path(folder.name)).warehouse)
+    with writing(copy) as connection:
+        migrate(connection, site.warehouse.name)
+        # The first two formats took every failure to be at the age on its record.
+        connection.execute("update store.lives set unseen = 0, deferred = 0 where stay is null")
+    return folder
+
+
+@contextmanager
+def with_current_views(site: Site, version: str) -> Iterator[Published]:
+    """Only a run may write to the site, so another release's file is read from a copy that has been migrated."""
+    stamp = stamp_of(site)
+    with published(site) as warehouse:
+        if warehouse.format == FORMAT and warehouse.run()["version"] == version:
+            yield warehouse
+            return
+    folder = _migrated_copy(site, stamp)
+    with published(Site(Path(folder.name))) as warehouse:
+        yield warehouse

@@ -1,0 +1,139 @@
+-- One row is the latest run, with what a reader of its results must know of it.
+create or replace view run_status as
+select
+    run_id, started_at, as_of, version, synthetic, looked_back,
+    exists (from store.standing_alerts where kind = 'stale_data' and subject = 'Records/') as records_stale,
+    (select count(*) from checks where status = 'failed') as failed_checks,
+    (select coalesce(sum(rows_rejected), 0)::bigint from loads) as rejected_rows
+from store.runs
+where run_id = (select max(run_id) from store.runs);
+
+-- One row is a task's interval or threshold on one clock. `place` puts the gravest task first, and its limits together.
+create or replace view task_limits as
+with limits as (
+    select *, 'interval' as applies_to from store.recommendations where run_id = (select max(run_id) from store.runs)
+    union all by name
+    select *, 'threshold' as applies_to from store.thresholds where run_id = (select max(run_id) from store.runs)
+),
+described as (
+    select
+        limits.*, decisions.decision,
+        coalesce(
+            nullif(regexp_extract(task, '^(\d\d)([-. ]\d|\d{4}-)', 1), ''),
+            lpad(nullif(regexp_extract(fitments.ata, '^\D*(\d\d?)', 1), ''), 2, '0')
+        ) as ata,
+        safety_review or verdict in ('shorten', 'extend', 'change_task', 'sample') as needs_attention,
+        list_position(
+            ['shorten', 'extend', 'change_task', 'sample', 'watch', 'locked', 'keep', 'insufficient_data', 'not_analysed'],
+            verdict
+        ) as verdict_place
+    from limits
+    left join store.fitments as fitments
+        on fitments.family = limits.part_number and fitments.aircraft_type = limits.aircraft_type
+    left join (select task, max(decision) as decision from decisions where status = 'standing' group by task) as decisions
+        using (task)
+),
+weighed as (
+    select
+        *,
+        1000 * (not safety_review)::integer + 100 * (not needs_attention)::integer
+            + 10 * (needs_attention and decision is not null)::integer + verdict_place as weight
+    from described
+),
+by_task as (select *, min(weight) over (partition by task) as task_weight from weighed)
+select
+    row_number() over (order by task_weight, task, weight, applies_to, clock) as place,
+    task, description, task_type, ata, fec, source, applies_to, clock, governs,
+    verdict, safety_review, needs_attention, decision,
+    mpd_interval, optimal_interval, optimal_lower, optimal_upper, sequential_lower, recommended_interval,
+    optimal_interval / mpd_interval as optimum_ratio, recommended_interval / mpd_interval - 1 as advised_change,
+    method, required_reliability, part_number, aircraft_type, model, failures, age_reached, sample_age, reason, notes
+from by_task
+order by place;
+
+-- One row is a task that cannot be judged, and what it lacks.
+create or replace view missing_evidence as
+with unjudged as (
+    select
+        task, description, limits.part_number, limits.aircraft_type, limits.clock, verdict, reason, fits.failures,
+        case
+            when verdict = 'not_analysed' then case
+                when reason like 'Not analysed: its row in the MPD was rejected%' then 'mpd_row'
+                when reason like 'Not analysed: task type %' then 'task_type'
+                when reason like 'Not analysed: no part is linked%' then 'part_link'
+                when reason like 'Not analysed: ''%' then 'numeric_interval'
+                else 'nothing'
+            end
+            when fits.status is null then 'part_record'
+            when fits.status = 'no_exposure' then 'ages'
+            else 'failures'
+        end as lacks
+    from recommendations as limits
+    left join fits on fits.chosen and fits.part_number = limits.part_number
+        and fits.aircraft_type = limits.aircraft_type and fits.clock = limits.clock
+    qualify bool_and(verdict in ('insufficient_data', 'not_analysed')) over (partition by task)
+        and row_number() over (partition by task order by governs desc nulls last, limits.clock) = 1
+)
+select task, description, lacks, verdict, part_number, aircraft_type, clock, failures, reason
+from unjudged
+order by
+    list_position(['mpd_row', 'task_type', 'numeric_interval', 'part_link', 'part_record', 'ages', 'failures'], lacks)
+        nulls last,
+    failures desc nulls last, task;
+
+-- One row is the tasks that would be done less often or not at all, or those that would be done more often.
+create or replace view programme_savings as
+select
+    case
+        when coalesce(yearly_man_hours_saved < 0, outcome = 'adjust' and verdict = 'shorten') then 'more_often'
+        else 'less_often'
+    end as direction,
+    count(*) as tasks, count(*) filter (yearly_saving is null) as tasks_not_costed,
+    sum(yearly_man_hours_saved) as yearly_man_hours_saved, sum(yearly_saving) as yearly_saving
+from store.programme_review
+where outcome in ('cancel', 'adjust')
+group by direction
+order by direction;
+
+-- One row is a part (or family) on a type. Its year is the 12 months to the type's last month with flying.
+create or replace view part_overview as
+with months as (
+    select aircraft_type, month, hours, max(month) filter (hours > 0) over (partition by aircraft_type) as last_month
+    from store.monthly_flying
+    qualify month <= last_month and month > last_month - interval 12 month
+),
+flown as (select aircraft_type, max(last_month) as month, sum(hours) as hours from months group by aircraft_type),
+removed as (
+    select family, aircraft_type, sum(unscheduled)::bigint as unscheduled, sum(no_fault_found) as no_fault_found
+    from store.monthly_removals semi join months using (aircraft_type, month)
+    group by family, aircraft_type
+),
+levels as (
+    select family, aircraft_type, removal_rate, alert_level, exceeded
+    from store.alert_levels
+    where month = (select max(month) from store.alert_levels)
+        and month >= (select date_trunc('month', as_of) - interval 2 month from run_status)
+),
+linked as (select family, aircraft_type, count(distinct task) as tasks from store.upkeep group by family, aircraft_type),
+numbers as (
+    select family, aircraft_type, string_agg(part_number, '; ' order by part_number) as part_numbers
+    from store.members
+    where part_number <> family
+    group by family, aircraft_type
+),
+expected as (select part_number as family, aircraft_type, expected_removals from forecasts)
+select
+    family as part_number, aircraft_type, name, ata, part_numbers, quantity, repair, coalesce(tasks, 0) as tasks,
+    case when dated then month end as month,
+    case when dated and month is not null then coalesce(unscheduled, 0) end as unscheduled,
+    case when dated then hours * quantity / nullif(unscheduled, 0) end as mtbur,
+    case when dated then no_fault_found / nullif(unscheduled, 0) end as no_fault_found_rate,
+    removal_rate, alert_level, coalesce(exceeded, false) as exceeded, expected_removals
+from store.fitments
+left join flown using (aircraft_type)
+left join removed using (family, aircraft_type)
+left join levels using (family, aircraft_type)
+left join linked using (family, aircraft_type)
+left join numbers using (family, aircraft_type)
+left join expected using (family, aircraft_type)
+order by coalesce(exceeded, false) desc, coalesce(unscheduled, 0) desc, family, aircraft_type;
