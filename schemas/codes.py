@@ -57,7 +57,7 @@ class Status(StrEnum):
 
 
 STATUS_IN_WORDS = {
-    Status.NO_EXPOSURE: "no unit has a known age",
+    Status.NO_EXPOSURE: "no unit has a known age at which it was sound",
     Status.NO_FAILURES: "no unit has failed",
     Status.TIED_AT_OLDEST: "every failure is at the oldest age seen",
     Status.UNBOUNDED: "the likelihood has no maximum at any usable shape",

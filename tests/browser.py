@@ -16,11 +16,12 @@ NO_BROWSER = "no browser: install Chromium (apt-get install chromium), or give i
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 #: The script has ended, nothing of the last page is left, and every chart has its marks.
 _SETTLED = """
-    () => document.querySelector('[data-test-script-state="notRunning"]') && document.querySelector('.st-key-foot .ow')
+    () => document.querySelector('[data-test-script-state="notRunning"]') && document.querySelector('[data-drawn]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].every(
             each => !each.offsetParent || each.querySelector('svg .role-mark *'))
 """
+_DRAWN_AGAIN = "before => [...document.querySelectorAll('[data-drawn]')].some(each => each.dataset.drawn != before)"
 
 
 @contextmanager
@@ -44,9 +45,30 @@ def chromium():
             browser.close()
 
 
-def settle(page, showing=None):
-    """`showing` is a text that the page before did not have."""
-    if showing:
-        page.get_by_text(showing).filter(visible=True).first.wait_for()
+def settle(page):
     page.wait_for_function(_SETTLED, polling=25)
+    return page
+
+
+@contextmanager
+def redrawn(page):
+    """Waits for the page that the block asks for. Its foot is drawn last, and differs each time."""
+    before = page.locator("[data-drawn]").get_attribute("data-drawn")
+    yield
+    page.wait_for_function(_DRAWN_AGAIN, arg=before, polling=25)
+    settle(page)
+
+
+def follow(page, path):
+    """As a click on a link to that path does."""
+    with redrawn(page):
+        page.evaluate(
+            """path => {
+                const link = Object.assign(document.createElement('a'), {href: './' + path});
+                document.querySelector('.ow').append(link);
+                link.click();
+                link.remove();
+            }""",
+            path,
+        )
     return page

@@ -27,10 +27,17 @@ def made_afresh(site: Site, make: Callable[[Snapshot], bytes]) -> bytes:
         return make(snapshot)
 
 
-def offer(label: str, name: str, make: Callable[[], bytes], key: str | None = None) -> None:
+def offer(label: str, name: str, make: Callable[[], bytes], key: str | None = None, plain: bool = False) -> None:
     """The file is made only when someone asks for it."""
     st.download_button(
-        label, make, name, _TYPES[name.rpartition(".")[2]], key, on_click="ignore", icon=":material/download:"
+        label,
+        make,
+        name,
+        _TYPES[name.rpartition(".")[2]],
+        key,
+        on_click="ignore",
+        type="tertiary" if plain else "secondary",
+        icon=":material/download:",
     )
 
 
@@ -40,10 +47,16 @@ def _table(table: Table, snapshot: Snapshot) -> None:
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         # Other rows begin again at their first page.
         key = f"{name} {table.rows.height} {hash(str(table.rows.row(0)))}"
-        page = st.pagination(pages, key=key) if pages > 1 else 1
+        page = st.pagination(pages, key=key, width=420) if pages > 1 else 1
         if table.download:
             file = f"{name.replace(' ', '-')}-run-{snapshot.run['run_id']}.xlsx"
-            offer("Excel", file, partial(workbook, snapshot, {name.capitalize(): table}), f"download {name}")
+            offer(
+                "Download for Excel",
+                file,
+                partial(workbook, snapshot, {name.capitalize(): table}),
+                f"download {name}",
+                plain=True,
+            )
     with rows:
         html(as_html([table], page=page - 1))
 

@@ -81,8 +81,7 @@ def _show(site: Site, title: str, page: Page) -> None:
         if os.environ.get("ONWING_DEBUG"):
             raise
         draw([Note(in_words(error), Tone.DANGER)])
-    with st.container(key="foot"):
-        draw([Note(ADVISES, Tone.QUIET)])
+    html(f'<footer class="quiet" data-drawn="{now().isoformat()}">{ADVISES}</footer>')
 
 
 def show_page(site: Site) -> None:

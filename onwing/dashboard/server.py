@@ -1,5 +1,6 @@
 """Serves the dashboard on loopback, and lets neither server nor page call anywhere else."""
 
+import gc
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,7 +16,10 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.web.bootstrap import load_config_options
 
+from onwing.pages.markup import as_html
 from onwing.pages.palette import BLUE, INK, PANEL, RULE
+from onwing.pages.snapshot import snapshot_of
+from onwing.pages.today import today
 from schemas.errors import OnwingError
 from schemas.site import Site
 from schemas.unattended_settings import DashboardSettings
@@ -34,6 +38,7 @@ _OPTIONS = {
     "global.developmentMode": False,
     "logger.level": "error",
     "runner.magicEnabled": False,
+    "runner.postScriptGC": False,
     "server.allowedHosts": [],
     "server.baseUrlPath": "",
     "server.enableAgentApi": False,
@@ -93,6 +98,15 @@ def _listen(port: int) -> socket.socket:
         raise OnwingError(f"Port {port} is in use, or closed to this user. {remedy}.") from None
 
 
+def _warm_up(site: Site) -> None:
+    """Does what the first visitor would wait for. Streamlit loads pandas to draw a chart."""
+    for module in ("onwing.dashboard.frame", "pandas"):
+        import_module(module)
+    with suppress(Exception), snapshot_of(site) as snapshot:  # whatever is wrong, the page will say
+        as_html(today(snapshot), picture=lambda _: "")
+    gc.freeze()
+
+
 def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[int], None]) -> None:
     """Until it is stopped. `ready` hears the port, which is any free one for 0."""
     with _listen(port) as listener:
@@ -104,8 +118,7 @@ def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[i
             secrets={"onwing": {"site": str(site.root)}},
             middleware=[Middleware(Guard, hosts=hosts)],
         )
-        import_module("onwing.dashboard.frame")  # so that the first visitor does not wait for it
-        import_module("pandas")  # nor for this, which Streamlit loads to draw a chart
+        _warm_up(site)
         ready(listener.getsockname()[1])
         config = uvicorn.Config(
             app, log_level="error", lifespan="on", timeout_graceful_shutdown=3, ws_per_message_deflate=False

@@ -10,6 +10,7 @@ from onwing.pages.columns import RUN, Column, Kind
 from onwing.pages.searching import holding
 from onwing.pages.snapshot import Snapshot
 from schemas.wording import counted
+from warehouse import journal
 
 ALERTS = "select *, coalesce(task, part_number) as subject, delivered_at is not null as sent from alerts"
 _COLUMNS = (
@@ -33,6 +34,9 @@ def table(rows: pl.DataFrame, empty: str, with_subject: bool = True, most: int =
 
 
 def refusals(snapshot: Snapshot) -> list[Block]:
+    # Until there is a channel, the outbox holds every alert ever raised, and is slow to read.
+    if not journal.read(snapshot.site).deliveries and not snapshot.first("from deliveries where not sent limit 1"):
+        return []
     return [
         Note(f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}.", Tone.WARNING)
         for offer in read_outbox(snapshot.site).refusals

@@ -6,7 +6,7 @@ from onwing.pages.blocks import Block, Bullets, Heading, Note, Table, Tone
 from onwing.pages.columns import Cell, Column, Kind
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import what_changed
-from schemas.wording import sentence
+from schemas.wording import listed, sentence
 
 NOTABLE = "select change_history.*, as_of from change_history join runs using (run_id) where notable"
 #: Whoever looks on Monday must still see what changed on Saturday.
@@ -30,14 +30,29 @@ def table(rows: pl.DataFrame, empty: str, with_task: bool = True, most: int = 10
     return Table(rows, columns, empty, "change_history", most, download="changes")
 
 
+def _recent_runs(snapshot: Snapshot) -> list[int]:
+    return snapshot.ask(_RECENT, snapshot.run["run_id"], snapshot.run["started_at"])["run_id"].to_list()
+
+
+def withdrawals(snapshot: Snapshot) -> list[Block]:
+    """Such a task may need nothing now, but someone may be about to act on what it was."""
+    tasks = snapshot.ask(
+        "select distinct task from alerts where kind = 'advice_withdrawn' and run_id in ? order by task",
+        _recent_runs(snapshot),
+    )["task"]
+    what = f"Advice to do less maintenance was withdrawn or cut back in the last {_DAYS} days, on {listed(tasks)}."
+    return [Note(f"{what} The alerts say why.", Tone.WARNING)] if tasks.len() else []
+
+
 def lately(snapshot: Snapshot, most: int = 10) -> list[Block]:
     run = snapshot.run
     if not run["compared_with"]:
         return [Heading("What changed"), Note("There is no earlier run to compare this one with.", Tone.EMPTY)]
-    runs = snapshot.ask(_RECENT, run["run_id"], run["started_at"])["run_id"].to_list()
+    runs = _recent_runs(snapshot)
     rows = snapshot.ask(
         f"{NOTABLE} and run_id >= ? and run_id in ? "
-        "order by (safety_review or old_safety_review) is not true, run_id desc, task, applies_to, clock",
+        "order by run_id desc, (safety_review or old_safety_review) is not true, "
+        "old_verdict is distinct from 'extend', old_verdict is not distinct from verdict, task, applies_to, clock",
         min(runs),
         runs,
     )

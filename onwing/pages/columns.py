@@ -91,7 +91,7 @@ _AS_TEXT: dict[Kind, Callable[[Any], str]] = {
     Kind.CODE: words,
     Kind.VERDICT: label,
     Kind.ALERT: label,
-    Kind.FLAG: lambda value: "yes" if value else "",
+    Kind.FLAG: lambda value: "yes" if value else "no",
     Kind.MONTH: "{:%Y-%m}".format,
     Kind.MOMENT: "{:%Y-%m-%d %H:%M}".format,
     Kind.FIGURE: amount,

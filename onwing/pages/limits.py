@@ -25,6 +25,7 @@ ORDERS = {
     "highest optimum ÷ MPD": (col("optimum_ratio"), True),
     "most failures": (col("failures"), True),
 }
+GRAVEST_FIRST = "order by task_priority, task, priority, applies_to, clock"
 NO_TASKS = (
     "There are no tasks. Put the MPD in the inbox as mpd.csv or mpd.xlsx, with each task's part_number, and run again."
 )
@@ -93,8 +94,12 @@ class Filters:
 
 
 def every_limit(snapshot: Snapshot, where: str = "true", *parameters: object) -> pl.DataFrame:
-    return snapshot.ask(f"from task_limits where {where} order by place", *parameters).with_columns(
-        which=pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD)), decided="decided: " + col("decision")
+    return (
+        snapshot.ask(f"from task_limits where {where} {GRAVEST_FIRST}", *parameters)
+        .with_row_index("place")
+        .with_columns(
+            which=pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD)), decided="decided: " + col("decision")
+        )
     )
 
 

@@ -9,31 +9,25 @@ from onwing.pages.subject import OF_FAMILY, SERIES, Subject
 from onwing.phrases import exposure_in_words
 
 _UNIT = (
-    Column("tail", "Aircraft", Kind.NAME, (Column("position", "Position"),)),
-    Column("serial_number", "Serial", Kind.NAME, (Column("part_number", "Part number"),)),
+    Column("tail", "Aircraft", Kind.NAME),
+    Column("position", "Position", Kind.NAME),
+    Column("part_number", "Part number", Kind.NAME),
+    Column("serial_number", "Serial", Kind.NAME),
 )
-_UNITS, _ORIGIN = Column("count", "Units (count)", Kind.WHOLE), Column("origin", "Origin", Kind.CODE)
-_LIVES = (
-    *_UNIT,
-    Column("outcome", "Outcome", Kind.NAME, (Column("ended_by", "Removal"), Column("finding", "Finding", Kind.CODE))),
+_UNITS, _FAILED = Column("count", "Units (count)", Kind.WHOLE), Column("failed", "Failed", Kind.FLAG)
+_REMOVAL = (
     Column("removed_date", "Removed", Kind.DAY),
-    Column("entry_age", "Watched from", Kind.AMOUNT),
-    Column("exit_age", "To", Kind.AMOUNT),
-    Column("known_sound", "Last known sound", Kind.AMOUNT),
-    _UNITS,
-    Column("source", "File", Kind.NAME),
-    LINE,
+    Column("ended_by", "Removal", Kind.CODE),
+    Column("finding", "Finding", Kind.CODE),
 )
+_AGES = (Column("entry_age", "Watched from", Kind.AMOUNT), Column("exit_age", "Watched to", Kind.AMOUNT))
+_PLACE = (Column("source", "File", Kind.NAME), LINE)
+_LIVES = (*_UNIT, _FAILED, *_REMOVAL, *_AGES, Column("known_sound", "Last known sound", Kind.AMOUNT), _UNITS, *_PLACE)
 _EXPORTED = (
-    *_LIVES[:4],
-    Column("failed", "Failed", Kind.FLAG),
-    *_LIVES[4:6],
+    *(*_UNIT, _FAILED, *_REMOVAL, *_AGES),
     Column("sound_age", "Last known sound", Kind.AMOUNT),
     Column("failed_by_age", "Failed by", Kind.AMOUNT),
-    _UNITS,
-    _ORIGIN,
-    FILE,
-    LINE,
+    *(_UNITS, Column("origin", "Origin", Kind.CODE), FILE, LINE),
 )
 _TOTALS = (
     Column("outcome", "Outcome", Kind.NAME),
@@ -41,14 +35,7 @@ _TOTALS = (
     _UNITS,
     Column("service", "Service watched", Kind.AMOUNT),
 )
-_LEFT_OUT = (
-    *_UNIT,
-    Column("why", "Why"),
-    Column("failed", "Failed", Kind.FLAG),
-    _UNITS,
-    Column("source", "File", Kind.NAME),
-    LINE,
-)
+_LEFT_OUT = (*_UNIT, Column("why", "Why"), _FAILED, _UNITS, *_PLACE)
 _WHY = {
     "first_occupant": "In place when the records start, and too many such units have no known age",
     "unknown_age": "Its age is not known",
@@ -90,16 +77,15 @@ def totals(subject: Subject) -> list[Block]:
 
 def listing(subject: Subject, most: int = 25, failures_alone: bool = False) -> list[Block]:
     rows = subject.ask(
-        f"select *, {_OUTCOME}, {_SOURCE}, case when sound_age < exit_age then sound_age end as known_sound "
+        f"select *, {_SOURCE}, case when sound_age < exit_age then sound_age end as known_sound "
         f"from {subject.lives_view} where {OF_FAMILY} and (failed or not ?) "
         "order by failed desc, exit_age, tail, position, file, line",
         failures_alone,
     )
-    columns = [
-        column
-        for column in _LIVES
-        if (column.name != "known_sound" or rows["known_sound"].count()) and not (failures_alone and column is _UNITS)
-    ]
+    idle = {name for name in ("position", "finding", "known_sound") if not rows[name].count()}
+    idle |= {"part_number"} if (rows["part_number"] == subject.part_number).all() else set()
+    idle |= {"failed", *(["count"] if (rows["count"] == 1).all() else [])} if failures_alone else set()
+    columns = [column for column in _LIVES if column.name not in idle]
     title = f"Each failure of {subject.name}, in {subject.clock}" if failures_alone else "Each life, the failures first"
     table = Table(rows, columns, view=subject.lives_view, most=most, download="lives", exported=_EXPORTED)
     return [Heading(title, level=3), table] if rows.height else []

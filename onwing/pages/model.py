@@ -4,29 +4,31 @@ import polars as pl
 
 from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.charts import life
-from onwing.pages.columns import OPTIMUM, Column, Kind, as_sentences
+from onwing.pages.columns import OPTIMUM, Column, Kind, as_sentences, label
 from onwing.pages.subject import SERIES, Subject
 from onwing.phrases import inputs_in_words, model_in_words
 from schemas.wording import amount, counted, figure
 
 col = pl.col
 #: More points than this are one line to the eye, and slow the browser.
-_MOST_POINTS = 600
+_MOST_POINTS = 900
 _METHODS = (
     Column("method", "Method", Kind.CODE, (Column("variant", "Variant", Kind.CODE),)),
-    Column("part", "Counts"),
+    Column("part", "Counts?"),
     OPTIMUM,
     Column("sequential_lower", "Lower bound for repeated looks", Kind.AMOUNT),
     Column("inputs", "Inputs", under=(Column("remark", "Remark"),)),
 )
+_TESTS = {"laplace": "Trend (Laplace)", "lewis_robinson": "Trend (Lewis-Robinson)"}
 _CHECKS = (
-    Column("test", "Test", Kind.CODE),
+    Column("test", "Test", Kind.NAME),
     Column("result", "Result", Kind.NAME),
     Column("p_value", "p-value", Kind.P_VALUE),
     Column("message", "Finding"),
 )
 _GROUPS = (
-    Column("level", "Group", Kind.NAME, (Column("factor", "Factor", Kind.CODE),)),
+    Column("factor", "Grouped by", Kind.CODE),
+    Column("level", "Group", Kind.NAME),
     Column("failures", "Failures (count)", Kind.WHOLE),
     Column("expected_failures", "Expected (count)", Kind.FIGURE),
     Column("shape", "Shape", Kind.FIGURE),
@@ -165,6 +167,9 @@ def checks(subject: Subject) -> list[Block]:
     rows = subject.ask(
         "select *, case when blocks is not null then 'Blocks ' || replace(blocks, '_', ' ') when warns then 'Warns' "
         f"else 'No warning' end as result from model_checks where {SERIES} order by warns desc, test"
+    )
+    rows = rows.with_columns(
+        test=pl.Series([_TESTS.get(test) or label(test) for test in rows["test"]], dtype=pl.String)
     )
     needed = counted(subject.snapshot.settings.models.min_failures_to_test, "failure")
     groups = subject.ask(f"from group_fits where {SERIES}")

@@ -9,7 +9,7 @@ from onwing.pages.snapshot import Snapshot
 from schemas.wording import counted
 
 col = pl.col
-_DIRECTIONS = {"less_often": "Extended or cancelled", "more_often": "Shortened"}
+_DIRECTIONS = {"less_often": "Done less often, or cancelled", "more_often": "Done more often"}
 _TASKS = Column("tasks", "Tasks (count)", Kind.WHOLE)
 _HOURS_SAVED = Column("yearly_man_hours_saved", "Saved (man-hours a year)", Kind.FIGURE)
 _FINDINGS = (

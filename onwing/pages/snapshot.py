@@ -85,7 +85,8 @@ def doubts_about(run: Row, settings: Settings, moment: datetime) -> Iterator[str
     elif run["records_stale"]:
         yield (
             f"The records are stale: the results are as of {run['as_of']}, "
-            f"{counted((moment.date() - run['as_of']).days, 'day')} ago, and know of no later failure."
+            f"{counted((moment.date() - run['as_of']).days, 'day')} before {moment.date()}, "
+            "and know of no later failure."
         )
     if run["version"] != __version__:
         yield f"Onwing {run['version']} made this run. Some of what {__version__} shows comes only with its next one."

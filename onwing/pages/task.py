@@ -6,6 +6,7 @@ from onwing.pages import alerts, changes
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Ruling, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import Column, Kind, label, verdict_cell
+from onwing.pages.limits import GRAVEST_FIRST
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import interval_in_words, saving_in_words
 from schemas.codes import Verdict
@@ -36,7 +37,7 @@ _RUNS = """
 
 def limits_of(snapshot: Snapshot, task: str) -> list[Row]:
     """The gravest first."""
-    limits = snapshot.ask("from task_limits where task = ? order by place", task).to_dicts()
+    limits = snapshot.ask(f"from task_limits where task = ? {GRAVEST_FIRST}", task).to_dicts()
     if not limits:
         raise snapshot.warehouse.no_such_task(task)
     return limits

@@ -86,6 +86,10 @@ def today(snapshot: Snapshot, most: int = 8) -> list[Block]:
     attention = limits.needing_attention(rows, most)
     return [
         _tiles(snapshot, rows),
-        Beside([Heading("Needs attention", "Safety first."), attention], [_chart(snapshot, rows)], 0.58),
+        Beside(
+            [Heading("Needs attention", "Safety first."), *changes.withdrawals(snapshot), attention],
+            [_chart(snapshot, rows)],
+            0.58,
+        ),
         Beside(changes.lately(snapshot, most), [*programme.savings(snapshot), *others], 0.58),
     ]

@@ -1,6 +1,7 @@
 """All that a review board needs to check one task's recommendation."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
@@ -51,7 +52,12 @@ def _task_as_loaded(snapshot: Snapshot, name: str) -> Iterator[Block]:
 def _policy(snapshot: Snapshot) -> Iterator[Block]:
     own = snapshot.settings.policy.model_dump(mode="json")
     rows = [
-        (name, json.dumps(own[name]).replace('"', ""), PolicySettings.model_fields[name].description) for name in own
+        (
+            name,
+            re.sub(r'"|\.0\b', "", json.dumps(own[name])),
+            (PolicySettings.model_fields[name].description or "").replace("`", ""),
+        )
+        for name in own
     ]
     frame = pl.DataFrame(rows, ["setting", "value", "meaning"], orient="row")
     yield Facts(list(_RULES.items()))

@@ -1,6 +1,8 @@
 """Tables as an Excel workbook: numbers as numbers with their units, and text as text."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from functools import cache
 from io import BytesIO
 from math import isfinite
 from typing import Any
@@ -8,9 +10,10 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from onwing.pages.blocks import Table
-from onwing.pages.columns import Column, Kind, link_of, text_of
+from onwing.pages.columns import Column, Kind, text_of
 from onwing.pages.palette import BLUE, COLOURS, INK, QUIET, RULE
 from onwing.pages.snapshot import ADVISES, Snapshot
+from schemas.links import Links, task_path
 from schemas.wording import Row, printable
 from transforms.spreadsheet import write_text
 
@@ -51,54 +54,68 @@ def _flat(columns: Sequence[Column | None]) -> Iterator[Column]:
         yield from (column, *column.under)
 
 
-def _number_format(column: Column, value: Any, row: Row) -> str:
-    if column.kind in _FORMATS:
-        return _FORMATS[column.kind]
-    digits = "#,##0" if abs(value) >= 100 or value == round(value) else "0.0#" if abs(value) >= 1 else "0.0####"
-    return f'{digits} "{row["clock"]}"' if column.kind == Kind.AMOUNT else digits
-
-
 def _width(column: Column, table: Table) -> int:
     longest = max((len(text_of(column, row)) for row in table.rows.head(200).iter_rows(named=True)), default=0)
     widest = 42 if longest < 110 else _WIDEST
     return min(max(longest + 3, *(len(word) + 5 for word in column.heading.split()), _NARROWEST), widest)
 
 
-def _write_row(
-    sheet: Any, looks: _Looks, line: int, columns: Mapping[Column, int], row: Row, snapshot: Snapshot
-) -> None:
-    lines = 1
-    for place, (column, width) in enumerate(columns.items()):
-        value = row[column.name]
-        if value is None or value is False:
-            sheet.write_blank(line, place, None, looks.cell())
-        elif column.kind in (Kind.DAY, Kind.MONTH, Kind.MOMENT):
-            sheet.write_datetime(line, place, value, looks.cell(num_format=_FORMATS[column.kind], align="left"))
-        elif column.numeric and isfinite(value):
-            sheet.write_number(line, place, value, looks.cell(num_format=_number_format(column, value, row)))
-        else:
-            text, own = printable(text_of(column, row)), {"align": "right" if column.numeric else "left", "indent": 1}
-            lines = max(lines, sum(len(each) // width + 1 for each in text.split("\n")))
-            if column.kind == Kind.VERDICT:
-                own |= {"bold": True, "font_color": COLOURS[value]}
-            elif column.name == "safety_review":
-                own |= {"bold": True, "font_color": "white", "bg_color": COLOURS["safety"]}
-            elif (
-                column.kind == Kind.TASK
-                and line < _MOST_LINKS
-                and len(link := snapshot.links.to(link_of(column, row) or "")) < _LONGEST_LINK
-            ):
-                sheet.write_url(line, place, link)
-                own |= {"font_color": BLUE, "underline": 1}
-            # The text format keeps a cell text when someone edits it. Older Excel cannot show a long one in it.
-            write_text(
-                sheet,
-                line,
-                place,
-                text,
-                looks.cell(num_format="@" if len(text) < 256 else "General", text_wrap=True, **own),
+class _ColumnWriter:
+    """Writes one column's cells. What does not vary from row to row is worked out once."""
+
+    def __init__(self, sheet: Any, looks: _Looks, place: int, column: Column, width: int, links: Links) -> None:
+        self._sheet, self._looks, self._place, self._column = sheet, looks, place, column
+        self._width, self._links, self._numeric = width, links, column.numeric
+        self._blank, self._format = looks.cell(), _FORMATS.get(column.kind)
+        self._number_look, self._text_look = cache(self._look_of_number), cache(self._look_of_text)
+
+    def _look_of_number(self, digits: str, clock: str | None) -> Any:
+        unit = f' "{clock}"' if self._column.kind == Kind.AMOUNT else ""
+        return self._looks.cell(num_format=self._format or digits + unit, align="right" if self._numeric else "left")
+
+    def _look_of_text(self, colour: str | None, long: bool) -> Any:
+        """The text format keeps a cell text when someone edits it, but older Excel cannot show a long one in it."""
+        own: dict[str, Any] = {"num_format": "General" if long else "@", "align": "right" if self._numeric else "left"}
+        if colour == "safety":
+            own |= {"bold": True, "font_color": "white", "bg_color": COLOURS[colour]}
+        elif colour:
+            own |= (
+                {"font_color": BLUE, "underline": 1}
+                if colour == "link"
+                else {"bold": True, "font_color": COLOURS[colour]}
             )
-    sheet.set_row(line, _LINE_HEIGHT * min(lines, _MOST_LINES) + 2)
+        return self._looks.cell(text_wrap=True, indent=int(not self._numeric), **own)
+
+    def _colour(self, line: int, value: Any) -> str | None:
+        kind = self._column.kind
+        if kind == Kind.TASK and line < _MOST_LINKS and len(link := self._links.to(task_path(value))) < _LONGEST_LINK:
+            self._sheet.write_url(line, self._place, link)
+            return "link"
+        return (
+            value
+            if kind == Kind.VERDICT
+            else "safety"
+            if value is True and self._column.name == "safety_review"
+            else None
+        )
+
+    def write(self, line: int, row: Row) -> int:
+        """Gives the lines of text that the cell takes."""
+        value = row[self._column.name]
+        if value is None:
+            self._sheet.write_blank(line, self._place, None, self._blank)
+        elif self._numeric and isfinite(value):
+            digits = "#,##0" if abs(value) >= 100 or not value % 1 else "0.0#" if abs(value) >= 1 else "0.0####"
+            self._sheet.write_number(line, self._place, value, self._number_look(digits, row.get("clock")))
+        elif isinstance(value, date):
+            self._sheet.write_datetime(line, self._place, value, self._number_look("", None))
+        else:
+            text = printable(text_of(self._column, row))
+            write_text(
+                self._sheet, line, self._place, text, self._text_look(self._colour(line, value), len(text) > 255)
+            )
+            return len(text) // self._width + 1 + text.count("\n")
+        return 1
 
 
 def _begin(book: Any, looks: _Looks, name: str, snapshot: Snapshot, remark: str | None = None) -> Any:
@@ -140,8 +157,13 @@ def _add_table(book: Any, looks: _Looks, name: str, table: Table, snapshot: Snap
         )
         write_text(sheet, HEADER_LINE, place, printable(column.heading), look)
     sheet.set_row(HEADER_LINE, 3 * _LINE_HEIGHT)
+    writers = [
+        _ColumnWriter(sheet, looks, place, column, width, snapshot.links)
+        for place, (column, width) in enumerate(columns.items())
+    ]
     for line, row in enumerate(rows.iter_rows(named=True), start=HEADER_LINE + 1):
-        _write_row(sheet, looks, line, columns, row, snapshot)
+        lines = max([writer.write(line, row) for writer in writers])
+        sheet.set_row(line, _LINE_HEIGHT * min(lines, _MOST_LINES) + 2)
     if rows.is_empty() and table.empty:
         write_text(sheet, HEADER_LINE + 1, 0, table.empty, looks(font_color=QUIET))
     last = HEADER_LINE + rows.height, len(columns) - 1

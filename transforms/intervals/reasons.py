@@ -26,6 +26,9 @@ def what_is_missing(case: Case) -> str:
     if not evidence.on_record:
         why = f"part {evidence.family} is in neither the parts file nor the removals of the task's aircraft; "
         why += "check its number, or add it"
+    elif evidence.status == Status.NO_EXPOSURE and evidence.exposure:
+        why = f"the faults of {evidence.family} show only at a check, and no unit is known to have had one in "
+        why += f"{case.amount(evidence.exposure)} of service; list any that were done in an inspections file"
     elif evidence.status == Status.NO_EXPOSURE and evidence.model == Model.POWER_LAW:
         why = f"the power law of {evidence.family} needs each aircraft's age in {case.clock}, "
         why += "which takes a log from entry into service, or an airframe counter reading"

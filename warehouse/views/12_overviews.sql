@@ -8,7 +8,7 @@ select
 from store.runs
 where run_id = (select max(run_id) from store.runs);
 
--- One row is a task's interval or threshold on one clock. `place` puts the gravest task first, and its limits together.
+-- One row is a task's interval or threshold on one clock. The gravest task has the least `task_priority`.
 create or replace view task_limits as
 with limits as (
     select *, 'interval' as applies_to from store.recommendations where run_id = (select max(run_id) from store.runs)
@@ -37,19 +37,18 @@ weighed as (
     select
         *,
         1000 * (not safety_review)::integer + 100 * (not needs_attention)::integer
-            + 10 * (needs_attention and decision is not null)::integer + verdict_place as weight
+            + 10 * (needs_attention and decision is not null)::integer + verdict_place as priority
     from described
-),
-by_task as (select *, min(weight) over (partition by task) as task_weight from weighed)
+)
 select
-    row_number() over (order by task_weight, task, weight, applies_to, clock) as place,
     task, description, task_type, ata, fec, source, applies_to, clock, governs,
     verdict, safety_review, needs_attention, decision,
     mpd_interval, optimal_interval, optimal_lower, optimal_upper, sequential_lower, recommended_interval,
     optimal_interval / mpd_interval as optimum_ratio, recommended_interval / mpd_interval - 1 as advised_change,
-    method, required_reliability, part_number, aircraft_type, model, failures, age_reached, sample_age, reason, notes
-from by_task
-order by place;
+    method, required_reliability, part_number, aircraft_type, model, failures, age_reached, sample_age, reason, notes,
+    priority, min(priority) over (partition by task) as task_priority
+from weighed
+order by task_priority, task, priority, applies_to, clock;
 
 -- One row is a task that cannot be judged, and what it lacks.
 create or replace view missing_evidence as
@@ -65,6 +64,7 @@ with unjudged as (
                 else 'nothing'
             end
             when fits.status is null then 'part_record'
+            when fits.status = 'no_exposure' and fits.exposure > 0 then 'checks'
             when fits.status = 'no_exposure' then 'ages'
             else 'failures'
         end as lacks
@@ -77,8 +77,9 @@ with unjudged as (
 select task, description, lacks, verdict, part_number, aircraft_type, clock, failures, reason
 from unjudged
 order by
-    list_position(['mpd_row', 'task_type', 'numeric_interval', 'part_link', 'part_record', 'ages', 'failures'], lacks)
-        nulls last,
+    list_position(
+        ['mpd_row', 'task_type', 'numeric_interval', 'part_link', 'part_record', 'ages', 'checks', 'failures'], lacks
+    ) nulls last,
     failures desc nulls last, task;
 
 -- One row is the tasks that would be done less often or not at all, or those that would be done more often.

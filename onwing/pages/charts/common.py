@@ -1,6 +1,7 @@
 """What all charts share: their look, their axes, and the lines that mark intervals.
 
-Users' text is only ever a value in a chart's data or a title, and never part of an expression.
+Users' text is only ever a value in a chart's data or a title, and never part of an expression. A channel is
+written alt.X("x:Q"), since Altair takes 10 ms over each that is a bare string.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -81,7 +82,7 @@ def marks_at(marks: Mapping[str, float | None], clock: str, most: float, from_fo
     shown = [(name, value) for name, value in marks.items() if value and isfinite(value) and value <= most]
     for row, (name, value) in enumerate(sorted(shown, key=lambda each: each[1], reverse=not from_foot)):
         (colour, dashes), left = LINES[name], value > 0.72 * most
-        point = of([{"x": value, "label": f"{name} {amount(value, clock)}"}]).encode(x="x:Q")
+        point = of([{"x": value, "label": f"{name} {amount(value, clock)}"}]).encode(x=alt.X("x:Q"))
         layers.append(point.mark_rule(color=colour, strokeDash=dashes, strokeWidth=1.6))
         place: dict[str, Any] = {
             "align": "right" if left else "left",
@@ -91,7 +92,7 @@ def marks_at(marks: Mapping[str, float | None], clock: str, most: float, from_fo
             "fontWeight": "bold",
         }
         halo = point.mark_text(stroke="white", strokeWidth=4, strokeJoin="round", aria=False, **place)
-        layers += [each.encode(text="label:N") for each in (halo, point.mark_text(color=colour, **place))]
+        layers += [each.encode(text=alt.Text("label:N")) for each in (halo, point.mark_text(color=colour, **place))]
     return [*layers[::3], *(each for place, each in enumerate(layers) if place % 3)]
 
 

@@ -77,17 +77,17 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
     )
     tasks = of(rows).encode(y=y, color=colour)
     return alt.layer(
-        of([{"x": 1 - divergence, "to": 1 + divergence}]).mark_rect(color="#E4E8EC").encode(x=x, x2="to:Q"),
+        of([{"x": 1 - divergence, "to": 1 + divergence}]).mark_rect(color="#E4E8EC").encode(x=x, x2=alt.X2("to:Q")),
         of([{"x": 1}]).mark_rule(color=INK).encode(x=x),
-        tasks.mark_rule(strokeWidth=2).encode(x="lower:Q", x2="upper:Q"),
+        tasks.mark_rule(strokeWidth=2).encode(x=alt.X("lower:Q"), x2=alt.X2("upper:Q")),
         tasks.mark_point(filled=True, size=95, opacity=1, stroke=PANEL, strokeWidth=0.6, cursor="pointer").encode(
             x=x,
             shape=alt.Shape("Verdict:N", scale=alt.Scale(domain=names, range=[SHAPES[each] for each in verdicts])),
             tooltip=tips("Task", "Verdict", "MPD", "Optimum", "Bounds"),
-            href="link:N",
+            href=alt.Href("link:N"),
         ),
         *(
-            [of(arrows).mark_text(dx=alt.expr("datum.dx"), color=INK).encode(x=x, y=y, text="arrow:N")]
+            [of(arrows).mark_text(dx=alt.expr("datum.dx"), color=INK).encode(x=x, y=y, text=alt.Text("arrow:N"))]
             if arrows
             else []
         ),

@@ -22,17 +22,23 @@ def _model(curve: Curve | None, least: float, most: float, up: np.ndarray | None
     if curve is None:
         return []
     up = curve.hazard if up is None else up
-    line = series(x=curve.time.clip(least / 1e3, most * 1e3), y=up).mark_line(color=BLUE, strokeWidth=2, clip=True)
-    layers = [line.encode(x="x:Q", y="y:Q")]
+    line = series(x=curve.time.clip(least / 1e3, most * 1e3), y=up).mark_line(
+        color=BLUE, strokeWidth=2, clip=True, aria=False
+    )
+    layers = [line.encode(x=alt.X("x:Q"), y=alt.Y("y:Q"))]
     if curve.lower is not None and curve.upper is not None:
         lower, upper = (bound.clip(least / 10, most * 10) for bound in (curve.lower, curve.upper))
-        band = series(x=lower, to=upper, y=up).mark_area(color=PALE_BLUE, opacity=0.8, orient="horizontal", clip=True)
-        layers.insert(0, band.encode(x="x:Q", x2="to:Q", y="y:Q"))
+        band = series(x=lower, to=upper, y=up).mark_area(
+            color=PALE_BLUE, opacity=0.8, orient="horizontal", clip=True, aria=False
+        )
+        layers.insert(0, band.encode(x=alt.X("x:Q"), x2=alt.X2("to:Q"), y=alt.Y("y:Q")))
     return layers
 
 
 def _points(rows: list[dict[str, object]], x: alt.X, y: alt.Y, *labels: str) -> Any:
-    dots = of(rows).mark_point(color=INK, size=26 if len(rows) < 150 else 12, strokeWidth=1, opacity=0.8, clip=True)
+    dots = of(rows).mark_point(
+        color=INK, size=26 if len(rows) < 150 else 12, strokeWidth=1, opacity=0.8, clip=True, aria=False
+    )
     return dots.encode(x=x, y=y, tooltip=tips(*labels))
 
 
@@ -89,7 +95,8 @@ def reliability(
     curve = curve.from_zero()
     percent = 100 * np.exp(-curve.hazard)
     worst = 100 * np.exp(-np.interp(most, curve.time if curve.lower is None else curve.lower, curve.hazard))
-    floor = max(0, 100 - 1.25 * (100 - min(worst, 100 * (target or 1))))
+    drop = 1.25 * (100 - min(worst, 100 * (target or 1), 100 - 1e-6))
+    floor = 100 - min(round_values(drop, 2 * drop)[1], 100)
     y = alt.Y(
         "y:Q",
         scale=alt.Scale(domain=[floor, 100], nice=False),
@@ -101,7 +108,9 @@ def reliability(
         *_model(curve, 0, most, percent),
     ]
     if target:
-        line = of([{"x": most, "y": 100 * target, "label": f"Required {100 * target:g}%"}]).encode(y="y:Q")
-        text = line.mark_text(align="right", dy=-8, color=TARGET, fontWeight="bold").encode(x="x:Q", text="label:N")
+        line = of([{"x": most, "y": 100 * target, "label": f"Required {100 * target:g}%"}]).encode(y=alt.Y("y:Q"))
+        text = line.mark_text(align="right", dy=-8, color=TARGET, fontWeight="bold").encode(
+            x=alt.X("x:Q"), text=alt.Text("label:N")
+        )
         layers += [line.mark_rule(color=TARGET, strokeWidth=1.2), text]
     return alt.layer(*layers, *marks_at(marks, clock, most))

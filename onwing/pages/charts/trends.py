@@ -54,12 +54,14 @@ def optimum_over_runs(runs: Sequence[Row], clock: str) -> Drawing:
         for run in runs
     ]
     x = _through([run["as_of"] for run in runs], "As-of day of the run", "%Y-%m-%d")
-    y = alt.Y("y:Q", scale=alt.Scale(domain=[0, top]), axis=alt.Axis(title=f"Interval ({UNITS[clock]})", format=",~r"))
+    y = alt.Y(
+        "y:Q", scale=alt.Scale(zero=False, padding=12), axis=alt.Axis(title=f"Interval ({UNITS[clock]})", format=",~r")
+    )
     colour = keyed(list(names), [LINES[name][0] for name in names])
     few = len(runs) < 25
     band = of(bounds).mark_rule(color=PALE_BLUE, strokeWidth=12) if few else of(bounds).mark_area(color=PALE_BLUE)
     return alt.layer(
-        band.encode(x=x, y=y, y2="to:Q"),
+        band.encode(x=x, y=y, y2=alt.Y2("to:Q")),
         of(rows)
         .mark_line(strokeWidth=2)
         .encode(x=x, y=y, color=colour, strokeDash=dashed(list(names), [LINES[name][1] for name in names])),
@@ -134,13 +136,13 @@ def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
             x=x,
             y=y,
             color=keyed(list(_KINDS_OF_REMOVAL.values()), [BLUE, PALE_GREY, GREY], lines=False),
-            order="order:Q",
+            order=alt.Order("order:Q"),
             opacity=alt.condition("datum.Year == 'Forecast'", alt.value(0.6), alt.value(1)),
             tooltip=tips("Year", "Removals"),
         ),
-        span.mark_rule(color=INK, strokeWidth=2).encode(y="y:Q", y2="to:Q"),
-        *(span.mark_tick(color=INK, thickness=2, size=14, opacity=1).encode(y=end) for end in ("y:Q", "to:Q")),
-        span.mark_text(dy=-10, color=INK, fontWeight="bold").encode(y="to:Q", text="label:N"),
+        span.mark_rule(color=INK, strokeWidth=2).encode(y=alt.Y("y:Q"), y2=alt.Y2("to:Q")),
+        *(span.mark_tick(color=INK, thickness=2, size=14, opacity=1).encode(y=alt.Y(end)) for end in ("y:Q", "to:Q")),
+        span.mark_text(dy=-10, color=INK, fontWeight="bold").encode(y=alt.Y("to:Q"), text=alt.Text("label:N")),
     )
 
 
