@@ -18,6 +18,7 @@ from flows.attempts import attempt_at
 from flows.steps import run_steps
 from onwing.demo.flying import AircraftType, daily_log, fleet_table, fly
 from onwing.demo.simulator import Part, simulate
+from onwing.reports.writing import write_nightly
 
 DISTINCT_PARTS = 200
 
@@ -62,7 +63,7 @@ def main() -> None:
         folder = Path(name)
         write_site(folder, size.parts, size.aircraft)
         marks: list[tuple[str, float]] = []
-        with attempt_at(folder, onwing.__version__) as job:
+        with attempt_at(folder, onwing.__version__, reporter=write_nightly) as job:
             run_steps(job, lambda doing: marks.append((doing, time.perf_counter())))
         ends = [moment for _, moment in marks[1:]] + [time.perf_counter()]
         for (doing, began), ended in zip(marks, ends, strict=True):

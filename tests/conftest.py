@@ -12,6 +12,7 @@ import onwing
 from flows import loading
 from onwing.demo.site import write_demo
 from schemas.site import Site
+from tests.awkward import awkward_site
 from tests.receivers import webhook
 from tests.support import TestSite
 from transforms.checks import judging
@@ -89,3 +90,9 @@ def demo(tmp_path_factory):
     write_demo(Site(folder))
     onwing.run(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """Tests must not change it."""
+    return awkward_site(tmp_path_factory.mktemp("awkward"))

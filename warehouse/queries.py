@@ -41,7 +41,8 @@ class Published:
         known = self.ask(
             "select distinct task from recommendation_history where run_id = ?", [self.run(run_id)["run_id"]]
         )
-        close = get_close_matches(task, known["task"].to_list())
+        holding = sorted(each for each in known["task"] if task.lower() in each.lower())
+        close = holding[:3] or get_close_matches(task, known["task"].to_list())
         hint = f"Did you mean {listed(close)}?" if close else "`onwing show --all` lists the tasks."
         return OnwingError(f"There is no task '{task}' in {f'run {run_id}' if run_id else 'the latest run'}. {hint}")
 

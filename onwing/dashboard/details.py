@@ -113,6 +113,7 @@ def task_page(snapshot: Snapshot) -> None:
     own = _of_the_part(subject)
     tabs(
         snapshot,
+        "tab",
         {
             "Model": own.pop("Model"),
             "Cost": partial(costs.of, subject),
@@ -136,4 +137,4 @@ def part_page(snapshot: Snapshot) -> None:
         clock = _one_of("Clock", parts.clocks_of(snapshot, part), str, f"{number} {part['aircraft_type']}")
     with head:
         draw([parts.heading(part), parts.tasks_on(snapshot, part)], snapshot)
-    tabs(snapshot, _of_the_part(Subject(snapshot, part["part_number"], part["aircraft_type"], clock)))
+    tabs(snapshot, "view", _of_the_part(Subject(snapshot, part["part_number"], part["aircraft_type"], clock)))

@@ -86,9 +86,9 @@ def draw(blocks: Iterable[Block], snapshot: Snapshot | None = None) -> None:
                 _table(block, snapshot)
 
 
-def tabs(snapshot: Snapshot, contents: dict[str, Callable[[], Iterable[Block]]]) -> None:
-    """Only the open one is worked out. Its name is in the page's address."""
-    for tab, content in zip(st.tabs(list(contents), key="tab", bind="query-params"), contents.values(), strict=True):
+def tabs(snapshot: Snapshot, key: str, contents: dict[str, Callable[[], Iterable[Block]]]) -> None:
+    """Only the open one is worked out. Its name is in the page's address, under `key`."""
+    for tab, content in zip(st.tabs(list(contents), key=key, bind="query-params"), contents.values(), strict=True):
         if tab.open:
             with tab:
                 draw(content(), snapshot)

@@ -1,4 +1,8 @@
-"""The pages in the menu."""
+"""The pages in the menu.
+
+A control's key is its name in the address. No two pages share one, since Streamlit drops that from the address on the
+way from one to the other.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -17,11 +21,12 @@ from schemas.alerts import AlertKind
 from schemas.wording import counted
 
 
-def _search(hint: str) -> str:
-    return st.text_input("Search", key="search", placeholder=hint, type="search", live=True, bind="query-params")
+def _search(key: str, hint: str) -> str:
+    return st.text_input("Search", key=key, placeholder=hint, type="search", live=True, bind="query-params")
 
 
 def _some(name: str, key: str, choices: Sequence[str], shown: Callable[[str], str] = str) -> list[str]:
+    """The address has each choice as it is shown."""
     return st.multiselect(name, choices, format_func=shown, key=key, placeholder="All", bind="query-params")
 
 
@@ -37,7 +42,7 @@ def tasks_page(snapshot: Snapshot) -> None:
         return
     columns = st.columns([3, 1.6, 1.6, 1.6, 2.6, 2.2])
     with columns[0]:
-        words = _search("Task, description or part")
+        words = _search("search", "Task, description or part")
     menus: tuple[tuple[str, str, Sequence[str], Callable[[str], str]], ...] = (
         ("Type", "type", limits.choices(rows, "task_type"), str),
         ("ATA chapter", "ata", limits.choices(rows, "ata"), str),
@@ -61,7 +66,7 @@ def tasks_page(snapshot: Snapshot) -> None:
 def parts_page(snapshot: Snapshot) -> None:
     draw([Heading("Parts", "Those above their alert level come first, and then those removed most.", 1)])
     with st.columns([1, 2])[0]:
-        words = _search("Part number, name or aircraft type")
+        words = _search("find", "Part number, name or aircraft type")
     draw([parts.listing(snapshot, words)], snapshot)
 
 
@@ -69,7 +74,7 @@ def alerts_page(snapshot: Snapshot) -> None:
     def raised() -> list[Block]:
         left, right, _ = st.columns(3)
         with left:
-            words = _search("Words in the alert")
+            words = _search("words", "Words in the alert")
         with right:
             kinds = _some("Kind", "kind", [kind.value for kind in AlertKind], label)
         return alerts.listing(snapshot, kinds, words)
@@ -85,7 +90,9 @@ def alerts_page(snapshot: Snapshot) -> None:
             )
         ]
     )
-    tabs(snapshot, {"Alerts": raised, "Decisions": decided, "Failed runs": partial(alerts.failed_runs, snapshot)})
+    tabs(
+        snapshot, "list", {"Alerts": raised, "Decisions": decided, "Failed runs": partial(alerts.failed_runs, snapshot)}
+    )
 
 
 def programme_page(snapshot: Snapshot) -> None:
@@ -102,7 +109,7 @@ def quality_page(snapshot: Snapshot) -> None:
         "What is missing": quality.missing,
         "Notices": quality.every_notice,
     }
-    tabs(snapshot, {name: partial(section, snapshot) for name, section in sections.items()})
+    tabs(snapshot, "section", {name: partial(section, snapshot) for name, section in sections.items()})
 
 
 def reports_page(snapshot: Snapshot) -> None:

@@ -96,7 +96,7 @@ def key_figures(limit: Row) -> list[Block]:
         Tile("Failures", f"{limit['failures'] or 0:,}", f"of {limit['part_number']}"),
         Tile(
             "Method",
-            label(limit["method"] or "none"),
+            label(limit["method"]) if limit["method"] else "none",
             f"required reliability {limit['required_reliability']:g}"
             if limit["method"] == "reliability_target"
             else None,

@@ -1,13 +1,14 @@
 """What needs attention, safety first."""
 
 from collections.abc import Iterator
+from urllib.parse import urlencode
 
 import polars as pl
 
 from onwing.pages import alerts, changes, limits, programme
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
-from onwing.pages.columns import Cell
+from onwing.pages.columns import Cell, label
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import Verdict
 from schemas.links import path_to
@@ -32,12 +33,12 @@ def _tiles(snapshot: Snapshot, rows: pl.DataFrame) -> Tiles:
             f"{limits.Filters(verdicts=verdicts).apply(rows)['task'].n_unique():,}",
             of_all,
             verdicts[0].removesuffix("_review"),
-            "tasks?" + "&".join(f"verdict={verdict}" for verdict in verdicts),
+            f"tasks?{urlencode([('verdict', label(verdict)) for verdict in verdicts])}",
         )
         for name, verdicts in _COUNTED.items()
     ]
     unjudged = rows.group_by("task").agg(unjudged=col("verdict").is_in(limits.UNJUDGED).all())["unjudged"].sum()
-    tiles.append(Tile("Cannot be judged", f"{unjudged:,}", of_all, link=path_to("quality", tab="What is missing")))
+    tiles.append(Tile("Cannot be judged", f"{unjudged:,}", of_all, link=path_to("quality", section="What is missing")))
     return Tiles([*tiles, programme.saving_tile(snapshot)])
 
 
@@ -69,10 +70,10 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
         yield Cell(f"{counted(new, 'new alert')}", "alerts", "in this run.")
     if run["failed_checks"]:
         failed = f"{counted(run['failed_checks'], 'batch check')} failed,"
-        yield Cell(failed, path_to("quality", tab="Checks"), "which blocks extension for the parts concerned.")
+        yield Cell(failed, path_to("quality", section="Checks"), "which blocks extension for the parts concerned.")
     if run["rejected_rows"]:
         yield Cell(
-            counted(run["rejected_rows"], "rejected row"), path_to("quality", tab="Rejected rows"), "in the files."
+            counted(run["rejected_rows"], "rejected row"), path_to("quality", section="Rejected rows"), "in the files."
         )
 
 

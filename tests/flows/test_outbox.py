@@ -191,3 +191,13 @@ def test_slack_and_teams_get_one_message_in_which_a_users_words_stay_text(url, e
     [payload] = map(json.dumps, receiver.received)
     assert payload.count(expected) == 30
     assert "github" not in payload
+
+
+def test_an_alert_links_to_its_task_and_the_dashboards_address_is_never_taken_for_a_channel(site, hook):
+    with webhook() as proxy:
+        sends_to(site, hook.url, more=f"[dashboard]\nurl = 'http://{proxy.address}'")
+        site.run(parts=VALVE, mpd=SAFETY_TASK.replace("\n1,", "\nA/1 & 2,"))
+        assert hook.texts[0].splitlines()[2].endswith(f" http://{proxy.address}/task?task=A%2F1%20%26%202&site=site")
+        sends_to(site, hook.url, more=f"[policy\n[dashboard]\nurl = 'http://{proxy.address}'")
+        assert "channel 2" not in call("run", site.root, "--direct").output
+    assert (len(hook.texts), proxy.paths) == (2, [])

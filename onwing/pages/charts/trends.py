@@ -126,7 +126,8 @@ def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
         scale=alt.Scale(domain=list(bars), paddingInner=0.35, paddingOuter=0.3),
         axis=alt.Axis(title="Twelve months to", labelAngle=0, ticks=False),
     )
-    y = alt.Y("y:Q", axis=alt.Axis(title="Removals (count)", format=",~r", tickMinStep=1, tickCount=6))
+    whole = "datum.value % 1 ? '' : format(datum.value, ',')"
+    y = alt.Y("y:Q", axis=alt.Axis(title="Removals (count)", labelExpr=whole, tickMinStep=1, tickCount=6))
     ends = forecast["removals_lower"], forecast["removals_upper"]
     span = of([{"Year": "Forecast", "y": ends[0], "to": ends[1], "label": f"{ends[0]:,} to {ends[1]:,}"}]).encode(x=x)
     return alt.layer(
