@@ -75,6 +75,10 @@ def share(value: float) -> str:
     return "over 99.9999%" if value > 0.5 else "under 0.0001%"
 
 
+def change(value: float) -> str:
+    return f"{value:+.1%}".replace(".0%", "%") if value else ""
+
+
 def label(code: str) -> str:
     return words(code).capitalize()
 
@@ -97,7 +101,7 @@ _AS_TEXT: dict[Kind, Callable[[Any], str]] = {
     Kind.FIGURE: amount,
     Kind.WHOLE: whole,
     Kind.SHARE: share,
-    Kind.CHANGE: lambda value: f"{value:+.0%}" if value else "",
+    Kind.CHANGE: change,
     Kind.P_VALUE: lambda value: "under 0.0001" if value < 1e-4 else f"{value:.2g}",
 }
 

@@ -5,7 +5,7 @@ import polars as pl
 from onwing.pages import alerts, changes
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Ruling, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
-from onwing.pages.columns import Column, Kind, label, verdict_cell
+from onwing.pages.columns import Column, Kind, change, label, verdict_cell
 from onwing.pages.limits import GRAVEST_FIRST
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import interval_in_words, saving_in_words
@@ -83,8 +83,8 @@ def key_figures(limit: Row) -> list[Block]:
         return []
     clock, (lower, upper) = limit["clock"], (limit["optimal_lower"], limit["optimal_upper"])
     bounds = "no bounds" if lower == upper else f"bounds {amount(lower)} to {amount(upper)}"
-    change = limit["advised_change"]
-    advice = "no interval is advised" if change is None else f"{change:+.0%} on the MPD" if change else "the MPD's own"
+    step = limit["advised_change"]
+    advice = "no interval is advised" if step is None else f"{change(step)} on the MPD" if step else "the MPD's own"
     if limit["sample_age"]:
         advice = f"until units reach {amount(limit['sample_age'], clock)}"
     method = limit["method"] and f"by {words(limit['method'])}"

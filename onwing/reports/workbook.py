@@ -21,7 +21,7 @@ from transforms.spreadsheet import write_text
 _MOST_ROWS, _MOST_LINKS, _LONGEST_LINK = 1_048_000, 65_000, 2000
 HEADER_LINE = 3
 _LINE_HEIGHT, _MOST_LINES = 13.5, 12
-_NARROWEST, _WIDEST = 9, 80
+_NARROWEST, _WIDEST = 7, 60
 _FORMATS = {
     Kind.DAY: "yyyy-mm-dd",
     Kind.MONTH: "yyyy-mm",
@@ -29,7 +29,7 @@ _FORMATS = {
     Kind.WHOLE: "#,##0",
     Kind.NUMBER: "0",
     Kind.SHARE: "0.0###%",
-    Kind.CHANGE: "+0%;-0%;0%",
+    Kind.CHANGE: "+0.0%;-0.0%;0%",
     Kind.P_VALUE: "0.0000",
 }
 
@@ -56,8 +56,8 @@ def _flat(columns: Sequence[Column | None]) -> Iterator[Column]:
 
 def _width(column: Column, table: Table) -> int:
     longest = max((len(text_of(column, row)) for row in table.rows.head(200).iter_rows(named=True)), default=0)
-    widest = 42 if longest < 110 else _WIDEST
-    return min(max(longest + 3, *(len(word) + 5 for word in column.heading.split()), _NARROWEST), widest)
+    widest = 30 if longest < 110 else _WIDEST
+    return min(max(longest + 2, *(len(word) + 3 for word in column.heading.split()), _NARROWEST), widest)
 
 
 class _ColumnWriter:
@@ -105,7 +105,7 @@ class _ColumnWriter:
         if value is None:
             self._sheet.write_blank(line, self._place, None, self._blank)
         elif self._numeric and isfinite(value):
-            digits = "#,##0" if abs(value) >= 100 or not value % 1 else "0.0#" if abs(value) >= 1 else "0.0####"
+            digits = "#,##0" if abs(value) >= 100 or not value % 1 else "0.0#" if abs(value) >= 0.1 else "0.0####"
             self._sheet.write_number(line, self._place, value, self._number_look(digits, row.get("clock")))
         elif isinstance(value, date):
             self._sheet.write_datetime(line, self._place, value, self._number_look("", None))
@@ -130,9 +130,8 @@ def _begin(book: Any, looks: _Looks, name: str, snapshot: Snapshot, remark: str 
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.set_margins(0.4, 0.4, 0.5, 0.6)
-    sheet.set_footer(
-        f"&L&8 {snapshot.synthetic or ''} Run {snapshot.run['run_id']}, as of {snapshot.run['as_of']}&R&8Page &P of &N"
-    )
+    footer = filter(None, [snapshot.synthetic, f"Run {snapshot.run['run_id']}, as of {snapshot.run['as_of']}"])
+    sheet.set_footer(f"&L&8{' · '.join(footer)}&R&8Page &P of &N")
     return sheet
 
 
