@@ -78,7 +78,11 @@ def _achieved(subject: Subject, limit: Row) -> Block:
         Column("mean_life", "Mean time to a failure", Kind.AMOUNT),
         Column("cost_rate", f"Whole cost ({subject.snapshot.currency}/{subject.clock})", Kind.FIGURE),
     )
-    known = (column for column in figures if rows[column.name].count())
+    known = [column for column in figures if rows[column.name].count()]
+    if subject.from_present_ages:  # the chance from new would seem to meet a target that the verdict finds missed
+        known = [column for column in known if column.name != "reliability"]
+        if not known[1:]:
+            return Note("The task restores nothing, so its reliability counts from the present ages.", Tone.EMPTY)
     empty = "What the task achieves at each interval takes a model of its part."
     return Table(rows, (Column("policy", "Policy", Kind.NAME), *known), empty, "task_effects")
 

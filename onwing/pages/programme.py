@@ -28,10 +28,14 @@ def saving_tile(snapshot: Snapshot) -> Tile:
     """What shortening costs is never left out of sight."""
     by_direction = {row["direction"]: row for row in snapshot.ask("from programme_savings").iter_rows(named=True)}
     less, more = (by_direction.get(direction, {"yearly_saving": 0})["yearly_saving"] for direction in _DIRECTIONS)
-    note = f"{snapshot.currency} a year" if less is not None else "the MPD has no man_hours"
-    if more:
-        note += f"; shortening {'saves' if more > 0 else 'costs'} {whole(abs(more))}"
-    return Tile("Possible saving", "not costed" if less is None else whole(less), note, link="programme")
+    notes = [f"{snapshot.currency} a year"]
+    if more is None:
+        notes.append("shortening is not costed")
+    elif more:
+        notes.append(f"shortening {'saves' if more > 0 else 'costs'} {whole(abs(more))}")
+    if uncosted := sum(row["tasks_not_costed"] for row in by_direction.values()):
+        notes.append(f"without {counted(uncosted, 'task')} lacking man-hours or utilisation")
+    return Tile("Possible saving", "not costed" if less is None else whole(less), "; ".join(notes), link="programme")
 
 
 def savings(snapshot: Snapshot) -> list[Block]:

@@ -63,6 +63,12 @@ def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
     return Figure("Removals in the next 12 months", trends.forecast_after_years(years.to_dicts(), expected), caption)
 
 
+def unlogged(snapshot: Snapshot, where: str, *parameters: object) -> list[Block]:
+    count = snapshot.ask(f"select sum(unscheduled)::bigint from unlogged_removals where {where}", *parameters).item()
+    left_out = f"These figures leave out {counted(count or 0, 'unscheduled removal')} that no flight log covers."
+    return [Note(left_out, Tone.WARNING)] if count else []
+
+
 def _last_year(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
     year = snapshot.first(
         f"from removal_rates where {_PART} and months = 12 and unit_hours > 0 order by month desc limit 1", *part
@@ -77,7 +83,11 @@ def _last_year(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
         Tile("MTBF", amount(year["mtbf"], "FH") or "no failure", counted(year["failures"], "failure")),
         Tile("No fault found", "none" if no_fault is None else share(no_fault), "of the unscheduled removals"),
     ]
-    return [Tiles(tiles)]
+    months = "month <= $3 and month > $3 - interval 12 month"
+    return [
+        Tiles(tiles),
+        *unlogged(snapshot, f"part_number = $1 and aircraft_type = $2 and {months}", *part, year["month"]),
+    ]
 
 
 def _short_lives(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:

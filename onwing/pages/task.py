@@ -1,5 +1,7 @@
 """One task: its verdicts in words, and what has happened to it."""
 
+from math import inf
+
 import polars as pl
 
 from onwing.pages import alerts, changes
@@ -12,9 +14,6 @@ from onwing.phrases import interval_in_words, saving_in_words
 from schemas.codes import Verdict
 from schemas.wording import Row, amount, counted, sentence, words
 
-_SAFETY = (
-    "Its category is FEC 5 or 8 and its optimum is below the MPD, so it needs a safety review whatever the bounds."
-)
 NO_DECISION = "No decision is on record. The command onwing decide records one."
 _DECISIONS = (
     Column("decided_at", "Decided (UTC)", Kind.MOMENT, (Column("decided_by", "By"),)),
@@ -63,14 +62,20 @@ def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
     return Heading(" — ".join(filter(None, [row["task"], row["description"]])), about[:1].upper() + about[1:], 1)
 
 
+def _why_a_review(limit: Row) -> str:
+    why = "its optimum is below the MPD"
+    if not (limit["optimal_interval"] or inf) < limit["mpd_interval"]:
+        why = "another of its parts or methods asks for less than the MPD, or cannot be met"
+    return f"Its category is FEC 5 or 8 and {why}, so it needs a safety review whatever the bounds."
+
+
 def rulings(limits: list[Row]) -> list[Block]:
     """A note that bears on several limits is given once."""
     said: set[str] = set()
     found: list[Block] = []
     for limit in limits:
-        notes = [_SAFETY] * limit["safety_review"] + [
-            sentence(note) for note in (limit["notes"] or "").splitlines() if note
-        ]
+        notes = [_why_a_review(limit)] if limit["safety_review"] else []
+        notes += [sentence(note) for note in (limit["notes"] or "").splitlines() if note]
         found.append(
             Ruling(name_of(limit), verdict_cell(limit), limit["reason"], [note for note in notes if note not in said])
         )
@@ -89,11 +94,12 @@ def key_figures(limit: Row) -> list[Block]:
         advice = f"until units reach {amount(limit['sample_age'], clock)}"
     method = limit["method"] and f"by {words(limit['method'])}"
     months = (interval_in_words(limit["mpd_interval"], clock) or "").partition(" (")[2].rstrip(")")
+    part = " on ".join(filter(None, [limit["part_number"], limit["aircraft_type"]]))
     tiles = [
         Tile(f"MPD {limit['applies_to']}", amount(limit["mpd_interval"], clock), months),
         Tile("Optimum", amount(limit["optimal_interval"], clock) or "not known", method and bounds),
         Tile("Advised", amount(limit["recommended_interval"], clock) or "none", advice, limit["verdict"]),
-        Tile("Failures", f"{limit['failures'] or 0:,}", f"of {limit['part_number']}"),
+        Tile("Failures", f"{limit['failures'] or 0:,}", f"of {part}"),
         Tile(
             "Method",
             label(limit["method"]) if limit["method"] else "none",

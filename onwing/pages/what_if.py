@@ -15,9 +15,9 @@ from onwing.pages.costs import labour_cost
 from onwing.pages.model import band_in_words
 from onwing.pages.subject import Subject
 from onwing.phrases import optimum_in_words
-from schemas.alerts import THRESHOLD, Limit
+from schemas.alerts import Limit
 from schemas.codes import Method
-from schemas.wording import Row, amount, figure
+from schemas.wording import Row, amount, figure, listed, sentence
 from transforms.drift.choices import caution
 from transforms.fitting.curves import Curve
 from transforms.intervals.cases import Case
@@ -30,18 +30,29 @@ def _caution(row: Row, interval: float) -> str | None:
     return (caution(Limit(**figures), interval) or "").strip() or None
 
 
-def standing_of(interval: float, row: Row) -> Note:
-    """`row` is the limit as judged. Only its verdict can support an extension, whatever the chances look like."""
-    own, mpd, optimum = amount(interval, row["clock"]), row["mpd_interval"], row["optimal_interval"]
-    if beyond := _caution(row, interval):
+def _name(case: Case) -> str:
+    return " on ".join(filter(None, [case.evidence.family, case.evidence.aircraft_type]))
+
+
+def standing_of(interval: float, again: Rejudged) -> Note:
+    """Against every part of the task. Only the verdict can support an extension, whatever the chances look like."""
+    row, cases = again.row, again.cases
+    own, mpd = amount(interval, row["clock"]), row["mpd_interval"]
+    hopeless = [sentence(result.obstacle or "") for case in cases for result in case.results if result.hopeless]
+    if beyond := " ".join(filter(None, [_caution(row, interval), *hopeless[:1]])):
         return Note(beyond, Tone.DANGER)
     if interval > mpd:
         return Note(f"{own} is within the extension that the evidence supports on this limit.")
-    if optimum is None:
-        return Note(f"{own} is no longer than the MPD's limit. There is no evidence to judge it by.", Tone.WARNING)
-    if interval > optimum:
-        return Note(f"{own} is no longer than the MPD's limit, but is longer than the optimum.", Tone.WARNING)
-    return Note(f"{own} is no longer than the MPD's limit or the optimum.")
+    within = f"{own} is no longer than the MPD's limit"
+    passed = [case for case in cases if case.optimum and interval > case.optimum.value]
+    for some, but in (
+        (passed, "is longer than the optimum"),
+        ([case for case in cases if not case.optimum], "there is no evidence to judge it by"),
+    ):
+        if some:
+            which = f" for {listed(map(_name, some))}" if cases[1:] else ""
+            return Note(f"{within}, but {but}{which}.", Tone.WARNING)
+    return Note(f"{within} or the optimum.")
 
 
 def _chance(case: Case, curve: Curve, interval: float, from_new: bool) -> str:
@@ -83,6 +94,14 @@ def _at_the_interval(
         yield "Labour", f"{figure(labour)} {unit}, against {figure(labour * interval / case.limit)} at the MPD's"
 
 
+def _optimum(again: Rejudged, case: Case) -> str | None:
+    """That of the part which is shown, as the chances beside it are."""
+    if case is again.judgement.case:
+        return optimum_in_words(again.row | {"first": case.first}, case.settings.policy.confidence)
+    own = case.amount(case.optimum.value) if case.optimum else "Not known"
+    return f"{own} for {_name(case)}; the verdict rests on {_name(again.judgement.case)}"
+
+
 def _about_the_target(limit: Row, row: Row, changed: bool) -> Iterator[Block]:
     required, used = limit["required_reliability"], row["required_reliability"]
     if used < required:
@@ -114,14 +133,11 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
             _chance(case, curve, interval, from_new),
         )
     facts = [
-        (
-            "Optimum",
-            optimum_in_words(row | {"first": limit["applies_to"] == THRESHOLD}, snapshot.settings.policy.confidence),
-        ),
+        ("Optimum", _optimum(again, case)),
         ("No failure from new" if from_new else "No failure from now", chance),
         *_at_the_interval(subject, again, case, interval),
     ]
-    standing = standing_of(interval, row)
+    standing = standing_of(interval, again)
     if changed and standing.tone == Tone.PLAIN and _caution(limit, interval):
         standing = Note(
             f"{standing.text.removesuffix('.')}, but only at that reliability, and not as the task stands.",

@@ -85,6 +85,7 @@ def _fleet(snapshot: Snapshot, month: date) -> Iterator[Block]:
     undated = snapshot.ask("select count(*) from store.fitments where dated is not true").item()
     if undated:
         yield Note(f"This report leaves out {counted(undated, 'part')} with undated removals.", Tone.WARNING)
+    yield from removals.unlogged(snapshot, "month = ?", month)
     logged = float(own.filter(col("hours") > 0)["unscheduled"].sum())
     yield Tiles(
         [

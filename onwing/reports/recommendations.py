@@ -34,11 +34,15 @@ def recommendations(snapshot: Snapshot) -> bytes:
         ),
         (
             "Advised",
-            "What the evidence supports, rounded down. Propose this, and not the optimum, which is only an estimate.",
+            "For Extend and Shorten, what the evidence supports, rounded down: propose this, and not the optimum. "
+            "For Keep it is merely the MPD's own, which a safety review may yet change.",
         ),
         ("Bounds", f"Each is a one-sided {100 * confidence:g}% bound on the optimum. A stated model has none."),
         ("Units", "FH is flight hours, FC flight cycles and DY calendar days. Cells hold every digit, and show fewer."),
-        ("Safety review", "FEC 5 or 8, with an optimum below the MPD, whatever the verdict."),
+        (
+            "Safety review",
+            "FEC 5 or 8, where a limit on the risk of any of its parts is below the MPD, whatever the verdict.",
+        ),
         *((label(verdict), meaning) for verdict, meaning in _VERDICTS.items()),
         ("Links", "A task's number opens its evidence in the dashboard, while onwing dashboard runs."),
         ("Settings changed", "; ".join(stated_settings(snapshot.run)) or "None."),

@@ -4,7 +4,11 @@ import polars as pl
 import pytest
 
 import onwing
-from tests.support import PARTS, VALVE
+from onwing.pages.programme import saving_tile
+from onwing.pages.snapshot import snapshot_of
+from schemas.site import Site
+from tests import awkward as texts
+from tests.support import PARTS, REMOVALS, VALVE, daily
 
 MPD = "task,task_type,interval,fec,source,part_number"
 
@@ -83,6 +87,30 @@ def test_months_and_years_add_up_to_the_file(demo):
         "select year(year_ending)::varchar, sum(failures + no_fault + scheduled)::int from yearly_removals group by 1",
     )
     assert dict(yearly.rows()) == dict(counted.str.head(4).value_counts().rows())
+
+
+def test_a_year_counts_its_removals_without_flight_hours(site):
+    site.run(utilisation="tail,date,total_cycles\nA,2024-12-31,900\nB,2024-12-31,900")
+    assert site.ask("select year_ending::varchar, failures from yearly_removals") == [("2024-12-31", 1)]
+
+
+def test_a_removal_outside_the_log_is_counted_apart_and_the_monthly_report_says_so(site, demo):
+    site.run(utilisation=daily("A"), removals=REMOVALS + "    P,B,2,2024-01-20,unscheduled")
+    assert site.ask("select sum(unscheduled) from monthly_totals") == [(1,)]
+    assert site.ask("select month::varchar, unscheduled from unlogged_removals") == [("2024-01-01", 1)]
+    assert "leave out 1 unscheduled removal" in onwing.report(site.root, month="2024-01")[0].read_text(encoding="utf-8")
+    assert onwing.query(demo, "from unlogged_removals").is_empty()
+
+
+def test_a_shorter_threshold_is_no_saving_and_what_is_not_costed_is_told(awkward, site):
+    rows = "task,task_type,interval,threshold,fec,source,part_number,man_hours\n"
+    rows += f"1,DET,280 FH,900 FH,6,MRB,{texts.PART},2\n2,GVI,900 FH,,6,MRB,{texts.PART},"
+    for path in (awkward.root / "inbox").iterdir():
+        site.write(path.name, path.read_bytes())
+    site.run(mpd=rows)
+    assert site.ask("select direction, tasks, tasks_not_costed from programme_savings") == [("more_often", 2, 1)]
+    with snapshot_of(Site(site.root)) as snapshot:
+        assert "without 1 task lacking man-hours" in saving_tile(snapshot).note
 
 
 def test_savings_and_costs_add_up_to_the_programmes_total(demo):

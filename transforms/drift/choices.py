@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 from typing import Any
 
 from schemas.alerts import INTERVAL, THRESHOLD, Choice, Limit
@@ -85,6 +86,8 @@ def caution(seen: Limit, interval: float) -> str | None:
         return f"{own} is longer than the MPD's limit, and Onwing advises no extension. {seen.reason}"
     elif seen.safety_review and seen.optimal_interval and interval > seen.optimal_interval:
         return f"{own} is longer than the optimum, on a task that needs a safety review. {seen.reason}"
+    if seen.safety_review and not (seen.optimal_interval or inf) < (seen.mpd_interval or 0):
+        return f"The task needs a safety review for another part or method, and {own} is not known to settle it."
     return None
 
 

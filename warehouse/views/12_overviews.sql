@@ -86,7 +86,7 @@ order by
 create or replace view programme_savings as
 select
     case
-        when coalesce(yearly_man_hours_saved < 0, outcome = 'adjust' and verdict = 'shorten') then 'more_often'
+        when coalesce(nullif(yearly_man_hours_saved, 0) < 0, outcome = 'adjust' and verdict = 'shorten') then 'more_often'
         else 'less_often'
     end as direction,
     count(*) as tasks, count(*) filter (yearly_saving is null) as tasks_not_costed,

@@ -18,6 +18,20 @@ from store.monthly_flying
 left join removed using (aircraft_type, month)
 order by aircraft_type, month;
 
+-- One row is a part's unscheduled removals in a month that no rate counts, since no flight log covers them.
+create or replace view unlogged_removals as
+with removed as (
+    select family, aircraft_type, date_trunc('month', ended)::date as month, sum(count) as on_record
+    from store.lives
+    where clock = 'DY' and ended_by = 'unscheduled'
+    group by all
+)
+select family as part_number, aircraft_type, month, (on_record - coalesce(unscheduled, 0))::bigint as unscheduled
+from removed
+left join store.monthly_removals as counted using (family, aircraft_type, month)
+semi join (from store.fitments where dated) using (family, aircraft_type)
+where on_record > coalesce(counted.unscheduled, 0);
+
 -- One row is a part on a type in one of the last ten whole years up to the as-of day, counted as a forecast counts.
 create or replace view yearly_removals as
 with years as (
@@ -33,7 +47,7 @@ removed as (
         sum(count) filter (not failed and ended_by = 'scheduled') as scheduled
     from store.lives
     join years on ended > eve and ended <= year_ending
-    where clock = 'FH' and ended_by is not null
+    where clock = 'DY' and ended_by is not null
     group by family, aircraft_type, year_ending
 )
 select

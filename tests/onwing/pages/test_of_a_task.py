@@ -10,7 +10,7 @@ from scipy import stats
 
 import onwing
 from flows.what_if import rejudge
-from onwing.pages import model
+from onwing.pages import costs, model, task
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.markup import as_html
 from onwing.pages.snapshot import snapshot_of
@@ -32,8 +32,13 @@ def snapshot(demo):
         yield opened
 
 
-def subject_of(snapshot, task):
-    limit = snapshot.first("from task_limits where task = ?", task)
+@pytest.fixture(scope="module")
+def rejudged(snapshot):
+    return [(limit, rejudge(snapshot.warehouse, snapshot.settings, limit)) for limit in snapshot.ask(SAMPLE).to_dicts()]
+
+
+def subject_of(snapshot, name):
+    limit = snapshot.first("from task_limits where task = ?", name)
     return subjects_of(snapshot, limit)[0]
 
 
@@ -41,11 +46,10 @@ def words_of(blocks):
     return unescape(as_html(blocks, picture=lambda _: ""))
 
 
-def test_a_task_judged_again_gets_the_verdict_of_the_run(snapshot):
-    limits = snapshot.ask(SAMPLE).to_dicts()
-    assert len(limits) > 20
-    for limit in limits:
-        row = rejudge(snapshot.warehouse, snapshot.settings, limit).row
+def test_a_task_judged_again_gets_the_verdict_of_the_run(rejudged):
+    assert len(rejudged) > 20
+    for limit, again in rejudged:
+        row = again.row
         for name in ("verdict", "safety_review", "reason", "notes"):
             assert row[name] == limit[name], (limit["task"], name)
         assert [row[name] for name in FIGURES] == pytest.approx([limit[name] for name in FIGURES]), limit["task"]
@@ -99,11 +103,11 @@ def test_a_what_if_on_a_stated_model_gives_its_chance_and_its_labour(site):
         assert "What follows is no advice" in words_of(what_if(subject, subject.limit, 30_000, 0.5))
 
 
-def test_no_interval_beyond_the_advice_is_ever_shown_as_supported(snapshot):
-    for limit in snapshot.ask(SAMPLE).iter_rows(named=True):
+def test_no_interval_beyond_the_advice_is_ever_shown_as_supported(rejudged):
+    for limit, again in rejudged:
         most = limit["recommended_interval"] if limit["verdict"] in ("extend", "shorten") else limit["mpd_interval"]
-        assert standing_of(most * 1.001, limit).tone == Tone.DANGER, limit["task"]
-        assert standing_of(most, limit).tone != Tone.DANGER or limit["safety_review"], limit["task"]
+        assert standing_of(most * 1.001, again).tone == Tone.DANGER, limit["task"]
+        assert standing_of(most, again).tone != Tone.DANGER or limit["safety_review"], limit["task"]
 
 
 def test_an_extension_that_takes_a_lower_reliability_is_no_plain_yes(snapshot):
@@ -112,3 +116,26 @@ def test_an_extension_that_takes_a_lower_reliability_is_no_plain_yes(snapshot):
     notes = [block for block in beside.left if isinstance(block, Note)]
     assert [note.tone for note in notes] == [Tone.WARNING] * 2
     assert notes[1].text.endswith("not as the task stands.")
+
+
+def test_a_part_that_does_not_decide_the_verdict_still_counts_against_an_interval(site):
+    """P has too few failures and so decides. V's optimum is 18,474 FH at FEC 5, and 28,652 FH at FEC 6."""
+    site.run(
+        parts=VALVE.replace("P,T", "V,T") + "\nP,T,1,,",
+        mpd=SAFETY_TASK.replace("25000", "20000") + ";V\n2,DET,30000 FH,6,MRB,P;V",
+    )
+    with snapshot_of(Site(site.root)) as own:
+        safety, other = (subjects_of(own, task.limits_of(own, name)[0])[1] for name in "12")
+        assert "another of its parts or methods" in words_of(task.rulings([safety.limit]))
+        words = words_of(what_if(safety, safety.limit, 20_000, 0.9))
+        assert "needs a safety review for another part" in words
+        assert "18,474 FH for V on T; the verdict rests on P on T" in words
+        assert "longer than the optimum for V on T" in words_of(what_if(other, other.limit, 29_000, 0.8))
+        assert "no evidence to judge it by for P on T" in words_of(what_if(other, other.limit, 9000, 0.8))
+    [caution] = onwing.decide(site.root, "1", "accept", interval="20000 FH", by="Ann", why="As it is.")
+    assert "needs a safety review" in caution
+
+
+def test_a_task_judged_from_the_present_ages_shows_no_chance_from_new(snapshot):
+    assert "New units" not in words_of(costs.of(subject_of(snapshot, "49-10-00-01-01")))
+    assert "New units" in words_of(costs.of(subject_of(snapshot, "80-10-00-01-01")))
