@@ -137,13 +137,25 @@ def _alone(site: Site) -> Iterator[None]:
 
 
 @contextmanager
+def _reported_if_it_fails(site: Site, reporter: Reporter | None) -> Iterator[None]:
+    """The last run's reports are written again, so that whoever opens one sees the failure."""
+    try:
+        yield
+    except Exception:
+        if reporter:
+            with suppress(Exception):
+                reporter(site)
+        raise
+
+
+@contextmanager
 def attempt_at(
     folder: Path, version: str, as_of: date | None = None, reload: bool = False, reporter: Reporter | None = None
 ) -> Iterator[Job]:
     """The block has the site to itself, and must publish it."""
     site = site_at(folder)
     try:
-        with _alone(site), _recorded(site) as attempt:
+        with _alone(site), _reported_if_it_fails(site, reporter), _recorded(site) as attempt:
             yield replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
     except BusyError:
         if report_overdue(site):

@@ -1,22 +1,30 @@
 """What has become of the runs since the one that is published."""
 
+from datetime import timedelta
+
+from schemas.journal import now
 from schemas.site import Site
 from warehouse import journal
 from warehouse.locks import Lock, is_held
 
+_USUALLY_OVER = timedelta(hours=1)
 
-def _may_be_running(site: Site) -> bool:
+
+def _is_running(site: Site) -> bool | None:
+    """None for a reader who may not write, and so cannot try the lock."""
     try:
         return is_held(site, Lock.RUN)
-    except OSError:  # a reader need not be allowed to write
-        return True
+    except OSError:
+        return None
 
 
 def last_failure(site: Site) -> str | None:
     """A failure stands until a run is published, also while the next one is at work."""
     attempts = journal.read_attempts(site)
-    if attempts and not attempts[-1].ending and _may_be_running(site):
-        attempts.pop()
+    if attempts and not attempts[-1].ending and (running := _is_running(site)) is not False:
+        begun = attempts.pop().at
+        if running is None and now() - begun > _USUALLY_OVER:
+            return f"The last run, begun {begun:%Y-%m-%d %H:%M} UTC, has not finished. It may have been killed."
     for attempt in attempts[-1:]:
         cause = attempt.cause or "It was killed."
         return f"The last run, begun {attempt.at:%Y-%m-%d %H:%M} UTC, published nothing. {cause}"

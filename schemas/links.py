@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
 
+from schemas.wording import Row
+
 TASK_PAGE, PART_PAGE = "task", "part"
 
 
@@ -11,12 +13,17 @@ def path_to(page: str, **about: str | None) -> str:
     return f"{page}?{query}" if query else page
 
 
-def task_path(task: str) -> str:
-    return path_to(TASK_PAGE, task=task)
+def limit_key(row: Row) -> str:
+    return f"{row['applies_to']}-{row['clock']}"
 
 
-def part_path(part_number: str, aircraft_type: str | None = None) -> str:
-    return path_to(PART_PAGE, part=part_number, type=aircraft_type)
+def task_path(task: str, limit: str | None = None) -> str:
+    """Without a `limit_key`, the gravest limit is shown."""
+    return path_to(TASK_PAGE, task=task, limit=limit)
+
+
+def part_path(part_number: str, aircraft_type: str | None = None, clock: str | None = None) -> str:
+    return path_to(PART_PAGE, part=part_number, type=aircraft_type, clock=clock)
 
 
 @dataclass(frozen=True)

@@ -1,37 +1,41 @@
 """The page of one task, and of one part. Each is reached by its own link."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import TypeVar
 
 import streamlit as st
 
-from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
+from onwing.dashboard.choosing import one_of
+from onwing.dashboard.drawing import draw, offer, tabs
 from onwing.pages import costs, lives, model, parts, removals, task
 from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
-from onwing.pages.snapshot import Snapshot
+from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.subject import Subject, subjects_of
 from onwing.pages.what_if import what_if
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.writing import pack_name
-from schemas.links import part_path
+from schemas.links import limit_key, part_path
+from schemas.site import Site
 from schemas.wording import Row, printable
 
-_T = TypeVar("_T")
 Contents = dict[str, Callable[[], Iterable[Block]]]
 
 
-def _one_of(name: str, choices: Sequence[_T], shown: Callable[[_T], str], about: str) -> _T:
-    """The choice belongs to what the page is `about`, and outlasts a new run."""
-    by_name = {shown(each): each for each in choices}
-    if len(by_name) == 1:
-        return choices[0]
-    return by_name[st.selectbox(name, by_name, format_func=printable, key=f"{name} {about}", width=300)]
+def _pack(site: Site, name: str, run_id: int) -> bytes:
+    """The file has its name before it is made, and another run's figures must not go under that."""
+    with snapshot_of(site) as snapshot:
+        if snapshot.run["run_id"] != run_id:
+            return b"<p>A new run was published just now. Delete this file, and download the evidence pack again.</p>"
+        return evidence_pack(snapshot, name)
 
 
 def _of_the_part(subject: Subject) -> Contents:
-    part = Cell(subject.name, part_path(subject.part_number, subject.aircraft_type)) if subject.limit else None
+    part = (
+        Cell(subject.name, part_path(subject.part_number, subject.aircraft_type, subject.clock))
+        if subject.limit
+        else None
+    )
     return {
         "Model": lambda: [
             model.plots(subject),
@@ -60,6 +64,7 @@ def _what_if(subject: Subject, limit: Row) -> list[Block]:
             step=float(10 ** max(len(str(int(usual))) - 2, 0)),
             format="%g" if usual % 1 else "%.0f" if usual >= 100 else "%g",
             key=f"interval {about}",
+            persist_state="page",
             width=220,
         )
         required = float(limit["required_reliability"])
@@ -71,6 +76,7 @@ def _what_if(subject: Subject, limit: Row) -> list[Block]:
             0.01,
             "%g",
             key=f"reliability {about}",
+            persist_state="page",
             width=220,
         )
         draw([Note("The task is judged again as the run judged it. Nothing is stored.", Tone.QUIET)])
@@ -88,28 +94,20 @@ def task_page(snapshot: Snapshot) -> None:
     with left:
         draw([task.heading(snapshot, limits)])
     with right, st.container(horizontal_alignment="right"):
-        pack = partial(made_afresh, snapshot.site, partial(evidence_pack, name=name))
-        offer("Evidence pack", pack_name(name, snapshot.run["run_id"]), pack)
+        run_id = snapshot.run["run_id"]
+        offer("Evidence pack", pack_name(name, run_id), partial(_pack, snapshot.site, name, run_id))
     draw([*task.rulings(limits), *task.review(snapshot, limits)])
-    with st.container(horizontal=True):
-        limit = _one_of("Limit", limits, task.name_of, name)
-        subjects = subjects_of(snapshot, limit)
-        subject = (
-            _one_of("Part", subjects, lambda each: each.name, f"{name} {task.name_of(limit)}") if subjects else None
-        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on")
+        subjects = {each.name: each for each in subjects_of(snapshot, limit)}
+        subject = one_of("Part", "on", subjects, lambda each: each.name) if subjects else None
     draw(task.key_figures(limit))
     if subject is None:
         draw(task.history(snapshot, name), snapshot)
         return
     if not subject.decides:
-        draw(
-            [
-                Note(
-                    f"The verdict rests on {limit['part_number']}, the most restrictive case. Below is {subject.name}.",
-                    Tone.WARNING,
-                )
-            ]
-        )
+        rests = f"The verdict and the figures above rest on {task.part_of(limit)}, the most restrictive case."
+        draw([Note(f"{rests} Below is {subject.name}.", Tone.WARNING)])
     own = _of_the_part(subject)
     tabs(
         snapshot,
@@ -128,13 +126,12 @@ def part_page(snapshot: Snapshot) -> None:
     if not (number := st.query_params.get("part", "").strip()):
         draw([Note("This link names no part. Choose one under Parts.", Tone.EMPTY)])
         return
-    asked = st.query_params.get("type")
-    fitments = sorted(parts.fitments_of(snapshot, number), key=lambda each: each["aircraft_type"] != asked)
+    fitments = {each["aircraft_type"]: each for each in parts.fitments_of(snapshot, number)}
     st.set_page_config(page_title=f"{printable(number)} · Onwing")
     head = st.container()
-    with st.container(horizontal=True):
-        part = _one_of("Aircraft type", fitments, lambda each: each["aircraft_type"], f"{number} {asked}")
-        clock = _one_of("Clock", parts.clocks_of(snapshot, part), str, f"{number} {part['aircraft_type']}")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        part = one_of("Aircraft type", "type", fitments, lambda each: each["aircraft_type"], "clock")
+        clock = one_of("Clock", "clock", {each: each for each in parts.clocks_of(snapshot, part)}, str)
     with head:
         draw([parts.heading(part), parts.tasks_on(snapshot, part)], snapshot)
     tabs(snapshot, "view", _of_the_part(Subject(snapshot, part["part_number"], part["aircraft_type"], clock)))

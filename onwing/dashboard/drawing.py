@@ -46,8 +46,8 @@ def _table(table: Table, snapshot: Snapshot) -> None:
     rows = st.container()
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         # Other rows begin again at their first page.
-        key = f"{name} {table.rows.height} {hash(str(table.rows.row(0)))}"
-        page = st.pagination(pages, key=key, width=420) if pages > 1 else 1
+        key = f"{name} {snapshot.run['run_id']} {table.rows.height} {hash(str(table.rows.row(0)))}"
+        page = st.pagination(pages, key=key, width=420, persist_state="session") if pages > 1 else 1
         if table.download:
             file = f"{name.replace(' ', '-')}-run-{snapshot.run['run_id']}.xlsx"
             offer(

@@ -1,14 +1,16 @@
 """The pages in the menu.
 
-A control's key is its name in the address. No two pages share one, since Streamlit drops that from the address on the
-way from one to the other.
+The key of a search or of tabs is its name in the address. No two pages share one, since Streamlit drops that
+from the address on the way from one to the other.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from onwing.dashboard.choosing import some_of
 from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
 from onwing.pages import alerts, limits, parts, programme, quality, task
 from onwing.pages.blocks import Block, Heading, Note, Tone
@@ -23,11 +25,6 @@ from schemas.wording import counted
 
 def _search(key: str, hint: str) -> str:
     return st.text_input("Search", key=key, placeholder=hint, type="search", live=True, bind="query-params")
-
-
-def _some(name: str, key: str, choices: Sequence[str], shown: Callable[[str], str] = str) -> list[str]:
-    """The address has each choice as it is shown."""
-    return st.multiselect(name, choices, format_func=shown, key=key, placeholder="All", bind="query-params")
 
 
 def today_page(snapshot: Snapshot) -> None:
@@ -52,15 +49,14 @@ def tasks_page(snapshot: Snapshot) -> None:
     chosen = []
     for column, menu in zip(columns[1:], menus, strict=False):
         with column:
-            chosen.append(_some(*menu))
+            chosen.append(some_of(*menu))
     order = columns[-1].selectbox("Order", limits.ORDERS, key="order", bind="query-params")
-    found = limits.Filters(words, *chosen).apply(rows)
+    filters = limits.Filters(words, *chosen)
+    found = filters.apply(rows)
     some, every = (each["task"].n_unique() for each in (found, rows))
     count = f"{some:,} of {counted(every, 'task')}, with {counted(found.height, 'limit')}."
-    draw(
-        [Note(count, Tone.QUIET), limits.table(found, "No task matches. Clear the search or a filter.", order)],
-        snapshot,
-    )
+    table = limits.table(found, "No task matches. Clear the search or a filter.", order)
+    draw([Note(count, Tone.QUIET), replace(table, chosen_by=filters.in_words())], snapshot)
 
 
 def parts_page(snapshot: Snapshot) -> None:
@@ -76,7 +72,7 @@ def alerts_page(snapshot: Snapshot) -> None:
         with left:
             words = _search("words", "Words in the alert")
         with right:
-            kinds = _some("Kind", "kind", [kind.value for kind in AlertKind], label)
+            kinds = some_of("Kind", "kind", [kind.value for kind in AlertKind], label)
         return alerts.listing(snapshot, kinds, words)
 
     def decided() -> list[Block]:

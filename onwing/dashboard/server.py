@@ -1,6 +1,7 @@
 """Serves the dashboard on loopback, and lets neither server nor page call anywhere else."""
 
 import gc
+import signal
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +15,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.middleware import Middleware
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from streamlit.config import get_options_for_section, set_option
 from streamlit.web.bootstrap import load_config_options
 
 from onwing.pages.markup import as_html
@@ -98,6 +100,14 @@ def _listen(port: int) -> socket.socket:
         raise OnwingError(f"Port {port} is in use, or closed to this user. {remedy}.") from None
 
 
+def _configure(proxies: list[str]) -> None:
+    load_config_options(_OPTIONS | {"server.corsAllowedOrigins": proxies})
+    for section in ("theme", "theme.light", "theme.dark"):  # the pages' own colours are for white
+        for name, value in get_options_for_section(section).items():
+            if value is not None and f"{section}.{name}" not in _OPTIONS:
+                set_option(f"{section}.{name}", None)
+
+
 def _warm_up(site: Site) -> None:
     """Does what the first visitor would wait for. Streamlit loads pandas to draw a chart."""
     for module in ("onwing.dashboard.frame", "pandas"):
@@ -111,7 +121,7 @@ def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[i
     """Until it is stopped. `ready` hears the port, which is any free one for 0."""
     with _listen(port) as listener:
         proxies = [settings.url] if settings.url else []
-        load_config_options(_OPTIONS | {"server.corsAllowedOrigins": proxies})
+        _configure(proxies)
         hosts = frozenset([*_LOOPBACK, *(urlsplit(url).hostname or "" for url in proxies)])
         app = st.App(
             Path(__file__).with_name("script.py"),
@@ -123,4 +133,6 @@ def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[i
         config = uvicorn.Config(
             app, log_level="error", lifespan="on", timeout_graceful_shutdown=3, ws_per_message_deflate=False
         )
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+            signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))  # so that it tidies up
         uvicorn.Server(config).run([listener])

@@ -1,13 +1,14 @@
 """The alerts that have been raised, and whether they reached anyone."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from flows.outbox import read_outbox
 from onwing.pages.blocks import Block, Heading, Note, Table, Tone
 from onwing.pages.columns import RUN, Column, Kind
-from onwing.pages.searching import holding
+from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.wording import counted
 from warehouse import journal
@@ -50,7 +51,8 @@ def listing(snapshot: Snapshot, kinds: Sequence[str] = (), words: str = "") -> l
     unsent = rows.height and not rows["sent"].any() and not waiting
     rows = rows.filter(pl.col("kind").is_in(kinds) if kinds else True, holding(words, "message"))
     hint = [Note("None has been sent. Alerts go to the channels in alerts.urls of onwing.toml.", Tone.QUIET)]
-    return [*waiting, *(hint if unsent else ()), table(rows, empty)]
+    found = replace(table(rows, empty), chosen_by=in_words({"the words": words, "kind": kinds}))
+    return [*waiting, *(hint if unsent else ()), found]
 
 
 def failed_runs(snapshot: Snapshot) -> list[Block]:

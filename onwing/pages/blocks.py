@@ -86,6 +86,8 @@ class Table:
     #: The dashboard offers it as a workbook of this name, with the `exported` columns if those are given.
     download: str | None = None
     exported: Sequence[Column] = ()
+    #: The search and filters that have left rows out, which a download must state.
+    chosen_by: str | None = None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from schemas.links import part_path, task_path
+from schemas.links import limit_key, part_path, task_path
 from schemas.wording import Row, amount, sentence, words
 
 
@@ -118,8 +118,10 @@ def link_of(column: Column, row: Row) -> str | None:
     if column.kind == Kind.SUBJECT:
         return task_path(value) if row["task"] else part_path(value, row.get("aircraft_type"))
     if column.kind == Kind.TASK:
-        return task_path(value)
-    return part_path(value, row["aircraft_type"]) if column.kind == Kind.PART and row["aircraft_type"] else None
+        return task_path(value, limit_key(row) if row.get("applies_to") and row.get("clock") else None)
+    if column.kind == Kind.PART and row["aircraft_type"]:
+        return part_path(value, row["aircraft_type"], row.get("clock"))
+    return None
 
 
 def _under(column: Column, row: Row) -> str:

@@ -1,13 +1,13 @@
 """The list of every task's limits, with its filters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import polars as pl
 
 from onwing.pages.blocks import Table
 from onwing.pages.columns import AIRCRAFT_TYPE, BOUNDS, DESCRIPTION, OPTIMUM, PART, REASON, TASK, Column, Kind
-from onwing.pages.searching import holding
+from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.alerts import THRESHOLD
 from schemas.codes import FECS, Verdict
@@ -71,6 +71,9 @@ class Filters:
     chapters: Sequence[str] = ()
     categories: Sequence[str] = ()
     verdicts: Sequence[str] = ()
+
+    def in_words(self) -> str | None:
+        return in_words(dict(zip(("the words", "type", "ATA chapter", "FEC", "verdict"), astuple(self), strict=True)))
 
     def apply(self, limits: pl.DataFrame) -> pl.DataFrame:
         """A task of several categories is in each of them."""

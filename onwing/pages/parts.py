@@ -3,7 +3,7 @@
 from onwing.pages import limits
 from onwing.pages.blocks import Block, Heading, Table
 from onwing.pages.columns import AIRCRAFT_TYPE, REASON, Column, Kind
-from onwing.pages.searching import holding
+from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import CLOCKS
 from schemas.errors import OnwingError
@@ -35,7 +35,9 @@ def listing(snapshot: Snapshot, words: str = "") -> Table:
         else "There are no parts. They come from the removals and parts files."
     )
     found = rows.filter(holding(words, "part_number", "part_numbers", "name", "aircraft_type"))
-    return Table(found, _COLUMNS, empty, "part_overview", 40, download="parts")
+    return Table(
+        found, _COLUMNS, empty, "part_overview", 40, download="parts", chosen_by=in_words({"the words": words})
+    )
 
 
 def fitments_of(snapshot: Snapshot, part_number: str) -> list[Row]:

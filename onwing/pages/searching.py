@@ -1,6 +1,13 @@
 """A search box, as a filter."""
 
+from collections.abc import Mapping, Sequence
+
 import polars as pl
+
+
+def in_words(asked: Mapping[str, str | Sequence[str]]) -> str | None:
+    terms = [f"{name} {each if isinstance(each, str) else ' or '.join(each)}" for name, each in asked.items() if each]
+    return f"Only rows with {'; '.join(terms)}." if terms else None
 
 
 def holding(words: str, *columns: str) -> pl.Expr:

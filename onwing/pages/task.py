@@ -46,6 +46,10 @@ def name_of(limit: Row) -> str:
     return label(limit["applies_to"]) + (f" in {limit['clock']}" if limit["clock"] else "")
 
 
+def part_of(limit: Row) -> str:
+    return " on ".join(filter(None, [limit["part_number"], limit["aircraft_type"]]))
+
+
 def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
     row = snapshot.ask("from recommendations where task = ?", limits[0]["task"]).row(0, named=True) | {
         "ata": limits[0]["ata"]
@@ -94,12 +98,11 @@ def key_figures(limit: Row) -> list[Block]:
         advice = f"until units reach {amount(limit['sample_age'], clock)}"
     method = limit["method"] and f"by {words(limit['method'])}"
     months = (interval_in_words(limit["mpd_interval"], clock) or "").partition(" (")[2].rstrip(")")
-    part = " on ".join(filter(None, [limit["part_number"], limit["aircraft_type"]]))
     tiles = [
         Tile(f"MPD {limit['applies_to']}", amount(limit["mpd_interval"], clock), months),
         Tile("Optimum", amount(limit["optimal_interval"], clock) or "not known", method and bounds),
         Tile("Advised", amount(limit["recommended_interval"], clock) or "none", advice, limit["verdict"]),
-        Tile("Failures", f"{limit['failures'] or 0:,}", f"of {part}"),
+        Tile("Failures", f"{limit['failures'] or 0:,}", f"of {part_of(limit)}"),
         Tile(
             "Method",
             label(limit["method"]) if limit["method"] else "none",

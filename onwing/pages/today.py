@@ -8,7 +8,7 @@ import polars as pl
 from onwing.pages import alerts, changes, limits, programme
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
-from onwing.pages.columns import Cell, label
+from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import Verdict
 from schemas.links import path_to
@@ -33,7 +33,7 @@ def _tiles(snapshot: Snapshot, rows: pl.DataFrame) -> Tiles:
             f"{limits.Filters(verdicts=verdicts).apply(rows)['task'].n_unique():,}",
             of_all,
             verdicts[0].removesuffix("_review"),
-            f"tasks?{urlencode([('verdict', label(verdict)) for verdict in verdicts])}",
+            f"tasks?{urlencode({'verdict': verdicts}, doseq=True)}",
         )
         for name, verdicts in _COUNTED.items()
     ]

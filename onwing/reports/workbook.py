@@ -10,10 +10,11 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from onwing.pages.blocks import Table
-from onwing.pages.columns import Column, Kind, text_of
+from onwing.pages.columns import Column, Kind, link_of, text_of
 from onwing.pages.palette import BLUE, COLOURS, INK, QUIET, RULE
 from onwing.pages.snapshot import ADVISES, Snapshot
-from schemas.links import Links, task_path
+from schemas.journal import now
+from schemas.links import Links
 from schemas.wording import Row, printable
 from transforms.spreadsheet import write_text
 
@@ -86,9 +87,10 @@ class _ColumnWriter:
             )
         return self._looks.cell(text_wrap=True, indent=int(not self._numeric), **own)
 
-    def _colour(self, line: int, value: Any) -> str | None:
-        kind = self._column.kind
-        if kind == Kind.TASK and line < _MOST_LINKS and len(link := self._links.to(task_path(value))) < _LONGEST_LINK:
+    def _colour(self, line: int, row: Row) -> str | None:
+        kind, value = self._column.kind, row[self._column.name]
+        path = link_of(self._column, row) if kind == Kind.TASK and line < _MOST_LINKS else None
+        if path and len(link := self._links.to(path)) < _LONGEST_LINK:
             self._sheet.write_url(line, self._place, link)
             return "link"
         return (
@@ -111,9 +113,7 @@ class _ColumnWriter:
             self._sheet.write_datetime(line, self._place, value, self._number_look("", None))
         else:
             text = printable(text_of(self._column, row))
-            write_text(
-                self._sheet, line, self._place, text, self._text_look(self._colour(line, value), len(text) > 255)
-            )
+            write_text(self._sheet, line, self._place, text, self._text_look(self._colour(line, row), len(text) > 255))
             return len(text) // self._width + 1 + text.count("\n")
         return 1
 
@@ -122,7 +122,9 @@ def _begin(book: Any, looks: _Looks, name: str, snapshot: Snapshot, remark: str 
     sheet = book.add_worksheet(name)
     title = " · ".join(filter(None, [name, snapshot.synthetic]))
     write_text(sheet, 0, 0, title, looks(bold=True, font_size=13))
-    write_text(sheet, 1, 0, printable(snapshot.identity), looks(font_color=QUIET))
+    write_text(
+        sheet, 1, 0, printable(f"{snapshot.identity} · written {now():%Y-%m-%d %H:%M} UTC"), looks(font_color=QUIET)
+    )
     if remark:
         write_text(sheet, 2, 0, printable(remark), looks(bold=True, font_color=COLOURS["safety"]))
     sheet.set_row(0, 20)
@@ -143,7 +145,7 @@ def _add_table(book: Any, looks: _Looks, name: str, table: Table, snapshot: Snap
         if rows.height < table.rows.height
         else []
     )
-    sheet = _begin(book, looks, name, snapshot, " ".join([*cut, *warnings]))
+    sheet = _begin(book, looks, name, snapshot, " ".join(filter(None, [table.chosen_by, *cut, *warnings])))
     for place, (column, width) in enumerate(columns.items()):
         sheet.set_column(place, place, width)
         look = looks(

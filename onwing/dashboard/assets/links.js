@@ -2,6 +2,10 @@
 if (!window.onwingLinks) {
   window.onwingLinks = true;
   document.addEventListener("click", (event) => {
+    // The next page of a long table is read from its top.
+    const pager = event.target.closest('[data-testid="stPagination"] button')?.closest('[data-testid="stLayoutWrapper"]');
+    const table = pager?.previousElementSibling?.querySelector("table");
+    if (table && table.getBoundingClientRect().top < 0) table.scrollIntoView();
     const link = event.target.closest(".ow a");
     if (!link || event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
     event.preventDefault();

@@ -8,11 +8,11 @@ from onwing.pages.charts.common import Drawing, chart, of, tips
 from onwing.pages.columns import label
 from onwing.pages.palette import COLOURS, INK, PANEL, SHAPES
 from schemas.alerts import THRESHOLD
-from schemas.links import task_path
+from schemas.links import limit_key, task_path
 from schemas.wording import Row, amount, printable
 
 _TICKS = (0.1, 0.2, 0.33, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
-_ROW_HEIGHT, _AXIS_AND_LEGEND = 20, 85
+_ROW_HEIGHT, _AXIS_AND_LEGEND = 20, 95
 _LONGEST_NAME = 24
 
 
@@ -31,7 +31,7 @@ def _row(place: int, limit: Row, low: float, high: float) -> Row:
     ends = [each / limit["mpd_interval"] for each in (limit["optimal_interval"], *bounds) if each is not None]
     return {
         "place": f"{place:03} {_name(limit)}",
-        "link": task_path(limit["task"]),
+        "link": task_path(limit["task"], limit_key(limit)),
         "x": ratio("optimal_interval"),
         "lower": ratio("optimal_lower"),
         "upper": ratio("optimal_upper"),
@@ -61,7 +61,7 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
     colour = alt.Color(
         "Verdict:N",
         scale=alt.Scale(domain=names, range=[COLOURS[each] for each in verdicts]),
-        legend=alt.Legend(columns=4),
+        legend=alt.Legend(columns=3),
     )
     x = alt.X(
         "x:Q",

@@ -47,7 +47,7 @@ def watched_page(browser, address):
         if message.type == "error" and "/_stcore/" not in message.location["url"]:
             faults.append(message.text)
 
-    with browser.new_context(viewport={"width": 1440, "height": 900}, base_url=address) as context:
+    with browser.new_context(viewport={"width": 1440, "height": 900}, base_url=address, color_scheme="dark") as context:
         context.route(re.compile(f"^(?!{re.escape(address)})"), only_there)
         page = context.new_page()
         page.on("pageerror", faults.append)
@@ -61,7 +61,9 @@ def watched_page(browser, address):
 @contextmanager
 def served(folder):
     with TemporaryFile("w+") as log:
-        with dashboard(folder, [str(Path(__file__).with_name("watched.py"))], stderr=log, env=environment()) as (at, _):
+        with dashboard(
+            folder, [str(Path(__file__).with_name("watched.py"))], stderr=log, env=environment(), cwd=folder
+        ) as (at, _):
             yield at
         log.seek(0)
         assert [line for line in log if not line.startswith(("Links in alerts", "Ctrl-C"))] == []
@@ -93,8 +95,8 @@ def click(page, role, name):
 
 def each_tab(page):
     """Gives the name of each once it is open, and None on a page that has none."""
-    for place, name in enumerate(page.get_by_role("tab").all_inner_texts() or [None]):
-        if place:
+    for name in page.get_by_role("tab").all_inner_texts() or [None]:
+        if name and name != page.get_by_role("tab", selected=True).inner_text():
             click(page, "tab", name)
         assert page.locator(".danger, [data-testid=stException]").all_inner_texts() == []
         yield name
@@ -165,7 +167,13 @@ def test_tasks_are_searched_filtered_paged_and_downloaded(of_the_demo, demo):
     with redrawn(page):
         page.get_by_test_id("stPagination").get_by_text("2", exact=True).click()
     assert "Rows 41 to 80" in words_on(page)
-    assert first_column(page) != first
+    second = first_column(page)
+    assert second != first
+    expect(page.locator("th").first).to_be_in_viewport()
+    click(page, "link", second[0])
+    with redrawn(page):
+        page.go_back()
+    assert first_column(page) == second
     for name, choice in (("Type", "DET"), ("ATA chapter", "36"), ("FEC", "6"), ("Verdict", "Watch")):
         with redrawn(page):
             page.get_by_role("combobox", name=name).click()
@@ -176,7 +184,9 @@ def test_tasks_are_searched_filtered_paged_and_downloaded(of_the_demo, demo):
     expected = onwing.query(demo, f"select task from recommendations where {asked} order by 1")["task"].to_list()
     assert sorted(first_column(page)) == expected
     name, data = download(page, "Download for Excel")
-    rows = list(openpyxl.load_workbook(BytesIO(data)).active.values)[HEADER_LINE + 1 :]
+    *_, remark, _ = (sheet := list(openpyxl.load_workbook(BytesIO(data)).active.values))[: HEADER_LINE + 1]
+    assert remark[0].startswith("Only rows with type DET; ATA chapter 36; FEC 6; verdict watch.")
+    rows = sheet[HEADER_LINE + 1 :]
     assert (name, sorted(row[0] for row in rows)) == ("tasks-run-1.xlsx", expected)
     search = page.get_by_placeholder("Task, description or part")
     search.fill("VALVE intermediate")
@@ -218,7 +228,37 @@ def test_a_what_if_warns_of_an_extension_that_the_evidence_does_not_carry(of_the
         demo, "select shape, scale from fits where part_number = '3610-01' and chosen and clock = 'FH'"
     ).row(0)
     expect(charts_on(page)).to_contain_text(f"Optimum {onwing.optimal_interval(shape, scale, 0.9):,.0f} FH")
+    for tab in ("History", "What if"):
+        click(page, "tab", tab)
+    expect(page.get_by_role("spinbutton", name="Interval (FH)")).to_have_value("28000")
     assert (demo / "warehouse.duckdb").stat().st_mtime_ns == before.st_mtime_ns
+
+
+def test_the_limit_part_type_and_clock_that_are_chosen_are_in_the_address(of_the_demo):
+    def choose(name, choice):
+        with redrawn(page):
+            page.get_by_role("combobox", name=name).click()
+            page.get_by_role("option", name=choice).click()
+
+    page = follow(of_the_demo, "tasks?search=25-60-00-01-01&verdict=KEEP&type=FNC")
+    click(page, "link", "25-60-00-01-01")
+    assert "MPD interval 12,000 FH" in words_on(page)
+    choose("Limit", "Interval in FC")
+    click(page, "link", "2560-01 on JET-180")
+    expect(charts_on(page).first).to_contain_text("flight cycles")
+    for limit in ("8,000 FC", "12,000 FH"):
+        with redrawn(page):
+            page.go_back()
+        assert f"MPD interval {limit}" in words_on(page)
+    follow(page, task_path("27-90-00-04-01"))
+    choose("Part", "2790-04 on JET-90")
+    assert "rest on 2790-04 on JET-180, the most restrictive case. Below is 2790-04 on JET-90" in words_on(page)
+    follow(page, part_path("2790-04", "JET-180"))
+    choose("Aircraft type", "JET-90")
+    choose("Clock", "DY")
+    page.reload()
+    assert "JET-90 · " in words_on(settle(page))
+    expect(charts_on(page).first).to_contain_text("Age (days")
 
 
 def test_parts_other_models_and_links_that_lead_nowhere(of_the_demo):
@@ -227,18 +267,12 @@ def test_parts_other_models_and_links_that_lead_nowhere(of_the_demo):
     expect(charts_on(page).first).to_contain_text("Failures in each position (count)")
     assert list(each_tab(page)) == ["Model", "Removals", "Lives"]
     expect(charts_on(follow(page, f"{task_path('80-10-00-01-01')}&tab=Cost"))).to_contain_text("Run to failure")
-    follow(page, task_path("21-50-00-01-01"))
-    with redrawn(page):
-        page.get_by_role("combobox", name="Limit").click()
-        page.get_by_role("option").filter(has_not_text=page.locator(".ruling b").first.inner_text()).click()
-    assert (
-        page.locator(".tile").first.inner_text().split()[1]
-        == page.locator(".ruling b").last.inner_text().split()[0].lower()
-    )
     for path, words in {
         task_path("ZL-100-01"): "Not analysed",
         task_path("36-10-00-01"): VALVE_TASK,
         part_path("nothing"): "There is no part 'nothing'",
+        part_path("2790-04", "JET-999"): "'JET-999', is not in this run",
+        "tasks?ata=99": "No task matches",
         "task": "This link names no task",
         f"{task_path(VALVE_TASK)}&site=another": "That link is for the site 'another'",
     }.items():
@@ -300,9 +334,12 @@ def test_an_open_page_follows_the_runs_and_says_when_one_is_old_or_has_failed(si
         (draft := site.root / "draft").write_bytes(data)
         shutil.move(draft, site.root / "warehouse.duckdb")
 
+    (site.root / ".streamlit").mkdir()
+    (site.root / ".streamlit" / "config.toml").write_text("[theme.dark]\nbackgroundColor = '#0e1117'")
     with served(site.root) as address, watched_page(browser, address) as page:
         page.goto("/")
         main = settle(page).get_by_test_id("stMain")
+        expect(page.get_by_test_id("stApp")).to_have_css("background-color", "rgb(255, 255, 255)")
         expect(main).to_contain_text("No run has been published")
         publish(gzip.decompress((ROOT / "tests" / "warehouse" / "formats" / "1.duckdb.gz").read_bytes()))
         expect(main).to_contain_text("Onwing 0.1.0 made this run")

@@ -1,9 +1,11 @@
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import polars as pl
 import pytest
 
 import onwing
+from flows import standing
+from flows.attempts import attempt_at
 from onwing.pages import changes
 from onwing.pages.columns import share
 from onwing.pages.limits import Filters
@@ -76,3 +78,14 @@ def test_a_change_stays_in_sight_after_a_quiet_run(site):
     site.run()
     with snapshot_of(Site(site.root)) as snapshot:
         assert changes.lately(snapshot)[1].rows.select("run_id", "verdict").rows() == [(2, "watch")]
+
+
+def test_a_reader_who_cannot_try_the_lock_hears_of_a_run_that_does_not_end(site, monkeypatch):
+    def refused(*_):
+        raise PermissionError
+
+    with attempt_at(site.root, onwing.__version__) as job:
+        monkeypatch.setattr(standing, "is_held", refused)
+        assert standing.last_failure(job.site) is None
+        monkeypatch.setattr(standing, "now", lambda: job.started_at + timedelta(hours=2))
+        assert "has not finished" in standing.last_failure(job.site)

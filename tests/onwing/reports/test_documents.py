@@ -150,3 +150,10 @@ def test_a_warehouse_of_any_release_is_reported_on_and_left_as_it_is(site, packe
         assert "18,474 FH" in words
         assert "made this run" in words
     assert warehouse.read_bytes() == data
+
+
+def test_a_failed_run_leaves_its_banner_on_the_last_reports(site):
+    onwing.run(site.root)
+    site.settings("nonsense = 1")
+    assert call("run", site.root, "--direct").exit_code == 1
+    assert "published nothing. onwing.toml" in Report(site.root / "reports" / "summary.html").words
