@@ -7,8 +7,9 @@ demo: .venv/installed
 	$(BIN)/onwing demo demo-site
 	@echo "To use the onwing command yourself: source $(BIN)/activate"
 
+# Three processes fill two cores, since the tests of the schedule and the browser mostly wait.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -72,6 +72,12 @@ def keep_the_staged_file_open():
 keep_the_staged_file_open()
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no process is left with one at the end."""
+    longest = ("test_prefect", "test_nights", "test_in_a_browser", "test_batch", "test_simulated_fleets")
+    items.sort(key=lambda item: item.path.stem not in longest)
+
+
 @pytest.fixture
 def site(tmp_path):
     return TestSite(tmp_path / "site")
