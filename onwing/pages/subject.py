@@ -136,7 +136,8 @@ class Subject:
         shape, scale = np.asarray(self.fit["shape"]), self.fit["scale"]
         least = min(float(hazard_by(np.asarray(reach), shape, scale)), 1) / 200
         if self.is_weibull and self.ranks.height:
-            least = min(least, self.ranks["probability"][0] / 10)
+            age, failed = self.ranks.row(0)
+            least = min(least, failed / 10, float(hazard_by(np.asarray(age), shape, scale)) / 3)
         exact_at = (-log(reliability),) if reliability else ()
         return self.curve((max(least, _LEAST_HAZARD), _MOST_HAZARD), exact_at, present)
 

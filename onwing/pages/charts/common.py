@@ -68,7 +68,7 @@ def round_values(low: float, high: float) -> list[float]:
 
 
 def across(title: str, most: float) -> alt.X:
-    axis = alt.Axis(title=title, format=",~r", tickCount=7, labelOverlap=True, labelFlush=True)
+    axis = alt.Axis(title=title, format=",~r", tickCount=7, labelOverlap=True, labelFlush=20)
     return alt.X("x:Q", scale=alt.Scale(domain=[0, most], nice=False), axis=axis)
 
 

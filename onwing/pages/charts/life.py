@@ -50,6 +50,8 @@ def probability_plot(ranks: pl.DataFrame, curve: Curve | None, clock: str) -> Dr
         for age, failed in ranks.select("age", "probability").iter_rows()
     ]
     ages, shares = ranks["age"].to_numpy(), ranks["probability"].to_numpy()
+    if curve:  # a stated model may lie far from the points, and must still be seen
+        shares = np.append(shares, -np.expm1(-np.interp(np.median(ages), curve.time, curve.hazard)))
     ticks = round_values(ages.min() / 1.3, ages.max() * 1.5)
     lowest = max([_SHARES_FAILED[0], *(each for each in _SHARES_FAILED if each <= shares.min() / 1.3)])
     highest = min(
