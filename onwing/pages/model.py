@@ -138,7 +138,7 @@ def figures(subject: Subject) -> Facts:
             ("Model", model),
             ("By rank regression", by_ranks or None),
             (
-                "Fitted to",
+                "Fitted to" if subject.fitted else "On record",
                 f"{counted(fit['failures'], 'failure')}{found} and {counted(fit['suspensions'], 'suspension')}",
             ),
             ("Service watched", amount(fit["exposure"], clock)),
