@@ -1,11 +1,17 @@
+import gzip
+import signal
 import socket
+from functools import partial
 from pathlib import Path
 
 import httpx
 import psutil
+import pytest
 
+from onwing.dashboard import details
+from schemas.site import Site
 from tests.browser import dashboard
-from tests.support import call, environment
+from tests.support import ROOT, call, environment
 
 UPGRADE = {
     "Connection": "Upgrade",
@@ -42,3 +48,21 @@ def test_a_port_in_use_and_a_folder_that_is_no_site_are_refused(site, tmp_path):
     assert (refused.exit_code, f"Port {port} is in use" in refused.stderr) == (1, True)
     refused = call("dashboard", tmp_path / "nothing")
     assert (refused.exit_code, "onwing init" in refused.stderr) == (1, True)
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="it closes the terminal with a signal")
+def test_the_copy_of_an_older_warehouse_goes_when_the_terminal_is_closed(site, tmp_path):
+    old = ROOT / "tests" / "warehouse" / "formats" / "4.duckdb.gz"
+    (site.root / "warehouse.duckdb").write_bytes(gzip.decompress(old.read_bytes()))
+    hears = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)  # also when the tests run under nohup
+    with dashboard(site.root, env=environment(TMPDIR=str(tmp_path)), preexec_fn=hears) as (address, process):
+        httpx.get(address, trust_env=False, timeout=60)
+        assert len(list(tmp_path.glob("onwing-*"))) == 1
+        process.send_signal(signal.SIGHUP)
+        process.wait(60)
+    assert list(tmp_path.glob("onwing-*")) == []
+
+
+def test_a_pack_that_is_named_for_one_run_never_holds_the_next(awkward):
+    late, own = (details._pack(Site(awkward.root), "00417", run_id) for run_id in (1, 2))
+    assert (b"download the evidence pack again" in late, b"Run identity" in own) == (True, True)
