@@ -13,6 +13,11 @@ from transforms.drift.causes import flattened
 MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
 
 
+def part_on_type(part_number: str | None, aircraft_type: str | None) -> str:
+    """A part that is not on record has no type."""
+    return " on ".join(filter(None, [part_number, aircraft_type]))
+
+
 def interval_in_words(value: float | None, clock: str) -> str | None:
     if value is None:
         return None

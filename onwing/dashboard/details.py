@@ -6,28 +6,26 @@ from functools import partial
 import streamlit as st
 
 from onwing.dashboard.choosing import one_of
-from onwing.dashboard.drawing import draw, offer, tabs
+from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
 from onwing.pages import costs, lives, model, parts, removals, task
 from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
-from onwing.pages.snapshot import Snapshot, snapshot_of
+from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
 from onwing.pages.what_if import what_if
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.writing import pack_name
 from schemas.links import limit_key, part_path
-from schemas.site import Site
 from schemas.wording import Row, printable
 
 Contents = dict[str, Callable[[], Iterable[Block]]]
 
 
-def _pack(site: Site, name: str, run_id: int) -> bytes:
+def _pack(snapshot: Snapshot, name: str, run_id: int) -> bytes:
     """The file has its name before it is made, and another run's figures must not go under that."""
-    with snapshot_of(site) as snapshot:
-        if snapshot.run["run_id"] != run_id:
-            return b"<p>A new run was published just now. Delete this file, and download the evidence pack again.</p>"
-        return evidence_pack(snapshot, name)
+    if snapshot.run["run_id"] != run_id:
+        return b"<p>A new run was published just now. Delete this file, and download the evidence pack again.</p>"
+    return evidence_pack(snapshot, name)
 
 
 def _of_the_part(subject: Subject) -> Contents:
@@ -62,7 +60,7 @@ def _what_if(subject: Subject, limit: Row) -> list[Block]:
             max_value=max(usual, 1e9),
             value=usual,
             step=float(10 ** max(len(str(int(usual))) - 2, 0)),
-            format="%g" if usual % 1 else "%.0f" if usual >= 100 else "%g",
+            format="%.0f" if usual >= 100 and usual.is_integer() else "%g",
             key=f"interval {about}",
             persist_state="page",
             width=220,
@@ -95,7 +93,8 @@ def task_page(snapshot: Snapshot) -> None:
         draw([task.heading(snapshot, limits)])
     with right, st.container(horizontal_alignment="right"):
         run_id = snapshot.run["run_id"]
-        offer("Evidence pack", pack_name(name, run_id), partial(_pack, snapshot.site, name, run_id))
+        pack = partial(_pack, name=name, run_id=run_id)
+        offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
     draw([*task.rulings(limits), *task.review(snapshot, limits)])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on")

@@ -132,11 +132,6 @@ def reports_page(snapshot: Snapshot) -> None:
         draw([Note("A monthly report takes a fleet file and dated records.", Tone.EMPTY)])
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        month = st.selectbox(
-            "Month",
-            sorted(months, reverse=True),
-            sorted(months, reverse=True).index(months[0]),
-            "{:%B %Y}".format,
-            width=220,
-        )
+        latest_first = sorted(months, reverse=True)
+        month = st.selectbox("Month", latest_first, latest_first.index(months[0]), "{:%B %Y}".format, width=220)
         offer("Monthly report", monthly_name(month), partial(made_afresh, snapshot.site, partial(monthly, month=month)))

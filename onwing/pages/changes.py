@@ -3,7 +3,7 @@
 import polars as pl
 
 from onwing.pages.blocks import Block, Bullets, Heading, Note, Table, Tone
-from onwing.pages.columns import Cell, Column, Kind
+from onwing.pages.columns import RUN, Cell, Column, Kind
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import what_changed
 from schemas.wording import listed, sentence
@@ -16,7 +16,7 @@ _RECENT = f"""
     where run_id = $1 or (not looked_back and started_at > $2::timestamp - interval {_DAYS} day)
 """
 _COLUMNS = (
-    Column("run_id", "Run", Kind.NUMBER),
+    RUN,
     Column("as_of", "As of", Kind.DAY),
     Column("task", "Task", Kind.TASK),
     Column("what", "What changed", under=(Column("why", "Why"),)),

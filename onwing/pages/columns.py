@@ -152,3 +152,5 @@ BOUNDS = (Column("optimal_lower", "Lower bound", Kind.AMOUNT), Column("optimal_u
 OPTIMUM = Column("optimal_interval", "Optimum", Kind.AMOUNT, BOUNDS)
 FILE, LINE = Column("file", "File", Kind.NAME), Column("line", "Line", Kind.NUMBER)
 RUN = Column("run_id", "Run", Kind.NUMBER)
+FAILURES = Column("failures", "Failures (count)", Kind.WHOLE)
+TASKS = Column("tasks", "Tasks (count)", Kind.WHOLE)

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass
 import polars as pl
 
 from onwing.pages.blocks import Table
-from onwing.pages.columns import AIRCRAFT_TYPE, BOUNDS, DESCRIPTION, OPTIMUM, PART, REASON, TASK, Column, Kind
+from onwing.pages.columns import AIRCRAFT_TYPE, BOUNDS, DESCRIPTION, FAILURES, OPTIMUM, PART, REASON, TASK, Column, Kind
 from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.alerts import THRESHOLD
@@ -35,8 +35,7 @@ MPD = Column("mpd_interval", "MPD", Kind.AMOUNT, (Column("which", "Limit"),))
 ADVISED = Column("recommended_interval", "Advised", Kind.AMOUNT, (Column("advised_change", "Change", Kind.CHANGE),))
 BRIEFLY = (TASK, VERDICT, MPD, OPTIMUM, ADVISED)
 _KINDS = (Column("task_type", "Type", Kind.NAME), Column("ata", "ATA", Kind.NAME), Column("fec", "FEC", Kind.NAME))
-_FAILURES = Column("failures", "Failures (count)", Kind.WHOLE)
-_LISTED = (TASK, *_KINDS, *BRIEFLY[1:], _FAILURES, PART)
+_LISTED = (TASK, *_KINDS, *BRIEFLY[1:], FAILURES, PART)
 EXPORTED = (
     Column("task", "Task", Kind.TASK),
     DESCRIPTION,
@@ -49,7 +48,7 @@ EXPORTED = (
     Column("advised_change", "Change (%)", Kind.CHANGE),
     Column("optimal_interval", "Optimum", Kind.AMOUNT),
     *BOUNDS,
-    _FAILURES,
+    FAILURES,
     REASON,
     Column("notes", "Notes"),
     Column("decision", "Standing decision", Kind.CODE),

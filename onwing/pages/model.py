@@ -4,7 +4,7 @@ import polars as pl
 
 from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.charts import life
-from onwing.pages.columns import OPTIMUM, Column, Kind, as_sentences, label
+from onwing.pages.columns import FAILURES, OPTIMUM, Column, Kind, as_sentences, label
 from onwing.pages.subject import SERIES, Subject
 from onwing.phrases import inputs_in_words, model_in_words
 from schemas.wording import amount, counted, figure
@@ -29,7 +29,7 @@ _CHECKS = (
 _GROUPS = (
     Column("factor", "Grouped by", Kind.CODE),
     Column("level", "Group", Kind.NAME),
-    Column("failures", "Failures (count)", Kind.WHOLE),
+    FAILURES,
     Column("expected_failures", "Expected (count)", Kind.FIGURE),
     Column("shape", "Shape", Kind.FIGURE),
     Column("scale", "Scale", Kind.AMOUNT),

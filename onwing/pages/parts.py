@@ -2,7 +2,7 @@
 
 from onwing.pages import limits
 from onwing.pages.blocks import Block, Heading, Table
-from onwing.pages.columns import AIRCRAFT_TYPE, REASON, Column, Kind
+from onwing.pages.columns import AIRCRAFT_TYPE, REASON, TASKS, Column, Kind
 from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import CLOCKS
@@ -12,14 +12,15 @@ from schemas.wording import Row
 PART = Column("part_number", "Part", Kind.PART, (Column("name", "Name"),))
 RATE = Column("removal_rate", "Rate, 3 months (for 1,000 unit hours)", Kind.FIGURE)
 LEVEL = Column("alert_level", "Alert level (for 1,000 unit hours)", Kind.FIGURE)
+MTBUR = Column("mtbur", "MTBUR, 12 months (FH)", Kind.WHOLE)
 ABOVE = Column("exceeded", "Above its level", Kind.FLAG)
 _COLUMNS = (
     PART,
     AIRCRAFT_TYPE,
     Column("quantity", "On each aircraft (count)", Kind.WHOLE),
-    Column("tasks", "Tasks (count)", Kind.WHOLE),
+    TASKS,
     Column("unscheduled", "Unscheduled, 12 months (count)", Kind.WHOLE),
-    Column("mtbur", "MTBUR, 12 months (FH)", Kind.WHOLE),
+    MTBUR,
     RATE,
     LEVEL,
     ABOVE,

@@ -3,14 +3,13 @@
 import polars as pl
 
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
-from onwing.pages.columns import REASON, TASK, Column, Kind, as_sentences, label, whole
+from onwing.pages.columns import REASON, TASK, TASKS, Column, Kind, as_sentences, label, whole
 from onwing.pages.limits import NO_TASKS
 from onwing.pages.snapshot import Snapshot
 from schemas.wording import counted
 
 col = pl.col
 _DIRECTIONS = {"less_often": "Done less often, or cancelled", "more_often": "Done more often"}
-_TASKS = Column("tasks", "Tasks (count)", Kind.WHOLE)
 _HOURS_SAVED = Column("yearly_man_hours_saved", "Saved (man-hours a year)", Kind.FIGURE)
 _FINDINGS = (
     Column("subject", "Task or part", Kind.SUBJECT),
@@ -41,7 +40,7 @@ def saving_tile(snapshot: Snapshot) -> Tile:
 def savings(snapshot: Snapshot) -> list[Block]:
     rows = snapshot.ask("from programme_savings").with_columns(col("direction").replace(_DIRECTIONS))
     uncosted = (Column("tasks_not_costed", "Not costed (count)", Kind.WHOLE),) * bool(rows["tasks_not_costed"].sum())
-    columns = (Column("direction", "If, as advised"), _TASKS, *uncosted, _HOURS_SAVED, _money_saved(snapshot))
+    columns = (Column("direction", "If, as advised"), TASKS, *uncosted, _HOURS_SAVED, _money_saved(snapshot))
     empty = "No interval is to be changed and no task cancelled, so there is nothing to save."
     return [Heading("Possible saving", _BASIS), Table(rows, columns, empty, "programme_savings")]
 

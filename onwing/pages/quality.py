@@ -3,7 +3,7 @@
 import polars as pl
 
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
-from onwing.pages.columns import FILE, LINE, PART, REASON, TASK, Column, Kind, as_sentences
+from onwing.pages.columns import FILE, LINE, PART, REASON, TASK, TASKS, Column, Kind, as_sentences
 from onwing.pages.snapshot import Snapshot
 from schemas.wording import counted
 
@@ -136,7 +136,7 @@ def lacking(rows: pl.DataFrame) -> Table:
     )
     columns = (
         Column("lacks", "What is missing", Kind.NAME),
-        Column("tasks", "Tasks (count)", Kind.WHOLE),
+        TASKS,
         Column("remedy", "What to do"),
     )
     return Table(found, columns, "No task lacks the evidence to be judged.")

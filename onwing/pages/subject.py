@@ -10,6 +10,7 @@ import polars as pl
 from flows.what_if import rejudge
 from onwing.pages.charts.common import ADVISED, MPD, OPTIMUM
 from onwing.pages.snapshot import Snapshot
+from onwing.phrases import part_on_type
 from schemas.codes import Method, Model, Status
 from schemas.wording import Row
 from transforms.fitting.batch import Floats, Samples
@@ -36,7 +37,7 @@ class Subject:
 
     @property
     def name(self) -> str:
-        return f"{self.part_number} on {self.aircraft_type}"
+        return part_on_type(self.part_number, self.aircraft_type)
 
     def ask(self, sql: str, *more: object) -> pl.DataFrame:
         """The first three parameters are the part, the type and the clock."""

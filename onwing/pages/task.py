@@ -10,9 +10,9 @@ from onwing.pages.charts import trends
 from onwing.pages.columns import Column, Kind, change, label, verdict_cell
 from onwing.pages.limits import GRAVEST_FIRST
 from onwing.pages.snapshot import Snapshot
-from onwing.phrases import interval_in_words, saving_in_words
+from onwing.phrases import interval_in_words, part_on_type, saving_in_words
 from schemas.codes import Verdict
-from schemas.wording import Row, amount, counted, sentence, words
+from schemas.wording import Row, amount, counted, sentence
 
 NO_DECISION = "No decision is on record. The command onwing decide records one."
 _DECISIONS = (
@@ -47,7 +47,7 @@ def name_of(limit: Row) -> str:
 
 
 def part_of(limit: Row) -> str:
-    return " on ".join(filter(None, [limit["part_number"], limit["aircraft_type"]]))
+    return part_on_type(limit["part_number"], limit["aircraft_type"])
 
 
 def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
@@ -96,11 +96,10 @@ def key_figures(limit: Row) -> list[Block]:
     advice = "no interval is advised" if step is None else f"{change(step)} on the MPD" if step else "the MPD's own"
     if limit["sample_age"]:
         advice = f"until units reach {amount(limit['sample_age'], clock)}"
-    method = limit["method"] and f"by {words(limit['method'])}"
     months = (interval_in_words(limit["mpd_interval"], clock) or "").partition(" (")[2].rstrip(")")
     tiles = [
         Tile(f"MPD {limit['applies_to']}", amount(limit["mpd_interval"], clock), months),
-        Tile("Optimum", amount(limit["optimal_interval"], clock) or "not known", method and bounds),
+        Tile("Optimum", amount(limit["optimal_interval"], clock) or "not known", limit["method"] and bounds),
         Tile("Advised", amount(limit["recommended_interval"], clock) or "none", advice, limit["verdict"]),
         Tile("Failures", f"{limit['failures'] or 0:,}", f"of {part_of(limit)}"),
         Tile(

@@ -14,7 +14,7 @@ from onwing.pages.columns import share, verdict_cell
 from onwing.pages.costs import labour_cost
 from onwing.pages.model import band_in_words
 from onwing.pages.subject import Subject
-from onwing.phrases import optimum_in_words
+from onwing.phrases import optimum_in_words, part_on_type
 from schemas.alerts import Limit
 from schemas.codes import Method
 from schemas.wording import Row, amount, figure, listed, sentence
@@ -31,7 +31,7 @@ def _caution(row: Row, interval: float) -> str | None:
 
 
 def _name(case: Case) -> str:
-    return " on ".join(filter(None, [case.evidence.family, case.evidence.aircraft_type]))
+    return part_on_type(case.evidence.family, case.evidence.aircraft_type)
 
 
 def standing_of(interval: float, again: Rejudged) -> Note:

@@ -11,7 +11,7 @@ from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.columns import Column, Kind
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
-from onwing.phrases import stated_settings
+from onwing.phrases import part_on_type, stated_settings
 from onwing.reports.document import document
 from schemas.settings import PolicySettings
 from schemas.wording import Row
@@ -120,7 +120,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, list
         [
             block
             for part in parts
-            for block in (*([Note(" on ".join(part), Tone.TITLE)] if parts[1:] else []), *removals.of(snapshot, part))
+            for block in (*([Note(part_on_type(*part), Tone.TITLE)] if parts[1:] else []), *removals.of(snapshot, part))
         ],
     )
     past = [figure for limit in limits if isinstance(figure := task.past_runs(snapshot, limit), Figure)]

@@ -8,8 +8,9 @@ import polars as pl
 from onwing.pages import changes, limits, parts, quality, removals, task
 from onwing.pages.blocks import Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
-from onwing.pages.columns import AIRCRAFT_TYPE, Column, Kind, share, whole
+from onwing.pages.columns import AIRCRAFT_TYPE, FAILURES, Column, Kind, share, whole
 from onwing.pages.snapshot import Snapshot
+from onwing.phrases import part_on_type
 from onwing.reports.document import document
 from schemas.errors import OnwingError
 from schemas.wording import amount, counted
@@ -23,7 +24,7 @@ _FLEET = (
     Column("cycles", "Flown (FC)", Kind.WHOLE),
     Column("removals", "Removals (count)", Kind.WHOLE),
     _UNSCHEDULED,
-    Column("failures", "Failures (count)", Kind.WHOLE),
+    FAILURES,
     Column("removal_rate", "Unscheduled (for 1,000 FH)", Kind.FIGURE),
     Column("usual_rate", "In the 12 months before (for 1,000 FH)", Kind.FIGURE),
 )
@@ -33,7 +34,7 @@ _REMOVED = (
     Column("in_month", "This month (count)", Kind.WHOLE),
     Column("in_quarter", "3 months (count)", Kind.WHOLE),
     Column("in_year", "12 months (count)", Kind.WHOLE),
-    Column("mtbur", "MTBUR, 12 months (FH)", Kind.WHOLE),
+    parts.MTBUR,
     Column("mtbf", "MTBF, 12 months (FH)", Kind.WHOLE),
     Column("no_fault_found_rate", "No fault found, 12 months (%)", Kind.SHARE),
 )
@@ -134,7 +135,7 @@ def _parts(snapshot: Snapshot, month: date) -> Iterator[Block]:
         high, (parts.PART, AIRCRAFT_TYPE, _UNSCHEDULED, parts.RATE, parts.LEVEL), empty, "alert_levels", _MOST_ROWS
     )
     for part in high.head(_MOST_CHARTS).select("part_number", "aircraft_type").iter_rows():
-        yield removals.rate(snapshot, part, month, " on ".join(part))
+        yield removals.rate(snapshot, part, month, part_on_type(*part))
     candidates = snapshot.ask(_CANDIDATES, month)["family"].to_list()
     yield Heading("The parts removed most", "Unscheduled removals.")
     if candidates:

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from onwing.dashboard import details
+from onwing.pages.snapshot import snapshot_of
 from schemas.site import Site
 from tests.browser import dashboard
 from tests.support import ROOT, call, environment
@@ -64,5 +65,6 @@ def test_the_copy_of_an_older_warehouse_goes_when_the_terminal_is_closed(site, t
 
 
 def test_a_pack_that_is_named_for_one_run_never_holds_the_next(awkward):
-    late, own = (details._pack(Site(awkward.root), "00417", run_id) for run_id in (1, 2))
+    with snapshot_of(Site(awkward.root)) as snapshot:
+        late, own = (details._pack(snapshot, "00417", run_id) for run_id in (1, 2))
     assert (b"download the evidence pack again" in late, b"Run identity" in own) == (True, True)
