@@ -10,6 +10,8 @@ from schemas.codes import Verdict
 INTERVAL, THRESHOLD = "interval", "threshold"
 #: A task, INTERVAL or THRESHOLD, and a clock.
 LimitName = tuple[str, str, str | None]
+#: An alert about a study has this and the study's name as its subject.
+STUDY = "Study "
 #: The verdicts that ask for less maintenance, and all those that ask for a change.
 RELAXING = frozenset({Verdict.EXTEND.value, Verdict.CHANGE_TASK.value})
 CALLS_FOR_A_CHANGE = RELAXING | {Verdict.SHORTEN.value}
@@ -20,6 +22,7 @@ class AlertKind(StrEnum):
 
     SAFETY_REVIEW = "safety_review"
     ADVICE_WITHDRAWN = "advice_withdrawn"
+    STUDY = "study"
     RUN_FAILED = "run_failed"
     STALE_DATA = "stale_data"
     DIVERGENCE = "divergence"
@@ -44,7 +47,7 @@ def new_key() -> str:
 @dataclass(frozen=True)
 class Alert:
     kind: str
-    #: A task, a part on a type, the data or the run; and in a few words what has become of it.
+    #: A task, a part on a type, a study, the data or the run; and in a few words what has become of it.
     subject: str
     state: str
     detail: str

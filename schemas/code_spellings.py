@@ -6,16 +6,16 @@ A spelling that systems use for different things is left out: `R` is a robbery i
 from schemas.columns import plain, spellings
 
 
-def _by_spelling(**codes: str) -> dict[str, str]:
+def by_spelling(**codes: str) -> dict[str, str]:
     return {plain(word): code for code, words in codes.items() for word in (code, *spellings(words))}
 
 
 _YES, _NO = "y, true, t, 1, ja, oui, si", "n, false, f, 0, nein, non"
-FLAGS = _by_spelling(yes=_YES, no=_NO)
+FLAGS = by_spelling(yes=_YES, no=_NO)
 _NO_FAULT_FOUND = "NFF, NTF, NT, no fault, no trouble found, no defect found, NDF"
 
 CODE_SPELLINGS = {
-    "removal_type": _by_spelling(
+    "removal_type": by_spelling(
         unscheduled="U, UN, UNS, UNSCH, UNSCHED, UNSCHD, UNSKED, un/schedule, unscheduled removal, non-scheduled,"
         "unplanned, premature, failure, failed, fault, defect, defective, unserviceable, NFF, no fault found",
         scheduled="S, SCH, SCHED, SCHD, SKED, schedule, scheduled removal, planned, time expired, life expired,"
@@ -23,7 +23,7 @@ CODE_SPELLINGS = {
         robbery="ROB, robbed, CANN, cannibalised, cannibalized, cannibalisation, cannibalization",
         modification="MOD, modified, upgrade, retrofit",
     ),
-    "finding": _by_spelling(
+    "finding": by_spelling(
         confirmed="CONF, FT, failed test, fault confirmed, confirmed fault, failure confirmed, confirmed failure,"
         "fault found, defect confirmed",
         no_fault_found=_NO_FAULT_FOUND,
@@ -32,14 +32,14 @@ CODE_SPELLINGS = {
     | dict.fromkeys(
         map(plain, spellings("NA, not applicable, not confirmed, unconfirmed, pending, awaiting report, TBD")), ""
     ),
-    "repair": _by_spelling(renewal="renew, as good as new", minimal="minimal repair, as bad as old"),
-    "result": _by_spelling(
+    "repair": by_spelling(renewal="renew, as good as new", minimal="minimal repair, as bad as old"),
+    "result": by_spelling(
         passed="pass, OK, good, SAT, satisfactory, serviceable, nil, nil findings, nil defects, no finding,"
         f"no findings, no defect, no defects, within limits, {_NO_FAULT_FOUND}, no fault found",
         failed="fail, not OK, NOK, UNSAT, unsatisfactory, unserviceable, finding, findings, fault, fault found,"
         "defect, defect found, out of limits, confirmed",
     ),
-    "event": _by_spelling(
+    "event": by_spelling(
         install="I, INS, INST, INSTL, installed, installation, on, fit, fitted",
         remove="R, REM, RMV, removed, removal, off",
     ),
@@ -48,23 +48,23 @@ CODE_SPELLINGS = {
 #: Spellings that hold only under one header. Spec 2000's O (other) is neither a failure nor a robbery.
 SPELLINGS_BY_HEADER = {
     ("removal_type", "tty"): {"o": "scheduled"},
-    ("removal_type", "unscheduled"): _by_spelling(unscheduled=f"yes, {_YES}", scheduled=f"no, {_NO}"),
-    ("removal_type", "scheduled"): _by_spelling(scheduled=f"yes, {_YES}", unscheduled=f"no, {_NO}"),
-    ("finding", "nff"): _by_spelling(no_fault_found=f"yes, {_YES}") | dict.fromkeys(("no", *spellings(_NO)), ""),
+    ("removal_type", "unscheduled"): by_spelling(unscheduled=f"yes, {_YES}", scheduled=f"no, {_NO}"),
+    ("removal_type", "scheduled"): by_spelling(scheduled=f"yes, {_YES}", unscheduled=f"no, {_NO}"),
+    ("finding", "nff"): by_spelling(no_fault_found=f"yes, {_YES}") | dict.fromkeys(("no", *spellings(_NO)), ""),
     # "Not confirmed" is also what a unit is while it waits for the shop, so it takes no failure away.
     **dict.fromkeys(
         (("finding", "confirmed"), ("finding", "faultconfirmed")),
-        _by_spelling(confirmed=f"yes, {_YES}") | dict.fromkeys(("no", *spellings(_NO)), ""),
+        by_spelling(confirmed=f"yes, {_YES}") | dict.fromkeys(("no", *spellings(_NO)), ""),
     ),
 }
 
-CONSEQUENCES = _by_spelling(
+CONSEQUENCES = by_spelling(
     non_significant="NS, NSI, not significant, insignificant, negligible",
     safety="safety-related",
     significant="mission, mission-related, operational, economic, economical, hidden",
 )
 
-TASK_TYPES = _by_spelling(
+TASK_TYPES = by_spelling(
     GVI="GV, general visual inspection, general visual",
     DET="DI, DVI, detailed inspection, detailed visual inspection, detailed",
     SDI="special detailed inspection, special detailed",

@@ -84,6 +84,7 @@ class Method(StrEnum):
     FUNCTIONAL_TEST = "functional_test"
     FAILURE_FINDING = "failure_finding"
     COST_OPTIMUM = "cost_optimum"
+    SYSTEM_STUDY = "system_study"
 
 
 class Role(StrEnum):

@@ -1,11 +1,11 @@
-"""Where the dashboard shows a task or a part. Alerts and reports hold these links, so none may change."""
+"""Where the dashboard shows a task, a part or a study. Alerts and reports hold these links, so none may change."""
 
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
 
 from schemas.wording import Row
 
-TASK_PAGE, PART_PAGE = "task", "part"
+TASK_PAGE, PART_PAGE, STUDIES_PAGE = "task", "part", "studies"
 
 
 def path_to(page: str, **about: str | None) -> str:
@@ -24,6 +24,10 @@ def task_path(task: str, limit: str | None = None) -> str:
 
 def part_path(part_number: str, aircraft_type: str | None = None, clock: str | None = None) -> str:
     return path_to(PART_PAGE, part=part_number, type=aircraft_type, clock=clock)
+
+
+def study_path(study: str) -> str:
+    return path_to(STUDIES_PAGE, study=study)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from schemas.errors import OnwingError, refusal
 from schemas.settings import Settings, setting_fields
+from schemas.toml_files import as_text, encoding_of
 from schemas.unattended_settings import AlertSettings
 
 _TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
@@ -55,20 +56,12 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
         raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
 
 
-def _encoding(data: bytes) -> str:
-    return "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-
-
 def load_settings(path: Path) -> Settings:
     if not path.exists():
         return Settings()
-    data = path.read_bytes()
+    text = as_text(path.read_bytes(), path.name)
     try:
-        text = data.decode(_encoding(data))
         return parse_settings(tomllib.loads(text), path.name, text)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise refusal(path.name, "the text is not UTF-8", "Save the file as UTF-8", line) from None
     except tomllib.TOMLDecodeError as error:
         remedy = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
         what, at, place = str(error).rpartition(" (at ")
@@ -97,6 +90,6 @@ def settings_for_alerting(path: Path) -> Settings:
         return load_settings(path)
     with suppress(OSError):
         data = path.read_bytes()
-        text = data.decode(_encoding(data), errors="replace")
+        text = data.decode(encoding_of(data), errors="replace")
         return Settings(alerts=AlertSettings(urls=_stated_urls(text) or list(_urls_in(text))))
     return Settings()

@@ -17,6 +17,10 @@ class Site:
         return self.root / "inbox"
 
     @property
+    def studies(self) -> Path:
+        return self.root / "studies"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 

@@ -22,6 +22,11 @@ def amount(value: float | None, clock: str | None = None) -> str:
     return "unlimited" if isinf(value) else f"{figure(value)} {clock or ''}".strip()
 
 
+def chance(value: float) -> str:
+    """A small probability or rate: 0.00000123 reads as 1.23e-6."""
+    return re.sub(r"\.?0*e([+-])0?", r"e\1", f"{value:.2e}") if 0 < value < 0.01 else figure(value)
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 

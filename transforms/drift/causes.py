@@ -22,6 +22,7 @@ class Cause(StrEnum):
 
     MPD_REVISION = "mpd_revision"
     SETTING = "setting"
+    STUDY = "study"
     NEW_FAILURES = "new_failures"
     CORRECTED_RECORD = "corrected_record"
     NEW_RECORDS = "new_records"
@@ -134,6 +135,27 @@ def of_task_doubts(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Differen
     old, new = set(before["task"]), set(now["task"])
     for task in sorted(old ^ new):
         yield Difference(Cause.DOUBT, f"a rejected row {'now' if task in new else 'no longer'} casts doubt on it", task)
+
+
+def of_studies(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    old, new = (dict(rows.select("study", "digest").iter_rows()) for rows in (before, now))
+    if names := sorted(name for name in old.keys() | new.keys() if old.get(name, "") != new.get(name, "")):
+        yield Difference(Cause.FILE, f"studies that are new, changed or gone: {listed(names)}", inert=True)
+
+
+def of_caps(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    old, new = (
+        {(row["task"], row["study"]): row for row in each.sort("interval", descending=True).to_dicts()}
+        for each in (before, now)
+    )
+    for task, study in sorted(old.keys() | new.keys()):
+        both = [caps.get((task, study), {}) for caps in (old, new)]
+        for name, what in (("interval", "its cap"), ("cautious_interval", "its cap on an extension")):
+            if len(figures := list(dict.fromkeys(amount(cap.get(name), "FH") or "none" for cap in both))) > 1:
+                yield Difference(Cause.STUDY, f"in the study {study}, {what} went from {' to '.join(figures)}", task)
+                break
+        if both[0].get("doubt") != (doubt := both[1].get("doubt")):
+            yield Difference(Cause.STUDY, f"the study {study} {doubt or 'no longer rules out an extension'}", task)
 
 
 def _of_mpd(changes: pl.DataFrame) -> Iterator[Difference]:

@@ -82,6 +82,7 @@ def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:
     yield from dict.fromkeys(each.phrase for each in own if not each.task and not each.family)
     what = {
         Cause.MPD_REVISION: "revised, new or gone in the MPD",
+        Cause.STUDY: "whose cap from a study has changed",
         Cause.NEW_FAILURES: "with new failures",
         Cause.CORRECTED_RECORD: "with corrected records or fewer failures",
         Cause.NEW_RECORDS: "with new records",

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from schemas.alerts import Alert, AlertKind
-from schemas.links import Links, part_path, task_path
+from schemas.alerts import STUDY, Alert, AlertKind
+from schemas.links import Links, part_path, study_path, task_path
 from schemas.wording import counted, listed
 from transforms.drift.tracking import EXTEND_BY_LESS, LEFT_OPEN
 
@@ -14,6 +14,7 @@ _SAFETY, _OVERTAKEN = "Safety", "Overtaken by a later alert"
 _HEADINGS = {
     AlertKind.SAFETY_REVIEW: _SAFETY,
     AlertKind.ADVICE_WITHDRAWN: "Advice withdrawn",
+    AlertKind.STUDY: "Studies",
     AlertKind.RUN_FAILED: "Runs and data",
     AlertKind.STALE_DATA: "Runs and data",
     AlertKind.DIVERGENCE: "Diverging from the MPD",
@@ -90,6 +91,8 @@ def _sections(alerts: Sequence[Alert]) -> dict[str, str]:
 
 def _link(alert: Alert, links: Links | None) -> str:
     path = task_path(alert.task) if alert.task else alert.part_number and part_path(alert.part_number)
+    if not path and alert.subject.startswith(STUDY):
+        path = study_path(alert.subject.removeprefix(STUDY))
     return f" {links.to(path)}" if links and path else ""
 
 

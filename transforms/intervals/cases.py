@@ -10,12 +10,13 @@ from schemas.codes import CLOCKS, Blocks
 from schemas.settings import Settings
 from schemas.wording import amount
 from transforms.intervals.arithmetic import round_down
+from transforms.intervals.caps import Ceiling, ceiling_of
 from transforms.intervals.evidence import Doubt, Evidence, Question, gather
 from transforms.intervals.methods.optima import Optimum, Result, optimum_of, result_of
 from transforms.intervals.methods.plans import Planner, protected_questions
 from transforms.intervals.methods.solve import solve
 from transforms.intervals.tasks import Subject, Task
-from transforms.intervals.upkeep import DailyUse
+from transforms.intervals.upkeep import DailyUse, first_due
 
 #: A task's number, whether the limit is its threshold, and the limit's clock.
 LimitKey = tuple[str, bool, str]
@@ -29,6 +30,12 @@ class Case:
     first: bool
     results: tuple[Result, ...]
     settings: Settings
+    ceiling: Ceiling | None = None
+
+    @property
+    def overruled(self) -> bool:
+        """A study asks for a shorter limit, or finds that none will do."""
+        return bool(self.ceiling and self.ceiling.exceeded) or any(cap.redesign for cap in self.task.caps)
 
     @property
     def clock(self) -> str:
@@ -77,8 +84,31 @@ def _limits(tasks: Iterable[Task]) -> Iterator[tuple[Task, bool, str]]:
     for task in tasks:
         for first in (False, True):
             limits = task.limits_of(first)
-            if not task.unjudgeable and not limits.whichever_later:
+            if not limits.whichever_later:
                 yield from ((task, first, clock) for clock in CLOCKS if clock in limits.by_clock)
+
+
+def _ceiling(task: Task, first: bool, clock: str, daily_use: DailyUse) -> Ceiling | None:
+    """On another clock than FH, the type that gets there soonest counts."""
+
+    def on_clock(hours: float) -> float | None:
+        types = {kind for _, kind in task.subjects} or {
+            kind for kind, _ in daily_use if task.applicability.covers(kind)
+        }
+        amounts = [first_due({"FH": hours}, clock, kind, daily_use) for kind in types]
+        return hours if clock == "FH" else min(filter(None, amounts), default=None)
+
+    return ceiling_of(task.caps, task.limits_of(first).by_clock, clock, on_clock)
+
+
+def _by_a_study_alone(tasks: list[Task], daily_use: DailyUse, settings: Settings) -> Iterator[Case]:
+    """A task that its parts' failures cannot judge may still be too long for its system."""
+    for task, first, clock in _limits(
+        task for task in tasks if task.unjudgeable and task.caps and not task.row["rejected"]
+    ):
+        evidence = Evidence(task.row["part_number"] or "", "", clock, on_record=False)
+        if (case := Case(task, evidence, first, (), settings, _ceiling(task, first, clock, daily_use))).overruled:
+            yield case
 
 
 def _question(task: Task, subject: Subject, clock: str) -> Question:
@@ -94,7 +124,7 @@ def cases_of(
     daily_use: DailyUse,
     settings: Settings,
 ) -> dict[LimitKey, list[Case]]:
-    limits = list(_limits(tasks))
+    limits = list(_limits(task for task in tasks if not task.unjudgeable))
     questions = (
         question
         for task, _, clock in limits
@@ -117,5 +147,8 @@ def cases_of(
     for task, evidence, first, plans in planned:
         results = tuple(result_of(plan, answers, evidence.clock, first) for plan in plans)
         key = (task.row["task"], first, evidence.clock)
-        cases.setdefault(key, []).append(Case(task, evidence, first, results, settings))
+        ceiling = _ceiling(task, first, evidence.clock, daily_use) if task.caps else None
+        cases.setdefault(key, []).append(Case(task, evidence, first, results, settings, ceiling))
+    for case in _by_a_study_alone(tasks, daily_use, settings):
+        cases[case.task.row["task"], case.first, case.clock] = [case]
     return cases

@@ -7,9 +7,10 @@ import polars as pl
 
 from schemas.codes import ANY_TYPE, CLOCKS, Method, Model, Verdict
 from schemas.settings import Settings
-from schemas.wording import counted, listed
+from schemas.wording import amount, counted, listed
 from transforms.intervals.arithmetic import direct_maintenance_cost
 from transforms.intervals.cases import Case, LimitKey
+from transforms.intervals.methods.table import study_figures
 from transforms.intervals.tasks import Task
 from transforms.intervals.upkeep import DailyUse, governing_clock
 from transforms.intervals.verdicts import Judgement
@@ -63,6 +64,10 @@ def _reason(judgement: Judgement, governing: str | None, chance: float | None, s
 def _notes(case: Case, chance: float | None) -> Iterator[str]:
     task, evidence = case.task, case.evidence
     yield from (doubt.message for doubt in case.doubts)
+    if (ceiling := case.ceiling) and not ceiling.exceeded:
+        cap = ceiling.cautious_cap
+        hours = amount(cap.cautious_interval or cap.interval, "FH")
+        yield f"{cap.name} allows {cap.component} {amount(cap.interval, 'FH')}, and no extension beyond {hours}"
     yield from (result.obstacle for result in case.results if result.obstacle)
     if chance is not None and chance < task.reliability:
         yield (
@@ -84,7 +89,7 @@ def _notes(case: Case, chance: float | None) -> Iterator[str]:
 def _too_risky(case: Case) -> bool:
     """Whether a limit on risk, and not merely the cost, lies below the MPD's."""
     governing = case.optimum.governing if case.optimum else None
-    return any(
+    return case.overruled or any(
         result.hopeless or (result.answer is not None and result.answer.optimum < case.limit)
         for result in case.results
         if (result.plan.competes or result is governing) and result.plan.method != Method.COST_OPTIMUM
@@ -98,10 +103,12 @@ def _judged_row(judgement: Judgement, cases: list[Case], daily_use: DailyUse) ->
     governing = governing_clock(limits, evidence.aircraft_type, daily_use)
     repeats = not task.hard_time and not case.first
     chance = evidence.chance_to_survive(judgement.recommended or case.limit) if repeats else None
-    reason = _reason(judgement, governing if len(limits) > 1 else None, chance, several=len(cases) > 1)
-    return _row(task, case.clock, judgement.verdict, reason, settings) | {
+    reason = _reason(
+        judgement, governing if len(limits) > 1 else None, chance, len(cases) > 1 and not judgement.by_study
+    )
+    row = _row(task, case.clock, judgement.verdict, reason, settings) | {
         "mpd_interval": case.limit,
-        "part_number": evidence.family,
+        "part_number": evidence.family or None,
         "aircraft_type": evidence.aircraft_type or None,
         "model": evidence.model,
         "failures": evidence.failures,
@@ -122,6 +129,11 @@ def _judged_row(judgement: Judgement, cases: list[Case], daily_use: DailyUse) ->
         ),
         "notes": "\n".join(dict.fromkeys(_notes(case, chance))) or None,
     }
+    if task.unjudgeable:
+        row |= {"model": None, "failures": None}
+    if judgement.by_study and case.ceiling:
+        row |= study_figures(case.ceiling)
+    return row
 
 
 def recommend(
@@ -137,9 +149,9 @@ def recommend(
         rows[judgement.case.first].append(_judged_row(judgement, cases[key], daily_use))
     for task in tasks:
         if task.unjudgeable:
+            reason = f"Not analysed: {task.unjudgeable}."
             for clock in [clock for clock in CLOCKS if clock in task.limits.by_clock] or (None,):
-                rows[False].append(
-                    _row(task, clock, Verdict.NOT_ANALYSED, f"Not analysed: {task.unjudgeable}.", settings)
-                )
+                if (task.row["task"], False, clock) not in judgements:
+                    rows[False].append(_row(task, clock, Verdict.NOT_ANALYSED, reason, settings))
     intervals, thresholds = (pl.DataFrame(each, SCHEMA).sort("task", maintain_order=True) for each in rows.values())
     return intervals, thresholds.drop("next_interval_survival", "man_hours", "cost_at_mpd", "cost_at_recommended")

@@ -15,6 +15,7 @@ from schemas.notices import notice
 from schemas.settings import Settings
 from schemas.wording import listed
 from transforms.intervals.applicability import Applicability, Fleet
+from transforms.intervals.caps import Cap
 from transforms.intervals.limits import Limits, is_life_limit, read_limits, threshold_in
 from transforms.intervals.methods.inputs import MethodInputs, method_inputs
 
@@ -47,6 +48,7 @@ class Task:
     unknown_parts: tuple[str, ...]
     #: The MPD's own row.
     row: dict[str, Any]
+    caps: tuple[Cap, ...] = ()
 
     def limits_of(self, first: bool) -> Limits:
         """Its threshold, or its repeat interval."""
@@ -176,6 +178,7 @@ def read_tasks(
     fleet: pl.DataFrame,
     settings: Settings,
     lost_rows: Mapping[str, list[str]],
+    caps: Mapping[str, tuple[Cap, ...]] | None = None,
 ) -> Iterator[Task]:
     """`mpd` comes from `every_task`, and `lost_rows` has the doubts that rows outside it cast on a task."""
     fitted_on, aircraft = _fitted_on(members, fitments), Fleet(fleet)
@@ -188,6 +191,7 @@ def read_tasks(
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
 
+        own_caps = (caps or {}).get(row["task"], ())
         applicability = aircraft.applicability(row["applicability"])
         subjects, unknown = set[Subject](), []
         for part in parts:
@@ -216,7 +220,9 @@ def read_tasks(
                 *_doubts(row, limits, applicability.strange, strays.get(plain(row["task"]))),
                 *inputs.doubts,
                 *lost_rows.get(row["task"], ()),
+                *(f"{cap.name} {cap.doubt}" for cap in own_caps if cap.doubt),
             ),
+            caps=own_caps,
             subjects=tuple(sorted(subjects)),
             applicability=applicability,
             unknown_parts=tuple(unknown),

@@ -1,12 +1,12 @@
 """The verdict on one limit of one task, and the sentence that explains it. docs/intervals.md states the rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, inf
 
 from schemas.codes import Role, Verdict
 from schemas.notices import MISFIT, SHOWS_ITSELF
-from schemas.wording import counted
+from schemas.wording import amount, counted
 from transforms.intervals.cases import Case
 from transforms.intervals.guards import if_found_late, risk_to_installed_units, unproven_without_the_model
 from transforms.intervals.methods.optima import Optimum
@@ -21,6 +21,8 @@ class Judgement:
     recommended: float | None = None
     #: For `sample`: the age that lead-the-fleet units must reach.
     sample_age: float | None = None
+    #: The optimum is a study's, and not that of the task's own parts.
+    by_study: bool = False
 
 
 def _say(
@@ -73,6 +75,10 @@ def _too_short(case: Case, found: str, optimum: Optimum, lower: float, sequentia
     }
     if task.role == Role.FAILURE_FINDING and case.noticed(SHOWS_ITSELF) and not optimum.needs_no_model:
         caps["that bound less an allowance for faults that waited for a check"] = if_found_late(case, optimum, lower)
+    if case.ceiling:
+        caps[f"the {case.amount(case.ceiling.cautious)} that {case.ceiling.cautious_cap.name} allows"] = (
+            case.ceiling.cautious
+        )
     cap = min(caps, key=caps.__getitem__)
     interval = case.rounded(caps[cap])
     if interval <= case.limit:
@@ -120,7 +126,7 @@ def judge_interval(case: Case) -> Judgement:
 def judge_task_type(case: Case) -> Judgement | None:
     """Whether a hard time should give way to an inspection. None if that is not the question."""
     task, evidence, policy = case.task, case.evidence, case.settings.policy
-    if not task.hard_time or task.maybe_safety or case.first or evidence.shape_upper is None:
+    if not task.hard_time or task.maybe_safety or task.caps or case.first or evidence.shape_upper is None:
         return None
     if evidence.shape_upper >= policy.no_wear_out_shape or case.against_extension or case.noticed(MISFIT):
         return None
@@ -157,7 +163,37 @@ def _restrictiveness(judgement: Judgement, limit: float) -> tuple[int, float, fl
     return order.index(True), judgement.recommended or 0, inf if optimum is None else optimum.value
 
 
+def _under_studies(own: Judgement) -> Judgement:
+    """A study's limit is one of safety, so no band of tolerance applies to it."""
+    case, ceiling = own.case, own.case.ceiling
+    if hopeless := next((cap for cap in case.task.caps if cap.redesign), None):
+        found = f"{hopeless.name} finds that no check interval of {hopeless.component} meets its limit: redesign"
+        if own.verdict == Verdict.SHORTEN:
+            own = replace(own, reason=f"{own.reason.removesuffix('.')}; but {found}.")
+        else:
+            own = _say(case, Verdict.WATCH, found)
+    if not ceiling or not ceiling.exceeded:
+        return own
+    cap, at_bound = ceiling.cap, case.task.safety and ceiling.cautious < ceiling.interval
+    interval = case.rounded(ceiling.cautious if at_bound else ceiling.interval)
+    if own.verdict == Verdict.SHORTEN and (own.recommended or 0) <= interval:
+        return own
+    allowed = amount(cap.interval, "FH") + ("" if case.clock == "FH" else f" (about {case.amount(ceiling.interval)})")
+    found = f"{cap.name} allows {cap.component} {allowed} between checks, less than the MPD's {case.amount(case.limit)}"
+    if cap.unsure and own.verdict != Verdict.SHORTEN:
+        return replace(_say(case, Verdict.WATCH, f"{found}, but it {cap.doubt}"), by_study=True)
+    found += f", so shorten to {case.amount(interval)}" + " (the lower bound, as safety is at stake)" * at_bound
+    found += "; the MPD's intervals meet the limits too, but only while none of them grows" * bool(cap.met_at_mpd)
+    found += f"; but {hopeless.name} also calls for a redesign" if hopeless else ""
+    return replace(_say(case, Verdict.SHORTEN, found, interval), by_study=True)
+
+
 def judge(cases: Sequence[Case]) -> Judgement:
+    own = _by_its_parts(cases)
+    return _under_studies(own) if own.case.overruled else own
+
+
+def _by_its_parts(cases: Sequence[Case]) -> Judgement:
     """The most restrictive verdict among a task's parts. Its type changes only if all of them allow it."""
 
     def strictest(judgements: list[Judgement]) -> Judgement:

@@ -58,7 +58,8 @@ class Decision:
 def _against_cancelling(task: Task) -> str | None:
     if task.row["rejected"]:
         return "its row in the MPD was rejected"
-    return task.lock or next(iter(task.doubts), None)
+    needed = (f"{cap.name} relies on it" for cap in task.caps)
+    return task.lock or next(iter((*task.doubts, *needed)), None)
 
 
 def _needed(task: Task) -> Decision | str | None:
@@ -82,7 +83,9 @@ def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] 
     evidence = case.evidence
     if any(result.hopeless for result in case.results) and not case.against_any_change:
         return Step.EFFECTIVE, "failures pass their allowed probability before a test could find them"
-    if judgement.verdict != Verdict.SHORTEN:
+    if any(cap.redesign and not cap.unsure for cap in case.task.caps):
+        return Step.EFFECTIVE, "the system cannot be made safe enough by checks"
+    if judgement.verdict != Verdict.SHORTEN or judgement.by_study:
         return None
     if case.task.hard_time and case.task.safety and (evidence.shape_upper or inf) < policy.no_wear_out_shape:
         return Step.APPLICABLE, "the part does not wear out, so no hard time makes it safer"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from schemas.codes import DAYS_PER_YEAR
+from schemas.codes import ANY_TYPE, DAYS_PER_YEAR
 from transforms.intervals.tasks import Subject, Task
 from transforms.intervals.upkeep import DailyUse, first_due, governing_clock
 from transforms.lives.scope import GROUP
@@ -32,13 +32,19 @@ class Workload:
         tails = task.tails_of(aircraft_type)
         return self._aircraft[aircraft_type] if tails is None else len(self._tails.intersection(tails))
 
+    def _types_of(self, task: Task) -> list[str]:
+        own = {aircraft_type for _, aircraft_type in task.subjects}
+        return sorted(own or filter(task.applicability.covers, self._aircraft))
+
+    def aircraft_by_type(self, task: Task) -> dict[str, int]:
+        """Those in service that the task is for. A task with none still has a type to stand under."""
+        counts = {aircraft_type: self._aircraft_of(task, aircraft_type) for aircraft_type in self._types_of(task)}
+        return {name: count for name, count in counts.items() if count} or counts or {ANY_TYPE: 0}
+
     def times_a_year(self, task: Task, limits: Mapping[str, float]) -> float | None:
         """Over all its aircraft. None if a limit is missing, or is on a clock whose use is not known."""
-        types = {aircraft_type for _, aircraft_type in task.subjects} or filter(
-            task.applicability.covers, self._aircraft
-        )
         total = 0.0
-        for aircraft_type in sorted(types):
+        for aircraft_type in self._types_of(task):
             if aircraft := self._aircraft_of(task, aircraft_type):
                 known = governing_clock(limits, aircraft_type, self._daily_use)
                 days = first_due(limits, "DY", aircraft_type, self._daily_use)

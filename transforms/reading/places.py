@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from schemas.catalogue import KINDS, REMOVALS, ROW_ID
+from schemas.catalogue import EVENT_TABLE, KINDS, LIFE_TABLE, REMOVALS, ROW_ID
 from schemas.columns import Kind, Type
 from schemas.errors import OnwingError, refusal
 from schemas.reading_settings import FileSettings
@@ -31,7 +31,8 @@ def no_column(missing: list[str], header: Header, kind: Kind, file: str) -> Onwi
     found = listed((f"'{heading.label[:40]}'" for heading in header.headings if heading.label), 12)
     elsewhere = f"name your header in onwing.toml under [columns.{kind.name}]"
     if kind.name not in KINDS:
-        elsewhere = "see `onwing fit --help` for the two layouts"
+        command = "fit" if kind in (LIFE_TABLE, EVENT_TABLE) else "study"
+        elsewhere = f"see `onwing {command} --help` for the layout"
     cause = f"no column for {', '.join(missing)}" + (f" among {found}" if found else "")
     return refusal(file, cause, f"Add or rename the column in the header, or {elsewhere}", header.line)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.catalogue import KINDS, METHOD_INPUTS, REVIEW_INPUTS, ROW_ID
+from schemas.catalogue import EVENT_TABLE, LIFE_TABLE, METHOD_INPUTS, REVIEW_INPUTS, ROW_ID
 from schemas.columns import Column, Kind, Type, plain
 from schemas.contracts import joined
 from schemas.errors import refusal
@@ -38,7 +38,7 @@ class _Typist:
 
     def blanks(self, column: Column) -> str | None:
         """What stands for a blank in a column."""
-        if self.kind.name not in KINDS:
+        if self.kind in (LIFE_TABLE, EVENT_TABLE):
             return None
         if column.type != Type.TEXT or column in METHOD_INPUTS + REVIEW_INPUTS:
             return values.NO_VALUE

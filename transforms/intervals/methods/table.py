@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from schemas.codes import Method
+from transforms.intervals.caps import Ceiling
 from transforms.intervals.cases import Case, LimitKey
 from transforms.intervals.methods.costs import cheapest_block
 from transforms.intervals.methods.optima import Result
@@ -35,16 +36,40 @@ def _remark(result: Result) -> str | None:
     return _RUN_TO_FAILURE if endless else None
 
 
-def _rows(case: Case, decides: bool) -> Iterator[dict[str, Any]]:
+def study_figures(ceiling: Ceiling) -> dict[str, Any]:
+    """A study gives no upper bound: its optimum is as far as a task may go."""
+    return {
+        "method": Method.SYSTEM_STUDY.value,
+        **dict.fromkeys(("optimal_interval", "optimal_upper"), ceiling.interval),
+        **dict.fromkeys(("optimal_lower", "sequential_lower"), ceiling.cautious),
+    }
+
+
+def _rows(case: Case, judgement: Judgement) -> Iterator[dict[str, Any]]:
     evidence, figures = case.evidence, ("optimal_interval", "optimal_lower", "optimal_upper", "sequential_lower")
+    decides = case is judgement.case and not judgement.by_study
+    which = {
+        "task": case.task.row["task"],
+        "applies_to": "threshold" if case.first else "interval",
+        "clock": case.clock,
+        "part_number": evidence.family,
+        "aircraft_type": evidence.aircraft_type or None,
+    }
+    if case.ceiling and case.results:
+        cap = case.ceiling.cap
+        yield (
+            which
+            | study_figures(case.ceiling)
+            | {
+                "variant": "cap",
+                "competes": True,
+                "governs": case is judgement.case and judgement.by_study,
+                "remark": f"{cap.component} in {cap.name}",
+            }
+        )
     for result in case.results:
         plan = result.plan
-        yield {
-            "task": case.task.row["task"],
-            "applies_to": "threshold" if case.first else "interval",
-            "clock": case.clock,
-            "part_number": evidence.family,
-            "aircraft_type": evidence.aircraft_type or None,
+        yield which | {
             "method": plan.method.value,
             "variant": plan.variant,
             "competes": plan.competes,
@@ -71,7 +96,7 @@ def _block_replacements(by_age: pl.DataFrame) -> pl.DataFrame:
 
 
 def methods_table(cases: Mapping[LimitKey, list[Case]], judgements: Mapping[LimitKey, Judgement]) -> pl.DataFrame:
-    rows = [row for key, own in cases.items() for case in own for row in _rows(case, case is judgements[key].case)]
+    rows = [row for key, own in cases.items() for case in own for row in _rows(case, judgements[key])]
     methods = pl.DataFrame(rows, SCHEMA)
     by_age = methods.filter(col("scale").is_not_null(), variant="age_replacement")
     return pl.concat([methods, _block_replacements(by_age)]) if by_age.height else methods

@@ -1,0 +1,1 @@
+"""Studies of whole systems: their files, the rates that they take from the fits, and their solutions."""

@@ -1,0 +1,1 @@
+"""The cheapest acceptable task for each failure mode (Adhikari)."""

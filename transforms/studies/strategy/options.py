@@ -1,0 +1,212 @@
+"""Puts each policy for one failure mode through the checks in turn: consequence, feasibility, risk and worth."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from schemas.settings import Settings
+from schemas.strategy_studies import CBM_CRITERIA, FailureMode, Policy, StrategyStudy, policy_named
+from schemas.wording import Row, amount, chance, figure, listed
+from transforms.intervals.arithmetic import longest_within, round_down
+from transforms.studies.consistency import is_safety, option_named
+from transforms.studies.strategy.hazard import NEEDS_REVIEW, UNACCEPTABLE, band_of, risk_index, risk_of
+from transforms.studies.strategy.pricing import NEEDS, Pricing
+
+_UNSCHEDULED = (Policy.CBM, Policy.RUN_TO_FAILURE, Policy.REDESIGN)
+_MOST_MULTIPLES = 50
+
+
+class Check(StrEnum):
+    CONSEQUENCE = "consequence"
+    FEASIBILITY = "technical_feasibility"
+    INPUTS = "missing_inputs"
+    RISK = "risk"
+    WORTH_DOING = "worth_doing"
+    MANDATED = "mandated"
+    COST = "cost"
+
+
+@dataclass(frozen=True)
+class Option:
+    policy: str
+    cost: float | None = None
+    discarded_by: Check | None = None
+    reason: str = ""
+    #: By their names in the view `study_options`.
+    figures: Row = field(default_factory=dict)
+
+    def discarded(self, check: Check, reason: str) -> "Option":
+        return replace(self, discarded_by=check, reason=reason)
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Those that a task may take: the letter checks, multiples of the longest, and failing those, its own."""
+
+    checks: dict[str, float]
+    shortest: float
+    settings: Settings
+
+    @cached_property
+    def _aligned(self) -> dict[float, str]:
+        found = {hours: name for name, hours in reversed(self.checks.items()) if hours >= self.shortest}
+        if found:
+            longest = max(found)
+            found |= {longest * times: f"{times} x {found[longest]}" for times in range(2, _MOST_MULTIPLES + 1)}
+        return found
+
+    @cached_property
+    def _ladder(self) -> list[float]:
+        steps = self.settings.policy.rounding
+        return sorted({round_down(each, steps) for each in np.geomspace(0.01, 1e7, 700).tolist()} | {self.shortest})
+
+    def up_to(self, longest: float) -> Iterator[dict[float, str | None]]:
+        """Each with its check, those that are preferred first."""
+        if aligned := {hours: name for hours, name in sorted(self._aligned.items()) if hours <= longest}:
+            yield dict(aligned)
+        if longest_within(longest, self.checks):
+            longest = min(longest, min(self._aligned, default=longest))
+        own = sorted({*self._ladder, round_down(longest, self.settings.policy.rounding)} - set(aligned))
+        if fitting := [hours for hours in own if self.shortest <= hours <= longest]:
+            yield dict.fromkeys(fitting)
+
+
+def severity_of(mode: FailureMode) -> str:
+    return mode.severity or ("catastrophic" if is_safety(mode) else "marginal")
+
+
+def _by_consequence(mode: FailureMode, policy: Policy | None) -> str | None:
+    if policy == Policy.RUN_TO_FAILURE and is_safety(mode):
+        return "a failure with a safety consequence is never left to happen"
+    if policy == Policy.FAILURE_FINDING and mode.hidden is False:
+        return "the failure is evident, so there is nothing to find"
+    return None
+
+
+@dataclass(frozen=True)
+class Assessor:
+    pricing: Pricing
+    study: StrategyStudy
+    intervals: Intervals
+
+    @property
+    def mode(self) -> FailureMode:
+        return self.pricing.mode
+
+    def _lacking(self, policy: Policy) -> list[str]:
+        keys = (*CBM_CRITERIA[:4], *CBM_CRITERIA[5:]) if policy == Policy.CBM else ()
+        return [key for key in (*keys, *NEEDS[policy]) if getattr(self.mode, key) is None]
+
+    def _infeasible(self, policy: Policy) -> str | None:
+        life = self.pricing.life
+        if policy == Policy.CBM and (failed := [key for key in CBM_CRITERIA if getattr(self.mode, key) is False]):
+            return f"it does not meet the criteria for monitoring: {listed(failed, 6)}"
+        if policy == Policy.HARD_TIME and not (life.shapes and life.shapes[0] > 1):
+            if not life.shapes:
+                return "its rate is constant, so no age limit lowers it"
+            bound = "" if life.shapes[0] == life.shapes[1] else "'s lower bound"
+            return f"it is not shown to wear out: the shape{bound} is {figure(life.shapes[0])}, which is not above 1"
+        return None
+
+    def _longest(self, policy: Policy) -> float:
+        mode, life = self.mode, self.pricing.life
+        if mode.mandated_interval and policy_named(mode.mandated or "") == policy:
+            stated = getattr(mode, f"{policy.name.lower()}_interval", None)
+            return min(mode.mandated_interval, stated or np.inf)
+        technical = {
+            Policy.SERVICING: mode.servicing_interval,
+            Policy.LUBRICATION: mode.lubrication_interval,
+            Policy.ON_CONDITION: (mode.pf_interval or 0) / 2,
+            Policy.HARD_TIME: 2 * (life.scale or 0),
+        }
+        return min(technical.get(policy) or np.inf, self.study.horizon)
+
+    def _too_risky(self, probability: float) -> str | None:
+        bands, severity = self.study.probability_bands, severity_of(self.mode)
+        index = risk_index(probability, severity, bands)
+        if index <= (UNACCEPTABLE if self.study.allow_review else NEEDS_REVIEW):
+            verdict = "is unacceptable" if index <= UNACCEPTABLE else "needs review"
+            cell = f"band {band_of(probability, bands)}, {severity}"
+            return f"it leaves {chance(probability)} for each FH: risk index {index} ({cell}), which {verdict}"
+        if probability > (self.mode.allowed_rate or np.inf):
+            return (
+                f"it leaves {chance(probability)} for each FH, above the {chance(self.mode.allowed_rate or 0)} allowed"
+            )
+        return None
+
+    def _priced(self, policy: Policy) -> Option:
+        """At the cheapest interval whose risk passes, or else at the safest."""
+        longest, option = self._longest(policy), None
+        for choices in [{1.0: None}] if policy in _UNSCHEDULED else self.intervals.up_to(longest):
+            hours = list(choices)
+            price = self.pricing.price(policy, np.array(hours), policy not in _UNSCHEDULED and not choices[hours[0]])
+            at = next((at for at in np.argsort(price.cost) if not self._too_risky(price.probability[at])), None)
+            at = np.lexsort((price.cost, price.probability))[0] if at is None else at
+            figures: Row = {name: float(values[at]) for name, values in price._asdict().items()}
+            index = risk_index(figures["probability"], severity_of(self.mode), self.study.probability_bands)
+            figures |= {"risk_index": index, "risk": risk_of(index)}
+            if policy not in _UNSCHEDULED:
+                figures |= {"interval": hours[at], "letter_check": choices[hours[at]]}
+            option = Option(policy.value, float(price.cost[at]), figures=figures)
+            if not (objection := self._too_risky(figures["probability"])):
+                return option
+            best = "" if policy in _UNSCHEDULED else f"even every {amount(hours[at], 'FH')}, "
+            option = option.discarded(Check.RISK, best + objection)
+        too_often = f"it would be due every {amount(longest, 'FH')}, which is below min_interval"
+        return option or Option(policy.value).discarded(Check.FEASIBILITY, too_often)
+
+    @cached_property
+    def untreated(self) -> Option:
+        return self._priced(Policy.RUN_TO_FAILURE)
+
+    def _not_worth_doing(self, option: Option) -> str | None:
+        """For safety it must lower the risk. Otherwise it must pay, unless doing nothing is too risky."""
+        untreated = self.untreated
+        if option.policy == Policy.RUN_TO_FAILURE:
+            return None
+        if is_safety(self.mode) or untreated.discarded_by:
+            lowers = option.figures["probability"] < untreated.figures["probability"] * (1 - 1e-9)
+            return None if lowers else "it does not lower the risk"
+        if (option.cost or 0) >= (untreated.cost or 0):
+            return f"it costs {figure(option.cost or 0)}, and running to failure {figure(untreated.cost or 0)}"
+        return None
+
+    def assess(self, policy: Policy) -> Option:
+        option, forced = Option(policy.value), policy_named(self.mode.mandated or "") == policy
+        if not forced and (objection := _by_consequence(self.mode, policy)):
+            return option.discarded(Check.CONSEQUENCE, objection)
+        if not forced and (objection := self._infeasible(policy)):
+            return option.discarded(Check.FEASIBILITY, objection)
+        if lacking := [key for key in self._lacking(policy) if not (forced and key in CBM_CRITERIA)]:
+            return option.discarded(Check.INPUTS, f"it lacks {listed(lacking, 10)}")
+        option = self._priced(policy)
+        objection = None if option.discarded_by or forced else self._not_worth_doing(option)
+        return option.discarded(Check.WORTH_DOING, objection) if objection else option
+
+
+def finished_options(mode: FailureMode) -> list[Option]:
+    """They have been through the other checks already."""
+    options = [Option(name, cost) for name, cost in (mode.costs or {}).items()]
+    objections = (_by_consequence(mode, policy_named(option.policy)) for option in options)
+    return [
+        option.discarded(Check.CONSEQUENCE, objection) if objection else option
+        for option, objection in zip(options, objections, strict=True)
+    ]
+
+
+def under_mandate(mode: FailureMode, options: list[Option]) -> list[Option]:
+    """The mandated task stands whatever it failed, and keeps the objection as its reason."""
+    if not mode.mandated:
+        return options
+    forced = option_named(mode, mode.mandated)
+    return [
+        replace(option, discarded_by=None)
+        if option.policy == forced
+        else option
+        if option.discarded_by
+        else option.discarded(Check.MANDATED, f"the manufacturer requires {forced}")
+        for option in options
+    ]

@@ -1,0 +1,1 @@
+"""Check intervals of a redundant system (Petrov)."""

@@ -1,0 +1,55 @@
+"""How long an evident failure of a redundant unit may wait: the room that the packaged checks leave in the limits."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from scipy.optimize import brentq
+
+from transforms.studies.systems.formula import Logic, Units, probability
+
+#: The calendar days of each category. The day of the failure comes on top.
+CATEGORIES = {"D": 120, "C": 10, "B": 3}
+_LONGEST_WITHOUT_UTILISATION = 1000.0
+
+
+def category_of(hours: float, daily_hours: float | None) -> str | None:
+    """The longest that is within the hours. Category A has its own limit stated."""
+    if not hours or not daily_hours:
+        return None
+    return next((name for name, days in CATEGORIES.items() if (days + 1) * daily_hours <= hours * (1 + 1e-12)), "A")
+
+
+def longest_deferral(daily_hours: float | None) -> float:
+    return (CATEGORIES["D"] + 1) * daily_hours if daily_hours else _LONGEST_WITHOUT_UTILISATION
+
+
+def deferrals(
+    open_to: list[str],
+    conditions: Mapping[str, tuple[Logic, float]],
+    units: Units,
+    intervals: Mapping[str, float],
+    longest: float,
+) -> dict[str, tuple[float, str | None]]:
+    """Each unit's hours, and the condition that sets them. They hold with all the units deferred as often as they fail.
+
+    All rise together until a limit is reached. That condition's members stop there, and the others go on.
+    """
+    found: dict[str, tuple[float, str | None]] = {}
+
+    def most(logic: Logic, limit: float) -> float:
+        def excess(hours: float) -> float:
+            trial = {name: found[name][0] if name in found else hours for name in open_to}
+            return probability(logic, replace(units, deferrals={**units.deferrals, **trial}), intervals) / limit - 1
+
+        return longest if excess(longest) <= 0 else 0.0 if excess(0) >= 0 else float(brentq(excess, 0, longest))
+
+    reach, moved = dict[str, float](), set(open_to)
+    while rising := set(open_to) - found.keys():
+        live = {name: each for name, each in conditions.items() if rising.intersection(each[0].members)}
+        reach = {
+            name: most(*each) if moved.intersection(each[0].members) else reach[name] for name, each in live.items()
+        }
+        first = min(reach, key=reach.__getitem__)
+        moved = rising.intersection(conditions[first][0].members)
+        found |= dict.fromkeys(moved, (reach[first], first if reach[first] < longest else None))
+    return found

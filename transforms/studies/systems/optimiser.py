@@ -1,0 +1,144 @@
+"""The cheapest intervals within every limit (Petrov 3 to 7). In the intervals' logarithms the problem is convex."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import exp, fsum, log
+
+import numpy as np
+from scipy.optimize import Bounds, minimize, root
+from scipy.special import logsumexp, softmax
+
+from transforms.fitting.batch import Floats
+from transforms.studies.systems.formula import Term
+
+#: Digits beyond these are the solver's noise, by which 6,000 FH might miss the check at 6,000.
+_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class Optimum:
+    #: Of the components that some limit depends on.
+    intervals: dict[str, float]
+    #: What the cost would fall by for each unit that a limit rose. Zero where it does not bind.
+    multipliers: dict[str, float]
+
+
+def tidy(value: float, digits: int = _DIGITS) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+@dataclass(frozen=True)
+class _Problem:
+    costs: Floats
+    #: For each limit, each term's logarithm as a share of the room under the limit, and which intervals it has.
+    limits: list[tuple[Floats, Floats]]
+    low: Floats
+    high: Floats
+
+    def cost(self, at: Floats) -> tuple[float, Floats]:
+        return logsumexp(self.costs - at), -softmax(self.costs - at)
+
+    def excess(self, at: Floats) -> Floats:
+        return np.array([np.logaddexp.reduce(factors + has @ at) for factors, has in self.limits])
+
+    def slopes(self, at: Floats) -> Floats:
+        return np.array([softmax(factors + has @ at) @ has for factors, has in self.limits])
+
+    def search(self, start: Floats) -> tuple[Floats, Floats]:
+        within = {"type": "ineq", "fun": lambda at: -self.excess(at), "jac": lambda at: -self.slopes(at)}
+        found = minimize(
+            self.cost,
+            start,
+            jac=True,
+            method="SLSQP",
+            bounds=Bounds(self.low, self.high),
+            constraints=within,
+            options={"ftol": 1e-14, "maxiter": 2000},
+        )
+        return self.on_the_limits(found.x.clip(self.low, self.high)), np.maximum(found.multipliers, 0)
+
+    def on_the_limits(self, at: Floats) -> Floats:
+        """Draws back to within every limit, whatever the search did. Then lets each interval out as far as it goes."""
+        at, step = at.copy(), 1e-14
+        while self.excess(at).max() > 1e-13 and (at > self.low).any():
+            at, step = np.maximum(at - step, self.low), 2 * step
+        for place in range(at.size):
+            used, slopes = np.exp(self.excess(at)), self.slopes(at)[:, place]
+            counts = used * slopes > 1e-300
+            room = np.log1p(np.maximum(1 - used[counts], 0) / (used * slopes)[counts])
+            at[place] = min(at[place] + room.min(initial=np.inf), self.high[place])
+        return at
+
+    def polished(self, at: Floats, weights: Floats) -> tuple[Floats, Floats] | None:
+        """Solves Lagrange's equations on the limits that bind. None unless the result is the optimum."""
+        free = np.flatnonzero((at > self.low + 1e-9) & (at < self.high - 1e-9))
+        binding = np.flatnonzero((self.excess(at) > -1e-7) & (weights > 0))
+        if not free.size or not binding.size:
+            return None
+
+        def unpacked(values: Floats) -> tuple[Floats, Floats]:
+            point, own = at.copy(), np.zeros_like(weights)
+            point[free], own[binding] = (
+                at[free] + values[: free.size].clip(-5, 5),
+                values[free.size :] * weights[binding],
+            )
+            return point, own
+
+        def unbalanced(values: Floats) -> Floats:
+            point, own = unpacked(values)
+            pull = (own @ self.slopes(point))[free] / self.cost(point)[1][free]
+            return np.concatenate([pull + 1, self.excess(point)[binding]])
+
+        found = root(unbalanced, np.concatenate([np.zeros(free.size), np.ones(binding.size)]), method="lm", tol=1e-14)
+        point, own = unpacked(found.x)
+        within = self.excess(point).max() < 1e-12 and (self.low <= point).all() and (point <= self.high).all()
+        return (point, own.clip(0)) if within and np.abs(found.fun).max() < 1e-10 and own.min() > -1e-9 else None
+
+
+def _apart(limits: Mapping[str, Sequence[Term]]) -> list[tuple[list[str], list[str]]]:
+    """Limits that share no interval are separate problems. Gives the limits and the components of each."""
+    groups: list[tuple[list[str], set[str]]] = []
+    for name, terms in limits.items():
+        if own := {member for _, members in terms for member in members}:
+            joined = [group for group in groups if group[1] & own]
+            groups = [group for group in groups if not group[1] & own]
+            groups.append(
+                ([*(each for names, _ in joined for each in names), name], own.union(*(m for _, m in joined)))
+            )
+    return [(sorted(names), sorted(members)) for names, members in groups]
+
+
+def cheapest(
+    costs: Mapping[str, float],
+    terms: Mapping[str, Sequence[Term]],
+    limits: Mapping[str, float],
+    shortest: float,
+    longest: Mapping[str, float],
+) -> Optimum:
+    """Minimises the sum of cost / interval. Every limit must be met with all intervals at the shortest."""
+    intervals, multipliers = dict[str, float](), dict.fromkeys(terms, 0.0)
+    for names, members in _apart(terms):
+        room = [
+            max(limits[name] - fsum(exp(factor) for factor, has in terms[name] if not has), 1e-15 * limits[name])
+            for name in names
+        ]
+        problem = _Problem(
+            np.log([costs[member] for member in members]),
+            [
+                (
+                    np.array([factor - log(left) for factor, has in terms[name] if has]),
+                    np.array([[member in has for member in members] for _, has in terms[name] if has], float),
+                )
+                for name, left in zip(names, room, strict=True)
+            ],
+            np.full(len(members), log(shortest)),
+            np.log([longest[member] for member in members]),
+        )
+        found = problem.search(problem.low)
+        if not (exact := problem.polished(*found)):
+            found = problem.search(found[0])
+        at, weights = exact or problem.polished(*found) or found
+        intervals |= {member: tidy(exp(value)) for member, value in zip(members, at, strict=True)}
+        weights = np.where(problem.excess(at) > -1e-7, weights, 0) * exp(problem.cost(at)[0]) / np.array(room)
+        multipliers |= {name: tidy(weight, 8) for name, weight in zip(names, weights, strict=True)}
+    return Optimum(intervals, multipliers)
