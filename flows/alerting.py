@@ -17,11 +17,13 @@ from schemas.wording import counted, listed
 from transforms.drift.digest import in_order
 from transforms.drift.rate_alerts import rate_alerts
 from transforms.drift.staleness import DAYS_TO_COMPARE, stale_alerts
+from transforms.drift.study_alerts import study_alerts
 from transforms.drift.task_alerts import Night, task_alerts
 from transforms.drift.tracking import Reported
 from warehouse import journal, ledger
 from warehouse.limits import limits_in
 from warehouse.store import Store
+from warehouse.studies import studies_in
 
 _LAST_DAYS = "select distinct {0} from {1} where {0} <= ? order by 1 desc limit ?"
 
@@ -105,7 +107,10 @@ def raise_alerts(store: Store, run_id: int, job: Job) -> None:
         night = Night(run["as_of"], job.today, job.settings, standing, lapsed, causes)
         outcome = task_alerts(limits, reported, night)
         ledger.end_decisions(store, outcome.ended_decisions, run_id)
-        alerts, reported = [*outcome.alerts, *_on_rates_and_data(store, run["as_of"], job), *alerts], outcome.reported
+        on_studies, told = study_alerts(studies_in(store), store.table("study_reported"), job.settings.alerts)
+        store.replace("study_reported", told)
+        alerts = [*outcome.alerts, *on_studies, *_on_rates_and_data(store, run["as_of"], job), *alerts]
+        reported = outcome.reported
     _keep(store, reported)
     ledger.add_alerts(store, in_order(alerts), run_id, now())
     store.append("notices", gathered(_notices(entries.damaged, run["looked_back"], job)), run_id)

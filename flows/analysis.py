@@ -10,6 +10,7 @@ from transforms.diagnostics.model_checks import diagnose, in_use
 from transforms.fitting.models import FIT, fit_all, usable_models
 from transforms.fitting.ranks import rank_tables
 from transforms.intervals import lost_rows
+from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import cases_of
 from transforms.intervals.effects import cost_curves, task_effects
 from transforms.intervals.methods.table import methods_table
@@ -21,11 +22,14 @@ from transforms.monitoring.alert_levels import alert_levels
 from transforms.monitoring.forecast import forecast, service_of
 from transforms.monitoring.short_lives import short_life_units
 from transforms.programme.findings import programme_findings
+from transforms.programme.packages import about_checks, packages
 from transforms.programme.review import review
 from transforms.programme.savings import Workload
 from transforms.records.as_of import up_to
 from transforms.records.rejections import every_task, still_missing
 from warehouse.store import Store
+
+_PACKAGES = ("task_packages", "letter_checks")
 
 
 def listed_tasks(store: Store) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -62,14 +66,15 @@ def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, 
     store.append("rejected_tasks", mpd.drop_nulls("rejected").select("rejected", *MPD.schema), run_id)
     doubts = [(task, doubt) for task, own in lost.items() for doubt in own]
     store.append("task_doubts", pl.DataFrame(doubts, ["task", "doubt"], orient="row"), run_id)
-    return list(read_tasks(mpd, links, store.table("members"), fitments, store.records(FLEET), settings, lost))
+    caps = caps_by_task(store.table("task_caps", run_id))
+    return list(read_tasks(mpd, links, store.table("members"), fitments, store.records(FLEET), settings, lost, caps))
 
 
 def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     settings, fitments, notices = job.settings, store.table("fitments"), store.table("notices", run_id)
     tasks = _tasks_with_their_doubts(store, run_id, fitments, job)
     if not tasks:
-        store.clear("task_effects", "cost_curves", "programme_review", "programme_findings")
+        store.clear("task_effects", "cost_curves", "programme_review", "programme_findings", *_PACKAGES)
         return
     lives, daily_use, upkeep = store.table("lives"), store.table("daily_use"), store.table("upkeep")
     models, usual = usable_models(store.table("fits", run_id), fitments, settings.policy), daily_rates(daily_use)
@@ -81,7 +86,10 @@ def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     store.append("interval_methods", methods_table(cases, judgements), run_id)
 
     effects = task_effects(cases, judgements)
-    work = Workload(tasks, store.table("flying"), daily_rates(daily_use, "recent"), effects, fitments)
+    work = Workload(tasks, store.table("flying"), recent := daily_rates(daily_use, "recent"), effects, fitments)
+    for name, rows in zip(_PACKAGES, packages(tasks, advice, work, recent, settings), strict=True):
+        store.replace(name, rows)
+    store.append("notices", gathered(about_checks(settings)), run_id)
     store.replace("task_effects", effects)
     store.replace("cost_curves", cost_curves(effects))
     store.replace("programme_review", review(tasks, judgements, usual, work, settings))

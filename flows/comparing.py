@@ -55,6 +55,8 @@ def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> 
         *causes.of_settings(before["settings"], now["settings"], Settings().model_dump(mode="json")),
         *causes.of_records(records, store.table("members"), store.records(FLEET), before["as_of"]),
         *causes.of_unread_tasks(*both("rejected_tasks")),
+        *causes.of_studies(*both("studies")),
+        *causes.of_caps(*both("task_caps")),
         *causes.of_task_doubts(*both("task_doubts")),
         *(causes.of_fits(*both("fits")) if news and not recounted else ()),
         *(causes.of_flying(*flown) if flown[0].height else ()),

@@ -11,6 +11,7 @@ from flows.checking import check_batch
 from flows.job import Job, Progress
 from flows.lives import store_lives
 from flows.loading import load_inbox
+from flows.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
 from warehouse import journal, staging
 from warehouse.record_history import noting_changes
@@ -49,6 +50,11 @@ def check(job: Job) -> None:
 def fit_models(job: Job) -> None:
     with open_store(job.site) as store:
         fit_and_test(store, _this_run(store), job.settings)
+
+
+def study(job: Job) -> None:
+    with open_store(job.site) as store:
+        solve_studies(store, _this_run(store), job)
 
 
 def judge_tasks(job: Job) -> None:
@@ -103,6 +109,7 @@ STEPS = (
     Step(work_out_lives, "Working out the lives of units"),
     Step(check, "Checking the batch as a whole"),
     Step(fit_models, "Fitting models"),
+    Step(study, "Solving the studies", worth_retrying=True),
     Step(judge_tasks, "Judging tasks"),
     Step(monitor, "Working out rates and forecasts"),
     Step(compare_and_alert, "Comparing with the last run"),

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-import polars as pl
-
 from schemas.alerts import THRESHOLD
 from schemas.catalogue import FLEET, MPD
 from schemas.settings import Settings
 from transforms.fitting.models import usable_models
+from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import Case, cases_of
 from transforms.intervals.recommend import recommend
 from transforms.intervals.tasks import Task, read_tasks
@@ -41,7 +40,8 @@ def _task(store: Store, run_id: int, task: str, reliability: float | None, setti
         row = row.with_columns(required_reliability=reliability)
     doubts = store.ask("select doubt from store.task_doubts where run_id = ? and task = ?", [run_id, task])["doubt"]
     fitted = store.table("members"), store.table("fitments"), store.records(FLEET)
-    return next(read_tasks(row, store.ask(_LINKS, [task]), *fitted, settings, {task: doubts.to_list()}))
+    caps = caps_by_task(store.table("task_caps", run_id))
+    return next(read_tasks(row, store.ask(_LINKS, [task]), *fitted, settings, {task: doubts.to_list()}, caps))
 
 
 def rejudge(
@@ -53,15 +53,10 @@ def rejudge(
     families = {family for family, _ in task.subjects} | {
         family for by_type in task.protected.values() for family in by_type.values()
     }
-
-    def rows(table: str, where: str = "family in (select unnest($1::varchar[]))") -> pl.DataFrame:
-        return store.ask(f"from store.{table} where {where}", [sorted(families)])
-
-    fits = rows("fits").filter(run_id=run_id).drop("run_id")
-    notices = rows("notices", "coalesce(part_number in (select unnest($1::varchar[])), true)").filter(run_id=run_id)
-    models, usual = usable_models(fits, rows("fitments"), settings.policy), daily_rates(store.table("daily_use"))
+    fits, fitments, lives, ranks, notices = store.of_families(families, run_id)
+    models, usual = usable_models(fits, fitments, settings.policy), daily_rates(store.table("daily_use"))
     key = (limit["task"], limit["applies_to"] == THRESHOLD, limit["clock"])
-    cases = cases_of([task], models, rows("lives"), rows("ranks"), notices, usual, settings)[key]
+    cases = cases_of([task], models, lives, ranks, notices, usual, settings)[key]
     judgement = judge(cases)
     row = recommend([task], {key: cases}, {key: judgement}, usual, settings)[key[1]].row(0, named=True)
     return Rejudged(cases, judgement, row)

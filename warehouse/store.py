@@ -1,6 +1,6 @@
 """Whole frames into and out of the tables of a staged warehouse."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -139,6 +139,17 @@ class Store:
         shown = record_columns(kind, of="stored.")
         shown += ", file_id, files.label as file, line, since_run, name_date" if traced else ""
         return self.ask(f"select {shown} from {counting(kind)} join store.sources as files using (file_id)")
+
+    def of_families(self, families: Iterable[str], run_id: int) -> Iterator[pl.DataFrame]:
+        """The fits, fitments, lives, ranks and notices of the latest run that bear on some families."""
+        names, among = [sorted(set(families))], "in (select unnest($1::varchar[]))"
+        yield self.ask(f"from store.fits where family {among} and run_id = $2", [*names, run_id]).drop("run_id")
+        yield from (
+            self.ask(f"from store.{each} where family {among}", names) for each in ("fitments", "lives", "ranks")
+        )
+        yield self.ask(
+            f"from store.notices where coalesce(part_number {among}, true) and run_id = $2", [*names, run_id]
+        )
 
     def overruled_tasks(self, run_id: int) -> pl.DataFrame:
         """The sound MPD rows that another file has replaced, though theirs is still in the inbox."""

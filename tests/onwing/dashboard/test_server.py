@@ -66,5 +66,8 @@ def test_the_copy_of_an_older_warehouse_goes_when_the_terminal_is_closed(site, t
 
 def test_a_pack_that_is_named_for_one_run_never_holds_the_next(awkward):
     with snapshot_of(Site(awkward.root)) as snapshot:
-        late, own = (details._pack(snapshot, "00417", run_id) for run_id in (1, 2))
+        late, own = (
+            details._of_the_run(snapshot, lambda each: details.evidence_pack(each, "00417"), run_id)
+            for run_id in (1, 2)
+        )
     assert (b"download the evidence pack again" in late, b"Run identity" in own) == (True, True)

@@ -1,0 +1,36 @@
+"""Solved studies into the staged warehouse, and out of any that has this format's views."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from schemas.study_results import STUDIES, TABLES, Solved
+from warehouse.queries import Published
+from warehouse.store import Store
+
+_OF_THE_LATEST_RUN = ("study_cut_sets", "study_options", "study_groups")
+
+
+def add_studies(store: Store, studies: Sequence[Solved], run_id: int) -> None:
+    store.clear(*_OF_THE_LATEST_RUN)
+    store.append("studies", pl.DataFrame([each.about for each in studies], STUDIES), run_id)
+    for name in TABLES if studies else ():
+        rows = (
+            each.tables[name].with_row_index("place", 1).with_columns(study=pl.lit(each.about["study"]))
+            for each in studies
+        )
+        store.append(name, pl.concat(rows), run_id)
+
+
+def studies_in(warehouse: Store | Published, only: str | None = None) -> list[Solved]:
+    """Those of the latest run, or the one of that name."""
+
+    def rows(view: str) -> pl.DataFrame:
+        return warehouse.ask(f"from {view} where study = coalesce(?, study)", [only])
+
+    found = rows("studies").to_dicts()
+    tables = {name: rows(name).sort("place") for name in TABLES if found}
+    return [
+        Solved(about, {name: each.filter(study=about["study"]).drop("study", "place") for name, each in tables.items()})
+        for about in found
+    ]
