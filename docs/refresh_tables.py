@@ -1,15 +1,21 @@
 """Rewrites the tables in the docs that come from the code. A test fails while they are out of date."""
 
+import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
 
 from onwing.templates import example_lines
 from schemas.catalogue import KINDS
 from schemas.code_spellings import CODE_SPELLINGS, TASK_TYPES
-from schemas.columns import plain
+from schemas.columns import Type, plain
 from schemas.expectations import CHECKS
 from schemas.settings import Settings, setting_fields
+from schemas.strategy_studies import FailureMode, Group, StrategyStudy, in_sheet
+from schemas.system_studies import Component, Condition, SystemStudy
 
 DOCS = Path(__file__).parent
 
@@ -52,9 +58,47 @@ def _settings() -> Iterator[str]:
         yield f"| {lines}{' (an example; not set by default)' if field.examples else ''} | {field.description} |"
 
 
+def _values(field: FieldInfo) -> str:
+    """What a key of a study takes."""
+    nested = [field.annotation]
+    for each in nested:
+        nested += get_args(each)
+    if choices := tuple(choice for each in nested if get_origin(each) is Literal for choice in get_args(each)):
+        return _code(choices)
+    way = in_sheet(field.annotation, *field.metadata)
+    return (
+        "yes/no"
+        if field.annotation in (bool, bool | None)
+        else way.unit or {Type.PROBABILITY: "share"}.get(way.type, "")
+    )
+
+
+def _study_keys() -> Iterator[str]:
+    tables = {
+        "A system study": SystemStudy,
+        "`[components.NAME]`": Component,
+        "`[conditions.NAME]`": Condition,
+        "A strategy study": StrategyStudy,
+        "`[failure_modes.NAME]`, or a row of the spreadsheet": FailureMode,
+        "`[groups.NAME]`": Group,
+    }
+    for title, model in tables.items():
+        yield from (f"## {title}", "", "| Key | Takes | Default | Meaning |", "| --- | --- | --- | --- |")
+        for name, field in model.model_fields.items():
+            needed = field.is_required()
+            default = "" if needed or field.default in (None, [], {}) else f"`{json.dumps(field.default)}`"
+            yield f"| {f'**{name}**' if needed else name} | {_values(field)} | {default} | {field.description} |"
+        yield ""
+
+
 def refreshed() -> dict[Path, str]:
     pages = {}
-    for name, table in (("inputs.md", _columns), ("settings.md", _settings), ("checks.md", _checks)):
+    for name, table in (
+        ("inputs.md", _columns),
+        ("settings.md", _settings),
+        ("checks.md", _checks),
+        ("study-keys.md", _study_keys),
+    ):
         page = (DOCS / name).read_text(encoding="utf-8")
         before, _, after = re.split(r"(?s)(?<=<!-- generated -->\n)(.*)(?=<!-- end -->)", page)
         pages[DOCS / name] = before + "\n".join(table()).rstrip() + "\n" + after

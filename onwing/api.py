@@ -15,8 +15,10 @@ from flows import deciding
 from flows.attempts import attempt_at
 from flows.job import Job
 from flows.steps import run_steps
+from flows.studying import solve_file
 from onwing.frames import Frame, as_csv
 from onwing.reports.writing import write_nightly, write_reports
+from onwing.study_json import as_plain
 from onwing.version import __version__
 from schemas.alerts import Choice
 from schemas.codes import STATED_SHAPES
@@ -28,7 +30,7 @@ from transforms.reading.samples import read_sample
 from warehouse import staging
 from warehouse.queries import published
 
-__all__ = ["Fit", "OnwingError", "Results", "analyse", "decide", "fit", "query", "report", "run"]
+__all__ = ["Fit", "OnwingError", "Results", "analyse", "decide", "fit", "query", "report", "run", "study"]
 
 Folder = str | PathLike[str]
 
@@ -60,6 +62,9 @@ class Results:
     alert_levels: pl.DataFrame = field(default_factory=pl.DataFrame)
     short_life_units: pl.DataFrame = field(default_factory=pl.DataFrame)
     forecasts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    task_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
+    check_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
+    studies: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         return f"Results({', '.join(f'{view.name}: {getattr(self, view.name).height} rows' for view in fields(self))})"
@@ -139,6 +144,12 @@ def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95, shape: f
     return fit_one(sample, systems, confidence, shape)
 
 
+def study(file: str | PathLike[str], *, site: Folder | None = None) -> dict[str, Any]:
+    """Solves one study file, and gives what `onwing study --json` prints. Parts take their rates from the `site`."""
+    solved, _, origin = solve_file(Path(file), None if site is None else Path(site), __version__)
+    return as_plain(solved, origin)
+
+
 def query(site: Folder, sql: str) -> pl.DataFrame:
     """Answers one SELECT statement from a site's warehouse."""
     with published(Site(Path(site))) as warehouse:
@@ -146,12 +157,19 @@ def query(site: Folder, sql: str) -> pl.DataFrame:
 
 
 def report(
-    site: Folder = ".", *, task: str | Iterable[str] = (), month: date | str | None = None, out: Folder | None = None
+    site: Folder = ".",
+    *,
+    task: str | Iterable[str] = (),
+    month: date | str | None = None,
+    out: Folder | None = None,
+    study: str | Iterable[str] = (),
 ) -> list[Path]:
     """Writes what `onwing report` does, and gives the paths. `month` is any day in it, or a text such as 2024-12."""
     day = _day(f"{month}-01" if isinstance(month, str) and len(month) == len("2024-12") else month, "month")
-    tasks = [task] if isinstance(task, str) else list(task)
-    return write_reports(Site(Path(site)), tasks, day and day.replace(day=1), None if out is None else Path(out))
+    tasks, studies = ([each] if isinstance(each, str) else list(each) for each in (task, study))
+    return write_reports(
+        Site(Path(site)), tasks, day and day.replace(day=1), None if out is None else Path(out), studies
+    )
 
 
 def decide(

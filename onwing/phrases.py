@@ -94,6 +94,19 @@ def saving_in_words(row: Row, currency: str) -> str | None:
     return " but ".join(f"{verb} {' and '.join(amounts)} a year" for verb, amounts in by_verb.items()) or None
 
 
+def package_in_words(row: Row, with_type: bool) -> str:
+    """A row of `task_packages`."""
+    said = [f"On {row['aircraft_type']}:"] * with_type
+    if row["letter_check"]:
+        lost = (
+            f"{amount(row['given_up'], row['clock'])} ({row['share_given_up']:.0%})" if row["given_up"] else "nothing"
+        )
+        said.append(
+            f"{row['letter_check']}, at {amount(row['packaged_interval'], row['clock'])}, which gives up {lost}."
+        )
+    return " ".join(filter(None, [*said, row["reason"]]))
+
+
 def what_changed(change: Row) -> str:
     """A row of `changes` in words."""
 

@@ -41,6 +41,7 @@ def settings_text() -> str:
 def make_site(site: Site) -> list[str]:
     """Writes what the site lacks, and nothing over what it has. Returns the names written."""
     site.inbox.mkdir(parents=True, exist_ok=True)
+    site.studies.mkdir(exist_ok=True)
     present = {kind_of(path.relative_to(site.inbox).as_posix()) for path in site.inbox.rglob("*")}
     files = {site.settings: settings_text()} | {
         site.inbox / f"{kind.name}.csv": ",".join(column.name for column in kind.columns) + "\n"

@@ -78,8 +78,12 @@ def _json(value: object, indent: int | None = None) -> str:
     return json.dumps(_for_json(value), default=str, indent=indent)
 
 
+def print_as_json(value: object) -> None:
+    _write(_json(value, indent=2) + "\n")
+
+
 def print_json(answer: pl.DataFrame) -> None:
-    _write(_json(answer.to_dicts(), indent=2) + "\n")
+    print_as_json(answer.to_dicts())
 
 
 def _number(value: float | None) -> str:
@@ -110,7 +114,7 @@ def _estimates(fit: "Fit") -> Facts:
 
 def print_fit(fit: "Fit", as_json: bool) -> None:
     if as_json:
-        _write(_json(asdict(fit), indent=2) + "\n")
+        print_as_json(asdict(fit))
         return
     failures = f"{fit.failures:,}"
     failures += f", of which {fit.between_checks:,} between two checks" if fit.between_checks else ""

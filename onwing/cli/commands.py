@@ -210,6 +210,49 @@ def fit(
         print_fit(fit_one(sample, systems, stated_shape=shape), as_json)
 
 
+@app.command()
+def study(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study, in TOML.")],
+    as_json: AsJson = False,
+    site: Annotated[
+        Path | None,
+        typer.Option(
+            "--site",
+            metavar="SITE",
+            help="Use this site's latest fits. Default: the one that holds the file, or the current folder.",
+        ),
+    ] = None,
+) -> None:
+    """Solve one study of a redundant system or of maintenance strategy.
+
+    \b
+        kind = "system"
+        checks = { A = 750, C = 6000 }
+        components.main = { hidden = false, part_number = "2910-01" }
+        components.standby = { hidden = true, rate = 4e-5, check_hours = 1 }
+        conditions.loss = { limit = 1e-6, cut_sets = [["main", "standby"]] }
+
+    \b
+        kind = "strategy"
+        failure_modes = "modes.xlsx"
+
+    The table has a row for each failure mode, with the columns failure_mode, consequence, hidden, failure_cost,
+    and part_number or rate; then each task's own. `onwing demo` writes one study of each kind, and docs/studies.md
+    lists every key. Those in a site's studies/ folder are solved by every run.
+    """
+    with plain_errors():
+        from flows.studying import solve_file
+        from onwing.cli.answers import print_as_json
+        from onwing.cli.study import print_study
+        from onwing.study_json import as_plain
+
+        solved, settings, origin = solve_file(file, site, __version__)
+        if as_json:
+            print_as_json(as_plain(solved, origin))
+        else:
+            print_study(solved, settings.costs.currency, origin)
+
+
 for command in (
     showing.dashboard,
     showing.report,

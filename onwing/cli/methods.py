@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from onwing.cli.terminal import Facts
 from onwing.phrases import inputs_in_words
+from schemas.codes import Method
 from schemas.wording import Row, amount, figure, words
 from warehouse.queries import Published
 
@@ -25,12 +26,15 @@ def each_method(warehouse: Published, row: Row, currency: str) -> Facts:
     ).to_dicts()
     lines: Facts = []
     for method in rows if len(rows) > 1 else ():
-        answer = method["remark"] or amount(method["optimal_interval"], row["clock"])
+        answer = amount(method["optimal_interval"], row["clock"])
+        answer = answer if method["method"] == Method.SYSTEM_STUDY else method["remark"] or answer
         if method["optimal_lower"] != method["optimal_upper"]:
             answer += f" (bounds {amount(method['optimal_lower'])} to {amount(method['optimal_upper'])})"
         part = ", governs" if method["governs"] else "" if method["competes"] else ", for comparison"
         name = f"{words(method['method'])} ({words(method['variant'])}){part}"
-        lines.append(("" if lines else "Methods", f"{name}: {answer}; {inputs_in_words(method, currency)}"))
+        lines.append(
+            ("" if lines else "Methods", f"{name}: {answer}; {inputs_in_words(method, currency) or method['remark']}")
+        )
     return lines
 
 

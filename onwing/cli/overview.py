@@ -9,7 +9,7 @@ from rich.text import Text
 
 from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.changes import print_changes
-from onwing.cli.programme import print_programme
+from onwing.cli.programme import print_programme, print_studies
 from onwing.cli.terminal import console, table, text
 from schemas.codes import Verdict
 from schemas.expectations import Outcome
@@ -179,6 +179,7 @@ def show_overview(site: Site, every_task: bool = False, most: int | None = None)
         else:
             _print_fits(out, site, warehouse)
         print_programme(out, warehouse)
+        print_studies(out, warehouse)
         _print_data_notes(out, site, warehouse)
         print_changes(out, warehouse, run, _CHANGES_SHOWN)
         print_new_alerts(out, site, warehouse)

@@ -5,7 +5,8 @@ import json
 from rich.console import Console
 
 from onwing.cli.terminal import Facts, text
-from onwing.phrases import saving_in_words
+from onwing.phrases import package_in_words, saving_in_words
+from schemas.studies import Outcome
 from schemas.wording import Row, amount, counted, figure, listed
 from warehouse.queries import Published
 
@@ -21,6 +22,7 @@ _BY_DIRECTION = """
         sum(yearly_man_hours_saved) as yearly_man_hours_saved, sum(yearly_saving) as yearly_saving
     from programme_review group by all order by shorter
 """
+_PACKAGED = "select count(distinct task), sum(yearly_man_hours_added) from task_packages where letter_check is not null"
 _FINDINGS_SHOWN = 5
 
 
@@ -76,14 +78,28 @@ def about_task(warehouse: Published, row: Row, settings: Row) -> Facts:
         "select reason from recommendations where task = $1 union select reason from thresholds where task = $1",
         [row["task"]],
     )["reason"]
+    packaged = (
+        warehouse.ask("from task_packages where task = ?", [row["task"]]).to_dicts()
+        if warehouse.has("task_packages")
+        else []
+    )
     why = "" if review["reason"] in said else f": {review['reason']}"
     pending = ", pending its safety review" if review["safety_review"] else ""
     return [
         ("Review", f"{review['outcome']}, at the step '{review['step']}'{pending}{why}"),
         ("Saving", saving_in_words(review, settings["costs"]["currency"])),
         *(("Finding", f"{message}.") for message in findings),
+        *(("Letter check", package_in_words(each, len(packaged) > 1)) for each in packaged),
         *_about_part(warehouse, [row["part_number"], row["aircraft_type"]], settings["rates"]["forecast_probability"]),
     ]
+
+
+def print_studies(out: Console, warehouse: Published) -> None:
+    rows = warehouse.ask("select study, outcome, summary from studies").rows() if warehouse.has("studies") else []
+    if rows:
+        out.print(text("\nStudies", "bold"))
+    for study, outcome, summary in rows:
+        out.print(text(f"- {study}: {summary}", "" if outcome == Outcome.SOLVED else "yellow"))
 
 
 def print_programme(out: Console, warehouse: Published) -> None:
@@ -94,6 +110,9 @@ def print_programme(out: Console, warehouse: Published) -> None:
     for row in warehouse.ask(_BY_DIRECTION).iter_rows(named=True):
         if saving := saving_in_words(row, run_settings(warehouse)["costs"]["currency"]):
             out.print(text(f"{'Shortening' if row['shorter'] else 'Cancelling and extending'} as advised {saving}."))
+    if warehouse.has("task_packages") and (packaged := warehouse.ask(_PACKAGED).row(0))[0]:
+        added = f", which adds {figure(packaged[1])} man-hours a year" if packaged[1] else ""
+        out.print(text(f"{counted(packaged[0], 'task')} fit a letter check{added} (view `check_packages`)."))
     findings = warehouse.ask("select coalesce(task, part_number), message from programme_findings")
     for subject, message in findings.head(_FINDINGS_SHOWN).iter_rows():
         out.print(text(f"- {subject}: {message}."))

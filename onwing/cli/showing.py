@@ -59,15 +59,19 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to write. Default: the site's reports/.")
     ] = None,
+    study: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Write this study in full. May be given several times."),
+    ] = None,
 ) -> None:
     """Write reports on the latest run, and print their paths.
 
-    Without --task or --month: the summary, the Excel workbook, and the report on the last complete month.
+    Without --task, --study or --month: the summary, the Excel workbook, and the report on the last complete month.
     """
     with plain_errors():
         from onwing.cli.alerts import print_failure
         from onwing.reports.writing import write_reports
 
         print_failure(console(stderr=True), Site(site))
-        for path in write_reports(Site(site), task or (), month and month.date(), out):
+        for path in write_reports(Site(site), task or (), month and month.date(), out, study or ()):
             console().print(text(path), soft_wrap=True)

@@ -1,4 +1,4 @@
-"""The page of one task, and of one part. Each is reached by its own link."""
+"""The page of one task, of one part, and of one study. Each has a link of its own."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -7,25 +7,26 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
-from onwing.pages import costs, lives, model, parts, removals, task
-from onwing.pages.blocks import Block, Facts, Note, Tone
+from onwing.pages import costs, lives, model, parts, removals, studies, task
+from onwing.pages.blocks import Block, Facts, Heading, Note, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
 from onwing.pages.what_if import what_if
 from onwing.reports.evidence_pack import evidence_pack
-from onwing.reports.writing import pack_name
+from onwing.reports.study import study_named, study_report
+from onwing.reports.writing import Maker, pack_name, study_name
 from schemas.links import limit_key, part_path
 from schemas.wording import Row, printable
 
 Contents = dict[str, Callable[[], Iterable[Block]]]
 
 
-def _pack(snapshot: Snapshot, name: str, run_id: int) -> bytes:
+def _of_the_run(snapshot: Snapshot, make: Maker, run_id: int) -> bytes:
     """The file has its name before it is made, and another run's figures must not go under that."""
     if snapshot.run["run_id"] != run_id:
-        return b"<p>A new run was published just now. Delete this file, and download the evidence pack again.</p>"
-    return evidence_pack(snapshot, name)
+        return b"<p>A new run was published just now. Delete this file, and download it again.</p>"
+    return make(snapshot)
 
 
 def _of_the_part(subject: Subject) -> Contents:
@@ -93,7 +94,7 @@ def task_page(snapshot: Snapshot) -> None:
         draw([task.heading(snapshot, limits)])
     with right, st.container(horizontal_alignment="right"):
         run_id = snapshot.run["run_id"]
-        pack = partial(_pack, name=name, run_id=run_id)
+        pack = partial(_of_the_run, make=partial(evidence_pack, name=name), run_id=run_id)
         offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
     draw([*task.rulings(limits), *task.review(snapshot, limits)])
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -119,6 +120,24 @@ def task_page(snapshot: Snapshot) -> None:
             **own,
         },
     )
+
+
+def studies_page(snapshot: Snapshot) -> None:
+    listing = studies.listing(snapshot)
+    draw(
+        [Heading("Studies", "Of redundant systems and of maintenance strategy, on the latest fits.", 1), listing],
+        snapshot,
+    )
+    if listing.rows.is_empty():
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = one_of("Study", "study", {each: each for each in listing.rows["study"]}, str, "of")
+        report = partial(_of_the_run, make=partial(study_report, name=name), run_id=snapshot.run["run_id"])
+        offer("Study report", study_name(name, snapshot.run["run_id"]), partial(made_afresh, snapshot.site, report))
+    solved = study_named(snapshot, name)
+    draw([studies.heading(solved, 2), *studies.headline(solved)])
+    if sections := studies.sections(solved, snapshot.currency):
+        tabs(snapshot, "of", {title: partial(list, blocks) for title, blocks in sections.items()})
 
 
 def part_page(snapshot: Snapshot) -> None:

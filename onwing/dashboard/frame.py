@@ -15,7 +15,7 @@ from onwing.pages.markup import style, templates
 from onwing.pages.snapshot import ADVISES, Snapshot, snapshot_of
 from schemas.errors import in_words
 from schemas.journal import now
-from schemas.links import PART_PAGE, TASK_PAGE
+from schemas.links import PART_PAGE, STUDIES_PAGE, TASK_PAGE
 from schemas.site import Site
 from warehouse.current import stamp_of
 
@@ -29,6 +29,8 @@ _IN_THE_MENU: dict[str, tuple[str, Page]] = {
     "parts": ("Parts", lists.parts_page),
     "alerts": ("Alerts", lists.alerts_page),
     "programme": ("Programme review", lists.programme_page),
+    "packages": ("Check packages", lists.packages_page),
+    STUDIES_PAGE: ("Studies", details.studies_page),
     "quality": ("Data quality", lists.quality_page),
     "reports": ("Reports", lists.reports_page),
 }

@@ -12,7 +12,7 @@ import streamlit as st
 
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
-from onwing.pages import alerts, limits, parts, programme, quality, task
+from onwing.pages import alerts, limits, packages, parts, programme, quality, task
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -94,6 +94,22 @@ def alerts_page(snapshot: Snapshot) -> None:
 def programme_page(snapshot: Snapshot) -> None:
     steps = "Each task is asked in turn whether it is needed, applicable, effective, and done nowhere else."
     draw([Heading("Programme review", steps, 1), *programme.review(snapshot)], snapshot)
+
+
+def packages_page(snapshot: Snapshot) -> None:
+    rule = "Each task goes to the longest letter check that does not exceed its advised interval, or else the MPD's."
+    draw(
+        [Heading("Check packages", f"{rule} Utilisation is the last year's.", 1), *packages.totals(snapshot)], snapshot
+    )
+    if (rows := packages.every_task(snapshot)).is_empty():
+        return
+    draw([Heading("Tasks", "Those whose packaging costs most come first.")])
+    left, right, _ = st.columns(3)
+    with left:
+        words = _search("match", "Task, description or aircraft type")
+    with right:
+        checks = some_of("Letter check", "check", [*snapshot.settings.letter_checks, limits.NONE])
+    draw([packages.matching(rows, words, checks)], snapshot)
 
 
 def quality_page(snapshot: Snapshot) -> None:

@@ -10,6 +10,7 @@ from onwing.demo.flying import daily_log, fleet_table, fly
 from onwing.demo.programme import programme
 from onwing.demo.showcases import CHECKS_ON_RECORD, TYPES
 from onwing.demo.simulator import checks_of, simulate
+from onwing.demo.studies import studies
 from schemas.catalogue import REMOVALS
 from schemas.errors import OnwingError
 from schemas.site import Site
@@ -21,6 +22,14 @@ _SETTINGS = f"""\
 # A synthetic airline made by `onwing demo`. No aircraft, part or record in it is real.
 synthetic = true
 records_start = {FIRST_DAY}
+
+[letter_checks]
+A = "750 FH"
+2A = "1500 FH"
+4A = "3000 FH"
+C = "6000 FH OR 24 MO"
+2C = "12000 FH OR 48 MO"
+4C = "24000 FH OR 96 MO"
 """
 
 
@@ -65,7 +74,7 @@ def write_demo(site: Site) -> None:
     """Leaves an earlier demo as it is, edits included, and refuses to mix with anything else."""
     if (site.root / TRUTH).exists() and site.settings.exists() and site.inbox.is_dir():
         return
-    if site.settings.exists() or site.warehouse.exists() or any(site.inbox.glob("*")):
+    if site.settings.exists() or site.warehouse.exists() or any([*site.inbox.glob("*"), *site.studies.glob("*")]):
         raise OnwingError(
             f"{site.root} is already a site, and the demo would mix with its data. "
             "Name a new folder: `onwing demo my-demo`."
@@ -75,4 +84,7 @@ def write_demo(site: Site) -> None:
     site.settings.write_text(_SETTINGS, encoding="utf-8")
     for kind, frame in files.items():
         (site.inbox / f"{kind}.csv").write_bytes(frame.write_csv().encode())
+    site.studies.mkdir(exist_ok=True)
+    for name, text in studies().items():
+        (site.studies / name).write_bytes(text.encode())
     (site.root / TRUTH).write_bytes(truth.write_csv().encode())

@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from schemas.links import limit_key, part_path, task_path
-from schemas.wording import Row, amount, sentence, words
+from schemas.links import limit_key, part_path, study_path, task_path
+from schemas.wording import Row, amount, chance, sentence, words
 
 
 class Kind(Enum):
@@ -20,6 +20,7 @@ class Kind(Enum):
     NAME = auto()
     TASK = auto()
     PART = auto()
+    STUDY = auto()
     #: The row's `task`, or else its `part_number`.
     SUBJECT = auto()
     VERDICT = auto()
@@ -38,9 +39,13 @@ class Kind(Enum):
     SHARE = auto()
     CHANGE = auto()
     P_VALUE = auto()
+    #: A small probability or rate.
+    RATE = auto()
 
 
-NUMERIC = frozenset({Kind.AMOUNT, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE})
+NUMERIC = frozenset(
+    {Kind.AMOUNT, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE}
+)
 
 
 @dataclass(frozen=True)
@@ -101,6 +106,7 @@ _AS_TEXT: dict[Kind, Callable[[Any], str]] = {
     Kind.FIGURE: amount,
     Kind.WHOLE: whole,
     Kind.SHARE: share,
+    Kind.RATE: chance,
     Kind.CHANGE: change,
     Kind.P_VALUE: lambda value: "under 0.0001" if value < 1e-4 else f"{value:.2g}",
 }
@@ -117,6 +123,8 @@ def link_of(column: Column, row: Row) -> str | None:
         return None
     if column.kind == Kind.SUBJECT:
         return task_path(value) if row["task"] else part_path(value, row.get("aircraft_type"))
+    if column.kind == Kind.STUDY:
+        return study_path(value)
     if column.kind == Kind.TASK:
         return task_path(value, limit_key(row) if row.get("applies_to") and row.get("clock") else None)
     if column.kind == Kind.PART and row["aircraft_type"]:

@@ -4,10 +4,10 @@ from math import inf
 
 import polars as pl
 
-from onwing.pages import alerts, changes
+from onwing.pages import alerts, changes, packages, studies
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Ruling, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
-from onwing.pages.columns import Column, Kind, change, label, verdict_cell
+from onwing.pages.columns import Cell, Column, Kind, change, label, verdict_cell
 from onwing.pages.limits import GRAVEST_FIRST
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import interval_in_words, part_on_type, saving_in_words
@@ -69,7 +69,7 @@ def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
 def _why_a_review(limit: Row) -> str:
     why = "its optimum is below the MPD"
     if not (limit["optimal_interval"] or inf) < limit["mpd_interval"]:
-        why = "another of its parts or methods asks for less than the MPD, or cannot be met"
+        why = "another of its parts or methods, or a study, asks for less than the MPD, or cannot be met"
     return f"Its category is FEC 5 or 8 and {why}, so it needs a safety review whatever the bounds."
 
 
@@ -101,7 +101,7 @@ def key_figures(limit: Row) -> list[Block]:
         Tile(f"MPD {limit['applies_to']}", amount(limit["mpd_interval"], clock), months),
         Tile("Optimum", amount(limit["optimal_interval"], clock) or "not known", limit["method"] and bounds),
         Tile("Advised", amount(limit["recommended_interval"], clock) or "none", advice, limit["verdict"]),
-        Tile("Failures", f"{limit['failures'] or 0:,}", f"of {part_of(limit)}"),
+        Tile("Failures", f"{limit['failures'] or 0:,}", f"of {part_of(limit)}" if limit["part_number"] else None),
         Tile(
             "Method",
             label(limit["method"]) if limit["method"] else "none",
@@ -125,10 +125,12 @@ def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
         snapshot.ask("from programme_findings where task = ?", task),
     )
     decided = snapshot.first(f"{DECISIONS} where task = ? and status = 'standing'", task)
-    facts = [
+    facts: list[tuple[str, str | Cell | None]] = [
         ("Programme review", f"{label(row['outcome'])}, at the step '{row['step']}'{pending}.{own}"),
         ("As advised", saving and sentence(saving)),
         *(("Finding", sentence(message)) for message in findings["message"]),
+        *studies.about_task(snapshot, task),
+        *packages.about_task(snapshot, task),
         ("Decision", _decision_in_words(decided) if decided else None),
     ]
     return [Facts(facts)]

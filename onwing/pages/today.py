@@ -5,13 +5,13 @@ from urllib.parse import urlencode
 
 import polars as pl
 
-from onwing.pages import alerts, changes, limits, programme
+from onwing.pages import alerts, changes, limits, programme, studies
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import Verdict
-from schemas.links import path_to
+from schemas.links import path_to, study_path
 from schemas.wording import counted, listed
 
 col = pl.col
@@ -65,6 +65,8 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
     high = snapshot.ask("select distinct part_number from part_overview where exceeded order by 1")["part_number"]
     if high.len():
         yield Cell(f"{counted(high.len(), 'part')} above the alert level:", "parts", f"{listed(high)}.")
+    for study in studies.unsettled(snapshot).iter_rows(named=True):
+        yield Cell(f"Study {study['study']}:", study_path(study["study"]), study["summary"])
     new = snapshot.ask("select count(*) from alerts where run_id = ?", run["run_id"]).item()
     if new:
         yield Cell(f"{counted(new, 'new alert')}", "alerts", "in this run.")

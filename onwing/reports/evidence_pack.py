@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
 
-from onwing.pages import costs, lives, model, quality, removals, task
+from onwing.pages import costs, lives, model, quality, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.columns import Column, Kind
 from onwing.pages.snapshot import Snapshot
@@ -115,6 +115,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, list
         "Optimum and bounds",
         for_each(subjects, lambda each: [*model.methods(each), model.reliability(each), *costs.of(each)]),
     )
+    yield "Studies", list(studies.behind_task(snapshot, name))
     yield (
         "Removals",
         [

@@ -1,6 +1,6 @@
 """The workbook of every recommendation."""
 
-from onwing.pages import limits, programme
+from onwing.pages import limits, packages, programme, studies
 from onwing.pages.columns import label
 from onwing.pages.snapshot import ADVISES, Snapshot
 from onwing.phrases import stated_settings
@@ -8,7 +8,7 @@ from onwing.reports.workbook import workbook
 from schemas.codes import Verdict
 
 _VERDICTS = {
-    Verdict.SHORTEN: "The optimum and its upper bound are below the MPD.",
+    Verdict.SHORTEN: "The optimum and its upper bound are below the MPD, or a study of its system allows less.",
     Verdict.EXTEND: "The optimum and its lower bounds are above the MPD, and enough units have reached that age.",
     Verdict.CHANGE_TASK: "A hard time on a part that is shown not to wear out: inspect instead.",
     Verdict.SAMPLE: "A change lacks only experience past the present limit.",
@@ -26,6 +26,10 @@ def recommendations(snapshot: Snapshot) -> bytes:
         "Recommendations": limits.table(rows, limits.NO_TASKS),
         "Programme review": programme.to_change(snapshot),
     }
+    if (checks := packages.checks(snapshot)).rows.height:
+        tables |= {"Check packages": checks, "Packaged tasks": packages.tasks(packages.every_task(snapshot), "")}
+    if (listing := studies.listing(snapshot)).rows.height:
+        tables["Studies"] = listing
     about = [
         ("This file", "Each run writes the one in reports/ anew, so save your own notes under another name."),
         (

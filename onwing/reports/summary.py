@@ -1,5 +1,6 @@
-"""The dashboard's first page, as a file."""
+"""The dashboard's first page, with the studies and check packages, as a file."""
 
+from onwing.pages import packages, studies
 from onwing.pages.blocks import Heading
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.today import today
@@ -10,4 +11,9 @@ _MOST_ROWS = 200
 
 def summary(snapshot: Snapshot) -> bytes:
     heading = Heading(f"Intervals as of {snapshot.run['as_of']}", level=1)
-    return document(snapshot, "Summary", "Summary", [heading, *today(snapshot, _MOST_ROWS)])
+    return document(
+        snapshot,
+        "Summary",
+        "Summary",
+        [heading, *today(snapshot, _MOST_ROWS), *studies.in_a_report(snapshot), *packages.in_a_report(snapshot)],
+    )

@@ -32,6 +32,7 @@ _FORMATS = {
     Kind.SHARE: "0.0###%",
     Kind.CHANGE: "+0.0%;-0.0%;0%",
     Kind.P_VALUE: "0.0000",
+    Kind.RATE: "0.00E+00",
 }
 
 

@@ -14,6 +14,7 @@ from onwing.pages.task import limits_of
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.monthly import monthly, months_of
 from onwing.reports.recommendations import recommendations
+from onwing.reports.study import study_named, study_report
 from onwing.reports.summary import summary
 from schemas.errors import OnwingError
 from schemas.site import Site
@@ -33,6 +34,10 @@ def safe_name(text: str) -> str:
 
 def pack_name(task: str, run_id: int) -> str:
     return f"evidence-{safe_name(task)}-run-{run_id}.html"
+
+
+def study_name(study: str, run_id: int) -> str:
+    return f"study-{safe_name(study)}-run-{run_id}.html"
 
 
 def monthly_name(month: date) -> str:
@@ -72,14 +77,21 @@ def write_nightly(site: Site) -> list[Path]:
 
 
 def write_reports(
-    site: Site, tasks: Sequence[str] = (), month: date | None = None, folder: Path | None = None
+    site: Site,
+    tasks: Sequence[str] = (),
+    month: date | None = None,
+    folder: Path | None = None,
+    studies: Sequence[str] = (),
 ) -> list[Path]:
     """Those asked for, or else the nightly ones and the usual month's."""
     with snapshot_of(site) as snapshot:
-        makers: dict[str, Maker] = {} if tasks or month else dict(NIGHTLY)
-        for each in [month] if month else [] if tasks else months_of(snapshot)[:1]:
+        makers: dict[str, Maker] = {} if tasks or month or studies else dict(NIGHTLY)
+        for each in [month] if month else [] if tasks or studies else months_of(snapshot)[:1]:
             makers[monthly_name(each)] = partial(monthly, month=each)
         for task in map(str.strip, tasks):
             limits_of(snapshot, task)  # a misspelt task is refused before anything is written
             makers[pack_name(task, snapshot.run["run_id"])] = partial(evidence_pack, name=task)
+        for study in studies:
+            study_named(snapshot, study)
+            makers[study_name(study, snapshot.run["run_id"])] = partial(study_report, name=study)
         return _write_each(snapshot, makers, folder or site.reports)

@@ -1,0 +1,91 @@
+"""The studies of a run, and the results of any one."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from onwing.pages.blocks import Block, Bullets, Facts, Heading, Note, Table, Tone
+from onwing.pages.columns import Cell, Column, Kind, label
+from onwing.pages.snapshot import Snapshot
+from onwing.pages.strategy import strategy
+from onwing.pages.system import system
+from schemas.links import study_path
+from schemas.studies import SYSTEM, Outcome
+from schemas.study_results import Solved
+from schemas.wording import amount, sentence
+from warehouse.studies import studies_in
+
+NO_STUDIES = (
+    "There is no study. Put a file that describes a redundant system, or a table of failure modes, "
+    "in the site's studies/ folder, and run again. `onwing study --help` shows an example."
+)
+_COLUMNS = (
+    Column("study", "Study", Kind.STUDY, (Column("title", "Title"),)),
+    Column("kind", "Kind", Kind.CODE),
+    Column("outcome", "Outcome", Kind.VERDICT),
+    Column("summary", "Summary"),
+)
+
+
+def listing(snapshot: Snapshot, empty: str | None = NO_STUDIES) -> Table:
+    return Table(snapshot.ask("from studies"), _COLUMNS, empty, "studies", 100)
+
+
+def in_a_report(snapshot: Snapshot, note: str | None = None) -> list[Block]:
+    table = listing(snapshot)
+    return [Heading("Studies", note), table] if table.rows.height else []
+
+
+def headline(solved: Solved) -> list[Block]:
+    about = solved.about
+    tone = {Outcome.SOLVED: Tone.PLAIN, Outcome.INSUFFICIENT_DATA: Tone.WARNING}.get(about["outcome"], Tone.DANGER)
+    notes = [Heading("To know", level=3), Bullets([Cell(sentence(note)) for note in solved.notes])]
+    basis = [Note(sentence(about["basis"]), Tone.QUIET)] if about["basis"] else []
+    return [Note(about["summary"], tone), *basis, *(notes if solved.notes else ())]
+
+
+def sections(solved: Solved, currency: str) -> dict[str, list[Block]]:
+    if solved.about["outcome"] == Outcome.REFUSED:
+        return {}
+    return (system if solved.about["kind"] == SYSTEM else strategy)(solved.tables, currency)
+
+
+def heading(solved: Solved, level: int = 1) -> Heading:
+    about = solved.about
+    kind = about["kind"] and f"{label(about['kind'])} study"
+    return Heading(about["title"] or about["study"], " · ".join(filter(None, [kind, about["file"]])), level)
+
+
+def whole(solved: Solved, currency: str) -> list[Block]:
+    parts = (block for title, blocks in sections(solved, currency).items() for block in (Heading(title), *blocks))
+    return [heading(solved), *headline(solved), *parts]
+
+
+def _cap_in_words(cap: dict[str, object]) -> str:
+    allowed, cautious = (
+        amount(value, "FH") if isinstance(value := cap[name], float) else ""
+        for name in ("interval", "cautious_interval")
+    )
+    said = [f"Allows {cap['component']} {allowed} between checks"] * bool(allowed)
+    said += [f"{cautious} with the rates at their upper bounds"] * bool(cautious and cautious != allowed)
+    said += [f"no extension, as it {cap['doubt']}"] * bool(cap["doubt"])
+    return sentence("; ".join(said) or f"no limit depends on the check of {cap['component']}")
+
+
+def about_task(snapshot: Snapshot, task: str) -> list[tuple[str, Cell]]:
+    caps = snapshot.ask("from task_caps where task = ?", task).iter_rows(named=True)
+    return [("Study", Cell(cap["study"], study_path(cap["study"]), _cap_in_words(cap))) for cap in caps]
+
+
+def behind_task(snapshot: Snapshot, task: str) -> Iterator[Block]:
+    """The figures of each study that caps it."""
+    for name in snapshot.ask("select distinct study from task_caps where task = ? order by 1", task)["study"]:
+        (solved,) = studies_in(snapshot.warehouse, name)
+        yield from (heading(solved, 3), *headline(solved))
+        own = sections(solved, snapshot.currency)
+        yield from (block for title in ("Intervals", "Limits", "Rates") for block in own.get(title, ()))
+        yield Facts([("SHA-256 of its file", solved.about["digest"])])
+
+
+def unsettled(snapshot: Snapshot) -> pl.DataFrame:
+    return snapshot.ask("from studies where outcome <> ?", Outcome.SOLVED.value)
