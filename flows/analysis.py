@@ -78,7 +78,8 @@ def judge_and_review(store: Store, run_id: int, job: Job) -> None:
         return
     lives, daily_use, upkeep = store.table("lives"), store.table("daily_use"), store.table("upkeep")
     models, usual = usable_models(store.table("fits", run_id), fitments, settings.policy), daily_rates(daily_use)
-    cases = cases_of(tasks, models, lives, store.table("ranks"), notices, usual, settings)
+    recent = daily_rates(daily_use, "recent")
+    cases = cases_of(tasks, models, lives, store.table("ranks"), notices, usual, settings, recent)
     judgements = {key: judge(own) for key, own in cases.items()}
     advice = recommend(tasks, cases, judgements, usual, settings)
     store.append("recommendations", advice[0], run_id)
@@ -86,7 +87,7 @@ def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     store.append("interval_methods", methods_table(cases, judgements), run_id)
 
     effects = task_effects(cases, judgements)
-    work = Workload(tasks, store.table("flying"), recent := daily_rates(daily_use, "recent"), effects, fitments)
+    work = Workload(tasks, store.table("flying"), recent, effects, fitments)
     for name, rows in zip(_PACKAGES, packages(tasks, advice, work, recent, settings), strict=True):
         store.replace(name, rows)
     store.append("notices", gathered(about_checks(settings)), run_id)

@@ -75,8 +75,8 @@ def _judged_again(store: Store, run_id: int, caps: pl.DataFrame | None) -> list[
     )
     models = usable_models(fit_all(built.lives, built.fitments, settings.policy), built.fitments, settings.policy)
     ranks, _ = rank_tables(in_use(models, upkeep), built.lives, settings.models.ranks == "median")
-    usual = daily_rates(built.daily_use)
-    cases = cases_of(tasks, models, built.lives, ranks, store.table("notices", run_id), usual, settings)
+    usual, recent = daily_rates(built.daily_use), daily_rates(built.daily_use, "recent")
+    cases = cases_of(tasks, models, built.lives, ranks, store.table("notices", run_id), usual, settings, recent)
     advice = recommend(tasks, cases, {key: judge(own) for key, own in cases.items()}, usual, settings)
     return [
         Limit(applies_to=of, **{name: value for name, value in row.items() if name in Limit.__dataclass_fields__})

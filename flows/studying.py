@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
+from functools import cache, partial
 from os import walk
+from os.path import lexists
 from pathlib import Path
 
 import polars as pl
@@ -18,14 +20,15 @@ from schemas.study_results import Solved
 from schemas.wording import listed
 from transforms.fitting.models import usable_models
 from transforms.intervals.evidence import Evidence, gather
-from transforms.intervals.limits import read_limits
+from transforms.intervals.limits import schedule_in
 from transforms.intervals.upkeep import daily_rates
 from transforms.reading.formats.limits import Limits
 from transforms.reading.names import is_clutter
 from transforms.records.rejections import every_task
+from transforms.studies.held_caps import refused, with_held_caps
 from transforms.studies.reading import Read, read_study
 from transforms.studies.site_facts import SiteFacts
-from transforms.studies.solving import refused, solve
+from transforms.studies.solving import solve
 from warehouse.current import with_current_views
 from warehouse.store import Store
 from warehouse.studies import add_studies
@@ -54,13 +57,13 @@ def _evidence(store: Store, run_id: int, parts: Collection[str], settings: Setti
 
 def _facts(store: Store, run_id: int, parts: Collection[str], settings: Settings) -> SiteFacts:
     mpd = every_task(store.records(MPD, traced=True), store.rejected(MPD)).drop_nulls("task")
-    limits = {text: read_limits(text or "", settings.letter_checks) for text in mpd["interval"].unique()}
+    limits = cache(partial(schedule_in, letter_checks=settings.letter_checks))
     return SiteFacts(
         settings,
         _evidence(store, run_id, parts, settings),
         daily_rates(store.table("daily_use"), "recent"),
         dict(sorted(Counter(store.table("flying")["aircraft_type"]).items())),
-        {task: limits[text] for task, text in mpd.select("task", "interval").iter_rows()},
+        {task: limits(*texts) for task, *texts in mpd.select("task", "interval", "threshold").iter_rows()},
     )
 
 
@@ -81,7 +84,10 @@ def _files_in(folder: Path) -> Iterator[Path]:
     def fail(error: OSError) -> None:
         raise error  # a folder that cannot be listed may hold a cap
 
-    for inner, _, names in walk(folder, onerror=fail, followlinks=True) if folder.exists() else ():
+    seen = set()
+    for inner, below, names in walk(folder, onerror=fail, followlinks=True) if lexists(folder) else ():
+        seen.add(Path(inner).resolve())
+        below[:] = [name for name in below if (Path(inner) / name).resolve() not in seen]
         paths = (Path(inner) / name for name in names)
         yield from (path for path in paths if not is_clutter(path.relative_to(folder).as_posix()))
 
@@ -111,12 +117,17 @@ def solve_studies(store: Store, run_id: int, job: Job) -> None:
     earlier = store.ask(
         "from store.task_caps where run_id = (select compared_with from store.runs where run_id = ?)", [run_id]
     )
+    names = {path: _name(path, folder).removesuffix(".toml") for path in read}
     for path, each in read.items():
-        name, file = _name(path, folder)[: -len(".toml")], f"studies/{_name(path, folder)}"
-        if isinstance(each, Read):
-            solved.append(solve(each, name, file, facts))
-        else:
-            solved.append(refused(name, file, each, _unread(path), earlier.filter(study=name), facts.tasks or ()))
+        name, file = names[path], f"studies/{_name(path, folder)}"
+        try:
+            if isinstance(each, Read):
+                solved.append(with_held_caps(solve(each, name, file, facts), earlier))
+        except (ArithmeticError, ValueError) as error:
+            each = f"{file}: it could not be solved ({error}). Look for a figure that is out of all proportion."
+        if isinstance(each, str):
+            its_own = earlier.filter((pl.col("study") == name) | ~pl.col("study").is_in(list(names.values())))
+            solved.append(refused(name, file, each, _unread(path), its_own, facts.tasks or ()))
     add_studies(store, solved, run_id)
     if others := [_name(path, folder) for path in files if path not in read and path not in used]:
         message = f"not read, in studies/: {listed(others)}; a study's name ends in .toml, and it names its table"

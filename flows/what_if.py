@@ -54,9 +54,10 @@ def rejudge(
         family for by_type in task.protected.values() for family in by_type.values()
     }
     fits, fitments, lives, ranks, notices = store.of_families(families, run_id)
-    models, usual = usable_models(fits, fitments, settings.policy), daily_rates(store.table("daily_use"))
+    models, use = usable_models(fits, fitments, settings.policy), store.table("daily_use")
+    usual = daily_rates(use)
     key = (limit["task"], limit["applies_to"] == THRESHOLD, limit["clock"])
-    cases = cases_of([task], models, lives, ranks, notices, usual, settings)[key]
+    cases = cases_of([task], models, lives, ranks, notices, usual, settings, daily_rates(use, "recent"))[key]
     judgement = judge(cases)
     row = recommend([task], {key: cases}, {key: judgement}, usual, settings)[key[1]].row(0, named=True)
     return Rejudged(cases, judgement, row)

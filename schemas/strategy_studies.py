@@ -1,6 +1,6 @@
 """The keys of a study of maintenance strategy. Those of a failure mode are also the columns of its spreadsheet."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from enum import StrEnum
 from functools import cache
 from typing import Annotated, Any, Literal, get_args
@@ -140,6 +140,12 @@ def in_sheet(annotation: Any, *metadata: Any) -> InSheet:
     return next((each for each in nested if isinstance(each, InSheet)), InSheet(Type.TEXT))
 
 
+def _headers(name: str, way: InSheet) -> Iterator[str]:
+    others = _OTHER_HEADERS.get(name, ())
+    yield from others
+    yield from (f"{each} {way.unit}" for each in (name, *others) if way.unit == "per FH")
+
+
 @cache
 def mode_table() -> Kind:
     """A finished cost has a column named for its task."""
@@ -147,7 +153,7 @@ def mode_table() -> Kind:
     ways = {name: in_sheet(field.annotation, *field.metadata) for name, field in fields.items()}
     columns = (
         Column(MODE_NAME, Type.TEXT, "Its name", required=True, fallbacks=spellings("mode, fault ID, mode ID, ID")),
-        *(Column(name, way.type, "", way.unit, fallbacks=_OTHER_HEADERS.get(name, ())) for name, way in ways.items()),
+        *(Column(name, way.type, "", way.unit, aliases=tuple(_headers(name, way))) for name, way in ways.items()),
         *(Column(policy.value, Type.NUMBER, "Its finished cost", "money") for policy in Policy),
     )
     return Kind("failure_modes", "a failure mode", columns)

@@ -23,7 +23,7 @@ class InSheet:
 
 
 _Figure = Annotated[float, Field(strict=True, le=1e12)]
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Name = Annotated[str, StringConstraints(min_length=1)]
 Hours = Annotated[_Figure, Field(ge=0.01), InSheet(Type.POSITIVE, "FH")]
 Effort = Annotated[_Figure, Field(ge=0), InSheet(Type.NUMBER, "hours")]
 Money = Annotated[_Figure, Field(ge=0), InSheet(Type.NUMBER, "money")]

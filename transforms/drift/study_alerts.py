@@ -119,7 +119,7 @@ def _compare(night: _Night, solved: Solved) -> None:
     if about["outcome"] == Outcome.REFUSED:
         night.after = night.before | {_FILE: Told(about["summary"])}
         if night.before.get(_FILE) != night.after[_FILE]:
-            held = " Meanwhile its tasks keep their caps, and are not extended." * bool(tables["task_caps"].height)
+            held = " Meanwhile its last caps stand, and its tasks are not extended." * bool(tables["task_caps"].height)
             night.news.append((Outcome.REFUSED.value, about["summary"] + held))
         return
     night.after["kind"] = Told(about["kind"])

@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields
 
 import polars as pl
 
+from schemas.wording import amount
+
 
 @dataclass(frozen=True)
 class Cap:
@@ -26,6 +28,12 @@ class Cap:
     @property
     def name(self) -> str:
         return f"the study {self.study}"
+
+    @property
+    def in_words(self) -> str:
+        if self.redesign or not self.interval:
+            return f"{self.name} {self.doubt or 'relies on it'}"
+        return f"{self.name} allows {self.component} {amount(self.interval, 'FH')} between checks"
 
 
 def caps_by_task(rows: pl.DataFrame) -> dict[str, tuple[Cap, ...]]:

@@ -83,31 +83,34 @@ class Case:
 def _limits(tasks: Iterable[Task]) -> Iterator[tuple[Task, bool, str]]:
     for task in tasks:
         for first in (False, True):
-            limits = task.limits_of(first)
-            if not limits.whichever_later:
-                yield from ((task, first, clock) for clock in CLOCKS if clock in limits.by_clock)
+            yield from ((task, first, clock) for clock in CLOCKS if clock in task.limits_of(first).by_clock)
 
 
-def _ceiling(task: Task, first: bool, clock: str, daily_use: DailyUse) -> Ceiling | None:
-    """On another clock than FH, the type that gets there soonest counts."""
+def _by_its_parts(task: Task, first: bool) -> bool:
+    return not task.unjudgeable and not task.limits_of(first).whichever_later
+
+
+def _ceiling(task: Task, first: bool, clock: str, uses: tuple[DailyUse, ...]) -> Ceiling | None:
+    """On another clock than FH, the type and the utilisation that get there soonest count."""
 
     def on_clock(hours: float) -> float | None:
-        types = {kind for _, kind in task.subjects} or {
-            kind for kind, _ in daily_use if task.applicability.covers(kind)
-        }
-        amounts = [first_due({"FH": hours}, clock, kind, daily_use) for kind in types]
+        types = {kind for _, kind in task.subjects} or {kind for kind, _ in uses[0] if task.applicability.covers(kind)}
+        amounts = [first_due({"FH": hours}, clock, kind, use) for kind in types for use in uses]
         return hours if clock == "FH" else min(filter(None, amounts), default=None)
 
-    return ceiling_of(task.caps, task.limits_of(first).by_clock, clock, on_clock)
+    limits = task.limits_of(first)
+    # Where the later limit applies, none answers for another.
+    return ceiling_of(
+        task.caps, {clock: limits.by_clock[clock]} if limits.whichever_later else limits.by_clock, clock, on_clock
+    )
 
 
-def _by_a_study_alone(tasks: list[Task], daily_use: DailyUse, settings: Settings) -> Iterator[Case]:
-    """A task that its parts' failures cannot judge may still be too long for its system."""
-    for task, first, clock in _limits(
-        task for task in tasks if task.unjudgeable and task.caps and not task.row["rejected"]
-    ):
+def _by_a_study_alone(tasks: list[Task], uses: tuple[DailyUse, ...], settings: Settings) -> Iterator[Case]:
+    """A limit that its parts' failures cannot judge may still be too long for its system."""
+    for task, first, clock in _limits(task for task in tasks if task.caps and not task.row["rejected"]):
         evidence = Evidence(task.row["part_number"] or "", "", clock, on_record=False)
-        if (case := Case(task, evidence, first, (), settings, _ceiling(task, first, clock, daily_use))).overruled:
+        case = Case(task, evidence, first, (), settings, _ceiling(task, first, clock, uses))
+        if case.overruled and not _by_its_parts(task, first):
             yield case
 
 
@@ -123,8 +126,9 @@ def cases_of(
     notices: pl.DataFrame,
     daily_use: DailyUse,
     settings: Settings,
+    recent_use: DailyUse,
 ) -> dict[LimitKey, list[Case]]:
-    limits = list(_limits(task for task in tasks if not task.unjudgeable))
+    limits, uses = [limit for limit in _limits(tasks) if _by_its_parts(*limit[:2])], (daily_use, recent_use)
     questions = (
         question
         for task, _, clock in limits
@@ -147,8 +151,8 @@ def cases_of(
     for task, evidence, first, plans in planned:
         results = tuple(result_of(plan, answers, evidence.clock, first) for plan in plans)
         key = (task.row["task"], first, evidence.clock)
-        ceiling = _ceiling(task, first, evidence.clock, daily_use) if task.caps else None
+        ceiling = _ceiling(task, first, evidence.clock, uses) if task.caps else None
         cases.setdefault(key, []).append(Case(task, evidence, first, results, settings, ceiling))
-    for case in _by_a_study_alone(tasks, daily_use, settings):
+    for case in _by_a_study_alone(tasks, uses, settings):
         cases[case.task.row["task"], case.first, case.clock] = [case]
     return cases

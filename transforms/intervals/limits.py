@@ -91,3 +91,9 @@ def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
         for clock, limit in found.items():
             by_clock[clock] = min(limit, by_clock.get(clock, limit))
     return Limits(by_clock, tuple(unread), bool(later), bool(life_limits), bool(notes))
+
+
+def schedule_in(interval: str | None, threshold: str | None, letter_checks: Mapping[str, str]) -> tuple[Limits, Limits]:
+    """A task's repeat interval and its threshold, from its two cells."""
+    first = re.sub(r"(?i)^\s*T ?:", "", threshold or threshold_in(interval or "") or "")
+    return read_limits(interval or "", letter_checks), read_limits(first, letter_checks)

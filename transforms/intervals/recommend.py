@@ -100,7 +100,8 @@ def _judged_row(judgement: Judgement, cases: list[Case], daily_use: DailyUse) ->
     case = judgement.case
     task, evidence, settings, optimum = case.task, case.evidence, case.settings, case.optimum
     limits = task.limits_of(case.first).by_clock
-    governing = governing_clock(limits, evidence.aircraft_type, daily_use)
+    later = task.limits_of(case.first).whichever_later
+    governing = None if later else governing_clock(limits, evidence.aircraft_type, daily_use)
     repeats = not task.hard_time and not case.first
     chance = evidence.chance_to_survive(judgement.recommended or case.limit) if repeats else None
     reason = _reason(
@@ -129,7 +130,7 @@ def _judged_row(judgement: Judgement, cases: list[Case], daily_use: DailyUse) ->
         ),
         "notes": "\n".join(dict.fromkeys(_notes(case, chance))) or None,
     }
-    if task.unjudgeable:
+    if not case.results:
         row |= {"model": None, "failures": None}
     if judgement.by_study and case.ceiling:
         row |= study_figures(case.ceiling)
@@ -149,7 +150,7 @@ def recommend(
         rows[judgement.case.first].append(_judged_row(judgement, cases[key], daily_use))
     for task in tasks:
         if task.unjudgeable:
-            reason = f"Not analysed: {task.unjudgeable}."
+            reason = "; ".join([f"Not analysed: {task.unjudgeable}", *(cap.in_words for cap in task.caps)]) + "."
             for clock in [clock for clock in CLOCKS if clock in task.limits.by_clock] or (None,):
                 if (task.row["task"], False, clock) not in judgements:
                     rows[False].append(_row(task, clock, Verdict.NOT_ANALYSED, reason, settings))

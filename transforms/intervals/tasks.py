@@ -16,7 +16,7 @@ from schemas.settings import Settings
 from schemas.wording import listed
 from transforms.intervals.applicability import Applicability, Fleet
 from transforms.intervals.caps import Cap
-from transforms.intervals.limits import Limits, is_life_limit, read_limits, threshold_in
+from transforms.intervals.limits import Limits, is_life_limit, schedule_in, threshold_in
 from transforms.intervals.methods.inputs import MethodInputs, method_inputs
 
 #: A family on an aircraft type.
@@ -185,7 +185,7 @@ def read_tasks(
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _strays(mpd, links)}
     for row in mpd.sort("task").iter_rows(named=True):
-        limits = read_limits(row["interval"] or "", settings.letter_checks)
+        limits, threshold = schedule_in(row["interval"], row["threshold"], settings.letter_checks)
         task_type = TASK_TYPES.get(plain(row["task_type"] or ""), (row["task_type"] or "").upper())
         fecs, first = categories(row), row["threshold"] or threshold_in(row["interval"] or "")
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
@@ -206,7 +206,7 @@ def read_tasks(
         yield Task(
             task_type=task_type,
             limits=limits,
-            threshold=read_limits(re.sub(r"(?i)^\s*T ?:", "", first or ""), settings.letter_checks),
+            threshold=threshold,
             fecs=fecs,
             reliability=_reliability(row, fecs, inputs, settings),
             inputs=inputs,

@@ -8,7 +8,7 @@ import polars as pl
 from schemas.codes import CLOCKS, DAYS_PER_YEAR
 from schemas.notices import notice
 from schemas.settings import Settings
-from schemas.wording import Row, amount, listed
+from schemas.wording import Row, amount, listed, sentence
 from transforms.intervals.limits import read_limits
 from transforms.intervals.tasks import Task
 from transforms.intervals.upkeep import DailyUse, first_due, governing_clock
@@ -69,7 +69,12 @@ class _Checks:
         check = max(fitting, key=lambda name: self.due[name][clock] or 0)
         packaged, labour = min(self.due[check][clock] or 0, limits[clock]), task.row["man_hours"]
         loose = [each for each, limit in limits.items() if self.stated[check].get(each, float("inf")) > limit * _SAME]
-        remarks = []
+        hours = self.due[check]["FH"] or 0
+        remarks = [
+            sentence(f"this is not enough: {cap.in_words}")
+            for cap in task.caps
+            if cap.redesign or hours > (cap.interval or hours) * _SAME
+        ]
         if loose:
             own = amount(limits[loose[0]], loose[0])
             remarks.append(

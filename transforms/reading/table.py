@@ -40,6 +40,8 @@ class Table:
     #: The cells of the total that ends the table, if one does.
     total: Mapping[str, str | None]
     remarks: tuple[str, ...]
+    #: Of the columns that were not read.
+    others: tuple[Heading, ...] = ()
 
 
 def _field(place: int) -> pl.Expr:
@@ -134,4 +136,5 @@ def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file:
         pl.concat([pl.DataFrame(titles, SKIPPED_SCHEMA, orient="row"), skipped]),
         totals.row(0, named=True) if totals.height == 1 and not (cells["line"] > totals["line"][0]).any() else {},
         (*remarks, *_remarks(header, places, skipped)),
+        tuple(heading for index, heading in enumerate(header.headings) if index not in places.values()),
     )

@@ -1,10 +1,12 @@
 """Reads the spreadsheet of failure modes as an export is read, into the keys that a study file would have."""
 
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 from pydantic import ValidationError
 
+from schemas.columns import plain
 from schemas.errors import OnwingError, refusal
 from schemas.reading_settings import FileSettings, where_to_set
 from schemas.settings import Settings
@@ -14,7 +16,11 @@ from schemas.wording import Row
 from transforms.reading.formats.limits import Limits
 from transforms.reading.formats.sources import open_sheets
 from transforms.reading.sheet_choice import read_tables
+from transforms.reading.table import Table
 from transforms.reading.typed import typed_cells, with_complaints
+
+_WHERE_TO_SET = "under [reading] in the study's file"
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
 
 
 @dataclass(frozen=True)
@@ -33,17 +39,35 @@ def _keys(row: Row) -> Row:
     return stated | ({"costs": costs} if costs else {})
 
 
+def _check_header(table: Table, rules: FileSettings) -> None:
+    """A key that goes unread may be the one that makes a failure mode a matter of safety."""
+    absent = {plain(name): name for name in mode_table().schema if name not in table.headings}
+    for heading in table.others:
+        if (own := plain(heading.label)) and not any(map(heading.is_called, rules.ignore)):
+            within = [key for key in absent if len(key) > 5 and key in own]
+            for key in within[:1] or get_close_matches(own, absent, n=1, cutoff=0.8):
+                cause = f"the column '{heading.label}' is not read, and looks like {absent[key]}"
+                raise refusal(table.place, cause, f"Rename it, or list it in ignore {_WHERE_TO_SET}")
+    for name, heading in table.headings.items():
+        if "%" in heading.label + heading.below:
+            cause = f"under '{heading.label}', 1 could mean 1% or 100%"
+            raise refusal(table.place, cause, f"Call the column {name}, and write each cell as 80% or 0.8")
+
+
 def _read(data: bytes, file: str, rules: FileSettings, settings: Settings) -> ModeTable:
     kind, modes, places = mode_table(), dict[str, Row](), dict[str, tuple[str, int]]()
     sheets, remarks = open_sheets(data, file, Limits(file, settings.inbox), rules.encoding)
     tables, on_sheets = read_tables(sheets, file, kind, rules)
     for table in tables:
+        _check_header(table, rules)
         rows, on_cells = typed_cells(table, kind, rules, file)
         remarks += [*table.remarks, *on_cells]
         for row in with_complaints(rows, kind, table.place, condemn=False).iter_rows(named=True):
             name, line = row[MODE_NAME], row["line"]
             if row["reason"]:
                 raise OnwingError(f"{table.place}, line {line}: {row['reason']}.")
+            if plain(name or "") in _TOTALS:
+                raise refusal(table.place, f"'{name}' would be taken for a failure mode", "Remove the row", line)
             if name is None or name in modes:
                 cause = f"{name} is on line {places[name][1]} too" if name else f"{MODE_NAME} is blank"
                 raise refusal(table.place, cause, "Give each failure mode one row, and a name of its own", line)
@@ -64,4 +88,4 @@ def read_modes(data: bytes, file: str, reading: Any, settings: Settings) -> Mode
     try:
         return _read(data, file, rules, settings)
     except OnwingError as error:
-        raise OnwingError(str(error).replace(where_to_set(file), "under [reading] in the study's file")) from None
+        raise OnwingError(str(error).replace(where_to_set(file), _WHERE_TO_SET)) from None

@@ -108,7 +108,7 @@ def read_study(data: bytes, file: str, beside: Beside, settings: Settings) -> Re
     text, table, digests = as_text(data, file), None, [sha256(data).hexdigest()]
     try:
         values = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         remedy = 'Write each entry as key = value, with text in "quotes" and numbers as 1500 or 4.5e-5'
         raise refusal(file, f"not valid TOML: {error}", remedy) from None
     try:

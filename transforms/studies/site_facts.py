@@ -10,7 +10,7 @@ from schemas.codes import Blocks, Model, Status
 from schemas.settings import Settings
 from schemas.studies import Study
 from schemas.wording import amount, counted
-from transforms.fitting.weibull import mean_life
+from transforms.fitting.weibull import hazard_by, mean_life, time_served, with_renewals
 from transforms.intervals.evidence import Evidence
 from transforms.intervals.limits import Limits
 from transforms.intervals.upkeep import DailyUse, first_due
@@ -18,6 +18,7 @@ from transforms.programme.packages import letter_checks
 
 #: The rate at the present ages is that over this many FH to come.
 _AHEAD = 1000.0
+_STEPS = 60
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,18 @@ class Life:
         return part | {"rate": self.rate, "rate_basis": self.basis}
 
 
-def stated_life(rate: float | None, shape: float | None = None, scale: float | None = None) -> Life | None:
-    if shape and scale:
-        return Life(1 / float(mean_life(np.array(shape), np.array(scale))), "stated", 1, shape, scale, (shape, shape))
+def stated_life(rate: float | None) -> Life | None:
     return Life(rate, "stated") if rate else None
+
+
+def stated_weibull(shape: float, scale: float, horizon: float) -> Life:
+    """With a shape below 1, a position fails more often over the horizon than in the long run."""
+    rate = 1 / float(mean_life(np.array(shape), np.array(scale)))
+    if shape < 1:
+        life = (np.linspace(0, horizon, _STEPS + 1)[None], np.array(shape), scale)
+        renewals = with_renewals(-np.expm1(-hazard_by(*life)), time_served(*life), np.array([horizon / _STEPS]))
+        rate = max(rate, float(renewals[0, -1]) / horizon)
+    return Life(min(rate, 1), "stated", 1, shape, scale, (shape, shape))
 
 
 def _fitted(evidence: Evidence, confidence: float) -> Life:
@@ -102,8 +111,8 @@ class SiteFacts:
     daily_use: DailyUse = field(default_factory=dict)
     #: Those in service, by type.
     aircraft: Mapping[str, int] = field(default_factory=dict)
-    #: The interval of each task in the MPD. None without a site.
-    tasks: Mapping[str, Limits] | None = None
+    #: The interval and threshold of each task in the MPD. None without a site.
+    tasks: Mapping[str, tuple[Limits, Limits]] | None = None
 
     def _life_on(self, evidence: Evidence, stated: Life | None) -> Life:
         if evidence.scale:
@@ -141,6 +150,19 @@ class SiteFacts:
             return limits["FH"]
         hours = [first_due(limits, "FH", each, self.daily_use) for each in types]
         return max(filter(None, hours)) if hours and all(hours) else None
+
+    def longest_gap(self, task: str, types: list[str]) -> float | None:
+        """The most FH that the MPD lets pass before the task is done, first or again. None if not known."""
+
+        def hours(limits: Limits) -> float | None:
+            if not limits.whichever_later:
+                return self.in_hours(limits.by_clock, types)
+            each = [self.in_hours({clock: limit}, types) for clock, limit in limits.by_clock.items()]
+            return max(filter(None, each)) if each and all(each) and not limits.unread else None
+
+        stated = [each for each in (self.tasks or {}).get(task, ()) if each.by_clock or each.unread]
+        gaps = [hours(each) for each in stated]
+        return max(filter(None, gaps)) if gaps and all(gaps) else None
 
     def checks_of(self, study: Study, types: list[str]) -> dict[str, float]:
         if study.checks is not None:

@@ -24,7 +24,7 @@ from tests.support import REMOVALS, ROOT, SAFETY_TASK, VALVE, environment
 pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("ONWING_NEEDS_BROWSER")), reason=NO_BROWSER)
 expect.set_options(timeout=30_000)
 VALVE_TASK = "36-10-00-01-01"
-MENU = ("Today", "Tasks", "Parts", "Alerts", "Programme review", "Data quality", "Reports")
+MENU = ("Today", "Tasks", "Parts", "Alerts", "Programme review", "Check packages", "Studies", "Data quality", "Reports")
 
 
 @pytest.fixture(scope="module")
@@ -147,6 +147,9 @@ def test_every_page_in_the_menu_and_each_of_its_tabs(of_the_demo):
         "Tasks": "of 200 tasks",
         "Parts": "MTBUR, 12 months (FH)",
         "Alerts": "(safety review)",
+        "Check packages": "With the shorter checks' (man-hours)",
+        "Strategy": "is its task in group one_vibration_sensor",
+        "Options": "does not meet the criteria for monitoring",
         "Decisions": "No decision is on record",
         "Failed runs": "There has been none",
         "Programme review": "Saved (USD a year)",
@@ -261,6 +264,18 @@ def test_the_limit_part_type_and_clock_that_are_chosen_are_in_the_address(of_the
     expect(charts_on(page).first).to_contain_text("Age (days")
 
 
+def test_a_capped_task_leads_to_its_study_and_to_its_check(of_the_demo):
+    page = follow(of_the_demo, task_path("29-30-00-01-01"))
+    assert "Letter check A, at 750 FH" in words_on(page)
+    click(page, "link", "hydraulics")
+    seen = {tab: words_on(page) for tab in each_tab(page)}
+    assert list(seen) == ["Intervals", "Limits", "MMEL", "Classification", "Rates"]
+    assert "left_pump + standby_pump" in seen["Limits"] and "the fit to 98 failures" in seen["Rates"]
+    name, data = download(page, "Study report")
+    assert name.startswith("study-hydraulics") and b"Markov chain" in data
+    assert first_column(follow(page, "packages?check=A&match=standby"))[-1] == "29-30-00-01-01"
+
+
 def test_parts_other_models_and_links_that_lead_nowhere(of_the_demo):
     page = follow(of_the_demo, "parts?find=auxiliary")
     click(page, "link", "4910-01")
@@ -318,7 +333,7 @@ def test_users_words_stay_text_on_every_page(awkward, browser):
         for name in (*MENU[1:-1], "Today"):
             click(page, "link", name)
             seen |= {tab or name: stays_text() for tab in each_tab(page)}
-        for name in ("Today", "Tasks", "Parts", "Decisions", "Programme review"):
+        for name in ("Today", "Tasks", "Parts", "Decisions", "Programme review", "Check packages", "Limits", "MMEL"):
             assert texts.MARKUP in seen[name], name
         mark = charts_on(page).locator(".mark-symbol.role-mark path").first
         mark.hover()

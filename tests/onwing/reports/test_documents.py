@@ -68,6 +68,14 @@ def test_every_kind_of_task_has_its_pack(demo, tmp_path):
         ), path.name
 
 
+def test_a_study_is_written_whole_and_the_summary_has_every_study_and_check(demo, tmp_path):
+    assert "Its studies are engine-accessories, hydraulics" in call("report", demo, "--study", "x").stderr
+    (path,) = onwing.report(demo, study="engine-accessories", out=tmp_path)
+    assert Report(path).words.count("mount_bolt_fatigue") >= 8 and "Rows 1 to" not in Report(path).words
+    summary = Report(demo / "reports" / "summary.html").words
+    assert all(each in summary for each in (*onwing.query(demo, "from studies")["summary"], "6000 FH OR 24 MO"))
+
+
 def test_the_monthly_report_counts_what_the_files_hold(demo, tmp_path):
     def of_june(kind, day):
         rows = pl.read_csv(demo / "inbox" / f"{kind}.csv", infer_schema_length=None)

@@ -4,15 +4,21 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from math import fsum
 
-from schemas.strategy_studies import Group, StrategyStudy
+from schemas.strategy_studies import FailureMode, Group, StrategyStudy
 from schemas.studies import Outcome
 from schemas.study_results import Solved
 from schemas.wording import Row, amount, counted, figure, listed, sentence, words
 from transforms.studies.consistency import is_safety, option_named
-from transforms.studies.site_facts import Life, SiteFacts, stated_life
+from transforms.studies.site_facts import Life, SiteFacts, stated_life, stated_weibull
 from transforms.studies.strategy.combination import best_groups
 from transforms.studies.strategy.modes import Assessed, assessed, in_words, with_finished_costs
 from transforms.studies.strategy.options import Intervals, Option
+
+
+def _stated(mode: FailureMode, study: StrategyStudy) -> Life | None:
+    return (
+        stated_weibull(mode.shape, mode.scale, study.horizon) if mode.shape and mode.scale else stated_life(mode.rate)
+    )
 
 
 def _tasks_of(group: Group, modes: Mapping[str, Assessed]) -> dict[str, Option] | str:
@@ -106,7 +112,7 @@ def _summary(rows: list[Row], about: Row, groups: list[str], currency: str) -> s
 
 def solve_strategy(study: StrategyStudy, site: SiteFacts) -> Solved:
     lives = {
-        name: site.life_of(mode.part_number, study.aircraft_type, stated_life(mode.rate, mode.shape, mode.scale))
+        name: site.life_of(mode.part_number, study.aircraft_type, _stated(mode, study))
         for name, mode in study.failure_modes.items()
         if not mode.costs
     }

@@ -70,7 +70,14 @@ class Assessed:
             check = f" (the {figures['letter_check']} check)" if figures["letter_check"] else ""
             reason += f" every {amount(figures['interval'], 'FH')}{check}"
         if self.mode.mandated:
-            reason += " is what the manufacturer requires"
+            stated = self.mode.mandated_interval
+            reason += ": the manufacturer requires this task"
+            if figures.get("interval"):
+                reason += (
+                    f", within {amount(stated, 'FH')}"
+                    if stated
+                    else ". The interval is Onwing's, for want of a mandated_interval"
+                )
         elif group:
             reason += f" is its task in group {group}"
         elif others:
@@ -81,7 +88,7 @@ class Assessed:
         index = figures.get("risk_index")
         outcome = Outcome.REDESIGN if policy_named(chosen.policy) == Policy.REDESIGN else Outcome.SOLVED
         if chosen.reason:  # the mandated task's own objection
-            reason += f", but {chosen.reason}"
+            reason += f". But {chosen.reason}"
             if chosen.cost is None or index:
                 outcome = Outcome.REDESIGN if index else Outcome.INSUFFICIENT_DATA
                 reason += "; redesign as well" * bool(index)

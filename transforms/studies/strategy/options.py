@@ -17,6 +17,8 @@ from transforms.studies.strategy.pricing import NEEDS, Pricing
 
 _UNSCHEDULED = (Policy.CBM, Policy.RUN_TO_FAILURE, Policy.REDESIGN)
 _MOST_MULTIPLES = 50
+#: A task is worth doing for safety only if it takes away at least this share of the risk.
+_LEAST_GAIN = 0.1
 
 
 class Check(StrEnum):
@@ -81,6 +83,8 @@ def severity_of(mode: FailureMode) -> str:
 def _by_consequence(mode: FailureMode, policy: Policy | None) -> str | None:
     if policy == Policy.RUN_TO_FAILURE and is_safety(mode):
         return "a failure with a safety consequence is never left to happen"
+    if policy in (Policy.SERVICING, Policy.LUBRICATION) and is_safety(mode) and mode.hidden:
+        return "alone, it would leave a hidden safety function with nothing to find its failure"
     if policy == Policy.FAILURE_FINDING and mode.hidden is False:
         return "the failure is evident, so there is nothing to find"
     return None
@@ -95,6 +99,9 @@ class Assessor:
     @property
     def mode(self) -> FailureMode:
         return self.pricing.mode
+
+    def _is_mandated(self, policy: Policy) -> bool:
+        return policy_named(self.mode.mandated or "") == policy
 
     def _lacking(self, policy: Policy) -> list[str]:
         keys = (*CBM_CRITERIA[:4], *CBM_CRITERIA[5:]) if policy == Policy.CBM else ()
@@ -113,16 +120,14 @@ class Assessor:
 
     def _longest(self, policy: Policy) -> float:
         mode, life = self.mode, self.pricing.life
-        if mode.mandated_interval and policy_named(mode.mandated or "") == policy:
-            stated = getattr(mode, f"{policy.name.lower()}_interval", None)
-            return min(mode.mandated_interval, stated or np.inf)
         technical = {
             Policy.SERVICING: mode.servicing_interval,
             Policy.LUBRICATION: mode.lubrication_interval,
             Policy.ON_CONDITION: (mode.pf_interval or 0) / 2,
             Policy.HARD_TIME: 2 * (life.scale or 0),
         }
-        return min(technical.get(policy) or np.inf, self.study.horizon)
+        mandated = mode.mandated_interval if self._is_mandated(policy) else None
+        return min(technical.get(policy) or np.inf, mandated or self.study.horizon)
 
     def _too_risky(self, probability: float) -> str | None:
         bands, severity = self.study.probability_bands, severity_of(self.mode)
@@ -137,13 +142,25 @@ class Assessor:
             )
         return None
 
+    def _objection(self, policy: Policy, probability: float) -> tuple[Check, str] | None:
+        if why := self._too_risky(probability):
+            return Check.RISK, why
+        if is_safety(self.mode) and policy != Policy.RUN_TO_FAILURE and not self._is_mandated(policy):
+            untreated = self.untreated.figures["probability"]
+            if probability > (1 - _LEAST_GAIN) * untreated:
+                return (
+                    Check.WORTH_DOING,
+                    f"it takes under {_LEAST_GAIN:.0%} off the risk of {chance(untreated)} for each FH",
+                )
+        return None
+
     def _priced(self, policy: Policy) -> Option:
-        """At the cheapest interval whose risk passes, or else at the safest."""
+        """At the cheapest interval that does enough for the risk, or else at the safest."""
         longest, option = self._longest(policy), None
         for choices in [{1.0: None}] if policy in _UNSCHEDULED else self.intervals.up_to(longest):
             hours = list(choices)
             price = self.pricing.price(policy, np.array(hours), policy not in _UNSCHEDULED and not choices[hours[0]])
-            at = next((at for at in np.argsort(price.cost) if not self._too_risky(price.probability[at])), None)
+            at = next((at for at in np.argsort(price.cost) if not self._objection(policy, price.probability[at])), None)
             at = np.lexsort((price.cost, price.probability))[0] if at is None else at
             figures: Row = {name: float(values[at]) for name, values in price._asdict().items()}
             index = risk_index(figures["probability"], severity_of(self.mode), self.study.probability_bands)
@@ -151,10 +168,10 @@ class Assessor:
             if policy not in _UNSCHEDULED:
                 figures |= {"interval": hours[at], "letter_check": choices[hours[at]]}
             option = Option(policy.value, float(price.cost[at]), figures=figures)
-            if not (objection := self._too_risky(figures["probability"])):
+            if not (objection := self._objection(policy, figures["probability"])):
                 return option
             best = "" if policy in _UNSCHEDULED else f"even every {amount(hours[at], 'FH')}, "
-            option = option.discarded(Check.RISK, best + objection)
+            option = option.discarded(objection[0], best + objection[1])
         too_often = f"it would be due every {amount(longest, 'FH')}, which is below min_interval"
         return option or Option(policy.value).discarded(Check.FEASIBILITY, too_often)
 
@@ -163,19 +180,16 @@ class Assessor:
         return self._priced(Policy.RUN_TO_FAILURE)
 
     def _not_worth_doing(self, option: Option) -> str | None:
-        """For safety it must lower the risk. Otherwise it must pay, unless doing nothing is too risky."""
+        """A task must pay, unless running to failure is not open."""
         untreated = self.untreated
-        if option.policy == Policy.RUN_TO_FAILURE:
+        if option.policy == Policy.RUN_TO_FAILURE or is_safety(self.mode) or untreated.discarded_by:
             return None
-        if is_safety(self.mode) or untreated.discarded_by:
-            lowers = option.figures["probability"] < untreated.figures["probability"] * (1 - 1e-9)
-            return None if lowers else "it does not lower the risk"
         if (option.cost or 0) >= (untreated.cost or 0):
             return f"it costs {figure(option.cost or 0)}, and running to failure {figure(untreated.cost or 0)}"
         return None
 
     def assess(self, policy: Policy) -> Option:
-        option, forced = Option(policy.value), policy_named(self.mode.mandated or "") == policy
+        option, forced = Option(policy.value), self._is_mandated(policy)
         if not forced and (objection := _by_consequence(self.mode, policy)):
             return option.discarded(Check.CONSEQUENCE, objection)
         if not forced and (objection := self._infeasible(policy)):

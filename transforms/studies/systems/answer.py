@@ -34,8 +34,11 @@ def _against_extension(solution: Solution, row: Row, conditions: list[Row]) -> I
     for other in _beside(solution, name):
         if doubt := solution.lives[other].doubt:
             yield f"rests on a rate in doubt ({doubt})"
-        if other != name and solution.mpd.get(other, 0) > intervals.get(other, float("inf")):
-            yield f"first needs task {solution.study.components[other].task} shortened"
+        if other != name and other in intervals and (task := solution.study.components[other].task):
+            if other not in solution.mpd:
+                yield f"cannot tell how often task {task} is done"
+            elif solution.mpd[other] > intervals[other]:
+                yield f"first needs task {task} shortened"
 
 
 def _caps(solution: Solution, components: list[Row], conditions: list[Row]) -> Iterator[Row]:
@@ -71,7 +74,7 @@ def _notes(solution: Solution) -> Iterator[str]:
     study, tasks = solution.study, solution.site.tasks
     for name, logic in solution.logic.items():
         if dropped := len(study.conditions[name].cut_sets) - len(logic.cut_sets):
-            yield f"{name} has {counted(dropped, 'cut set')} that repeat or contain another, and add nothing"
+            yield f"{name} has {counted(dropped, 'cut set')} left out, for repeating or containing another"
     if idle := [name for name, own in solution.conditions_of.items() if not own]:
         yield f"no cut set has {listed(idle)}"
     if solution.flight and not study.flight_hours:

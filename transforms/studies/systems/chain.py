@@ -5,7 +5,7 @@ flight, so the chain's distribution is the product of theirs. A decision diagram
 listing them. Nothing is taken to first order, overlapping cut sets count once, and checks fall where they really do.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
@@ -17,7 +17,9 @@ from transforms.studies.systems.formula import CutSet, Logic, Units
 
 #: A component, and the nodes to go on with if it is down and if it is up. Node 0 is sound, and node 1 failed.
 Node = tuple[str, int, int]
-_MOST_NODES, _MOST_STRETCHES, _MOST_CELLS = 4000, 4000, 4_000_000
+_MOST_NODES, _MOST_STRETCHES, _MOMENTS = 4000, 4000, 50_000
+#: In nodes x moments.
+_MOST_WORK, _CELLS_AT_ONCE = 30_000_000, 4_000_000
 
 
 class _TooLargeError(Exception):
@@ -25,7 +27,7 @@ class _TooLargeError(Exception):
 
 
 @lru_cache(maxsize=256)
-def _diagram(cut_sets: tuple[CutSet, ...]) -> list[Node] | None:
+def _diagram(cut_sets: tuple[CutSet, ...], most: int) -> list[Node] | None:
     order = {name: place for place, name in enumerate(dict.fromkeys(name for each in cut_sets for name in each))}
     nodes: list[Node] = []
     known: dict[frozenset[frozenset[str]], int] = {frozenset(): 0}
@@ -42,7 +44,7 @@ def _diagram(cut_sets: tuple[CutSet, ...]) -> list[Node] | None:
             kept = (each for each in others if not any(short <= each for short in shorter))
             nodes.append((name, node(frozenset({*shorter, *kept})), node(frozenset(others))))
             known[sets] = len(nodes) + 1
-            if len(nodes) > _MOST_NODES:
+            if len(nodes) > most:
                 raise _TooLargeError
         return known[sets]
 
@@ -74,12 +76,9 @@ def _ages(intervals: Iterable[float], points: int) -> tuple[dict[float, Floats],
     if sum(repeats.values()) <= _MOST_STRETCHES:
         moments, weights = _gauss(np.unique(np.concatenate([np.arange(n + 1) / n for n in repeats.values()])), points)
         return {each: each * (moments * count % 1) for each, count in repeats.items()}, weights
-    # Intervals with no common cycle of a useful length are sampled evenly, with a prime count of moments.
-    count = 20_011
-    turns = np.arange(count)
-    return {each: each * (turns * (n % count or 1) % count + 0.5) / count for each, n in repeats.items()}, np.full(
-        count, 1 / count
-    )
+    # Intervals with no common cycle of a useful length are sampled, with one moment in each of many equal stretches.
+    moments = (np.arange(_MOMENTS) + np.random.default_rng(0).random(_MOMENTS)) * 200 * max(whole) / _MOMENTS
+    return {each: moments % each for each in whole}, np.full(_MOMENTS, 1 / _MOMENTS)
 
 
 def _summed(nodes: list[Node], down: Mapping[str, Floats], rates: Mapping[str, float]) -> tuple[Floats, Floats]:
@@ -93,30 +92,37 @@ def _summed(nodes: list[Node], down: Mapping[str, Floats], rates: Mapping[str, f
     return failed[-1], entry[-1]
 
 
-def _mean(cut_sets: tuple[CutSet, ...], units: Units, intervals: Mapping[str, float], lost: str | None) -> Floats:
+def _diagrams(cut_sets: tuple[CutSet, ...], most: int) -> Iterator[list[Node]]:
+    """One if it has few enough nodes. Otherwise one for each half, which counts their overlap twice."""
+    if (nodes := _diagram(cut_sets, max(most, 2 * sum(map(len, cut_sets))))) is not None:
+        yield nodes
+    else:
+        for half in (cut_sets[: len(cut_sets) // 2], cut_sets[len(cut_sets) // 2 :]):
+            yield from _diagrams(half, most // 2)
+
+
+def _mean(cut_sets: tuple[CutSet, ...], units: Units, intervals: Mapping[str, float]) -> Floats:
     if not cut_sets:
         return np.zeros(2)
-    if (nodes := _diagram(cut_sets)) is None:  # the halves then overlap, which errs high
-        half = len(cut_sets) // 2
-        return _mean(cut_sets[:half], units, intervals, lost) + _mean(cut_sets[half:], units, intervals, lost)
-    names = {name for name, _, _ in nodes}
-    points = min(max(map(len, cut_sets)) // 2 + 5, 30)
-    ages, weights = _ages({intervals[name] for name in names & units.hidden}, points)
-    flown, shares = _gauss(np.array([0, units.flight]), points) if units.flight else (np.zeros(1), np.ones(1))
+    names = {name for members in cut_sets for name in members}
+    evident = max(len(set(members) - units.hidden) for members in cut_sets)
+    ages, weights = _ages({intervals[name] for name in names & units.hidden}, min(max(map(len, cut_sets)) // 2 + 5, 30))
+    flown, shares = _gauss(np.array([0, units.flight]), evident // 2 + 2) if units.flight else (np.zeros(1), np.ones(1))
     down = {}
     for name in names - units.hidden:
         waiting = units.rates[name] * units.deferrals.get(name, 0)
-        down[name] = np.ones(1) if name == lost else (waiting - np.expm1(-units.rates[name] * flown)) / (1 + waiting)
-    total, step = np.zeros(2), max(_MOST_CELLS // (len(nodes) * flown.size), 1)
+        down[name] = (waiting - np.expm1(-units.rates[name] * flown[:, None])) / (1 + waiting)
+    diagrams = list(_diagrams(cut_sets, min(_MOST_NODES, _MOST_WORK // (weights.size * flown.size))))
+    total, step = np.zeros(2), max(_CELLS_AT_ONCE // (max(map(len, diagrams)) * flown.size), 1)
     for first in range(0, weights.size, step):
         some = slice(first, first + step)
-        down |= {n: -np.expm1(-units.rates[n] * ages[intervals[n]][some, None]) for n in names & units.hidden}
-        total += [(each * weights[some, None] * shares).sum() for each in _summed(nodes, down, units.rates)]
+        down |= {name: -np.expm1(-units.rates[name] * ages[intervals[name]][some]) for name in names & units.hidden}
+        for nodes in diagrams:
+            total += [(each * weights[some] * shares[:, None]).sum() for each in _summed(nodes, down, units.rates)]
     return total
 
 
-def on_the_chain(logic: Logic, units: Units, intervals: Mapping[str, float], lost: str | None = None) -> float:
-    """With `lost`, for the hours that are flown with that evident component failed."""
+def on_the_chain(logic: Logic, units: Units, intervals: Mapping[str, float]) -> float:
     latent = tuple(members for members in logic.cut_sets if members in logic.latent)
     noticed = tuple(members for members in logic.cut_sets if members not in logic.latent)
-    return float(_mean(latent, units, intervals, lost)[0] + _mean(noticed, units, intervals, lost)[1])
+    return float(_mean(latent, units, intervals)[0] + _mean(noticed, units, intervals)[1])

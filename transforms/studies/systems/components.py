@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from schemas.studies import Outcome
 from schemas.wording import Row, amount, chance, listed, sentence, words
 from transforms.studies.systems import mmel
-from transforms.studies.systems.chain import on_the_chain
 from transforms.studies.systems.classification import CODES, Place, categories_of, classify, probability_class
+from transforms.studies.systems.formula import probability
 from transforms.studies.systems.solution import UNLIMITED, Solution
 
 
@@ -52,14 +52,13 @@ def _deferred(solution: Solution, name: str) -> Row:
         why = against or ("its rectification is stated as 0" if stated == 0 else no_room)
         counted = f" The study counts the {amount(stated, 'FH')} that it states." if stated else ""
         return {"mmel_interval": 0.0, "reason": f"No dispatch with it failed, since {why}.{counted}"}
-    packaged = solution.complete(solution.packaged)
     while_down = {
-        each: on_the_chain(solution.logic[each], solution.deferring, packaged, lost=name)
+        each: probability(solution.logic[each].with_down(name), solution.deferring, solution.in_force)
         for each in solution.conditions_of[name]
     }
     worst = max(while_down, key=lambda each: while_down[each] / solution.study.conditions[each].limit)
     basis = "as stated" if stated else f"within the limit of {by}" if by else "the longest that is given"
-    held = "" if stated else ", if the checks are at their packaged intervals"
+    held = "" if stated else ", if each check is done as packaged or as its task is advised"
     return {
         "mmel_interval": hours,
         "mmel_category": mmel.category_of(hours, solution.daily_hours),

@@ -33,11 +33,12 @@ def _unmet(solution: Solution, name: str) -> Row:
 def _met(solution: Solution, name: str) -> Row:
     logic, limit, units = solution.logic[name], solution.study.conditions[name].limit, solution.units
     packaged, checked = solution.complete(solution.packaged), solution.hidden.intersection(logic.members)
+    deferred = any(solution.deferrals.get(member, (0,))[0] for member in logic.members)
     figures = {
         "probability": probability(logic, units, solution.complete(solution.optimum.intervals)),
         "packaged_probability": probability(logic, units, packaged),
         "markov_probability": on_the_chain(logic, units, packaged),
-        "mmel_probability": on_the_chain(logic, solution.deferring, packaged),
+        "mmel_probability": on_the_chain(logic, solution.deferring, solution.in_force if deferred else packaged),
     }
     if checked and checked <= solution.mpd.keys():
         figures["mpd_probability"] = on_the_chain(logic, units, solution.mpd)

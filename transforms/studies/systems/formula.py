@@ -38,6 +38,10 @@ class Logic:
     def members(self) -> list[str]:
         return list(dict.fromkeys(name for members in self.cut_sets for name in members))
 
+    def with_down(self, unit: str) -> "Logic":
+        """What is left to fail while an evident unit is down."""
+        return Logic(minimal([[name for name in members if name != unit] for members in self.cut_sets]), self.latent)
+
 
 def minimal(cut_sets: list[list[str]]) -> tuple[CutSet, ...]:
     """Without those that repeat or contain another."""
@@ -47,11 +51,13 @@ def minimal(cut_sets: list[list[str]]) -> tuple[CutSet, ...]:
 
 def _exposures(deferrals: list[float], flight: float) -> tuple[float, float]:
     """With the rates left out: how often the last of the evident members fails, and how likely all are down."""
-    product = np.ones(1)
-    for deferral in deferrals:
-        product = np.convolve(product, [deferral, 1.0])
-    powers = np.arange(product.size)
-    return float(product[1:] @ flight ** powers[:-1]), float(product @ (flight**powers / (powers + 1)))
+    product, powers = np.ones(1), np.arange(len(deferrals) + 1)
+    with np.errstate(over="ignore", invalid="ignore"):  # a hundred long deferrals have no finite product
+        for deferral in deferrals:
+            product = np.convolve(product, [deferral, 1.0])
+        found = product[1:] @ flight ** powers[:-1], product @ (flight**powers / (powers + 1))
+    fails_last, all_down = np.nan_to_num(found, nan=np.inf, posinf=np.inf).tolist()
+    return fails_last, all_down
 
 
 def terms_of(members: CutSet, logic: Logic, units: Units) -> Iterator[Term]:

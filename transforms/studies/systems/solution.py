@@ -13,6 +13,8 @@ from transforms.studies.systems.formula import CutSet, Logic, Units, minimal, of
 from transforms.studies.systems.optimiser import Optimum, cheapest
 
 UNLIMITED = 1e12
+#: The limit that a hazardous condition has.
+HAZARDOUS = 1e-7
 
 
 @dataclass(frozen=True)
@@ -180,12 +182,19 @@ class Solution:
 
     @cached_property
     def mpd(self) -> dict[str, float]:
-        """The interval in FH of each component's task, where that is known."""
-        found = {}
-        for name, unit in self.study.components.items():
-            limits = (self.site.tasks or {}).get(unit.task or "")
-            if limits and not limits.whichever_later and (hours := self.site.in_hours(limits.by_clock, self.types)):
-                found[name] = hours
+        """For each component whose task's limits are known: the longer of its interval and threshold, in FH."""
+        linked = {name: unit.task for name, unit in self.study.components.items() if unit.task}
+        return {name: hours for name, task in linked.items() if (hours := self.site.longest_gap(task, self.types))}
+
+    @cached_property
+    def in_force(self) -> dict[str, float]:
+        """The longest interval that each check may have: as packaged, as in the MPD, or as it may be extended."""
+        found, step = self.complete(self.packaged), 1 + self.site.settings.policy.max_step
+        for name, optimum in self.optimum.intervals.items():
+            if hours := self.mpd.get(name):
+                found[name] = max(found[name], hours, min(self.cautious.get(name, 0), step * hours))
+            elif self.study.components[name].task and self.site.tasks is not None:
+                found[name] = optimum
         return found
 
     def against_deferral(self, unit: str) -> str | None:
@@ -196,8 +205,12 @@ class Solution:
             if name not in self.met:
                 return f"the limit of {name} is not shown to be met"
             condition = self.study.conditions[name]
-            if order == 2 and condition.severity and categories_of(condition) == ("I",):
-                return f"one more failure would bring about {name}, which is {condition.severity}"
+            if order == 2 and (
+                categories_of(condition) == ("I",) if condition.severity else condition.limit <= HAZARDOUS
+            ):
+                return (
+                    f"one more failure would bring about {name}, which is {condition.severity or 'grave, by its limit'}"
+                )
         return None if self.conditions_of[unit] else "it is in no cut set"
 
     @cached_property
@@ -210,7 +223,7 @@ class Solution:
         ]
         conditions = {name: (self.logic[name], self.study.conditions[name].limit) for name in self.met}
         longest = mmel.longest_deferral(self.daily_hours)
-        found = mmel.deferrals(open_to, conditions, self.units, self.complete(self.packaged), longest)
+        found = mmel.deferrals(open_to, conditions, self.units, self.in_force, longest)
         steps, flight = self.site.settings.policy.rounding, max(self.flight, 1)
         return {
             name: ((round_down(hours, steps) if by else hours) if hours >= flight else 0.0, by)
