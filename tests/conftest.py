@@ -1,6 +1,8 @@
 import os
 from contextlib import ExitStack, contextmanager
-from functools import wraps
+from functools import cache, wraps
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 # The frames here are so small that polars is quicker on one thread. The commands that the tests start use them all.
 os.environ["POLARS_MAX_THREADS"] = "1"
@@ -17,6 +19,7 @@ from tests.receivers import webhook
 from tests.support import TestSite
 from transforms.checks import judging
 from warehouse import connections, staging, store
+from warehouse.migrate import migrate
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -69,7 +72,28 @@ def keep_the_staged_file_open():
     staging.publish, staging.sole_writer = close_and_publish, closed_at_the_end
 
 
+def migrate_an_empty_warehouse_once():
+    """Making its tables and views is an eighth of a new site's first run. Here each starts from a copy."""
+    stage = staging.stage
+
+    @cache
+    def empty():
+        with TemporaryDirectory() as folder:
+            with connections.writing(path := Path(folder) / "warehouse.duckdb") as connection:
+                migrate(connection, path.name)
+            return path.read_bytes()
+
+    def from_a_copy(site):
+        if site.warehouse.exists():
+            return stage(site)
+        staging.copy_published(site)
+        return staging.staged(site).write_bytes(empty())
+
+    staging.stage = from_a_copy
+
+
 keep_the_staged_file_open()
+migrate_an_empty_warehouse_once()
 
 
 def pytest_collection_modifyitems(items):

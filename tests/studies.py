@@ -23,8 +23,8 @@ def toml(**keys):
     return "".join(f"{key} = {_value(value)}\n" for key, value in keys.items() if value is not None)
 
 
-def solved(text, **files):
-    """What `onwing study --json` prints. `files` are beside the study, each named with _ for its dot."""
+def solution_of(text, **files):
+    """`files` are beside the study, each named with _ for its dot."""
     beside = {
         name.replace("_", "."): data if isinstance(data, bytes) else data.encode() for name, data in files.items()
     }
@@ -35,7 +35,12 @@ def solved(text, **files):
         return beside[name]
 
     data = text if isinstance(text, bytes) else text.encode()
-    return as_plain(solve(read_study(data, "s.toml", read, Settings()), "s", "s.toml", SiteFacts()), None)
+    return solve(read_study(data, "s.toml", read, Settings()), "s", "s.toml", SiteFacts())
+
+
+def solved(text, **files):
+    """What `onwing study --json` prints."""
+    return as_plain(solution_of(text, **files), None)
 
 
 def evident(rate, **keys):

@@ -35,9 +35,8 @@ def _print_options(out: Console, rows: list[Row]) -> None:
 
 
 def _print_table(out: Console, block: Table) -> None:
-    """Without its empty columns. One with too many for the screen is printed a row at a time."""
-    rows = block.rows.head(_MOST_ROWS).to_dicts()
-    columns = [column for column in block.columns if any(row[column.name] is not None for row in rows)]
+    """One with too many for the screen is printed a row at a time."""
+    rows, columns = block.rows.head(_MOST_ROWS).to_dicts(), block.columns
     texts = ([each.heading, *(_cell(each, row) for row in rows)] for each in columns)
     longest_words = [max(map(len, " ".join(own).split())) for own in texts]
     if not rows:

@@ -150,9 +150,8 @@ def figures(subject: Subject) -> Facts:
 def methods(subject: Subject) -> list[Block]:
     if subject.methods.is_empty():
         return []
-    part = (
-        pl.when("governs").then(pl.lit("governs")).when("competes").then(pl.lit("yes")).otherwise(pl.lit("shown only"))
-    )
+    counts = pl.when(variant="cap").then(pl.lit("as a cap")).when("competes").then(pl.lit("yes"))
+    part = pl.when("governs").then(pl.lit("governs")).otherwise(counts.otherwise(pl.lit("shown only")))
     inputs = [inputs_in_words(row, subject.snapshot.currency) for row in subject.methods.iter_rows(named=True)]
     confidence = subject.snapshot.settings.policy.confidence
     note = (

@@ -70,7 +70,7 @@ def totals(snapshot: Snapshot) -> list[Block]:
         "select count(distinct task) filter (letter_check is null), "
         "count(distinct task) filter (letter_check is not null and man_hours is null) from store.task_packages"
     ).row(0)
-    remarks = [f"No letter check takes {counted(apart, 'task')}."] * bool(apart)
+    remarks = [f"In no letter check: {counted(apart, 'task')}."] * bool(apart)
     remarks += [f"The man-hours leave out {counted(unpriced, 'task')} that state none."] * bool(unpriced)
     return [table, *([Note(" ".join(remarks), Tone.QUIET)] if remarks else ())]
 

@@ -20,6 +20,7 @@ COLOURS = {
     Verdict.NOT_ANALYSED.value: QUIET,
     Outcome.REFUSED.value: AMBER,
     Outcome.REDESIGN.value: VERMILION,
+    "needs_review": AMBER,
     Outcome.SOLVED.value: GREEN,
 }
 #: Each verdict's shape in a chart, and the same as a character.

@@ -7,6 +7,7 @@ import polars as pl
 from onwing.pages.blocks import Block, Note, Table, Tone
 from onwing.pages.columns import DESCRIPTION, FAILURES, PART, REASON, Column, Kind
 from schemas.strategy_studies import POLICY_IN_WORDS
+from schemas.studies import Outcome
 
 col = pl.col
 _MODE = Column("failure_mode", "Failure mode", Kind.NAME)
@@ -41,7 +42,12 @@ def strategy(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, lis
         return Column(name, f"{heading} ({currency})", Kind.WHOLE)
 
     modes, groups = _named(tables["study_modes"]), tables["study_groups"]
+    to_review = (col("outcome") == Outcome.SOLVED) & col("needs_review")
+    modes = modes.with_columns(outcome=pl.when(to_review).then(pl.lit("needs_review")).otherwise("outcome"))
     options = _named(tables["study_options"]).with_columns(check=col("discarded_by").fill_null("none: chosen"))
+    options = options.sort(
+        col("failure_mode").rle_id(), ~col("chosen"), col("check") == "missing_inputs", maintain_order=True
+    )
     chosen = (
         Column("failure_mode", "Failure mode", Kind.NAME, (DESCRIPTION,)),
         Column("outcome", "Outcome", Kind.VERDICT),

@@ -1,6 +1,7 @@
 """The studies of a run, and the results of any one."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
@@ -44,10 +45,17 @@ def headline(solved: Solved) -> list[Block]:
     return [Note(about["summary"], tone), *basis, *(notes if solved.notes else ())]
 
 
+def _without_empty_columns(block: Block) -> Block:
+    if not isinstance(block, Table):
+        return block
+    return replace(block, columns=[column for column in block.columns if block.rows[column.name].count()])
+
+
 def sections(solved: Solved, currency: str) -> dict[str, list[Block]]:
     if solved.about["outcome"] == Outcome.REFUSED:
         return {}
-    return (system if solved.about["kind"] == SYSTEM else strategy)(solved.tables, currency)
+    found = (system if solved.about["kind"] == SYSTEM else strategy)(solved.tables, currency)
+    return {title: list(map(_without_empty_columns, blocks)) for title, blocks in found.items()}
 
 
 def heading(solved: Solved, level: int = 1) -> Heading:

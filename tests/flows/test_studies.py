@@ -157,8 +157,8 @@ def test_a_calendar_task_is_capped_at_the_busier_utilisation(site):
 
 
 def test_a_deferral_leaves_room_for_the_extension_that_is_advised_with_it(site):
-    units = {"e": evident(1e-5), "a": hidden(1e-5, task="1")}
-    write(site, toml(kind="system", checks={"A": 1000}, components=units, conditions={"c": condition(7e-8, "e a")}))
+    units = {"e": evident(1e-4), "a": hidden(1e-4, task="1")}
+    write(site, toml(kind="system", checks={"A": 1000}, components=units, conditions={"c": condition(7.001e-6, "e a")}))
     assert advice(site.run(mpd=mpd({"1": EXTENDS}))) == ("extend", 1200)
     assert site.ask("select mmel_interval from study_components where not hidden") == [(100,)]  # 700 - 1,200 / 2
 
@@ -186,26 +186,6 @@ def test_a_misspelt_link_is_told_and_holds_back_the_task_it_may_mean(site):
     write(site, study({"ab 1": 800}))
     assert advice(site.run(mpd=mpd({"AB-1": EXTENDS})), "AB-1") == ("watch", None)
     assert "Its task 'ab 1' is not in the MPD" in news(site)
-
-
-def test_drift_is_measured_from_what_was_last_told(site, hook):
-    site.settings(f'records_start = 2024-01-01\nalerts.urls = ["{hook.url}"]\nletter_checks.A = "750 FH"')
-    told = []
-    for hours in (1100, 1000, 900, 800, 760, 740, 760):
-        write(site, study({"1": hours}))
-        site.run(mpd=mpd({"1": PLAIN | {"interval": "500 FH"}}))
-        told.append(news(site).partition(" The optimum")[0].partition("1: ")[2])
-    assert told == ["", "", "", "Its optimum was 1,100 FH.", "", "Its check at 750 FH is now too late.", ""]
-    assert "/studies?study=s&site=site" in hook.texts[-1]
-
-
-def test_a_change_of_strategy_is_told_unless_it_is_a_near_tie(site):
-    told = []
-    for cost in (100, 106, 120, 120):
-        write(site, toml(kind="strategy", failure_modes={"m": {"costs": {"CBM": cost, "PM_OC": 103}}}))
-        site.run()
-        told.append("m: It was CBM. On condition is cheapest" in news(site))
-    assert told == [False, False, True, False]
 
 
 def test_a_part_without_a_fit_says_what_is_missing_or_uses_the_stated_rate(site):

@@ -39,6 +39,11 @@ def _keys(row: Row) -> Row:
     return stated | ({"costs": costs} if costs else {})
 
 
+def _for_a_study(message: str, file: str) -> str:
+    """The reader's remedies are worded for a file in the inbox."""
+    return message.replace(where_to_set(file), _WHERE_TO_SET).replace(", or take it out of the inbox", "")
+
+
 def _check_header(table: Table, rules: FileSettings) -> None:
     """A key that goes unread may be the one that makes a failure mode a matter of safety."""
     absent = {plain(name): name for name in mode_table().schema if name not in table.headings}
@@ -74,7 +79,7 @@ def _read(data: bytes, file: str, rules: FileSettings, settings: Settings) -> Mo
             modes[name], places[name] = _keys(row), (table.place, line)
     if not modes:
         raise refusal(file, "there are no rows below the header", "Add the failure modes")
-    return ModeTable(modes, places, tuple(f"{file} {remark}" for remark in (*on_sheets, *remarks)))
+    return ModeTable(modes, places, tuple(_for_a_study(f"{file} {remark}", file) for remark in (*on_sheets, *remarks)))
 
 
 def read_modes(data: bytes, file: str, reading: Any, settings: Settings) -> ModeTable:
@@ -88,4 +93,4 @@ def read_modes(data: bytes, file: str, reading: Any, settings: Settings) -> Mode
     try:
         return _read(data, file, rules, settings)
     except OnwingError as error:
-        raise OnwingError(str(error).replace(where_to_set(file), _WHERE_TO_SET)) from None
+        raise OnwingError(_for_a_study(str(error), file)) from None

@@ -70,4 +70,4 @@ def test_a_pack_that_is_named_for_one_run_never_holds_the_next(awkward):
             details._of_the_run(snapshot, lambda each: details.evidence_pack(each, "00417"), run_id)
             for run_id in (1, 2)
         )
-    assert (b"download the evidence pack again" in late, b"Run identity" in own) == (True, True)
+    assert (b"download it again" in late, b"Run identity" in own) == (True, True)

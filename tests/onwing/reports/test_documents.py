@@ -156,7 +156,7 @@ def test_a_warehouse_of_any_release_is_reported_on_and_left_as_it_is(site, packe
     pack, summary, *_ = *onwing.report(site.root, task="1"), *onwing.report(site.root)
     for words in (Report(pack).words, Report(summary).words):
         assert "18,474 FH" in words
-        assert "made this run" in words
+        assert ("made this run" in words) == (site.ask("select version from runs") != [(onwing.__version__,)])
     assert warehouse.read_bytes() == data
 
 

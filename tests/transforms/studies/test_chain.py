@@ -98,7 +98,7 @@ def test_the_formula_is_its_limit_for_rare_failures_checked_together(case):
 
 
 def test_a_condition_too_tangled_for_one_diagram_errs_high(monkeypatch):
-    figures = logic_of(["e a b", "e c", "f b c", "f a"], []), Units(RATES, frozenset(INTERVALS), 0, {}), INTERVALS
+    figures = logic_of(["e a b", "f a", "e c", "f b c"], []), Units(RATES, frozenset(INTERVALS), 0, {}), INTERVALS
     exact = on_the_chain(*figures)
     whole = chain._diagram
     monkeypatch.setattr(chain, "_diagram", lambda cut_sets, most: None if len(cut_sets) > 2 else whole(cut_sets, most))

@@ -32,6 +32,9 @@ def _checked(solution: Solution, name: str) -> Row:
         )
     else:
         reason += f", and rounds down to {amount(packaged, 'FH')}."
+    if (cautious := solution.cautious.get(name, 0)) < packaged:
+        holds = f"only {amount(cautious, 'FH')} holds" if cautious else "no interval holds"
+        reason += f" With the rates at their upper bounds {holds}, so extend no task{' beyond that' * bool(cautious)}."
     if unmet:
         reason += f" That leaves out {listed(unmet)}, whose limit is not shown to be met."
     return row | {
