@@ -52,7 +52,8 @@ class SystemStudy(Study):
         None, description="FH a day, for MMEL categories. Default: the fleet's"
     )
     min_interval: Hours | None = Field(
-        None, description="The shortest interval at which a check can be done. Default: one flight, or 1 FH"
+        None,
+        description="The shortest workable interval. Default: `policy.shortest_days` of flying, a flight, or 1 FH",
     )
     components: dict[Name, Component] = Field(
         min_length=1, max_length=MOST_COMPONENTS, description="A table for each unit, or outside event"

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from schemas.links import limit_key, part_path, study_path, task_path
+from schemas.studies import Outcome
 from schemas.wording import Row, amount, chance, sentence, words
 
 
@@ -145,6 +146,11 @@ def cell_of(column: Column, row: Row) -> Cell:
     verdict = row[column.name] if column.kind == Kind.VERDICT else None
     safety = bool(verdict and row.get("safety_review"))
     return Cell(text_of(column, row), link_of(column, row), _under(column, row), verdict, safety)
+
+
+def marked_for_review(rows: pl.DataFrame) -> pl.DataFrame:
+    to_review = (pl.col("outcome") == Outcome.SOLVED) & pl.col("needs_review")
+    return rows.with_columns(outcome=pl.when(to_review).then(pl.lit("needs_review")).otherwise("outcome"))
 
 
 def as_sentences(rows: pl.DataFrame, column: str = "message") -> pl.DataFrame:

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from onwing.pages.blocks import Block, Note, Table, Tone
-from onwing.pages.columns import DESCRIPTION, FAILURES, PART, REASON, Column, Kind
+from onwing.pages.columns import DESCRIPTION, FAILURES, PART, REASON, Column, Kind, marked_for_review
 from schemas.strategy_studies import POLICY_IN_WORDS
-from schemas.studies import Outcome
 
 col = pl.col
 _MODE = Column("failure_mode", "Failure mode", Kind.NAME)
@@ -41,9 +40,7 @@ def strategy(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, lis
     def money(name: str, heading: str) -> Column:
         return Column(name, f"{heading} ({currency})", Kind.WHOLE)
 
-    modes, groups = _named(tables["study_modes"]), tables["study_groups"]
-    to_review = (col("outcome") == Outcome.SOLVED) & col("needs_review")
-    modes = modes.with_columns(outcome=pl.when(to_review).then(pl.lit("needs_review")).otherwise("outcome"))
+    modes, groups = marked_for_review(_named(tables["study_modes"])), tables["study_groups"]
     options = _named(tables["study_options"]).with_columns(check=col("discarded_by").fill_null("none: chosen"))
     options = options.sort(
         col("failure_mode").rle_id(), ~col("chosen"), col("check") == "missing_inputs", maintain_order=True

@@ -6,14 +6,14 @@ from dataclasses import replace
 import polars as pl
 
 from onwing.pages.blocks import Block, Bullets, Facts, Heading, Note, Table, Tone
-from onwing.pages.columns import Cell, Column, Kind, label
+from onwing.pages.columns import Cell, Column, Kind, label, marked_for_review
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.strategy import strategy
 from onwing.pages.system import system
 from schemas.links import study_path
 from schemas.studies import SYSTEM, Outcome
 from schemas.study_results import Solved
-from schemas.wording import amount, sentence
+from schemas.wording import Row, amount, sentence
 from warehouse.studies import studies_in
 
 NO_STUDIES = (
@@ -29,7 +29,7 @@ _COLUMNS = (
 
 
 def listing(snapshot: Snapshot, empty: str | None = NO_STUDIES) -> Table:
-    return Table(snapshot.ask("from studies"), _COLUMNS, empty, "studies", 100)
+    return Table(marked_for_review(snapshot.ask("from studies")), _COLUMNS, empty, "studies", 100)
 
 
 def in_a_report(snapshot: Snapshot, note: str | None = None) -> list[Block]:
@@ -69,11 +69,8 @@ def whole(solved: Solved, currency: str) -> list[Block]:
     return [heading(solved), *headline(solved), *parts]
 
 
-def _cap_in_words(cap: dict[str, object]) -> str:
-    allowed, cautious = (
-        amount(value, "FH") if isinstance(value := cap[name], float) else ""
-        for name in ("interval", "cautious_interval")
-    )
+def _cap_in_words(cap: Row) -> str:
+    allowed, cautious = (amount(cap[name], "FH") for name in ("interval", "cautious_interval"))
     said = [f"Allows {cap['component']} {allowed} between checks"] * bool(allowed)
     said += [f"{cautious} with the rates at their upper bounds"] * bool(cautious and cautious != allowed)
     said += [f"no extension, as it {cap['doubt']}"] * bool(cap["doubt"])
@@ -96,4 +93,4 @@ def behind_task(snapshot: Snapshot, task: str) -> Iterator[Block]:
 
 
 def unsettled(snapshot: Snapshot) -> pl.DataFrame:
-    return snapshot.ask("from studies where outcome <> ?", Outcome.SOLVED.value)
+    return snapshot.ask("from studies where needs_review or outcome <> ?", Outcome.SOLVED.value)

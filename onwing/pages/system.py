@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from onwing.pages.blocks import Block, Heading, Note, Table, Tone
-from onwing.pages.columns import FAILURES, PART, REASON, Column, Kind
+from onwing.pages.columns import FAILURES, PART, REASON, Column, Kind, marked_for_review
 
 _COMPONENT, _CONDITION = Column("component", "Component", Kind.NAME), Column("condition", "Condition", Kind.NAME)
 _OUTCOME, _CODE = Column("outcome", "Outcome", Kind.VERDICT), Column("redesign_code", "Redesign code", Kind.NAME)
@@ -75,6 +75,7 @@ def _limits(currency: str) -> tuple[Column, ...]:
 
 def system(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, list[Block]]:
     units, conditions = tables["study_components"].with_columns(clock=pl.lit("FH")), tables["study_conditions"]
+    conditions = marked_for_review(conditions.with_columns(needs_review=pl.col("mpd_probability") > pl.col("limit")))
     cut_sets = tables["study_cut_sets"].with_columns(blamed=pl.when("responsible").then(pl.lit("redesign")))
 
     def components(

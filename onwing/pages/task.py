@@ -101,7 +101,11 @@ def key_figures(limit: Row) -> list[Block]:
         Tile(f"MPD {limit['applies_to']}", amount(limit["mpd_interval"], clock), months),
         Tile("Optimum", amount(limit["optimal_interval"], clock) or "not known", limit["method"] and bounds),
         Tile("Advised", amount(limit["recommended_interval"], clock) or "none", advice, limit["verdict"]),
-        Tile("Failures", f"{limit['failures'] or 0:,}", f"of {part_of(limit)}" if limit["part_number"] else None),
+        Tile(
+            "Failures",
+            amount(limit["failures"]) or "not counted",
+            f"of {part_of(limit)}" if limit["part_number"] else None,
+        ),
         Tile(
             "Method",
             label(limit["method"]) if limit["method"] else "none",

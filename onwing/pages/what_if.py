@@ -120,7 +120,7 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
     if subject.has_model:
         optimum, advised = case.optimum.value if case.optimum else None, row["recommended_interval"]
         marks = subject.marks | {
-            OPTIMUM: optimum,
+            OPTIMUM: row["optimal_interval"] if case is again.judgement.case else optimum,
             ADVISED: None if advised == case.limit else advised,
             WHAT_IF: interval,
         }

@@ -37,7 +37,8 @@ def pack_name(task: str, run_id: int) -> str:
 
 
 def study_name(study: str, run_id: int) -> str:
-    return f"study-{safe_name(study)}-run-{run_id}.html"
+    """A study is named for its file, so two cannot differ in case alone where that is ignored."""
+    return f"study-{study if safe_name(study.upper()) == study.upper() else safe_name(study)}-run-{run_id}.html"
 
 
 def monthly_name(month: date) -> str:

@@ -42,7 +42,7 @@ TASKS = {
     "not needed": (PLAIN | {"consequence": "non_significant"}, 5000, "insufficient_data", None, ""),
     "threshold": (PLAIN | {"threshold": "9000 FH"}, 5000, "insufficient_data", None, ""),
     "later": (PLAIN | {"interval": "9000 FH WHICHEVER COMES LATER"}, 800, "shorten", 800, "The study s"),
-    "hopeless": (EXTENDS | {"fec": "8"}, 0.5, "watch", None, "no check interval of hopeless meets its limit: redesign"),
+    "hopeless": (EXTENDS | {"fec": "8"}, 9, "watch", None, "no check interval of hopeless meets its limit: redesign"),
 }
 
 
@@ -112,9 +112,10 @@ def test_an_extension_waits_for_the_other_tasks_of_its_condition(site):
     results = site.run(mpd=mpd({"1": EXTENDS, "2": PLAIN | {"interval": "2500 FH"}}))
     assert (advice(results), advice(results, "2")) == (("watch", None), ("shorten", 2000))
     reasons = results.recommendations["reason"]
-    assert "first needs task 2 shortened" in reasons[0] and "the MPD's intervals meet the limits too" in reasons[1]
+    assert "also needs task 2 shortened" in reasons[0] and "the MPD's intervals meet the limits too" in reasons[1]
     assert not news(site)
     site.run(mpd=mpd({"1": EXTENDS, "2": PLAIN | {"interval": "4000 FH"}}))
+    assert site.ask("select outcome, needs_review from studies") == [("solved", True)]
     assert "(above its limit): c: At the MPD's intervals it is 2.46e-7" in news(site)
     assert advice(site.run(mpd=mpd({"1": EXTENDS, "2": PLAIN | {"interval": "2000 FH"}}))) == ("extend", 1200)
     assert "no longer above its limit" in news(site)
@@ -173,6 +174,7 @@ def test_a_cap_outlasts_a_lost_rate_a_broken_file_under_a_new_name_and_a_lost_fo
     ]
     write(site, text.replace('"rate" = 1e-05, "rect', '"part_number" = "Q", "rect'))
     assert (advice(site.run()), site.ask("select outcome from studies")) == (("shorten", 800), [("insufficient_data",)])
+    assert "so an earlier run's cap stands" in site.ask("select notes from recommendations")[0][0]
     write(site, None)
     write(site, text + "oops", "renamed.toml")
     assert advice(site.run()) == ("shorten", 800)

@@ -47,6 +47,8 @@ def with_held_caps(solved: Solved, earlier: pl.DataFrame) -> Solved:
             key: min(filter(None, (cap[key], old[key])), default=None) for key in ("interval", "cautious_interval")
         }
         waits = outcomes[cap["component"]] == Outcome.INSUFFICIENT_DATA
+        if least["interval"] != cap["interval"]:
+            cap = cap | {"doubt": f"{cap['doubt']}, so an earlier run's cap stands"}
         return cap | least | {"redesign": cap["redesign"] or (waits and old["redesign"])}
 
     caps = solved.tables["task_caps"]

@@ -7,10 +7,17 @@ from store.studies;
 
 -- The same in the latest run, the gravest first.
 create or replace view studies as
-select * exclude (run_id)
+with to_review as (
+    select run_id, study from store.study_conditions where mpd_probability > "limit"
+    union
+    select run_id, study from store.study_modes where needs_review
+)
+select study_history.* exclude (run_id), to_review.study is not null as needs_review
 from study_history
-where run_id = (select max(run_id) from store.runs)
-order by list_position(['refused', 'redesign', 'insufficient_data', 'solved'], outcome), study;
+left join to_review on to_review.run_id = study_history.run_id and to_review.study = study_history.study
+where study_history.run_id = (select max(run_id) from store.runs)
+order by
+    list_position(['refused', 'redesign', 'insufficient_data', 'solved'], outcome), needs_review desc, study_history.study;
 
 -- One row is a failure condition of a system, in one run.
 create or replace view study_condition_history as

@@ -38,7 +38,7 @@ def _against_extension(solution: Solution, row: Row, conditions: list[Row]) -> I
             if other not in solution.mpd:
                 yield f"cannot tell how often task {task} is done"
             elif solution.mpd[other] > intervals[other]:
-                yield f"first needs task {task} shortened"
+                yield f"also needs task {task} shortened"
 
 
 def _caps(solution: Solution, components: list[Row], conditions: list[Row]) -> Iterator[Row]:
@@ -111,6 +111,8 @@ def _summary(solution: Solution, conditions: list[Row], components: list[Row]) -
         met = f"{which} met for {next(costs)} {unit} at the optimum, and {next(costs)} as packaged"
         met = met if solution.packaged else f"{which} met without a check"
         said.append(f"{met}; what binds is the limit of {listed(binding)}." if binding else f"{met}.")
+    if solution.checks and (apart := [name for name, check in solution.letter_checks.items() if not check]):
+        said.append(f"No letter check comes often enough for {listed(apart)}.")
     if over := [each["condition"] for each in conditions if each.get("mpd_probability", 0) > each["limit"]]:
         said.append(f"At the MPD's intervals, {listed(over)} is above its limit.")
     return " ".join(said)

@@ -60,9 +60,12 @@ class Solution:
             return 0.0
         return round(self.site.in_hours({"FC": 1}, self.types) or 1.0, 2)
 
-    @property
+    @cached_property
     def shortest(self) -> float:
-        return self.study.min_interval or self.study.flight_hours or 1.0
+        """As for any task, a check that is needed more often than the policy allows calls for a redesign."""
+        daily = round((self.daily_hours or 0) * self.site.settings.policy.shortest_days, 1)
+        usual = min([daily, *(unit.max_interval for unit in self.study.components.values() if unit.max_interval)])
+        return self.study.min_interval or max(self.study.flight_hours or 1.0, usual)
 
     @property
     def daily_hours(self) -> float | None:
