@@ -48,7 +48,8 @@ def write_site(folder: Path, parts: int, aircraft: int) -> None:
         ),
     }
     (folder / "inbox").mkdir()
-    (folder / "onwing.toml").write_text("records_start = 2016-01-01\nsynthetic = true\n")
+    checks = '{ A = "750 FH", 4A = "3000 FH", C = "6000 FH OR 24 MO", 2C = "12000 FH OR 48 MO" }'
+    (folder / "onwing.toml").write_text(f"records_start = 2016-01-01\nsynthetic = true\nletter_checks = {checks}\n")
     for kind, frame in files.items():
         frame.write_csv(folder / "inbox" / f"{kind}.csv")
         print(f"{frame.height:>12,} rows of {kind}")

@@ -14,8 +14,8 @@ import polars as pl
 from flows import deciding
 from flows.attempts import attempt_at
 from flows.job import Job
+from flows.one_study import solve_file
 from flows.steps import run_steps
-from flows.studying import solve_file
 from onwing.frames import Frame, as_csv
 from onwing.reports.writing import write_nightly, write_reports
 from onwing.study_json import as_plain

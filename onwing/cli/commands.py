@@ -241,7 +241,7 @@ def study(
     lists every key. Those in a site's studies/ folder are solved by every run.
     """
     with plain_errors():
-        from flows.studying import solve_file
+        from flows.one_study import solve_file
         from onwing.cli.answers import print_as_json
         from onwing.cli.study import print_study
         from onwing.study_json import as_plain

@@ -70,8 +70,7 @@ def _condition(night: _Night, row: Row) -> None:
 
 def _component(night: _Night, row: Row, linked: set[str]) -> None:
     name, optimum, packaged = row["component"], row["optimal_interval"], row["packaged_interval"]
-    coded = row["reason"].startswith("Redesign (")
-    night.state(f"component {name}", name, Outcome.REDESIGN.value if coded else _SOUND, row["reason"])
+    night.state(f"component {name}", name, Outcome.REDESIGN.value if row["redesign_code"] else _SOUND, row["reason"])
     stray = row["task"] and row["task"] not in linked
     link = f"Its task '{row['task']}' is {'not in the MPD, so nothing is capped' if stray else 'in the MPD'}."
     night.state(f"link {name}", name, _UNLINKED if stray else _SOUND, link if row["task"] else "It names no task.")

@@ -86,7 +86,7 @@ def _limits(tasks: Iterable[Task]) -> Iterator[tuple[Task, bool, str]]:
             yield from ((task, first, clock) for clock in CLOCKS if clock in task.limits_of(first).by_clock)
 
 
-def _by_its_parts(task: Task, first: bool) -> bool:
+def _is_analysed(task: Task, first: bool) -> bool:
     return not task.unjudgeable and not task.limits_of(first).whichever_later
 
 
@@ -110,7 +110,7 @@ def _by_a_study_alone(tasks: list[Task], uses: tuple[DailyUse, ...], settings: S
     for task, first, clock in _limits(task for task in tasks if task.caps and not task.row["rejected"]):
         evidence = Evidence(task.row["part_number"] or "", "", clock, on_record=False)
         case = Case(task, evidence, first, (), settings, _ceiling(task, first, clock, uses))
-        if case.overruled and not _by_its_parts(task, first):
+        if case.overruled and not _is_analysed(task, first):
             yield case
 
 
@@ -128,7 +128,7 @@ def cases_of(
     settings: Settings,
     recent_use: DailyUse,
 ) -> dict[LimitKey, list[Case]]:
-    limits, uses = [limit for limit in _limits(tasks) if _by_its_parts(*limit[:2])], (daily_use, recent_use)
+    limits, uses = [limit for limit in _limits(tasks) if _is_analysed(*limit[:2])], (daily_use, recent_use)
     questions = (
         question
         for task, _, clock in limits

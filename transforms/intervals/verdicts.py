@@ -183,7 +183,7 @@ def _under_studies(own: Judgement) -> Judgement:
     if cap.unsure and own.verdict != Verdict.SHORTEN:
         return replace(_say(case, Verdict.WATCH, f"{found}, but it {cap.doubt}"), by_study=True)
     found += f", so shorten to {case.amount(interval)}" + " (the lower bound, as safety is at stake)" * at_bound
-    found += "; the MPD's intervals meet the limits too, but only while none of them grows" * bool(cap.met_at_mpd)
+    found += "; though taken together, the MPD's intervals meet the limits too" * bool(cap.met_at_mpd)
     found += f"; but {hopeless.name} also calls for a redesign" if hopeless else ""
     return replace(_say(case, Verdict.SHORTEN, found, interval), by_study=True)
 

@@ -4,103 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import gammaincinv
 
-from schemas.codes import Blocks, Model, Status
+from schemas.codes import Blocks
 from schemas.settings import Settings
 from schemas.studies import Study
-from schemas.wording import amount, counted
-from transforms.fitting.weibull import hazard_by, mean_life, time_served, with_renewals
 from transforms.intervals.evidence import Evidence
 from transforms.intervals.limits import Limits
 from transforms.intervals.upkeep import DailyUse, first_due
 from transforms.programme.packages import letter_checks
-
-#: The rate at the present ages is that over this many FH to come.
-_AHEAD = 1000.0
-_STEPS = 60
-
-
-@dataclass(frozen=True)
-class Life:
-    """How one unit fails, in FH."""
-
-    #: None if it is not known, and `basis` then says what is missing.
-    rate: float | None
-    basis: str
-    #: The rate's upper confidence bound, over the rate.
-    caution: float = 1.0
-    shape: float | None = None
-    scale: float | None = None
-    #: The shape's bounds. A stated shape is its own.
-    shapes: tuple[float, float] | None = None
-    evidence: Evidence | None = None
-    #: Doubts about the data that the rate rests on.
-    doubt: str | None = None
-    blocks: Blocks | None = None
-
-    @property
-    def minimal(self) -> bool:
-        return self.evidence is not None and self.evidence.model == Model.POWER_LAW
-
-    def wears_out(self, settings: Settings) -> bool | None:
-        if self.shapes is None:
-            return None
-        return True if self.shapes[0] > 1 else False if self.shapes[1] < settings.policy.no_wear_out_shape else None
-
-    @property
-    def cells(self) -> dict[str, object]:
-        own = self.evidence
-        part = {"part_number": own.family, "aircraft_type": own.aircraft_type, "failures": own.failures} if own else {}
-        return part | {"rate": self.rate, "rate_basis": self.basis}
-
-
-def stated_life(rate: float | None) -> Life | None:
-    return Life(rate, "stated") if rate else None
-
-
-def stated_weibull(shape: float, scale: float, horizon: float) -> Life:
-    """With a shape below 1, a position fails more often over the horizon than in the long run."""
-    rate = 1 / float(mean_life(np.array(shape), np.array(scale)))
-    if shape < 1:
-        life = (np.linspace(0, horizon, _STEPS + 1)[None], np.array(shape), scale)
-        renewals = with_renewals(-np.expm1(-hazard_by(*life)), time_served(*life), np.array([horizon / _STEPS]))
-        rate = max(rate, float(renewals[0, -1]) / horizon)
-    return Life(min(rate, 1), "stated", 1, shape, scale, (shape, shape))
-
-
-def _fitted(evidence: Evidence, confidence: float) -> Life:
-    """The studies take a constant rate. The highest of three stands for one that changes with age."""
-    assert evidence.shape and evidence.scale
-    rates, count = {}, evidence.failures
-    if evidence.model == Model.WEIBULL:
-        rates["in the long run"] = 1 / float(mean_life(np.array(evidence.shape), np.array(evidence.scale)))
-    if evidence.exposure:
-        rates["so far"] = count / evidence.exposure
-    if (coming := evidence.failures_expected(_AHEAD)) is not None:
-        rates["at the present ages"] = float(np.average(coming, weights=evidence.present[1])) / _AHEAD
-    when = max(rates, key=rates.__getitem__, default="")
-    if not rates.get(when):
-        return Life(None, f"{evidence.family} is repaired in place, and the age of no position is known in FH")
-    stated = evidence.status == Status.STATED
-    caution = 1 if stated else float(gammaincinv(count + 1, confidence)) / max(count, 1)
-    source = "the stated model" if stated else f"the fit to {counted(count, 'failure')}"
-    shapes = (evidence.shape_lower or 0, evidence.shape_upper or np.inf) if evidence.fitted else (evidence.shape,) * 2
-    return Life(min(rates[when], 1), f"{source}, {when}", caution, evidence.shape, evidence.scale, shapes)
-
-
-def _unfitted(evidence: Evidence, stated: Life | None, settings: Settings) -> Life:
-    """A stated rate gives way to a worse experience."""
-    count, service = evidence.failures, amount(evidence.exposure, "FH")
-    seen = f"{counted(count, 'usable failure')} in {service}"
-    if stated is None:
-        more = settings.policy.min_failures - count
-        needs = f"a fit needs {more} more" if more > 0 else "they give no estimate"
-        return Life(None, f"{evidence.family} has {seen}, and {needs}; state a rate to use until then")
-    if evidence.exposure and count and count / evidence.exposure > (stated.rate or 0):
-        caution = float(gammaincinv(count + 1, settings.policy.confidence)) / count
-        return Life(min(count / evidence.exposure, 1), f"{seen}, which is worse than stated", caution)
-    return replace(stated, basis=f"stated, as {evidence.family} has no fit from {seen}")
+from transforms.studies.rates import Life, life_from
 
 
 @dataclass(frozen=True)
@@ -114,22 +26,12 @@ class SiteFacts:
     #: The interval and threshold of each task in the MPD. None without a site.
     tasks: Mapping[str, tuple[Limits, Limits]] | None = None
 
-    def _life_on(self, evidence: Evidence, stated: Life | None) -> Life:
-        if evidence.scale:
-            life = _fitted(evidence, self.settings.policy.confidence)
-        else:
-            life = _unfitted(evidence, stated, self.settings)
-        doubts = sorted((each for each in evidence.doubts if each.blocks), key=lambda each: each.blocks or "")
-        doubt = f"for {evidence.family}, {doubts[0].message}" if doubts else None
-        blocks = (Blocks.EXTENSION if life.basis.startswith("stated") else doubts[0].blocks) if doubts else None
-        return replace(life, evidence=evidence, doubt=doubt, blocks=blocks)
-
     def life_of(self, part: str | None, aircraft_type: str | None, stated: Life | None) -> Life:
         if part is None:
             assert stated
             return stated
         found = [each for each in self.parts.get(part, ()) if aircraft_type in (None, each.aircraft_type)]
-        if lives := [self._life_on(each, stated) for each in found]:
+        if lives := [life_from(each, stated, self.settings) for each in found]:
             return max(lives, key=lambda life: life.rate or np.inf)
         lacks = f"part {part} is in neither the parts file nor the removals"
         lacks = f"{lacks} of {aircraft_type}" if aircraft_type else lacks

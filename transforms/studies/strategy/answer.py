@@ -9,10 +9,12 @@ from schemas.studies import Outcome
 from schemas.study_results import Solved
 from schemas.wording import Row, amount, counted, figure, listed, sentence, words
 from transforms.studies.consistency import is_safety, option_named
-from transforms.studies.site_facts import Life, SiteFacts, stated_life, stated_weibull
+from transforms.studies.rates import Life, stated_life, stated_weibull
+from transforms.studies.site_facts import SiteFacts
 from transforms.studies.strategy.combination import best_groups
+from transforms.studies.strategy.intervals import Intervals
 from transforms.studies.strategy.modes import Assessed, assessed, in_words, with_finished_costs
-from transforms.studies.strategy.options import Intervals, Option
+from transforms.studies.strategy.options import Option
 
 
 def _stated(mode: FailureMode, study: StrategyStudy) -> Life | None:

@@ -9,12 +9,12 @@ from schemas.strategy_studies import POLICY_IN_WORDS, FailureMode, Policy, Strat
 from schemas.studies import Outcome
 from schemas.wording import Row, amount, figure, listed, sentence
 from transforms.studies.consistency import is_safety, option_named
-from transforms.studies.site_facts import Life
+from transforms.studies.rates import Life
 from transforms.studies.strategy.hazard import NEEDS_REVIEW
+from transforms.studies.strategy.intervals import Intervals
 from transforms.studies.strategy.options import (
     Assessor,
     Check,
-    Intervals,
     Option,
     finished_options,
     severity_of,

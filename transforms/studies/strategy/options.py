@@ -1,22 +1,19 @@
 """Puts each policy for one failure mode through the checks in turn: consequence, feasibility, risk and worth."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 
-from schemas.settings import Settings
 from schemas.strategy_studies import CBM_CRITERIA, FailureMode, Policy, StrategyStudy, policy_named
 from schemas.wording import Row, amount, chance, figure, listed
-from transforms.intervals.arithmetic import longest_within, round_down
 from transforms.studies.consistency import is_safety, option_named
 from transforms.studies.strategy.hazard import NEEDS_REVIEW, UNACCEPTABLE, band_of, risk_index, risk_of
+from transforms.studies.strategy.intervals import Intervals
 from transforms.studies.strategy.pricing import NEEDS, Pricing
 
 _UNSCHEDULED = (Policy.CBM, Policy.RUN_TO_FAILURE, Policy.REDESIGN)
-_MOST_MULTIPLES = 50
 #: A task is worth doing for safety only if it takes away at least this share of the risk.
 _LEAST_GAIN = 0.1
 
@@ -42,38 +39,6 @@ class Option:
 
     def discarded(self, check: Check, reason: str) -> "Option":
         return replace(self, discarded_by=check, reason=reason)
-
-
-@dataclass(frozen=True)
-class Intervals:
-    """Those that a task may take: the letter checks, multiples of the longest, and failing those, its own."""
-
-    checks: dict[str, float]
-    shortest: float
-    settings: Settings
-
-    @cached_property
-    def _aligned(self) -> dict[float, str]:
-        found = {hours: name for name, hours in reversed(self.checks.items()) if hours >= self.shortest}
-        if found:
-            longest = max(found)
-            found |= {longest * times: f"{times} x {found[longest]}" for times in range(2, _MOST_MULTIPLES + 1)}
-        return found
-
-    @cached_property
-    def _ladder(self) -> list[float]:
-        steps = self.settings.policy.rounding
-        return sorted({round_down(each, steps) for each in np.geomspace(0.01, 1e7, 700).tolist()} | {self.shortest})
-
-    def up_to(self, longest: float) -> Iterator[dict[float, str | None]]:
-        """Each with its check, those that are preferred first."""
-        if aligned := {hours: name for hours, name in sorted(self._aligned.items()) if hours <= longest}:
-            yield dict(aligned)
-        if longest_within(longest, self.checks):
-            longest = min(longest, min(self._aligned, default=longest))
-        own = sorted({*self._ladder, round_down(longest, self.settings.policy.rounding)} - set(aligned))
-        if fitting := [hours for hours in own if self.shortest <= hours <= longest]:
-            yield dict.fromkeys(fitting)
 
 
 def severity_of(mode: FailureMode) -> str:

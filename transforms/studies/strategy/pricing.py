@@ -8,7 +8,7 @@ import numpy as np
 from schemas.strategy_studies import FailureMode, Policy
 from transforms.fitting.batch import Floats
 from transforms.fitting.weibull import hazard_by, mean_life, time_served
-from transforms.studies.site_facts import Life
+from transforms.studies.rates import Life
 
 #: The keys without which a policy cannot be priced. The first shows that it is thought of at all.
 NEEDS: dict[Policy, tuple[str, ...]] = {

@@ -98,7 +98,7 @@ def _summary(solution: Solution, conditions: list[Row], components: list[Row]) -
         f"Redesign: no interval meets the limit of {name}, because of {listed(map(cut_set_name, sets), 3)}."
         for name, sets in list(solution.responsible.items())[:3]
     ]
-    coded = [row["component"] for row in components if row["reason"].startswith("Redesign (")]
+    coded = [row["component"] for row in components if row.get("redesign_code")]
     if others := [name for name in having(Outcome.REDESIGN) if name not in list(solution.responsible)[:3]] + coded:
         said.append(f"Redesign is {'also ' * bool(said)}called for by {listed(others)}.")
     if waiting := having(Outcome.INSUFFICIENT_DATA):

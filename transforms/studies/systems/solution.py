@@ -6,7 +6,8 @@ from functools import cached_property
 
 from schemas.system_studies import SystemStudy
 from transforms.intervals.arithmetic import longest_within, round_down
-from transforms.studies.site_facts import Life, SiteFacts, stated_life
+from transforms.studies.rates import Life, stated_life
+from transforms.studies.site_facts import SiteFacts
 from transforms.studies.systems import mmel
 from transforms.studies.systems.classification import categories_of
 from transforms.studies.systems.formula import CutSet, Logic, Units, minimal, of_cut_set, probability, terms_of
