@@ -4,7 +4,7 @@ from pathlib import Path
 
 from flows.job import not_a_site
 from flows.study_facts import facts_of
-from flows.studying import read_file
+from flows.studying import read_study_file
 from schemas.errors import refusal
 from schemas.settings import Settings
 from schemas.settings_file import load_settings
@@ -31,7 +31,7 @@ def solve_file(file: Path, folder: Path | None, version: str) -> tuple[Solved, S
     """Also gives the site's settings, and which run's fits were used. Stores nothing."""
     site = _site_of(file, folder)
     settings = load_settings(site.settings) if site else Settings()
-    read, facts, origin = read_file(file, file.name, settings, set()), SiteFacts(settings), None
+    read, facts, origin = read_study_file(file, file.name, settings, set()), SiteFacts(settings), None
     if site and site.warehouse.exists():
         with with_current_views(site, version) as warehouse:
             run = warehouse.run()

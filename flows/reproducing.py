@@ -15,7 +15,7 @@ from transforms.diagnostics.model_checks import in_use
 from transforms.drift.changes import same_figure
 from transforms.fitting.models import fit_all, usable_models
 from transforms.fitting.ranks import rank_tables
-from transforms.intervals.caps import caps_by_task
+from transforms.intervals.caps import Cap, caps_by_task
 from transforms.intervals.cases import cases_of
 from transforms.intervals.recommend import recommend
 from transforms.intervals.tasks import read_tasks
@@ -49,7 +49,7 @@ def _agree(then: Limit, now: Limit) -> bool:
     )
 
 
-def _judged_again(store: Store, run_id: int, caps: pl.DataFrame | None) -> list[Limit]:
+def _judged_again(store: Store, run_id: int, caps: dict[str, tuple[Cap, ...]]) -> list[Limit]:
     """The doubts that rejected rows and checks cast, and the studies' caps, are taken as that run recorded them."""
     run = store.table("runs", run_id).row(0, named=True)
     settings = parse_settings(json.loads(run["settings"]), f"the settings of run {run_id}")
@@ -62,17 +62,7 @@ def _judged_again(store: Store, run_id: int, caps: pl.DataFrame | None) -> list[
     built, upkeep = lives_and_upkeep(records, none, programme, inspections, period, settings)
 
     doubts = dict(store.table("task_doubts", run_id).group_by("task").agg("doubt").iter_rows())
-    tasks = list(
-        read_tasks(
-            *programme,
-            built.members,
-            built.fitments,
-            records.fleet,
-            settings,
-            doubts,
-            None if caps is None else caps_by_task(caps),
-        )
-    )
+    tasks = list(read_tasks(*programme, built.members, built.fitments, records.fleet, settings, doubts, caps))
     models = usable_models(fit_all(built.lives, built.fitments, settings.policy), built.fitments, settings.policy)
     ranks, _ = rank_tables(in_use(models, upkeep), built.lives, settings.models.ranks == "median")
     usual, recent = daily_rates(built.daily_use), daily_rates(built.daily_use, "recent")
@@ -97,7 +87,7 @@ def reproduce(site: Site, run_id: int) -> Reproduction:
                 f"To reproduce it, run that version on the files and settings in `onwing history --run {run_id}`."
             )
         store = Store(warehouse.connection)
-        caps = store.table("task_caps", run_id) if warehouse.has("task_caps") else None
+        caps = caps_by_task(store.table("task_caps", run_id)) if warehouse.has("task_caps") else {}
         both = limits_in(store, run_id), _judged_again(store, run_id, caps)
         then, now = ({limit.name: limit for limit in each} for each in both)
     return Reproduction(run["version"], [(then.get(name), now.get(name)) for name in then | now])

@@ -6,13 +6,12 @@ from functools import cache, partial
 
 import polars as pl
 
-from schemas.catalogue import MPD
+from flows.analysis import listed_tasks
 from schemas.settings import Settings
 from transforms.fitting.models import usable_models
 from transforms.intervals.evidence import Evidence, gather
 from transforms.intervals.limits import schedule_in
 from transforms.intervals.upkeep import daily_rates
-from transforms.records.rejections import every_task
 from transforms.studies.site_facts import SiteFacts
 from warehouse.store import Store
 
@@ -39,7 +38,7 @@ def _evidence(store: Store, run_id: int, parts: Collection[str], settings: Setti
 
 
 def facts_of(store: Store, run_id: int, parts: Collection[str], settings: Settings) -> SiteFacts:
-    mpd = every_task(store.records(MPD, traced=True), store.rejected(MPD)).drop_nulls("task")
+    mpd = listed_tasks(store)[0].drop_nulls("task")
     limits = cache(partial(schedule_in, letter_checks=settings.letter_checks))
     return SiteFacts(
         settings,

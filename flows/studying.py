@@ -28,7 +28,7 @@ def _bytes(path: Path, settings: Settings) -> bytes:
     return path.read_bytes()
 
 
-def read_file(path: Path, file: str, settings: Settings, used: set[Path]) -> Read:
+def read_study_file(path: Path, file: str, settings: Settings, used: set[Path]) -> Read:
     def beside(name: str) -> bytes:
         used.add(table := path.parent / name.replace("\\", "/"))
         return _bytes(table, settings)
@@ -65,7 +65,7 @@ def solve_studies(store: Store, run_id: int, job: Job) -> None:
     files, read = sorted(_files_in(folder)), dict[Path, Read | str]()
     for path in (path for path in files if path.suffix.lower() == ".toml"):
         try:
-            read[path] = read_file(path, f"studies/{_name(path, folder)}", job.settings, used)
+            read[path] = read_study_file(path, f"studies/{_name(path, folder)}", job.settings, used)
         except (OnwingError, OSError) as error:
             read[path] = in_words(error)
     parts = {part for each in read.values() if isinstance(each, Read) for part in each.parts}

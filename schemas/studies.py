@@ -1,5 +1,6 @@
 """What both kinds of study file are made of, and what can come of one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated
@@ -40,6 +41,10 @@ class Outcome(StrEnum):
     REDESIGN = "redesign"
     INSUFFICIENT_DATA = "insufficient_data"
     SOLVED = "solved"
+
+
+def gravest(outcomes: Iterable[str]) -> str:
+    return min(outcomes, key=[each.value for each in Outcome].index)
 
 
 class MisstatedError(Exception):

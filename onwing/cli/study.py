@@ -68,7 +68,8 @@ def _print(out: Console, blocks: Iterable[Block]) -> None:
         match block:
             case Heading():
                 out.print(text("\n" * (block.level > 1) + block.text, "bold" if block.level < 3 else "italic"))
-                out.print(*[text(block.note, "dim")] * bool(block.note), end="\n" * bool(block.note))
+                if block.note:
+                    out.print(text(block.note, "dim"))
             case Note():
                 out.print(text(block.text, _STYLES.get(block.tone, "")))
             case Bullets():

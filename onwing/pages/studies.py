@@ -28,8 +28,8 @@ _COLUMNS = (
 )
 
 
-def listing(snapshot: Snapshot, empty: str | None = NO_STUDIES) -> Table:
-    return Table(marked_for_review(snapshot.ask("from studies")), _COLUMNS, empty, "studies", 100)
+def listing(snapshot: Snapshot) -> Table:
+    return Table(marked_for_review(snapshot.ask("from studies")), _COLUMNS, NO_STUDIES, "studies", 100)
 
 
 def in_a_report(snapshot: Snapshot, note: str | None = None) -> list[Block]:

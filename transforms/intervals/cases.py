@@ -108,9 +108,11 @@ def _ceiling(task: Task, first: bool, clock: str, uses: tuple[DailyUse, ...]) ->
 def _by_a_study_alone(tasks: list[Task], uses: tuple[DailyUse, ...], settings: Settings) -> Iterator[Case]:
     """A limit that its parts' failures cannot judge may still be too long for its system."""
     for task, first, clock in _limits(task for task in tasks if task.caps and not task.row["rejected"]):
+        if _is_analysed(task, first):
+            continue
         evidence = Evidence(task.row["part_number"] or "", "", clock, on_record=False)
         case = Case(task, evidence, first, (), settings, _ceiling(task, first, clock, uses))
-        if case.overruled and not _is_analysed(task, first):
+        if case.overruled:
             yield case
 
 

@@ -25,6 +25,11 @@ _QUESTION_SCHEMA = pl.Schema([*((name, pl.String()) for name in SERIES), ("tails
 Ages = tuple[Floats, Floats]
 
 
+def at_upper_bound(estimate: float, count: int, confidence: float) -> float:
+    """An estimate that is in proportion to a count of failures, at the count's Poisson bound. None counts as one."""
+    return estimate * float(gammaincinv(count + 1, confidence)) / max(count, 1)
+
+
 def no_ages() -> Ages:
     return np.empty(0), np.empty(0)
 
@@ -73,7 +78,7 @@ class Evidence:
         if not ages.size:
             return None
         count = min(int(ages.searchsorted(age, "right")) + 1, ages.size)
-        return float(-np.expm1(np.log1p(-shares[count - 1]) * gammaincinv(count + 1, confidence) / count))
+        return float(-np.expm1(at_upper_bound(np.log1p(-shares[count - 1]), count, confidence)))
 
     def failures_expected(self, interval: float) -> Floats | None:
         """For each present age, the hazard of one more interval."""
@@ -83,6 +88,11 @@ class Evidence:
         shape = np.asarray(self.shape)
         before, after = (hazard_by(each, shape, self.scale) for each in (age, age + interval))
         return np.where(after > 1e100, np.inf, after - before)
+
+    def rate_ahead(self, span: float) -> float | None:
+        """The installed units' mean failure rate over a span from their present ages."""
+        hazard = self.failures_expected(span)
+        return None if hazard is None else float(np.average(hazard, weights=self.present[1])) / span
 
     def chance_to_survive(self, interval: float) -> float | None:
         """The mean chance that an installed unit, at its present age, lasts one more interval."""

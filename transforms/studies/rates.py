@@ -3,13 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from schemas.codes import Blocks, Model, Status
 from schemas.settings import Settings
 from schemas.wording import amount, counted
 from transforms.fitting.weibull import hazard_by, mean_life, time_served, with_renewals
-from transforms.intervals.evidence import Evidence
+from transforms.intervals.evidence import Evidence, at_upper_bound
 
 #: The rate at the present ages is that over this many FH to come.
 _AHEAD = 1000.0
@@ -72,13 +71,13 @@ def _fitted(evidence: Evidence, confidence: float) -> Life:
         rates["in the long run"] = 1 / float(mean_life(np.array(evidence.shape), np.array(evidence.scale)))
     if evidence.exposure:
         rates["so far"] = count / evidence.exposure
-    if (coming := evidence.failures_expected(_AHEAD)) is not None:
-        rates["at the present ages"] = float(np.average(coming, weights=evidence.present[1])) / _AHEAD
+    if (ahead := evidence.rate_ahead(_AHEAD)) is not None:
+        rates["at the present ages"] = ahead
     when = max(rates, key=rates.__getitem__, default="")
     if not rates.get(when):
         return Life(None, f"{evidence.family} is repaired in place, and the age of no position is known in FH")
     stated = evidence.status == Status.STATED
-    caution = 1 if stated else float(gammaincinv(count + 1, confidence)) / max(count, 1)
+    caution = 1 if stated else at_upper_bound(1, count, confidence)
     source = "the stated model" if stated else f"the fit to {counted(count, 'failure')}"
     shapes = (evidence.shape_lower or 0, evidence.shape_upper or np.inf) if evidence.fitted else (evidence.shape,) * 2
     return Life(min(rates[when], 1), f"{source}, {when}", caution, evidence.shape, evidence.scale, shapes)
@@ -93,7 +92,7 @@ def _unfitted(evidence: Evidence, stated: Life | None, settings: Settings) -> Li
         needs = f"a fit needs {more} more" if more > 0 else "they give no estimate"
         return Life(None, f"{evidence.family} has {seen}, and {needs}; state a rate to use until then")
     if evidence.exposure and count and count / evidence.exposure > (stated.rate or 0):
-        caution = float(gammaincinv(count + 1, settings.policy.confidence)) / count
+        caution = at_upper_bound(1, count, settings.policy.confidence)
         return Life(min(count / evidence.exposure, 1), f"{seen}, which is worse than stated", caution)
     return replace(stated, basis=f"stated, as {evidence.family} has no fit from {seen}")
 

@@ -15,6 +15,11 @@ from transforms.programme.packages import letter_checks
 from transforms.studies.rates import Life, life_from
 
 
+def _most(hours: list[float | None]) -> float | None:
+    """None unless all are known."""
+    return max(filter(None, hours)) if hours and all(hours) else None
+
+
 @dataclass(frozen=True)
 class SiteFacts:
     settings: Settings = field(default_factory=Settings)
@@ -50,8 +55,7 @@ class SiteFacts:
         """The most FH that pass between two times, on any of the types."""
         if "FH" in limits:
             return limits["FH"]
-        hours = [first_due(limits, "FH", each, self.daily_use) for each in types]
-        return max(filter(None, hours)) if hours and all(hours) else None
+        return _most([first_due(limits, "FH", each, self.daily_use) for each in types])
 
     def longest_gap(self, task: str, types: list[str]) -> float | None:
         """The most FH that the MPD lets pass before the task is done, first or again. None if not known."""
@@ -60,11 +64,10 @@ class SiteFacts:
             if not limits.whichever_later:
                 return self.in_hours(limits.by_clock, types)
             each = [self.in_hours({clock: limit}, types) for clock, limit in limits.by_clock.items()]
-            return max(filter(None, each)) if each and all(each) and not limits.unread else None
+            return None if limits.unread else _most(each)
 
         stated = [each for each in (self.tasks or {}).get(task, ()) if each.by_clock or each.unread]
-        gaps = [hours(each) for each in stated]
-        return max(filter(None, gaps)) if gaps and all(gaps) else None
+        return _most([hours(each) for each in stated])
 
     def checks_of(self, study: Study, types: list[str]) -> dict[str, float]:
         if study.checks is not None:

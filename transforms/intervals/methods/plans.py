@@ -12,7 +12,7 @@ from schemas.codes import FAILURE_FINDING_TASKS, Blocks, Method, Model, Status
 from schemas.settings import Settings
 from transforms.fitting.horizons import Allowance, fixed
 from transforms.fitting.weibull import mean_life
-from transforms.intervals.evidence import Doubt, Evidence, Question
+from transforms.intervals.evidence import Doubt, Evidence, Question, at_upper_bound
 from transforms.intervals.methods import availability, costs
 from transforms.intervals.methods.counts import expected_failures, tests_needed
 from transforms.intervals.methods.solve import Answer, Demand
@@ -134,11 +134,9 @@ class Planner:
             return None
         count, confidence = max(protected.failures, 1), self.settings.policy.confidence
         span = self.task.limits.by_clock.get(self.evidence.clock) or self.task.threshold.by_clock[self.evidence.clock]
-        coming = protected.failures_expected(span)
-        ageing = 0.0 if coming is None else float(np.average(coming, weights=protected.present[1])) / span
-        rate = units * min(max(count / protected.exposure, ageing), 1e6)
+        rate = units * min(max(count / protected.exposure, protected.rate_ahead(span) or 0.0), 1e6)
         low = gammaincinv(count, 1 - confidence) / count if protected.failures else 1e-12
-        return rate, rate * float(gammaincinv(count + 1, confidence)) / count, rate * float(low)
+        return rate, at_upper_bound(rate, count, confidence), rate * float(low)
 
     def _multiple_failure(self) -> Plan:
         evidence = self.evidence

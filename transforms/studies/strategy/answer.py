@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from math import fsum
 
 from schemas.strategy_studies import FailureMode, Group, StrategyStudy
-from schemas.studies import Outcome
+from schemas.studies import Outcome, gravest
 from schemas.study_results import Solved
 from schemas.wording import Row, amount, counted, figure, listed, sentence, words
 from transforms.studies.consistency import is_safety, option_named
@@ -137,7 +137,7 @@ def solve_strategy(study: StrategyStudy, site: SiteFacts) -> Solved:
     rows = [each.row(choices[name], owner.get(name)) for name, each in modes.items()]
     basis = f"costs for {counted(aircraft, 'aircraft').removesuffix('s')} over {amount(study.horizon, 'FH')} each"
     about: Row = {
-        "outcome": next(outcome.value for outcome in Outcome if any(row["outcome"] == outcome for row in rows)),
+        "outcome": gravest(row["outcome"] for row in rows),
         "cost": base - fsum(gains[name] for name in groups),
         "ungrouped_cost": base,
         "best_single_group": single,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from schemas.codes import Blocks
 from schemas.columns import plain
-from schemas.studies import Outcome
+from schemas.studies import Outcome, gravest
 from schemas.study_results import Solved
 from schemas.system_studies import SystemStudy
 from schemas.wording import Row, amount, counted, figure, listed
@@ -42,7 +42,6 @@ def _against_extension(solution: Solution, row: Row, conditions: list[Row]) -> I
 
 
 def _caps(solution: Solution, components: list[Row], conditions: list[Row]) -> Iterator[Row]:
-    blamed = {unit for sets in solution.responsible.values() for members in sets for unit in members}
     for row in components:
         if row["task"]:
             name = row["component"]
@@ -54,7 +53,7 @@ def _caps(solution: Solution, components: list[Row], conditions: list[Row]) -> I
                 "interval": row.get("optimal_interval"),
                 "cautious_interval": row.get("cautious_interval"),
                 "doubt": next(_against_extension(solution, row, own), None),
-                "redesign": name in blamed,
+                "redesign": name in solution.blamed,
                 "unsure": any(solution.lives[each].blocks == Blocks.ANY_CHANGE for each in _beside(solution, name)),
                 "met_at_mpd": all(at_mpd) if own and len(at_mpd) == len(own) else None,
             }
@@ -131,10 +130,9 @@ def _basis(solution: Solution) -> str:
 def solve_system(study: SystemStudy, site: SiteFacts) -> Solved:
     solution = Solution(study, site)
     conditions, components = list(condition_rows(solution)), list(component_rows(solution))
-    outcomes = {row["outcome"] for row in (*conditions, *components)}
     whole = len(solution.met) == len(conditions)
     about = {
-        "outcome": next(outcome.value for outcome in Outcome if outcome in outcomes),
+        "outcome": gravest(row["outcome"] for row in (*conditions, *components)),
         "summary": _summary(solution, conditions, components),
         "basis": _basis(solution),
         "notes": "\n".join(_notes(solution)),

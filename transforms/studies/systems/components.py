@@ -108,8 +108,7 @@ def _classified(solution: Solution, name: str, places: list[Place]) -> tuple[Row
 
 
 def component_rows(solution: Solution) -> Iterator[Row]:
-    places = _places(solution)
-    blamed = {unit: name for name, sets in solution.responsible.items() for members in sets for unit in members}
+    places, blamed = _places(solution), solution.blamed
     for name, unit in solution.study.components.items():
         life, row = solution.lives[name], (_checked if unit.hidden else _deferred)(solution, name)
         classes, codes = _classified(solution, name, places[name])

@@ -38,8 +38,10 @@ def _met(solution: Solution, name: str) -> Row:
         "probability": probability(logic, units, solution.complete(solution.optimum.intervals)),
         "packaged_probability": probability(logic, units, packaged),
         "markov_probability": on_the_chain(logic, units, packaged),
-        "mmel_probability": on_the_chain(logic, solution.deferring, solution.in_force if deferred else packaged),
     }
+    figures["mmel_probability"] = (
+        on_the_chain(logic, solution.deferring, solution.in_force) if deferred else figures["markov_probability"]
+    )
     if checked and checked <= solution.mpd.keys():
         figures["mpd_probability"] = on_the_chain(logic, units, solution.mpd)
     row: Row = {key: tidy(value, 9) for key, value in figures.items()}

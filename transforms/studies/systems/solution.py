@@ -116,6 +116,11 @@ class Solution:
                 del rest[worst]
         return {name: found[name] for name in self.logic if found.get(name)}
 
+    @cached_property
+    def blamed(self) -> dict[str, str]:
+        """The members of those cut sets, each with a condition that it keeps above its limit."""
+        return {unit: name for name, sets in self.responsible.items() for members in sets for unit in members}
+
     def shares(self, condition: str, intervals: Mapping[str, float]) -> dict[CutSet, float]:
         """The probability of each cut set whose rates are known."""
         logic = self.logic[condition]
