@@ -1,53 +1,55 @@
 """From the stored lives to the stored results: models, verdicts, the review, rates and forecasts."""
 
+from functools import partial
+
 import polars as pl
 
+from flows.cluster import spreading
 from flows.job import Job
+from flows.lives import each_share, listed_tasks, stored_lives
+from flows.threads import on_threads
 from schemas.catalogue import FLEET, INSPECTIONS, MPD, TASK_PARTS
+from schemas.codes import Role
 from schemas.notices import gathered
 from schemas.settings import Settings
-from transforms.diagnostics.model_checks import diagnose, in_use
-from transforms.fitting.models import FIT, fit_all, usable_models
-from transforms.fitting.ranks import rank_tables
+from transforms.analysis import fit_share, of_share, tasks_by_share
+from transforms.diagnostics.model_checks import in_use
+from transforms.fitting.lives import Lives
+from transforms.fitting.models import usable_models
 from transforms.intervals import lost_rows
 from transforms.intervals.caps import caps_by_task
-from transforms.intervals.cases import cases_of
+from transforms.intervals.cases import Case, LimitKey, cases_of, series_of
 from transforms.intervals.effects import cost_curves, task_effects
 from transforms.intervals.methods.table import methods_table
 from transforms.intervals.recommend import recommend
 from transforms.intervals.tasks import Task, about_tasks, read_tasks
 from transforms.intervals.upkeep import daily_rates
 from transforms.intervals.verdicts import judge
+from transforms.lives.scope import GROUP, SERIES
 from transforms.monitoring.alert_levels import alert_levels
-from transforms.monitoring.forecast import forecast, service_of
-from transforms.monitoring.short_lives import short_life_units
-from transforms.programme.findings import programme_findings
+from transforms.monitoring.forecast import forecast, series_needed, service_of
+from transforms.programme.findings import early_failures, programme_findings
 from transforms.programme.packages import about_checks, packages
 from transforms.programme.review import review
 from transforms.programme.savings import Workload
 from transforms.records.as_of import up_to
-from transforms.records.rejections import every_task, still_missing
+from transforms.records.rejections import still_missing
 from warehouse.store import Store
 
 _PACKAGES = ("task_packages", "letter_checks")
 
 
-def listed_tasks(store: Store) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Every task, and the links from tasks to parts."""
-    return every_task(store.records(MPD, traced=True), store.rejected(MPD)), store.records(TASK_PARTS, traced=True)
-
-
 def fit_and_test(store: Store, run_id: int, settings: Settings) -> None:
-    lives, fitments = store.table("lives"), store.table("fitments")
-    fits = fit_all(lives, fitments, settings.policy)
-    models = in_use(usable_models(fits, fitments, settings.policy), store.table("upkeep"))
-    points, lines = rank_tables(models, lives, settings.models.ranks == "median")
-    diagnosis = diagnose(models, lives, store.records(FLEET), settings)
-    store.append("fits", fits.join(lines, on=FIT, how="left", maintain_order="left"), run_id)
-    store.replace("ranks", points)
-    store.replace("model_checks", diagnosis.checks)
-    store.replace("group_fits", diagnosis.group_fits)
-    store.append("notices", diagnosis.notices, run_id)
+    about = {name: store.table(name) for name in ("fitments", "upkeep")}
+    work = partial(fit_share, **about, fleet=store.records(FLEET), settings=settings)
+    store.clear("ranks", "model_checks", "group_fits")
+    with spreading(settings) as spread:
+        for fitted in spread(work, each_share(store, store.table("series"))):
+            store.append("fits", fitted.fits, run_id)
+            store.append("ranks", fitted.ranks)
+            store.append("model_checks", fitted.diagnosis.checks)
+            store.append("group_fits", fitted.diagnosis.group_fits)
+            store.append("notices", fitted.diagnosis.notices, run_id)
 
 
 def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, job: Job) -> list[Task]:
@@ -70,16 +72,42 @@ def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, 
     return list(read_tasks(mpd, links, store.table("members"), fitments, store.records(FLEET), settings, lost, caps))
 
 
+def _cases(
+    store: Store, tasks: list[Task], models: pl.DataFrame, notices: pl.DataFrame, settings: Settings
+) -> dict[LimitKey, list[Case]]:
+    series, daily_use, ranks = store.table("series"), store.table("daily_use"), store.ranks_of_misfits()
+    usual, recent = daily_rates(daily_use), daily_rates(daily_use, "recent")
+
+    def work(some: tuple[list[Task], Lives]) -> dict[LimitKey, list[Case]]:
+        return cases_of(some[0], models, some[1], ranks, notices, usual, settings, recent)
+
+    each = ((own, stored_lives(store, series.join(series_of(own), on=SERIES))) for own in tasks_by_share(tasks, series))
+    return {key: cases for found in on_threads(work, each) for key, cases in found.items()}
+
+
+def _early_failures(
+    store: Store, upkeep: pl.DataFrame, fitments: pl.DataFrame, settings: Settings
+) -> list[tuple[str, ...]]:
+    checks = store.table("checks_done")
+    parts = pl.concat(rows.select(GROUP) for rows in (checks, upkeep.filter(role=Role.HARD_TIME.value)))
+
+    def work(lives: Lives) -> list[tuple[str, ...]]:
+        return list(early_failures(lives, of_share(upkeep, lives), of_share(checks, lives), fitments, settings))
+
+    shares = each_share(store, store.table("series").join(parts, on=GROUP, how="semi"))
+    return [row for rows in on_threads(work, shares) for row in rows]
+
+
 def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     settings, fitments, notices = job.settings, store.table("fitments"), store.table("notices", run_id)
     tasks = _tasks_with_their_doubts(store, run_id, fitments, job)
     if not tasks:
         store.clear("task_effects", "cost_curves", "programme_review", "programme_findings", *_PACKAGES)
         return
-    lives, daily_use, upkeep = store.table("lives"), store.table("daily_use"), store.table("upkeep")
+    daily_use, upkeep = store.table("daily_use"), store.table("upkeep")
     models, usual = usable_models(store.table("fits", run_id), fitments, settings.policy), daily_rates(daily_use)
     recent = daily_rates(daily_use, "recent")
-    cases = cases_of(tasks, models, lives, store.table("ranks"), notices, usual, settings, recent)
+    cases = _cases(store, tasks, models, notices, settings)
     judgements = {key: judge(own) for key, own in cases.items()}
     advice = recommend(tasks, cases, judgements, usual, settings)
     store.append("recommendations", advice[0], run_id)
@@ -94,18 +122,28 @@ def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     store.replace("task_effects", effects)
     store.replace("cost_curves", cost_curves(effects))
     store.replace("programme_review", review(tasks, judgements, usual, work, settings))
-    found = programme_findings(in_use(models, upkeep), lives, upkeep, store.table("checks_done"), fitments, settings)
+    found = programme_findings(
+        in_use(models, upkeep), upkeep, fitments, _early_failures(store, upkeep, fitments, settings)
+    )
     store.replace("programme_findings", found)
 
 
 def rate_and_forecast(store: Store, run_id: int, settings: Settings) -> None:
-    lives, fitments = store.table("lives"), store.table("fitments")
+    fitments = store.table("fitments")
     flown, removed = store.table("monthly_flying"), store.table("monthly_removals")
     store.replace("alert_levels", alert_levels(flown, removed, fitments.filter("dated"), settings.rates))
-    store.replace("short_life_units", short_life_units(lives, fitments, settings.rates))
     if store.table("runs", run_id)["records_start"].item() is None:
         return  # nothing is dated, so nothing has a rate in time
     models = usable_models(store.table("fits", run_id), fitments, settings.policy)
     service = service_of(store.table("exposure", run_id), store.table("daily_use"), store.table("flying"))
-    expected = forecast(models, lives, service, store.table("upkeep"), store.table("model_checks"), settings)
-    store.append("forecasts", expected, run_id)
+    upkeep, checks = store.table("upkeep"), store.table("model_checks")
+
+    def work(lives: Lives) -> pl.DataFrame:
+        return forecast(of_share(models, lives), lives, service, upkeep, checks, settings)
+
+    series = store.table("series").join(series_needed(models, service, upkeep, checks), on=SERIES, how="semi")
+    store.append(
+        "forecasts",
+        pl.concat([pl.DataFrame(), *on_threads(work, each_share(store, series))], how="diagonal_relaxed"),
+        run_id,
+    )

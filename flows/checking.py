@@ -68,7 +68,10 @@ def check_batch(store: Store, run_id: int, job: Job) -> None:
     missing = {}
     for name, kind in KINDS.items():
         rejected = store.rejected(kind)
-        missing[name] = still_missing(kind, rejected, store.records(kind, traced=True)) if rejected.height else rejected
+        if rejected.height:
+            like = rejected.select(kind.key[:2]).unique()
+            rejected = still_missing(kind, rejected, store.records(kind, traced=True, like=like))
+        missing[name] = rejected
     if not job.throwaway:
         _write_rejected_rows(missing, job.site.rejected)
     measurements = together([store.table("measurements"), _measure_files(store, missing, run_id, job)])

@@ -1,11 +1,11 @@
 """Finds the files in the inbox, and takes their bytes only once they have stopped changing."""
 
+import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import file_digest, sha256
-from os import walk
 from pathlib import Path
 
 from schemas.columns import Kind
@@ -16,6 +16,7 @@ from transforms.reading.names import is_clutter, kind_of
 
 #: A file that lacks its end may be a copy that has stalled, if it changed no longer ago than this.
 _SECONDS_A_COPY_MAY_STALL = 600
+_SECONDS_IN_A_TICK = 2
 
 
 class ChangingError(CutShortError, PassingError):
@@ -28,6 +29,15 @@ def _state(path: Path) -> tuple[int, float]:
     return about.st_size, about.st_mtime
 
 
+def _stamp(name: str, path: Path) -> str | None:
+    """A program can set the time of the last change, but not ctime. Windows has no ctime, so there every file is
+    digested. A second change within one tick of a file system's clock would not show, so a new file gets no stamp."""
+    about = path.stat()
+    if os.name == "nt" or time.time() - about.st_ctime < _SECONDS_IN_A_TICK:
+        return None
+    return f"{about.st_ino} {about.st_size} {about.st_mtime_ns} {about.st_ctime_ns} {name}"
+
+
 @dataclass(frozen=True)
 class InboxFile:
     name: str
@@ -36,9 +46,15 @@ class InboxFile:
     #: Its size and the time of its last change, when the inbox was scanned.
     state: tuple[int, float]
     scanned_at: float
+    #: Differs whenever the bytes do. None for a file that has only just changed.
+    stamp: str | None = None
+    #: That of the bytes which had this stamp before.
+    known_digest: str | None = None
 
     @cached_property
     def digest(self) -> str:
+        if self.known_digest:
+            return self.known_digest
         with self.path.open("rb") as file:
             return file_digest(file, "sha256").hexdigest()
 
@@ -62,14 +78,14 @@ def _names_in(inbox: Path) -> Iterator[str]:
     def fail(error: OSError) -> None:
         raise error  # a folder that cannot be listed may hold removals
 
-    for folder, _, files in walk(inbox, onerror=fail, followlinks=True):
+    for folder, _, files in os.walk(inbox, onerror=fail, followlinks=True):
         for file in files:
             if not is_clutter(name := (Path(folder) / file).relative_to(inbox).as_posix()):
                 yield name
 
 
-def scan(inbox: Path) -> tuple[list[InboxFile], list[str]]:
-    """The files to load, and the names of the others."""
+def scan(inbox: Path, digests: Mapping[str, str] | None = None) -> tuple[list[InboxFile], list[str]]:
+    """The files to load, and the names of the others. `digests` are by the stamps that files have had."""
     found, others = [], []
     for name in sorted(_names_in(inbox)):
         path, kind = inbox / name, kind_of(name)
@@ -77,5 +93,6 @@ def scan(inbox: Path) -> tuple[list[InboxFile], list[str]]:
         if kind is None:
             others.append(name)
         else:
-            found.append(InboxFile(name, path, kind, _state(path), time.time()))
+            stamp = _stamp(name, path)
+            found.append(InboxFile(name, path, kind, _state(path), time.time(), stamp, (digests or {}).get(stamp or "")))
     return found, others

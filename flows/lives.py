@@ -1,41 +1,39 @@
 """From the records that count to the lives of units, and the run's place on record."""
 
 import json
+from collections.abc import Iterator
 
 import polars as pl
 
-from flows.analysis import listed_tasks
 from flows.job import Job
-from schemas.catalogue import FLEET, INSPECTIONS, PARTS, REMOVALS, UTILISATION
-from schemas.settings import Settings
-from transforms.intervals.tasks import read_tasks
-from transforms.intervals.upkeep import daily_rates, upkeep_of
-from transforms.lives.build import Lives, build_lives, under_upkeep
+from flows.threads import on_threads
+from schemas.catalogue import FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS
+from transforms.analysis import Prepared, prepare
+from transforms.fitting.lives import Lives
+from transforms.lives.build import Built, build_lives
 from transforms.lives.coverage import period_of
-from transforms.lives.scope import Period, Records, Rejected
+from transforms.lives.scope import GROUP, Period, Records, Rejected
+from transforms.lives.shares import Share
+from transforms.monitoring.short_lives import short_life_units
 from transforms.records.as_of import up_to
-from transforms.records.rejections import still_missing
+from transforms.records.rejections import every_task, still_missing
+from warehouse.lives import TABLES, add_lives, read_lives
+from warehouse.log import counting_days
 from warehouse.store import Store
 
-_FROM_THE_LIVES = (
-    *("lives", "fitments", "members", "daily_use", "measurements"),
-    *("monthly_flying", "monthly_removals", "checks_done"),
-)
+
+def stored_lives(store: Store, series: pl.DataFrame) -> Lives:
+    """Of some rows of store.series."""
+    return Lives(*read_lives(store, series))
 
 
-def lives_and_upkeep(
-    records: Records,
-    rejected: Rejected,
-    programme: tuple[pl.DataFrame, pl.DataFrame],
-    inspections: pl.DataFrame,
-    period: Period,
-    settings: Settings,
-) -> tuple[Lives, pl.DataFrame]:
-    """`programme` is every task, and the links from tasks to parts."""
-    built = build_lives(records, rejected, period, settings)
-    tasks = read_tasks(*programme, built.members, built.fitments, records.fleet, settings, {})
-    upkeep = upkeep_of(tasks, daily_rates(built.daily_use))
-    return under_upkeep(built, upkeep, inspections, period, settings), upkeep
+def each_share(store: Store, series: pl.DataFrame) -> Iterator[Lives]:
+    return (stored_lives(store, own) for own in series.sort("share", maintain_order=True).partition_by("share"))
+
+
+def listed_tasks(store: Store) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Every task, and the links from tasks to parts."""
+    return every_task(store.records(MPD, traced=True), store.rejected(MPD)), store.records(TASK_PARTS, traced=True)
 
 
 def _put_on_record(store: Store, run_id: int, period: Period, job: Job) -> None:
@@ -56,12 +54,9 @@ def _put_on_record(store: Store, run_id: int, period: Period, job: Job) -> None:
     store.append("runs", pl.DataFrame([run], schema_overrides={"records_start": pl.Date}), run_id)
 
 
-def store_lives(store: Store, run_id: int, job: Job) -> None:
+def _prepared(store: Store, job: Job) -> Prepared:
     records = Records(
-        store.records(FLEET),
-        store.records(UTILISATION),
-        store.records(REMOVALS, traced=True),
-        store.records(PARTS, traced=True),
+        store.records(FLEET), counting_days(store), store.records(REMOVALS, traced=True), store.records(PARTS, traced=True)
     )
     rejected = Rejected(
         up_to(still_missing(REMOVALS, store.rejected(REMOVALS), records.removals), job.as_of),
@@ -69,12 +64,36 @@ def store_lives(store: Store, run_id: int, job: Job) -> None:
     )
     period = period_of(records, rejected.removals, job.as_of, job.today, job.settings)
     inspections = store.records(INSPECTIONS, traced=True)
-    built, upkeep = lives_and_upkeep(records, rejected, listed_tasks(store), inspections, period, job.settings)
-    for table in _FROM_THE_LIVES:
-        store.replace(table, getattr(built, table))
-    store.replace("upkeep", upkeep)
-    store.replace("flying", built.aircraft.filter("active").select("tail", "aircraft_type"))
-    store.append("flown", built.monthly_flying.group_by("aircraft_type").agg(pl.col("hours", "cycles").sum()), run_id)
-    store.append("exposure", built.exposure, run_id)
-    store.append("notices", built.notices, run_id)
-    _put_on_record(store, run_id, period, job)
+    return prepare(records, rejected, listed_tasks(store), inspections, period, job.settings)
+
+
+def _store_survey(store: Store, run_id: int, prepared: Prepared) -> None:
+    survey = prepared.survey
+    for table in ("members", "daily_use", "measurements", "monthly_flying"):
+        store.replace(table, getattr(survey, table))
+    store.replace("upkeep", prepared.upkeep)
+    store.replace(
+        "checks_done", prepared.checks.select("task", *GROUP, "tail", "day", "result", "first_day", "last_day")
+    )
+    store.replace("flying", survey.watch.aircraft.filter("active").select("tail", "aircraft_type"))
+    store.append("flown", survey.monthly_flying.group_by("aircraft_type").agg(pl.col("hours", "cycles").sum()), run_id)
+    store.append("notices", survey.notices, run_id)
+
+
+def store_lives(store: Store, run_id: int, job: Job) -> None:
+    prepared = _prepared(store, job)
+    _store_survey(store, run_id, prepared)
+
+    def build(share: Share) -> tuple[Built, pl.DataFrame]:
+        built = build_lives(share, prepared.survey.watch)
+        return built, short_life_units(built.lives, built.fitments, job.settings.rates)
+
+    store.clear(*TABLES, "fitments", "monthly_removals", "short_life_units")
+    for built, short_lived in on_threads(build, prepared.shares()):
+        add_lives(store, built.lives.tables)
+        for table in ("fitments", "monthly_removals", "measurements"):
+            store.append(table, getattr(built, table))
+        store.append("short_life_units", short_lived)
+        store.append("exposure", built.exposure, run_id)
+        store.append("notices", built.notices, run_id)
+    _put_on_record(store, run_id, prepared.survey.watch.period, job)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from hashlib import sha256
 
 import polars as pl
@@ -16,7 +17,9 @@ from schemas.wording import listed
 from transforms.reading.names import date_in
 from transforms.reading.reader import read_file, reading_rules
 from transforms.records.keys import carry_over
-from transforms.records.resolve import Stored, resolve
+from transforms.records.resolve import LogByDay, Stored, resolve
+from warehouse.log import stored_days, stored_legs
+from warehouse.record_history import Changes
 from warehouse.store import Store
 
 col = pl.col
@@ -35,7 +38,7 @@ def _was_cut(data: bytes, size: int | None, digest: str) -> bool:
     return sha256(data[:size]).hexdigest() == digest
 
 
-def _store_file(store: Store, file: InboxFile, known: pl.DataFrame, run_id: int, job: Job) -> None:
+def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataFrame, run_id: int, job: Job) -> None:
     rules = reading_rules(file.name, file.kind, job.settings)
     previous = known.filter(name=file.name).filter(col("run_id") == col("run_id").max())
     last = previous.row(0, named=True) if previous.height else {}
@@ -43,7 +46,9 @@ def _store_file(store: Store, file: InboxFile, known: pl.DataFrame, run_id: int,
     if same_bytes and last["reading_rules"] == rules:
         return
     data = file.settled_bytes(0 if job.throwaway else job.settings.inbox.settle_seconds)
+    size, was_cut = len(data), bool(last) and _was_cut(data, last["size"], last["digest"])
     readings = read_file(data, file.name, file.kind, job.settings)
+    del data
 
     # The same bytes again, under other reading rules or a new name, are no later news than they were.
     original = known.filter(digest=file.digest)["run_id"]
@@ -53,11 +58,12 @@ def _store_file(store: Store, file: InboxFile, known: pl.DataFrame, run_id: int,
     if last:
         ids = previous["file_id"].to_list()
         rows, taken_over = carry_over(rows, store.rows(file.kind, ids), file.kind)
+        changes.before_deleting(file.kind, ids)
         store.supersede(
-            file.kind, ids, None if same_bytes or _was_cut(data, last["size"], last["digest"]) else taken_over
+            file.kind, ids, None if same_bytes or was_cut else taken_over
         )
     store.append(f"{file.kind.name}_rows", rows)
-    about = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": len(data)}
+    about = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": size}
     about |= {"reading_rules": rules, "name_date": date_in(file.name)}
     for file_id, sheet in sheets.items():
         own: dict[str, object] = {
@@ -67,7 +73,7 @@ def _store_file(store: Store, file: InboxFile, known: pl.DataFrame, run_id: int,
             "remarks": sheet.remarks,
         }
         days = sheet.rows["date"] if file.kind is UTILISATION else pl.Series()
-        own["first_day"] = days.min() if days.drop_nulls().n_unique() > 1 else None
+        own["first_day"] = days.min() if days.min() != days.max() else None
         types = {"name_date": pl.Date(), "first_day": pl.Date(), "sheet": pl.String(), "remarks": pl.List(pl.String)}
         store.append("files", pl.DataFrame([about | own | {"file_id": file_id}], schema_overrides=types), run_id)
         for table, frame in (("row_notes", sheet.notes), ("skipped_rows", sheet.skipped)):
@@ -79,12 +85,12 @@ def _remembered(store: Store) -> pl.DataFrame:
     return store.table("sources").filter(~col("forgotten")).sort("file_id")
 
 
-def _store_inbox(store: Store, found: list[InboxFile], run_id: int, job: Job) -> list[pl.DataFrame]:
+def _store_inbox(store: Store, changes: Changes, found: list[InboxFile], run_id: int, job: Job) -> list[pl.DataFrame]:
     """Stores the new files, and gives a notice for each that is left for the next run."""
     known, unfinished = _remembered(store), []
     for file in found:
         try:
-            _store_file(store, file, known, run_id, job)
+            _store_file(store, changes, file, known, run_id, job)
         except CutShortError as error:
             if not (file.recent or isinstance(error, ChangingError)):
                 raise
@@ -136,9 +142,28 @@ def _is_withdrawn(file: InboxFile, job: Job) -> bool:
     return any(_names(entry, file.name, file.digest) for entry in job.settings.inbox.withdrawn)
 
 
+def _stored(store: Store, files: pl.DataFrame) -> Stored:
+    about = ("file_id", "name", "name_date", "first_day", "run_id", "rows_read", "latest", "in_inbox", "withdrawn")
+    corrected = files.join(store.table("row_notes").drop_nulls("corrects"), on="file_id", how="semi")["kind"].unique()
+    amendments = {name: store.amendments(KINDS[name]) for name in corrected}
+    amended = pl.DataFrame()
+    if (of_log := amendments.get(UTILISATION.name)) is not None:
+        amended = stored_legs(store, of_log.select(file_id="original_file_id", line="original_line"))
+    return Stored(
+        {name: stored_days(store) if kind is UTILISATION else store.rows(kind) for name, kind in KINDS.items()},
+        amendments,
+        files.select(*about, file="label"),
+        store.moved(),
+        LogByDay(partial(stored_legs, store), amended),
+    )
+
+
 def load_inbox(store: Store, run_id: int, job: Job) -> None:
-    found, others = scan(job.site.inbox)
+    changes, stamps = Changes(store, run_id), {} if job.reload else dict(store.table("file_stamps").iter_rows())
+    found, others = scan(job.site.inbox, stamps)
     if job.reload:
+        for kind in KINDS.values():
+            changes.before_deleting(kind, store.table("files")["file_id"].to_list())
         store.forget_files(list(KINDS.values()))
     if not found and _remembered(store).is_empty():
         beside = f" (it has {listed(others)})" if others else ""
@@ -147,22 +172,14 @@ def load_inbox(store: Store, run_id: int, job: Job) -> None:
         )
     withheld = [file for file in found if _is_withdrawn(file, job)]
     found = [file for file in found if file not in withheld]
-    notices = [*_store_inbox(store, found, run_id, job), *_withdraw(store, withheld, job)]
+    notices = [*_store_inbox(store, changes, found, run_id, job), *_withdraw(store, withheld, job)]
+
+    stamped = [(file.stamp, file.digest) for file in found if file.stamp]
+    store.replace("file_stamps", pl.DataFrame(stamped, ["stamp", "digest"], orient="row"))
 
     files = _remembered(store).with_columns(in_inbox=col("latest") & col("name").is_in([file.name for file in found]))
-    about = ("file_id", "name", "name_date", "first_day", "run_id", "rows_read", "latest", "in_inbox", "withdrawn")
-    corrections = store.table("row_notes").drop_nulls("corrects")
-    stored = Stored(
-        {name: store.rows(kind) for name, kind in KINDS.items()},
-        {
-            name: store.amendments(KINDS[name])
-            for name in files.join(corrections, on="file_id", how="semi")["kind"].unique()
-        },
-        files.select(*about, file="label"),
-        store.moved(),
-    )
-    resolution = resolve(stored, job.today, job.settings, job.as_of)
-    store.replace("set_aside", resolution.set_aside)
-    store.replace("stays", resolution.stays)
+    resolution = resolve(_stored(store, files), job.today, job.settings, job.as_of)
+    changes.set_aside(resolution.set_aside)
+    changes.stays(resolution.stays)
     store.append("loads", resolution.loads, run_id)
     store.append("notices", gathered([resolution.notices, *notices, *_notices(files, others)]), run_id)

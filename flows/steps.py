@@ -14,7 +14,6 @@ from flows.loading import load_inbox
 from flows.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
 from warehouse import journal, staging
-from warehouse.record_history import noting_changes
 from warehouse.store import Store, open_store
 
 
@@ -33,8 +32,8 @@ def _this_run(store: Store) -> int:
 
 def load(job: Job) -> None:
     staging.stage(job.site)
-    with open_store(job.site) as store, noting_changes(store, run_id := store.next_id("runs", "run_id")):
-        load_inbox(store, run_id, job)
+    with open_store(job.site) as store:
+        load_inbox(store, store.next_id("runs", "run_id"), job)
 
 
 def work_out_lives(job: Job) -> None:

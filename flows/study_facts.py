@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import polars as pl
 
-from flows.analysis import listed_tasks
+from flows.lives import listed_tasks, stored_lives
 from schemas.settings import Settings
 from transforms.fitting.models import usable_models
 from transforms.intervals.evidence import Evidence, gather
@@ -30,7 +30,8 @@ def _evidence(store: Store, run_id: int, parts: Collection[str], settings: Setti
     places = places.filter(pl.col("in_service") | ~pl.col("in_service").any().over("name"))
     if places.is_empty():
         return {}
-    fits, fitments, lives, ranks, notices = store.of_families(places["family"], run_id)
+    fits, fitments, series, ranks, notices = store.of_families(places["family"], run_id)
+    lives = stored_lives(store, series.filter(clock="FH"))
     questions = [(name, (family, kind, "FH", ())) for name, family, kind, _ in places.iter_rows()]
     models = usable_models(fits, fitments, settings.policy)
     known = gather((question for _, question in questions), models, lives, ranks, notices, settings.policy)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from flows.lives import stored_lives
 from schemas.alerts import THRESHOLD
 from schemas.catalogue import FLEET, MPD
 from schemas.settings import Settings
@@ -53,7 +54,8 @@ def rejudge(
     families = {family for family, _ in task.subjects} | {
         family for by_type in task.protected.values() for family in by_type.values()
     }
-    fits, fitments, lives, ranks, notices = store.of_families(families, run_id)
+    fits, fitments, series, ranks, notices = store.of_families(families, run_id)
+    lives = stored_lives(store, series)
     models, use = usable_models(fits, fitments, settings.policy), store.table("daily_use")
     usual = daily_rates(use)
     key = (limit["task"], limit["applies_to"] == THRESHOLD, limit["clock"])

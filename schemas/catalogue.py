@@ -471,7 +471,7 @@ MOST_PER_DAY = {"FH": codes.HOURS_PER_DAY, "FC": codes.MOST_CYCLES_PER_DAY}
 STATES_FLYING = pl.any_horizontal(pl.col("hours", "cycles").is_not_null())
 FLEW = pl.any_horizontal(pl.col("hours", "cycles") > 0)
 #: The first day of a utilisation row's period, and the days in it.
-BEGINS = pl.when("monthly").then(pl.col("date").dt.month_start()).otherwise("date")
+BEGINS = pl.when("monthly").then("date").dt.month_start().fill_null(pl.col("date"))
 DAYS_COVERED = pl.when("monthly").then(pl.col("date").dt.day().cast(pl.Int32)).otherwise(1)
 #: A part in no family is a family of its own.
 FAMILY = pl.coalesce("family", "part_number")

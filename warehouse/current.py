@@ -27,8 +27,6 @@ def _migrated_copy(site: Site, _stamp: tuple[int, ...]) -> TemporaryDirectory[st
     copy_whole(site.warehouse, copy := Site(Path(folder.name)).warehouse)
     with writing(copy) as connection:
         migrate(connection, site.warehouse.name)
-        # The first two formats took every failure to be at the age on its record.
-        connection.execute("update store.lives set unseen = 0, deferred = 0 where stay is null")
     return folder
 
 

@@ -1,35 +1,87 @@
 """How the records that count have changed from run to run, and so what they were in any run."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import polars as pl
 
-from schemas.catalogue import KINDS
+from schemas.catalogue import KINDS, REMOVALS, UTILISATION
 from schemas.columns import Kind
+from warehouse.log import BY_DAY
 from warehouse.store import Store, counting, record_columns
 
 _PLACE = "arg_max(file_id, copies) as file_id, arg_max(line, copies) as line"
 
 
-@contextmanager
-def noting_changes(store: Store, run_id: int) -> Iterator[None]:
-    """Keeps the difference that the block makes to the records."""
-    kinds = list(KINDS.values()) if run_id > 1 else []
-    now = {kind.name: f"select {record_columns(kind)}, file_id, line from {counting(kind)}" for kind in kinds}
-    for kind in kinds:
-        store.connection.execute(f"create temporary table earlier_{kind.name} as {now[kind.name]}")
-    yield
-    for kind in kinds:
-        store.connection.execute(
-            f"""
-            insert into store.{kind.name}_changes by name
-            select {run_id} as run_id, {record_columns(kind)}, sum(copies) as copies, {_PLACE}
-            from (select *, 1 as copies from ({now[kind.name]}) union all select *, -1 from earlier_{kind.name})
-            group by all having sum(copies) <> 0;
-            drop table earlier_{kind.name}
-            """
-        )
+_STAY = f"{record_columns(REMOVALS)}, file_id, line, since_run, installed_file_id, installed_line"
+
+
+class Changes:
+    """Keeps the difference that one run makes to the records. It looks only at the rows that may have changed."""
+
+    def __init__(self, store: Store, run_id: int) -> None:
+        self._store, self._run_id = store, run_id
+        self._first_new_file = store.next_id("files", "file_id")
+        #: By kind, the files that have lost rows.
+        self._cut: dict[Kind, set[int]] = {}
+
+    def _note(self, kind: Kind, terms: Sequence[str]) -> None:
+        """Each term is a query for `_counted` rows."""
+        if self._run_id > 1:
+            self._store.connection.execute(
+                f"insert into store.{kind.name}_changes by name "
+                f"select {self._run_id} as run_id, {record_columns(kind)}, sum(copies) as copies, {_PLACE} "
+                f"from ({' union all '.join(terms)}) group by all having sum(copies) <> 0"
+            )
+
+    def before_deleting(self, kind: Kind, file_ids: Sequence[int]) -> None:
+        """Call this before any rows of these files are deleted."""
+        if kind is REMOVALS or self._run_id == 1:
+            return
+        rows = f"{_counted(kind, -1, counting(kind))} where file_id in ?::integer[]"
+        make = f"insert into earlier_{kind.name}" if kind in self._cut else f"create temporary table earlier_{kind.name} as"
+        self._store.connection.execute(f"{make} {rows}", [sorted(set(file_ids) - self._cut.setdefault(kind, set()))])
+        self._cut[kind].update(file_ids)
+
+    def set_aside(self, rows: pl.DataFrame) -> None:
+        """Replaces store.set_aside."""
+        store = self._store
+        store.connection.execute("create temporary table earlier_aside as select file_id, line from store.set_aside")
+        store.replace("set_aside", rows)
+        for kind in (kind for kind in KINDS.values() if kind is not REMOVALS):
+            whole = f"(file_id >= {self._first_new_file} or file_id in ({', '.join(map(str, self._cut.get(kind) or [0]))}))"
+            terms = [f"{_counted(kind, 1, counting(kind))} where {whole}"]
+            for copies, now, then in ((1, "store.set_aside", "earlier_aside"), (-1, "earlier_aside", "store.set_aside")):
+                turned = f"(select file_id, line from {then} anti join {now} using (file_id, line) where not {whole})"
+                terms.append(_counted(kind, copies, f"store.{kind.name}_rows semi join {turned} using (file_id, line)"))
+            self._note(kind, [*terms, f"from earlier_{kind.name}"] if kind in self._cut else terms)
+        for name in ("aside", *(kind.name for kind in self._cut)):
+            store.connection.execute(f"drop table earlier_{name}")
+
+    def stays(self, stays: pl.DataFrame) -> None:
+        """Brings store.stays to these, and leaves alone those that it has."""
+        store = self._store
+        if self._run_id == 1:
+            return store.replace("stays", stays)
+        stays = stays.cast(store.ask("from store.stays limit 0").schema)
+        marked = f"select file_id, line, hash({_STAY}) as mark"
+        with store.incoming(stays.with_row_index("nth")):
+            differing = store.ask(
+                f"select old.row, new.nth from ({marked}, rowid as row from store.stays) as old "
+                f"full join ({marked}, nth from incoming) as new using (file_id, line, mark) "
+                "where old.row is null or new.nth is null"
+            )
+        gone = "store.stays where rowid in (from incoming)"
+        store.with_frame(f"create temporary table earlier_stays as from {gone}", differing.select("row").drop_nulls())
+        store.with_frame(f"delete from {gone}", differing.select("row").drop_nulls())
+        with store.incoming(stays[differing["nth"].drop_nulls().sort()]):
+            store.connection.execute("insert into store.stays by name from incoming")
+            self._note(REMOVALS, [_counted(REMOVALS, 1, "incoming"), _counted(REMOVALS, -1, "earlier_stays")])
+        store.connection.execute("drop table earlier_stays")
+        return None
+
+
+def _counted(kind: Kind, copies: int, source: str) -> str:
+    return f"select {record_columns(kind)}, file_id, line, {copies} as copies from {source}"
 
 
 def changes_since(store: Store, run_id: int) -> dict[str, pl.DataFrame]:
@@ -52,11 +104,10 @@ def changes_since(store: Store, run_id: int) -> dict[str, pl.DataFrame]:
     }
 
 
-def records_in(store: Store, kind: Kind, run_id: int) -> pl.DataFrame:
-    """The records as that run had them. `file` and `line` are where each was last seen."""
+def _as_they_were(kind: Kind) -> str:
+    """Its parameter is the run. A record comes as often as it counted."""
     columns = record_columns(kind)
-    return store.ask(
-        f"""
+    return f"""
         with terms as (
             select {columns}, file_id, line, 1 as copies from {counting(kind)}
             union all
@@ -65,9 +116,19 @@ def records_in(store: Store, kind: Kind, run_id: int) -> pl.DataFrame:
         records as (
             select {columns}, sum(copies)::bigint as total, {_PLACE} from terms group by all having sum(copies) > 0
         )
-        select records.* exclude (total), files.label as file
-        from records join store.sources as files using (file_id), range(total)
-        order by file, line
-        """,
+        select *, unnest(range(total)) as copy from records
+    """
+
+
+def records_in(store: Store, kind: Kind, run_id: int) -> pl.DataFrame:
+    """The records as that run had them. `file` and `line` are where each was last seen."""
+    return store.ask(
+        f"select records.* exclude (total, copy), files.label as file from ({_as_they_were(kind)}) as records "
+        "join store.sources as files using (file_id) order by file, line",
         [run_id],
     )
+
+
+def log_in(store: Store, run_id: int) -> pl.DataFrame:
+    """The same for the utilisation, by day."""
+    return store.ask(BY_DAY.format(f"({_as_they_were(UTILISATION)})"), [run_id])

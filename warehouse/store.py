@@ -10,6 +10,7 @@ import polars as pl
 from schemas.catalogue import MPD, REMOVALS, STAY_COLUMNS
 from schemas.codes import Rule
 from schemas.columns import Kind
+from schemas.notices import MISFIT
 from schemas.site import Site
 from warehouse.connections import Connection, writing
 from warehouse.staging import staged
@@ -81,10 +82,16 @@ class Store:
     def ask(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
         return pl.DataFrame(self.connection.sql(sql, params=parameters).pl())
 
-    def _with_frame(self, sql: str, frame: pl.DataFrame, parameters: Sequence[Any] = ()) -> None:
-        self.connection.register("incoming", frame.to_arrow())
-        self.connection.execute(sql, parameters)
+    @contextmanager
+    def incoming(self, frame: pl.DataFrame) -> Iterator[None]:
+        """In the block, SQL knows the frame by this name."""
+        self.connection.register("incoming", frame.to_arrow(compat_level=pl.CompatLevel.newest()))
+        yield
         self.connection.unregister("incoming")
+
+    def with_frame(self, sql: str, frame: pl.DataFrame, parameters: Sequence[Any] = ()) -> None:
+        with self.incoming(frame):
+            self.connection.execute(sql, parameters)
 
     def table(self, name: str, run_id: int | None = None) -> pl.DataFrame:
         if run_id is None:
@@ -94,7 +101,7 @@ class Store:
     def append(self, name: str, frame: pl.DataFrame, run_id: int | None = None) -> None:
         frame = frame if run_id is None else frame.with_columns(run_id=run_id)
         if frame.height:
-            self._with_frame(f"insert into store.{name} by name from incoming", frame)
+            self.with_frame(f"insert into store.{name} by name from incoming", frame)
 
     def clear(self, *names: str) -> None:
         for name in names:
@@ -124,7 +131,7 @@ class Store:
             if rows is None:
                 self.connection.execute(sql, [file_ids])
             else:
-                self._with_frame(f"{sql} and (file_id, line) in (from incoming)", rows, [file_ids])
+                self.with_frame(f"{sql} and (file_id, line) in (from incoming)", rows, [file_ids])
 
     def withdraw_only(self, file_ids: Sequence[int]) -> None:
         self.connection.execute("update store.files set withdrawn = file_id in ?::integer[]", [file_ids])
@@ -134,21 +141,39 @@ class Store:
         self.clear(*(f"{kind.name}_rows" for kind in kinds), "row_notes", "skipped_rows")
         self.connection.execute("update store.files set forgotten = true")
 
-    def records(self, kind: Kind, traced: bool = False) -> pl.DataFrame:
-        """The records of a kind that count; if `traced`, with their file and line. Removals come as stays."""
+    def records(self, kind: Kind, traced: bool = False, like: pl.DataFrame | None = None) -> pl.DataFrame:
+        """The records of a kind that count; if `traced`, with their file and line. Removals come as stays.
+
+        If given some rows to be `like`, only those that have the same values in their columns as one of them.
+        """
         shown = record_columns(kind, of="stored.")
         shown += ", file_id, files.label as file, line, since_run, name_date" if traced else ""
-        return self.ask(f"select {shown} from {counting(kind)} join store.sources as files using (file_id)")
+        sql = f"select {shown} from {counting(kind)} join store.sources as files using (file_id)"
+        return self.ask(sql) if like is None else self.among(sql, like)
+
+    def among(self, sql: str, like: pl.DataFrame) -> pl.DataFrame:
+        """The rows of a query that have the same values as a row of `like`, in its columns."""
+        same = " and ".join(f'asked."{name}" is not distinct from incoming."{name}"' for name in like.columns)
+        with self.incoming(like):
+            return self.ask(f"from ({sql}) as asked semi join incoming on {same}")
 
     def of_families(self, families: Iterable[str], run_id: int) -> Iterator[pl.DataFrame]:
-        """The fits, fitments, lives, ranks and notices of the latest run that bear on some families."""
+        """The fits, fitments, series, ranks and notices of the latest run that bear on some families."""
         names, among = [sorted(set(families))], "in (select unnest($1::varchar[]))"
         yield self.ask(f"from store.fits where family {among} and run_id = $2", [*names, run_id]).drop("run_id")
         yield from (
-            self.ask(f"from store.{each} where family {among}", names) for each in ("fitments", "lives", "ranks")
+            self.ask(f"from store.{each} where family {among}", names) for each in ("fitments", "series", "ranks")
         )
         yield self.ask(
             f"from store.notices where coalesce(part_number {among}, true) and run_id = $2", [*names, run_id]
+        )
+
+    def ranks_of_misfits(self) -> pl.DataFrame:
+        """Only a model that does not fit is judged by its ranks."""
+        return self.ask(
+            "from store.ranks semi join (from store.model_checks where warns and 'model_' || test = ?) "
+            "using (family, aircraft_type, clock)",
+            [MISFIT],
         )
 
     def overruled_tasks(self, run_id: int) -> pl.DataFrame:
@@ -174,7 +199,11 @@ class Store:
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
         """The rejected rows that a later version of their file may not have corrected, as far as they were read."""
-        return self.ask(_REJECTED.format(kind=kind.name, columns=_columns(kind)))
+        some = self.connection.execute(
+            "select count(*) from store.set_aside join store.files using (file_id) where outcome = 'rejected' and kind = ?",
+            [kind.name],
+        ).fetchall() != [(0,)]
+        return self.ask(_REJECTED.format(kind=kind.name, columns=_columns(kind)) + ("" if some else " limit 0"))
 
 
 @contextmanager

@@ -15,7 +15,6 @@ from schemas.codes import Method, Model, Status
 from schemas.wording import Row
 from transforms.fitting.batch import Floats, Samples
 from transforms.fitting.curves import Curve, curve_of
-from transforms.fitting.models import samples_of
 from transforms.fitting.ranks import adjusted_ranks
 from transforms.fitting.weibull import hazard_by
 from transforms.intervals.evidence import Evidence
@@ -69,10 +68,10 @@ class Subject:
     @cached_property
     def sample(self) -> Samples:
         observed = self.ask(
-            "select clock, entry_age as entry, greatest(coalesce(failed_by_age, exit_age), entry_age) as exit, failed, "
+            "select entry_age as entry, greatest(coalesce(failed_by_age, exit_age), entry_age) as exit, failed, "
             f"count, least(sound_age, exit) as sound from {self.lives_view} where {OF_FAMILY} and exit > 0"
         )
-        return samples_of(observed, pl.DataFrame({"clock": [self.clock]}))
+        return Samples.single(**{column.name: column.to_numpy() for column in observed.sort(observed.columns)})
 
     @cached_property
     def ranks(self) -> pl.DataFrame:

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from math import exp
 
 import numpy as np
+import polars as pl
 
 from transforms.fitting.batch import Floats, Samples
+from transforms.fitting.counted import Columns
 from transforms.fitting.estimates import best_shape
 from transforms.fitting.likelihood import Likelihood
+from transforms.fitting.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -38,22 +41,47 @@ def peaks(samples: Samples) -> tuple[Floats, Floats]:
 
 
 def _middle_failure(samples: Samples) -> Floats:
-    groups = samples.groups
-    order = np.lexsort((samples.exit, groups.spread(np.arange(groups.sizes.size, dtype=float))))
-    failures = (samples.count * samples.failed)[order]
+    """Infinite for a sample that has none."""
+    groups = samples.groups.where(samples.failed)
+    rows = {"sample": groups.spread(np.arange(groups.sizes.size, dtype=float))}
+    rows |= {name: getattr(samples, name)[samples.failed] for name in ("exit", "count")}
+    _, exit, failures = (column.to_numpy() for column in pl.DataFrame(rows).sort("sample", "exit"))
     total = groups.sum(failures)
     so_far = np.cumsum(failures) - groups.spread(np.cumsum(total) - total)
-    return -groups.max(np.where(so_far >= groups.spread(total) / 2, -samples.exit[order], -np.inf))
+    return -groups.max(np.where(so_far >= groups.spread(total) / 2, -exit, -np.inf))
+
+
+def _at_known_ages(row: Columns) -> Columns:
+    exit = np.where(row["failed"], row["exit"], row["sound"])
+    return {**row, "exit": exit, "sound": exit}
+
+
+def _parted(rows: Rows, age: Floats) -> tuple[Samples, Samples]:
+    """The lives up to each sample's age, and beyond it. The many that run from new to past it are alike when young."""
+    cut = rows.groups.spread(age)
+    beyond = rows["exit"] > cut
+    alike = beyond & (rows["entry"] == 0)
+    first = np.zeros(cut.size, bool)
+    some = rows.groups.where(alike)
+    first[np.flatnonzero(alike)[some.starts[some.sizes > 0]]] = True
+    count = rows["count"].copy()
+    count[first] = rows.groups.sum(rows["count"] * alike)[some.sizes > 0]
+    young, old = Rows(rows.groups, {**rows.columns, "count": count}).keeping(first | ~alike), rows.keeping(beyond)
+    cut = young.groups.spread(age)
+    until = np.maximum(np.minimum(young["exit"], cut), young["entry"])
+    since = np.maximum(old["entry"], old.groups.spread(age))
+    return (
+        Samples(young.groups, young["entry"], until, young["failed"] & (young["exit"] <= cut), young["count"], until),
+        Samples(old.groups, since, old["exit"], old["failed"], old["count"], old["exit"]),
+    )
 
 
 def bend(samples: Samples) -> Bend:
     """Every failure is taken to be at the age by which it was known, so there should be few between checks."""
-    groups, entry, failed, count = samples.groups, samples.entry, samples.failed, samples.count
-    exit = np.where(failed, samples.exit, samples.sound)
     age = _middle_failure(samples)
-    cut = groups.spread(age)
-    until, since = np.maximum(np.minimum(exit, cut), entry), np.minimum(np.maximum(entry, cut), exit)
-    young_shape, young = peaks(Samples(groups, entry, until, failed & (exit <= cut), count, until))
-    old_shape, old = peaks(Samples(groups, since, exit, failed & (exit > cut), count, exit))
-    whole = peaks(Samples(groups, entry, exit, failed, count, exit))[1]
-    return Bend(age, young_shape, old_shape, 2 * np.maximum(young + old - whole, 0))
+    columns = {name: getattr(samples, name) for name in ("entry", "exit", "failed", "count", "sound")}
+    whole = Rows(samples.groups, columns, samples.counted).changed(_at_known_ages)
+    young, old = _parted(whole.listed(), age)
+    (young_shape, young_peak), (old_shape, old_peak) = peaks(young), peaks(old)
+    gain = young_peak + old_peak - peaks(whole.samples())[1]
+    return Bend(age, young_shape, old_shape, 2 * np.maximum(gain, 0))

@@ -15,8 +15,9 @@ from transforms.diagnostics import groups
 from transforms.diagnostics.goodness import bend, chance_of_bend
 from transforms.diagnostics.rivals import compare_clocks, compare_models
 from transforms.diagnostics.trend import trends, two_sided
-from transforms.fitting.models import FIT, SERIES, observations, samples_of
-from transforms.lives.scope import GROUP
+from transforms.fitting.lives import Lives
+from transforms.fitting.models import observations, samples_for
+from transforms.lives.scope import GROUP, SERIES
 
 col = pl.col
 Row = dict[str, Any]
@@ -121,33 +122,38 @@ def _group(row: Row) -> _Finding:
     return _Finding(factor, row["failures"], row["p_value"], row["differs"], message, blocks)
 
 
-def _with_statistics(tested: pl.DataFrame, observed: pl.DataFrame) -> pl.DataFrame:
-    chosen = observed.join(tested, on=[*GROUP, "model"], how="semi")
-    bent = bend(samples_of(chosen, tested.select(FIT)))
-    histories = observed.filter(model=Model.POWER_LAW.value).join(tested, on=SERIES, how="semi")
-    histories = histories.with_columns(system=pl.struct("tail", "slot", "restorations").hash())
+def _trends_of(lives: Lives, tested: pl.DataFrame) -> pl.DataFrame:
+    system = ("place", "slot", "restorations")
+    rows = observations(lives, tested.with_columns(model=pl.lit(Model.POWER_LAW.value)), *system)
+    histories = pl.DataFrame(
+        {"sample": rows.sample} | {name: rows[name] for name in (*system, "entry", "exit", "failed")}
+    )
+    found = trends(histories.with_columns(system=pl.struct("sample", *system).rle_id()), ["sample"])
+    return pl.concat([tested.select(SERIES)[found["sample"]], found.drop("sample")], how="horizontal")
+
+
+def _with_statistics(tested: pl.DataFrame, lives: Lives) -> pl.DataFrame:
+    bent = bend(samples_for(lives, tested))
     figures = {"middle": bent.age, "young_shape": bent.young_shape, "old_shape": bent.old_shape, "bend": bent.statistic}
     tested = tested.with_columns(pl.Series(name, values) for name, values in figures.items())
-    for found in (trends(histories, SERIES), compare_clocks(chosen), compare_models(observed, tested)):
+    for found in (_trends_of(lives, tested), compare_clocks(lives, tested), compare_models(lives, tested)):
         tested = tested.join(found, on=SERIES, how="left", maintain_order="left")
     return tested
 
 
-def diagnose(models: pl.DataFrame, lives: pl.DataFrame, fleet: pl.DataFrame, settings: Settings) -> Diagnosis:
+def diagnose(models: pl.DataFrame, lives: Lives, fleet: pl.DataFrame, settings: Settings) -> Diagnosis:
     """`models` come from `in_use`."""
     models = models.filter("fitted")
     if models.is_empty():
         return Diagnosis(pl.DataFrame(schema=SCHEMA), pl.DataFrame(schema=groups.SCHEMA))
-    shown = ("stay", "tail", "slot", "restorations", "part_number", "origin")
-    observed = observations(lives.join(models, on=GROUP, how="semi"), *shown)
-    by_group = groups.group_fits(observed.join(models, on=FIT, how="semi"), models, fleet, settings)
+    by_group = groups.group_fits(lives, models, fleet, settings)
     # Of two levels that differ from each other, the one with too many failures is named.
     excess = col("failures") > col("expected_failures")
     worst = by_group.sort(~col("differs"), ~excess, "p_value", "level").unique(groups.FACTOR, keep="first")
     findings = [(row, _group(row)) for row in worst.iter_rows(named=True)]
 
     tested = models.filter(col("failures") >= settings.models.min_failures_to_test)
-    for row in _with_statistics(tested, observed).iter_rows(named=True) if tested.height else ():
+    for row in _with_statistics(tested, lives).iter_rows(named=True) if tested.height else ():
         findings += ((row, found) for test in (_trends, _repair, _goodness, _clock) for found in test(row, settings))
     checks = [{name: row[name] for name in SERIES} | found._asdict() for row, found in findings]
     return Diagnosis(pl.DataFrame(checks, SCHEMA).sort(*SERIES, "test"), by_group)

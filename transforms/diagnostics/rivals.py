@@ -1,36 +1,70 @@
 """Whether another clock, or the other model, explains a part's failures better. All have two parameters."""
 
+from dataclasses import replace
+
+import numpy as np
 import polars as pl
 
-from schemas.codes import Model
+from schemas.codes import CLOCKS, Model
 from transforms.diagnostics.goodness import peaks
-from transforms.fitting.models import FIT, SERIES, samples_of
-from transforms.lives.scope import GROUP
+from transforms.fitting.counted import Columns
+from transforms.fitting.lives import Lives
+from transforms.fitting.models import observations
+from transforms.fitting.rows import Formula, Rows
+from transforms.lives.scope import GROUP, SERIES
 
 col = pl.col
 #: A clock that knows the age of fewer of a part's failures than this share is not compared.
 _COVERAGE = 0.9
 #: Dates are whole days, so a shorter stay's use in a day is mostly rounding.
 _FEWEST_DAYS = 5
+_KINDS = 4
 
 
-def compare_clocks(observed: pl.DataFrame) -> pl.DataFrame:
-    """For each clock, the `best_clock` of its part and the `gain` in log-likelihood there, on the same stays.
+def _in_common(rows: Rows, compared: np.ndarray, kind: Formula) -> Rows:
+    """The stays that all of some rival samples have, and of the same `kind`, which is a number below `_KINDS`.
+
+    `compared` has a row for each set of rivals, and says which of its samples take part. No two sets share a stay.
+    """
+    needed = compared.sum(axis=1)[rows.sample // compared.shape[1]]
+    stay = rows["unit"] * _KINDS + kind(rows.columns)
+    shared = rows.keeping(np.bincount(stay)[stay] == needed)
+    if (counted := rows.counted) is None:
+        return shared
+    kinds = np.where(counted.held, kind(counted.columns), -1)
+    cohorts = np.where(compared, counted.cohort.reshape(compared.shape), -1)
+    sets, which = np.unique(cohorts, axis=0, return_inverse=True)
+    each = np.ma.array(kinds[sets], mask=np.repeat(sets[:, :, None] < 0, kinds.shape[1], axis=2))
+    alike = ((each.min(axis=1) >= 0) & (each.min(axis=1) == each.max(axis=1))).filled(False)
+    counted, of_set = counted.split(np.repeat(which, compared.shape[1]))
+    return replace(shared, counted=replace(counted, held=counted.held & alike[of_set]))
+
+
+def _timed(row: Columns) -> np.ndarray:
+    return np.asarray(row["failed"] & (row["sound"] == row["exit"]))
+
+
+def compare_clocks(lives: Lives, models: pl.DataFrame) -> pl.DataFrame:
+    """For each clock of these parts, the `best_clock` and the `gain` in log-likelihood there, on the same stays.
 
     Densities in hours, cycles and days cannot be compared as they are. Each is turned into a density in calendar
     time by its stay's own use in a day, and the days in the stay then cancel.
     """
-    failures = (col("failed") * col("count")).sum().over(SERIES)
-    rows = observed.with_columns(known=failures).filter(
-        col("known") >= _COVERAGE * col("known").max().over(GROUP), col("exit") > col("entry")
+    clocks = models.select(*GROUP, "model").unique().join(pl.DataFrame({"clock": CLOCKS}), how="cross").sort(SERIES)
+    rows = observations(lives, clocks, "unit")
+    known = rows.groups.sum(rows["count"] * rows["failed"]).reshape(-1, len(CLOCKS))
+    covered = (known >= _COVERAGE * known.max(axis=1, keepdims=True)).ravel()
+    least = np.where((clocks["clock"] == "DY").to_numpy(), _FEWEST_DAYS, 0)
+    rows = rows.given("least", np.where(covered, least, _FEWEST_DAYS + 1).astype(np.int8)).where(
+        lambda row: (
+            (row["least"] <= _FEWEST_DAYS) & (row["exit"] - row["entry"] >= row["least"]) & (row["exit"] > row["entry"])
+        )
     )
-    rows = rows.filter((col("clock") != "DY") | (col("exit") - col("entry") >= _FEWEST_DAYS))
-    rows = rows.with_columns(timed=col("failed") & (col("sound") == col("exit")))
-    on_every_clock = pl.len().over("stay", "failed", "timed") == col("clock").n_unique().over(GROUP)
-    rows = rows.filter(on_every_clock, col("clock").n_unique().over(GROUP) > 1)
-    clocks = rows.group_by(SERIES).agg(use=((col("exit") - col("entry")).log() * col("timed")).sum()).sort(SERIES)
-    height = pl.Series(peaks(samples_of(rows, clocks.select(SERIES)))[1], nan_to_null=True)
-    clocks = clocks.with_columns(height=height + col("use")).drop_nulls("height")
+    compared = (rows.units() > 0).reshape(known.shape)
+    rows = _in_common(rows, compared, lambda row: 2 * row["failed"] + _timed(row))
+    use = rows.groups.sum(np.log(np.where(_timed(rows.columns), rows["exit"] - rows["entry"], 1)))
+    height = np.where(np.repeat(compared.sum(axis=1) > 1, len(CLOCKS)), peaks(rows.samples())[1] + use, np.nan)
+    clocks = clocks.with_columns(height=pl.Series(height, nan_to_null=True)).drop_nulls("height")
     return clocks.select(
         *SERIES,
         best_clock=col("clock").get(col("height").arg_max()).over(GROUP),
@@ -38,10 +72,17 @@ def compare_clocks(observed: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def compare_models(observed: pl.DataFrame, chosen: pl.DataFrame) -> pl.DataFrame:
+def compare_models(lives: Lives, chosen: pl.DataFrame) -> pl.DataFrame:
     """The `other_gain` in log-likelihood of the model that was not chosen, on the stays that both can use."""
-    rows = observed.join(chosen, on=SERIES, how="semi").filter(col("exit") > col("entry"))
-    rows = rows.filter(pl.len().over("stay", "clock", col("sound") == col("exit")) == len(Model))
-    rival = col("model").replace(list(Model), list(Model)[::-1])
-    own, other = (peaks(samples_of(rows, keys.select(FIT)))[1] for keys in (chosen, chosen.with_columns(rival)))
-    return chosen.select(*SERIES, other_gain=pl.Series(other - own, nan_to_null=True))
+    gains = []
+    for models in chosen.partition_by("clock"):
+        both = models.select(SERIES)[np.arange(2 * models.height) // 2]
+        rows = observations(
+            lives, both.with_columns(model=pl.Series([*Model] * models.height, dtype=pl.String)), "unit"
+        )
+        rows = rows.where(lambda row: row["exit"] > row["entry"])
+        rows = _in_common(rows, np.ones((models.height, 2), bool), lambda row: row["sound"] == row["exit"])
+        first, second = peaks(rows.samples())[1].reshape(-1, 2).T
+        gain = np.where((models["model"] == next(iter(Model))).to_numpy(), second - first, first - second)
+        gains.append(models.select(*SERIES, other_gain=pl.Series(gain, nan_to_null=True)))
+    return pl.concat(gains)

@@ -21,11 +21,12 @@ def trends(histories: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
     it exact in mean and variance however few failures each has. Dividing Laplace by a pooled spread instead would
     find a trend in every fleet of wearing parts that began new.
     """
-    system = (*by, "system")
     failures = (
-        histories.with_columns(start=col("entry").min().over(system), end=col("exit").max().over(system))
+        histories.sort(*by, "system")
+        .with_columns(system=pl.struct(*by, "system").rle_id().set_sorted())
+        .with_columns(start=col("entry").min().over("system"), end=col("exit").max().over("system"))
         .filter("failed")
-        .sort(*system, "exit")
+        .sort("system", "exit")
     )
     # A failure that ends its system's record could not have come at any other time in it.
     laplace = (
@@ -37,12 +38,15 @@ def trends(histories: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
         )
     )
     gap, count = col("gap"), pl.len().cast(pl.Float64)
+    since = pl.when(col("system") == col("system").shift()).then(col("exit").shift()).when(col("start") == 0).then(0)
     renewal = (
-        failures.with_columns(gap=col("exit").diff().over(system).fill_null(pl.when(col("start") == 0).then("exit")))
+        failures.with_columns(gap=col("exit") - since)
         .drop_nulls("gap")
-        .with_columns(order=pl.int_range(pl.len()).over(system) - (pl.len().over(system) - 1) / 2)
-        .group_by(system)
-        .agg(shrinking=-(col("order") * gap).sum(), variance=gap.var() * count * (count**2 - 1) / 12)
+        .filter(pl.len().over("system") > 1)
+        .with_row_index("order")
+        .with_columns(order=col("order") - col("order").mean().over("system"))
+        .group_by("system")
+        .agg(col(by).first(), shrinking=-(col("order") * gap).sum(), variance=gap.var() * count * (count**2 - 1) / 12)
         .filter(col("variance") > 1e-9)
         .group_by(by)
         .agg(lewis_robinson=col("shrinking").sum() / col("variance").sum().sqrt())

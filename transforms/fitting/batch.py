@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from transforms.fitting.counted import Columns, Counted
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
+#: Arrays of this many rows stay in the processor's cache, where they are several times as quick.
+_ROWS_IN_A_BLOCK = 2**16
 
 
 @dataclass(frozen=True)
@@ -20,13 +26,23 @@ class Groups:
     def starts(self) -> Ints:
         return np.cumsum(self.sizes) - self.sizes
 
+    @cached_property
+    def blocks(self) -> list[tuple[slice, slice, "Groups"]]:
+        """Runs of whole samples, each with its samples, its rows and its own groups."""
+        edges = np.append(self.starts, self.sizes.sum())
+        cuts = np.unique([*self.starts.searchsorted(np.arange(0, edges[-1], _ROWS_IN_A_BLOCK)), self.sizes.size])
+        return [(slice(a, b), slice(edges[a], edges[b]), Groups(self.sizes[a:b])) for a, b in pairwise(cuts)]
+
+    @cached_property
+    def _filled(self) -> tuple[Ints, Ints]:
+        return (samples := np.flatnonzero(self.sizes)), self.starts[samples]
+
     def spread(self, per_sample: Floats) -> Floats:
         return np.repeat(per_sample, self.sizes)
 
     def _reduce(self, how: np.ufunc, per_row: Floats, if_empty: float) -> Floats:
-        result = np.full(self.sizes.size, if_empty)
-        filled = self.sizes > 0
-        result[filled] = how.reduceat(per_row, self.starts[filled])
+        result, (filled, starts) = np.full(self.sizes.size, if_empty), self._filled
+        result[filled] = how.reduceat(per_row, starts)
         return result
 
     def sum(self, per_row: Floats) -> Floats:
@@ -36,12 +52,38 @@ class Groups:
         return self._reduce(np.maximum, per_row, -np.inf)
 
     def where(self, kept: NDArray[np.bool_]) -> "Groups":
-        return Groups(self.sum(kept.astype(float)).astype(np.intp))
+        sizes, (filled, starts) = np.zeros(self.sizes.size, np.intp), self._filled
+        sizes[filled] = np.add.reduceat(kept, starts, dtype=np.intp)
+        return Groups(sizes)
+
+    def rows_from(self, starts: Ints) -> Ints:
+        """The rows that these samples have in other arrays, in which they start there."""
+        rows = np.repeat(starts - self.starts, self.sizes)
+        rows += np.arange(rows.size)
+        return rows
 
     def take(self, samples: Ints) -> tuple["Groups", Ints]:
         """Those samples alone, and the rows that they have here."""
         taken = Groups(self.sizes[samples])
-        return taken, np.arange(taken.sizes.sum()) + np.repeat(self.starts[samples] - taken.starts, taken.sizes)
+        return taken, taken.rows_from(self.starts[samples])
+
+    def with_counted(self, listed: Columns, counted: Counted) -> tuple["Groups", dict[str, NDArray[Any]]]:
+        """Each sample's listed rows, and after them one for each place that has counted units."""
+        if not counted.held.any():
+            return self, dict(listed)
+        counts = counted.counts()
+        there = counts > 0
+        added = Groups(there.sum(axis=1))
+        groups, cells = Groups(self.sizes + added.sizes), np.flatnonzero(there)
+        own = np.zeros(groups.sizes.sum(), bool)
+        own[self.rows_from(groups.starts)] = True
+        shift = (counted.cohort - np.arange(counted.cohort.size)) * counts.shape[1]
+        in_cohorts, others, columns = cells + np.repeat(shift, added.sizes), ~own, {}
+        for name, values in listed.items():
+            columns[name] = np.empty(own.size, values.dtype)
+            columns[name][own] = values
+            columns[name][others] = counts.take(cells) if name == "count" else counted.columns[name].take(in_cohorts)
+        return groups, columns
 
 
 @dataclass(frozen=True)
@@ -57,6 +99,8 @@ class Samples:
     failed: NDArray[np.bool_]
     count: Floats
     sound: Floats
+    #: More units, none of which has failed, with the same columns.
+    counted: Counted | None = None
 
     def __post_init__(self) -> None:
         ordered = (self.entry >= 0) & (self.sound >= self.entry) & (self.exit >= self.sound) & np.isfinite(self.exit)
@@ -82,6 +126,14 @@ class Samples:
         """The failures whose age is known only to an interval."""
         return self.failed & (self.sound < self.exit)
 
+    def listed(self) -> "Samples":
+        if self.counted is None:
+            return self
+        names = ("entry", "exit", "failed", "count", "sound")
+        groups, rows = self.groups.with_counted({name: getattr(self, name) for name in names}, self.counted)
+        return Samples(groups, **rows, counted=None)
+
     def where(self, kept: NDArray[np.bool_]) -> "Samples":
+        """Some of the listed rows, and all that are counted."""
         entry, exit, count, sound = (column[kept] for column in (self.entry, self.exit, self.count, self.sound))
-        return Samples(self.groups.where(kept), entry, exit, self.failed[kept], count, sound)
+        return Samples(self.groups.where(kept), entry, exit, self.failed[kept], count, sound, self.counted)

@@ -71,8 +71,11 @@ def _has_a_peak(likelihood: Likelihood, height: Floats) -> NDArray[np.bool_]:
     return peaked
 
 
-def estimate(likelihood: Likelihood, confidence: float = 0.95) -> Estimates:
-    """Fits every sample. A sample with no estimate gets a status that says why, and troubles no other."""
+def estimate(likelihood: Likelihood, confidence: float | None = 0.95) -> Estimates:
+    """Fits every sample. A sample with no estimate gets a status that says why, and troubles no other.
+
+    Without a confidence, the shape gets no bounds.
+    """
     all_timed = likelihood.timed == likelihood.failures
     status = np.full(likelihood.failures.size, Status.UNBOUNDED.value, dtype=object)
     status[all_timed & (np.abs(likelihood.mean_log_failure) < 1e-12)] = Status.TIED_AT_OLDEST.value
@@ -88,7 +91,8 @@ def estimate(likelihood: Likelihood, confidence: float = 0.95) -> Estimates:
     which, shape = which[exists], shape[exists]
     status[which] = Status.OK.value
 
-    bounds = shape_bounds(likelihood.take(which), shape, ndtri((1 + confidence) / 2))
     figures = np.full((5, status.size), np.nan)
-    figures[:, which] = shape, np.exp(log_scale[exists]), peak.height[exists], *bounds
+    figures[:3, which] = shape, np.exp(log_scale[exists]), peak.height[exists]
+    if confidence is not None:
+        figures[3:, which] = shape_bounds(likelihood.take(which), shape, ndtri((1 + confidence) / 2))
     return Estimates(status, *figures)

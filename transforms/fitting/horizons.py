@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from transforms.fitting.batch import Floats, Groups, Ints
-from transforms.fitting.likelihood import Stretches, log_length
+from transforms.fitting.exposure import Stretches, log_length
 from transforms.fitting.solvers import falling_roots
 
 #: A time of more than e^60, or less than e^-60, is reported as infinite or zero.
@@ -46,7 +46,7 @@ class StartingAges:
             log_last = groups.max(log_end)
             share = self.count / groups.spread(groups.sum(self.count))
             stretches = Stretches(groups, log_end - groups.spread(log_last), log_length(self.age, time), share)
-            growth[aged] = stretches.log_exposure(shape[aged])[0] + shape[aged] * log_last
+            growth[aged] = np.log(stretches.sums(shape[aged])[0]) + shape[aged] * log_last
         return growth
 
 

@@ -10,7 +10,7 @@ They differ in what a row is: a unit's life in its own age, or a stretch of a po
 With r failures, all at known ages, and E(shape) = sum of sound^shape - entry^shape, the best rate is r / E,
 which leaves a concave function of the shape alone. Failures between checks make the best rate a root.
 
-Ages are held as logarithms of their ratio to the sample's oldest, so no power overflows. So is the rate's unit.
+The rate's unit is the sample's oldest age, as in `transforms.fitting.exposure`.
 """
 
 from dataclasses import dataclass
@@ -20,55 +20,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from transforms.fitting.batch import Floats, Groups, Ints, Samples
+from transforms.fitting.batch import Floats, Ints, Samples
+from transforms.fitting.exposure import Exposure, Stretches
 from transforms.fitting.solvers import falling_roots
 
-#: Stands for ln(exit / 0). Finite, so that it can be multiplied by exp(-shape x FROM_NEW) = 0.
-FROM_NEW = 1e100
 #: The log of a hazard that no unit survives, and of a count of failures that no data allow.
 _CERTAIN, _ABSURD = 6.5, 200.0
-
-
-@dataclass(frozen=True)
-class Stretches:
-    """Stretches of age."""
-
-    groups: Groups
-    log_exit: Floats
-    log_length: Floats  # ln(exit / entry)
-    weight: Floats
-
-    def take(self, samples: Ints) -> "Stretches":
-        if np.array_equal(samples, np.arange(self.groups.sizes.size)):
-            return self
-        groups, rows = self.groups.take(samples)
-        return Stretches(groups, self.log_exit[rows], self.log_length[rows], self.weight[rows])
-
-    def log_exposure(self, shape: Floats) -> tuple[Floats, Floats, Floats]:
-        """ln E(shape), and its first two derivatives. The last stretch must end at log age 0."""
-        shapes = self.groups.spread(shape)
-        power = self.weight * np.exp(shapes * self.log_exit)
-        seen = -np.expm1(-shapes * self.log_length)
-        before = power * self.log_length * (1 - seen)
-        power *= seen
-        total = self.groups.sum(power)
-        power *= self.log_exit
-        power += before
-        slope = self.groups.sum(power) / total
-        bend = self.groups.sum(power * self.log_exit + before * (self.log_exit - self.log_length)) / total
-        return np.log(total), slope, bend - slope**2
-
-    def each_log_exposure(self, shape: Floats) -> tuple[Floats, Floats, Floats]:
-        """The same for each stretch by itself, without its weight."""
-        shapes = self.groups.spread(shape)
-        seen = -np.expm1(-shapes * self.log_length)
-        before = self.log_length * (1 - seen) / seen
-        return shapes * self.log_exit + np.log(seen), self.log_exit + before, -before * (self.log_length + before)
-
-
-def log_length(entry: Floats, length: Floats) -> Floats:
-    """ln(exit / entry), exact also for a short stretch late in life."""
-    return np.where(entry > 0, np.log1p(length / np.where(entry > 0, entry, 1)), FROM_NEW)
 
 
 def _log_chance(log_hazard: Floats) -> tuple[Floats, Floats, Floats]:
@@ -99,36 +56,23 @@ class Surface(NamedTuple):
 @dataclass(frozen=True)
 class Likelihood:
     #: Where units were sound, and where they failed between two checks.
-    stretches: Stretches
+    exposure: Exposure
     gaps: Stretches
     #: The failures at known ages, and the mean of those ages' logs.
     timed: Floats
     mean_log_failure: Floats
-    log_oldest: Floats
 
     @classmethod
     def of(cls, samples: Samples) -> "Likelihood":
         """Failures at age zero have no density, and are not counted."""
-        groups, exposed, between = samples.groups, samples.sound > samples.entry, samples.between_checks
-        log_sound = np.log(np.where(samples.sound > 0, samples.sound, 1))
-        log_oldest = np.nan_to_num(groups.max(np.where(exposed, log_sound, -np.inf)), neginf=0)
-        unit = groups.spread(log_oldest)
-        at_known_age = samples.count * (samples.failed & ~between & (samples.exit > 0))
-        timed = groups.sum(at_known_age)
-
-        def stretches(rows: np.ndarray, start: Floats, end: Floats) -> Stretches:
-            start, end = start[rows], end[rows]
-            return Stretches(
-                groups.where(rows), np.log(end) - unit[rows], log_length(start, end - start), samples.count[rows]
-            )
-
-        return cls(
-            stretches(exposed, samples.entry, samples.sound),
-            stretches(between, samples.sound, samples.exit),
-            timed,
-            groups.sum(at_known_age * (log_sound - unit)) / np.maximum(timed, 1),
-            log_oldest,
-        )
+        exposure, between = Exposure.of(samples), samples.between_checks
+        gaps = samples.groups.where(between), samples.sound[between], samples.exit[between], samples.count[between]
+        known = samples.failed & ~between & (samples.exit > 0)
+        groups, rows = samples.groups.where(known), np.flatnonzero(known)
+        count, log_age = samples.count[rows], np.log(samples.exit[rows]) - groups.spread(exposure.log_oldest)
+        timed = groups.sum(count)
+        mean_log_failure = groups.sum(count * log_age) / np.maximum(timed, 1)
+        return cls(exposure, Stretches.of(*gaps, exposure.log_oldest), timed, mean_log_failure)
 
     @cached_property
     def failures(self) -> Floats:
@@ -136,16 +80,16 @@ class Likelihood:
 
     @property
     def exposed(self) -> np.ndarray:
-        return self.stretches.groups.sizes > 0
+        return self.exposure.exposed
+
+    @property
+    def log_oldest(self) -> Floats:
+        return self.exposure.log_oldest
 
     def take(self, samples: Ints) -> "Likelihood":
-        return Likelihood(
-            self.stretches.take(samples),
-            self.gaps.take(samples),
-            self.timed[samples],
-            self.mean_log_failure[samples],
-            self.log_oldest[samples],
-        )
+        if (exposure := self.exposure.take(samples)) is self.exposure:
+            return self
+        return Likelihood(exposure, self.gaps.take(samples), self.timed[samples], self.mean_log_failure[samples])
 
     def _log_expected(self, log_exposure: Floats, log_gaps: Floats) -> Floats:
         """ln(rate x E) at the best rate. With no failure, as if one were about to happen (Weibayes)."""
@@ -167,7 +111,7 @@ class Likelihood:
 
     def at(self, shape: Floats, log_rate: Floats | None = None) -> Surface:
         """Without a rate, at the best one for each shape."""
-        log_exposure, slope, bend = self.stretches.log_exposure(shape)
+        log_exposure, slope, bend = self.exposure.in_logs(shape)
         log_gaps, gap_slope, gap_bend = self.gaps.each_log_exposure(shape)
         if log_rate is None:
             log_rate = self._log_expected(log_exposure, log_gaps) - log_exposure

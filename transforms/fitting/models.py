@@ -5,57 +5,41 @@ import polars as pl
 
 from schemas.codes import CLOCKS, Model, Status
 from schemas.settings import PolicySettings
-from transforms.fitting.batch import Groups, Ints, Samples
+from transforms.fitting.batch import Ints, Samples
+from transforms.fitting.counted import Columns
 from transforms.fitting.estimates import estimate
 from transforms.fitting.likelihood import Likelihood
+from transforms.fitting.lives import Lives
+from transforms.fitting.rows import Rows
 from transforms.fitting.weibull import scale_from_mean
+from transforms.lives.scope import SERIES
 
 col = pl.col
-SERIES = ("family", "aircraft_type", "clock")
 FIT = (*SERIES, "model")
-_OBSERVED = ("entry", "exit", "failed", "count", "sound")
+_FIGURES = ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper")
+_AGES = ("entry_age", "exit_age", "aircraft_entry", "aircraft_exit", "unseen", "deferred", "used")
 
 
-def observations(lives: pl.DataFrame, *more: str) -> pl.DataFrame:
-    """The rows that each model is fitted to: a unit's own ages for the Weibull, its position's for the power law."""
+def _as_observed(lives: Columns) -> Columns:
+    renewed = lives["renewed"]
+    entry = np.where(renewed, lives["entry_age"], lives["aircraft_entry"])
+    end = np.where(renewed, np.where(lives["used"], lives["exit_age"], np.nan), lives["aircraft_exit"])
+    sound, found = (np.minimum(np.maximum((end - lives[back]).round(6), entry), end) for back in ("unseen", "deferred"))
+    others = {name: values for name, values in lives.items() if name not in (*_AGES, "renewed")}
+    return others | {"entry": entry, "sound": sound, "exit": found}
 
-    def rows(model: Model, source: pl.DataFrame, entry: str, exit: str) -> pl.DataFrame:
-        sound, found = ((col(exit) - col(back)).round(6).clip(col(entry), col(exit)) for back in ("unseen", "deferred"))
-        ages = source.select(
-            *SERIES, *more, "failed", "count", model=pl.lit(model.value), entry=entry, sound=sound, exit=found
-        )
-        return ages.filter(
-            (col("exit") > col("entry")) | (col("failed") & (col("exit") > 0) & (col("exit") == col("entry")))
-        )
 
-    return pl.concat(
-        [
-            rows(Model.WEIBULL, lives.filter(col("left_out").is_null()), "entry_age", "exit_age"),
-            rows(Model.POWER_LAW, lives, "aircraft_entry", "aircraft_exit"),
-        ]
+def observations(lives: Lives, models: pl.DataFrame, *more: str) -> Rows:
+    """What each model is fitted to: a unit's own ages for the Weibull, its position's for the power law."""
+    rows = lives.rows(models, *_AGES, "failed", *more)
+    rows = rows.given("renewed", (models["model"] == Model.WEIBULL.value).to_numpy()).changed(_as_observed)
+    return rows.where(
+        lambda row: (row["exit"] > row["entry"]) | (row["failed"] & (row["exit"] > 0) & (row["exit"] == row["entry"]))
     )
 
 
-def grouped(rows: pl.DataFrame, keys: pl.DataFrame) -> tuple[Groups, pl.DataFrame]:
-    """Lays `rows` out as one sample for each row of `keys`, with alike rows merged and their counts added.
-
-    The order does not depend on the input's, so the same data always sum to the same last digit.
-    """
-    rows = rows.join(keys.with_row_index("sample"), on=keys.columns).drop(keys.columns)
-    alike = ["sample", *rows.drop("sample", "count").columns]
-    rows = rows.group_by(alike).agg(col("count").sum().cast(pl.Float64)).sort(alike)
-    return Groups(np.bincount(rows["sample"].to_numpy(), minlength=keys.height)), rows
-
-
-def samples_of(observed: pl.DataFrame, keys: pl.DataFrame) -> Samples:
-    """One sample for each row of `keys`, whose columns are among those of `observed`."""
-    groups, rows = grouped(observed.select(*keys.columns, *_OBSERVED), keys)
-    return Samples(groups, *(rows[name].to_numpy() for name in _OBSERVED))
-
-
-def samples_for(lives: pl.DataFrame, models: pl.DataFrame) -> Samples:
-    """What each of some models was fitted to."""
-    return samples_of(observations(lives.join(models, on=SERIES, how="semi")), models.select(FIT))
+def samples_for(lives: Lives, models: pl.DataFrame) -> Samples:
+    return observations(lives, models).samples()
 
 
 def _use_stated_models(fits: pl.DataFrame, likelihood: Likelihood, policy: PolicySettings) -> pl.DataFrame:
@@ -80,42 +64,34 @@ def _use_stated_models(fits: pl.DataFrame, likelihood: Likelihood, policy: Polic
     )
 
 
-def fit_all(lives: pl.DataFrame, fitments: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
-    """One row for each family, type, clock and model. `chosen` marks the model that the part's `repair` calls for."""
-    fits = (
-        fitments.join(pl.DataFrame({"clock": CLOCKS}), how="cross")
-        .join(pl.DataFrame({"model": [model.value for model in Model]}), how="cross")
-        .sort(FIT)
-    )
-    samples = samples_of(observations(lives), fits.select(FIT))
-    likelihood = Likelihood.of(samples)
+def _fit_each(fits: pl.DataFrame, lives: Lives, policy: PolicySettings) -> pl.DataFrame:
+    observed = observations(lives, fits)
+    likelihood = Likelihood.of(observed.samples())
     estimates = estimate(likelihood, policy.confidence)
-    figures = ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper")
-    age_zero = lives.filter("failed", col("exit_age") == 0).group_by(SERIES).agg(zero_age_failures=col("count").sum())
     fits = fits.with_columns(
-        *(pl.Series(name, getattr(estimates, name), nan_to_null=True) for name in figures),
+        *(pl.Series(name, getattr(estimates, name), nan_to_null=True) for name in _FIGURES),
         chosen=(col("repair") == "minimal") == (col("model") == Model.POWER_LAW.value),
         status=pl.Series(estimates.status.tolist(), dtype=pl.String),
         failures=pl.Series(likelihood.failures).cast(pl.Int64),
         between_checks=pl.Series(likelihood.failures - likelihood.timed).cast(pl.Int64),
-        suspensions=pl.Series(samples.groups.sum(samples.count * ~samples.failed)).cast(pl.Int64),
-        exposure=pl.Series(samples.groups.sum(samples.count * (samples.exit - samples.entry))),
+        suspensions=pl.Series(observed.total(lambda row: ~row["failed"])).cast(pl.Int64),
+        exposure=pl.Series(observed.total(lambda row: row["exit"] - row["entry"])).round(6) + 0.0,
     )
-    return (
-        _use_stated_models(fits, likelihood, policy)
-        .join(age_zero, on=SERIES, how="left", maintain_order="left")
-        .select(
-            *FIT,
-            "chosen",
-            "status",
-            "failures",
-            "between_checks",
-            "suspensions",
-            "exposure",
-            *figures,
-            zero_age_failures=col("zero_age_failures").fill_null(0) * (col("model") == Model.WEIBULL.value),
-        )
+    return _use_stated_models(fits, likelihood, policy)
+
+
+def fit_all(lives: Lives, fitments: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
+    """One row for each family, type, clock and model. `chosen` marks the model that the part's `repair` calls for."""
+    series = fitments.join(pl.DataFrame({"clock": CLOCKS}), how="cross").sort(SERIES)
+    rows = lives.rows(series, "failed", "exit_age")
+    at_zero = pl.Series(rows.groups.sum(rows["count"] * (rows["failed"] & (rows["exit_age"] == 0)))).cast(pl.Int64)
+    each = (
+        series.with_columns(model=pl.lit(model.value), zero_age_failures=at_zero * (model is Model.WEIBULL))
+        for model in Model
     )
+    counts = ("failures", "between_checks", "suspensions", "exposure")
+    fits = pl.concat(_fit_each(fits, lives, policy) for fits in each)
+    return fits.select(*FIT, "chosen", "status", *counts, *_FIGURES, "zero_age_failures").sort(FIT)
 
 
 def usable_models(fits: pl.DataFrame, fitments: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:

@@ -1,13 +1,16 @@
 """Plotting positions adjusted for suspensions (Johnson), and the straight line through them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from schemas.codes import Model
-from transforms.fitting.batch import Floats, Groups, Samples
-from transforms.fitting.models import FIT, SERIES, samples_for
+from transforms.fitting.batch import Floats, Groups, Ints, Samples
+from transforms.fitting.counted import Counted
+from transforms.fitting.lives import Lives
+from transforms.fitting.models import FIT, samples_for
+from transforms.lives.scope import SERIES
 
 col = pl.col
 #: Of more failures tied at one age, this many stand for them all.
@@ -38,36 +41,55 @@ class Ranks:
         return shape, np.exp(np.minimum(mean(across) - mean(up) / shape, 700))
 
 
+def _counted_at_risk(counted: Counted, sample: Ints, age: Floats) -> Floats:
+    """For each age, the counted units of its sample that had entered before it, and were sound at it."""
+    at_risk, counts = np.zeros(age.size), counted.counts()
+    for cohort in np.flatnonzero(counted.held.any(axis=1)):
+        own = counted.cohort == cohort
+        asked, row = np.flatnonzero(own[sample]), own.cumsum() - 1
+        for name, sign in (("entry", 1), ("sound", -1)):
+            ages = np.where(counted.held[cohort], counted.columns[name][cohort], np.inf)
+            order = ages.argsort()
+            passed = np.pad(counts[own].take(order, axis=1), ((0, 0), (1, 0))).cumsum(axis=1, dtype=np.int32)
+            at_risk[asked] += sign * passed[row[sample[asked]], ages[order].searchsorted(age[asked])]
+    return at_risk
+
+
+def _failures_by_age(samples: Samples) -> pl.DataFrame:
+    """Each sample's ages with `failures`, the units `at_risk` then, and all its `units`."""
+    age = np.where(samples.failed, (samples.sound + samples.exit) / 2, samples.sound)
+    sample, count = np.repeat(np.arange(samples.groups.sizes.size), samples.groups.sizes), samples.count
+    lived, late = age > samples.entry, (age > samples.entry) & (samples.entry > 0)
+    units, from_new = samples.groups.sum(count * lived), samples.groups.sum(count * (lived & ~late))
+    exits = {"sample": sample, "age": age, "change": -count, "failures": count * samples.failed}
+    entries = {"sample": sample[late], "age": samples.entry[late], "change": count[late], "failures": 0 * count[late]}
+    changes = pl.concat([pl.DataFrame(exits).filter(lived), pl.DataFrame(entries)]).sort("sample", "age")
+    sample, age, change, failures = (column.to_numpy() for column in changes)
+    first = np.flatnonzero((np.diff(sample, prepend=-1) != 0) | (np.diff(age, prepend=-1) != 0))
+    failures, before = np.add.reduceat(failures, first), change.cumsum() - change
+    first, failures = first[failures > 0], failures[failures > 0]
+    at_risk = from_new[sample[first]] + before[first] - before[sample.searchsorted(sample[first])]
+    sample, age = sample[first], age[first]
+    if counted := samples.counted:
+        counted = replace(counted, held=counted.held & (counted.columns["sound"] > counted.columns["entry"]))
+        units, at_risk = units + counted.total(), at_risk + _counted_at_risk(counted, sample, age)
+    points = {"sample": sample, "age": age, "failures": failures, "at_risk": at_risk, "units": units[sample]}
+    return pl.DataFrame(points).set_sorted("sample")
+
+
 def adjusted_ranks(samples: Samples, median: bool = True) -> Ranks:
     """Johnson's increments are the product of k / (k + 1) over the k units at risk, which also serves for late entry.
 
     A failure between two checks is placed midway. A median rank is Benard's (rank - 0.3) / (units + 0.4).
     """
-    age = np.where(samples.failed, (samples.sound + samples.exit) / 2, samples.sound)
-    sample = np.repeat(np.arange(samples.groups.sizes.size), samples.groups.sizes)
-    lives = pl.DataFrame(
-        {"sample": sample, "entry": samples.entry, "age": age, "failed": samples.failed, "count": samples.count}
-    ).filter(col("age") > col("entry"))
-    units = lives.group_by("sample").agg(units=col("count").sum())
-    changes = pl.concat(
-        [
-            lives.select("sample", "age", change=-col("count"), failures=col("count") * col("failed")),
-            lives.select("sample", age="entry", change="count", failures=0.0),
-        ]
-    )
     left = (col("at_risk") - col("failures") + 1) / (col("at_risk") + 1)
     tied = pl.min_horizontal("failures", _MOST_TIED)
     nth = (col("nth") + 0.5) * col("weight") + 0.5
     points = (
-        changes.group_by("sample", "age")
-        .sum()
-        .sort("sample", "age")
-        .with_columns(at_risk=col("change").cum_sum().over("sample") - col("change"))
-        .filter(col("failures") > 0)
+        _failures_by_age(samples)
         .with_columns(before=left.cum_prod().over("sample") / left, weight=col("failures") / tied)
         .with_columns(nth=pl.int_ranges(tied.cast(pl.Int64)))
         .explode("nth")
-        .join(units, on="sample", maintain_order="left")
         .with_columns(rank=(col("units") + 1) * (1 - col("before") * (1 - nth / (col("at_risk") + 1))))
     )
     probability = (col("rank") - 0.3) / (col("units") + 0.4) if median else col("rank") / (col("units") + 1)
@@ -78,7 +100,7 @@ def adjusted_ranks(samples: Samples, median: bool = True) -> Ranks:
     )
 
 
-def rank_tables(models: pl.DataFrame, lives: pl.DataFrame, median: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
+def rank_tables(models: pl.DataFrame, lives: Lives, median: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
     """For the Weibull models among these: a row for each failure, and a row with each model's line."""
     keys = models.filter(model=Model.WEIBULL.value).select(FIT)
     ranks = adjusted_ranks(samples_for(lives, keys), median)

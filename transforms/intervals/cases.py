@@ -9,6 +9,7 @@ import polars as pl
 from schemas.codes import CLOCKS, Blocks
 from schemas.settings import Settings
 from schemas.wording import amount
+from transforms.fitting.lives import Lives
 from transforms.intervals.arithmetic import round_down
 from transforms.intervals.caps import Ceiling, ceiling_of
 from transforms.intervals.evidence import Doubt, Evidence, Question, gather
@@ -17,6 +18,7 @@ from transforms.intervals.methods.plans import Planner, protected_questions
 from transforms.intervals.methods.solve import solve
 from transforms.intervals.tasks import Subject, Task
 from transforms.intervals.upkeep import DailyUse, first_due
+from transforms.lives.scope import SERIES
 
 #: A task's number, whether the limit is its threshold, and the limit's clock.
 LimitKey = tuple[str, bool, str]
@@ -120,10 +122,27 @@ def _question(task: Task, subject: Subject, clock: str) -> Question:
     return (*subject, clock, task.tails_of(subject[1]) or ())
 
 
+def _questions(tasks: Iterable[Task]) -> Iterator[Question]:
+    return (
+        question
+        for task, first, clock in _limits(tasks)
+        if _is_analysed(task, first)
+        for subject in task.subjects
+        for question in (_question(task, subject, clock), *protected_questions(task, subject[1], clock).values())
+        if question
+    )
+
+
+def series_of(tasks: Iterable[Task]) -> pl.DataFrame:
+    """Those whose lives the tasks' cases rest on."""
+    series = {question[:3] for question in _questions(tasks)}
+    return pl.DataFrame(sorted(series), dict.fromkeys(SERIES, pl.String), orient="row")
+
+
 def cases_of(
     tasks: list[Task],
     models: pl.DataFrame,
-    lives: pl.DataFrame,
+    lives: Lives,
     ranks: pl.DataFrame,
     notices: pl.DataFrame,
     daily_use: DailyUse,
@@ -131,14 +150,7 @@ def cases_of(
     recent_use: DailyUse,
 ) -> dict[LimitKey, list[Case]]:
     limits, uses = [limit for limit in _limits(tasks) if _is_analysed(*limit[:2])], (daily_use, recent_use)
-    questions = (
-        question
-        for task, _, clock in limits
-        for subject in task.subjects
-        for question in (_question(task, subject, clock), *protected_questions(task, subject[1], clock).values())
-        if question
-    )
-    known = gather(questions, models, lives, ranks, notices, settings.policy)
+    known = gather(_questions(tasks), models, lives, ranks, notices, settings.policy)
     planned = [
         (task, evidence, first, list(Planner(task, evidence, first, settings, daily_use, known).plans()))
         for task, first, clock in limits

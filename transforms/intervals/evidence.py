@@ -1,4 +1,4 @@
-"""Gathers what is known of each part that a task uses, in one pass over the lives."""
+"""Gathers what is known of each part that a task uses."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -13,16 +13,15 @@ from schemas.codes import Blocks, Model, Status
 from schemas.notices import MISFIT
 from schemas.settings import PolicySettings
 from transforms.fitting.batch import Floats
-from transforms.fitting.models import SERIES, grouped
+from transforms.fitting.lives import Lives
 from transforms.fitting.weibull import hazard_by
-from transforms.lives.scope import GROUP
+from transforms.intervals.experience import Ages, experience_of
+from transforms.lives.scope import SERIES
 
 col = pl.col
 #: A family, an aircraft type, a clock, and the tails in question (none for all).
 Question = tuple[str, str, str, tuple[str, ...]]
 _QUESTION_SCHEMA = pl.Schema([*((name, pl.String()) for name in SERIES), ("tails", pl.List(pl.String))])
-#: Ages, and how many have each.
-Ages = tuple[Floats, Floats]
 
 
 def at_upper_bound(estimate: float, count: int, confidence: float) -> float:
@@ -100,31 +99,6 @@ class Evidence:
         return None if hazard is None else float(np.average(np.exp(-hazard), weights=self.present[1]))
 
 
-def _age_reached(lives: pl.DataFrame, age: str, units: int, name: str) -> pl.DataFrame:
-    oldest_first = lives.drop_nulls(age).sort(age, descending=True)
-    return oldest_first.group_by(SERIES).agg(col(age).filter(col("count").cum_sum() >= units).max().alias(name))
-
-
-def _in_question(rows: pl.DataFrame, asked: pl.DataFrame) -> pl.DataFrame:
-    """Each question with the rows of its own aircraft. The model pools the type, but present ages are the task's."""
-    whole, some = asked.filter(col("tails").list.len() == 0), asked.filter(col("tails").list.len() > 0)
-    by_tail = some.select(*SERIES, "question", tail="tails").explode("tail")
-    return pl.concat(
-        [rows.join(whole.select(*SERIES, "question"), on=SERIES), rows.join(by_tail, on=[*SERIES, "tail"])]
-    )
-
-
-def _position_ages(histories: pl.DataFrame, patched: pl.DataFrame) -> pl.DataFrame:
-    last = histories.sort("stay").unique([*SERIES, "tail", "slot"], keep="last")
-    positions = last.select(*SERIES, "tail", "active", "count", age="aircraft_exit")
-    flying = _in_question(positions, patched)
-    # Tails of unknown age leave only the type's to go by, and `gather` then blocks any change.
-    unaged = patched.join(flying, on="question", how="anti").with_columns(col("tails").list.head(0))
-    flying = pl.concat([flying, _in_question(positions, unaged)])
-    # A fleet that has left service is judged at the ages it had reached.
-    return flying.filter(col("active") | ~col("active").any().over("question")).select("question", "age", "count")
-
-
 def _doubts_by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Doubt]]:
     found = defaultdict(list)
     relevant = notices.filter(col("part_number").is_not_null() | col("blocks").is_not_null()).sort("topic", "message")
@@ -138,7 +112,7 @@ def _doubts_by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list
 def gather(
     questions: Iterable[Question],
     models: pl.DataFrame,
-    lives: pl.DataFrame,
+    lives: Lives,
     ranks: pl.DataFrame,
     notices: pl.DataFrame,
     policy: PolicySettings,
@@ -149,38 +123,9 @@ def gather(
         return {}
     asked = pl.DataFrame(numbered, _QUESTION_SCHEMA, orient="row").with_row_index("question")
     asked = asked.join(models, on=SERIES, maintain_order="left")
-    patched = asked.filter(model=Model.POWER_LAW.value)
-    lives = lives.join(asked, on=SERIES, how="semi")
-    installed = lives.filter("active", col("ended_by").is_null())
-    installed = _in_question(installed.select(*SERIES, "tail", "exit_age", "aircraft_exit", "count"), asked)
-    histories = lives.join(patched, on=GROUP, how="semi").drop_nulls("aircraft_exit")
-    aircraft = histories.group_by(*SERIES, "tail").agg(col("aircraft_exit").max(), count=pl.lit(1))
-    units = lives.filter(col("left_out").is_null(), ~col("continued"))
-    for summary in (
-        _age_reached(units, "exit_age", policy.experience_units, "by_units"),
-        _age_reached(aircraft, "aircraft_exit", policy.experience_units, "by_aircraft"),
-        histories.group_by(SERIES).agg(col("restorations").max()),
-        installed.filter(col("exit_age").is_null())
-        .group_by("question")
-        .agg(installed_of_unknown_age=col("count").sum()),
-        installed.filter(col("aircraft_exit").is_null())
-        .group_by("question")
-        .agg(unaged_aircraft=col("tail").n_unique()),
-    ):
-        asked = asked.join(summary, on=summary.columns[:-1], how="left", maintain_order="left").with_columns(
-            col(summary.columns[-1]).fill_null(0)
-        )
-    asked = asked.with_columns(
-        age_reached=pl.when(col("model") == Model.POWER_LAW.value).then("by_aircraft").otherwise("by_units"),
-        restored=col("restorations") > 0,
-    )
-
-    unit_ages = installed.join(patched, on="question", how="anti").select("question", age="exit_age", count="count")
-    groups, present = grouped(
-        pl.concat([unit_ages.drop_nulls(), _position_ages(histories, patched)]), asked.select("question")
-    )
-    ages, counts = (np.split(present[name].to_numpy(), groups.starts[1:]) for name in ("age", "count"))
-    doubts = _doubts_by_scope(notices)
+    experience, present = experience_of(asked, lives, policy.experience_units)
+    asked = pl.concat([asked, experience], how="horizontal")
+    doubts = _doubts_by_scope(notices.filter(col("part_number").is_in(asked["family"].implode()).fill_null(True)))
     misfits = notices.filter(topic=MISFIT).rename({"part_number": "family"})
     ranked = {
         series: (rows["age"].to_numpy(), rows["probability"].to_numpy())
@@ -197,7 +142,7 @@ def gather(
             own.append(Doubt("aircraft_age_unknown", message, Blocks.ANY_CHANGE))
         evidence[numbered[row["question"]]] = Evidence(
             **{name: value for name, value in row.items() if name in Evidence.__dataclass_fields__},
-            present=(ages[index], counts[index]),
+            present=present[index],
             doubts=tuple(own),
             ranked=ranked.get(tuple(row[name] for name in SERIES)) or no_ages(),
         )

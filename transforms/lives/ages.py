@@ -1,38 +1,19 @@
 """Turns stays into lives on one clock: the age at which each unit came under observation, and left it."""
 
+from dataclasses import dataclass, replace
+
 import polars as pl
 
 from schemas.catalogue import STATED_COLUMNS
 from schemas.settings import Settings
 from transforms.lives.counters import Counter
-from transforms.lives.scope import GROUP
-from transforms.lives.stays import SLOT, before
+from transforms.lives.scope import of_aircraft
+from transforms.lives.stays import SLOT, Occupancy, before
+from transforms.lives.watch import Watch
 
 FIRST_OCCUPANT, UNKNOWN_AGE, AGE_ZERO = "first_occupant", "unknown_age", "failed_at_age_zero"
 col = pl.col
-
-
-def windows(aircraft: pl.DataFrame, counter: Counter) -> pl.DataFrame:
-    """The days in which both an aircraft's removals and its counter are known, and the counter at both ends.
-
-    Outside them, flying and failures are left out together, which loses evidence but biases nothing.
-    """
-    spans = (
-        aircraft.join(counter.spans, on="aircraft")
-        .with_columns(opens=col("first_day").clip("known_from", "known_to"))
-        .with_columns(closes=col("last_day").clip("opens", "known_to"))
-    )
-    return spans.select(
-        "aircraft",
-        "known_from",
-        "known_to",
-        "from_new",
-        "true_counter",
-        "opens",
-        "closes",
-        opening=counter.at(spans["aircraft"], spans["opens"]),
-        closing=counter.at(spans["aircraft"], spans["closes"]),
-    )
+_WINDOW = ("known_from", "known_to", "from_new", "true_counter", "opens", "closes", "opening", "closing")
 
 
 def _read_the_log(stays: pl.DataFrame, counter: Counter) -> pl.DataFrame:
@@ -81,7 +62,9 @@ def _sum_before(age: pl.Expr, *within: str) -> pl.Expr:
 
 
 def _carry_robbed_ages(stays: pl.DataFrame) -> pl.DataFrame:
-    chains = stays.filter(col("chain").is_not_null()).sort("link")
+    if not stays["chain"].count():
+        return stays.with_columns(carried=0.0)
+    chains = stays.select("stay", "link", "chain", "stay_age").drop_nulls("chain").sort("link")
     carried = chains.select("stay", carried=_sum_before(col("stay_age"), "chain"))
     return stays.join(carried, on="stay", how="left", maintain_order="left").with_columns(
         carried=pl.when(col("chain").is_null()).then(0.0).otherwise("carried")
@@ -107,7 +90,9 @@ def _observe(stays: pl.DataFrame) -> pl.DataFrame:
     age = pl.when(cut).then(end - col("on_counter")).otherwise("stay_age").clip(0)
     unseen = pl.when(first & logged).then((age - (end - start)).clip(0, age)).otherwise(0.0)
     # With no log, a position's stated ages add up to its aircraft's, if the first of them is from new.
-    summed = pl.when(~logged & ~col("undated")).then(_sum_before(col("stay_age"), *SLOT))
+    unlogged, summed = ~logged & ~col("undated"), pl.lit(None, pl.Float64)
+    if stays.select(unlogged.any()).item():
+        summed = pl.when(unlogged).then(_sum_before(col("stay_age"), *SLOT))
     start_by_sum = pl.coalesce(start, end - age, summed)
     own_counter = col("true_counter").fill_null(True) & ~col("undated") & ~(col("has_undated") & (col("slot") == -1))
     return stays.with_columns(
@@ -120,7 +105,40 @@ def _observe(stays: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _leave_out(stays: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+@dataclass(frozen=True)
+class Aged:
+    """A share's stays on one clock."""
+
+    clock: str
+    stays: pl.DataFrame
+    #: The unit on each aircraft that stands for those that no record mentions: once for each value of `too_many`.
+    originals: pl.DataFrame
+    #: With `too_many`, which is whether their first occupants are left out.
+    fitments: pl.DataFrame
+    touched: pl.DataFrame
+
+    def totals(self, **figures: pl.Expr) -> pl.DataFrame:
+        """The fitments, each with the sums of some figures over all its units."""
+        values, names = {name: figure.cast(pl.Float64) for name, figure in figures.items()}, list(figures)
+        listed = self.stays.select("fitment", **{name: value * col("count") for name, value in values.items()})
+        each = self.originals.select("aircraft", "aircraft_type", "too_many", **values)
+        whole = self.fitments.join(
+            each.group_by("aircraft_type", "too_many").agg(col(names).sum()), on=["aircraft_type", "too_many"]
+        )
+        touched = self.touched.with_columns(
+            too_many=col("fitment").is_in(self.fitments.filter("too_many")["fitment"].implode())
+        )
+        parts = [listed, whole.select("fitment", col(names) * col("quantity"))]
+        for too_many in (False, True):
+            lacking = of_aircraft(touched.filter(too_many=too_many), each.filter(too_many=too_many), *names)
+            parts.append(lacking.select("fitment", -col(names) * col("touched")))
+        sums = pl.concat(part.group_by("fitment").sum() for part in parts).group_by("fitment").sum()
+        return self.fitments.join(sums, on="fitment", how="left", maintain_order="left").with_columns(
+            col(names).fill_null(0)
+        )
+
+
+def _leave_out(every: Aged, settings: Settings) -> Aged:
     """Sets `left_out` on the stays that the life fit must not use.
 
     The ages of first occupants are often known only for those that later came off, and keeping
@@ -128,23 +146,27 @@ def _leave_out(stays: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """
     first = col("in_window") & col("first_occupant") & col("logged") & ~col("has_undated")
     unknown = col("exit_age").is_null()
-    stays = stays.with_columns(
-        first_occupants=(first * col("count")).sum().over(GROUP),
-        unknown_first=((first & unknown) * col("count")).sum().over(GROUP),
+    fitments = every.totals(first_occupants=first, unknown_first=first & unknown).with_columns(
+        col("first_occupants", "unknown_first").cast(pl.Int64),
+        too_many=col("unknown_first") > settings.lives.unknown_age_share * col("first_occupants"),
     )
-    too_many = col("unknown_first") > settings.lives.unknown_age_share * col("first_occupants")
-    return stays.with_columns(
-        left_out=pl.when(first & too_many)
+    left_out = (
+        pl.when(first & col("too_many"))
         .then(pl.lit(FIRST_OCCUPANT))
         .when(unknown)
         .then(pl.lit(UNKNOWN_AGE))
         .when(col("failed") & (col("exit_age") == 0))
         .then(pl.lit(AGE_ZERO))
     )
+    stays = every.stays.with_columns(too_many=col("fitment").is_in(fitments.filter("too_many")["fitment"].implode()))
+    stays, originals = (rows.with_columns(left_out=left_out) for rows in (stays, every.originals))
+    return replace(every, stays=stays, originals=originals, fitments=fitments)
 
 
-def aged(stays: pl.DataFrame, observed: pl.DataFrame, counter: Counter, clock: str, settings: Settings) -> pl.DataFrame:
-    """Every stay with its ages on `clock`. `observed` is that clock's windows."""
-    stays = stays.join(observed, on="aircraft", how="left", maintain_order="left")
-    stays = _carry_robbed_ages(_stated_figures(_read_the_log(stays, counter), clock))
-    return _leave_out(_observe(stays), settings).with_columns(clock=pl.lit(clock))
+def aged(occupied: Occupancy, watch: Watch, clock: str) -> Aged:
+    stays = of_aircraft(occupied.stays, watch.windows[clock], *_WINDOW)
+    stays = _observe(_carry_robbed_ages(_stated_figures(_read_the_log(stays, watch.counters[clock]), clock)))
+    originals = of_aircraft(stays.head(occupied.stand_ins), watch.aircraft, "aircraft_type")
+    originals = pl.concat(originals.with_columns(too_many=too_many) for too_many in (False, True))
+    fitments = occupied.fitments.with_columns(too_many=False)
+    return _leave_out(Aged(clock, stays[occupied.stand_ins :], originals, fitments, occupied.touched), watch.settings)

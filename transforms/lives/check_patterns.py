@@ -7,8 +7,7 @@ from scipy.stats import binom
 from schemas.codes import Blocks, Role
 from schemas.notices import SHOWS_ITSELF, blocking, how_many, notices_about
 from schemas.settings import Settings
-from transforms.fitting.models import SERIES
-from transforms.lives.scope import GROUP, Period, days
+from transforms.lives.scope import GROUP, SERIES, Period, days
 
 col = pl.col
 #: The cycles on which an operator may do a task, as shares of its interval.

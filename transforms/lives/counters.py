@@ -1,6 +1,7 @@
 """Each aircraft's counter on one clock, as a function of the day."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -8,13 +9,15 @@ from numpy.typing import ArrayLike
 
 from schemas.catalogue import BEGINS, LOG_COLUMNS, MOST_PER_DAY, STATED_COLUMNS
 from schemas.settings import Settings
-from transforms.fitting.batch import Floats
-from transforms.lives.scope import Period, Records, day_number, days
+from transforms.fitting.batch import Floats, Groups, Ints
+from transforms.lives.scope import Period, day_number, days, of_aircraft
 
 #: Days and the counter at their ends. Between two of them the counter runs evenly.
 Curve = tuple[Floats, Floats]
 
 _STRIDE = 2.0**23  # more days than any two dates lie apart, so all aircraft fit on one axis
+#: Only an aircraft of unknown age has a longer span, and then no table of every day is made.
+_MOST_DAYS = 50_000
 _SPAN_SCHEMA = pl.Schema(
     {
         "aircraft": pl.Int64,
@@ -35,17 +38,34 @@ class Counter:
     axis: Floats
     values: Floats
 
+    @cached_property
+    def _daily(self) -> tuple[Ints, Floats] | None:
+        """The counter on every day of every span, and where each aircraft's day 0 would be among those."""
+        aircraft, first, last = self.spans.select("aircraft", "known_from", "known_to").to_numpy().T
+        spans = Groups(last - first + 1)
+        if spans.sizes.max() > _MOST_DAYS:
+            return None
+        zero = np.zeros(aircraft.max() + 1, np.intp)
+        zero[aircraft] = spans.starts - first
+        every_day = np.interp(spans.rows_from(aircraft * int(_STRIDE) + first), self.axis, self.values)
+        return zero, pl.Series(every_day).round(6).to_numpy()
+
     def at(self, aircraft: pl.Series, day: pl.Series) -> pl.Series:
         """The counter at the end of each day. The caller keeps the days within the aircraft's span."""
-        where = (aircraft * _STRIDE + day).to_numpy()
         if not self.axis.size:
-            return pl.repeat(None, len(where), dtype=pl.Float64, eager=True)
-        return pl.Series(np.interp(where, self.axis, self.values)).fill_nan(None).round(6)
+            return pl.repeat(None, len(day), dtype=pl.Float64, eager=True)
+        if self._daily is None:
+            where = (aircraft * _STRIDE + day).to_numpy()
+            return pl.Series(np.interp(where, self.axis, self.values)).fill_nan(None).round(6)
+        zero, values = self._daily
+        found = pl.Series(
+            values.take(zero.take(aircraft.to_numpy(), mode="clip") + day.fill_null(0).to_numpy(), mode="clip")
+        )
+        return found.set(day.is_null(), None) if day.has_nulls() else found
 
     def nearest(self, aircraft: pl.Series, day: pl.Series) -> pl.Series:
         """The same for any day: outside the aircraft's span, at the nearer end of it. Null if it has no log."""
-        rows = pl.DataFrame({"aircraft": aircraft, "day": day})
-        rows = rows.join(self.spans, on="aircraft", how="left", maintain_order="left")
+        rows = of_aircraft(pl.DataFrame({"aircraft": aircraft, "day": day}), self.spans, "known_from", "known_to")
         within = pl.when(pl.col("known_to").is_not_null()).then(pl.col("day").clip("known_from", "known_to"))
         return self.at(aircraft, rows.select(within).to_series())
 
@@ -134,39 +154,42 @@ def _one_aircraft(log: _Log, second_hand: bool, clock: str, settings: Settings) 
 
 
 def _curves(points: pl.DataFrame) -> dict[int, Curve]:
-    """One curve for each aircraft, from the columns aircraft, day and value."""
-    by_aircraft = points.sort("aircraft", "day").partition_by("aircraft", as_dict=True)
-    return {key[0]: _curve(rows["day"].to_numpy(), rows["value"].to_numpy()) for key, rows in by_aircraft.items()}
+    """One curve for each aircraft, from the columns aircraft, day and value, in order of the first two."""
+    aircraft, starts = np.unique(points["aircraft"].to_numpy(), return_index=True)
+    day, value = (np.split(points[name].to_numpy().astype(float), starts[1:]) for name in ("day", "value"))
+    return {index: (day[at], value[at]) for at, index in enumerate(aircraft.tolist())}
 
 
-def _running_totals(log: pl.DataFrame, flown: str) -> pl.DataFrame:
-    begins = BEGINS.cast(pl.Int64)
-    periods = (
-        log.filter(pl.col(flown).is_not_null())
-        .group_by("aircraft", "day")
-        .agg(
-            eve=pl.min_horizontal(pl.max_horizontal(begins - 1, "birth"), pl.col("day") - 1).min(),
-            flown=pl.col(flown).sum(),
-        )
-        .sort("aircraft", "day")
-        .with_columns(value=pl.col("flown").round(6).cum_sum().over("aircraft"))
+def _by_day(log: pl.DataFrame, **totals: pl.Expr) -> pl.DataFrame:
+    """For a log in order of aircraft and day."""
+    key = (pl.col("aircraft") * int(_STRIDE) + pl.col("day")).set_sorted().alias("key")
+    return log.group_by(key, maintain_order=True).agg(pl.col("aircraft", "day").first(), **totals)
+
+
+def _running_totals(log: pl.DataFrame, flown: str) -> dict[int, Curve]:
+    """A period's flying is spread from its eve, unless that day has a total of its own."""
+    periods = _by_day(
+        log.select("aircraft", "day", "eve", flown).drop_nulls(flown),
+        eve=pl.col("eve").min(),
+        value=pl.col(flown).sum(),
     )
-    before = periods.select("aircraft", day="eve", value=pl.col("value") - pl.col("flown").round(6))
-    return pl.concat([periods.select(before.columns), before]).unique(["aircraft", "day"], keep="first")
+    periods, curves = periods.with_columns(pl.col("value").round(6)), {}
+    eves = _curves(periods.with_columns(value="eve"))
+    for index, (day, value) in _curves(periods).items():
+        total = value.cumsum()
+        every, first = np.unique(np.concatenate([day, eves[index][1]]), return_index=True)
+        curves[index] = every, np.concatenate([total, total - value])[first]
+    return curves
 
 
-def _logs(records: Records, aircraft: pl.DataFrame, clock: str, as_of: int) -> dict[int, _Log]:
+def _logs(log: pl.DataFrame, removals: pl.DataFrame, aircraft: pl.DataFrame, clock: str, as_of: int) -> dict[int, _Log]:
     """The log of each aircraft that has one on this clock."""
     (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
-    # Test flights count on the first day of service, and a reading taken after retirement on the last.
-    log = records.utilisation.join(aircraft, on="tail").with_columns(
-        day=pl.min_horizontal(pl.max_horizontal(days("date"), pl.col("birth") + 1), "retired")
-    )
-    flying = _curves(_running_totals(log, flown))
-    read = log.filter(pl.col(total).is_not_null(), days("date") <= as_of)
-    readings = _curves(read.group_by("aircraft", "day").agg(value=pl.col(total).max()))
-    removed = records.removals.join(aircraft, on="tail")
-    at_removals = _curves(removed.select("aircraft", day=days("removed_date"), value=stated).drop_nulls())
+    flying = _running_totals(log, flown)
+    read = log.select("aircraft", "day", "date", total).filter(pl.col(total).is_not_null(), days("date") <= as_of)
+    readings = _curves(_by_day(read, value=pl.col(total).max()))
+    removed = removals.select("aircraft", day=days("removed_date"), value=stated).drop_nulls()
+    at_removals = _curves(removed.sort("aircraft", "day"))
     return {
         index: _Log(birth, flying.get(index, _curve()), readings.get(index, _curve()), at_removals.get(index, _curve()))
         for index, birth in aircraft.select("aircraft", "birth").iter_rows()
@@ -206,9 +229,18 @@ def _calendar_counter(aircraft: pl.DataFrame, second_hand: set[int]) -> Counter:
     return Counter(spans, axis.ravel(), (ends - ends[:, :1]).ravel())
 
 
-def counters_of(records: Records, aircraft: pl.DataFrame, period: Period, settings: Settings) -> dict[str, Counter]:
-    """The counters of every clock. An aircraft that one clock shows to be second-hand is so on all."""
-    logs = {clock: _logs(records, aircraft, clock, day_number(period.as_of)) for clock in LOG_COLUMNS}
+def counters_of(
+    log: pl.DataFrame, removals: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings: Settings
+) -> dict[str, Counter]:
+    """The counters of every clock. An aircraft that one clock shows to be second-hand is so on all.
+
+    The log is in order of aircraft and date.
+    """
+    # Test flights count on the first day of service, and a reading taken after retirement on the last.
+    day = pl.min_horizontal(pl.max_horizontal(days("date"), pl.col("birth") + 1), "retired")
+    eve = pl.min_horizontal(pl.max_horizontal(BEGINS.cast(pl.Int64) - 1, "birth"), day - 1)
+    log = of_aircraft(log, aircraft, "birth", "retired").with_columns(day=day, eve=eve)
+    logs = {clock: _logs(log, removals, aircraft, clock, day_number(period.as_of)) for clock in LOG_COLUMNS}
 
     def logged(second_hand: set[int]) -> dict[str, Counter]:
         return {clock: _logged_counter(logs[clock], second_hand, clock, period, settings) for clock in LOG_COLUMNS}

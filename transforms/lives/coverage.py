@@ -28,10 +28,15 @@ def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, toda
             "There is no removal record to analyse. Put a removals.csv with at least one row in the inbox. "
             "If nothing has been removed, add a fleet.csv and set records_start in onwing.toml."
         )
-    dates = pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]]).drop_nulls().sort()
+    dates = (
+        pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]])
+        .unique()
+        .drop_nulls()
+        .sort()
+    )
     dates = dates.filter(dates <= latest_possible_day(today))
     last_on_record = dates[-1] if len(dates) else as_of or today
-    start = settings.records_start or (removed.sort()[0] if len(removed) else None)
+    start = settings.records_start or (removed.unique().sort()[0] if len(removed) else None)
     if as_of and as_of > latest_possible_day(today):
         raise OnwingError(f"The as-of day {as_of} is in the future. Give a day up to {today}.")
     period = Period(start, as_of or last_on_record, last_on_record)
@@ -50,7 +55,7 @@ def about_files(records: Records, parts: pl.DataFrame, period: Period, settings:
             f"records_start is not set, so removal records are taken as complete from the earliest on file, "
             f"{period.records_start}; set it in onwing.toml",
         )
-    if early := records.removals.filter(days("removed_date") <= period.eve).height:
+    if early := records.removals.select((days("removed_date") <= period.eve).sum()).item():
         yield notice("before_records_start", f"the fits leave out {counted(early, 'removal')} before records_start")
     costs = {
         "fleet": "aircraft without a record are missed and all types are pooled",

@@ -10,39 +10,48 @@ import polars as pl
 from schemas.codes import Blocks
 from schemas.notices import PLACE, blocking, how_many, notices_about
 from schemas.settings import Settings
-from transforms.lives.ages import AGE_ZERO, FIRST_OCCUPANT, UNKNOWN_AGE
-from transforms.lives.scope import GROUP
+from transforms.lives.ages import AGE_ZERO, UNKNOWN_AGE, Aged
+from transforms.lives.positions import PAIR
+from transforms.lives.scope import GROUP, of_aircraft
 from transforms.lives.stays import Occupancy, before, overlaps
+from transforms.lives.watch import Watch
 
 col = pl.col
 #: Hours or cycles by which a stated age may differ from the log merely because dates are whole days.
 DAY_ROUNDING = 25
 
 
-def _tally(stays: pl.DataFrame, where: pl.Expr, *by: str) -> pl.DataFrame:
-    """For each group that has stays meeting `where`: their number, one's place, and the group's totals."""
-    hit = col("hit")
-    found = stays.with_columns(hit=where.fill_null(False)).filter(hit.any().over(GROUP))
-    return found.group_by(*GROUP, *by).agg(
-        found=col("count").filter(hit).sum(),
-        example=PLACE.filter(hit).min(),
-        failures=col("failed").sum(),
-        removals=col("removed").sum(),
+def _tally(stays: pl.DataFrame, fitments: pl.DataFrame, where: pl.Expr, among: pl.Expr | bool = True) -> pl.DataFrame:
+    """Each of the fitments that has stays meeting `where`, with their number, one's place, and the totals of those
+    that they are `among`."""
+    hit = stays.select((where & among).fill_null(False)).to_series()
+    found = stays.select("fitment", "count", "file", "line").filter(hit)
+    if found.is_empty():
+        return fitments.clear().with_columns(found=0, example=pl.lit(""), failures=0, removals=0)
+    totals = (
+        stays.select("fitment", failures=col("failed") & among, removals=col("removed") & among)
+        .group_by("fitment")
+        .sum()
     )
+    found = found.group_by("fitment").agg(found=col("count").sum(), example=PLACE.min())
+    return fitments.join(found, on="fitment").join(totals, on="fitment")
 
 
-def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Settings) -> Iterator[pl.DataFrame]:
+def about_records(occupied: Occupancy, flying: pl.Series, watch: Watch, settings: Settings) -> Iterator[pl.DataFrame]:
     """Doubts that hold on every clock. `flying` says whether the aircraft flew in the gap before each stay."""
-    share = settings.lives.tolerated_share
-    stays = occupied.stays
+    share, stays, fitments = settings.lives.tolerated_share, occupied.listed, occupied.fitments
     gap = col("on") - pl.max_horizontal("previous_off", "first_day")
     awaits_spare = (before(col("removal_type")) == "robbery").fill_null(False)
     vacant = (gap > settings.lives.vacancy_days) & pl.lit(flying) & ~awaits_spare & ~col("has_undated")
+    shown = ("fitment", "count", "file", "line", "failed", "removed")
     broken = pl.concat(
-        [stays.with_columns(broken=vacant | overlaps(eve)), occupied.unclosed.with_columns(broken=True)], how="diagonal"
+        [
+            stays.select(*shown, broken=vacant | overlaps(watch.period.eve)),
+            occupied.unclosed.select(*shown, broken=True),
+        ]
     )
     yield notices_about(
-        _tally(broken, col("broken")),
+        _tally(broken, fitments, col("broken")),
         "broken_sequence",
         pl.format(
             "a gap or an overlap in the position comes with {} (see {}), so removals may be missing; "
@@ -52,9 +61,8 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
         ),
         blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
     )
-    renewed = occupied.fitments.filter(col("repair") == "renewal")
     yield notices_about(
-        _tally(stays, col("guessed")).join(renewed, on=GROUP, how="semi"),
+        _tally(stays, fitments.filter(repair="renewal"), col("guessed")),
         "positions_guessed",
         pl.format(
             "{} of {} removals do not say which of the aircraft's units came off, so the oldest was assumed; "
@@ -65,19 +73,19 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
         blocking(Blocks.ANY_CHANGE, col("found") > share * col("removals")),
     )
     yield notices_about(
-        _tally(stays, col("type_assumed") & col("removed")),
+        _tally(stays, fitments, col("type_assumed") & col("removed")),
         "removal_type_assumed",
         pl.format(
             "for want of a removal_type, {} counted as unscheduled; add that column", how_many(col("found"), "removal")
         ),
     )
-    slots = stays.filter(col("first_in_slot"), ~col("undated")).group_by(*GROUP, "tail").agg(col("count").sum())
+    slots = stays.select(
+        "fitment", "aircraft", count=(col("count") * (col("first_in_slot") & ~col("undated"))).sum().over(PAIR)
+    )
+    slots = slots.filter(col("count") > 1).join(fitments.select("fitment", "quantity"), on="fitment")
+    slots = slots.filter(col("count") > col("quantity")).sort("aircraft").unique("fitment", keep="first")
     yield notices_about(
-        slots.join(occupied.fitments, on=GROUP)
-        .filter(col("count") > col("quantity"))
-        .sort("tail")
-        .group_by(GROUP)
-        .first(),
+        of_aircraft(slots, watch.aircraft, "tail").join(fitments.select("fitment", *GROUP), on="fitment"),
         "too_many_positions",
         pl.format(
             "the records name {} positions on {} and quantity_per_aircraft is {}; "
@@ -90,21 +98,16 @@ def about_records(occupied: Occupancy, flying: pl.Series, eve: int, settings: Se
     )
 
 
-def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, settings: Settings) -> pl.DataFrame:
+def _survivors(on_clock: Aged, has_fleet: bool, settings: Settings) -> pl.DataFrame:
     """Failures without the units that survived make any part look worse than it is."""
-    present = col("in_window") & ~col("removed")
-    aged = present & col("exit_age").is_not_null()
-    groups = (
-        stays.group_by(*GROUP, "clock")
-        .agg(
-            positions=col("count").filter(present).sum(),
-            aged=col("count").filter(aged).sum(),
-            listed=col("count").filter(aged & (col("origin") == "record")).sum(),
-            off_log=(~col("logged") & col("in_window") & col("exit_age").is_not_null()).any(),
-            known=col("exit_age").is_not_null().any(),
-        )
-        .join(fitments, on=GROUP)
-    )
+    present, known = col("in_window") & ~col("removed"), col("exit_age").is_not_null()
+    groups = on_clock.totals(
+        positions=present,
+        aged=present & known,
+        listed=present & known & (col("origin") == "record"),
+        off_log=~col("logged") & col("in_window") & known,
+        known=known,
+    ).with_columns(col("off_log", "known") > 0, clock=pl.lit(on_clock.clock))
     enough = (1 - settings.lives.tolerated_share) * col("positions")
     vouched_for = (col("listed") > 0) & settings.lives.complete_from_new
     inferable = col("stated_quantity").is_not_null() & has_fleet
@@ -126,14 +129,33 @@ def _survivors(stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, set
     )
 
 
-def about_ages(
-    stays: pl.DataFrame, fitments: pl.DataFrame, has_fleet: bool, settings: Settings
-) -> Iterator[pl.DataFrame]:
+def _aircraft_of_unknown_age(on_clock: Aged) -> pl.DataFrame:
+    """The parts repaired in place, with the aircraft `flying` that have them, and those `found` to have no age."""
+    fitments, flies = on_clock.fitments.filter(repair="minimal"), col("in_window") & col("active") & ~col("removed")
+    shown = ("aircraft", col("aircraft_exit").is_null().alias("found"))
+    listed = on_clock.stays.select("fitment", *shown, flies=flies & col("fitment").is_in(fitments["fitment"].implode()))
+    listed, originals = listed.filter("flies").drop("flies"), on_clock.originals.filter(flies, too_many=False)
+    if not originals["aircraft_exit"].has_nulls():
+        fitments = fitments.join(listed.filter("found"), on="fitment", how="semi")
+    counted = (
+        fitments.select("fitment", "aircraft_type", "quantity")
+        .join(originals.select("aircraft_type", *shown), on="aircraft_type")
+        .join(on_clock.touched, on=["fitment", "aircraft"], how="left")
+        .filter(col("quantity") > col("touched").fill_null(0))
+    )
+    aircraft = (
+        pl.concat([listed, counted.select(listed.columns)]).group_by("fitment", "aircraft").agg(col("found").any())
+    )
+    return fitments.join(aircraft.group_by("fitment").agg(col("found").sum(), flying=pl.len()), on="fitment")
+
+
+def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[pl.DataFrame]:
     """Doubts on one clock."""
-    share = settings.lives.tolerated_share
-    yield _survivors(stays, fitments, has_fleet, settings)
+    share, stays, clock = settings.lives.tolerated_share, on_clock.stays, pl.lit(on_clock.clock)
+    fitments, watched = on_clock.fitments.with_columns(clock=clock), col("in_window")
+    yield _survivors(on_clock, has_fleet, settings)
     yield notices_about(
-        _tally(stays.filter(col("opens").is_not_null()), col("cut_failure"), "clock"),
+        _tally(stays, fitments, col("cut_failure"), col("opens").is_not_null()),
         "failures_outside_log",
         pl.format(
             "the log does not reach {} (see {}), left out with the flying of that time; complete the utilisation",
@@ -141,10 +163,9 @@ def about_ages(
             "example",
         ),
     )
-    stays = stays.filter("in_window")
-    renewed = stays.join(fitments.filter(col("repair") == "renewal"), on=GROUP, how="semi")
+    renewed = fitments.filter(repair="renewal")
     yield notices_about(
-        renewed.filter(col("left_out") == FIRST_OCCUPANT).group_by(*GROUP, "clock").first(),
+        renewed.filter("too_many"),
         "first_occupants_left_out",
         pl.format(
             "{} of the {} units in place when the records start have no known age, so all were left out of the "
@@ -156,9 +177,9 @@ def about_ages(
     )
     lost = col("failed") & (col("left_out") == UNKNOWN_AGE)
     # An aircraft with no log and no stated ages takes its survivors out with its failures.
-    selective = col("logged") | col("exit_age").is_not_null().any().over(*GROUP, "aircraft")
+    selective = col("logged") | (watched & col("exit_age").is_not_null()).any().over(PAIR)
     yield notices_about(
-        _tally(renewed.filter(selective), lost, "clock"),
+        _tally(stays, renewed, lost, watched & selective),
         "failures_of_unknown_age",
         pl.format(
             "the fit leaves out {} of unknown age (see {}); state the ages",
@@ -168,18 +189,13 @@ def about_ages(
         blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
     )
     yield notices_about(
-        _tally(renewed, col("left_out") == AGE_ZERO, "clock"),
+        _tally(stays, renewed, col("left_out") == AGE_ZERO, watched),
         "failures_at_age_zero",
         pl.format(
             "the fit leaves out {} at age zero (see {}), counted apart", how_many(col("found"), "failure"), "example"
         ),
     )
-    patched = stays.filter("active", ~col("removed")).join(
-        fitments.filter(col("repair") == "minimal"), on=GROUP, how="semi"
-    )
-    unaged = patched.group_by(*GROUP, "clock").agg(
-        found=col("tail").filter(col("aircraft_exit").is_null()).n_unique(), flying=col("tail").n_unique()
-    )
+    unaged = _aircraft_of_unknown_age(on_clock).with_columns(clock=clock)
     yield notices_about(
         unaged.filter(col("found") > 0, col("found") < col("flying")),
         "aircraft_age_unknown",
@@ -193,7 +209,7 @@ def about_ages(
     )
     if not settings.lives.complete_from_new:
         yield notices_about(
-            _tally(stays, ~col("logged") & col("first_occupant") & col("exit_age").is_not_null(), "clock"),
+            _tally(stays, fitments, ~col("logged") & col("first_occupant") & col("exit_age").is_not_null(), watched),
             "entry_age_assumed",
             pl.format(
                 "without a log, {} possibly older than the records counted as watched from new, "
@@ -210,7 +226,7 @@ def about_ages(
         col("log_end") - col("log_start") - col("stay_age") > allowed
     )
     yield notices_about(
-        _tally(stays, ~col("undated") & (col("origin") == "record") & (differs | col("backwards")), "clock"),
+        _tally(stays, fitments, ~col("undated") & (col("origin") == "record") & (differs | col("backwards")), watched),
         "age_disagrees_with_log",
         pl.format(
             "the stated age or counter of {} (see {}) disagrees with the log; check both",

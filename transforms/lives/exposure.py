@@ -2,12 +2,13 @@
 
 import polars as pl
 
+from transforms.lives.ages import Aged
 from transforms.lives.scope import GROUP
 
 col = pl.col
 
 
-def reconcile(stays: pl.DataFrame, fitments: pl.DataFrame, observed: pl.DataFrame, clock: str) -> pl.DataFrame:
+def reconcile(aged: Aged, observed: pl.DataFrame) -> pl.DataFrame:
     """For each family and type:
 
         fleet_exposure = in_lives - without_log - stated_difference + left_out + vacant - overlapping + unexplained
@@ -28,7 +29,6 @@ def reconcile(stays: pl.DataFrame, fitments: pl.DataFrame, observed: pl.DataFram
         "vacant": gap.clip(0),
         "overlapping": (-gap).clip(0),
     }
-    sums = stays.group_by(GROUP).agg((term * col("count")).sum().alias(name) for name, term in terms.items())
     flown = observed.group_by("aircraft_type").agg(flown=(col("closing") - col("opening")).sum())
     accounted = (
         col("in_lives")
@@ -39,11 +39,12 @@ def reconcile(stays: pl.DataFrame, fitments: pl.DataFrame, observed: pl.DataFram
         - col("overlapping")
     )
     return (
-        fitments.select(*GROUP, "quantity")
+        aged.totals(**terms)
         .join(flown, on="aircraft_type", how="left")
-        .join(sums, on=GROUP, how="left")
-        .fill_null(0.0)
-        .select(*GROUP, clock=pl.lit(clock), fleet_exposure=col("flown") * col("quantity"), **{n: n for n in terms})
+        .with_columns(col("flown").fill_null(0.0))
+        .select(
+            *GROUP, clock=pl.lit(aged.clock), fleet_exposure=col("flown") * col("quantity"), **{n: n for n in terms}
+        )
         .with_columns(unexplained=col("fleet_exposure") - accounted)
         .with_columns(pl.selectors.float().round(3) + 0.0)
     )

@@ -4,18 +4,15 @@ Each life gains two distances back from its end: `unseen`, to when the unit was 
 `deferred`, to when its fault was found.
 """
 
-from collections.abc import Mapping
 
 import polars as pl
 
 from schemas.codes import Role
 from schemas.notices import how_many, notices_about
-from schemas.settings import Settings
-from transforms.fitting.models import SERIES
 from transforms.lives.check_patterns import about_backlogs, about_showing, showing_themselves
-from transforms.lives.counters import Counter
 from transforms.lives.inspections import by_the_record
-from transforms.lives.scope import GROUP, Period
+from transforms.lives.scope import GROUP, SERIES
+from transforms.lives.watch import Watch
 
 col = pl.col
 _LIFE = ("stay", "clock")
@@ -38,7 +35,10 @@ def _by_the_interval() -> pl.Expr:
 
 
 def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
-    """Of the tasks that can have found a fault, the one that leaves the longest time, since that errs short."""
+    """Of the tasks that can have found a fault, the one that leaves the longest time, since that errs short.
+
+    Where faults do not show by themselves (`silent`), a unit is known to be sound only up to its last check.
+    """
     could_have = pl.when(col("finding_check").any().over(_LIFE)).then("finding_check").otherwise("foremost")
     lives = (
         stays.filter(could_have)
@@ -51,9 +51,8 @@ def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
             assumed=(col("since_sound").is_null() & ~col("finding_check")).any(),
         )
     )
-    # Where faults do not show by themselves, a unit is known to be sound only up to its last check.
     silent = col("hidden") | (2 * col("found").sum() > col("failed").sum()).over(SERIES)
-    return lives.filter(col("found") | (silent & ~col("failed")), col("unseen").is_not_null())
+    return lives.with_columns(silent=silent)
 
 
 def _about_assumed(assumed: pl.DataFrame) -> pl.DataFrame:
@@ -82,41 +81,55 @@ def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
     ).drop("tails")
 
 
+def _without_checks(stays: pl.DataFrame) -> pl.DataFrame:
+    return stays.with_columns(finding_check=False, deferred=0.0, since_sound=pl.lit(None, pl.Float64))
+
+
+def _within_its_life(unseen: pl.Expr) -> pl.Expr:
+    length = pl.coalesce(col("exit_age") - col("entry_age"), col("aircraft_exit") - col("aircraft_entry"))
+    return pl.min_horizontal(unseen.fill_null(0), length).clip(0).round(6)
+
+
+def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
+    """For units that no record mentions and no check on record has seen. `tasks` come from `with_found_faults`."""
+    nothing = pl.lit(None, pl.String)
+    lives = originals.drop("unseen").with_columns(
+        stay=pl.int_range(pl.len()),
+        failed=False,
+        found_at_check=False,
+        finding=nothing,
+        ended_by=nothing,
+        ended=nothing,
+    )
+    found = _unseen(_without_checks(_with_their_tasks(lives, tasks))).select("stay", "unseen")
+    return lives.join(found, on="stay", how="left").with_columns(unseen=_within_its_life(col("unseen")))
+
+
 def with_found_faults(
-    lives: pl.DataFrame,
-    upkeep: pl.DataFrame,
-    checks: pl.DataFrame,
-    aircraft: pl.DataFrame,
-    counters: Mapping[str, Counter],
-    period: Period,
-    settings: Settings,
-) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    finds = col("role") == Role.FAILURE_FINDING.value
+    lives: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame, watch: Watch
+) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
+    """Also gives the tasks of the series whose faults wait for a check, and notices."""
+    finds, settings = col("role") == Role.FAILURE_FINDING.value, watch.settings
     concerned = pl.concat(rows.select(GROUP) for rows in (lives.filter("found_at_check"), upkeep.filter(finds), checks))
     if concerned.is_empty():
-        return lives.with_columns(unseen=0.0, deferred=0.0), []
+        return lives.with_columns(unseen=0.0, deferred=0.0), concerned, []
     evident = showing_themselves(lives, upkeep, checks, settings)
     tasks = upkeep.join(concerned, on=GROUP, how="semi").join(evident, on=GROUP, how="left")
     hidden = finds.any().over(SERIES) & col("found").is_null()
-    stays = _with_their_tasks(
-        lives, tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden)
-    )
+    tasks = tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden)
+    stays = _with_their_tasks(lives, tasks)
     if checks.height:
-        stays = by_the_record(stays, checks, aircraft, counters, settings)
-    else:
-        stays = stays.with_columns(finding_check=False, deferred=0.0, since_sound=pl.lit(None, pl.Float64))
-    found = _unseen(stays)
+        stays = by_the_record(stays, checks, watch.aircraft, watch.counters, settings)
+    found = _unseen(stays if checks.height else _without_checks(stays))
+    silent = pl.concat([tasks.filter("hidden").select(SERIES), found.filter("silent").select(SERIES)]).unique()
+    found = found.filter(col("found") | (col("silent") & ~col("failed")), col("unseen").is_not_null())
 
-    length = pl.coalesce(col("exit_age") - col("entry_age"), col("aircraft_exit") - col("aircraft_entry"))
     lives = lives.join(found.select(*_LIFE, "unseen", "deferred", "found"), on=_LIFE, how="left", maintain_order="left")
     lives = lives.with_columns(
-        unseen=pl.min_horizontal(col("unseen").fill_null(0), length).clip(0).round(6),
+        unseen=_within_its_life(col("unseen")),
         found_at_check=col("found_at_check") | col("found").fill_null(False),
     ).with_columns(deferred=pl.when(col("deferred") < col("unseen")).then("deferred").otherwise(0.0).round(6))
     assumed = found.filter("found", "assumed")
     in_days = assumed.filter(col("interval") < _NEVER, clock="DY").drop_nulls("ended")
-    return lives.drop("found"), [
-        about_showing(evident),
-        _about_assumed(assumed),
-        about_backlogs(in_days, period, settings),
-    ]
+    notices = [about_showing(evident), _about_assumed(assumed), about_backlogs(in_days, watch.period, settings)]
+    return lives.drop("found"), tasks.join(silent, on=SERIES, how="semi"), notices

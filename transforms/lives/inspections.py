@@ -8,9 +8,8 @@ import polars as pl
 from schemas.codes import Blocks, Role
 from schemas.notices import PLACE, blocking, how_many, notices_about
 from schemas.settings import Settings
-from transforms.fitting.models import SERIES
 from transforms.lives.counters import Counter
-from transforms.lives.scope import GROUP, Period, day_number, days
+from transforms.lives.scope import GROUP, SERIES, Period, day_number, days
 
 col = pl.col
 _WATCH = (*SERIES, "task", "tail", "place")

@@ -10,7 +10,7 @@ from schemas.notices import notice
 from schemas.settings import Settings
 from schemas.wording import counted, listed
 from transforms.lives.counters import Counter
-from transforms.lives.scope import Period, Records, day_number, days
+from transforms.lives.scope import Period, day_number, days, of_aircraft
 from transforms.lives.silence import IN_BETWEEN
 
 col = pl.col
@@ -18,12 +18,16 @@ col = pl.col
 
 def _blank_flying(log: pl.DataFrame, clock: str, share: float) -> Iterator[pl.DataFrame]:
     flown = LOG_COLUMNS[clock][0]
+    if not log.select((FLEW & col(flown).is_null()).any()).item():
+        return
     flights = log.filter(FLEW)
     logged = pl.when(col(flown).is_not_null()).then("date")
     inside = col("date").is_between(logged.min().over("tail"), logged.max().over("tail"))
-    if blank := flights.filter(col(flown).is_null() & inside).height:
+    if blank := int(flights.filter(col(flown).is_null() & inside)["rows"].sum()):
         message = f"blank {flown} count as none in {counted(blank, 'utilisation row')}; fill them in"
-        yield notice("blank_flying", message, Blocks.ANY_CHANGE if blank > share * flights.height else None, clock)
+        yield notice(
+            "blank_flying", message, Blocks.ANY_CHANGE if blank > share * flights["rows"].sum() else None, clock
+        )
 
 
 def _failures_on_the_ground(
@@ -31,12 +35,9 @@ def _failures_on_the_ground(
 ) -> Iterator[pl.DataFrame]:
     """A hole in the log reads as a parked aircraft, but parked aircraft do not go on failing."""
     gap_days = settings.utilisation.gap_days
-    failures = (
-        removals.filter(col("removal_type") == "unscheduled")
-        .select("tail", "file", "line", day=days("removed_date"))
-        .join(logs, on="tail")
-        .filter(col("day").is_between(col("known_from") + gap_days + 1, pl.min_horizontal("known_to", "last_day")))
-        .filter(col("day") > col("first_day"))
+    failures = of_aircraft(removals, logs, "known_from", "known_to", "first_day", "last_day").filter(
+        col("day").is_between(col("known_from") + gap_days + 1, pl.min_horizontal("known_to", "last_day")),
+        col("known_to").is_not_null() & (col("day") > col("first_day")),
     )
     aircraft, day = failures["aircraft"], failures["day"]
     grounded = failures.filter(counter.at(aircraft, day) == counter.at(aircraft, day - gap_days - 1))
@@ -53,7 +54,7 @@ def _unlogged_years(removals: pl.DataFrame, logs: pl.DataFrame) -> Iterator[pl.D
     """A first reading vouches for the flying before it, but not that the aircraft was in this fleet then."""
     late = logs.filter("from_new", col("first_logged") > col("first_day") + 365)
     day = days("removed_date")
-    theirs = removals.join(late, on="tail").filter(day > col("first_day"))
+    theirs = removals.select("aircraft", "removed_date").join(late, on="aircraft").filter(day > col("first_day"))
     if theirs.height >= IN_BETWEEN and theirs.filter(day <= col("first_logged")).is_empty():
         message = (
             f"neither the log nor the removals cover the first years of {late.height:,} aircraft "
@@ -63,10 +64,17 @@ def _unlogged_years(removals: pl.DataFrame, logs: pl.DataFrame) -> Iterator[pl.D
 
 
 def about_logs(
-    records: Records, aircraft: pl.DataFrame, counters: dict[str, Counter], period: Period, settings: Settings
+    log: pl.DataFrame,
+    removals: pl.DataFrame,
+    aircraft: pl.DataFrame,
+    counters: dict[str, Counter],
+    period: Period,
+    settings: Settings,
 ) -> Iterator[pl.DataFrame]:
     share, gap_days = settings.lives.tolerated_share, settings.utilisation.gap_days
     watched = aircraft.filter(col("last_day") > col("first_day"))
+    unscheduled = removals.select("aircraft", "file", "line", day=days("removed_date"))
+    unscheduled = unscheduled.filter(removals["removal_type"] == "unscheduled")
     for clock, (_, total) in LOG_COLUMNS.items():
         if counters[clock].spans.is_empty():
             continue
@@ -93,9 +101,9 @@ def about_logs(
         for topic, (where, meaning) in cases.items():
             if (tails := logs.filter(where)["tail"]).len():
                 yield notice(topic, f"{tails.len():,} aircraft ({listed(tails, 3)}) {meaning}", clock=clock)
-        yield from _blank_flying(records.utilisation, clock, share)
-        yield from _unlogged_years(records.removals, logs)
-        yield from _failures_on_the_ground(records.removals, logs, counters[clock], clock, settings)
+        yield from _blank_flying(log, clock, share)
+        yield from _unlogged_years(removals, logs)
+        yield from _failures_on_the_ground(unscheduled, logs, counters[clock], clock, settings)
 
     # Calendar age goes on growing on an aircraft that has left the fleet unannounced.
     heard = pl.concat(counters[clock].spans for clock in LOG_COLUMNS).group_by("aircraft").agg(col("known_to").max())

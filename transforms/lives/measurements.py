@@ -14,26 +14,29 @@ from transforms.lives.stays import Occupancy, overlaps
 col = pl.col
 
 
-def of_logs(log: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
+def of_logs(
+    log: pl.DataFrame | None, aircraft: pl.DataFrame, period: Period, settings: Settings
+) -> Iterator[pl.DataFrame]:
+    """The log is in order of aircraft and date."""
+    if log is None:
+        yield from (cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE))
+        return
     as_of = day_number(period.as_of)
     reading = pl.any_horizontal(col("total_hours", "total_cycles").is_not_null())
-    entries = log.select("tail", begins=BEGINS.cast(pl.Int64), ends=days("date"), flying=STATES_FLYING, reading=reading)
-    entries = entries.unique()
-    yield from (
-        cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE) if entries.is_empty()
+    entries = log.select(
+        "aircraft", begins=BEGINS.cast(pl.Int64), ends=days("date"), flying=STATES_FLYING, reading=reading
     )
-    if entries.is_empty():
-        return
-
-    read = col("ends").filter("reading")
-    logs = entries.group_by("tail").agg(
+    read = pl.when("reading").then("ends")
+    logs = entries.group_by("aircraft").agg(
         first=col("begins").min(), last=col("ends").max(), first_read=read.min(), last_read=read.max()
     )
-    logs = aircraft.filter(col("last_day") > col("first_day")).join(logs, on="tail", how="left")
+    logs = aircraft.filter(col("last_day") > col("first_day")).join(logs, on="aircraft", how="left")
+    gaps = entries.filter("flying")
+    gaps = gaps.sort("aircraft", "begins") if log["monthly"].any() else gaps
+    gaps = gaps.with_columns(after=col("ends").cum_max().shift(1).over("aircraft"))
     gaps = (
-        entries.filter("flying").sort("tail", "begins").with_columns(after=col("ends").cum_max().shift(1).over("tail"))
+        gaps.with_columns(length=col("begins") - col("after") - 1).filter(col("length") > 0).join(logs, on="aircraft")
     )
-    gaps = gaps.with_columns(length=col("begins") - col("after") - 1).filter(col("length") > 0).join(logs, on="tail")
     from_new = col("first") - col("birth") <= settings.utilisation.gap_days
     bridged = (col("last_read") >= col("begins") - 1) & ((col("first_read") <= col("after") + 1) | from_new)
     longest = gaps.filter(~bridged.fill_null(False)).sort("length", "after").unique("tail", keep="last")
@@ -62,12 +65,18 @@ def of_logs(log: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings:
 
 
 def of_stays(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
-    listed = occupied.stays.filter(col("origin") == "record").with_columns(clash=overlaps(period.eve))
-    dated = pl.concat([listed.filter(~col("undated")), occupied.unclosed.with_columns(clash=True)], how="diagonal")
+    shown = ("fitment", "file", "line")
+    listed = occupied.listed.select(*shown, "origin", "undated", clash=overlaps(period.eve))
+    listed = listed.filter(~col("undated"), origin="record").select(*shown, "clash")
+    dated = pl.concat([listed, occupied.unclosed.select(*shown, clash=True)])
+    clashes = dated.filter("clash").group_by("fitment").agg(found=pl.len(), example=PLACE.min())
+    parts = occupied.fitments.join(dated.select(col("fitment").unique()), on="fitment").join(
+        clashes, on="fitment", how="left"
+    )
     yield cannot_run(OVERLAPS, "no stay has a date")
     yield measured(
         OVERLAPS,
-        dated.group_by(GROUP).agg(found=col("clash").sum(), example=PLACE.filter("clash").min()),
+        parts.with_columns(col("found").fill_null(0)),
         pl.format("{} on {}", *GROUP),
         "found",
         pl.format(

@@ -6,7 +6,8 @@ import polars as pl
 
 from schemas.catalogue import LOG_COLUMNS
 from transforms.lives.counters import Counter
-from transforms.lives.scope import GROUP, Period, dates, days
+from transforms.lives.scope import GROUP, Period, dates, days, of_aircraft
+from transforms.lives.stays import Occupancy
 
 col = pl.col
 _MONTH = ("aircraft_type", "month")
@@ -38,18 +39,26 @@ def flying(
     return totals
 
 
-def removals(stays: pl.DataFrame, watched: pl.DataFrame | None) -> pl.DataFrame:
+def removals(occupied: Occupancy, aircraft: pl.DataFrame, watched: pl.DataFrame | None) -> pl.DataFrame:
     """Each part's removals in the months that have any. Where a type's hours are logged, only those within the log."""
-    stays = stays.filter("removed", col("off") > col("first_day"))
+    unscheduled, counts = col("removal_type") == "unscheduled", col("removed") & (col("off") > col("first_day"))
+    stays = occupied.listed
     if watched is not None:
-        stays = stays.join(watched.select("aircraft", "opens", "logged_to"), on="aircraft", how="left").filter(
-            col("off").is_between("opens", "logged_to", closed="right")
-            | ~col("aircraft_type").is_in(watched["aircraft_type"].unique().implode())
-        )
-    unscheduled = col("removal_type") == "unscheduled"
-    return stays.group_by(*GROUP, month=dates(col("off")).dt.month_start()).agg(
-        removals=pl.len(),
-        unscheduled=unscheduled.sum(),
-        failures=col("failed").sum(),
-        no_fault_found=(unscheduled & (col("finding") == "no_fault_found")).sum(),
+        logged = col("aircraft_type").is_in(watched["aircraft_type"].unique().implode())
+        windows = aircraft.select("aircraft", logged=logged).join(watched, on="aircraft", how="left")
+        stays = of_aircraft(stays, windows, "logged", "opens", "logged_to")
+        counts &= col("off").is_between("opens", "logged_to", closed="right") | ~col("logged")
+    kinds = {
+        "unscheduled": unscheduled,
+        "failures": col("failed"),
+        "no_fault_found": unscheduled & (col("finding") == "no_fault_found"),
+    }
+    stays = stays.select("fitment", "off", counts=counts, **kinds).filter("counts")
+    months = stays.group_by("fitment", month=dates(col("off")).dt.month_start()).agg(
+        col(*kinds).sum(), removals=pl.len()
+    )
+    return (
+        occupied.fitments.select("fitment", *GROUP)
+        .join(months.sort("fitment", "month"), on="fitment", maintain_order="right")
+        .drop("fitment")
     )

@@ -1,12 +1,15 @@
 """Puts each listed stay in a slot: one of the positions that its part has on its aircraft."""
 
+from collections.abc import Callable
 from itertools import groupby
 from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 import polars as pl
 
-PAIR = ("family", "aircraft")
+#: A number for a part on one aircraft.
+PAIR = "pair"
 #: The order in which stays began, as far as it can be told.
 SEQUENCE = (
     pl.coalesce("on", "off").alias("by_start"),
@@ -22,8 +25,7 @@ SEQUENCE = (
 
 
 class _Stay(NamedTuple):
-    family: str
-    aircraft: int
+    pair: int
     stated_quantity: int | None
     named: int  # how many positions the rows of this part and aircraft name
     label: int | None
@@ -64,9 +66,9 @@ def _choose(stay: _Stay, slots: list[_Vacancy]) -> tuple[int, bool]:
 
 def _match(stays: pl.DataFrame) -> pl.DataFrame:
     """Follows each aircraft through time, giving each stay the slot that its dates or stated age point to."""
-    stays = stays.sort(*PAIR, *SEQUENCE, nulls_last=True)
+    stays = stays.sort(PAIR, *SEQUENCE, nulls_last=True)
     choices = []
-    for _, rows in groupby(map(_Stay._make, stays.select(_Stay._fields).iter_rows()), key=lambda stay: stay[:2]):
+    for _, rows in groupby(map(_Stay._make, stays.select(_Stay._fields).iter_rows()), key=itemgetter(0)):
         slots: list[_Vacancy] = []
         for stay in rows:
             slots = slots or [_Vacancy()] * max(stay.stated_quantity or 1, stay.named)
@@ -76,16 +78,30 @@ def _match(stays: pl.DataFrame) -> pl.DataFrame:
     return stays.with_columns(pl.DataFrame(choices, {"slot": pl.Int64, "guessed": pl.Boolean}, orient="row"))
 
 
-def with_slots(stays: pl.DataFrame) -> pl.DataFrame:
-    """Adds `slot`, and `guessed` where the oldest of several possible units was taken to be the one removed."""
-    position = pl.col("position").str.to_uppercase()
-    stays = stays.with_columns(
-        label=position.rank("dense").over(PAIR).cast(pl.Int64) - 1,
-        has_age=pl.any_horizontal(pl.col("hours_since_install", "cycles_since_install").is_not_null()),
-    ).with_columns(named=(pl.col("label").max().over(PAIR) + 1).fill_null(0))
-    one_slot = (pl.col("stated_quantity") == 1).fill_null(False) & (pl.col("named") <= 1)
-    plain = stays.select(one_slot | pl.col("label").is_not_null().all().over(PAIR)).to_series()
-    settled = stays.filter(plain).with_columns(slot=pl.col("label").fill_null(0), guessed=False)
-    return pl.concat([settled, _match(stays.filter(~plain))]).drop(
-        "label", "named", "has_age", "first_counter", "off_counter", "on_counter"
+def _labels(stays: pl.DataFrame) -> pl.DataFrame:
+    """Each stay's position as a `label` from zero within its pair; how many are `named`; and whether `all_named`."""
+    names = stays["position"].drop_nulls().unique()
+    ranks = names.str.to_uppercase().rank("dense").cast(pl.Int64)
+    rank = pl.col("position").replace_strict(names, ranks, default=None, return_dtype=pl.Int64)
+    rows = stays.select(PAIR, row=pl.int_range(pl.len()), rank=rank).sort(PAIR, "rank", nulls_last=True)
+    rows = rows.with_columns(run=pl.struct(PAIR, "rank").rle_id().cast(pl.Int64), known=pl.col("rank").is_not_null())
+    label = pl.when("known").then(pl.col("run") - pl.col("run").min().over(PAIR))
+    rows = rows.with_columns(label=label).with_columns(
+        named=(pl.col("label").max().over(PAIR) + 1).fill_null(0), all_named=pl.col("known").all().over(PAIR)
     )
+    return rows.sort("row").select("label", "named", "all_named")
+
+
+def with_slots(stays: pl.DataFrame, with_hints: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:
+    """Adds `slot`, and `guessed` where the oldest of several possible units was taken to be the one removed.
+
+    `with_hints` adds the counters of a `_Stay`.
+    """
+    columns, stays = stays.columns, stays.with_columns(_labels(stays))
+    one_slot = (pl.col("stated_quantity") == 1).fill_null(False) & (pl.col("named") <= 1)
+    plain = stays.select(one_slot | pl.col("all_named")).to_series()
+    placed = [stays.filter(plain).with_columns(slot=pl.col("label").fill_null(0), guessed=False)]
+    if not plain.all():
+        has_age = pl.any_horizontal(pl.col("hours_since_install", "cycles_since_install").is_not_null())
+        placed.append(_match(with_hints(stays.filter(~plain)).with_columns(has_age=has_age)))
+    return pl.concat(each.select(*columns, "slot", "guessed") for each in placed)

@@ -12,12 +12,14 @@ from schemas.catalogue import BEGINS, FAMILY, STATED_FIGURES
 from schemas.codes import ANY_TYPE
 
 GROUP = ("family", "aircraft_type")
+SERIES = (*GROUP, "clock")
 _EPOCH = date(1970, 1, 1)
 
 
 @dataclass(frozen=True)
 class Records:
-    """The records that count, with the catalogue's columns. Removals also have file and line."""
+    """The records that count, with the catalogue's columns. Removals also have file and line. In the log, one row
+    stands for all the `rows` of its day that are alike in what they state."""
 
     fleet: pl.DataFrame
     utilisation: pl.DataFrame
@@ -62,6 +64,23 @@ def dates(day: pl.Expr) -> pl.Expr:
     return day.cast(pl.Int32).cast(pl.Date)
 
 
+def number_in(column: str, names: pl.Series) -> pl.Expr:
+    """Each text's place among some different names, or null."""
+    return pl.col(column).cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
+
+
+def on_aircraft(rows: pl.DataFrame, aircraft: pl.DataFrame) -> pl.DataFrame:
+    """The rows of these aircraft, each with its number in place of its tail."""
+    return rows.with_columns(aircraft=number_in("tail", aircraft["tail"])).drop("tail").drop_nulls("aircraft")
+
+
+def of_aircraft(rows: pl.DataFrame, about: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """Adds columns from a frame with at most one row for each aircraft. This is a left join, and much quicker."""
+    numbers = pl.select(aircraft=pl.int_range(rows["aircraft"].to_numpy().max(initial=-1) + 1))
+    every = numbers.join(about.select("aircraft", *names), on="aircraft", how="left", maintain_order="left")
+    return rows.with_columns(every.select(names)[rows["aircraft"]])
+
+
 def as_they_stood(records: Records, period: Period) -> Records:
     """The records on the as-of day: nothing dated later, and a unit that came off later still installed."""
     later = (pl.col("removed_date") > period.as_of).fill_null(False)
@@ -77,6 +96,7 @@ def as_they_stood(records: Records, period: Period) -> Records:
 
 def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
     """Each aircraft with `birth` (the day before it entered service) and its observed `first_day` and `last_day`.
+    `aircraft` is its number in the fleet, and `place` that within its type.
 
     Without a fleet file these are the tails that the other files mention, of unknown birth.
     """
@@ -94,6 +114,7 @@ def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
             "tail",
             "aircraft_type",
             aircraft=pl.int_range(pl.len()),
+            place=pl.int_range(pl.len(), dtype=pl.Int32).over("aircraft_type"),
             birth=birth,
             first_day=pl.max_horizontal(birth, period.eve),
             last_day=pl.min_horizontal(days("retired_date"), as_of),
@@ -103,7 +124,7 @@ def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
     )
 
 
-def members(records: Records, aircraft: pl.DataFrame) -> pl.DataFrame:
+def members(records: Records, removals: pl.DataFrame, aircraft: pl.DataFrame) -> pl.DataFrame:
     """Each part number on each type: those of the parts file, and those known only from their removals."""
     parts = records.parts
     if records.fleet.is_empty():
@@ -112,7 +133,7 @@ def members(records: Records, aircraft: pl.DataFrame) -> pl.DataFrame:
     types = aircraft.select("aircraft_type").unique()
     on_every_type = parts.filter(pl.col("aircraft_type").is_null()).drop("aircraft_type").join(types, how="cross")
     only_removed = (
-        records.removals.join(aircraft, on="tail")
+        of_aircraft(removals, aircraft, "aircraft_type")
         .select("part_number", "aircraft_type")
         .unique()
         .join(

@@ -6,7 +6,7 @@ A quiet time is set against the same amount of flying just before and just after
 a steady rate, the chance that n of them all fall on the one side is 1 in 2^n.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
@@ -15,7 +15,7 @@ from schemas.expectations import SILENCE, cannot_run, measured
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats
 from transforms.lives.counters import Counter
-from transforms.lives.scope import date_of, dates, days
+from transforms.lives.scope import GROUP, date_of, dates, days, of_aircraft
 
 col = pl.col
 #: The days with unscheduled removals beside a quiet time that show it is no chance: for the time up to the
@@ -51,15 +51,20 @@ def _longest_silence(day: Floats, flown: Floats, birth: int | None) -> tuple[int
     return int(day[worst]), int(day[worst] + quiet_days[worst])
 
 
-def _quiet_at_the_end(removals: pl.DataFrame, subject: str, needed: int) -> pl.DataFrame:
-    """`removals` have `flown`, and the day and flying at which the watch on their subject ends."""
+def _quiet_at_the_end(removals: pl.DataFrame, names: pl.DataFrame, needed: int) -> pl.DataFrame:
+    """`removals` have their subject's `number`, `flown`, and the day and flying at which the watch on it ends.
+
+    `names` has each number's type, and first its family or tail.
+    """
     quiet = col("closing").first() - col("flown").max()
-    beside = col("day").filter(col("flown") > col("flown").max() - quiet).n_unique()
-    subjects = removals.group_by(subject, "aircraft_type").agg(
+    beside = (col("flown") > col("flown").max() - quiet).sum()
+    once_a_day = removals.filter((col("number").cast(pl.Int64) * 2**32 + col("day")).is_first_distinct())
+    subjects = once_a_day.group_by("number").agg(
         since=col("day").max(),
         quiet_days=(col("closes").first() - col("day").max()) * (beside >= needed),
-        enough=col("day").n_unique() >= needed,
+        enough=pl.len() >= needed,
     )
+    subjects, subject = subjects.join(names, on="number"), names.columns[0]
     name = pl.format("{} on {}", subject, "aircraft_type") if subject == "family" else col(subject)
     detail = pl.format(
         "no unscheduled removal is on record for {} after {}, though flying went on; add the missing ones",
@@ -69,21 +74,19 @@ def _quiet_at_the_end(removals: pl.DataFrame, subject: str, needed: int) -> pl.D
     return measured(SILENCE, subjects.filter("enough"), name, "quiet_days", detail)
 
 
-def silences(
-    removals: pl.DataFrame, observed: pl.DataFrame, counter: Counter, clock: str, settings: Settings, singly: bool
+def _on_one_clock(
+    removals: pl.DataFrame,
+    observed: pl.DataFrame,
+    counter: Counter,
+    clock: str,
+    names: tuple[pl.DataFrame, pl.DataFrame] | None,
+    settings: Settings,
 ) -> Iterator[pl.DataFrame]:
-    """Measures each type and, if `singly`, each aircraft and part of the types that have no silence of their own.
-
-    `removals` have their family and aircraft, and `observed` has each aircraft's window, type and birth.
-    """
-    removals = removals.filter(removal_type="unscheduled").select(
-        "family", "tail", "aircraft", "aircraft_type", day=days("removed_date")
-    )
-    yield cannot_run(SILENCE, f"no type has unscheduled removals on the {AT_THE_END} days needed to rule out chance")
+    """Measures each type and, given their `names`, each part and aircraft of the types with no silence of their own."""
     for (aircraft_type,), watched in observed.filter(col("closes") > col("opens")).group_by("aircraft_type"):
         first, last, birth = watched.select(col("opens").min(), col("closes").max(), col("birth").min()).row(0)
-        own = removals.filter(col("day").is_between(first + 1, last), aircraft_type=aircraft_type)
-        day = np.union1d(own["day"].to_numpy(), [first, last]).astype(float)
+        own = removals.filter(col("day").is_between(first + 1, last), aircraft_type=aircraft_type).drop("aircraft_type")
+        day = np.union1d(own["day"].unique().to_numpy(), [first, last]).astype(float)
         if day.size - 2 < AT_THE_END:
             continue
         flown = _flown_by(day, watched, counter)
@@ -96,13 +99,30 @@ def silences(
         yield measured(
             SILENCE, scope, pl.lit(f"type {aircraft_type} in {clock}"), pl.lit(until - since), pl.lit(detail)
         )
-        if singly and until - since <= settings.utilisation.gap_days:
-            by_fleet = pl.Series(np.interp(own["day"].to_numpy(), day, flown))
-            yield _quiet_at_the_end(
-                own.with_columns(flown=by_fleet, closing=flown[-1], closes=last), "family", ONE_PART
+        if names and until - since <= settings.utilisation.gap_days:
+            by_fleet = np.interp(np.arange(first, last + 1), day, flown)[own["day"].to_numpy() - first]
+            parts = own.select("day", number="fitment", flown=by_fleet, closing=flown[-1], closes=last)
+            yield _quiet_at_the_end(parts, names[0], ONE_PART)
+            own = of_aircraft(own, watched, "opens", "closes", "closing").filter(
+                col("day").is_between("opens", "closes")
             )
-            own = own.join(watched.select("aircraft", "opens", "closes", "closing"), on="aircraft")
-            own = own.filter(col("day").is_between("opens", "closes")).drop("family")
-            yield _quiet_at_the_end(
-                own.with_columns(flown=counter.at(own["aircraft"], own["day"])), "tail", ONE_AIRCRAFT
-            )
+            own = own.with_columns(number="aircraft", flown=counter.at(own["aircraft"], own["day"]))
+            yield _quiet_at_the_end(own, names[1], ONE_AIRCRAFT)
+
+
+def silences(
+    removals: pl.DataFrame,
+    fitments: pl.DataFrame,
+    aircraft: pl.DataFrame,
+    windows: Mapping[str, pl.DataFrame],
+    counters: Mapping[str, Counter],
+    settings: Settings,
+) -> Iterator[pl.DataFrame]:
+    """Single parts and aircraft are measured on the first clock alone, unless that is the calendar."""
+    days_off = removals.select("fitment", "aircraft", day=days("removed_date"))
+    days_off = of_aircraft(days_off.filter(removals["removal_type"] == "unscheduled"), aircraft, "aircraft_type")
+    names = fitments.select(*GROUP, number="fitment"), aircraft.select("tail", "aircraft_type", number="aircraft")
+    yield cannot_run(SILENCE, f"no type has unscheduled removals on the {AT_THE_END} days needed to rule out chance")
+    for nth, (clock, observed) in enumerate(windows.items()):
+        singly = names if nth == 0 and clock != "DY" else None
+        yield from _on_one_clock(days_off, observed, counters[clock], clock, singly, settings)

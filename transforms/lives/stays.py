@@ -4,15 +4,16 @@ A stay runs from day `on` to day `off`. A null `on` is unknown, and a null `off`
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 
 from schemas.catalogue import STATED_COLUMNS
-from transforms.lives.counters import Counter
 from transforms.lives.positions import PAIR, SEQUENCE, with_slots
-from transforms.lives.scope import GROUP, Period, days
+from transforms.lives.scope import GROUP, Period, days, of_aircraft, on_aircraft
+from transforms.lives.watch import Watch
 
-SLOT = (*PAIR, "slot")
+SLOT = (PAIR, "slot")
 
 _UNSCHEDULED = pl.col("removal_type") == "unscheduled"
 _NOT_THE_UNITS_FAULT = pl.col("finding").is_in(["no_fault_found", "induced"]).fill_null(False)
@@ -24,11 +25,22 @@ _ATTESTED = pl.any_horizontal(pl.col("on", *(age for age, _ in STATED_COLUMNS.va
 
 @dataclass(frozen=True)
 class Occupancy:
+    #: First comes one unit on each aircraft that stands for all that no record mentions. Its fitment is -1.
     stays: pl.DataFrame
     #: The fitments, with the `quantity` that was used.
     fitments: pl.DataFrame
     #: Units listed as installed in a position that another unit held later. They are in no stay.
     unclosed: pl.DataFrame
+    #: For a fitment and aircraft, how many of its positions have stays of their own.
+    touched: pl.DataFrame
+
+    @property
+    def stand_ins(self) -> int:
+        return int(self.stays["fitment"].search_sorted(0))
+
+    @property
+    def listed(self) -> pl.DataFrame:
+        return self.stays[self.stand_ins :]
 
 
 def _listed(removals: pl.DataFrame) -> pl.DataFrame:
@@ -40,11 +52,19 @@ def _listed(removals: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_counter_hints(stays: pl.DataFrame, counters: dict[str, Counter]) -> pl.DataFrame:
+def _of_fitment(rows: pl.DataFrame, fitments: pl.DataFrame, name: str) -> pl.DataFrame:
+    return rows.with_columns(
+        pl.col("fitment")
+        .replace_strict(fitments["fitment"], fitments[name], default=None, return_dtype=fitments[name].dtype)
+        .alias(name)
+    )
+
+
+def _with_counter_hints(stays: pl.DataFrame, watch: Watch) -> pl.DataFrame:
     """Where a stay states its age and no position, the log shows which removal it followed."""
-    clock = max(STATED_COLUMNS, key=lambda clock: stays[STATED_COLUMNS[clock][0]].count())
+    clock, stays = watch.best_stated, of_aircraft(stays, watch.aircraft, "first_day")
     first, last = (
-        counters[clock].nearest(stays["aircraft"], day)
+        watch.counters[clock].nearest(stays["aircraft"], day)
         for day in stays.select("first_day", pl.coalesce("off", "last_day"))
     )
     return stays.with_columns(first_counter=first, off_counter=last, on_counter=last - pl.col(STATED_COLUMNS[clock][0]))
@@ -64,31 +84,63 @@ def overlaps(eve: int) -> pl.Expr:
     return ((pl.col("on") < pl.col("previous_off")) & (pl.col("previous_off") > eve)).fill_null(False)
 
 
-def _survivors(placed: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame) -> list[pl.DataFrame]:
-    """The unit fitted after each slot's last removal, and those in the slots that no record touches."""
-    replacements = placed.filter(~_shares_slot(-1), pl.col("removed")).select(
-        "family",
-        "slot",
-        "position",
-        *aircraft.columns,
-        origin=pl.lit("inferred_replacement"),
-        count=pl.lit(1, pl.Int64),
+def _survivors(
+    placed: pl.DataFrame, spelt_out: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame
+) -> tuple[list[pl.DataFrame], pl.DataFrame]:
+    """The unit fitted after each slot's last removal, and those in the slots that no record touches.
+
+    The latter are only counted, by the touched slots, except in the pairs that are `spelt_out`.
+    """
+    place = ("fitment", "aircraft", PAIR)
+    replacements = placed.select(*place, "slot", "position").filter(
+        placed.select(~_shares_slot(-1) & pl.col("removed")).to_series()
     )
-    touched = placed.group_by(PAIR).agg(touched=pl.col("slot").n_unique())
-    untouched = (
-        fitments.select(*GROUP, "quantity")
-        .join(aircraft.filter(pl.col("last_day") > pl.col("first_day")), on="aircraft_type")
-        .join(touched, on=PAIR, how="left")
-        .select(
-            "family",
-            *aircraft.columns,
-            slot=pl.lit(-1, pl.Int64),
-            origin=pl.lit("inferred_original"),
-            count=pl.col("quantity") - pl.col("touched").fill_null(0),
-        )
+    slots = placed.select(*place, "slot").filter(~_shares_slot(1))
+    touched = slots.group_by(PAIR, maintain_order=True).agg(pl.col("fitment", "aircraft").first(), touched=pl.len())
+    touched = touched.with_columns(spelt_out=False)
+    if spelt_out.height:
+        both = pl.concat([touched, spelt_out.select(place).with_columns(spelt_out=True)], how="diagonal").sort(PAIR)
+        touched = both.group_by(place, maintain_order=True).agg(pl.col("touched").sum(), pl.col("spelt_out").any())
+    watched = aircraft.filter(pl.col("last_day") > pl.col("first_day"))
+    touched = touched.join(fitments.select("fitment", "quantity"), on="fitment", maintain_order="left")
+    touched = touched.filter(pl.col("aircraft").is_in(watched["aircraft"].implode()))
+    own = (
+        touched.filter("spelt_out")
+        .select(*place, count=pl.col("quantity") - pl.col("touched"))
         .filter(pl.col("count") > 0)
     )
-    return [replacements, untouched]
+    one = pl.lit(1, pl.Int64)
+    stand_ins = watched.select(
+        fitment=pl.lit(-1, pl.Int32), aircraft="aircraft", pair=pl.col("aircraft") - aircraft.height, count=one
+    )
+    originals = pl.concat([stand_ins, own]).with_columns(slot=pl.lit(-1, pl.Int64), origin=pl.lit("inferred_original"))
+    taken = pl.when("spelt_out").then("quantity").otherwise(pl.min_horizontal("touched", "quantity"))
+    return (
+        [replacements.with_columns(origin=pl.lit("inferred_replacement"), count=one), originals],
+        touched.select("fitment", "aircraft", touched=taken.cast(pl.Int32)),
+    )
+
+
+def _in_order(placed: pl.DataFrame) -> pl.DataFrame:
+    """By slot and time. Two stays that end on one day are rare, so all else is compared only for those."""
+    rows = placed.select(*SLOT, "off", row=pl.int_range(pl.len())).sort(*SLOT, "off", nulls_last=True)
+    rows = rows.with_columns(run=pl.struct(*SLOT, "off").rle_id())
+    order, tied = rows["row"], rows.select(pl.len().over("run") > 1).to_series()
+    if tied.any():
+        ties = placed[order.filter(tied)].with_columns(rows.filter(tied).select("row", "run"))
+        order = order.scatter(tied.arg_true(), ties.sort("run", *SEQUENCE, nulls_last=True)["row"])
+    return placed[order]
+
+
+def _with_quantity(fitments: pl.DataFrame, placed: pl.DataFrame) -> pl.DataFrame:
+    """Where none is stated, the most slots seen on one aircraft."""
+    slots = placed.select("fitment", *SLOT).filter(~_shares_slot(1))
+    seen = slots.select("fitment", seen=pl.len().over(PAIR)).group_by("fitment").max()
+    return (
+        fitments.join(seen, on="fitment", how="left", maintain_order="left")
+        .with_columns(quantity=pl.coalesce("stated_quantity", "seen", 1).cast(pl.Int64))
+        .drop("seen")
+    )
 
 
 def _date_installations(stays: pl.DataFrame, period: Period) -> pl.DataFrame:
@@ -109,16 +161,20 @@ def _link_robberies(stays: pl.DataFrame) -> pl.DataFrame:
     """Numbers the chains of stays through which a robbed unit keeps its age: `chain` and, within it, `link`."""
     unit = ("part_number", "serial_number")
     robbed = (pl.col("removal_type") == "robbery").fill_null(False)
-    stays = stays.with_row_index("stay")
+    stays = stays.with_columns(stay=pl.int_range(pl.len()))
+    if not stays.select(robbed.any()).item():
+        return stays.with_columns(link=pl.lit(None, pl.Int64), chain=pl.lit(None, pl.UInt32), continued=False)
+    same_unit = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in unit)
     links = (
-        stays.filter(pl.col("serial_number").is_not_null(), ~pl.col("undated"))
+        stays.select(*unit, "stay", "on", "off", "undated", "removal_type")
+        .filter(pl.col("serial_number").is_in(pl.col("serial_number").filter(robbed).implode()), ~pl.col("undated"))
         .filter(robbed.any().over(unit))
         .sort(*unit, "off", "on", ~robbed, "stay", nulls_last=True)
         .select(
             "stay",
             link=pl.int_range(pl.len()),
-            chain=(~robbed.shift(1, fill_value=False).over(unit)).cum_sum(),
-            continued=robbed & pl.col("stay").shift(-1).over(unit).is_not_null(),
+            chain=(~(robbed.shift(1, fill_value=False) & same_unit)).cum_sum(),
+            continued=robbed & same_unit.shift(-1, fill_value=False),
         )
     )
     return stays.join(links, on="stay", how="left", maintain_order="left").with_columns(
@@ -126,44 +182,34 @@ def _link_robberies(stays: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def occupancy(
-    removals: pl.DataFrame,
-    fitments: pl.DataFrame,
-    aircraft: pl.DataFrame,
-    counters: dict[str, Counter],
-    period: Period,
-    vacancy_days: int,
-) -> Occupancy:
-    """`removals` come with their family and the columns of their aircraft. Stays leave sorted by slot and time."""
-    listed = _listed(removals).with_columns(origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
-    dated = listed.filter(~pl.col("undated")).join(fitments.select(*GROUP, "stated_quantity"), on=GROUP)
-    placed = with_slots(_with_counter_hints(dated, counters)).drop("stated_quantity")
-    placed = placed.sort(*SLOT, pl.col("off").alias("by_end"), *SEQUENCE, nulls_last=True)
-    long_before_a_removal = (pl.col("on") + vacancy_days < pl.col("off").max().over(SLOT)).fill_null(False)
+def occupancy(removals: pl.DataFrame, fitments: pl.DataFrame, checks: pl.DataFrame, watch: Watch) -> Occupancy:
+    """Stays leave sorted by slot and time."""
+    aircraft, vacancy_days = watch.aircraft, watch.settings.lives.vacancy_days
+    pair = (pl.col("fitment").cast(pl.Int64) * aircraft.height + pl.col("aircraft")).alias(PAIR)
+    listed = _listed(of_aircraft(removals, aircraft, "last_day"))
+    listed = listed.with_columns(pair, origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
+    dated = _of_fitment(listed.filter(~pl.col("undated")), fitments, "stated_quantity")
+    placed = _in_order(with_slots(dated, partial(_with_counter_hints, watch=watch)).drop("stated_quantity"))
+    last_off = pl.col("off").max().over(pl.struct(SLOT).rle_id())
+    long_before_a_removal = (pl.col("on") + vacancy_days < last_off).fill_null(False)
     overtaken = placed.select(~pl.col("removed") & (_shares_slot(-1) | long_before_a_removal)).to_series()
     unclosed, placed = placed.filter(overtaken), placed.filter(~overtaken)
+    fitments = _with_quantity(fitments, placed)
 
-    seen = (
-        placed.group_by(*GROUP, "aircraft")
-        .agg(pl.col("slot").n_unique())
-        .group_by(GROUP)
-        .agg(seen=pl.col("slot").max())
-    )
-    fitments = (
-        fitments.join(seen, on=GROUP, how="left", maintain_order="left")
-        .with_columns(quantity=pl.coalesce("stated_quantity", "seen", 1).cast(pl.Int64))
-        .drop("seen")
-    )
     # A removal with an age and no date cannot be placed in time, so it stands in a slot of its own.
     undated = listed.filter("undated").sort("file", "line").with_columns(slot=-2 - pl.int_range(pl.len()))
+    checked = on_aircraft(checks.select(*GROUP, "tail").unique(), aircraft).join(fitments, on=GROUP)
+    spelt_out = pl.concat(rows.select("fitment", "aircraft", pair) for rows in (undated, checked)).unique()
+    survivors, touched = _survivors(placed, spelt_out, fitments, aircraft)
+    stays = pl.concat([placed, undated, *survivors], how="diagonal").drop("last_day").sort(SLOT, maintain_order=True)
+    stays = of_aircraft(stays, aircraft, "place", "birth", "first_day", "last_day", "active")
     stays = (
-        pl.concat([placed, undated, *_survivors(placed, fitments, aircraft)], how="diagonal")
-        .sort(SLOT, maintain_order=True)
+        _of_fitment(stays, fitments, "family")
         .with_columns(
             pl.col("removed", "failed", "undated", "guessed", "type_assumed", "attested").fill_null(False),
-            pl.col("part_number").fill_null(pl.col("family")),
+            pl.col("fitment", PAIR).set_sorted(),
             first_in_slot=~_shares_slot(1),
         )
-        .with_columns(has_undated=pl.col("undated").any().over(PAIR))
+        .with_columns(has_undated=pl.col("undated").any().over(PAIR) if undated.height else False)
     )
-    return Occupancy(_link_robberies(_date_installations(stays, period)), fitments, unclosed)
+    return Occupancy(_link_robberies(_date_installations(stays, watch.period)), fitments, unclosed, touched)

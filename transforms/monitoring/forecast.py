@@ -8,10 +8,11 @@ from schemas.codes import CLOCKS, DAYS_PER_YEAR, Model, Role, Status
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats
 from transforms.fitting.likelihood import Likelihood
-from transforms.fitting.models import SERIES, grouped, samples_for
-from transforms.lives.restorations import OVERRUN
-from transforms.lives.scope import GROUP
-from transforms.monitoring.renewal import Counts, Positions
+from transforms.fitting.lives import Lives
+from transforms.fitting.models import samples_for
+from transforms.lives.scope import GROUP, SERIES
+from transforms.monitoring.installed import HardTimes, hard_times, positions_of
+from transforms.monitoring.renewal import Counts
 
 col = pl.col
 CONSTANT_RATE = "constant_rate"
@@ -31,7 +32,7 @@ def prediction_interval(mean: Floats, variance: Floats, probability: float) -> t
     return lower, upper
 
 
-def _other_models(parts: pl.DataFrame, lives: pl.DataFrame) -> list[tuple[Floats, Floats]]:
+def _other_models(parts: pl.DataFrame, lives: Lives) -> list[tuple[Floats, Floats]]:
     """Two models a standard error from the estimate, in directions whose errors are independent."""
     shape, scale = parts["shape"].to_numpy(), parts["scale"].to_numpy()
     doubt = parts.select((col("status") != Status.STATED.value) / col("failures").clip(1).sqrt()).to_series().to_numpy()
@@ -44,52 +45,32 @@ def _other_models(parts: pl.DataFrame, lives: pl.DataFrame) -> list[tuple[Floats
     return [(shape, scale * np.exp(-doubt / shape)), (steeper, its_scale)]
 
 
-def _by_the_model(parts: pl.DataFrame, installed: pl.DataFrame, lives: pl.DataFrame, model: Model) -> pl.DataFrame:
+def _by_the_model(parts: pl.DataFrame, lives: Lives, limits: HardTimes, model: Model) -> pl.DataFrame:
     parts = parts.filter(col("scale").is_not_null(), model=model.value)
     if parts.is_empty():
         return parts.select(*SERIES, **dict.fromkeys(("aged", *(f"model_{name}" for name in Counts._fields)), "use"))
-    groups, ages = grouped(installed.select(*SERIES, "age", "left", "count"), parts.select(SERIES))
-    columns = (ages["age"], ages["left"], ages["count"], parts["use"], parts["hard_time"].fill_null(np.inf))
-    positions = Positions(groups, *(column.to_numpy() for column in columns))
+    positions = positions_of(lives, parts.with_columns(ageless=col("basis") == CONSTANT_RATE), limits)
     count = positions.renewed if model == Model.WEIBULL else positions.repaired_in_place
     found = count(parts["shape"].to_numpy(), parts["scale"].to_numpy())
     others = (count(*other) for other in _other_models(parts, lives))
     doubt = sum((other.failures + other.scheduled - found.failures - found.scheduled) ** 2 for other in others)
     return parts.select(SERIES).with_columns(
-        aged=groups.sum(positions.count),
+        aged=positions.groups.sum(positions.count),
         model_failures=found.failures,
         model_scheduled=found.scheduled,
         model_variance=found.variance + doubt,
     )
 
 
-def _on_one_clock(models: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
+def _on_one_clock(models: pl.DataFrame, service: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
     """One with a model if any has; then the one that explains the failures best; then hours, cycles and days."""
     better = checks.drop_nulls("better_clock").select(*GROUP, clock="better_clock", better=True).unique()
     return (
-        models.join(better, on=SERIES, how="left")
+        models.join(service.filter(col("recent") > 0, col("watched") > 0), on=SERIES)
+        .join(better, on=SERIES, how="left")
         .sort(col("scale").is_null(), col("better").is_null(), col("clock").cast(pl.Enum(CLOCKS)))
         .unique(GROUP, keep="first")
         .sort(SERIES)
-    )
-
-
-def _hard_times(
-    upkeep: pl.DataFrame, installed: pl.DataFrame, service: pl.DataFrame, settings: Settings
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """In days at the recent use: each part's hard time, and what each unit has left of it, whichever limit comes first.
-
-    Only the limits that the installed units show to be obeyed count.
-    """
-    tasks = upkeep.filter(col("tails").is_null(), role=Role.HARD_TIME.value).drop_nulls("own_limit")
-    limits = tasks.group_by(SERIES).agg(limit=col("own_limit").min()).join(service, on=SERIES)
-    overdue = col("count") * (col("age") > (1 + OVERRUN) * col("limit"))
-    units = installed.join(limits.filter(col("recent") > 0), on=SERIES).filter(
-        overdue.sum().over(SERIES) <= settings.lives.tolerated_share * col("count").sum().over(SERIES)
-    )
-    return (
-        units.group_by(GROUP).agg(days=(col("limit") / col("recent")).min()),
-        units.group_by("stay").agg(days_left=((col("limit") - col("age")).clip(0) / col("recent")).min()),
     )
 
 
@@ -102,9 +83,44 @@ def service_of(exposure: pl.DataFrame, daily_use: pl.DataFrame, flying: pl.DataF
     )
 
 
+def series_needed(
+    models: pl.DataFrame, service: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame
+) -> pl.DataFrame:
+    """Those whose lives a forecast looks at."""
+    limited = upkeep.filter(role=Role.HARD_TIME.value).drop_nulls("own_limit")
+    return pl.concat(rows.select(SERIES) for rows in (_on_one_clock(models, service, checks), limited))
+
+
+def _with_removals_seen(parts: pl.DataFrame, lives: Lives) -> pl.DataFrame:
+    """Without a log or an age of its own, a stay has no service to set its removal against."""
+    rows = lives.rows(parts, "logged", "exit_age", "failed", "unscheduled", "scheduled", "cut")
+    served = rows["logged"] | ~np.isnan(rows["exit_age"])
+    spared = served & ~rows["failed"] & ~rows["cut"]
+    kinds = {
+        "failures": served & rows["failed"],
+        "no_fault": spared & rows["unscheduled"],
+        "scheduled": spared & rows["scheduled"],
+    }
+    return parts.with_columns(pl.Series(f"seen_{name}", rows.groups.where(kind).sizes) for name, kind in kinds.items())
+
+
+def _with_modelled_removals(parts: pl.DataFrame, lives: Lives, limits: HardTimes) -> pl.DataFrame:
+    parts = parts.join(limits.parts, on=GROUP, how="left", maintain_order="left")
+    # A part with a hard time and no model is still followed unit by unit, at its constant rate.
+    timed = col("scale").is_null() & col("days").is_not_null()
+    parts = parts.with_columns(
+        basis=pl.when(col("scale").is_null()).then(pl.lit(CONSTANT_RATE)).otherwise("model"),
+        hard_time=(col("days") * col("recent")).round(6),
+        shape=pl.when(timed).then(1.0).otherwise("shape"),
+        scale=pl.when(timed).then(col("watched") / (col("seen_failures") + 1e-12)).otherwise("scale"),
+    )
+    modelled = pl.concat(_by_the_model(parts, lives, limits, model) for model in Model)
+    return parts.join(modelled, on=SERIES, how="left").with_columns(pl.col("aged", "^model_.*$").fill_null(0))
+
+
 def forecast(
     models: pl.DataFrame,
-    lives: pl.DataFrame,
+    lives: Lives,
     service: pl.DataFrame,
     upkeep: pl.DataFrame,
     checks: pl.DataFrame,
@@ -113,52 +129,11 @@ def forecast(
     """What no model covers comes at the rate seen so far: units of unknown age, removals with no fault of the unit's,
     and scheduled removals where no hard time is obeyed. Robberies and modifications are left out.
     """
-    parts = models.join(service, on=SERIES).filter(col("recent") > 0, col("watched") > 0)
-    parts = _on_one_clock(parts, checks).with_columns(use=col("recent") * DAYS_PER_YEAR)
-    age = pl.when(col("model") == Model.WEIBULL.value).then("exit_age").otherwise("aircraft_exit")
-    installed = lives.filter("active", col("ended_by").is_null()).select(
-        *SERIES, "stay", "count", "exit_age", "aircraft_exit", "unseen"
+    parts = _on_one_clock(models, service, checks).with_columns(
+        use=col("recent") * DAYS_PER_YEAR, positions=col("aircraft") * col("quantity")
     )
-    installed = installed.join(models.select(*SERIES, "model"), on=SERIES).with_columns(age=age)
-    hard_times, units = _hard_times(upkeep, installed.drop_nulls("age"), service, settings)
-    lives, spared = lives.join(parts, on=SERIES, how="semi"), ~col("failed")
-    # Without a log or an age of its own, a stay has no service to set its removal against.
-    seen = (
-        lives.filter(col("logged") | col("exit_age").is_not_null())
-        .group_by(SERIES)
-        .agg(
-            seen_failures=col("failed").sum(),
-            seen_no_fault=(spared & (col("ended_by") == "unscheduled")).sum(),
-            seen_scheduled=(spared & (col("ended_by") == "scheduled")).sum(),
-        )
-    )
-    for more, on in ((hard_times, GROUP), (seen, SERIES)):
-        parts = parts.join(more, on=on, how="left", maintain_order="left")
-    # A part with a hard time and no model is still followed unit by unit, at its constant rate.
-    timed = col("scale").is_null() & col("days").is_not_null()
-    parts = parts.with_columns(
-        basis=pl.when(col("scale").is_null()).then(pl.lit(CONSTANT_RATE)).otherwise("model"),
-        hard_time=(col("days") * col("recent")).round(6),
-        shape=pl.when(timed).then(1.0).otherwise("shape"),
-        scale=pl.when(timed).then(col("watched") / (col("seen_failures").fill_null(0) + 1e-12)).otherwise("scale"),
-    )
-    installed = installed.join(parts.select(*SERIES, "recent", "hard_time", "basis"), on=SERIES).join(
-        units, on="stay", how="left"
-    )
-    ageless = pl.when(col("basis") == CONSTANT_RATE, col("days_left").is_not_null()).then(0)
-    installed = (
-        installed.with_columns(col("age").fill_null(ageless))
-        .drop_nulls("age")
-        .with_columns(
-            age=(col("age") - col("unseen")).clip(0),
-            left=pl.coalesce(col("days_left") * col("recent"), col("hard_time") - col("age"), np.inf).clip(0),
-        )
-    )
-    modelled = pl.concat(_by_the_model(parts, installed, lives, model) for model in Model)
-    parts = parts.join(modelled, on=SERIES, how="left")
-    parts = parts.with_columns(
-        pl.col("aged", "^model_.*$", "^seen_.*$").fill_null(0), positions=col("aircraft") * col("quantity")
-    )
+    limits = hard_times(lives, models, upkeep, service, settings)
+    parts = _with_modelled_removals(_with_removals_seen(parts, lives), lives, limits)
 
     everywhere = col("positions") * col("use") / col("watched")
     unaged = everywhere * (1 - col("aged") / col("positions")).clip(0)

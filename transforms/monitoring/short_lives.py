@@ -1,26 +1,38 @@
 """Serial numbers that come off again and again soon after they go on."""
 
+import numpy as np
 import polars as pl
 
 from schemas.codes import CLOCKS
 from schemas.settings import RateSettings
-from transforms.fitting.models import SERIES
-from transforms.lives.scope import GROUP
+from transforms.fitting.lives import Lives
+from transforms.lives.scope import GROUP, SERIES
 
 col = pl.col
 _UNIT = ("family", "part_number", "serial_number")
 
 
-def short_life_units(lives: pl.DataFrame, fitments: pl.DataFrame, settings: RateSettings) -> pl.DataFrame:
+def short_life_units(lives: Lives, fitments: pl.DataFrame, settings: RateSettings) -> pl.DataFrame:
     """Every unscheduled removal counts, since a unit in which the shop finds no fault is the usual culprit.
 
     A part repaired in place is left out: its serial number stays whatever happens.
     """
-    unscheduled, length = (col("ended_by") == "unscheduled").fill_null(False), col("exit_age") - col("entry_age")
-    stays = lives.join(fitments.filter(repair="renewal"), on=GROUP, how="semi").filter(length.is_not_null())
+    unscheduled, serial = (col("ended_by") == "unscheduled").fill_null(False), col("serial_number")
+    # A quick sieve, by the serial number alone.
+    often = serial.is_not_null() & (
+        (col("removal_type") == "unscheduled").sum().over(serial.hash()) >= settings.short_lives
+    )
+    stays = lives.named(often & lives.of_parts(fitments.filter(repair="renewal")))
+    stays = stays.filter((col("exit_age") - col("entry_age")).is_not_null())
+    series = lives.series.join(stays, on=GROUP, how="semi").select(SERIES)
+    rows = lives.rows(series, "entry_age", "exit_age", "unscheduled", "cut")
+    rows = rows.where(lambda row: ~np.isnan(row["exit_age"] - row["entry_age"]))
     parts = (
-        stays.group_by(SERIES)
-        .agg(removals=unscheduled.sum(), mtbur=(length * col("count")).sum() / unscheduled.sum())
+        series.with_columns(
+            removals=rows.groups.where(rows["unscheduled"] & ~rows["cut"]).sizes,
+            service=rows.total(lambda row: row["exit_age"] - row["entry_age"]),
+        )
+        .with_columns(mtbur=col("service") / col("removals"))
         .filter(col("removals") >= settings.short_lives)
         .sort(col("removals") < 0.9 * col("removals").max().over(GROUP), col("clock").cast(pl.Enum(CLOCKS)))
         .unique(GROUP, keep="first")

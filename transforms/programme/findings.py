@@ -1,6 +1,6 @@
 """What the review finds beyond the tasks: wear-out that no task meets, and tasks that early failures follow (Kiyak)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import polars as pl
 from scipy.stats import binom
@@ -8,8 +8,8 @@ from scipy.stats import binom
 from schemas.codes import Role
 from schemas.settings import Settings
 from schemas.wording import amount, counted, figure
-from transforms.fitting.models import SERIES
-from transforms.lives.scope import GROUP, days
+from transforms.fitting.lives import Lives
+from transforms.lives.scope import GROUP, SERIES, days
 
 col = pl.col
 SCHEMA = pl.Schema(dict.fromkeys(("kind", "task", *GROUP, "message"), pl.String()))
@@ -64,12 +64,12 @@ def _after_checks(lives: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _early_failures(
-    lives: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame, fitments: pl.DataFrame, settings: Settings
+def early_failures(
+    lives: Lives, upkeep: pl.DataFrame, checks: pl.DataFrame, fitments: pl.DataFrame, settings: Settings
 ) -> Iterator[tuple[str, ...]]:
-    counts = [_after_checks(lives, checks)] if checks.height else []
-    if Role.HARD_TIME.value in upkeep["role"]:
-        counts.append(_after_hard_times(lives, upkeep, fitments))
+    counts = [_after_checks(lives.named(lives.of_parts(checks)), checks)] if checks.height else []
+    if (restored := upkeep.filter(role=Role.HARD_TIME.value)).height:
+        counts.append(_after_hard_times(lives.named(lives.of_parts(restored)), upkeep, fitments))
     for task, family, aircraft_type, failures, early, share in (row for each in counts for row in each.iter_rows()):
         clear = early >= max(settings.policy.min_failures, settings.models.clear_ratio * share * failures)
         if clear and binom.sf(early - 1, failures, share) < settings.models.warning_level:
@@ -94,16 +94,7 @@ def _unattended_wear_out(
 
 
 def programme_findings(
-    models: pl.DataFrame,
-    lives: pl.DataFrame,
-    upkeep: pl.DataFrame,
-    checks: pl.DataFrame,
-    fitments: pl.DataFrame,
-    settings: Settings,
+    models: pl.DataFrame, upkeep: pl.DataFrame, fitments: pl.DataFrame, early: Iterable[tuple[str, ...]]
 ) -> pl.DataFrame:
-    """`models` come from `in_use`."""
-    found = [
-        *_unattended_wear_out(models, upkeep, fitments),
-        *_early_failures(lives, upkeep, checks, fitments, settings),
-    ]
-    return pl.DataFrame(found, SCHEMA, orient="row")
+    """`models` come from `in_use`, and `early` from `early_failures`."""
+    return pl.DataFrame([*_unattended_wear_out(models, upkeep, fitments), *early], SCHEMA, orient="row")

@@ -55,8 +55,11 @@ def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind:
     return None
 
 
-def furniture(rows: pl.DataFrame, header: Header, places: Mapping[str, int], kind: Kind, file: str) -> pl.DataFrame:
-    """line, reason and raw of the rows that are not data. `rows` have line, raw, fields and our columns as text."""
+def furniture(rows: pl.DataFrame, split: pl.LazyFrame, header: Header, places: Mapping[str, int], kind: Kind, file: str) -> pl.DataFrame:
+    """line, reason and raw of the rows that are not data. `rows` have line, raw and our columns as text.
+
+    `split` has their fields.
+    """
     header_rows = [[plain(cell) for cell in row.cells if plain(cell)] for row in (*header.rows, *header.above)]
     needed = [name for name in places if name in kind.readable and kind.readable[name].required]
     whole = pl.all_horizontal(pl.col(needed).is_not_null())
@@ -66,14 +69,16 @@ def furniture(rows: pl.DataFrame, header: Header, places: Mapping[str, int], kin
     heads = [cell.strip() for row in header.rows for cell in row.cells if cell.strip()]
     # A quick sieve for the loop below. A date may well have a space in it, and an identifier seldom has.
     signs = rf"(?i){_TOTALS}|average|count|^[\W_]|^(ata|ch)"
-    odd = (
-        pl.col(key).str.contains(signs if key in _KEYS[3:] else rf"{signs}|\s") | pl.col(key).is_in(heads)
-        for key in keys
-    )
+    odd = []
+    for key in keys:
+        texts = rows[key].unique(maintain_order=True)
+        texts = texts.filter(texts.str.contains(signs if key in _KEYS[3:] else rf"{signs}|\s") | texts.is_in(heads))
+        odd += [pl.col(key).is_in(texts.implode())] if texts.len() else []
     figures = {places[name] for name in places if name in kind.readable and kind.readable[name].type == Type.NUMBER}
     anywhere = pl.col("raw").str.contains("(?i)total|summe|gesamt|ergebnis")
-    suspects = rows.with_columns(whole=whole).filter(~pl.col("whole") | anywhere | pl.any_horizontal(odd))
-    suspects = suspects.drop_nulls("fields")
+    suspects = rows.lazy().filter(pl.any_horizontal(~whole, anywhere, *odd)).select("line", whole=whole).collect()
+    some = split.filter(pl.col("line").is_in(suspects["line"].implode())) if suspects.height else split.clear()
+    suspects = some.collect().join(suspects, on="line").drop_nulls("fields").sort("line")
 
     skipped = []
     for line, raw, fields, is_whole in suspects.select("line", "raw", "fields", "whole").iter_rows():

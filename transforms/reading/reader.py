@@ -69,9 +69,9 @@ def _typed_together(
         cells = pl.concat(table.cells.with_columns(place=pl.lit(table.place)) for table in group)
         whole = replace(group[0], cells=cells, typed=frozenset.intersection(*(table.typed for table in group)))
         rows, remarks = typed_cells(whole, kind, rules, file)
-        typed |= {
-            table.place: (rows.filter(place=table.place), remarks if table is group[0] else []) for table in group
-        }
+        for table in group:
+            own, rows = rows.head(table.cells.height), rows.slice(table.cells.height)
+            typed[table.place] = own, remarks if table is group[0] else []
     return [typed[table.place] for table in tables]
 
 
@@ -97,7 +97,7 @@ def _reading(
     return Reading(
         table.sheet,
         rows.select("line", "raw", "reason", *kind.schema),
-        rows.filter(col("unread").is_not_null() | col("corrects").is_not_null()).select(NOTE_SCHEMA.names()),
+        rows.select(NOTE_SCHEMA.names()).filter(col("unread").is_not_null() | col("corrects").is_not_null()),
         table.skipped.sort("line"),
         table.header,
         (*table.remarks, *remarks, *more),

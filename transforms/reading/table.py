@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -46,12 +47,13 @@ class Table:
 
 def _field(place: int) -> pl.Expr:
     value = col("fields").list.get(place, null_on_oob=True)
-    return value.str.strip_chars(" \t\n\f\xa0\u200b\ufeff").replace("", None)
+    value = value.str.strip_chars(" \t\n\f\xa0\u200b\ufeff")
+    return pl.when(value != "").then(value)
 
 
 def _unsplittable(width: int, most: int) -> pl.Expr:
     fields, count = col("fields"), col("fields").list.len()
-    overflows = fields.list.slice(most).list.join("").str.strip_chars() != ""
+    overflows = pl.when(count > most).then(fields).list.slice(most).list.join("").str.strip_chars() != ""
     return (
         pl.when(fields.is_null())
         .then(pl.lit('the file ends inside a quote ("); if it was cut short, export it again'))
@@ -107,18 +109,24 @@ def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file:
     sheet_name = sheet.name if named else None
     place = label(file, sheet_name)
     width = max(index for index, heading in enumerate(header.headings) if heading.label) + 1
-    rows = sheet.rows(header.rows[-1].last_line + 1, header.separator, width)
-    places, remarks = place_columns(header, lambda at: rows.select(_field(at)).to_series(), kind, rules, place)
-    rows = rows.with_columns(
-        _unsplittable(width, len(header.headings)).alias("reason"),
-        *(
-            (_field(places[name]) if name in places else pl.lit(None, pl.String)).alias(name)
-            for name in (*kind.readable, ROW_ID, DECISION)
-        ),
-    )
-    skipped = furniture(rows, header, places, kind, place)
-    totals = rows.join(skipped.filter(reason=TOTAL), on="line", how="semi")
-    cells = rows.drop("fields").filter(~col("line").is_in(skipped["line"].implode()))
+    split = sheet.rows(header.rows[-1].last_line + 1, header.separator, width)
+    values_at = cache(lambda at: split.select(_field(at)).collect(engine="streaming").to_series())
+    places, remarks = place_columns(header, values_at, kind, rules, place)
+    names = (*kind.readable, ROW_ID, DECISION)
+    # A piece at a time, so that only the fields that are read are ever held for all rows.
+    rows = split.select(
+        "line",
+        "raw",
+        *(_field(places[name]).alias(name) for name in names if name in places),
+        reason=_unsplittable(width, len(header.headings)),
+    ).collect(engine="streaming")
+    # One column at a time, so that there are never two copies of all. An empty one takes no memory.
+    filled = [name for name in rows.columns if name in ("line", "raw") or rows[name].count()]
+    rows = pl.DataFrame([rows.drop_in_place(name).rechunk() for name in filled])
+    rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in ("reason", *names) if name not in filled)
+    skipped = furniture(rows, split, header, places, kind, place)
+    totals = rows.filter(col("line").is_in(skipped.filter(reason=TOTAL)["line"].implode()))
+    cells = rows.filter(~col("line").is_in(skipped["line"].implode())) if skipped.height else rows
     grid = sheet if isinstance(sheet, Grid) else None
     if grid and grid.merges:
         cells = _fill_merged(cells, grid.merges, places, kind)

@@ -1,5 +1,6 @@
 """A table of text to typed values, with the choices that take a whole column or file."""
 
+from functools import cached_property
 from dataclasses import dataclass
 
 import polars as pl
@@ -21,12 +22,43 @@ col = pl.col
 ROWS_THAT_CONDEMN_A_FILE = 5
 #: The dates that may be a month or a year. Their rows get a `precision`.
 _COARSE = {"date": ("month",), "in_service_date": ("month", "year")}
+_SAMPLED = 100_000
 _NUMERIC = (Type.NUMBER, Type.POSITIVE, Type.COUNT, Type.PROBABILITY)
 
 
 def unread(name: str) -> str:
     """The column that holds a cell's text where it was not understood."""
     return f"{name}?"
+
+
+@dataclass(frozen=True)
+class _Distinct:
+    """A column's different texts in their order, so that each is read once, and which of them each row has."""
+
+    cells: pl.Series
+    texts: pl.Series
+
+    @classmethod
+    def of(cls, cells: pl.Series) -> "_Distinct":
+        mostly_different = cells.head(_SAMPLED).n_unique() > 0.9 * min(cells.len(), _SAMPLED)
+        return cls(cells, cells if mostly_different else cells.unique(maintain_order=True))
+
+    @cached_property
+    def _which(self) -> pl.Series:
+        known = self.texts.drop_nulls()
+        nth = col(self.cells.name).cast(pl.Enum(known)).to_physical().cast(pl.UInt32).fill_null(known.len())
+        places = pl.concat([self.texts.is_not_null().arg_true(), self.texts.is_null().arg_true()])
+        return places.gather(self.cells.to_frame().lazy().select(nth).collect().to_series())
+
+    def for_rows(self, values: pl.Series) -> pl.Series:
+        """From a value for each text."""
+        if self.texts is self.cells:
+            return values
+        if values.dtype == pl.String and values.equals(self.texts):
+            return self.cells.alias(values.name)
+        if values.n_unique() == 1:
+            return values.new_from_index(0, self.cells.len())
+        return values.gather(self._which)
 
 
 @dataclass
@@ -48,16 +80,16 @@ class _Typist:
         from_r = column.name == "family" or any((self.table.cells[name] == "NA").any() for name in figures)
         return values.NO_NAME + ("|^NA$" if from_r else "")
 
-    def texts(self, column: Column) -> pl.Series:
-        texts = values.recoded(self.table.cells[column.name], self.rules.codes.get(column.name, {}))
+    def texts(self, column: Column, cells: _Distinct) -> pl.Series:
+        texts = values.recoded(cells.texts, self.rules.codes.get(column.name, {}))
         if not (pattern := self.blanks(column)):
             return texts
-        words = texts.drop_nulls().unique()
+        words = texts.drop_nulls()
         if (words := words.filter(words.str.contains(pattern))).is_empty():
             return texts
         blank = texts.is_in(words.implode()).fill_null(False)
         self.remarks.append(
-            f"has '{words.sort()[0]}' in {counted(int(blank.sum()), 'cell')} of {column.name}, read as blank"
+            f"has '{words.sort()[0]}' in {counted(int(cells.for_rows(blank).sum()), 'cell')} of {column.name}, read as blank"
         )
         return texts.set(blank, None)
 
@@ -139,7 +171,8 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
     """The table's rows with each column as its values, and beside it the texts that were not understood."""
     typist = _Typist(table, kind, rules, [])
     present = [column for column in kind.readable.values() if column.name in table.headings]
-    texts = {column.name: typist.texts(column) for column in present}
+    cells = {column.name: _Distinct.of(table.cells[column.name]) for column in present}
+    texts = {column.name: typist.texts(column, cells[column.name]) for column in present}
     figures = {column.name: Figures.of(texts[column.name], column) for column in present if column.type in _NUMERIC}
     rows = table.cells.with_columns(
         *(pl.lit(None, column.dtype).alias(name) for name, column in kind.readable.items()),
@@ -147,9 +180,10 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
     )
     for column in present:
         try:
-            rows = rows.with_columns(typist.column(texts[column.name], column, figures))
+            typed = typist.column(texts[column.name], column, figures)
+            rows = rows.with_columns(cells[column.name].for_rows(each) for each in typed if each.count() or each.name == "precision")
         except UnclearError as unclear:
-            row = table.cells.filter(texts[column.name].str.starts_with(unclear.text)).row(0, named=True)
+            row = table.cells.filter(cells[column.name].for_rows(texts[column.name].str.starts_with(unclear.text))).row(0, named=True)
             cause = f"{column.name} '{unclear.text}' {unclear.cause}"
             place = row.get("place", table.place)
             raise refusal(place, cause, f"Set {unclear.setting} {where_to_set(file)}", row["line"]) from None

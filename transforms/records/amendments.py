@@ -8,6 +8,7 @@ from collections.abc import Callable
 import polars as pl
 
 from schemas.columns import Kind
+from transforms.records.days import OF_LEGS
 from transforms.records.keys import ROW
 from transforms.records.outcomes import DUPLICATE, REJECTED, REPLACED, STANDING
 
@@ -41,11 +42,13 @@ def amended(
     )
     amendments = amendments.filter(linked)
     corrections, exported = (rows.join(amendments, on=ROW, how=how) for how in ("semi", "anti"))
+    of_legs = [name for name in OF_LEGS if name in rows.columns]
     links = (
         amendments.join(corrections, on=ROW)
         .sort("run_id", "file", "line")
         .select(
             *kind.schema,
+            *of_legs,
             "outcome",
             "reason",
             "discarded",
@@ -58,7 +61,7 @@ def amended(
         .unique(ROW, keep="last")
     )
     originals = exported.join(links.select(*ROW, *_OWN, "own_file", "discarded"), on=ROW)
-    stand_ins = originals.select(rows.columns).drop(*kind.schema, "outcome", "reason")
+    stand_ins = originals.select(rows.columns).drop(*kind.schema, *of_legs, "outcome", "reason")
     stand_ins = stand_ins.join(links.filter(~col("discarded")), on=ROW).select(rows.columns)
     judged = judge(pl.concat([exported.join(links, on=ROW, how="anti"), stand_ins]))
 

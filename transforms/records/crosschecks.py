@@ -13,6 +13,7 @@ from schemas.catalogue import BEGINS, DAYS_COVERED, FAMILY, FLEW, LOG_COLUMNS, M
 from schemas.codes import Rule
 from schemas.columns import plain
 from schemas.settings import Settings
+from transforms.lookup import looked_up
 from transforms.records.outcomes import REJECTED, STANDING, set_aside
 
 
@@ -25,12 +26,12 @@ def _reject(
 def with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
     """Adds each row's aircraft, and rejects unknown tails unless there is no fleet file at all."""
     aircraft = fleet.select("tail", "aircraft_type", "in_service_date", "retired_date")
-    rows = rows.join(aircraft, on="tail", how="left")
+    rows = looked_up(rows, aircraft, "tail")
     unknown = pl.col("aircraft_type").is_null() & (fleet.height > 0)
     spelled = {plain(tail): tail for tail in fleet["tail"].sort()}
     hints = {
         tail: f" (which has '{spelled[plain(tail)]}')"
-        for tail in rows.filter(unknown)["tail"].drop_nulls().unique()
+        for tail in rows.select("tail", "aircraft_type").filter(unknown)["tail"].drop_nulls().unique()
         if plain(tail) in spelled
     }
     hint = pl.col("tail").replace_strict(hints, default="", return_dtype=pl.String)
@@ -101,7 +102,7 @@ def _longest_consistent(days: Sequence[int], readings: Sequence[float], most_per
 
 def _inconsistent_days(rows: pl.DataFrame, counter: str, most_per_day: float) -> pl.DataFrame:
     readings = (
-        rows.filter(STANDING, pl.col(counter).is_not_null())
+        rows.select("outcome", "tail", "date", counter).filter(STANDING, pl.col(counter).is_not_null())
         .group_by("tail", "date")
         .agg(pl.col(counter).max())
         .sort("tail", "date")
@@ -116,20 +117,30 @@ def _inconsistent_days(rows: pl.DataFrame, counter: str, most_per_day: float) ->
     return pl.concat(bad).select("tail", "date", inconsistent=True)
 
 
+def _days_total(rows: pl.DataFrame, flown: str) -> pl.Series:
+    """For each row, that of the standing rows of its tail and day. An ordinary day has no other row."""
+    each = rows.select("tail", "date", "ordinary", total=pl.when(STANDING & ~pl.col("monthly")).then(flown))
+    others = each.filter(~pl.col("ordinary")).select(pl.col("total").sum().over("tail", "date")).to_series()
+    return each["total"].rechunk().clone().scatter((~each["ordinary"]).arg_true(), others)
+
+
 def check_logs(rows: pl.DataFrame) -> pl.DataFrame:
     """Rules on an aircraft's log as a whole, once duplicates are out of it."""
     for clock, (flown, counter) in LOG_COLUMNS.items():
         most = MOST_PER_DAY[clock]
         # Its own contract has rejected a single row over the limit. That is the same fault.
         alone = (pl.col("outcome") == REJECTED) & (pl.col(flown) > most * DAYS_COVERED)
-        rows = rows.with_columns(pl.col("rule").fill_null(pl.when(alone).then(pl.lit(Rule.OVER_A_DAY.value))))
-        total = pl.when(STANDING & ~pl.col("monthly")).then(flown).sum().over("tail", "date")
+        if rows["outcome"].count():
+            rows = rows.with_columns(pl.col("rule").fill_null(pl.when(alone).then(pl.lit(Rule.OVER_A_DAY.value))))
+        total = pl.lit(_days_total(rows, flown))
         reason = f"the {flown} of {{}} on {{}} add up to over {most}; remove the repeated or wrong rows"
         rows = _reject(
             rows, (total > most + 1e-6) & pl.col(flown).is_not_null(), reason, "tail", "date", rule=Rule.OVER_A_DAY
         )
 
-        rows = rows.join(_inconsistent_days(rows, counter, most), on=["tail", "date"], how="left")
+        if not rows[counter].count() or (inconsistent := _inconsistent_days(rows, counter, most)).is_empty():
+            continue
+        rows = rows.join(inconsistent, on=["tail", "date"], how="left")
         reason = (
             f"{counter} runs backwards, or gains over {most} a day, against the other readings of {{}}; "
             "correct this reading or its neighbour"

@@ -18,6 +18,14 @@ def _digest(*columns: str | pl.Expr) -> pl.Expr:
     return pl.struct(columns).hash()
 
 
+def nth_of_unnamed(rows: pl.DataFrame, order: str, alike: str) -> pl.Expr:
+    """Each unnamed removal's number, from 1, among those of its file that are alike."""
+    nth = pl.ones(rows.height, pl.UInt32, eager=True)
+    some = rows.select("file_id", order, alike, row=pl.int_range(pl.len())).filter(rows.select(UNNAMED).to_series())
+    some = some.filter(pl.col(alike).is_duplicated())
+    return pl.lit(nth.scatter(some["row"], some.select(pl.col(order).rank("ordinal").over("file_id", alike)).to_series()))
+
+
 def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     """Where the installation does not single out a stay, its removal does.
 
@@ -27,17 +35,17 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     by_removal = pl.col("installed_date").is_null() | UNNAMED | (no_serial & (removed_date == pl.col("installed_date")))
     by_age = pl.col("removed") & by_removal & (no_serial | removed_date.is_null())
     # An event says less than a stay, so it must not replace one. `same_event` compares the layouts.
-    layout = pl.when(~UNNAMED | ~pl.col("removed")).then(
-        pl.concat_str("from_event", pl.col("from_event") & pl.col("removed"), PUTS_ONE_ON).alias("layout")
-    )
+    event = pl.col("from_event")
+    layout = pl.when(~UNNAMED | ~pl.col("removed")).then(4 * event + 2 * (event & pl.col("removed")) + PUTS_ONE_ON)
+    layout = layout.alias("layout")
     key = rows.select(
         _digest(
             *REMOVALS.key, layout, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(STATED_FIGURES))
         )
     ).to_series()
     # Two unnamed rows in one file are two units, such as both valves of a pair changed on one day.
-    nth = pl.when(UNNAMED).then(pl.col("content").rank("ordinal").over("file_id", pl.lit(key))).alias("nth")
-    return _digest(pl.lit(key), nth)
+    nth = nth_of_unnamed(rows.with_columns(key=key), "content", "key")
+    return _digest(pl.lit(key), pl.when(UNNAMED).then(nth).alias("nth"))
 
 
 def keyed(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:

@@ -16,7 +16,7 @@ from transforms.records.same_event import perhaps_corrected
 
 def _kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
     """A record missing from a file's new version may have been deleted, or just be too old for the export."""
-    kept = rows.filter(STANDING, ~pl.col("latest"), ~pl.col("withdrawn")).group_by("file").len().sort("file")
+    kept = rows.filter(STANDING, ~pl.col("latest"), ~pl.col("withdrawn")).group_by("file").agg(pl.col("rows").sum()).sort("file")
     return [
         notice(
             "earlier_records_kept",
@@ -29,20 +29,20 @@ def _kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
 
 
 def _lost_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
-    known = log.filter(STANDING | (pl.col("latest") & (pl.col("outcome") == REJECTED)))
-    rejected = known["outcome"].count()
-    if rejected <= settings.lives.tolerated_share * known.height:
+    lost = pl.col("latest") & (pl.col("outcome") == REJECTED)
+    rejected, known = log.select(lost.sum(), (pl.col("legs") * (STANDING | lost)).sum()).row(0)
+    if rejected <= settings.lives.tolerated_share * known:
         return []
-    message = f"{rejected:,} of {known.height:,} utilisation rows were rejected, so ages are unsure; correct them"
+    message = f"{rejected:,} of {known:,} utilisation rows were rejected, so ages are unsure; correct them"
     return [notice("rejected_utilisation", message, Blocks.ANY_CHANGE, clock) for clock in LOG_COLUMNS]
 
 
 def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
     """Two identical legs are two legs, but legs stand together. Rows that return later were pasted in twice."""
-    flights = log.filter(STANDING, FLEW).sort("file_id", "tail", "line")
+    flights = log.filter(STANDING, FLEW, ~pl.col("ordinary")).sort("file_id", "tail", "line")
     flights = flights.with_columns(block=pl.struct("file_id", "tail", "date").rle_id())
     repeats = flights.filter(pl.col("block") > pl.col("block").min().over("file_id", "tail", "date", "hours", "cycles"))
-    if repeats.height <= settings.lives.tolerated_share * flights.height:
+    if repeats.height <= settings.lives.tolerated_share * log.select((pl.col("flights") * STANDING).sum()).item():
         return []
     file, line = repeats.select("file", "line").sort("file", "line").row(0)
     message = (
@@ -54,16 +54,16 @@ def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame
 
 def _unmarked_totals(log: pl.DataFrame) -> list[pl.DataFrame]:
     """In a log of legs, a row that equals the day's others together, day after day, is their total."""
-    hours = pl.col("hours")
-    days = (
-        log.filter(STANDING, hours > 0)
-        .group_by("file", "tail", "date")
-        .agg(pl.len(), sum=hours.sum(), most=hours.max())
-    )
+    timed = log.lazy().filter(STANDING, pl.col("hours") > 0)
+    shown = ("file", pl.col("timed").alias("len"), pl.col("hours").alias("sum"), pl.col("longest").alias("most"))
+    legs = timed.filter(~pl.col("ordinary")).group_by("file", "tail", "date")
+    legs = legs.agg(pl.col("timed", "hours").sum(), pl.col("longest").max())
+    days = pl.concat([timed.filter("ordinary").select(shown), legs.select(shown)])
     files = (
         days.filter(pl.col("len") > 2)
         .group_by("file")
         .agg(pl.len(), found=((pl.col("sum") - 2 * pl.col("most")).abs() < 0.02).sum())
+        .collect()
     )
     message = "in {}, one row of each day equals the others together, and its flying counts twice; delete such totals"
     return [
@@ -95,7 +95,7 @@ def _reopened_stays(removals: pl.DataFrame) -> pl.DataFrame:
         *REMOVALS.key, "family", "file", "line"
     )
     erased = removals.filter(pl.col("outcome") == REPLACED, "removed", "latest").drop_nulls("installed_date")
-    still_closed = removals.filter(STANDING, "removed")
+    still_closed = removals.filter(STANDING, "removed") if erased.height else removals.clear()
     erased = erased.join(still_closed, on=[*REMOVALS.key, "removed_date"], how="anti", nulls_equal=True)
     reopened = installed.join(erased, on=REMOVALS.key, how="semi", nulls_equal=True)
     return notices_about(
@@ -146,7 +146,7 @@ def _dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
 
 
 def record_notices(rows: pl.DataFrame, by_kind: Mapping[str, pl.DataFrame], settings: Settings) -> list[pl.DataFrame]:
-    """`rows` are those of every kind. All come with their outcomes and the columns of their files."""
+    """`rows` are the counts by file and outcome. All come with their outcomes and the columns of their files."""
     log, removals = by_kind["utilisation"], by_kind["removals"]
     return [
         _changed_for_another_part(removals, by_kind["parts"]),

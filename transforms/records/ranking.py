@@ -5,7 +5,7 @@ import polars as pl
 from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.codes import Rule
 from schemas.columns import Kind
-from transforms.records.keys import UNNAMED, keyed
+from transforms.records.keys import UNNAMED, keyed, nth_of_unnamed
 from transforms.records.outcomes import (
     DUPLICATE,
     OTHER,
@@ -62,22 +62,25 @@ def _rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
 def _drop_repeats_beyond_quantity(rows: pl.DataFrame) -> pl.DataFrame:
     """Identical unnamed, dated rows are separate units only as far as the aircraft has positions for them."""
     dated = pl.any_horizontal(pl.col("installed_date", "removed_date").is_not_null())
-    nth = pl.col("line").rank("ordinal").over("file_id", "content")
+    nth = nth_of_unnamed(rows, "line", "content")
     return set_aside(rows, UNNAMED & dated & (nth > pl.col("quantity").fill_null(1)), DUPLICATE)
 
 
 def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
     """A unit listed as installed gives way to its removal in a later file, though their keys may differ."""
-    standing = rows.filter(STANDING).select(*REMOVALS.key, "removed", "file_id", "line", "since_run", "name_date")
+    if rows["removed"].all() or rows["file_id"].n_unique() < 2:
+        return rows
+    standing = rows.select(*REMOVALS.key, "removed", "file_id", "line", "since_run", "name_date", "outcome")
+    standing = standing.filter(STANDING, pl.struct(REMOVALS.key).hash().is_duplicated()).drop("outcome")
     closings = standing.filter("removed").sort("file_id", "line")
     closings = closings.unique([*REMOVALS.key, "file_id", "since_run"], keep="first")
     pairs = standing.filter(~pl.col("removed")).join(closings, on=REMOVALS.key, nulls_equal=True, suffix=OTHER)
     return give_way(rows, pairs.filter(OTHER_IS_LATER, pl.col("file_id") != other("file_id")), REPLACED)
 
 
-def _drop_cut_days(rows: pl.DataFrame) -> pl.DataFrame:
+def _drop_cut_days(rows: pl.DataFrame, earliest: object) -> pl.DataFrame:
     """An export that begins at a time of day has only the last legs of its first day, and must not replace them all."""
-    edge = (pl.col("date") == pl.col("first_day")) & ~pl.col("monthly") & (pl.col("date") > pl.col("date").min())
+    edge = (pl.col("date") == pl.col("first_day")) & ~pl.col("monthly") & (pl.col("date") > pl.lit(earliest, pl.Date))
     edges = rows.filter(edge).select("file_id", "key").unique()
     legs = rows.join(edges, on="key", how="semi").select("file_id", "key", leg=pl.struct("hours", "cycles").hash())
     legs = legs.with_columns(
@@ -99,19 +102,25 @@ def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
     return set_aside(rows, ~pl.col("monthly") & STATES_FLYING & has_total, DUPLICATE, rule=Rule.IN_MONTHLY_TOTAL)
 
 
+def _by_rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+    if not (repeated := rows["key"].is_duplicated()).any():
+        return rows
+    rivals = rows.filter(repeated)
+    contested = rivals.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
+    return pl.concat([rows.filter(~repeated), rivals.filter(~contested), _rank(rivals.filter(contested), kind)])
+
+
 def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     """Leaves one version of each record standing. `rows` carry the columns of their file."""
     if rows.is_empty():
         return rows
-    sound = keyed(rows.filter(STANDING), kind)
-    if kind is REMOVALS:
-        sound = _drop_repeats_beyond_quantity(sound)
-    elif kind is UTILISATION:
-        sound = _drop_cut_days(sound)
-    contested = sound.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
-    sound = pl.concat([sound.filter(~contested), _rank(sound.filter(contested), kind)])
-    if kind is REMOVALS:
+    if kind is UTILISATION:
+        standing = rows.filter(STANDING)
+        legs = _drop_cut_days(keyed(standing.filter(~pl.col("ordinary")), kind), standing["date"].min())
+        sound = _prefer_monthly_totals(pl.concat([standing.filter("ordinary"), _by_rank(legs, kind).select(rows.columns)]))
+    elif kind is REMOVALS:
+        sound = _by_rank(_drop_repeats_beyond_quantity(keyed(rows.filter(STANDING), kind)), kind)
         sound = once_each(_close_open_stays(sound))
-    elif kind is UTILISATION:
-        sound = _prefer_monthly_totals(sound)
+    else:
+        sound = _by_rank(keyed(rows.filter(STANDING), kind), kind)
     return pl.concat([sound.select(rows.columns), rows.filter(~STANDING)])

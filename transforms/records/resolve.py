@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import polars as pl
 
@@ -10,9 +11,11 @@ from schemas.catalogue import FAMILY, FLEET, INSPECTIONS, KINDS, MPD, PARTS, REM
 from schemas.columns import Kind
 from schemas.notices import gathered
 from schemas.settings import Settings
+from transforms.lookup import looked_up
 from transforms.records import crosschecks
 from transforms.records.amendments import AMENDMENT_SCHEMA, amended
 from transforms.records.as_of import up_to
+from transforms.records.days import LegsOf, as_single_legs, judged_by_day, with_ordinary
 from transforms.records.keys import ROW
 from transforms.records.notices import record_notices
 from transforms.records.outcomes import (
@@ -31,6 +34,16 @@ from transforms.records.stays import paired
 col = pl.col
 
 
+_Judge = Callable[[pl.DataFrame], pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class LogByDay:
+    legs_of: LegsOf
+    #: The days with a leg that a dropped-back file corrects.
+    amended: pl.DataFrame
+
+
 @dataclass(frozen=True)
 class Stored:
     #: By kind: file_id, line, since_run, reason and the kind's columns.
@@ -42,6 +55,8 @@ class Stored:
     files: pl.DataFrame
     #: file_id and line of the removals that the last run took to be corrected by one on another day.
     moved: pl.DataFrame
+    #: Given if the rows of the utilisation are days, as `transforms.records.days` takes them.
+    log: LogByDay | None = None
 
 
 @dataclass(frozen=True)
@@ -54,11 +69,16 @@ class Resolution:
     notices: pl.DataFrame
 
 
+def _with_files(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
+    """Leaves out the rows of no file."""
+    return looked_up(rows, files.drop("rows_read"), "file_id").drop_nulls("name")
+
+
 def _with_family(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
     """Adds each removal's family, and the most units of it that one aircraft carries."""
     known = parts.with_columns(family=FAMILY, quantity=col("quantity_per_aircraft").max().over(FAMILY))
     known = known.group_by("part_number").agg(col("family", "quantity").max())
-    return removals.join(known, on="part_number", how="left").with_columns(family=FAMILY)
+    return looked_up(removals, known, "part_number").with_columns(family=FAMILY)
 
 
 def _withdrawn(files: pl.DataFrame) -> pl.Expr:
@@ -73,13 +93,15 @@ def _withdrawn(files: pl.DataFrame) -> pl.Expr:
 
 def _outcomes(stored: Stored, today: date, settings: Settings) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
     """The rows of each kind with their outcomes, and apart from them the withdrawn ones."""
-    withdrawn, gone = _withdrawn(stored.files), []
+    withdrawn, gone = _withdrawn(stored.files), {}
 
-    def judged(kind: Kind, judge: Callable[[pl.DataFrame], pl.DataFrame] | None = None) -> pl.DataFrame:
-        rows = with_outcomes(stored.rows[kind.name].join(stored.files.drop("rows_read"), on="file_id"))
-        gone.append(rows.filter(withdrawn).with_columns(outcome=pl.lit(WITHDRAWN)))
-        amendments = stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
-        return amended(rows.filter(~withdrawn), amendments, kind, judge or (lambda rows: ranked(rows, kind)))
+    def corrections(kind: Kind) -> pl.DataFrame:
+        return stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
+
+    def judged(kind: Kind, judge: _Judge | None = None, rows: pl.DataFrame | None = None) -> pl.DataFrame:
+        rows = with_outcomes(_with_files(stored.rows[kind.name] if rows is None else rows, stored.files))
+        gone[kind.name] = rows.filter(withdrawn).with_columns(outcome=pl.lit(WITHDRAWN))
+        return amended(rows.filter(~withdrawn), corrections(kind), kind, judge or (lambda rows: ranked(rows, kind)))
 
     def log(rows: pl.DataFrame) -> pl.DataFrame:
         rows = crosschecks.check_utilisation(crosschecks.with_aircraft(rows, fleet), today, settings)
@@ -87,8 +109,9 @@ def _outcomes(stored: Stored, today: date, settings: Settings) -> tuple[dict[str
 
     def removals(rows: pl.DataFrame) -> pl.DataFrame:
         rows = crosschecks.check_removals(crosschecks.with_aircraft(rows, fleet), today)
-        rows = rows.join(stored.moved.with_columns(was_moved=True), on=ROW, how="left")
-        rows = _with_family(rows.with_columns(col("was_moved").fill_null(False)), done["parts"].filter(STANDING))
+        moved = stored.moved.select(pl.struct(ROW)).to_series().implode()
+        rows = rows.with_columns(was_moved=pl.struct(ROW).is_in(moved) if stored.moved.height else False)
+        rows = _with_family(rows, done["parts"].filter(STANDING))
         return with_edits(ranked(rows, REMOVALS), stored.files)
 
     def inspections(rows: pl.DataFrame) -> pl.DataFrame:
@@ -97,18 +120,32 @@ def _outcomes(stored: Stored, today: date, settings: Settings) -> tuple[dict[str
     done = {kind.name: judged(kind) for kind in (FLEET, MPD, TASK_PARTS)}
     done["parts"] = judged(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))
     fleet = done["fleet"].filter(STANDING)
-    judges = {UTILISATION: log, REMOVALS: removals, INSPECTIONS: inspections}
-    return done | {kind.name: judged(kind, judge) for kind, judge in judges.items()}, gone
+    done |= {kind.name: judged(kind, judge) for kind, judge in ((REMOVALS, removals), (INSPECTIONS, inspections))}
+    if stored.log is None:
+        done["utilisation"] = judged(UTILISATION, log, as_single_legs(stored.rows["utilisation"]))
+    else:
+        doubtful = pl.concat([stored.files.filter("withdrawn")["file_id"], corrections(UTILISATION)["file_id"]])
+        days = with_ordinary(stored.rows["utilisation"], doubtful, stored.log.amended)
+        done["utilisation"] = judged_by_day(days, stored.log.legs_of, partial(judged, UTILISATION, log))
+    return done, list(gone.values())
+
+
+def _tally(rows: pl.DataFrame) -> pl.DataFrame:
+    """How many `rows` of each file have each outcome."""
+    count = col("legs").sum() if "legs" in rows.columns else pl.len()
+    standing = rows.lazy().filter(STANDING).group_by("file_id").agg(rows=count.cast(pl.Int64))
+    others = rows.lazy().filter(~STANDING).group_by("file_id", "outcome").agg(rows=count.cast(pl.Int64))
+    return pl.concat([others, standing], how="diagonal").collect()
 
 
 def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
     outcome = col("outcome")
     counts = rows.group_by("file_id").agg(
-        rows_loaded=(STANDING | (outcome == REPLACED)).sum(),
-        rows_duplicate=(outcome == DUPLICATE).sum(),
-        rows_rejected=(outcome == REJECTED).sum(),
-        rows_replaced=(outcome == REPLACED).sum(),
-        stored=pl.len(),
+        rows_loaded=col("rows").filter(STANDING | (outcome == REPLACED)).sum(),
+        rows_duplicate=col("rows").filter(outcome == DUPLICATE).sum(),
+        rows_rejected=col("rows").filter(outcome == REJECTED).sum(),
+        rows_replaced=col("rows").filter(outcome == REPLACED).sum(),
+        stored=col("rows").sum(),
     )
     succeeded = col("run_id") < col("run_id").max().over("name")
     loads = files.with_columns(succeeded=succeeded).filter("latest").join(counts, on="file_id", how="left")
@@ -122,13 +159,9 @@ def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
 
 def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None = None) -> Resolution:
     done, gone = _outcomes(stored, today, settings)
-    shown = (*ROW, *OUTCOME_COLUMNS, "file", "latest", "withdrawn")
-    rows = pl.concat(
-        (frame.select(shown) for frame in (*(done[kind] for kind in KINDS), *gone)), how="vertical_relaxed"
-    )
-    return Resolution(
-        rows.filter(~STANDING).select(*ROW, *OUTCOME_COLUMNS),
-        paired(done["removals"]),
-        _loads(rows, stored.files),
-        gathered(record_notices(rows, {kind: up_to(own, as_of) for kind, own in done.items()}, settings)),
-    )
+    every = [*(done[kind] for kind in KINDS), *gone]
+    aside = pl.concat((rows.select(*ROW, *OUTCOME_COLUMNS).filter(~STANDING) for rows in every), how="vertical_relaxed")
+    tally = pl.concat(map(_tally, every), how="vertical_relaxed")
+    by_kind = {kind: up_to(own, as_of) for kind, own in done.items()}
+    notices = record_notices(tally.join(stored.files, on="file_id"), by_kind, settings)
+    return Resolution(aside, paired(done["removals"]), _loads(tally, stored.files), gathered(notices))

@@ -45,7 +45,10 @@ def _not_in_the_others_file(pairs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataF
 
 def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
     """The same unit off the same aircraft on the same day."""
-    removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED).with_columns(
+    if rows["file_id"].n_unique() < 2:
+        return rows
+    repeated = pl.struct(*_UNIT, "removed_date").hash().is_duplicated()
+    removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED, repeated).with_columns(
         stated_type=pl.when(~col("type_assumed")).then("removal_type"),
         on_and_off=(col("installed_date") == col("removed_date")).fill_null(False),
     )
@@ -75,7 +78,8 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _days_apart(rows: pl.DataFrame) -> pl.DataFrame:
     """Pairs of like events of one unit, the second from a later export that lacks the first."""
-    dated = rows.filter(_KEYED_BY_DAY).with_columns(day=_DAY).drop_nulls("day")
+    dated = rows.filter(_KEYED_BY_DAY) if rows["since_run"].n_unique() > 1 else rows.clear()
+    dated = dated.filter(pl.struct(_UNIT).hash().is_duplicated()).with_columns(day=_DAY).drop_nulls("day")
     close = (other("day") - col("day")).dt.total_days().abs() <= MOST_DAYS_MOVED
     return _pairs(dated, *_UNIT, "position", "removed").filter(close, col("since_run") < other("since_run"))
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.catalogue import STAY_COLUMNS
+from transforms.lookup import looked_up
 from transforms.records.keys import PUTS_ONE_ON, ROW, UNNAMED
 from transforms.records.outcomes import DUPLICATE, STANDING
 
@@ -81,7 +82,10 @@ def paired(rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_row_index("stay")
     opens = _OPEN & ~UNNAMED & (col("from_event") | col("serial_number").is_not_null())
     places = rows.filter(opens).select("family", "tail", "position")
-    events = rows.filter(opens | col("removed_date").is_not_null()).join(
+    # Only a removal that does not say when its unit went on can close an installation.
+    undated = col("removed") & col("installed_date").is_null()
+    closable = rows if places.height and rows.select(undated.any()).item() else rows.clear()
+    events = closable.filter(opens | col("removed_date").is_not_null()).join(
         places, on=places.columns, how="semi", nulls_equal=True
     )
     events = events.with_columns(day=pl.coalesce("removed_date", "installed_date"))
@@ -99,8 +103,7 @@ def paired(rows: pl.DataFrame) -> pl.DataFrame:
         installed_line=col("line").shift(1),
     ).filter("closes")
     return (
-        rows.filter(~col("stay").is_in(closings["opening"].implode()))
-        .join(closings, on="stay", how="left", maintain_order="left")
+        looked_up(rows.filter(~col("stay").is_in(closings["opening"].implode())), closings, "stay")
         .with_columns(col("installed_date").fill_null(col("since")))
         .select(*STAY_COLUMNS, *ROW, "since_run", "installed_file_id", "installed_line")
     )

@@ -22,7 +22,7 @@ order by aircraft_type, month;
 create or replace view unlogged_removals as
 with removed as (
     select family, aircraft_type, date_trunc('month', ended)::date as month, sum(count) as on_record
-    from store.lives
+    from store.listed_lives
     where clock = 'DY' and ended_by = 'unscheduled'
     group by all
 )
@@ -45,7 +45,7 @@ removed as (
         sum(count) filter (failed) as failures,
         sum(count) filter (not failed and ended_by = 'unscheduled') as no_fault,
         sum(count) filter (not failed and ended_by = 'scheduled') as scheduled
-    from store.lives
+    from store.listed_lives
     join years on ended > eve and ended <= year_ending
     where clock = 'DY' and ended_by is not null
     group by family, aircraft_type, year_ending

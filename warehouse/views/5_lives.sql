@@ -1,3 +1,28 @@
+-- Private. One row is a listed stay on one clock.
+create or replace view store.listed_lives as
+select
+    family, aircraft_type, series.clock, coalesce(part_number, family) as part_number, tail, position, serial_number,
+    entry_age, exit_age, aircraft_entry, aircraft_exit, unseen, deferred, failed, count, origin, left_out, file, line,
+    case when not cut then removal_type end as ended_by, case when not cut then finding end as finding, ended
+from store.series as series
+join store.ages as ages
+    on ages.fitment = series.fitment and ages.clock = case series.clock when 'FH' then 0 when 'FC' then 1 else 2 end
+join store.listed_stays as stays on stays.fitment = series.fitment and stays.stay = ages.stay
+join store.places as places using (aircraft_type, place);
+
+-- Private. The same, and a row for each part and aircraft with units that no record mentions.
+create or replace view store.lives as
+select * from store.listed_lives
+union all
+select
+    family, aircraft_type, clock, family, tail, null, null, entry_age, exit_age, aircraft_entry, aircraft_exit,
+    unseen, 0, false, quantity - coalesce(touched, 0), 'inferred_original', left_out, null, null, null, null, null
+from store.series
+join store.originals using (cohort)
+join store.places using (aircraft_type, place)
+left join store.touched using (fitment, place)
+where quantity > coalesce(touched, 0);
+
 -- One row is a unit's observed life on one clock, or several alike. These are what the Weibull is fitted to.
 create or replace view lives as
 select

@@ -14,6 +14,7 @@ from transforms.fitting.batch import Floats, Groups
 from transforms.fitting.bounds import deviate_for_any_look, horizon_bound
 from transforms.fitting.horizons import Allowance, StartingAges, Target
 from transforms.fitting.likelihood import Likelihood
+from transforms.fitting.lives import Lives
 from transforms.fitting.models import FIT, samples_for
 from transforms.intervals.evidence import Evidence, no_ages
 from transforms.intervals.methods import costs
@@ -58,7 +59,7 @@ def _target(demands: list[Demand]) -> Target:
     return Target(allowance, figures, starting, costs.TRIAL_SHAPES if allowance in _BY_COST else ())
 
 
-def _solve_alike(demands: list[Demand], lives: pl.DataFrame, policy: PolicySettings) -> Iterable[Answer]:
+def _solve_alike(demands: list[Demand], lives: Lives, policy: PolicySettings) -> Iterable[Answer]:
     target, models = _target(demands), [demand.evidence for demand in demands]
     shape, scale, least, most = (
         np.array([getattr(model, name) for model in models], float)
@@ -83,7 +84,7 @@ def _solve_alike(demands: list[Demand], lives: pl.DataFrame, policy: PolicySetti
     )
 
 
-def solve(demands: Iterable[Demand], lives: pl.DataFrame, policy: PolicySettings) -> dict[Demand, Answer]:
+def solve(demands: Iterable[Demand], lives: Lives, policy: PolicySettings) -> dict[Demand, Answer]:
     alike = defaultdict(list)
     for demand in dict.fromkeys(demands):
         alike[demand.allowance].append(demand)

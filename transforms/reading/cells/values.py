@@ -28,7 +28,7 @@ _FEC = r"(?i)^(?:(?:fec|cat|mrb)\W*)?0?[5-9]\b"
 
 def translated(texts: pl.Series, meaning: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
     """Asks once for each different text."""
-    different = texts.drop_nulls().unique()
+    different = texts.drop_nulls().unique(maintain_order=True)
     meanings = pl.Series([meaning(text) for text in different], dtype=dtype)
     return texts.replace_strict(different, meanings, default=None, return_dtype=dtype)
 

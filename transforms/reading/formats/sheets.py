@@ -32,7 +32,7 @@ class Sheet(Protocol):
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
         """The first rows, under each separator that the sheet may have. Cells that need none have ""."""
 
-    def rows(self, first: int, separator: str, width: int) -> pl.DataFrame:
+    def rows(self, first: int, separator: str, width: int) -> pl.LazyFrame:
         """From line `first` on, the rows that are not blank: line, raw, and fields (null if it cannot be split)."""
 
 
@@ -53,7 +53,7 @@ class Grid:
         rows = self.cells.head(LINES_SEARCHED_FOR_HEADER).fill_null("").iter_rows()
         yield "", [Row(line, line, list(cells)) for line, cells in enumerate(rows, start=1)]
 
-    def rows(self, first: int, separator: str, width: int) -> pl.DataFrame:
+    def rows(self, first: int, separator: str, width: int) -> pl.LazyFrame:
         cells = [pl.col(name).fill_null("") for name in self.cells.columns]
         quoted = (
             pl.when(cell.str.contains('[",\n]')).then('"' + cell.str.replace_all('"', '""') + '"').otherwise(cell)
@@ -62,7 +62,7 @@ class Grid:
         rows = self.cells.select(
             line=pl.int_range(1, pl.len() + 1), raw=pl.concat_str(quoted, separator=","), fields=pl.concat_list(cells)
         )
-        return rows.filter(pl.col("line") >= first, pl.col("raw").str.contains(r"[^,\s]"))
+        return rows.filter(pl.col("line") >= first, pl.col("raw").str.contains(r"[^,\s]")).lazy()
 
 
 def label(file: str, sheet: str | None) -> str:

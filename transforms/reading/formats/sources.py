@@ -49,7 +49,7 @@ def _text(data: bytes, file: str, limits: Limits, encoding: str) -> tuple[list[T
         remedy = "Open it in Excel and save it as xlsx, or export it as CSV"
         raise refusal(file, "this is a web page or XML, whatever its name says", remedy)
     lines = split_lines(text)
-    for number, line in enumerate(lines[:LINES_SEARCHED_FOR_HEADER], start=1):
+    for number, line in enumerate(lines.head(LINES_SEARCHED_FOR_HEADER), start=1):
         if line.count('"') % 2 == 0:
             limits.columns(max(map(re.sub('"[^"]*"', "", line).rstrip(SEPARATORS).count, SEPARATORS)) + 1)
         if len(line) > _LONGEST_HEADER:

@@ -9,14 +9,22 @@ import polars as pl
 
 from transforms.reading.formats.sheets import LINES_SEARCHED_FOR_HEADER, Row
 
+col = pl.col
 SEPARATORS = ",;\t|"
 _MOST_LINES_IN_A_HEADER = 200
+_CHARACTERS_AT_ONCE = 2**22
 
 
-def split_lines(text: str) -> list[str]:
+def split_lines(text: str) -> pl.Series:
     # str.splitlines also breaks at form feeds and the like, which would put line numbers out.
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.rstrip("\x1a").split("\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text, pieces, start = text.rstrip("\x1a"), [], 0
+    while start <= len(text):
+        end = found if (found := text.find("\n", start + _CHARACTERS_AT_ONCE)) >= 0 else len(text)
+        pieces.append(pl.Series("raw", [text[start:end]]).str.split("\n")[0])
+        start = end + 1
+    return pl.concat(pieces).alias("raw")
 
 
 def _despite_stray_quotes(line: str, separator: str) -> list[str]:
@@ -36,14 +44,15 @@ def _quoted_row(lines: Iterator[str], separator: str) -> tuple[list[str] | None,
 
 @dataclass(frozen=True)
 class Text:
-    lines: list[str]
+    lines: pl.Series
     name: None = None
 
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
+        lines = self.lines.head(LINES_SEARCHED_FOR_HEADER + _MOST_LINES_IN_A_HEADER).to_list()
         for separator in SEPARATORS:
             rows = []
-            for index, line in enumerate(self.lines[:LINES_SEARCHED_FOR_HEADER]):
-                fields, taken = _quoted_row(iter(self.lines[index : index + _MOST_LINES_IN_A_HEADER]), separator)
+            for index, line in enumerate(lines[:LINES_SEARCHED_FOR_HEADER]):
+                fields, taken = _quoted_row(iter(lines[index : index + _MOST_LINES_IN_A_HEADER]), separator)
                 rows.append(Row(index + 1, index + taken, line.split(separator) if fields is None else fields))
             yield separator, rows
 
@@ -66,27 +75,26 @@ class Text:
             return None, 1  # the file ends inside a quote, so it may have been cut there
         return _despite_stray_quotes(lines[start], separator), 1
 
-    def rows(self, first: int, separator: str, width: int) -> pl.DataFrame:
-        frame = pl.DataFrame({"raw": self.lines[first - 1 :]}, {"raw": pl.String}).with_row_index("line", first)
-        frame = frame.cast({"line": pl.Int64})
+    def rows(self, first: int, separator: str, width: int) -> pl.LazyFrame:
+        frame = self.lines.slice(first - 1).to_frame()
+        frame = frame.select(line=pl.int_range(first, first + frame.height), raw="raw").lazy()
         # Most rows have no quotes, or only around fields that would do without, and are split all at once.
         field = f'(?:"[^"{separator}]*"|[^"{separator}]*)'
-        simple = frame["raw"].str.contains(f"^{field}(?:[{separator}]{field})*$")
-        continued: list[int] = []
+        quoted = frame.filter(col("raw").str.contains('"', literal=True))
+        quoted = quoted.select("line", simple=col("raw").str.contains(f"^{field}(?:[{separator}]{field})*$")).collect()
+        taken_lines: list[int] = []
         others, unread = [], 0
-        for line in frame.filter(~simple)["line"]:
+        for line in quoted.filter(~col("simple"))["line"]:
             if line >= unread:
                 fields, taken = self._row_at(line - 1, separator, width)
-                raw = "\n".join(self.lines[line - 1 : line - 1 + taken])
+                raw = "\n".join(self.lines[index] for index in range(line - 1, line - 1 + taken))
                 others.append((line, raw, fields and "\0".join(fields)))
                 unread = line + taken
-                continued += range(line + 1, unread)
-        one_by_one = pl.DataFrame(others, {**frame.schema, "fields": pl.String}, orient="row")
-        at_once = frame.filter(simple, ~pl.col("line").is_in(continued))
-        rows = pl.concat(
-            [
-                at_once.with_columns(fields=pl.col("raw").str.replace_all('"', "", literal=True).str.split(separator)),
-                one_by_one.with_columns(pl.col("fields").str.split("\0")),
-            ]
-        ).sort("line")
-        return rows.filter(pl.col("raw").str.strip_chars(f' \t"\xa0\f{separator}') != "")
+                taken_lines += range(line, unread)
+        bare = col("raw").str.replace_all('"', "", literal=True) if quoted.height else col("raw")
+        rows = frame.with_columns(fields=bare.str.split(separator))
+        if others:
+            one_by_one = pl.LazyFrame(others, {"line": pl.Int64, "raw": pl.String, "fields": pl.String}, orient="row")
+            one_by_one = one_by_one.with_columns(col("fields").str.split("\0"))
+            rows = rows.filter(~col("line").is_in(taken_lines)).merge_sorted(one_by_one, "line")
+        return rows.filter(col("raw").str.contains(f'[^ \t"\xa0\f{separator}]'))

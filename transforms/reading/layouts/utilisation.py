@@ -50,19 +50,19 @@ def with_one_date(table: Table) -> Table:
 def _holds_monthly_totals(rows: pl.DataFrame, header: str) -> bool:
     """Monthly totals dated by a day: one row a month, with a month's hours or always on a month's edge."""
     day = col("date")
-    flown = rows.filter(STATES_FLYING, ~col("monthly"), day.is_not_null())
-    months = flown.select(pl.struct("tail", day.dt.month_start()).n_unique()).item()
-    if flown.is_empty() or months < 0.9 * flown.select(pl.struct("tail", day).n_unique()).item():
+    flown = rows.select("tail", "date", "hours").filter(rows.select(STATES_FLYING & ~col("monthly") & day.is_not_null()).to_series())
+    days = flown.select(day.unique())
+    too_long_for_days = flown.select((col("hours") > HOURS_PER_DAY).mean().fill_null(0) > 0.5).item()
+    on_the_edge = days.select((day == day.dt.month_start()).all() | (day == day.dt.month_end()).all()).item()
+    several_months = days.select(day.dt.month_start().n_unique() > 2).item()
+    if flown.is_empty() or (plain(header) != "month" and too_long_for_days + on_the_edge + several_months < 2):
         return False
-    too_long_for_days = (col("hours") > HOURS_PER_DAY).mean().fill_null(0) > 0.5
-    on_the_edge = (day == day.dt.month_start()).all() | (day == day.dt.month_end()).all()
-    several_months = day.dt.month_start().n_unique() > 2
-    signs = pl.sum_horizontal(too_long_for_days, on_the_edge, several_months)
-    return plain(header) == "month" or bool(flown.select(signs >= 2).item())
+    months, entries = (flown.select(pl.struct("tail", each).n_unique()).item() for each in (day.dt.month_start(), day))
+    return bool(months >= 0.9 * entries)
 
 
 def _refuse_other_units(rows: pl.DataFrame, table: Table, file: str) -> None:
-    hours = rows.filter(~col("monthly"), col("hours") > 0)
+    hours = rows.select("line", "hours", "monthly").filter(~col("monthly"), col("hours") > 0)
     over = hours.filter(col("hours") > HOURS_PER_DAY)
     if over.height >= ROWS_THAT_CONDEMN_A_FILE and over.height > hours.height / 2:
         label = table.headings["hours"].label
@@ -97,15 +97,16 @@ def settle(
     # Excel stores Jan-24 as the first of January, though a counter beside it is that of the month's end.
     firsts = plain(table.headings["date"].name) in ("month", "period") and rules.period in ("auto", "month")
     rows = rows.with_columns(
-        monthly=(col("precision") == "month").fill_null(False) | (firsts & (col("date").dt.day() == 1).all())
+        monthly=(col("precision") == "month").fill_null(False) | (firsts and (col("date").dt.day() == 1).all())
     )
     inferred = rules.period == "auto" and not trusted and _holds_monthly_totals(rows, table.headings["date"].name)
     if inferred:
         remarks.append('was read as monthly totals; if its rows are days, set period = "day" under [utilisation]')
     monthly = col("monthly") | (STATES_FLYING & (inferred or rules.period == "month"))
-    rows = rows.with_columns(
-        date=pl.when(monthly).then(col("date").dt.month_end()).otherwise("date"), monthly=monthly & STATES_FLYING
-    )
+    if rows.select(monthly.any()).item():
+        rows = rows.with_columns(
+            date=pl.when(monthly).then(col("date").dt.month_end()).otherwise("date"), monthly=monthly & STATES_FLYING
+        )
     if not trusted:
         _refuse_other_units(rows, table, file)
     legs = rules.period == "leg" or (rules.period == "auto" and {"origin", "destination"} <= table.headings.keys())

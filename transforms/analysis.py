@@ -1,0 +1,87 @@
+"""The stages from records to cases, as a run and a replay both take them. Each works on one share of the parts."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+import polars as pl
+
+from schemas.settings import Settings
+from transforms.diagnostics.model_checks import Diagnosis, diagnose, in_use
+from transforms.fitting.lives import Lives
+from transforms.fitting.models import FIT, fit_all, usable_models
+from transforms.fitting.ranks import rank_tables
+from transforms.intervals.tasks import Task, read_tasks
+from transforms.intervals.upkeep import daily_rates, upkeep_of
+from transforms.lives.inspections import checks_done
+from transforms.lives.scope import GROUP, Period, Records, Rejected
+from transforms.lives.shares import Share, shares_of
+from transforms.lives.survey import Survey, survey_of
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Spread(Protocol):
+    """Like `map`. The items are made, and the results used, by the caller's thread alone, a few at a time."""
+
+    def __call__(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]: ...
+
+
+@dataclass(frozen=True)
+class Prepared:
+    survey: Survey
+    upkeep: pl.DataFrame
+    #: Each check on record, for each family that it looks at.
+    checks: pl.DataFrame
+
+    def shares(self) -> Iterator[Share]:
+        return shares_of(self.survey, self.upkeep, self.checks)
+
+
+def prepare(
+    records: Records,
+    rejected: Rejected,
+    programme: tuple[pl.DataFrame, pl.DataFrame],
+    inspections: pl.DataFrame,
+    period: Period,
+    settings: Settings,
+) -> Prepared:
+    """`programme` is every task, and the links from tasks to parts."""
+    survey = survey_of(records, rejected, period, settings)
+    tasks = read_tasks(*programme, survey.members, survey.fitments, records.fleet, settings, {})
+    upkeep = upkeep_of(tasks, daily_rates(survey.daily_use))
+    return Prepared(survey, upkeep, checks_done(inspections, upkeep, survey.watch.aircraft, period))
+
+
+def of_share(rows: pl.DataFrame, lives: Lives) -> pl.DataFrame:
+    """The rows about the families and types that these lives are of."""
+    return rows.join(lives.series, on=GROUP, how="semi", maintain_order="left")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    fits: pl.DataFrame
+    ranks: pl.DataFrame
+    diagnosis: Diagnosis
+
+
+def fit_share(
+    lives: Lives, fitments: pl.DataFrame, upkeep: pl.DataFrame, fleet: pl.DataFrame, settings: Settings
+) -> Fitted:
+    fitments = of_share(fitments, lives)
+    fits = fit_all(lives, fitments, settings.policy)
+    models = in_use(usable_models(fits, fitments, settings.policy), upkeep)
+    points, lines = rank_tables(models, lives, settings.models.ranks == "median")
+    fits = fits.join(lines, on=FIT, how="left", maintain_order="left")
+    return Fitted(fits, points, diagnose(models, lives, fleet, settings))
+
+
+def tasks_by_share(tasks: Iterable[Task], series: pl.DataFrame) -> list[list[Task]]:
+    """Each task goes with the first of its parts, though it may need the lives of others."""
+    share = {(family, kind): share for family, kind, share in series.select(*GROUP, "share").unique().iter_rows()}
+    found = defaultdict(list)
+    for task in tasks:
+        found[share.get(task.subjects[0], 0) if task.subjects else 0].append(task)
+    return [found[number] for number in sorted(found)]

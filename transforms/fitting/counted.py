@@ -1,0 +1,76 @@
+"""The units that no record mentions, as counts.
+
+Most positions of a large fleet still hold the unit that they came with, whose life is simply its aircraft's. So those
+lives are kept once, in a cohort, and a part has its quantity on each aircraft less the positions that records touch.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Columns = Mapping[str, NDArray[Any]]
+_Floats = NDArray[np.float64]
+_Ints = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Counted:
+    """A place is an aircraft's number within its type."""
+
+    #: For each sample.
+    cohort: _Ints
+    quantity: _Floats
+    #: Samples by places: the positions that hold no such unit.
+    touched: csr_array
+    #: Cohorts by places: whether there is a life, and its figures.
+    held: NDArray[np.bool_]
+    columns: Columns
+
+    def take(self, samples: _Ints) -> "Counted":
+        some = replace(
+            self, cohort=self.cohort[samples], quantity=self.quantity[samples], touched=self.touched[samples]
+        )
+        return some.split(np.zeros(samples.size, np.intp))[0]
+
+    def split(self, kind: _Ints) -> tuple["Counted", _Ints]:
+        """Gives samples of different kinds cohorts of their own, and drops the others. Also gives each cohort's kind."""
+        kinds = int(kind.max(initial=0)) + 1
+        pairs, cohort = np.unique(self.cohort * kinds + kind, return_inverse=True)
+        columns = {name: values[pairs // kinds] for name, values in self.columns.items()}
+        return replace(self, cohort=cohort, held=self.held[pairs // kinds], columns=columns), pairs % kinds
+
+    def only(self, samples: NDArray[np.bool_]) -> "Counted":
+        """With no units left in the other samples."""
+        parted, kept = self.split(samples.astype(np.intp))
+        return replace(parted, held=parted.held & (kept[:, None] == 1))
+
+    def counts(self) -> NDArray[np.int32]:
+        """Samples by places."""
+        counts = self.held[self.cohort] * self.quantity.astype(np.int32)[:, None]
+        sample, place = self.touches()
+        counts[sample, place] = np.maximum(counts[sample, place] - self.touched.data, 0)
+        return counts
+
+    def touches(self) -> tuple[_Ints, _Ints]:
+        """The sample and place of each entry of `touched`."""
+        return np.repeat(np.arange(self.cohort.size), np.diff(self.touched.indptr)), self.touched.indices
+
+    def total(self, values: Any = 1.0) -> _Floats:
+        """For each sample, the sum over its units of a figure of their cohort and place."""
+        values, (sample, place) = np.where(self.held, values, 0.0), self.touches()
+        lacking = np.bincount(sample, self.touched.data * values[self.cohort[sample], place], self.cohort.size)
+        return np.asarray(self.quantity * values.sum(axis=1)[self.cohort] - lacking)
+
+    def max(self, values: _Floats) -> _Floats:
+        """The same for the greatest, which is minus infinity without a unit."""
+        values = np.where(self.held, values, -np.inf)
+        found, place = values.max(axis=1)[self.cohort], values.argmax(axis=1)[self.cohort]
+        sample, touched = self.touches()
+        gone = sample[(touched == place[sample]) & (self.touched.data >= self.quantity[sample])]
+        if gone.size:
+            found[gone] = np.where(self.take(gone).counts() > 0, values[self.cohort[gone]], -np.inf).max(axis=1)
+        return np.asarray(found)

@@ -1,0 +1,165 @@
+"""The lives of some parts, in the tables in which they are stored, and as arrays for the models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from schemas.codes import CLOCKS
+from transforms.fitting.batch import Groups, Ints
+from transforms.fitting.counted import Counted
+from transforms.fitting.rows import Rows
+from transforms.lives.scope import GROUP, SERIES
+
+col = pl.col
+#: A clock's number in `ages`.
+CLOCK_NUMBER = col("clock").cast(pl.Enum(CLOCKS)).to_physical().cast(pl.UInt8)
+_ENDED_BY = pl.when(~col("cut")).then("removal_type")
+#: The columns that `Lives.rows` works out, each with what it is for a counted unit.
+_DERIVED = {
+    "used": (col("left_out").is_null(), col("left_out").is_null()),
+    "count": (col("count").cast(pl.Float64), pl.lit(1.0)),
+    "failed": (col("failed"), pl.lit(False)),
+    "deferred": (col("deferred"), pl.lit(0.0)),
+    "continued": (col("continued"), pl.lit(False)),
+    "restorations": (col("restorations"), pl.lit(0)),
+    "slot": (col("slot"), pl.lit(-1)),
+    "attested": (col("attested"), pl.lit(False)),
+    "cut": (col("cut"), pl.lit(False)),
+    "removed": (col("removal_type").is_not_null(), pl.lit(False)),
+    "unscheduled": (col("removal_type").eq_missing("unscheduled"), pl.lit(False)),
+    "scheduled": (col("removal_type").eq_missing("scheduled"), pl.lit(False)),
+    "recorded": (col("origin") == "record", pl.lit(False)),
+    "member": (col("part_number").rank("dense").cast(pl.Int64).fill_null(0), pl.lit(0)),
+}
+
+
+@dataclass(frozen=True)
+class Lives:
+    """`warehouse/migrations/` (format 6) says what a row of each is. A reader may leave columns out."""
+
+    series: pl.DataFrame
+    stays: pl.DataFrame
+    ages: pl.DataFrame
+    originals: pl.DataFrame
+    touched: pl.DataFrame
+    places: pl.DataFrame
+
+    @property
+    def tables(self) -> tuple[pl.DataFrame, ...]:
+        return tuple(getattr(self, each.name) for each in fields(self))
+
+    @cached_property
+    def width(self) -> int:
+        """The most aircraft of any type."""
+        return int(self.places["place"].to_numpy().max(initial=0)) + 1
+
+    @cached_property
+    def members(self) -> list[str | None]:
+        """The part numbers that the column `member` counts through. None is the family's own name."""
+        return [None, *self.stays["part_number"].drop_nulls().unique().sort()]
+
+    @cached_property
+    def _stay_of_age(self) -> Ints:
+        """For each row of `ages`, its row of `stays`."""
+        stay, of_age = self.stays["stay"].to_numpy(), self.ages["stay"].to_numpy()
+        if stay.size and stay[-1] - stay[0] < stay.size:
+            return np.asarray(of_age - stay[0])
+        return stay.searchsorted(of_age)
+
+    @cached_property
+    def _runs(self) -> pl.DataFrame:
+        """Where the rows of each series are in `ages`."""
+        runs = self.ages.select((col("fitment").cast(pl.Int64) * len(CLOCKS) + col("clock")).rle().alias("run"))
+        runs = runs.unnest("run").select(key="value", size="len", start=col("len").cum_sum() - col("len"))
+        assert runs["key"].is_unique().all(), "the rows of a series stand together"
+        keyed = self.series.with_columns(key=col("fitment").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER)
+        return keyed.join(runs, on="key", how="left")
+
+    @cached_property
+    def _arrays(self) -> dict[tuple[str, str], NDArray[Any]]:
+        return {}
+
+    def _listed(self, name: str, rows: Ints, stays: Ints) -> NDArray[Any]:
+        if name == "unit":
+            return stays
+        column = _DERIVED[name][0] if name in _DERIVED else col(name)
+        table = "ages" if column.meta.root_names()[0] in self.ages.columns else "stays"
+        if (table, name) not in self._arrays:
+            self._arrays[table, name] = getattr(self, table).select(column).to_series().to_numpy()
+        return self._arrays[table, name][rows if table == "ages" else stays]
+
+    def _counted(self, keys: pl.DataFrame, names: tuple[str, ...]) -> Counted:
+        cohorts, cohort = np.unique(keys["cohort"].fill_null(-1).to_numpy(), return_inverse=True)
+        originals = self.originals.filter(col("cohort").is_in(cohorts.tolist()))
+        at = cohorts.searchsorted(originals["cohort"].to_numpy()), originals["place"].to_numpy()
+        held = np.zeros((cohorts.size, self.width), bool)
+        held[at] = True
+        columns: dict[str, NDArray[Any]] = {}
+        for name in names:
+            if name in ("place", "unit"):
+                columns[name] = np.broadcast_to(
+                    np.arange(self.width) if name == "place" else ~np.arange(self.width), held.shape
+                )
+                continue
+            values = originals.with_columns(value=_DERIVED[name][1] if name in _DERIVED else col(name))["value"]
+            columns[name] = np.zeros(held.shape, values.to_numpy().dtype)
+            columns[name][at] = values.to_numpy()
+        fitment, touching = keys["fitment"].fill_null(-1).to_numpy(), self.touched["fitment"].to_numpy()
+        starts = touching.searchsorted(fitment)
+        groups = Groups(touching.searchsorted(fitment, "right") - starts)
+        rows = groups.rows_from(starts)
+        entries = (self.touched[name].to_numpy()[rows] for name in ("touched", "place"))
+        touched = csr_array((*entries, np.append(0, groups.sizes.cumsum())), shape=(keys.height, self.width))
+        return Counted(cohort, keys["quantity"].fill_null(0).to_numpy().astype(float), touched, held, columns)
+
+    def rows(self, keys: pl.DataFrame, *names: str) -> Rows:
+        """One sample for each row of `keys`, which name a series. Within a slot, stays are in their order in time.
+
+        The column `unit` is the same for a listed stay on every clock. For a counted one it is -1 - place.
+        """
+        keys = keys.select(SERIES).join(self._runs, on=SERIES, how="left", maintain_order="left")
+        groups = Groups(keys["size"].fill_null(0).to_numpy().astype(np.intp))
+        rows, names = groups.rows_from(keys["start"].fill_null(0).to_numpy().astype(np.intp)), (*names, "count")
+        stays = self._stay_of_age[rows]
+        return Rows(groups, {name: self._listed(name, rows, stays) for name in names}, self._counted(keys, names))
+
+    def named(self, where: pl.Expr | pl.Series) -> pl.DataFrame:
+        """The listed lives of the stays that meet a condition, with their family, type, clock and tail."""
+        kept = self.stays.select(where).to_series().fill_null(False).to_numpy()[self._stay_of_age]
+        ages = self.ages.filter(pl.Series(kept, dtype=pl.Boolean))
+        stays = self.stays.drop("stay", "fitment")[self._stay_of_age[kept]]
+        return (
+            pl.concat([ages, stays], how="horizontal")
+            .join(self.series.select("fitment", *GROUP).unique("fitment"), on="fitment", maintain_order="left")
+            .join(self.places, on=["aircraft_type", "place"], how="left", maintain_order="left")
+            .with_columns(
+                pl.when(~col("cut")).then("finding").name.keep(),
+                col("part_number").fill_null(col("family")),
+                clock=pl.lit(pl.Series(CLOCKS, dtype=pl.String)).gather("clock"),
+                ended_by=_ENDED_BY,
+            )
+        )
+
+    def of_parts(self, parts: pl.DataFrame) -> pl.Expr:
+        """The condition of being one of these families and types."""
+        return col("fitment").is_in(self.series.join(parts, on=GROUP, how="semi")["fitment"].unique().implode())
+
+
+def lives_among(shares: Sequence[Lives], series: pl.DataFrame) -> Lives:
+    """Those of some series, from shares in their order."""
+
+    def part(lives: Lives) -> list[pl.DataFrame]:
+        own = lives.series.join(series, on=SERIES, how="semi")
+        of_them = col("fitment").is_in(own["fitment"].implode())
+        ages = lives.ages.filter(of_them, col("clock").is_in(own.select(CLOCK_NUMBER).to_series().implode()))
+        return [own, lives.stays.filter(of_them), ages, lives.originals, lives.touched.filter(of_them)]
+
+    wanted = [lives for lives in shares if lives.series.join(series, on=SERIES, how="semi").height] or shares[:1]
+    own, stays, ages, originals, touched = (pl.concat(frames) for frames in zip(*map(part, wanted), strict=True))
+    return Lives(own, stays, ages, originals, touched.sort("fitment", maintain_order=True), shares[0].places)

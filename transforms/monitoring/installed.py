@@ -1,0 +1,87 @@
+"""The units installed now: their ages, and what they have left of a hard time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from schemas.codes import Model, Role
+from schemas.settings import Settings
+from transforms.fitting.batch import Floats, Ints
+from transforms.fitting.lives import Lives
+from transforms.fitting.rows import Rows
+from transforms.lives.restorations import OVERRUN
+from transforms.lives.scope import GROUP, SERIES
+from transforms.monitoring.renewal import Positions
+
+col = pl.col
+
+
+def _installed(lives: Lives, models: pl.DataFrame) -> Rows:
+    """Listed, each with the `age` that its part's model counts."""
+    rows = lives.rows(models, "exit_age", "aircraft_exit", "unseen", "unit", "active", "removed", "cut")
+    rows = rows.where(lambda row: row["active"] & (row["cut"] | ~row["removed"]))
+    rows = rows.given("renewed", (models["model"] == Model.WEIBULL.value).to_numpy())
+    return rows.changed(
+        lambda row: (
+            {name: row[name] for name in ("unseen", "unit", "count")}
+            | {"age": np.where(row["renewed"], row["exit_age"], row["aircraft_exit"])}
+        )
+    ).listed()
+
+
+def _units(rows: Rows, number: Ints, lives: Lives) -> Ints:
+    """A number for each row that is its unit's on every clock. `number` is each sample's among the parts."""
+    counted = lives.stays.height + number[rows.sample] * lives.width + ~rows["unit"]
+    return np.where(rows["unit"] < 0, counted, rows["unit"])
+
+
+@dataclass(frozen=True)
+class HardTimes:
+    """In days at the recent use, by whichever limit comes first."""
+
+    #: A family and type, its `number`, and its hard time in `days`.
+    parts: pl.DataFrame
+    #: What each unit has left, or NaN.
+    days_left: Floats
+
+
+def hard_times(
+    lives: Lives, models: pl.DataFrame, upkeep: pl.DataFrame, service: pl.DataFrame, settings: Settings
+) -> HardTimes:
+    """Only the limits that the installed units show to be obeyed count."""
+    tasks = upkeep.filter(col("tails").is_null(), role=Role.HARD_TIME.value).drop_nulls("own_limit")
+    limits = tasks.group_by(SERIES).agg(limit=col("own_limit").min()).join(service.filter(col("recent") > 0), on=SERIES)
+    limits = limits.join(models.select(*SERIES, "model"), on=SERIES).sort(SERIES)
+    limits = limits.with_columns(number=pl.struct(GROUP).rle_id().cast(pl.Int64))
+    rows = _installed(lives, limits).where(lambda row: ~np.isnan(row["age"]))
+    limit, recent = (rows.groups.spread(limits[name].to_numpy()) for name in ("limit", "recent"))
+    overdue, units = rows.groups.sum(rows["count"] * (rows["age"] > (1 + OVERRUN) * limit)), rows.units()
+    obeyed = (units > 0) & (overdue <= settings.lives.tolerated_share * units)
+    left = np.where(obeyed[rows.sample], (limit - rows["age"]).clip(0) / recent, np.nan)
+    days_left = np.full(lives.stays.height + limits["number"].n_unique() * lives.width, np.nan)
+    np.fmin.at(days_left, _units(rows, limits["number"].to_numpy(), lives), left)
+    parts = limits.filter(obeyed).group_by(*GROUP, "number").agg(days=(col("limit") / col("recent")).min())
+    return HardTimes(parts, days_left)
+
+
+def positions_of(lives: Lives, parts: pl.DataFrame, limits: HardTimes) -> Positions:
+    """`parts` have their model, `use`, `recent` use, `hard_time` and `number`, and whether they are `ageless`.
+
+    Those are followed at a constant rate, so a unit needs no age of its own if it has a time left.
+    """
+    rows, hard_time = _installed(lives, parts), parts["hard_time"].fill_null(np.inf).to_numpy()
+    age, left = rows["age"], np.full(rows["age"].size, np.inf)
+    if (limited := np.isfinite(hard_time)).any():
+        which = np.flatnonzero(limited)
+        groups, own = rows.groups.take(which)
+        units = _units(Rows(groups, {"unit": rows["unit"][own]}), parts["number"][which].to_numpy(), lives)
+        days_left, age = limits.days_left[units], age.copy()
+        recent, ageless = (groups.spread(parts[name].to_numpy()[which]) for name in ("recent", "ageless"))
+        age[own] = np.where(np.isnan(age[own]) & ageless & ~np.isnan(days_left), 0, age[own])
+        left[own] = np.where(np.isnan(days_left), groups.spread(hard_time[which]) - age[own], days_left * recent).clip(
+            0
+        )
+    rows = Rows(rows.groups, {"age": (age - rows["unseen"]).clip(0), "left": left, "count": rows["count"]})
+    rows = rows.keeping(~np.isnan(age))
+    return Positions(rows.groups, rows["age"], rows["left"], rows["count"], parts["use"].to_numpy(), hard_time)

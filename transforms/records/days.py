@@ -1,0 +1,58 @@
+"""A log by days rather than by legs, wherever that makes no difference.
+
+A day is `ordinary` if one file has it, with sound and alike legs that stand together. One row then stands for all its
+`legs`, of which `flights` flew and `timed` have hours, the `longest` of them that many. Every rule treats that row as
+it would the legs, so long as none of them is set aside. A day on which something is, is judged again leg by leg.
+"""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from schemas.catalogue import FLEW
+from transforms.records.keys import ROW
+from transforms.records.outcomes import STANDING
+
+col = pl.col
+DAY = ("file_id", "tail", "date")
+OF_LEGS = ("legs", "flights", "timed", "longest")
+#: Gives the stored rows of some days.
+LegsOf = Callable[[pl.DataFrame], pl.DataFrame]
+
+
+def as_single_legs(rows: pl.DataFrame) -> pl.DataFrame:
+    one = pl.lit(1, pl.Int32)
+    flights, timed = (each.fill_null(False) * one for each in (FLEW, col("hours") > 0))
+    return rows.with_columns(legs=one, flights=flights, timed=timed, longest="hours", ordinary=False)
+
+
+def with_ordinary(days: pl.DataFrame, doubtful_files: pl.Series, amended: pl.DataFrame) -> pl.DataFrame:
+    """`days` have their first `line`, their `last_line`, and whether their legs are `alike`.
+
+    `amended` has the days with a leg that is corrected elsewhere.
+    """
+    tail = col("tail").cast(pl.Enum(days["tail"].drop_nulls().unique())).to_physical().cast(pl.Int64)
+    days = days.with_columns(aircraft=tail.fill_null(-1))
+    days = days.with_columns(log=col("file_id").cast(pl.Int64) * 2**32 + col("aircraft")).sort("log", "line")
+    apart = (col("last_line").cum_max().shift() > col("line")).over("log") | (
+        (col("log") == col("log").shift(-1)) & (col("line").shift(-1) < col("last_line"))
+    )
+    shared = (col("aircraft") * 2**32 + col("date").cast(pl.Int64)).is_duplicated()
+    ordinary = col("alike") & ~apart.fill_null(False) & ~col("file_id").is_in(doubtful_files.implode())
+    days = days.with_columns(ordinary=ordinary & ~shared if days["file_id"].n_unique() > 1 else ordinary)
+    if amended.height:
+        days = days.join(amended.select(DAY).unique().with_columns(amended=True), on=DAY, how="left")
+        days = days.with_columns(col("ordinary") & col("amended").is_null()).drop("amended")
+    return days.drop("aircraft", "log", "last_line", "alike")
+
+
+def judged_by_day(days: pl.DataFrame, legs_of: LegsOf, judge: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:
+    """What `judge` makes of the ordinary days and of the others' legs."""
+    while True:
+        rows = days
+        if (others := days.filter(~col("ordinary"))).height:
+            rows = pl.concat([days.filter("ordinary"), as_single_legs(legs_of(others.select(DAY))).select(days.columns)])
+        judged = judge(rows)
+        if (aside := judged.filter(~STANDING, col("legs") > 1).select(*ROW, aside=True)).is_empty():
+            return judged
+        days = days.join(aside, on=ROW, how="left").with_columns(col("ordinary") & col("aside").is_null()).drop("aside")

@@ -1,0 +1,104 @@
+"""A run's analysis as of any day, from its records and in memory."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import polars as pl
+
+from schemas.expectations import together
+from schemas.notices import gathered
+from schemas.settings import Settings
+from transforms.analysis import Prepared, Spread, fit_share, prepare, tasks_by_share
+from transforms.fitting.lives import Lives, lives_among
+from transforms.fitting.models import usable_models
+from transforms.intervals.caps import Cap
+from transforms.intervals.cases import Case, LimitKey, cases_of, series_of
+from transforms.intervals.recommend import recommend
+from transforms.intervals.tasks import Task, read_tasks
+from transforms.intervals.upkeep import daily_rates
+from transforms.intervals.verdicts import judge
+from transforms.lives.build import build_lives
+from transforms.lives.coverage import period_of
+from transforms.lives.scope import Records, Rejected
+from transforms.lives.shares import Share
+from transforms.monitoring.forecast import forecast, service_of
+from transforms.records.as_of import up_to
+
+
+@dataclass(frozen=True)
+class Inputs:
+    records: Records
+    rejected: Rejected
+    #: Every task, and the links from tasks to parts.
+    programme: tuple[pl.DataFrame, pl.DataFrame]
+    inspections: pl.DataFrame
+    settings: Settings
+    today: date
+
+
+@dataclass(frozen=True)
+class _OfShare:
+    #: Only on the clocks that tasks use.
+    lives: Lives
+    fitments: pl.DataFrame
+    models: pl.DataFrame
+    ranks: pl.DataFrame
+    notices: pl.DataFrame
+    measurements: pl.DataFrame
+    forecasts: pl.DataFrame
+
+
+def _of_share(share: Share, prepared: Prepared, fleet: pl.DataFrame, needed: pl.DataFrame) -> _OfShare:
+    survey, settings = prepared.survey, prepared.survey.watch.settings
+    built = build_lives(share, survey.watch)
+    fitted = fit_share(built.lives, built.fitments, share.upkeep, fleet, settings)
+    models = usable_models(fitted.fits, built.fitments, settings.policy)
+    service = service_of(built.exposure, survey.daily_use, survey.watch.aircraft.filter("active"))
+    return _OfShare(
+        lives_among([built.lives], needed),
+        built.fitments,
+        models,
+        fitted.ranks,
+        gathered([built.notices, fitted.diagnosis.notices]),
+        built.measurements,
+        forecast(models, built.lives, service, share.upkeep, fitted.diagnosis.checks, settings),
+    )
+
+
+class Replay:
+    def __init__(self, inputs: Inputs, as_of: date, spread: Spread) -> None:
+        rejected = Rejected(up_to(inputs.rejected.removals, as_of), inputs.rejected.parts)
+        period = period_of(inputs.records, rejected.removals, as_of, inputs.today, inputs.settings)
+        prepared = prepare(inputs.records, rejected, inputs.programme, inputs.inspections, period, inputs.settings)
+        self._inputs, self._spread, self.survey = inputs, spread, prepared.survey
+        work = partial(_of_share, prepared=prepared, fleet=inputs.records.fleet, needed=series_of(self._tasks({}, {})))
+        self._shares = list(spread(work, prepared.shares()))
+        self.fitments, self.forecasts = self._all("fitments"), self._all("forecasts")
+        #: Those on the lives and the models. A run has more, from its files and its batch checks.
+        self.notices = gathered([self.survey.notices, self._all("notices")])
+        self.measurements = together([self.survey.measurements, self._all("measurements")])
+
+    def _all(self, name: str) -> pl.DataFrame:
+        frames: list[pl.DataFrame] = [getattr(share, name) for share in self._shares]
+        return pl.concat(frames, how="vertical_relaxed")
+
+    def _tasks(self, doubts: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]) -> list[Task]:
+        fitted = self.survey.members, self.survey.fitments, self._inputs.records.fleet
+        return list(read_tasks(*self._inputs.programme, *fitted, self._inputs.settings, doubts, caps))
+
+    def advice(
+        self, notices: pl.DataFrame, doubts: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]
+    ) -> tuple[pl.DataFrame, ...]:
+        """The intervals and the thresholds."""
+        tasks, settings, shares = self._tasks(doubts, caps), self._inputs.settings, [each.lives for each in self._shares]
+        usual, recent = (daily_rates(self.survey.daily_use, column) for column in ("per_day", "recent"))
+        models, ranks = self._all("models"), self._all("ranks")
+
+        def work(some: list[Task]) -> dict[LimitKey, list[Case]]:
+            return cases_of(some, models, lives_among(shares, series_of(some)), ranks, notices, usual, settings, recent)
+
+        found = self._spread(work, tasks_by_share(tasks, pl.concat(each.series for each in shares)))
+        cases = {key: own for some in found for key, own in some.items()}
+        return tuple(recommend(tasks, cases, {key: judge(own) for key, own in cases.items()}, usual, settings))

@@ -1,0 +1,68 @@
+-- The next six tables hold the lives of the latest run, which the view store.lives puts together.
+
+-- One row is a family on a type and clock. A fitment is the number of a family on a type, and a share that of the parts
+-- which are worked on together. Each aircraft has `quantity` units with the cohort's life, less those in store.touched.
+create table store.series (
+    fitment integer not null, family varchar not null, aircraft_type varchar not null, clock varchar not null,
+    share integer not null, cohort bigint, quantity bigint not null
+);
+
+-- One row is an aircraft, with its number within its type.
+create table store.places (aircraft_type varchar not null, place integer not null, tail varchar not null);
+
+-- One row is the life, on one aircraft, of a unit that no record mentions. Series for which it is the same share it.
+create table store.originals (
+    cohort bigint not null, place integer not null, active boolean not null, logged boolean not null,
+    entry_age double, exit_age double, aircraft_entry double, aircraft_exit double, unseen double not null,
+    left_out varchar
+);
+
+-- One row is the number of a fitment's positions on one aircraft that have listed stays.
+create table store.touched (fitment integer not null, place integer not null, touched integer not null);
+
+-- One row is a listed stay, or several alike. `stay` rises with time in a slot. No part_number is the family's name.
+create table store.listed_stays (
+    fitment integer not null, stay bigint not null, place integer not null, slot bigint, count bigint not null,
+    origin varchar not null, active boolean not null, continued boolean not null, began date,
+    part_number varchar, position varchar, serial_number varchar, removal_type varchar, finding varchar,
+    file varchar, line bigint
+);
+
+-- One row is a listed stay on one clock: 0 for FH, 1 for FC and 2 for DY. It is `cut` if the log ends before it does.
+-- `unseen` and `deferred` are distances back from its end: to when the unit was last known to be sound, and to when
+-- its fault was found.
+create table store.ages (
+    fitment integer not null, stay bigint not null, clock utinyint not null,
+    entry_age double, exit_age double, aircraft_entry double, aircraft_exit double,
+    unseen double not null, deferred double not null, restorations integer not null, ended date, left_out varchar,
+    failed boolean not null, found_at_check boolean not null, logged boolean not null, cut boolean not null
+);
+
+-- Every life of an earlier format becomes a stay of its own. The first two took each failure to be at its recorded age.
+create temporary table numbered as
+select
+    * exclude (stay),
+    dense_rank() over (order by family, aircraft_type) as fitment,
+    dense_rank() over (partition by aircraft_type order by tail) - 1 as place,
+    row_number() over (order by family, aircraft_type, clock, stay, rowid) as stay
+from store.lives;
+insert into store.series select distinct fitment, family, aircraft_type, clock, 0, null, 0 from numbered;
+insert into store.places select distinct aircraft_type, place, tail from numbered;
+insert into store.listed_stays
+select
+    fitment, stay, place, slot, count, origin, active, continued, began,
+    part_number, position, serial_number, ended_by, finding, file, line
+from numbered
+order by stay;
+insert into store.ages
+select
+    fitment, stay, list_position(['FH', 'FC', 'DY'], clock) - 1, entry_age, exit_age, aircraft_entry, aircraft_exit,
+    coalesce(unseen, 0), coalesce(deferred, 0), coalesce(restorations, 0), ended, left_out,
+    failed, found_at_check, coalesce(logged, true), false
+from numbered
+order by stay;
+drop table numbered;
+drop table store.lives;
+
+-- One row is a file in the inbox, with the digest of its bytes. While its stamp is the same, it is not opened again.
+create table store.file_stamps (stamp varchar not null, digest varchar not null);
