@@ -1,6 +1,5 @@
 """From the stored lives to the stored results: models, verdicts, the review, rates and forecasts."""
 
-from functools import partial
 
 import polars as pl
 
@@ -12,7 +11,7 @@ from schemas.catalogue import FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.codes import Role
 from schemas.notices import gathered
 from schemas.settings import Settings
-from transforms.analysis import fit_share, of_share, tasks_by_share
+from transforms.analysis import ToFit, fit_share, of_share, tasks_by_share
 from transforms.diagnostics.model_checks import in_use
 from transforms.fitting.lives import Lives
 from transforms.fitting.models import usable_models
@@ -27,7 +26,7 @@ from transforms.intervals.upkeep import daily_rates
 from transforms.intervals.verdicts import judge
 from transforms.lives.scope import GROUP, SERIES
 from transforms.monitoring.alert_levels import alert_levels
-from transforms.monitoring.forecast import forecast, series_needed, service_of
+from transforms.monitoring.forecast import service_of
 from transforms.programme.findings import early_failures, programme_findings
 from transforms.programme.packages import about_checks, packages
 from transforms.programme.review import review
@@ -40,11 +39,18 @@ _PACKAGES = ("task_packages", "letter_checks")
 
 
 def fit_and_test(store: Store, run_id: int, settings: Settings) -> None:
-    about = {name: store.table(name) for name in ("fitments", "upkeep")}
-    work = partial(fit_share, **about, fleet=store.records(FLEET), settings=settings)
+    service = service_of(store.table("exposure", run_id), store.table("daily_use"), store.table("flying"))
+    about, fleet = (store.table("fitments"), store.table("upkeep"), service), store.records(FLEET)
+    dated = store.table("runs", run_id)["records_start"].item() is not None  # else nothing has a rate in time
+
+    def to_fit(lives: Lives) -> ToFit:
+        fitments, upkeep, service = (of_share(rows, lives) for rows in about)
+        return ToFit(lives, fitments, upkeep, service, fleet, settings)
+
     store.clear("ranks", "model_checks", "group_fits")
     with spreading(settings) as spread:
-        for fitted in spread(work, each_share(store, store.table("series"))):
+        for fitted in spread(fit_share, map(to_fit, each_share(store, store.table("series")))):
+            store.append("forecasts", fitted.forecasts.drop("constant_rate").filter(dated), run_id)
             store.append("fits", fitted.fits, run_id)
             store.append("ranks", fitted.ranks)
             store.append("model_checks", fitted.diagnosis.checks)
@@ -128,22 +134,6 @@ def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     store.replace("programme_findings", found)
 
 
-def rate_and_forecast(store: Store, run_id: int, settings: Settings) -> None:
-    fitments = store.table("fitments")
+def set_alert_levels(store: Store, settings: Settings) -> None:
     flown, removed = store.table("monthly_flying"), store.table("monthly_removals")
-    store.replace("alert_levels", alert_levels(flown, removed, fitments.filter("dated"), settings.rates))
-    if store.table("runs", run_id)["records_start"].item() is None:
-        return  # nothing is dated, so nothing has a rate in time
-    models = usable_models(store.table("fits", run_id), fitments, settings.policy)
-    service = service_of(store.table("exposure", run_id), store.table("daily_use"), store.table("flying"))
-    upkeep, checks = store.table("upkeep"), store.table("model_checks")
-
-    def work(lives: Lives) -> pl.DataFrame:
-        return forecast(of_share(models, lives), lives, service, upkeep, checks, settings)
-
-    series = store.table("series").join(series_needed(models, service, upkeep, checks), on=SERIES, how="semi")
-    store.append(
-        "forecasts",
-        pl.concat([pl.DataFrame(), *on_threads(work, each_share(store, series))], how="diagonal_relaxed"),
-        run_id,
-    )
+    store.replace("alert_levels", alert_levels(flown, removed, store.table("fitments").filter("dated"), settings.rates))

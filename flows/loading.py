@@ -150,7 +150,7 @@ def _stored(store: Store, files: pl.DataFrame) -> Stored:
     if (of_log := amendments.get(UTILISATION.name)) is not None:
         amended = stored_legs(store, of_log.select(file_id="original_file_id", line="original_line"))
     return Stored(
-        {name: stored_days(store) if kind is UTILISATION else store.rows(kind) for name, kind in KINDS.items()},
+        lambda kind: stored_days(store) if kind is UTILISATION else store.rows(kind),
         amendments,
         files.select(*about, file="label"),
         store.moved(),

@@ -93,7 +93,7 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
         withdrawn=False,
     )
     stored = Stored(
-        {name: frame.with_columns(since_run=1) for name, frame in rows.items()},
+        lambda each: rows[each.name].with_columns(since_run=1),
         {},
         files,
         files.select("file_id", line=0).clear(),

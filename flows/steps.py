@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from flows import outbox
 from flows.alerting import raise_alerts
-from flows.analysis import fit_and_test, judge_and_review, rate_and_forecast
+from flows.analysis import fit_and_test, judge_and_review, set_alert_levels
 from flows.checking import check_batch
 from flows.job import Job, Progress
 from flows.lives import store_lives
@@ -63,7 +63,7 @@ def judge_tasks(job: Job) -> None:
 
 def monitor(job: Job) -> None:
     with open_store(job.site) as store:
-        rate_and_forecast(store, _this_run(store), job.settings)
+        set_alert_levels(store, job.settings)
 
 
 def compare_and_alert(job: Job) -> None:
@@ -107,10 +107,10 @@ STEPS = (
     Step(load, "Reading the inbox", worth_retrying=True),
     Step(work_out_lives, "Working out the lives of units"),
     Step(check, "Checking the batch as a whole"),
-    Step(fit_models, "Fitting models"),
+    Step(fit_models, "Fitting models and forecasting"),
     Step(study, "Solving the studies", worth_retrying=True),
     Step(judge_tasks, "Judging tasks"),
-    Step(monitor, "Working out rates and forecasts"),
+    Step(monitor, "Working out removal rates"),
     Step(compare_and_alert, "Comparing with the last run"),
     Step(publish, "Publishing the warehouse", worth_retrying=True),
     Step(send_alerts, "Sending alerts", worth_retrying=True),

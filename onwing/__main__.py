@@ -1,9 +1,11 @@
 """The `onwing` command, and `python -m onwing`."""
 
 from onwing._imports import own_packages
+from onwing._memory import tune
 
 
 def main() -> None:
+    tune()
     with own_packages():
         from onwing.cli.commands import app
 

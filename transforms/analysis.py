@@ -18,6 +18,7 @@ from transforms.lives.inspections import checks_done
 from transforms.lives.scope import GROUP, Period, Records, Rejected
 from transforms.lives.shares import Share, shares_of
 from transforms.lives.survey import Survey, survey_of
+from transforms.monitoring.forecast import forecast
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -61,21 +62,33 @@ def of_share(rows: pl.DataFrame, lives: Lives) -> pl.DataFrame:
 
 
 @dataclass(frozen=True)
+class ToFit:
+    lives: Lives
+    fitments: pl.DataFrame
+    upkeep: pl.DataFrame
+    #: From `service_of`.
+    service: pl.DataFrame
+    fleet: pl.DataFrame
+    settings: Settings
+
+
+@dataclass(frozen=True)
 class Fitted:
     fits: pl.DataFrame
     ranks: pl.DataFrame
     diagnosis: Diagnosis
+    forecasts: pl.DataFrame
 
 
-def fit_share(
-    lives: Lives, fitments: pl.DataFrame, upkeep: pl.DataFrame, fleet: pl.DataFrame, settings: Settings
-) -> Fitted:
-    fitments = of_share(fitments, lives)
-    fits = fit_all(lives, fitments, settings.policy)
-    models = in_use(usable_models(fits, fitments, settings.policy), upkeep)
-    points, lines = rank_tables(models, lives, settings.models.ranks == "median")
-    fits = fits.join(lines, on=FIT, how="left", maintain_order="left")
-    return Fitted(fits, points, diagnose(models, lives, fleet, settings))
+def fit_share(share: ToFit) -> Fitted:
+    lives, settings = share.lives, share.settings
+    fits = fit_all(lives, share.fitments, settings.policy)
+    models = usable_models(fits, share.fitments, settings.policy)
+    tested = in_use(models, share.upkeep)
+    points, lines = rank_tables(tested, lives, settings.models.ranks == "median")
+    diagnosis = diagnose(tested, lives, share.fleet, settings)
+    expected = forecast(models, lives, share.service, share.upkeep, diagnosis.checks, settings)
+    return Fitted(fits.join(lines, on=FIT, how="left", maintain_order="left"), points, diagnosis, expected)
 
 
 def tasks_by_share(tasks: Iterable[Task], series: pl.DataFrame) -> list[list[Task]]:

@@ -10,7 +10,7 @@ import polars as pl
 from schemas.expectations import together
 from schemas.notices import gathered
 from schemas.settings import Settings
-from transforms.analysis import Prepared, Spread, fit_share, prepare, tasks_by_share
+from transforms.analysis import Prepared, Spread, ToFit, fit_share, prepare, tasks_by_share
 from transforms.fitting.lives import Lives, lives_among
 from transforms.fitting.models import usable_models
 from transforms.intervals.caps import Cap
@@ -23,7 +23,7 @@ from transforms.lives.build import build_lives
 from transforms.lives.coverage import period_of
 from transforms.lives.scope import Records, Rejected
 from transforms.lives.shares import Share
-from transforms.monitoring.forecast import forecast, service_of
+from transforms.monitoring.forecast import service_of
 from transforms.records.as_of import up_to
 
 
@@ -53,17 +53,16 @@ class _OfShare:
 def _of_share(share: Share, prepared: Prepared, fleet: pl.DataFrame, needed: pl.DataFrame) -> _OfShare:
     survey, settings = prepared.survey, prepared.survey.watch.settings
     built = build_lives(share, survey.watch)
-    fitted = fit_share(built.lives, built.fitments, share.upkeep, fleet, settings)
-    models = usable_models(fitted.fits, built.fitments, settings.policy)
     service = service_of(built.exposure, survey.daily_use, survey.watch.aircraft.filter("active"))
+    fitted = fit_share(ToFit(built.lives, built.fitments, share.upkeep, service, fleet, settings))
     return _OfShare(
         lives_among([built.lives], needed),
         built.fitments,
-        models,
+        usable_models(fitted.fits, built.fitments, settings.policy),
         fitted.ranks,
         gathered([built.notices, fitted.diagnosis.notices]),
         built.measurements,
-        forecast(models, built.lives, service, share.upkeep, fitted.diagnosis.checks, settings),
+        fitted.forecasts,
     )
 
 

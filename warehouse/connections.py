@@ -1,5 +1,6 @@
 """Opens a warehouse file, to write or to read."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,6 +19,13 @@ _TRIES_TO_COPY = 3
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
+#: DuckDB would keep whole tables cached beside the frames made from them. Beyond its limit it uses the staging folder.
+_FOR_A_RUN = (
+    f"set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
+    "set allocator_background_threads = true; set arrow_output_version = '1.4'; set produce_arrow_string_view = true"
+)
+
+
 def first_line(error: Exception) -> str:
     return str(error).partition("\n")[0].rstrip(".")
 
@@ -27,7 +35,7 @@ def writing(path: Path) -> Iterator[Connection]:
     """Everything done in the block is one transaction."""
     try:
         with duckdb.connect(path, config={**_OFFLINE, "storage_compatibility_version": STORAGE_VERSION}) as connection:
-            connection.execute("set enable_progress_bar = false; begin")
+            connection.execute(f"{_FOR_A_RUN}; begin")
             yield connection
             connection.execute("commit; checkpoint")
     except (duckdb.OperationalError, duckdb.FatalException) as error:  # a checkpoint that fails is fatal

@@ -32,8 +32,8 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
     fitments, clocks = among("fitment", series["fitment"]), series["clock"].cast(pl.Enum(CLOCKS)).to_physical()
     return [
         series,
-        store.ask(f"select * exclude ({_TRACE}) from store.listed_stays where {fitments}").rechunk(),
-        store.ask(f"from store.ages where {fitments} and {among('clock', clocks)}").rechunk(),
+        store.ask(f"select * exclude ({_TRACE}) from store.listed_stays where {fitments}"),
+        store.ask(f"from store.ages where {fitments} and {among('clock', clocks)}"),
         store.ask(f"from store.originals where {among('cohort', series['cohort'])}"),
         store.ask(f"from store.touched where {fitments}").sort("fitment", maintain_order=True),
         store.table("places"),

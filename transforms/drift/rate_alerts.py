@@ -6,6 +6,7 @@ month. So a part above its level is reported only if chance is a poor explanatio
 
 from collections.abc import Iterator, Set
 from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 from scipy.special import bdtrc
@@ -26,18 +27,25 @@ _RECENT_MONTHS = 2
 QUIET_MONTHS = 4
 
 
-def _rises(months: pl.DataFrame, baseline_months: int) -> Iterator[tuple[float, int, int, float]]:
+class _Month(NamedTuple):
+    month: date
+    complete: bool
+    hours: float
+    unscheduled: int
+
+
+def _rises(months: list[_Month], baseline_months: int) -> Iterator[tuple[float, int, int, float]]:
     """For each span up to the last month: the chance of so many removals, the span, the count and its mean.
 
     Given the removals of span and baseline together, those of the span are binomial if the rate is steady.
     That allows for the baseline's own uncertainty.
     """
     for span in SPANS:
-        recent = months.tail(span)
-        baseline = months.head(-span).tail(baseline_months).filter("complete", col("hours") > 0)
-        if baseline.height >= FEWEST_MONTHS:
+        baseline = [month for month in months[:-span][-baseline_months:] if month.complete and month.hours > 0]
+        if len(baseline) >= FEWEST_MONTHS:
             (count, hours), (before, hours_before) = (
-                rows.select("unscheduled", "hours").sum().row(0) for rows in (recent, baseline)
+                (sum(month.unscheduled for month in some), sum(month.hours for month in some))
+                for some in (months[-span:], baseline)
             )
             chance = float(bdtrc(count - 1, count + before, hours / (hours + hours_before)))
             yield chance, span, count, before * hours / hours_before
@@ -59,18 +67,15 @@ def rate_alerts(
     months_ago = 12 * (as_of.year - col("month").dt.year()) + as_of.month - col("month").dt.month().cast(pl.Int32)
     high = levels.filter("exceeded", months_ago < QUIET_MONTHS).sort(*GROUP, "month", descending=[False, False, True])
     still = {_subject(*group) for group in high.select(GROUP).iter_rows()} & standing
-    alerts = []
-    for level in high.filter(months_ago < _RECENT_MONTHS).iter_rows(named=True):
+    alerts, high = [], high.filter(months_ago < _RECENT_MONTHS)
+    flown = flying.drop_nulls("hours").sort("month").select("aircraft_type", *_Month._fields[:3]).rows_by_key("aircraft_type")
+    counts = removals.join(high, on=GROUP, how="semi").select(*GROUP, "month", "unscheduled").rows_by_key(GROUP)
+    for level in high.iter_rows(named=True):
         subject = _subject(level["family"], level["aircraft_type"])
         if subject in still:
             continue
-        months = (
-            flying.filter(col("month") <= level["month"], aircraft_type=level["aircraft_type"])
-            .drop_nulls("hours")
-            .join(removals.filter(family=level["family"]), on=["aircraft_type", "month"], how="left")
-            .with_columns(col("unscheduled").fill_null(0))
-            .sort("month")
-        )
+        removed = dict(counts[level["family"], level["aircraft_type"]])
+        months = [_Month._make((*each, removed.get(each[0], 0))) for each in flown[level["aircraft_type"]] if each[0] <= level["month"]]
         chance, span, count, usual = min(_rises(months, settings.rates.baseline_months))
         if chance <= settings.alerts.rate_chance:
             detail = (

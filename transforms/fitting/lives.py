@@ -75,8 +75,9 @@ class Lives:
     @cached_property
     def _runs(self) -> pl.DataFrame:
         """Where the rows of each series are in `ages`."""
-        runs = self.ages.select((col("fitment").cast(pl.Int64) * len(CLOCKS) + col("clock")).rle().alias("run"))
-        runs = runs.unnest("run").select(key="value", size="len", start=col("len").cum_sum() - col("len"))
+        key = self.ages["fitment"].to_numpy() * np.int64(len(CLOCKS)) + self.ages["clock"].to_numpy()
+        start = np.flatnonzero(np.diff(key, prepend=-1))
+        runs = pl.DataFrame({"key": key[start], "start": start, "size": np.diff(start, append=key.size)})
         assert runs["key"].is_unique().all(), "the rows of a series stand together"
         keyed = self.series.with_columns(key=col("fitment").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER)
         return keyed.join(runs, on="key", how="left")

@@ -10,6 +10,7 @@ import polars as pl
 
 from schemas.catalogue import BEGINS, FAMILY, STATED_FIGURES
 from schemas.codes import ANY_TYPE
+from transforms.lookup import number_in
 
 GROUP = ("family", "aircraft_type")
 SERIES = (*GROUP, "clock")
@@ -62,11 +63,6 @@ def days(column: str) -> pl.Expr:
 
 def dates(day: pl.Expr) -> pl.Expr:
     return day.cast(pl.Int32).cast(pl.Date)
-
-
-def number_in(column: str, names: pl.Series) -> pl.Expr:
-    """Each text's place among some different names, or null."""
-    return pl.col(column).cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
 
 
 def on_aircraft(rows: pl.DataFrame, aircraft: pl.DataFrame) -> pl.DataFrame:

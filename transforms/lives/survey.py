@@ -12,9 +12,10 @@ from schemas.settings import Settings
 from transforms.lives import coverage, measurements, months, scope
 from transforms.lives.counters import Counter, counters_of
 from transforms.lives.log_notices import about_logs
-from transforms.lives.scope import GROUP, Period, Records, Rejected, number_in
+from transforms.lives.scope import GROUP, Period, Records, Rejected
 from transforms.lives.silence import silences
 from transforms.lives.watch import Watch, windows
+from transforms.lookup import number_in
 
 col = pl.col
 

@@ -8,6 +8,7 @@ NODES = 36
 _ANGLES = np.pi * (np.arange(NODES) + 0.5) / NODES
 #: From a function's values at the nodes to the coefficients of its series.
 _TO_SERIES = np.cos(np.outer(_ANGLES, np.arange(NODES))) * np.r_[1, np.full(NODES - 1, 2)] / NODES
+# Products are by einsum, since the threads that BLAS would start go on spinning, and hold up the other shares.
 _TOLERANCE = 1e-8
 
 
@@ -25,10 +26,10 @@ def condensed(groups: Groups, x: Floats, weight: Floats) -> tuple[Groups, Floats
             moments[samples, degree] = block.sum(term)
             before, term = term, twice * term - before
     nodes = middle[:, None] + half[:, None] * np.cos(_ANGLES)
-    return Groups(NODES * filled.astype(np.intp)), nodes.ravel(), (moments @ _TO_SERIES.T).ravel()
+    return Groups(NODES * filled.astype(np.intp)), nodes.ravel(), np.einsum("sk,nk->sn", moments, _TO_SERIES).ravel()
 
 
 def is_smooth(at_nodes: Floats) -> np.ndarray:
     """For each sample, whether a function's series has died away, so that the nodes do stand for the points."""
-    series = np.abs(at_nodes.reshape(-1, NODES) @ _TO_SERIES)
+    series = np.abs(np.einsum("sn,nk->sk", at_nodes.reshape(-1, NODES), _TO_SERIES))
     return np.asarray(series[:, -4:].max(axis=1) <= _TOLERANCE * series[:, 0])

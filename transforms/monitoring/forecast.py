@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.stats import binom, nbinom
 
-from schemas.codes import CLOCKS, DAYS_PER_YEAR, Model, Role, Status
+from schemas.codes import CLOCKS, DAYS_PER_YEAR, Model, Status
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats
 from transforms.fitting.likelihood import Likelihood
@@ -83,14 +83,6 @@ def service_of(exposure: pl.DataFrame, daily_use: pl.DataFrame, flying: pl.DataF
     )
 
 
-def series_needed(
-    models: pl.DataFrame, service: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame
-) -> pl.DataFrame:
-    """Those whose lives a forecast looks at."""
-    limited = upkeep.filter(role=Role.HARD_TIME.value).drop_nulls("own_limit")
-    return pl.concat(rows.select(SERIES) for rows in (_on_one_clock(models, service, checks), limited))
-
-
 def _with_removals_seen(parts: pl.DataFrame, lives: Lives) -> pl.DataFrame:
     """Without a log or an age of its own, a stay has no service to set its removal against."""
     rows = lives.rows(parts, "logged", "exit_age", "failed", "unscheduled", "scheduled", "cut")
@@ -128,6 +120,8 @@ def forecast(
 ) -> pl.DataFrame:
     """What no model covers comes at the rate seen so far: units of unknown age, removals with no fault of the unit's,
     and scheduled removals where no hard time is obeyed. Robberies and modifications are left out.
+
+    `constant_rate` is what would be expected if all came so, as by a constant MTBUR.
     """
     parts = _on_one_clock(models, service, checks).with_columns(
         use=col("recent") * DAYS_PER_YEAR, positions=col("aircraft") * col("quantity")
@@ -164,6 +158,7 @@ def forecast(
         "^expected_.*$",
         positions_by_age=col("aged").cast(pl.Int64),
         yearly_use="use",
+        constant_rate=pl.sum_horizontal("^seen_.*$") * everywhere,
         removals_lower=pl.Series(lower, dtype=pl.Float64),
         removals_upper=pl.Series(upper, dtype=pl.Float64),
     )

@@ -1,7 +1,7 @@
 """A table of text to typed values, with the choices that take a whole column or file."""
 
-from functools import cached_property
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import polars as pl
 
 from schemas.catalogue import FLEW
+from transforms.lookup import number_in
 from transforms.records.keys import ROW
 from transforms.records.outcomes import STANDING
 
@@ -31,19 +32,19 @@ def with_ordinary(days: pl.DataFrame, doubtful_files: pl.Series, amended: pl.Dat
 
     `amended` has the days with a leg that is corrected elsewhere.
     """
-    tail = col("tail").cast(pl.Enum(days["tail"].drop_nulls().unique())).to_physical().cast(pl.Int64)
-    days = days.with_columns(aircraft=tail.fill_null(-1))
-    days = days.with_columns(log=col("file_id").cast(pl.Int64) * 2**32 + col("aircraft")).sort("log", "line")
-    apart = (col("last_line").cum_max().shift() > col("line")).over("log") | (
-        (col("log") == col("log").shift(-1)) & (col("line").shift(-1) < col("last_line"))
-    )
-    shared = (col("aircraft") * 2**32 + col("date").cast(pl.Int64)).is_duplicated()
-    ordinary = col("alike") & ~apart.fill_null(False) & ~col("file_id").is_in(doubtful_files.implode())
-    days = days.with_columns(ordinary=ordinary & ~shared if days["file_id"].n_unique() > 1 else ordinary)
+    tail = number_in("tail", days["tail"].unique(maintain_order=True).drop_nulls()).fill_null(-1)
+    spans = days.lazy().select("line", "last_line", "date", tail=tail, log=col("file_id").cast(pl.Int64) * 2**32).collect()
+    shared = (col("tail") * 2**32 + col("date").cast(pl.Int64)).is_duplicated() if days["file_id"].n_unique() > 1 else False
+    in_order = spans.select("line", "last_line", log=col("log") + col("tail"), row=pl.int_range(pl.len())).sort("log", "line")
+    within = (col("last_line").cum_max().shift() > col("line")).over("log")
+    around = (col("log") == col("log").shift(-1)) & (col("line").shift(-1) < col("last_line"))
+    scattered = in_order.select(col("row").filter(within | around)).to_series()
+    sound = spans.with_columns(shared=shared)["shared"].not_().scatter(scattered, False)
+    days = days.with_columns(ordinary=col("alike") & sound & ~col("file_id").is_in(doubtful_files.implode()))
     if amended.height:
         days = days.join(amended.select(DAY).unique().with_columns(amended=True), on=DAY, how="left")
         days = days.with_columns(col("ordinary") & col("amended").is_null()).drop("amended")
-    return days.drop("aircraft", "log", "last_line", "alike")
+    return days.drop("last_line", "alike")
 
 
 def judged_by_day(days: pl.DataFrame, legs_of: LegsOf, judge: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:

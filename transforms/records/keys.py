@@ -1,5 +1,8 @@
 """What makes two rows the same record, and the same content."""
 
+from functools import reduce
+from operator import xor
+
 import polars as pl
 
 from schemas.catalogue import REMOVALS, STATED_FIGURES, STATES_FLYING, UTILISATION
@@ -13,9 +16,10 @@ UNNAMED = pl.col("serial_number").is_null() & pl.col("position").is_null()
 PUTS_ONE_ON = pl.any_horizontal(pl.col("part_number_on", "serial_number_on").is_not_null())
 
 
-def _digest(*columns: str | pl.Expr) -> pl.Expr:
-    # Polars may change its hash between versions, so these digests are never stored.
-    return pl.struct(columns).hash()
+def digest(*columns: str | pl.Expr) -> pl.Expr:
+    """Polars may change its hash between versions, so these are never stored. That of a struct is far slower."""
+    each = (pl.col(column) if isinstance(column, str) else column for column in columns)
+    return reduce(xor, (column.hash(seed).hash() for seed, column in enumerate(each)))
 
 
 def nth_of_unnamed(rows: pl.DataFrame, order: str, alike: str) -> pl.Expr:
@@ -37,15 +41,14 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     # An event says less than a stay, so it must not replace one. `same_event` compares the layouts.
     event = pl.col("from_event")
     layout = pl.when(~UNNAMED | ~pl.col("removed")).then(4 * event + 2 * (event & pl.col("removed")) + PUTS_ONE_ON)
-    layout = layout.alias("layout")
     key = rows.select(
-        _digest(
-            *REMOVALS.key, layout, pl.when(by_removal).then(removed_date), pl.when(by_age).then(pl.col(STATED_FIGURES))
+        digest(
+            *REMOVALS.key, layout, pl.when(by_removal).then(removed_date), *(pl.when(by_age).then(name) for name in STATED_FIGURES)
         )
     ).to_series()
     # Two unnamed rows in one file are two units, such as both valves of a pair changed on one day.
     nth = nth_of_unnamed(rows.with_columns(key=key), "content", "key")
-    return _digest(pl.lit(key), pl.when(UNNAMED).then(nth).alias("nth"))
+    return digest(pl.lit(key), pl.when(UNNAMED).then(nth))
 
 
 def keyed(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
@@ -53,13 +56,13 @@ def keyed(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
 
     A day's legs in one file are one record. Every other record is one row.
     """
-    rows = rows.with_columns(content=_digest(*kind.schema), record="line")
+    rows = rows.with_columns(content=digest(*kind.schema), record="line")
     if kind is REMOVALS:
         return rows.with_columns(key=_removal_keys(rows))
     if kind is not UTILISATION:
-        return rows.with_columns(key=_digest(*kind.key))
+        return rows.with_columns(key=digest(*kind.key))
     day = ("file_id", "key")
-    return rows.with_columns(key=_digest(*kind.key, ~STATES_FLYING)).with_columns(
+    return rows.with_columns(key=digest(*kind.key, ~STATES_FLYING)).with_columns(
         content=pl.when("monthly").then("content").otherwise((pl.col("content") // 2**16).sum().over(day)),
         record=pl.when("monthly").then("line").otherwise(pl.col("line").min().over(day)),
     )

@@ -1,6 +1,8 @@
-"""Ways in which the rows that count may not be the rows that the user meant."""
+"""Ways in which the rows that count may not be the rows that the user meant.
 
-from collections.abc import Mapping
+Rows come with their outcomes and the columns of their files.
+"""
+
 
 import polars as pl
 
@@ -14,8 +16,11 @@ from transforms.records.outcomes import REJECTED, REPLACED, STANDING
 from transforms.records.same_event import perhaps_corrected
 
 
-def _kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
-    """A record missing from a file's new version may have been deleted, or just be too old for the export."""
+def kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
+    """A record missing from a file's new version may have been deleted, or just be too old for the export.
+
+    Here one row is the count of `rows` of a file with one outcome.
+    """
     kept = rows.filter(STANDING, ~pl.col("latest"), ~pl.col("withdrawn")).group_by("file").agg(pl.col("rows").sum()).sort("file")
     return [
         notice(
@@ -132,7 +137,7 @@ def _changed_for_another_part(removals: pl.DataFrame, parts: pl.DataFrame) -> pl
     )
 
 
-def _dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
+def dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
     return notices_about(
         fleet.filter(STANDING, "year_only").group_by("aircraft_type").len().with_columns(clock=pl.lit("DY")),
         "in_service_year_only",
@@ -145,17 +150,14 @@ def _dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def record_notices(rows: pl.DataFrame, by_kind: Mapping[str, pl.DataFrame], settings: Settings) -> list[pl.DataFrame]:
-    """`rows` are the counts by file and outcome. All come with their outcomes and the columns of their files."""
-    log, removals = by_kind["utilisation"], by_kind["removals"]
+def about_removals(removals: pl.DataFrame, parts: pl.DataFrame) -> list[pl.DataFrame]:
+    return [_changed_for_another_part(removals, parts), perhaps_corrected(removals), _reopened_stays(removals)]
+
+
+def about_log(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
     return [
-        _changed_for_another_part(removals, by_kind["parts"]),
-        _dated_by_year(by_kind["fleet"]),
-        perhaps_corrected(removals),
-        *_kept_from_earlier_versions(rows),
         *_lost_flying(log, settings),
         *_repeated_flying(log, settings),
         *_unmarked_totals(log),
         *_totals_below_their_days(log, settings),
-        _reopened_stays(removals),
     ]

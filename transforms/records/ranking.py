@@ -5,7 +5,7 @@ import polars as pl
 from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.codes import Rule
 from schemas.columns import Kind
-from transforms.records.keys import UNNAMED, keyed, nth_of_unnamed
+from transforms.records.keys import UNNAMED, digest, keyed, nth_of_unnamed
 from transforms.records.outcomes import (
     DUPLICATE,
     OTHER,
@@ -71,7 +71,7 @@ def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
     if rows["removed"].all() or rows["file_id"].n_unique() < 2:
         return rows
     standing = rows.select(*REMOVALS.key, "removed", "file_id", "line", "since_run", "name_date", "outcome")
-    standing = standing.filter(STANDING, pl.struct(REMOVALS.key).hash().is_duplicated()).drop("outcome")
+    standing = standing.filter(STANDING, digest(*REMOVALS.key).is_duplicated()).drop("outcome")
     closings = standing.filter("removed").sort("file_id", "line")
     closings = closings.unique([*REMOVALS.key, "file_id", "since_run"], keep="first")
     pairs = standing.filter(~pl.col("removed")).join(closings, on=REMOVALS.key, nulls_equal=True, suffix=OTHER)

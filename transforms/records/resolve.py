@@ -7,7 +7,7 @@ from functools import partial
 
 import polars as pl
 
-from schemas.catalogue import FAMILY, FLEET, INSPECTIONS, KINDS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.catalogue import FAMILY, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.columns import Kind
 from schemas.notices import gathered
 from schemas.settings import Settings
@@ -17,7 +17,7 @@ from transforms.records.amendments import AMENDMENT_SCHEMA, amended
 from transforms.records.as_of import up_to
 from transforms.records.days import LegsOf, as_single_legs, judged_by_day, with_ordinary
 from transforms.records.keys import ROW
-from transforms.records.notices import record_notices
+from transforms.records.notices import about_log, about_removals, dated_by_year, kept_from_earlier_versions
 from transforms.records.outcomes import (
     DUPLICATE,
     OUTCOME_COLUMNS,
@@ -46,8 +46,8 @@ class LogByDay:
 
 @dataclass(frozen=True)
 class Stored:
-    #: By kind: file_id, line, since_run, reason and the kind's columns.
-    rows: Mapping[str, pl.DataFrame]
+    #: Gives a kind's rows: file_id, line, since_run, reason and its columns.
+    rows: Callable[[Kind], pl.DataFrame]
     #: By kind: the rows of dropped-back files, with the rows that they correct.
     amendments: Mapping[str, pl.DataFrame]
     #: For each sheet of each version: file_id, name, file (its label), name_date, first_day, run_id, rows_read, and
@@ -91,51 +91,68 @@ def _withdrawn(files: pl.DataFrame) -> pl.Expr:
     return (col("since_run") > since).fill_null(False)
 
 
-def _outcomes(stored: Stored, today: date, settings: Settings) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
-    """The rows of each kind with their outcomes, and apart from them the withdrawn ones."""
-    withdrawn, gone = _withdrawn(stored.files), {}
+class _Resolver:
+    """Takes one kind at a time, so that the rows of two large ones are never in memory together."""
 
-    def corrections(kind: Kind) -> pl.DataFrame:
-        return stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
+    def __init__(self, stored: Stored, today: date, settings: Settings) -> None:
+        self._stored, self._today, self._settings = stored, today, settings
+        #: For each kind: the rows that do not count, and how many `rows` of each file have each outcome.
+        self.set_aside: list[pl.DataFrame] = []
+        self.tallies: list[pl.DataFrame] = []
+        self.fleet = self.of(FLEET)
+        self.parts = self.of(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))
 
-    def judged(kind: Kind, judge: _Judge | None = None, rows: pl.DataFrame | None = None) -> pl.DataFrame:
-        rows = with_outcomes(_with_files(stored.rows[kind.name] if rows is None else rows, stored.files))
-        gone[kind.name] = rows.filter(withdrawn).with_columns(outcome=pl.lit(WITHDRAWN))
-        return amended(rows.filter(~withdrawn), corrections(kind), kind, judge or (lambda rows: ranked(rows, kind)))
+    def _corrections(self, kind: Kind) -> pl.DataFrame:
+        return self._stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
 
-    def log(rows: pl.DataFrame) -> pl.DataFrame:
-        rows = crosschecks.check_utilisation(crosschecks.with_aircraft(rows, fleet), today, settings)
-        return crosschecks.check_logs(ranked(rows, UTILISATION))
+    def _judged(self, kind: Kind, judge: _Judge, rows: pl.DataFrame) -> pl.DataFrame:
+        rows, withdrawn = with_outcomes(_with_files(rows, self._stored.files)), _withdrawn(self._stored.files)
+        judged = amended(rows.filter(~withdrawn), self._corrections(kind), kind, judge)
+        gone = rows.filter(withdrawn).with_columns(outcome=pl.lit(WITHDRAWN))
+        return pl.concat([judged, gone], how="diagonal_relaxed") if gone.height else judged
 
-    def removals(rows: pl.DataFrame) -> pl.DataFrame:
-        rows = crosschecks.check_removals(crosschecks.with_aircraft(rows, fleet), today)
-        moved = stored.moved.select(pl.struct(ROW)).to_series().implode()
-        rows = rows.with_columns(was_moved=pl.struct(ROW).is_in(moved) if stored.moved.height else False)
-        rows = _with_family(rows, done["parts"].filter(STANDING))
-        return with_edits(ranked(rows, REMOVALS), stored.files)
+    def _noted(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Leaves out the withdrawn ones."""
+        aside = rows.select(*ROW, *OUTCOME_COLUMNS).filter(~STANDING)
+        standing = rows.select("file_id", rows=STANDING * (col("legs") if "legs" in rows.columns else 1))
+        counts = [aside.group_by("file_id", "outcome").agg(rows=pl.len()), standing.group_by("file_id").sum()]
+        self.set_aside.append(aside)
+        self.tallies.append(pl.concat((each.cast({"rows": pl.Int64}) for each in counts), how="diagonal").filter(col("rows") > 0))
+        return rows.filter(col("outcome").ne_missing(WITHDRAWN))
 
-    def inspections(rows: pl.DataFrame) -> pl.DataFrame:
-        return ranked(crosschecks.check_inspections(crosschecks.with_aircraft(rows, fleet), today), INSPECTIONS)
+    def of(self, kind: Kind, judge: _Judge | None = None) -> pl.DataFrame:
+        """Its rows with their outcomes."""
+        return self._noted(self._judged(kind, judge or (lambda rows: ranked(rows, kind)), self._stored.rows(kind)))
 
-    done = {kind.name: judged(kind) for kind in (FLEET, MPD, TASK_PARTS)}
-    done["parts"] = judged(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))
-    fleet = done["fleet"].filter(STANDING)
-    done |= {kind.name: judged(kind, judge) for kind, judge in ((REMOVALS, removals), (INSPECTIONS, inspections))}
-    if stored.log is None:
-        done["utilisation"] = judged(UTILISATION, log, as_single_legs(stored.rows["utilisation"]))
-    else:
-        doubtful = pl.concat([stored.files.filter("withdrawn")["file_id"], corrections(UTILISATION)["file_id"]])
-        days = with_ordinary(stored.rows["utilisation"], doubtful, stored.log.amended)
-        done["utilisation"] = judged_by_day(days, stored.log.legs_of, partial(judged, UTILISATION, log))
-    return done, list(gone.values())
+    def _with_aircraft(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return crosschecks.with_aircraft(rows, self.fleet.filter(STANDING))
 
+    def log(self) -> pl.DataFrame:
+        def judge(rows: pl.DataFrame) -> pl.DataFrame:
+            rows = crosschecks.check_utilisation(self._with_aircraft(rows), self._today, self._settings)
+            return crosschecks.check_logs(ranked(rows, UTILISATION))
 
-def _tally(rows: pl.DataFrame) -> pl.DataFrame:
-    """How many `rows` of each file have each outcome."""
-    count = col("legs").sum() if "legs" in rows.columns else pl.len()
-    standing = rows.lazy().filter(STANDING).group_by("file_id").agg(rows=count.cast(pl.Int64))
-    others = rows.lazy().filter(~STANDING).group_by("file_id", "outcome").agg(rows=count.cast(pl.Int64))
-    return pl.concat([others, standing], how="diagonal").collect()
+        stored, judged = self._stored, partial(self._judged, UTILISATION, judge)
+        if stored.log is None:
+            return self._noted(judged(as_single_legs(stored.rows(UTILISATION))))
+        doubtful = pl.concat([stored.files.filter("withdrawn")["file_id"], self._corrections(UTILISATION)["file_id"]])
+        days = with_ordinary(stored.rows(UTILISATION), doubtful, stored.log.amended)
+        return self._noted(judged_by_day(days, stored.log.legs_of, judged))
+
+    def removals(self) -> pl.DataFrame:
+        def judge(rows: pl.DataFrame) -> pl.DataFrame:
+            rows, moved = crosschecks.check_removals(self._with_aircraft(rows), self._today), self._stored.moved
+            was_moved = pl.struct(ROW).is_in(moved.select(pl.struct(ROW)).to_series().implode())
+            rows = _with_family(rows.with_columns(was_moved=was_moved if moved.height else False), self.parts.filter(STANDING))
+            return with_edits(ranked(rows, REMOVALS), self._stored.files)
+
+        return self.of(REMOVALS, judge)
+
+    def inspections(self) -> pl.DataFrame:
+        def judge(rows: pl.DataFrame) -> pl.DataFrame:
+            return ranked(crosschecks.check_inspections(self._with_aircraft(rows), self._today), INSPECTIONS)
+
+        return self.of(INSPECTIONS, judge)
 
 
 def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
@@ -158,10 +175,17 @@ def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
 
 
 def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None = None) -> Resolution:
-    done, gone = _outcomes(stored, today, settings)
-    every = [*(done[kind] for kind in KINDS), *gone]
-    aside = pl.concat((rows.select(*ROW, *OUTCOME_COLUMNS).filter(~STANDING) for rows in every), how="vertical_relaxed")
-    tally = pl.concat(map(_tally, every), how="vertical_relaxed")
-    by_kind = {kind: up_to(own, as_of) for kind, own in done.items()}
-    notices = record_notices(tally.join(stored.files, on="file_id"), by_kind, settings)
-    return Resolution(aside, paired(done["removals"]), _loads(tally, stored.files), gathered(notices))
+    resolver = _Resolver(stored, today, settings)
+    for kind in (MPD, TASK_PARTS):
+        resolver.of(kind)
+    resolver.inspections()
+    on_log = about_log(up_to(resolver.log(), as_of), settings)
+    removals, tally = resolver.removals(), pl.concat(resolver.tallies, how="vertical_relaxed")
+    notices = [
+        *about_removals(up_to(removals, as_of), resolver.parts),
+        dated_by_year(resolver.fleet),
+        *kept_from_earlier_versions(tally.join(stored.files, on="file_id")),
+        *on_log,
+    ]
+    set_aside = pl.concat(resolver.set_aside, how="vertical_relaxed")
+    return Resolution(set_aside, paired(removals), _loads(tally, stored.files), gathered(notices))

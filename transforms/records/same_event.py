@@ -5,7 +5,7 @@ import polars as pl
 from schemas.catalogue import STATED_FIGURES
 from schemas.codes import Rule
 from schemas.notices import notices_about
-from transforms.records.keys import UNNAMED
+from transforms.records.keys import UNNAMED, digest
 from transforms.records.outcomes import (
     DUPLICATE,
     OTHER,
@@ -47,7 +47,7 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
     """The same unit off the same aircraft on the same day."""
     if rows["file_id"].n_unique() < 2:
         return rows
-    repeated = pl.struct(*_UNIT, "removed_date").hash().is_duplicated()
+    repeated = digest(*_UNIT, "removed_date").is_duplicated()
     removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED, repeated).with_columns(
         stated_type=pl.when(~col("type_assumed")).then("removal_type"),
         on_and_off=(col("installed_date") == col("removed_date")).fill_null(False),
@@ -79,7 +79,7 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
 def _days_apart(rows: pl.DataFrame) -> pl.DataFrame:
     """Pairs of like events of one unit, the second from a later export that lacks the first."""
     dated = rows.filter(_KEYED_BY_DAY) if rows["since_run"].n_unique() > 1 else rows.clear()
-    dated = dated.filter(pl.struct(_UNIT).hash().is_duplicated()).with_columns(day=_DAY).drop_nulls("day")
+    dated = dated.filter(digest(*_UNIT).is_duplicated()).with_columns(day=_DAY).drop_nulls("day")
     close = (other("day") - col("day")).dt.total_days().abs() <= MOST_DAYS_MOVED
     return _pairs(dated, *_UNIT, "position", "removed").filter(close, col("since_run") < other("since_run"))
 

@@ -1,0 +1,14 @@
+"""How the command's process manages memory. A program that imports Onwing keeps its own ways."""
+
+import gc
+import os
+import sys
+
+
+def tune() -> None:
+    """Call this before polars is imported."""
+    # Python looks for cycles after every 700 new objects, which is a fifth of the time for many tasks.
+    gc.set_threshold(50_000, 20, 100)
+    if sys.platform == "linux":
+        # polars otherwise keeps what it has freed until it next works, while DuckDB and NumPy ask for more.
+        os.environ.setdefault("_RJEM_MALLOC_CONF", "background_thread:true,muzzy_decay_ms:0")
