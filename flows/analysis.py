@@ -1,6 +1,5 @@
 """From the stored lives to the stored results: models, verdicts, the review, rates and forecasts."""
 
-
 import polars as pl
 
 from flows.cluster import spreading
@@ -38,19 +37,19 @@ from warehouse.store import Store
 _PACKAGES = ("task_packages", "letter_checks")
 
 
-def fit_and_test(store: Store, run_id: int, settings: Settings) -> None:
+def fit_and_test(store: Store, run_id: int, job: Job) -> None:
     service = service_of(store.table("exposure", run_id), store.table("daily_use"), store.table("flying"))
     about, fleet = (store.table("fitments"), store.table("upkeep"), service), store.records(FLEET)
     dated = store.table("runs", run_id)["records_start"].item() is not None  # else nothing has a rate in time
 
     def to_fit(lives: Lives) -> ToFit:
         fitments, upkeep, service = (of_share(rows, lives) for rows in about)
-        return ToFit(lives, fitments, upkeep, service, fleet, settings)
+        return ToFit(lives, fitments, upkeep, service, fleet, job.settings)
 
     store.clear("ranks", "model_checks", "group_fits")
-    with spreading(settings) as spread:
+    with spreading(job.site, job.settings.cluster) as spread:
         for fitted in spread(fit_share, map(to_fit, each_share(store, store.table("series")))):
-            store.append("forecasts", fitted.forecasts.drop("constant_rate").filter(dated), run_id)
+            store.append("forecasts", fitted.forecasts.drop("aircraft", "constant_rate").filter(dated), run_id)
             store.append("fits", fitted.fits, run_id)
             store.append("ranks", fitted.ranks)
             store.append("model_checks", fitted.diagnosis.checks)

@@ -25,9 +25,9 @@ def _subjects(store: Store, limits: list[Limit]) -> dict[str, set[tuple[str, str
     """What each task rests on: its parts, and the parts that they protect."""
     rows = store.ask(
         "select task, family, aircraft_type from store.upkeep union "
-        "select task, family, aircraft_type from store.interval_methods as methods "
-        "join store.members as members using (aircraft_type) "
-        "where run_id = (select max(run_id) from store.runs) and protected_part in (members.part_number, family)"
+        "select task, family, aircraft_type from store.interval_methods join ("
+        "select family, aircraft_type, unnest([part_number, family]) as protected_part from store.members"
+        ") using (aircraft_type, protected_part) where run_id = (select max(run_id) from store.runs)"
     )
     subjects = defaultdict(set)
     for task, family, aircraft_type in rows.iter_rows():

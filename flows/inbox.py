@@ -94,5 +94,7 @@ def scan(inbox: Path, digests: Mapping[str, str] | None = None) -> tuple[list[In
             others.append(name)
         else:
             stamp = _stamp(name, path)
-            found.append(InboxFile(name, path, kind, _state(path), time.time(), stamp, (digests or {}).get(stamp or "")))
+            found.append(
+                InboxFile(name, path, kind, _state(path), time.time(), stamp, (digests or {}).get(stamp or ""))
+            )
     return found, others

@@ -54,14 +54,16 @@ def _put_on_record(store: Store, run_id: int, period: Period, job: Job) -> None:
     store.append("runs", pl.DataFrame([run], schema_overrides={"records_start": pl.Date}), run_id)
 
 
+def records_of(store: Store) -> tuple[Records, Rejected]:
+    """Those that count, and the rejected rows that nothing has made good."""
+    removals, parts = (store.records(kind, traced=True) for kind in (REMOVALS, PARTS))
+    missing = (still_missing(kind, store.rejected(kind), rows) for kind, rows in ((REMOVALS, removals), (PARTS, parts)))
+    return Records(store.records(FLEET), counting_days(store), removals, parts), Rejected(*missing)
+
+
 def _prepared(store: Store, job: Job) -> Prepared:
-    records = Records(
-        store.records(FLEET), counting_days(store), store.records(REMOVALS, traced=True), store.records(PARTS, traced=True)
-    )
-    rejected = Rejected(
-        up_to(still_missing(REMOVALS, store.rejected(REMOVALS), records.removals), job.as_of),
-        still_missing(PARTS, store.rejected(PARTS), records.parts),
-    )
+    records, rejected = records_of(store)
+    rejected = Rejected(up_to(rejected.removals, job.as_of), rejected.parts)
     period = period_of(records, rejected.removals, job.as_of, job.today, job.settings)
     inspections = store.records(INSPECTIONS, traced=True)
     return prepare(records, rejected, listed_tasks(store), inspections, period, job.settings)

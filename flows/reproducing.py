@@ -51,7 +51,9 @@ def _judged_again(store: Store, run_id: int, caps: dict[str, tuple[Cap, ...]]) -
     mpd = pl.concat([records_in(store, MPD, run_id).join(unread, on="task", how="anti"), unread], how="diagonal")
     programme, inspections = (mpd, records_in(store, TASK_PARTS, run_id)), records_in(store, INSPECTIONS, run_id)
     none = Rejected(store.rejected(REMOVALS).clear(), store.rejected(PARTS).clear())
-    replay = Replay(Inputs(records, none, programme, inspections, settings, run["started_at"].date()), run["as_of"], on_threads)
+    replay = Replay(
+        Inputs(records, none, programme, inspections, settings, run["started_at"].date()), run["as_of"], on_threads
+    )
     doubts = dict(store.table("task_doubts", run_id).group_by("task").agg("doubt").iter_rows())
     advice = replay.advice(store.table("notices", run_id), doubts, caps)
     return [

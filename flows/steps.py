@@ -48,7 +48,7 @@ def check(job: Job) -> None:
 
 def fit_models(job: Job) -> None:
     with open_store(job.site) as store:
-        fit_and_test(store, _this_run(store), job.settings)
+        fit_and_test(store, _this_run(store), job)
 
 
 def study(job: Job) -> None:
@@ -107,7 +107,7 @@ STEPS = (
     Step(load, "Reading the inbox", worth_retrying=True),
     Step(work_out_lives, "Working out the lives of units"),
     Step(check, "Checking the batch as a whole"),
-    Step(fit_models, "Fitting models and forecasting"),
+    Step(fit_models, "Fitting models and forecasting", worth_retrying=True),
     Step(study, "Solving the studies", worth_retrying=True),
     Step(judge_tasks, "Judging tasks"),
     Step(monitor, "Working out removal rates"),

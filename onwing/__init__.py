@@ -7,7 +7,20 @@ from onwing._imports import own_packages
 from onwing.version import __version__
 
 if TYPE_CHECKING:
-    from onwing.api import Fit, OnwingError, Results, analyse, decide, fit, query, report, run, study
+    from onwing.api import (
+        Backtest,
+        Fit,
+        OnwingError,
+        Results,
+        analyse,
+        backtest,
+        decide,
+        fit,
+        query,
+        report,
+        run,
+        study,
+    )
     from onwing.formulas import (
         CostOptimum,
         FunctionalTest,
@@ -22,8 +35,8 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
-    "CostOptimum", "Fit", "FunctionalTest", "OnwingError", "Results", "TaskEffect", "__version__",
-    "allowed_failures_interval", "analyse", "cost_optimum", "decide", "failure_finding_interval", "fit",
+    "Backtest", "CostOptimum", "Fit", "FunctionalTest", "OnwingError", "Results", "TaskEffect", "__version__",
+    "allowed_failures_interval", "analyse", "backtest", "cost_optimum", "decide", "failure_finding_interval", "fit",
     "functional_test", "optimal_interval", "query", "report", "run", "scale_from_mtbf", "study", "task_effect",
 ]  # fmt: skip
 

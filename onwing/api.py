@@ -11,7 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from flows import deciding
+from flows import backtesting, deciding
 from flows.attempts import attempt_at
 from flows.job import Job
 from flows.one_study import solve_file
@@ -30,7 +30,20 @@ from transforms.reading.samples import read_sample
 from warehouse import staging
 from warehouse.queries import published
 
-__all__ = ["Fit", "OnwingError", "Results", "analyse", "decide", "fit", "query", "report", "run", "study"]
+__all__ = [
+    "Backtest",
+    "Fit",
+    "OnwingError",
+    "Results",
+    "analyse",
+    "backtest",
+    "decide",
+    "fit",
+    "query",
+    "report",
+    "run",
+    "study",
+]
 
 Folder = str | PathLike[str]
 
@@ -68,6 +81,16 @@ class Results:
 
     def __repr__(self) -> str:
         return f"Results({', '.join(f'{view.name}: {getattr(self, view.name).height} rows' for view in fields(self))})"
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Each is the view of that name after `backtest_`."""
+
+    summary: pl.DataFrame
+    reversals: pl.DataFrame
+    forecasts: pl.DataFrame
+    verdicts: pl.DataFrame
 
 
 def _day(value: date | str | None, name: str = "as_of") -> date | None:
@@ -148,6 +171,18 @@ def study(file: str | PathLike[str], *, site: Folder | None = None) -> dict[str,
     """Solves one study file, and gives what `onwing study --json` prints. Parts take their rates from the `site`."""
     solved, _, origin = solve_file(Path(file), None if site is None else Path(site), __version__)
     return as_plain(solved, origin)
+
+
+def backtest(
+    site: Folder = ".", *, days: int = 5, every: int = 12, as_of: date | str | Iterable[date | str] = ()
+) -> Backtest:
+    """As `onwing backtest`: replays the days stated, or else up to so many `days`, `every` so many months."""
+    if days < 1 or every < 1:
+        raise OnwingError(f"days and every must be 1 or more, and are {days} and {every}.")
+    stated = filter(None, map(_day, [as_of] if isinstance(as_of, date | str) else as_of))
+    backtesting.backtest(Site(Path(site)), __version__, list(stated), days, every)
+    with published(Site(Path(site))) as warehouse:
+        return Backtest(*(warehouse.ask(f"from backtest_{view.name}") for view in fields(Backtest)))
 
 
 def query(site: Folder, sql: str) -> pl.DataFrame:

@@ -78,6 +78,14 @@ class Verdict(StrEnum):
     NOT_ANALYSED = "not_analysed"
 
 
+class Hindsight(StrEnum):
+    """What became of a past day's verdict."""
+
+    HELD = "held"
+    SUPERSEDED = "superseded"
+    REVERSED = "reversed"
+
+
 class Method(StrEnum):
     RELIABILITY_TARGET = "reliability_target"
     ALLOWED_FAILURES = "allowed_failures"

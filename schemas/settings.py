@@ -12,7 +12,7 @@ from schemas.codes import FECS, MANDATORY_SOURCES
 from schemas.columns import Kind
 from schemas.reading_settings import FileSettings, InboxSettings, Period, ReadingSettings, check_mapping
 from schemas.sections import Day, Positive, Reliability, Section, Share
-from schemas.unattended_settings import AlertSettings, DashboardSettings, ScheduleSettings
+from schemas.unattended_settings import AlertSettings, ClusterSettings, DashboardSettings, ScheduleSettings
 
 _RELIABILITY_BY_FEC = {5: 0.9, 6: 0.8, 7: 0.7, 8: 0.9, 9: 0.7}
 
@@ -151,6 +151,7 @@ class Settings(Section):
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     dashboard: DashboardSettings = DashboardSettings()
+    cluster: ClusterSettings = ClusterSettings()
     letter_checks: dict[str, str] = Field(
         {},
         description="The interval of each letter check; an MPD interval of `2C` is twice that of C.",

@@ -1,4 +1,4 @@
-"""The settings that say when runs happen, what is worth an alert, where alerts go and where their links lead."""
+"""The settings that say when and where runs happen, what is worth an alert, and where alerts and their links go."""
 
 import re
 from datetime import datetime
@@ -88,3 +88,19 @@ class DashboardSettings(Section):
 
     def links(self, site: str) -> Links:
         return Links(self.url or f"http://127.0.0.1:{self.port}", site)
+
+
+class ClusterSettings(Section):
+    scheduler: str | None = Field(
+        None,
+        description="A Dask scheduler whose workers do the fits and backtests. Default: this machine does.",
+        examples=["tcp://dask.example.com:8786"],
+    )
+    wait_seconds: Positive = Field(30, description="How long to wait for that scheduler, and for it to have a worker.")
+
+    @field_validator("scheduler")
+    @classmethod
+    def _host_and_port(cls, address: str | None) -> str | None:
+        if address is not None and not re.fullmatch(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):\d{1,5}", address):
+            raise ValueError("write tcp or tls, a host and a port, such as tcp://dask.example.com:8786")
+        return address

@@ -30,6 +30,10 @@ class Spread(Protocol):
     def __call__(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]: ...
 
 
+def in_turn(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    return map(work, items)
+
+
 @dataclass(frozen=True)
 class Prepared:
     survey: Survey

@@ -18,5 +18,3 @@ def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame
 def number_in(column: str, names: pl.Series) -> pl.Expr:
     """Each text's place among some different names, or null."""
     return pl.col(column).cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
-
-

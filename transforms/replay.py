@@ -71,7 +71,7 @@ class Replay:
         rejected = Rejected(up_to(inputs.rejected.removals, as_of), inputs.rejected.parts)
         period = period_of(inputs.records, rejected.removals, as_of, inputs.today, inputs.settings)
         prepared = prepare(inputs.records, rejected, inputs.programme, inputs.inspections, period, inputs.settings)
-        self._inputs, self._spread, self.survey = inputs, spread, prepared.survey
+        self._inputs, self._spread, self.survey, self.upkeep = inputs, spread, prepared.survey, prepared.upkeep
         work = partial(_of_share, prepared=prepared, fleet=inputs.records.fleet, needed=series_of(self._tasks({}, {})))
         self._shares = list(spread(work, prepared.shares()))
         self.fitments, self.forecasts = self._all("fitments"), self._all("forecasts")
@@ -91,7 +91,11 @@ class Replay:
         self, notices: pl.DataFrame, doubts: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]
     ) -> tuple[pl.DataFrame, ...]:
         """The intervals and the thresholds."""
-        tasks, settings, shares = self._tasks(doubts, caps), self._inputs.settings, [each.lives for each in self._shares]
+        tasks, settings, shares = (
+            self._tasks(doubts, caps),
+            self._inputs.settings,
+            [each.lives for each in self._shares],
+        )
         usual, recent = (daily_rates(self.survey.daily_use, column) for column in ("per_day", "recent"))
         models, ranks = self._all("models"), self._all("ranks")
 

@@ -14,7 +14,7 @@ A_MOMENT = 0.5
 
 class Lock(StrEnum):
     RUN = "run"
-    #: Held by a run, and briefly by whoever copies the journal into the warehouse.
+    #: Held by a run, and briefly by whoever adds the journal or a backtest to the warehouse.
     WRITING = "writing"
     SENDING = "sending"
     SERVING = "serving"

@@ -38,7 +38,11 @@ class Changes:
         if kind is REMOVALS or self._run_id == 1:
             return
         rows = f"{_counted(kind, -1, counting(kind))} where file_id in ?::integer[]"
-        make = f"insert into earlier_{kind.name}" if kind in self._cut else f"create temporary table earlier_{kind.name} as"
+        make = (
+            f"insert into earlier_{kind.name}"
+            if kind in self._cut
+            else f"create temporary table earlier_{kind.name} as"
+        )
         self._store.connection.execute(f"{make} {rows}", [sorted(set(file_ids) - self._cut.setdefault(kind, set()))])
         self._cut[kind].update(file_ids)
 
@@ -48,9 +52,14 @@ class Changes:
         store.connection.execute("create temporary table earlier_aside as select file_id, line from store.set_aside")
         store.replace("set_aside", rows)
         for kind in (kind for kind in KINDS.values() if kind is not REMOVALS):
-            whole = f"(file_id >= {self._first_new_file} or file_id in ({', '.join(map(str, self._cut.get(kind) or [0]))}))"
+            whole = (
+                f"(file_id >= {self._first_new_file} or file_id in ({', '.join(map(str, self._cut.get(kind) or [0]))}))"
+            )
             terms = [f"{_counted(kind, 1, counting(kind))} where {whole}"]
-            for copies, now, then in ((1, "store.set_aside", "earlier_aside"), (-1, "earlier_aside", "store.set_aside")):
+            for copies, now, then in (
+                (1, "store.set_aside", "earlier_aside"),
+                (-1, "earlier_aside", "store.set_aside"),
+            ):
                 turned = f"(select file_id, line from {then} anti join {now} using (file_id, line) where not {whole})"
                 terms.append(_counted(kind, copies, f"store.{kind.name}_rows semi join {turned} using (file_id, line)"))
             self._note(kind, [*terms, f"from earlier_{kind.name}"] if kind in self._cut else terms)

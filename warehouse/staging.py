@@ -12,7 +12,7 @@ from warehouse.durable import put_in_place
 from warehouse.locks import A_MOMENT, Lock, holding
 from warehouse.migrate import format_version, migrate
 
-#: For whoever is copying the journal into the warehouse.
+#: For a run, or for whoever is adding the journal or a backtest to the warehouse.
 _SECONDS_TO_WAIT = 1800
 
 
@@ -25,19 +25,26 @@ def discard(site: Site) -> None:
 
 
 @contextmanager
+def writing_alone(site: Site) -> Iterator[None]:
+    """Waits for whoever else is writing, and clears away whatever the block leaves unpublished."""
+    with holding(site, Lock.WRITING, _SECONDS_TO_WAIT) as alone:
+        if not alone:
+            raise PassingError(f"Another Onwing process keeps {site.warehouse} to itself. If it hangs, stop it.")
+        discard(site)
+        try:
+            yield
+        finally:
+            discard(site)
+
+
+@contextmanager
 def sole_writer(site: Site) -> Iterator[None]:
-    """Keeps other runs out, and clears away whatever this one leaves unpublished."""
+    """The same, and keeps other runs out."""
     with holding(site, Lock.RUN, A_MOMENT) as alone:
         if not alone:
             raise BusyError(f"Another run is at work in {site.root}. Wait for it to end, then run again.")
-        with holding(site, Lock.WRITING, _SECONDS_TO_WAIT) as alone:
-            if not alone:
-                raise PassingError(f"Another Onwing process keeps {site.warehouse} to itself. If it hangs, stop it.")
-            discard(site)
-            try:
-                yield
-            finally:
-                discard(site)
+        with writing_alone(site):
+            yield
 
 
 def copy_published(site: Site) -> int:

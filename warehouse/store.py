@@ -199,10 +199,8 @@ class Store:
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
         """The rejected rows that a later version of their file may not have corrected, as far as they were read."""
-        some = self.connection.execute(
-            "select count(*) from store.set_aside join store.files using (file_id) where outcome = 'rejected' and kind = ?",
-            [kind.name],
-        ).fetchall() != [(0,)]
+        aside = "store.set_aside join store.files using (file_id)"
+        some = self.ask(f"select count(*) from {aside} where outcome = 'rejected' and kind = ?", [kind.name]).item()
         return self.ask(_REJECTED.format(kind=kind.name, columns=_columns(kind)) + ("" if some else " limit 0"))
 
 

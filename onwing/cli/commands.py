@@ -253,6 +253,31 @@ def study(
             print_study(solved, settings.costs.currency, origin)
 
 
+@app.command()
+def backtest(
+    site: SiteFolder = HERE,
+    days: Annotated[int, typer.Option(min=1, metavar="N", help="Replay up to this many past days.")] = 5,
+    every: Annotated[int, typer.Option(min=1, metavar="MONTHS", help="The months between two of them.")] = 12,
+    as_of: Annotated[
+        list[datetime] | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Replay this day instead. May be repeated."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Replay past days, and set each forecast and verdict beside what followed.
+
+    It takes the records of the last run. The results go to the warehouse, and to the dashboard's page Backtest.
+    """
+    with plain_errors():
+        with progress() as turn_to:
+            turn_to("Starting")
+            from flows.backtesting import backtest as replay
+            from onwing.cli.backtest import print_backtest
+
+            replay(Site(site), __version__, [day.date() for day in as_of or ()], days, every, turn_to)
+        print_backtest(Site(site), as_json)
+
+
 for command in (
     showing.dashboard,
     showing.report,

@@ -31,6 +31,7 @@ _IN_THE_MENU: dict[str, tuple[str, Page]] = {
     "programme": ("Programme review", lists.programme_page),
     "packages": ("Check packages", lists.packages_page),
     STUDIES_PAGE: ("Studies", details.studies_page),
+    "backtest": ("Backtest", lists.backtest_page),
     "quality": ("Data quality", lists.quality_page),
     "reports": ("Reports", lists.reports_page),
 }

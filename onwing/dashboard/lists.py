@@ -12,7 +12,7 @@ import streamlit as st
 
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
-from onwing.pages import alerts, limits, packages, parts, programme, quality, task
+from onwing.pages import alerts, backtest, limits, packages, parts, programme, quality, task
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -110,6 +110,20 @@ def packages_page(snapshot: Snapshot) -> None:
     with right:
         checks = some_of("Letter check", "check", [*snapshot.settings.letter_checks, limits.NONE])
     draw([packages.matching(rows, words, checks)], snapshot)
+
+
+def backtest_page(snapshot: Snapshot) -> None:
+    def by_part() -> list[Block]:
+        with st.columns([1, 2])[0]:
+            return [backtest.parts(snapshot, _search("forecast", "Part number or aircraft type"))]
+
+    draw([Heading("Backtest", "What Onwing would have said on past days, beside what followed.", 1)])
+    if (made := backtest.made(snapshot)) is None:
+        draw([Note(backtest.NONE_YET, Tone.EMPTY)])
+        return
+    draw(backtest.findings(snapshot, made))
+    forecasts, verdicts = (partial(section, snapshot) for section in (backtest.forecasts, backtest.verdicts))
+    tabs(snapshot, "compare", {"Forecasts": forecasts, "By part": by_part, "Verdicts": verdicts})
 
 
 def quality_page(snapshot: Snapshot) -> None:

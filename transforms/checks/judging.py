@@ -13,7 +13,7 @@ from typing import Any
 import polars as pl
 
 from schemas.codes import Blocks
-from schemas.expectations import CHECKS, Check, Effect, Outcome
+from schemas.expectations import CHECKS, Check, Effect, Outcome, together
 from schemas.notices import blocking, gathered, notice, notices_about
 from schemas.settings import Settings
 
@@ -121,6 +121,12 @@ def _blocks(checks: pl.DataFrame, failures: pl.DataFrame) -> Iterator[pl.DataFra
 def blocks_of(checks: pl.DataFrame, failures: pl.DataFrame) -> pl.DataFrame:
     """Notices that block extension for what the failures touch."""
     return gathered(_blocks(checks, failures))
+
+
+def blocks_from(measurements: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """The same straight from the measurements, where no run keeps the findings."""
+    findings = judge_batch(measurements, settings)
+    return blocks_of(as_rows(findings, "replay", settings), together(finding.failures for finding in findings))
 
 
 def holding(findings: list[Finding]) -> list[Finding]:

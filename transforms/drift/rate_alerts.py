@@ -68,14 +68,23 @@ def rate_alerts(
     high = levels.filter("exceeded", months_ago < QUIET_MONTHS).sort(*GROUP, "month", descending=[False, False, True])
     still = {_subject(*group) for group in high.select(GROUP).iter_rows()} & standing
     alerts, high = [], high.filter(months_ago < _RECENT_MONTHS)
-    flown = flying.drop_nulls("hours").sort("month").select("aircraft_type", *_Month._fields[:3]).rows_by_key("aircraft_type")
+    flown = (
+        flying.drop_nulls("hours")
+        .sort("month")
+        .select("aircraft_type", *_Month._fields[:3])
+        .rows_by_key("aircraft_type")
+    )
     counts = removals.join(high, on=GROUP, how="semi").select(*GROUP, "month", "unscheduled").rows_by_key(GROUP)
     for level in high.iter_rows(named=True):
         subject = _subject(level["family"], level["aircraft_type"])
         if subject in still:
             continue
         removed = dict(counts[level["family"], level["aircraft_type"]])
-        months = [_Month._make((*each, removed.get(each[0], 0))) for each in flown[level["aircraft_type"]] if each[0] <= level["month"]]
+        months = [
+            _Month._make((*each, removed.get(each[0], 0)))
+            for each in flown[level["aircraft_type"]]
+            if each[0] <= level["month"]
+        ]
         chance, span, count, usual = min(_rises(months, settings.rates.baseline_months))
         if chance <= settings.alerts.rate_chance:
             detail = (

@@ -37,7 +37,7 @@ class Counted:
         return some.split(np.zeros(samples.size, np.intp))[0]
 
     def split(self, kind: _Ints) -> tuple["Counted", _Ints]:
-        """Gives samples of different kinds cohorts of their own, and drops the others. Also gives each cohort's kind."""
+        """Gives samples of different kinds cohorts of their own, and drops the unused. Also gives their kinds."""
         kinds = int(kind.max(initial=0)) + 1
         pairs, cohort = np.unique(self.cohort * kinds + kind, return_inverse=True)
         columns = {name: values[pairs // kinds] for name, values in self.columns.items()}

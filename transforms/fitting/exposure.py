@@ -183,7 +183,7 @@ class Exposure:
             for kind in (~late, late)
             if kind.any()
         )
-        return cls(stretches, counted and _Table.of(counted, unit), np.arange(unit.size), oldest > 0, unit)
+        return cls(stretches, _Table.of(counted, unit) if counted else None, np.arange(unit.size), oldest > 0, unit)
 
     @cached_property
     def _taken(self) -> dict[bytes, "Exposure"]:
@@ -196,7 +196,7 @@ class Exposure:
         if (key := samples.tobytes()) not in self._taken:
             self._taken.clear()
             stretches = tuple(each.take(samples) for each in self.stretches)
-            about = (each[samples] for each in (self.in_table, self.exposed, self.log_oldest))
+            about = self.in_table[samples], self.exposed[samples], self.log_oldest[samples]
             self._taken[key] = Exposure(stretches, self.table, *about)
         return self._taken[key]
 

@@ -75,4 +75,4 @@ class Rows:
         return Rows(*self.groups.with_counted(self.columns, self.counted))
 
     def samples(self) -> Samples:
-        return Samples(self.groups, *(self[name] for name in _OF_A_SAMPLE), self.counted)
+        return Samples(self.groups, **{name: self[name] for name in _OF_A_SAMPLE}, counted=self.counted)

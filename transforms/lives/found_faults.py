@@ -4,7 +4,6 @@ Each life gains two distances back from its end: `unseen`, to when the unit was 
 `deferred`, to when its fault was found.
 """
 
-
 import polars as pl
 
 from schemas.codes import Role

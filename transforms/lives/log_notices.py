@@ -26,7 +26,7 @@ def _blank_flying(log: pl.DataFrame, clock: str, share: float) -> Iterator[pl.Da
     if blank := int(flights.filter(col(flown).is_null() & inside)["rows"].sum()):
         message = f"blank {flown} count as none in {counted(blank, 'utilisation row')}; fill them in"
         yield notice(
-            "blank_flying", message, Blocks.ANY_CHANGE if blank > share * flights["rows"].sum() else None, clock
+            "blank_flying", message, Blocks.ANY_CHANGE if blank > share * int(flights["rows"].sum()) else None, clock
         )
 
 

@@ -23,7 +23,7 @@ def _last_restored(restores: pl.Expr) -> pl.Expr:
 
 
 def _never_restored(first_seen: pl.Expr, reached: pl.Expr) -> pl.Expr:
-    """A position that was not seen from new may have been restored unseen, unless it kept within its first hard time."""
+    """A position not seen from new may have been restored unseen, unless it kept within its first hard time."""
     return (first_seen == 0) | ((first_seen < col("limit")) & (reached <= (1 + OVERRUN) * col("limit")))
 
 

@@ -26,7 +26,7 @@ class Share:
 
 
 def _bound_together(survey: Survey, checks: pl.DataFrame) -> np.ndarray:
-    """A number for each fitment. A robbed unit takes its age to another type, and one check may look at several parts."""
+    """A number for each fitment. A robbed unit keeps its age on another type, and a check may see several parts."""
     names = survey.fitments.select("fitment", *GROUP)
     ties = [
         names.select("fitment", tie="family"),

@@ -153,6 +153,7 @@ def forecast(
     return parts.select(
         *SERIES,
         "basis",
+        "aircraft",
         "positions",
         "hard_time",
         "^expected_.*$",

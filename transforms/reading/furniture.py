@@ -55,7 +55,9 @@ def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind:
     return None
 
 
-def furniture(rows: pl.DataFrame, split: pl.LazyFrame, header: Header, places: Mapping[str, int], kind: Kind, file: str) -> pl.DataFrame:
+def furniture(
+    rows: pl.DataFrame, split: pl.LazyFrame, header: Header, places: Mapping[str, int], kind: Kind, file: str
+) -> pl.DataFrame:
     """line, reason and raw of the rows that are not data. `rows` have line, raw and our columns as text.
 
     `split` has their fields.

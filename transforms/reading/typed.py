@@ -88,9 +88,8 @@ class _Typist:
         if (words := words.filter(words.str.contains(pattern))).is_empty():
             return texts
         blank = texts.is_in(words.implode()).fill_null(False)
-        self.remarks.append(
-            f"has '{words.sort()[0]}' in {counted(int(cells.for_rows(blank).sum()), 'cell')} of {column.name}, read as blank"
-        )
+        count = counted(int(cells.for_rows(blank).sum()), "cell")
+        self.remarks.append(f"has '{words.sort()[0]}' in {count} of {column.name}, read as blank")
         return texts.set(blank, None)
 
     def dates(self, texts: pl.Series, column: Column) -> tuple[pl.Series, pl.Series, list[pl.Series]]:
@@ -181,9 +180,13 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
     for column in present:
         try:
             typed = typist.column(texts[column.name], column, figures)
-            rows = rows.with_columns(cells[column.name].for_rows(each) for each in typed if each.count() or each.name == "precision")
+            rows = rows.with_columns(
+                cells[column.name].for_rows(each) for each in typed if each.count() or each.name == "precision"
+            )
         except UnclearError as unclear:
-            row = table.cells.filter(cells[column.name].for_rows(texts[column.name].str.starts_with(unclear.text))).row(0, named=True)
+            row = table.cells.filter(cells[column.name].for_rows(texts[column.name].str.starts_with(unclear.text))).row(
+                0, named=True
+            )
             cause = f"{column.name} '{unclear.text}' {unclear.cause}"
             place = row.get("place", table.place)
             raise refusal(place, cause, f"Set {unclear.setting} {where_to_set(file)}", row["line"]) from None

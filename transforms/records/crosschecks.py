@@ -102,7 +102,8 @@ def _longest_consistent(days: Sequence[int], readings: Sequence[float], most_per
 
 def _inconsistent_days(rows: pl.DataFrame, counter: str, most_per_day: float) -> pl.DataFrame:
     readings = (
-        rows.select("outcome", "tail", "date", counter).filter(STANDING, pl.col(counter).is_not_null())
+        rows.select("outcome", "tail", "date", counter)
+        .filter(STANDING, pl.col(counter).is_not_null())
         .group_by("tail", "date")
         .agg(pl.col(counter).max())
         .sort("tail", "date")

@@ -33,9 +33,15 @@ def with_ordinary(days: pl.DataFrame, doubtful_files: pl.Series, amended: pl.Dat
     `amended` has the days with a leg that is corrected elsewhere.
     """
     tail = number_in("tail", days["tail"].unique(maintain_order=True).drop_nulls()).fill_null(-1)
-    spans = days.lazy().select("line", "last_line", "date", tail=tail, log=col("file_id").cast(pl.Int64) * 2**32).collect()
-    shared = (col("tail") * 2**32 + col("date").cast(pl.Int64)).is_duplicated() if days["file_id"].n_unique() > 1 else False
-    in_order = spans.select("line", "last_line", log=col("log") + col("tail"), row=pl.int_range(pl.len())).sort("log", "line")
+    spans = (
+        days.lazy().select("line", "last_line", "date", tail=tail, log=col("file_id").cast(pl.Int64) * 2**32).collect()
+    )
+    shared = (
+        (col("tail") * 2**32 + col("date").cast(pl.Int64)).is_duplicated() if days["file_id"].n_unique() > 1 else False
+    )
+    in_order = spans.select("line", "last_line", log=col("log") + col("tail"), row=pl.int_range(pl.len())).sort(
+        "log", "line"
+    )
     within = (col("last_line").cum_max().shift() > col("line")).over("log")
     around = (col("log") == col("log").shift(-1)) & (col("line").shift(-1) < col("last_line"))
     scattered = in_order.select(col("row").filter(within | around)).to_series()
@@ -52,7 +58,9 @@ def judged_by_day(days: pl.DataFrame, legs_of: LegsOf, judge: Callable[[pl.DataF
     while True:
         rows = days
         if (others := days.filter(~col("ordinary"))).height:
-            rows = pl.concat([days.filter("ordinary"), as_single_legs(legs_of(others.select(DAY))).select(days.columns)])
+            rows = pl.concat(
+                [days.filter("ordinary"), as_single_legs(legs_of(others.select(DAY))).select(days.columns)]
+            )
         judged = judge(rows)
         if (aside := judged.filter(~STANDING, col("legs") > 1).select(*ROW, aside=True)).is_empty():
             return judged

@@ -27,7 +27,9 @@ def nth_of_unnamed(rows: pl.DataFrame, order: str, alike: str) -> pl.Expr:
     nth = pl.ones(rows.height, pl.UInt32, eager=True)
     some = rows.select("file_id", order, alike, row=pl.int_range(pl.len())).filter(rows.select(UNNAMED).to_series())
     some = some.filter(pl.col(alike).is_duplicated())
-    return pl.lit(nth.scatter(some["row"], some.select(pl.col(order).rank("ordinal").over("file_id", alike)).to_series()))
+    return pl.lit(
+        nth.scatter(some["row"], some.select(pl.col(order).rank("ordinal").over("file_id", alike)).to_series())
+    )
 
 
 def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
@@ -43,7 +45,10 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     layout = pl.when(~UNNAMED | ~pl.col("removed")).then(4 * event + 2 * (event & pl.col("removed")) + PUTS_ONE_ON)
     key = rows.select(
         digest(
-            *REMOVALS.key, layout, pl.when(by_removal).then(removed_date), *(pl.when(by_age).then(name) for name in STATED_FIGURES)
+            *REMOVALS.key,
+            layout,
+            pl.when(by_removal).then(removed_date),
+            *(pl.when(by_age).then(name) for name in STATED_FIGURES),
         )
     ).to_series()
     # Two unnamed rows in one file are two units, such as both valves of a pair changed on one day.

@@ -3,7 +3,6 @@
 Rows come with their outcomes and the columns of their files.
 """
 
-
 import polars as pl
 
 from schemas.catalogue import FAMILY, FLEW, LOG_COLUMNS, REMOVALS
@@ -21,7 +20,12 @@ def kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
 
     Here one row is the count of `rows` of a file with one outcome.
     """
-    kept = rows.filter(STANDING, ~pl.col("latest"), ~pl.col("withdrawn")).group_by("file").agg(pl.col("rows").sum()).sort("file")
+    kept = (
+        rows.filter(STANDING, ~pl.col("latest"), ~pl.col("withdrawn"))
+        .group_by("file")
+        .agg(pl.col("rows").sum())
+        .sort("file")
+    )
     return [
         notice(
             "earlier_records_kept",
@@ -61,8 +65,8 @@ def _unmarked_totals(log: pl.DataFrame) -> list[pl.DataFrame]:
     """In a log of legs, a row that equals the day's others together, day after day, is their total."""
     timed = log.lazy().filter(STANDING, pl.col("hours") > 0)
     shown = ("file", pl.col("timed").alias("len"), pl.col("hours").alias("sum"), pl.col("longest").alias("most"))
-    legs = timed.filter(~pl.col("ordinary")).group_by("file", "tail", "date")
-    legs = legs.agg(pl.col("timed", "hours").sum(), pl.col("longest").max())
+    by_day = timed.filter(~pl.col("ordinary")).group_by("file", "tail", "date")
+    legs = by_day.agg(pl.col("timed", "hours").sum(), pl.col("longest").max())
     days = pl.concat([timed.filter("ordinary").select(shown), legs.select(shown)])
     files = (
         days.filter(pl.col("len") > 2)

@@ -117,7 +117,9 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     if kind is UTILISATION:
         standing = rows.filter(STANDING)
         legs = _drop_cut_days(keyed(standing.filter(~pl.col("ordinary")), kind), standing["date"].min())
-        sound = _prefer_monthly_totals(pl.concat([standing.filter("ordinary"), _by_rank(legs, kind).select(rows.columns)]))
+        sound = _prefer_monthly_totals(
+            pl.concat([standing.filter("ordinary"), _by_rank(legs, kind).select(rows.columns)])
+        )
     elif kind is REMOVALS:
         sound = _by_rank(_drop_repeats_beyond_quantity(keyed(rows.filter(STANDING), kind)), kind)
         sound = once_each(_close_open_stays(sound))

@@ -117,7 +117,9 @@ class _Resolver:
         standing = rows.select("file_id", rows=STANDING * (col("legs") if "legs" in rows.columns else 1))
         counts = [aside.group_by("file_id", "outcome").agg(rows=pl.len()), standing.group_by("file_id").sum()]
         self.set_aside.append(aside)
-        self.tallies.append(pl.concat((each.cast({"rows": pl.Int64}) for each in counts), how="diagonal").filter(col("rows") > 0))
+        self.tallies.append(
+            pl.concat((each.cast({"rows": pl.Int64}) for each in counts), how="diagonal").filter(col("rows") > 0)
+        )
         return rows.filter(col("outcome").ne_missing(WITHDRAWN))
 
     def of(self, kind: Kind, judge: _Judge | None = None) -> pl.DataFrame:
@@ -143,7 +145,9 @@ class _Resolver:
         def judge(rows: pl.DataFrame) -> pl.DataFrame:
             rows, moved = crosschecks.check_removals(self._with_aircraft(rows), self._today), self._stored.moved
             was_moved = pl.struct(ROW).is_in(moved.select(pl.struct(ROW)).to_series().implode())
-            rows = _with_family(rows.with_columns(was_moved=was_moved if moved.height else False), self.parts.filter(STANDING))
+            rows = _with_family(
+                rows.with_columns(was_moved=was_moved if moved.height else False), self.parts.filter(STANDING)
+            )
             return with_edits(ranked(rows, REMOVALS), self._stored.files)
 
         return self.of(REMOVALS, judge)

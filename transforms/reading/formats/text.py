@@ -19,7 +19,7 @@ def split_lines(text: str) -> pl.Series:
     # str.splitlines also breaks at form feeds and the like, which would put line numbers out.
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text, pieces, start = text.rstrip("\x1a"), [], 0
+    text, pieces, start = text.rstrip("\x1a"), list[pl.Series](), 0
     while start <= len(text):
         end = found if (found := text.find("\n", start + _CHARACTERS_AT_ONCE)) >= 0 else len(text)
         pieces.append(pl.Series("raw", [text[start:end]]).str.split("\n")[0])
@@ -76,12 +76,14 @@ class Text:
         return _despite_stray_quotes(lines[start], separator), 1
 
     def rows(self, first: int, separator: str, width: int) -> pl.LazyFrame:
-        frame = self.lines.slice(first - 1).to_frame()
-        frame = frame.select(line=pl.int_range(first, first + frame.height), raw="raw").lazy()
+        lines = self.lines.slice(first - 1)
+        frame = pl.select(line=pl.int_range(first, first + lines.len()), raw=lines).lazy()
         # Most rows have no quotes, or only around fields that would do without, and are split all at once.
         field = f'(?:"[^"{separator}]*"|[^"{separator}]*)'
-        quoted = frame.filter(col("raw").str.contains('"', literal=True))
-        quoted = quoted.select("line", simple=col("raw").str.contains(f"^{field}(?:[{separator}]{field})*$")).collect()
+        with_quotes = frame.filter(col("raw").str.contains('"', literal=True))
+        quoted = with_quotes.select(
+            "line", simple=col("raw").str.contains(f"^{field}(?:[{separator}]{field})*$")
+        ).collect()
         taken_lines: list[int] = []
         others, unread = [], 0
         for line in quoted.filter(~col("simple"))["line"]:

@@ -50,7 +50,9 @@ def with_one_date(table: Table) -> Table:
 def _holds_monthly_totals(rows: pl.DataFrame, header: str) -> bool:
     """Monthly totals dated by a day: one row a month, with a month's hours or always on a month's edge."""
     day = col("date")
-    flown = rows.select("tail", "date", "hours").filter(rows.select(STATES_FLYING & ~col("monthly") & day.is_not_null()).to_series())
+    flown = rows.select("tail", "date", "hours").filter(
+        rows.select(STATES_FLYING & ~col("monthly") & day.is_not_null()).to_series()
+    )
     days = flown.select(day.unique())
     too_long_for_days = flown.select((col("hours") > HOURS_PER_DAY).mean().fill_null(0) > 0.5).item()
     on_the_edge = days.select((day == day.dt.month_start()).all() | (day == day.dt.month_end()).all()).item()

@@ -1,0 +1,38 @@
+"""Prints a site's backtest."""
+
+from dataclasses import replace
+
+from onwing.cli.answers import print_as_json
+from onwing.cli.blocks import print_blocks
+from onwing.cli.terminal import console
+from onwing.pages import backtest
+from onwing.pages.blocks import Heading, Note, Tone
+from onwing.pages.snapshot import snapshot_of
+from schemas.site import Site
+
+_VIEWS = {"summary": "backtest_summary", "reversals": "backtest_reversals"}
+_VIEWS |= {"forecasts": "backtest_forecasts", "verdicts": "backtest_verdicts"}
+_MOST_REVERSALS = 15
+
+
+def print_backtest(site: Site, as_json: bool) -> None:
+    with snapshot_of(site) as snapshot:
+        made = snapshot.ask("select * exclude (settings) from backtest").row(0, named=True)
+        if as_json:
+            tables = {name: snapshot.ask(f"from {view}").to_dicts() for name, view in _VIEWS.items()}
+            print_as_json(made | {"synthetic": snapshot.run["synthetic"]} | tables)
+            return
+        calls = backtest.calls(snapshot, only_reversed=True)
+        blocks = [
+            Heading(f"Backtest of {snapshot.name}", snapshot.synthetic, 1),
+            *backtest.findings(snapshot, made),
+            Heading("Forecasts"),
+            backtest.by_day(snapshot),
+            Heading("Verdicts", backtest.REVERSED_MEANS),
+            backtest.by_verdict(snapshot),
+        ]
+    if calls.rows.height:
+        columns = [column for column in calls.columns if "failures" not in column.name and column.name != "outcome"]
+        blocks += [Heading("Reversed"), replace(calls, columns=columns)]
+    where = "\nEvery part and verdict: the dashboard's page Backtest, or add --json."
+    print_blocks(console(), [*blocks, Note(where, Tone.QUIET)], _MOST_REVERSALS)

@@ -1,0 +1,1 @@
+"""What Onwing would have said on past days, beside what followed."""

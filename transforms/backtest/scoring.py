@@ -1,0 +1,65 @@
+"""Sets what was said on each past day beside what followed."""
+
+from collections.abc import Sequence
+
+import polars as pl
+from scipy.stats import poisson
+
+from schemas.codes import Hindsight, Verdict
+from transforms.backtest.standpoints import Standpoint
+from transforms.lives.scope import GROUP
+
+col = pl.col
+_LIMIT = ("task", "applies_to", "clock")
+_LATER = ("as_of", "verdict", "failures", "optimal_interval")
+
+
+def forecasts_and_outcomes(past: Sequence[Standpoint], latest: Standpoint, probability: float) -> pl.DataFrame:
+    """A constant MTBUR has the Poisson interval that goes with it."""
+    rows = (
+        pl.concat((each.forecasts for each in past), how="vertical_relaxed")
+        .join(latest.removed, on=[*GROUP, "as_of"], how="left")
+        .join(latest.flown, on=["aircraft_type", "clock", "as_of"], how="left")
+    )
+    mean = rows["constant_rate"].to_numpy().clip(1e-9)
+    lower, upper = (
+        pl.Series(poisson.ppf(end, mean), dtype=pl.Float64) for end in ((1 - probability) / 2, (1 + probability) / 2)
+    )
+    return rows.select(
+        *("as_of", *GROUP, "basis", "clock", "expected_removals", "removals_lower", "removals_upper"),
+        col("removals", "last_year_removals").fill_null(0),
+        baseline_removals="constant_rate",
+        baseline_lower=lower,
+        baseline_upper=upper,
+        use_ratio=(col("flown") / (col("aircraft") * col("yearly_use"))).round(6),
+    ).sort("as_of", *GROUP)
+
+
+def _contradicted() -> pl.Expr:
+    then, now, optimum = col("verdict"), col("later_verdict"), col("later_optimal_interval")
+    return (
+        pl.when(then == Verdict.SHORTEN.value)
+        .then((now == Verdict.EXTEND.value) | ((now != then) & (optimum >= col("mpd_interval"))))
+        .when(then == Verdict.EXTEND.value)
+        .then((now == Verdict.SHORTEN.value) | (optimum < col("recommended_interval")))
+        .otherwise(now == Verdict.SHORTEN.value)
+        .fill_null(False)
+    )
+
+
+def verdicts_in_hindsight(past: Sequence[Standpoint], latest: Standpoint) -> pl.DataFrame:
+    """Each past call to change or keep a limit, beside the first later day that contradicts it, or else the latest."""
+    every = pl.concat((each.limits for each in (*past, latest)), how="vertical_relaxed")
+    calls = every.filter(col("verdict").is_in([Verdict.EXTEND, Verdict.SHORTEN, Verdict.CHANGE_TASK, Verdict.KEEP]))
+    pairs = calls.join(every.select(*_LIMIT, col(_LATER).name.prefix("later_")), on=_LIMIT)
+    pairs = pairs.filter(col("later_as_of") > col("as_of")).with_columns(reversed=_contradicted())
+    telling = pairs.sort("reversed", pl.when("reversed").then(-1).otherwise(1) * col("later_as_of").cast(pl.Int32))
+    outcome = (
+        pl.when("reversed")
+        .then(pl.lit(Hindsight.REVERSED.value))
+        .when(col("later_verdict") == col("verdict"))
+        .then(pl.lit(Hindsight.HELD.value))
+        .otherwise(pl.lit(Hindsight.SUPERSEDED.value))
+    )
+    found = telling.unique([*_LIMIT, "as_of"], keep="last").with_columns(outcome=outcome)
+    return found.drop("reversed").sort("as_of", *_LIMIT)
