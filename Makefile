@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint pins
+.PHONY: demo test lint benchmarks pins
 
 demo: .venv/installed
 	$(BIN)/onwing demo demo-site
@@ -17,10 +17,15 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Every figure in the docs, in about an hour. Some of them: make benchmarks ONLY="fitting commands"
+benchmarks: .venv/installed-benchmarks
+	$(BIN)/python -m benchmarks $(ONLY)
+
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.txt
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra dev -c requirements.txt -o requirements-dev.txt
+	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra benchmarks -c requirements-dev.txt -o requirements-benchmarks.txt
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -32,4 +37,8 @@ $(BIN)/python:
 
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+.venv/installed-benchmarks: requirements-benchmarks.txt .venv/installed-dev
+	$(BIN)/python -m pip install --quiet -r requirements-benchmarks.txt
 	touch $@

@@ -2,11 +2,10 @@
 
 python -m benchmarks.calibration [--samples 4000] [--fleets 1000] [--peer-samples 100] [--cells FILE.csv]
 
-The Wald column needs the `reliability` package: pip install -e ".[benchmarks]". The exit code is 1 if an aim is missed.
+The Wald column needs the `reliability` package, of the extra `benchmarks`. The exit code is 1 if an aim is missed.
 """
 
 import argparse
-import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
@@ -20,6 +19,7 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
+from benchmarks.measuring import end_with
 from benchmarks.simulated_lives import DESIGNS, HARD_TIMES, HAZARD, RELIABILITY, UNCENSORED, samples, ten_years
 from schemas.catalogue import FLEET, MPD, TASK_PARTS
 from schemas.codes import Method, Status, Verdict
@@ -166,7 +166,7 @@ def _aims(cells: pl.DataFrame, looks: pl.DataFrame) -> dict[str, bool]:
     }
 
 
-def report(cells: pl.DataFrame, looks: pl.DataFrame) -> bool:
+def report(cells: pl.DataFrame, looks: pl.DataFrame) -> dict[str, bool]:
     wrong = {
         "Lower bound too high": col("lower_too_high").mean(),
         "Worst cell": col("lower_too_high").max(),
@@ -192,9 +192,7 @@ def report(cells: pl.DataFrame, looks: pl.DataFrame) -> bool:
     print(
         f"\nMean over {enough.height} cells: {enough['lower_too_high'].mean():.2%}. A cell's error: up to {error:.2%}."
     )
-    aims = _aims(cells, looks)
-    print(*(f"{'met' if met else 'MISSED'}: {aim}" for aim, met in aims.items()), sep="\n")
-    return all(aims.values())
+    return _aims(cells, looks)
 
 
 def main() -> None:
@@ -215,7 +213,7 @@ def main() -> None:
         tables = [pl.DataFrame(list(rows), infer_schema_length=None) for rows in (cells, looks)]
     if asked.cells:
         tables[0].write_csv(asked.cells)
-    sys.exit(not report(*tables))
+    end_with(report(*tables))
 
 
 if __name__ == "__main__":

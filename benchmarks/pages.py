@@ -1,6 +1,6 @@
 """Times every page of the dashboard in Chromium, from the click or the link to the last chart drawn.
 
-python -m benchmarks.pages               # makes and runs a site of 20,000 tasks first
+python -m benchmarks.pages               # makes and runs the largest airline first
 python -m benchmarks.pages --site SITE
 """
 
@@ -14,7 +14,8 @@ from tempfile import TemporaryDirectory
 from playwright.sync_api import Page
 
 import onwing
-from benchmarks.large_fleet import write_site
+from benchmarks import measuring
+from benchmarks.airline import Size, write_airline
 from schemas.links import part_path, task_path
 from tests.browser import chromium, dashboard, follow, settle
 
@@ -62,9 +63,9 @@ def main() -> None:
     if site := parser.parse_args().site:
         return measure(site)
     with TemporaryDirectory() as folder:
-        write_site(Path(folder), parts=20_000, aircraft=60)
-        onwing.run(folder)
-        return measure(Path(folder))
+        write_airline(site := Path(folder) / "site", Path(folder) / "night", Size())
+        measuring.onwing("run", site, "--direct")
+        return measure(site)
 
 
 if __name__ == "__main__":

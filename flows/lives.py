@@ -90,7 +90,7 @@ def store_lives(store: Store, run_id: int, job: Job) -> None:
         built = build_lives(share, prepared.survey.watch)
         return built, short_life_units(built.lives, built.fitments, job.settings.rates)
 
-    store.clear(*TABLES, "fitments", "monthly_removals", "short_life_units")
+    store.clear(*TABLES, "fitments", "monthly_removals", "short_life_units", "exposure")
     for built, short_lived in on_threads(build, prepared.shares()):
         add_lives(store, built.lives.tables)
         for table in ("fitments", "monthly_removals", "measurements"):

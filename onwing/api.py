@@ -28,7 +28,7 @@ from schemas.site import Site
 from transforms.fitting.single import Fit, fit_one
 from transforms.reading.samples import read_sample
 from warehouse import staging
-from warehouse.queries import published
+from warehouse.queries import Published, published
 
 __all__ = [
     "Backtest",
@@ -46,6 +46,8 @@ __all__ = [
 ]
 
 Folder = str | PathLike[str]
+#: With more units than this on all clocks together, these views would fill memory.
+_MOST_UNITS, _LONGEST_VIEWS = 5_000_000, ("lives", "removal_rates", "ranks")
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,7 +82,28 @@ class Results:
     studies: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
-        return f"Results({', '.join(f'{view.name}: {getattr(self, view.name).height} rows' for view in fields(self))})"
+        read = (
+            f"{view.name}: {rows.height} rows"
+            for view in fields(self)
+            if (rows := vars(self).get(view.name)) is not None
+        )
+        return f"Results({', '.join(read)})"
+
+
+class _LargeResults(Results):
+    """Leaves the longest views in the warehouse until they are asked for."""
+
+    def __init__(self, site: Site, run_id: int, views: Mapping[str, pl.DataFrame]) -> None:
+        vars(self).update(views, _site=site, _run_id=run_id)
+
+    def __getattr__(self, view: str) -> pl.DataFrame:
+        if view not in _LONGEST_VIEWS:
+            raise AttributeError(view)
+        with published(vars(self)["_site"]) as warehouse:
+            if warehouse.run()["run_id"] != vars(self)["_run_id"]:
+                raise OnwingError(f"A later run has been published, so this one's {view} are gone. Use onwing.query.")
+            vars(self)[view] = rows = _view(warehouse, view)
+        return rows
 
 
 @dataclass(frozen=True)
@@ -101,9 +124,18 @@ def _day(value: date | str | None, name: str = "as_of") -> date | None:
     return value.date() if isinstance(value, datetime) else value
 
 
-def _results(site: Site) -> Results:
+def _view(warehouse: Published, name: str) -> pl.DataFrame:
+    return warehouse.ask(f"from {name} order by all")
+
+
+def _results(site: Site, lasting: bool) -> Results:
     with published(site) as warehouse:
-        return Results(**{view.name: warehouse.ask(f"from {view.name} order by all") for view in fields(Results)})
+        units = warehouse.ask("select sum(failures + suspensions) from fits where chosen").item() or 0
+        unread = _LONGEST_VIEWS if lasting and units > _MOST_UNITS else ()
+        views = {view.name: _view(warehouse, view.name) for view in fields(Results) if view.name not in unread}
+        return (
+            _LargeResults(Site(site.root.resolve()), warehouse.run()["run_id"], views) if unread else Results(**views)
+        )
 
 
 def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = False) -> Results:
@@ -111,7 +143,7 @@ def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = F
     with attempt_at(Path(site), __version__, _day(as_of), reload, write_nightly) as job:
         if unreported := run_steps(job):
             logging.getLogger("onwing").warning(unreported)
-    return _results(job.site)
+    return _results(job.site, lasting=True)
 
 
 def analyse(
@@ -147,7 +179,7 @@ def analyse(
                 (site.inbox / kind).write_bytes(as_csv(frame, kind))
         with staging.sole_writer(site):
             run_steps(Job(site, parse_settings(settings or {}), __version__, _day(as_of), throwaway=True))
-        return _results(site)
+        return _results(site, lasting=False)
 
 
 def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95, shape: float | None = None) -> Fit:

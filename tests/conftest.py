@@ -15,6 +15,7 @@ from flows import loading
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.awkward import awkward_site
+from tests.changing import changing_fleet
 from tests.receivers import webhook
 from tests.support import TestSite
 from transforms.checks import judging
@@ -50,7 +51,7 @@ judging.validate = remembered(
 def keep_the_staged_file_open():
     """Each step of a run opens and closes it, which is a fifth of a small run's time. Here the steps share one
     connection and one transaction. The commands that the tests start run as they are."""
-    stack, kept, publish, sole_writer = ExitStack(), {}, staging.publish, staging.sole_writer
+    stack, kept, publish, writing_alone = ExitStack(), {}, staging.publish, staging.writing_alone
 
     @contextmanager
     def writing(path):
@@ -61,7 +62,7 @@ def keep_the_staged_file_open():
 
     @contextmanager
     def closed_at_the_end(site):
-        with sole_writer(site), stack:
+        with writing_alone(site), stack:
             yield
 
     def close_and_publish(site):
@@ -69,7 +70,7 @@ def keep_the_staged_file_open():
         publish(site)
 
     staging.writing = store.writing = writing
-    staging.publish, staging.sole_writer = close_and_publish, closed_at_the_end
+    staging.publish, staging.writing_alone = close_and_publish, closed_at_the_end
 
 
 def migrate_an_empty_warehouse_once():
@@ -120,6 +121,15 @@ def demo(tmp_path_factory):
     write_demo(Site(folder))
     onwing.run(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def backtested(tmp_path_factory):
+    """The changing fleet after a run and a backtest of two days. Tests must not change it."""
+    site = changing_fleet(tmp_path_factory.mktemp("changing") / "site")
+    site.run()
+    onwing.backtest(site.root, days=2)
+    return site
 
 
 @pytest.fixture(scope="session")

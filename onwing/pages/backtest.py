@@ -127,10 +127,8 @@ def _on_forecasts(snapshot: Snapshot, backtest: Row, total: Row) -> Iterator[Not
         yield Note(f"{said} That is too few for chance, so the intervals are too narrow on this fleet.", Tone.WARNING)
     else:
         yield Note(said)
-    rivals = (_against(snapshot, total, *rival) for rival in _RIVALS.items())
-    yield Note(
-        f"The forecasts were off by {figure(total['mean_error'])} removals for a part and year: {', and '.join(rivals)}."
-    )
+    rivals = ", and ".join(_against(snapshot, total, *rival) for rival in _RIVALS.items())
+    yield Note(f"The forecasts were off by {figure(total['mean_error'])} removals for a part and year: {rivals}.")
     if (
         days := snapshot.ask("select as_of from backtest_summary where abs(use_ratio - 1) > ?", _OFF_PLAN)["as_of"]
         .drop_nulls()

@@ -3,10 +3,12 @@
 import gzip
 import os
 import threading
+from pathlib import Path
 
 import pytest
 
 import onwing
+from flows import inbox
 from tests.support import REMOVALS, blocks, counts, csv, failures
 
 MORE = csv(REMOVALS + "    P,B,2,2024-02-21,unscheduled").encode()
@@ -55,3 +57,18 @@ def test_half_a_row_from_a_stalled_copy_is_forgotten_once_the_rest_comes(site):
     results = site.run(removals=whole)
     assert site.ask("select day(removed_date) from removals") == [(21,)]
     assert "earlier_records_kept" not in blocks(results)
+
+
+def test_an_unchanged_file_is_not_opened_again_and_one_changed_in_secret_is(site, monkeypatch):
+    monkeypatch.setattr(inbox, "_SECONDS_IN_A_TICK", 0)
+    site.run()
+    opened, really_open = set(), Path.open
+    monkeypatch.setattr(
+        Path, "open", lambda path, *more, **named: opened.add(path) or really_open(path, *more, **named)
+    )
+    # The same size, the same time of change, and the same place on the disk.
+    site.put(removals=REMOVALS.replace("01-10", "01-20"))
+    opened.clear()
+    site.run()
+    assert [path.name for path in opened if path.parent.name == "inbox"] == ["removals.csv"]
+    assert site.ask("select max(removed_date)::varchar from removals") == [("2024-01-20",)]

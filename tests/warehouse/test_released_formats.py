@@ -11,7 +11,7 @@ import duckdb
 import pytest
 
 from tests.support import REMOVALS, call, failures
-from warehouse.migrate import MIGRATIONS
+from warehouse.migrate import MIGRATIONS, migrate
 
 FORMATS = sorted((Path(__file__).parent / "formats").glob("*.duckdb.gz"))
 
@@ -83,3 +83,14 @@ def test_an_alert_of_format_3_is_sent_only_if_its_last_run_bears_it_out(site, ho
     site.run(parts=None)
     assert [task for task in tasks if f"{task} (extend): Then." in hook.texts[0]] == ["same"]
     assert site.ask("select count(*) from alerts where run_id = 0") == [(3,)]
+
+
+@pytest.mark.parametrize("packed", FORMATS, ids=lambda path: path.name)
+def test_its_lives_are_the_same_once_it_is_migrated(tmp_path, packed):
+    (warehouse := tmp_path / "warehouse.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+    with duckdb.connect(warehouse) as connection:
+        before = {view: connection.sql(f"from {view} order by all").pl() for view in ("lives", "position_histories")}
+        migrate(connection, warehouse.name)
+        for view, rows in before.items():
+            assert rows.height >= 9
+            assert connection.sql(f"select {', '.join(rows.columns)} from {view} order by all").pl().equals(rows)

@@ -58,9 +58,9 @@ def errors_by_day(days: Sequence[Row]) -> Drawing:
     bars = of(rows).mark_bar(aria=False)
     return alt.layer(
         bars.encode(
-            x=alt.X("As of:N", axis=alt.Axis(title="As of", labelAngle=0, labelOverlap=True)),
+            x=alt.X("As of:N", axis=alt.Axis(title="As-of day", labelAngle=0, labelOverlap=True)),
             xOffset=alt.XOffset("series:N", sort=list(errors)),
-            y=alt.Y("y:Q", axis=alt.Axis(title="Mean error (removals for a part)", tickCount=6)),
+            y=alt.Y("y:Q", axis=alt.Axis(title="Mean error for a part (count)", tickCount=6)),
             color=keyed(list(errors), [BLUE, GREY, PALE_GREY], lines=False),
             tooltip=tips("As of", "Mean error"),
         )

@@ -24,7 +24,18 @@ from tests.support import REMOVALS, ROOT, SAFETY_TASK, VALVE, environment
 pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("ONWING_NEEDS_BROWSER")), reason=NO_BROWSER)
 expect.set_options(timeout=30_000)
 VALVE_TASK = "36-10-00-01-01"
-MENU = ("Today", "Tasks", "Parts", "Alerts", "Programme review", "Check packages", "Studies", "Data quality", "Reports")
+MENU = (
+    "Today",
+    "Tasks",
+    "Parts",
+    "Alerts",
+    "Programme review",
+    "Check packages",
+    "Studies",
+    "Backtest",
+    "Data quality",
+    "Reports",
+)
 
 
 @pytest.fixture(scope="module")
@@ -152,6 +163,7 @@ def test_every_page_in_the_menu_and_each_of_its_tabs(of_the_demo):
         "Options": "does not meet the criteria for monitoring",
         "Groups": "shares a failure mode with one_vibration_sensor",
         "Costs": "Over-maintenance (USD)",
+        "Backtest": "No backtest has been made",
         "Rates": "the fit to 207 failures",
         "Decisions": "No decision is on record",
         "Failed runs": "There has been none",
@@ -373,3 +385,14 @@ def test_an_open_page_follows_the_runs_and_says_when_one_is_old_or_has_failed(si
         expect(page.locator(".warning")).to_contain_text(["The records are stale"])
         publish(b"not a database")
         expect(page.locator(".danger")).to_contain_text("warehouse.duckdb")
+
+
+def test_the_backtest_and_each_of_its_tabs(browser, backtested):
+    with served(backtested.root) as address, watched_page(browser, address) as page:
+        page.goto("/backtest")
+        expect(settle(page).locator(".danger")).to_contain_text("1 of 2 extensions went beyond a later optimum")
+        assert charts_on(page).count() == 2
+        seen = {tab: words_on(page) for tab in each_tab(page)}
+        assert "By constant MTBUR (count)" in seen["Forecasts"]
+        assert all(texts.MARKUP in seen[tab] for tab in ("By part", "Verdicts"))
+        assert first_column(follow(page, "backtest?compare=By+part&forecast=steady"))[0].startswith("STEADY")

@@ -4,7 +4,7 @@ from itertools import combinations
 import altair as alt
 import pytest
 
-from onwing.pages import costs, model, removals, task
+from onwing.pages import backtest, costs, model, removals, task
 from onwing.pages.blocks import Beside, Figure
 from onwing.pages.palette import COLOURS, SHAPES, SIGNS
 from onwing.pages.snapshot import snapshot_of
@@ -26,7 +26,7 @@ def figures_in(blocks):
 
 
 @pytest.fixture(scope="module")
-def figures(demo, awkward):
+def figures(demo, awkward, backtested):
     with snapshot_of(Site(demo)) as snapshot:
         blocks = [*today(snapshot), *monthly._fleet(snapshot, monthly.months_of(snapshot)[0])]
         for name in ("80-10-00-01-01", "49-10-00-01-01"):
@@ -35,11 +35,13 @@ def figures(demo, awkward):
             blocks += [model.plots(subject), *costs.of(subject), *removals.of(snapshot, part)]
     with snapshot_of(Site(awkward.root)) as snapshot:
         blocks.append(task.past_runs(snapshot, task.limits_of(snapshot, "00417")[0]))
+    with snapshot_of(Site(backtested.root)) as snapshot:
+        blocks += backtest.forecasts(snapshot)
     return {figure.title: figure for figure in figures_in(blocks)}
 
 
 def test_every_chart_is_valid_has_units_on_its_axes_and_draws_no_gap(figures):
-    assert len(figures) == 10
+    assert len(figures) == 12
     for title, figure in figures.items():
         alt.LayerChart.validate(figure.spec)
         svg = as_svg(figure)
