@@ -23,7 +23,7 @@ POINTS = {
         name: (steps, name)
         for name in (
             *("load_inbox", "store_lives", "check_batch", "fit_and_test"),
-            *("judge_and_review", "rate_and_forecast", "raise_alerts"),
+            *("judge_and_review", "set_alert_levels", "raise_alerts"),
         )
     },
     "publish": (staging, "publish"),

@@ -24,7 +24,7 @@ from warehouse.staging import sole_writer
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs fork, signals or the replacing of an open file")
 BEFORE_PUBLISHING = (
     *("attempt", "copy", "load_inbox", "store_lives", "check_batch"),
-    *("fit_and_test", "judge_and_review", "rate_and_forecast", "raise_alerts"),
+    *("fit_and_test", "judge_and_review", "set_alert_levels", "raise_alerts"),
 )
 
 

@@ -392,7 +392,8 @@ def test_the_backtest_and_each_of_its_tabs(browser, backtested):
         page.goto("/backtest")
         expect(settle(page).locator(".danger")).to_contain_text("1 of 2 extensions went beyond a later optimum")
         assert charts_on(page).count() == 2
-        seen = {tab: words_on(page) for tab in each_tab(page)}
-        assert "By constant MTBUR (count)" in seen["Forecasts"]
-        assert all(texts.MARKUP in seen[tab] for tab in ("By part", "Verdicts"))
+        assert "By constant MTBUR (count)" in words_on(page)
+        for tab in ("By part", "Verdicts"):
+            click(page, "tab", tab)
+            assert texts.MARKUP in words_on(page)
         assert first_column(follow(page, "backtest?compare=By+part&forecast=steady"))[0].startswith("STEADY")
