@@ -15,7 +15,7 @@ import onwing
 
 #: Quickest first, each with the page that has its figures.
 BENCHMARKS = {
-    "studies": "docs/studies.md",
+    "studies": "docs/speed.md",
     "warnings_and_forecasts": "docs/monitoring.md",
     "fitting": "docs/speed.md",
     "commands": "docs/speed.md and docs/backtest.md",

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import fields
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
@@ -18,6 +18,7 @@ from flows.one_study import solve_file
 from flows.steps import run_steps
 from onwing.frames import Frame, as_csv
 from onwing.reports.writing import write_nightly, write_reports
+from onwing.results import Backtest, Results, results_of
 from onwing.study_json import as_plain
 from onwing.version import __version__
 from schemas.alerts import Choice
@@ -28,7 +29,7 @@ from schemas.site import Site
 from transforms.fitting.single import Fit, fit_one
 from transforms.reading.samples import read_sample
 from warehouse import staging
-from warehouse.queries import Published, published
+from warehouse.queries import published
 
 __all__ = [
     "Backtest",
@@ -46,74 +47,6 @@ __all__ = [
 ]
 
 Folder = str | PathLike[str]
-#: With more units than this on all clocks together, these views would fill memory.
-_MOST_UNITS, _LONGEST_VIEWS = 5_000_000, ("lives", "removal_rates", "ranks")
-
-
-@dataclass(frozen=True, repr=False)
-class Results:
-    """The views of one run, as polars frames. docs/views.md describes their columns."""
-
-    recommendations: pl.DataFrame
-    fits: pl.DataFrame
-    lives: pl.DataFrame
-    exposure: pl.DataFrame
-    notices: pl.DataFrame
-    loads: pl.DataFrame
-    rejected_rows: pl.DataFrame
-    checks: pl.DataFrame = field(default_factory=pl.DataFrame)
-    thresholds: pl.DataFrame = field(default_factory=pl.DataFrame)
-    interval_methods: pl.DataFrame = field(default_factory=pl.DataFrame)
-    task_effects: pl.DataFrame = field(default_factory=pl.DataFrame)
-    reliability_curves: pl.DataFrame = field(default_factory=pl.DataFrame)
-    cost_curves: pl.DataFrame = field(default_factory=pl.DataFrame)
-    programme_review: pl.DataFrame = field(default_factory=pl.DataFrame)
-    programme_totals: pl.DataFrame = field(default_factory=pl.DataFrame)
-    programme_findings: pl.DataFrame = field(default_factory=pl.DataFrame)
-    model_checks: pl.DataFrame = field(default_factory=pl.DataFrame)
-    group_fits: pl.DataFrame = field(default_factory=pl.DataFrame)
-    ranks: pl.DataFrame = field(default_factory=pl.DataFrame)
-    removal_rates: pl.DataFrame = field(default_factory=pl.DataFrame)
-    alert_levels: pl.DataFrame = field(default_factory=pl.DataFrame)
-    short_life_units: pl.DataFrame = field(default_factory=pl.DataFrame)
-    forecasts: pl.DataFrame = field(default_factory=pl.DataFrame)
-    task_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
-    check_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
-    studies: pl.DataFrame = field(default_factory=pl.DataFrame)
-
-    def __repr__(self) -> str:
-        read = (
-            f"{view.name}: {rows.height} rows"
-            for view in fields(self)
-            if (rows := vars(self).get(view.name)) is not None
-        )
-        return f"Results({', '.join(read)})"
-
-
-class _LargeResults(Results):
-    """Leaves the longest views in the warehouse until they are asked for."""
-
-    def __init__(self, site: Site, run_id: int, views: Mapping[str, pl.DataFrame]) -> None:
-        vars(self).update(views, _site=site, _run_id=run_id)
-
-    def __getattr__(self, view: str) -> pl.DataFrame:
-        if view not in _LONGEST_VIEWS:
-            raise AttributeError(view)
-        with published(vars(self)["_site"]) as warehouse:
-            if warehouse.run()["run_id"] != vars(self)["_run_id"]:
-                raise OnwingError(f"A later run has been published, so this one's {view} are gone. Use onwing.query.")
-            vars(self)[view] = rows = _view(warehouse, view)
-        return rows
-
-
-@dataclass(frozen=True)
-class Backtest:
-    """Each is the view of that name after `backtest_`."""
-
-    summary: pl.DataFrame
-    reversals: pl.DataFrame
-    forecasts: pl.DataFrame
-    verdicts: pl.DataFrame
 
 
 def _day(value: date | str | None, name: str = "as_of") -> date | None:
@@ -124,26 +57,12 @@ def _day(value: date | str | None, name: str = "as_of") -> date | None:
     return value.date() if isinstance(value, datetime) else value
 
 
-def _view(warehouse: Published, name: str) -> pl.DataFrame:
-    return warehouse.ask(f"from {name} order by all")
-
-
-def _results(site: Site, lasting: bool) -> Results:
-    with published(site) as warehouse:
-        units = warehouse.ask("select sum(failures + suspensions) from fits where chosen").item() or 0
-        unread = _LONGEST_VIEWS if lasting and units > _MOST_UNITS else ()
-        views = {view.name: _view(warehouse, view.name) for view in fields(Results) if view.name not in unread}
-        return (
-            _LargeResults(Site(site.root.resolve()), warehouse.run()["run_id"], views) if unread else Results(**views)
-        )
-
-
 def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = False) -> Results:
     """Runs a site, publishes its warehouse, sends its alerts and writes its reports, as `onwing run --direct` does."""
     with attempt_at(Path(site), __version__, _day(as_of), reload, write_nightly) as job:
         if unreported := run_steps(job):
             logging.getLogger("onwing").warning(unreported)
-    return _results(job.site, lasting=True)
+    return results_of(job.site, lasting=True)
 
 
 def analyse(
@@ -179,7 +98,7 @@ def analyse(
                 (site.inbox / kind).write_bytes(as_csv(frame, kind))
         with staging.sole_writer(site):
             run_steps(Job(site, parse_settings(settings or {}), __version__, _day(as_of), throwaway=True))
-        return _results(site, lasting=False)
+        return results_of(site, lasting=False)
 
 
 def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95, shape: float | None = None) -> Fit:

@@ -12,6 +12,7 @@ from hypothesis import settings
 
 import onwing
 from flows import loading
+from onwing._memory import tune
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.awkward import awkward_site
@@ -22,6 +23,7 @@ from transforms.checks import judging
 from warehouse import connections, staging, store
 from warehouse.migrate import migrate
 
+tune()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

@@ -6,11 +6,10 @@ from typing import Annotated
 
 import typer
 
-from onwing.cli import showing, unattended
-from onwing.cli.options import HERE, SiteFolder
+from onwing.cli import showing, single_files, unattended
+from onwing.cli.options import HERE, AsJson, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
-from schemas.codes import STATED_SHAPES
 from schemas.site import Site
 
 app = typer.Typer(
@@ -22,7 +21,6 @@ app = typer.Typer(
 )
 
 Direct = Annotated[bool, typer.Option("--direct", help="Do the same steps without Prefect.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 #: A run ends with this many flagged tasks; `show` has them all.
 _TASKS_AFTER_A_RUN = 25
 
@@ -115,32 +113,6 @@ def run(
 
 
 @app.command()
-def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="An export: CSV, Excel or Parquet, gzipped or not.")],
-    kind: Annotated[
-        str | None,
-        typer.Option(
-            "--as",
-            metavar="KIND",
-            help="fleet, utilisation, removals, parts, mpd, task_parts or inspections. Default: by its name.",
-        ),
-    ] = None,
-    site: Annotated[
-        Path | None,
-        typer.Option(metavar="SITE", help="Use this site's settings and fleet. Default: the current folder's."),
-    ] = None,
-) -> None:
-    """Print a file as it would be loaded, and load nothing.
-
-    Clean CSV goes to standard output. Remarks and rejected rows go to standard error.
-    """
-    with plain_errors():
-        from onwing.cli.check import check_file
-
-        check_file(file, kind, site)
-
-
-@app.command()
 def show(
     site: SiteFolder = HERE,
     task: Annotated[str | None, typer.Option(metavar="TASK", help="Show this task's evidence.")] = None,
@@ -180,80 +152,6 @@ def query(
 
 
 @app.command()
-def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table in one of the two layouts.")],
-    as_json: AsJson = False,
-    shape: Annotated[
-        float | None,
-        typer.Option(
-            min=STATED_SHAPES[0], max=STATED_SHAPES[1], help="Take this shape, and fit only the scale (Weibayes)."
-        ),
-    ] = None,
-) -> None:
-    """Fit one data set.
-
-    For a Weibull, the columns are entry, lower, upper and count: a failure has its age in lower and
-    upper, or the ages of the two checks that it lies between. A survivor leaves upper blank, and entry is
-    the age at which watching began.
-
-    For a power law, the columns are system, age and event: 1 for a failure, and one row with 0 for
-    the end of each system's observation.
-    """
-    with plain_errors():
-        from onwing.cli.answers import print_fit
-        from transforms.fitting.single import fit_one
-        from transforms.reading.samples import read_sample
-
-        sample, systems, remarks = read_sample(file.read_bytes(), file.name)
-        for remark in remarks:
-            console(stderr=True).print(text(f"{file.name} {remark}."))
-        print_fit(fit_one(sample, systems, stated_shape=shape), as_json)
-
-
-@app.command()
-def study(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study, in TOML.")],
-    as_json: AsJson = False,
-    site: Annotated[
-        Path | None,
-        typer.Option(
-            "--site",
-            metavar="SITE",
-            help="Use this site's latest fits. Default: the one that holds the file, or the current folder.",
-        ),
-    ] = None,
-) -> None:
-    """Solve one study of a redundant system or of maintenance strategy.
-
-    \b
-        kind = "system"
-        checks = { A = 750, C = 6000 }
-        components.main = { hidden = false, part_number = "2910-01" }
-        components.standby = { hidden = true, rate = 4e-5, check_hours = 1 }
-        conditions.loss = { limit = 1e-6, cut_sets = [["main", "standby"]] }
-
-    \b
-        kind = "strategy"
-        failure_modes = "modes.xlsx"
-
-    The table has a row for each failure mode, with the columns failure_mode, consequence, hidden, failure_cost,
-    and part_number or rate; then each task's own. `onwing demo` writes one study of each kind, and docs/studies.md
-    lists every key. Those in a site's studies/ folder are solved by every run.
-    """
-    with plain_errors():
-        from flows.one_study import solve_file
-        from onwing.cli.answers import print_as_json
-        from onwing.cli.study import print_study
-        from onwing.study_json import as_plain
-
-        solved, settings, origin = solve_file(file, site, __version__)
-        if as_json:
-            print_as_json(as_plain(solved, origin))
-        else:
-            print_study(solved, settings.costs.currency, origin)
-
-
-@app.command()
 def backtest(
     site: SiteFolder = HERE,
     days: Annotated[int, typer.Option(min=1, metavar="N", help="Replay up to this many past days.")] = 5,
@@ -279,6 +177,9 @@ def backtest(
 
 
 for command in (
+    single_files.check,
+    single_files.fit,
+    single_files.study,
     showing.dashboard,
     showing.report,
     unattended.serve,

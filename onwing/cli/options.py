@@ -9,3 +9,4 @@ HERE = Path()
 SiteFolder = Annotated[
     Path, typer.Argument(metavar="[SITE]", help="The site's folder. Default: the current one.", show_default=False)
 ]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]

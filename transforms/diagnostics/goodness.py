@@ -30,12 +30,15 @@ def chance_of_bend(statistic: float) -> float:
     return exp(-statistic / 2)
 
 
-def peaks(samples: Samples) -> tuple[Floats, Floats]:
-    """The best shape and the log-likelihood there. NaN for a sample without failures or exposure."""
+def peaks(samples: Samples, near: Floats | None = None) -> tuple[Floats, Floats]:
+    """The best shape and the log-likelihood there. NaN for a sample without failures or exposure.
+
+    Shapes that they are likely to be `near` shorten the search.
+    """
     likelihood = Likelihood.of(samples)
     which = np.flatnonzero(likelihood.exposed & (likelihood.failures > 0))
     shape, height = np.full((2, likelihood.timed.size), np.nan)
-    shape[which] = best_shape(likelihood.take(which))
+    shape[which] = best_shape(likelihood.take(which), None if near is None else near[which])
     height[which] = likelihood.take(which).at(shape[which]).height
     return shape, height
 
@@ -76,12 +79,12 @@ def _parted(rows: Rows, age: Floats) -> tuple[Samples, Samples]:
     )
 
 
-def bend(samples: Samples) -> Bend:
+def bend(samples: Samples, near: Floats | None = None) -> Bend:
     """Every failure is taken to be at the age by which it was known, so there should be few between checks."""
     age = _middle_failure(samples)
     columns = {name: getattr(samples, name) for name in ("entry", "exit", "failed", "count", "sound")}
     whole = Rows(samples.groups, columns, samples.counted).changed(_at_known_ages)
     young, old = _parted(whole.listed(), age)
-    (young_shape, young_peak), (old_shape, old_peak) = peaks(young), peaks(old)
-    gain = young_peak + old_peak - peaks(whole.samples())[1]
+    (young_shape, young_peak), (old_shape, old_peak) = peaks(young, near), peaks(old, near)
+    gain = young_peak + old_peak - peaks(whole.samples(), near)[1]
     return Bend(age, young_shape, old_shape, 2 * np.maximum(gain, 0))

@@ -133,7 +133,7 @@ def _trends_of(lives: Lives, tested: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_statistics(tested: pl.DataFrame, lives: Lives) -> pl.DataFrame:
-    bent = bend(samples_for(lives, tested))
+    bent = bend(samples_for(lives, tested), tested["shape"].to_numpy())
     figures = {"middle": bent.age, "young_shape": bent.young_shape, "old_shape": bent.old_shape, "bend": bent.statistic}
     tested = tested.with_columns(pl.Series(name, values) for name, values in figures.items())
     for found in (_trends_of(lives, tested), compare_clocks(lives, tested), compare_models(lives, tested)):

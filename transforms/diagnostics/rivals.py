@@ -50,7 +50,12 @@ def compare_clocks(lives: Lives, models: pl.DataFrame) -> pl.DataFrame:
     Densities in hours, cycles and days cannot be compared as they are. Each is turned into a density in calendar
     time by its stay's own use in a day, and the days in the stay then cancel.
     """
-    clocks = models.select(*GROUP, "model").unique().join(pl.DataFrame({"clock": CLOCKS}), how="cross").sort(SERIES)
+    clocks = (
+        models.select(*GROUP, "model", "shape")
+        .unique(GROUP, keep="first")
+        .join(pl.DataFrame({"clock": CLOCKS}), how="cross")
+        .sort(SERIES)
+    )
     rows = observations(lives, clocks, "unit")
     known = rows.groups.sum(rows["count"] * rows["failed"]).reshape(-1, len(CLOCKS))
     covered = (known >= _COVERAGE * known.max(axis=1, keepdims=True)).ravel()
@@ -63,7 +68,11 @@ def compare_clocks(lives: Lives, models: pl.DataFrame) -> pl.DataFrame:
     compared = (rows.units() > 0).reshape(known.shape)
     rows = _in_common(rows, compared, lambda row: 2 * row["failed"] + _timed(row))
     use = rows.groups.sum(np.log(np.where(_timed(rows.columns), rows["exit"] - rows["entry"], 1)))
-    height = np.where(np.repeat(compared.sum(axis=1) > 1, len(CLOCKS)), peaks(rows.samples())[1] + use, np.nan)
+    height = np.where(
+        np.repeat(compared.sum(axis=1) > 1, len(CLOCKS)),
+        peaks(rows.samples(), clocks["shape"].to_numpy())[1] + use,
+        np.nan,
+    )
     clocks = clocks.with_columns(height=pl.Series(height, nan_to_null=True)).drop_nulls("height")
     return clocks.select(
         *SERIES,
@@ -82,7 +91,7 @@ def compare_models(lives: Lives, chosen: pl.DataFrame) -> pl.DataFrame:
         )
         rows = rows.where(lambda row: row["exit"] > row["entry"])
         rows = _in_common(rows, np.ones((models.height, 2), bool), lambda row: row["sound"] == row["exit"])
-        first, second = peaks(rows.samples())[1].reshape(-1, 2).T
+        first, second = peaks(rows.samples(), models["shape"].to_numpy().repeat(2))[1].reshape(-1, 2).T
         gain = np.where((models["model"] == next(iter(Model))).to_numpy(), second - first, first - second)
         gains.append(models.select(*SERIES, other_gain=pl.Series(gain, nan_to_null=True)))
     return pl.concat(gains)

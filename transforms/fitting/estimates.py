@@ -34,7 +34,7 @@ def _inside(shape: Floats, ends: tuple[float, float]) -> NDArray[np.bool_]:
     return (shape > ends[0] * 1.001) & (shape < ends[1] / 1.001)
 
 
-def best_shape(likelihood: Likelihood) -> Floats:
+def best_shape(likelihood: Likelihood, near: Floats | None = None) -> Floats:
     """The shape at the profile's peak, or the end of the usable shapes towards which it rises."""
 
     def score(log_shape: Floats, which: Ints) -> tuple[Floats, Floats]:
@@ -42,7 +42,8 @@ def best_shape(likelihood: Likelihood) -> Floats:
         surface = likelihood.take(which).at(shape)
         return surface.by_shape, surface.profile_bend * shape
 
-    return np.exp(falling_roots(score, np.full(likelihood.timed.size, 0.5), *np.log(USABLE_SHAPES)))
+    start, (least, most) = np.full(likelihood.timed.size, 0.5) if near is None else np.log(near), np.log(USABLE_SHAPES)
+    return np.exp(falling_roots(score, start, least, most, exact_slope=True))
 
 
 def shape_bounds(likelihood: Likelihood, shape: Floats, deviate: float) -> tuple[Floats, Floats]:
@@ -57,7 +58,7 @@ def shape_bounds(likelihood: Likelihood, shape: Floats, deviate: float) -> tuple
             return side * above, side * surface.by_shape * np.exp(log_shape)
 
         low, high = (np.log(shape), np.log(end))[::side]
-        found = np.exp(falling_roots(height, np.log(shape) + side * spread, low, high))
+        found = np.exp(falling_roots(height, np.log(shape) + side * spread, low, high, exact_slope=True))
         return np.where(_inside(found, SEARCHED_SHAPES), found, np.inf if side > 0 else 0)
 
     return bound(-1, SEARCHED_SHAPES[0]), bound(1, SEARCHED_SHAPES[1])

@@ -15,11 +15,13 @@ def falling_roots(
     low: Floats | float,
     high: Floats | float,
     tolerance: float = 1e-11,
+    exact_slope: bool = False,
 ) -> Floats:
     """Where a function falls through zero, or else the end of the range that it points to. It gives value and slope.
 
     This is Newton's method, kept in a bracket. SciPy's has no bracket and its bracketing solver takes no starting
-    point, and a root within a root needs both.
+    point, and a root within a root needs both. With an `exact_slope`, a step of Newton's leaves an error of about
+    its square, so no further one is needed to show that.
     """
     low, high = np.full(start.size, low), np.full(start.size, high)
     found, which = start.clip(low, high), np.arange(start.size)
@@ -36,7 +38,7 @@ def falling_roots(
         step = np.where(trusted, step, (low + high) / 2 - here).clip(-reach, reach)
         found[which] = here + step
         reach, last, before_last = np.maximum(reach, 2 * np.abs(step)), np.abs(step), last
-        going = last > tolerance * np.maximum(1, np.abs(here) * 1e-3)
+        going = last > np.where(trusted & exact_slope, tolerance**0.6, tolerance) * np.maximum(1, np.abs(here) * 1e-3)
         which, low, high, reach, last, before_last = (
             each[going] for each in (which, low, high, reach, last, before_last)
         )

@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import polars as pl
 
 from schemas.catalogue import STATED_COLUMNS
 from schemas.settings import Settings
+from transforms.fitting.batch import Groups
 from transforms.lives.counters import Counter
 from transforms.lives.scope import of_aircraft
 from transforms.lives.stays import SLOT, Occupancy, before
 from transforms.lives.watch import Watch
+from transforms.lookup import number_in
 
 FIRST_OCCUPANT, UNKNOWN_AGE, AGE_ZERO = "first_occupant", "unknown_age", "failed_at_age_zero"
 col = pl.col
@@ -119,23 +122,28 @@ class Aged:
 
     def totals(self, **figures: pl.Expr) -> pl.DataFrame:
         """The fitments, each with the sums of some figures over all its units."""
-        values, names = {name: figure.cast(pl.Float64) for name, figure in figures.items()}, list(figures)
-        listed = self.stays.select("fitment", **{name: value * col("count") for name, value in values.items()})
-        each = self.originals.select("aircraft", "aircraft_type", "too_many", **values)
-        whole = self.fitments.join(
-            each.group_by("aircraft_type", "too_many").agg(col(names).sum()), on=["aircraft_type", "too_many"]
+        values = [figure.cast(pl.Float64).fill_null(0).alias(name) for name, figure in figures.items()]
+        numbers, size = self.fitments["fitment"].to_numpy(), self.fitments.height
+        listed, count = (
+            Groups(np.diff(self.stays["fitment"].to_numpy().searchsorted(np.append(numbers, 2**31 - 1)))),
+            self.stays["count"].to_numpy(),
         )
-        touched = self.touched.with_columns(
-            too_many=col("fitment").is_in(self.fitments.filter("too_many")["fitment"].implode())
-        )
-        parts = [listed, whole.select("fitment", col(names) * col("quantity"))]
-        for too_many in (False, True):
-            lacking = of_aircraft(touched.filter(too_many=too_many), each.filter(too_many=too_many), *names)
-            parts.append(lacking.select("fitment", -col(names) * col("touched")))
-        sums = pl.concat(part.group_by("fitment").sum() for part in parts).group_by("fitment").sum()
-        return self.fitments.join(sums, on="fitment", how="left", maintain_order="left").with_columns(
-            col(names).fill_null(0)
-        )
+        # Each fitment's originals are one of two sets on its type, and `touched` points into them.
+        kind = number_in("aircraft_type", self.fitments["aircraft_type"].unique()) * 2 + col("too_many")
+        originals = self.originals.with_columns(kind=kind).drop_nulls("kind")
+        own, kinds = self.fitments.select(kind).to_series().to_numpy(), originals["kind"].to_numpy()
+        row = np.zeros((2, originals["aircraft"].to_numpy().max(initial=0) + 1), np.intp)
+        row[kinds % 2, originals["aircraft"].to_numpy()] = np.arange(originals.height)
+        touching = numbers.searchsorted(self.touched["fitment"].to_numpy())
+        rows, sums = row[own[touching] % 2, self.touched["aircraft"].to_numpy()], []
+        for of_stays, of_originals in zip(
+            self.stays.with_columns(values)[list(figures)], originals.with_columns(values)[list(figures)], strict=True
+        ):
+            each = of_originals.to_numpy()
+            whole = np.bincount(kinds, each, own.max(initial=0) + 1)[own] * self.fitments["quantity"].to_numpy()
+            lacking = np.bincount(touching, each[rows] * self.touched["touched"].to_numpy(), size)
+            sums.append(pl.Series(of_stays.name, listed.sum(of_stays.to_numpy() * count) + (whole - lacking)))
+        return self.fitments.with_columns(sums)
 
 
 def _leave_out(every: Aged, settings: Settings) -> Aged:

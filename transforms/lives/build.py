@@ -8,7 +8,7 @@ from schemas.codes import CLOCKS
 from schemas.expectations import together
 from schemas.notices import gathered
 from transforms.fitting.lives import Lives
-from transforms.lives import doubts, measurements, months
+from transforms.lives import age_doubts, doubts, measurements, months
 from transforms.lives.ages import Aged, aged
 from transforms.lives.exposure import reconcile
 from transforms.lives.scope import GROUP, dates
@@ -94,8 +94,8 @@ def build_lives(share: Share, watch: Watch) -> Built:
         ages.append(_ages(on_clock))
         cohorts.append(_cohorts(on_clock, watch.aircraft["aircraft_type"].unique().sort()))
         exposure.append(reconcile(on_clock, observed))
-        notices += doubts.about_ages(on_clock, watch.has_fleet, settings)
-        notices.append(doubts.about_exposure(exposure[-1], settings))
+        notices += age_doubts.about_ages(on_clock, watch.has_fleet, settings)
+        notices.append(age_doubts.about_exposure(exposure[-1], settings))
     notices += doubts.about_records(occupied, flew_in_gap, watch, settings)
 
     undated = occupied.listed["fitment"].filter(occupied.listed["undated"]).unique()

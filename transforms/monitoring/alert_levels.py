@@ -1,5 +1,6 @@
 """Alert levels for the rate of unscheduled removals over three months, each set by the months before those."""
 
+import numpy as np
 import polars as pl
 from scipy.stats import poisson
 
@@ -21,18 +22,25 @@ def alert_levels(
     needed = MONTHS_SHOWN + WINDOW_MONTHS + settings.baseline_months
     flying = flying.drop_nulls("hours").with_columns(months_ago=months_ago).filter(col("months_ago") <= needed)
     months = (
-        fitments.join(removals.filter(col("unscheduled") > 0), on=GROUP, how="semi")
+        fitments.select(*GROUP, "quantity")
+        .join(removals.filter(col("unscheduled") > 0).select(GROUP).unique(), on=GROUP, how="semi")
+        .sort(GROUP)
+        .with_row_index("part")
         .join(flying, on="aircraft_type")
-        .join(removals, on=[*GROUP, "month"], how="left")
+        .join(
+            removals.select(*GROUP, "month", "unscheduled").join(flying, on=["aircraft_type", "month"], how="semi"),
+            on=[*GROUP, "month"],
+            how="left",
+        )
         .with_columns(count=col("unscheduled").fill_null(0), service=col("hours") * col("quantity") / 1000)
-        .sort(*GROUP, "month")
+        .sort("part", "month")
     )
 
     def recent(name: str) -> pl.Expr:
-        return col(name).rolling_sum(WINDOW_MONTHS, min_samples=1).over(GROUP)
+        return col(name).rolling_sum(WINDOW_MONTHS, min_samples=1).over("part")
 
     def before(rolling: pl.Expr) -> pl.Expr:
-        return rolling.shift(WINDOW_MONTHS).over(GROUP)
+        return rolling.shift(WINDOW_MONTHS).over("part")
 
     span, flew = settings.baseline_months, col("complete") & (col("service") > 0)
     monthly = pl.when(flew).then(col("count") / col("service"))
@@ -50,8 +58,8 @@ def alert_levels(
         least_rate=pl.when(mean.is_not_null()).then(count.clip(1) / service),
         deviation_level=mean + settings.alert_deviations * before(monthly.rolling_std(span, min_samples=FEWEST_MONTHS)),
     ).filter(col("months_ago") <= MONTHS_SHOWN, col("service") > 0)
-    expected = (levels["least_rate"] * levels["service"]).to_numpy()
-    limit = pl.Series(poisson.ppf(settings.alert_probability, expected), nan_to_null=True, dtype=pl.Float64)
+    different, which = np.unique((levels["least_rate"] * levels["service"]).to_numpy(), return_inverse=True)
+    limit = pl.Series(poisson.ppf(settings.alert_probability, different)[which], nan_to_null=True, dtype=pl.Float64)
     level = col("poisson_level" if settings.alert_method == "poisson" else "deviation_level")
     return (
         levels.with_columns(poisson_limit=limit.cast(pl.Int64), removal_rate=col("unscheduled") / col("service"))

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from schemas.catalogue import INTERVAL_COLUMNS, MPD, PARTS, REMOVALS, UTILISATION
+from schemas.catalogue import MPD, PARTS, REMOVALS, UTILISATION
 from schemas.columns import Kind, Type, plain
 from schemas.errors import refusal
+from schemas.kinds.programme import INTERVAL_COLUMNS
 from transforms.reading.cells.dates import looks_like_a_date
 from transforms.reading.headers import Header
 

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import polars as pl
 
-from schemas.catalogue import EVENT_TABLE, KINDS, LIFE_TABLE, REMOVALS, ROW_ID
+from schemas.catalogue import KINDS, REMOVALS, ROW_ID
 from schemas.columns import Kind, Type
 from schemas.errors import OnwingError, refusal
+from schemas.kinds.samples import EVENT_TABLE, LIFE_TABLE
 from schemas.reading_settings import FileSettings
 from schemas.wording import listed
 from transforms.reading.cells.values import share_that_fits

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from schemas.catalogue import EVENT_TABLE, LIFE_TABLE
 from schemas.columns import Kind
 from schemas.contracts import breaches
 from schemas.errors import OnwingError, refusal
+from schemas.kinds.samples import EVENT_TABLE, LIFE_TABLE
 from schemas.reading_settings import FileSettings, InboxSettings
 from transforms.fitting.batch import Samples
 from transforms.reading.formats.limits import Limits

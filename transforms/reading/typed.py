@@ -5,10 +5,12 @@ from functools import cached_property
 
 import polars as pl
 
-from schemas.catalogue import EVENT_TABLE, LIFE_TABLE, METHOD_INPUTS, REVIEW_INPUTS, ROW_ID
+from schemas.catalogue import ROW_ID
 from schemas.columns import Column, Kind, Type, plain
 from schemas.contracts import joined
 from schemas.errors import refusal
+from schemas.kinds.programme import METHOD_INPUTS, REVIEW_INPUTS
+from schemas.kinds.samples import EVENT_TABLE, LIFE_TABLE
 from schemas.reading_settings import FileSettings, where_to_set
 from schemas.wording import counted
 from transforms.reading.cells import values

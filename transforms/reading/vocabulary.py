@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from schemas.catalogue import DECISION, PAIRED_SIDES, REMOVALS, ROW_ID, SIDES
+from schemas.catalogue import DECISION, REMOVALS, ROW_ID
 from schemas.columns import Column, Kind, Type, plain
+from schemas.kinds.units import PAIRED_SIDES, SIDES
 from schemas.reading_settings import FileSettings
 
 #: Ranks of a spelling; the lowest wins. Fallbacks and vague ones count up from theirs.

@@ -7,7 +7,6 @@ from polars.testing import assert_frame_equal
 
 import onwing
 from benchmarks.airline import Size, write_airline
-from onwing import api
 from transforms.fitting import exposure
 from transforms.lives import shares
 
@@ -38,7 +37,7 @@ def varied_airline(folder):
 
 def test_results_are_the_same_in_one_share_with_tables_as_in_many_without(tmp_path, monkeypatch):
     site = varied_airline(tmp_path)
-    monkeypatch.setattr(api, "_MOST_UNITS", 1000)
+    monkeypatch.setattr("onwing.results._MOST_UNITS", 1000)
     large = onwing.run(site)
     assert "lives:" not in repr(large)
     first = {view: getattr(large, view) for view in _VIEWS}

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.catalogue import INTERVAL_COLUMNS, MPD
+from schemas.catalogue import MPD
+from schemas.kinds.programme import INTERVAL_COLUMNS
 from schemas.wording import listed
 from transforms.reading.cells.values import NO_VALUE
 from transforms.reading.table import Table

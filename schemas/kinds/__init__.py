@@ -1,0 +1,1 @@
+"""The columns of each kind of file. `schemas.catalogue` gathers them."""
