@@ -16,8 +16,8 @@ from schemas.settings import Settings
 from schemas.settings_file import load_settings
 from schemas.site import Site
 from transforms.backtest.days import days_to_replay
-from transforms.backtest.scoring import forecasts_and_outcomes, verdicts_in_hindsight
-from transforms.backtest.standpoints import Standpoint, ToReplay, standpoint
+from transforms.backtest.scoring import forecasts_and_outcomes, removals_unforeseen, verdicts_in_hindsight
+from transforms.backtest.standpoints import Latest, Standpoint, ToReplay, standpoint
 from transforms.lives.coverage import period_of
 from transforms.replay import Inputs
 from warehouse import ledger, staging
@@ -31,7 +31,7 @@ _RUN_FIRST = "An earlier Onwing wrote this warehouse. Use `onwing run` first, wh
 def _standpoints(asked: list[ToReplay], site: Site, settings: Settings, progress: Progress) -> Iterator[Standpoint]:
     """A cluster takes a day on each worker. One machine takes them in turn, since each fills its cores."""
     if settings.cluster.scheduler:
-        progress(f"Replaying {len(asked)} days on the cluster")
+        progress("Replaying the days on the cluster")
         with on_the_cluster(site, settings.cluster) as spread:
             yield from spread(standpoint, asked)
         return
@@ -63,18 +63,27 @@ def backtest(
         store, run, settings = Store(warehouse.connection), warehouse.run(), load_settings(site.settings)
         inspections = store.records(INSPECTIONS, traced=True)
         inputs = Inputs(*records_of(store), listed_tasks(store), inspections, settings, now().date())
+        notices, doubts = store.table("notices", run["run_id"]), store.task_doubts(run["run_id"])
     period = period_of(inputs.records, inputs.rejected.removals, run["as_of"], inputs.today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
-    asked = [*(ToReplay(inputs, day) for day in days), ToReplay(inputs, period.as_of, tuple(days))]
+    asked = [
+        *(ToReplay(inputs, day) for day in days),
+        ToReplay(inputs, period.as_of, Latest(tuple(days), notices, doubts)),
+    ]
     *past, latest = _standpoints(asked, site, settings, progress)
 
     progress("Publishing the backtest")
     probability = settings.rates.forecast_probability
     about = {"run_id": run["run_id"], "made_at": now().replace(microsecond=0), "version": version}
-    about |= {"as_of": period.as_of, "days": days, "probability": probability, "undated_parts": latest.undated_parts}
+    about |= {"as_of": period.as_of, "days": days, "probability": probability}
+    forecasts = forecasts_and_outcomes(past, latest, probability)
+    about |= {
+        "undated_parts": (~latest.parts["dated"]).sum(),
+        "unforeseen_removals": removals_unforeseen(forecasts, latest),
+    }
     tables = {
         "backtest": pl.DataFrame([about | {"settings": settings.model_dump_json()}]),
-        "backtest_forecasts": forecasts_and_outcomes(past, latest, probability),
+        "backtest_forecasts": forecasts,
         "backtest_verdicts": verdicts_in_hindsight(past, latest),
     }
     _publish(site, tables)

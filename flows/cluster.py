@@ -73,7 +73,7 @@ class _Cluster:
     def threads(self) -> int:
         """Waits for a worker. Dask gives the work of one that has died to another, and would wait for ever."""
         until = time.monotonic() + self.settings.wait_seconds
-        while not (threads := sum(self.client.nthreads().values())):
+        while not (threads := sum(self.client.nthreads(callback_timeout=self.settings.wait_seconds).values())):
             if time.monotonic() > until:
                 raise self.trouble(f"has had no worker for {self.settings.wait_seconds:g} s", "Start one")
             time.sleep(_SECONDS_BETWEEN_LOOKS / 10)
@@ -134,14 +134,17 @@ def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Spread]:
             f"{_OR_LOCALLY}."
         ) from None
     runner = DaskTaskRunner(address=settings.scheduler, client_kwargs={"timeout": settings.wait_seconds})
-    for name in (runner.logger.name, "distributed", "tornado"):  # a trouble is told once, in our own words
+    # A trouble is told once, in our own words.
+    for name in (runner.logger.name, "distributed", "distributed.client", "tornado", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     with ExitStack() as stack:
         try:
             client = stack.enter_context(runner).client
         except (OSError, ValueError, RuntimeError, TypeError) as error:
             cause = str(error).partition("\n")[0].rstrip(".")
-            raise _Cluster(None, settings).trouble(f"cannot be reached ({cause})", "Check the address") from None
+            raise _Cluster(None, settings).trouble(
+                f"cannot be reached ({cause})", "Check the address, or start its scheduler"
+            ) from None
         yield _Cluster(client, settings)
 
 

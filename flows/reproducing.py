@@ -54,8 +54,7 @@ def _judged_again(store: Store, run_id: int, caps: dict[str, tuple[Cap, ...]]) -
     replay = Replay(
         Inputs(records, none, programme, inspections, settings, run["started_at"].date()), run["as_of"], on_threads
     )
-    doubts = dict(store.table("task_doubts", run_id).group_by("task").agg("doubt").iter_rows())
-    advice = replay.advice(store.table("notices", run_id), doubts, caps)
+    advice = replay.advice(store.table("notices", run_id), store.task_doubts(run_id), caps)
     return [
         Limit(applies_to=of, **{name: value for name, value in row.items() if name in Limit.__dataclass_fields__})
         for of, rows in zip((INTERVAL, THRESHOLD), advice, strict=True)

@@ -83,6 +83,7 @@ class Hindsight(StrEnum):
 
     HELD = "held"
     SUPERSEDED = "superseded"
+    UNCHECKED = "unchecked"
     REVERSED = "reversed"
 
 

@@ -26,6 +26,8 @@ from transforms.lives.shares import Share
 from transforms.monitoring.forecast import service_of
 from transforms.records.as_of import up_to
 
+_OPTIMA = pl.Schema({"task": pl.String, "first": pl.Boolean, "clock": pl.String, "least_optimum": pl.Float64})
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -90,7 +92,7 @@ class Replay:
     def advice(
         self, notices: pl.DataFrame, doubts: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]
     ) -> tuple[pl.DataFrame, ...]:
-        """The intervals and the thresholds."""
+        """The intervals and the thresholds. Each also has the `least_optimum` of any of its parts and types."""
         tasks, settings, shares = (
             self._tasks(doubts, caps),
             self._inputs.settings,
@@ -104,4 +106,10 @@ class Replay:
 
         found = self._spread(work, tasks_by_share(tasks, pl.concat(each.series for each in shares)))
         cases = {key: own for some in found for key, own in some.items()}
-        return tuple(recommend(tasks, cases, {key: judge(own) for key, own in cases.items()}, usual, settings))
+        optima = [(*key, case.optimum.value) for key, own in cases.items() for case in own if case.optimum]
+        least = pl.DataFrame(optima, _OPTIMA, orient="row").group_by("task", "first", "clock").min()
+        advice = recommend(tasks, cases, {key: judge(own) for key, own in cases.items()}, usual, settings)
+        return tuple(
+            rows.join(least.filter(first=first).drop("first"), on=["task", "clock"], how="left", maintain_order="left")
+            for first, rows in zip((False, True), advice, strict=True)
+        )

@@ -168,6 +168,9 @@ class Store:
             f"from store.notices where coalesce(part_number {among}, true) and run_id = $2", [*names, run_id]
         )
 
+    def task_doubts(self, run_id: int) -> dict[str, list[str]]:
+        return dict(self.table("task_doubts", run_id).group_by("task").agg("doubt").iter_rows())
+
     def ranks_of_misfits(self) -> pl.DataFrame:
         """Only a model that does not fit is judged by its ranks."""
         return self.ask(

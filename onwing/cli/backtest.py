@@ -6,6 +6,7 @@ from onwing.cli.answers import print_as_json
 from onwing.cli.blocks import print_blocks
 from onwing.cli.terminal import console
 from onwing.pages import backtest
+from onwing.pages.backtest_findings import findings
 from onwing.pages.blocks import Heading, Note, Tone
 from onwing.pages.snapshot import snapshot_of
 from schemas.site import Site
@@ -25,7 +26,7 @@ def print_backtest(site: Site, as_json: bool) -> None:
         calls = backtest.calls(snapshot, only_reversed=True)
         blocks = [
             Heading(f"Backtest of {snapshot.name}", snapshot.synthetic, 1),
-            *backtest.findings(snapshot, made),
+            *findings(snapshot, made),
             Heading("Forecasts"),
             backtest.by_day(snapshot),
             Heading("Verdicts", backtest.REVERSED_MEANS),
@@ -33,6 +34,6 @@ def print_backtest(site: Site, as_json: bool) -> None:
         ]
     if calls.rows.height:
         columns = [column for column in calls.columns if "failures" not in column.name and column.name != "outcome"]
-        blocks += [Heading("Reversed"), replace(calls, columns=columns)]
+        blocks += [Heading("Reversed"), replace(calls, columns=columns, detail=None)]
     where = "\nEvery part and verdict: the dashboard's page Backtest, or add --json."
     print_blocks(console(), [*blocks, Note(where, Tone.QUIET)], _MOST_REVERSALS)

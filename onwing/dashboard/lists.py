@@ -1,6 +1,7 @@
 """The pages in the menu.
 
 The key of a search or of tabs is its name in the address. No two pages share one, since Streamlit drops that
+from onwing.pages.backtest_findings import findings
 from the address on the way from one to the other.
 """
 
@@ -13,6 +14,7 @@ import streamlit as st
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
 from onwing.pages import alerts, backtest, limits, packages, parts, programme, quality, task
+from onwing.pages.backtest_findings import findings
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -121,7 +123,7 @@ def backtest_page(snapshot: Snapshot) -> None:
     if (made := backtest.made(snapshot)) is None:
         draw([Note(backtest.NONE_YET, Tone.EMPTY)])
         return
-    draw(backtest.findings(snapshot, made))
+    draw(findings(snapshot, made))
     forecasts, verdicts = (partial(section, snapshot) for section in (backtest.forecasts, backtest.verdicts))
     tabs(snapshot, "compare", {"Forecasts": forecasts, "By part": by_part, "Verdicts": verdicts})
 

@@ -1,6 +1,5 @@
 """The fleet, and what it has flown."""
 
-
 from schemas.columns import Column, Kind, Type, spellings
 from schemas.kinds.shared import COUNTER_CYCLES, COUNTER_HOURS, TAIL, TYPES
 

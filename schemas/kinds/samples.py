@@ -1,6 +1,5 @@
 """The two shapes of file that `onwing fit` takes. They are not inbox files."""
 
-
 from schemas.columns import Column, Kind, Type
 
 LIFE_TABLE = Kind(

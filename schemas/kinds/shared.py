@@ -1,6 +1,5 @@
 """The columns and spellings that several kinds have."""
 
-
 from schemas.columns import Column, Type, spellings
 
 TAIL = Column(

@@ -1,6 +1,5 @@
 """The parts, and the stays of their units on aircraft."""
 
-
 from schemas import codes
 from schemas.columns import Column, Kind, Type, spellings
 from schemas.kinds.shared import COUNTER_CYCLES, COUNTER_HOURS, PART_NUMBER, POSITION, SERIAL_NUMBER, TAIL, TYPES

@@ -7,6 +7,10 @@ import polars as pl
 import pytest
 
 import onwing
+from onwing.pages.backtest import made
+from onwing.pages.backtest_findings import findings
+from onwing.pages.snapshot import snapshot_of
+from schemas.site import Site
 from tests.changing import CHANGE, LAST_DAY, WORSE, changing_fleet
 from tests.support import ROOT, call
 from transforms.backtest.days import days_to_replay
@@ -18,9 +22,8 @@ col = pl.col
 
 def test_a_replay_is_the_run_of_that_day_on_files_that_end_there(backtested, tmp_path):
     site = changing_fleet(tmp_path / "site")
-    for name, last in (("removals", col("removed_date") <= str(CHANGE)), ("utilisation", col("date") <= "2023-12")):
-        rows = pl.read_csv(site.root / "inbox" / f"{name}.csv", infer_schema=False)
-        site.put(**{name: rows.filter(last).write_csv().encode()})
+    edited(site, "removals", lambda rows: rows.filter(col("removed_date") <= str(CHANGE)))
+    edited(site, "utilisation", lambda rows: rows.filter(col("date") <= "2023-12"))
     site.run()
     for columns, view, replayed in (
         ("part_number, expected_removals, removals_lower, removals_upper", "forecasts", "backtest_forecasts"),
@@ -48,7 +51,7 @@ def test_a_part_that_got_worse_is_above_its_interval_and_its_extension_is_revers
     assert backtested.ask("select share_inside, above, below from backtest_summary where as_of is null") == [
         (0.75, 1, 0)
     ]
-    assert backtested.ask("from backtest_reversals") == [("extend", 2, 1, 0, 1)]
+    assert backtested.ask("from backtest_reversals") == [("extend", 2, 1, 0, 0, 1)]
     assert backtested.ask("select distinct task, later_as_of from backtest_verdicts where outcome = 'reversed'") == [
         ("2", LAST_DAY)
     ]
@@ -58,13 +61,57 @@ def test_the_command_prints_it_and_the_next_run_keeps_it(backtested, tmp_path):
     site = shutil.copytree(backtested.root, tmp_path / "site")
     printed = call("backtest", site, "--as-of", CHANGE)
     assert "1 of 2 outcomes fell inside their 90% prediction intervals, 1 above" in printed.stdout
-    assert "1 of 2 extensions went beyond a later optimum" in printed.stdout
+    assert "Of 2 extensions, 1 went beyond a later optimum; 1 would still be advised" in printed.stdout
+    assert "not shown to differ from a constant MTBUR" in printed.stdout
     as_json = json.loads(call("backtest", site, "--days", 1, "--json").stdout)
     assert (as_json["days"], len(as_json["forecasts"])) == ([str(CHANGE)], 2)
     onwing.run(site)
     assert onwing.query(site, "select run_id, (select count(*) from backtest_forecasts) from backtest").rows() == [
         (1, 2)
     ]
+
+
+def edited(site, kind, change):
+    rows = pl.read_csv(site.root / "inbox" / f"{kind}.csv", infer_schema=False)
+    site.put(**{kind: change(rows).write_csv().encode()})
+
+
+def test_a_reversal_is_hidden_neither_by_a_bad_date_nor_by_a_new_type_without_failures(tmp_path):
+    site = changing_fleet(tmp_path / "site")
+    edited(
+        site, "removals", lambda rows: pl.concat([rows, rows.tail(1).with_columns(removed_date=pl.lit("2024-11-31"))])
+    )
+    edited(
+        site, "fleet", lambda rows: rows.vstack(pl.DataFrame([("N", "NEW", "2024-12-30")], rows.schema, orient="row"))
+    )
+    site.run()
+    verdicts = onwing.backtest(site.root, days=1).verdicts
+    assert verdicts.select("task", "verdict", "outcome").rows() == [
+        ("1", "extend", "unchecked"),
+        ("2", "extend", "reversed"),
+    ]
+
+
+def test_missing_removals_do_not_pass_for_a_good_year_and_their_return_is_said(tmp_path):
+    site = changing_fleet(tmp_path / "site")
+    whole = (site.root / "inbox" / "removals.csv").read_bytes()
+    edited(site, "removals", lambda rows: rows.filter(col("removed_date") <= str(CHANGE)))
+    site.run()
+    printed = " ".join(call("backtest", site.root, "--days", 1).stdout.split())
+    assert "2 of 2 forecasts are of parts whose records are in doubt" in printed
+    assert "Of 2 extensions, 2 cannot be checked" in printed
+    site.run(removals=whole)
+    with snapshot_of(Site(site.root)) as snapshot:
+        assert "have changed since" in findings(snapshot, made(snapshot))[1].text
+
+
+def test_without_a_fleet_or_parts_file_later_aircraft_and_parts_are_not_scored(tmp_path):
+    site = changing_fleet(tmp_path / "site")
+    later = "STEADY,LATE,2024-06-01,unscheduled\nNEW,A1,2024-06-01,unscheduled\n"
+    site.run(fleet=None, parts=None, removals_later="part_number,tail,removed_date,removal_type\n" + later)
+    on_file = pl.read_csv(site.root / "inbox" / "removals.csv").filter(col("removed_date") > str(CHANGE))
+    assert onwing.backtest(site.root, days=1).forecasts["removals"].sum() == on_file.height
+    assert site.ask("select unforeseen_removals from backtest") == [(1,)]
 
 
 def test_it_says_what_it_lacks(site):
@@ -102,6 +149,7 @@ def test_each_day_has_a_year_on_each_side():
         ([("extend", 1600), ("extend", 1500), ("watch", 1400)], "superseded", 2),
         ([("extend", 1600), ("extend", 1250), ("extend", 1700)], "reversed", 1),
         ([("extend", 1600), ("insufficient_data", None), ("shorten", None)], "reversed", 2),
+        ([("extend", 1600), ("extend", 1500), ("insufficient_data", None)], "unchecked", 2),
         ([("shorten", 600), ("watch", 800), ("keep", 990)], "superseded", 2),
         ([("shorten", 600), ("keep", 1000), ("extend", 1500)], "reversed", 1),
         ([("keep", 1000), ("shorten", 700), ("shorten", 700)], "reversed", 1),
@@ -119,10 +167,22 @@ def test_what_becomes_of_a_verdict(said, outcome, year):
         "recommended_interval": 1300,
     }
     days = [
-        pl.DataFrame([limit | {"as_of": date(2020 + nth, 1, 1), "verdict": verdict, "optimal_interval": optimum}])
+        pl.DataFrame(
+            [
+                limit
+                | {
+                    "as_of": date(2020 + nth, 1, 1),
+                    "verdict": verdict,
+                    "optimal_interval": optimum,
+                    "least_optimum": optimum,
+                }
+            ]
+        )
         for nth, (verdict, optimum) in enumerate(said)
     ]
-    *past, latest = (Standpoint(pl.DataFrame(), day, 0, pl.DataFrame(), pl.DataFrame()) for day in days)
+    *past, latest = (
+        Standpoint(None, day.with_columns(doubt=pl.lit(None, pl.String)), None, None, None) for day in days
+    )
     assert verdicts_in_hindsight(past, latest).select("outcome", "later_as_of").row(0) == (
         outcome,
         date(2020 + year, 1, 1),

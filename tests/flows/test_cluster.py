@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -13,6 +14,8 @@ import pytest
 
 import onwing
 from flows import cluster, prefect_server
+from schemas.site import Site
+from schemas.unattended_settings import ClusterSettings
 from tests.changing import changing_fleet
 from tests.support import environment
 from transforms.lives import shares
@@ -102,3 +105,24 @@ def test_a_cluster_without_a_worker_or_a_scheduler_fails_the_run_in_plain_words(
             with pytest.raises(onwing.OnwingError, match=f"{words}.*take cluster.scheduler out"):
                 site.run()
     assert not (site.root / "warehouse.duckdb").exists()
+
+
+@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_scheduler_that_dies_or_hangs_midway_is_told_of_once(dask, tmp_path, caplog, fault):
+    dask.worker()
+    prefect_server.set_up(tmp_path / "prefect")
+    from distributed import Client
+
+    with Client(dask.address, set_as_default=False) as client:
+        client.wait_for_workers(1)
+
+    def seconds():
+        yield 60
+        dask.processes[0].send_signal(fault)
+
+    with (
+        pytest.raises(onwing.OnwingError, match="has stopped answering"),
+        cluster.on_the_cluster(Site(tmp_path), ClusterSettings(scheduler=dask.address, wait_seconds=2)) as spread,
+    ):
+        list(spread(time.sleep, seconds()))
+    assert [record.name for record in caplog.records if record.levelname == "ERROR"] == []

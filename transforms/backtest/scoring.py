@@ -11,7 +11,7 @@ from transforms.lives.scope import GROUP
 
 col = pl.col
 _LIMIT = ("task", "applies_to", "clock")
-_LATER = ("as_of", "verdict", "failures", "optimal_interval")
+_LATER = ("as_of", "verdict", "failures", "optimal_interval", "least_optimum", "doubt")
 
 
 def forecasts_and_outcomes(past: Sequence[Standpoint], latest: Standpoint, probability: float) -> pl.DataFrame:
@@ -19,6 +19,7 @@ def forecasts_and_outcomes(past: Sequence[Standpoint], latest: Standpoint, proba
     rows = (
         pl.concat((each.forecasts for each in past), how="vertical_relaxed")
         .join(latest.removed, on=[*GROUP, "as_of"], how="left")
+        .join(latest.parts, on=GROUP, how="left")
         .join(latest.flown, on=["aircraft_type", "clock", "as_of"], how="left")
     )
     mean = rows["constant_rate"].to_numpy().clip(1e-9)
@@ -26,7 +27,7 @@ def forecasts_and_outcomes(past: Sequence[Standpoint], latest: Standpoint, proba
         pl.Series(poisson.ppf(end, mean), dtype=pl.Float64) for end in ((1 - probability) / 2, (1 + probability) / 2)
     )
     return rows.select(
-        *("as_of", *GROUP, "basis", "clock", "expected_removals", "removals_lower", "removals_upper"),
+        *("as_of", *GROUP, "basis", "clock", "expected_removals", "removals_lower", "removals_upper", "doubt"),
         col("removals", "last_year_removals").fill_null(0),
         baseline_removals="constant_rate",
         baseline_lower=lower,
@@ -35,13 +36,19 @@ def forecasts_and_outcomes(past: Sequence[Standpoint], latest: Standpoint, proba
     ).sort("as_of", *GROUP)
 
 
+def removals_unforeseen(forecasts: pl.DataFrame, latest: Standpoint) -> int:
+    """Those of the parts that had no forecast, as one has none before any file names it."""
+    dated = latest.removed.join(latest.parts.filter("dated"), on=GROUP, how="semi")
+    return int(dated.join(forecasts, on=[*GROUP, "as_of"], how="anti")["removals"].sum())
+
+
 def _contradicted() -> pl.Expr:
     then, now, optimum = col("verdict"), col("later_verdict"), col("later_optimal_interval")
     return (
         pl.when(then == Verdict.SHORTEN.value)
         .then((now == Verdict.EXTEND.value) | ((now != then) & (optimum >= col("mpd_interval"))))
         .when(then == Verdict.EXTEND.value)
-        .then((now == Verdict.SHORTEN.value) | (optimum < col("recommended_interval")))
+        .then((now == Verdict.SHORTEN.value) | (col("later_least_optimum") < col("recommended_interval")))
         .otherwise(now == Verdict.SHORTEN.value)
         .fill_null(False)
     )
@@ -57,9 +64,15 @@ def verdicts_in_hindsight(past: Sequence[Standpoint], latest: Standpoint) -> pl.
     outcome = (
         pl.when("reversed")
         .then(pl.lit(Hindsight.REVERSED.value))
+        .when(col("later_optimal_interval").is_null() | col("later_doubt").is_not_null())
+        .then(pl.lit(Hindsight.UNCHECKED.value))
         .when(col("later_verdict") == col("verdict"))
         .then(pl.lit(Hindsight.HELD.value))
         .otherwise(pl.lit(Hindsight.SUPERSEDED.value))
     )
     found = telling.unique([*_LIMIT, "as_of"], keep="last").with_columns(outcome=outcome)
-    return found.drop("reversed").sort("as_of", *_LIMIT)
+    optimum = (
+        pl.when(col("verdict") == Verdict.EXTEND.value).then("later_least_optimum").otherwise("later_optimal_interval")
+    )
+    found = found.with_columns(later_optimal_interval=optimum, doubt="later_doubt")
+    return found.drop("reversed", "least_optimum", "later_least_optimum", "later_doubt").sort("as_of", *_LIMIT)

@@ -70,19 +70,21 @@ create table store.file_stamps (stamp varchar not null, digest varchar not null)
 -- The last three tables hold the latest backtest, and runs leave them alone. Their views say what one row is.
 create table store.backtest (
     run_id integer not null, made_at timestamp not null, version varchar not null, as_of date not null,
-    days date[] not null, probability double not null, undated_parts bigint not null, settings varchar not null
+    days date[] not null, probability double not null, settings varchar not null,
+    undated_parts bigint not null, unforeseen_removals bigint not null
 );
 
 create table store.backtest_forecasts (
     as_of date not null, family varchar not null, aircraft_type varchar not null, basis varchar not null,
     clock varchar not null, removals bigint not null, last_year_removals bigint not null,
     expected_removals double, removals_lower double, removals_upper double,
-    baseline_removals double, baseline_lower double, baseline_upper double, use_ratio double
+    baseline_removals double, baseline_lower double, baseline_upper double, use_ratio double, doubt varchar
 );
 
 create table store.backtest_verdicts (
     as_of date not null, task varchar not null, applies_to varchar not null, clock varchar,
     description varchar, part_number varchar, aircraft_type varchar, verdict varchar not null, failures bigint,
     mpd_interval double, optimal_interval double, recommended_interval double, outcome varchar not null,
-    later_as_of date not null, later_verdict varchar not null, later_failures bigint, later_optimal_interval double
+    later_as_of date not null, later_verdict varchar not null, later_failures bigint, later_optimal_interval double,
+    doubt varchar
 );

@@ -1,6 +1,7 @@
 -- One row, once `onwing backtest` has been used: the run whose records it took, and the days that it replayed.
 create or replace view backtest as
-select run_id, made_at, version, as_of, days, probability, undated_parts, settings from store.backtest;
+select run_id, made_at, version, as_of, days, probability, undated_parts, unforeseen_removals, settings
+from store.backtest;
 
 -- One row is a part on a type, over the twelve months after a past day, on the aircraft then in service.
 create or replace view backtest_forecasts as
@@ -10,7 +11,7 @@ select
     case when removals > removals_upper then 'above' when removals < removals_lower then 'below' else 'inside' end
         as outcome,
     baseline_removals, baseline_lower::bigint as baseline_lower, baseline_upper::bigint as baseline_upper,
-    last_year_removals, basis, clock, use_ratio
+    last_year_removals, basis, clock, use_ratio, doubt
 from store.backtest_forecasts
 order by as_of, family, aircraft_type;
 
@@ -24,7 +25,7 @@ select
     avg((outcome = 'inside')::integer) as share_inside,
     count(*) filter (outcome = 'above') as above, count(*) filter (outcome = 'below') as below,
     avg((removals between baseline_lower and baseline_upper)::integer) as baseline_share_inside,
-    avg(use_ratio) as use_ratio
+    avg(use_ratio) as use_ratio, count(doubt) as in_doubt
 from backtest_forecasts
 group by rollup (as_of)
 having count(*) > 0
@@ -34,20 +35,21 @@ order by as_of nulls last;
 create or replace view backtest_verdicts as
 select
     as_of, task, applies_to, clock, verdict, outcome, mpd_interval, recommended_interval, optimal_interval, failures,
-    later_as_of, later_verdict, later_optimal_interval, later_failures, description, part_number, aircraft_type
+    later_as_of, later_verdict, later_optimal_interval, later_failures, description, part_number, aircraft_type, doubt
 from store.backtest_verdicts
 order by as_of, task, applies_to, clock;
 
 -- One row is a verdict, with the limits that ever had it. Each counts once, under the worst that became of it.
 create or replace view backtest_reversals as
 with limits as (
-    select verdict, bool_or(outcome = 'reversed') as reversed, bool_and(outcome = 'held') as held
+    select verdict, arg_max(outcome, list_position(['held', 'superseded', 'unchecked', 'reversed'], outcome)) as outcome
     from store.backtest_verdicts
     group by task, applies_to, clock, verdict
 )
 select
-    verdict, count(*) as limits, count(*) filter (held) as held,
-    count(*) filter (not held and not reversed) as superseded, count(*) filter (reversed) as reversed
+    verdict, count(*) as limits, count(*) filter (outcome = 'held') as held,
+    count(*) filter (outcome = 'superseded') as superseded, count(*) filter (outcome = 'unchecked') as unchecked,
+    count(*) filter (outcome = 'reversed') as reversed
 from limits
 group by verdict
 order by list_position(['extend', 'shorten', 'change_task', 'keep'], verdict);

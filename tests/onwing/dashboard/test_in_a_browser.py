@@ -390,7 +390,7 @@ def test_an_open_page_follows_the_runs_and_says_when_one_is_old_or_has_failed(si
 def test_the_backtest_and_each_of_its_tabs(browser, backtested):
     with served(backtested.root) as address, watched_page(browser, address) as page:
         page.goto("/backtest")
-        expect(settle(page).locator(".danger")).to_contain_text("1 of 2 extensions went beyond a later optimum")
+        expect(settle(page).locator(".danger")).to_contain_text("Of 2 extensions, 1 went beyond a later optimum")
         assert charts_on(page).count() == 2
         assert "By constant MTBUR (count)" in words_on(page)
         for tab in ("By part", "Verdicts"):

@@ -1,0 +1,146 @@
+"""What a backtest shows, in sentences that claim no more than its figures."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import sqrt
+
+import polars as pl
+from scipy.special import bdtr, stdtrit
+
+from onwing.pages.blocks import Block, Note, Tile, Tiles, Tone
+from onwing.pages.snapshot import Snapshot
+from schemas.codes import DAYS_PER_YEAR, Verdict
+from schemas.wording import Row, counted, figure, listed
+
+col = pl.col
+#: Fewer outcomes inside their intervals than chance gives this often are pointed out.
+_BY_CHANCE = 0.01
+#: It takes this many parts, and this confidence on each side, to call either error the smaller.
+_FEWEST_PARTS, _CONFIDENCE = 10, 0.975
+_RIVALS = {"baseline": "a constant MTBUR", "last_year": "the count of the year before"}
+_OFF_PLAN, _OLD_AFTER_DAYS = 0.1, 90
+#: Failures that come in a run whose as-of day has not moved on are of the years that the backtest counted.
+_CHANGED_SINCE = """
+    select count(*) from input_changes join runs using (run_id)
+    where run_id > $1 and not looked_back
+        and (cause in ('corrected_record', 'mpd_revision', 'setting') or (cause = 'new_failures' and as_of <= $2))
+"""
+
+
+def _about(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
+    yield Note(
+        f"Made {backtest['made_at']:%Y-%m-%d %H:%M} UTC, with the MPD, parts and settings of that time and no studies. "
+        f"It replays {listed(backtest['days'], 8)} on the records of run {backtest['run_id']}, "
+        f"which reach to {backtest['as_of']}.",
+        Tone.QUIET,
+    )
+    if snapshot.ask(_CHANGED_SINCE, backtest["run_id"], backtest["as_of"]).item():
+        yield Note("Records, the MPD or settings have changed since. Use onwing backtest again.", Tone.WARNING)
+    elif (behind := (snapshot.run["as_of"] - backtest["as_of"]).days) > _OLD_AFTER_DAYS:
+        yield Note(f"The records have moved on by {behind:,} days since. Use onwing backtest again.", Tone.WARNING)
+    left_out = {
+        f"{counted(backtest['undated_parts'], 'part')} with undated removals, and their tasks": backtest[
+            "undated_parts"
+        ],
+        f"{counted(backtest['unforeseen_removals'], 'removal')} of parts that had no forecast": backtest[
+            "unforeseen_removals"
+        ],
+    }
+    if any(left_out.values()):
+        yield Note(f"It leaves out {', and '.join(filter(left_out.get, left_out))}.", Tone.WARNING)
+
+
+def _on_intervals(backtest: Row, total: Row) -> Note:
+    count, probability, above, below = total["forecasts"], backtest["probability"], total["above"], total["below"]
+    said = (
+        f"{count - above - below:,} of {counted(count, 'outcome')} fell inside their {100 * probability:g}% "
+        f"prediction intervals, {above:,} above and {below:,} below."
+    )
+    # Years that overlap share their removals, and count for less.
+    years = 1 + sum(min((later - day).days / DAYS_PER_YEAR, 1) for day, later in pairwise(backtest["days"]))
+    worth = years / len(backtest["days"])
+    if bdtr(round(worth * (count - above - below)), round(worth * count), probability) >= _BY_CHANCE:
+        return Note(said)
+    fault = (
+        "forecasts ran low"
+        if above > 4 * below
+        else "forecasts ran high"
+        if below > 4 * above
+        else "intervals were too narrow"
+    )
+    return Note(f"{said} That is too few for chance: on these records the {fault}.", Tone.WARNING)
+
+
+def _against(snapshot: Snapshot, total: Row, rival: str, name: str) -> str:
+    """A part's years are not independent, so each part counts once. Those in doubt do not."""
+    gains = snapshot.ask(
+        f"select sum(abs(removals - {rival}_removals) - abs(removals - expected_removals)) as gain "
+        "from backtest_forecasts where doubt is null group by part_number, aircraft_type"
+    )
+    gain, spread = gains.select(col("gain").mean(), spread=col("gain").std()).row(0)
+    error = total[f"{rival}_mean_error"]
+    clear = gains.height >= _FEWEST_PARTS and abs(gain) > stdtrit(gains.height - 1, _CONFIDENCE) * spread / sqrt(
+        gains.height
+    )
+    if not clear or (gain > 0) != (error > total["mean_error"]):
+        return f"not shown to differ from {name} ({figure(error)})"
+    return f"{'closer' if gain > 0 else 'further off'} than {name} ({figure(error)})"
+
+
+def _on_forecasts(snapshot: Snapshot, backtest: Row, total: Row) -> Iterator[Note]:
+    doubts = "from backtest_forecasts where doubt is not null group by doubt order by count(*) desc, doubt limit 1"
+    if commonest := snapshot.first(f"select doubt {doubts}"):
+        yield Note(
+            f"{total['in_doubt']:,} of {counted(total['forecasts'], 'forecast')} are of parts whose records are in "
+            f"doubt, so their outcomes may be wrong. For one, {commonest['doubt']}.",
+            Tone.WARNING,
+        )
+    yield _on_intervals(backtest, total)
+    rivals = ", and ".join(_against(snapshot, total, *rival) for rival in _RIVALS.items())
+    yield Note(f"The forecasts were off by {figure(total['mean_error'])} removals for a part and year: {rivals}.")
+    off_plan = snapshot.ask("select as_of from backtest_summary where abs(use_ratio - 1) > ?", _OFF_PLAN)
+    if days := off_plan["as_of"].drop_nulls().to_list():
+        yield Note(
+            f"After {listed(days)} the log has over {_OFF_PLAN:.0%} more or less flying than in the year before, "
+            "which no forecast could know.",
+            Tone.WARNING,
+        )
+
+
+def _on_extensions(extended: Row | None) -> Note:
+    if extended is None:
+        return Note("No extension would have been advised on those days, so this says nothing of how extensions fare.")
+    fates = {
+        "reversed": "went beyond a later optimum",
+        "unchecked": "cannot be checked",
+        "superseded": "would no longer be advised",
+        "held": "would still be advised",
+    }
+    told = "; ".join(f"{extended[outcome]:,} {fate}" for outcome, fate in fates.items() if extended[outcome])
+    said = f"Of {counted(extended['limits'], 'extension')}, {told}."
+    if extended["reversed"]:
+        return Note(f"{said} Look at each before relying on an extension here.", Tone.DANGER)
+    said += " A later optimum rests on the earlier failures too, so it is slow to disagree."
+    return Note(said, Tone.PLAIN if extended["held"] == extended["limits"] else Tone.WARNING)
+
+
+def _tiles(total: Row | None, backtest: Row, reversals: dict[str, Row]) -> Tiles:
+    tiles = []
+    if total:
+        meant = f"of {counted(total['forecasts'], 'forecast')}; {100 * backtest['probability']:g}% or more is meant"
+        baseline = f"removals a part and year; {figure(total['baseline_mean_error'])} by constant MTBUR"
+        tiles.append(Tile("Inside the interval", f"{total['share_inside']:.1%}", meant))
+        tiles.append(Tile("Mean error", figure(total["mean_error"]), baseline))
+    for verdict, name in ((Verdict.EXTEND, "Extensions"), (Verdict.SHORTEN, "Shortenings")):
+        row = reversals.get(verdict, {"reversed": 0, "unchecked": 0, "limits": 0})
+        checked = f"of {counted(row['limits'] - row['unchecked'], 'limit')} that can be checked"
+        tiles.append(Tile(f"{name} reversed", f"{row['reversed']:,}", checked))
+    return Tiles(tiles)
+
+
+def findings(snapshot: Snapshot, backtest: Row) -> list[Block]:
+    total = snapshot.first("from backtest_summary where as_of is null")
+    reversals = {row["verdict"]: row for row in snapshot.ask("from backtest_reversals").iter_rows(named=True)}
+    on_forecasts = list(_on_forecasts(snapshot, backtest, total)) if total else []
+    on_extensions = _on_extensions(reversals.get(Verdict.EXTEND))
+    return [*_about(snapshot, backtest), _tiles(total, backtest, reversals), *on_forecasts, on_extensions]
