@@ -42,6 +42,10 @@ _REJECTED = f"""
         and ('{{kind}}' = 'removals' or files.latest or (files.name, files.run_id) in (from rolled_over))
     order by file, line
 """
+_OF_A_REJECTED_ROW = pl.Schema(
+    {"file_id": pl.Int32(), "line": pl.Int64(), "since_run": pl.Int32(), "name_date": pl.Date()}
+    | dict.fromkeys(("reason", "rule", "raw", "unread", "row_id"), pl.String())
+)
 _AMENDMENTS = f"""
     with amendments as (
         select file_id, line, corrects, discarded
@@ -148,7 +152,7 @@ class Store:
         """
         shown = record_columns(kind, of="stored.")
         shown += ", file_id, files.label as file, line, since_run, name_date" if traced else ""
-        sql = f"select {shown} from {counting(kind)} join store.sources as files using (file_id)"
+        sql = f"select {shown} from {counting(kind)}" + " join store.sources as files using (file_id)" * traced
         return self.ask(sql) if like is None else self.among(sql, like)
 
     def among(self, sql: str, like: pl.DataFrame) -> pl.DataFrame:
@@ -202,9 +206,11 @@ class Store:
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
         """The rejected rows that a later version of their file may not have corrected, as far as they were read."""
-        aside = "store.set_aside join store.files using (file_id)"
-        some = self.ask(f"select count(*) from {aside} where outcome = 'rejected' and kind = ?", [kind.name]).item()
-        return self.ask(_REJECTED.format(kind=kind.name, columns=_columns(kind)) + ("" if some else " limit 0"))
+        found = self.connection.execute("select distinct file_id from store.set_aside where outcome = 'rejected'")
+        among = [file_id for (file_id,) in found.fetchall()]
+        if among and self.ask("from store.files where kind = ? and file_id in ?", [kind.name, among]).height:
+            return self.ask(_REJECTED.format(kind=kind.name, columns=_columns(kind)))
+        return pl.DataFrame(schema={**_OF_A_REJECTED_ROW, **kind.schema, "file": pl.String()})
 
 
 @contextmanager

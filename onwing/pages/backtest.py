@@ -33,7 +33,7 @@ _BY_DAY = (
     _BASELINE,
     Column("mean_error", "Mean error (count)", Kind.FIGURE),
     Column("baseline_mean_error", "MTBUR's error (count)", Kind.FIGURE),
-    Column("last_year_mean_error", "Last year's count's error (count)", Kind.FIGURE),
+    Column("last_year_mean_error", "Year before's error (count)", Kind.FIGURE),
     Column("share_inside", "Inside the interval (%)", Kind.SHARE),
     Column("baseline_share_inside", "Inside MTBUR's (%)", Kind.SHARE),
     _USE,
@@ -46,7 +46,8 @@ _BY_PART = (
     PART,
     _DAY,
     _CAME,
-    Column("expected_removals", "Forecast (count)", Kind.FIGURE, _INTERVAL),
+    _EXPECTED,
+    *_INTERVAL,
     Column("outcome", "Outcome", Kind.CODE),
     _BASELINE,
     Column("last_year_removals", "The year before (count)", Kind.WHOLE),
@@ -64,11 +65,11 @@ _CALLS = (
     Column("mpd_interval", "MPD", Kind.AMOUNT),
     Column("recommended_interval", "Advised", Kind.AMOUNT),
     Column("outcome", "Outcome", Kind.CODE),
-    Column("later_as_of", "Later", Kind.DAY),
-    Column("later_verdict", "Verdict then", Kind.VERDICT),
-    Column("later_optimal_interval", "Optimum then", Kind.AMOUNT),
-    Column("failures", "Failures at first (count)", Kind.WHOLE),
-    Column("later_failures", "Failures then (count)", Kind.WHOLE),
+    Column("later_as_of", "Later day", Kind.DAY),
+    Column("later_verdict", "Later verdict", Kind.VERDICT),
+    Column("later_optimal_interval", "Later optimum", Kind.AMOUNT),
+    Column("failures", "Failures (count)", Kind.WHOLE),
+    Column("later_failures", "Later failures (count)", Kind.WHOLE),
 )
 REVERSED_MEANS = (
     "An extension is reversed if a later day's optimum is below what was advised, a shortening if it is at or above "
@@ -100,7 +101,7 @@ def forecasts(snapshot: Snapshot) -> list[Block]:
     errors = "The mean over the parts of the gap between the forecast and the removals in the next 12 months."
     charts = Beside(
         [Figure("Removals against their forecast", against_what_followed(points.to_dicts()), caption)],
-        [Figure("Error against a constant MTBUR", errors_by_day(table.rows.drop_nulls("as_of").to_dicts()), errors)],
+        [Figure("Error against two baselines", errors_by_day(table.rows.drop_nulls("as_of").to_dicts()), errors)],
     )
     return [charts, table]
 

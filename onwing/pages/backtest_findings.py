@@ -127,7 +127,7 @@ def _on_extensions(extended: Row | None) -> Note:
 def _tiles(total: Row | None, backtest: Row, reversals: dict[str, Row]) -> Tiles:
     tiles = []
     if total:
-        meant = f"of {counted(total['forecasts'], 'forecast')}; {100 * backtest['probability']:g}% or more is meant"
+        meant = f"of {counted(total['forecasts'], 'forecast')}; {100 * backtest['probability']:g}% or more is right"
         baseline = f"removals a part and year; {figure(total['baseline_mean_error'])} by constant MTBUR"
         tiles.append(Tile("Inside the interval", f"{total['share_inside']:.1%}", meant))
         tiles.append(Tile("Mean error", figure(total["mean_error"]), baseline))

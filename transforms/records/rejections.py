@@ -63,6 +63,8 @@ def still_missing(kind: Kind, rejected: pl.DataFrame, records: pl.DataFrame) -> 
     So does a later removal of the same unit and position with one of the same two dates. Units with neither
     serial nor position share their installation dates, so there only the removal's counts.
     """
+    if rejected.is_empty():
+        return rejected
     rejected = rejected.sort("file_id", "line").unique("row_id", keep="last", maintain_order=True)
     if kind is not REMOVALS:
         return _not_made_good(rejected, records, list(kind.key))
