@@ -24,7 +24,7 @@ from warehouse.store import Store
 
 def stored_lives(store: Store, series: pl.DataFrame) -> Lives:
     """Of some rows of store.series."""
-    return Lives(*read_lives(store, series))
+    return Lives.of_tables(read_lives(store, series))
 
 
 def each_share(store: Store, series: pl.DataFrame) -> Iterator[Lives]:

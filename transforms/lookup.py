@@ -8,6 +8,7 @@ def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame
     index = table.select(key, at=pl.int_range(pl.len(), dtype=pl.UInt32))
     at = rows.select(key).join(index, on=key, how="left", maintain_order="left")["at"]
     added = table.drop(key)
+    assert not set(added.columns) & set(rows.columns)
     if rows.height and not at.has_nulls():  # a column that is all one value then takes no memory
         used = added[at.unique()]
         same = [name for name in added.columns if used[name].n_unique() == 1]

@@ -35,6 +35,6 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
         store.ask(f"select * exclude ({_TRACE}) from store.listed_stays where {fitments}"),
         store.ask(f"from store.ages where {fitments} and {among('clock', clocks)}"),
         store.ask(f"from store.originals where {among('cohort', series['cohort'])}"),
-        store.ask(f"from store.touched where {fitments}").sort("fitment", maintain_order=True),
+        store.ask(f"from store.touched where {fitments}"),
         store.table("places"),
     ]

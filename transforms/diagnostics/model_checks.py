@@ -149,7 +149,9 @@ def diagnose(models: pl.DataFrame, lives: Lives, fleet: pl.DataFrame, settings: 
     by_group = groups.group_fits(lives, models, fleet, settings)
     # Of two levels that differ from each other, the one with too many failures is named.
     excess = col("failures") > col("expected_failures")
-    worst = by_group.sort(~col("differs"), ~excess, "p_value", "level").unique(groups.FACTOR, keep="first")
+    worst = by_group.sort(~col("differs"), ~excess, col("p_value").round_sig_figs(6), "level").unique(
+        groups.FACTOR, keep="first"
+    )
     findings = [(row, _group(row)) for row in worst.iter_rows(named=True)]
 
     tested = models.filter(col("failures") >= settings.models.min_failures_to_test)

@@ -18,7 +18,7 @@ FROM_NEW = 1e100
 FEWEST_AIRCRAFT, FEWEST_SAMPLES = 80, 8
 #: Chebyshev's points in the log of the shape. A power of an age is bounded within pi / 2 of that axis, whatever
 #: the age, so between these shapes the error of interpolation is that of rounding.
-_LEAST_SHAPE, _MOST_SHAPE, _POINTS = 0.02, 30.0, 88
+_LEAST_SHAPE, _MOST_SHAPE, _POINTS = 0.01, 30.0, 92
 _NODES = np.log(_LEAST_SHAPE) + np.log(_MOST_SHAPE / _LEAST_SHAPE) * (1 + np.cos(np.linspace(0, np.pi, _POINTS))) / 2
 _BARYCENTRIC = (-1.0) ** np.arange(_POINTS) * np.r_[0.5, np.ones(_POINTS - 2), 0.5]
 #: A sum smaller than this share of its table's largest has lost too many digits.

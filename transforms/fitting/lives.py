@@ -15,6 +15,7 @@ from transforms.fitting.batch import Groups, Ints
 from transforms.fitting.counted import Counted
 from transforms.fitting.rows import Rows
 from transforms.lives.scope import GROUP, SERIES
+from transforms.lookup import looked_up
 
 col = pl.col
 #: A clock's number in `ages`.
@@ -39,9 +40,16 @@ _DERIVED = {
 }
 
 
+def _series_key(ages: pl.DataFrame) -> Ints:
+    return np.asarray(ages["fitment"].to_numpy() * np.int64(len(CLOCKS)) + ages["clock"].to_numpy())
+
+
 @dataclass(frozen=True)
 class Lives:
-    """`warehouse/migrations/` (format 6) says what a row of each is. A reader may leave columns out."""
+    """`warehouse/migrations/` (format 6) says what a row of each is. A reader may leave columns out.
+
+    Stays are in order, as are the ages within a series, which stand together, and `touched` by fitment.
+    """
 
     series: pl.DataFrame
     stays: pl.DataFrame
@@ -49,6 +57,18 @@ class Lives:
     originals: pl.DataFrame
     touched: pl.DataFrame
     places: pl.DataFrame
+
+    @classmethod
+    def of_tables(cls, tables: Sequence[pl.DataFrame]) -> "Lives":
+        """From rows in any order. A database mostly keeps that in which they came, and promises none."""
+        series, stays, ages, originals, touched, places = tables
+        if not stays["stay"].is_sorted():
+            stays = stays.sort("stay")
+        key = _series_key(ages)
+        begins = (np.diff(key, prepend=-1) != 0) | (np.diff(ages["stay"].to_numpy(), prepend=-1) <= 0)
+        if np.unique(key[begins]).size < begins.sum():
+            ages = ages.sort("clock", "fitment", "stay")
+        return cls(series, stays, ages, originals, touched.sort("fitment", "place"), places)
 
     @property
     def tables(self) -> tuple[pl.DataFrame, ...]:
@@ -75,7 +95,7 @@ class Lives:
     @cached_property
     def _runs(self) -> pl.DataFrame:
         """Where the rows of each series are in `ages`."""
-        key = self.ages["fitment"].to_numpy() * np.int64(len(CLOCKS)) + self.ages["clock"].to_numpy()
+        key = _series_key(self.ages)
         start = np.flatnonzero(np.diff(key, prepend=-1))
         runs = pl.DataFrame({"key": key[start], "start": start, "size": np.diff(start, append=key.size)})
         assert runs["key"].is_unique().all(), "the rows of a series stand together"
@@ -135,16 +155,21 @@ class Lives:
         kept = self.stays.select(where).to_series().fill_null(False).to_numpy()[self._stay_of_age]
         ages = self.ages.filter(pl.Series(kept, dtype=pl.Boolean))
         stays = self.stays.drop("stay", "fitment")[self._stay_of_age[kept]]
+        parts, places = (
+            self.series.select("fitment", *GROUP).unique("fitment"),
+            self.places.sort("aircraft_type", "place"),
+        )
+        first = places["aircraft_type"].search_sorted(parts["aircraft_type"], "left")
         return (
-            pl.concat([ages, stays], how="horizontal")
-            .join(self.series.select("fitment", *GROUP).unique("fitment"), on="fitment", maintain_order="left")
-            .join(self.places, on=["aircraft_type", "place"], how="left", maintain_order="left")
+            looked_up(pl.concat([ages, stays], how="horizontal"), parts.with_columns(first=first), "fitment")
             .with_columns(
                 pl.when(~col("cut")).then("finding").name.keep(),
                 col("part_number").fill_null(col("family")),
+                tail=pl.lit(places["tail"]).gather(col("first") + col("place")),
                 clock=pl.lit(pl.Series(CLOCKS, dtype=pl.String)).gather("clock"),
                 ended_by=_ENDED_BY,
             )
+            .drop("first")
         )
 
     def of_parts(self, parts: pl.DataFrame) -> pl.Expr:
@@ -153,7 +178,7 @@ class Lives:
 
 
 def lives_among(shares: Sequence[Lives], series: pl.DataFrame) -> Lives:
-    """Those of some series, from shares in their order."""
+    """Those of some series, from several shares."""
 
     def part(lives: Lives) -> list[pl.DataFrame]:
         own = lives.series.join(series, on=SERIES, how="semi")
@@ -162,5 +187,4 @@ def lives_among(shares: Sequence[Lives], series: pl.DataFrame) -> Lives:
         return [own, lives.stays.filter(of_them), ages, lives.originals, lives.touched.filter(of_them)]
 
     wanted = [lives for lives in shares if lives.series.join(series, on=SERIES, how="semi").height] or shares[:1]
-    own, stays, ages, originals, touched = (pl.concat(frames) for frames in zip(*map(part, wanted), strict=True))
-    return Lives(own, stays, ages, originals, touched.sort("fitment", maintain_order=True), shares[0].places)
+    return Lives.of_tables([*(pl.concat(frames) for frames in zip(*map(part, wanted), strict=True)), shares[0].places])

@@ -7,6 +7,7 @@ from scipy.stats import binom
 from schemas.codes import Blocks, Role
 from schemas.notices import SHOWS_ITSELF, blocking, how_many, notices_about
 from schemas.settings import Settings
+from transforms.fitting.batch import Groups
 from transforms.lives.scope import GROUP, SERIES, Period, days
 
 col = pl.col
@@ -16,14 +17,15 @@ _CYCLES = np.geomspace(0.3, 1.1, 60)
 
 def _on_a_cycle(failures: pl.DataFrame) -> pl.DataFrame:
     """The series whose early ages bunch at the multiples of some cycle (Rayleigh's test)."""
-    turn = 2 * np.pi * col("intervals") / col("cycle")
-    return (
-        failures.filter(col("intervals") < 4)
-        .join(pl.DataFrame({"cycle": _CYCLES}), how="cross")
-        .group_by(*SERIES, "cycle")
-        .agg(pl.len(), bunched=turn.cos().mean() ** 2 + turn.sin().mean() ** 2)
-        .filter(col("bunched") > 0.25, col("len") * col("bunched") > 6)
+    early = failures.select(*SERIES, "intervals").filter(col("intervals") < 4).group_by(SERIES).agg("intervals")
+    groups, turns = (
+        Groups(early["intervals"].list.len().to_numpy().astype(np.intp)),
+        2 * np.pi * early["intervals"].explode().to_numpy(),
     )
+    squares = np.max(
+        [groups.sum(np.cos(turns / cycle)) ** 2 + groups.sum(np.sin(turns / cycle)) ** 2 for cycle in _CYCLES], axis=0
+    )
+    return early.filter((squares > 0.25 * groups.sizes**2) & (squares > 6 * groups.sizes))
 
 
 def showing_themselves(
@@ -36,7 +38,9 @@ def showing_themselves(
     tasks = upkeep.filter(col("own_limit") == col("interval"), role=Role.FAILURE_FINDING.value)
     at_a_check = col("failed").shift(fill_value=True).over(*SERIES, "tail", "slot") & (col("entry_age") == 0)
     failures = (
-        lives.join(tasks.group_by(SERIES).agg(col("interval").min()), on=SERIES)
+        lives.select(*SERIES, "stay", "tail", "slot", "failed", "found_at_check", "entry_age", "exit_age", "ended")
+        .filter(col("family").is_in(tasks["family"].implode()))
+        .join(tasks.group_by(SERIES).agg(col("interval").min()), on=SERIES)
         .sort("stay")
         .filter("failed", at_a_check)
         .with_columns(intervals=col("exit_age") / col("interval"))

@@ -6,15 +6,33 @@ Each life gains two distances back from its end: `unseen`, to when the unit was 
 
 import polars as pl
 
-from schemas.codes import Role
+from schemas.codes import CLOCKS, Role
 from schemas.notices import how_many, notices_about
+from transforms.fitting.lives import CLOCK_NUMBER
 from transforms.lives.check_patterns import about_backlogs, about_showing, showing_themselves
 from transforms.lives.inspections import by_the_record
 from transforms.lives.scope import GROUP, SERIES
 from transforms.lives.watch import Watch
+from transforms.lookup import looked_up
 
 col = pl.col
-_LIFE = ("stay", "clock")
+#: A number for a stay on one clock.
+_LIFE = "life"
+_OF_A_LIFE = (
+    _LIFE,
+    "series",
+    "stay",
+    "tail",
+    "position",
+    "began",
+    "ended",
+    "ended_by",
+    "exit_age",
+    "aircraft_exit",
+    "failed",
+    "found_at_check",
+    "finding",
+)
 #: The interval on an aircraft that a task is not for.
 _NEVER = 1e15
 
@@ -41,16 +59,16 @@ def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
     could_have = pl.when(col("finding_check").any().over(_LIFE)).then("finding_check").otherwise("foremost")
     lives = (
         stays.filter(could_have)
-        .group_by("stay", *SERIES)
+        .group_by(_LIFE)
         .agg(
-            col("failed", "hidden", "ended").first(),
+            col("series", "stay", "failed", "hidden", "ended").first(),
             col("deferred", "interval").max(),
             unseen=pl.coalesce("since_sound", _by_the_interval()).max(),
             found=(col("marked") | col("finding_check")).any() & col("failed").first(),
             assumed=(col("since_sound").is_null() & ~col("finding_check")).any(),
         )
     )
-    silent = col("hidden") | (2 * col("found").sum() > col("failed").sum()).over(SERIES)
+    silent = col("hidden") | (2 * col("found").sum() > col("failed").sum()).over("series")
     return lives.with_columns(silent=silent)
 
 
@@ -68,8 +86,13 @@ def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
     """Each life whose end a check may have dated, once for each task on its part."""
     # A unit that the shop found sound was so at its removal. So was one whose only check is its overhaul.
     overhauled = (col("role") == Role.HARD_TIME.value) & (col("ended_by") == "scheduled").fill_null(False)
-    stays = lives.join(tasks, on=SERIES).filter(col("failed") | (col("finding").is_null() & ~overhauled))
-    covered = col("tails").list.contains(col("tail")).fill_null(True)
+    stays = (
+        lives.select(_OF_A_LIFE)
+        .join(tasks, on="series", maintain_order="left")
+        .with_columns(col(_LIFE).set_sorted())
+        .filter(col("failed") | (col("finding").is_null() & ~overhauled))
+    )
+    covered = col("tails").list.contains(col("tail")).fill_null(True) if tasks["tails"].count() else pl.lit(True)
     rank = col("role").cast(pl.Enum([role.value for role in Role])).to_physical()
     rank += len(Role) * (col("interval").is_null().cast(pl.Int32) + 2 * ~covered)
     return stays.with_columns(
@@ -89,6 +112,14 @@ def _within_its_life(unseen: pl.Expr) -> pl.Expr:
     return pl.min_horizontal(unseen.fill_null(0), length).clip(0).round(6)
 
 
+def _numbered(lives: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Adds a number for each life and each `series`, and gives the names of those. Names are slow to group by."""
+    lives = lives.with_columns(
+        life=pl.int_range(pl.len()), series=col("fitment").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER
+    )
+    return lives, lives.select("series", *SERIES).filter(col("series").is_first_distinct())
+
+
 def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
     """For units that no record mentions and no check on record has seen. `tasks` come from `with_found_faults`."""
     nothing = pl.lit(None, pl.String)
@@ -99,9 +130,12 @@ def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFr
         finding=nothing,
         ended_by=nothing,
         ended=nothing,
+        began=nothing,
+        position=nothing,
     )
-    found = _unseen(_without_checks(_with_their_tasks(lives, tasks))).select("stay", "unseen")
-    return lives.join(found, on="stay", how="left").with_columns(unseen=_within_its_life(col("unseen")))
+    lives, names = _numbered(lives)
+    found = _unseen(_without_checks(_with_their_tasks(lives, tasks.join(names, on=SERIES)))).select(_LIFE, "unseen")
+    return lives.join(found, on=_LIFE, how="left").with_columns(unseen=_within_its_life(col("unseen")))
 
 
 def with_found_faults(
@@ -109,26 +143,35 @@ def with_found_faults(
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
     """Also gives the tasks of the series whose faults wait for a check, and notices."""
     finds, settings = col("role") == Role.FAILURE_FINDING.value, watch.settings
-    concerned = pl.concat(rows.select(GROUP) for rows in (lives.filter("found_at_check"), upkeep.filter(finds), checks))
+    concerned = pl.concat(
+        rows.select(GROUP)
+        for rows in (lives.select(*GROUP, "found_at_check").filter("found_at_check"), upkeep.filter(finds), checks)
+    ).unique()
     if concerned.is_empty():
         return lives.with_columns(unseen=0.0, deferred=0.0), concerned, []
     evident = showing_themselves(lives, upkeep, checks, settings)
     tasks = upkeep.join(concerned, on=GROUP, how="semi").join(evident, on=GROUP, how="left")
     hidden = finds.any().over(SERIES) & col("found").is_null()
     tasks = tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden)
-    stays = _with_their_tasks(lives, tasks)
+    columns, (lives, names) = lives.columns, _numbered(lives)
+    stays = _with_their_tasks(lives, tasks.join(names, on=SERIES))
     if checks.height:
         stays = by_the_record(stays, checks, watch.aircraft, watch.counters, settings)
     found = _unseen(stays if checks.height else _without_checks(stays))
-    silent = pl.concat([tasks.filter("hidden").select(SERIES), found.filter("silent").select(SERIES)]).unique()
+    silent = pl.concat(
+        [
+            tasks.filter("hidden").select(SERIES),
+            names.join(found.filter("silent"), on="series", how="semi").select(SERIES),
+        ]
+    ).unique()
     found = found.filter(col("found") | (col("silent") & ~col("failed")), col("unseen").is_not_null())
 
-    lives = lives.join(found.select(*_LIFE, "unseen", "deferred", "found"), on=_LIFE, how="left", maintain_order="left")
+    lives = looked_up(lives, found.select(_LIFE, "unseen", "deferred", "found"), _LIFE)
     lives = lives.with_columns(
         unseen=_within_its_life(col("unseen")),
         found_at_check=col("found_at_check") | col("found").fill_null(False),
     ).with_columns(deferred=pl.when(col("deferred") < col("unseen")).then("deferred").otherwise(0.0).round(6))
-    assumed = found.filter("found", "assumed")
+    assumed = found.filter("found", "assumed").join(names, on="series")
     in_days = assumed.filter(col("interval") < _NEVER, clock="DY").drop_nulls("ended")
     notices = [about_showing(evident), _about_assumed(assumed), about_backlogs(in_days, watch.period, settings)]
-    return lives.drop("found"), tasks.join(silent, on=SERIES, how="semi"), notices
+    return lives.select(*columns, "unseen", "deferred"), tasks.join(silent, on=SERIES, how="semi"), notices

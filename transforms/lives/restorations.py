@@ -53,6 +53,8 @@ def with_restorations(
     # Where the part is inspected too, a scheduled removal with a fault is a mere repair, unless a restoration was due.
     scheduled = (col("ended_by") == "scheduled").fill_null(False)
     certain = scheduled & ~(col("found_at_check") & col("inspected"))
+    concerned = col("family").is_in(limits["family"].implode())
+    others, lives = lives.filter(~concerned), lives.filter(concerned)
     own = lives.join(limits, on=SERIES).sort("stay")
     own = own.with_columns(cycles=(col("aircraft_exit") - _last_restored(certain).fill_null(0)) / col("limit"))
     due = ((col("cycles") - col("cycles").round().clip(1)).abs() <= OVERRUN).any().over("stay")
@@ -68,7 +70,7 @@ def with_restorations(
     zero = pl.when(col("restorations") > 0).then("zero").when(never_restored).then(0.0)
     own = own.with_columns((col("aircraft_entry", "aircraft_exit") - zero).clip(0).round(6))
     restored = own.filter("restores").select(*SERIES, "limit").unique()
-    return pl.concat([lives.join(limits, on=SERIES, how="anti"), own.select(lives.columns)]), restored
+    return pl.concat([others, lives.join(limits, on=SERIES, how="anti"), own.select(lives.columns)]), restored
 
 
 def _overruns(lives: Lives, limits: pl.DataFrame) -> pl.DataFrame:

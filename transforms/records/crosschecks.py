@@ -13,7 +13,7 @@ from schemas.catalogue import BEGINS, DAYS_COVERED, FAMILY, FLEW, LOG_COLUMNS, M
 from schemas.codes import Rule
 from schemas.columns import plain
 from schemas.settings import Settings
-from transforms.lookup import looked_up
+from transforms.lookup import looked_up, number_in
 from transforms.records.outcomes import REJECTED, STANDING, set_aside
 
 
@@ -101,21 +101,23 @@ def _longest_consistent(days: Sequence[int], readings: Sequence[float], most_per
 
 
 def _inconsistent_days(rows: pl.DataFrame, counter: str, most_per_day: float) -> pl.DataFrame:
+    tails, step = rows["tail"].unique(maintain_order=True).drop_nulls(), pl.col(counter).diff()
     readings = (
-        rows.select("outcome", "tail", "date", counter)
+        rows.lazy()
         .filter(STANDING, pl.col(counter).is_not_null())
-        .group_by("tail", "date")
-        .agg(pl.col(counter).max())
-        .sort("tail", "date")
-        .with_columns(day=pl.col("date").cast(pl.Int64))
+        .select(counter, log=number_in("tail", tails), day=pl.col("date").cast(pl.Int64))
+        .group_by("log", "day")
+        .max()
+        .sort("log", "day")
+        .collect()
     )
-    step = pl.col(counter).diff()
-    troubled = readings.filter(((step < 0) | (step > most_per_day * pl.col("day").diff())).any().over("tail"))
+    wrong = (pl.col("log").diff() == 0) & ((step < 0) | (step > most_per_day * pl.col("day").diff()))
+    troubled = readings.filter(wrong.any().over("log"))
     bad = [readings.clear()]
-    for log in troubled.partition_by("tail"):
+    for log in troubled.partition_by("log"):
         kept = _longest_consistent(log["day"].to_list(), log[counter].to_list(), most_per_day)
         bad.append(log.filter(~pl.int_range(pl.len()).is_in(kept)))
-    return pl.concat(bad).select("tail", "date", inconsistent=True)
+    return pl.concat(bad).select(tail=pl.lit(tails).gather("log"), date=pl.col("day").cast(pl.Date), inconsistent=True)
 
 
 def _days_total(rows: pl.DataFrame, flown: str) -> pl.Series:

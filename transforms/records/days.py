@@ -64,4 +64,5 @@ def judged_by_day(days: pl.DataFrame, legs_of: LegsOf, judge: Callable[[pl.DataF
         judged = judge(rows)
         if (aside := judged.filter(~STANDING, col("legs") > 1).select(*ROW, aside=True)).is_empty():
             return judged
+        del rows, judged
         days = days.join(aside, on=ROW, how="left").with_columns(col("ordinary") & col("aside").is_null()).drop("aside")

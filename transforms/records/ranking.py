@@ -26,7 +26,7 @@ def _standing(value: str | pl.Expr) -> pl.Expr:
 
 def _rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     run = ("key", "since_run")
-    rows = set_aside(rows, pl.col("run_id") < pl.col("run_id").max().over("key", "name"), REPLACED)
+    rows = set_aside(rows, pl.col("run_id") < pl.col("run_id").max().over("key", "file_name"), REPLACED)
     rows = set_aside(rows, pl.col("name_date") < _standing("name_date").max().over(run), REPLACED)
     # Taking a file out of the inbox settles a conflict that its name could not.
     rows = set_aside(rows, ~pl.col("in_inbox") & _standing("in_inbox").any().over(run), REPLACED)

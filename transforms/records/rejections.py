@@ -24,19 +24,24 @@ def with_edits(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
     That is a version that has lost no record, and has a new row that is the same but for the cells at fault.
     A rejected row that is merely gone may have rolled out of the export.
     """
-    version = ("name", "run_id")
+    version = ("file_name", "run_id")
     gone = rows.filter(~col("latest"), (col("outcome") == REJECTED))
     if gone.is_empty():
         return rows
     gone = gone.join(rows.filter(STANDING | (col("outcome") == DUPLICATE)), on=version, how="anti")
-    runs = files.select(version).unique().sort("run_id").with_columns(next_run=col("run_id").shift(-1).over("name"))
-    new = rows.select("name", "since_run", *ROW, *_IDENTITY).rename(lambda name: name + OTHER)
-    gone = gone.join(runs, on=version).select(*ROW, "name", "next_run", "reason", *_IDENTITY)
+    runs = (
+        files.select("run_id", file_name="name")
+        .unique()
+        .sort("run_id")
+        .with_columns(next_run=col("run_id").shift(-1).over("file_name"))
+    )
+    new = rows.select("file_name", "since_run", *ROW, *_IDENTITY).rename(lambda name: name + OTHER)
+    gone = gone.join(runs, on=version).select(*ROW, "file_name", "next_run", "reason", *_IDENTITY)
     pairs = pl.concat(
         gone.join(
             new,
-            left_on=["name", "next_run", anchor],
-            right_on=[f"{each}{OTHER}" for each in ("name", "since_run", anchor)],
+            left_on=["file_name", "next_run", anchor],
+            right_on=[f"{each}{OTHER}" for each in ("file_name", "since_run", anchor)],
             coalesce=False,
         )
         for anchor in ("part_number", "tail")

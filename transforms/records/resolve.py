@@ -70,8 +70,8 @@ class Resolution:
 
 
 def _with_files(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
-    """Leaves out the rows of no file."""
-    return looked_up(rows, files.drop("rows_read"), "file_id").drop_nulls("name")
+    """Leaves out the rows of no file. A part has a `name` of its own."""
+    return looked_up(rows, files.drop("rows_read").rename({"name": "file_name"}), "file_id").drop_nulls("file_name")
 
 
 def _with_family(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:

@@ -37,7 +37,7 @@ def fleet(seed):
     return Samples(Groups(np.full(PARTS, FAILURES)), 0 * age, age, age > 0, np.ones(age.size), age, counted)
 
 
-@pytest.mark.parametrize("shape", [1e-4, 0.02, 0.3, 1, 3.7, 12, 30, 500])
+@pytest.mark.parametrize("shape", [1e-4, 0.01, 0.3, 1, 3.7, 12, 30, 500])
 def test_exposure_is_the_plain_sum_at_any_shape(shape):
     samples = fleet(1)
     likelihood, counted = Likelihood.of(samples), samples.counted

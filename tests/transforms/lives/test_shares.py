@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 from polars.testing import assert_frame_equal
 
+import flows.lives
 import onwing
 from benchmarks.airline import Size, write_airline
 from transforms.fitting import exposure
@@ -35,7 +36,7 @@ def varied_airline(folder):
     return site
 
 
-def test_results_are_the_same_in_one_share_with_tables_as_in_many_without(tmp_path, monkeypatch):
+def test_results_are_the_same_in_one_share_with_tables_as_in_many_shuffled_ones_without(tmp_path, monkeypatch):
     site = varied_airline(tmp_path)
     monkeypatch.setattr("onwing.results._MOST_UNITS", 1000)
     large = onwing.run(site)
@@ -47,6 +48,12 @@ def test_results_are_the_same_in_one_share_with_tables_as_in_many_without(tmp_pa
 
     monkeypatch.setattr(shares, "SHARE_SIZE", 700)
     monkeypatch.setattr(exposure, "FEWEST_AIRCRAFT", 10**6)
+    read_lives = flows.lives.read_lives
+    monkeypatch.setattr(
+        flows.lives,
+        "read_lives",
+        lambda *asked: [rows.sample(fraction=1, shuffle=True, seed=1) for rows in read_lives(*asked)],
+    )
     second = onwing.run(site)
     assert onwing.query(site, "select count(distinct share) from store.series").item() == 3
     for view, rows in first.items():

@@ -281,3 +281,15 @@ def test_totals_that_do_not_fit_their_rows_are_noticed(site):
     legs = "".join(f"A,2024-01-0{day},{hours}\n" for day in (1, 2, 3) for hours in (3, 2.5, 5.5))
     assert blocks(site.run(utilisation="tail,date,hours\n" + legs))["repeated_flying"] == "extension"
     assert "monthly_total_low" in blocks(site.run(utilisation_months="tail,date,hours\nA,2024-01,5"))
+
+
+def test_a_copy_of_a_parts_file_is_a_duplicate_and_undoes_no_correction(site):
+    first = "part_number,name,quantity_per_aircraft\nP,Valve,1\nQ,,1"
+    site.run(parts=first)
+    site.run(parts_corrected="part_number,name,quantity_per_aircraft\nP,Valve,2")
+    results = site.run(parts_copy=first)
+    assert results.parts.select("part_number", "name", "quantity_per_aircraft").rows() == [
+        ("P", "Valve", 2),
+        ("Q", None, 1),
+    ]
+    assert results.rejected_rows.is_empty()

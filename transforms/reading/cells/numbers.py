@@ -10,6 +10,8 @@ from transforms.reading.cells.unclear import UnclearError
 col = pl.col
 #: 1.234 and 1,234 are a little over one in some countries, and over a thousand in the others.
 TWO_WAY = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+#: These can be read in one way only. A counter on every leg has millions of them.
+_PLAIN = r"^[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?$"
 _CLOCK_TIMES = (
     r"^(?:(?<days>[0-9]+) days?,? )?(?<hours>[0-9]+|[0-9]{1,3}(?:[., '][0-9]{3})+)"
     r"(?::| ?h ?)(?<minutes>[0-5][0-9])(?::(?<seconds>[0-5][0-9](?:\.[0-9]+)?)| ?m| ?min)?$"
@@ -71,13 +73,19 @@ class Figures:
         if column.unit in _UNIT_SIGNS:
             number = number.str.replace(_UNIT_SIGNS[column.unit], "")
         scale = pl.when(percent).then(100).otherwise(1)
-        table = pl.DataFrame({"text": texts.drop_nulls().unique(maintain_order=True)}).with_columns(
+        every = pl.DataFrame({"text": texts.drop_nulls().unique(maintain_order=True)}).with_row_index()
+        is_plain, value = every["text"].str.contains(_PLAIN), col("text").cast(pl.Float64)
+        whole = ~col("text").str.contains(".", literal=True)
+        plain = every.filter(is_plain).with_columns(
+            point=value, comma=pl.when(whole).then(value), in_hours=False, clock=pl.lit(None, pl.Float64)
+        )
+        others = every.filter(~is_plain).with_columns(
             point=_with_mark(number, ".") / scale,
             comma=_with_mark(number, ",") / scale,
             in_hours=number != text,
             clock=_clock_time(number) if column.is_duration else pl.lit(None, pl.Float64),
         )
-        return cls(column, table)
+        return cls(column, plain.merge_sorted(others, "index").drop("index"))
 
     def marks(self, whole_numbers_count: bool) -> set[str]:
         """The decimal marks that the column shows. Cycles come whole, so 1.234 of them shows a decimal comma."""
