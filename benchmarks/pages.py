@@ -26,7 +26,17 @@ def paths_of(site: Path) -> Iterator[str]:
     """The task and part are those with the most failures."""
     busiest = "select task, part_number, aircraft_type from task_limits order by failures desc nulls last, task limit 1"
     task, *part = onwing.query(site, busiest).row(0)
-    yield from ("tasks", "tasks?search=1&verdict=extend", "parts", "alerts", "programme", "packages", "reports", "")
+    yield from (
+        "tasks",
+        "tasks?search=1&verdict=extend",
+        "parts",
+        "alerts",
+        "programme",
+        "packages",
+        "backtest",
+        "reports",
+        "",
+    )
     yield from (f"quality?section={tab}" for tab in ("Loads", "Rejected+rows", "Checks", "What+is+missing", "Notices"))
     yield from (f"{task_path(task)}&tab={tab}" for tab in ("Model", "Cost", "What+if", "History", "Removals", "Lives"))
     yield part_path(*part)

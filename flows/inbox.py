@@ -69,7 +69,9 @@ class InboxFile:
         # A file server's clock may be ahead of ours.
         time.sleep(max(0, min(self.state[1], self.scanned_at) + settle_seconds - time.time()))
         data = self.path.read_bytes()
-        if _state(self.path) != self.state or sha256(data).hexdigest() != self.digest:
+        digest = sha256(data).hexdigest()
+        # Unless `digest` has been asked for, it is that of these bytes, and the file need not be read twice.
+        if _state(self.path) != self.state or vars(self).setdefault("digest", digest) != digest:
             raise ChangingError(self.name)
         return data
 

@@ -42,7 +42,7 @@ def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataF
     rules = reading_rules(file.name, file.kind, job.settings)
     previous = known.filter(name=file.name).filter(col("run_id") == col("run_id").max())
     last = previous.row(0, named=True) if previous.height else {}
-    same_bytes = last.get("digest") == file.digest
+    same_bytes = bool(last) and last["size"] in (None, file.state[0]) and last["digest"] == file.digest
     if same_bytes and last["reading_rules"] == rules:
         return
     data = file.settled_bytes(0 if job.throwaway else job.settings.inbox.settle_seconds)

@@ -90,7 +90,7 @@ def fit_share(share: ToFit) -> Fitted:
     models = usable_models(fits, share.fitments, settings.policy)
     tested = in_use(models, share.upkeep)
     points, lines = rank_tables(tested, lives, settings.models.ranks == "median")
-    diagnosis = diagnose(tested, lives, share.fleet, settings)
+    diagnosis = diagnose(tested, fits, lives, share.fleet, settings)
     expected = forecast(models, lives, share.service, share.upkeep, diagnosis.checks, settings)
     return Fitted(fits.join(lines, on=FIT, how="left", maintain_order="left"), points, diagnosis, expected)
 

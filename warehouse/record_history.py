@@ -82,8 +82,8 @@ class Changes:
         gone = "store.stays where rowid in (from incoming)"
         store.with_frame(f"create temporary table earlier_stays as from {gone}", differing.select("row").drop_nulls())
         store.with_frame(f"delete from {gone}", differing.select("row").drop_nulls())
-        with store.incoming(stays[differing["nth"].drop_nulls().sort()]):
-            store.connection.execute("insert into store.stays by name from incoming")
+        store.append("stays", new := stays[differing["nth"].drop_nulls().sort()])
+        with store.incoming(new):
             self._note(REMOVALS, [_counted(REMOVALS, 1, "incoming"), _counted(REMOVALS, -1, "earlier_stays")])
         store.connection.execute("drop table earlier_stays")
         return None

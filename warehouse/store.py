@@ -1,11 +1,13 @@
 """Whole frames into and out of the tables of a staged warehouse."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
+import pyarrow as pa
 
 from schemas.catalogue import MPD, REMOVALS, STAY_COLUMNS
 from schemas.codes import Rule
@@ -88,8 +90,14 @@ class Store:
 
     @contextmanager
     def incoming(self, frame: pl.DataFrame) -> Iterator[None]:
-        """In the block, SQL knows the frame by this name."""
-        self.connection.register("incoming", frame.to_arrow(compat_level=pl.CompatLevel.newest()))
+        """In the block, one statement may read the frame by this name, once.
+
+        DuckDB holds what is registered until the transaction ends, so it gets a stream, which is then empty.
+        """
+        table = frame.to_arrow(compat_level=pl.CompatLevel.newest())
+        batches = deque(table.to_batches())
+        stream = (batches.popleft() for _ in range(len(batches)))
+        self.connection.register("incoming", pa.RecordBatchReader.from_batches(table.schema, stream))
         yield
         self.connection.unregister("incoming")
 

@@ -69,6 +69,7 @@ class _ColumnWriter:
         self._sheet, self._looks, self._place, self._column = sheet, looks, place, column
         self._width, self._links, self._numeric = width, links, column.numeric
         self._blank, self._format = looks.cell(), _FORMATS.get(column.kind)
+        self._texts: dict[object, tuple[str, Any, int]] = {}
         self._number_look, self._text_look = cache(self._look_of_number), cache(self._look_of_text)
 
     def _look_of_number(self, digits: str, clock: str | None) -> Any:
@@ -113,9 +114,13 @@ class _ColumnWriter:
         elif isinstance(value, date):
             self._sheet.write_datetime(line, self._place, value, self._number_look("", None))
         else:
-            text = printable(text_of(self._column, row))
-            write_text(self._sheet, line, self._place, text, self._text_look(self._colour(line, row), len(text) > 255))
-            return len(text) // self._width + 1 + text.count("\n")
+            if value not in self._texts or self._column.kind == Kind.TASK:  # a task's link is each cell's own
+                text = printable(text_of(self._column, row))
+                look = self._text_look(self._colour(line, row), len(text) > 255)
+                self._texts[value] = text, look, len(text) // self._width + 1 + text.count("\n")
+            text, look, lines = self._texts[value]
+            write_text(self._sheet, line, self._place, text, look)
+            return lines
         return 1
 
 

@@ -132,17 +132,19 @@ def _trends_of(lives: Lives, tested: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([tested.select(SERIES)[found["sample"]], found.drop("sample")], how="horizontal")
 
 
-def _with_statistics(tested: pl.DataFrame, lives: Lives) -> pl.DataFrame:
+def _with_statistics(tested: pl.DataFrame, fits: pl.DataFrame, lives: Lives) -> pl.DataFrame:
     bent = bend(samples_for(lives, tested), tested["shape"].to_numpy())
     figures = {"middle": bent.age, "young_shape": bent.young_shape, "old_shape": bent.old_shape, "bend": bent.statistic}
     tested = tested.with_columns(pl.Series(name, values) for name, values in figures.items())
-    for found in (_trends_of(lives, tested), compare_clocks(lives, tested), compare_models(lives, tested)):
+    for found in (_trends_of(lives, tested), compare_clocks(lives, tested, fits), compare_models(lives, tested, fits)):
         tested = tested.join(found, on=SERIES, how="left", maintain_order="left")
     return tested
 
 
-def diagnose(models: pl.DataFrame, lives: Lives, fleet: pl.DataFrame, settings: Settings) -> Diagnosis:
-    """`models` come from `in_use`."""
+def diagnose(
+    models: pl.DataFrame, fits: pl.DataFrame, lives: Lives, fleet: pl.DataFrame, settings: Settings
+) -> Diagnosis:
+    """`models` come from `in_use`, and `fits` are all of their parts'."""
     models = models.filter("fitted")
     if models.is_empty():
         return Diagnosis(pl.DataFrame(schema=SCHEMA), pl.DataFrame(schema=groups.SCHEMA))
@@ -155,7 +157,7 @@ def diagnose(models: pl.DataFrame, lives: Lives, fleet: pl.DataFrame, settings: 
     findings = [(row, _group(row)) for row in worst.iter_rows(named=True)]
 
     tested = models.filter(col("failures") >= settings.models.min_failures_to_test)
-    for row in _with_statistics(tested, lives).iter_rows(named=True) if tested.height else ():
+    for row in _with_statistics(tested, fits, lives).iter_rows(named=True) if tested.height else ():
         findings += ((row, found) for test in (_trends, _repair, _goodness, _clock) for found in test(row, settings))
     checks = [{name: row[name] for name in SERIES} | found._asdict() for row, found in findings]
     return Diagnosis(pl.DataFrame(checks, SCHEMA).sort(*SERIES, "test"), by_group)

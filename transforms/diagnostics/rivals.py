@@ -9,7 +9,7 @@ from schemas.codes import CLOCKS, Model
 from transforms.diagnostics.goodness import peaks
 from transforms.fitting.counted import Columns
 from transforms.fitting.lives import Lives
-from transforms.fitting.models import observations
+from transforms.fitting.models import FIT, observations
 from transforms.fitting.rows import Formula, Rows
 from transforms.lives.scope import GROUP, SERIES
 
@@ -40,11 +40,20 @@ def _in_common(rows: Rows, compared: np.ndarray, kind: Formula) -> Rows:
     return replace(shared, counted=replace(counted, held=counted.held & alike[of_set]))
 
 
+def _heights(whole: Rows, some: Rows, keys: pl.DataFrame, fits: pl.DataFrame) -> np.ndarray:
+    """The peak of the log-likelihood on `some` of each model's lives. Where those are all, its fit has it."""
+    known = keys.select(FIT).join(fits, on=FIT, how="left", maintain_order="left")["log_likelihood"].to_numpy()
+    height = np.where(some.units() == whole.units(), known, np.nan)
+    which = np.flatnonzero(np.isnan(height))
+    height[which] = peaks(some.take(which).samples(), keys["shape"].to_numpy()[which])[1]
+    return height
+
+
 def _timed(row: Columns) -> np.ndarray:
     return np.asarray(row["failed"] & (row["sound"] == row["exit"]))
 
 
-def compare_clocks(lives: Lives, models: pl.DataFrame) -> pl.DataFrame:
+def compare_clocks(lives: Lives, models: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
     """For each clock of these parts, the `best_clock` and the `gain` in log-likelihood there, on the same stays.
 
     Densities in hours, cycles and days cannot be compared as they are. Each is turned into a density in calendar
@@ -56,7 +65,7 @@ def compare_clocks(lives: Lives, models: pl.DataFrame) -> pl.DataFrame:
         .join(pl.DataFrame({"clock": CLOCKS}), how="cross")
         .sort(SERIES)
     )
-    rows = observations(lives, clocks, "unit")
+    whole = rows = observations(lives, clocks, "unit")
     known = rows.groups.sum(rows["count"] * rows["failed"]).reshape(-1, len(CLOCKS))
     covered = (known >= _COVERAGE * known.max(axis=1, keepdims=True)).ravel()
     least = np.where((clocks["clock"] == "DY").to_numpy(), _FEWEST_DAYS, 0)
@@ -70,7 +79,7 @@ def compare_clocks(lives: Lives, models: pl.DataFrame) -> pl.DataFrame:
     use = rows.groups.sum(np.log(np.where(_timed(rows.columns), rows["exit"] - rows["entry"], 1)))
     height = np.where(
         np.repeat(compared.sum(axis=1) > 1, len(CLOCKS)),
-        peaks(rows.samples(), clocks["shape"].to_numpy())[1] + use,
+        _heights(whole, rows, clocks, fits) + use,
         np.nan,
     )
     clocks = clocks.with_columns(height=pl.Series(height, nan_to_null=True)).drop_nulls("height")
@@ -81,17 +90,16 @@ def compare_clocks(lives: Lives, models: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def compare_models(lives: Lives, chosen: pl.DataFrame) -> pl.DataFrame:
+def compare_models(lives: Lives, chosen: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
     """The `other_gain` in log-likelihood of the model that was not chosen, on the stays that both can use."""
     gains = []
     for models in chosen.partition_by("clock"):
-        both = models.select(SERIES)[np.arange(2 * models.height) // 2]
-        rows = observations(
-            lives, both.with_columns(model=pl.Series([*Model] * models.height, dtype=pl.String)), "unit"
-        )
-        rows = rows.where(lambda row: row["exit"] > row["entry"])
+        both = models.select(*SERIES, "shape")[np.arange(2 * models.height) // 2]
+        both = both.with_columns(model=pl.Series([*Model] * models.height, dtype=pl.String))
+        whole = observations(lives, both, "unit")
+        rows = whole.where(lambda row: row["exit"] > row["entry"])
         rows = _in_common(rows, np.ones((models.height, 2), bool), lambda row: row["sound"] == row["exit"])
-        first, second = peaks(rows.samples(), models["shape"].to_numpy().repeat(2))[1].reshape(-1, 2).T
+        first, second = _heights(whole, rows, both, fits).reshape(-1, 2).T
         gain = np.where((models["model"] == next(iter(Model))).to_numpy(), second - first, first - second)
         gains.append(models.select(*SERIES, other_gain=pl.Series(gain, nan_to_null=True)))
     return pl.concat(gains)
