@@ -1,5 +1,7 @@
 """Writes the synthetic airline as a site."""
 
+import os
+import time
 from dataclasses import asdict
 from datetime import date
 
@@ -13,6 +15,7 @@ from onwing.demo.simulator import checks_of, simulate
 from onwing.demo.studies import studies
 from schemas.catalogue import REMOVALS
 from schemas.errors import OnwingError
+from schemas.reading_settings import InboxSettings
 from schemas.site import Site
 
 SEED = 1
@@ -80,10 +83,12 @@ def write_demo(site: Site) -> None:
             "Name a new folder: `onwing demo my-demo`."
         )
     files, truth = airline()
+    settled = time.time() - InboxSettings().settle_seconds  # they are whole, so the run need not wait for them
     site.inbox.mkdir(parents=True, exist_ok=True)
     site.settings.write_text(_SETTINGS, encoding="utf-8")
     for kind, frame in files.items():
-        (site.inbox / f"{kind}.csv").write_bytes(frame.write_csv().encode())
+        (file := site.inbox / f"{kind}.csv").write_bytes(frame.write_csv().encode())
+        os.utime(file, (settled, settled))
     site.studies.mkdir(exist_ok=True)
     for name, text in studies().items():
         (site.studies / name).write_bytes(text.encode())
