@@ -44,7 +44,7 @@ def fit_and_test(store: Store, run_id: int, job: Job) -> None:
 
     def to_fit(lives: Lives) -> ToFit:
         fitments, upkeep, service = (of_share(rows, lives) for rows in about)
-        return ToFit(lives, fitments, upkeep, service, fleet, job.settings)
+        return ToFit(lives, fitments, upkeep, service, fleet, job.settings.without_secrets())
 
     store.clear("ranks", "model_checks", "group_fits")
     with spreading(job.site, job.settings.cluster) as spread:

@@ -62,7 +62,7 @@ def backtest(
             raise OnwingError(_RUN_FIRST)
         store, run, settings = Store(warehouse.connection), warehouse.run(), load_settings(site.settings)
         inspections = store.records(INSPECTIONS, traced=True)
-        inputs = Inputs(*records_of(store), listed_tasks(store), inspections, settings, now().date())
+        inputs = Inputs(*records_of(store), listed_tasks(store), inspections, settings.without_secrets(), now().date())
         notices, doubts = store.table("notices", run["run_id"]), store.task_doubts(run["run_id"])
     period = period_of(inputs.records, inputs.rejected.removals, run["as_of"], inputs.today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)

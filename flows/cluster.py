@@ -7,6 +7,7 @@ and a site's own server listens on loopback alone.
 
 import logging
 import pickle
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -125,7 +126,8 @@ class _Answer:
 
 @contextmanager
 def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Spread]:
-    prefect_server.set_up(prefect_server.home_of(site))
+    if "prefect" not in sys.modules:  # else a flow has set it up, ours or the user's
+        prefect_server.set_up(prefect_server.home_of(site))
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError:

@@ -177,6 +177,10 @@ class Settings(Section):
             check_mapping(mapping, KINDS[kind].readable, kind)
         return mappings
 
+    def without_secrets(self) -> "Settings":
+        """For work that may go to another machine."""
+        return self.model_copy(update={"alerts": self.alerts.model_copy(update={"urls": []})})
+
     def for_file(self, name: str, kind: Kind) -> FileSettings:
         """How one file is read. Of the patterns that match its path in the inbox, or its name, a later one wins."""
         rules = self.reading.model_dump() | {"columns": self.columns.get(kind.name, {})}

@@ -4,8 +4,9 @@ from functools import cache, wraps
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-# The frames here are so small that polars is quicker on one thread. The commands that the tests start use them all.
-os.environ["POLARS_MAX_THREADS"] = "1"
+# The frames here are so small that all is quicker on one thread. In the commands that the tests start, polars and
+# DuckDB use them all.
+os.environ["POLARS_MAX_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest
 from hypothesis import settings
@@ -24,6 +25,7 @@ from warehouse import connections, staging, store
 from warehouse.migrate import migrate
 
 tune()
+connections._FOR_A_RUN += "; set threads = 1; set allocator_background_threads = false"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

@@ -61,12 +61,18 @@ def dask(tmp_path, monkeypatch):
 
 
 def test_fits_and_a_backtest_are_those_of_one_machine_though_a_worker_is_killed(
-    dask, backtested, tmp_path, monkeypatch
+    dask, backtested, tmp_path, monkeypatch, hook
 ):
     workers = {worker.pid: worker for worker in (dask.worker(), dask.worker())}
     monkeypatch.setattr(shares, "SHARE_SIZE", 100)
     site = changing_fleet(tmp_path / "site")
-    site.settings(f'records_start = 2020-01-01\ncluster = {{ scheduler = "{dask.address}", wait_seconds = 120 }}')
+    site.settings(f"""
+        records_start = 2020-01-01
+        cluster = {{ scheduler = "{dask.address}", wait_seconds = 120 }}
+        alerts.urls = ["{hook.url}"]
+    """)
+    sent, parcel = [], cluster._Parcel
+    monkeypatch.setattr(cluster, "_Parcel", lambda call: sent.append(call) or parcel(call))
     prefect_server.set_up(tmp_path / "prefect")
     from distributed import Client
 
@@ -89,6 +95,8 @@ def test_fits_and_a_backtest_are_those_of_one_machine_though_a_worker_is_killed(
         assert client.run(lambda dask_worker: dask_worker.state.executed_count).popitem()[1] >= 3
     for view in ("backtest_forecasts", "backtest_verdicts"):
         assert site.ask(f"from {view}") == backtested.ask(f"from {view}"), view
+
+    assert [hook.url.encode() in call for call in sent] == [False] * 5
 
     monkeypatch.setattr(cluster, "_edition", lambda: "another")
     with pytest.raises(onwing.OnwingError, match="Install the same Onwing and requirements on every worker"):

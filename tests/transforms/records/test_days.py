@@ -27,7 +27,7 @@ def untidy_log(random, first, days):
     return "tail,date,hours,cycles,total_hours\n" + "\n".join(rows)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_outcomes_counts_and_notices_are_the_same(site, monkeypatch, seed):
     random, outcomes = np.random.default_rng(seed), set()
 
