@@ -3,14 +3,32 @@
 from collections.abc import Sequence
 from math import erfc, sqrt
 
+import numpy as np
 import polars as pl
 
-col = pl.col
+from transforms.fitting.batch import Floats, Groups, Ints
 
 
 def two_sided(deviate: float) -> float:
     """The p-value of a trend statistic."""
     return erfc(abs(deviate) / sqrt(2))
+
+
+def _standardised(group: Ints, excess: Floats, variance: Floats, size: int) -> pl.Series:
+    """Null for a group that has no term."""
+    total, square = (np.bincount(group, each, size) for each in (excess, variance))
+    return pl.Series(total / np.sqrt(np.where(square > 0, square, np.nan)), nan_to_null=True)
+
+
+def _shrinking(systems: Groups, start: Floats, age: Floats) -> tuple[Floats, Floats]:
+    """For each system: how its complete times between failures shrink, and the variance of that in any order."""
+    since = np.roll(age, 1)
+    since[systems.starts] = np.where(start == 0, 0, np.nan)
+    systems, rows = systems.keeping(~np.isnan(since))
+    gap, count = (age - since)[rows], systems.sizes.astype(float)
+    order = np.arange(gap.size) - systems.spread(systems.starts + (count - 1) / 2)
+    squares = systems.sum((gap - systems.spread(systems.sum(gap) / np.maximum(count, 1))) ** 2)
+    return -systems.sum(order * gap), squares * count * (count + 1) / 12
 
 
 def trends(histories: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
@@ -21,34 +39,27 @@ def trends(histories: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
     it exact in mean and variance however few failures each has. Dividing Laplace by a pooled spread instead would
     find a trend in every fleet of wearing parts that began new.
     """
-    failures = (
-        histories.sort(*by, "system")
-        .with_columns(system=pl.struct(*by, "system").rle_id().set_sorted())
-        .with_columns(start=col("entry").min().over("system"), end=col("exit").max().over("system"))
-        .filter("failed")
-        .sort("system", "exit")
+    if not all(histories[name].is_sorted() for name in (*by, "system")):
+        histories = histories.sort(*by, "system")
+    group, system = (
+        histories.select(pl.struct(keys).rle_id()).to_series().to_numpy() for keys in (by, (*by, "system"))
     )
+    entry, exit, failed = (histories[name].to_numpy() for name in ("entry", "exit", "failed"))
+    systems, groups = Groups(np.bincount(system)), Groups(np.bincount(group))
+    start, end, size = -systems.max(-entry), systems.max(exit), groups.sizes.size
+    group, (failures, rows) = group[systems.starts], systems.keeping(failed)
+    age, system = exit[rows], system[rows]
+    if ((np.diff(age) < 0) & (np.diff(system) == 0)).any():
+        age = age[failures.order(age)]
+
     # A failure that ends its system's record could not have come at any other time in it.
-    laplace = (
-        failures.filter(col("exit") < col("end"))
-        .group_by(by)
-        .agg(
-            laplace=(col("exit") - (col("start") + col("end")) / 2).sum()
-            / ((col("end") - col("start")) ** 2 / 12).sum().sqrt()
-        )
-    )
-    gap, count = col("gap"), pl.len().cast(pl.Float64)
-    since = pl.when(col("system") == col("system").shift()).then(col("exit").shift()).when(col("start") == 0).then(0)
-    renewal = (
-        failures.with_columns(gap=col("exit") - since)
-        .drop_nulls("gap")
-        .filter(pl.len().over("system") > 1)
-        .with_row_index("order")
-        .with_columns(order=col("order") - col("order").mean().over("system"))
-        .group_by("system")
-        .agg(col(by).first(), shrinking=-(col("order") * gap).sum(), variance=gap.var() * count * (count**2 - 1) / 12)
-        .filter(col("variance") > 1e-9)
-        .group_by(by)
-        .agg(lewis_robinson=col("shrinking").sum() / col("variance").sum().sqrt())
-    )
-    return laplace.join(renewal, on=by, how="full", coalesce=True)
+    within = age < end[system]
+    first, last = start[system[within]], end[system[within]]
+    laplace = _standardised(group[system[within]], age[within] - (first + last) / 2, (last - first) ** 2 / 12, size)
+    some = np.flatnonzero(failures.sizes > 1)
+    failures, rows = failures.take(some)
+    shrinking, variance = _shrinking(failures, start[some], age[rows])
+    varied = variance > 1e-9
+    renewal = _standardised(group[some[varied]], shrinking[varied], variance[varied], size)
+    found = histories.select(by)[groups.starts].with_columns(laplace=laplace, lewis_robinson=renewal)
+    return found.filter(laplace.is_not_null() | renewal.is_not_null())

@@ -1,11 +1,14 @@
 """Many samples side by side in flat arrays, so that one NumPy call serves every part."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from transforms.fitting.counted import Columns, Counted
@@ -14,6 +17,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 #: Arrays of this many rows stay in the processor's cache, where they are several times as quick.
 _ROWS_IN_A_BLOCK = 2**16
+_ROWS_FOR_A_SLICE = 400
 
 
 @dataclass(frozen=True)
@@ -51,16 +55,34 @@ class Groups:
     def max(self, per_row: Floats) -> Floats:
         return self._reduce(np.maximum, per_row, -np.inf)
 
+    def order(self, per_row: Floats) -> Ints:
+        """The rows of each sample from its least value to its greatest."""
+        rows = pl.DataFrame({"sample": np.repeat(np.arange(self.sizes.size), self.sizes), "value": per_row})
+        within = rows.set_sorted("sample").select(pl.col("value").arg_sort().over("sample")).to_series()
+        return np.asarray(within.to_numpy() + np.repeat(self.starts, self.sizes))
+
+    def keeping(self, kept: NDArray[np.bool_]) -> tuple["Groups", Ints]:
+        """Those rows alone, and their numbers here."""
+        rows = np.flatnonzero(kept)
+        return Groups(np.diff(rows.searchsorted(self.starts), append=rows.size)), rows
+
     def where(self, kept: NDArray[np.bool_]) -> "Groups":
-        sizes, (filled, starts) = np.zeros(self.sizes.size, np.intp), self._filled
-        sizes[filled] = np.add.reduceat(kept, starts, dtype=np.intp)
-        return Groups(sizes)
+        return self.keeping(kept)[0]
 
     def rows_from(self, starts: Ints) -> Ints:
         """The rows that these samples have in other arrays, in which they start there."""
         rows = np.repeat(starts - self.starts, self.sizes)
         rows += np.arange(rows.size)
         return rows
+
+    def picker(self, starts: Ints) -> Callable[[NDArray[Any]], NDArray[Any]]:
+        """Takes those rows from an array. Long runs of them are quicker to slice, and one alone is not copied."""
+        begins, ends = (each[self._filled[0]] for each in (starts, starts + self.sizes))
+        apart = np.flatnonzero(begins[1:] != ends[:-1])
+        if not begins.size or apart.size * _ROWS_FOR_A_SLICE > self.sizes.sum():
+            return itemgetter(self.rows_from(starts))
+        runs = list(map(slice, begins[np.append(0, apart + 1)].tolist(), ends[np.append(apart, -1)].tolist()))
+        return (lambda values: np.concatenate([values[run] for run in runs])) if apart.size else itemgetter(runs[0])
 
     def take(self, samples: Ints) -> tuple["Groups", Ints]:
         """Those samples alone, and the rows that they have here."""

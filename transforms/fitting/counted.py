@@ -5,7 +5,7 @@ lives are kept once, in a cohort, and a part has its quantity on each aircraft l
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,11 +29,14 @@ class Counted:
     #: Cohorts by places: whether there is a life, and its figures.
     held: NDArray[np.bool_]
     columns: Columns
+    #: For each sample, a number that stands for its quantity and its touched positions.
+    part: _Ints | None = None
+    #: What `transforms.fitting.tabulated` has worked out for those numbers.
+    tables: dict[bytes, Any] = field(default_factory=dict)
 
     def take(self, samples: _Ints) -> "Counted":
-        some = replace(
-            self, cohort=self.cohort[samples], quantity=self.quantity[samples], touched=self.touched[samples]
-        )
+        own = {name: getattr(self, name)[samples] for name in ("cohort", "quantity", "touched")}
+        some = replace(self, **own, part=None if self.part is None else self.part[samples])
         return some.split(np.zeros(samples.size, np.intp))[0]
 
     def split(self, kind: _Ints) -> tuple["Counted", _Ints]:
@@ -61,16 +64,16 @@ class Counted:
 
     def total(self, values: Any = 1.0) -> _Floats:
         """For each sample, the sum over its units of a figure of their cohort and place."""
-        values, (sample, place) = np.where(self.held, values, 0.0), self.touches()
-        lacking = np.bincount(sample, self.touched.data * values[self.cohort[sample], place], self.cohort.size)
+        values, touched = np.where(self.held, values, 0.0), self.touched
+        cell = touched.indices + np.repeat(self.cohort * values.shape[1], np.diff(touched.indptr))
+        lacking = csr_array((touched.data, cell, touched.indptr), (self.cohort.size, values.size)) @ values.ravel()
         return np.asarray(self.quantity * values.sum(axis=1)[self.cohort] - lacking)
 
     def max(self, values: _Floats) -> _Floats:
         """The same for the greatest, which is minus infinity without a unit."""
         values = np.where(self.held, values, -np.inf)
         found, place = values.max(axis=1)[self.cohort], values.argmax(axis=1)[self.cohort]
-        sample, touched = self.touches()
-        gone = sample[(touched == place[sample]) & (self.touched.data >= self.quantity[sample])]
-        if gone.size:
+        touched = self.touched[np.arange(place.size), place] if place.size else 0
+        if (gone := np.flatnonzero(touched >= self.quantity)).size:
             found[gone] = np.where(self.take(gone).counts() > 0, values[self.cohort[gone]], -np.inf).max(axis=1)
         return np.asarray(found)

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from schemas.codes import Status
 from transforms.fitting.batch import Floats, Ints
-from transforms.fitting.likelihood import Likelihood
+from transforms.fitting.likelihood import Likelihood, Surface
 from transforms.fitting.solvers import falling_roots
 
 #: An estimate outside these shapes is an artefact of ties, not a description of a part.
@@ -46,19 +46,19 @@ def best_shape(likelihood: Likelihood, near: Floats | None = None) -> Floats:
     return np.exp(falling_roots(score, start, least, most, exact_slope=True))
 
 
-def shape_bounds(likelihood: Likelihood, shape: Floats, deviate: float) -> tuple[Floats, Floats]:
+def shape_bounds(likelihood: Likelihood, shape: Floats, peak: Surface, deviate: float) -> tuple[Floats, Floats]:
     """The shapes on either side of the estimate at which the profile has fallen by deviate^2 / 2."""
-    peak = likelihood.at(shape)
     spread = np.minimum(deviate / (shape * np.sqrt(np.maximum(-peak.profile_bend, 1e-300))), 1)
 
     def bound(side: int, end: float) -> Floats:
-        def height(log_shape: Floats, which: Ints) -> tuple[Floats, Floats]:
+        def shortfall(log_shape: Floats, which: Ints) -> tuple[Floats, Floats]:
+            """The root of the fall is nearly straight, which spares Newton a step or two."""
             surface = likelihood.take(which).at(np.exp(log_shape))
-            above = surface.height - peak.height[which] + deviate**2 / 2
-            return side * above, side * surface.by_shape * np.exp(log_shape)
+            root = np.sqrt(2 * np.maximum(peak.height[which] - surface.height, 1e-100))
+            return side * (deviate - root), side * surface.by_shape * np.exp(log_shape) / root
 
         low, high = (np.log(shape), np.log(end))[::side]
-        found = np.exp(falling_roots(height, np.log(shape) + side * spread, low, high, exact_slope=True))
+        found = np.exp(falling_roots(shortfall, np.log(shape) + side * spread, low, high, exact_slope=True))
         return np.where(_inside(found, SEARCHED_SHAPES), found, np.inf if side > 0 else 0)
 
     return bound(-1, SEARCHED_SHAPES[0]), bound(1, SEARCHED_SHAPES[1])
@@ -95,5 +95,6 @@ def estimate(likelihood: Likelihood, confidence: float | None = 0.95) -> Estimat
     figures = np.full((5, status.size), np.nan)
     figures[:3, which] = shape, np.exp(log_scale[exists]), peak.height[exists]
     if confidence is not None:
-        figures[3:, which] = shape_bounds(likelihood.take(which), shape, ndtri((1 + confidence) / 2))
+        peak = Surface(*(figure[exists] for figure in peak))
+        figures[3:, which] = shape_bounds(likelihood.take(which), shape, peak, ndtri((1 + confidence) / 2))
     return Estimates(status, *figures)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from transforms.fitting.batch import Floats, Groups, Ints
-from transforms.fitting.exposure import Stretches, log_length
 from transforms.fitting.solvers import falling_roots
+from transforms.fitting.stretches import Stretches, log_length
 
 #: A time of more than e^60, or less than e^-60, is reported as infinite or zero.
 LOG_LIMIT = 60.0

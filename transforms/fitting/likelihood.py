@@ -10,7 +10,7 @@ They differ in what a row is: a unit's life in its own age, or a stretch of a po
 With r failures, all at known ages, and E(shape) = sum of sound^shape - entry^shape, the best rate is r / E,
 which leaves a concave function of the shape alone. Failures between checks make the best rate a root.
 
-The rate's unit is the sample's oldest age, as in `transforms.fitting.exposure`.
+The rate's unit is the sample's oldest age, as in `transforms.fitting.stretches`.
 """
 
 from dataclasses import dataclass
@@ -21,8 +21,9 @@ import numpy as np
 from scipy.special import exprel
 
 from transforms.fitting.batch import Floats, Ints, Samples
-from transforms.fitting.exposure import Exposure, Stretches
+from transforms.fitting.exposure import Exposure
 from transforms.fitting.solvers import falling_roots
+from transforms.fitting.stretches import Side, Spans, Stretches
 
 #: The log of a hazard that no unit survives, and of a count of failures that no data allow.
 _CERTAIN, _ABSURD = 6.5, 200.0
@@ -63,16 +64,16 @@ class Likelihood:
     mean_log_failure: Floats
 
     @classmethod
-    def of(cls, samples: Samples) -> "Likelihood":
-        """Failures at age zero have no density, and are not counted."""
-        exposure, between = Exposure.of(samples), samples.between_checks
-        gaps = samples.groups.where(between), samples.sound[between], samples.exit[between], samples.count[between]
+    def of(cls, samples: Samples, side: Side | None = None) -> "Likelihood":
+        """Failures at age zero have no density, and are not counted. A `side` is for failures at known ages."""
+        exposure, between = Exposure.of(samples, side), samples.between_checks
+        gaps = Spans(samples.groups, samples.sound, samples.exit, samples.count).where(between)
         known = samples.failed & ~between & (samples.exit > 0)
-        groups, rows = samples.groups.where(known), np.flatnonzero(known)
+        groups, rows = samples.groups.keeping(known & side.has(samples.groups, samples.exit) if side else known)
         count, log_age = samples.count[rows], np.log(samples.exit[rows]) - groups.spread(exposure.log_oldest)
         timed = groups.sum(count)
         mean_log_failure = groups.sum(count * log_age) / np.maximum(timed, 1)
-        return cls(exposure, Stretches.of(*gaps, exposure.log_oldest), timed, mean_log_failure)
+        return cls(exposure, Stretches.of(gaps, exposure.log_oldest), timed, mean_log_failure)
 
     @cached_property
     def failures(self) -> Floats:

@@ -103,17 +103,24 @@ class Lives:
         return keyed.join(runs, on="key", how="left")
 
     @cached_property
-    def _arrays(self) -> dict[tuple[str, str], NDArray[Any]]:
+    def _arrays(self) -> dict[str, NDArray[Any]]:
         return {}
 
-    def _listed(self, name: str, rows: Ints, stays: Ints) -> NDArray[Any]:
+    @cached_property
+    def _exposures(self) -> dict[bytes, Any]:
+        return {}
+
+    def _listed(self, name: str) -> NDArray[Any]:
+        """For every row of `ages`."""
         if name == "unit":
-            return stays
-        column = _DERIVED[name][0] if name in _DERIVED else col(name)
-        table = "ages" if column.meta.root_names()[0] in self.ages.columns else "stays"
-        if (table, name) not in self._arrays:
-            self._arrays[table, name] = getattr(self, table).select(column).to_series().to_numpy()
-        return self._arrays[table, name][rows if table == "ages" else stays]
+            return self._stay_of_age
+        if name not in self._arrays:
+            column = _DERIVED[name][0] if name in _DERIVED else col(name)
+            of_ages = column.meta.root_names()[0] in self.ages.columns
+            values = (self.ages if of_ages else self.stays).select(column).to_series().to_numpy()
+            self._arrays[name] = values if of_ages else values[self._stay_of_age]
+            self._arrays[name].flags.writeable = False
+        return self._arrays[name]
 
     def _counted(self, keys: pl.DataFrame, names: tuple[str, ...]) -> Counted:
         cohorts, cohort = np.unique(keys["cohort"].fill_null(-1).to_numpy(), return_inverse=True)
@@ -134,10 +141,10 @@ class Lives:
         fitment, touching = keys["fitment"].fill_null(-1).to_numpy(), self.touched["fitment"].to_numpy()
         starts = touching.searchsorted(fitment)
         groups = Groups(touching.searchsorted(fitment, "right") - starts)
-        rows = groups.rows_from(starts)
-        entries = (self.touched[name].to_numpy()[rows] for name in ("touched", "place"))
+        entries = map(groups.picker(starts), (self.touched[name].to_numpy() for name in ("touched", "place")))
         touched = csr_array((*entries, np.append(0, groups.sizes.cumsum())), shape=(keys.height, self.width))
-        return Counted(cohort, keys["quantity"].fill_null(0).to_numpy().astype(float), touched, held, columns)
+        quantity = keys["quantity"].fill_null(0).to_numpy().astype(float)
+        return Counted(cohort, quantity, touched, held, columns, fitment, self._exposures)
 
     def rows(self, keys: pl.DataFrame, *names: str) -> Rows:
         """One sample for each row of `keys`, which name a series. Within a slot, stays are in their order in time.
@@ -146,9 +153,8 @@ class Lives:
         """
         keys = keys.select(SERIES).join(self._runs, on=SERIES, how="left", maintain_order="left")
         groups = Groups(keys["size"].fill_null(0).to_numpy().astype(np.intp))
-        rows, names = groups.rows_from(keys["start"].fill_null(0).to_numpy().astype(np.intp)), (*names, "count")
-        stays = self._stay_of_age[rows]
-        return Rows(groups, {name: self._listed(name, rows, stays) for name in names}, self._counted(keys, names))
+        pick, names = groups.picker(keys["start"].fill_null(0).to_numpy().astype(np.intp)), (*names, "count")
+        return Rows(groups, {name: pick(self._listed(name)) for name in names}, self._counted(keys, names))
 
     def named(self, where: pl.Expr | pl.Series) -> pl.DataFrame:
         """The listed lives of the stays that meet a condition, with their family, type, clock and tail."""

@@ -5,34 +5,47 @@ import polars as pl
 
 from schemas.codes import CLOCKS, Model, Status
 from schemas.settings import PolicySettings
-from transforms.fitting.batch import Ints, Samples
+from transforms.fitting.batch import Floats, Ints, Samples
 from transforms.fitting.counted import Columns
 from transforms.fitting.estimates import estimate
 from transforms.fitting.likelihood import Likelihood
 from transforms.fitting.lives import Lives
 from transforms.fitting.rows import Rows
 from transforms.fitting.weibull import scale_from_mean
-from transforms.lives.scope import SERIES
+from transforms.lives.scope import GROUP, SERIES
 
 col = pl.col
 FIT = (*SERIES, "model")
 _FIGURES = ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper")
-_AGES = ("entry_age", "exit_age", "aircraft_entry", "aircraft_exit", "unseen", "deferred", "used")
+_OF_A_UNIT, _OF_A_POSITION = ("entry_age", "exit_age", "used"), ("aircraft_entry", "aircraft_exit")
+_BACK = ("unseen", "deferred")
+
+
+def _ages_counted(lives: Columns) -> tuple[Floats, ...]:
+    """The first and last. Only where the models are of both kinds are both kinds of age there, and `renewed`."""
+    if "exit_age" not in lives:
+        return lives["aircraft_entry"], lives["aircraft_exit"]
+    own = lives["entry_age"], np.where(lives["used"], lives["exit_age"], np.nan)
+    if "renewed" not in lives:
+        return own
+    return tuple(np.where(lives["renewed"], age, lives[name]) for age, name in zip(own, _OF_A_POSITION, strict=True))
 
 
 def _as_observed(lives: Columns) -> Columns:
-    renewed = lives["renewed"]
-    entry = np.where(renewed, lives["entry_age"], lives["aircraft_entry"])
-    end = np.where(renewed, np.where(lives["used"], lives["exit_age"], np.nan), lives["aircraft_exit"])
-    sound, found = (np.minimum(np.maximum((end - lives[back]).round(6), entry), end) for back in ("unseen", "deferred"))
-    others = {name: values for name, values in lives.items() if name not in (*_AGES, "renewed")}
+    (entry, end), spent = _ages_counted(lives), (*_OF_A_UNIT, *_OF_A_POSITION, *_BACK, "renewed")
+    sound, found = (
+        np.minimum(np.maximum((end - lives[back]).round(6), entry), end) if lives[back].any() else end for back in _BACK
+    )
+    others = {name: values for name, values in lives.items() if name not in spent}
     return others | {"entry": entry, "sound": sound, "exit": found}
 
 
 def observations(lives: Lives, models: pl.DataFrame, *more: str) -> Rows:
     """What each model is fitted to: a unit's own ages for the Weibull, its position's for the power law."""
-    rows = lives.rows(models, *_AGES, "failed", *more)
-    rows = rows.given("renewed", (models["model"] == Model.WEIBULL.value).to_numpy()).changed(_as_observed)
+    renewed = (models["model"] == Model.WEIBULL.value).to_numpy()
+    ages = _OF_A_UNIT if renewed.all() else (*_OF_A_UNIT, *_OF_A_POSITION) if renewed.any() else _OF_A_POSITION
+    rows = lives.rows(models, *ages, *_BACK, "failed", *more)
+    rows = (rows if renewed.all() or not renewed.any() else rows.given("renewed", renewed)).changed(_as_observed)
     return rows.where(
         lambda row: (row["exit"] > row["entry"]) | (row["failed"] & (row["exit"] > 0) & (row["exit"] == row["entry"]))
     )
@@ -82,7 +95,7 @@ def _fit_each(fits: pl.DataFrame, lives: Lives, policy: PolicySettings) -> pl.Da
 
 def fit_all(lives: Lives, fitments: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
     """One row for each family, type, clock and model. `chosen` marks the model that the part's `repair` calls for."""
-    series = fitments.join(pl.DataFrame({"clock": CLOCKS}), how="cross").sort(SERIES)
+    series = pl.concat(fitments.sort(GROUP).with_columns(clock=pl.lit(clock)) for clock in CLOCKS)  # as lives lie
     rows = lives.rows(series, "failed", "exit_age")
     at_zero = pl.Series(rows.groups.sum(rows["count"] * (rows["failed"] & (rows["exit_age"] == 0)))).cast(pl.Int64)
     each = (

@@ -58,17 +58,20 @@ def _counted_at_risk(counted: Counted, sample: Ints, age: Floats) -> Floats:
 def _failures_by_age(samples: Samples) -> pl.DataFrame:
     """Each sample's ages with `failures`, the units `at_risk` then, and all its `units`."""
     age = np.where(samples.failed, (samples.sound + samples.exit) / 2, samples.sound)
-    sample, count = np.repeat(np.arange(samples.groups.sizes.size), samples.groups.sizes), samples.count
-    lived, late = age > samples.entry, (age > samples.entry) & (samples.entry > 0)
+    count, lived = samples.count, age > samples.entry
+    late = lived & (samples.entry > 0)
     units, from_new = samples.groups.sum(count * lived), samples.groups.sum(count * (lived & ~late))
-    exits = {"sample": sample, "age": age, "change": -count, "failures": count * samples.failed}
-    entries = {"sample": sample[late], "age": samples.entry[late], "change": count[late], "failures": 0 * count[late]}
-    changes = pl.concat([pl.DataFrame(exits).filter(lived), pl.DataFrame(entries)]).sort("sample", "age")
-    sample, age, change, failures = (column.to_numpy() for column in changes)
+    # Each life has an exit, and before it an entry if that was late.
+    groups, events = Groups(2 * samples.groups.sizes).keeping(np.column_stack([late, lived]).ravel())
+    age = np.column_stack([samples.entry, age]).ravel()[events]
+    order = groups.order(age)
+    sample, age, events = np.repeat(np.arange(groups.sizes.size), groups.sizes), age[order], events[order]
+    row, exits = events >> 1, events & 1
+    change, failures = count[row] * (1 - 2 * exits), count[row] * (samples.failed[row] * exits)
     first = np.flatnonzero((np.diff(sample, prepend=-1) != 0) | (np.diff(age, prepend=-1) != 0))
     failures, before = np.add.reduceat(failures, first), change.cumsum() - change
     first, failures = first[failures > 0], failures[failures > 0]
-    at_risk = from_new[sample[first]] + before[first] - before[sample.searchsorted(sample[first])]
+    at_risk = from_new[sample[first]] + before[first] - before[groups.starts[sample[first]]]
     sample, age = sample[first], age[first]
     if counted := samples.counted:
         counted = replace(counted, held=counted.held & (counted.columns["sound"] > counted.columns["entry"]))

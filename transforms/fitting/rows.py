@@ -39,9 +39,8 @@ class Rows:
         """Some of the listed rows, and all that are counted."""
         if listed.all():
             return self
-        rows = np.flatnonzero(listed)
-        columns = {name: values[rows] for name, values in self.columns.items()}
-        return Rows(self.groups.where(listed), columns, self.counted)
+        groups, rows = self.groups.keeping(listed)
+        return Rows(groups, {name: values[rows] for name, values in self.columns.items()}, self.counted)
 
     def where(self, test: Formula) -> "Rows":
         counted = self.counted and replace(self.counted, held=self.counted.held & test(self.counted.columns))

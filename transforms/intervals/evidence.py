@@ -84,19 +84,21 @@ class Evidence:
         age = self.present[0]
         if self.shape is None or self.scale is None or not age.size:
             return None
-        shape = np.asarray(self.shape)
-        before, after = (hazard_by(each, shape, self.scale) for each in (age, age + interval))
+        before, after = hazard_by(np.add.outer((0, interval), age), np.asarray(self.shape), self.scale)
         return np.where(after > 1e100, np.inf, after - before)
+
+    def _mean(self, at_present_ages: Floats) -> float:
+        return float((at_present_ages * self.present[1]).sum() / self.present[1].sum())
 
     def rate_ahead(self, span: float) -> float | None:
         """The installed units' mean failure rate over a span from their present ages."""
         hazard = self.failures_expected(span)
-        return None if hazard is None else float(np.average(hazard, weights=self.present[1])) / span
+        return None if hazard is None else self._mean(hazard) / span
 
     def chance_to_survive(self, interval: float) -> float | None:
         """The mean chance that an installed unit, at its present age, lasts one more interval."""
         hazard = self.failures_expected(interval)
-        return None if hazard is None else float(np.average(np.exp(-hazard), weights=self.present[1]))
+        return None if hazard is None else self._mean(np.exp(-hazard))
 
 
 def _doubts_by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Doubt]]:
@@ -126,7 +128,7 @@ def gather(
     experience, present = experience_of(asked, lives, policy.experience_units)
     asked = pl.concat([asked, experience], how="horizontal")
     doubts = _doubts_by_scope(notices.filter(col("part_number").is_in(asked["family"].implode()).fill_null(True)))
-    misfits = notices.filter(topic=MISFIT).rename({"part_number": "family"})
+    misfits = notices.filter(topic=MISFIT).rename({"part_number": "family"}).join(asked, on=SERIES, how="semi")
     ranked = {
         series: (rows["age"].to_numpy(), rows["probability"].to_numpy())
         for series, rows in ranks.join(misfits, on=SERIES, how="semi").sort("adjusted_rank").group_by(SERIES)

@@ -11,17 +11,19 @@ from transforms.fitting.rows import Rows
 col = pl.col
 #: Ages, and how many have each.
 Ages = tuple[Floats, Floats]
+#: A large fleet has enough units above this share of its oldest age, and the others need no sorting.
+_NEAR_THE_TOP = 0.8
 
 
 def _age_reached(groups: Groups, age: Floats, count: Floats, units: int) -> Floats:
     """The greatest age that so many units have reached, or zero. An age of minus infinity does not count."""
-    reached, lacking = np.zeros(groups.sizes.size), np.full(groups.sizes.size, float(units))
-    while (going := (lacking > 0) & ((oldest := groups.max(age)) > -np.inf)).any():
-        there = age == groups.spread(oldest)
-        lacking -= groups.sum(count * there)
-        reached = np.where(going & (lacking <= 0), oldest, reached)
-        age = np.where(there, -np.inf, age)
-    return reached
+    near_the_top = age > groups.spread(_NEAR_THE_TOP * groups.max(age))
+    too_few = groups.where(near_the_top).sizes < units
+    groups, rows = groups.keeping(near_the_top | (np.repeat(too_few, groups.sizes) & (age > -np.inf)))
+    rows = rows[groups.order(-age[rows])]
+    total = groups.sum(count[rows])
+    so_far = count[rows].cumsum() - groups.spread(total.cumsum() - total)
+    return groups.max(np.where(so_far >= units, age[rows], 0)).clip(0)
 
 
 def _in_question(rows: Rows, asked: pl.DataFrame, lives: Lives) -> np.ndarray:
@@ -44,8 +46,8 @@ def _by_aircraft(rows: Rows, values: Floats, width: int) -> Floats:
 
 
 def _as_ages(rows: Rows, age: str, kept: np.ndarray) -> list[Ages]:
-    cuts = rows.groups.where(kept).starts[1:]
-    return list(zip(np.split(rows[age][kept], cuts), np.split(rows["count"][kept], cuts), strict=True))
+    groups, ages, counts = rows.groups.where(kept), rows[age][kept], rows["count"][kept]
+    return [(ages[own], counts[own]) for own in map(slice, groups.starts.tolist(), groups.sizes.cumsum().tolist())]
 
 
 def _of_renewed(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[dict[str, Floats], list[Ages]]:

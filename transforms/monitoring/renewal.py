@@ -11,6 +11,9 @@ from transforms.fitting.weibull import hazard_by, time_served, with_renewals
 from transforms.monitoring.condensing import NODES, condensed, is_smooth
 
 _STEPS = 24
+#: A part's positions are taken in bundles of this many, and this many bundles stay in the processor's cache.
+_BUNDLE, _BUNDLES_IN_A_BLOCK = 36, 24
+_GENTLE = 1e-4
 
 
 class Counts(NamedTuple):
@@ -19,6 +22,34 @@ class Counts(NamedTuple):
     failures: Floats
     scheduled: Floats
     variance: Floats
+
+
+def _each_renewed(age: Floats, left: Floats, shape: Floats, scale: Floats, later: Floats) -> Floats:
+    """The three counts, for bundles by positions. Time is in steps.
+
+    The present unit fails in some step or reaches its hard time, and its successors have the rest of the time.
+    """
+    failures, removals, squares = later[:, :, ::-1]
+    by_then = np.stack([1 + failures, 1 + removals, 1 + 2 * removals + squares], axis=1)
+    ends = np.minimum(np.arange(_STEPS + 1.0)[:, None], left.ravel())
+    hazard = hazard_by(age.ravel() + ends, *(np.repeat(each, _BUNDLE) for each in (shape, scale)))
+    hazard = np.where(hazard[1:] > 1e12, 500, np.diff(hazard, axis=0)).clip(0, 500)
+    lost = -np.expm1(-hazard)
+    chance, sound = np.empty((2, *lost.shape)), np.ones(age.size)
+    for step in range(_STEPS):
+        sound -= np.multiply(sound, lost[step], out=chance[0, step])
+    # How far into its step a failure comes, on average.
+    within = 1 + 1 / np.maximum(hazard, _GENTLE) - 1 / np.maximum(lost, -np.expm1(-_GENTLE))
+    np.multiply(chance[0], within * np.diff(ends, axis=0), out=chance[1])
+    worth = np.concatenate([by_then[:, :, :-1], np.diff(by_then)], axis=2)
+    totals = worth @ chance.reshape(2 * _STEPS, *age.shape).swapaxes(0, 1)
+    if (reached := left <= _STEPS * (1 + 1e-15)).any():
+        at = np.minimum(left, _STEPS - 1).astype(np.intp)[:, None]
+        then, slope = (np.take_along_axis(worth, at + shift, axis=2) for shift in (0, _STEPS))
+        after = then + (np.minimum(left, _STEPS)[:, None] - at) * slope - [[1], [0], [0]]
+        totals += (sound.reshape(age.shape) * reached)[:, None] * after
+    failures, removals, squares = totals.swapaxes(0, 1)
+    return np.array([failures, removals - failures, squares - removals**2]).clip(0)
 
 
 @dataclass(frozen=True)
@@ -55,44 +86,19 @@ class Positions:
         squares = with_renewals(2 * removals - removed, served, step)
         return np.array([with_renewals(failed, served, step), removals, squares])
 
-    def _each_renewed(self, shape: Floats, scale: Floats, later: Floats) -> Floats:
+    def _each(self, shape: Floats, scale: Floats, later: Floats) -> Floats:
         """The three counts for each position. `later` is from `_from_new`."""
-        spread, later = self.groups.spread, later.reshape(3, -1)
-        first_step = np.repeat(np.arange(shape.size) * (_STEPS + 1), self.groups.sizes)
-        shape, scale, use = spread(shape), spread(scale), spread(self.use)
-        totals = np.zeros((3, self.age.size))
-
-        def add(chance: Floats, when: Floats, failure: int) -> None:
-            """The present unit comes off then, and its successors have the rest of the time."""
-            steps = (1 - when / use).clip(0, 1 - 1e-12) * _STEPS
-            at = steps.astype(np.intp)
-            part, at = steps - at, at + first_step
-            failures, removals, squares = (each.take(at) * (1 - part) + each.take(at + 1) * part for each in later)
-            for total, count in zip(
-                totals, (failure + failures, 1 + removals, 1 + 2 * removals + squares), strict=True
-            ):
-                total += chance * count
-
-        sound, start, before = np.ones(self.age.size), np.zeros(self.age.size), hazard_by(self.age, shape, scale)
-        for step in range(1, _STEPS + 1):
-            end = np.minimum(use * step / _STEPS, self.left)
-            after = hazard_by(self.age + end, shape, scale)
-            hazard = np.where(after > 1e12, 500, after - before).clip(0, 500)
-            steep = np.maximum(hazard, 1e-4)
-            add(sound * -np.expm1(-hazard), start + (end - start) * (1 / steep - 1 / np.expm1(steep)), 1)
-            sound, start, before = sound * np.exp(-hazard), end, after
-        add(sound * (self.left <= use), start, 0)
-        failures, removals, squares = totals
-        return np.array([failures, removals - failures, squares - removals**2]).clip(0)
-
-    def _each_in_blocks(self, shape: Floats, scale: Floats, later: Floats) -> Floats:
-        found = np.zeros((3, self.age.size))
-        for parts, rows, groups in self.groups.blocks:
-            some = Positions(
-                groups, self.age[rows], self.left[rows], self.count[rows], self.use[parts], self.hard_time[parts]
-            )
-            found[:, rows] = some._each_renewed(shape[parts], scale[parts], later[:, parts])
-        return found
+        bundles = Groups(-(-self.groups.sizes // _BUNDLE))
+        part = np.repeat(np.arange(shape.size), bundles.sizes)
+        cells = self.groups.rows_from(bundles.starts * _BUNDLE)
+        (age, left), found = np.full((2, part.size, _BUNDLE), [[[1]], [[np.inf]]]), np.empty((3, part.size, _BUNDLE))
+        age.flat[cells], left.flat[cells] = self.age, self.left
+        for first in range(0, part.size, _BUNDLES_IN_A_BLOCK):
+            some = slice(first, first + _BUNDLES_IN_A_BLOCK)
+            step = self.use[part[some], None] / _STEPS
+            model = shape[part[some], None], scale[part[some], None] / step
+            found[:, some] = _each_renewed(age[some] / step, left[some] / step, *model, later[:, part[some]])
+        return found.reshape(3, -1)[:, cells]
 
     def _only(self, rows: np.ndarray) -> "Positions":
         return replace(
@@ -100,7 +106,7 @@ class Positions:
         )
 
     def _total(self, shape: Floats, scale: Floats, later: Floats) -> Floats:
-        return np.array([self.groups.sum(self.count * each) for each in self._each_in_blocks(shape, scale, later)])
+        return np.array([self.groups.sum(self.count * each) for each in self._each(shape, scale, later)])
 
     @cached_property
     def _condensed(self) -> tuple[np.ndarray, "Positions", "Positions"]:
@@ -118,7 +124,7 @@ class Positions:
         later, (smooth, stand_ins, others) = self._from_new(shape, scale), self._condensed
         totals = others._total(shape, scale, later)
         if smooth.any():
-            each = stand_ins._each_in_blocks(shape, scale, later)
+            each = stand_ins._each(shape, scale, later)
             served = stand_ins.groups.sizes > 0
             served[served] = is_smooth(each[0]) & is_smooth(each[2])
             totals += served * np.array([stand_ins.groups.sum(stand_ins.count * figure) for figure in each])
