@@ -1,8 +1,12 @@
 """How the command's process manages memory. A program that imports Onwing keeps its own ways."""
 
+import ctypes
 import gc
 import os
 import sys
+
+#: For glibc's mallopt: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD.
+_MALLOC = {-1: 2**28, -2: 2**26, -3: 2**25}
 
 
 def tune() -> None:
@@ -12,3 +16,7 @@ def tune() -> None:
     if sys.platform == "linux":
         # polars otherwise keeps what it has freed until it next works, while DuckDB and NumPy ask for more.
         os.environ.setdefault("_RJEM_MALLOC_CONF", "background_thread:true,muzzy_decay_ms:0")
+        # glibc otherwise hands each of NumPy's arrays back at once, and the system must clear the next one's pages.
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            for setting in _MALLOC.items():
+                mallopt(*setting)

@@ -1,6 +1,11 @@
-"""Quick ways to look many rows up in a small table."""
+"""Quick ways to look many rows up in a small table, and to sort them."""
 
+from typing import cast
+
+import numpy as np
 import polars as pl
+
+from transforms.fitting.batch import Ints
 
 
 def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame:
@@ -19,3 +24,16 @@ def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame
 def number_in(column: str, names: pl.Series) -> pl.Expr:
     """Each text's place among some different names, or null."""
     return pl.col(column).cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
+
+
+def order_by(rows: pl.DataFrame, *names: str, in_runs: bool = False) -> Ints:
+    """The rows in order of some whole numbers, with nulls last. One key sorts far sooner than several, and sooner
+    again if the rows come `in_runs` that are each in order. Ties then stay as they were."""
+    key, room = np.zeros(rows.height, np.int64), 1
+    for column in rows.select(pl.col(names).cast(pl.Int64)):
+        least, most = (cast(int, end or 0) for end in (column.min(), column.max()))
+        if (room := room * (most - least + 2)) >= 2**63:
+            exact = pl.arg_sort_by(names, nulls_last=True, maintain_order=True)
+            return np.asarray(rows.select(exact).to_series().to_numpy(), np.intp)
+        key = key * (most - least + 2) + (column.fill_null(most + 1).to_numpy() - least)
+    return key.argsort(kind="stable") if in_runs else np.asarray(pl.Series(key).arg_sort().to_numpy(), np.intp)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
+from scipy.sparse import csr_array
 
 from schemas.catalogue import STATED_COLUMNS
 from schemas.settings import Settings
-from transforms.fitting.batch import Groups
 from transforms.lives.counters import Counter
 from transforms.lives.scope import of_aircraft
 from transforms.lives.stays import SLOT, Occupancy, before
@@ -26,16 +26,16 @@ def _read_the_log(stays: pl.DataFrame, counter: Counter) -> pl.DataFrame:
         known = pl.when(day.is_between("known_from", "known_to")).then(day)
         return counter.at(stays["aircraft"], stays.select(known).to_series())
 
-    def within(day: str, if_null: str) -> pl.Series:
-        return at(pl.when(col("opens").is_not_null()).then(pl.coalesce(day, if_null).clip("opens", "closes")))
+    def within(day: str, counter: pl.Expr, if_null: str) -> pl.Expr:
+        ends = pl.when(col(day) <= col("opens")).then("opening").when(col(day) >= col("closes")).then("closing")
+        return ends.when(col(day).is_null()).then(if_null).otherwise(counter)
 
-    log_on = pl.when("original").then(pl.when(col("from_new").fill_null(True)).then(0.0)).otherwise(at(col("on")))
+    stays = stays.with_columns(log_on=at(col("on")), log_off=at(pl.coalesce("off", "last_day")))
     return stays.with_columns(
-        log_on=log_on,
-        log_off=at(pl.coalesce("off", "last_day")),
-        log_start=within("on", "opens"),
-        log_end=within("off", "closes"),
-        log_vacated=within("previous_off", "opens"),
+        log_on=pl.when("original").then(pl.when(col("from_new").fill_null(True)).then(0.0)).otherwise("log_on"),
+        log_start=within("on", col("log_on"), "opening"),
+        log_end=within("off", col("log_off"), "closing"),
+        log_vacated=within("previous_off", col("log_off").shift(), "opening"),
         logged=col("opens").is_not_null() & ~col("undated"),
     ).with_columns(
         # An unknown installation day follows the previous removal, however much earlier that was.
@@ -119,31 +119,30 @@ class Aged:
     #: With `too_many`, which is whether their first occupants are left out.
     fitments: pl.DataFrame
     touched: pl.DataFrame
+    #: The same, as fitments by aircraft.
+    touches: csr_array
 
     def totals(self, **figures: pl.Expr) -> pl.DataFrame:
         """The fitments, each with the sums of some figures over all its units."""
-        values = [figure.cast(pl.Float64).fill_null(0).alias(name) for name, figure in figures.items()]
-        numbers, size = self.fitments["fitment"].to_numpy(), self.fitments.height
-        listed, count = (
-            Groups(np.diff(self.stays["fitment"].to_numpy().searchsorted(np.append(numbers, 2**31 - 1)))),
-            self.stays["count"].to_numpy(),
-        )
-        # Each fitment's originals are one of two sets on its type, and `touched` points into them.
-        kind = number_in("aircraft_type", self.fitments["aircraft_type"].unique()) * 2 + col("too_many")
-        originals = self.originals.with_columns(kind=kind).drop_nulls("kind")
-        own, kinds = self.fitments.select(kind).to_series().to_numpy(), originals["kind"].to_numpy()
-        row = np.zeros((2, originals["aircraft"].to_numpy().max(initial=0) + 1), np.intp)
-        row[kinds % 2, originals["aircraft"].to_numpy()] = np.arange(originals.height)
-        touching = numbers.searchsorted(self.touched["fitment"].to_numpy())
-        rows, sums = row[own[touching] % 2, self.touched["aircraft"].to_numpy()], []
-        for of_stays, of_originals in zip(
-            self.stays.with_columns(values)[list(figures)], originals.with_columns(values)[list(figures)], strict=True
-        ):
-            each = of_originals.to_numpy()
-            whole = np.bincount(kinds, each, own.max(initial=0) + 1)[own] * self.fitments["quantity"].to_numpy()
-            lacking = np.bincount(touching, each[rows] * self.touched["touched"].to_numpy(), size)
-            sums.append(pl.Series(of_stays.name, listed.sum(of_stays.to_numpy() * count) + (whole - lacking)))
-        return self.fitments.with_columns(sums)
+        several = (self.stays["count"] != 1).any()
+        each = {name: figure * col("count") if several else figure for name, figure in figures.items()}
+        listed = self.stays.select(col("fitment").set_sorted(), **each).group_by("fitment").sum()
+        listed = self.fitments.select("fitment").join(listed, on="fitment", how="left", maintain_order="left")
+        sums = listed.select(col(*figures).cast(pl.Float64).fill_null(0)).to_numpy(writable=True)
+        types, quantity = self.fitments["aircraft_type"].unique(), self.fitments["quantity"].to_numpy()[:, None]
+        kind = self.fitments.select(number_in("aircraft_type", types)).to_series().to_numpy()
+        for too_many in self.fitments["too_many"].unique():
+            originals = self.originals.filter(too_many=too_many).with_columns(**figures)
+            values, whole = np.zeros((self.touches.shape[1], len(figures))), np.zeros((types.len() + 1, len(figures)))
+            values[originals["aircraft"]] = own = originals.select(
+                col(*figures).cast(pl.Float64).fill_null(0)
+            ).to_numpy()
+            np.add.at(
+                whole, originals.select(number_in("aircraft_type", types).fill_null(-1)).to_series().to_numpy(), own
+            )
+            counted = whole[kind] * quantity - self.touches @ values
+            sums += counted * (self.fitments["too_many"] == too_many).to_numpy()[:, None]
+        return self.fitments.with_columns(pl.Series(name, column) for name, column in zip(figures, sums.T, strict=True))
 
 
 def _leave_out(every: Aged, settings: Settings) -> Aged:
@@ -177,4 +176,5 @@ def aged(occupied: Occupancy, watch: Watch, clock: str) -> Aged:
     originals = of_aircraft(stays.head(occupied.stand_ins), watch.aircraft, "aircraft_type")
     originals = pl.concat(originals.with_columns(too_many=too_many) for too_many in (False, True))
     fitments = occupied.fitments.with_columns(too_many=False)
-    return _leave_out(Aged(clock, stays[occupied.stand_ins :], originals, fitments, occupied.touched), watch.settings)
+    every = Aged(clock, stays[occupied.stand_ins :], originals, fitments, occupied.touched, occupied.touches)
+    return _leave_out(every, watch.settings)

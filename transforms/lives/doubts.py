@@ -75,9 +75,9 @@ def about_records(occupied: Occupancy, flying: pl.Series, watch: Watch, settings
             "for want of a removal_type, {} counted as unscheduled; add that column", how_many(col("found"), "removal")
         ),
     )
-    slots = stays.select(
-        "fitment", "aircraft", count=(col("count") * (col("first_in_slot") & ~col("undated"))).sum().over(PAIR)
-    )
+    slots = stays.select("fitment", "aircraft", PAIR, "count").filter(stays["first_in_slot"] & ~stays["undated"])
+    alone = (col(PAIR) != col(PAIR).shift()) & (col(PAIR) != col(PAIR).shift(-1)) & (col("count") == 1)
+    slots = slots.filter(~alone.fill_null(False)).with_columns(col("count").sum().over(PAIR))
     slots = slots.filter(col("count") > 1).join(fitments.select("fitment", "quantity"), on="fitment")
     slots = slots.filter(col("count") > col("quantity")).sort("aircraft").unique("fitment", keep="first")
     yield notices_about(

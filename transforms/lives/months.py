@@ -8,6 +8,7 @@ from schemas.catalogue import LOG_COLUMNS
 from transforms.lives.counters import Counter
 from transforms.lives.scope import GROUP, Period, dates, days, of_aircraft
 from transforms.lives.stays import Occupancy
+from transforms.lookup import order_by
 
 col = pl.col
 _MONTH = ("aircraft_type", "month")
@@ -54,11 +55,18 @@ def removals(occupied: Occupancy, aircraft: pl.DataFrame, watched: pl.DataFrame 
         "no_fault_found": unscheduled & (col("finding") == "no_fault_found"),
     }
     stays = stays.select("fitment", "off", counts=counts, **kinds).filter("counts")
-    months = stays.group_by("fitment", month=dates(col("off")).dt.month_start()).agg(
-        col(*kinds).sum(), removals=pl.len()
+    day = stays["off"].unique()
+    month = col("off").replace_strict(
+        day, pl.select(dates(pl.lit(day)).dt.month_start()).to_series(), return_dtype=pl.Date
+    )
+    stays = stays.with_columns(month=month)
+    months = (
+        stays[order_by(stays, "fitment", "month")]
+        .group_by(run=pl.struct("fitment", "month").rle_id().set_sorted(), maintain_order=True)
+        .agg(col("fitment", "month").first(), col(*kinds).sum(), removals=pl.len())
     )
     return (
         occupied.fitments.select("fitment", *GROUP)
-        .join(months.sort("fitment", "month"), on="fitment", maintain_order="right")
+        .join(months.drop("run"), on="fitment", maintain_order="right")
         .drop("fitment")
     )

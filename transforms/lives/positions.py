@@ -6,7 +6,11 @@ from math import inf
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
+
+from transforms.fitting.batch import Groups
+from transforms.lookup import order_by
 
 #: A number for a part on one aircraft.
 PAIR = "pair"
@@ -83,13 +87,15 @@ def _labels(stays: pl.DataFrame) -> pl.DataFrame:
     names = stays["position"].drop_nulls().unique()
     ranks = names.str.to_uppercase().rank("dense").cast(pl.Int64)
     rank = pl.col("position").replace_strict(names, ranks, default=None, return_dtype=pl.Int64)
-    rows = stays.select(PAIR, row=pl.int_range(pl.len()), rank=rank).sort(PAIR, "rank", nulls_last=True)
-    rows = rows.with_columns(run=pl.struct(PAIR, "rank").rle_id().cast(pl.Int64), known=pl.col("rank").is_not_null())
-    label = pl.when("known").then(pl.col("run") - pl.col("run").min().over(PAIR))
-    rows = rows.with_columns(label=label).with_columns(
-        named=(pl.col("label").max().over(PAIR) + 1).fill_null(0), all_named=pl.col("known").all().over(PAIR)
-    )
-    return rows.sort("row").select("label", "named", "all_named")
+    rows = stays.select(PAIR, rank=rank)
+    order = order_by(rows, PAIR, "rank")
+    pair, number = (column.to_numpy()[order] for column in rows.fill_null(0))
+    pairs = Groups(np.diff(np.flatnonzero(np.diff(pair, prepend=-1, append=-1))))
+    run = np.cumsum(np.diff(number, prepend=-1) != 0)
+    label = np.where(number > 0, run - np.repeat(run[pairs.starts], pairs.sizes), -1)
+    found = np.empty((3, order.size), np.int64)
+    found[:, order] = label, *(pairs.spread(pairs.max(each)) for each in (label + 1.0, np.where(label < 0, 1.0, 0)))
+    return pl.DataFrame({"label": pl.Series(found[0]).replace(-1, None), "named": found[1], "all_named": found[2] == 0})
 
 
 def with_slots(stays: pl.DataFrame, with_hints: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:

@@ -6,12 +6,15 @@ A stay runs from day `on` to day `off`. A null `on` is unknown, and a null `off`
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import polars as pl
+from scipy.sparse import csr_array
 
 from schemas.catalogue import STATED_COLUMNS
 from transforms.lives.positions import PAIR, SEQUENCE, with_slots
 from transforms.lives.scope import GROUP, Period, days, of_aircraft, on_aircraft
 from transforms.lives.watch import Watch
+from transforms.lookup import order_by
 
 SLOT = (PAIR, "slot")
 
@@ -33,6 +36,8 @@ class Occupancy:
     unclosed: pl.DataFrame
     #: For a fitment and aircraft, how many of its positions have stays of their own.
     touched: pl.DataFrame
+    #: The same, as fitments by aircraft.
+    touches: csr_array
 
     @property
     def stand_ins(self) -> int:
@@ -123,18 +128,18 @@ def _survivors(
 
 def _in_order(placed: pl.DataFrame) -> pl.DataFrame:
     """By slot and time. Two stays that end on one day are rare, so all else is compared only for those."""
-    rows = placed.select(*SLOT, "off", row=pl.int_range(pl.len())).sort(*SLOT, "off", nulls_last=True)
-    rows = rows.with_columns(run=pl.struct(*SLOT, "off").rle_id())
-    order, tied = rows["row"], rows.select(pl.len().over("run") > 1).to_series()
-    if tied.any():
-        ties = placed[order.filter(tied)].with_columns(rows.filter(tied).select("row", "run"))
-        order = order.scatter(tied.arg_true(), ties.sort("run", *SEQUENCE, nulls_last=True)["row"])
+    order = order_by(placed, *SLOT, "off")
+    run = placed.select(*SLOT, "off")[order].select(pl.struct(pl.all()).rle_id()).to_series().to_numpy()
+    if (tied := np.flatnonzero(np.bincount(run)[run] > 1)).size:
+        ties = placed[order[tied]].with_columns(row=order[tied], run=run[tied])
+        order[tied] = ties.sort("run", *SEQUENCE, nulls_last=True)["row"]
     return placed[order]
 
 
 def _with_quantity(fitments: pl.DataFrame, placed: pl.DataFrame) -> pl.DataFrame:
     """Where none is stated, the most slots seen on one aircraft."""
-    slots = placed.select("fitment", *SLOT).filter(~_shares_slot(1))
+    unstated = pl.col("fitment").is_in(fitments["fitment"].filter(fitments["stated_quantity"].is_null()).implode())
+    slots = placed.select("fitment", *SLOT).filter(~_shares_slot(1), unstated)
     seen = slots.select("fitment", seen=pl.len().over(PAIR)).group_by("fitment").max()
     return (
         fitments.join(seen, on="fitment", how="left", maintain_order="left")
@@ -201,8 +206,10 @@ def occupancy(removals: pl.DataFrame, fitments: pl.DataFrame, checks: pl.DataFra
     checked = on_aircraft(checks.select(*GROUP, "tail").unique(), aircraft).join(fitments, on=GROUP)
     spelt_out = pl.concat(rows.select("fitment", "aircraft", pair) for rows in (undated, checked)).unique()
     survivors, touched = _survivors(placed, spelt_out, fitments, aircraft)
-    stays = pl.concat([placed, undated, *survivors], how="diagonal").drop("last_day").sort(SLOT, maintain_order=True)
-    stays = of_aircraft(stays, aircraft, "place", "birth", "first_day", "last_day", "active")
+    stays = pl.concat([placed, undated, *survivors], how="diagonal").drop("last_day")
+    stays = of_aircraft(
+        stays[order_by(stays, *SLOT, in_runs=True)], aircraft, "place", "birth", "first_day", "last_day", "active"
+    )
     stays = (
         _of_fitment(stays, fitments, "family")
         .with_columns(
@@ -212,4 +219,7 @@ def occupancy(removals: pl.DataFrame, fitments: pl.DataFrame, checks: pl.DataFra
         )
         .with_columns(has_undated=pl.col("undated").any().over(PAIR) if undated.height else False)
     )
-    return Occupancy(_link_robberies(_date_installations(stays, watch.period)), fitments, unclosed, touched)
+    starts = touched["fitment"].to_numpy().searchsorted(np.append(fitments["fitment"], 2**31 - 1))
+    entries = (touched[name].to_numpy() for name in ("touched", "aircraft"))
+    touches = csr_array((*entries, starts), shape=(fitments.height, aircraft.height), dtype=float)
+    return Occupancy(_link_robberies(_date_installations(stays, watch.period)), fitments, unclosed, touched, touches)

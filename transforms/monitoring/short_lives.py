@@ -19,10 +19,9 @@ def short_life_units(lives: Lives, fitments: pl.DataFrame, settings: RateSetting
     """
     unscheduled, serial = (col("ended_by") == "unscheduled").fill_null(False), col("serial_number")
     # A quick sieve, by the serial number alone.
-    often = serial.is_not_null() & (
-        (col("removal_type") == "unscheduled").sum().over(serial.hash()) >= settings.short_lives
-    )
-    stays = lives.named(often & lives.of_parts(fitments.filter(repair="renewal")))
+    removed = lives.stays.select(serial.filter(col("removal_type") == "unscheduled").drop_nulls())
+    often = removed.filter(pl.len().over(serial.hash()) >= settings.short_lives)["serial_number"].unique()
+    stays = lives.named(serial.is_in(often.implode()) & lives.of_parts(fitments.filter(repair="renewal")))
     stays = stays.filter((col("exit_age") - col("entry_age")).is_not_null())
     series = lives.series.join(stays, on=GROUP, how="semi").select(SERIES)
     rows = lives.rows(series, "entry_age", "exit_age", "unscheduled", "cut")
