@@ -1,7 +1,8 @@
 """The six tables of lives, which are written and read a share of the parts at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+import numpy as np
 import polars as pl
 
 from schemas.codes import CLOCKS
@@ -10,18 +11,61 @@ from warehouse.store import Store
 col = pl.col
 TABLES = ("series", "listed_stays", "ages", "originals", "touched", "places")
 #: What only traces a stay to its record. Text takes the longest to read.
-_TRACE = "position, serial_number, file, line, began"
+_TRACE = ("position", "serial_number", "file", "line", "began")
+#: A row of ages that has these values is kept with its stay. So are its figures, and what is the same on every clock.
+_USUAL = {
+    **dict.fromkeys(("entry_age", "unseen", "deferred"), 0.0),
+    **{"restorations": 0, "left_out": None, "found_at_check": False, "logged": True, "cut": False},
+}
+_FIGURES, _SHARED = ("exit_age", "aircraft_entry", "aircraft_exit"), ("ended", "failed")
+
+
+def _on(number: int) -> dict[str, str]:
+    """The figures' names among a stay's columns, on one clock."""
+    return {name: f"{name}_{CLOCKS[number].lower()}" for name in _FIGURES}
+
+
+def _folded(stays: pl.DataFrame, ages: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The stays, which are in order, with their usual ages; and the other ages."""
+    usual = col("exit_age").is_not_null() & pl.all_horizontal(
+        col(name).eq_missing(each) for name, each in _USUAL.items()
+    )
+    stay, of_age = stays["stay"].to_numpy(), ages["stay"].to_numpy()
+    at = of_age - stay[0] if stay.size and stay[-1] - stay[0] < stay.size else stay.searchsorted(of_age)
+
+    def in_stays(kept: pl.Series, names: Iterable[str]) -> pl.DataFrame:
+        rows, row = kept.arg_true().to_numpy(), np.full(stays.height, -1, np.int32)
+        row[at[rows]] = rows
+        return ages.select(names)[pl.Series(row).cast(pl.UInt32, strict=False)]
+
+    kept = ages.select(usual).to_series()
+    shared = in_stays(kept, _SHARED)
+    for column in shared[at]:
+        kept &= ages[column.name].eq_missing(column)
+    figures = (
+        in_stays(kept & (ages["clock"] == number), _FIGURES).rename(_on(number)) for number in range(len(CLOCKS))
+    )
+    return pl.concat([stays, shared, *figures], how="horizontal"), ages.filter(~kept)
+
+
+def _unfolded(stays: pl.DataFrame, others: pl.DataFrame, number: int) -> pl.DataFrame:
+    """All the ages on one clock, in order if the stays are."""
+    constants = {name: pl.lit(value, others.schema[name]) for name, value in (_USUAL | {"clock": number}).items()}
+    usual = stays.select("fitment", "stay", *_SHARED, **_on(number)).drop_nulls("exit_age").with_columns(**constants)
+    usual, others = usual.select(others.columns), others.filter(clock=number)
+    return pl.concat([usual, others]).sort("stay") if others.height else usual
 
 
 def add_lives(store: Store, frames: Sequence[pl.DataFrame]) -> None:
     """One frame for each of `TABLES`. Every share has all the places."""
+    series, stays, ages, *rest = frames
     store.clear("places")
-    for table, frame in zip(TABLES, frames, strict=True):
+    for table, frame in zip(TABLES, (series, *_folded(stays, ages), *rest), strict=True):
         store.append(table, frame)
 
 
 def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
-    """The frames of `TABLES` for some rows of store.series."""
+    """The frames that `add_lives` took, for some rows of store.series."""
 
     def among(name: str, values: pl.Series) -> str:
         """The range lets DuckDB pass over most of a table. These are our own numbers, and never a user's text."""
@@ -30,10 +74,14 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
         return f"{name} between {numbers[0]} and {numbers[-1]}{listed}"
 
     fitments, clocks = among("fitment", series["fitment"]), series["clock"].cast(pl.Enum(CLOCKS)).to_physical()
+    unwanted = [name for number in range(len(CLOCKS)) if number not in clocks for name in _on(number).values()]
+    stays = store.ask(f"select * exclude ({', '.join([*_TRACE, *unwanted])}) from store.listed_stays where {fitments}")
+    others = store.ask(f"from store.ages where {fitments} and {among('clock', clocks)}")
+    ages = (_unfolded(stays, others, number) for number in clocks.unique().sort())
     return [
         series,
-        store.ask(f"select * exclude ({_TRACE}) from store.listed_stays where {fitments}"),
-        store.ask(f"from store.ages where {fitments} and {among('clock', clocks)}"),
+        stays.drop(*_SHARED, *(name for number in clocks.unique() for name in _on(number).values())),
+        pl.concat([others.clear(), *ages]),
         store.ask(f"from store.originals where {among('cohort', series['cohort'])}"),
         store.ask(f"from store.touched where {fitments}"),
         store.table("places"),

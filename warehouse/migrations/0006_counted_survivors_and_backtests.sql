@@ -21,11 +21,16 @@ create table store.originals (
 create table store.touched (fitment integer not null, place integer not null, touched integer not null);
 
 -- One row is a listed stay, or several alike. `stay` rises with time in a slot. No part_number is the family's name.
+-- Its last columns stand for its rows of store.ages, on each clock on which it has an exit age here. Such a row was
+-- watched from age zero to its end, in the log, and has nothing else to note. Most are, and this is far less to write.
 create table store.listed_stays (
     fitment integer not null, stay bigint not null, place integer not null, slot bigint, count bigint not null,
     origin varchar not null, active boolean not null, continued boolean not null, began date,
     part_number varchar, position varchar, serial_number varchar, removal_type varchar, finding varchar,
-    file varchar, line bigint
+    file varchar, line bigint, ended date, failed boolean,
+    exit_age_fh double, aircraft_entry_fh double, aircraft_exit_fh double,
+    exit_age_fc double, aircraft_entry_fc double, aircraft_exit_fc double,
+    exit_age_dy double, aircraft_entry_dy double, aircraft_exit_dy double
 );
 
 -- One row is a listed stay on one clock: 0 for FH, 1 for FC and 2 for DY. It is `cut` if the log ends before it does.
@@ -48,10 +53,10 @@ select
 from store.lives;
 insert into store.series select distinct fitment, family, aircraft_type, clock, 0, null, 0 from numbered;
 insert into store.places select distinct aircraft_type, place, tail from numbered;
-insert into store.listed_stays
+insert into store.listed_stays by name
 select
     fitment, stay, place, slot, count, origin, active, continued, began,
-    part_number, position, serial_number, ended_by, finding, file, line
+    part_number, position, serial_number, ended_by as removal_type, finding, file, line
 from numbered
 order by stay;
 insert into store.ages

@@ -1,9 +1,24 @@
 -- Private. One row is a listed stay on one clock.
 create or replace view store.listed_lives as
 select
+    family, aircraft_type, clock, coalesce(part_number, family) as part_number, tail, position, serial_number,
+    0::double as entry_age,
+    case clock when 'FH' then exit_age_fh when 'FC' then exit_age_fc else exit_age_dy end as exit_age,
+    case clock when 'FH' then aircraft_entry_fh when 'FC' then aircraft_entry_fc else aircraft_entry_dy end
+        as aircraft_entry,
+    case clock when 'FH' then aircraft_exit_fh when 'FC' then aircraft_exit_fc else aircraft_exit_dy end
+        as aircraft_exit,
+    0::double as unseen, 0::double as deferred, failed, count, origin, null::varchar as left_out, file, line,
+    removal_type as ended_by, finding, ended
+from store.series
+join store.listed_stays using (fitment)
+join store.places using (aircraft_type, place)
+where exit_age is not null
+union all
+select
     family, aircraft_type, series.clock, coalesce(part_number, family) as part_number, tail, position, serial_number,
-    entry_age, exit_age, aircraft_entry, aircraft_exit, unseen, deferred, failed, count, origin, left_out, file, line,
-    case when not cut then removal_type end as ended_by, case when not cut then finding end as finding, ended
+    entry_age, exit_age, aircraft_entry, aircraft_exit, unseen, deferred, ages.failed, count, origin, left_out,
+    file, line, case when not cut then removal_type end, case when not cut then finding end, ages.ended
 from store.series as series
 join store.ages as ages
     on ages.fitment = series.fitment and ages.clock = case series.clock when 'FH' then 0 when 'FC' then 1 else 2 end
