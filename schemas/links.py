@@ -1,7 +1,7 @@
 """Where the dashboard shows a task, a part or a study. Alerts and reports hold these links, so none may change."""
 
 from dataclasses import dataclass
-from urllib.parse import quote, urlencode
+from urllib.parse import quote
 
 from schemas.wording import Row
 
@@ -9,7 +9,7 @@ TASK_PAGE, PART_PAGE, STUDIES_PAGE = "task", "part", "studies"
 
 
 def path_to(page: str, **about: str | None) -> str:
-    query = urlencode({name: value for name, value in about.items() if value}, quote_via=quote)
+    query = "&".join(f"{name}={quote(value, safe='')}" for name, value in about.items() if value)
     return f"{page}?{query}" if query else page
 
 

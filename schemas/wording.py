@@ -6,7 +6,7 @@ from math import isinf
 from typing import Any
 
 Row = dict[str, Any]
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def figure(value: float) -> str:
@@ -49,4 +49,4 @@ def sentence(phrase: str) -> str:
 
 def printable(text: str) -> str:
     """Without the characters that command a terminal, or that turn the order of the text around."""
-    return _CONTROL.sub("?", text)
+    return CONTROL.sub("?", text)
