@@ -37,3 +37,9 @@ def order_by(rows: pl.DataFrame, *names: str, in_runs: bool = False) -> Ints:
             return np.asarray(rows.select(exact).to_series().to_numpy(), np.intp)
         key = key * (most - least + 2) + (column.fill_null(most + 1).to_numpy() - least)
     return key.argsort(kind="stable") if in_runs else np.asarray(pl.Series(key).arg_sort().to_numpy(), np.intp)
+
+
+def repeated(numbers: pl.Series) -> pl.Series:
+    """`is_duplicated` for numbers that are never null, in a third of the time if few are."""
+    ordered = numbers.sort()
+    return numbers.is_in(ordered.filter(ordered == ordered.shift()).implode())

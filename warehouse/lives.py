@@ -48,12 +48,19 @@ def _folded(stays: pl.DataFrame, ages: pl.DataFrame) -> tuple[pl.DataFrame, pl.D
     return pl.concat([stays, shared, *figures], how="horizontal"), ages.filter(~kept)
 
 
-def _unfolded(stays: pl.DataFrame, others: pl.DataFrame, number: int) -> pl.DataFrame:
-    """All the ages on one clock, in order if the stays are."""
-    constants = {name: pl.lit(value, others.schema[name]) for name, value in (_USUAL | {"clock": number}).items()}
-    usual = stays.select("fitment", "stay", *_SHARED, **_on(number)).drop_nulls("exit_age").with_columns(**constants)
-    usual, others = usual.select(others.columns), others.filter(clock=number)
-    return pl.concat([usual, others]).sort("stay") if others.height else usual
+def _unfolded(stays: pl.DataFrame, others: pl.DataFrame, clocks: Sequence[int]) -> pl.DataFrame:
+    """All the ages on those clocks, in order if the stays are."""
+    each = (
+        stays.select("fitment", "stay", *_SHARED, **_on(number), clock=pl.lit(number, pl.UInt8)).drop_nulls("exit_age")
+        for number in clocks
+    )
+    constants = (pl.lit(value, others.schema[name]).alias(name) for name, value in _USUAL.items())
+    usual = pl.concat(each, rechunk=True).with_columns(constants).select(others.columns)
+    if others.is_empty():
+        return usual
+    ages = pl.concat([usual, others])
+    key = (ages["clock"].cast(pl.Int64) * 2**60 + ages["stay"]).to_numpy()
+    return ages[pl.Series(key.argsort(kind="stable"))]  # this kind merges runs that are in order already
 
 
 def add_lives(store: Store, frames: Sequence[pl.DataFrame]) -> None:
@@ -73,15 +80,15 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
         listed = "" if numbers[-1] - numbers[0] < len(numbers) else f" and {name} in ({', '.join(map(str, numbers))})"
         return f"{name} between {numbers[0]} and {numbers[-1]}{listed}"
 
-    fitments, clocks = among("fitment", series["fitment"]), series["clock"].cast(pl.Enum(CLOCKS)).to_physical()
+    fitments, numbers = among("fitment", series["fitment"]), series["clock"].cast(pl.Enum(CLOCKS)).to_physical()
+    clocks = numbers.unique().sort().to_list() or [0]
     unwanted = [name for number in range(len(CLOCKS)) if number not in clocks for name in _on(number).values()]
     stays = store.ask(f"select * exclude ({', '.join([*_TRACE, *unwanted])}) from store.listed_stays where {fitments}")
-    others = store.ask(f"from store.ages where {fitments} and {among('clock', clocks)}")
-    ages = (_unfolded(stays, others, number) for number in clocks.unique().sort())
+    others = store.ask(f"from store.ages where {fitments} and {among('clock', numbers)}")
     return [
         series,
-        stays.drop(*_SHARED, *(name for number in clocks.unique() for name in _on(number).values())),
-        pl.concat([others.clear(), *ages]),
+        stays.drop(*_SHARED, *(name for number in clocks for name in _on(number).values())),
+        _unfolded(stays, others, clocks),
         store.ask(f"from store.originals where {among('cohort', series['cohort'])}"),
         store.ask(f"from store.touched where {fitments}"),
         store.table("places"),

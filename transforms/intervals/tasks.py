@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import polars as pl
@@ -23,6 +24,7 @@ from transforms.intervals.methods.inputs import MethodInputs, method_inputs
 Subject = tuple[str, str]
 #: An MPD may give the categories with the source, as in `MRB 6,9`.
 _MRB_CATEGORIES = re.compile(r"(?<=\bMRB)[ -]*[5-9](?:[ ,/&]+[5-9])*\b")
+_OF_A_LOCK = ("source", "interval", "threshold")
 
 
 @dataclass(frozen=True)
@@ -184,8 +186,11 @@ def read_tasks(
     fitted_on, aircraft = _fitted_on(members, fitments), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _strays(mpd, links)}
+    # Thousands of tasks have the same few words in these cells.
+    schedule = cache(partial(schedule_in, letter_checks=settings.letter_checks))
+    lock = cache(lambda *cells: lock_on(dict(zip(_OF_A_LOCK, cells, strict=True)), settings))
     for row in mpd.sort("task").iter_rows(named=True):
-        limits, threshold = schedule_in(row["interval"], row["threshold"], settings.letter_checks)
+        limits, threshold = schedule(row["interval"], row["threshold"])
         task_type = TASK_TYPES.get(plain(row["task_type"] or ""), (row["task_type"] or "").upper())
         fecs, first = categories(row), row["threshold"] or threshold_in(row["interval"] or "")
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
@@ -214,10 +219,10 @@ def read_tasks(
                 name: {aircraft_type: family for family, aircraft_type in fitted_on.get(name, ())}
                 for name in _names(row["protected_part"], fitted_on)
             },
-            lock=lock_on(row, settings),
+            lock=lock(*(row[name] for name in _OF_A_LOCK)),
             unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
             doubts=(
-                *_doubts(row, limits, applicability.strange, strays.get(plain(row["task"]))),
+                *_doubts(row, limits, applicability.strange, strays.get(plain(row["task"])) if strays else None),
                 *inputs.doubts,
                 *lost_rows.get(row["task"], ()),
                 *(f"{cap.name} {cap.doubt}" for cap in own_caps if cap.doubt),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -69,9 +70,9 @@ class Counter:
 
 def _curves(points: pl.DataFrame) -> dict[int, Curve]:
     """One curve for each aircraft, from the columns aircraft, day and value, in order of the first two."""
-    aircraft, starts = np.unique(points["aircraft"].to_numpy(), return_index=True)
-    day, value = (np.split(points[name].to_numpy().astype(float), starts[1:]) for name in ("day", "value"))
-    return {index: (day[at], value[at]) for at, index in enumerate(aircraft.tolist())}
+    aircraft, day, value = (points[name].to_numpy() for name in ("aircraft", "day", "value"))
+    edges = np.flatnonzero(np.diff(aircraft, prepend=-1, append=-1)).tolist()
+    return {int(aircraft[a]): curve_of(day[a:b], value[a:b]) for a, b in pairwise(edges)}
 
 
 def _by_day(log: pl.DataFrame, **totals: pl.Expr) -> pl.DataFrame:
@@ -82,17 +83,16 @@ def _by_day(log: pl.DataFrame, **totals: pl.Expr) -> pl.DataFrame:
 
 def _running_totals(log: pl.DataFrame, flown: str) -> dict[int, Curve]:
     """A period's flying is spread from its eve, unless that day has a total of its own."""
-    periods = _by_day(
-        log.select("aircraft", "day", "eve", flown).drop_nulls(flown),
-        eve=pl.col("eve").min(),
-        value=pl.col(flown).sum(),
-    )
-    periods, curves = periods.with_columns(pl.col("value").round(6)), {}
-    eves = _curves(periods.with_columns(value="eve"))
+    periods = log.select("aircraft", "day", "eve", value=flown).drop_nulls("value")
+    if (periods["day"].diff() == 0).any():
+        periods = _by_day(periods, eve=pl.col("eve").min(), value=pl.col("value").sum())
+    periods = periods.with_columns(pl.col("value").round(6))
+    eves, curves = _curves(periods.with_columns(value="eve")), {}
     for index, (day, value) in _curves(periods).items():
-        total = value.cumsum()
-        every, first = np.unique(np.concatenate([day, eves[index][1]]), return_index=True)
-        curves[index] = every, np.concatenate([total, total - value])[first]
+        total, eve = value.cumsum(), eves[index][1]
+        after_a_gap = np.append(0, np.flatnonzero(eve[1:] != day[:-1]) + 1)
+        every, first = np.unique(np.concatenate([day, eve[after_a_gap]]), return_index=True)
+        curves[index] = every, np.concatenate([total, (total - value)[after_a_gap]])[first]
     return curves
 
 
@@ -100,9 +100,11 @@ def _logs(log: pl.DataFrame, removals: pl.DataFrame, aircraft: pl.DataFrame, clo
     """The log of each aircraft that has one on this clock."""
     (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
     flying = _running_totals(log, flown)
-    read = log.select("aircraft", "day", "date", total).filter(pl.col(total).is_not_null(), days("date") <= as_of)
+    read = log.select("aircraft", "day", "date", total).drop_nulls(total).filter(days("date") <= as_of)
     readings = _curves(_by_day(read, value=pl.col(total).max()))
-    removed = removals.select("aircraft", day=days("removed_date"), value=stated).drop_nulls()
+    removed = (
+        removals.select("aircraft", "removed_date", value=stated).drop_nulls().with_columns(day=days("removed_date"))
+    )
     at_removals = _curves(removed.sort("aircraft", "day"))
     return {
         index: Log(

@@ -35,24 +35,29 @@ def _failures_on_the_ground(
 ) -> Iterator[pl.DataFrame]:
     """A hole in the log reads as a parked aircraft, but parked aircraft do not go on failing."""
     gap_days = settings.utilisation.gap_days
-    failures = of_aircraft(removals, logs, "known_from", "known_to", "first_day", "last_day").filter(
-        col("day").is_between(col("known_from") + gap_days + 1, pl.min_horizontal("known_to", "last_day")),
-        col("known_to").is_not_null() & (col("day") > col("first_day")),
+    spans = logs.drop_nulls("known_to").with_columns(
+        since=pl.max_horizontal(col("known_from") + gap_days, "first_day"),
+        until=pl.min_horizontal("known_to", "last_day"),
     )
-    aircraft, day = failures["aircraft"], failures["day"]
-    grounded = failures.filter(counter.at(aircraft, day) == counter.at(aircraft, day - gap_days - 1))
+    within = col("unscheduled") & col("day").is_between("since", "until", closed="right")
+    failures = of_aircraft(removals, spans, "since", "until").select(within).to_series()
+    aircraft, day = (removals[name].filter(failures) for name in ("aircraft", "day"))
+    still = counter.at(aircraft, day) == counter.at(aircraft, day - gap_days - 1)
+    grounded = removals[failures.arg_true().filter(still)]
     for file, line in grounded.select("file", "line").sort("file", "line").head(1).iter_rows():
         message = (
             f"the log shows no flying for over {gap_days} days before "
             f"{counted(grounded.height, 'unscheduled removal')} (see {file} line {line}); fill its holes"
         )
-        many = grounded.height > settings.lives.tolerated_share * failures.height
+        many = grounded.height > settings.lives.tolerated_share * day.len()
         yield notice("log_has_holes", message, Blocks.ANY_CHANGE if many else None, clock)
 
 
 def _unlogged_years(removals: pl.DataFrame, logs: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """A first reading vouches for the flying before it, but not that the aircraft was in this fleet then."""
     late = logs.filter("from_new", col("first_logged") > col("first_day") + 365)
+    if late.is_empty():
+        return
     day = days("removed_date")
     theirs = removals.select("aircraft", "removed_date").join(late, on="aircraft").filter(day > col("first_day"))
     if theirs.height >= IN_BETWEEN and theirs.filter(day <= col("first_logged")).is_empty():
@@ -73,8 +78,9 @@ def about_logs(
 ) -> Iterator[pl.DataFrame]:
     share, gap_days = settings.lives.tolerated_share, settings.utilisation.gap_days
     watched = aircraft.filter(col("last_day") > col("first_day"))
-    unscheduled = removals.select("aircraft", "file", "line", day=days("removed_date"))
-    unscheduled = unscheduled.filter(removals["removal_type"] == "unscheduled")
+    dated = removals.select(
+        "aircraft", "file", "line", day=days("removed_date"), unscheduled=col("removal_type") == "unscheduled"
+    )
     for clock, (_, total) in LOG_COLUMNS.items():
         if counters[clock].spans.is_empty():
             continue
@@ -103,7 +109,7 @@ def about_logs(
                 yield notice(topic, f"{tails.len():,} aircraft ({listed(tails, 3)}) {meaning}", clock=clock)
         yield from _blank_flying(log, clock, share)
         yield from _unlogged_years(removals, logs)
-        yield from _failures_on_the_ground(unscheduled, logs, counters[clock], clock, settings)
+        yield from _failures_on_the_ground(dated, logs, counters[clock], clock, settings)
 
     # Calendar age goes on growing on an aircraft that has left the fleet unannounced.
     heard = pl.concat(counters[clock].spans for clock in LOG_COLUMNS).group_by("aircraft").agg(col("known_to").max())

@@ -15,7 +15,7 @@ from transforms.lives.log_notices import about_logs
 from transforms.lives.scope import GROUP, Period, Records, Rejected
 from transforms.lives.silence import silences
 from transforms.lives.watch import Watch, windows
-from transforms.lookup import number_in
+from transforms.lookup import number_in, order_by
 
 col = pl.col
 
@@ -80,7 +80,8 @@ def _windows(
 def survey_of(records: Records, rejected: Rejected, period: Period, settings: Settings) -> Survey:
     records = scope.as_they_stood(records, period)
     aircraft = scope.aircraft_in(records, period)
-    log = scope.on_aircraft(records.utilisation, aircraft).sort("aircraft", "date")
+    log = scope.on_aircraft(records.utilisation, aircraft)
+    log = log[order_by(log, "aircraft", "date", in_runs=True)]
     removals = scope.on_aircraft(records.removals.select(*STAY_COLUMNS, "file", "line"), aircraft)
     members = scope.members(records, removals, aircraft)
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())

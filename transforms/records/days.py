@@ -7,10 +7,11 @@ it would the legs, so long as none of them is set aside. A day on which somethin
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 
 from schemas.catalogue import FLEW
-from transforms.lookup import number_in
+from transforms.lookup import number_in, order_by
 from transforms.records.keys import ROW
 from transforms.records.outcomes import STANDING
 
@@ -33,20 +34,20 @@ def with_ordinary(days: pl.DataFrame, doubtful_files: pl.Series, amended: pl.Dat
     `amended` has the days with a leg that is corrected elsewhere.
     """
     tail = number_in("tail", days["tail"].unique(maintain_order=True).drop_nulls()).fill_null(-1)
-    spans = (
-        days.lazy().select("line", "last_line", "date", tail=tail, log=col("file_id").cast(pl.Int64) * 2**32).collect()
-    )
-    shared = (
-        (col("tail") * 2**32 + col("date").cast(pl.Int64)).is_duplicated() if days["file_id"].n_unique() > 1 else False
-    )
-    in_order = spans.select("line", "last_line", log=col("log") + col("tail"), row=pl.int_range(pl.len())).sort(
-        "log", "line"
-    )
-    within = (col("last_line").cum_max().shift() > col("line")).over("log")
-    around = (col("log") == col("log").shift(-1)) & (col("line").shift(-1) < col("last_line"))
-    scattered = in_order.select(col("row").filter(within | around)).to_series()
-    sound = spans.with_columns(shared=shared)["shared"].not_().scatter(scattered, False)
-    days = days.with_columns(ordinary=col("alike") & sound & ~col("file_id").is_in(doubtful_files.implode()))
+    spans = days.select("file_id", "line", "last_line", "date", tail=tail)
+    sound = np.ones(days.height, bool)
+    if days["file_id"].n_unique() > 1:
+        order = order_by(spans, "tail", "date", in_runs=True)
+        same = spans.select("tail", "date")[order].select(pl.all_horizontal(pl.all() == pl.all().shift()))
+        second = same.to_series().arg_true().to_numpy()
+        sound[order[second]] = sound[order[second - 1]] = False
+    # The lines of each file's logs, end to end on one axis.
+    order = order_by(spans, "file_id", "tail", "line", in_runs=True)
+    log = spans.select("file_id", "tail")[order].select(pl.struct(pl.all()).rle_id()).to_series().to_numpy()
+    first, last = (spans[name].to_numpy()[order] + log * np.int64(2**36) for name in ("line", "last_line"))
+    sound[order[1:][np.maximum.accumulate(last)[:-1] > first[1:]]] = False
+    sound[order[:-1][first[1:] < last[:-1]]] = False
+    days = days.with_columns(ordinary=col("alike") & pl.Series(sound) & ~col("file_id").is_in(doubtful_files.implode()))
     if amended.height:
         days = days.join(amended.select(DAY).unique().with_columns(amended=True), on=DAY, how="left")
         days = days.with_columns(col("ordinary") & col("amended").is_null()).drop("amended")

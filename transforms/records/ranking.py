@@ -5,6 +5,7 @@ import polars as pl
 from schemas.catalogue import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.codes import Rule
 from schemas.columns import Kind
+from transforms.lookup import repeated
 from transforms.records.keys import UNNAMED, digest, keyed, nth_of_unnamed
 from transforms.records.outcomes import (
     DUPLICATE,
@@ -103,11 +104,11 @@ def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _by_rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-    if not (repeated := rows["key"].is_duplicated()).any():
+    if not (several := repeated(rows["key"])).any():
         return rows
-    rivals = rows.filter(repeated)
+    rivals = rows.filter(several)
     contested = rivals.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
-    return pl.concat([rows.filter(~repeated), rivals.filter(~contested), _rank(rivals.filter(contested), kind)])
+    return pl.concat([rows.filter(~several), rivals.filter(~contested), _rank(rivals.filter(contested), kind)])
 
 
 def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:

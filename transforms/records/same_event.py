@@ -5,6 +5,7 @@ import polars as pl
 from schemas.catalogue import STATED_FIGURES
 from schemas.codes import Rule
 from schemas.notices import notices_about
+from transforms.lookup import repeated
 from transforms.records.keys import UNNAMED, digest
 from transforms.records.outcomes import (
     DUPLICATE,
@@ -47,8 +48,10 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
     """The same unit off the same aircraft on the same day."""
     if rows["file_id"].n_unique() < 2:
         return rows
-    repeated = digest(*_UNIT, "removed_date").is_duplicated()
-    removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED, repeated).with_columns(
+    several = repeated(rows.select(digest(*_UNIT, "removed_date")).to_series())
+    if not several.any():
+        return rows
+    removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED, several).with_columns(
         stated_type=pl.when(~col("type_assumed")).then("removal_type"),
         on_and_off=(col("installed_date") == col("removed_date")).fill_null(False),
     )

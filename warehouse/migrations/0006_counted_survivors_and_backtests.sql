@@ -69,6 +69,13 @@ order by stay;
 drop table numbered;
 drop table store.lives;
 
+-- One row sums up a file's rows of store.utilisation_rows for one tail and day. warehouse/log.py keeps it up.
+create table store.utilisation_days (
+    file_id integer not null, line bigint not null, since_run integer not null, tail varchar, date date,
+    hours double, cycles double, total_hours double, total_cycles double, legs integer not null,
+    flights integer, timed integer not null, longest double, last_line bigint not null, alike boolean not null
+);
+
 -- One row is a file in the inbox, with the digest of its bytes. While its stamp is the same, it is not opened again.
 create table store.file_stamps (stamp varchar not null, digest varchar not null);
 
