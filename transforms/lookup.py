@@ -7,15 +7,25 @@ import polars as pl
 
 from transforms.fitting.batch import Ints
 
+_MANY = 10_000
+
+
+def _in_long_runs(keys: pl.Series) -> bool:
+    """To judge by the first of many."""
+    return keys.len() > _MANY and keys.head(_MANY).rle().len() < _MANY / 10
+
 
 def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame:
     """A left join that copies only the columns that it adds. The table has at most one row for each key."""
     index = table.select(key, at=pl.int_range(pl.len(), dtype=pl.UInt32))
-    at = rows.select(key).join(index, on=key, how="left", maintain_order="left")["at"]
+    runs = rows[key].rle().struct.unnest() if _in_long_runs(rows[key]) else rows.select(value=key)
+    at = found = runs.join(index, left_on="value", right_on=key, how="left", maintain_order="left")["at"]
+    if "len" in runs.columns:
+        at = found.gather(np.repeat(np.arange(runs.height, dtype=np.uint32), runs["len"].to_numpy()))
     added = table.drop(key)
     assert not set(added.columns) & set(rows.columns)
     if rows.height and not at.has_nulls():  # a column that is all one value then takes no memory
-        used = added[at.unique()]
+        used = added[found.unique()]
         same = [name for name in added.columns if used[name].n_unique() == 1]
         rows, added = rows.with_columns(used[name].new_from_index(0, rows.height) for name in same), added.drop(same)
     return rows.with_columns(column.gather(at) for column in added)

@@ -97,14 +97,19 @@ class Groups:
         there = counts > 0
         added = Groups(there.sum(axis=1))
         groups, cells = Groups(self.sizes + added.sizes), np.flatnonzero(there)
-        own = np.zeros(groups.sizes.sum(), bool)
-        own[self.rows_from(groups.starts)] = True
+        own, others = self.rows_from(groups.starts), np.ones(groups.sizes.sum(), bool)
+        others[own] = False
         shift = (counted.cohort - np.arange(counted.cohort.size)) * counts.shape[1]
-        in_cohorts, others, columns = cells + np.repeat(shift, added.sizes), ~own, {}
-        for name, values in listed.items():
-            columns[name] = np.empty(own.size, values.dtype)
-            columns[name][own] = values
-            columns[name][others] = counts.take(cells) if name == "count" else counted.columns[name].take(in_cohorts)
+        # Each row's place among the cohorts' cells, after which come the listed rows.
+        source = np.empty(others.size, np.intp)
+        source[own], source[others] = np.arange(own.size) + counted.held.size, cells + np.repeat(shift, added.sizes)
+        columns = {
+            name: np.concatenate([counted.columns[name].ravel(), values], dtype=values.dtype, casting="unsafe").take(
+                source
+            )
+            for name, values in listed.items()
+        }
+        columns["count"][others] = counts[there]
         return groups, columns
 
 

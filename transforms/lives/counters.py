@@ -71,8 +71,8 @@ class Counter:
 def _curves(points: pl.DataFrame) -> dict[int, Curve]:
     """One curve for each aircraft, from the columns aircraft, day and value, in order of the first two."""
     aircraft, day, value = (points[name].to_numpy() for name in ("aircraft", "day", "value"))
-    edges = np.flatnonzero(np.diff(aircraft, prepend=-1, append=-1)).tolist()
-    return {int(aircraft[a]): curve_of(day[a:b], value[a:b]) for a, b in pairwise(edges)}
+    edges = [0, *(np.flatnonzero(aircraft[1:] != aircraft[:-1]) + 1).tolist(), aircraft.size]
+    return {int(aircraft[a]): curve_of(day[a:b], value[a:b]) for a, b in pairwise(edges) if a < b}
 
 
 def _by_day(log: pl.DataFrame, **totals: pl.Expr) -> pl.DataFrame:
@@ -102,9 +102,8 @@ def _logs(log: pl.DataFrame, removals: pl.DataFrame, aircraft: pl.DataFrame, clo
     flying = _running_totals(log, flown)
     read = log.select("aircraft", "day", "date", total).drop_nulls(total).filter(days("date") <= as_of)
     readings = _curves(_by_day(read, value=pl.col(total).max()))
-    removed = (
-        removals.select("aircraft", "removed_date", value=stated).drop_nulls().with_columns(day=days("removed_date"))
-    )
+    removed = removals.select("aircraft", "removed_date", value=stated).filter(pl.col("value").is_not_null())
+    removed = removed.drop_nulls().with_columns(day=days("removed_date"))
     at_removals = _curves(removed.sort("aircraft", "day"))
     return {
         index: Log(

@@ -51,15 +51,21 @@ def _longest_silence(day: Floats, flown: Floats, birth: int | None) -> tuple[int
     return int(day[worst]), int(day[worst] + quiet_days[worst])
 
 
+def _once_a_day(removals: pl.DataFrame, subject: str) -> pl.DataFrame:
+    """Each `day` on which a part or an aircraft has any, by its `number`."""
+    key = removals.select(key=col(subject).cast(pl.Int64) * 2**32 + col("day") + 2**31).sort("key")
+    key = key.filter(col("key").ne_missing(col("key").shift()))
+    return key.select(number=(col("key") // 2**32).set_sorted(), day=col("key") % 2**32 - 2**31)
+
+
 def _quiet_at_the_end(removals: pl.DataFrame, names: pl.DataFrame, needed: int) -> pl.DataFrame:
-    """`removals` have their subject's `number`, `flown`, and the day and flying at which the watch on it ends.
+    """`removals` are from `_once_a_day`, with `flown`, and the day and flying at which the watch on it ends.
 
     `names` has each number's type, and first its family or tail.
     """
     quiet = col("closing").first() - col("flown").max()
     beside = (col("flown") > col("flown").max() - quiet).sum()
-    once_a_day = removals.filter((col("number").cast(pl.Int64) * 2**32 + col("day")).is_first_distinct())
-    subjects = once_a_day.group_by("number").agg(
+    subjects = removals.group_by("number").agg(
         since=col("day").max(),
         quiet_days=(col("closes").first() - col("day").max()) * (beside >= needed),
         enough=pl.len() >= needed,
@@ -75,7 +81,7 @@ def _quiet_at_the_end(removals: pl.DataFrame, names: pl.DataFrame, needed: int) 
 
 
 def _on_one_clock(
-    removals: pl.DataFrame,
+    removals: Mapping[str, pl.DataFrame],
     observed: pl.DataFrame,
     counter: Counter,
     clock: str,
@@ -85,7 +91,7 @@ def _on_one_clock(
     """Measures each type and, given their `names`, each part and aircraft of the types with no silence of their own."""
     for (aircraft_type,), watched in observed.filter(col("closes") > col("opens")).group_by("aircraft_type"):
         first, last, birth = watched.select(col("opens").min(), col("closes").max(), col("birth").min()).row(0)
-        own = removals.filter(col("day").is_between(first + 1, last), aircraft_type=aircraft_type).drop("aircraft_type")
+        own = removals[aircraft_type].filter(col("day").is_between(first + 1, last))
         day = np.union1d(own["day"].unique().to_numpy(), [first, last]).astype(float)
         if day.size - 2 < AT_THE_END:
             continue
@@ -100,13 +106,15 @@ def _on_one_clock(
             SILENCE, scope, pl.lit(f"type {aircraft_type} in {clock}"), pl.lit(until - since), pl.lit(detail)
         )
         if names and until - since <= settings.utilisation.gap_days:
-            by_fleet = np.interp(np.arange(first, last + 1), day, flown)[own["day"].to_numpy() - first]
-            parts = own.select("day", number="fitment", flown=by_fleet, closing=flown[-1], closes=last)
+            parts = _once_a_day(own, "fitment")
+            by_fleet = np.interp(np.arange(first, last + 1), day, flown)[parts["day"].to_numpy() - first]
+            parts = parts.with_columns(flown=by_fleet, closing=flown[-1], closes=last)
             yield _quiet_at_the_end(parts, names[0], ONE_PART)
+            own = _once_a_day(own, "aircraft").with_columns(aircraft="number")
             own = of_aircraft(own, watched, "opens", "closes", "closing").filter(
                 col("day").is_between("opens", "closes")
             )
-            own = own.with_columns(number="aircraft", flown=counter.at(own["aircraft"], own["day"]))
+            own = own.with_columns(flown=counter.at(own["aircraft"], own["day"]))
             yield _quiet_at_the_end(own, names[1], ONE_AIRCRAFT)
 
 
@@ -120,9 +128,16 @@ def silences(
 ) -> Iterator[pl.DataFrame]:
     """Single parts and aircraft are measured on the first clock alone, unless that is the calendar."""
     days_off = removals.select("fitment", "aircraft", day=days("removed_date"))
-    days_off = of_aircraft(days_off.filter(removals["removal_type"] == "unscheduled"), aircraft, "aircraft_type")
-    names = fitments.select(*GROUP, number="fitment"), aircraft.select("tail", "aircraft_type", number="aircraft")
+    unscheduled = removals["removal_type"] == "unscheduled"
+    by_type = {
+        kind: days_off.filter(unscheduled & (aircraft["aircraft_type"] == kind).gather(removals["aircraft"]))
+        for kind in aircraft["aircraft_type"].unique()
+    }
+    names = (
+        fitments.select(*GROUP, number=col("fitment").cast(pl.Int64)),
+        aircraft.select("tail", "aircraft_type", number="aircraft"),
+    )
     yield cannot_run(SILENCE, f"no type has unscheduled removals on the {AT_THE_END} days needed to rule out chance")
     for nth, (clock, observed) in enumerate(windows.items()):
         singly = names if nth == 0 and clock != "DY" else None
-        yield from _on_one_clock(days_off, observed, counters[clock], clock, singly, settings)
+        yield from _on_one_clock(by_type, observed, counters[clock], clock, singly, settings)

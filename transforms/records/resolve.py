@@ -71,7 +71,8 @@ class Resolution:
 
 def _with_files(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
     """Leaves out the rows of no file. A part has a `name` of its own."""
-    return looked_up(rows, files.drop("rows_read").rename({"name": "file_name"}), "file_id").drop_nulls("file_name")
+    rows = looked_up(rows, files.drop("rows_read").rename({"name": "file_name"}), "file_id")
+    return rows.drop_nulls("file_name") if rows["file_name"].has_nulls() else rows
 
 
 def _with_family(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
