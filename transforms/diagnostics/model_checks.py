@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import exp, isnan, log
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -159,5 +160,6 @@ def diagnose(
     tested = models.filter(col("failures") >= settings.models.min_failures_to_test)
     for row in _with_statistics(tested, fits, lives).iter_rows(named=True) if tested.height else ():
         findings += ((row, found) for test in (_trends, _repair, _goodness, _clock) for found in test(row, settings))
-    checks = [{name: row[name] for name in SERIES} | found._asdict() for row, found in findings]
-    return Diagnosis(pl.DataFrame(checks, SCHEMA).sort(*SERIES, "test"), by_group)
+    series = itemgetter(*SERIES)
+    checks = [(*series(row), *found) for row, found in findings]
+    return Diagnosis(pl.DataFrame(checks, SCHEMA, orient="row").sort(*SERIES, "test"), by_group)

@@ -33,7 +33,9 @@ class Groups:
     @cached_property
     def blocks(self) -> list[tuple[slice, slice, "Groups"]]:
         """Runs of whole samples, each with its samples, its rows and its own groups."""
-        edges = np.append(self.starts, self.sizes.sum())
+        if (rows := self.sizes.sum()) <= _ROWS_IN_A_BLOCK:
+            return [(slice(0, self.sizes.size), slice(0, rows), Groups(self.sizes))]
+        edges = np.append(self.starts, rows)
         cuts = np.unique([*self.starts.searchsorted(np.arange(0, edges[-1], _ROWS_IN_A_BLOCK)), self.sizes.size])
         return [(slice(a, b), slice(edges[a], edges[b]), Groups(self.sizes[a:b])) for a, b in pairwise(cuts)]
 
@@ -42,10 +44,13 @@ class Groups:
         return (samples := np.flatnonzero(self.sizes)), self.starts[samples]
 
     def spread(self, per_sample: Floats) -> Floats:
-        return np.repeat(per_sample, self.sizes)
+        return per_sample.repeat(self.sizes)
 
     def _reduce(self, how: np.ufunc, per_row: Floats, if_empty: float) -> Floats:
-        result, (filled, starts) = np.full(self.sizes.size, if_empty), self._filled
+        filled, starts = self._filled
+        if filled.size == self.sizes.size:
+            return np.asarray(how.reduceat(per_row, starts), float)
+        result = np.full(self.sizes.size, if_empty)
         result[filled] = how.reduceat(per_row, starts)
         return result
 
@@ -77,9 +82,11 @@ class Groups:
 
     def picker(self, starts: Ints) -> Callable[[NDArray[Any]], NDArray[Any]]:
         """Takes those rows from an array. Long runs of them are quicker to slice, and one alone is not copied."""
+        if self.sizes.sum() < _ROWS_IN_A_BLOCK:
+            return itemgetter(self.rows_from(starts))
         begins, ends = (each[self._filled[0]] for each in (starts, starts + self.sizes))
         apart = np.flatnonzero(begins[1:] != ends[:-1])
-        if not begins.size or apart.size * _ROWS_FOR_A_SLICE > self.sizes.sum():
+        if apart.size * _ROWS_FOR_A_SLICE > self.sizes.sum():
             return itemgetter(self.rows_from(starts))
         runs = list(map(slice, begins[np.append(0, apart + 1)].tolist(), ends[np.append(apart, -1)].tolist()))
         return (lambda values: np.concatenate([values[run] for run in runs])) if apart.size else itemgetter(runs[0])

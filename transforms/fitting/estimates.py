@@ -42,8 +42,9 @@ def best_shape(likelihood: Likelihood, near: Floats | None = None) -> Floats:
         surface = likelihood.take(which).at(shape)
         return surface.by_shape, surface.profile_bend * shape
 
+    concave = not likelihood.gaps.weight.size
     start, (least, most) = np.full(likelihood.timed.size, 0.5) if near is None else np.log(near), np.log(USABLE_SHAPES)
-    return np.exp(falling_roots(score, start, least, most, exact_slope=True))
+    return np.exp(falling_roots(score, start, least, most, exact_slope=True, falls_throughout=concave))
 
 
 def shape_bounds(likelihood: Likelihood, shape: Floats, peak: Surface, deviate: float) -> tuple[Floats, Floats]:

@@ -16,14 +16,17 @@ def falling_roots(
     high: Floats | float,
     tolerance: float = 1e-11,
     exact_slope: bool = False,
+    falls_throughout: bool = False,
 ) -> Floats:
     """Where a function falls through zero, or else the end of the range that it points to. It gives value and slope.
 
     This is Newton's method, kept in a bracket. SciPy's has no bracket and its bracketing solver takes no starting
     point, and a root within a root needs both. With an `exact_slope`, a step of Newton's leaves an error of about
-    its square, so no further one is needed to show that.
+    its square, so no further one is needed to show that. If it `falls_throughout`, an end of the range that a step
+    would pass is tried at once, where bisection would take forty steps to reach it.
     """
-    low, high = np.full(start.size, low), np.full(start.size, high)
+    low, high = least, most = np.full(start.size, low), np.full(start.size, high)
+    end_tried = np.full(start.size, not falls_throughout)
     found, which = start.clip(low, high), np.arange(start.size)
     reach, last, before_last = np.ones(start.size), np.full(start.size, np.inf), np.full(start.size, np.inf)
     for _ in range(_MOST_STEPS):
@@ -36,6 +39,10 @@ def falling_roots(
             step = np.where(value == 0, 0, -value / slope)
         trusted = (here + step >= low) & (here + step <= high) & (np.abs(step) <= before_last / 2)
         step = np.where(trusted, step, (low + high) / 2 - here).clip(-reach, reach)
+        if falls_throughout:
+            end = np.where(value > 0, most[which], least[which])
+            to_end = ~trusted & ~end_tried[which] & (end == np.where(value > 0, high, low)) & (abs(end - here) <= reach)
+            step, end_tried[which[to_end]] = np.where(to_end, end - here, step), True
         found[which] = here + step
         reach, last, before_last = np.maximum(reach, 2 * np.abs(step)), np.abs(step), last
         going = last > np.where(trusted & exact_slope, tolerance**0.6, tolerance) * np.maximum(1, np.abs(here) * 1e-3)

@@ -3,7 +3,7 @@
 Ages are held as logarithms of their ratio to the sample's oldest, so no power overflows.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -104,6 +104,8 @@ class Stretches:
 
     def take(self, samples: Ints) -> "Stretches":
         groups = Groups(self.groups.sizes[samples])
+        if not self.weight.size:
+            return replace(self, groups=groups)
         pick = groups.picker(self.groups.starts[samples])
         lengths = None if self.log_length is None else pick(self.log_length)
         return Stretches(groups, pick(self.log_exit), lengths, pick(self.weight))
@@ -118,6 +120,8 @@ class Stretches:
 
     def each_log_exposure(self, shape: Floats) -> tuple[Floats, Floats, Floats]:
         """ln E and its derivatives for each stretch by itself, without its weight."""
+        if not self.weight.size:
+            return self.weight, self.weight, self.weight
         shapes, length = self.groups.spread(shape), FROM_NEW if self.log_length is None else self.log_length
         seen = -np.expm1(-shapes * length)
         before = length * (1 - seen) / seen

@@ -17,7 +17,7 @@ _BARYCENTRIC = (-1.0) ** np.arange(_POINTS) * np.r_[0.5, np.ones(_POINTS - 2), 0
 #: A sum smaller than this share of its table's largest has lost too many digits.
 _SMALLEST_SHARE = 1e-4
 #: The weights of this many samples stay in the processor's cache.
-_SAMPLES_IN_A_BLOCK = 256
+_SAMPLES_IN_A_BLOCK = 1024
 
 
 def _at_nodes(entry: Floats | None, sound: Floats, oldest: float) -> Floats:

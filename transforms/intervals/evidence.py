@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -29,8 +29,7 @@ def at_upper_bound(estimate: float, count: int, confidence: float) -> float:
     return estimate * float(gammaincinv(count + 1, confidence)) / max(count, 1)
 
 
-def no_ages() -> Ages:
-    return np.empty(0), np.empty(0)
+NO_AGES: Ages = np.empty(0), np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -66,10 +65,10 @@ class Evidence:
     #: Of a part repaired in place: a hard time is on record as having restarted its age.
     restored: bool = False
     #: Of the installed units whose age is known; for the power law, of the positions.
-    present: Ages = field(default_factory=no_ages)
+    present: Ages = NO_AGES
     doubts: tuple[Doubt, ...] = ()
     #: Where the model does not fit: the age of each failure, youngest first, and the share failed by then by ranks.
-    ranked: Ages = field(default_factory=no_ages)
+    ranked: Ages = NO_AGES
 
     def most_failed_by(self, age: float, confidence: float) -> float | None:
         """An upper bound on the share of new units that fail by an age, from the ranks and no model."""
@@ -134,18 +133,12 @@ def gather(
         for series, rows in ranks.join(misfits, on=SERIES, how="semi").sort("adjusted_rank").group_by(SERIES)
     }
     evidence = {}
-    for index, row in enumerate(asked.iter_rows(named=True)):
-        scopes = product(*((row[name], None) for name in SERIES))
-        own = [doubt for scope in scopes for doubt in doubts.get(scope, ())]
-        if row["tails"] and row["model"] == Model.POWER_LAW and row["unaged_aircraft"]:
-            message = (
-                f"the age of {row['unaged_aircraft']} of the task's aircraft is unknown; give each a counter reading"
-            )
+    known = asked.select(name for name in asked.columns if name in Evidence.__dataclass_fields__).iter_rows(named=True)
+    for number, unaged, row, ages in zip(asked["question"], asked["unaged_aircraft"], known, present, strict=True):
+        series, tails = (question := numbered[number])[:3], question[3]
+        own = [doubt for scope in product(*((name, None) for name in series)) for doubt in doubts.get(scope, ())]
+        if tails and row["model"] == Model.POWER_LAW and unaged:
+            message = f"the age of {unaged} of the task's aircraft is unknown; give each a counter reading"
             own.append(Doubt("aircraft_age_unknown", message, Blocks.ANY_CHANGE))
-        evidence[numbered[row["question"]]] = Evidence(
-            **{name: value for name, value in row.items() if name in Evidence.__dataclass_fields__},
-            present=present[index],
-            doubts=tuple(own),
-            ranked=ranked.get(tuple(row[name] for name in SERIES)) or no_ages(),
-        )
+        evidence[question] = Evidence(**row, present=ages, doubts=tuple(own), ranked=ranked.get(series, NO_AGES))
     return evidence

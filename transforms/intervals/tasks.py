@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import polars as pl
@@ -93,7 +93,12 @@ def _names(cell: str | None, known: Collection[str], separators: str = r"[;,|\n]
 
 
 def categories(row: Mapping[str, Any]) -> frozenset[int]:
-    stated = [row["fec"] or "", *_MRB_CATEGORIES.findall((row["source"] or "").upper())]
+    return _categories(row["fec"], row["source"])
+
+
+@lru_cache(1024)
+def _categories(fec: str | None, source: str | None) -> frozenset[int]:
+    stated = [fec or "", *_MRB_CATEGORIES.findall((source or "").upper())]
     return frozenset(map(int, re.findall("[5-9]", " ".join(stated))))
 
 
@@ -188,16 +193,17 @@ def read_tasks(
     strays = {plain(task): task for task in _strays(mpd, links)}
     # Thousands of tasks have the same few words in these cells.
     schedule = cache(partial(schedule_in, letter_checks=settings.letter_checks))
+    applicability_in, first_in = cache(aircraft.applicability), cache(threshold_in)
     lock = cache(lambda *cells: lock_on(dict(zip(_OF_A_LOCK, cells, strict=True)), settings))
     for row in mpd.sort("task").iter_rows(named=True):
         limits, threshold = schedule(row["interval"], row["threshold"])
         task_type = TASK_TYPES.get(plain(row["task_type"] or ""), (row["task_type"] or "").upper())
-        fecs, first = categories(row), row["threshold"] or threshold_in(row["interval"] or "")
+        fecs, first = categories(row), row["threshold"] or first_in(row["interval"] or "")
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
 
         own_caps = (caps or {}).get(row["task"], ())
-        applicability = aircraft.applicability(row["applicability"])
+        applicability = applicability_in(row["applicability"])
         subjects, unknown = set[Subject](), []
         for part in parts:
             places = {

@@ -36,7 +36,7 @@ def governing_clock(limits: Mapping[str, float], aircraft_type: str, daily_use: 
 
 def first_due(limits: Mapping[str, float], clock: str, aircraft_type: str, daily_use: DailyUse) -> float | None:
     """Whichever limit comes first, as an amount on one clock."""
-    governing = governing_clock(limits, aircraft_type, daily_use)
+    governing = governing_clock(limits, aircraft_type, daily_use) if limits else None
     if governing is None or governing == clock:
         return limits.get(clock)
     own, other = (_per_day(aircraft_type, each, daily_use) for each in (clock, governing))

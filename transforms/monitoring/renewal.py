@@ -11,8 +11,8 @@ from transforms.fitting.weibull import hazard_by, time_served, with_renewals
 from transforms.monitoring.condensing import NODES, condensed, is_smooth
 
 _STEPS = 24
-#: A part's positions are taken in bundles of this many, and this many bundles stay in the processor's cache.
-_BUNDLE, _BUNDLES_IN_A_BLOCK = 36, 24
+#: A part's positions are taken in bundles of this many, and this many bundles at once.
+_BUNDLE, _BUNDLES_IN_A_BLOCK = 36, 100
 _GENTLE = 1e-4
 
 

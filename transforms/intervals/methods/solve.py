@@ -16,7 +16,7 @@ from transforms.fitting.horizons import Allowance, StartingAges, Target
 from transforms.fitting.likelihood import Likelihood
 from transforms.fitting.lives import Lives
 from transforms.fitting.models import FIT, samples_for
-from transforms.intervals.evidence import Evidence, no_ages
+from transforms.intervals.evidence import NO_AGES, Evidence
 from transforms.intervals.methods import costs
 
 _BY_COST = (costs.cheapest_age, costs.cheapest_restoration)
@@ -45,14 +45,14 @@ def bounds_of(likelihood: Likelihood, shape: Floats, target: Target, policy: Pol
     """Three rows: the lower, upper and sequential bounds behind a verdict."""
     each_look = np.full(shape.size, ndtri(policy.confidence))
     any_look = deviate_for_any_look(likelihood.failures, policy.confidence, policy.easiest_look)
-    lower, upper, sequential = (
-        horizon_bound(likelihood, shape, target, deviate) for deviate in (-each_look, each_look, -any_look)
-    )
+    thrice, deviates = np.tile(np.arange(shape.size), 3), np.concatenate([-each_look, each_look, -any_look])
+    found = horizon_bound(likelihood.take(thrice), shape[thrice], target.take(thrice), deviates)
+    lower, upper, sequential = found.reshape(3, -1)
     return np.array([lower, upper, np.minimum(sequential, lower)])
 
 
 def _target(demands: list[Demand]) -> Target:
-    ages = [demand.evidence.present if demand.from_present_ages else no_ages() for demand in demands]
+    ages = [demand.evidence.present if demand.from_present_ages else NO_AGES for demand in demands]
     age, count = (np.concatenate(column) for column in zip(*ages, strict=True))
     starting = StartingAges(Groups(np.array([own.size for own, _ in ages])), age, count)
     allowance, figures = demands[0].allowance, tuple(np.array([demand.figures for demand in demands]).T)
