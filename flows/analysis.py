@@ -10,19 +10,16 @@ from schemas.catalogue import FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.codes import Role
 from schemas.notices import gathered
 from schemas.settings import Settings
-from transforms.analysis import ToFit, fit_share, of_share, tasks_by_share
+from transforms.analysis import Judged, ToFit, ToJudge, fit_share, judge_share, of_share, tasks_by_share
 from transforms.diagnostics.model_checks import in_use
 from transforms.fitting.lives import Lives
 from transforms.fitting.models import usable_models
 from transforms.intervals import lost_rows
 from transforms.intervals.caps import caps_by_task
-from transforms.intervals.cases import Case, LimitKey, cases_of, series_of
-from transforms.intervals.effects import cost_curves, task_effects
-from transforms.intervals.methods.table import methods_table
-from transforms.intervals.recommend import recommend
+from transforms.intervals.cases import series_of
+from transforms.intervals.effects import cost_curves
 from transforms.intervals.tasks import Task, about_tasks, read_tasks
 from transforms.intervals.upkeep import daily_rates
-from transforms.intervals.verdicts import judge
 from transforms.lives.scope import GROUP, SERIES
 from transforms.monitoring.alert_levels import alert_levels
 from transforms.monitoring.forecast import service_of
@@ -47,7 +44,7 @@ def fit_and_test(store: Store, run_id: int, job: Job) -> None:
         return ToFit(lives, fitments, upkeep, service, fleet, job.settings.without_secrets())
 
     store.clear("ranks", "model_checks", "group_fits")
-    with spreading(job.site, job.settings.cluster) as spread:
+    with spreading(job.site, job.settings.cluster, job.helpers) as spread:
         for fitted in spread(fit_share, map(to_fit, each_share(store, store.table("series")))):
             store.append("forecasts", fitted.forecasts.drop("aircraft", "constant_rate").filter(dated), run_id)
             store.append("fits", fitted.fits, run_id)
@@ -77,17 +74,15 @@ def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, 
     return list(read_tasks(mpd, links, store.table("members"), fitments, store.records(FLEET), settings, lost, caps))
 
 
-def _cases(
-    store: Store, tasks: list[Task], models: pl.DataFrame, notices: pl.DataFrame, settings: Settings
-) -> dict[LimitKey, list[Case]]:
+def _judged(store: Store, tasks: list[Task], models: pl.DataFrame, notices: pl.DataFrame, job: Job) -> list[Judged]:
     series, daily_use, ranks = store.table("series"), store.table("daily_use"), store.ranks_of_misfits()
-    usual, recent = daily_rates(daily_use), daily_rates(daily_use, "recent")
+    settings = job.settings.without_secrets()
 
-    def work(some: tuple[list[Task], Lives]) -> dict[LimitKey, list[Case]]:
-        return cases_of(some[0], models, some[1], ranks, notices, usual, settings, recent)
+    def to_judge(own: list[Task]) -> ToJudge:
+        lives = stored_lives(store, series.join(series_of(own), on=SERIES))
+        return ToJudge(own, of_share(models, lives), lives, of_share(ranks, lives), notices, daily_use, settings)
 
-    each = ((own, stored_lives(store, series.join(series_of(own), on=SERIES))) for own in tasks_by_share(tasks, series))
-    return {key: cases for found in on_threads(work, each) for key, cases in found.items()}
+    return list(job.helpers(judge_share, map(to_judge, tasks_by_share(tasks, series))))
 
 
 def _early_failures(
@@ -109,24 +104,25 @@ def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     if not tasks:
         store.clear("task_effects", "cost_curves", "programme_review", "programme_findings", *_PACKAGES)
         return
-    daily_use, upkeep = store.table("daily_use"), store.table("upkeep")
-    models, usual = usable_models(store.table("fits", run_id), fitments, settings.policy), daily_rates(daily_use)
-    recent = daily_rates(daily_use, "recent")
-    cases = _cases(store, tasks, models, notices, settings)
-    judgements = {key: judge(own) for key, own in cases.items()}
-    advice = recommend(tasks, cases, judgements, usual, settings)
-    store.append("recommendations", advice[0], run_id)
-    store.append("thresholds", advice[1], run_id)
-    store.append("interval_methods", methods_table(cases, judgements), run_id)
+    upkeep, recent = store.table("upkeep"), daily_rates(store.table("daily_use"), "recent")
+    models = usable_models(store.table("fits", run_id), fitments, settings.policy)
+    shares = _judged(store, tasks, models, notices, job)
 
-    effects = task_effects(cases, judgements)
+    def stored(table: str, of_run: int | None) -> pl.DataFrame:
+        rows: pl.DataFrame = pl.concat((getattr(share, table) for share in shares), how="vertical_relaxed")
+        store.append(table, rows := rows.sort("task", maintain_order=True), of_run)
+        return rows
+
+    store.clear("task_effects")
+    advice, effects = (stored("recommendations", run_id), stored("thresholds", run_id)), stored("task_effects", None)
+    stored("interval_methods", run_id)
+    reviewed = {name: own for share in shares for name, own in share.reviewed.items()}
     work = Workload(tasks, store.table("flying"), recent, effects, fitments)
     for name, rows in zip(_PACKAGES, packages(tasks, advice, work, recent, settings), strict=True):
         store.replace(name, rows)
     store.append("notices", gathered(about_checks(settings)), run_id)
-    store.replace("task_effects", effects)
     store.replace("cost_curves", cost_curves(effects))
-    store.replace("programme_review", review(tasks, judgements, usual, work, settings))
+    store.replace("programme_review", review(tasks, reviewed, work, settings))
     found = programme_findings(
         in_use(models, upkeep), upkeep, fitments, _early_failures(store, upkeep, fitments, settings)
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
@@ -11,9 +12,9 @@ from flows.job import Job
 from schemas.catalogue import KINDS
 from schemas.errors import OnwingError
 from schemas.expectations import together
-from transforms.checks.data_docs import data_docs
+from transforms.checks.data_docs import judged
 from transforms.checks.files import of_new_files, of_rejections
-from transforms.checks.judging import as_rows, batch_digest, blocks_of, holding, judge_batch
+from transforms.checks.judging import batch_digest, blocks_of
 from transforms.records.as_of import up_to
 from transforms.records.rejected_workbook import rejected_workbook
 from transforms.records.rejections import still_missing
@@ -78,16 +79,16 @@ def check_batch(store: Store, run_id: int, job: Job) -> None:
     batch = batch_digest(measurements, job.settings)
     checks = store.table("checks", run_id - 1)
     if set(checks["batch"]) != {batch} or not _is_shown(batch, job.site.data_docs):
-        findings = judge_batch(measurements, job.settings)
-        checks = as_rows(findings, batch, job.settings)
-        store.replace("check_failures", together(finding.failures for finding in findings))
-        if not job.throwaway:
-            as_of = store.table("runs", run_id)["as_of"].item()
-            heading = f"Checks on the batch as of {as_of}, judged by Great Expectations at {job.started_at} UTC."
-            _write(job.site.data_docs, data_docs(findings, heading, batch, job.settings).encode())
-            for finding in holding(findings):
+        as_of = store.table("runs", run_id)["as_of"].item()
+        heading = f"Checks on the batch as of {as_of}, judged by Great Expectations at {job.started_at} UTC."
+        asked = partial(judged, measurements, batch, None if job.throwaway else heading, job.settings.without_secrets())
+        checks, failures, page, held = job.helpers.do(asked)
+        store.replace("check_failures", failures)
+        if page is not None:
+            _write(job.site.data_docs, page.encode())
+            for message in held:
                 raise OnwingError(
-                    f"The run is held and nothing was published: {finding.message}. Correct the file or take it out "
+                    f"The run is held and nothing was published: {message}. Correct the file or take it out "
                     f"of the inbox, or raise hold_rejected_share under [checks] in onwing.toml. "
                     f"The rejected rows are in {job.site.rejected}, and every check is in {job.site.data_docs}."
                 )

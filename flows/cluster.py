@@ -22,7 +22,7 @@ from typing import Any
 
 import transforms
 from flows import prefect_server
-from flows.threads import in_order, on_threads
+from flows.threads import in_order
 from schemas.errors import OnwingError, PassingError
 from schemas.site import Site
 from schemas.unattended_settings import ClusterSettings
@@ -151,7 +151,7 @@ def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Spread]:
 
 
 @contextmanager
-def spreading(site: Site, settings: ClusterSettings) -> Iterator[Spread]:
-    """Over the cluster if the settings name one, and else over this machine's cores."""
-    with on_the_cluster(site, settings) if settings.scheduler else nullcontext(on_threads) as spread:
+def spreading(site: Site, settings: ClusterSettings, locally: Spread) -> Iterator[Spread]:
+    """Over the cluster, if the settings name one."""
+    with on_the_cluster(site, settings) if settings.scheduler else nullcontext(locally) as spread:
         yield spread

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 
+from flows.helpers import Helpers
 from schemas.alerts import new_key
 from schemas.errors import OnwingError
 from schemas.journal import now
@@ -33,6 +34,7 @@ class Job:
     started_at: datetime = field(default_factory=lambda: now().replace(microsecond=0))
     #: The key of its attempt in the journal.
     attempt: str = field(default_factory=new_key)
+    helpers: Helpers = field(default_factory=Helpers)
 
     @property
     def today(self) -> date:

@@ -18,6 +18,10 @@ class Pending(Protocol[Result_co]):
     def result(self) -> Result_co: ...
 
 
+def thread_count() -> int:
+    return min(os.cpu_count() or 1, _MOST_THREADS)
+
+
 def in_order(submit: Callable[[Item], Pending[Result]], items: Iterable[Item], at_once: int) -> Iterator[Result]:
     pending: deque[Pending[Result]] = deque()
     for item in items:
@@ -35,7 +39,7 @@ def on_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
     if len(first) < 2:
         yield from map(work, first)
         return
-    threads = min(os.cpu_count() or 1, _MOST_THREADS)
+    threads = thread_count()
     pool = ThreadPoolExecutor(threads, "onwing")
     try:
         every = chain((first.popleft() for _ in range(2)), items)

@@ -1,12 +1,13 @@
 """The `onwing` command, and `python -m onwing`."""
 
 from onwing._imports import own_packages
-from onwing._memory import tune
 
 
 def main() -> None:
-    tune()
     with own_packages():
+        from flows.memory import tune
+
+        tune()
         from onwing.cli.commands import app
 
         app(prog_name="onwing")

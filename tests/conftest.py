@@ -13,7 +13,7 @@ from hypothesis import settings
 
 import onwing
 from flows import loading
-from onwing._memory import tune
+from flows.memory import tune
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.awkward import awkward_site

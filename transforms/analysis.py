@@ -1,4 +1,4 @@
-"""The stages from records to cases, as a run and a replay both take them. Each works on one share of the parts."""
+"""The stages from records to verdicts, as a run and a replay both take them. Each works on one share of the parts."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -12,13 +12,20 @@ from transforms.diagnostics.model_checks import Diagnosis, diagnose, in_use
 from transforms.fitting.lives import Lives
 from transforms.fitting.models import FIT, fit_all, usable_models
 from transforms.fitting.ranks import rank_tables
+from transforms.intervals.cases import cases_of
+from transforms.intervals.effects import task_effects
+from transforms.intervals.methods.table import methods_table
+from transforms.intervals.recommend import recommend
 from transforms.intervals.tasks import Task, read_tasks
 from transforms.intervals.upkeep import daily_rates, upkeep_of
+from transforms.intervals.verdicts import judge
 from transforms.lives.inspections import checks_done
 from transforms.lives.scope import GROUP, Period, Records, Rejected
 from transforms.lives.shares import Share, shares_of
 from transforms.lives.survey import Survey, survey_of
 from transforms.monitoring.forecast import forecast
+from transforms.programme.duplicates import Schedule
+from transforms.programme.review import Decision, each_by_itself
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -102,3 +109,39 @@ def tasks_by_share(tasks: Iterable[Task], series: pl.DataFrame) -> list[list[Tas
     for task in tasks:
         found[share.get(task.subjects[0], 0) if task.subjects else 0].append(task)
     return [found[number] for number in sorted(found)]
+
+
+@dataclass(frozen=True)
+class ToJudge:
+    tasks: list[Task]
+    #: From `usable_models`.
+    models: pl.DataFrame
+    lives: Lives
+    ranks: pl.DataFrame
+    notices: pl.DataFrame
+    daily_use: pl.DataFrame
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Judged:
+    #: For the tables of those names.
+    recommendations: pl.DataFrame
+    thresholds: pl.DataFrame
+    interval_methods: pl.DataFrame
+    task_effects: pl.DataFrame
+    #: From `each_by_itself`.
+    reviewed: dict[str, tuple[Decision, Schedule]]
+
+
+def judge_share(share: ToJudge) -> Judged:
+    tasks, settings = share.tasks, share.settings
+    usual, recent = daily_rates(share.daily_use), daily_rates(share.daily_use, "recent")
+    cases = cases_of(tasks, share.models, share.lives, share.ranks, share.notices, usual, settings, recent)
+    judgements = {key: judge(own) for key, own in cases.items()}
+    return Judged(
+        *recommend(tasks, cases, judgements, usual, settings),
+        methods_table(cases, judgements),
+        task_effects(cases, judgements),
+        each_by_itself(tasks, judgements, usual),
+    )

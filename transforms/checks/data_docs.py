@@ -5,14 +5,15 @@ Its own page loads scripts and a tracking image from the web, and shows nothing 
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import polars as pl
 from jinja2 import Environment, FileSystemLoader
 
-from schemas.expectations import Effect, Outcome
+from schemas.expectations import CHECKS, Effect, Outcome, together
 from schemas.settings import Settings
 from schemas.wording import figure
-from transforms.checks.judging import Finding, holding
+from transforms.checks.judging import Finding, as_rows, holding, judge_batch, validate
 
 MOST_FAILURES_SHOWN = 200
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -63,3 +64,26 @@ def data_docs(findings: list[Finding], heading: str, batch: str, settings: Setti
             for finding in sorted(findings, key=lambda finding: order.index(finding.outcome))
         ],
     )
+
+
+class Judged(NamedTuple):
+    #: For the tables of those names.
+    checks: pl.DataFrame
+    check_failures: pl.DataFrame
+    page: str | None
+    #: Why the run is held, if it is.
+    held: list[str]
+
+
+def judged(measurements: pl.DataFrame, batch: str, heading: str | None, settings: Settings) -> Judged:
+    """All that needs Great Expectations. Without a heading, no page is made."""
+    findings = judge_batch(measurements, settings)
+    page = None if heading is None else data_docs(findings, heading, batch, settings)
+    failures = together(finding.failures for finding in findings)
+    return Judged(as_rows(findings, batch, settings), failures, page, [each.message for each in holding(findings)])
+
+
+def get_ready() -> None:
+    """Great Expectations takes seconds to load."""
+    validate(CHECKS[0], Settings(), pl.Series([0.0]))
+    _renderers()

@@ -158,9 +158,11 @@ def _savings(
     }
 
 
-def review(
-    tasks: list[Task], judgements: Mapping[LimitKey, Judgement], daily_use: DailyUse, work: Workload, settings: Settings
-) -> pl.DataFrame:
+def each_by_itself(
+    tasks: list[Task], judgements: Mapping[LimitKey, Judgement], daily_use: DailyUse
+) -> dict[str, tuple[Decision, Schedule]]:
+    """The first three steps, and each task's limits as advised."""
+
     def comes_later(judgement: Judgement) -> tuple[bool, bool]:
         case = judgement.case
         return case.first, case.clock != governing_clock(
@@ -170,13 +172,22 @@ def review(
     by_task = defaultdict(list)
     for judgement in sorted(judgements.values(), key=comes_later):
         by_task[judgement.case.task.row["task"]].append(judgement)
-    decisions, advised = {}, {}
+    found = {}
     for task in tasks:
         name, needed = task.row["task"], _needed(task)
-        decision, advised[name] = _by_the_evidence(task, by_task[name], daily_use), _schedule(task, by_task[name])
+        decision = _by_the_evidence(task, by_task[name], daily_use)
         if isinstance(needed, Decision):
             decision = replace(needed, verdict=decision.verdict)
-        decisions[name] = decision.adding(needed) if isinstance(needed, str) else decision
+        found[name] = decision.adding(needed) if isinstance(needed, str) else decision, _schedule(task, by_task[name])
+    return found
+
+
+def review(
+    tasks: list[Task], singly: Mapping[str, tuple[Decision, Schedule]], work: Workload, settings: Settings
+) -> pl.DataFrame:
+    """`singly` is from `each_by_itself`."""
+    names = [task.row["task"] for task in tasks]
+    decisions, advised = {name: singly[name][0] for name in names}, {name: singly[name][1] for name in names}
     decisions |= dict(list(_duplicates(tasks, decisions, advised)))
     rows = (
         {name: task.row[name] for name in ("task", "task_type", "fec", "description")}

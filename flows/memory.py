@@ -1,4 +1,4 @@
-"""How the command's process manages memory. A program that imports Onwing keeps its own ways."""
+"""How the command's process and its helpers manage memory. A program that imports Onwing keeps its own ways."""
 
 import atexit
 import ctypes

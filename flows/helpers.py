@@ -1,0 +1,132 @@
+"""Helper processes for a large site. Threads gain little on work that is many short calls, as fits and verdicts are.
+
+A helper gets frames and gives frames, and sees no file of the site. It ends when its input is closed, so it cannot
+outlive a run that is killed. Whatever it fails to do is done here, where an error can be told in the usual way.
+
+multiprocessing would run the user's own script again in each, and its queues would outlive a kill.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from queue import SimpleQueue
+from typing import IO, Any, cast
+
+import polars as pl
+
+from flows.threads import Item, Result, on_threads, thread_count
+
+#: Helpers take seconds to start, and repay that only where the warehouse has this many bytes.
+WORTH_FROM = 100_000_000
+_MANY_ROWS, _PIPE_BYTES = 10_000, 2**20
+_PROGRAM = (
+    "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
+    "from flows.helpers import serve; serve()"
+)
+_ON_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+
+
+def _frame(height: int, schema: pl.Schema, columns: list[Any]) -> pl.DataFrame:
+    each = (pl.Series(name, values, dtype) for (name, dtype), values in zip(schema.items(), columns, strict=True))
+    return pl.DataFrame([own if own.len() == height else own.new_from_index(0, height) for own in each])
+
+
+def _lightly(column: pl.Series) -> Any:
+    """One value stands for a column that has no other, and NumPy's arrays go to a pipe without a copy."""
+    if column.head(100).n_unique() == 1 and column.eq_missing(column.head(1)).all():
+        return column.gather([0])
+    plain = (column.dtype.is_integer() or column.dtype.is_float()) and not column.has_nulls()
+    return column.to_numpy() if plain else column
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, what: Any) -> Any:
+        if type(what) is pl.DataFrame and what.height >= _MANY_ROWS:
+            return _frame, (what.height, what.schema, [_lightly(column) for column in what])
+        return NotImplemented
+
+
+def _send(what: object, pipe: IO[bytes]) -> None:
+    _Pickler(pipe, pickle.HIGHEST_PROTOCOL).dump(what)
+    pipe.flush()
+
+
+def serve() -> None:
+    """All that a helper does."""
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    while True:
+        _send(pickle.load(sys.stdin.buffer)(), answers)
+
+
+class _Helper:
+    def __init__(self, first: Callable[[], None]) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parent.parent)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | _ON_ONE_THREAD,
+            pipesize=_PIPE_BYTES,
+        )
+        self._calls, self._answers = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+        _send(first, self._calls)
+        self._ready = False
+
+    def do(self, call: Callable[[], Result]) -> Result:
+        try:
+            if not self._ready:
+                self._ready = pickle.load(self._answers) is None
+            _send(call, self._calls)
+            return cast(Result, pickle.load(self._answers))
+        except Exception:
+            self.end()
+        return call()
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._calls, self._answers):
+            with suppress(OSError):
+                pipe.close()
+
+
+def _nothing() -> None: ...
+
+
+class Helpers:
+    """None, until they are started. This process works too, so there is one less than it has threads."""
+
+    def __init__(self) -> None:
+        self._started: list[_Helper] = []
+
+    def start(self, first: Callable[[], None]) -> None:
+        """One of them does that meanwhile. It is the one that `do` asks."""
+        with suppress(OSError, pickle.PicklingError):  # a run does without
+            while len(self._started) < thread_count() - 1:
+                self._started.append(_Helper(_nothing if self._started else first))
+
+    def do(self, call: Callable[[], Result]) -> Result:
+        return self._started[0].do(call) if self._started else call()
+
+    def __call__(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        free: SimpleQueue[_Helper | None] = SimpleQueue()
+        for hand in (None, *self._started):
+            free.put(hand)
+
+        def by_whoever_is_free(item: Item) -> Result:
+            hand = free.get()
+            try:
+                return hand.do(partial(work, item)) if hand else work(item)
+            finally:
+                free.put(hand)
+
+        return on_threads(by_whoever_is_free if self._started else work, items)
+
+    def end(self) -> None:
+        while self._started:
+            self._started.pop().end()
