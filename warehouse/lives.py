@@ -12,12 +12,17 @@ col = pl.col
 TABLES = ("series", "listed_stays", "ages", "originals", "touched", "places")
 #: What only traces a stay to its record. Text takes the longest to read.
 _TRACE = ("position", "serial_number", "file", "line", "began")
+_CODED = ("origin", "removal_type", "finding")
 #: A row of ages that has these values is kept with its stay. So are its figures, and what is the same on every clock.
 _USUAL = {
     **dict.fromkeys(("entry_age", "unseen", "deferred"), 0.0),
     **{"restorations": 0, "left_out": None, "found_at_check": False, "logged": True, "cut": False},
 }
 _FIGURES, _SHARED = ("exit_age", "aircraft_entry", "aircraft_exit"), ("ended", "failed")
+
+
+def _codes(store: Store) -> pl.Series:
+    return store.ask("select unnest(codes) as code from store.codes")["code"]
 
 
 def _on(number: int) -> dict[str, str]:
@@ -66,6 +71,7 @@ def _unfolded(stays: pl.DataFrame, others: pl.DataFrame, clocks: Sequence[int]) 
 def add_lives(store: Store, frames: Sequence[pl.DataFrame]) -> None:
     """One frame for each of `TABLES`. Every share has all the places."""
     series, stays, ages, *rest = frames
+    stays = stays.with_columns(col(_CODED).cast(pl.Enum(_codes(store))).to_physical() + 1)
     store.clear("places")
     for table, frame in zip(TABLES, (series, *_folded(stays, ages), *rest), strict=True):
         store.append(table, frame)
@@ -84,6 +90,8 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
     clocks = numbers.unique().sort().to_list() or [0]
     unwanted = [name for number in range(len(CLOCKS)) if number not in clocks for name in _on(number).values()]
     stays = store.ask(f"select * exclude ({', '.join([*_TRACE, *unwanted])}) from store.listed_stays where {fitments}")
+    codes = _codes(store)
+    stays = stays.with_columns(codes.gather(stays[name] - 1).alias(name) for name in _CODED)
     others = store.ask(f"from store.ages where {fitments} and {among('clock', numbers)}")
     return [
         series,

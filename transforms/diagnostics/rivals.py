@@ -1,6 +1,7 @@
 """Whether another clock, or the other model, explains a part's failures better. All have two parameters."""
 
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 import polars as pl
@@ -18,17 +19,18 @@ col = pl.col
 _COVERAGE = 0.9
 #: Dates are whole days, so a shorter stay's use in a day is mostly rounding.
 _FEWEST_DAYS = 5
-_KINDS = 4
+_KINDS, _TIMED = 3, 2
 
 
 def _in_common(rows: Rows, compared: np.ndarray, kind: Formula) -> Rows:
-    """The stays that all of some rival samples have, and of the same `kind`, which is a number below `_KINDS`.
+    """The stays that all of some rival samples have, and of the same `kind`: a number below `_KINDS`, or -1 for a
+    stay that does not count.
 
     `compared` has a row for each set of rivals, and says which of its samples take part. No two sets share a stay.
     """
-    needed = compared.sum(axis=1)[rows.sample // compared.shape[1]]
-    stay = rows["unit"] * _KINDS + kind(rows.columns)
-    shared = rows.keeping(np.bincount(stay)[stay] == needed)
+    needed = np.repeat(np.repeat(compared.sum(axis=1), compared.shape[1]).astype(np.int8), rows.groups.sizes)
+    stay = rows["unit"] * (_KINDS + 1) + (listed := kind(rows.columns)) + 1
+    shared = rows.keeping((np.bincount(stay).astype(np.int8)[stay] == needed) & (listed >= 0))
     if (counted := rows.counted) is None:
         return shared
     kinds = np.where(counted.held, kind(counted.columns), -1)
@@ -49,8 +51,12 @@ def _heights(whole: Rows, some: Rows, keys: pl.DataFrame, fits: pl.DataFrame) ->
     return height
 
 
-def _timed(row: Columns) -> np.ndarray:
-    return np.asarray(row["failed"] & (row["sound"] == row["exit"]))
+def _with_kind(row: Columns) -> Columns:
+    """A suspension, a failure between checks or one at a known age; if it is at `least` so long."""
+    length, failed = row["exit"] - row["entry"], row["failed"].view(np.int8)
+    counts = (row["least"] <= _FEWEST_DAYS) & (length >= row["least"]) & (length > 0)
+    kind = (1 + failed + failed * (row["sound"] == row["exit"])) * counts - np.int8(1)
+    return {**row, "kind": kind}
 
 
 def compare_clocks(lives: Lives, models: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
@@ -69,14 +75,11 @@ def compare_clocks(lives: Lives, models: pl.DataFrame, fits: pl.DataFrame) -> pl
     known = rows.groups.sum(rows["count"] * rows["failed"]).reshape(-1, len(CLOCKS))
     covered = (known >= _COVERAGE * known.max(axis=1, keepdims=True)).ravel()
     least = np.where((clocks["clock"] == "DY").to_numpy(), _FEWEST_DAYS, 0)
-    rows = rows.given("least", np.where(covered, least, _FEWEST_DAYS + 1).astype(np.int8)).where(
-        lambda row: (
-            (row["least"] <= _FEWEST_DAYS) & (row["exit"] - row["entry"] >= row["least"]) & (row["exit"] > row["entry"])
-        )
-    )
-    compared = (rows.units() > 0).reshape(known.shape)
-    rows = _in_common(rows, compared, lambda row: 2 * row["failed"] + _timed(row))
-    use = rows.groups.sum(np.log(np.where(_timed(rows.columns), rows["exit"] - rows["entry"], 1)))
+    rows = rows.given("least", np.where(covered, least, _FEWEST_DAYS + 1).astype(np.int8)).changed(_with_kind)
+    compared = (rows.total(lambda row: row["kind"] >= 0) > 0).reshape(known.shape)
+    rows = _in_common(rows, compared, itemgetter("kind"))
+    groups, timed = rows.groups.keeping(rows["kind"] == _TIMED)
+    use = groups.sum(np.log(rows["exit"][timed] - rows["entry"][timed]))
     height = np.where(
         np.repeat(compared.sum(axis=1) > 1, len(CLOCKS)),
         _heights(whole, rows, clocks, fits) + use,
@@ -90,6 +93,10 @@ def compare_clocks(lives: Lives, models: pl.DataFrame, fits: pl.DataFrame) -> pl
     )
 
 
+def _seen_to_its_end(row: Columns) -> np.ndarray:
+    return np.where(row["exit"] > row["entry"], (row["sound"] == row["exit"]).view(np.int8), -1)
+
+
 def compare_models(lives: Lives, chosen: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
     """The `other_gain` in log-likelihood of the model that was not chosen, on the stays that both can use."""
     gains = []
@@ -97,8 +104,7 @@ def compare_models(lives: Lives, chosen: pl.DataFrame, fits: pl.DataFrame) -> pl
         both = models.select(*SERIES, "shape")[np.arange(2 * models.height) // 2]
         both = both.with_columns(model=pl.Series([*Model] * models.height, dtype=pl.String))
         whole = observations(lives, both, "unit")
-        rows = whole.where(lambda row: row["exit"] > row["entry"])
-        rows = _in_common(rows, np.ones((models.height, 2), bool), lambda row: row["sound"] == row["exit"])
+        rows = _in_common(whole, np.ones((models.height, 2), bool), _seen_to_its_end)
         first, second = _heights(whole, rows, both, fits).reshape(-1, 2).T
         gain = np.where((models["model"] == next(iter(Model))).to_numpy(), second - first, first - second)
         gains.append(models.select(*SERIES, other_gain=pl.Series(gain, nan_to_null=True)))

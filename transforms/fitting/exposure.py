@@ -13,6 +13,8 @@ from transforms.fitting.tabulated import Table
 
 #: A cohort is tabulated if it has this many aircraft, and serves this many samples. Less is as quick to list.
 FEWEST_AIRCRAFT, FEWEST_SAMPLES = 80, 8
+#: To copy more than this share of the samples takes longer than to work out the others too.
+_MOST = 0.75
 
 
 def _joined(spans: Spans) -> Spans:
@@ -45,6 +47,8 @@ class Exposure:
     #: For each sample: whether it has any exposure, and the log of its oldest age.
     exposed: NDArray[np.bool_]
     log_oldest: Floats
+    #: If the stretches and the table are of more samples than these: how many, and which these are.
+    among: tuple[int, Ints] | None = None
 
     @classmethod
     def of(cls, samples: Samples, side: Side | None = None) -> "Exposure":
@@ -72,11 +76,20 @@ class Exposure:
             return self
         if (key := samples.tobytes()) not in self._taken:
             self._taken.clear()
-            stretches = tuple(each.take(samples) for each in self.stretches)
-            table = self.table and self.table.take(samples)
-            self._taken[key] = Exposure(stretches, table, self.exposed[samples], self.log_oldest[samples])
+            self._taken[key] = self._only(samples)
         return self._taken[key]
 
+    def _only(self, samples: Ints) -> "Exposure":
+        about = self.exposed[samples], self.log_oldest[samples]
+        size, samples = (self.among[0], self.among[1][samples]) if self.among else (self.exposed.size, samples)
+        if samples.size > _MOST * size and (np.diff(samples) > 0).all():
+            return Exposure(self.stretches, self.table, *about, (size, samples))
+        stretches = tuple(each.take(samples) for each in self.stretches)
+        return Exposure(stretches, self.table and self.table.take(samples), *about)
+
     def in_logs(self, shape: Floats) -> tuple[Floats, Floats, Floats]:
-        sums = sum((each.sums(shape) for each in self.stretches), np.zeros((3, shape.size)))
-        return in_logs(self.table.sums(shape, sums) if self.table else sums)
+        size, own = self.among or (shape.size, slice(None))
+        every = np.ones(size)
+        every[own] = shape
+        sums = sum((each.sums(every) for each in self.stretches), np.zeros((3, size)))
+        return in_logs((self.table.sums(every, sums) if self.table else sums)[:, own])

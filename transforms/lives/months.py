@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
 from schemas.catalogue import LOG_COLUMNS
+from transforms.fitting.batch import Groups
 from transforms.lives.counters import Counter
 from transforms.lives.scope import GROUP, Period, dates, days, of_aircraft
 from transforms.lives.stays import Occupancy
@@ -59,14 +61,10 @@ def removals(occupied: Occupancy, aircraft: pl.DataFrame, watched: pl.DataFrame 
     month = col("off").replace_strict(
         day, pl.select(dates(pl.lit(day)).dt.month_start()).to_series(), return_dtype=pl.Date
     )
-    stays = stays.with_columns(month=month)
-    months = (
-        stays[order_by(stays, "fitment", "month")]
-        .group_by(run=pl.struct("fitment", "month").rle_id().set_sorted(), maintain_order=True)
-        .agg(col("fitment", "month").first(), col(*kinds).sum(), removals=pl.len())
-    )
-    return (
-        occupied.fitments.select("fitment", *GROUP)
-        .join(months.drop("run"), on="fitment", maintain_order="right")
-        .drop("fitment")
-    )
+    stays = stays.select("fitment", *kinds, month=month)
+    stays = stays[order_by(stays, "fitment", "month")]
+    months = Groups(np.bincount(stays.select(pl.struct("fitment", "month").rle_id()).to_series().to_numpy()))
+    totals = {name: months.where(stays[name].fill_null(False).to_numpy()).sizes for name in kinds}
+    found = stays.select("fitment", "month")[months.starts].with_columns(**totals, removals=months.sizes)
+    parts = occupied.fitments.select(GROUP)[occupied.fitments["fitment"].search_sorted(found["fitment"])]
+    return parts.hstack(found.drop("fitment"))

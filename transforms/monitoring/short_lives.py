@@ -1,5 +1,7 @@
 """Serial numbers that come off again and again soon after they go on."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -7,6 +9,7 @@ from schemas.codes import CLOCKS
 from schemas.settings import RateSettings
 from transforms.fitting.lives import Lives
 from transforms.lives.scope import GROUP, SERIES
+from transforms.lookup import repeated
 
 col = pl.col
 _UNIT = ("family", "part_number", "serial_number")
@@ -20,7 +23,10 @@ def short_life_units(lives: Lives, fitments: pl.DataFrame, settings: RateSetting
     unscheduled, serial = (col("ended_by") == "unscheduled").fill_null(False), col("serial_number")
     # A quick sieve, by the serial number alone.
     removed = lives.stays.select(serial.filter(col("removal_type") == "unscheduled").drop_nulls())
-    often = removed.filter(pl.len().over(serial.hash()) >= settings.short_lives)["serial_number"].unique()
+    removed = removed.filter(repeated(removed["serial_number"].hash()))
+    often = removed.filter(pl.len().over(serial) >= settings.short_lives)["serial_number"].unique()
+    if often.is_empty():
+        lives = replace(lives, stays=lives.stays.clear(), ages=lives.ages.clear())
     stays = lives.named(serial.is_in(often.implode()) & lives.of_parts(fitments.filter(repair="renewal")))
     stays = stays.filter((col("exit_age") - col("entry_age")).is_not_null())
     series = lives.series.join(stays, on=GROUP, how="semi").select(SERIES)

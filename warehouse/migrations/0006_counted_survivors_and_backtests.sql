@@ -1,4 +1,4 @@
--- The next six tables hold the lives of the latest run, which the view store.lives puts together.
+-- The next seven tables hold the lives of the latest run, which the view store.lives puts together.
 
 -- One row is a family on a type and clock. A fitment is the number of a family on a type, and a share that of the parts
 -- which are worked on together. Each aircraft has `quantity` units with the cohort's life, less those in store.touched.
@@ -20,14 +20,22 @@ create table store.originals (
 -- One row is the number of a fitment's positions on one aircraft that have listed stays.
 create table store.touched (fitment integer not null, place integer not null, touched integer not null);
 
+-- It has one row. A code's number is its place in the list, from 1.
+create table store.codes as
+select [
+    'record', 'inferred_original', 'inferred_replacement', 'unscheduled', 'scheduled', 'robbery', 'modification',
+    'confirmed', 'no_fault_found', 'induced'
+] as codes;
+
 -- One row is a listed stay, or several alike. `stay` rises with time in a slot. No part_number is the family's name.
+-- origin, removal_type and finding are numbers in store.codes, since text takes the longest to write and read.
 -- Its last columns stand for its rows of store.ages, on each clock on which it has an exit age here. Such a row was
 -- watched from age zero to its end, in the log, and has nothing else to note. Most are, and this is far less to write.
 create table store.listed_stays (
     fitment integer not null, stay bigint not null, place integer not null, slot bigint, count bigint not null,
-    origin varchar not null, active boolean not null, continued boolean not null, began date,
-    part_number varchar, position varchar, serial_number varchar, removal_type varchar, finding varchar,
-    file varchar, line bigint, ended date, failed boolean,
+    origin utinyint not null, active boolean not null, continued boolean not null, began date,
+    part_number varchar, position varchar, serial_number varchar using compression uncompressed,
+    removal_type utinyint, finding utinyint, file varchar, line bigint, ended date, failed boolean,
     exit_age_fh double, aircraft_entry_fh double, aircraft_exit_fh double,
     exit_age_fc double, aircraft_entry_fc double, aircraft_exit_fc double,
     exit_age_dy double, aircraft_entry_dy double, aircraft_exit_dy double
@@ -55,9 +63,10 @@ insert into store.series select distinct fitment, family, aircraft_type, clock, 
 insert into store.places select distinct aircraft_type, place, tail from numbered;
 insert into store.listed_stays by name
 select
-    fitment, stay, place, slot, count, origin, active, continued, began,
-    part_number, position, serial_number, ended_by as removal_type, finding, file, line
-from numbered
+    fitment, stay, place, slot, count, active, continued, began, part_number, position, serial_number, file, line,
+    list_position(codes, origin) as origin, list_position(codes, ended_by) as removal_type,
+    list_position(codes, finding) as finding
+from numbered, store.codes
 order by stay;
 insert into store.ages
 select

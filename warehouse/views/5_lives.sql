@@ -8,22 +8,24 @@ select
         as aircraft_entry,
     case clock when 'FH' then aircraft_exit_fh when 'FC' then aircraft_exit_fc else aircraft_exit_dy end
         as aircraft_exit,
-    0::double as unseen, 0::double as deferred, failed, count, origin, null::varchar as left_out, file, line,
-    removal_type as ended_by, finding, ended
+    0::double as unseen, 0::double as deferred, failed, count, codes[origin] as origin, null::varchar as left_out,
+    file, line, codes[removal_type] as ended_by, codes[finding] as finding, ended
 from store.series
 join store.listed_stays using (fitment)
 join store.places using (aircraft_type, place)
+cross join store.codes
 where exit_age is not null
 union all
 select
     family, aircraft_type, series.clock, coalesce(part_number, family) as part_number, tail, position, serial_number,
-    entry_age, exit_age, aircraft_entry, aircraft_exit, unseen, deferred, ages.failed, count, origin, left_out,
-    file, line, case when not cut then removal_type end, case when not cut then finding end, ages.ended
+    entry_age, exit_age, aircraft_entry, aircraft_exit, unseen, deferred, ages.failed, count, codes[origin], left_out,
+    file, line, case when not cut then codes[removal_type] end, case when not cut then codes[finding] end, ages.ended
 from store.series as series
 join store.ages as ages
     on ages.fitment = series.fitment and ages.clock = case series.clock when 'FH' then 0 when 'FC' then 1 else 2 end
 join store.listed_stays as stays on stays.fitment = series.fitment and stays.stay = ages.stay
-join store.places as places using (aircraft_type, place);
+join store.places as places using (aircraft_type, place)
+cross join store.codes;
 
 -- Private. The same, and a row for each part and aircraft with units that no record mentions.
 create or replace view store.lives as
