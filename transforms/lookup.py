@@ -23,12 +23,13 @@ def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame
     if "len" in runs.columns:
         at = found.gather(np.repeat(np.arange(runs.height, dtype=np.uint32), runs["len"].to_numpy()))
     added = table.drop(key)
-    assert not set(added.columns) & set(rows.columns)
+    names = [*rows.columns, *added.columns]
+    assert len(set(names)) == len(names)
     if rows.height and not at.has_nulls():  # a column that is all one value then takes no memory
         used = added[found.unique()]
         same = [name for name in added.columns if used[name].n_unique() == 1]
         rows, added = rows.with_columns(used[name].new_from_index(0, rows.height) for name in same), added.drop(same)
-    return rows.with_columns(column.gather(at) for column in added)
+    return rows.with_columns(column.gather(at) for column in added).select(names)
 
 
 def number_in(column: str, names: pl.Series) -> pl.Expr:

@@ -1,4 +1,4 @@
-"""The six tables of lives, which are written and read a share of the parts at a time."""
+"""The tables of lives, which are written and read a share of the parts at a time."""
 
 from collections.abc import Iterable, Sequence
 

@@ -8,8 +8,10 @@ from transforms.diagnostics.goodness import bend
 from transforms.fitting.batch import Groups, Samples
 from transforms.fitting.counted import Counted
 from transforms.fitting.estimates import estimate
+from transforms.fitting.exposure import Exposure
 from transforms.fitting.likelihood import Likelihood
 from transforms.fitting.ranks import adjusted_ranks
+from transforms.fitting.stretches import Side
 from transforms.monitoring import renewal
 
 PARTS, AIRCRAFT, FAILURES = 24, 150, 12
@@ -51,6 +53,19 @@ def test_exposure_is_the_plain_sum_at_any_shape(shape):
         (samples.exit.reshape(PARTS, -1) / oldest) ** shape
     ).sum(axis=1)
     assert np.exp(likelihood.exposure.in_logs(np.full(PARTS, shape))[0]) == pytest.approx(plain, rel=1e-10)
+
+
+@pytest.mark.parametrize("beyond", [False, True])
+@pytest.mark.parametrize("shape", [0.005, 0.7, 4, 40])
+def test_exposure_on_one_side_of_an_age_is_the_plain_sum(shape, beyond):
+    samples = fleet(2)
+    listed, cut = samples.listed(), np.median(samples.exit.reshape(PARTS, -1), axis=1)
+    exposure = Exposure.of(samples, Side(cut, beyond))
+    assert exposure.table is not None
+    cut, oldest = (listed.groups.spread(each) for each in (cut, np.exp(exposure.log_oldest)))
+    entry, sound = ((np.maximum if beyond else np.minimum)(ages, cut) / oldest for ages in (listed.entry, listed.sound))
+    plain = listed.groups.sum(listed.count * (sound**shape - entry**shape))
+    assert np.exp(exposure.in_logs(np.full(PARTS, shape))[0]) == pytest.approx(plain, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,0 +1,99 @@
+"""Helper processes change no result, and a run needs none of them."""
+
+import os
+import subprocess
+import sys
+from datetime import date
+from functools import partial
+from operator import methodcaller
+
+import polars as pl
+import psutil
+import pytest
+from polars.testing import assert_frame_equal
+
+from flows import helpers, threads
+from tests.changing import changing_fleet
+from tests.support import ROOT
+from transforms.lives import shares
+
+
+@pytest.fixture(autouse=True)
+def two_cores(monkeypatch):
+    monkeypatch.setattr(threads.os, "cpu_count", lambda: 2)
+
+
+@pytest.fixture
+def helping():
+    (started := helpers.Helpers()).start(helpers._nothing)
+    yield started
+    started.end()
+
+
+def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path, monkeypatch):
+    monkeypatch.setattr(shares, "SHARE_SIZE", 1)
+    alone = changing_fleet(tmp_path / "alone").run()
+    answered, do = set(), helpers._Helper.do
+
+    def noted(helper, call):
+        answer = do(helper, call)
+        answered.add((call.func.__name__, helper._process.pid, helper._process.poll()))
+        return answer
+
+    monkeypatch.setattr(helpers._Helper, "do", noted)
+    monkeypatch.setattr(helpers, "WORTH_FROM", 0)
+    monkeypatch.setattr(helpers, "_MANY_ROWS", 1)
+    helped = changing_fleet(tmp_path / "helped").run()
+    work, (pid, *others), endings = map(set, zip(*answered, strict=True))
+    assert (work, others, endings) == ({"judged", "fit_share", "judge_share"}, [], {None})
+    assert not psutil.pid_exists(pid)
+    for view in ("fits", "forecasts", "model_checks", "checks", "notices", "recommendations", "programme_review"):
+        assert getattr(alone, view).height, view
+        assert_frame_equal(getattr(alone, view), getattr(helped, view), rel_tol=1e-12)
+
+
+def test_a_large_frame_goes_there_and_back_as_it_is(helping):
+    nth = pl.int_range(helpers._MANY_ROWS)
+    last = nth == nth.max()
+    rows = pl.select(
+        small=nth.cast(pl.UInt16),
+        one_gap=pl.when(~last).then(1.5),
+        one_value=pl.when(last).then(7),
+        one_nan=pl.when(last).then(float("nan")).otherwise(nth),
+        nan=float("nan"),
+        nothing=pl.lit(None, pl.String),
+        untyped=None,
+        text=pl.when(last).then(pl.lit("b")).otherwise(pl.lit("a")),
+        code=pl.lit("b", pl.Enum(["a", "b"])),
+        day=date(2024, 1, 1),
+        flag=last,
+        lists=pl.concat_list(nth // 5000, 1),
+        same_list=pl.lit(["a"]),
+    )
+    assert_frame_equal(helping.do(partial(methodcaller("clone"), rows)), rows, check_exact=True)
+    assert helping.do(os.getpid) != os.getpid()
+
+
+def test_what_a_helper_fails_at_is_done_here(helping):
+    psutil.Process(helping.do(os.getpid)).kill()
+    assert list(helping(abs, range(0, -6, -1))) == [*range(6)]
+    assert helping.do(os.getpid) == os.getpid()
+    helping.end()
+    helping.start(helpers._nothing)
+    with pytest.raises(ValueError, match="soon"):
+        helping.do(partial(int, "soon"))
+
+
+def test_a_helper_does_not_outlive_a_run_that_is_killed():
+    program = (
+        "import os; from flows import helpers; os.cpu_count = lambda: 2; started = helpers.Helpers(); "
+        "started.start(helpers._nothing); print(started.do(os.getpid), flush=True); input()"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], cwd=ROOT, stdin=-1, stdout=-1) as run:
+        helper = psutil.Process(int(run.stdout.readline()))
+        assert helper.ppid() == run.pid
+        run.kill()
+    for _ in range(300):
+        if psutil.wait_procs([helper], 0.1)[0] or helper.status() == psutil.STATUS_ZOMBIE:
+            return
+    pytest.fail("the helper is still there")
