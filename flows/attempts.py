@@ -1,7 +1,7 @@
 """A run from the outside: it is on record before it starts, so that any end it comes to is noticed and told."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -156,7 +156,10 @@ def attempt_at(
     site = site_at(folder)
     try:
         with _alone(site), _reported_if_it_fails(site, reporter), _recorded(site) as attempt:
-            yield replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
+            job = replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
+            with closing(job.helpers):
+                job.call_for_help(site.warehouse)
+                yield job
     except BusyError:
         if report_overdue(site):
             outbox.send_quietly(site)

@@ -21,8 +21,6 @@ import polars as pl
 
 from flows.threads import Item, Result, on_threads, thread_count
 
-#: Helpers take seconds to start, and repay that only where the warehouse has this many bytes.
-WORTH_FROM = 100_000_000
 _MANY_ROWS, _PIPE_BYTES = 10_000, 2**20
 _PROGRAM = (
     "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
@@ -127,6 +125,6 @@ class Helpers:
 
         return on_threads(by_whoever_is_free if self._started else work, items)
 
-    def end(self) -> None:
+    def close(self) -> None:
         while self._started:
             self._started.pop().end()

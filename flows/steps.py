@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from flows import helpers, outbox
+from flows import outbox
 from flows.alerting import raise_alerts
 from flows.analysis import fit_and_test, judge_and_review, set_alert_levels
 from flows.checking import check_batch
@@ -13,8 +13,8 @@ from flows.lives import store_lives
 from flows.loading import load_inbox
 from flows.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
-from transforms.checks.data_docs import get_ready
 from warehouse import journal, staging
+from warehouse.migrate import migrate
 from warehouse.store import Store, open_store
 
 
@@ -31,21 +31,15 @@ def _this_run(store: Store) -> int:
     return store.next_id("runs", "run_id") - 1
 
 
-def _call_for_help(job: Job) -> None:
-    """Early, so that the helpers start up while this process has a core to spare."""
-    if staging.staged(job.site).stat().st_size >= helpers.WORTH_FROM:
-        job.helpers.start(get_ready)
-
-
 def load(job: Job) -> None:
     staging.stage(job.site)
-    _call_for_help(job)
     with open_store(job.site) as store:
+        migrate(store.connection, job.site.warehouse.name)
         load_inbox(store, store.next_id("runs", "run_id"), job)
 
 
 def work_out_lives(job: Job) -> None:
-    _call_for_help(job)
+    job.call_for_help(staging.staged(job.site))
     with open_store(job.site) as store:
         store_lives(store, store.next_id("runs", "run_id"), job)
 
@@ -151,5 +145,5 @@ def run_steps(
     except UnreportedError as error:
         return str(error)
     finally:
-        job.helpers.end()
+        job.helpers.close()
     return None

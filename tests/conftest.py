@@ -12,7 +12,7 @@ import pytest
 from hypothesis import settings
 
 import onwing
-from flows import loading
+from flows import loading, steps
 from flows.memory import tune
 from onwing.demo.site import write_demo
 from schemas.site import Site
@@ -73,13 +73,13 @@ def keep_the_staged_file_open():
         stack.close()
         publish(site)
 
-    staging.writing = store.writing = writing
+    store.writing = writing
     staging.publish, staging.writing_alone = close_and_publish, closed_at_the_end
 
 
 def migrate_an_empty_warehouse_once():
-    """Making its tables and views is an eighth of a new site's first run. Here each starts from a copy."""
-    stage = staging.stage
+    """Making its tables and views is an eighth of a small run. Here a new site starts from a copy, and keeps them."""
+    stage, begun_here, latest = staging.stage, set(), None
 
     @cache
     def empty():
@@ -89,12 +89,18 @@ def migrate_an_empty_warehouse_once():
             return path.read_bytes()
 
     def from_a_copy(site):
-        if site.warehouse.exists():
-            return stage(site)
-        staging.copy_published(site)
-        return staging.staged(site).write_bytes(empty())
+        nonlocal latest
+        latest = site.root
+        stage(site)
+        if not site.warehouse.exists():
+            staging.staged(site).write_bytes(empty())
+            begun_here.add(site.root)
 
-    staging.stage = from_a_copy
+    def unless_begun_here(*arguments):
+        if latest not in begun_here:
+            migrate(*arguments)
+
+    staging.stage, steps.migrate = from_a_copy, unless_begun_here
 
 
 keep_the_staged_file_open()

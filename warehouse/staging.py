@@ -1,16 +1,18 @@
 """A run works on a copy of the warehouse, which takes its place in one step or not at all."""
 
+import os
 import shutil
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from schemas.errors import BusyError, PassingError
 from schemas.site import Site
-from warehouse.connections import copy_whole, reading, writing
+from warehouse.connections import copy_whole, reading
 from warehouse.durable import put_in_place
 from warehouse.locks import A_MOMENT, Lock, holding
-from warehouse.migrate import format_version, migrate
+from warehouse.migrate import format_version
 
 #: For a run, or for whoever is adding the journal or a backtest to the warehouse.
 _SECONDS_TO_WAIT = 1800
@@ -59,9 +61,10 @@ def copy_published(site: Site) -> int:
 
 
 def stage(site: Site) -> None:
-    copy_published(site)
-    with writing(staged(site)) as connection:
-        migrate(connection, site.warehouse.name)
+    """The first commit must wait until the whole copy is on the disk, so that is set going now."""
+    if copy_published(site) and sys.platform == "linux":
+        with suppress(OSError), staged(site).open("rb") as copy:
+            os.posix_fadvise(copy.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def publish(site: Site) -> None:

@@ -40,17 +40,22 @@ def _options(
     pass
 
 
+def _write_nightly(site: Site) -> None:
+    from onwing.reports.writing import write_nightly
+
+    write_nightly(site)
+
+
 def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:
     with progress() as turn_to:
         turn_to("Making a synthetic airline" if demo else "Starting")
         from flows.attempts import attempt_at
-        from onwing.reports.writing import write_nightly
 
         if demo:
             from onwing.demo.site import write_demo
 
             write_demo(Site(folder))
-        with attempt_at(folder, __version__, as_of, reload, write_nightly) as job:
+        with attempt_at(folder, __version__, as_of, reload, _write_nightly) as job:
             if direct:
                 from flows.steps import run_steps
 

@@ -27,7 +27,7 @@ def two_cores(monkeypatch):
 def helping():
     (started := helpers.Helpers()).start(helpers._nothing)
     yield started
-    started.end()
+    started.close()
 
 
 def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path, monkeypatch):
@@ -41,7 +41,7 @@ def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path
         return answer
 
     monkeypatch.setattr(helpers._Helper, "do", noted)
-    monkeypatch.setattr(helpers, "WORTH_FROM", 0)
+    monkeypatch.setattr("flows.job.WORTH_FROM", 0)
     monkeypatch.setattr(helpers, "_MANY_ROWS", 1)
     helped = changing_fleet(tmp_path / "helped").run()
     work, (pid, *others), endings = map(set, zip(*answered, strict=True))
@@ -78,7 +78,7 @@ def test_what_a_helper_fails_at_is_done_here(helping):
     psutil.Process(helping.do(os.getpid)).kill()
     assert list(helping(abs, range(0, -6, -1))) == [*range(6)]
     assert helping.do(os.getpid) == os.getpid()
-    helping.end()
+    helping.close()
     helping.start(helpers._nothing)
     with pytest.raises(ValueError, match="soon"):
         helping.do(partial(int, "soon"))

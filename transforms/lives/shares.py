@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 import polars as pl
@@ -38,6 +39,12 @@ def _bound_together(survey: Survey, checks: pl.DataFrame) -> np.ndarray:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
+def _how_many(size: float) -> int:
+    """Many come in fours, so that no core is left to finish alone."""
+    shares = max(ceil(size / SHARE_SIZE), 1)
+    return 4 * round(shares / 4) if shares > 6 else shares
+
+
 def shares_of(survey: Survey, upkeep: pl.DataFrame, checks: pl.DataFrame) -> Iterator[Share]:
     """They depend on the data alone, so that results do not depend on the machine. There is always one."""
     fitments, fitment = survey.fitments, survey.removals["fitment"].to_numpy()
@@ -47,7 +54,7 @@ def shares_of(survey: Survey, upkeep: pl.DataFrame, checks: pl.DataFrame) -> Ite
     size = np.bincount(fitment, minlength=fitments.height) + more["len"].fill_null(0).to_numpy()
     bound = _bound_together(survey, checks)
     sizes = np.bincount(bound, size + more["aircraft"].to_numpy() / _AIRCRAFT_TO_A_ROW)
-    even = max(sizes.sum(), 1) / max(np.ceil(sizes.sum() / SHARE_SIZE), 1)
+    even = max(sizes.sum(), 1) / _how_many(sizes.sum())
     share = ((sizes.cumsum() - sizes) // even).astype(np.int32)[bound]
     for number in np.unique(share).tolist() or [0]:
         own = fitments.filter(share == number)
