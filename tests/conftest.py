@@ -7,8 +7,11 @@ from tempfile import TemporaryDirectory
 # The frames here are so small that all is quicker on one thread. In the commands that the tests start, polars and
 # DuckDB use them all.
 os.environ["POLARS_MAX_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# Else each of those commands would compile Onwing again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 import onwing
@@ -126,10 +129,15 @@ def hook():
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """The demo's folder after one run. Tests must not change it."""
-    folder = tmp_path_factory.mktemp("demo")
-    write_demo(Site(folder))
-    onwing.run(folder)
+    """The demo's folder after one run, made by the first process that asks for it. Tests must not change it."""
+    own = tmp_path_factory.getbasetemp()
+    common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    folder, made = common / "demo", common / "demo.made"
+    with FileLock(common / "demo.lock"):
+        if not made.exists():
+            write_demo(Site(folder))
+            onwing.run(folder)
+            made.touch()
     return folder
 
 

@@ -2,6 +2,7 @@
 
 from copy import copy
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -52,6 +53,10 @@ class World:
             as_of=as_of,
         )
 
+    @cached_property
+    def with_survivors_inferred(self):
+        return self.analyse(self.on_file(FIRST, False), FIRST)
+
     def on_file(self, start, installed):
         """Removals from `start` on, and the installed units: all, or only those whose robbery left a record."""
         listed = pl.col("removed_date").is_null() & (installed | (pl.col("carried_DY") > 0))
@@ -97,7 +102,7 @@ def world(request):
 
 @pytest.mark.parametrize("installed", [True, False], ids=["survivors listed", "survivors inferred"])
 def test_records_from_delivery(world, installed):
-    results = world.analyse(world.on_file(FIRST, installed), FIRST)
+    results = world.analyse(world.on_file(FIRST, True), FIRST) if installed else world.with_survivors_inferred
     world.check(results, FIRST)
     assert results.notices["blocks"].count() == 0
 
@@ -113,7 +118,7 @@ def test_positions_can_be_told_from_installation_dates(world):
 def test_the_order_of_rows_changes_nothing(world):
     removals = world.on_file(FIRST, False)
     shuffled = world.analyse(removals.sample(fraction=1, shuffle=True, seed=1), FIRST, world.log.reverse())
-    assert shuffled.fits.equals(world.analyse(removals, FIRST).fits)
+    assert shuffled.fits.equals(world.with_survivors_inferred.fits)
 
 
 def test_an_earlier_as_of_day_sees_later_removals_as_installed(world):
