@@ -31,10 +31,22 @@ def first_line(error: Exception) -> str:
 
 
 @contextmanager
+def _connected(path: Path | str = ":memory:", **config: str) -> Iterator[Connection]:
+    """DuckDB turns Ctrl-C during a query into an error of its own, which would be taken for a fault."""
+    with duckdb.connect(path, config={**_OFFLINE, **config}) as connection:
+        try:
+            yield connection
+        except RuntimeError as error:
+            if str(error) != "Query interrupted":
+                raise
+            raise error.__cause__ or KeyboardInterrupt from None
+
+
+@contextmanager
 def writing(path: Path) -> Iterator[Connection]:
     """Everything done in the block is one transaction."""
     try:
-        with duckdb.connect(path, config={**_OFFLINE, "storage_compatibility_version": STORAGE_VERSION}) as connection:
+        with _connected(path, storage_compatibility_version=STORAGE_VERSION) as connection:
             connection.execute(f"{_FOR_A_RUN}; begin")
             yield connection
             connection.execute("commit; checkpoint")
@@ -70,7 +82,7 @@ def reading(path: Path, called: Path | None = None) -> Iterator[Connection]:
         raise OnwingError(
             f"There is no warehouse in {path.parent}. Use `onwing run` there first, or try `onwing demo`."
         )
-    with ExitStack() as scratch, duckdb.connect(config={**_OFFLINE}) as connection:
+    with ExitStack() as scratch, _connected() as connection:
         try:
             try:
                 _attach(connection, path)

@@ -1,11 +1,13 @@
 import shutil
+import signal
+from threading import Timer
 
 import duckdb
 import pytest
 
 import onwing
 from schemas.catalogue import KINDS, STAY_COLUMNS
-from warehouse.connections import writing
+from warehouse.connections import reading, writing
 from warehouse.migrate import MIGRATIONS, format_version, migrate
 
 CONTRACT = {
@@ -100,3 +102,16 @@ def test_every_column_of_a_record_has_its_history(demo):
         "rejected",
         *KINDS["mpd"].schema,
     ]
+
+
+@pytest.mark.parametrize("opened", [reading, writing])
+def test_ctrl_c_during_a_query_is_a_stop_and_no_fault(tmp_path, opened):
+    duckdb.connect(path := tmp_path / "warehouse.duckdb").close()
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt), opened(path) as connection:
+            Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+            for _ in range(100):
+                connection.execute("select sum(hash(i)) from range(100_000_000) as numbers(i)").fetchall()
+    finally:
+        signal.signal(signal.SIGINT, before)
