@@ -5,7 +5,7 @@ import polars as pl
 from flows.cluster import spreading
 from flows.job import Job
 from flows.lives import each_share, listed_tasks, stored_lives
-from flows.threads import on_threads
+from flows.threads import on_threads, thread_count
 from schemas.catalogue import FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.codes import Role
 from schemas.notices import gathered
@@ -44,7 +44,7 @@ def fit_and_test(store: Store, run_id: int, job: Job) -> None:
         return ToFit(lives, fitments, upkeep, service, fleet, job.settings.without_secrets())
 
     store.clear("ranks", "model_checks", "group_fits")
-    with spreading(job.site, job.settings.cluster, job.helpers) as spread:
+    with spreading(job.site, job.settings.cluster, job.helpers) as spread, store.beside(thread_count()):
         for fitted in spread(fit_share, map(to_fit, each_share(store, store.table("series")))):
             store.append("forecasts", fitted.forecasts.drop("aircraft", "constant_rate").filter(dated), run_id)
             store.append("fits", fitted.fits, run_id)
@@ -82,7 +82,8 @@ def _judged(store: Store, tasks: list[Task], models: pl.DataFrame, notices: pl.D
         lives = stored_lives(store, series.join(series_of(own), on=SERIES))
         return ToJudge(own, of_share(models, lives), lives, of_share(ranks, lives), notices, daily_use, settings)
 
-    return list(job.helpers(judge_share, map(to_judge, tasks_by_share(tasks, series))))
+    with store.beside(thread_count()):
+        return list(job.helpers(judge_share, map(to_judge, tasks_by_share(tasks, series))))
 
 
 def _early_failures(

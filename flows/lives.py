@@ -6,18 +6,18 @@ from collections.abc import Iterator
 import polars as pl
 
 from flows.job import Job
-from flows.threads import on_threads
+from flows.threads import on_threads, thread_count
 from schemas.catalogue import FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS
 from transforms.analysis import Prepared, prepare
 from transforms.fitting.lives import Lives
-from transforms.lives.build import Built, build_lives
+from transforms.lives.build import build_lives
 from transforms.lives.coverage import period_of
 from transforms.lives.scope import GROUP, Period, Records, Rejected
 from transforms.lives.shares import Share
 from transforms.monitoring.short_lives import short_life_units
 from transforms.records.as_of import up_to
 from transforms.records.rejections import every_task, still_missing
-from warehouse.lives import TABLES, add_lives, read_lives
+from warehouse.lives import TABLES, add_lives, codes_in, packed, read_lives
 from warehouse.log import counting_days
 from warehouse.store import Store
 
@@ -85,17 +85,19 @@ def _store_survey(store: Store, run_id: int, prepared: Prepared) -> None:
 def store_lives(store: Store, run_id: int, job: Job) -> None:
     prepared = _prepared(store, job)
     _store_survey(store, run_id, prepared)
+    codes = codes_in(store)
 
-    def build(share: Share) -> tuple[Built, pl.DataFrame]:
+    def build(share: Share) -> tuple[list[pl.DataFrame], dict[str, pl.DataFrame]]:
         built = build_lives(share, prepared.survey.watch)
-        return built, short_life_units(built.lives, built.fitments, job.settings.rates)
+        rows = {table: getattr(built, table) for table in ("fitments", "monthly_removals", "measurements")}
+        rows["short_life_units"] = short_life_units(built.lives, built.fitments, job.settings.rates)
+        rows |= {table: getattr(built, table).with_columns(run_id=run_id) for table in ("exposure", "notices")}
+        return packed(built.lives.tables, codes), rows
 
     store.clear(*TABLES, "fitments", "monthly_removals", "short_life_units", "exposure")
-    for built, short_lived in on_threads(build, prepared.shares()):
-        add_lives(store, built.lives.tables)
-        for table in ("fitments", "monthly_removals", "measurements"):
-            store.append(table, getattr(built, table))
-        store.append("short_life_units", short_lived)
-        store.append("exposure", built.exposure, run_id)
-        store.append("notices", built.notices, run_id)
+    with store.beside(thread_count()):
+        for lives, others in on_threads(build, prepared.shares()):
+            add_lives(store, lives)
+            for table, rows in others.items():
+                store.append(table, rows)
     _put_on_record(store, run_id, prepared.survey.watch.period, job)

@@ -21,7 +21,7 @@ _USUAL = {
 _FIGURES, _SHARED = ("exit_age", "aircraft_entry", "aircraft_exit"), ("ended", "failed")
 
 
-def _codes(store: Store) -> pl.Series:
+def codes_in(store: Store) -> pl.Series:
     return store.ask("select unnest(codes) as code from store.codes")["code"]
 
 
@@ -68,17 +68,22 @@ def _unfolded(stays: pl.DataFrame, others: pl.DataFrame, clocks: Sequence[int]) 
     return ages[pl.Series(key.argsort(kind="stable"))]  # this kind merges runs that are in order already
 
 
-def add_lives(store: Store, frames: Sequence[pl.DataFrame]) -> None:
-    """One frame for each of `TABLES`. Every share has all the places."""
+def packed(frames: Sequence[pl.DataFrame], codes: pl.Series) -> list[pl.DataFrame]:
+    """One frame for each of `TABLES`, as it is stored. Any thread may do this."""
     series, stays, ages, *rest = frames
-    stays = stays.with_columns(col(_CODED).cast(pl.Enum(_codes(store))).to_physical() + 1)
+    stays = stays.with_columns(col(_CODED).cast(pl.Enum(codes)).to_physical() + 1)
+    return [series, *_folded(stays, ages), *rest]
+
+
+def add_lives(store: Store, frames: Sequence[pl.DataFrame]) -> None:
+    """From `packed`. Every share has all the places."""
     store.clear("places")
-    for table, frame in zip(TABLES, (series, *_folded(stays, ages), *rest), strict=True):
+    for table, frame in zip(TABLES, frames, strict=True):
         store.append(table, frame)
 
 
 def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
-    """The frames that `add_lives` took, for some rows of store.series."""
+    """The frames that `packed` took, for some rows of store.series."""
 
     def among(name: str, values: pl.Series) -> str:
         """The range lets DuckDB pass over most of a table. These are our own numbers, and never a user's text."""
@@ -90,7 +95,7 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
     clocks = numbers.unique().sort().to_list() or [0]
     unwanted = [name for number in range(len(CLOCKS)) if number not in clocks for name in _on(number).values()]
     stays = store.ask(f"select * exclude ({', '.join([*_TRACE, *unwanted])}) from store.listed_stays where {fitments}")
-    codes = _codes(store)
+    codes = codes_in(store)
     stays = stays.with_columns(codes.gather(stays[name] - 1).alias(name) for name in _CODED)
     others = store.ask(f"from store.ages where {fitments} and {among('clock', numbers)}")
     return [

@@ -105,6 +105,17 @@ class Store:
         with self.incoming(frame):
             self.connection.execute(sql, parameters)
 
+    @contextmanager
+    def beside(self, busy_threads: int) -> Iterator[None]:
+        """In the block, DuckDB leaves that many cores to other work.
+
+        Its threads each fill a row group of their own, and merging those takes as long again as writing them.
+        """
+        (threads,) = self.connection.execute("select current_setting('threads')").fetchall()[0]
+        self.connection.execute(f"set threads = {max(threads - busy_threads, 1)}")
+        yield
+        self.connection.execute(f"set threads = {threads}")
+
     def table(self, name: str, run_id: int | None = None) -> pl.DataFrame:
         if run_id is None:
             return self.ask(f"from store.{name}")
