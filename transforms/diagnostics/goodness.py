@@ -38,8 +38,8 @@ def peaks(samples: Samples, near: Floats | None = None, side: Side | None = None
     likelihood = Likelihood.of(samples, side)
     which = np.flatnonzero(likelihood.exposed & (likelihood.failures > 0))
     shape, height = np.full((2, likelihood.timed.size), np.nan)
-    shape[which] = best_shape(likelihood.take(which), None if near is None else near[which])
-    height[which] = likelihood.take(which).at(shape[which]).height
+    shape[which], peak = best_shape(likelihood.take(which), None if near is None else near[which])
+    height[which] = peak.height
     return shape, height
 
 

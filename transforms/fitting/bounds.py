@@ -25,6 +25,8 @@ from transforms.fitting.likelihood import Likelihood, Surface
 from transforms.fitting.solvers import falling_roots
 
 _STEP = 1e-4
+#: Shapes this close differ only by rounding.
+_SAME = 1e-14
 _LOG_SHAPES = (log(SEARCHED_SHAPES[0]), log(SEARCHED_SHAPES[1]))
 #: Multiples of the estimated shape at which a second, higher ridge is looked for.
 _OTHER_SHAPES = (0.03, 0.1, 0.25, 0.5, 2.0, 4.0)
@@ -50,12 +52,27 @@ class _Problem:
     target: Target
     shape: Floats
     peak: Surface
+    #: For all the samples that these were taken from: the shape last tried, and the exposure's `in_logs` there.
+    last_tried: Floats
+    number: Ints
+
+    @classmethod
+    def of(cls, likelihood: Likelihood, target: Target, shape: Floats) -> "_Problem":
+        tried = np.array([shape, *likelihood.exposure.in_logs(shape)])
+        return cls(likelihood, target, shape, likelihood.at(shape, in_logs=tried[1:]), tried, np.arange(shape.size))
 
     def take(self, which: Ints) -> "_Problem":
         if which.size == self.shape.size:
             return self
         peak = Surface(*(figure[which] for figure in self.peak))
-        return _Problem(self.likelihood.take(which), self.target.take(which), self.shape[which], peak)
+        own = self.likelihood.take(which), self.target.take(which), self.shape[which]
+        return _Problem(*own, peak, self.last_tried, self.number[which])
+
+    def at(self, shape: Floats, log_rate: Floats) -> Surface:
+        """Each search begins at the shapes where the one before it ended, so the lives need not be summed again."""
+        if not (np.abs(shape / self.last_tried[0, self.number] - 1) <= _SAME).all():
+            self.last_tried[:, self.number] = shape, *self.likelihood.exposure.in_logs(shape)
+        return self.likelihood.at(shape, log_rate, self.last_tried[1:, self.number])
 
     def log_rate(self, shape: Floats, log_time: Floats) -> Floats:
         return self.target.log_rate(shape, log_time) + shape * self.likelihood.log_oldest
@@ -64,13 +81,13 @@ class _Problem:
         step = shape * _STEP
         below, log_rate, above = (self.log_rate(shape + side * step, log_time) for side in (-1, 0, 1))
         first, second = (above - below) / (2 * step), (above - 2 * log_rate + below) / step**2
-        at = self.likelihood.at(shape, log_rate)
+        at = self.at(shape, log_rate)
         bend = at.by_shape_twice + 2 * first * at.by_both + first**2 * at.by_rate_twice + second * at.by_rate
         return _Point(shape, log_rate, first, at.height, at.by_shape + first * at.by_rate, bend, at.by_rate)
 
     def heights(self, shapes: Floats, log_time: Floats) -> Floats:
         """The log-likelihood of the models with this horizon, for each row of shapes."""
-        return np.array([self.likelihood.at(shape, self.log_rate(shape, log_time)).height for shape in shapes])
+        return np.array([self.at(shape, self.log_rate(shape, log_time)).height for shape in shapes])
 
     def ridge(self, start: Floats, log_time: Floats) -> _Point:
         """The best model with this horizon, uphill from the shape `start`."""
@@ -148,7 +165,7 @@ def horizon_bound(
     likelihood: Likelihood, shape: Floats, target: Target, deviate: Floats, corrected: bool = True
 ) -> Floats:
     """For each sample, a lower bound if its normal deviate is negative, else an upper. `shape` is the estimate."""
-    problem = _Problem(likelihood, target, shape, likelihood.at(shape))
+    problem = _Problem.of(likelihood, target, shape)
     centre = target.log_horizon(shape, likelihood.log_scale(shape, problem.peak.log_rate))
     information = problem.information(problem.point(shape, centre).rate_slope)[1]
     wald = deviate / np.maximum(np.sqrt(information) * -target.log_rate_and_slope(shape, centre)[1], _TINY)

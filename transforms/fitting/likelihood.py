@@ -110,9 +110,9 @@ class Likelihood:
         found[which] = falling_roots(excess, found[which], least, found[which])
         return found
 
-    def at(self, shape: Floats, log_rate: Floats | None = None) -> Surface:
-        """Without a rate, at the best one for each shape."""
-        log_exposure, slope, bend = self.exposure.in_logs(shape)
+    def at(self, shape: Floats, log_rate: Floats | None = None, in_logs: Floats | None = None) -> Surface:
+        """Without a rate, at the best one for each shape. `in_logs` is the exposure's at these shapes, if known."""
+        log_exposure, slope, bend = self.exposure.in_logs(shape) if in_logs is None else in_logs
         log_gaps, gap_slope, gap_bend = self.gaps.each_log_exposure(shape)
         if log_rate is None:
             log_rate = self._log_expected(log_exposure, log_gaps) - log_exposure

@@ -68,7 +68,9 @@ class Lives:
         begins = (np.diff(key, prepend=-1) != 0) | (np.diff(ages["stay"].to_numpy(), prepend=-1) <= 0)
         if np.unique(key[begins]).size < begins.sum():
             ages = ages.sort("clock", "fitment", "stay")
-        return cls(series, stays, ages, originals, touched.sort("fitment", "place"), places)
+        if not touched.select(col("fitment").cast(pl.Int64) * 2**32 + col("place")).to_series().is_sorted():
+            touched = touched.sort("fitment", "place")
+        return cls(series, stays, ages, originals, touched, places)
 
     @property
     def tables(self) -> tuple[pl.DataFrame, ...]:

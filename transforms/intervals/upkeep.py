@@ -1,6 +1,8 @@
 """How often each task is done to each part, on every clock, at the fleet's utilisation."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
 
 import polars as pl
 
@@ -48,17 +50,27 @@ def upkeep_of(tasks: Iterable[Task], daily_use: DailyUse) -> pl.DataFrame:
 
     `tails` is null where the task is for all of the type.
     """
-    rows = [
-        (
-            *(task.row["task"], family, aircraft_type, clock, task.role.value),
-            *(first_due(each.by_clock, clock, aircraft_type, daily_use) for each in (task.limits, task.threshold)),
-            task.limits.by_clock.get(clock),
-            not task.unjudgeable and (clock in task.limits.by_clock or clock in task.threshold.by_clock),
-            task.tails_of(aircraft_type),
-        )
-        for task in tasks
-        if task.role
-        for family, aircraft_type in task.subjects
-        for clock in CLOCKS
-    ]
+
+    @cache  # thousands of tasks have the same few limits
+    def on_each_clock(aircraft_type: str, *limits: tuple[tuple[str, float], ...]) -> list[tuple[Any, ...]]:
+        interval, threshold = map(dict, limits)
+        return [
+            (
+                clock,
+                *(first_due(each, clock, aircraft_type, daily_use) for each in (interval, threshold)),
+                interval.get(clock),
+                clock in interval or clock in threshold,
+            )
+            for clock in CLOCKS
+        ]
+
+    rows = []
+    for task in tasks:
+        if role := task.role:
+            name, limits = task.row["task"], [tuple(each.by_clock.items()) for each in (task.limits, task.threshold)]
+            rows += [
+                (name, family, kind, clock, role.value, *due, limited and not task.unjudgeable, task.tails_of(kind))
+                for family, kind in task.subjects
+                for clock, *due, limited in on_each_clock(kind, *limits)
+            ]
     return pl.DataFrame(rows, SCHEMA, orient="row")
