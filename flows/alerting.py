@@ -20,6 +20,7 @@ from transforms.drift.staleness import DAYS_TO_COMPARE, stale_alerts
 from transforms.drift.study_alerts import study_alerts
 from transforms.drift.task_alerts import Night, task_alerts
 from transforms.drift.tracking import Reported
+from transforms.lives.scope import GROUP
 from warehouse import journal, ledger
 from warehouse.limits import limits_in
 from warehouse.store import Store
@@ -52,11 +53,12 @@ def _last_days(store: Store, as_of: date) -> list[date]:
 def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
     standing, settings = store.table("standing_alerts"), job.settings
     before = {kind: set(standing.filter(kind=kind.value)["subject"]) for kind in AlertKind}
+    high = store.ask("from store.alert_levels where exceeded")
     found = {
         AlertKind.REMOVAL_RATE: rate_alerts(
-            store.table("alert_levels"),
+            high,
             store.table("monthly_flying"),
-            store.table("monthly_removals"),
+            store.among("from store.monthly_removals", high.select(GROUP).unique()),
             before[AlertKind.REMOVAL_RATE],
             as_of,
             settings,

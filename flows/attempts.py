@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from flows import outbox
+from flows.helpers import Helpers
 from flows.job import Job, Reporter, not_a_site, plan
 from schemas.alerts import Alert, AlertKind
 from schemas.errors import BusyError, OnwingError, PassingError, in_words
@@ -144,7 +145,7 @@ def _reported_if_it_fails(site: Site, reporter: Reporter | None) -> Iterator[Non
     except Exception:
         if reporter:
             with suppress(Exception):
-                reporter(site)
+                reporter(site, Helpers())
         raise
 
 

@@ -1,7 +1,8 @@
 """Helper processes for a large site. Threads gain little on work that is many short calls, as fits and verdicts are.
 
-A helper gets frames and gives frames, and sees no file of the site. It ends when its input is closed, so it cannot
-outlive a run that is killed. Whatever it fails to do is done here, where an error can be told in the usual way.
+A helper writes no file, and reads none of the site's but the published warehouse. It ends when its input is
+closed, so it cannot outlive a run that is killed. Whatever it fails to do is done here, where an error can be told in
+the usual way.
 
 multiprocessing would run the user's own script again in each, and its queues would outlive a kill.
 """
@@ -11,7 +12,8 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
@@ -110,6 +112,15 @@ class Helpers:
 
     def do(self, call: Callable[[], Result]) -> Result:
         return self._started[0].do(call) if self._started else call()
+
+    @contextmanager
+    def meanwhile(self, call: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+        """A helper does that during the block, which is given the way to ask for the result."""
+        if not self._started:
+            yield call
+            return
+        with ThreadPoolExecutor(1, "onwing") as waiting:
+            yield waiting.submit(self.do, call).result
 
     def __call__(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         free: SimpleQueue[_Helper | None] = SimpleQueue()

@@ -1,7 +1,7 @@
 """What a run is asked to do."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -20,7 +20,7 @@ WORTH_FROM = 100_000_000
 #: Hears what the run is turning to.
 Progress = Callable[[str], None]
 #: Writes the reports on a site's published run. They are for people, so they are made above this package.
-Reporter = Callable[[Site], object]
+Reporter = Callable[[Site, Helpers], object]
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Job:
     #: The key of its attempt in the journal.
     attempt: str = field(default_factory=new_key)
     helpers: Helpers = field(default_factory=Helpers)
+    #: Keeps the staged warehouse open from step to step.
+    hold: ExitStack = field(default_factory=ExitStack)
 
     @property
     def today(self) -> date:

@@ -14,6 +14,7 @@ from flows.loading import load_inbox
 from flows.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
 from warehouse import journal, staging
+from warehouse.connections import kept_open
 from warehouse.migrate import migrate
 from warehouse.store import Store, open_store
 
@@ -32,8 +33,10 @@ def _this_run(store: Store) -> int:
 
 
 def load(job: Job) -> None:
+    job.hold.close()  # of an earlier try
     staging.stage(job.site)
     with open_store(job.site) as store:
+        job.hold.enter_context(kept_open(staging.staged(job.site)))
         migrate(store.connection, job.site.warehouse.name)
         load_inbox(store, store.next_id("runs", "run_id"), job)
 
@@ -76,6 +79,7 @@ def compare_and_alert(job: Job) -> None:
 
 
 def publish(job: Job) -> None:
+    job.hold.close()
     staging.publish(job.site)
     with suppress(OSError):  # the next run clears away what the warehouse has
         journal.remove(job.site, journal.read_attempts(job.site))
@@ -93,7 +97,7 @@ def send_alerts(job: Job) -> None:
 def write_reports(job: Job) -> None:
     try:
         if job.reporter:
-            job.reporter(job.site)
+            job.reporter(job.site, job.helpers)
     except Exception as error:
         raise UnreportedError(f"The run is published, but not all of its reports are. {in_words(error)}") from error
 
@@ -146,4 +150,5 @@ def run_steps(
         return str(error)
     finally:
         job.helpers.close()
+        job.hold.close()
     return None

@@ -21,7 +21,7 @@ _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": 
 
 #: DuckDB would keep whole tables cached beside the frames made from them. Beyond its limit it uses the staging folder.
 _FOR_A_RUN = (
-    f"set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
+    f"reset threads; set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
     "set allocator_background_threads = true; set arrow_output_version = '1.4'; set produce_arrow_string_view = true"
 )
 
@@ -53,6 +53,13 @@ def writing(path: Path) -> Iterator[Connection]:
     except (duckdb.OperationalError, duckdb.FatalException) as error:  # a checkpoint that fails is fatal
         remedy = "Check the free disk space, memory and permissions; the last warehouse is as it was"
         raise refusal(str(path), f"cannot be written ({first_line(error)})", remedy) from None
+
+
+@contextmanager
+def kept_open(path: Path) -> Iterator[None]:
+    """For a file that `writing` has open. Later blocks of that kind need not read its tables and views again."""
+    with _connected(path, storage_compatibility_version=STORAGE_VERSION):
+        yield
 
 
 def copy_whole(path: Path, copy: Path) -> None:

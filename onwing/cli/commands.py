@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,9 @@ from onwing.cli.options import HERE, AsJson, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
 from schemas.site import Site
+
+if TYPE_CHECKING:
+    from flows.helpers import Helpers
 
 app = typer.Typer(
     help="Checks maintenance intervals against your fleet's own experience. Start with: onwing demo my-demo",
@@ -40,10 +43,10 @@ def _options(
     pass
 
 
-def _write_nightly(site: Site) -> None:
+def _write_nightly(site: Site, helpers: "Helpers") -> None:
     from onwing.reports.writing import write_nightly
 
-    write_nightly(site)
+    write_nightly(site, helpers)
 
 
 def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:

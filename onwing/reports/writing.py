@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 from uuid import uuid4
 
+from flows.helpers import Helpers
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.task import limits_of
 from onwing.reports.evidence_pack import evidence_pack
@@ -72,9 +73,15 @@ def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -
     return [folder / name for name in makers]
 
 
-def write_nightly(site: Site) -> list[Path]:
+def _summary_of(site: Site) -> bytes:
     with snapshot_of(site) as snapshot:
-        return _write_each(snapshot, NIGHTLY, site.reports)
+        return summary(snapshot)
+
+
+def write_nightly(site: Site, helpers: Helpers) -> list[Path]:
+    """Drawing a chart holds Python's lock, so a thread could not make the summary beside the workbook."""
+    with helpers.meanwhile(partial(_summary_of, site)) as made, snapshot_of(site) as snapshot:
+        return _write_each(snapshot, {WORKBOOK: recommendations, SUMMARY: lambda _: made()}, site.reports)
 
 
 def write_reports(

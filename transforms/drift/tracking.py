@@ -223,7 +223,7 @@ def advance(before: Reported, now: Limit, day: date, settings: Settings) -> tupl
     state, adoption = _adoption(state, now, settings)
     state, ending = _ending(state, now, day, settings)
     state, beginning = _beginning(_rested(state, now, day, settings), now)
-    if now.mpd_interval is not None:
+    if _revised(state, now):
         state = replace(state, mpd_interval=now.mpd_interval, fec=now.fec)
     events = [event for event in (safety, adoption, ending, beginning, _drift(before, now, settings)) if event]
     return (as_told(state, now, day) if state.optimum is None else state), events
