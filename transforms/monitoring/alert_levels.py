@@ -34,6 +34,7 @@ def alert_levels(
         )
         .with_columns(count=col("unscheduled").fill_null(0), service=col("hours") * col("quantity") / 1000)
         .sort("part", "month")
+        .lazy()
     )
 
     def recent(name: str) -> pl.Expr:
@@ -46,7 +47,7 @@ def alert_levels(
     monthly = pl.when(flew).then(col("count") / col("service"))
     mean = before(monthly.rolling_mean(span, min_samples=FEWEST_MONTHS))
     count, service = (before((col(name) * flew).rolling_sum(span, min_samples=1)) for name in ("count", "service"))
-    levels = months.select(
+    every_month = months.select(
         *GROUP,
         "month",
         "months_ago",
@@ -57,7 +58,8 @@ def alert_levels(
         # A baseline without a removal shows that the rate is low, not that it is zero.
         least_rate=pl.when(mean.is_not_null()).then(count.clip(1) / service),
         deviation_level=mean + settings.alert_deviations * before(monthly.rolling_std(span, min_samples=FEWEST_MONTHS)),
-    ).filter(col("months_ago") <= MONTHS_SHOWN, col("service") > 0)
+    )
+    levels = every_month.filter(col("months_ago") <= MONTHS_SHOWN, col("service") > 0).collect()
     different, which = np.unique((levels["least_rate"] * levels["service"]).to_numpy(), return_inverse=True)
     limit = pl.Series(poisson.ppf(settings.alert_probability, different)[which], nan_to_null=True, dtype=pl.Float64)
     level = col("poisson_level" if settings.alert_method == "poisson" else "deviation_level")
