@@ -9,6 +9,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import duckdb
+import psutil
 import pytest
 
 import onwing
@@ -18,7 +19,7 @@ from schemas.errors import OnwingError, PassingError
 from schemas.journal import Attempt, now
 from schemas.site import Site
 from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, call, environment
-from warehouse import journal
+from warehouse import connections, journal, store
 from warehouse.staging import sole_writer
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs fork, signals or the replacing of an open file")
@@ -185,6 +186,22 @@ def test_a_log_that_a_client_left_beside_the_warehouse_is_not_replayed(site):
         shutil.copy(site.root / "old.duckdb.wal", f"{path}.wal")
     site.run()
     assert ("notes",) not in site.ask("show tables")
+
+
+def test_a_second_try_at_loading_starts_afresh_and_a_failed_run_leaves_no_file_open(site, monkeypatch):
+    monkeypatch.setattr(store, "writing", connections.writing)
+    site.put(removals=REMOVALS + "    P,B,2,2024-02-10,unscheduled")
+    before = len(site.ask("from removals"))
+    with attempt_at(site.root, "0") as job:
+        STEPS[0].run(job)
+        run_steps(job)
+    assert len(site.ask("from removals")) == before + 1
+    assert site.ask("select run_id from runs order by run_id") == [(1,), (2,)]
+
+    monkeypatch.setattr("flows.steps.set_alert_levels", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError), attempt_at(site.root, "0") as job:
+        run_steps(job)
+    assert not [file for file in psutil.Process().open_files() if file.path.startswith(str(site.root))]
 
 
 def test_only_a_trouble_that_may_pass_is_worth_a_retry():

@@ -1,6 +1,7 @@
 """Helper processes change no result, and a run needs none of them."""
 
 import os
+import re
 import subprocess
 import sys
 from datetime import date
@@ -13,6 +14,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from flows import helpers, threads
+from onwing.reports.writing import SUMMARY, write_nightly
+from schemas.site import Site
 from tests.changing import changing_fleet
 from tests.support import ROOT
 from transforms.lives import shares
@@ -50,6 +53,21 @@ def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path
     for view in ("fits", "forecasts", "model_checks", "checks", "notices", "recommendations", "programme_review"):
         assert getattr(alone, view).height, view
         assert_frame_equal(getattr(alone, view), getattr(helped, view), rel_tol=1e-12)
+
+
+def test_a_helper_makes_the_same_summary(site, helping):
+    site.run()
+
+    def summary(by):
+        write_nightly(Site(site.root), by)
+        return re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "", (site.root / "reports" / SUMMARY).read_text("utf-8"))
+
+    alone = summary(helpers.Helpers())
+    with pytest.MonkeyPatch.context() as here:
+        here.setattr("onwing.reports.writing.summary", lambda _: b"made here")
+        assert summary(helping) == alone
+        psutil.Process(helping.do(os.getpid)).kill()
+        assert summary(helping) == "made here"
 
 
 def test_a_large_frame_goes_there_and_back_as_it_is(helping):

@@ -1,5 +1,6 @@
 import shutil
 import signal
+from contextlib import ExitStack
 from threading import Timer
 
 import duckdb
@@ -7,8 +8,9 @@ import pytest
 
 import onwing
 from schemas.catalogue import KINDS, STAY_COLUMNS
-from warehouse.connections import reading, writing
+from warehouse.connections import kept_open, reading, writing
 from warehouse.migrate import MIGRATIONS, format_version, migrate
+from warehouse.store import Store
 
 CONTRACT = {
     "runs": "run_id as_of version settings input_digests",
@@ -50,6 +52,23 @@ def test_a_migration_runs_once_and_keeps_the_data(site, tmp_path):
         with pytest.raises(onwing.OnwingError, match="a newer Onwing"):
             attempt()
     assert (site.root / "warehouse.duckdb").read_bytes() == before
+
+
+def test_cores_left_to_other_work_come_back_even_after_a_fault(tmp_path):
+    def threads(connection):
+        return connection.sql("select current_setting('threads')").fetchall()[0][0]
+
+    with ExitStack() as stack:
+        with writing(path := tmp_path / "warehouse.duckdb") as connection:
+            stack.enter_context(kept_open(path))
+            usual = threads(connection)
+            with Store(connection).beside(usual):
+                assert threads(connection) == 1
+            assert threads(connection) == usual
+        with pytest.raises(duckdb.Error), writing(path) as connection, Store(connection).beside(usual):
+            connection.execute("select error('no')")
+        with writing(path) as connection:
+            assert threads(connection) == usual
 
 
 def test_a_damaged_or_foreign_file_is_refused_and_kept(site):

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 import onwing
 from transforms.fitting.batch import Groups, Samples
 from transforms.fitting.bounds import horizon_bound
-from transforms.fitting.estimates import estimate
+from transforms.fitting.estimates import best_shape, estimate
 from transforms.fitting.horizons import StartingAges, Target, fixed
 from transforms.fitting.likelihood import Likelihood
 from transforms.fitting.single import fit_one
@@ -29,6 +29,15 @@ def log_likelihood(shape, scale, exit, failed, entry):
     """Written from SciPy's distribution, sharing nothing with Onwing's."""
     law = stats.weibull_min(shape, scale=scale)
     return law.logpdf(exit[failed]).sum() + law.logsf(exit[~failed]).sum() - law.logsf(entry).sum()
+
+
+@pytest.mark.parametrize("shape", [0.3, 2, 40])
+def test_the_peak_that_a_search_gives_is_the_surface_there(shape):
+    likelihood = Likelihood.of(Samples.single(*simulated(2, shape)))
+    found, peak = best_shape(likelihood)
+    there = likelihood.at(found)
+    assert (peak.height, peak.log_rate) == (pytest.approx(there.height, 1e-13), pytest.approx(there.log_rate, 1e-13))
+    assert peak.profile_bend == pytest.approx(there.profile_bend, 1e-6)
 
 
 def test_the_values_of_sun_and_li():
