@@ -114,7 +114,7 @@ class Store:
         (threads,) = self.connection.execute("select current_setting('threads')").fetchall()[0]
         self.connection.execute(f"set threads = {max(threads - busy_threads, 1)}")
         yield
-        self.connection.execute("reset threads")
+        self.connection.execute(f"set threads = {threads}")
 
     def table(self, name: str, run_id: int | None = None) -> pl.DataFrame:
         if run_id is None:

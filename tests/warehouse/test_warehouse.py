@@ -8,6 +8,7 @@ import pytest
 
 import onwing
 from schemas.catalogue import KINDS, STAY_COLUMNS
+from warehouse import connections
 from warehouse.connections import kept_open, reading, writing
 from warehouse.migrate import MIGRATIONS, format_version, migrate
 from warehouse.store import Store
@@ -54,7 +55,9 @@ def test_a_migration_runs_once_and_keeps_the_data(site, tmp_path):
     assert (site.root / "warehouse.duckdb").read_bytes() == before
 
 
-def test_cores_left_to_other_work_come_back_even_after_a_fault(tmp_path):
+def test_cores_left_to_other_work_come_back_even_after_a_fault(tmp_path, monkeypatch):
+    monkeypatch.setattr(connections, "_FOR_A_RUN", connections._FOR_A_RUN.replace("; set threads = 1", ""))
+
     def threads(connection):
         return connection.sql("select current_setting('threads')").fetchall()[0][0]
 
