@@ -66,7 +66,8 @@ class Sent:
     problems: dict[str, str] = field(default_factory=dict)
 
 
-def read_outbox(site: Site) -> Outbox:
+def read_outbox(site: Site, for_refusals: bool = False) -> Outbox:
+    """`for_refusals`, the stored alerts are read only if some were refused. With no channel, they pile up."""
     # The journal is read first, since an entry leaves it only after it is in the warehouse.
     entries = journal.read(site)
     alerts = {alert.key: alert for attempt in entries.attempts for alert in attempt.alerts}
@@ -74,8 +75,10 @@ def read_outbox(site: Site) -> Outbox:
     # A warehouse that cannot be read is one reason for a run to fail, and must not keep that from being told.
     with suppress(OnwingError), published(site) as warehouse:
         if warehouse.format >= WITH_JOURNAL:
-            stored = {row["key"]: Alert(**row) for row in warehouse.ask(_UNDELIVERED).iter_rows(named=True)}
             deliveries += [Delivery(**row) for row in warehouse.ask(_OFFERS).iter_rows(named=True)]
+            if for_refusals and not any(each.problem for each in deliveries):
+                return Outbox([], deliveries)
+            stored = {row["key"]: Alert(**row) for row in warehouse.ask(_UNDELIVERED).iter_rows(named=True)}
             if alerts:
                 known = warehouse.ask("select key from store.alerts where key in ?", [list(alerts)])["key"]
                 alerts = {key: alert for key, alert in alerts.items() if key not in known}

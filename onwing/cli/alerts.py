@@ -23,7 +23,7 @@ def print_failure(out: Console, site: Site) -> None:
 
 
 def print_refusals(out: Console, site: Site) -> None:
-    for offer in read_outbox(site).refusals:
+    for offer in read_outbox(site, for_refusals=True).refusals:
         waiting = f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}."
         out.print(text(f"{waiting} The next run tries again, as does `onwing alerts --send`.", "yellow"))
 

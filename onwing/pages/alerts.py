@@ -40,7 +40,7 @@ def refusals(snapshot: Snapshot) -> list[Block]:
         return []
     return [
         Note(f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}.", Tone.WARNING)
-        for offer in read_outbox(snapshot.site).refusals
+        for offer in read_outbox(snapshot.site, for_refusals=True).refusals
     ]
 
 

@@ -101,9 +101,10 @@ class Positions:
         return found.reshape(3, -1)[:, cells]
 
     def _only(self, rows: np.ndarray) -> "Positions":
-        return replace(
-            self, groups=self.groups.where(rows), age=self.age[rows], left=self.left[rows], count=self.count[rows]
-        )
+        if rows.all():
+            return self
+        groups, kept = self.groups.keeping(rows)
+        return replace(self, groups=groups, age=self.age[kept], left=self.left[kept], count=self.count[kept])
 
     def _total(self, shape: Floats, scale: Floats, later: Floats) -> Floats:
         return np.array([self.groups.sum(self.count * each) for each in self._each(shape, scale, later)])
@@ -116,7 +117,8 @@ class Positions:
         """
         smooth = (self.left > self.groups.spread(self.use)) & (self.age > 0)
         smooth &= np.repeat(self.groups.where(smooth).sizes > 2 * NODES, self.groups.sizes)
-        groups, log_age, count = condensed(self.groups.where(smooth), np.log(self.age[smooth]), self.count[smooth])
+        own = self._only(smooth)
+        groups, log_age, count = condensed(own.groups, np.log(own.age), own.count)
         stand_ins = replace(self, groups=groups, age=np.exp(log_age), left=np.full(count.size, np.inf), count=count)
         return smooth, stand_ins, self._only(~smooth)
 
