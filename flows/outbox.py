@@ -66,8 +66,7 @@ class Sent:
     problems: dict[str, str] = field(default_factory=dict)
 
 
-def read_outbox(site: Site, for_refusals: bool = False) -> Outbox:
-    """`for_refusals`, the stored alerts are read only if some were refused. With no channel, they pile up."""
+def read_outbox(site: Site) -> Outbox:
     # The journal is read first, since an entry leaves it only after it is in the warehouse.
     entries = journal.read(site)
     alerts = {alert.key: alert for attempt in entries.attempts for alert in attempt.alerts}
@@ -75,16 +74,23 @@ def read_outbox(site: Site, for_refusals: bool = False) -> Outbox:
     # A warehouse that cannot be read is one reason for a run to fail, and must not keep that from being told.
     with suppress(OnwingError), published(site) as warehouse:
         if warehouse.format >= WITH_JOURNAL:
-            deliveries += [Delivery(**row) for row in warehouse.ask(_OFFERS).iter_rows(named=True)]
-            if for_refusals and not any(each.problem for each in deliveries):
-                return Outbox([], deliveries)
             stored = {row["key"]: Alert(**row) for row in warehouse.ask(_UNDELIVERED).iter_rows(named=True)}
+            deliveries += [Delivery(**row) for row in warehouse.ask(_OFFERS).iter_rows(named=True)]
             if alerts:
                 known = warehouse.ask("select key from store.alerts where key in ?", [list(alerts)])["key"]
                 alerts = {key: alert for key, alert in alerts.items() if key not in known}
             alerts = stored | alerts
     done = {key for completion in entries.completions for key in completion.alerts}
     return Outbox([alert for key, alert in alerts.items() if key not in done], deliveries)
+
+
+def refusals_at(site: Site) -> list[Delivery]:
+    """The outbox's. Its alerts are read only if some offer was refused, since without a channel they pile up."""
+    problems = [each.problem for each in journal.read(site).deliveries]
+    with suppress(OnwingError), published(site) as warehouse:
+        if warehouse.format >= WITH_JOURNAL:
+            problems += warehouse.ask(_OFFERS)["problem"].to_list()
+    return read_outbox(site).refusals if any(problems) else []
 
 
 def _offer(site: Site, channel: Channel, alerts: Sequence[Alert], settings: Settings) -> str | None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from flows.outbox import read_outbox
+from flows.outbox import refusals_at
 from schemas.site import Site
 from schemas.wording import counted
 from transforms.drift.digest import one_line
@@ -40,7 +40,7 @@ def of_latest_run(site: Site) -> tuple[str, str]:
         verdicts = warehouse.ask("select count(*), verdict from recommendations group by verdict order by 1 desc, 2")
         inputs = warehouse.ask("select message from input_changes where run_id = ?", [run["run_id"]])["message"]
         alerts = warehouse.ask("select message from alerts where run_id = ?", [run["run_id"]])["message"]
-    refusals = [f"{each.service}: {each.problem}" for each in read_outbox(site, for_refusals=True).refusals]
+    refusals = [f"{each.service}: {each.problem}" for each in refusals_at(site)]
     headline = f"Run {run['run_id']}, as of {run['as_of']}" + (" (synthetic data)" if run["synthetic"] else "")
     sections = [
         f"# {headline}",

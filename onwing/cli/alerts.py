@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from rich.console import Console
 
-from flows.outbox import Sent, read_outbox
+from flows.outbox import Sent, refusals_at
 from flows.standing import last_failure
 from onwing.cli.terminal import console, table, text
 from schemas.site import Site
@@ -23,7 +23,7 @@ def print_failure(out: Console, site: Site) -> None:
 
 
 def print_refusals(out: Console, site: Site) -> None:
-    for offer in read_outbox(site, for_refusals=True).refusals:
+    for offer in refusals_at(site):
         waiting = f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}."
         out.print(text(f"{waiting} The next run tries again, as does `onwing alerts --send`.", "yellow"))
 

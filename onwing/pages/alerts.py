@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from flows.outbox import read_outbox
+from flows.outbox import refusals_at
 from onwing.pages.blocks import Block, Heading, Note, Table, Tone
 from onwing.pages.columns import RUN, Column, Kind
 from onwing.pages.searching import holding, in_words
@@ -40,7 +40,7 @@ def refusals(snapshot: Snapshot) -> list[Block]:
         return []
     return [
         Note(f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}.", Tone.WARNING)
-        for offer in read_outbox(snapshot.site, for_refusals=True).refusals
+        for offer in refusals_at(snapshot.site)
     ]
 
 
