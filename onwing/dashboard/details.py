@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from onwing.dashboard.choosing import one_of
-from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
+from onwing.dashboard.drawing import draw, offer, tabs
 from onwing.pages import costs, lives, model, parts, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Heading, Note, Tone
 from onwing.pages.columns import Cell
@@ -15,7 +15,7 @@ from onwing.pages.subject import Subject, subjects_of
 from onwing.pages.what_if import what_if
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.study import study_named, study_report
-from onwing.reports.writing import Maker, pack_name, study_name
+from onwing.reports.writing import Maker, made_afresh, pack_name, study_name
 from schemas.links import limit_key, part_path
 from schemas.wording import Row, printable
 

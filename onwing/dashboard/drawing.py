@@ -10,21 +10,14 @@ import streamlit as st
 
 from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
 from onwing.pages.markup import as_html
-from onwing.pages.snapshot import Snapshot, snapshot_of
+from onwing.pages.snapshot import Snapshot
 from onwing.reports.workbook import workbook
-from schemas.site import Site
 
 _TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "html": "text/html"}
 
 
 def html(markup: str) -> None:
     st.html(f'<div class="ow">{markup}</div>')
-
-
-def made_afresh(site: Site, make: Callable[[Snapshot], bytes]) -> bytes:
-    """A download is asked for after its page has let go of the warehouse."""
-    with snapshot_of(site) as snapshot:
-        return make(snapshot)
 
 
 def offer(label: str, name: str, make: Callable[[], bytes], key: str | None = None, plain: bool = False) -> None:

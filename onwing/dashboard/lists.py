@@ -12,7 +12,7 @@ from functools import partial
 import streamlit as st
 
 from onwing.dashboard.choosing import some_of
-from onwing.dashboard.drawing import draw, made_afresh, offer, tabs
+from onwing.dashboard.drawing import draw, offer, tabs
 from onwing.pages import alerts, backtest, limits, packages, parts, programme, quality, task
 from onwing.pages.backtest_findings import findings
 from onwing.pages.blocks import Block, Heading, Note, Tone
@@ -20,7 +20,7 @@ from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.today import today
 from onwing.reports.monthly import monthly, months_of
-from onwing.reports.writing import NIGHTLY, SUMMARY, WORKBOOK, monthly_name
+from onwing.reports.writing import NIGHTLY, SUMMARY, WORKBOOK, made_afresh, monthly_name
 from schemas.alerts import AlertKind
 from schemas.wording import counted
 

@@ -73,14 +73,15 @@ def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -
     return [folder / name for name in makers]
 
 
-def _summary_of(site: Site) -> bytes:
+def made_afresh(site: Site, make: Maker) -> bytes:
+    """For whoever has no snapshot: a helper, or a download asked for after its page has let go of the warehouse."""
     with snapshot_of(site) as snapshot:
-        return summary(snapshot)
+        return make(snapshot)
 
 
 def write_nightly(site: Site, helpers: Helpers) -> list[Path]:
     """Drawing a chart holds Python's lock, so a thread could not make the summary beside the workbook."""
-    with helpers.meanwhile(partial(_summary_of, site)) as made, snapshot_of(site) as snapshot:
+    with helpers.meanwhile(partial(made_afresh, site, summary)) as made, snapshot_of(site) as snapshot:
         return _write_each(snapshot, {WORKBOOK: recommendations, SUMMARY: lambda _: made()}, site.reports)
 
 

@@ -64,7 +64,7 @@ def test_a_helper_makes_the_same_summary(site, helping):
 
     alone = summary(helpers.Helpers())
     with pytest.MonkeyPatch.context() as here:
-        here.setattr("onwing.reports.writing.summary", lambda _: b"made here")
+        here.setattr("onwing.reports.summary.document", lambda *_: b"made here")
         assert summary(helping) == alone
         psutil.Process(helping.do(os.getpid)).kill()
         assert summary(helping) == "made here"
