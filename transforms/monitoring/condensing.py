@@ -21,10 +21,10 @@ def condensed(groups: Groups, x: Floats, weight: Floats) -> tuple[Groups, Floats
     moments = np.zeros((least.size, NODES))
     for samples, rows, block in some.blocks:
         twice = 2 * (x[rows] - block.spread(middle[samples])) / block.spread(half[samples])
-        before, term = weight[rows] * twice / 2, weight[rows].copy()
+        before, term = weight[rows] * twice / 2, weight[rows]
         for degree in range(NODES):
             moments[samples, degree] = block.sum(term)
-            before, term = term, np.subtract(twice * term, before, out=before)
+            before, term = term, twice * term - before
     nodes = middle[:, None] + half[:, None] * np.cos(_ANGLES)
     return Groups(NODES * filled.astype(np.intp)), nodes.ravel(), np.einsum("sk,nk->sn", moments, _TO_SERIES).ravel()
 

@@ -102,7 +102,7 @@ class Positions:
 
     def _only(self, rows: np.ndarray) -> "Positions":
         if rows.all():
-            return self
+            return replace(self)  # `_condensed` keeps it, and `self` would make a cycle that holds the arrays
         groups, kept = self.groups.keeping(rows)
         return replace(self, groups=groups, age=self.age[kept], left=self.left[kept], count=self.count[kept])
 
