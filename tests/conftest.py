@@ -56,8 +56,8 @@ judging.validate = remembered(
 
 
 def keep_the_staged_file_open():
-    """Each step of a run opens and closes it, which is a fifth of a small run's time. Here the steps share one
-    connection and one transaction. The commands that the tests start run as they are."""
+    """Each step of a run commits and writes a checkpoint, which is much of a small run's time. Here the steps share
+    one connection and one transaction. The commands that the tests start run as they are."""
     stack, kept, publish, writing_alone = ExitStack(), {}, staging.publish, staging.writing_alone
 
     @contextmanager
