@@ -151,15 +151,21 @@ def _reported_if_it_fails(site: Site, reporter: Reporter | None) -> Iterator[Non
 
 @contextmanager
 def attempt_at(
-    folder: Path, version: str, as_of: date | None = None, reload: bool = False, reporter: Reporter | None = None
+    folder: Path,
+    version: str,
+    as_of: date | None = None,
+    reload: bool = False,
+    reporter: Reporter | None = None,
+    helpers: Helpers | None = None,
 ) -> Iterator[Job]:
-    """The block has the site to itself, and must publish it."""
+    """The block has the site to itself, and must publish it. The caller may have started its `helpers` already."""
     site = site_at(folder)
     try:
         with _alone(site), _reported_if_it_fails(site, reporter), _recorded(site) as attempt:
-            job = replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
+            job = plan(folder, version, as_of, reload)
+            job = replace(job, attempt=attempt.key, reporter=reporter, helpers=helpers or job.helpers)
             with closing(job.helpers):
-                job.call_for_help(site.warehouse)
+                job.helpers.start_for(site.warehouse)
                 yield job
     except BusyError:
         if report_overdue(site):

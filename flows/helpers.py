@@ -23,10 +23,12 @@ import polars as pl
 
 from flows.threads import Item, Result, on_threads, thread_count
 
+#: Helpers take seconds to start, and repay that only where the warehouse has this many bytes.
+WORTH_FROM = 100_000_000
 _MANY_ROWS, _PIPE_BYTES = 10_000, 2**20
 _PROGRAM = (
     "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
-    "from flows.helpers import serve; serve()"
+    "import transforms.analysis; from flows.helpers import serve; serve()"
 )
 _ON_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
@@ -64,7 +66,7 @@ def serve() -> None:
 
 
 class _Helper:
-    def __init__(self, first: Callable[[], None]) -> None:
+    def __init__(self) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parent.parent)],
             stdin=subprocess.PIPE,
@@ -74,13 +76,18 @@ class _Helper:
             pipesize=_PIPE_BYTES,
         )
         self._calls, self._answers = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
-        _send(first, self._calls)
-        self._ready = False
+        self._unheard = 0
+
+    def begin(self, call: Callable[[], None]) -> None:
+        with suppress(OSError, ValueError, pickle.PicklingError):  # it may have ended
+            _send(call, self._calls)
+            self._unheard += 1
 
     def do(self, call: Callable[[], Result]) -> Result:
         try:
-            if not self._ready:
-                self._ready = pickle.load(self._answers) is None
+            while self._unheard:
+                pickle.load(self._answers)
+                self._unheard -= 1
             _send(call, self._calls)
             return cast(Result, pickle.load(self._answers))
         except Exception:
@@ -95,20 +102,27 @@ class _Helper:
                 pipe.close()
 
 
-def _nothing() -> None: ...
-
-
 class Helpers:
     """None, until they are started. This process works too, so there is one less than it has threads."""
 
     def __init__(self) -> None:
         self._started: list[_Helper] = []
 
-    def start(self, first: Callable[[], None]) -> None:
-        """One of them does that meanwhile. It is the one that `do` asks."""
-        with suppress(OSError, pickle.PicklingError):  # a run does without
+    def start(self) -> None:
+        with suppress(OSError):  # a run does without
             while len(self._started) < thread_count() - 1:
-                self._started.append(_Helper(_nothing if self._started else first))
+                self._started.append(_Helper())
+
+    def start_for(self, warehouse: Path) -> None:
+        """If it is large. Call this early, so that they start up while this process has a core to spare."""
+        with suppress(OSError):
+            if warehouse.stat().st_size >= WORTH_FROM:
+                self.start()
+
+    def begin(self, call: Callable[[], None]) -> None:
+        """The one that `do` asks does that first, and nobody waits for it."""
+        if self._started:
+            self._started[0].begin(call)
 
     def do(self, call: Callable[[], Result]) -> Result:
         return self._started[0].do(call) if self._started else call()

@@ -1,7 +1,7 @@
 """What a run is asked to do."""
 
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -13,10 +13,7 @@ from schemas.journal import now
 from schemas.settings import Settings
 from schemas.settings_file import load_settings
 from schemas.site import Site
-from transforms.checks.data_docs import get_ready
 
-#: Helpers take seconds to start, and repay that only where the warehouse has this many bytes.
-WORTH_FROM = 100_000_000
 #: Hears what the run is turning to.
 Progress = Callable[[str], None]
 #: Writes the reports on a site's published run. They are for people, so they are made above this package.
@@ -45,12 +42,6 @@ class Job:
     @property
     def today(self) -> date:
         return self.started_at.date()
-
-    def call_for_help(self, warehouse: Path) -> None:
-        """Early, so that the helpers start up while this process has a core to spare."""
-        with suppress(OSError):
-            if warehouse.stat().st_size >= WORTH_FROM:
-                self.helpers.start(get_ready)
 
 
 def not_a_site(site: Site) -> OnwingError:

@@ -22,7 +22,8 @@ _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": 
 #: DuckDB would keep whole tables cached beside the frames made from them. Beyond its limit it uses the staging folder.
 _FOR_A_RUN = (
     f"reset threads; set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
-    "set allocator_background_threads = true; set arrow_output_version = '1.4'; set produce_arrow_string_view = true"
+    "set allocator_background_threads = true; set arrow_output_version = '1.4'; set produce_arrow_string_view = true; "
+    "set fsync_mode = 'none'"
 )
 
 
@@ -44,7 +45,7 @@ def _connected(path: Path | str = ":memory:", **config: str) -> Iterator[Connect
 
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
-    """Everything done in the block is one transaction."""
+    """Everything done in the block is one transaction. The file is a copy, which is synced once, if it is published."""
     try:
         with _connected(path, storage_compatibility_version=STORAGE_VERSION) as connection:
             connection.execute(f"{_FOR_A_RUN}; begin")

@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs when it is called, so that --help is quick."""
 
+from contextlib import closing
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -50,15 +51,18 @@ def _write_nightly(site: Site, helpers: "Helpers") -> None:
 
 
 def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:
-    with progress() as turn_to:
+    from flows.helpers import Helpers
+
+    with progress() as turn_to, closing(Helpers()) as helpers:
         turn_to("Making a synthetic airline" if demo else "Starting")
+        helpers.start_for(Site(folder).warehouse)
         from flows.attempts import attempt_at
 
         if demo:
             from onwing.demo.site import write_demo
 
             write_demo(Site(folder))
-        with attempt_at(folder, __version__, as_of, reload, _write_nightly) as job:
+        with attempt_at(folder, __version__, as_of, reload, _write_nightly, helpers) as job:
             if direct:
                 from flows.steps import run_steps
 

@@ -28,7 +28,7 @@ def two_cores(monkeypatch):
 
 @pytest.fixture
 def helping():
-    (started := helpers.Helpers()).start(helpers._nothing)
+    (started := helpers.Helpers()).start()
     yield started
     started.close()
 
@@ -44,7 +44,7 @@ def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path
         return answer
 
     monkeypatch.setattr(helpers._Helper, "do", noted)
-    monkeypatch.setattr("flows.job.WORTH_FROM", 0)
+    monkeypatch.setattr(helpers, "WORTH_FROM", 0)
     monkeypatch.setattr(helpers, "_MANY_ROWS", 1)
     helped = changing_fleet(tmp_path / "helped").run()
     work, (pid, *others), endings = map(set, zip(*answered, strict=True))
@@ -97,7 +97,7 @@ def test_what_a_helper_fails_at_is_done_here(helping):
     assert list(helping(abs, range(0, -6, -1))) == [*range(6)]
     assert helping.do(os.getpid) == os.getpid()
     helping.close()
-    helping.start(helpers._nothing)
+    helping.start()
     with pytest.raises(ValueError, match="soon"):
         helping.do(partial(int, "soon"))
 
@@ -105,7 +105,7 @@ def test_what_a_helper_fails_at_is_done_here(helping):
 def test_a_helper_does_not_outlive_a_run_that_is_killed():
     program = (
         "import os; from flows import helpers; os.cpu_count = lambda: 2; started = helpers.Helpers(); "
-        "started.start(helpers._nothing); print(started.do(os.getpid), flush=True); input()"
+        "started.start(); print(started.do(os.getpid), flush=True); input()"
     )
     with subprocess.Popen([sys.executable, "-c", program], cwd=ROOT, stdin=-1, stdout=-1) as run:
         helper = psutil.Process(int(run.stdout.readline()))

@@ -2,11 +2,11 @@
 
 import numpy as np
 import polars as pl
-from scipy.stats import binom
 
 from schemas.codes import Blocks, Role
 from schemas.notices import SHOWS_ITSELF, blocking, how_many, notices_about
 from schemas.settings import Settings
+from transforms.chances import at_least
 from transforms.fitting.batch import Groups
 from transforms.lives.scope import GROUP, SERIES, Period, days
 
@@ -85,7 +85,7 @@ def about_backlogs(assumed: pl.DataFrame, period: Period, settings: Settings) ->
     later = ((pl.lit(period.as_of).cast(pl.Int64) - col("first")) / col("interval") - 1).clip(0, 2).first()
     counts = rounds.group_by(GROUP).agg(found=(nth < 1).sum(), seen=(nth < 3).sum(), share=1 / (1 + later))
     found, seen, share = (counts[name].to_numpy() for name in ("found", "seen", "share"))
-    sudden = pl.Series(binom.sf(found.astype(int) - 1, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
+    sudden = pl.Series(at_least(found, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
     return notices_about(
         counts.filter(sudden),
         "first_round_of_checks",

@@ -2,9 +2,9 @@
 
 import numpy as np
 import polars as pl
-from scipy.stats import poisson
 
 from schemas.settings import RateSettings
+from transforms.chances import poisson_quantile
 from transforms.lives.scope import GROUP
 
 col = pl.col
@@ -61,7 +61,9 @@ def alert_levels(
     )
     levels = every_month.filter(col("months_ago") <= MONTHS_SHOWN, col("service") > 0).collect()
     different, which = np.unique((levels["least_rate"] * levels["service"]).to_numpy(), return_inverse=True)
-    limit = pl.Series(poisson.ppf(settings.alert_probability, different)[which], nan_to_null=True, dtype=pl.Float64)
+    limit = pl.Series(
+        poisson_quantile(settings.alert_probability, different)[which], nan_to_null=True, dtype=pl.Float64
+    )
     level = col("poisson_level" if settings.alert_method == "poisson" else "deviation_level")
     return (
         levels.with_columns(poisson_limit=limit.cast(pl.Int64), removal_rate=col("unscheduled") / col("service"))

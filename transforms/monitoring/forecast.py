@@ -2,10 +2,10 @@
 
 import numpy as np
 import polars as pl
-from scipy.stats import binom, nbinom
 
 from schemas.codes import CLOCKS, DAYS_PER_YEAR, Model, Status
 from schemas.settings import Settings
+from transforms.chances import binomial_quantile, negative_binomial_quantile
 from transforms.fitting.batch import Floats
 from transforms.fitting.likelihood import Likelihood
 from transforms.fitting.lives import Lives
@@ -23,13 +23,11 @@ def prediction_interval(mean: Floats, variance: Floats, probability: float) -> t
     mean, variance = mean.clip(1e-9, 1e9), variance.clip(0, 1e12)
     excess = np.maximum(variance / mean - 1, 1e-6)
     trials = np.ceil(mean / np.maximum(1 - variance / mean, 1e-6))
-    lower, upper = (
-        np.where(
-            variance >= mean, nbinom.ppf(end, mean / excess, 1 / (1 + excess)), binom.ppf(end, trials, mean / trials)
-        )
-        for end in ((1 - probability) / 2, (1 + probability) / 2)
-    )
-    return lower, upper
+    wide, ends = variance >= mean, np.empty((2, mean.size))
+    for end, chance in zip(ends, ((1 - probability) / 2, (1 + probability) / 2), strict=True):
+        end[wide] = negative_binomial_quantile(chance, (mean / excess)[wide], 1 / (1 + excess[wide]))
+        end[~wide] = binomial_quantile(chance, trials[~wide], (mean / trials)[~wide])
+    return ends[0], ends[1]
 
 
 def _other_models(parts: pl.DataFrame, lives: Lives) -> list[tuple[Floats, Floats]]:
