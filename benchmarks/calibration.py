@@ -53,7 +53,7 @@ def _task(mpd: float) -> Task:
     parts = pl.DataFrame({"part_number": ["P"], "family": ["P"], "aircraft_type": ["T"], "in_service": [True]})
     tasks = pl.DataFrame([row | {"part_number": "P"}], MPD.schema).with_columns(rejected=None)
     members, fitments = parts.drop("in_service"), parts.drop("part_number")
-    return next(read_tasks(tasks, TASK_PARTS.empty(), members, fitments, FLEET.empty(), SETTINGS, {}))
+    return next(read_tasks(tasks, TASK_PARTS.empty(), members, fitments, FLEET.empty(), SETTINGS))
 
 
 def _share(verdict: Verdict, answers: Floats, mpd: float) -> float:

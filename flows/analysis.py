@@ -18,7 +18,7 @@ from transforms.intervals import lost_rows
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import series_of
 from transforms.intervals.effects import cost_curves
-from transforms.intervals.tasks import Task, about_tasks, read_tasks
+from transforms.intervals.tasks import Task, about_tasks, with_doubts
 from transforms.intervals.upkeep import daily_rates
 from transforms.lives.scope import GROUP, SERIES
 from transforms.monitoring.alert_levels import alert_levels
@@ -54,7 +54,7 @@ def fit_and_test(store: Store, run_id: int, job: Job) -> None:
             store.append("notices", fitted.diagnosis.notices, run_id)
 
 
-def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, job: Job) -> list[Task]:
+def _tasks_with_their_doubts(store: Store, run_id: int, job: Job) -> list[Task]:
     settings = job.settings
     (mpd, links), inspections = listed_tasks(store), store.records(INSPECTIONS, traced=True)
     store.append("notices", gathered(about_tasks(mpd, links, inspections)), run_id)
@@ -71,7 +71,7 @@ def _tasks_with_their_doubts(store: Store, run_id: int, fitments: pl.DataFrame, 
     doubts = [(task, doubt) for task, own in lost.items() for doubt in own]
     store.append("task_doubts", pl.DataFrame(doubts, ["task", "doubt"], orient="row"), run_id)
     caps = caps_by_task(store.table("task_caps", run_id))
-    return list(read_tasks(mpd, links, store.table("members"), fitments, store.records(FLEET), settings, lost, caps))
+    return list(with_doubts(job.at_hand.tasks, lost, caps))
 
 
 def _judged(store: Store, tasks: list[Task], models: pl.DataFrame, notices: pl.DataFrame, job: Job) -> list[Judged]:
@@ -101,7 +101,7 @@ def _early_failures(
 
 def judge_and_review(store: Store, run_id: int, job: Job) -> None:
     settings, fitments, notices = job.settings, store.table("fitments"), store.table("notices", run_id)
-    tasks = _tasks_with_their_doubts(store, run_id, fitments, job)
+    tasks = _tasks_with_their_doubts(store, run_id, job)
     if not tasks:
         store.clear("task_effects", "cost_curves", "programme_review", "programme_findings", *_PACKAGES)
         return

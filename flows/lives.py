@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from flows.job import Job
+from flows.job import AtHand, Job
 from flows.threads import on_threads, thread_count
 from schemas.catalogue import FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS
 from transforms.analysis import Prepared, prepare
@@ -14,6 +14,7 @@ from transforms.lives.build import build_lives
 from transforms.lives.coverage import period_of
 from transforms.lives.scope import GROUP, Period, Records, Rejected
 from transforms.lives.shares import Share
+from transforms.lookup import looked_up
 from transforms.monitoring.short_lives import short_life_units
 from transforms.records.as_of import up_to
 from transforms.records.rejections import every_task, still_missing
@@ -54,15 +55,23 @@ def _put_on_record(store: Store, run_id: int, period: Period, job: Job) -> None:
     store.append("runs", pl.DataFrame([run], schema_overrides={"records_start": pl.Date}), run_id)
 
 
-def records_of(store: Store) -> tuple[Records, Rejected]:
+def _traced_stays(store: Store, at_hand: AtHand | None) -> pl.DataFrame:
+    if at_hand is None or at_hand.stays is None:
+        return store.records(REMOVALS, traced=True)
+    stays, at_hand.stays = at_hand.stays, None
+    files = store.table("sources").select("file_id", "name_date", file="label")
+    return looked_up(stays.drop("installed_file_id", "installed_line"), files, "file_id")
+
+
+def records_of(store: Store, at_hand: AtHand | None = None) -> tuple[Records, Rejected]:
     """Those that count, and the rejected rows that nothing has made good."""
-    removals, parts = (store.records(kind, traced=True) for kind in (REMOVALS, PARTS))
+    removals, parts = _traced_stays(store, at_hand), store.records(PARTS, traced=True)
     missing = (still_missing(kind, store.rejected(kind), rows) for kind, rows in ((REMOVALS, removals), (PARTS, parts)))
     return Records(store.records(FLEET), counting_days(store), removals, parts), Rejected(*missing)
 
 
 def _prepared(store: Store, job: Job) -> Prepared:
-    records, rejected = records_of(store)
+    records, rejected = records_of(store, job.at_hand)
     rejected = Rejected(up_to(rejected.removals, job.as_of), rejected.parts)
     period = period_of(records, rejected.removals, job.as_of, job.today, job.settings)
     inspections = store.records(INSPECTIONS, traced=True)
@@ -84,6 +93,7 @@ def _store_survey(store: Store, run_id: int, prepared: Prepared) -> None:
 
 def store_lives(store: Store, run_id: int, job: Job) -> None:
     prepared = _prepared(store, job)
+    job.at_hand.tasks = prepared.tasks
     _store_survey(store, run_id, prepared)
     codes = codes_in(store)
 

@@ -17,6 +17,7 @@ def tune() -> None:
     # Python looks for cycles after every 700 new objects, which is a fifth of the time for many tasks.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)  # nor need it look once more as it ends
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would spin beside those that have work
     if sys.platform == "linux":
         # polars, DuckDB and NumPy otherwise hand a large array back at once, and the next one's pages must be cleared.
         for name in ("_RJEM_MALLOC_CONF", "DUCKDB_JE_MALLOC_CONF"):

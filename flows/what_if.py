@@ -11,7 +11,7 @@ from transforms.fitting.models import usable_models
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import Case, cases_of
 from transforms.intervals.recommend import recommend
-from transforms.intervals.tasks import Task, read_tasks
+from transforms.intervals.tasks import Task, read_tasks, with_doubts
 from transforms.intervals.upkeep import daily_rates
 from transforms.intervals.verdicts import Judgement, judge
 from warehouse.queries import Published
@@ -42,7 +42,9 @@ def _task(store: Store, run_id: int, task: str, reliability: float | None, setti
     doubts = store.ask("select doubt from store.task_doubts where run_id = ? and task = ?", [run_id, task])["doubt"]
     fitted = store.table("members"), store.table("fitments"), store.records(FLEET)
     caps = caps_by_task(store.table("task_caps", run_id))
-    return next(read_tasks(row, store.ask(_LINKS, [task]), *fitted, settings, {task: doubts.to_list()}, caps))
+    return next(
+        with_doubts(read_tasks(row, store.ask(_LINKS, [task]), *fitted, settings), {task: doubts.to_list()}, caps)
+    )
 
 
 def rejudge(

@@ -94,7 +94,7 @@ def task_of(settings=None, **cells):
     members = pl.DataFrame({"part_number": ["P"], "family": ["P"], "aircraft_type": ["T"]})
     fitments = members.drop("part_number").with_columns(in_service=True)
     fleet = pl.DataFrame({"tail": ["A"], "aircraft_type": ["T"]})
-    return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, fleet, settings or parse_settings({}), {}))
+    return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, fleet, settings or parse_settings({})))
 
 
 class LazyResults:

@@ -44,6 +44,7 @@ def in_turn(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[R
 @dataclass(frozen=True)
 class Prepared:
     survey: Survey
+    tasks: list[Task]
     upkeep: pl.DataFrame
     #: Each check on record, for each family that it looks at.
     checks: pl.DataFrame
@@ -62,9 +63,9 @@ def prepare(
 ) -> Prepared:
     """`programme` is every task, and the links from tasks to parts."""
     survey = survey_of(records, rejected, period, settings)
-    tasks = read_tasks(*programme, survey.members, survey.fitments, records.fleet, settings, {})
+    tasks = list(read_tasks(*programme, survey.members, survey.fitments, records.fleet, settings))
     upkeep = upkeep_of(tasks, daily_rates(survey.daily_use))
-    return Prepared(survey, upkeep, checks_done(inspections, upkeep, survey.watch.aircraft, period))
+    return Prepared(survey, tasks, upkeep, checks_done(inspections, upkeep, survey.watch.aircraft, period))
 
 
 def of_share(rows: pl.DataFrame, lives: Lives) -> pl.DataFrame:

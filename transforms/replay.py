@@ -16,7 +16,7 @@ from transforms.fitting.models import usable_models
 from transforms.intervals.caps import Cap
 from transforms.intervals.cases import Case, LimitKey, cases_of, series_of
 from transforms.intervals.recommend import recommend
-from transforms.intervals.tasks import Task, read_tasks
+from transforms.intervals.tasks import Task, with_doubts
 from transforms.intervals.upkeep import daily_rates
 from transforms.intervals.verdicts import judge
 from transforms.lives.build import build_lives
@@ -74,7 +74,8 @@ class Replay:
         period = period_of(inputs.records, rejected.removals, as_of, inputs.today, inputs.settings)
         prepared = prepare(inputs.records, rejected, inputs.programme, inputs.inspections, period, inputs.settings)
         self._inputs, self._spread, self.survey, self.upkeep = inputs, spread, prepared.survey, prepared.upkeep
-        work = partial(_of_share, prepared=prepared, fleet=inputs.records.fleet, needed=series_of(self._tasks({}, {})))
+        self._tasks = prepared.tasks
+        work = partial(_of_share, prepared=prepared, fleet=inputs.records.fleet, needed=series_of(prepared.tasks))
         self._shares = list(spread(work, prepared.shares()))
         self.fitments, self.forecasts = self._all("fitments"), self._all("forecasts")
         #: Those on the lives and the models. A run has more, from its files and its batch checks.
@@ -85,16 +86,12 @@ class Replay:
         frames: list[pl.DataFrame] = [getattr(share, name) for share in self._shares]
         return pl.concat(frames, how="vertical_relaxed")
 
-    def _tasks(self, doubts: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]) -> list[Task]:
-        fitted = self.survey.members, self.survey.fitments, self._inputs.records.fleet
-        return list(read_tasks(*self._inputs.programme, *fitted, self._inputs.settings, doubts, caps))
-
     def advice(
         self, notices: pl.DataFrame, doubts: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]
     ) -> tuple[pl.DataFrame, ...]:
         """The intervals and the thresholds. Each also has the `least_optimum` of any of its parts and types."""
         tasks, settings, shares = (
-            self._tasks(doubts, caps),
+            list(with_doubts(self._tasks, doubts, caps)),
             self._inputs.settings,
             [each.lives for each in self._shares],
         )

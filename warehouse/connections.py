@@ -23,7 +23,7 @@ _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": 
 _FOR_A_RUN = (
     f"reset threads; set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
     "set allocator_background_threads = true; set arrow_output_version = '1.4'; set produce_arrow_string_view = true; "
-    "set fsync_mode = 'none'"
+    "set fsync_mode = 'none'; set write_buffer_row_group_count = 1"
 )
 
 

@@ -66,12 +66,13 @@ class Changes:
         for name in ("aside", *(kind.name for kind in self._cut)):
             store.connection.execute(f"drop table earlier_{name}")
 
-    def stays(self, stays: pl.DataFrame) -> None:
-        """Brings store.stays to these, and leaves alone those that it has."""
+    def stays(self, stays: pl.DataFrame) -> pl.DataFrame:
+        """Brings store.stays to these, and leaves alone those that it has. Gives them in its types."""
         store = self._store
-        if self._run_id == 1:
-            return store.replace("stays", stays)
         stays = stays.cast(store.ask("from store.stays limit 0").schema)
+        if self._run_id == 1:
+            store.replace("stays", stays)
+            return stays
         marked = f"select file_id, line, hash({_STAY}) as mark"
         with store.incoming(stays.with_row_index("nth")):
             differing = store.ask(
@@ -86,7 +87,7 @@ class Changes:
         with store.incoming(new):
             self._note(REMOVALS, [_counted(REMOVALS, 1, "incoming"), _counted(REMOVALS, -1, "earlier_stays")])
         store.connection.execute("drop table earlier_stays")
-        return None
+        return stays
 
 
 def _counted(kind: Kind, copies: int, source: str) -> str:

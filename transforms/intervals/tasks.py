@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from typing import Any
 
@@ -184,10 +184,8 @@ def read_tasks(
     fitments: pl.DataFrame,
     fleet: pl.DataFrame,
     settings: Settings,
-    lost_rows: Mapping[str, list[str]],
-    caps: Mapping[str, tuple[Cap, ...]] | None = None,
 ) -> Iterator[Task]:
-    """`mpd` comes from `every_task`, and `lost_rows` has the doubts that rows outside it cast on a task."""
+    """`mpd` comes from `every_task`. Before they are judged, the tasks must go through `with_doubts`."""
     fitted_on, aircraft = _fitted_on(members, fitments), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _strays(mpd, links)}
@@ -202,7 +200,6 @@ def read_tasks(
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
 
-        own_caps = (caps or {}).get(row["task"], ())
         applicability = applicability_in(row["applicability"])
         subjects, unknown = set[Subject](), []
         for part in parts:
@@ -230,10 +227,7 @@ def read_tasks(
             doubts=(
                 *_doubts(row, limits, applicability.strange, strays.get(plain(row["task"])) if strays else None),
                 *inputs.doubts,
-                *lost_rows.get(row["task"], ()),
-                *(f"{cap.name} {cap.doubt}" for cap in own_caps if cap.doubt),
             ),
-            caps=own_caps,
             subjects=tuple(sorted(subjects)),
             applicability=applicability,
             unknown_parts=tuple(unknown),
@@ -241,3 +235,13 @@ def read_tasks(
             | {"threshold": first}
             | {"part_number": "; ".join(parts) or None, "fec": row["fec"] or "/".join(map(str, sorted(fecs))) or None},
         )
+
+
+def with_doubts(
+    tasks: Iterable[Task], lost_rows: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]
+) -> Iterator[Task]:
+    """Adds the doubts that rows outside the MPD cast on each task, and its caps from studies with theirs."""
+    for task in tasks:
+        lost, own = lost_rows.get(task.row["task"], ()), caps.get(task.row["task"], ())
+        doubts = (*lost, *(f"{cap.name} {cap.doubt}" for cap in own if cap.doubt))
+        yield replace(task, doubts=task.doubts + doubts, caps=own) if doubts or own else task
