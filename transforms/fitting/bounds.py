@@ -12,7 +12,7 @@ So it is worked out for the two extremes, and the one that gives the wider bound
 - It ends with a set failure. Conditional bounds are then the posterior's under the prior 1 / shape^2.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log
 from typing import NamedTuple
 
@@ -68,6 +68,10 @@ class _Problem:
         own = self.likelihood.take(which), self.target.take(which), self.shape[which]
         return _Problem(*own, peak, self.last_tried, self.number[which])
 
+    def repeated(self, samples: Ints) -> "_Problem":
+        """Each goes its own way from here."""
+        return replace(self.take(samples), last_tried=self.last_tried[:, samples], number=np.arange(samples.size))
+
     def at(self, shape: Floats, log_rate: Floats) -> Surface:
         """Each search begins at the shapes where the one before it ended, so the lives need not be summed again."""
         if not (np.abs(shape / self.last_tried[0, self.number] - 1) <= _SAME).all():
@@ -85,16 +89,17 @@ class _Problem:
         bend = at.by_shape_twice + 2 * first * at.by_both + first**2 * at.by_rate_twice + second * at.by_rate
         return _Point(shape, log_rate, first, at.height, at.by_shape + first * at.by_rate, bend, at.by_rate)
 
-    def heights(self, shapes: Floats, log_time: Floats) -> Floats:
-        """The log-likelihood of the models with this horizon, for each row of shapes."""
-        return np.array([self.at(shape, self.log_rate(shape, log_time)).height for shape in shapes])
+    def height(self, shape: Floats, log_time: Floats, in_logs: Floats | None = None) -> Floats:
+        """The log-likelihood of the models with this horizon. `in_logs` is the exposure's at these shapes, if known."""
+        log_rate = self.log_rate(shape, log_time)
+        return (self.at(shape, log_rate) if in_logs is None else self.likelihood.at(shape, log_rate, in_logs)).height
 
     def ridge(self, start: Floats, log_time: Floats) -> _Point:
         """The best model with this horizon, uphill from the shape `start`."""
         last, (low, high) = np.empty((len(_Point._fields), start.size)), np.repeat([_LOG_SHAPES], start.size, 0).T
         if self.target.trial_shapes:
             tried = np.sort([self.shape, *(np.full(start.size, shape) for shape in self.target.trial_shapes)], axis=0)
-            best, each = self.heights(tried, log_time).argmax(axis=0), np.arange(start.size)
+            best, each = np.argmax([self.height(shape, log_time) for shape in tried], axis=0), np.arange(start.size)
             around = np.vstack([low, np.log(tried), high])
             start, low, high = tried[best, each], around[best, each], around[best + 2, each]
 
@@ -164,22 +169,29 @@ def deviate_for_any_look(failures: Floats, confidence: float, easiest_at: float)
 def horizon_bound(
     likelihood: Likelihood, shape: Floats, target: Target, deviate: Floats, corrected: bool = True
 ) -> Floats:
-    """For each sample, a lower bound if its normal deviate is negative, else an upper. `shape` is the estimate."""
-    problem = _Problem.of(likelihood, target, shape)
-    centre = target.log_horizon(shape, likelihood.log_scale(shape, problem.peak.log_rate))
-    information = problem.information(problem.point(shape, centre).rate_slope)[1]
+    """For each sample, a lower bound if its normal deviate is negative, else an upper. `shape` is the estimate.
+
+    Several rows of deviates give as many rows of bounds, and share what they can.
+    """
+    once = _Problem.of(likelihood, target, shape)
+    centre = target.log_horizon(shape, likelihood.log_scale(shape, once.peak.log_rate))
+    information = once.information(once.point(shape, centre).rate_slope)[1]
     wald = deviate / np.maximum(np.sqrt(information) * -target.log_rate_and_slope(shape, centre)[1], _TINY)
-    ridge = shape.copy()
-    found = _solve(problem, deviate, corrected, centre, centre + wald.clip(-1, 1), ridge)
+    sample = np.broadcast_to(np.arange(shape.size), deviate.shape).ravel()
+    problem, centre, ridge, deviate = once.repeated(sample), centre[sample], shape[sample], deviate.ravel()
+    found = _solve(problem, deviate, corrected, centre, centre + wald.ravel().clip(-1, 1), ridge)
 
     # The models with a short horizon can lie on two ridges, and the lesser one would give too high a bound.
     which = np.flatnonzero(deviate < 0)
     some, log_time = problem.take(which), found[which]
-    tried = np.array([ridge[which], *(factor * some.shape for factor in _OTHER_SHAPES)])
-    heights = some.heights(tried, log_time)
+    different, again = np.unique(sample[which], return_inverse=True)
+    exposure, others = likelihood.exposure.take(different), np.outer(_OTHER_SHAPES, shape[different])
+    in_logs = [None, *(np.array(exposure.in_logs(each))[:, again] for each in others)]
+    tried = np.vstack([ridge[which], others[:, again]])
+    heights = np.array([some.height(each, log_time, known) for each, known in zip(tried, in_logs, strict=True)])
     higher = np.flatnonzero(heights.max(axis=0) > heights[0] + 1e-4)
     if higher.size:
         which, start = which[higher], tried[heights.argmax(axis=0)[higher], higher]
-        again = _solve(problem.take(which), deviate[which], corrected, centre[which], found[which], start)
-        found[which] = np.minimum(found[which], again)
-    return time_of(found)
+        lower = _solve(problem.take(which), deviate[which], corrected, centre[which], found[which], start)
+        found[which] = np.minimum(found[which], lower)
+    return time_of(found).reshape(wald.shape)

@@ -53,7 +53,7 @@ def _by_the_model(parts: pl.DataFrame, lives: Lives, limits: HardTimes, model: M
     others = (count(*other) for other in _other_models(parts, lives))
     doubt = sum((other.failures + other.scheduled - found.failures - found.scheduled) ** 2 for other in others)
     return parts.select(SERIES).with_columns(
-        aged=positions.groups.sum(positions.count),
+        aged=positions.units(),
         model_failures=found.failures,
         model_scheduled=found.scheduled,
         model_variance=found.variance + doubt,

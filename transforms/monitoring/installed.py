@@ -1,6 +1,6 @@
 """The units installed now: their ages, and what they have left of a hard time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -8,17 +8,19 @@ import polars as pl
 from schemas.codes import Model, Role
 from schemas.settings import Settings
 from transforms.fitting.batch import Floats, Ints
+from transforms.fitting.counted import Counted
 from transforms.fitting.lives import Lives
 from transforms.fitting.rows import Rows
 from transforms.lives.restorations import OVERRUN
 from transforms.lives.scope import GROUP, SERIES
+from transforms.monitoring.condensing import NODES
 from transforms.monitoring.renewal import Positions
 
 col = pl.col
 
 
 def _installed(lives: Lives, models: pl.DataFrame) -> Rows:
-    """Listed, each with the `age` that its part's model counts."""
+    """Each with the `age` that its part's model counts."""
     rows = lives.rows(models, "exit_age", "aircraft_exit", "unseen", "unit", "active", "removed", "cut")
     rows = rows.where(lambda row: row["active"] & (row["cut"] | ~row["removed"]))
     rows = rows.given("renewed", (models["model"] == Model.WEIBULL.value).to_numpy())
@@ -27,7 +29,19 @@ def _installed(lives: Lives, models: pl.DataFrame) -> Rows:
             {name: row[name] for name in ("unseen", "unit", "count")}
             | {"age": np.where(row["renewed"], row["exit_age"], row["aircraft_exit"])}
         )
-    ).listed()
+    )
+
+
+def _listed_but_for_plenty(rows: Rows, may_be_counted: np.ndarray) -> tuple[Rows, Counted | None]:
+    """Some parts' units stay counted, where enough aircraft have them. Those come as `Positions` takes them."""
+    if rows.counted is None:
+        return rows, None
+    counted, may = rows.counted.split(may_be_counted.astype(np.intp))
+    age = counted.columns["age"] - counted.columns["unseen"]
+    kept = counted.held & (age > 0) & (may[:, None] == 1)
+    kept &= kept.sum(axis=1, keepdims=True) > 2 * NODES
+    plenty = replace(counted, held=kept, columns={"age": age, "left": np.full(age.shape, np.inf), "count": kept})
+    return replace(rows, counted=replace(counted, held=counted.held & ~kept)).listed(), plenty if kept.any() else None
 
 
 def _units(rows: Rows, number: Ints, lives: Lives) -> Ints:
@@ -54,7 +68,7 @@ def hard_times(
     limits = tasks.group_by(SERIES).agg(limit=col("own_limit").min()).join(service.filter(col("recent") > 0), on=SERIES)
     limits = limits.join(models.select(*SERIES, "model"), on=SERIES).sort(SERIES)
     limits = limits.with_columns(number=pl.struct(GROUP).rle_id().cast(pl.Int64))
-    rows = _installed(lives, limits).where(lambda row: ~np.isnan(row["age"]))
+    rows = _installed(lives, limits).listed().where(lambda row: ~np.isnan(row["age"]))
     limit, recent = (rows.groups.spread(limits[name].to_numpy()) for name in ("limit", "recent"))
     overdue, units = rows.groups.sum(rows["count"] * (rows["age"] > (1 + OVERRUN) * limit)), rows.units()
     obeyed = (units > 0) & (overdue <= settings.lives.tolerated_share * units)
@@ -70,7 +84,8 @@ def positions_of(lives: Lives, parts: pl.DataFrame, limits: HardTimes) -> Positi
 
     Those are followed at a constant rate, so a unit needs no age of its own if it has a time left.
     """
-    rows, hard_time = _installed(lives, parts), parts["hard_time"].fill_null(np.inf).to_numpy()
+    hard_time, renewed = parts["hard_time"].fill_null(np.inf).to_numpy(), parts["model"] == Model.WEIBULL.value
+    rows, counted = _listed_but_for_plenty(_installed(lives, parts), np.isinf(hard_time) & renewed.to_numpy())
     age, left = rows["age"], np.full(rows["age"].size, np.inf)
     if (limited := np.isfinite(hard_time)).any():
         which = np.flatnonzero(limited)
@@ -84,4 +99,4 @@ def positions_of(lives: Lives, parts: pl.DataFrame, limits: HardTimes) -> Positi
         )
     rows = Rows(rows.groups, {"age": (age - rows["unseen"]).clip(0), "left": left, "count": rows["count"]})
     rows = rows.keeping(~np.isnan(age))
-    return Positions(rows.groups, rows["age"], rows["left"], rows["count"], parts["use"].to_numpy(), hard_time)
+    return Positions(rows.groups, rows["age"], rows["left"], rows["count"], parts["use"].to_numpy(), hard_time, counted)

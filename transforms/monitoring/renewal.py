@@ -1,14 +1,15 @@
 """How many removals a fleet's positions will have over a time, from their present ages."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from transforms.fitting.batch import Floats, Groups
+from transforms.fitting.counted import Counted
 from transforms.fitting.weibull import hazard_by, time_served, with_renewals
-from transforms.monitoring.condensing import NODES, condensed, is_smooth
+from transforms.monitoring.condensing import NODES, Points, condensed, condensed_cohorts, is_smooth
 
 _STEPS = 24
 #: A part's positions are taken in bundles of this many, and this many bundles at once.
@@ -65,8 +66,20 @@ class Positions:
     count: Floats
     use: Floats
     hard_time: Floats
+    #: More positions, of parts with no hard time. Each has an `age` above zero.
+    counted: Counted | None = None
+
+    def units(self) -> Floats:
+        return self.groups.sum(self.count) + (self.counted.total() if self.counted else 0)
+
+    def _with_listed(self, counted: Counted | None) -> "Positions":
+        if counted is None:
+            return self
+        groups, rows = self.groups.with_counted({"age": self.age, "left": self.left, "count": self.count}, counted)
+        return Positions(groups, **rows, use=self.use, hard_time=self.hard_time, counted=None)
 
     def repaired_in_place(self, shape: Floats, scale: Floats) -> Counts:
+        assert self.counted is None
         shape, scale, use, limit = map(self.groups.spread, (shape, scale, self.use, np.minimum(self.hard_time, 1e30)))
         until = np.minimum(self.left, use)
         cycles, rest = np.divmod(use - until, limit)
@@ -101,35 +114,38 @@ class Positions:
         return found.reshape(3, -1)[:, cells]
 
     def _only(self, rows: np.ndarray) -> "Positions":
-        if rows.all():
-            return replace(self)  # `_condensed` keeps it, and `self` would make a cycle that holds the arrays
+        """Some of those that are listed."""
         groups, kept = self.groups.keeping(rows)
-        return replace(self, groups=groups, age=self.age[kept], left=self.left[kept], count=self.count[kept])
+        return Positions(groups, self.age[kept], self.left[kept], self.count[kept], self.use, self.hard_time)
 
     def _total(self, shape: Floats, scale: Floats, later: Floats) -> Floats:
         return np.array([self.groups.sum(self.count * each) for each in self._each(shape, scale, later)])
 
     @cached_property
     def _condensed(self) -> tuple[np.ndarray, "Positions", "Positions"]:
-        """Which positions are stood in for, the stand-ins, and the others.
+        """Which listed positions are stood in for, the stand-ins for those and the counted ones, and the others.
 
         For a unit that reaches no hard time, the counts are smooth functions of the log of its age.
         """
         smooth = (self.left > self.groups.spread(self.use)) & (self.age > 0)
-        smooth &= np.repeat(self.groups.where(smooth).sizes > 2 * NODES, self.groups.sizes)
+        many, counted = self.groups.where(smooth).sizes > 2 * NODES, self.counted
+        more = counted and condensed_cohorts(counted, np.log(np.where(counted.held, counted.columns["age"], 1)))
+        smooth &= np.repeat(many | (more.groups.sizes > 0) if more else many, self.groups.sizes)
         own = self._only(smooth)
-        groups, log_age, count = condensed(own.groups, np.log(own.age), own.count)
-        stand_ins = replace(self, groups=groups, age=np.exp(log_age), left=np.full(count.size, np.inf), count=count)
+        points = Points(own.groups, np.log(own.age), own.count)
+        groups, log_age, count = condensed(points.beside(more) if more else points)
+        stand_ins = Positions(groups, np.exp(log_age), np.full(count.size, np.inf), count, self.use, self.hard_time)
         return smooth, stand_ins, self._only(~smooth)
 
     def renewed(self, shape: Floats, scale: Floats) -> Counts:
         later, (smooth, stand_ins, others) = self._from_new(shape, scale), self._condensed
         totals = others._total(shape, scale, later)
-        if smooth.any():
+        if stand_ins.age.size:
             each = stand_ins._each(shape, scale, later)
             served = stand_ins.groups.sizes > 0
             served[served] = is_smooth(each[0]) & is_smooth(each[2])
             totals += served * np.array([stand_ins.groups.sum(stand_ins.count * figure) for figure in each])
             if (rough := (stand_ins.groups.sizes > 0) & ~served).any():
-                totals += self._only(smooth & np.repeat(rough, self.groups.sizes))._total(shape, scale, later)
+                own = self._only(smooth & np.repeat(rough, self.groups.sizes))
+                totals += own._with_listed(self.counted and self.counted.only(rough))._total(shape, scale, later)
         return Counts(*totals.clip(0))

@@ -1,5 +1,7 @@
 """Counted units must give what the same units give when they are listed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
@@ -96,3 +98,20 @@ def test_a_forecast_from_a_few_ages_is_that_from_all(monkeypatch):
     monkeypatch.setattr(renewal, "NODES", 10**6)
     assert from_a_few == pytest.approx(forecast(), rel=1e-7, abs=1e-7)
     assert not np.array_equal(from_a_few, forecast())
+
+
+def test_a_forecast_for_counted_units_is_that_for_the_same_units_listed(monkeypatch):
+    """The first part has no other unit, and the steepest are too rough to be taken from a few ages."""
+    counted, shape = fleet(3).counted, np.geomspace(0.5, 45, PARTS)
+    age = counted.columns["sound"]
+    counted = replace(counted, columns={"age": age, "left": age + np.inf, "count": age})
+    groups, own = Groups(np.arange(PARTS)), np.geomspace(1, 9000, PARTS * (PARTS - 1) // 2)
+    listed, about = {"age": own, "left": own + np.inf, "count": own**0}, np.repeat([[3000], [np.inf]], PARTS, axis=1)
+    positions, model = renewal.Positions(groups, *listed.values(), *about, counted), (shape, np.full(PARTS, 15_000.0))
+    from_a_few = np.array(positions.renewed(*model))
+
+    monkeypatch.setattr(renewal, "NODES", 10**6)
+    groups, listed = groups.with_counted(listed, counted)
+    plain = renewal.Positions(groups, *listed.values(), *about)
+    assert from_a_few == pytest.approx(np.array(plain.renewed(*model)), rel=1e-7, abs=1e-7)
+    assert list(positions.units()) == list(plain.units())

@@ -45,9 +45,7 @@ def bounds_of(likelihood: Likelihood, shape: Floats, target: Target, policy: Pol
     """Three rows: the lower, upper and sequential bounds behind a verdict."""
     each_look = np.full(shape.size, ndtri(policy.confidence))
     any_look = deviate_for_any_look(likelihood.failures, policy.confidence, policy.easiest_look)
-    thrice, deviates = np.tile(np.arange(shape.size), 3), np.concatenate([-each_look, each_look, -any_look])
-    found = horizon_bound(likelihood.take(thrice), shape[thrice], target.take(thrice), deviates)
-    lower, upper, sequential = found.reshape(3, -1)
+    lower, upper, sequential = horizon_bound(likelihood, shape, target, np.array([-each_look, each_look, -any_look]))
     return np.array([lower, upper, np.minimum(sequential, lower)])
 
 
