@@ -1,6 +1,7 @@
 """Where the dashboard shows a task, a part or a study. Alerts and reports hold these links, so none may change."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import quote
 
 from schemas.wording import Row
@@ -8,8 +9,13 @@ from schemas.wording import Row
 TASK_PAGE, PART_PAGE, STUDIES_PAGE = "task", "part", "studies"
 
 
+@lru_cache(16)  # a workbook has the same site and limits in thousands of links
+def _quoted(text: str) -> str:
+    return quote(text, safe="")
+
+
 def path_to(page: str, **about: str | None) -> str:
-    query = "&".join(f"{name}={quote(value, safe='')}" for name, value in about.items() if value)
+    query = "&".join(f"{name}={_quoted(value)}" for name, value in about.items() if value)
     return f"{page}?{query}" if query else page
 
 
@@ -38,4 +44,4 @@ class Links:
     site: str
 
     def to(self, path: str) -> str:
-        return f"{self.address}/{path}{'&' if '?' in path else '?'}site={quote(self.site, safe='')}"
+        return f"{self.address}/{path}{'&' if '?' in path else '?'}site={_quoted(self.site)}"

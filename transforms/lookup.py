@@ -32,6 +32,16 @@ def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame
     return rows.with_columns(column.gather(at) for column in added).select(names)
 
 
+def once(rows: pl.DataFrame, value: pl.Expr) -> pl.Expr:
+    """The value for these rows, worked out now. An eager frame would do so again for each expression that has it."""
+    return pl.lit(rows.select(value).to_series())
+
+
+def no_less_than(least: float, value: pl.Expr) -> pl.Expr:
+    """`clip`, which takes six times as long where there are nulls."""
+    return pl.when(value < least).then(least).otherwise(value)
+
+
 def number_in(column: str, names: pl.Series) -> pl.Expr:
     """Each text's place among some different names, or null."""
     return pl.col(column).cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)

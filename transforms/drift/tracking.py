@@ -96,7 +96,8 @@ def _ratio(value: float | None, now: Limit) -> float | None:
 def _safety(before: Reported, now: Limit, settings: Settings) -> tuple[Reported, Event | None]:
     if now.safety_review:
         event = Event(AlertKind.SAFETY_REVIEW, "safety review", now, again=before.safety_review)
-        return replace(before, safety_review=True), event if _revised(before, now) or not event.again else None
+        after = before if event.again else replace(before, safety_review=True)
+        return after, event if _revised(before, now) or not event.again else None
     optimum = _ratio(now.optimal_interval, now)
     clear = optimum is not None and (optimum >= 1 + settings.alerts.hysteresis or _revised(before, now))
     if before.safety_review and clear:
@@ -171,6 +172,8 @@ def _rested(before: Reported, now: Limit, day: date, settings: Settings) -> Repo
 
 def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
     if now.verdict not in CALLS_FOR_A_CHANGE or now.verdict == before.withdrawn:
+        return before, None
+    if (before.call, before.advised) == (now.verdict, now.extension) and not _revised(before, now):
         return before, None
     told = replace(before, call=now.verdict, advised=now.extension)
     if before.call != now.verdict:

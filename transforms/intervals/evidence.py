@@ -83,7 +83,7 @@ class Evidence:
         age = self.present[0]
         if self.shape is None or self.scale is None or not age.size:
             return None
-        before, after = hazard_by(np.add.outer((0, interval), age), np.asarray(self.shape), self.scale)
+        before, after = hazard_by(np.array([age, age + interval]), np.asarray(self.shape), self.scale)
         return np.where(after > 1e100, np.inf, after - before)
 
     def _mean(self, at_present_ages: Floats) -> float:

@@ -92,6 +92,11 @@ def _names(cell: str | None, known: Collection[str], separators: str = r"[;,|\n]
     return [cell] if cell in known else [name.strip() for name in re.split(separators, cell) if name.strip()]
 
 
+@lru_cache(1024)
+def _type_of(cell: str) -> str:
+    return TASK_TYPES.get(plain(cell), cell.upper())
+
+
 def categories(row: Mapping[str, Any]) -> frozenset[int]:
     return _categories(row["fec"], row["source"])
 
@@ -144,7 +149,11 @@ def _reliability(row: dict[str, Any], fecs: frozenset[int], inputs: MethodInputs
 
 
 def _doubts(row: dict[str, Any], limits: Limits, strange: tuple[str, ...], twin: str | None) -> Iterator[str]:
-    if CONSEQUENCES.get(plain(row["consequence"] or "")) == "safety" and not categories(row) & codes.SAFETY_FECS:
+    if (
+        row["consequence"]
+        and CONSEQUENCES.get(plain(row["consequence"])) == "safety"
+        and not categories(row) & codes.SAFETY_FECS
+    ):
         yield "its consequence is safety and its FEC is not 5 or 8; correct one of them"
     if twin:
         yield f"task_parts links a part to '{twin}', which is no task and may mean this one"
@@ -195,7 +204,7 @@ def read_tasks(
     lock = cache(lambda *cells: lock_on(dict(zip(_OF_A_LOCK, cells, strict=True)), settings))
     for row in mpd.sort("task").iter_rows(named=True):
         limits, threshold = schedule(row["interval"], row["threshold"])
-        task_type = TASK_TYPES.get(plain(row["task_type"] or ""), (row["task_type"] or "").upper())
+        task_type = _type_of(row["task_type"] or "")
         fecs, first = categories(row), row["threshold"] or first_in(row["interval"] or "")
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})

@@ -10,6 +10,7 @@ from schemas.settings import Settings
 from transforms.lives.ages import AGE_ZERO, UNKNOWN_AGE, Aged
 from transforms.lives.doubts import tally
 from transforms.lives.positions import PAIR
+from transforms.lookup import no_less_than, once
 
 col = pl.col
 #: Hours or cycles by which a stated age may differ from the log merely because dates are whole days.
@@ -139,9 +140,8 @@ def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[
             blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
         )
     by_log = col("log_off") - col("log_on")
-    allowed = (settings.lives.disagreement_share * by_log.fill_null(col("log_end") - col("log_start"))).clip(
-        DAY_ROUNDING
-    )
+    allowed = settings.lives.disagreement_share * by_log.fill_null(col("log_end") - col("log_start"))
+    allowed = once(stays, no_less_than(DAY_ROUNDING, allowed))
     differs = ((col("stay_age") - by_log).abs() > allowed) | (
         col("log_end") - col("log_start") - col("stay_age") > allowed
     )

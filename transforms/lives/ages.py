@@ -12,7 +12,7 @@ from transforms.lives.counters import Counter
 from transforms.lives.scope import of_aircraft
 from transforms.lives.stays import SLOT, Occupancy, before
 from transforms.lives.watch import Watch
-from transforms.lookup import number_in
+from transforms.lookup import no_less_than, number_in, once
 
 FIRST_OCCUPANT, UNKNOWN_AGE, AGE_ZERO = "first_occupant", "unknown_age", "failed_at_age_zero"
 col = pl.col
@@ -88,20 +88,20 @@ def _observe(stays: pl.DataFrame) -> pl.DataFrame:
         first_occupant=(on < opens).fill_null(True) | (col("original") & col("log_on").is_null()),
     )
     first, cut = col("first_occupant"), col("cut")
-    start = pl.when(first & logged).then("opening").otherwise("on_counter")
-    end = pl.when(cut).then("closing").otherwise("off_counter")
-    age = pl.when(cut).then(end - col("on_counter")).otherwise("stay_age").clip(0)
-    unseen = pl.when(first & logged).then((age - (end - start)).clip(0, age)).otherwise(0.0)
+    start = once(stays, pl.when(first & logged).then("opening").otherwise("on_counter"))
+    end = once(stays, pl.when(cut).then("closing").otherwise("off_counter"))
+    age = once(stays, no_less_than(0, once(stays, pl.when(cut).then(end - col("on_counter")).otherwise("stay_age"))))
+    unseen = pl.when(first & logged).then(no_less_than(0, age - no_less_than(0, end - start))).otherwise(0.0)
     # With no log, a position's stated ages add up to its aircraft's, if the first of them is from new.
     unlogged, summed = ~logged & ~col("undated"), pl.lit(None, pl.Float64)
     if stays.select(unlogged.any()).item():
         summed = pl.when(unlogged).then(_sum_before(col("stay_age"), *SLOT))
-    start_by_sum = pl.coalesce(start, end - age, summed)
+    start_by_sum = once(stays, pl.coalesce(start, end - age, summed))
     own_counter = col("true_counter").fill_null(True) & ~col("undated") & ~(col("has_undated") & (col("slot") == -1))
     return stays.with_columns(
         entry_age=pl.when(age.is_not_null()).then(col("carried") + unseen).round(6),
         exit_age=(col("carried") + age).round(6),
-        aircraft_entry=pl.when(own_counter).then(start_by_sum.clip(0)).round(6),
+        aircraft_entry=pl.when(own_counter).then(no_less_than(0, start_by_sum)).round(6),
         aircraft_exit=pl.when(own_counter).then(pl.coalesce(end, start_by_sum + age)).round(6),
         failed=col("failed") & ~cut,
         cut_failure=col("failed") & (cut | ~col("in_window")) & (off > col("first_day")),

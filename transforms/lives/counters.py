@@ -127,7 +127,7 @@ def _logged_counter(
         first_logged = int(np.concatenate([log.flown[0][:1], log.readings[0][:1]]).min())
         spans.append((index, known_from, known_to, first_logged, from_new, true_counter))
         axis.append(index * _STRIDE + np.concatenate([[known_from - 1], day, [known_to + 1]]))
-        values.append(np.pad(value, 1, "edge"))
+        values.append(np.concatenate([value[:1], value, value[-1:]]))
     return Counter(pl.DataFrame(spans, _SPAN_SCHEMA, orient="row"), np.concatenate(axis), np.concatenate(values))
 
 

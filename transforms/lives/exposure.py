@@ -4,6 +4,7 @@ import polars as pl
 
 from transforms.lives.ages import Aged
 from transforms.lives.scope import GROUP
+from transforms.lookup import no_less_than
 
 col = pl.col
 
@@ -23,11 +24,11 @@ def reconcile(aged: Aged, observed: pl.DataFrame) -> pl.DataFrame:
     has_log = col("opens").is_not_null()
     terms = {
         "in_lives": lived,
-        "without_log": lived * ~has_log,
-        "stated_difference": (lived - by_log) * (used & has_log),
-        "left_out": by_log * ~used,
-        "vacant": gap.clip(0),
-        "overlapping": (-gap).clip(0),
+        "without_log": pl.when(~has_log).then(lived),
+        "stated_difference": pl.when(used & has_log).then(lived - by_log),
+        "left_out": pl.when(~used).then(by_log),
+        "vacant": no_less_than(0, gap),
+        "overlapping": no_less_than(0, -gap),
     }
     flown = observed.group_by("aircraft_type").agg(flown=(col("closing") - col("opening")).sum())
     accounted = (

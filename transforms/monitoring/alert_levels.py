@@ -1,14 +1,61 @@
 """Alert levels for the rate of unscheduled removals over three months, each set by the months before those."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
 from schemas.settings import RateSettings
 from transforms.chances import poisson_quantile
+from transforms.fitting.batch import Floats
 from transforms.lives.scope import GROUP
+from transforms.lookup import number_in
 
 col = pl.col
 WINDOW_MONTHS, FEWEST_MONTHS, MONTHS_SHOWN = 3, 12, 12
+_MONTH = ("aircraft_type", "month")
+_SCHEMA = pl.Schema(
+    dict.fromkeys(GROUP, pl.String())
+    | {"month": pl.Date(), "unscheduled": pl.Int64(), "service": pl.Float64(), "baseline_months": pl.Int64()}
+    | dict.fromkeys(("baseline_rate", "least_rate", "deviation_level"), pl.Float64())
+)
+
+
+def _in_one_month(
+    counts: Floats, quantity: Floats, hours: Floats, complete: np.ndarray, settings: RateSettings
+) -> dict[str, Floats | float]:
+    """The last of some months of one type. `counts` is by part and month. What is unknown is NaN."""
+    before = np.arange(hours.size)[:-WINDOW_MONTHS][-settings.baseline_months :]
+    before = before[complete[before] & (hours[before] > 0)]
+    figures = {
+        "unscheduled": counts[:, -WINDOW_MONTHS:].sum(axis=1),
+        "service": (quantity * hours[-WINDOW_MONTHS:].sum() / 1000).round(9),
+        "baseline_months": before.size,
+    }
+    if before.size < FEWEST_MONTHS:
+        return figures | dict.fromkeys(("baseline_rate", "least_rate", "deviation_level"), np.nan)
+    counts, service = counts[:, before], np.outer(quantity, hours[before] / 1000)
+    monthly = counts / service
+    return figures | {
+        "baseline_rate": counts.sum(axis=1) / service.sum(axis=1),
+        # A baseline without a removal shows that the rate is low, not that it is zero.
+        "least_rate": counts.sum(axis=1).clip(1) / service.sum(axis=1),
+        "deviation_level": monthly.mean(axis=1) + settings.alert_deviations * monthly.std(axis=1, ddof=1),
+    }
+
+
+def _of_one_type(
+    parts: pl.DataFrame, months: pl.DataFrame, removals: pl.DataFrame, settings: RateSettings
+) -> Iterator[pl.DataFrame]:
+    months = months.sort("month").tail(MONTHS_SHOWN + WINDOW_MONTHS + settings.baseline_months)
+    removals = removals.join(months.with_row_index("nth").select("aircraft_type", "month", "nth"), on=_MONTH)
+    removals = removals.select("nth", "unscheduled", part=number_in("family", parts["family"])).drop_nulls("part")
+    counts = np.zeros((parts.height, months.height))
+    counts[removals["part"], removals["nth"]] = removals["unscheduled"]
+    quantity, hours, complete = (each.to_numpy() for each in (parts["quantity"], months["hours"], months["complete"]))
+    for end in range(1, months.height + 1)[-MONTHS_SHOWN:]:
+        figures = _in_one_month(counts[:, :end], quantity, hours[:end], complete[:end], settings)
+        yield parts.select(*GROUP, month=months["month"][end - 1], **figures).cast(_SCHEMA)
 
 
 def alert_levels(
@@ -18,56 +65,19 @@ def alert_levels(
 
     Rates are for 1,000 unit hours. Until the baseline has twelve months with flying, the levels are null.
     """
-    months_ago = col("month").rank("ordinal", descending=True).over("aircraft_type")
-    needed = MONTHS_SHOWN + WINDOW_MONTHS + settings.baseline_months
-    flying = flying.drop_nulls("hours").with_columns(months_ago=months_ago).filter(col("months_ago") <= needed)
-    months = (
-        fitments.select(*GROUP, "quantity")
-        .join(removals.filter(col("unscheduled") > 0).select(GROUP).unique(), on=GROUP, how="semi")
-        .sort(GROUP)
-        .with_row_index("part")
-        .join(flying, on="aircraft_type")
-        .join(
-            removals.select(*GROUP, "month", "unscheduled").join(flying, on=["aircraft_type", "month"], how="semi"),
-            on=[*GROUP, "month"],
-            how="left",
-        )
-        .with_columns(count=col("unscheduled").fill_null(0), service=col("hours") * col("quantity") / 1000)
-        .sort("part", "month")
-        .lazy()
-    )
-
-    def recent(name: str) -> pl.Expr:
-        return col(name).rolling_sum(WINDOW_MONTHS, min_samples=1).over("part")
-
-    def before(rolling: pl.Expr) -> pl.Expr:
-        return rolling.shift(WINDOW_MONTHS).over("part")
-
-    span, flew = settings.baseline_months, col("complete") & (col("service") > 0)
-    monthly = pl.when(flew).then(col("count") / col("service"))
-    mean = before(monthly.rolling_mean(span, min_samples=FEWEST_MONTHS))
-    count, service = (before((col(name) * flew).rolling_sum(span, min_samples=1)) for name in ("count", "service"))
-    every_month = months.select(
-        *GROUP,
-        "month",
-        "months_ago",
-        unscheduled=recent("count"),
-        service=recent("service").round(9),
-        baseline_months=before(flew.cast(pl.Int64).rolling_sum(span, min_samples=1)).fill_null(0),
-        baseline_rate=pl.when(mean.is_not_null()).then(count / service),
-        # A baseline without a removal shows that the rate is low, not that it is zero.
-        least_rate=pl.when(mean.is_not_null()).then(count.clip(1) / service),
-        deviation_level=mean + settings.alert_deviations * before(monthly.rolling_std(span, min_samples=FEWEST_MONTHS)),
-    )
-    levels = every_month.filter(col("months_ago") <= MONTHS_SHOWN, col("service") > 0).collect()
+    removals, each = removals.filter(col("unscheduled") > 0), [pl.DataFrame(schema=_SCHEMA)]
+    parts = fitments.select(*GROUP, "quantity").join(removals.select(GROUP).unique(), on=GROUP, how="semi")
+    for (aircraft_type,), months in flying.drop_nulls("hours").group_by("aircraft_type", maintain_order=True):
+        if (own := parts.filter(aircraft_type=aircraft_type)).height:
+            each += _of_one_type(own, months, removals, settings)
+    levels = pl.concat(each).filter(col("service") > 0)
     different, which = np.unique((levels["least_rate"] * levels["service"]).to_numpy(), return_inverse=True)
-    limit = pl.Series(
-        poisson_quantile(settings.alert_probability, different)[which], nan_to_null=True, dtype=pl.Float64
-    )
+    limit = pl.Series(poisson_quantile(settings.alert_probability, different)[which], nan_to_null=True)
     level = col("poisson_level" if settings.alert_method == "poisson" else "deviation_level")
     return (
-        levels.with_columns(poisson_limit=limit.cast(pl.Int64), removal_rate=col("unscheduled") / col("service"))
+        levels.fill_nan(None)
+        .with_columns(poisson_limit=limit.cast(pl.Int64), removal_rate=col("unscheduled") / col("service"))
         .with_columns(poisson_level=col("poisson_limit") / col("service"), unit_hours=1000 * col("service"))
         .with_columns(alert_level=level, exceeded=col("removal_rate") > level * (1 + 1e-9) + 1e-12)
-        .drop("months_ago", "service", "least_rate")
+        .drop("service", "least_rate")
     )

@@ -25,6 +25,9 @@ class MethodInputs:
     doubts: tuple[str, ...] = ()
 
 
+_NONE = MethodInputs()
+
+
 def _amounts(
     text: str | None, clocks: Mapping[str, float], letter_checks: Mapping[str, str]
 ) -> dict[str, float] | None:
@@ -51,7 +54,7 @@ def method_inputs(
     for_test, for_finding = ("test_accuracy", "pf_interval", "onset_age"), ("required_availability", "protected_part")
     probability, failures = row["allowed_probability"] is not None, row["allowed_failures"]
     if not probability and all(row[name] is None for name in ("allowed_failures", *for_test, *for_finding)):
-        return MethodInputs()
+        return _NONE
     doubts = list(_lacking(row, ("allowed_failures",), ("allowed_probability",), "that method"))
     if failures and failures != int(failures):
         doubts.append("its allowed_failures is no whole number, and was rounded down")
