@@ -28,7 +28,7 @@ WORTH_FROM = 100_000_000
 _MANY_ROWS, _PIPE_BYTES = 10_000, 2**20
 _PROGRAM = (
     "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
-    "import transforms.analysis; from flows.helpers import serve; serve()"
+    "import transforms.analysis, transforms.checks.data_docs as checks; from flows.helpers import serve; serve({})"
 )
 _ON_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
@@ -58,17 +58,18 @@ def _send(what: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def serve() -> None:
+def serve(first: Callable[[], None] = lambda: None) -> None:
     """All that a helper does."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    first()
     while True:
         _send(pickle.load(sys.stdin.buffer)(), answers)
 
 
 class _Helper:
-    def __init__(self) -> None:
+    def __init__(self, first: str) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parent.parent)],
+            [sys.executable, "-P", "-c", _PROGRAM.format(first), str(Path(__file__).parent.parent)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -76,18 +77,9 @@ class _Helper:
             pipesize=_PIPE_BYTES,
         )
         self._calls, self._answers = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
-        self._unheard = 0
-
-    def begin(self, call: Callable[[], None]) -> None:
-        with suppress(OSError, ValueError, pickle.PicklingError):  # it may have ended
-            _send(call, self._calls)
-            self._unheard += 1
 
     def do(self, call: Callable[[], Result]) -> Result:
         try:
-            while self._unheard:
-                pickle.load(self._answers)
-                self._unheard -= 1
             _send(call, self._calls)
             return cast(Result, pickle.load(self._answers))
         except Exception:
@@ -109,20 +101,16 @@ class Helpers:
         self._started: list[_Helper] = []
 
     def start(self) -> None:
+        """The one that `do` asks gets ready for the batch checks."""
         with suppress(OSError):  # a run does without
             while len(self._started) < thread_count() - 1:
-                self._started.append(_Helper())
+                self._started.append(_Helper("" if self._started else "checks.get_ready"))
 
     def start_for(self, warehouse: Path) -> None:
         """If it is large. Call this early, so that they start up while this process has a core to spare."""
         with suppress(OSError):
             if warehouse.stat().st_size >= WORTH_FROM:
                 self.start()
-
-    def begin(self, call: Callable[[], None]) -> None:
-        """The one that `do` asks does that first, and nobody waits for it."""
-        if self._started:
-            self._started[0].begin(call)
 
     def do(self, call: Callable[[], Result]) -> Result:
         return self._started[0].do(call) if self._started else call()

@@ -13,7 +13,6 @@ from flows.lives import store_lives
 from flows.loading import load_inbox
 from flows.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
-from transforms.checks.data_docs import get_ready
 from warehouse import journal, staging
 from warehouse.connections import kept_open
 from warehouse.migrate import migrate
@@ -44,7 +43,6 @@ def load(job: Job) -> None:
 
 def work_out_lives(job: Job) -> None:
     job.helpers.start_for(staging.staged(job.site))
-    job.helpers.begin(get_ready)  # the survey leaves a core free
     with open_store(job.site) as store:
         store_lives(store, store.next_id("runs", "run_id"), job)
 
