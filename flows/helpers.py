@@ -100,17 +100,17 @@ class Helpers:
     def __init__(self) -> None:
         self._started: list[_Helper] = []
 
-    def start(self) -> None:
-        """The one that `do` asks gets ready for the batch checks."""
+    def start(self, for_checks: bool = False) -> None:
+        """The one that `do` asks may get ready for the batch checks meanwhile."""
         with suppress(OSError):  # a run does without
             while len(self._started) < thread_count() - 1:
-                self._started.append(_Helper("" if self._started else "checks.get_ready"))
+                self._started.append(_Helper("checks.get_ready" if for_checks and not self._started else ""))
 
     def start_for(self, warehouse: Path) -> None:
         """If it is large. Call this early, so that they start up while this process has a core to spare."""
         with suppress(OSError):
             if warehouse.stat().st_size >= WORTH_FROM:
-                self.start()
+                self.start(for_checks=True)
 
     def do(self, call: Callable[[], Result]) -> Result:
         return self._started[0].do(call) if self._started else call()

@@ -82,7 +82,7 @@ def rate_alerts(
         removed = dict(counts[level["family"], level["aircraft_type"]])
         so_far = [each for each in flown[level["aircraft_type"]] if each[0] <= level["month"]]
         needed = so_far[-max(SPANS) - settings.rates.baseline_months :]
-        months = [_Month(*each, removed.get(each[0], 0)) for each in needed]
+        months = [_Month._make((*each, removed.get(each[0], 0))) for each in needed]
         chance, span, count, usual = min(_rises(months, settings.rates.baseline_months))
         if chance <= settings.alerts.rate_chance:
             detail = (

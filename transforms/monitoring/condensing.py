@@ -36,14 +36,14 @@ def _middle_and_half(least: Floats, most: Floats) -> tuple[Floats, Floats]:
 def condensed_cohorts(counted: Counted, x: Floats) -> Points:
     """As `condensed`, for counted units, which need not be listed for it. `x` is by cohort and place."""
     nodes, weights = np.zeros((2, counted.cohort.size, NODES))
-    for cohort in np.flatnonzero(used := counted.held.any(axis=1)):
+    for cohort in (used := np.flatnonzero(counted.held.any(axis=1))):
         samples, held = np.flatnonzero(counted.cohort == cohort), counted.held[cohort]
         middle, half = _middle_and_half(x[cohort, held].min(), x[cohort, held].max())
         each = np.zeros((held.size, NODES))
         each[held] = np.einsum("pk,nk->pn", chebvander((x[cohort, held] - middle) / half, NODES - 1), _TO_SERIES)
         nodes[samples] = middle + half * np.cos(_ANGLES)
         weights[samples] = counted.quantity[samples, None] * each.sum(axis=0) - counted.touched[samples] @ each
-    filled = used[counted.cohort]
+    filled = np.isin(counted.cohort, used)
     return Points(Groups(NODES * filled.astype(np.intp)), nodes[filled].ravel(), weights[filled].ravel())
 
 
