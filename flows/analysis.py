@@ -71,6 +71,7 @@ def _tasks_with_their_doubts(store: Store, run_id: int, job: Job) -> list[Task]:
     doubts = [(task, doubt) for task, own in lost.items() for doubt in own]
     store.append("task_doubts", pl.DataFrame(doubts, ["task", "doubt"], orient="row"), run_id)
     caps = caps_by_task(store.table("task_caps", run_id))
+    assert len(job.at_hand.tasks) == mpd.height, "the tasks were read with the lives"
     return list(with_doubts(job.at_hand.tasks, lost, caps))
 
 

@@ -26,6 +26,7 @@ from flows.threads import Item, Result, on_threads, thread_count
 #: Helpers take seconds to start, and repay that only where the warehouse has this many bytes.
 WORTH_FROM = 100_000_000
 _MANY_ROWS, _PIPE_BYTES = 10_000, 2**20
+#: It loads what the work will need at once, and not when it is first asked.
 _PROGRAM = (
     "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
     "import transforms.analysis, transforms.checks.data_docs as checks; from flows.helpers import serve; serve({})"

@@ -17,7 +17,7 @@ from flows import helpers, threads
 from onwing.reports.writing import SUMMARY, write_nightly
 from schemas.site import Site
 from tests.changing import changing_fleet
-from tests.support import ROOT
+from tests.support import ROOT, call
 from transforms.lives import shares
 
 
@@ -38,9 +38,9 @@ def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path
     alone = changing_fleet(tmp_path / "alone").run()
     answered, do = set(), helpers._Helper.do
 
-    def noted(helper, call):
-        answer = do(helper, call)
-        answered.add((call.func.__name__, helper._process.pid, helper._process.poll()))
+    def noted(helper, asked):
+        answer = do(helper, asked)
+        answered.add((asked.func.__name__, helper._process.pid, helper._process.poll()))
         return answer
 
     monkeypatch.setattr(helpers._Helper, "do", noted)
@@ -53,6 +53,16 @@ def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path
     for view in ("fits", "forecasts", "model_checks", "checks", "notices", "recommendations", "programme_review"):
         assert getattr(alone, view).height, view
         assert_frame_equal(getattr(alone, view), getattr(helped, view), rel_tol=1e-12)
+
+
+def test_a_command_that_is_refused_leaves_none_of_the_helpers_that_it_started_early(site, monkeypatch):
+    site.run()
+    site.settings("no such setting")
+    started, make = [], helpers._Helper
+    monkeypatch.setattr(helpers, "WORTH_FROM", 0)
+    monkeypatch.setattr(helpers, "_Helper", lambda first: started.append(make(first)) or started[-1])
+    assert "onwing.toml" in call("run", site.root, "--direct").stderr
+    assert [each._process.poll() is None for each in started] == [False]
 
 
 def test_a_helper_makes_the_same_summary(site, helping):
