@@ -1,4 +1,4 @@
-"""Helper processes for a large site. Threads gain little on work that is many short calls, as fits and verdicts are.
+"""Helper processes. Threads gain little on loading a library, or on many short calls, as fits and verdicts are.
 
 A helper writes no file, and reads none of the site's but the published warehouse. It ends when its input is
 closed, so it cannot outlive a run that is killed. Whatever it fails to do is done here, where an error can be told in
@@ -11,11 +11,13 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
+from math import inf
 from pathlib import Path
+from pkgutil import resolve_name
 from queue import SimpleQueue
 from typing import IO, Any, cast
 
@@ -23,14 +25,15 @@ import polars as pl
 
 from flows.threads import Item, Result, on_threads, thread_count
 
-#: Helpers take seconds to start, and repay that only where the warehouse has this many bytes.
+#: Helpers take seconds to start. Fits and verdicts repay that only where the warehouse has this many bytes.
 WORTH_FROM = 100_000_000
 _MANY_ROWS, _PIPE_BYTES = 10_000, 2**20
 #: It loads what the work will need at once, and not when it is first asked.
 _PROGRAM = (
     "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
-    "import transforms.analysis, transforms.checks.data_docs as checks; from flows.helpers import serve; serve({})"
+    "import transforms.analysis; from flows.helpers import serve; serve(sys.argv[2:])"
 )
+_FOR_CHECKS = "transforms.checks.data_docs:get_ready"
 _ON_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -59,18 +62,19 @@ def _send(what: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def serve(first: Callable[[], None] = lambda: None) -> None:
-    """All that a helper does."""
+def serve(first: Sequence[str]) -> None:
+    """All that a helper does. The functions to call `first` come by name, as the caller has not loaded them."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    first()
+    for name in first:
+        resolve_name(name)()
     while True:
         _send(pickle.load(sys.stdin.buffer)(), answers)
 
 
 class _Helper:
-    def __init__(self, first: str) -> None:
+    def __init__(self, first: Sequence[str]) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM.format(first), str(Path(__file__).parent.parent)],
+            [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parent.parent), *first],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -101,17 +105,21 @@ class Helpers:
     def __init__(self) -> None:
         self._started: list[_Helper] = []
 
-    def start(self, for_checks: bool = False) -> None:
-        """The one that `do` asks may get ready for the batch checks meanwhile."""
+    def start(self, first: Sequence[str] = (), most: float = inf) -> None:
+        """The one that `do` asks calls the functions named in `first` meanwhile."""
         with suppress(OSError):  # a run does without
-            while len(self._started) < thread_count() - 1:
-                self._started.append(_Helper("checks.get_ready" if for_checks and not self._started else ""))
+            while len(self._started) < min(most, thread_count() - 1):
+                self._started.append(_Helper(() if self._started else first))
+
+    def start_loading(self, for_reports: str) -> None:
+        """At any size, a new process gains by one helper that loads the slow libraries while it loads its own."""
+        self.start([_FOR_CHECKS, for_reports], most=1)
 
     def start_for(self, warehouse: Path) -> None:
         """If it is large. Call this early, so that they start up while this process has a core to spare."""
         with suppress(OSError):
             if warehouse.stat().st_size >= WORTH_FROM:
-                self.start(for_checks=True)
+                self.start([_FOR_CHECKS])
 
     def do(self, call: Callable[[], Result]) -> Result:
         return self._started[0].do(call) if self._started else call()

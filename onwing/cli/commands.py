@@ -55,6 +55,7 @@ def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = F
 
     with progress() as turn_to, closing(Helpers()) as helpers:
         turn_to("Making a synthetic airline" if demo else "Starting")
+        helpers.start_loading(for_reports="onwing.reports.writing:get_ready")
         helpers.start_for(Site(folder).warehouse)
         from flows.attempts import attempt_at
 

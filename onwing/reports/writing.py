@@ -10,8 +10,10 @@ from pathlib import Path
 from uuid import uuid4
 
 from flows.helpers import Helpers
+from onwing.pages.blocks import Figure
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.task import limits_of
+from onwing.reports.document import as_svg
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.monthly import monthly, months_of
 from onwing.reports.recommendations import recommendations
@@ -77,6 +79,11 @@ def made_afresh(site: Site, make: Maker) -> bytes:
     """For whoever has no snapshot: a helper, or a download asked for after its page has let go of the warehouse."""
     with snapshot_of(site) as snapshot:
         return make(snapshot)
+
+
+def get_ready() -> None:
+    """For a helper. The first chart takes over a second, in which the engine starts."""
+    as_svg(Figure("", {"mark": "point", "data": {"values": [{}]}}, ""))
 
 
 def write_nightly(site: Site, helpers: Helpers) -> list[Path]:
