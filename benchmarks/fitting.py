@@ -98,7 +98,7 @@ def with_bounds(age: Floats, failed: np.ndarray) -> Floats:
     """Also the age that 80% survive, and its corrected lower and upper bounds."""
     likelihood, target = _likelihood(age, failed), Target.from_new(np.full(len(age), -log(RELIABILITY)))
     found, deviate = estimate(likelihood, None), np.full(len(age), ndtri(POLICY.confidence))
-    bounds = (horizon_bound(likelihood, found.shape, target, side * deviate) for side in (-1, 1))
+    bounds = horizon_bound(likelihood, found.shape, target, np.array([-deviate, deviate]))
     return np.array([target.horizon(found.shape, found.scale), *bounds])
 
 

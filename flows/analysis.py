@@ -18,7 +18,7 @@ from transforms.intervals import lost_rows
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import series_of
 from transforms.intervals.effects import cost_curves
-from transforms.intervals.tasks import Task, about_tasks, with_doubts
+from transforms.intervals.tasks import ReadyTask, about_tasks, with_doubts
 from transforms.intervals.upkeep import daily_rates
 from transforms.lives.scope import GROUP, SERIES
 from transforms.monitoring.alert_levels import alert_levels
@@ -54,7 +54,7 @@ def fit_and_test(store: Store, run_id: int, job: Job) -> None:
             store.append("notices", fitted.diagnosis.notices, run_id)
 
 
-def _tasks_with_their_doubts(store: Store, run_id: int, job: Job) -> list[Task]:
+def _tasks_with_their_doubts(store: Store, run_id: int, job: Job) -> list[ReadyTask]:
     settings = job.settings
     (mpd, links), inspections = listed_tasks(store), store.records(INSPECTIONS, traced=True)
     store.append("notices", gathered(about_tasks(mpd, links, inspections)), run_id)
@@ -75,11 +75,13 @@ def _tasks_with_their_doubts(store: Store, run_id: int, job: Job) -> list[Task]:
     return list(with_doubts(job.at_hand.tasks, lost, caps))
 
 
-def _judged(store: Store, tasks: list[Task], models: pl.DataFrame, notices: pl.DataFrame, job: Job) -> list[Judged]:
+def _judged(
+    store: Store, tasks: list[ReadyTask], models: pl.DataFrame, notices: pl.DataFrame, job: Job
+) -> list[Judged]:
     series, daily_use, ranks = store.table("series"), store.table("daily_use"), store.ranks_of_misfits()
     settings = job.settings.without_secrets()
 
-    def to_judge(own: list[Task]) -> ToJudge:
+    def to_judge(own: list[ReadyTask]) -> ToJudge:
         lives = stored_lives(store, series.join(series_of(own), on=SERIES))
         return ToJudge(own, of_share(models, lives), lives, of_share(ranks, lives), notices, daily_use, settings)
 

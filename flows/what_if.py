@@ -11,7 +11,7 @@ from transforms.fitting.models import usable_models
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import Case, cases_of
 from transforms.intervals.recommend import recommend
-from transforms.intervals.tasks import Task, read_tasks, with_doubts
+from transforms.intervals.tasks import ReadyTask, read_tasks, with_doubts
 from transforms.intervals.upkeep import daily_rates
 from transforms.intervals.verdicts import Judgement, judge
 from warehouse.queries import Published
@@ -35,7 +35,7 @@ class Rejudged:
     row: dict[str, Any]
 
 
-def _task(store: Store, run_id: int, task: str, reliability: float | None, settings: Settings) -> Task:
+def _task(store: Store, run_id: int, task: str, reliability: float | None, settings: Settings) -> ReadyTask:
     row = store.ask(f"select {record_columns(MPD)} from mpd where task = ?", [task]).with_columns(rejected=None)
     if reliability is not None:
         row = row.with_columns(required_reliability=reliability)

@@ -16,7 +16,7 @@ from transforms.intervals.cases import cases_of
 from transforms.intervals.effects import task_effects
 from transforms.intervals.methods.table import methods_table
 from transforms.intervals.recommend import recommend
-from transforms.intervals.tasks import Task, read_tasks
+from transforms.intervals.tasks import ReadyTask, Task, read_tasks
 from transforms.intervals.upkeep import daily_rates, upkeep_of
 from transforms.intervals.verdicts import judge
 from transforms.lives.inspections import checks_done
@@ -103,7 +103,7 @@ def fit_share(share: ToFit) -> Fitted:
     return Fitted(fits.join(lines, on=FIT, how="left", maintain_order="left"), points, diagnosis, expected)
 
 
-def tasks_by_share(tasks: Iterable[Task], series: pl.DataFrame) -> list[list[Task]]:
+def tasks_by_share(tasks: Iterable[ReadyTask], series: pl.DataFrame) -> list[list[ReadyTask]]:
     """Each task goes with the first of its parts, though it may need the lives of others."""
     share = {(family, kind): share for family, kind, share in series.select(*GROUP, "share").unique().iter_rows()}
     found = defaultdict(list)
@@ -114,7 +114,7 @@ def tasks_by_share(tasks: Iterable[Task], series: pl.DataFrame) -> list[list[Tas
 
 @dataclass(frozen=True)
 class ToJudge:
-    tasks: list[Task]
+    tasks: list[ReadyTask]
     #: From `usable_models`.
     models: pl.DataFrame
     lives: Lives

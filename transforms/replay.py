@@ -16,7 +16,7 @@ from transforms.fitting.models import usable_models
 from transforms.intervals.caps import Cap
 from transforms.intervals.cases import Case, LimitKey, cases_of, series_of
 from transforms.intervals.recommend import recommend
-from transforms.intervals.tasks import Task, with_doubts
+from transforms.intervals.tasks import ReadyTask, with_doubts
 from transforms.intervals.upkeep import daily_rates
 from transforms.intervals.verdicts import judge
 from transforms.lives.build import build_lives
@@ -98,7 +98,7 @@ class Replay:
         usual, recent = (daily_rates(self.survey.daily_use, column) for column in ("per_day", "recent"))
         models, ranks = self._all("models"), self._all("ranks")
 
-        def work(some: list[Task]) -> dict[LimitKey, list[Case]]:
+        def work(some: list[ReadyTask]) -> dict[LimitKey, list[Case]]:
             return cases_of(some, models, lives_among(shares, series_of(some)), ranks, notices, usual, settings, recent)
 
         found = self._spread(work, tasks_by_share(tasks, pl.concat(each.series for each in shares)))

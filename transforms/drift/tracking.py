@@ -173,17 +173,16 @@ def _rested(before: Reported, now: Limit, day: date, settings: Settings) -> Repo
 def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
     if now.verdict not in CALLS_FOR_A_CHANGE or now.verdict == before.withdrawn:
         return before, None
-    if (before.call, before.advised) == (now.verdict, now.extension) and not _revised(before, now):
-        return before, None
-    told = replace(before, call=now.verdict, advised=now.extension)
     if before.call != now.verdict:
-        return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=_revised(before, now))
-    if now.extension and before.advised and now.extension < before.advised:
+        event = Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=_revised(before, now))
+    elif now.extension and before.advised and now.extension < before.advised:
         lead = f"The advice to extend to {amount(before.advised, now.clock)} no longer holds in full."
-        return told, Event(AlertKind.ADVICE_WITHDRAWN, EXTEND_BY_LESS, now, now.verdict, lead)
-    if _revised(before, now):
-        return told, Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=True, again=True)
-    return before, None
+        event = Event(AlertKind.ADVICE_WITHDRAWN, EXTEND_BY_LESS, now, now.verdict, lead)
+    elif _revised(before, now):
+        event = Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=True, again=True)
+    else:
+        return before, None
+    return replace(before, call=now.verdict, advised=now.extension), event
 
 
 def _beyond_chance(old: float, old_failures: int | None, now: Limit, new: float) -> bool:

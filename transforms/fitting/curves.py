@@ -62,10 +62,10 @@ def curve_of(
     time = _target(hazard, present).horizon(np.full(hazard.size, shape), np.full(hazard.size, scale))
     if sample is None:
         return Curve(hazard, time)
-    both, deviates = np.tile(solved, 2), np.repeat([-1.0, 1.0], solved.size) * ndtri(confidence)
-    likelihood = Likelihood.of(sample).take(np.zeros(both.size, np.intp))
-    found = horizon_bound(likelihood, np.full(both.size, shape), _target(both, present), deviates)
-    logs = np.log(found.clip(np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT))).reshape(2, -1)
+    deviates = np.outer([-1, 1], np.full(solved.size, ndtri(confidence)))
+    likelihood = Likelihood.of(sample).take(np.zeros(solved.size, np.intp))
+    found = horizon_bound(likelihood, np.full(solved.size, shape), _target(solved, present), deviates)
+    logs = np.log(found.clip(np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT)))
     # What is interpolated is the distance from the estimate, which also serves where the estimate itself bends.
     centre = np.log(time.clip(np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT)))
     apart = logs - centre[np.searchsorted(hazard, solved)]

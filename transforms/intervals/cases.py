@@ -16,7 +16,7 @@ from transforms.intervals.evidence import Doubt, Evidence, Question, gather
 from transforms.intervals.methods.optima import Optimum, Result, optimum_of, result_of
 from transforms.intervals.methods.plans import Planner, protected_questions
 from transforms.intervals.methods.solve import solve
-from transforms.intervals.tasks import Subject, Task
+from transforms.intervals.tasks import ReadyTask, Subject, Task
 from transforms.intervals.upkeep import DailyUse, first_due
 from transforms.lives.scope import SERIES
 
@@ -107,7 +107,7 @@ def _ceiling(task: Task, first: bool, clock: str, uses: tuple[DailyUse, ...]) ->
     )
 
 
-def _by_a_study_alone(tasks: list[Task], uses: tuple[DailyUse, ...], settings: Settings) -> Iterator[Case]:
+def _by_a_study_alone(tasks: Iterable[Task], uses: tuple[DailyUse, ...], settings: Settings) -> Iterator[Case]:
     """A limit that its parts' failures cannot judge may still be too long for its system."""
     for task, first, clock in _limits(task for task in tasks if task.caps and not task.row["rejected"]):
         if _is_analysed(task, first):
@@ -140,7 +140,7 @@ def series_of(tasks: Iterable[Task]) -> pl.DataFrame:
 
 
 def cases_of(
-    tasks: list[Task],
+    tasks: list[ReadyTask],
     models: pl.DataFrame,
     lives: Lives,
     ranks: pl.DataFrame,

@@ -1,6 +1,6 @@
 """One row for each limit of each task: the optimum, the verdict and the reason."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -138,7 +138,7 @@ def _judged_row(judgement: Judgement, cases: list[Case], daily_use: DailyUse) ->
 
 
 def recommend(
-    tasks: list[Task],
+    tasks: Sequence[Task],
     cases: Mapping[LimitKey, list[Case]],
     judgements: Mapping[LimitKey, Judgement],
     daily_use: DailyUse,

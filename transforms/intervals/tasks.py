@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
-from typing import Any
+from typing import Any, NewType
 
 import polars as pl
 
@@ -84,6 +84,10 @@ class Task:
     @property
     def maybe_safety(self) -> bool:
         return self.safety or not self.fecs
+
+
+#: One that has been through `with_doubts`. No other can be judged, or it might be extended in spite of them.
+ReadyTask = NewType("ReadyTask", Task)
 
 
 def _names(cell: str | None, known: Collection[str], separators: str = r"[;,|\n]") -> list[str]:
@@ -194,7 +198,7 @@ def read_tasks(
     fleet: pl.DataFrame,
     settings: Settings,
 ) -> Iterator[Task]:
-    """`mpd` comes from `every_task`. Before they are judged, the tasks must go through `with_doubts`."""
+    """`mpd` comes from `every_task`."""
     fitted_on, aircraft = _fitted_on(members, fitments), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _strays(mpd, links)}
@@ -248,9 +252,9 @@ def read_tasks(
 
 def with_doubts(
     tasks: Iterable[Task], lost_rows: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]
-) -> Iterator[Task]:
+) -> Iterator[ReadyTask]:
     """Adds the doubts that rows outside the MPD cast on each task, and its caps from studies with theirs."""
     for task in tasks:
         lost, own = lost_rows.get(task.row["task"], ()), caps.get(task.row["task"], ())
         doubts = (*lost, *(f"{cap.name} {cap.doubt}" for cap in own if cap.doubt))
-        yield replace(task, doubts=task.doubts + doubts, caps=own) if doubts or own else task
+        yield ReadyTask(replace(task, doubts=task.doubts + doubts, caps=own) if doubts or own else task)

@@ -8,6 +8,7 @@ import numpy as np
 
 from transforms.fitting.batch import Floats, Groups
 from transforms.fitting.counted import Counted
+from transforms.fitting.rows import Rows
 from transforms.fitting.weibull import hazard_by, time_served, with_renewals
 from transforms.monitoring.condensing import NODES, Points, condensed, condensed_cohorts, is_smooth
 
@@ -69,14 +70,15 @@ class Positions:
     #: More positions, of parts with no hard time. Each has an `age` above zero.
     counted: Counted | None = None
 
+    def _beside(self, counted: Counted | None) -> Rows:
+        return Rows(self.groups, {"age": self.age, "left": self.left, "count": self.count}, counted)
+
     def units(self) -> Floats:
-        return self.groups.sum(self.count) + (self.counted.total() if self.counted else 0)
+        return self._beside(self.counted).units()
 
     def _with_listed(self, counted: Counted | None) -> "Positions":
-        if counted is None:
-            return self
-        groups, rows = self.groups.with_counted({"age": self.age, "left": self.left, "count": self.count}, counted)
-        return Positions(groups, **rows, use=self.use, hard_time=self.hard_time, counted=None)
+        rows = self._beside(counted).listed()
+        return Positions(rows.groups, rows["age"], rows["left"], rows["count"], self.use, self.hard_time)
 
     def repaired_in_place(self, shape: Floats, scale: Floats) -> Counts:
         assert self.counted is None

@@ -1,6 +1,6 @@
 """Puts each task into the longest letter check that is never later than its interval, on each aircraft type."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -112,7 +112,7 @@ def _advised(advice: pl.DataFrame) -> dict[str, dict[str, float]]:
 
 
 def packages(
-    tasks: list[Task],
+    tasks: Sequence[Task],
     advice: tuple[pl.DataFrame, pl.DataFrame],
     work: Workload,
     daily_use: DailyUse,

@@ -1,7 +1,7 @@
 """Cui's four steps, put to every task in turn: is it needed, applicable, effective, and done at one level only?"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from math import inf
@@ -125,7 +125,7 @@ def _schedule(task: Task, judgements: list[Judgement]) -> Schedule:
 
 
 def _duplicates(
-    tasks: list[Task], decisions: Mapping[str, Decision], advised: Mapping[str, Schedule]
+    tasks: Sequence[Task], decisions: Mapping[str, Decision], advised: Mapping[str, Schedule]
 ) -> Iterator[tuple[str, Decision]]:
     standing = [task for task in tasks if decisions[task.row["task"]].outcome in (Outcome.KEEP, Outcome.ADJUST)]
     for kept, other in duplicates(standing):
@@ -159,7 +159,7 @@ def _savings(
 
 
 def each_by_itself(
-    tasks: list[Task], judgements: Mapping[LimitKey, Judgement], daily_use: DailyUse
+    tasks: Sequence[Task], judgements: Mapping[LimitKey, Judgement], daily_use: DailyUse
 ) -> dict[str, tuple[Decision, Schedule]]:
     """The first three steps, and each task's limits as advised."""
 
@@ -183,7 +183,7 @@ def each_by_itself(
 
 
 def review(
-    tasks: list[Task], singly: Mapping[str, tuple[Decision, Schedule]], work: Workload, settings: Settings
+    tasks: Sequence[Task], singly: Mapping[str, tuple[Decision, Schedule]], work: Workload, settings: Settings
 ) -> pl.DataFrame:
     """`singly` is from `each_by_itself`."""
     names = [task.row["task"] for task in tasks]

@@ -1,7 +1,7 @@
 """How often a task is done in a year, and what doing it as advised would save."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
@@ -16,7 +16,7 @@ class Workload:
 
     def __init__(
         self,
-        tasks: list[Task],
+        tasks: Sequence[Task],
         flying: pl.DataFrame,
         daily_use: DailyUse,
         effects: pl.DataFrame,
