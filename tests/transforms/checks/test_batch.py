@@ -8,7 +8,7 @@ import pytest
 
 import onwing
 from schemas.expectations import CHECKS
-from tests.support import REMOVALS, command, daily, frame
+from tests.support import REMOVALS, call, daily, frame
 from transforms.checks import judging
 
 HEAD = "part_number,tail,position,installed_date,removed_date,removal_type\n"
@@ -145,11 +145,13 @@ def test_a_file_that_was_let_through_does_not_hold_later_runs(site):
     assert site.run().rejected_rows.height == 5
 
 
-def test_the_same_batch_is_not_judged_twice(site):
+def test_the_same_batch_is_not_judged_twice(site, monkeypatch):
+    asked, validate = [], judging.validate
+    monkeypatch.setattr(judging, "validate", lambda *question: asked.append(question) or validate(*question))
     first = site.run(utilisation=without(daily(), "A,2024-02"))
-    done = command("run", site.root, "--direct", PYTHONPROFILEIMPORTTIME="1")
-    assert done.returncode == 0
-    assert "scipy" in done.stderr and "great_expectations" not in done.stderr
+    at_first, done = len(asked), call("run", site.root, "--direct")
+    assert done.exit_code == 0
+    assert len(asked) == at_first > 0
     assert "log_gaps: the log of A has nothing from 2024-02-01 to 2024-02-29" in done.stdout
     assert site.ask("from checks") == first.checks.rows()
     assert site.ask("select count(*) from notices where topic = 'log_gaps' and blocks = 'extension'") == [(1,)]
