@@ -9,6 +9,7 @@ import polars as pl
 from schemas.codes import CLOCKS, Role
 from schemas.notices import how_many, notices_about
 from transforms.fitting.lives import CLOCK_NUMBER
+from transforms.lives import schedule
 from transforms.lives.check_patterns import about_backlogs, about_showing, showing_themselves
 from transforms.lives.inspections import by_the_record
 from transforms.lives.scope import GROUP, SERIES
@@ -37,20 +38,6 @@ _OF_A_LIFE = (
 _NEVER = 1e15
 
 
-def _by_the_interval() -> pl.Expr:
-    """With no record of the checks: one interval before a fault was found, and on schedule for a unit in service."""
-    by_unit = col("role") == Role.HARD_TIME.value
-    age = (
-        pl.when(by_unit)
-        .then(pl.coalesce("exit_age", "aircraft_exit"))
-        .otherwise(pl.coalesce("aircraft_exit", "exit_age"))
-    )
-    first = pl.coalesce("threshold", "interval")
-    at_first_check = (col("threshold") + col("interval") / 2 > age).fill_null(False)
-    before_fault = pl.when(at_first_check).then(age).otherwise(col("interval") + col("deferred"))
-    return pl.when("failed").then(before_fault).when(age < first).then(age).otherwise((age - first) % col("interval"))
-
-
 def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
     """Of the tasks that can have found a fault, the one that leaves the longest time, since that errs short.
 
@@ -63,13 +50,15 @@ def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
         .agg(
             col("series", "stay", "failed", "hidden", "ended").first(),
             col("deferred", "interval").max(),
-            unseen=pl.coalesce("since_sound", _by_the_interval()).max(),
+            unseen=pl.coalesce("since_sound", schedule.since_sound()).max(),
+            late=schedule.lateness().max(),
+            overdue=schedule.is_overdue().any(),
             found=(col("marked") | col("finding_check")).any() & col("failed").first(),
             assumed=(col("since_sound").is_null() & ~col("finding_check")).any(),
         )
     )
     silent = col("hidden") | (2 * col("found").sum() > col("failed").sum()).over("series")
-    return lives.with_columns(silent=silent)
+    return lives.with_columns(col("unseen", "deferred") + col("late") * silent, col("overdue") & silent, silent=silent)
 
 
 def _about_assumed(assumed: pl.DataFrame) -> pl.DataFrame:
@@ -152,7 +141,8 @@ def with_found_faults(
     evident = showing_themselves(lives, upkeep, checks, settings)
     tasks = upkeep.join(concerned, on=GROUP, how="semi").join(evident, on=GROUP, how="left")
     hidden = finds.any().over(SERIES) & col("found").is_null()
-    tasks = tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden)
+    governs = col("own_limit").eq_missing(col("interval"))
+    tasks = tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden, governs=governs)
     columns, (lives, names) = lives.columns, _numbered(lives)
     stays = _with_their_tasks(lives, tasks.join(names, on=SERIES))
     if checks.height:
@@ -171,7 +161,13 @@ def with_found_faults(
         unseen=_within_its_life(col("unseen")),
         found_at_check=col("found_at_check") | col("found").fill_null(False),
     ).with_columns(deferred=pl.when(col("deferred") < col("unseen")).then("deferred").otherwise(0.0).round(6))
-    assumed = found.filter("found", "assumed").join(names, on="series")
+    faults = found.filter("found").join(names, on="series")
+    assumed = faults.filter("assumed")
     in_days = assumed.filter(col("interval") < _NEVER, clock="DY").drop_nulls("ended")
-    notices = [about_showing(evident), _about_assumed(assumed), about_backlogs(in_days, watch.period, settings)]
+    notices = [
+        about_showing(evident),
+        _about_assumed(assumed),
+        about_backlogs(in_days, watch.period, settings),
+        schedule.about_late_checks(faults, settings),
+    ]
     return lives.select(*columns, "unseen", "deferred"), tasks.join(silent, on=SERIES, how="semi"), notices

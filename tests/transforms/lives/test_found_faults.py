@@ -33,6 +33,9 @@ REMOVALS = """
     OTHER,A,L,2024-01-21,unscheduled,
     NEW,A,,2024-02-19,scheduled,confirmed
     SOME,A,,2024-02-19,scheduled,confirmed
+    LATE,A,,2024-02-19,scheduled,confirmed
+    LATE FIRST,A,,2024-02-19,scheduled,confirmed
+    LATE SHOP,A,,2024-02-19,scheduled,confirmed
 """
 MPD = """
     task,task_type,interval,threshold,part_number,applicability
@@ -54,6 +57,9 @@ MPD = """
     OTHER,DET,150 FH,,OTHER
     NEW,DET,150 FH,,NEW
     SOME,OPC,150 FH,,SOME,A
+    LATE,DET,120 FH,,LATE
+    LATE FIRST,OPC,350 FH,,LATE FIRST
+    LATE SHOP,RST,480 FH,,LATE SHOP
 """
 INSPECTIONS = """
     Task No,A/C Reg,Date Done,Pos,Result
@@ -109,6 +115,9 @@ def results():
         ("STALE", (800, 900)),
         ("NEW", (0, 500)),
         ("SOME", (350, 500)),
+        ("LATE", (360, 480)),
+        ("LATE FIRST", (0, 350)),
+        ("LATE SHOP", (20, 500)),
     ],
 )
 def test_a_fault_lies_between_the_check_that_found_it_and_the_one_before(results, part, between):
@@ -225,3 +234,32 @@ def test_the_backlog_that_a_new_task_finds_blocks_its_extension(site):
     assert notices.filter(topic="first_round_of_checks").select("part_number", "blocks").rows() == [
         ("NEW", "extension")
     ]
+
+
+def test_faults_found_just_after_the_first_checks_were_due_do_not_pass_for_wear_out():
+    """No part wears out, and each one's inspection in cycles is a little too long already."""
+    random, first, scale = np.random.default_rng(3), date(2021, 1, 1), 15_000
+    fleet = fly([AircraftType("T", 20, 8, 2, 1)], first, date(2024, 6, 30), random)
+    log = daily_log(fleet)
+    too_long = 1.02 * scale * -np.log(0.8) * log["cycles"].sum() / log["hours"].sum()
+    parts = [
+        hidden(Part(f"{name} {nth}", "", ("T",), 2, 1, scale), every)
+        for name, every in (("LATE", 6600), ("ON TIME", 6000))
+        for nth in range(10)
+    ]
+    names = [part.number for part in parts]
+    tasks = [f"{name} FH,{name},OPC,6000 FH,6,MRB\n{name} FC,{name},GVI,{too_long:.0f} FC,6,MRB" for name in names]
+    results = onwing.analyse(
+        fleet=fleet_table(fleet),
+        utilisation=log,
+        removals=pl.concat(simulate(part, fleet, random).drop_nulls("removed_date") for part in parts)[:, :8],
+        parts=pl.DataFrame({"part_number": names, "quantity_per_aircraft": 2}),
+        mpd=frame("\n".join(["task,part_number,task_type,interval,fec,source", *tasks])),
+        settings={"records_start": first},
+    )
+    in_cycles = results.recommendations.filter(clock="FC")
+    assert in_cycles["optimal_lower"].count() >= 15
+    assert in_cycles["optimal_lower"].max() < too_long
+    assert results.fits.filter("chosen")["shape_lower"].max() < 1
+    assert results.notices.filter(topic="late_checks", blocks="extension")["part_number"].to_list() == names[:10]
+    assert "clock" not in results.model_checks.filter("warns")["test"]
