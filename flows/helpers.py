@@ -11,7 +11,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -31,7 +31,7 @@ _MANY_ROWS, _PIPE_BYTES = 10_000, 2**20
 #: It loads what the work will need at once, and not when it is first asked.
 _PROGRAM = (
     "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
-    "import transforms.analysis; from flows.helpers import serve; serve(sys.argv[2:])"
+    "import transforms.analysis; from flows.helpers import serve; serve()"
 )
 _FOR_CHECKS = "transforms.checks.data_docs:get_ready"
 _ON_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -62,19 +62,21 @@ def _send(what: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def serve(first: Sequence[str]) -> None:
-    """All that a helper does. The functions to call `first` come by name, as the caller has not loaded them."""
+def serve() -> None:
+    """All that a helper does."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    for name in first:
-        resolve_name(name)()
     while True:
-        _send(pickle.load(sys.stdin.buffer)(), answers)
+        asked = pickle.load(sys.stdin.buffer)
+        if isinstance(asked, str):
+            resolve_name(asked)()
+        else:
+            _send(asked(), answers)
 
 
 class _Helper:
-    def __init__(self, first: Sequence[str]) -> None:
+    def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parent.parent), *first],
+            [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parent.parent)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -82,6 +84,11 @@ class _Helper:
             pipesize=_PIPE_BYTES,
         )
         self._calls, self._answers = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+
+    def tell(self, function: str) -> None:
+        """It calls that, and gives no answer. By its name, this process need not have loaded it."""
+        with suppress(OSError, ValueError):  # it has ended
+            _send(function, self._calls)
 
     def do(self, call: Callable[[], Result]) -> Result:
         try:
@@ -100,26 +107,39 @@ class _Helper:
 
 
 class Helpers:
-    """None, until they are started. This process works too, so there is one less than it has threads."""
+    """None, until they are started. This process works too, so there is one less than it has threads.
 
-    def __init__(self) -> None:
+    `for_reports` names the function that loads what the reports will need.
+    """
+
+    def __init__(self, for_reports: str | None = None) -> None:
         self._started: list[_Helper] = []
+        self._for_reports = for_reports
 
-    def start(self, first: Sequence[str] = (), most: float = inf) -> None:
-        """The one that `do` asks calls the functions named in `first` meanwhile."""
+    def start(self, most: float = inf) -> None:
         with suppress(OSError):  # a run does without
             while len(self._started) < min(most, thread_count() - 1):
-                self._started.append(_Helper(() if self._started else first))
+                self._started.append(_Helper())
 
-    def start_loading(self, for_reports: str) -> None:
-        """At any size, a new process gains by one helper that loads the slow libraries while it loads its own."""
-        self.start([_FOR_CHECKS, for_reports], most=1)
+    def start_for_checks(self) -> None:
+        """The one that `do` asks. A new process gains by it at any size, since both have seconds of loading to do."""
+        self.start(most=1)
+        self._tell(_FOR_CHECKS)
+
+    def get_ready_for_reports(self) -> None:
+        """Call this when this process has a core to spare."""
+        self._tell(self._for_reports)
+
+    def _tell(self, function: str | None) -> None:
+        if self._started and function:
+            self._started[0].tell(function)
 
     def start_for(self, warehouse: Path) -> None:
         """If it is large. Call this early, so that they start up while this process has a core to spare."""
         with suppress(OSError):
             if warehouse.stat().st_size >= WORTH_FROM:
-                self.start([_FOR_CHECKS])
+                self.start()
+                self._tell(_FOR_CHECKS)
 
     def do(self, call: Callable[[], Result]) -> Result:
         return self._started[0].do(call) if self._started else call()

@@ -43,6 +43,7 @@ def load(job: Job) -> None:
 
 def work_out_lives(job: Job) -> None:
     job.helpers.start_for(staging.staged(job.site))
+    job.helpers.get_ready_for_reports()
     with open_store(job.site) as store:
         store_lives(store, store.next_id("runs", "run_id"), job)
 

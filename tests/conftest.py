@@ -31,7 +31,7 @@ from warehouse.migrate import migrate
 tune()
 connections._FOR_A_RUN += "; set threads = 1; set allocator_background_threads = false"
 # This process loads the slow libraries once, so a command that it calls would only wait for a helper to do the same.
-Helpers.start_loading = lambda *_, **__: None
+Helpers.start_for_checks = lambda _: None
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

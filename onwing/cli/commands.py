@@ -53,9 +53,9 @@ def _write_nightly(site: Site, helpers: "Helpers") -> None:
 def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:
     from flows.helpers import Helpers
 
-    with progress() as turn_to, closing(Helpers()) as helpers:
+    with progress() as turn_to, closing(Helpers("onwing.reports.writing:get_ready")) as helpers:
         turn_to("Making a synthetic airline" if demo else "Starting")
-        helpers.start_loading(for_reports="onwing.reports.writing:get_ready")
+        helpers.start_for_checks()
         helpers.start_for(Site(folder).warehouse)
         from flows.attempts import attempt_at
 

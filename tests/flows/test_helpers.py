@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import closing
 from datetime import date
 from functools import partial
 from operator import methodcaller
@@ -60,7 +61,7 @@ def test_a_command_that_is_refused_leaves_none_of_the_helpers_that_it_started_ea
     site.settings("no such setting")
     started, make = [], helpers._Helper
     monkeypatch.setattr(helpers, "WORTH_FROM", 0)
-    monkeypatch.setattr(helpers, "_Helper", lambda first: started.append(make(first)) or started[-1])
+    monkeypatch.setattr(helpers, "_Helper", lambda: started.append(make()) or started[-1])
     assert "onwing.toml" in call("run", site.root, "--direct").stderr
     assert [each._process.poll() is None for each in started] == [False]
 
@@ -78,6 +79,24 @@ def test_a_helper_makes_the_same_summary(site, helping):
         assert summary(helping) == alone
         psutil.Process(helping.do(os.getpid)).kill()
         assert summary(helping) == "made here"
+
+
+def is_loaded(module):
+    return partial(eval, f"{module!r} in __import__('sys').modules")
+
+
+def test_a_helper_gets_ready_for_the_reports_and_one_that_has_ended_is_told_in_vain():
+    with closing(helpers.Helpers("onwing.reports.writing:get_ready")) as helping:
+        helping.start()
+        assert not helping.do(is_loaded("vl_convert"))
+        helping.get_ready_for_reports()
+        assert helping.do(is_loaded("vl_convert"))
+        pid = helping.do(os.getpid)
+        assert pid != os.getpid()
+        psutil.Process(pid).kill()
+        for _ in ("before its end is known", "after"):
+            helping.get_ready_for_reports()
+            assert helping.do(os.getpid) == os.getpid()
 
 
 def test_a_large_frame_goes_there_and_back_as_it_is(helping):
