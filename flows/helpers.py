@@ -123,8 +123,9 @@ class Helpers:
 
     def start_for_checks(self) -> None:
         """The one that `do` asks. A new process gains by it at any size, since both have seconds of loading to do."""
-        self.start(most=1)
-        self._tell(_FOR_CHECKS)
+        if not self._started:
+            self.start(most=1)
+            self._tell(_FOR_CHECKS)
 
     def get_ready_for_reports(self) -> None:
         """Call this when this process has a core to spare."""
@@ -138,8 +139,8 @@ class Helpers:
         """If it is large. Call this early, so that they start up while this process has a core to spare."""
         with suppress(OSError):
             if warehouse.stat().st_size >= WORTH_FROM:
+                self.start_for_checks()
                 self.start()
-                self._tell(_FOR_CHECKS)
 
     def do(self, call: Callable[[], Result]) -> Result:
         return self._started[0].do(call) if self._started else call()

@@ -83,7 +83,6 @@ def judged(measurements: pl.DataFrame, batch: str, heading: str | None, settings
     return Judged(as_rows(findings, batch, settings), failures, page, [each.message for each in holding(findings)])
 
 
-@cache
 def get_ready() -> None:
     """Great Expectations takes seconds to load."""
     validate(CHECKS[0], Settings(), pl.Series([0.0]))

@@ -46,13 +46,13 @@ def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
     could_have = pl.when(col("finding_check").any().over(_LIFE)).then("finding_check").otherwise("foremost")
     lives = (
         stays.filter(could_have)
+        .with_columns(late=schedule.lateness())
         .group_by(_LIFE)
         .agg(
             col("series", "stay", "failed", "hidden", "ended").first(),
-            col("deferred", "interval").max(),
+            col("deferred", "interval", "late").max(),
             unseen=pl.coalesce("since_sound", schedule.since_sound()).max(),
-            late=schedule.lateness().max(),
-            overdue=schedule.is_overdue().any(),
+            overdue=schedule.is_overdue(col("late")).any(),
             found=(col("marked") | col("finding_check")).any() & col("failed").first(),
             assumed=(col("since_sound").is_null() & ~col("finding_check")).any(),
         )

@@ -49,9 +49,9 @@ def lateness() -> pl.Expr:
     return pl.when(on_schedule, late <= share * pl.min_horizontal("interval", "exit_age")).then(late).otherwise(0.0)
 
 
-def is_overdue() -> pl.Expr:
+def is_overdue(late: pl.Expr) -> pl.Expr:
     """Whether a fault shows a first check to have been late. A later one may only have drifted, by being done early."""
-    return col("governs") & _IN_THE_FIRST_ROUND & (lateness() > _ON_TIME * col("interval"))
+    return col("governs") & _IN_THE_FIRST_ROUND & (late > _ON_TIME * col("interval"))
 
 
 def about_late_checks(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
