@@ -21,21 +21,21 @@ from scipy.special import ndtri
 
 from benchmarks.measuring import end_with
 from benchmarks.simulated_lives import DESIGNS, HARD_TIMES, HAZARD, RELIABILITY, UNCENSORED, samples, ten_years
-from schemas.catalogue import FLEET, MPD, TASK_PARTS
 from schemas.codes import Method, Status, Verdict
+from schemas.inputs import FLEET, MPD, TASK_PARTS
 from schemas.settings import Settings
-from transforms.fitting.batch import Floats, Ints, Samples
-from transforms.fitting.bounds import horizon_bound
-from transforms.fitting.estimates import estimate
-from transforms.fitting.horizons import Target
-from transforms.fitting.likelihood import Likelihood
+from transforms.arrays.batch import Floats, Ints, Samples
 from transforms.intervals.cases import Case
 from transforms.intervals.evidence import Evidence
 from transforms.intervals.methods.optima import Result
 from transforms.intervals.methods.plans import Plan
 from transforms.intervals.methods.solve import Answer, bounds_of
 from transforms.intervals.tasks import Task, read_tasks
-from transforms.intervals.verdicts import judge_interval
+from transforms.models.bounds import horizon_bound
+from transforms.models.estimates import estimate
+from transforms.models.likelihood import Likelihood
+from transforms.models.targets import Target
+from transforms.verdicts.rules import judge_interval
 
 col = pl.col
 SHAPES, FAILURES, FAILURES_IN_TEN_YEARS = (0.7, 1.0, 2.0, 4.0), (3, 5, 10, 20, 50, 200), (15, 60, 200)

@@ -18,12 +18,12 @@ from scipy.special import ndtri
 
 from benchmarks.measuring import end_with
 from schemas.settings import PolicySettings
-from transforms.fitting.batch import Floats, Groups, Samples
-from transforms.fitting.bounds import horizon_bound
-from transforms.fitting.estimates import estimate
-from transforms.fitting.horizons import Target
-from transforms.fitting.likelihood import Likelihood
+from transforms.arrays.batch import Floats, Groups, Samples
 from transforms.intervals.methods.solve import bounds_of
+from transforms.models.bounds import horizon_bound
+from transforms.models.estimates import estimate
+from transforms.models.likelihood import Likelihood
+from transforms.models.targets import Target
 
 PARTS, LIVES, TIMES = 2000, 500, 5
 SECONDS_FOR_A_PEER, FEWEST_PARTS = 5, 30

@@ -5,7 +5,7 @@ from math import log
 
 import numpy as np
 
-from transforms.fitting.batch import Floats, Groups, Samples
+from transforms.arrays.batch import Floats, Groups, Samples
 
 RELIABILITY = 0.8
 HAZARD = -log(RELIABILITY)

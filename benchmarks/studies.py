@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import onwing
-from schemas.strategy_studies import CBM_CRITERIA
+from schemas.studies.strategy import CBM_CRITERIA
 from tests.studies import evident, hidden, toml
 
 CHECKS = {"A": 750, "2A": 1500, "4A": 3000, "C": 6000, "2C": 12_000}

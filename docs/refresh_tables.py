@@ -9,13 +9,13 @@ from typing import Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from onwing.templates import example_lines
-from schemas.catalogue import KINDS
-from schemas.code_spellings import CODE_SPELLINGS, TASK_TYPES
-from schemas.columns import Type, plain
-from schemas.expectations import CHECKS
+from schemas.batch_checks import CHECKS
+from schemas.inputs import KINDS
+from schemas.inputs.code_spellings import CODE_SPELLINGS, TASK_TYPES
+from schemas.inputs.columns import Type, plain
 from schemas.settings import Settings, setting_fields
-from schemas.strategy_studies import FailureMode, Group, StrategyStudy, in_sheet
-from schemas.system_studies import Component, Condition, SystemStudy
+from schemas.studies.strategy import FailureMode, Group, StrategyStudy, in_sheet
+from schemas.studies.systems import Component, Condition, SystemStudy
 
 DOCS = Path(__file__).parent
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
-from flows import outbox
+from flows.delivery import outbox
 from flows.helpers import Helpers
 from flows.job import Job, Reporter, not_a_site, plan
 from schemas.alerts import Alert, AlertKind
 from schemas.errors import BusyError, OnwingError, PassingError, in_words
 from schemas.journal import Attempt, Ending, now
-from schemas.settings_file import settings_for_alerting
+from schemas.settings.file import settings_for_alerting
 from schemas.site import Site
 from warehouse import journal, staging
-from warehouse.limits import WITH_JOURNAL
+from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import published
 
 NIGHTLY_RUN = "Nightly run"

@@ -21,11 +21,11 @@ from pathlib import Path
 from typing import Any
 
 import transforms
-from flows import prefect_server
-from flows.threads import in_order
+from flows.executors import in_order
+from flows.prefect import prefect_server
 from schemas.errors import OnwingError, PassingError
+from schemas.settings.unattended import ClusterSettings
 from schemas.site import Site
-from schemas.unattended_settings import ClusterSettings
 from transforms.analysis import Item, Result, Spread
 
 _SECONDS_BETWEEN_LOOKS = 1

@@ -23,7 +23,7 @@ from typing import IO, Any, cast
 
 import polars as pl
 
-from flows.threads import Item, Result, on_threads, thread_count
+from flows.executors import Item, Result, on_threads, thread_count
 
 #: Helpers take seconds to start. Fits and verdicts repay that only where the warehouse has this many bytes.
 WORTH_FROM = 100_000_000
@@ -33,7 +33,7 @@ _PROGRAM = (
     "import sys; sys.path.insert(0, sys.argv[1]); from flows.memory import tune; tune(); "
     "import transforms.analysis; from flows.helpers import serve; serve()"
 )
-_FOR_CHECKS = "transforms.checks.data_docs:get_ready"
+_FOR_CHECKS = "transforms.quality.data_docs:get_ready"
 _ON_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 

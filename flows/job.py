@@ -13,7 +13,7 @@ from schemas.alerts import new_key
 from schemas.errors import OnwingError
 from schemas.journal import now
 from schemas.settings import Settings
-from schemas.settings_file import load_settings
+from schemas.settings.file import load_settings
 from schemas.site import Site
 from transforms.intervals.tasks import Task
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import polars as pl
 
-from flows import backtesting, deciding
 from flows.attempts import attempt_at
+from flows.commands import backtesting, deciding
+from flows.commands.one_study import solve_file
 from flows.job import Job
-from flows.one_study import solve_file
 from flows.steps import run_steps
 from onwing.frames import Frame, as_csv
 from onwing.reports.writing import write_nightly, write_reports
@@ -24,10 +24,10 @@ from onwing.version import __version__
 from schemas.alerts import Choice
 from schemas.codes import STATED_SHAPES
 from schemas.errors import OnwingError
-from schemas.settings_file import parse_settings
+from schemas.settings.file import parse_settings
 from schemas.site import Site
-from transforms.fitting.single import Fit, fit_one
-from transforms.reading.samples import read_sample
+from transforms.ingest.reading.samples import read_sample
+from transforms.models.single import Fit, fit_one
 from warehouse import staging
 from warehouse.queries import published
 

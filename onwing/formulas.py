@@ -8,12 +8,12 @@ import numpy as np
 from scipy.integrate import quad
 
 from schemas.errors import OnwingError
-from transforms.fitting import weibull
-from transforms.fitting.batch import Floats
-from transforms.fitting.horizons import Allowance, StartingAges, Target, fixed
-from transforms.intervals.effects import mean_life_if_renewed
+from transforms.arrays.batch import Floats
 from transforms.intervals.methods import availability, costs
 from transforms.intervals.methods.counts import expected_failures, tests_needed
+from transforms.models import weibull
+from transforms.models.targets import Allowance, StartingAges, Target, fixed
+from transforms.verdicts.effects import mean_life_if_renewed
 
 _POLICIES = ("age_replacement", "block_replacement", "minimal_repair")
 

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import polars as pl
 
 from schemas.errors import OnwingError
-from transforms.reading.formats.sheets import as_text
+from transforms.ingest.reading.formats.sheets import as_text
 
 #: A polars or pandas DataFrame. pandas is slow to import, so its type is not named.
 Frame: TypeAlias = pl.DataFrame | Any

@@ -8,7 +8,7 @@ from schemas.alerts import THRESHOLD
 from schemas.codes import DAYS_PER_YEAR, STATUS_IN_WORDS, Method, Model, Status
 from schemas.settings import Settings
 from schemas.wording import Row, amount, counted, figure, words
-from transforms.drift.causes import flattened
+from transforms.alerts.causes import flattened
 
 MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
 

@@ -4,7 +4,7 @@ from onwing._imports import own_packages
 from onwing.version import __version__
 
 with own_packages():
-    from flows.nightly import deployed_flow
+    from flows.prefect.nightly import deployed_flow
     from onwing.reports.writing import write_nightly
 
 nightly = deployed_flow(__version__, write_nightly)

@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from schemas.studies import SYSTEM
-from schemas.study_results import Solved
+from schemas.studies.common import SYSTEM
+from schemas.studies.results import Solved
 from schemas.wording import Row
 
 

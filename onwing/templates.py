@@ -9,10 +9,10 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from schemas.catalogue import KINDS
+from schemas.inputs import KINDS
 from schemas.settings import setting_fields
 from schemas.site import Site
-from transforms.reading.names import kind_of
+from transforms.ingest.reading.names import kind_of
 
 
 def example_lines(key: str, field: FieldInfo) -> Iterator[str]:

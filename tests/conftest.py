@@ -15,16 +15,17 @@ from filelock import FileLock
 from hypothesis import settings
 
 import onwing
-from flows import loading, steps
+from flows import steps
 from flows.helpers import Helpers
 from flows.memory import tune
+from flows.steps import loading
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.awkward import awkward_site
 from tests.changing import changing_fleet
 from tests.receivers import webhook
 from tests.support import TestSite
-from transforms.checks import judging
+from transforms.quality import judging
 from warehouse import connections, staging, store
 from warehouse.migrate import migrate
 

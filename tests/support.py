@@ -19,11 +19,11 @@ import onwing
 from flows.attempts import attempt_at
 from flows.steps import run_steps
 from onwing.cli.commands import app
-from schemas.catalogue import MPD, TASK_PARTS
-from schemas.catalogue import REMOVALS as REMOVAL_KIND
-from schemas.settings_file import parse_settings
+from schemas.inputs import MPD, TASK_PARTS
+from schemas.inputs import REMOVALS as REMOVAL_KIND
+from schemas.settings.file import parse_settings
+from transforms.ingest.reading.reader import read_file
 from transforms.intervals.tasks import read_tasks
-from transforms.reading.reader import read_file
 from warehouse.queries import published
 
 ROOT = Path(__file__).resolve().parent.parent

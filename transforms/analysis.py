@@ -8,24 +8,24 @@ from typing import Protocol, TypeVar
 import polars as pl
 
 from schemas.settings import Settings
-from transforms.diagnostics.model_checks import Diagnosis, diagnose, in_use
-from transforms.fitting.lives import Lives
-from transforms.fitting.models import FIT, fit_all, usable_models
-from transforms.fitting.ranks import rank_tables
 from transforms.intervals.cases import cases_of
-from transforms.intervals.effects import task_effects
-from transforms.intervals.methods.table import methods_table
-from transforms.intervals.recommend import recommend
+from transforms.intervals.task_frequency import daily_rates, upkeep_of
 from transforms.intervals.tasks import ReadyTask, Task, read_tasks
-from transforms.intervals.upkeep import daily_rates, upkeep_of
-from transforms.intervals.verdicts import judge
-from transforms.lives.inspections import checks_done
-from transforms.lives.scope import GROUP, Period, Records, Rejected
-from transforms.lives.shares import Share, shares_of
-from transforms.lives.survey import Survey, survey_of
+from transforms.life_data.inspections import checks_done
+from transforms.life_data.lives import Lives
+from transforms.life_data.partitions import Share, shares_of
+from transforms.life_data.scope import GROUP, Period, Records, Rejected
+from transforms.life_data.survey import Survey, survey_of
+from transforms.models.diagnostics.model_checks import Diagnosis, diagnose, in_use
+from transforms.models.fits import FIT, fit_all, usable_models
+from transforms.models.ranks import rank_tables
 from transforms.monitoring.forecast import forecast
 from transforms.programme.duplicates import Schedule
 from transforms.programme.review import Decision, each_by_itself
+from transforms.verdicts.effects import task_effects
+from transforms.verdicts.method_rows import methods_table
+from transforms.verdicts.recommend import recommend
+from transforms.verdicts.rules import judge
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

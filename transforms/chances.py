@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincc, pdtr
 
-from transforms.fitting.batch import Floats
+from transforms.arrays.batch import Floats
 
 
 def at_least(count: ArrayLike, trials: ArrayLike, chance: ArrayLike) -> Floats:

@@ -7,24 +7,24 @@ from functools import partial
 
 import polars as pl
 
-from schemas.expectations import together
+from schemas.batch_checks import together
 from schemas.notices import gathered
 from schemas.settings import Settings
 from transforms.analysis import Prepared, Spread, ToFit, fit_share, prepare, tasks_by_share
-from transforms.fitting.lives import Lives, lives_among
-from transforms.fitting.models import usable_models
+from transforms.ingest.records.as_of import up_to
 from transforms.intervals.caps import Cap
 from transforms.intervals.cases import Case, LimitKey, cases_of, series_of
-from transforms.intervals.recommend import recommend
+from transforms.intervals.task_frequency import daily_rates
 from transforms.intervals.tasks import ReadyTask, with_doubts
-from transforms.intervals.upkeep import daily_rates
-from transforms.intervals.verdicts import judge
-from transforms.lives.build import build_lives
-from transforms.lives.coverage import period_of
-from transforms.lives.scope import Records, Rejected
-from transforms.lives.shares import Share
+from transforms.life_data.build import build_lives
+from transforms.life_data.coverage import period_of
+from transforms.life_data.lives import Lives, lives_among
+from transforms.life_data.partitions import Share
+from transforms.life_data.scope import Records, Rejected
+from transforms.models.fits import usable_models
 from transforms.monitoring.forecast import service_of
-from transforms.records.as_of import up_to
+from transforms.verdicts.recommend import recommend
+from transforms.verdicts.rules import judge
 
 _OPTIMA = pl.Schema({"task": pl.String, "first": pl.Boolean, "clock": pl.String, "least_optimum": pl.Float64})
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.catalogue import UTILISATION
+from schemas.inputs import UTILISATION
 from warehouse.store import Store, counting, record_columns
 
 #: One row stands for all the `rows` of a day that are alike in what they state.
@@ -67,7 +67,7 @@ def counting_days(store: Store) -> pl.DataFrame:
 
 
 def stored_days(store: Store) -> pl.DataFrame:
-    """Each file's rows of each tail and day, whatever became of them, as `transforms.records.days` takes them."""
+    """Each file's rows of each tail and day, whatever became of them, as `ingest.records.days` takes them."""
     _sum_up_days(store)
     return store.table("utilisation_days").with_columns(reason=pl.lit(None, pl.String), monthly=False)
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from schemas.catalogue import KINDS, REMOVALS, UTILISATION
-from schemas.columns import Kind
+from schemas.inputs import KINDS, REMOVALS, UTILISATION
+from schemas.inputs.columns import Kind
 from warehouse.log import BY_DAY
 from warehouse.store import Store, counting, record_columns
 

@@ -9,9 +9,9 @@ from typing import Any
 import polars as pl
 import pyarrow as pa
 
-from schemas.catalogue import MPD, REMOVALS, STAY_COLUMNS
 from schemas.codes import Rule
-from schemas.columns import Kind
+from schemas.inputs import MPD, REMOVALS, STAY_COLUMNS
+from schemas.inputs.columns import Kind
 from schemas.notices import MISFIT
 from schemas.site import Site
 from warehouse.connections import Connection, writing

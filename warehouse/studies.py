@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from schemas.study_results import STUDIES, TABLES, Solved
+from schemas.studies.results import STUDIES, TABLES, Solved
 from warehouse.queries import Published
 from warehouse.store import Store
 

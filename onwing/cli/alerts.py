@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 from rich.console import Console
 
-from flows.outbox import Sent, refusals_at
-from flows.standing import last_failure
+from flows.commands.standing import last_failure
+from flows.delivery.outbox import Sent, refusals_at
 from onwing.cli.terminal import console, table, text
 from schemas.site import Site
 from schemas.wording import Row, counted, words
 from warehouse import journal
-from warehouse.limits import WITH_JOURNAL
+from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import Published, published
 
 _SHOWN_RUNS = 7

@@ -15,7 +15,7 @@ from schemas.codes import STATUS_IN_WORDS, Model, Status
 from schemas.wording import counted, figure
 
 if TYPE_CHECKING:
-    from transforms.fitting.single import Fit
+    from transforms.models.single import Fit
 
 MOST_TABLE_ROWS = 500
 _NARROWEST_COLUMN = 12

@@ -5,7 +5,7 @@ from rich.console import Console
 from onwing.cli.terminal import text
 from onwing.phrases import what_changed
 from schemas.wording import Row, counted
-from warehouse.limits import WITH_JOURNAL
+from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import Published
 
 

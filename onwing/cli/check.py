@@ -4,15 +4,15 @@ from pathlib import Path
 
 import typer
 
-from flows.preview import Preview, preview
+from flows.commands.preview import Preview, preview
 from onwing.cli.answers import print_csv
 from onwing.cli.terminal import console, text
-from schemas.catalogue import KINDS
 from schemas.errors import OnwingError
+from schemas.inputs import KINDS
 from schemas.site import Site
 from schemas.wording import counted
-from transforms.reading.names import kind_of
-from transforms.reading.written import as_written
+from transforms.ingest.reading.names import kind_of
+from transforms.ingest.reading.written import as_written
 
 _REJECTIONS_SHOWN = 200
 

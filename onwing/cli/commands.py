@@ -69,7 +69,7 @@ def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = F
 
                 unreported = run_steps(job, turn_to)
             else:
-                from flows.orchestrated import run_with_prefect
+                from flows.prefect.orchestrated import run_with_prefect
 
                 unreported = run_with_prefect(job, turn_to)
     from onwing.cli.overview import print_where_to_look, show_overview
@@ -182,7 +182,7 @@ def backtest(
     with plain_errors():
         with progress() as turn_to:
             turn_to("Starting")
-            from flows.backtesting import backtest as replay
+            from flows.commands.backtesting import backtest as replay
             from onwing.cli.backtest import print_backtest
 
             replay(Site(site), __version__, [day.date() for day in as_of or ()], days, every, turn_to)

@@ -1,10 +1,10 @@
 """Decisions in words."""
 
-from flows.deciding import Recorded
+from flows.commands.deciding import Recorded
 from onwing.cli.terminal import Facts, console, text
 from schemas.alerts import Choice
 from schemas.wording import Row
-from warehouse.limits import WITH_JOURNAL
+from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import Published
 
 

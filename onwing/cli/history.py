@@ -15,7 +15,7 @@ from onwing.phrases import model_in_words, stated_settings, what_changed
 from schemas.alerts import INTERVAL, THRESHOLD
 from schemas.site import Site
 from schemas.wording import Row, amount, counted
-from warehouse.limits import WITH_JOURNAL, limits_in
+from warehouse.advice import WITH_JOURNAL, limits_in
 from warehouse.queries import Published, published
 
 _RUNS_SHOWN = 30

@@ -11,8 +11,8 @@ from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.changes import print_changes
 from onwing.cli.programme import print_programme, print_studies
 from onwing.cli.terminal import console, table, text
+from schemas.batch_checks import Outcome
 from schemas.codes import Verdict
-from schemas.expectations import Outcome
 from schemas.site import Site
 from schemas.wording import Row, amount, counted, listed
 from warehouse.queries import Published, published

@@ -6,7 +6,7 @@ from rich.console import Console
 
 from onwing.cli.terminal import Facts, text
 from onwing.phrases import package_in_words, saving_in_words
-from schemas.studies import Outcome
+from schemas.studies.common import Outcome
 from schemas.wording import Row, amount, counted, figure, listed
 from warehouse.queries import Published
 

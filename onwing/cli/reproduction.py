@@ -1,6 +1,6 @@
 """Whether a past run comes out the same."""
 
-from flows.reproducing import reproduce
+from flows.commands.reproducing import reproduce
 from onwing.cli.terminal import console, table, text
 from onwing.version import __version__
 from schemas.alerts import THRESHOLD, Limit

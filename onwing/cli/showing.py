@@ -26,8 +26,8 @@ def dashboard(
     with plain_errors(), suppress(KeyboardInterrupt):
         from flows.attempts import site_at
         from onwing.dashboard.server import serve
-        from schemas.settings_file import load_settings
-        from schemas.unattended_settings import DashboardSettings
+        from schemas.settings.file import load_settings
+        from schemas.settings.unattended import DashboardSettings
 
         where, settings, remarks = site_at(site), DashboardSettings(), console(stderr=True)
         try:

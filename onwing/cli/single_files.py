@@ -57,8 +57,8 @@ def fit(
     """
     with plain_errors():
         from onwing.cli.answers import print_fit
-        from transforms.fitting.single import fit_one
-        from transforms.reading.samples import read_sample
+        from transforms.ingest.reading.samples import read_sample
+        from transforms.models.single import fit_one
 
         sample, systems, remarks = read_sample(file.read_bytes(), file.name)
         for remark in remarks:
@@ -96,7 +96,7 @@ def study(
     lists every key. Those in a site's studies/ folder are solved by every run.
     """
     with plain_errors():
-        from flows.one_study import solve_file
+        from flows.commands.one_study import solve_file
         from onwing.cli.answers import print_as_json
         from onwing.cli.study import print_study
         from onwing.study_json import as_plain

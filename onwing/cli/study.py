@@ -4,7 +4,7 @@ from onwing.cli.blocks import print_blocks
 from onwing.cli.terminal import console
 from onwing.pages import studies
 from onwing.pages.blocks import Note, Tone
-from schemas.study_results import Solved
+from schemas.studies.results import Solved
 
 _MOST_ROWS = 160
 

@@ -30,7 +30,7 @@ def serve(
 ) -> None:
     """Run the site on its schedule, until stopped."""
     with plain_errors():
-        from flows import serving
+        from flows.prefect import serving
 
         if work_pool is None:
             serving.serve(site, __version__, port)
@@ -48,7 +48,7 @@ def alerts(
     if every_alert + send + test > 1:
         raise typer.BadParameter("choose one of --all, --send and --test")
     with plain_errors():
-        from flows import outbox
+        from flows.delivery import outbox
         from flows.job import plan
         from onwing.cli.alerts import print_sent, show_alerts
 
@@ -94,7 +94,7 @@ def decide(
             "give the task, and then accept, reject or snooze: onwing decide . TASK reject --why TEXT"
         )
     with plain_errors():
-        from flows import deciding
+        from flows.commands import deciding
         from onwing.cli.decisions import print_recorded
 
         *folder, task, choice = words

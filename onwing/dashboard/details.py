@@ -7,7 +7,7 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.drawing import draw, offer, tabs
-from onwing.pages import costs, lives, model, parts, removals, studies, task
+from onwing.pages import costs, life_records, model, parts, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Heading, Note, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
@@ -43,7 +43,11 @@ def _of_the_part(subject: Subject) -> Contents:
             *model.checks(subject),
         ],
         "Removals": partial(removals.of, subject.snapshot, (subject.part_number, subject.aircraft_type)),
-        "Lives": lambda: [*lives.totals(subject), *lives.listing(subject), *lives.exclusions(subject)],
+        "Lives": lambda: [
+            *life_records.totals(subject),
+            *life_records.listing(subject),
+            *life_records.exclusions(subject),
+        ],
     }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from flows.standing import last_failure
+from flows.commands.standing import last_failure
 from onwing.dashboard import details, lists
 from onwing.dashboard.drawing import draw, html
 from onwing.pages.blocks import Note, Tone

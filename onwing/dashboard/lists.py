@@ -13,7 +13,7 @@ import streamlit as st
 
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.drawing import draw, offer, tabs
-from onwing.pages import alerts, backtest, limits, packages, parts, programme, quality, task
+from onwing.pages import alerts, backtest, packages, parts, programme, quality, task, task_list
 from onwing.pages.backtest_findings import findings
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.columns import label
@@ -34,30 +34,30 @@ def today_page(snapshot: Snapshot) -> None:
 
 
 def tasks_page(snapshot: Snapshot) -> None:
-    rows = limits.every_limit(snapshot)
+    rows = task_list.every_limit(snapshot)
     draw([Heading("Tasks", "One row for each interval and threshold, on each of its clocks.", 1)])
     if rows.is_empty():
-        draw([Note(limits.NO_TASKS, Tone.EMPTY)])
+        draw([Note(task_list.NO_TASKS, Tone.EMPTY)])
         return
     columns = st.columns([3, 1.6, 1.6, 1.6, 2.6, 2.2])
     with columns[0]:
         words = _search("search", "Task, description or part")
     menus: tuple[tuple[str, str, Sequence[str], Callable[[str], str]], ...] = (
-        ("Type", "type", limits.choices(rows, "task_type"), str),
-        ("ATA chapter", "ata", limits.choices(rows, "ata"), str),
-        ("FEC", "fec", limits.CATEGORIES, str),
-        ("Verdict", "verdict", limits.VERDICTS, label),
+        ("Type", "type", task_list.choices(rows, "task_type"), str),
+        ("ATA chapter", "ata", task_list.choices(rows, "ata"), str),
+        ("FEC", "fec", task_list.CATEGORIES, str),
+        ("Verdict", "verdict", task_list.VERDICTS, label),
     )
     chosen = []
     for column, menu in zip(columns[1:], menus, strict=False):
         with column:
             chosen.append(some_of(*menu))
-    order = columns[-1].selectbox("Order", limits.ORDERS, key="order", bind="query-params")
-    filters = limits.Filters(words, *chosen)
+    order = columns[-1].selectbox("Order", task_list.ORDERS, key="order", bind="query-params")
+    filters = task_list.Filters(words, *chosen)
     found = filters.apply(rows)
     some, every = (each["task"].n_unique() for each in (found, rows))
     count = f"{some:,} of {counted(every, 'task')}, with {counted(found.height, 'limit')}."
-    table = limits.table(found, "No task matches. Clear the search or a filter.", order)
+    table = task_list.table(found, "No task matches. Clear the search or a filter.", order)
     draw([Note(count, Tone.QUIET), replace(table, chosen_by=filters.in_words())], snapshot)
 
 
@@ -110,7 +110,7 @@ def packages_page(snapshot: Snapshot) -> None:
     with left:
         words = _search("match", "Task, description or aircraft type")
     with right:
-        checks = some_of("Letter check", "check", [*snapshot.settings.letter_checks, limits.NONE])
+        checks = some_of("Letter check", "check", [*snapshot.settings.letter_checks, task_list.NONE])
     draw([packages.matching(rows, words, checks)], snapshot)
 
 

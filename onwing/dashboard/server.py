@@ -23,8 +23,8 @@ from onwing.pages.palette import BLUE, INK, PANEL, RULE
 from onwing.pages.snapshot import snapshot_of
 from onwing.pages.today import today
 from schemas.errors import OnwingError
+from schemas.settings.unattended import DashboardSettings
 from schemas.site import Site
-from schemas.unattended_settings import DashboardSettings
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 _ONLY_ITSELF = (

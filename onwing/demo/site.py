@@ -13,9 +13,9 @@ from onwing.demo.programme import programme
 from onwing.demo.showcases import CHECKS_ON_RECORD, TYPES
 from onwing.demo.simulator import checks_of, simulate
 from onwing.demo.studies import studies
-from schemas.catalogue import REMOVALS
 from schemas.errors import OnwingError
-from schemas.reading_settings import InboxSettings
+from schemas.inputs import REMOVALS
+from schemas.settings.reading import InboxSettings
 from schemas.site import Site
 
 SEED = 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from flows.outbox import refusals_at
+from flows.delivery.outbox import refusals_at
 from onwing.pages.blocks import Block, Heading, Note, Table, Tone
 from onwing.pages.columns import RUN, Column, Kind
 from onwing.pages.searching import holding, in_words

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from schemas.links import limit_key, part_path, study_path, task_path
-from schemas.studies import Outcome
+from schemas.studies.common import Outcome
 from schemas.wording import Row, amount, chance, sentence, words
 
 

@@ -7,9 +7,9 @@ import polars as pl
 
 from onwing.pages.blocks import Block, Heading, Note, Table, Tone
 from onwing.pages.columns import AIRCRAFT_TYPE, TASK, TASKS, Column, Kind
-from onwing.pages.limits import NONE
 from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
+from onwing.pages.task_list import NONE
 from onwing.phrases import package_in_words
 from schemas.wording import counted
 

@@ -1,7 +1,7 @@
 """Colours after Okabe and Ito, darkened to be read as text. None stands alone: each has a word, a shape or a dash."""
 
 from schemas.codes import Verdict
-from schemas.studies import Outcome
+from schemas.studies.common import Outcome
 
 INK, QUIET, RULE, PANEL = "#1C2530", "#55606C", "#D5DAE0", "#F2F4F6"
 BLUE, PALE_BLUE, VERMILION, AMBER, GREEN, PURPLE = "#0B62A4", "#CFE3F3", "#C04400", "#8A6100", "#00714F", "#96467F"

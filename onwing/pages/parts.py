@@ -1,6 +1,6 @@
 """The list of parts, and the head of one part's page."""
 
-from onwing.pages import limits
+from onwing.pages import task_list
 from onwing.pages.blocks import Block, Heading, Table
 from onwing.pages.columns import AIRCRAFT_TYPE, REASON, TASKS, Column, Kind
 from onwing.pages.searching import holding, in_words
@@ -74,5 +74,7 @@ def heading(part: Row) -> Block:
 def tasks_on(snapshot: Snapshot, part: Row) -> Table:
     own = "part_number = $1 and aircraft_type = $2"
     where = f"task in (select task from interval_methods where {own}) or ({own})"
-    rows = limits.every_limit(snapshot, where, part["part_number"], part["aircraft_type"])
-    return Table(rows, limits.BRIEFLY, "No task that Onwing can judge is linked to this part.", most=10, detail=REASON)
+    rows = task_list.every_limit(snapshot, where, part["part_number"], part["aircraft_type"])
+    return Table(
+        rows, task_list.BRIEFLY, "No task that Onwing can judge is linked to this part.", most=10, detail=REASON
+    )

@@ -4,8 +4,8 @@ import polars as pl
 
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.columns import REASON, TASK, TASKS, Column, Kind, as_sentences, label, whole
-from onwing.pages.limits import NO_TASKS
 from onwing.pages.snapshot import Snapshot
+from onwing.pages.task_list import NO_TASKS
 from schemas.wording import counted
 
 col = pl.col

@@ -9,13 +9,13 @@ from typing import Any
 
 import polars as pl
 
-from flows.standing import last_failure
+from flows.commands.standing import last_failure
 from onwing.pages.blocks import Note, Tone
 from onwing.version import __version__
 from schemas.journal import now
 from schemas.links import Links
 from schemas.settings import Settings
-from schemas.settings_file import parse_settings
+from schemas.settings.file import parse_settings
 from schemas.site import Site
 from schemas.wording import Row, counted
 from warehouse.current import with_current_views

@@ -6,7 +6,7 @@ import polars as pl
 
 from onwing.pages.blocks import Block, Note, Table, Tone
 from onwing.pages.columns import DESCRIPTION, FAILURES, PART, REASON, Column, Kind, marked_for_review
-from schemas.strategy_studies import POLICY_IN_WORDS
+from schemas.studies.strategy import POLICY_IN_WORDS
 
 col = pl.col
 _MODE = Column("failure_mode", "Failure mode", Kind.NAME)

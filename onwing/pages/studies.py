@@ -11,8 +11,8 @@ from onwing.pages.snapshot import Snapshot
 from onwing.pages.strategy import strategy
 from onwing.pages.system import system
 from schemas.links import study_path
-from schemas.studies import SYSTEM, Outcome
-from schemas.study_results import Solved
+from schemas.studies.common import SYSTEM, Outcome
+from schemas.studies.results import Solved
 from schemas.wording import Row, amount, sentence
 from warehouse.studies import studies_in
 

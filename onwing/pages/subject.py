@@ -7,17 +7,17 @@ from math import isfinite, log
 import numpy as np
 import polars as pl
 
-from flows.what_if import rejudge
+from flows.commands.what_if import rejudge
 from onwing.pages.charts.common import ADVISED, MPD, OPTIMUM
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import part_on_type
 from schemas.codes import Method, Model, Status
 from schemas.wording import Row
-from transforms.fitting.batch import Floats, Samples
-from transforms.fitting.curves import Curve, curve_of
-from transforms.fitting.ranks import adjusted_ranks
-from transforms.fitting.weibull import hazard_by
+from transforms.arrays.batch import Floats, Samples
 from transforms.intervals.evidence import Evidence
+from transforms.models.curves import Curve, curve_of
+from transforms.models.ranks import adjusted_ranks
+from transforms.models.weibull import hazard_by
 
 SERIES = "part_number = ? and aircraft_type = ? and clock = ?"
 #: The views of lives have each unit's own part number, and the model's name as `family`.

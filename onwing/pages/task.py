@@ -8,8 +8,8 @@ from onwing.pages import alerts, changes, packages, studies
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Ruling, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import Cell, Column, Kind, change, label, verdict_cell
-from onwing.pages.limits import GRAVEST_FIRST
 from onwing.pages.snapshot import Snapshot
+from onwing.pages.task_list import GRAVEST_FIRST
 from onwing.phrases import interval_in_words, part_on_type, saving_in_words
 from schemas.codes import Verdict
 from schemas.wording import Row, amount, counted, sentence

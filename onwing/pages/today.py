@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 import polars as pl
 
-from onwing.pages import alerts, changes, limits, programme, studies
+from onwing.pages import alerts, changes, programme, studies, task_list
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
 from onwing.pages.columns import Cell
@@ -17,7 +17,7 @@ from schemas.wording import counted, listed
 col = pl.col
 _MOST_DRAWN = 36
 _COUNTED = {
-    "Safety review": (limits.SAFETY_REVIEW,),
+    "Safety review": (task_list.SAFETY_REVIEW,),
     "Shorten": (Verdict.SHORTEN.value,),
     "Extend": (Verdict.EXTEND.value,),
     "Change or sample": (Verdict.CHANGE_TASK.value, Verdict.SAMPLE.value),
@@ -30,14 +30,14 @@ def _tiles(snapshot: Snapshot, rows: pl.DataFrame) -> Tiles:
     tiles = [
         Tile(
             name,
-            f"{limits.Filters(verdicts=verdicts).apply(rows)['task'].n_unique():,}",
+            f"{task_list.Filters(verdicts=verdicts).apply(rows)['task'].n_unique():,}",
             of_all,
             verdicts[0].removesuffix("_review"),
             f"tasks?{urlencode({'verdict': verdicts}, doseq=True)}",
         )
         for name, verdicts in _COUNTED.items()
     ]
-    unjudged = rows.group_by("task").agg(unjudged=col("verdict").is_in(limits.UNJUDGED).all())["unjudged"].sum()
+    unjudged = rows.group_by("task").agg(unjudged=col("verdict").is_in(task_list.UNJUDGED).all())["unjudged"].sum()
     tiles.append(Tile("Cannot be judged", f"{unjudged:,}", of_all, link=path_to("quality", section="What is missing")))
     return Tiles([*tiles, programme.saving_tile(snapshot)])
 
@@ -80,13 +80,13 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
 
 
 def today(snapshot: Snapshot, most: int = 8) -> list[Block]:
-    rows, also = limits.every_limit(snapshot), list(_elsewhere(snapshot))
+    rows, also = task_list.every_limit(snapshot), list(_elsewhere(snapshot))
     others = alerts.refusals(snapshot)
     if also:
         others += [Heading("Also"), Bullets(also)]
     if rows.is_empty():
-        return [Note(f"{limits.NO_TASKS} The parts and their models are under Parts.", Tone.EMPTY), *others]
-    attention = limits.needing_attention(rows, most)
+        return [Note(f"{task_list.NO_TASKS} The parts and their models are under Parts.", Tone.EMPTY), *others]
+    attention = task_list.needing_attention(rows, most)
     return [
         _tiles(snapshot, rows),
         Beside(

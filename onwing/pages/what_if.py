@@ -6,7 +6,7 @@ from math import exp
 
 import numpy as np
 
-from flows.what_if import Rejudged, rejudge
+from flows.commands.what_if import Rejudged, rejudge
 from onwing.pages.blocks import Beside, Block, Facts, Figure, Note, Ruling, Tone
 from onwing.pages.charts import life
 from onwing.pages.charts.common import ADVISED, OPTIMUM, WHAT_IF
@@ -18,10 +18,10 @@ from onwing.phrases import optimum_in_words, part_on_type
 from schemas.alerts import Limit
 from schemas.codes import Method
 from schemas.wording import Row, amount, figure, listed, sentence
-from transforms.drift.choices import caution
-from transforms.fitting.curves import Curve
+from transforms.alerts.choices import caution
 from transforms.intervals.cases import Case
-from transforms.intervals.effects import task_effects
+from transforms.models.curves import Curve
+from transforms.verdicts.effects import task_effects
 
 
 def _caution(row: Row, interval: float) -> str | None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
 
-from onwing.pages import costs, lives, model, quality, removals, studies, task
+from onwing.pages import costs, life_records, model, quality, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.columns import Column, Kind
 from onwing.pages.snapshot import Snapshot
@@ -100,8 +100,8 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, list
         for block in (ruling, *task.key_figures(limit))
     )
     yield "Recommendation", [*advice, *task.review(snapshot, limits)]
-    yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, lives.totals)]
-    yield "Exclusions", for_each(series, lambda each: lives.exclusions(each, _MOST_EXCLUDED))
+    yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, life_records.totals)]
+    yield "Exclusions", for_each(series, lambda each: life_records.exclusions(each, _MOST_EXCLUDED))
     yield "Model", for_each(series, lambda each: [model.figures(each), model.failures_plot(each)])
     yield (
         "Checks",
@@ -130,7 +130,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, list
     yield "Run identity", list(_identity(snapshot))
     yield (
         "The failures",
-        [block for each in series for block in lives.listing(each, _MOST_FAILURES, failures_alone=True)],
+        [block for each in series for block in life_records.listing(each, _MOST_FAILURES, failures_alone=True)],
     )
 
 

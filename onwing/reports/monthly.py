@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages import changes, limits, parts, quality, removals, studies, task
+from onwing.pages import changes, parts, quality, removals, studies, task, task_list
 from onwing.pages.blocks import Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import AIRCRAFT_TYPE, FAILURES, Column, Kind, share, whole
@@ -171,7 +171,7 @@ def _events(snapshot: Snapshot, month: date) -> Iterator[Block]:
 def _standing(snapshot: Snapshot) -> Iterator[Block]:
     latest = f"As of {snapshot.run['as_of']}, in run {snapshot.run['run_id']}."
     yield Heading("Tasks that need attention", latest)
-    yield limits.needing_attention(limits.every_limit(snapshot, "needs_attention"), _MOST_ROWS)
+    yield task_list.needing_attention(task_list.every_limit(snapshot, "needs_attention"), _MOST_ROWS)
     yield from studies.in_a_report(snapshot, latest)
     yield from (
         Heading("Data quality", latest),

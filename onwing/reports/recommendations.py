@@ -1,6 +1,6 @@
 """The workbook of every recommendation."""
 
-from onwing.pages import limits, packages, programme, studies
+from onwing.pages import packages, programme, studies, task_list
 from onwing.pages.columns import label
 from onwing.pages.snapshot import ADVISES, Snapshot
 from onwing.phrases import stated_settings
@@ -21,9 +21,9 @@ _VERDICTS = {
 
 
 def recommendations(snapshot: Snapshot) -> bytes:
-    rows, confidence = limits.every_limit(snapshot), snapshot.settings.policy.confidence
+    rows, confidence = task_list.every_limit(snapshot), snapshot.settings.policy.confidence
     tables = {
-        "Recommendations": limits.table(rows, limits.NO_TASKS),
+        "Recommendations": task_list.table(rows, task_list.NO_TASKS),
         "Programme review": programme.to_change(snapshot),
     }
     if (checks := packages.checks(snapshot)).rows.height:

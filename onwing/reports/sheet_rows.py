@@ -14,7 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
-from transforms.spreadsheet import LONGEST_CELL
+from transforms.ingest.spreadsheet import LONGEST_CELL
 
 col = pl.col
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/{}/2006/relationships"

@@ -7,7 +7,7 @@ from onwing.pages.blocks import Facts, Table
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.document import document
 from schemas.errors import OnwingError
-from schemas.study_results import Solved
+from schemas.studies.results import Solved
 from schemas.wording import listed
 from warehouse.studies import studies_in
 

@@ -14,7 +14,7 @@ from onwing.reports.cells import HEADER_LINE, LINE_HEIGHT, Looks, body_of
 from onwing.reports.sheet_rows import Body, with_bodies
 from schemas.journal import now
 from schemas.wording import printable
-from transforms.spreadsheet import write_text
+from transforms.ingest.spreadsheet import write_text
 
 #: Excel's limit.
 _MOST_ROWS = 1_048_000

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import polars as pl
 
 from schemas.codes import Hindsight, Verdict
-from transforms.backtest.standpoints import Standpoint
+from transforms.backtest.origins import Standpoint
 from transforms.chances import poisson_quantile
-from transforms.lives.scope import GROUP
+from transforms.life_data.scope import GROUP
 
 col = pl.col
 _LIMIT = ("task", "applies_to", "clock")

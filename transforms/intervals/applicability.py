@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.columns import plain
+from schemas.inputs.columns import plain
 
 _ALL = ("all", "allaircraft", "allac", "allall")
 

@@ -9,16 +9,16 @@ import polars as pl
 from schemas.codes import CLOCKS, Blocks
 from schemas.settings import Settings
 from schemas.wording import amount
-from transforms.fitting.lives import Lives
 from transforms.intervals.arithmetic import round_down
 from transforms.intervals.caps import Ceiling, ceiling_of
 from transforms.intervals.evidence import Doubt, Evidence, Question, gather
 from transforms.intervals.methods.optima import Optimum, Result, optimum_of, result_of
 from transforms.intervals.methods.plans import Planner, protected_questions
 from transforms.intervals.methods.solve import solve
+from transforms.intervals.task_frequency import DailyUse, first_due
 from transforms.intervals.tasks import ReadyTask, Subject, Task
-from transforms.intervals.upkeep import DailyUse, first_due
-from transforms.lives.scope import SERIES
+from transforms.life_data.lives import Lives
+from transforms.life_data.scope import SERIES
 
 #: A task's number, whether the limit is its threshold, and the limit's clock.
 LimitKey = tuple[str, bool, str]

@@ -12,11 +12,11 @@ from scipy.special import gammaincinv
 from schemas.codes import Blocks, Model, Status
 from schemas.notices import MISFIT
 from schemas.settings import PolicySettings
-from transforms.fitting.batch import Floats
-from transforms.fitting.lives import Lives
-from transforms.fitting.weibull import hazard_by
+from transforms.arrays.batch import Floats
 from transforms.intervals.experience import Ages, experience_of
-from transforms.lives.scope import SERIES
+from transforms.life_data.lives import Lives
+from transforms.life_data.scope import SERIES
+from transforms.models.weibull import hazard_by
 
 col = pl.col
 #: A family, an aircraft type, a clock, and the tails in question (none for all).

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from schemas.codes import Model
-from transforms.fitting.batch import Floats, Groups
-from transforms.fitting.lives import Lives
-from transforms.fitting.rows import Rows
+from transforms.arrays.batch import Floats, Groups
+from transforms.arrays.rows import Rows
+from transforms.life_data.lives import Lives
 
 col = pl.col
 #: Ages, and how many have each.

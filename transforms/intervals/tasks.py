@@ -10,8 +10,8 @@ from typing import Any, NewType
 import polars as pl
 
 from schemas import codes
-from schemas.code_spellings import CONSEQUENCES, TASK_TYPES
-from schemas.columns import plain
+from schemas.inputs.code_spellings import CONSEQUENCES, TASK_TYPES
+from schemas.inputs.columns import plain
 from schemas.notices import notice
 from schemas.settings import Settings
 from schemas.wording import listed

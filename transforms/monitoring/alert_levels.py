@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from schemas.settings import RateSettings
+from transforms.arrays.batch import Floats
+from transforms.arrays.lookup import number_in
 from transforms.chances import poisson_quantile
-from transforms.fitting.batch import Floats
-from transforms.lives.scope import GROUP
-from transforms.lookup import number_in
+from transforms.life_data.scope import GROUP
 
 col = pl.col
 WINDOW_MONTHS, FEWEST_MONTHS, MONTHS_SHOWN = 3, 12, 12

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from transforms.fitting.batch import Floats, Groups
-from transforms.fitting.counted import Counted
+from transforms.arrays.batch import Floats, Groups
+from transforms.arrays.counted import Counted
 
 NODES = 36
 _ANGLES = np.pi * (np.arange(NODES) + 0.5) / NODES

@@ -5,12 +5,12 @@ import polars as pl
 
 from schemas.codes import CLOCKS, DAYS_PER_YEAR, Model, Status
 from schemas.settings import Settings
+from transforms.arrays.batch import Floats
 from transforms.chances import binomial_quantile, negative_binomial_quantile
-from transforms.fitting.batch import Floats
-from transforms.fitting.likelihood import Likelihood
-from transforms.fitting.lives import Lives
-from transforms.fitting.models import samples_for
-from transforms.lives.scope import GROUP, SERIES
+from transforms.life_data.lives import Lives
+from transforms.life_data.scope import GROUP, SERIES
+from transforms.models.fits import samples_for
+from transforms.models.likelihood import Likelihood
 from transforms.monitoring.installed import HardTimes, hard_times, positions_of
 from transforms.monitoring.renewal import Counts
 

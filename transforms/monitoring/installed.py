@@ -7,12 +7,12 @@ import polars as pl
 
 from schemas.codes import Model, Role
 from schemas.settings import Settings
-from transforms.fitting.batch import Floats, Ints
-from transforms.fitting.counted import Counted
-from transforms.fitting.lives import Lives
-from transforms.fitting.rows import Rows
-from transforms.lives.restorations import OVERRUN
-from transforms.lives.scope import GROUP, SERIES
+from transforms.arrays.batch import Floats, Ints
+from transforms.arrays.counted import Counted
+from transforms.arrays.rows import Rows
+from transforms.life_data.lives import Lives
+from transforms.life_data.restorations import OVERRUN
+from transforms.life_data.scope import GROUP, SERIES
 from transforms.monitoring.condensing import NODES
 from transforms.monitoring.renewal import Positions
 

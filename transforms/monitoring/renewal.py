@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transforms.fitting.batch import Floats, Groups
-from transforms.fitting.counted import Counted
-from transforms.fitting.rows import Rows
-from transforms.fitting.weibull import hazard_by, time_served, with_renewals
+from transforms.arrays.batch import Floats, Groups
+from transforms.arrays.counted import Counted
+from transforms.arrays.rows import Rows
+from transforms.models.weibull import hazard_by, time_served, with_renewals
 from transforms.monitoring.condensing import NODES, Points, condensed, condensed_cohorts, is_smooth
 
 _STEPS = 24

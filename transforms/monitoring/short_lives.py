@@ -7,9 +7,9 @@ import polars as pl
 
 from schemas.codes import CLOCKS
 from schemas.settings import RateSettings
-from transforms.fitting.lives import Lives
-from transforms.lives.scope import GROUP, SERIES
-from transforms.lookup import repeated
+from transforms.arrays.lookup import repeated
+from transforms.life_data.lives import Lives
+from transforms.life_data.scope import GROUP, SERIES
 
 col = pl.col
 _UNIT = ("family", "part_number", "serial_number")

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import NamedTuple
 
-from schemas.code_spellings import FLAGS
-from schemas.columns import plain
-from schemas.kinds.programme import METHOD_INPUTS
+from schemas.inputs.code_spellings import FLAGS
+from schemas.inputs.columns import plain
+from schemas.inputs.programme import METHOD_INPUTS
 from transforms.intervals.tasks import Task
 
 

@@ -8,8 +8,8 @@ from schemas.codes import Role
 from schemas.settings import Settings
 from schemas.wording import amount, counted, figure
 from transforms.chances import at_least
-from transforms.fitting.lives import Lives
-from transforms.lives.scope import GROUP, SERIES, days
+from transforms.life_data.lives import Lives
+from transforms.life_data.scope import GROUP, SERIES, days
 
 col = pl.col
 SCHEMA = pl.Schema(dict.fromkeys(("kind", "task", *GROUP, "message"), pl.String()))

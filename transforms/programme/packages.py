@@ -10,8 +10,8 @@ from schemas.notices import notice
 from schemas.settings import Settings
 from schemas.wording import Row, amount, listed, sentence
 from transforms.intervals.limits import read_limits
+from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Task
-from transforms.intervals.upkeep import DailyUse, first_due, governing_clock
 from transforms.programme.savings import Workload
 
 ByClock = Mapping[str, float]

@@ -9,17 +9,17 @@ from typing import Any
 
 import polars as pl
 
-from schemas.code_spellings import CONSEQUENCES
 from schemas.codes import ROUTINE_TASKS, Verdict
-from schemas.columns import plain
+from schemas.inputs.code_spellings import CONSEQUENCES
+from schemas.inputs.columns import plain
 from schemas.settings import Settings
 from schemas.wording import amount
 from transforms.intervals.cases import LimitKey
+from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Task
-from transforms.intervals.upkeep import DailyUse, first_due, governing_clock
-from transforms.intervals.verdicts import Judgement
 from transforms.programme.duplicates import Schedule, advantage, against_relying_on, duplicates
 from transforms.programme.savings import Workload
+from transforms.verdicts.rules import Judgement
 
 SCHEMA = pl.Schema(
     dict.fromkeys(("task", "task_type", "fec", "description", "outcome", "step", "verdict", "reason"), pl.String())

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from schemas.codes import ANY_TYPE, DAYS_PER_YEAR
+from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Subject, Task
-from transforms.intervals.upkeep import DailyUse, first_due, governing_clock
-from transforms.lives.scope import GROUP
+from transforms.life_data.scope import GROUP
 
 
 class Workload:

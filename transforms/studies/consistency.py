@@ -4,9 +4,9 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from itertools import pairwise
 
-from schemas.strategy_studies import WITH_COSTS, FailureMode, Policy, StrategyStudy, policy_named
-from schemas.studies import KeyPath, MisstatedError
-from schemas.system_studies import Component, SystemStudy
+from schemas.studies.common import KeyPath, MisstatedError
+from schemas.studies.strategy import WITH_COSTS, FailureMode, Policy, StrategyStudy, policy_named
+from schemas.studies.systems import Component, SystemStudy
 from schemas.wording import listed
 
 _OF_HIDDEN = ("check_hours", "task", "max_interval")

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 
 import polars as pl
 
-from schemas.studies import Outcome
-from schemas.study_results import Solved
+from schemas.studies.common import Outcome
+from schemas.studies.results import Solved
 from schemas.toml_files import encoding_of
 from schemas.wording import Row
 

@@ -6,18 +6,18 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from schemas.columns import plain
 from schemas.errors import OnwingError, refusal
-from schemas.reading_settings import FileSettings, where_to_set
+from schemas.inputs.columns import plain
 from schemas.settings import Settings
-from schemas.strategy_studies import MODE_NAME, Policy, mode_table
-from schemas.studies import MisstatedError
+from schemas.settings.reading import FileSettings, where_to_set
+from schemas.studies.common import MisstatedError
+from schemas.studies.strategy import MODE_NAME, Policy, mode_table
 from schemas.wording import Row
-from transforms.reading.formats.limits import Limits
-from transforms.reading.formats.sources import open_sheets
-from transforms.reading.sheet_choice import read_tables
-from transforms.reading.table import Table
-from transforms.reading.typed import typed_cells, with_complaints
+from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.sources import open_sheets
+from transforms.ingest.reading.sheet_choice import read_tables
+from transforms.ingest.reading.table import Table
+from transforms.ingest.reading.typed import typed_cells, with_complaints
 
 _WHERE_TO_SET = "under [reading] in the study's file"
 _TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")

@@ -7,8 +7,8 @@ import numpy as np
 from schemas.codes import Blocks, Model, Status
 from schemas.settings import Settings
 from schemas.wording import amount, counted
-from transforms.fitting.weibull import hazard_by, mean_life, time_served, with_renewals
 from transforms.intervals.evidence import Evidence, at_upper_bound
+from transforms.models.weibull import hazard_by, mean_life, time_served, with_renewals
 
 #: The rate at the present ages is that over this many FH to come.
 _AHEAD = 1000.0

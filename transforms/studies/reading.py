@@ -12,9 +12,9 @@ from pydantic import BaseModel, ValidationError
 
 from schemas.errors import OnwingError, refusal
 from schemas.settings import Settings
-from schemas.strategy_studies import FailureMode, Group, StrategyStudy
-from schemas.studies import STRATEGY, SYSTEM, KeyPath, MisstatedError
-from schemas.system_studies import Component, Condition, SystemStudy
+from schemas.studies.common import STRATEGY, SYSTEM, KeyPath, MisstatedError
+from schemas.studies.strategy import FailureMode, Group, StrategyStudy
+from schemas.studies.systems import Component, Condition, SystemStudy
 from schemas.toml_files import as_text, line_of
 from transforms.studies.consistency import check_strategy, check_system
 from transforms.studies.mode_table import ModeTable, read_modes

@@ -7,10 +7,10 @@ import numpy as np
 
 from schemas.codes import Blocks
 from schemas.settings import Settings
-from schemas.studies import Study
+from schemas.studies.common import Study
 from transforms.intervals.evidence import Evidence
 from transforms.intervals.limits import Limits
-from transforms.intervals.upkeep import DailyUse, first_due
+from transforms.intervals.task_frequency import DailyUse, first_due
 from transforms.programme.packages import letter_checks
 from transforms.studies.rates import Life, life_from
 

@@ -1,7 +1,7 @@
 """From a study that has been read to its rows."""
 
-from schemas.study_results import Solved
-from schemas.system_studies import SystemStudy
+from schemas.studies.results import Solved
+from schemas.studies.systems import SystemStudy
 from schemas.wording import listed
 from transforms.studies.reading import Read
 from transforms.studies.site_facts import SiteFacts

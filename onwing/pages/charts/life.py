@@ -12,7 +12,7 @@ from onwing.pages.charts.common import TARGET, UNITS, Drawing, across, chart, ma
 from onwing.pages.columns import share
 from onwing.pages.palette import BLUE, INK, PALE_BLUE
 from schemas.wording import amount, figure
-from transforms.fitting.curves import Curve
+from transforms.models.curves import Curve
 
 _SHARES_FAILED = (1e-6, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.632, 0.8, 0.9, 0.99, 0.9999)
 

@@ -6,9 +6,9 @@ probability that, within one interval, the protected part fails while its protec
 
 import numpy as np
 
-from transforms.fitting.batch import Floats
-from transforms.fitting.solvers import rising_inverse
-from transforms.fitting.weibull import hazard_by, mean_life, share_lost, time_served
+from transforms.arrays.batch import Floats
+from transforms.models.solvers import rising_inverse
+from transforms.models.weibull import hazard_by, mean_life, share_lost, time_served
 
 #: Checks that are summed one by one. Euler and Maclaurin's formula gives the rest.
 _CHECKS = np.arange(33.0)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from transforms.fitting.batch import Floats
-from transforms.fitting.solvers import rising_inverse
-from transforms.fitting.weibull import hazard_by, mean_life, share_lost, time_served, with_renewals
+from transforms.arrays.batch import Floats
+from transforms.models.solvers import rising_inverse
+from transforms.models.weibull import hazard_by, mean_life, share_lost, time_served, with_renewals
 
 #: An age that under 0.1% of units reach is no hard time, and nor is one that takes a million repairs.
 RUN_TO_FAILURE = {False: np.log(7.0), True: np.log(1e6)}

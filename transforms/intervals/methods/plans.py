@@ -10,14 +10,14 @@ from scipy.special import gammaincinv
 
 from schemas.codes import FAILURE_FINDING_TASKS, Blocks, Method, Model, Status
 from schemas.settings import Settings
-from transforms.fitting.horizons import Allowance, fixed
-from transforms.fitting.weibull import mean_life
 from transforms.intervals.evidence import Doubt, Evidence, Question, at_upper_bound
 from transforms.intervals.methods import availability, costs
 from transforms.intervals.methods.counts import expected_failures, tests_needed
 from transforms.intervals.methods.solve import Answer, Demand
+from transforms.intervals.task_frequency import DailyUse, first_due
 from transforms.intervals.tasks import Task
-from transforms.intervals.upkeep import DailyUse, first_due
+from transforms.models.targets import Allowance, fixed
+from transforms.models.weibull import mean_life
 
 
 @dataclass(frozen=True)

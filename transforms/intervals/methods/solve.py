@@ -10,14 +10,14 @@ import polars as pl
 from scipy.special import ndtri
 
 from schemas.settings import PolicySettings
-from transforms.fitting.batch import Floats, Groups
-from transforms.fitting.bounds import deviate_for_any_look, horizon_bound
-from transforms.fitting.horizons import Allowance, StartingAges, Target
-from transforms.fitting.likelihood import Likelihood
-from transforms.fitting.lives import Lives
-from transforms.fitting.models import FIT, samples_for
+from transforms.arrays.batch import Floats, Groups
 from transforms.intervals.evidence import NO_AGES, Evidence
 from transforms.intervals.methods import costs
+from transforms.life_data.lives import Lives
+from transforms.models.bounds import deviate_for_any_look, horizon_bound
+from transforms.models.fits import FIT, samples_for
+from transforms.models.likelihood import Likelihood
+from transforms.models.targets import Allowance, StartingAges, Target
 
 _BY_COST = (costs.cheapest_age, costs.cheapest_restoration)
 

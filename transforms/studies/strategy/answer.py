@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from math import fsum
 
-from schemas.strategy_studies import FailureMode, Group, StrategyStudy
-from schemas.studies import Outcome, gravest
-from schemas.study_results import Solved
+from schemas.studies.common import Outcome, gravest
+from schemas.studies.results import Solved
+from schemas.studies.strategy import FailureMode, Group, StrategyStudy
 from schemas.wording import Row, amount, counted, figure, listed, sentence, words
 from transforms.studies.consistency import is_safety, option_named
 from transforms.studies.rates import Life, stated_life, stated_weibull

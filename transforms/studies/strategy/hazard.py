@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from schemas.strategy_studies import SEVERITIES
+from schemas.studies.strategy import SEVERITIES
 
 _INDEX = {"A": (1, 3, 7, 13), "B": (2, 5, 9, 16), "C": (4, 6, 11, 18), "D": (8, 10, 14, 19), "E": (12, 15, 17, 20)}
 #: The highest index that is unacceptable, and the highest that needs review.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from schemas.settings import Settings
-from schemas.strategy_studies import POLICY_IN_WORDS, FailureMode, Policy, StrategyStudy, policy_named
-from schemas.studies import Outcome
+from schemas.studies.common import Outcome
+from schemas.studies.strategy import POLICY_IN_WORDS, FailureMode, Policy, StrategyStudy, policy_named
 from schemas.wording import Row, amount, figure, listed, sentence
 from transforms.studies.consistency import is_safety, option_named
 from transforms.studies.rates import Life

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schemas.strategy_studies import CBM_CRITERIA, FailureMode, Policy, StrategyStudy, policy_named
+from schemas.studies.strategy import CBM_CRITERIA, FailureMode, Policy, StrategyStudy, policy_named
 from schemas.wording import Row, amount, chance, figure, listed
 from transforms.studies.consistency import is_safety, option_named
 from transforms.studies.strategy.hazard import NEEDS_REVIEW, UNACCEPTABLE, band_of, risk_index, risk_of

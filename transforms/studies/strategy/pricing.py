@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schemas.strategy_studies import FailureMode, Policy
-from transforms.fitting.batch import Floats
-from transforms.fitting.weibull import hazard_by, mean_life, time_served
+from schemas.studies.strategy import FailureMode, Policy
+from transforms.arrays.batch import Floats
+from transforms.models.weibull import hazard_by, mean_life, time_served
 from transforms.studies.rates import Life
 
 #: The keys without which a policy cannot be priced. The first shows that it is thought of at all.

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from schemas.codes import Blocks
-from schemas.columns import plain
-from schemas.studies import Outcome, gravest
-from schemas.study_results import Solved
-from schemas.system_studies import SystemStudy
+from schemas.inputs.columns import plain
+from schemas.studies.common import Outcome, gravest
+from schemas.studies.results import Solved
+from schemas.studies.systems import SystemStudy
 from schemas.wording import Row, amount, counted, figure, listed
 from transforms.studies.site_facts import SiteFacts
 from transforms.studies.systems.components import component_rows

@@ -12,7 +12,7 @@ from math import lcm
 
 import numpy as np
 
-from transforms.fitting.batch import Floats
+from transforms.arrays.batch import Floats
 from transforms.studies.systems.formula import CutSet, Logic, Units
 
 #: A component, and the nodes to go on with if it is down and if it is up. Node 0 is sound, and node 1 failed.

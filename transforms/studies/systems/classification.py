@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from schemas.system_studies import Component, Condition
+from schemas.studies.systems import Component, Condition
 
 EXTREMELY_IMPROBABLE = 1e-9
 _CLASSES = (("P+", 1e-2), ("P", 1e-5), ("R", 1e-7), ("ER", EXTREMELY_IMPROBABLE), ("EI", 0))

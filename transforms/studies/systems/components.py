@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from schemas.studies import Outcome
+from schemas.studies.common import Outcome
 from schemas.wording import Row, amount, chance, listed, sentence, words
 from transforms.studies.systems import mmel
 from transforms.studies.systems.classification import CODES, Place, categories_of, classify, probability_class

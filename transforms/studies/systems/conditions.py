@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from schemas.studies import Outcome
+from schemas.studies.common import Outcome
 from schemas.wording import Row, amount, chance, figure, listed, words
 from transforms.studies.systems.chain import on_the_chain
 from transforms.studies.systems.classification import CODE_OF_CATEGORY, CODES, categories_of, system_task

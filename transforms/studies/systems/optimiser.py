@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize, root
 from scipy.special import logsumexp, softmax
 
-from transforms.fitting.batch import Floats
+from transforms.arrays.batch import Floats
 from transforms.studies.systems.formula import Term
 
 #: Digits beyond these are the solver's noise, by which 6,000 FH might miss the check at 6,000.

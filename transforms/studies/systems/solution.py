@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from schemas.system_studies import SystemStudy
+from schemas.studies.systems import SystemStudy
 from transforms.intervals.arithmetic import longest_within, round_down
 from transforms.studies.rates import Life, stated_life
 from transforms.studies.site_facts import SiteFacts

@@ -1,0 +1,1 @@
+"""The work behind each command that is not a run."""

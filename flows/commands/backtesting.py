@@ -1,0 +1,89 @@
+"""Replays past days on a site's published records, and adds what is found to its warehouse."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import polars as pl
+
+from flows.cluster import on_the_cluster
+from flows.executors import on_threads
+from flows.job import Progress
+from flows.steps.life_data import listed_tasks, records_of
+from schemas.errors import OnwingError
+from schemas.inputs import INSPECTIONS
+from schemas.journal import now
+from schemas.settings import Settings
+from schemas.settings.file import load_settings
+from schemas.site import Site
+from transforms.backtest.days import days_to_replay
+from transforms.backtest.origins import Latest, Standpoint, ToReplay, standpoint
+from transforms.backtest.scoring import forecasts_and_outcomes, removals_unforeseen, verdicts_in_hindsight
+from transforms.life_data.coverage import period_of
+from transforms.replay import Inputs
+from warehouse import ledger, staging
+from warehouse.migrate import FORMAT
+from warehouse.queries import published
+from warehouse.store import Store, open_store
+
+_RUN_FIRST = "An earlier Onwing wrote this warehouse. Use `onwing run` first, which brings it up to date."
+
+
+def _standpoints(asked: list[ToReplay], site: Site, settings: Settings, progress: Progress) -> Iterator[Standpoint]:
+    """A cluster takes a day on each worker. One machine takes them in turn, since each fills its cores."""
+    if settings.cluster.scheduler:
+        progress("Replaying the days on the cluster")
+        with on_the_cluster(site, settings.cluster) as spread:
+            yield from spread(standpoint, asked)
+        return
+    for each in asked:
+        progress(f"Replaying {each.as_of}")
+        yield standpoint(each, on_threads)
+
+
+def _publish(site: Site, tables: dict[str, pl.DataFrame]) -> None:
+    """A run may have been published meanwhile, so the lock is taken only now."""
+    with staging.writing_alone(site):
+        if staging.copy_published(site) != FORMAT:
+            raise OnwingError(_RUN_FIRST)
+        with open_store(site) as store:
+            for name, rows in tables.items():
+                store.replace(name, rows)
+        staging.publish(site)
+    ledger.amend(site)
+
+
+def backtest(
+    site: Site, version: str, stated: Sequence[date], count: int, every: int, progress: Progress = lambda _: None
+) -> None:
+    """The settings are those in onwing.toml now, so that a change to them can be tried on the past."""
+    progress("Reading the records")
+    with published(site) as warehouse:
+        if warehouse.format != FORMAT:
+            raise OnwingError(_RUN_FIRST)
+        store, run, settings = Store(warehouse.connection), warehouse.run(), load_settings(site.settings)
+        inspections = store.records(INSPECTIONS, traced=True)
+        inputs = Inputs(*records_of(store), listed_tasks(store), inspections, settings.without_secrets(), now().date())
+        notices, doubts = store.table("notices", run["run_id"]), store.task_doubts(run["run_id"])
+    period = period_of(inputs.records, inputs.rejected.removals, run["as_of"], inputs.today, settings)
+    days = days_to_replay(period.records_start, period.as_of, stated, count, every)
+    asked = [
+        *(ToReplay(inputs, day) for day in days),
+        ToReplay(inputs, period.as_of, Latest(tuple(days), notices, doubts)),
+    ]
+    *past, latest = _standpoints(asked, site, settings, progress)
+
+    progress("Publishing the backtest")
+    probability = settings.rates.forecast_probability
+    about = {"run_id": run["run_id"], "made_at": now().replace(microsecond=0), "version": version}
+    about |= {"as_of": period.as_of, "days": days, "probability": probability}
+    forecasts = forecasts_and_outcomes(past, latest, probability)
+    about |= {
+        "undated_parts": (~latest.parts["dated"]).sum(),
+        "unforeseen_removals": removals_unforeseen(forecasts, latest),
+    }
+    tables = {
+        "backtest": pl.DataFrame([about | {"settings": settings.model_dump_json()}]),
+        "backtest_forecasts": forecasts,
+        "backtest_verdicts": verdicts_in_hindsight(past, latest),
+    }
+    _publish(site, tables)

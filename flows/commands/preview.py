@@ -1,0 +1,117 @@
+"""One file as a run would load it. Nothing is stored."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import polars as pl
+
+from flows.sources.inbox import scan
+from schemas.errors import OnwingError
+from schemas.inputs import FLEET, KINDS, PARTS, REMOVALS
+from schemas.inputs.columns import Kind
+from schemas.settings import Settings
+from schemas.settings.file import load_settings
+from schemas.site import Site
+from transforms.ingest.reading.formats.sheets import label
+from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.reader import read_file
+from transforms.ingest.records.keys import ROW
+from transforms.ingest.records.outcomes import REJECTED
+from transforms.ingest.records.resolve import Stored, resolve
+from transforms.quality.files import mostly_rejected
+from warehouse.queries import published
+
+col = pl.col
+
+
+@dataclass(frozen=True)
+class Preview:
+    #: The records that would count, in the file's order.
+    records: pl.DataFrame
+    #: file, line and reason.
+    rejected: pl.DataFrame
+    #: rows_read, rows_loaded, rows_duplicate and rows_rejected.
+    counts: dict[str, int]
+    remarks: list[str]
+    would_hold: bool
+
+
+def _site_rows(site: Site, kind: Kind, settings: Settings) -> Iterator[pl.DataFrame]:
+    """The site's records of a kind, oldest first. A file that cannot be read is the run's to report."""
+    if site.warehouse.is_file():
+        with published(site) as warehouse:
+            yield warehouse.ask(f"from {kind.name}")
+    for file in scan(site.inbox)[0] if site.inbox.is_dir() else ():
+        if file.kind is kind and file.name not in settings.inbox.withdrawn:
+            with suppress(OnwingError):
+                file.check_size(settings.inbox)
+                for sheet in read_file(file.path.read_bytes(), file.name, kind, settings):
+                    yield sheet.rows.filter(col("reason").is_null())
+
+
+def _context(site: Site | None, kind: Kind, settings: Settings) -> pl.DataFrame:
+    frames = list(_site_rows(site, kind, settings)) if site else []
+    rows = pl.concat([kind.empty(), *frames], how="diagonal_relaxed").select(list(kind.schema))
+    return rows.unique(kind.key, keep="last")
+
+
+def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
+    """With a site, its settings hold, and tails and dates are checked against its fleet."""
+    settings = load_settings(site.settings) if site else Settings()
+    in_inbox = site is not None and path.absolute().is_relative_to(site.inbox.absolute())
+    name = path.absolute().relative_to(site.inbox.absolute()).as_posix() if site and in_inbox else path.name
+    Limits(name, settings.inbox).size(path.stat().st_size)
+    sheets = read_file(path.read_bytes(), name, kind, settings)
+    labels = [label(name, sheet.sheet) for sheet in sheets]
+    remarks = [f"{place} {remark}" for place, sheet in zip(labels, sheets, strict=True) for remark in sheet.remarks]
+
+    own = pl.concat(
+        sheet.rows.join(sheet.notes.filter("discarded"), on="line", how="anti").with_columns(file_id=file_id)
+        for file_id, sheet in enumerate(sheets, start=1)
+    )
+    needs_fleet = "tail" in kind.schema and kind is not FLEET
+    rows = {}
+    for other in KINDS.values():
+        frame = _context(site if needs_fleet and other in (FLEET, PARTS) else None, other, settings)
+        rows[other.name] = frame.with_columns(file_id=0, line=pl.int_range(pl.len()), reason=pl.lit(None, pl.String))
+    rows[kind.name] = own.drop("raw")
+    if needs_fleet and rows["fleet"].is_empty():
+        remarks.append("Tails were not checked, for want of a fleet; --site names a site that has one")
+    files = pl.DataFrame(
+        {"file": ["", *labels], "rows_read": [0, *(sheet.rows.height for sheet in sheets)]}
+    ).with_columns(
+        file_id=pl.int_range(pl.len(), dtype=pl.Int32),
+        name="file",
+        name_date=pl.lit(None, pl.Date),
+        first_day=pl.lit(None, pl.Date),
+        run_id=1,
+        latest=True,
+        in_inbox=True,
+        withdrawn=False,
+    )
+    stored = Stored(
+        lambda each: rows[each.name].with_columns(since_run=1),
+        {},
+        files,
+        files.select("file_id", line=0).clear(),
+    )
+    resolution = resolve(stored, datetime.now(UTC).date(), settings)
+
+    aside = resolution.set_aside.filter(col("file_id") > 0)
+    records = resolution.stays if kind is REMOVALS else own.join(aside, on=ROW, how="anti")
+    rejected = aside.filter(outcome=REJECTED).join(files, on="file_id").sort(ROW).select("file", "line", "reason")
+    counts = resolution.loads.filter(col("file_id") > 0).select(
+        col("rows_loaded", "rows_duplicate", "rows_rejected").sum()
+    )
+    counts = counts.with_columns(rows_read=own.height)
+    return Preview(
+        records.sort(*ROW, maintain_order=True),
+        rejected,
+        counts.row(0, named=True),
+        remarks + resolution.notices["message"].unique(maintain_order=True).to_list(),
+        counts.select(mostly_rejected(settings)).item()
+        and not any(sheet.notes["corrects"].count() for sheet in sheets),
+    )

@@ -1,0 +1,118 @@
+"""Raises a run's alerts in the staged warehouse, so that they exist if and only if the run is published."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from datetime import date
+
+import polars as pl
+
+from flows.attempts import NIGHTLY_RUN
+from flows.delivery.channels import channels_of
+from flows.job import Job
+from flows.steps.comparing import compare
+from schemas.alerts import Alert, AlertKind
+from schemas.journal import Attempt, Ending, now
+from schemas.notices import gathered, notice
+from schemas.wording import counted, listed
+from transforms.alerts.digest import in_order
+from transforms.alerts.rate_alerts import rate_alerts
+from transforms.alerts.staleness import DAYS_TO_COMPARE, stale_alerts
+from transforms.alerts.study_alerts import study_alerts
+from transforms.alerts.task_alerts import Night, task_alerts
+from transforms.alerts.tracking import Reported
+from transforms.life_data.scope import GROUP
+from warehouse import journal, ledger
+from warehouse.advice import limits_in
+from warehouse.store import Store
+from warehouse.studies import studies_in
+
+_LAST_DAYS = "select distinct {0} from {1} where {0} <= ? order by 1 desc limit ?"
+
+
+def _reported(store: Store, runs: pl.DataFrame, job: Job) -> list[Reported]:
+    """An earlier release kept no such record, but it raised an alert for every state of its last run."""
+    if runs.height > 1 and runs["attempt"][-2] is None:
+        run_id, as_of = runs.select("run_id", "as_of").row(-2)
+        return task_alerts(limits_in(store, run_id), [], Night(as_of, as_of, job.settings)).reported
+    return [Reported(**row) for row in store.table("reported").iter_rows(named=True)]
+
+
+def _keep(store: Store, reported: list[Reported]) -> None:
+    names = [field.name for field in fields(Reported)]
+    store.replace("reported", pl.DataFrame({name: [getattr(each, name) for each in reported] for name in names}))
+
+
+def _last_days(store: Store, as_of: date) -> list[date]:
+    """Those of the log, or without one, of the removals."""
+    for column, view in (("date", "utilisation"), ("removed_date", "store.stays")):
+        if days := sorted(store.ask(_LAST_DAYS.format(column, view), [as_of, DAYS_TO_COMPARE])[column]):
+            return days
+    return []
+
+
+def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
+    standing, settings = store.table("standing_alerts"), job.settings
+    before = {kind: set(standing.filter(kind=kind.value)["subject"]) for kind in AlertKind}
+    high = store.ask("from store.alert_levels where exceeded")
+    found = {
+        AlertKind.REMOVAL_RATE: rate_alerts(
+            high,
+            store.table("monthly_flying"),
+            store.among("from store.monthly_removals", high.select(GROUP).unique()),
+            before[AlertKind.REMOVAL_RATE],
+            as_of,
+            settings,
+        ),
+        AlertKind.STALE_DATA: stale_alerts(
+            _last_days(store, as_of),
+            store.table("check_failures"),
+            before[AlertKind.STALE_DATA],
+            job.as_of or job.today,
+            settings.alerts.stale_days,
+        ),
+    }
+    # With --as-of, lateness is measured from that day, which is no sign that the data have come again.
+    if job.as_of and store.ask("select count(*) > 1 from store.runs where as_of >= ?", [as_of]).item():
+        found[AlertKind.STALE_DATA][1].update(before[AlertKind.STALE_DATA])
+    after = [(kind.value, subject) for kind, (_, subjects) in found.items() for subject in sorted(subjects)]
+    store.replace("standing_alerts", pl.DataFrame(after, standing.schema, orient="row"))
+    return [alert for alerts, _ in found.values() for alert in alerts]
+
+
+def _recovery(attempts: list[Attempt], run_id: int) -> Iterator[Alert]:
+    if any(attempt.alerts for attempt in attempts):
+        failed = sum(attempt.ending in (Ending.FAILED, Ending.KILLED) for attempt in attempts)
+        after = f", after {counted(failed, 'failed run')}" if failed else ""
+        yield Alert(AlertKind.RUN_RECOVERED, NIGHTLY_RUN, "working again", f"Run {run_id} is published{after}.")
+
+
+def _notices(damaged: list[str], looked_back: bool, job: Job) -> Iterator[pl.DataFrame]:
+    for channel in channels_of(job.settings.alerts.urls):
+        if channel.fault:
+            yield notice("alerts_not_sent", f"nothing can be sent to {channel.name} of alerts.urls: {channel.fault}")
+    if damaged:
+        yield notice("journal", f"passed over as damaged or renamed, in journal/: {listed(damaged)}; restore or delete")
+    if looked_back:
+        yield notice("looked_back", "this run looks back before an earlier one, so it raises no alert on the results")
+
+
+def raise_alerts(store: Store, run_id: int, job: Job) -> None:
+    entries, runs, limits = journal.read(job.site), store.table("runs").sort("run_id"), limits_in(store, run_id)
+    run = runs.row(-1, named=True)
+    ledger.add_attempts(store, entries.attempts, run_id)
+    ledger.add_journal(store, entries)
+    causes = compare(store, run_id, run["compared_with"], limits) if run["compared_with"] else {}
+
+    alerts, reported = list(_recovery(entries.attempts, run_id)), _reported(store, runs, job)
+    if not run["looked_back"]:
+        standing, lapsed = ledger.latest_decisions(store)
+        night = Night(run["as_of"], job.today, job.settings, standing, lapsed, causes)
+        outcome = task_alerts(limits, reported, night)
+        ledger.end_decisions(store, outcome.ended_decisions, run_id)
+        on_studies, told = study_alerts(studies_in(store), store.table("study_reported"), job.settings.alerts)
+        store.replace("study_reported", told)
+        alerts = [*outcome.alerts, *on_studies, *_on_rates_and_data(store, run["as_of"], job), *alerts]
+        reported = outcome.reported
+    _keep(store, reported)
+    ledger.add_alerts(store, in_order(alerts), run_id, now())
+    store.append("notices", gathered(_notices(entries.damaged, run["looked_back"], job)), run_id)

@@ -1,0 +1,71 @@
+"""Sets a run beside the one before it, and stores what has changed and why."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+import polars as pl
+
+from schemas.alerts import Limit, LimitName
+from schemas.inputs import FLEET
+from schemas.settings import Settings
+from transforms.alerts import causes
+from transforms.alerts.changes import changed_limits, summary
+from warehouse.advice import limits_in
+from warehouse.record_history import changes_since
+from warehouse.store import Store
+
+
+def _about(store: Store, run_id: int) -> dict[str, Any]:
+    run = store.table("runs", run_id).row(0, named=True)
+    return run | {"files": json.loads(run["input_digests"]), "settings": json.loads(run["settings"])}
+
+
+def _subjects(store: Store, limits: list[Limit]) -> dict[str, set[tuple[str, str]]]:
+    """What each task rests on: its parts, and the parts that they protect."""
+    rows = store.ask(
+        "select task, family, aircraft_type from store.upkeep union "
+        "select task, family, aircraft_type from store.interval_methods join ("
+        "select family, aircraft_type, unnest([part_number, family]) as protected_part from store.members"
+        ") using (aircraft_type, protected_part) where run_id = (select max(run_id) from store.runs)"
+    )
+    subjects = defaultdict(set)
+    for task, family, aircraft_type in rows.iter_rows():
+        subjects[task].add((family, aircraft_type))
+    for limit in limits:
+        if limit.part_number and limit.aircraft_type:
+            subjects[limit.task].add((limit.part_number, limit.aircraft_type))
+    return subjects
+
+
+def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> dict[LimitName, str]:
+    """Gives the causes of each limit that has changed, in words."""
+
+    def both(table: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+        return store.table(table, earlier_id), store.table(table, run_id)
+
+    before, now = _about(store, earlier_id), _about(store, run_id)
+    records = changes_since(store, earlier_id)
+    flown = both("flown")
+    # The count of failures also moves with settings and the span of the records, and is then no cause but an effect.
+    recounted = before["records_start"] != now["records_start"] or now["as_of"] < before["as_of"]
+    news = now["as_of"] > before["as_of"] or any(rows.height for rows in records.values())
+    differences = [
+        *causes.of_runs(before, now),
+        *causes.of_settings(before["settings"], now["settings"], Settings().model_dump(mode="json")),
+        *causes.of_records(records, store.table("members"), store.records(FLEET), before["as_of"]),
+        *causes.of_unread_tasks(*both("rejected_tasks")),
+        *causes.of_studies(*both("studies")),
+        *causes.of_caps(*both("task_caps")),
+        *causes.of_task_doubts(*both("task_doubts")),
+        *(causes.of_fits(*both("fits")) if news and not recounted else ()),
+        *(causes.of_flying(*flown) if flown[0].height else ()),
+        *causes.of_doubts(*both("notices")),
+    ]
+    store.append("input_changes", summary(differences), run_id)
+    earlier = limits_in(store, earlier_id)
+    if not earlier and not limits:
+        return {}
+    changes = changed_limits(earlier, limits, differences, _subjects(store, [*earlier, *limits]))
+    store.append("changes", changes, run_id)
+    return {(task, applies_to, clock): why for task, applies_to, clock, _, why in changes.iter_rows()}

@@ -1,0 +1,101 @@
+"""The settings that say how files are taken from the inbox, and how they are read."""
+
+import json
+from collections.abc import Collection, Mapping
+from datetime import date
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from schemas.inputs import KINDS
+from schemas.inputs.columns import plain
+from schemas.settings.sections import Day, Positive, Section
+
+Period = Literal["auto", "leg", "day", "month"]
+DateOrder = Literal["auto", "day_first", "month_first", "year_first"]
+TimeUnit = Literal["hours", "minutes", "seconds", "days", "hh.mm", "hhmm"]
+
+_EVERY_COLUMN = {name: column for kind in KINDS.values() for name, column in kind.readable.items()}
+
+
+def check_mapping(mapping: Mapping[str, str], names: Collection[str], whose: str) -> None:
+    if unknown := [name for name in mapping if name not in names]:
+        raise ValueError(f"'{unknown[0]}' is no column of {whose}; its columns are {', '.join(names)}")
+    if blank := [name for name, header in mapping.items() if not plain(header)]:
+        raise ValueError(f"the header for {blank[0]} has no letter or digit")
+
+
+def where_to_set(file: str) -> str:
+    """The end of a remedy that names a key of [reading]."""
+    return (
+        f"in onwing.toml, under [reading] for all files or [files.{json.dumps(file, ensure_ascii=False)}] for this one"
+    )
+
+
+class InboxSettings(Section):
+    withdrawn: list[str] = Field(
+        [],
+        description="Files whose rows no longer count: by name, or one version by 12 or more characters of its digest.",
+    )
+    settle_seconds: float = Field(
+        2, ge=0, le=3600, description="A new file is read only once it has stood unchanged for this long."
+    )
+    max_file_mb: Positive = Field(4096, description="A larger file is refused.")
+    max_unpacked_mb: Positive = Field(4096, description="A gzip, Excel or Parquet file that holds more is refused.")
+    max_columns: int = Field(1000, ge=1, description="A wider table is refused.")
+
+
+class ReadingSettings(Section):
+    date_order: DateOrder = Field(
+        "auto", description='For dates such as 03/04/24: "day_first", "month_first", "year_first" or "auto".'
+    )
+    date_origin: Day | None = Field(
+        None, description="Day 0, for dates written as numbers. Default: Excel's.", examples=[date(1971, 12, 31)]
+    )
+    decimal_mark: Literal["auto", ".", ","] = Field("auto", description='".", "," or "auto" to tell by column.')
+    encoding: str = Field("auto", description='For text that is not Unicode: a code page such as "cp1250", or "auto".')
+    sheets: list[str] = Field([], description="The sheets to read. Default: each visible one with the columns.")
+    ignore: list[str] = Field([], description="Headers that must not be read, whatever they seem to mean.")
+    units: dict[str, TimeUnit] = Field(
+        {},
+        description='A header = the unit of its hours: "hours", "minutes", "seconds", "days", "hh.mm" or "hhmm".',
+        examples=[{"air_time": "minutes"}],
+    )
+    codes: dict[str, dict[str, str]] = Field(
+        {},
+        description='For any of our columns, the file\'s value = ours. "" is a blank.',
+        examples=[{"removal_type": {"DEF": "unscheduled"}}],
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            "a".encode("utf-8" if name == "auto" else name)
+        except (LookupError, ValueError):
+            raise ValueError(f"'{name}' is no encoding; use a name such as cp1252 or shift_jis") from None
+        return name
+
+    @field_validator("codes")
+    @classmethod
+    def _known_codes(cls, mappings: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
+        for name, mapping in mappings.items():
+            if name not in _EVERY_COLUMN:
+                raise ValueError(f"'{name}' is none of our columns; name one such as removal_type or finding")
+            codes = _EVERY_COLUMN[name].codes
+            if codes and (unknown := [ours for ours in mapping.values() if ours and ours not in codes]):
+                raise ValueError(f"'{unknown[0]}' is no {name}; write the file's code = one of {', '.join(codes)}")
+        return mappings
+
+
+class FileSettings(ReadingSettings):
+    """Everything besides its bytes that decides how a file is read."""
+
+    columns: dict[str, str] = Field({})
+    period: Period = "auto"
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, mapping: dict[str, str]) -> dict[str, str]:
+        check_mapping(mapping, _EVERY_COLUMN, "any kind of file")
+        return mapping

@@ -1,0 +1,189 @@
+import gzip
+import json
+import shutil
+from datetime import date
+
+import polars as pl
+import pytest
+
+import onwing
+from onwing.pages.backtest import made
+from onwing.pages.backtest_findings import findings
+from onwing.pages.snapshot import snapshot_of
+from schemas.site import Site
+from tests.changing import CHANGE, LAST_DAY, WORSE, changing_fleet
+from tests.support import ROOT, call
+from transforms.backtest.days import days_to_replay
+from transforms.backtest.origins import Standpoint
+from transforms.backtest.scoring import verdicts_in_hindsight
+
+col = pl.col
+
+
+def test_a_replay_is_the_run_of_that_day_on_files_that_end_there(backtested, tmp_path):
+    site = changing_fleet(tmp_path / "site")
+    edited(site, "removals", lambda rows: rows.filter(col("removed_date") <= str(CHANGE)))
+    edited(site, "utilisation", lambda rows: rows.filter(col("date") <= "2023-12"))
+    site.run()
+    for columns, view, replayed in (
+        ("part_number, expected_removals, removals_lower, removals_upper", "forecasts", "backtest_forecasts"),
+        ("task, verdict, optimal_interval, recommended_interval", "recommendations", "backtest_verdicts"),
+    ):
+        then = site.ask(f"select {columns} from {view} order by 1")
+        assert len(then) == 2
+        assert backtested.ask(f"select {columns} from {replayed} where as_of = '{CHANGE}' order by 1") == then
+
+
+def test_outcomes_and_baselines_are_counts_of_the_file(backtested):
+    removals = pl.read_csv(backtested.root / "inbox" / "removals.csv", try_parse_dates=True)
+    for row in onwing.query(backtested.root, "from backtest_forecasts").iter_rows(named=True):
+        years = removals.filter(part_number=row["part_number"])["removed_date"].dt.year() - row["as_of"].year
+        assert (row["removals"], row["last_year_removals"]) == ((years == 1).sum(), (years == 0).sum())
+        days_so_far = (row["as_of"] - date(2019, 12, 31)).days
+        assert row["baseline_removals"] == pytest.approx((years <= 0).sum() * 365.25 / days_so_far)
+        assert row["use_ratio"] == pytest.approx(1, abs=0.003)
+
+
+def test_a_part_that_got_worse_is_above_its_interval_and_its_extension_is_reversed(backtested):
+    assert backtested.ask("select as_of, part_number from backtest_forecasts where outcome <> 'inside'") == [
+        (CHANGE, WORSE)
+    ]
+    assert backtested.ask("select share_inside, above, below from backtest_summary where as_of is null") == [
+        (0.75, 1, 0)
+    ]
+    assert backtested.ask("from backtest_reversals") == [("extend", 2, 1, 0, 0, 1)]
+    assert backtested.ask("select distinct task, later_as_of from backtest_verdicts where outcome = 'reversed'") == [
+        ("2", LAST_DAY)
+    ]
+
+
+def test_the_command_prints_it_and_the_next_run_keeps_it(backtested, tmp_path):
+    site = shutil.copytree(backtested.root, tmp_path / "site")
+    printed = call("backtest", site, "--as-of", CHANGE)
+    assert "1 of 2 outcomes fell inside their 90% prediction intervals, 1 above" in printed.stdout
+    assert "Of 2 extensions, 1 went beyond a later optimum; 1 would still be advised" in printed.stdout
+    assert "not shown to differ from a constant MTBUR" in printed.stdout
+    as_json = json.loads(call("backtest", site, "--days", 1, "--json").stdout)
+    assert (as_json["days"], len(as_json["forecasts"])) == ([str(CHANGE)], 2)
+    onwing.run(site)
+    assert onwing.query(site, "select run_id, (select count(*) from backtest_forecasts) from backtest").rows() == [
+        (1, 2)
+    ]
+
+
+def edited(site, kind, change):
+    rows = pl.read_csv(site.root / "inbox" / f"{kind}.csv", infer_schema=False)
+    site.put(**{kind: change(rows).write_csv().encode()})
+
+
+def test_a_reversal_is_hidden_neither_by_a_bad_date_nor_by_a_new_type_without_failures(tmp_path):
+    site = changing_fleet(tmp_path / "site")
+    edited(
+        site, "removals", lambda rows: pl.concat([rows, rows.tail(1).with_columns(removed_date=pl.lit("2024-11-31"))])
+    )
+    edited(
+        site, "fleet", lambda rows: rows.vstack(pl.DataFrame([("N", "NEW", "2024-12-30")], rows.schema, orient="row"))
+    )
+    site.run()
+    verdicts = onwing.backtest(site.root, days=1).verdicts
+    assert verdicts.select("task", "verdict", "outcome").rows() == [
+        ("1", "extend", "unchecked"),
+        ("2", "extend", "reversed"),
+    ]
+
+
+def test_missing_removals_do_not_pass_for_a_good_year_and_their_return_is_said(tmp_path):
+    site = changing_fleet(tmp_path / "site")
+    whole = (site.root / "inbox" / "removals.csv").read_bytes()
+    edited(site, "removals", lambda rows: rows.filter(col("removed_date") <= str(CHANGE)))
+    site.run()
+    printed = " ".join(call("backtest", site.root, "--days", 1).stdout.split())
+    assert "2 of 2 forecasts are of parts whose records are in doubt" in printed
+    assert "Of 2 extensions, 2 cannot be checked" in printed
+    site.run(removals=whole)
+    with snapshot_of(Site(site.root)) as snapshot:
+        assert "have changed since" in findings(snapshot, made(snapshot))[1].text
+
+
+def test_without_a_fleet_or_parts_file_later_aircraft_and_parts_are_not_scored(tmp_path):
+    site = changing_fleet(tmp_path / "site")
+    later = "STEADY,LATE,2024-06-01,unscheduled\nNEW,A1,2024-06-01,unscheduled\n"
+    site.run(fleet=None, parts=None, removals_later="part_number,tail,removed_date,removal_type\n" + later)
+    on_file = pl.read_csv(site.root / "inbox" / "removals.csv").filter(col("removed_date") > str(CHANGE))
+    assert onwing.backtest(site.root, days=1).forecasts["removals"].sum() == on_file.height
+    assert site.ask("select unforeseen_removals from backtest") == [(1,)]
+
+
+def test_it_says_what_it_lacks(site):
+    assert "Use `onwing run` there first" in call("backtest", site.root).stderr
+    old = gzip.decompress((ROOT / "tests" / "formats" / "5.duckdb.gz").read_bytes())
+    (warehouse := site.root / "warehouse.duckdb").write_bytes(old)
+    assert "Use `onwing run` first, which brings it up to date" in call("backtest", site.root).stderr
+    assert warehouse.read_bytes() == old
+    site.run()
+    refused = call("backtest", site.root)
+    assert (refused.exit_code, "a backtest takes two years" in refused.stderr) == (1, True)
+
+
+def test_days_before_the_fleet_flew_have_nothing_to_compare(site):
+    site.settings("records_start = 2020-01-01")
+    site.run()
+    printed = call("backtest", site.root, "--days", 1)
+    assert (printed.exit_code, "No part had a forecast on those days" in printed.stdout) == (0, True)
+
+
+def test_each_day_has_a_year_on_each_side():
+    start, latest = date(2020, 3, 1), date(2024, 2, 29)
+    assert days_to_replay(start, latest, [], 9, 12) == [date(year, 2, 28) for year in (2021, 2022, 2023)]
+    assert days_to_replay(start, latest, [], 2, 6) == [date(2022, 8, 29), date(2023, 2, 28)]
+    with pytest.raises(onwing.OnwingError, match="Give a day from 2021-02-28 to 2023-02-28"):
+        days_to_replay(start, latest, [date(2023, 3, 1)], 5, 12)
+    with pytest.raises(onwing.OnwingError, match="No removal has a date"):
+        days_to_replay(None, latest, [], 5, 12)
+
+
+@pytest.mark.parametrize(
+    ("said", "outcome", "year"),
+    [
+        ([("extend", 1600), ("extend", 1500), ("extend", 1700)], "held", 2),
+        ([("extend", 1600), ("extend", 1500), ("watch", 1400)], "superseded", 2),
+        ([("extend", 1600), ("extend", 1250), ("extend", 1700)], "reversed", 1),
+        ([("extend", 1600), ("insufficient_data", None), ("shorten", None)], "reversed", 2),
+        ([("extend", 1600), ("extend", 1500), ("insufficient_data", None)], "unchecked", 2),
+        ([("shorten", 600), ("watch", 800), ("keep", 990)], "superseded", 2),
+        ([("shorten", 600), ("keep", 1000), ("extend", 1500)], "reversed", 1),
+        ([("keep", 1000), ("shorten", 700), ("shorten", 700)], "reversed", 1),
+        ([("keep", 1000), ("watch", 700), ("extend", 1500)], "superseded", 2),
+    ],
+)
+def test_what_becomes_of_a_verdict(said, outcome, year):
+    """The MPD is 1,000, and an extension was to 1,300."""
+    limit = {
+        "task": "1",
+        "applies_to": "interval",
+        "clock": "FH",
+        "failures": 9,
+        "mpd_interval": 1000,
+        "recommended_interval": 1300,
+    }
+    days = [
+        pl.DataFrame(
+            [
+                limit
+                | {
+                    "as_of": date(2020 + nth, 1, 1),
+                    "verdict": verdict,
+                    "optimal_interval": optimum,
+                    "least_optimum": optimum,
+                }
+            ]
+        )
+        for nth, (verdict, optimum) in enumerate(said)
+    ]
+    *past, latest = (
+        Standpoint(None, day.with_columns(doubt=pl.lit(None, pl.String)), None, None, None) for day in days
+    )
+    assert verdicts_in_hindsight(past, latest).select("outcome", "later_as_of").row(0) == (
+        outcome,
+        date(2020 + year, 1, 1),
+    )

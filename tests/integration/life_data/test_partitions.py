@@ -1,0 +1,80 @@
+"""How the work is divided, and whether units are counted or listed, must not show in the results."""
+
+from datetime import date
+
+import polars as pl
+from polars.testing import assert_frame_equal
+
+import flows.steps.life_data
+import onwing
+from benchmarks.airline import Size, write_airline
+from transforms.life_data import partitions
+from transforms.models import exposure
+
+col = pl.col
+_VIEWS = ("lives", "exposure", "fits", "ranks", "model_checks", "group_fits", "forecasts", "notices", "recommendations")
+
+
+def varied_airline(folder):
+    """With bases, repairs in place, hard times, hidden functions and a log that begins late."""
+    write_airline(site := folder / "site", folder / "night", Size(aircraft=120, legs=30_000, removals=1500, parts=40))
+    nth = pl.int_range(pl.len())
+
+    def among(*choices):
+        return pl.lit(pl.Series(choices)).gather(nth % len(choices))
+
+    for kind, columns in {
+        "fleet": {"base": among("NORTH", "SOUTH", "SOUTH")},
+        "parts": {"repair": among("renewal", "renewal", "minimal")},
+        "mpd": {"task_type": among("DET", "DET", "OPC", "RST"), "interval": among("500 FH", "900 FC")},
+        "removals": {"removal_type": among(*["unscheduled"] * 6, "scheduled")},
+    }.items():
+        pl.read_csv(file := site / "inbox" / f"{kind}.csv", infer_schema=False).with_columns(**columns).write_csv(file)
+    (site / "onwing.toml").write_text(
+        f"records_start = {date(2017, 1, 1)}\ninbox.settle_seconds = 0\nlives.unknown_age_share = 0.9"
+    )
+    return site
+
+
+def test_results_are_the_same_in_one_share_with_tables_as_in_many_shuffled_ones_without(tmp_path, monkeypatch):
+    site = varied_airline(tmp_path)
+    monkeypatch.setattr("onwing.results._MOST_UNITS", 1000)
+    large = onwing.run(site)
+    assert "lives:" not in repr(large)
+    first = {view: getattr(large, view) for view in _VIEWS}
+    counted = first["lives"].filter(origin="inferred_original").height
+    stored = "select (select count(*) from store.originals) + count(*) from store.listed_stays where slot = -1"
+    assert 0 < onwing.query(site, stored).item() < counted / 4
+
+    monkeypatch.setattr(partitions, "SHARE_SIZE", 700)
+    monkeypatch.setattr(exposure, "FEWEST_AIRCRAFT", 10**6)
+    read_lives = flows.steps.life_data.read_lives
+    monkeypatch.setattr(
+        flows.steps.life_data,
+        "read_lives",
+        lambda *asked: [rows.sample(fraction=1, shuffle=True, seed=1) for rows in read_lives(*asked)],
+    )
+    second = onwing.run(site)
+    assert onwing.query(site, "select count(distinct share) from store.series").item() == 3
+    for view, rows in first.items():
+        assert rows.height, view
+        assert_frame_equal(rows, getattr(second, view), rel_tol=1e-6, abs_tol=1e-7)
+
+
+def test_a_robbed_unit_keeps_its_age_on_a_type_where_it_is_of_another_family(site, monkeypatch):
+    monkeypatch.setattr(partitions, "SHARE_SIZE", 1)
+    results = site.run(
+        fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,U,2024-01-01",
+        parts="part_number,aircraft_type,family,quantity_per_aircraft\nP,T,F1,1\nP,U,F3,1\nQ,T,F2,1",
+        removals="""
+            part_number,tail,serial_number,installed_date,removed_date,removal_type
+            P,A,7,2024-01-01,2024-01-10,robbery
+            P,B,8,2024-01-01,2024-01-10,unscheduled
+            P,B,7,2024-01-10,2024-01-15,unscheduled
+            Q,A,9,2024-01-01,2024-01-20,unscheduled
+        """,
+    )
+    assert site.ask("select count(distinct share) from store.series") == [(2,)]
+    assert results.lives.filter(clock="FH", tail="B", serial_number="7").select("entry_age", "exit_age").rows() == [
+        (100, 150)
+    ]

@@ -1,0 +1,217 @@
+"""In what two runs' inputs differ, and which parts, types and tasks each difference touches."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+import polars as pl
+
+from schemas.inputs import KINDS, LOG_COLUMNS, MPD, REMOVALS
+from schemas.wording import amount, counted, listed
+
+col = pl.col
+#: The settings that reach a verdict. Those for reading show as the records that they change.
+_BEAR_ON_VERDICTS = ("records_start", "utilisation", "lives", "checks", "models", "policy", "letter_checks")
+_LONGEST_VALUE = 40
+
+
+class Cause(StrEnum):
+    """In the order in which they are told."""
+
+    MPD_REVISION = "mpd_revision"
+    SETTING = "setting"
+    STUDY = "study"
+    NEW_FAILURES = "new_failures"
+    CORRECTED_RECORD = "corrected_record"
+    NEW_RECORDS = "new_records"
+    DOUBT = "doubt"
+    MORE_HOURS = "more_hours"
+    AS_OF = "as_of"
+    VERSION = "version"
+    FILE = "file"
+
+
+@dataclass(frozen=True)
+class Difference:
+    cause: Cause
+    phrase: str
+    #: What it touches. None is all.
+    task: str | None = None
+    family: str | None = None
+    aircraft_type: str | None = None
+    clock: str | None = None
+    #: Only tasks of this category.
+    fec: str | None = None
+    #: It is worth recording, and changes no verdict by itself.
+    inert: bool = False
+
+
+def _value(value: object) -> str:
+    text = "blank" if value is None else f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..."
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def of_settings(before: Mapping[str, Any], now: Mapping[str, Any], defaults: Mapping[str, Any]) -> Iterator[Difference]:
+    """A setting that an earlier release lacked was at its default."""
+    old, new = flattened(defaults) | flattened(before), flattened(now)
+    for key in sorted(old.keys() | new.keys()):
+        if old.get(key) != new.get(key):
+            yield Difference(
+                Cause.SETTING,
+                f"the setting {key} went from {_value(old.get(key))} to {_value(new.get(key))}",
+                fec=key.rpartition(".")[2] if key.startswith("policy.required_reliability.") else None,
+                inert=key.partition(".")[0] not in _BEAR_ON_VERDICTS,
+            )
+
+
+def of_runs(before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Difference]:
+    """The runs have version, as_of, records_start and `files`: each name's digest."""
+    if before["version"] != now["version"]:
+        yield Difference(Cause.VERSION, f"Onwing went from version {before['version']} to {now['version']}")
+    if (days := (now["as_of"] - before["as_of"]).days) < 0:
+        yield Difference(Cause.AS_OF, f"the as-of day went back from {before['as_of']} to {now['as_of']}")
+    elif days:
+        yield Difference(Cause.AS_OF, f"{counted(days, 'more day')} in service", clock="DY")
+    if before["records_start"] != now["records_start"]:
+        yield Difference(Cause.AS_OF, f"the records now start on {now['records_start']}")
+    old, new = before["files"], now["files"]
+    for names, what in (
+        (new.keys() - old.keys(), "new files"),
+        ({name for name in new.keys() & old.keys() if new[name] != old[name]}, "changed files"),
+        (old.keys() - new.keys(), "files that no longer count"),
+    ):
+        if names:
+            yield Difference(Cause.FILE, f"{what}: {listed(sorted(names))}", inert=True)
+
+
+def of_fits(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    series = ["family", "aircraft_type", "clock"]
+    both = now.filter("chosen").join(before.filter("chosen"), on=series, how="left", suffix="_before")
+    more = both.select(*series, more=col("failures") - col("failures_before").fill_null(0)).filter(col("more") != 0)
+    for family, aircraft_type, clock, count in more.sort(series).iter_rows():
+        phrase = counted(count, "new failure") if count > 0 else f"{counted(-count, 'failure')} fewer"
+        cause = Cause.NEW_FAILURES if count > 0 else Cause.CORRECTED_RECORD
+        yield Difference(cause, f"{phrase} of {family}", None, family, aircraft_type, clock)
+
+
+def of_flying(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Both have a type's hours and cycles."""
+    both = now.join(before, on="aircraft_type", how="left", suffix="_before").sort("aircraft_type")
+    for clock, (name, _) in LOG_COLUMNS.items():
+        more = both.select("aircraft_type", col(name).fill_null(0) - col(f"{name}_before").fill_null(0))
+        for aircraft_type, flown in more.filter(col(name).abs() >= 0.01).iter_rows():
+            phrase = f"{amount(abs(flown), clock)} {'more' if flown > 0 else 'less'} flown by {aircraft_type}"
+            yield Difference(Cause.MORE_HOURS, phrase, aircraft_type=aircraft_type, clock=clock)
+
+
+def of_doubts(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Both are notices."""
+    scope = ["topic", "part_number", "aircraft_type", "clock", "blocks"]
+    old, new = (notices.drop_nulls("blocks").select(scope).unique().sort(scope) for notices in (before, now))
+    for one, other, what in ((new, old, "a new doubt about the data"), (old, new, "a doubt about the data is over")):
+        only = one.join(other, on=scope, how="anti", nulls_equal=True, maintain_order="left")
+        for topic, family, aircraft_type, clock, _ in only.iter_rows():
+            yield Difference(Cause.DOUBT, f"{what} ({topic})", None, family, aircraft_type, clock)
+
+
+def of_unread_tasks(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Both have the tasks whose own row was rejected."""
+    old, new = set(before["task"].drop_nulls()), set(now["task"].drop_nulls())
+    for task in sorted(old ^ new):
+        phrase = "its row in the MPD is rejected" if task in new else "its rejected row in the MPD is mended or gone"
+        yield Difference(Cause.MPD_REVISION, phrase, task)
+
+
+def of_task_doubts(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    old, new = set(before["task"]), set(now["task"])
+    for task in sorted(old ^ new):
+        yield Difference(Cause.DOUBT, f"a rejected row {'now' if task in new else 'no longer'} casts doubt on it", task)
+
+
+def of_studies(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    old, new = (dict(rows.select("study", "digest").iter_rows()) for rows in (before, now))
+    if names := sorted(name for name in old.keys() | new.keys() if old.get(name, "") != new.get(name, "")):
+        yield Difference(Cause.FILE, f"studies that are new, changed or gone: {listed(names)}", inert=True)
+
+
+def of_caps(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    old, new = (
+        {(row["task"], row["study"]): row for row in each.sort("interval", descending=True).to_dicts()}
+        for each in (before, now)
+    )
+    for task, study in sorted(old.keys() | new.keys()):
+        both = [caps.get((task, study), {}) for caps in (old, new)]
+        for name, what in (("interval", "its cap"), ("cautious_interval", "its cap on an extension")):
+            if len(figures := list(dict.fromkeys(amount(cap.get(name), "FH") or "none" for cap in both))) > 1:
+                yield Difference(Cause.STUDY, f"in the study {study}, {what} went from {' to '.join(figures)}", task)
+                break
+        if both[0].get("doubt") != (doubt := both[1].get("doubt")):
+            yield Difference(Cause.STUDY, f"the study {study} {doubt or 'no longer rules out an extension'}", task)
+
+
+def _of_mpd(changes: pl.DataFrame) -> Iterator[Difference]:
+    sides = [changes.filter(side) for side in (col("copies") < 0, col("copies") > 0)]
+    old, new = ({row["task"]: row for row in side.iter_rows(named=True)} for side in sides)
+    for task in sorted(old.keys() | new.keys()):
+        if task in old and task in new:
+            fields = (name for name in MPD.schema if old[task][name] != new[task][name])
+            edits = (f"its {name} went from {_value(old[task][name])} to {_value(new[task][name])}" for name in fields)
+            phrase = f"in the MPD, {', and '.join(edits)}"
+        else:
+            phrase = "the task is new in the MPD" if task in new else "its row in the MPD no longer counts"
+        yield Difference(Cause.MPD_REVISION, phrase, task)
+
+
+def _counts(rows: pl.DataFrame, cause: Cause, noun: str, what: str) -> Iterator[Difference]:
+    scope = [name for name in ("task", "family", "aircraft_type") if name in rows.columns]
+    counts = rows.group_by(scope).agg(col("copies").abs().sum(), col("file", "line").first()).sort(scope)
+    for row in counts.iter_rows(named=True):
+        phrase = f"{counted(row['copies'], noun)} {what} (see {row['file']} line {row['line']})"
+        yield Difference(cause, phrase, **{name: row[name] for name in scope})
+
+
+def _replaced(changes: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The records that are gone, each at the place of its successor if it has one; and those that replace none."""
+    gone, came = changes.filter(col("copies") < 0), changes.filter(col("copies") > 0)
+    successors = came.unique(key, keep="first", maintain_order=True).select(*key, new_file="file", new_line="line")
+    gone = gone.join(successors, on=key, how="left", nulls_equal=True, maintain_order="left")
+    gone = gone.with_columns(file=pl.coalesce("new_file", "file"), line=pl.coalesce("new_line", "line"))
+    return gone, came.join(gone, on=key, how="anti", nulls_equal=True, maintain_order="left")
+
+
+def of_records(
+    changes: Mapping[str, pl.DataFrame], members: pl.DataFrame, fleet: pl.DataFrame, since: date
+) -> Iterator[Difference]:
+    """`changes` has, by kind, the records that have come and gone since the run as of `since`."""
+    families = members.select("part_number", "family").unique("part_number")
+    for name, rows in changes.items():
+        if rows.is_empty():
+            continue
+        if name == MPD.name:
+            yield from _of_mpd(rows)
+            continue
+        if "part_number" in rows.columns and "task" not in rows.columns:
+            rows = rows.drop("family", strict=False).join(families, on="part_number", how="left", maintain_order="left")
+            rows = rows.with_columns(family=pl.coalesce("family", "part_number"))
+        if not {"aircraft_type", "task"} & set(rows.columns):
+            rows = rows.join(fleet.select("tail", "aircraft_type"), on="tail", how="left", maintain_order="left")
+        gone, new = _replaced(rows, list(KINDS[name].key))
+        if name == REMOVALS.name:
+            # An installed unit that has aged or come off is no correction, though its record is replaced.
+            routine = ~col("removed") & col("new_line").is_not_null()
+            yield from _counts(gone.filter(routine), Cause.NEW_RECORDS, "installed unit", "aged or removed")
+            gone = gone.filter(~routine)
+        elif name == "utilisation":
+            gone, new = gone.filter(col("date") <= since), new.filter(col("date") < since)
+        noun = f"{name.removesuffix('s')} record"
+        yield from _counts(gone, Cause.CORRECTED_RECORD, noun, "corrected or withdrawn")
+        yield from _counts(new, Cause.NEW_RECORDS, noun, "added")

@@ -1,0 +1,103 @@
+"""Which limits have changed between two runs, each with the differences in the inputs that touch it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence, Set
+from itertools import groupby
+from math import isclose
+
+import polars as pl
+
+from schemas.alerts import Limit
+from schemas.wording import counted, listed
+from transforms.alerts.causes import Cause, Difference
+
+SCHEMA = pl.Schema(dict.fromkeys(("task", "applies_to", "clock", "causes", "why"), pl.String()))
+#: The solvers' own error is far below this.
+SAME_WITHIN = 1e-6
+_ORDER = list(Cause)
+_UNEXPLAINED = "its own records are the same, so the cause lies in another task on its part, or in a rejected row"
+_MOST_PHRASES = 6
+#: Each family and type that a task rests on.
+Subjects = Mapping[str, Set[tuple[str, str]]]
+
+
+def same_figure(one: float | None, other: float | None) -> bool:
+    return one == other or (one is not None and other is not None and isclose(one, other, rel_tol=SAME_WITHIN))
+
+
+def _same(old: Limit | None, new: Limit | None) -> bool:
+    if old is None or new is None:
+        return False
+    figures = ("mpd_interval", "optimal_interval", "recommended_interval", "failures")
+    return (old.verdict, old.safety_review) == (new.verdict, new.safety_review) and all(
+        same_figure(getattr(old, name), getattr(new, name)) for name in figures
+    )
+
+
+def _touches(difference: Difference, limit: Limit, subjects: Set[tuple[str, str]]) -> bool:
+    if difference.clock not in (None, limit.clock) or (
+        limit.fec and difference.fec and difference.fec not in limit.fec
+    ):
+        return False
+    if difference.family is None and difference.aircraft_type is None:
+        return True
+    return any(
+        difference.family in (None, family) and difference.aircraft_type in (None, aircraft_type)
+        for family, aircraft_type in subjects
+    )
+
+
+def changed_limits(
+    before: Sequence[Limit], now: Sequence[Limit], differences: Sequence[Difference], subjects: Subjects
+) -> pl.DataFrame:
+    by_scope = defaultdict(list)
+    for each in differences:
+        if not each.inert:
+            by_scope[each.task, each.family].append(each)
+    old, new = ({limit.name: limit for limit in limits} for limits in (before, now))
+    rows = []
+    for name, limit in (old | new).items():
+        if _same(old.get(name), new.get(name)):
+            continue
+        own = subjects.get(limit.task, set())
+        scopes = [
+            (limit.task, None),
+            *((None, family) for family in sorted({family for family, _ in own})),
+            (None, None),
+        ]
+        found = [each for scope in scopes for each in by_scope.get(scope, ()) if _touches(each, limit, own)]
+        found.sort(key=lambda each: _ORDER.index(each.cause))
+        phrases = list(dict.fromkeys(each.phrase for each in found))
+        if len(phrases) > _MOST_PHRASES:
+            phrases[_MOST_PHRASES:] = [f"and {len(phrases) - _MOST_PHRASES} more"]
+        causes = ", ".join(dict.fromkeys(each.cause.value for each in found))
+        rows.append((*name, causes or "other", "; ".join(phrases) or _UNEXPLAINED))
+    return pl.DataFrame(rows, SCHEMA, orient="row")
+
+
+def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:
+    """A difference that touches one task or part each is told once for them all."""
+    tasks = list(dict.fromkeys(each.task for each in own if each.task))
+    parts = list(dict.fromkeys(each.family for each in own if each.family))
+    yield from dict.fromkeys(each.phrase for each in own if not each.task and not each.family)
+    what = {
+        Cause.MPD_REVISION: "revised, new or gone in the MPD",
+        Cause.STUDY: "whose cap from a study has changed",
+        Cause.NEW_FAILURES: "with new failures",
+        Cause.CORRECTED_RECORD: "with corrected records or fewer failures",
+        Cause.NEW_RECORDS: "with new records",
+        Cause.DOUBT: "with a doubt about the data that is new or over",
+    }
+    for names, noun in ((tasks, "task"), (parts, "part")):
+        if names:
+            yield f"{counted(len(names), noun)} {what[cause]}: {listed(names)}"
+
+
+def summary(differences: Sequence[Difference]) -> pl.DataFrame:
+    ordered = sorted(differences, key=lambda each: _ORDER.index(each.cause))
+    rows = [
+        (cause.value, message)
+        for cause, own in groupby(ordered, key=lambda each: each.cause)
+        for message in _in_short(cause, list(own))
+    ]
+    return pl.DataFrame(rows, {"cause": pl.String, "message": pl.String}, orient="row")

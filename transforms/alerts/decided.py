@@ -1,0 +1,89 @@
+"""What a decision silences, and what reopens it."""
+
+from dataclasses import replace
+from datetime import date
+
+from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Choice, Limit
+from schemas.codes import Verdict
+from schemas.journal import Chosen, Decision
+from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, as_told
+
+#: A rejected change is put again once it rests on this many times the failures.
+MORE_EVIDENCE = 2
+
+
+def as_decided(before: Reported, chosen: Chosen, decision: Decision) -> Reported:
+    """The decider has seen the limit as it then stood, whether or not it was ever in an alert."""
+    seen = chosen.evidence
+    state = replace(as_told(before, seen, decision.as_of), decision=decision.key)
+    # A call to do less that the decider did not see came from a run that was at work meanwhile.
+    if seen.verdict in CALLS_FOR_A_CHANGE and not (before.call in RELAXING and before.call != seen.verdict):
+        state = replace(state, call=seen.verdict, advised=None, withdrawn=None, withdrawn_on=None)
+    if seen.extension and state.call == Verdict.EXTEND:
+        state = replace(state, advised=min(seen.extension, chosen.interval or seen.extension))
+    safety = state.safety_review or seen.safety_review
+    return replace(state, safety_review=safety, mpd_interval=seen.mpd_interval, fec=seen.fec)
+
+
+def _chosen(decision: Decision, now: Limit) -> Chosen | None:
+    return next((each for each in decision.limits if each.evidence.name == now.name), None)
+
+
+def _goes_further(now: Limit, seen: Limit) -> bool:
+    """A second step, from an MPD that has been revised."""
+    return now.mpd_interval != seen.mpd_interval and (now.recommended_interval or 0) > (seen.recommended_interval or 0)
+
+
+def is_unheard(event: Event, decision: Decision) -> bool:
+    """A call to do less that the decision holds back. It needs no taking back, and is put again each night."""
+    if event.kind != AlertKind.DIVERGENCE or event.verdict not in RELAXING:
+        return False
+    chosen = _chosen(decision, event.limit)
+    further = chosen is not None and _goes_further(event.limit, chosen.evidence)
+    return further or (decision.choice == Choice.SNOOZE and not event.again)
+
+
+def is_material(event: Event, decision: Decision, rested: bool) -> bool:
+    """One step of an extension must have been in service for a while, and so have `rested`, before the next."""
+    now, chosen = event.limit, _chosen(decision, event.limit)
+    seen = chosen.evidence if chosen else None
+    # A revision that does what was decided is no news, even if it falls short of the advice.
+    carried_out = event.again and chosen and (chosen.interval, chosen.evidence.fec) == (now.mpd_interval, now.fec)
+    match event.kind:
+        case AlertKind.DRIFT:
+            return True
+        case AlertKind.SAFETY_REVIEW:
+            return not carried_out
+        case AlertKind.ADVICE_WITHDRAWN:
+            return decision.choice != Choice.REJECT or seen is None or seen.verdict != event.verdict
+        case AlertKind.SAFETY_REVIEW_ENDED:
+            return event.state == LEFT_OPEN
+        case AlertKind.DIVERGENCE if event.verdict == Verdict.SHORTEN:
+            new = seen is None or (seen.verdict, seen.mpd_interval) != (now.verdict, now.mpd_interval)
+            return (new or event.revised) and not carried_out
+        case AlertKind.DIVERGENCE:
+            new = seen is None or seen.verdict != now.verdict or (rested and _goes_further(now, seen))
+            return new and decision.choice != Choice.SNOOZE
+    return False
+
+
+def on_more_evidence(now: Limit, decision: Decision) -> Event | None:
+    seen = chosen.evidence if (chosen := _chosen(decision, now)) else None
+    if decision.choice != Choice.REJECT or seen is None or not seen.failures or not now.failures:
+        return None
+    if now.optimal_lower == now.optimal_upper:  # a stated figure does not rest on the failures
+        return None
+    if now.failures < MORE_EVIDENCE * seen.failures or not (now.safety_review or now.verdict in CALLS_FOR_A_CHANGE):
+        return None
+    lead = f"There were {seen.failures:,} failures to go on, and now there are {now.failures:,}."
+    if now.verdict in CALLS_FOR_A_CHANGE:
+        return Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, lead)
+    return Event(AlertKind.SAFETY_REVIEW, "safety review", now, lead=lead)
+
+
+def is_due(decision: Decision, today: date) -> bool:
+    return decision.until is not None and today >= decision.until
+
+
+def in_a_phrase(decision: Decision) -> str:
+    return f"the decision to {decision.choice} ({decision.by}, {decision.at:%Y-%m-%d})"

@@ -1,0 +1,174 @@
+"""A night's alerts on tasks: the events of each task's limits, less what is no news."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, THRESHOLD, Alert, AlertKind, Choice, Limit, LimitName
+from schemas.codes import Verdict
+from schemas.journal import Decision
+from schemas.settings import Settings
+from schemas.wording import amount
+from transforms.alerts import decided
+from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_told, as_unheard, depart
+
+_SAFETY = (AlertKind.SAFETY_REVIEW, AlertKind.SAFETY_REVIEW_ENDED)
+_ENDS = (AlertKind.SAFETY_REVIEW_ENDED, AlertKind.DIVERGENCE_ENDED)
+
+
+@dataclass(frozen=True)
+class Night:
+    #: The day that the evidence stands on, and the day by which a snooze is timed.
+    as_of: date
+    today: date
+    settings: Settings
+    #: The standing decision of each task that has one.
+    decisions: Mapping[str, Decision] = field(default_factory=dict)
+    #: A task's latest decision, if that was made on a run that this warehouse lacks.
+    lapsed: Mapping[str, Decision] = field(default_factory=dict)
+    #: Why each limit has changed since the last run.
+    causes: Mapping[LimitName, str] = field(default_factory=dict)
+
+
+@dataclass
+class Outcome:
+    reported: list[Reported] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
+    #: `reopened` or `expired`, by the key of each decision that no longer holds.
+    ended_decisions: dict[str, str] = field(default_factory=dict)
+
+
+def _in_place_of(lost: Reported, limits: list[Limit]) -> Limit:
+    """A limit that this run does not have."""
+    reason = "The task is no longer in the MPD." if not limits else "The MPD no longer has this limit of the task."
+    if limits and limits[0].verdict == Verdict.NOT_ANALYSED:
+        reason = limits[0].reason
+    return Limit(*lost.name, Verdict.NOT_ANALYSED.value, reason)
+
+
+def _holds(state: Reported, event: Event) -> bool:
+    if event.kind in _SAFETY:
+        return state.safety_review
+    return state.call == event.verdict and state.applies_to == event.limit.applies_to
+
+
+def _news(events: list[Event], after: Iterable[Reported]) -> Iterator[Event]:
+    """A task is in a state until its last clock leaves it."""
+    return (event for event in events if event.kind not in _ENDS or not any(_holds(each, event) for each in after))
+
+
+def _once_each(events: list[Event]) -> list[Event]:
+    """A drift or an ending needs no alert of its own beside one that gives the new verdict."""
+    kinds = {event.kind for event in events}
+    begun = {event.limit.name for event in events if event.kind == AlertKind.DIVERGENCE}
+    drifts = {event.limit.name: event.lead for event in events if event.kind == AlertKind.DRIFT}
+    kept: dict[object, Event] = {}
+    for event in events:
+        limit = event.limit
+        if event.kind == AlertKind.DRIFT:
+            if len(kinds) == 1:
+                kept.setdefault(event.kind, event)
+        elif not (event.kind == AlertKind.DIVERGENCE_ENDED and limit.name in begun):
+            which = limit.name if event.kind == AlertKind.ADVICE_WITHDRAWN else limit.applies_to
+            lead = " ".join(filter(None, (event.lead, drifts.get(limit.name))))
+            key = (event.state, None if event.kind in _SAFETY else which)
+            first = kept.setdefault(key, replace(event, lead=lead))
+            if event.kind in (AlertKind.DIVERGENCE, AlertKind.SNOOZE_ENDED) and first.limit.name != limit.name:
+                kept[key] = replace(first, others=(*first.others, limit))
+    return list(kept.values())
+
+
+def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
+    limit, state = event.limit, event.state
+    if limit.applies_to == THRESHOLD and event.kind not in _SAFETY:
+        state += " the threshold" if event.kind == AlertKind.DIVERGENCE else ", of the threshold"
+    why = night.causes.get(limit.name)
+    reasons = [each.reason for each in (limit, *event.others)]
+    if event.kind in _ENDS and limit.verdict in RELAXING:  # such advice has an alert of its own, which is followed up
+        reasons = [f"The optimum is {amount(limit.optimal_interval, limit.clock)}."]
+    detail = " ".join(filter(None, (event.lead, *reasons, why and f"Since the last run: {why}.", closing)))
+    return Alert(event.kind, limit.task, state, detail, limit.task, limit.part_number, safety)
+
+
+def _under_a_decision(
+    events: list[Event], limits: list[Limit], decision: Decision, night: Night, outcome: Outcome
+) -> tuple[list[Event], str]:
+    """The events that are told all the same, and the sentence that ends their alerts."""
+    more = [event for limit in limits if (event := decided.on_more_evidence(limit, decision))]
+    rested = (night.as_of - decision.as_of).days >= night.settings.alerts.rest_days
+    if more or any(decided.is_material(event, decision, rested) for event in events):
+        outcome.ended_decisions[decision.key] = "reopened"
+        return [*more, *events], f"This reopens {decided.in_a_phrase(decision)}."
+    if not decided.is_due(decision, night.today):
+        return [], ""
+    outcome.ended_decisions[decision.key] = "expired"
+    flagged = [limit for limit in limits if limit.safety_review or limit.verdict in CALLS_FOR_A_CHANGE]
+    reminders = [
+        Event(AlertKind.SNOOZE_ENDED, f"snooze over, {limit.verdict}", limit) for limit in (flagged or limits[:1])
+    ]
+    return reminders, f"It was snoozed until {decision.until} by {decision.by}: {decision.why}"
+
+
+def _as_decided(
+    before: dict[LimitName, Reported], present: Container[LimitName], decision: Decision, lapsed: bool
+) -> None:
+    """Takes a decision into account, once. Of one that has lapsed, an accepted extension must still be watched."""
+    for chosen in decision.limits:
+        seen = chosen.evidence
+        state = before.get(seen.name)
+        if lapsed and (decision.choice != Choice.ACCEPT or seen.verdict not in RELAXING):
+            continue
+        if state.decision != decision.key if state else seen.name in present:
+            before[seen.name] = decided.as_decided(state or Reported(*seen.name), chosen, decision)
+
+
+def _advanced(
+    limits: list[Limit], before: dict[LimitName, Reported], night: Night
+) -> tuple[dict[LimitName, Reported], list[Event]]:
+    """A task whose row could not be read keeps its past. One that has left the MPD, or lost a clock, does not."""
+    present = {limit.name: limit for limit in limits}
+    lost = {name: _in_place_of(state, limits) for name, state in before.items() if name not in present}
+    unread = bool(limits) and limits[0].verdict == Verdict.NOT_ANALYSED
+    after, events = {}, []
+    for name, limit in (present | lost).items():
+        state = before.get(name) or Reported(*name)
+        gone = name in lost and not unread
+        after[name], own = depart(state, limit) if gone else advance(state, limit, night.as_of, night.settings)
+        events += own
+    return after, list(_news(events, after.values()))
+
+
+def _one_task(
+    task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: Outcome
+) -> None:
+    decision = night.decisions.get(task)
+    if latest := decision or night.lapsed.get(task):
+        _as_decided(before, {limit.name for limit in limits}, latest, lapsed=not decision)
+    after, found = _advanced(limits, before, night)
+    events, closing = _under_a_decision(found, limits, decision, night, outcome) if decision else (found, "")
+    for event in found:
+        if decision and decided.is_unheard(event, decision):
+            name = event.limit.name
+            after[name] = as_unheard(after[name], before.get(name))
+    for event in events:
+        after[event.limit.name] = as_told(after[event.limit.name], event.limit, night.as_of)
+    safety = any(limit.safety_review for limit in limits) or any(event.state == LEFT_OPEN for event in events)
+    for event in _once_each(events):
+        outcome.alerts.append(_alert(event, safety, night, closing))
+        for limit in (event.limit, *event.others) if event.kind not in _ENDS else ():
+            after[limit.name] = as_advised(after[limit.name], limit)
+    outcome.reported += [state for name, state in after.items() if state != Reported(*name)]
+
+
+def task_alerts(limits: Iterable[Limit], reported: Iterable[Reported], night: Night) -> Outcome:
+    """A task's first limit is the one that speaks for it where several have the same news."""
+    by_task: dict[str, tuple[list[Limit], dict[LimitName, Reported]]] = defaultdict(lambda: ([], {}))
+    for limit in limits:
+        by_task[limit.task][0].append(limit)
+    for state in reported:
+        by_task[state.task][1][state.name] = state
+    outcome = Outcome()
+    for task in sorted(by_task):
+        _one_task(task, *by_task[task], night, outcome)
+    return outcome

@@ -1,0 +1,1 @@
+"""Array types and lookups that every stage uses."""

@@ -1,0 +1,123 @@
+"""One column of text to its values. A text that is not understood is kept, for the caller to report."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from datetime import date
+
+import polars as pl
+
+from schemas.inputs.code_spellings import CODE_SPELLINGS, FLAGS, SPELLINGS_BY_HEADER, TASK_TYPES
+from schemas.inputs.columns import Column, Type, plain
+from schemas.settings.reading import FileSettings
+from transforms.ingest.reading.cells.dates import TIME_OF_DAY, Day, looks_like_a_date
+
+#: How databases and people write that there is no number, date or code. In an identifier these are text.
+NO_VALUE = (
+    r"(?i)^(n/?a|n\.[av]\.?|null|none|nil|nat|tb[adc]|\\n|[-\u2013\u2014]+|\.|"
+    r"0000-00-00.*|00[./]00[./]0000|0?1/0?0/1900|00[./]01[./]1900)$"
+)
+#: In the columns that join rows, a filler would make different units one, or pool different parts. `NA` may be a code.
+NO_NAME = r"(?i)^(n/a|null|none|nan|\\n|-+|unk|unknown|nsn|tb[ad])$"
+JOINING = ("serial_number", "serial_number_on", "part_number_on", "position", "family", "aircraft_type", "part_number")
+#: What Excel leaves of a failed formula, and of a long identifier that it took for a number.
+_RUINED = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|FORMULA-WITHOUT-RESULT|#{3,})|[0-9]([.,][0-9]+)?E\+[0-9]{2})$"
+_FREE_TEXT = ("name", "description", "operator", "base", "threshold", "origin", "destination")
+_FEC = r"(?i)^(?:(?:fec|cat|mrb)\W*)?0?[5-9]\b"
+
+
+def translated(texts: pl.Series, meaning: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
+    """Asks once for each different text."""
+    different = texts.drop_nulls().unique(maintain_order=True)
+    meanings = pl.Series([meaning(text) for text in different], dtype=dtype)
+    return texts.replace_strict(different, meanings, default=None, return_dtype=dtype)
+
+
+def recoded(texts: pl.Series, codes: Mapping[str, str]) -> pl.Series:
+    """With the user's own spellings replaced, whatever their case."""
+    if not codes:
+        return texts
+    ours = {theirs.strip().casefold(): value for theirs, value in codes.items()}
+    replaced = translated(texts, lambda text: ours.get(text.casefold(), text) or None, pl.String())
+    return replaced.zip_with(texts.is_not_null(), texts.fill_null(ours.get("") or pl.lit(None)))
+
+
+def _as_typed(text: str) -> str:
+    """A spreadsheet or pandas may have taken a position or a flag for a number, and written 1 as 1.0."""
+    text = unicodedata.normalize("NFKC", text)
+    numeric = re.fullmatch(r"[0-9]+\.0+|[0-9](\.[0-9]+)?E\+0[0-2]", text) and float(text).is_integer()
+    return str(int(float(text))) if numeric else text
+
+
+def read_text(texts: pl.Series, column: Column) -> pl.Series:
+    # ="00417" and a leading apostrophe are how a CSV file keeps Excel from changing a text.
+    if texts.str.contains("^[=']").any():
+        texts = texts.str.replace(r'^="([^"]*)"$', "$1").str.replace(r"^'([=+\-@])", "$1").replace("", None)
+    if column.name == "position":
+        texts = translated(texts, _as_typed, pl.String())
+    elif column.name.startswith("serial_number") and texts.str.contains(r"^[0-9]+\.0$").all():
+        texts = texts.str.strip_suffix(".0")
+    return texts if column.name in _FREE_TEXT else texts.set(texts.str.contains(_RUINED).fill_null(False), None)
+
+
+def read_codes(texts: pl.Series, column: Column, header: str) -> pl.Series:
+    """Our codes, with "" for those that say there is none."""
+    known = FLAGS if column.type == Type.FLAG else CODE_SPELLINGS[column.name]
+    known = known | SPELLINGS_BY_HEADER.get((column.name, plain(header)), {})
+    if column.name == "removed":
+        known = known | {"removed": "yes", "installed": "no"}
+
+    def code(text: str) -> str | None:
+        # A sign or a question mark is no mere punctuation.
+        return None if re.search(r"^[-#]|\?", text) else known.get(plain(_as_typed(text)))
+
+    return translated(texts, code, pl.String())
+
+
+def without_time(texts: pl.Series) -> pl.Series:
+    if not texts.str.contains("[:.]").any():
+        return texts
+    # A workbook's days 0 and 1, which stand for no date, come to us as durations.
+    return texts.replace(["0:00:00", "24:00:00"], "0").str.replace(TIME_OF_DAY, "")
+
+
+def is_placeholder(day: Day, column: Column) -> bool:
+    """Systems that cannot leave a date blank write their day 0. As an installation, it would make a unit original."""
+    return day.date.year <= 1904 or (
+        column.name == "installed_date" and day.date in (date(1970, 1, 1), date(1971, 12, 31))
+    )
+
+
+def share_that_fits(texts: pl.Series, column: Column, header: str, rules: FileSettings) -> float:
+    texts = recoded(texts, rules.codes.get(column.name, {})).drop_nulls()
+    texts = texts.filter(~texts.str.contains(NO_VALUE)).head(5000)
+    if texts.is_empty():
+        return 0
+    if column.type == Type.DATE:
+        fitting = translated(texts, looks_like_a_date, pl.Boolean())
+    elif column.type in (Type.CODE, Type.FLAG):
+        fitting = read_codes(texts, column, header).is_not_null()
+    elif column.name == "task_type":
+        fitting = translated(texts, lambda text: plain(text) in TASK_TYPES, pl.Boolean())
+    else:
+        fitting = texts.str.contains(_FEC if column.name == "fec" else "")
+    return float(fitting.sum() / texts.len())
+
+
+def expected(column: Column) -> str:
+    """What is wrong with a text that was not read, and what the user should write."""
+    match column.type:
+        case Type.TEXT:
+            return (
+                "is what Excel leaves of a failed formula or a long number; format the column as text and export again"
+            )
+        case Type.CODE:
+            return (
+                f"is not a known code; use one of {', '.join(column.codes)}, "
+                f"or say which it is in onwing.toml under [reading.codes.{column.name}]"
+            )
+        case Type.FLAG:
+            return "is neither yes nor no; use one of them"
+        case Type.DATE:
+            return "is not a date with a day, month and year; write it as 2024-03-20"
+    return "is not a number; write it as 1234.5" + (" or 1234:30" if column.is_duration else "")

@@ -1,0 +1,101 @@
+"""Decides which of a file's columns is which of ours. A header that could mean anything is judged by its values."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from schemas.errors import OnwingError, refusal
+from schemas.inputs import KINDS, REMOVALS, ROW_ID
+from schemas.inputs.columns import Kind, Type
+from schemas.inputs.samples import EVENT_TABLE, LIFE_TABLE
+from schemas.settings.reading import FileSettings
+from schemas.wording import listed
+from transforms.ingest.reading.cells.values import share_that_fits
+from transforms.ingest.reading.headers import Header
+from transforms.ingest.reading.vocabulary import FALLBACK, MAPPED, VAGUE
+
+#: Columns that are known by these values under any header: to miss one would turn every row into a failure.
+_TELLING_VALUES = {"removal_type": (r"(?i)^(un\W?)?sch", 0.5), "event": (r"(?i)^(inst|rem|(on|off|in|out|i|r)$)", 0.9)}
+
+
+def missing_from(names: set[str], kind: Kind) -> list[str]:
+    stand_ins = dict(kind.stand_ins)
+    missing = [
+        column.name
+        for column in kind.columns
+        if column.required and not names & {column.name, *stand_ins.get(column.name, ())}
+    ]
+    return missing or ([" or ".join(kind.one_of)] if kind.one_of and not names & set(kind.one_of) else [])
+
+
+def no_column(missing: list[str], header: Header, kind: Kind, file: str) -> OnwingError:
+    found = listed((f"'{heading.label[:40]}'" for heading in header.headings if heading.label), 12)
+    elsewhere = f"name your header in onwing.toml under [columns.{kind.name}]"
+    if kind.name not in KINDS:
+        command = "fit" if kind in (LIFE_TABLE, EVENT_TABLE) else "study"
+        elsewhere = f"see `onwing {command} --help` for the layout"
+    cause = f"no column for {', '.join(missing)}" + (f" among {found}" if found else "")
+    return refusal(file, cause, f"Add or rename the column in the header, or {elsewhere}", header.line)
+
+
+def place_columns(
+    header: Header, values_at: Callable[[int], pl.Series], kind: Kind, rules: FileSettings, file: str
+) -> tuple[dict[str, int], list[str]]:
+    """Where each of our columns stands, and remarks on the choices made."""
+    labels = [heading.label for heading in header.headings]
+
+    def fits(name: str, place: int) -> bool:
+        column = kind.readable[name]
+        enough = 0.1 if column.type == Type.DATE else 0.5  # a text may look like a code by chance, but not like a date
+        return share_that_fits(values_at(place), column, labels[place], rules) >= enough
+
+    claims = []
+    for place, meanings in enumerate(header.meanings):
+        judged = len(meanings) > 1 and meanings[0].rank != MAPPED
+        fitting = [
+            meaning for meaning in meanings if (meaning.rank < VAGUE and not judged) or fits(meaning.name, place)
+        ]
+        claims += [(*meaning, place) for meaning in fitting or (each for each in meanings if each.rank < VAGUE)]
+
+    # Boeing's `Task` holds the type, beside another column with the number.
+    typed = {place for _, name, place in claims if name == "task_type"}
+    if any(name == "task" and place not in typed for _, name, place in claims):
+        claims = [claim for claim in claims if claim[1] != "task" or claim[2] not in typed]
+
+    places: dict[str, int] = {}
+    ranks: dict[str, int] = {}
+    remarks = []
+    for rank, name, place in sorted(claims):
+        if place in places.values() and rank != MAPPED:
+            continue
+        if name not in places:
+            places[name], ranks[name] = place, rank
+        elif rank == ranks[name] and not values_at(place).equals(values_at(places[name])):
+            cause = f"the columns '{labels[places[name]]}' and '{labels[place]}' both mean {name}"
+            remedy = f"Delete or rename one of them, or choose in onwing.toml under [columns.{kind.name}]"
+            raise refusal(file, cause, remedy, header.line)
+        elif ranks[name] >= FALLBACK:
+            remarks.append(f"has {name} in '{labels[places[name]]}', and '{labels[place]}' was passed over")
+
+    if kind is REMOVALS and ROW_ID not in places:
+        dated = "removed_date" in places
+        if "event" in places and (dated or "event_date" not in places):
+            # A status beside a removal date is the unit's today, and may be "installed" on another aircraft.
+            status = dated and ranks["event"] >= VAGUE
+            if status or not fits("event", places["event"]):
+                del places["event"]
+        if dated and "event" not in places:
+            places.pop("event_date", None)
+        sought = {"removal_type", *(["event"] if "event_date" in places else [])} - places.keys()
+        for name in sorted(sought):
+            for place in sorted(set(range(len(labels))) - set(places.values())):
+                pattern, share = _TELLING_VALUES[name]
+                telling = values_at(place).drop_nulls().str.contains(pattern)
+                ignored = any(map(header.headings[place].is_called, rules.ignore))
+                if not ignored and int(telling.sum()) >= share * telling.len() > 0:
+                    places[name] = place
+                    remarks.append(f"has {name} in '{labels[place]}', to judge by its values")
+                    break
+    if missing := missing_from(set(places), kind):
+        raise no_column(missing, header, kind, file)
+    return places, remarks

@@ -1,0 +1,120 @@
+"""Reads one inbox file: each row comes out typed, or with the reason why it cannot be loaded."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from schemas.errors import refusal
+from schemas.inputs import FLEET, MPD, REMOVALS, ROW_ID, UTILISATION
+from schemas.inputs.columns import Kind
+from schemas.inputs.contracts import breaches
+from schemas.settings import Settings
+from schemas.settings.reading import FileSettings
+from transforms.ingest.reading.dropped_back import edited_rows, own_rules
+from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.sources import open_sheets
+from transforms.ingest.reading.layouts import mpd, removals, utilisation
+from transforms.ingest.reading.sheet_choice import read_tables
+from transforms.ingest.reading.table import Table
+from transforms.ingest.reading.typed import ROWS_THAT_CONDEMN_A_FILE, typed_cells, with_complaints
+
+col = pl.col
+#: Raise this when the same bytes would be read differently, so that files in the inbox are read again.
+READER_VERSION = 3
+NOTE_SCHEMA = pl.Schema({"line": pl.Int64, "unread": pl.String, "corrects": pl.String, "discarded": pl.Boolean})
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One sheet, or the whole of a file that has none."""
+
+    #: None unless several sheets are read.
+    sheet: str | None
+    #: line, raw, reason (null for a sound row) and the kind's columns.
+    rows: pl.DataFrame
+    #: For the few rows that have any: the texts not understood, and the rejected row that they correct or discard.
+    notes: pl.DataFrame
+    #: line, reason and raw of the rows that are not data.
+    skipped: pl.DataFrame
+    header: str
+    remarks: tuple[str, ...]
+
+
+def reading_rules(file: str, kind: Kind, settings: Settings) -> str:
+    """Everything besides its bytes that decides how a file is read."""
+    rules = settings.for_file(file, kind).model_dump(mode="json", exclude_defaults=True)
+    return json.dumps(rules | {"reader": READER_VERSION}, sort_keys=True)
+
+
+def _prepared(table: Table, kind: Kind) -> Table:
+    if ROW_ID in table.headings:
+        return edited_rows(table, kind)
+    table = replace(table, cells=table.cells.with_columns(corrects=pl.lit(None, pl.String), discarded=False))
+    if kind is UTILISATION:
+        return utilisation.with_one_date(table)
+    return mpd.with_one_row_a_task(table) if kind is MPD else table
+
+
+def _typed_together(
+    tables: list[Table], kind: Kind, rules: FileSettings, file: str
+) -> list[tuple[pl.DataFrame, list[str]]]:
+    """Sheets with the same headers are one table, so that one sheet's dates can settle another's."""
+    alike = defaultdict(list)
+    for table in tables:
+        alike[tuple(sorted(table.headings.items()))].append(table)
+    typed: dict[str, tuple[pl.DataFrame, list[str]]] = {}
+    for group in alike.values():
+        cells = pl.concat(table.cells.with_columns(place=pl.lit(table.place)) for table in group)
+        whole = replace(group[0], cells=cells, typed=frozenset.intersection(*(table.typed for table in group)))
+        rows, remarks = typed_cells(whole, kind, rules, file)
+        for table in group:
+            own, rows = rows.head(table.cells.height), rows.slice(table.cells.height)
+            typed[table.place] = own, remarks if table is group[0] else []
+    return [typed[table.place] for table in tables]
+
+
+def _reading(
+    table: Table, rows: pl.DataFrame, remarks: list[str], kind: Kind, rules: FileSettings, file: str
+) -> Reading:
+    dropped_back, more = ROW_ID in table.headings, list[str]()
+    if kind is UTILISATION:
+        rows, more = utilisation.settle(rows, table, rules, file, trusted=dropped_back)
+    elif kind is REMOVALS:
+        rows, more = removals.settle(rows, table)
+    elif kind is MPD:
+        rows, more = mpd.settle(rows)
+    elif kind is FLEET:
+        rows = rows.with_columns(year_only=(col("precision") == "year").fill_null(False))
+        if rows["precision"].is_in(["month", "year"]).any():
+            more = ["has only a month or year as in_service_date, read as its first day"]
+    rows = with_complaints(rows, kind, table.place, condemn=not dropped_back)
+    rows = rows.with_columns(col("reason").fill_null(breaches(kind, rows)))
+    if not dropped_back and rows.height >= ROWS_THAT_CONDEMN_A_FILE and rows["reason"].null_count() == 0:
+        remedy = f"None of its {rows.height:,} rows can be loaded: correct the file, or take it out of the inbox"
+        raise refusal(table.place, rows["reason"][0], remedy, rows["line"][0])
+    return Reading(
+        table.sheet,
+        rows.select("line", "raw", "reason", *kind.schema),
+        rows.select(NOTE_SCHEMA.names()).filter(col("unread").is_not_null() | col("corrects").is_not_null()),
+        table.skipped.sort("line"),
+        table.header,
+        (*table.remarks, *remarks, *more),
+    )
+
+
+def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> list[Reading]:
+    """A reading for each sheet with data. The first also has the remarks on the file as a whole."""
+    rules = settings.for_file(file, kind)
+    sheets, on_opening = open_sheets(data, file, Limits(file, settings.inbox), rules.encoding)
+    tables, on_sheets = read_tables(sheets, file, kind, rules)
+    if any(ROW_ID in table.headings for table in tables):
+        rules = own_rules(rules)
+        tables, on_sheets = read_tables(sheets, file, kind, rules)[0], []
+    tables = [_prepared(table, kind) for table in tables]
+    first, *others = (
+        _reading(table, rows, remarks, kind, rules, file)
+        for table, (rows, remarks) in zip(tables, _typed_together(tables, kind, rules, file), strict=True)
+    )
+    return [replace(first, remarks=(*on_opening, *on_sheets, *first.remarks)), *others]

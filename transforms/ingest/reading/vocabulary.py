@@ -1,0 +1,164 @@
+"""What a heading can mean: which of our columns, and in what unit."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from schemas.inputs import DECISION, REMOVALS, ROW_ID
+from schemas.inputs.columns import Column, Kind, Type, plain
+from schemas.inputs.units import PAIRED_SIDES, SIDES
+from schemas.settings.reading import FileSettings
+
+#: Ranks of a spelling; the lowest wins. Fallbacks and vague ones count up from theirs.
+MAPPED, OWN, FALLBACK, UNDER_A_GROUP, VAGUE = 0, 1, 2, 100, 200
+_UNITS = {
+    r"(in )?min(ute)?s?\.?": ("time", "minutes"),
+    r"(in )?sec(ond)?s?": ("time", "seconds"),
+    r"h+\.mm": ("time", "hh.mm"),
+    r"h+mm": ("time", "hhmm"),
+    r"dec(imal)?\.?( h(ou)?rs)?": ("time", "hours"),
+    r"h|f/?h|m/?h|h(ou)?rs?\.?|h+:mm(:ss)?": ("time", None),
+    r"f/?c|cyc(les)?|ldgs?": ("cycles", None),
+    r"dd?\W?mm?\W?yy(yy)?": ("date", "day_first"),
+    r"mm?\W?dd?\W?yy(yy)?": ("date", "month_first"),
+    r"yy(yy)?\W?mm\W?dd": ("date", "year_first"),
+    r"dd\W?m(mm|on)\W?yy(yy)?|utc|gmt|z|local|lt": ("date", None),
+    r"[-\u2013#%$€£]|usd|eur|gbp|ea|no\.|y/n|optional|required": ("any", None),
+}
+_SUFFIX = re.compile(r"(?s)(.+?)\s*[(\[](.*)[)\]]|(.+?)[\s_]+((?:in[ _])?min(?:ute)?s?|dec(?:imal)?|utc)")
+#: Hours and cycles under these are not the aircraft's flying.
+OTHER_CLOCKS = re.compile(r"\b(apu|block|eng(ine)?|taxi|ground|planned|average|avg)\b", re.IGNORECASE)
+_FLYING = re.compile(r"h(ou)?rs?|time|cyc|landing|\b(f/?[hc]|[tc]s[ni])\b", re.IGNORECASE)
+
+
+class Unit(NamedTuple):
+    measures: str
+    #: A unit of time or an order of dates, as the settings would name it.
+    name: str | None
+
+    def suits(self, column: Column) -> bool:
+        own = "time" if column.is_duration else "cycles" if column.unit == "FC" else column.type
+        return self.measures in ("any", own) or column.type == Type.TEXT
+
+
+def unit_in(text: str) -> Unit | None:
+    text = unicodedata.normalize("NFKC", text).casefold().replace("_", " ").strip("()[] \n")
+    return next((Unit(*unit) for pattern, unit in _UNITS.items() if re.fullmatch(pattern, text)), None)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What stands above one column: its name, the group above that, and the unit below."""
+
+    name: str
+    group: str = ""
+    below: str = ""
+
+    @property
+    def label(self) -> str:
+        return " ".join(f"{self.group} {self.name}".split())
+
+    @property
+    def _split(self) -> tuple[str, Unit | None]:
+        if match := _SUFFIX.fullmatch(unicodedata.normalize("NFKC", self.name).strip().casefold()):
+            name, suffix = filter(lambda part: part is not None, match.groups())
+            if unit := unit_in(suffix):
+                return name, unit
+        return self.name, unit_in(self.below)
+
+    @property
+    def unit(self) -> Unit | None:
+        return self._split[1]
+
+    def is_called(self, header: str) -> bool:
+        return plain(header) in (plain(self.label), plain(self.name))
+
+    def forms(self) -> Iterable[tuple[str, int]]:
+        """The spellings to look up, fullest first, each with what it adds to a rank."""
+        names = (self.name + self.below, self.name, self._split[0])
+        for name in names if self.group else ():
+            yield from ((plain(self.group + name), 0), (plain(name + self.group), 0))
+        if not (OTHER_CLOCKS.search(self.group) and _FLYING.search(self.name)):
+            yield from ((plain(name), UNDER_A_GROUP if self.group else 0) for name in names)
+
+
+class Meaning(NamedTuple):
+    rank: int
+    name: str
+
+
+def _sided(column: Column, *words: str) -> set[str]:
+    names = (column.name, *column.aliases, *column.fallbacks)
+    return {plain(form) for name in names for word in words for form in (name + word, word + name)}
+
+
+class Vocabulary:
+    def __init__(self, kind: Kind, rules: FileSettings) -> None:
+        self.kind, self.columns, self._ignored = kind, kind.readable, rules.ignore
+        self._mapped = {name: header for name, header in rules.columns.items() if name in self.columns}
+        self._meanings: dict[str, list[Meaning]] = defaultdict(list)
+        self._off: dict[str, str] = {}
+        self._pairs: list[tuple[str, set[str], set[str]]] = []
+        for column in self.columns.values():
+            for rank, spellings in (
+                (OWN, (column.name, *column.aliases)),
+                (FALLBACK, column.fallbacks),
+                (VAGUE, column.vague),
+            ):
+                for place, spelling in enumerate(dict.fromkeys(map(plain, spellings))):
+                    self._meanings[spelling].append(Meaning(rank + place * (rank != OWN), column.name))
+        for name in ("part_number", "serial_number") if kind is REMOVALS else ():
+            column = self.columns[name]
+            self._off |= dict.fromkeys(_sided(column, *SIDES[""]), name)
+            for side, words in SIDES.items():
+                self._meanings |= {form: [Meaning(OWN, name + side)] for form in _sided(column, *words)}
+            self._pairs += [(name, _sided(column, off), _sided(column, on)) for off, on in PAIRED_SIDES]
+        self._meanings |= {plain(name): [Meaning(OWN, name)] for name in (ROW_ID, DECISION)}
+
+    def _of_one(self, heading: Heading) -> list[Meaning]:
+        if not plain(heading.label):
+            return []
+        if mapped := [Meaning(MAPPED, name) for name, header in self._mapped.items() if heading.is_called(header)]:
+            return mapped
+        if any(map(heading.is_called, self._ignored)):
+            return []
+        for form, extra in heading.forms():
+            found = [
+                Meaning(rank + extra, name)
+                for rank, name in self._meanings.get(form, ())
+                if not heading.unit or name not in self.columns or heading.unit.suits(self.columns[name])
+            ]
+            if found:
+                return found
+        return []
+
+    def meanings(self, headings: list[Heading]) -> list[list[Meaning]]:
+        """What each heading may mean. Beside `partno_off`, a plain `partno` is the part that was put on."""
+        found = [self._of_one(heading) for heading in headings]
+        forms = [
+            set() if meanings else {form for form, _ in each.forms()}
+            for each, meanings in zip(headings, found, strict=True)
+        ]
+        for name, *sides in self._pairs:
+            at = [next((place for place, own in enumerate(forms) if own & side), None) for side in sides]
+            for place, side in zip(at, SIDES, strict=True):
+                if place is not None and None not in at and not any(map(headings[place].is_called, self._ignored)):
+                    found[place] = [Meaning(FALLBACK, name + side)]
+        offs = {
+            place: self._off[form]
+            for place, heading in enumerate(headings)
+            for form, _ in (heading.forms() if found[place] else ())
+            if form in self._off
+        }
+        return [
+            [
+                Meaning(UNDER_A_GROUP + rank, f"{name}_on")
+                if name in offs.values() and place not in offs and rank != MAPPED
+                else Meaning(rank, name)
+                for rank, name in meanings
+            ]
+            for place, meanings in enumerate(found)
+        ]

@@ -1,0 +1,98 @@
+"""Whether the ages and dates of a part's faults are what its checks would give, where no record says so."""
+
+import numpy as np
+import polars as pl
+
+from schemas.codes import Blocks, Role
+from schemas.notices import SHOWS_ITSELF, blocking, how_many, notices_about
+from schemas.settings import Settings
+from transforms.arrays.batch import Groups
+from transforms.chances import at_least
+from transforms.life_data.scope import GROUP, SERIES, Period, days
+
+col = pl.col
+#: The cycles on which an operator may do a task, as shares of its interval.
+_CYCLES = np.geomspace(0.3, 1.1, 60)
+
+
+def _on_a_cycle(failures: pl.DataFrame) -> pl.DataFrame:
+    """The series whose early ages bunch at the multiples of some cycle (Rayleigh's test)."""
+    early = failures.select(*SERIES, "intervals").filter(col("intervals") < 4).group_by(SERIES).agg("intervals")
+    groups, turns = (
+        Groups(early["intervals"].list.len().to_numpy().astype(np.intp)),
+        2 * np.pi * early["intervals"].explode().to_numpy(),
+    )
+    squares = np.max(
+        [groups.sum(np.cos(turns / cycle)) ** 2 + groups.sum(np.sin(turns / cycle)) ** 2 for cycle in _CYCLES], axis=0
+    )
+    return early.filter((squares > 0.25 * groups.sizes**2) & (squares > 6 * groups.sizes))
+
+
+def showing_themselves(
+    lives: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame, settings: Settings
+) -> pl.DataFrame:
+    """The parts with a failure-finding task whose unscheduled failures cannot all have waited for it.
+
+    A unit that goes on at one check and comes off at another has served a whole number of cycles.
+    """
+    tasks = upkeep.filter(col("own_limit") == col("interval"), role=Role.FAILURE_FINDING.value)
+    at_a_check = col("failed").shift(fill_value=True).over(*SERIES, "tail", "slot") & (col("entry_age") == 0)
+    failures = (
+        lives.select(*SERIES, "stay", "tail", "slot", "failed", "found_at_check", "entry_age", "exit_age", "ended")
+        .filter(col("family").is_in(tasks["family"].implode()))
+        .join(tasks.group_by(SERIES).agg(col("interval").min()), on=SERIES)
+        .sort("stay")
+        .filter("failed", at_a_check)
+        .with_columns(intervals=col("exit_age") / col("interval"))
+    )
+    if failures.is_empty():
+        return failures.select(*GROUP, found=0).clear()
+    found = failures.join(checks.filter(col("result").ne_missing("passed")), on=[*GROUP, "tail"])
+    found = found.filter((days("ended") - col("day")).is_between(0, settings.lives.finding_days))
+    between = (
+        ~col("found_at_check")
+        & ~col("stay").is_in(found["stay"].implode())
+        & (col("intervals").is_between(0.1, 0.7) | col("intervals").is_between(1.1, 1.5))
+    )
+    return (
+        failures.join(_on_a_cycle(failures), on=SERIES, how="anti")
+        .group_by(SERIES)
+        .agg(pl.len(), found=between.sum())
+        .filter(
+            col("found") >= settings.policy.min_failures, col("found") > settings.lives.tolerated_share * col("len")
+        )
+        .group_by(GROUP)
+        .agg(col("found").max())
+    )
+
+
+def about_showing(evident: pl.DataFrame) -> pl.DataFrame:
+    message = (
+        "{} came between the checks of its failure-finding task, so its unscheduled removals count at their own "
+        "ages; book a fault that a check finds as scheduled and confirmed, or list the check as failed"
+    )
+    return notices_about(evident, SHOWS_ITSELF, pl.format(message, how_many(col("found"), "failure")))
+
+
+def about_backlogs(assumed: pl.DataFrame, period: Period, settings: Settings) -> pl.DataFrame:
+    """A task that is new finds all the faults since new in its first round, and each would be dated to one interval.
+
+    `assumed` has the faults so dated: the day each `ended`, and the `interval` in days.
+    """
+    rounds = assumed.with_columns(first=days("ended").min().over(GROUP), interval=col("interval").max().over(GROUP))
+    rounds = rounds.filter(col("first") - col("interval") > period.eve)
+    nth = (days("ended") - col("first")) / col("interval")
+    later = ((pl.lit(period.as_of).cast(pl.Int64) - col("first")) / col("interval") - 1).clip(0, 2).first()
+    counts = rounds.group_by(GROUP).agg(found=(nth < 1).sum(), seen=(nth < 3).sum(), share=1 / (1 + later))
+    found, seen, share = (counts[name].to_numpy() for name in ("found", "seen", "share"))
+    sudden = pl.Series(at_least(found, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
+    return notices_about(
+        counts.filter(sudden),
+        "first_round_of_checks",
+        pl.format(
+            "after a long time with none, {} were found within one interval, as when a task is new, so they may be far "
+            "older than assumed; list the checks in an inspections file",
+            how_many(col("found"), "fault"),
+        ),
+        blocking(Blocks.EXTENSION),
+    )

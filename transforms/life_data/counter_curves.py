@@ -1,0 +1,96 @@
+"""One aircraft's counter on one clock, from its log of flying and its readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from schemas.inputs import MOST_PER_DAY
+from schemas.settings import Settings
+from transforms.arrays.batch import Floats
+
+#: Days and the counter at their ends. Between two of them the counter runs evenly.
+Curve = tuple[Floats, Floats]
+
+
+@dataclass(frozen=True)
+class Log:
+    """What is known of one aircraft's flying on one clock."""
+
+    birth: float | None
+    flown: Curve  # running total of legs, days and months
+    readings: Curve
+    at_removals: Curve  # counters stated on removal records
+
+
+def curve_of(x: ArrayLike = (), y: ArrayLike = ()) -> Curve:
+    return np.asarray(x, float), np.asarray(y, float)
+
+
+def _along(curve: Curve, x: Floats) -> Floats:
+    return np.interp(x, *curve) if curve[0].size else np.zeros_like(x)
+
+
+def _from_zero(curve: Curve, birth: float) -> Curve:
+    return (np.insert(curve[0], 0, birth), np.insert(curve[1], 0, 0)) if curve[0][0] > birth else curve
+
+
+def _reading_from_removals(log: Log, complete: bool, most_per_day: float, allowance: float) -> Curve:
+    """Where a log of flying cannot give the airframe counter, the counters on removal records tie it down."""
+    day, stated = log.at_removals
+    start, end = log.flown[0][[0, -1]]
+    inside = (day >= start) & (day <= end)
+    if not inside.any():
+        return curve_of()
+    if complete and np.median((stated - most_per_day * (day - start))[inside]) <= allowance:
+        return curve_of()
+    offset = np.median((stated - _along(log.flown, day))[inside])
+    return curve_of([start], [offset]) if offset >= 0 else curve_of()
+
+
+def _unlogged_days(flown: Curve, day: Floats, gap_days: int) -> Floats:
+    """For each step from one of `day` to the next, its length if the log does not cover it, else zero."""
+    length = np.diff(day)
+    if not flown[0].size:
+        return length
+    in_span = (day[:-1] >= flown[0][0]) & (day[1:] <= flown[0][-1])
+    return np.where(in_span & ((np.diff(_along(flown, day)) > 0) | (length <= gap_days)), 0, length)
+
+
+def _through_readings(flown: Curve, readings: Curve, gap_days: int) -> Curve:
+    """Passes the log through the readings.
+
+    What the readings show and the log lacks is spread over the days between them that the log does not
+    cover, or over all of those days if it covers them all.
+    """
+    day = np.union1d(flown[0], readings[0])
+    logged = _along(flown, day)
+    weight = np.concatenate([[0], np.cumsum(_unlogged_days(flown, day, gap_days) + 1e-9 * np.diff(day))])
+    at = np.searchsorted(day, readings[0])
+    return day, np.maximum.accumulate(logged + np.interp(weight, weight[at], readings[1] - logged[at]))
+
+
+def _began_at_zero(birth: float, flown: Curve, readings: Curve, clock: str, settings: Settings) -> bool:
+    """Whether the flying since entry into service can account for the first reading."""
+    day, reading = readings[0][0], readings[1][0]
+    steps = np.union1d(flown[0][flown[0] < day], [birth, day])
+    unlogged = MOST_PER_DAY[clock] * _unlogged_days(flown, steps, settings.utilisation.gap_days).sum()
+    logged = _along(flown, steps)[-1] * (1 + settings.lives.disagreement_share)
+    return bool(reading <= logged + unlogged + settings.utilisation.delivery_allowance)
+
+
+def counter_curve(log: Log, second_hand: bool, clock: str, settings: Settings) -> tuple[Curve, bool, bool]:
+    """The counter's curve, and its from_new and true_counter. `second_hand` is what any clock has shown."""
+    gap_days, allowance = settings.utilisation.gap_days, settings.utilisation.delivery_allowance
+    birth, flown, readings = log.birth, log.flown, log.readings
+    complete = birth is not None and flown[0].size > 0 and bool(flown[0][0] - birth <= gap_days)
+    if complete and birth is not None:
+        flown = _from_zero(flown, birth)
+    if not readings[0].size:
+        readings = _reading_from_removals(log, complete, MOST_PER_DAY[clock], allowance)
+    if not readings[0].size:
+        from_new = complete and not second_hand
+        return flown, from_new, from_new
+    if birth is not None and not second_hand and _began_at_zero(birth, flown, readings, clock, settings):
+        return _through_readings(flown, _from_zero(readings, birth), gap_days), True, True
+    return _through_readings(flown, readings, gap_days), False, True

@@ -1,0 +1,132 @@
+"""The days that the records cover, and what is missing from them as a whole."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import polars as pl
+
+from schemas.codes import Blocks
+from schemas.errors import OnwingError, refusal
+from schemas.inputs import FAMILY
+from schemas.notices import blocking, notice, notices_about
+from schemas.settings import Settings
+from schemas.wording import counted, listed
+from transforms.ingest.records.crosschecks import latest_possible_day
+from transforms.life_data.scope import Period, Records, days
+
+col = pl.col
+#: In a row that could not be split into its columns, any field may be the part number or the family.
+_FIELDS = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.strip_chars())
+
+
+def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, today: date, settings: Settings) -> Period:
+    removed = records.removals["removed_date"].drop_nulls()
+    if records.removals.is_empty() and (settings.records_start is None or records.fleet.is_empty()):
+        for file, line, reason in rejected.select("file", "line", "reason").head(1).iter_rows():
+            raise refusal(file, reason, "No removal could be loaded, so there is nothing to analyse", line)
+        raise OnwingError(
+            "There is no removal record to analyse. Put a removals.csv with at least one row in the inbox. "
+            "If nothing has been removed, add a fleet.csv and set records_start in onwing.toml."
+        )
+    dates = (
+        pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]])
+        .unique()
+        .drop_nulls()
+        .sort()
+    )
+    dates = dates.filter(dates <= latest_possible_day(today))
+    last_on_record = dates[-1] if len(dates) else as_of or today
+    start = settings.records_start or (removed.unique().sort()[0] if len(removed) else None)
+    if as_of and as_of > latest_possible_day(today):
+        raise OnwingError(f"The as-of day {as_of} is in the future. Give a day up to {today}.")
+    period = Period(start, as_of or last_on_record, last_on_record)
+    if start and start > period.as_of:
+        raise OnwingError(
+            f"The records start on {start}, after the as-of day {period.as_of}, so there is nothing to analyse. "
+            "Check records_start in onwing.toml, and --as-of if you gave it."
+        )
+    return period
+
+
+def about_files(records: Records, parts: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
+    if settings.records_start is None and period.records_start:
+        yield notice(
+            "records_start_assumed",
+            f"records_start is not set, so removal records are taken as complete from the earliest on file, "
+            f"{period.records_start}; set it in onwing.toml",
+        )
+    if early := records.removals.select((days("removed_date") <= period.eve).sum()).item():
+        yield notice("before_records_start", f"the fits leave out {counted(early, 'removal')} before records_start")
+    costs = {
+        "fleet": "aircraft without a record are missed and all types are pooled",
+        "utilisation": "hours and cycles are known only where a record states them",
+        "parts": "quantities are assumed and every repair is taken as a renewal",
+    }
+    for kind, cost in costs.items():
+        if getattr(records, kind).is_empty():
+            yield notice(f"no_{kind}", f"there is no {kind} data, so {cost}")
+    if records.parts.height and (unlisted := parts.filter(~col("in_parts"))["part_number"].unique().sort()).len():
+        yield notice("parts_not_listed", f"removed, but not in the parts file for their type: {listed(unlisted)}")
+    if records.fleet.height:
+        strangers = records.parts.drop_nulls("aircraft_type").join(records.fleet, on="aircraft_type", how="anti")
+        if strangers.height:
+            types = listed(strangers["aircraft_type"].unique().sort())
+            yield notice("unknown_type", f"the parts file names types that are not in the fleet: {types}")
+    yield _look_alikes(parts)
+
+
+def _look_alikes(parts: pl.DataFrame) -> pl.DataFrame:
+    """A removal booked to `417` or `ab-1` is a failure missing from `00417` or `AB1`."""
+    bare = col("part_number").str.to_uppercase().str.replace_all(r"[\W_]", "").str.strip_chars_start("0")
+    parts = parts.with_columns(bare=bare)
+    pairs = parts.join(parts.filter(~col("in_parts")), on=["bare", "aircraft_type"], suffix="_other")
+    return notices_about(
+        pairs.filter(col("family") != col("family_other")),
+        "look_alike_part",
+        pl.format(
+            "removals booked to '{}' may belong to '{}'; correct them, or list both in the parts file",
+            "part_number_other",
+            "part_number",
+        ),
+        blocking(Blocks.EXTENSION),
+    )
+
+
+def about_rejections(
+    rejected: pl.DataFrame, parts: pl.DataFrame, loaded: int, settings: Settings
+) -> Iterator[pl.DataFrame]:
+    """A rejected removal may be a failure. `rejected` has file, line, part_number and raw."""
+    families = parts.select("part_number", "family").unique()
+    names = pl.when(col("part_number").is_in(families["part_number"].to_list())).then(pl.concat_list("part_number"))
+    touched = (
+        rejected.with_columns(part_number=names.otherwise(_FIELDS))
+        .explode("part_number")
+        .join(families, on="part_number")
+    )
+    yield notices_about(
+        touched.unique(["family", "file", "line"])
+        .sort("file", "line")
+        .group_by("family")
+        .agg(pl.len(), col("file", "line").first()),
+        "rejected_removals",
+        pl.format("{} of its removal rows could not be loaded (see {} line {}); correct them", "len", "file", "line"),
+        blocking(Blocks.EXTENSION),
+    )
+    nameless = rejected.join(touched, on=["file", "line"], how="anti").height
+    if nameless > settings.lives.tolerated_share * loaded:
+        message = f"no known part is named in {counted(nameless, 'rejected removal row')}; correct the part numbers"
+        yield notice("rejected_removals", message, Blocks.EXTENSION)
+
+
+def about_rejected_parts(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
+    """A family that has lost a member has lost that member's failures, and kept its positions."""
+    pooled = parts.filter(col("family") != col("part_number"))["family"].unique().implode()
+    unreadable = col("unread").str.json_path_match("$.family").is_not_null()
+    named = pl.when(unreadable).then(pl.lit(pooled)).otherwise(_FIELDS.list.set_intersection(pl.lit(pooled)))
+    families = rejected.with_columns(family=pl.concat_list(FAMILY, named)).explode("family").drop_nulls("family")
+    return notices_about(
+        families.sort("file", "line").group_by("family").agg(col("file", "line").first()),
+        "rejected_parts",
+        pl.format("its row at {} line {} could not be loaded; correct it", "file", "line"),
+        blocking(Blocks.EXTENSION),
+    )

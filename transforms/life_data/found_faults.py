@@ -1,0 +1,173 @@
+"""When a fault that a check found can have begun, and how long a unit has gone without being looked at.
+
+Each life gains two distances back from its end: `unseen`, to when the unit was last known to be sound, and
+`deferred`, to when its fault was found.
+"""
+
+import polars as pl
+
+from schemas.codes import CLOCKS, Role
+from schemas.notices import how_many, notices_about
+from transforms.arrays.lookup import looked_up
+from transforms.life_data import schedule
+from transforms.life_data.check_patterns import about_backlogs, about_showing, showing_themselves
+from transforms.life_data.inspections import by_the_record
+from transforms.life_data.lives import CLOCK_NUMBER
+from transforms.life_data.observation import Watch
+from transforms.life_data.scope import GROUP, SERIES
+
+col = pl.col
+#: A number for a stay on one clock.
+_LIFE = "life"
+_OF_A_LIFE = (
+    _LIFE,
+    "series",
+    "stay",
+    "tail",
+    "position",
+    "began",
+    "ended",
+    "ended_by",
+    "exit_age",
+    "aircraft_exit",
+    "failed",
+    "found_at_check",
+    "finding",
+)
+#: The interval on an aircraft that a task is not for.
+_NEVER = 1e15
+
+
+def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
+    """Of the tasks that can have found a fault, the one that leaves the longest time, since that errs short.
+
+    Where faults do not show by themselves (`silent`), a unit is known to be sound only up to its last check.
+    """
+    could_have = pl.when(col("finding_check").any().over(_LIFE)).then("finding_check").otherwise("foremost")
+    lives = (
+        stays.filter(could_have)
+        .with_columns(late=schedule.lateness())
+        .group_by(_LIFE)
+        .agg(
+            col("series", "stay", "failed", "hidden", "ended").first(),
+            col("deferred", "interval", "late").max(),
+            unseen=pl.coalesce("since_sound", schedule.since_sound()).max(),
+            overdue=schedule.is_overdue(col("late")).any(),
+            found=(col("marked") | col("finding_check")).any() & col("failed").first(),
+            assumed=(col("since_sound").is_null() & ~col("finding_check")).any(),
+        )
+    )
+    silent = col("hidden") | (2 * col("found").sum() > col("failed").sum()).over("series")
+    return lives.with_columns(col("unseen", "deferred") + col("late") * silent, col("overdue") & silent, silent=silent)
+
+
+def _about_assumed(assumed: pl.DataFrame) -> pl.DataFrame:
+    parts = assumed.group_by(GROUP).agg(col("hidden").any(), found=col("stay").n_unique())
+    why = pl.when("hidden").then(pl.lit("of a hidden function")).otherwise(pl.lit("found at a scheduled removal"))
+    message = (
+        "with no check on record, {} {} counted as having begun up to one task interval before; "
+        "list the checks in an inspections file"
+    )
+    return notices_about(parts, "checks_assumed", pl.format(message, how_many(col("found"), "fault"), why))
+
+
+def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
+    """Each life whose end a check may have dated, once for each task on its part."""
+    # A unit that the shop found sound was so at its removal. So was one whose only check is its overhaul.
+    overhauled = (col("role") == Role.HARD_TIME.value) & (col("ended_by") == "scheduled").fill_null(False)
+    stays = (
+        lives.select(_OF_A_LIFE)
+        .join(tasks, on="series", maintain_order="left")
+        .with_columns(col(_LIFE).set_sorted())
+        .filter(col("failed") | (col("finding").is_null() & ~overhauled))
+    )
+    covered = col("tails").list.contains(col("tail")).fill_null(True) if tasks["tails"].count() else pl.lit(True)
+    rank = col("role").cast(pl.Enum([role.value for role in Role])).to_physical()
+    rank += len(Role) * (col("interval").is_null().cast(pl.Int32) + 2 * ~covered)
+    return stays.with_columns(
+        interval=pl.when(covered).then("interval").otherwise(_NEVER),
+        threshold=pl.when(covered).then("threshold"),
+        foremost=rank == rank.min().over(_LIFE),
+        marked=col("failed") & (col("found_at_check") | col("hidden")),
+    ).drop("tails")
+
+
+def _without_checks(stays: pl.DataFrame) -> pl.DataFrame:
+    return stays.with_columns(finding_check=False, deferred=0.0, since_sound=pl.lit(None, pl.Float64))
+
+
+def _within_its_life(unseen: pl.Expr) -> pl.Expr:
+    length = pl.coalesce(col("exit_age") - col("entry_age"), col("aircraft_exit") - col("aircraft_entry"))
+    return pl.min_horizontal(unseen.fill_null(0), length).clip(0).round(6)
+
+
+def _numbered(lives: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Adds a number for each life and each `series`, and gives the names of those. Names are slow to group by."""
+    lives = lives.with_columns(
+        life=pl.int_range(pl.len()), series=col("fitment").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER
+    )
+    return lives, lives.select("series", *SERIES).filter(col("series").is_first_distinct())
+
+
+def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
+    """For units that no record mentions and no check on record has seen. `tasks` come from `with_found_faults`."""
+    nothing = pl.lit(None, pl.String)
+    lives = originals.drop("unseen").with_columns(
+        stay=pl.int_range(pl.len()),
+        failed=False,
+        found_at_check=False,
+        finding=nothing,
+        ended_by=nothing,
+        ended=nothing,
+        began=nothing,
+        position=nothing,
+    )
+    lives, names = _numbered(lives)
+    found = _unseen(_without_checks(_with_their_tasks(lives, tasks.join(names, on=SERIES)))).select(_LIFE, "unseen")
+    return lives.join(found, on=_LIFE, how="left").with_columns(unseen=_within_its_life(col("unseen")))
+
+
+def with_found_faults(
+    lives: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame, watch: Watch
+) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
+    """Also gives the tasks of the series whose faults wait for a check, and notices."""
+    finds, settings = col("role") == Role.FAILURE_FINDING.value, watch.settings
+    concerned = pl.concat(
+        rows.select(GROUP)
+        for rows in (lives.select(*GROUP, "found_at_check").filter("found_at_check"), upkeep.filter(finds), checks)
+    ).unique()
+    if concerned.is_empty():
+        return lives.with_columns(unseen=0.0, deferred=0.0), concerned, []
+    evident = showing_themselves(lives, upkeep, checks, settings)
+    tasks = upkeep.join(concerned, on=GROUP, how="semi").join(evident, on=GROUP, how="left")
+    hidden = finds.any().over(SERIES) & col("found").is_null()
+    governs = col("own_limit").eq_missing(col("interval"))
+    tasks = tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden, governs=governs)
+    columns, (lives, names) = lives.columns, _numbered(lives)
+    stays = _with_their_tasks(lives, tasks.join(names, on=SERIES))
+    if checks.height:
+        stays = by_the_record(stays, checks, watch.aircraft, watch.counters, settings)
+    found = _unseen(stays if checks.height else _without_checks(stays))
+    silent = pl.concat(
+        [
+            tasks.filter("hidden").select(SERIES),
+            names.join(found.filter("silent"), on="series", how="semi").select(SERIES),
+        ]
+    ).unique()
+    found = found.filter(col("found") | (col("silent") & ~col("failed")), col("unseen").is_not_null())
+
+    lives = looked_up(lives, found.select(_LIFE, "unseen", "deferred", "found"), _LIFE)
+    lives = lives.with_columns(
+        unseen=_within_its_life(col("unseen")),
+        found_at_check=col("found_at_check") | col("found").fill_null(False),
+    ).with_columns(deferred=pl.when(col("deferred") < col("unseen")).then("deferred").otherwise(0.0).round(6))
+    faults = found.filter("found").join(names, on="series")
+    assumed = faults.filter("assumed")
+    in_days = assumed.filter(col("interval") < _NEVER, clock="DY").drop_nulls("ended")
+    notices = [
+        about_showing(evident),
+        _about_assumed(assumed),
+        about_backlogs(in_days, watch.period, settings),
+        schedule.about_late_checks(faults, settings),
+    ]
+    return lives.select(*columns, "unseen", "deferred"), tasks.join(silent, on=SERIES, how="semi"), notices

@@ -1,0 +1,225 @@
+"""Who occupied each position and when: the stays on file, and the survivors that no record mentions.
+
+A stay runs from day `on` to day `off`. A null `on` is unknown, and a null `off` is still installed.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csr_array
+
+from schemas.inputs import STATED_COLUMNS
+from transforms.arrays.lookup import order_by
+from transforms.life_data.observation import Watch
+from transforms.life_data.positions import PAIR, SEQUENCE, with_slots
+from transforms.life_data.scope import GROUP, Period, days, of_aircraft, on_aircraft
+
+SLOT = (PAIR, "slot")
+
+_UNSCHEDULED = pl.col("removal_type") == "unscheduled"
+_NOT_THE_UNITS_FAULT = pl.col("finding").is_in(["no_fault_found", "induced"]).fill_null(False)
+FOUND_AT_CHECK = ((pl.col("removal_type") == "scheduled") & (pl.col("finding") == "confirmed")).fill_null(False)
+_FAILED = (_UNSCHEDULED & ~_NOT_THE_UNITS_FAULT).fill_null(False) | FOUND_AT_CHECK
+#: The record itself says when the unit went on, or how long it served.
+_ATTESTED = pl.any_horizontal(pl.col("on", *(age for age, _ in STATED_COLUMNS.values())).is_not_null())
+
+
+@dataclass(frozen=True)
+class Occupancy:
+    #: First comes one unit on each aircraft that stands for all that no record mentions. Its fitment is -1.
+    stays: pl.DataFrame
+    #: The fitments, with the `quantity` that was used.
+    fitments: pl.DataFrame
+    #: Units listed as installed in a position that another unit held later. They are in no stay.
+    unclosed: pl.DataFrame
+    #: For a fitment and aircraft, how many of its positions have stays of their own.
+    touched: pl.DataFrame
+    #: The same, as fitments by aircraft.
+    touches: csr_array
+
+    @property
+    def stand_ins(self) -> int:
+        return int(self.stays["fitment"].search_sorted(0))
+
+    @property
+    def listed(self) -> pl.DataFrame:
+        return self.stays[self.stand_ins :]
+
+
+def _listed(removals: pl.DataFrame) -> pl.DataFrame:
+    on, off = days("installed_date"), days("removed_date")
+    return (
+        removals.with_columns(on=on, off=pl.when(off.is_not_null()).then(pl.min_horizontal(off, "last_day")))
+        .with_columns(failed=_FAILED, undated=pl.col("removed") & pl.col("off").is_null(), attested=_ATTESTED)
+        .drop("installed_date", "removed_date")
+    )
+
+
+def _of_fitment(rows: pl.DataFrame, fitments: pl.DataFrame, name: str) -> pl.DataFrame:
+    return rows.with_columns(
+        pl.col("fitment")
+        .replace_strict(fitments["fitment"], fitments[name], default=None, return_dtype=fitments[name].dtype)
+        .alias(name)
+    )
+
+
+def _with_counter_hints(stays: pl.DataFrame, watch: Watch) -> pl.DataFrame:
+    """Where a stay states its age and no position, the log shows which removal it followed."""
+    clock, stays = watch.best_stated, of_aircraft(stays, watch.aircraft, "first_day")
+    first, last = (
+        watch.counters[clock].nearest(stays["aircraft"], day)
+        for day in stays.select("first_day", pl.coalesce("off", "last_day"))
+    )
+    return stays.with_columns(first_counter=first, off_counter=last, on_counter=last - pl.col(STATED_COLUMNS[clock][0]))
+
+
+def _shares_slot(step: int) -> pl.Expr:
+    return pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift(step)) for name in SLOT)
+
+
+def before(value: pl.Expr) -> pl.Expr:
+    """The value for the previous stay in the same slot."""
+    return pl.when(~pl.col("first_in_slot")).then(value.shift(1))
+
+
+def overlaps(eve: int) -> pl.Expr:
+    """A stay that begins before the one before it has ended."""
+    return ((pl.col("on") < pl.col("previous_off")) & (pl.col("previous_off") > eve)).fill_null(False)
+
+
+def _survivors(
+    placed: pl.DataFrame, spelt_out: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame
+) -> tuple[list[pl.DataFrame], pl.DataFrame]:
+    """The unit fitted after each slot's last removal, and those in the slots that no record touches.
+
+    The latter are only counted, by the touched slots, except in the pairs that are `spelt_out`.
+    """
+    place = ("fitment", "aircraft", PAIR)
+    replacements = placed.select(*place, "slot", "position").filter(
+        placed.select(~_shares_slot(-1) & pl.col("removed")).to_series()
+    )
+    slots = placed.select(*place, "slot").filter(~_shares_slot(1))
+    touched = slots.group_by(PAIR, maintain_order=True).agg(pl.col("fitment", "aircraft").first(), touched=pl.len())
+    touched = touched.with_columns(spelt_out=False)
+    if spelt_out.height:
+        both = pl.concat([touched, spelt_out.select(place).with_columns(spelt_out=True)], how="diagonal").sort(PAIR)
+        touched = both.group_by(place, maintain_order=True).agg(pl.col("touched").sum(), pl.col("spelt_out").any())
+    watched = aircraft.filter(pl.col("last_day") > pl.col("first_day"))
+    touched = touched.join(fitments.select("fitment", "quantity"), on="fitment", maintain_order="left")
+    touched = touched.filter(pl.col("aircraft").is_in(watched["aircraft"].implode()))
+    own = (
+        touched.filter("spelt_out")
+        .select(*place, count=pl.col("quantity") - pl.col("touched"))
+        .filter(pl.col("count") > 0)
+    )
+    one = pl.lit(1, pl.Int64)
+    stand_ins = watched.select(
+        fitment=pl.lit(-1, pl.Int32), aircraft="aircraft", pair=pl.col("aircraft") - aircraft.height, count=one
+    )
+    originals = pl.concat([stand_ins, own]).with_columns(slot=pl.lit(-1, pl.Int64), origin=pl.lit("inferred_original"))
+    taken = pl.when("spelt_out").then("quantity").otherwise(pl.min_horizontal("touched", "quantity"))
+    return (
+        [replacements.with_columns(origin=pl.lit("inferred_replacement"), count=one), originals],
+        touched.select("fitment", "aircraft", touched=taken.cast(pl.Int32)),
+    )
+
+
+def _in_order(placed: pl.DataFrame) -> pl.DataFrame:
+    """By slot and time. Two stays that end on one day are rare, so all else is compared only for those."""
+    order = order_by(placed, *SLOT, "off")
+    run = placed.select(*SLOT, "off")[order].select(pl.struct(pl.all()).rle_id()).to_series().to_numpy()
+    if (tied := np.flatnonzero(np.bincount(run)[run] > 1)).size:
+        ties = placed[order[tied]].with_columns(row=order[tied], run=run[tied])
+        order[tied] = ties.sort("run", *SEQUENCE, nulls_last=True)["row"]
+    return placed[order]
+
+
+def _with_quantity(fitments: pl.DataFrame, placed: pl.DataFrame) -> pl.DataFrame:
+    """Where none is stated, the most slots seen on one aircraft."""
+    unstated = pl.col("fitment").is_in(fitments["fitment"].filter(fitments["stated_quantity"].is_null()).implode())
+    slots = placed.select("fitment", *SLOT).filter(~_shares_slot(1), unstated)
+    seen = slots.select("fitment", seen=pl.len().over(PAIR)).group_by("fitment").max()
+    return (
+        fitments.join(seen, on="fitment", how="left", maintain_order="left")
+        .with_columns(quantity=pl.coalesce("stated_quantity", "seen", 1).cast(pl.Int64))
+        .drop("seen")
+    )
+
+
+def _date_installations(stays: pl.DataFrame, period: Period) -> pl.DataFrame:
+    """Fills in blank installation days, and marks the original fits."""
+    on, birth = pl.col("on"), pl.col("birth")
+    # Before the records are complete, the last removal on file need not be the last that happened.
+    previous = pl.when(pl.col("previous_off") >= period.eve).then("previous_off")
+    never_changed = (birth >= period.eve) & ~pl.col("has_undated")
+    original = pl.col("first_in_slot") & pl.when(on.is_null()).then(never_changed).otherwise(on <= birth + 1)
+    return (
+        stays.with_columns(previous_off=before(pl.col("off")))
+        .with_columns(original=original.fill_null(False))
+        .with_columns(on=pl.when("original").then(birth).otherwise(pl.coalesce(on, previous)))
+    )
+
+
+def _link_robberies(stays: pl.DataFrame) -> pl.DataFrame:
+    """Numbers the chains of stays through which a robbed unit keeps its age: `chain` and, within it, `link`."""
+    unit = ("part_number", "serial_number")
+    robbed = (pl.col("removal_type") == "robbery").fill_null(False)
+    stays = stays.with_columns(stay=pl.int_range(pl.len()))
+    if not stays.select(robbed.any()).item():
+        return stays.with_columns(link=pl.lit(None, pl.Int64), chain=pl.lit(None, pl.UInt32), continued=False)
+    same_unit = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in unit)
+    links = (
+        stays.select(*unit, "stay", "on", "off", "undated", "removal_type")
+        .filter(pl.col("serial_number").is_in(pl.col("serial_number").filter(robbed).implode()), ~pl.col("undated"))
+        .filter(robbed.any().over(unit))
+        .sort(*unit, "off", "on", ~robbed, "stay", nulls_last=True)
+        .select(
+            "stay",
+            link=pl.int_range(pl.len()),
+            chain=(~(robbed.shift(1, fill_value=False) & same_unit)).cum_sum(),
+            continued=robbed & same_unit.shift(-1, fill_value=False),
+        )
+    )
+    return stays.join(links, on="stay", how="left", maintain_order="left").with_columns(
+        pl.col("continued").fill_null(False)
+    )
+
+
+def occupancy(removals: pl.DataFrame, fitments: pl.DataFrame, checks: pl.DataFrame, watch: Watch) -> Occupancy:
+    """Stays leave sorted by slot and time."""
+    aircraft, vacancy_days = watch.aircraft, watch.settings.lives.vacancy_days
+    pair = (pl.col("fitment").cast(pl.Int64) * aircraft.height + pl.col("aircraft")).alias(PAIR)
+    listed = _listed(of_aircraft(removals, aircraft, "last_day"))
+    listed = listed.with_columns(pair, origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
+    dated = _of_fitment(listed.filter(~pl.col("undated")), fitments, "stated_quantity")
+    placed = _in_order(with_slots(dated, partial(_with_counter_hints, watch=watch)).drop("stated_quantity"))
+    last_off = pl.col("off").max().over(pl.struct(SLOT).rle_id())
+    long_before_a_removal = (pl.col("on") + vacancy_days < last_off).fill_null(False)
+    overtaken = placed.select(~pl.col("removed") & (_shares_slot(-1) | long_before_a_removal)).to_series()
+    unclosed, placed = placed.filter(overtaken), placed.filter(~overtaken)
+    fitments = _with_quantity(fitments, placed)
+
+    # A removal with an age and no date cannot be placed in time, so it stands in a slot of its own.
+    undated = listed.filter("undated").sort("file", "line").with_columns(slot=-2 - pl.int_range(pl.len()))
+    checked = on_aircraft(checks.select(*GROUP, "tail").unique(), aircraft).join(fitments, on=GROUP)
+    spelt_out = pl.concat(rows.select("fitment", "aircraft", pair) for rows in (undated, checked)).unique()
+    survivors, touched = _survivors(placed, spelt_out, fitments, aircraft)
+    stays = pl.concat([placed, undated, *survivors], how="diagonal").drop("last_day")
+    stays = of_aircraft(
+        stays[order_by(stays, *SLOT, in_runs=True)], aircraft, "place", "birth", "first_day", "last_day", "active"
+    )
+    stays = (
+        _of_fitment(stays, fitments, "family")
+        .with_columns(
+            pl.col("removed", "failed", "undated", "guessed", "type_assumed", "attested").fill_null(False),
+            pl.col("fitment", PAIR).set_sorted(),
+            first_in_slot=~_shares_slot(1),
+        )
+        .with_columns(has_undated=pl.col("undated").any().over(PAIR) if undated.height else False)
+    )
+    starts = touched["fitment"].to_numpy().searchsorted(np.append(fitments["fitment"], 2**31 - 1))
+    entries = (touched[name].to_numpy() for name in ("touched", "aircraft"))
+    touches = csr_array((*entries, starts), shape=(fitments.height, aircraft.height), dtype=float)
+    return Occupancy(_link_robberies(_date_installations(stays, watch.period)), fitments, unclosed, touched, touches)

@@ -1,0 +1,125 @@
+"""Where the flight log falls short, and what that rules out."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.codes import Blocks
+from schemas.inputs import FLEW, LOG_COLUMNS
+from schemas.notices import notice
+from schemas.settings import Settings
+from schemas.wording import counted, listed
+from transforms.life_data.counters import Counter
+from transforms.life_data.missing_removals import IN_BETWEEN
+from transforms.life_data.scope import Period, day_number, days, of_aircraft
+
+col = pl.col
+
+
+def _blank_flying(log: pl.DataFrame, clock: str, share: float) -> Iterator[pl.DataFrame]:
+    flown = LOG_COLUMNS[clock][0]
+    if not log.select((FLEW & col(flown).is_null()).any()).item():
+        return
+    flights = log.filter(FLEW)
+    logged = pl.when(col(flown).is_not_null()).then("date")
+    inside = col("date").is_between(logged.min().over("tail"), logged.max().over("tail"))
+    if blank := int(flights.filter(col(flown).is_null() & inside)["rows"].sum()):
+        message = f"blank {flown} count as none in {counted(blank, 'utilisation row')}; fill them in"
+        yield notice(
+            "blank_flying", message, Blocks.ANY_CHANGE if blank > share * int(flights["rows"].sum()) else None, clock
+        )
+
+
+def _failures_on_the_ground(
+    removals: pl.DataFrame, logs: pl.DataFrame, counter: Counter, clock: str, settings: Settings
+) -> Iterator[pl.DataFrame]:
+    """A hole in the log reads as a parked aircraft, but parked aircraft do not go on failing."""
+    gap_days = settings.utilisation.gap_days
+    spans = logs.drop_nulls("known_to").with_columns(
+        since=pl.max_horizontal(col("known_from") + gap_days, "first_day"),
+        until=pl.min_horizontal("known_to", "last_day"),
+    )
+    within = col("unscheduled") & col("day").is_between("since", "until", closed="right")
+    failures = of_aircraft(removals, spans, "since", "until").select(within).to_series()
+    aircraft, day = (removals[name].filter(failures) for name in ("aircraft", "day"))
+    still = counter.at(aircraft, day) == counter.at(aircraft, day - gap_days - 1)
+    grounded = removals[failures.arg_true().filter(still)]
+    for file, line in grounded.select("file", "line").sort("file", "line").head(1).iter_rows():
+        message = (
+            f"the log shows no flying for over {gap_days} days before "
+            f"{counted(grounded.height, 'unscheduled removal')} (see {file} line {line}); fill its holes"
+        )
+        many = grounded.height > settings.lives.tolerated_share * day.len()
+        yield notice("log_has_holes", message, Blocks.ANY_CHANGE if many else None, clock)
+
+
+def _unlogged_years(removals: pl.DataFrame, logs: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """A first reading vouches for the flying before it, but not that the aircraft was in this fleet then."""
+    late = logs.filter("from_new", col("first_logged") > col("first_day") + 365)
+    if late.is_empty():
+        return
+    day = days("removed_date")
+    theirs = removals.select("aircraft", "removed_date").join(late, on="aircraft").filter(day > col("first_day"))
+    if theirs.height >= IN_BETWEEN and theirs.filter(day <= col("first_logged")).is_empty():
+        message = (
+            f"neither the log nor the removals cover the first years of {late.height:,} aircraft "
+            f"({listed(late['tail'], 3)}); if they joined the fleet later, give that day as in_service_date"
+        )
+        yield notice("early_years_missing", message, Blocks.EXTENSION)
+
+
+def about_logs(
+    log: pl.DataFrame,
+    removals: pl.DataFrame,
+    aircraft: pl.DataFrame,
+    counters: dict[str, Counter],
+    period: Period,
+    settings: Settings,
+) -> Iterator[pl.DataFrame]:
+    share, gap_days = settings.lives.tolerated_share, settings.utilisation.gap_days
+    watched = aircraft.filter(col("last_day") > col("first_day"))
+    dated = removals.select(
+        "aircraft", "file", "line", day=days("removed_date"), unscheduled=col("removal_type") == "unscheduled"
+    )
+    for clock, (_, total) in LOG_COLUMNS.items():
+        if counters[clock].spans.is_empty():
+            continue
+        logs = watched.join(counters[clock].spans, on="aircraft", how="left").sort("tail")
+        cases = {
+            "no_log": (col("known_to").is_null(), "have no log, so only their stated ages count"),
+            "log_starts_late": (
+                col("known_from") > col("first_day") + 1,
+                "have a log that starts after their records do, and count from its start",
+            ),
+            "log_ends_early": (
+                col("known_to") < col("last_day"),
+                f"have a log that ends over {gap_days} days early, and count only to its end",
+            ),
+            "counter_unknown": (
+                ~col("true_counter"),
+                f"have no airframe counter, so ages from before their log are unknown; add one {total} reading each",
+            ),
+            "second_hand": (
+                col("true_counter") & ~col("from_new") & col("birth").is_not_null(),
+                "had flown before their in_service_date, so the ages of their first units are unknown",
+            ),
+        }
+        for topic, (where, meaning) in cases.items():
+            if (tails := logs.filter(where)["tail"]).len():
+                yield notice(topic, f"{tails.len():,} aircraft ({listed(tails, 3)}) {meaning}", clock=clock)
+        yield from _blank_flying(log, clock, share)
+        yield from _unlogged_years(removals, logs)
+        yield from _failures_on_the_ground(dated, logs, counters[clock], clock, settings)
+
+    # Calendar age goes on growing on an aircraft that has left the fleet unannounced.
+    heard = pl.concat(counters[clock].spans for clock in LOG_COLUMNS).group_by("aircraft").agg(col("known_to").max())
+    last_heard = col("known_to").fill_null(
+        day_number(period.last_on_record) + gap_days if heard.is_empty() else col("first_day")
+    )
+    silent = watched.join(heard, on="aircraft", how="left").filter(last_heard < col("last_day")).sort("tail")["tail"]
+    if silent.len() > share * watched.height:
+        message = (
+            f"nothing is on record for {silent.len():,} aircraft ({listed(silent, 3)}) in their last {gap_days} days; "
+            "bring the log up to date, or give their retired_date"
+        )
+        yield notice("silent_aircraft", message, Blocks.EXTENSION, "DY")

@@ -1,0 +1,88 @@
+"""What the batch checks need to know of the logs and the stays."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.batch_checks import LOG_GAPS, LOG_STALE, OVERLAPS, cannot_run, measured
+from schemas.inputs import BEGINS, STATES_FLYING
+from schemas.notices import PLACE, how_many
+from schemas.settings import Settings
+from transforms.life_data.installations import Occupancy, overlaps
+from transforms.life_data.scope import GROUP, Period, dates, day_number, days
+
+col = pl.col
+
+
+def of_logs(
+    log: pl.DataFrame | None, aircraft: pl.DataFrame, period: Period, settings: Settings
+) -> Iterator[pl.DataFrame]:
+    """The log is in order of aircraft and date."""
+    if log is None:
+        yield from (cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE))
+        return
+    as_of = day_number(period.as_of)
+    reading = pl.any_horizontal(col("total_hours", "total_cycles").is_not_null())
+    entries = log.select(
+        "aircraft", begins=BEGINS.cast(pl.Int64), ends=days("date"), flying=STATES_FLYING, reading=reading
+    )
+    read = pl.when("reading").then("ends")
+    logs = entries.group_by("aircraft").agg(
+        first=col("begins").min(), last=col("ends").max(), first_read=read.min(), last_read=read.max()
+    )
+    logs = aircraft.filter(col("last_day") > col("first_day")).join(logs, on="aircraft", how="left")
+    gaps = entries.filter("flying")
+    gaps = gaps.sort("aircraft", "begins") if log["monthly"].any() else gaps
+    gaps = gaps.with_columns(after=col("ends").cum_max().shift(1).over("aircraft"))
+    gaps = (
+        gaps.with_columns(length=col("begins") - col("after") - 1).filter(col("length") > 0).join(logs, on="aircraft")
+    )
+    from_new = col("first") - col("birth") <= settings.utilisation.gap_days
+    bridged = (col("last_read") >= col("begins") - 1) & ((col("first_read") <= col("after") + 1) | from_new)
+    longest = gaps.filter(~bridged.fill_null(False)).sort("length", "after").unique("tail", keep="last")
+    yield measured(
+        LOG_GAPS,
+        logs.drop_nulls("last").join(longest.select("tail", "length", "after", "begins"), on="tail", how="left"),
+        "tail",
+        col("length").fill_null(0),
+        pl.format(
+            "the log of {} has nothing from {} to {}; add that flying, or a row of 0 hours for each month parked",
+            "tail",
+            dates(col("after") + 1),
+            dates(col("begins") - 1),
+        ),
+    )
+    ending = pl.format("the log of {} ends on {}", "tail", dates(col("last")))
+    yield cannot_run(LOG_STALE, "no aircraft is in service")
+    yield measured(
+        LOG_STALE,
+        logs.filter("active"),
+        "tail",
+        (as_of - pl.coalesce("last", "first_day")).clip(0),
+        pl.coalesce(ending, pl.format("there is no log of {}", "tail"))
+        + "; bring it up to date, with 0 hours if the aircraft is parked, or give its retired_date",
+    )
+
+
+def of_stays(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
+    shown = ("fitment", "file", "line")
+    listed = occupied.listed.select(*shown, "origin", "undated", clash=overlaps(period.eve))
+    listed = listed.filter(~col("undated"), origin="record").select(*shown, "clash")
+    dated = pl.concat([listed, occupied.unclosed.select(*shown, clash=True)])
+    clashes = dated.filter("clash").group_by("fitment").agg(found=pl.len(), example=PLACE.min())
+    parts = occupied.fitments.join(dated.select(col("fitment").unique()), on="fitment").join(
+        clashes, on="fitment", how="left"
+    )
+    yield cannot_run(OVERLAPS, "no stay has a date")
+    yield measured(
+        OVERLAPS,
+        parts.with_columns(col("found").fill_null(0)),
+        pl.format("{} on {}", *GROUP),
+        "found",
+        pl.format(
+            "{} another in the same position (see {}); correct the dates, or add the missing removal",
+            how_many(col("found"), "stay")
+            + pl.when(col("found") == 1).then(pl.lit(" overlaps")).otherwise(pl.lit(" overlap")),
+            "example",
+        ),
+    )

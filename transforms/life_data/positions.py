@@ -1,0 +1,113 @@
+"""Puts each listed stay in a slot: one of the positions that its part has on its aircraft."""
+
+from collections.abc import Callable
+from itertools import groupby
+from math import inf
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from transforms.arrays.batch import Groups
+from transforms.arrays.lookup import order_by
+
+#: A number for a part on one aircraft.
+PAIR = "pair"
+#: The order in which stays began, as far as it can be told.
+SEQUENCE = (
+    pl.coalesce("on", "off").alias("by_start"),
+    pl.col("off"),
+    pl.col("aircraft_hours"),
+    pl.col("aircraft_cycles"),
+    pl.col("on").is_not_null().alias("by_dated"),
+    pl.col("serial_number"),
+    pl.col("hours_since_install"),
+    pl.col("file"),
+    pl.col("line"),
+)
+
+
+class _Stay(NamedTuple):
+    pair: int
+    stated_quantity: int | None
+    named: int  # how many positions the rows of this part and aircraft name
+    label: int | None
+    on: int | None
+    off: int | None
+    has_age: bool
+    #: By the log: the counter when the records start, when the unit came off, and, by its stated age, when it went on.
+    first_counter: float | None
+    off_counter: float | None
+    on_counter: float | None
+
+
+class _Vacancy(NamedTuple):
+    """When a slot was last vacated. An untouched slot has been free to claim for ever."""
+
+    day: float = -inf
+    counter: float | None = None
+
+
+def _choose(stay: _Stay, slots: list[_Vacancy]) -> tuple[int, bool]:
+    """The slot of a stay that names no position, and whether the choice is a guess that affects ages."""
+    by = next((day for day in (stay.on, stay.off) if day is not None), 1e9)
+    free = [index for index, slot in enumerate(slots) if slot.day <= by]
+    if not free:
+        if stay.stated_quantity is not None:
+            return min(range(len(slots)), key=lambda index: slots[index].day), False
+        slots.append(_Vacancy())
+        return len(slots) - 1, False
+    if stay.on is not None:
+        return max(free, key=lambda index: slots[index].day), False
+    if stay.on_counter is not None and stay.first_counter is not None:
+        went_on, start = max(stay.on_counter, stay.first_counter), stay.first_counter
+        return min(free, key=lambda index: abs(max(slots[index].counter or start, start) - went_on)), False
+    earlier = {slots[index].day for index in free if slots[index].day < by}
+    guessed = len(earlier) > 1 and stay.off is not None and not stay.has_age
+    return min(free, key=lambda index: slots[index].day), guessed
+
+
+def _match(stays: pl.DataFrame) -> pl.DataFrame:
+    """Follows each aircraft through time, giving each stay the slot that its dates or stated age point to."""
+    stays = stays.sort(PAIR, *SEQUENCE, nulls_last=True)
+    choices = []
+    for _, rows in groupby(map(_Stay._make, stays.select(_Stay._fields).iter_rows()), key=itemgetter(0)):
+        slots: list[_Vacancy] = []
+        for stay in rows:
+            slots = slots or [_Vacancy()] * max(stay.stated_quantity or 1, stay.named)
+            slot, guessed = _choose(stay, slots) if stay.label is None else (stay.label, False)
+            slots[slot] = _Vacancy(inf if stay.off is None else stay.off, stay.off_counter)
+            choices.append((slot, guessed))
+    return stays.with_columns(pl.DataFrame(choices, {"slot": pl.Int64, "guessed": pl.Boolean}, orient="row"))
+
+
+def _labels(stays: pl.DataFrame) -> pl.DataFrame:
+    """Each stay's position as a `label` from zero within its pair; how many are `named`; and whether `all_named`."""
+    names = stays["position"].drop_nulls().unique()
+    ranks = names.str.to_uppercase().rank("dense").cast(pl.Int64)
+    rank = pl.col("position").replace_strict(names, ranks, default=None, return_dtype=pl.Int64)
+    rows = stays.select(PAIR, rank=rank)
+    order = order_by(rows, PAIR, "rank")
+    pair, number = (column.to_numpy()[order] for column in rows.fill_null(0))
+    pairs = Groups(np.diff(np.flatnonzero(np.diff(pair, prepend=-1, append=-1))))
+    run = np.cumsum(np.diff(number, prepend=-1) != 0)
+    label = np.where(number > 0, run - np.repeat(run[pairs.starts], pairs.sizes), -1)
+    found = np.empty((3, order.size), np.int64)
+    found[:, order] = label, *(pairs.spread(pairs.max(each)) for each in (label + 1.0, np.where(label < 0, 1.0, 0)))
+    return pl.DataFrame({"label": pl.Series(found[0]).replace(-1, None), "named": found[1], "all_named": found[2] == 0})
+
+
+def with_slots(stays: pl.DataFrame, with_hints: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:
+    """Adds `slot`, and `guessed` where the oldest of several possible units was taken to be the one removed.
+
+    `with_hints` adds the counters of a `_Stay`.
+    """
+    columns, stays = stays.columns, stays.with_columns(_labels(stays))
+    one_slot = (pl.col("stated_quantity") == 1).fill_null(False) & (pl.col("named") <= 1)
+    plain = stays.select(one_slot | pl.col("all_named")).to_series()
+    placed = [stays.filter(plain).with_columns(slot=pl.col("label").fill_null(0), guessed=False)]
+    if not plain.all():
+        has_age = pl.any_horizontal(pl.col("hours_since_install", "cycles_since_install").is_not_null())
+        placed.append(_match(with_hints(stays.filter(~plain)).with_columns(has_age=has_age)))
+    return pl.concat(each.select(*columns, "slot", "guessed") for each in placed)

@@ -1,0 +1,121 @@
+"""What a hard time does to ages, and what it means when units seem to have run past one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from schemas.codes import Blocks, Role
+from schemas.notices import blocking, how_many, notices_about
+from schemas.settings import Settings
+from transforms.life_data.lives import Lives
+from transforms.life_data.scope import GROUP, SERIES
+
+col = pl.col
+#: A hard time that has been passed by more than this share was not obeyed, or its removal is on no record.
+OVERRUN = 0.1
+_POSITION = ("fitment", "clock", "place", "slot")
+_HARD_TIME = col("role") == Role.HARD_TIME.value
+
+
+def _last_restored(restores: pl.Expr) -> pl.Expr:
+    return pl.when(restores).then("aircraft_exit").shift().forward_fill().over(_POSITION)
+
+
+def _never_restored(first_seen: pl.Expr, reached: pl.Expr) -> pl.Expr:
+    """A position not seen from new may have been restored unseen, unless it kept within its first hard time."""
+    return (first_seen == 0) | ((first_seen < col("limit")) & (reached <= (1 + OVERRUN) * col("limit")))
+
+
+def aged_since_restoration(originals: pl.DataFrame) -> pl.DataFrame:
+    """For units that no record mentions, of a part whose restorations at `limit` are on record."""
+    kept = _never_restored(col("aircraft_entry"), col("aircraft_exit"))
+    return originals.with_columns(pl.when(kept).then(col("aircraft_entry", "aircraft_exit").clip(0)).name.keep())
+
+
+def with_restorations(
+    lives: pl.DataFrame, upkeep: pl.DataFrame, fitments: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A part repaired in place ages with its aircraft, unless a hard time restores it. Then its age starts again.
+
+    Adds `restorations`, those of the position so far, and counts the position's ages from the last of them.
+    Also gives the series with a restoration on record, and their `limit`.
+    """
+    lives = lives.with_columns(restorations=pl.lit(0, pl.Int32))
+    limits = (
+        upkeep.join(fitments.filter(repair="minimal"), on=GROUP, how="semi")
+        .filter(_HARD_TIME.any().over(GROUP))
+        .group_by(SERIES)
+        .agg(limit=col("interval").filter(_HARD_TIME).min(), inspected=(~_HARD_TIME).any())
+    )
+    if limits.is_empty():
+        return lives, limits
+    # Where the part is inspected too, a scheduled removal with a fault is a mere repair, unless a restoration was due.
+    scheduled = (col("ended_by") == "scheduled").fill_null(False)
+    certain = scheduled & ~(col("found_at_check") & col("inspected"))
+    concerned = col("family").is_in(limits["family"].implode())
+    others, lives = lives.filter(~concerned), lives.filter(concerned)
+    own = lives.join(limits, on=SERIES).sort("stay")
+    own = own.with_columns(cycles=(col("aircraft_exit") - _last_restored(certain).fill_null(0)) / col("limit"))
+    due = ((col("cycles") - col("cycles").round().clip(1)).abs() <= OVERRUN).any().over("stay")
+    own = own.with_columns(restores=certain | (scheduled & due))
+    own = own.with_columns(
+        restorations=(col("restores").cum_sum().over(_POSITION) - col("restores")).cast(pl.Int32),
+        on_record=col("restores").any().over(SERIES),
+        first_seen=col("aircraft_entry").first().over(_POSITION),
+        zero=_last_restored(col("restores")),
+    )
+    reached = pl.when(col("restorations") == 0).then("aircraft_exit").max().over(_POSITION)
+    never_restored = ~col("on_record") | _never_restored(col("first_seen"), reached)
+    zero = pl.when(col("restorations") > 0).then("zero").when(never_restored).then(0.0)
+    own = own.with_columns((col("aircraft_entry", "aircraft_exit") - zero).clip(0).round(6))
+    restored = own.filter("restores").select(*SERIES, "limit").unique()
+    return pl.concat([others, lives.join(limits, on=SERIES, how="anti"), own.select(lives.columns)]), restored
+
+
+def _overruns(lives: Lives, limits: pl.DataFrame) -> pl.DataFrame:
+    """For each series: its `units`, those `found` past the limit, and of them those `shown` to be by their records.
+
+    Of a part repaired in place, a unit is a position from one restoration to the next.
+    """
+    patched = (limits["repair"] == "minimal").to_numpy()
+    rows = lives.rows(limits, "exit_age", "aircraft_exit", "attested", "place", "slot", "restorations").listed()
+    in_place, limit = np.repeat(patched, rows.groups.sizes), rows.groups.spread(limits["own_limit"].to_numpy())
+    overrun = np.where(in_place, rows["aircraft_exit"], rows["exit_age"]) > (1 + OVERRUN) * limit
+    begins = np.ones(overrun.size, bool)
+    begins[1:] = np.any(
+        [np.diff(each) != 0 for each in (rows.sample, rows["place"], rows["slot"], rows["restorations"])], axis=0
+    )
+    begins |= ~in_place
+    units, first = rows.groups.where(begins), np.flatnonzero(begins)
+    return limits.with_columns(
+        units=pl.Series(units.sum(rows["count"][first])).cast(pl.Int64),
+        found=pl.Series(units.sum(rows["count"][first] * np.logical_or.reduceat(overrun, first))).cast(pl.Int64),
+        shown=rows.groups.where(overrun & rows["attested"] & ~in_place).sizes,
+    )
+
+
+def about_overruns(
+    lives: Lives, upkeep: pl.DataFrame, fitments: pl.DataFrame, settings: Settings
+) -> Iterator[pl.DataFrame]:
+    """Without its scheduled removals, a part seems to last for several hard times, and to have proved that it can."""
+    limits = upkeep.filter(_HARD_TIME).drop_nulls("own_limit").group_by(SERIES).agg(col("own_limit").min())
+    if limits.is_empty() or settings.lives.trust_overruns:
+        return
+    enough, units = (
+        settings.policy.experience_units,
+        _overruns(lives, limits.join(fitments.select(*GROUP, "repair"), on=GROUP)),
+    )
+    units = units.filter(col("shown") < col("found"), col("shown") < enough)
+    yield notices_about(
+        units.sort("found", "clock").unique(GROUP, keep="last").drop("clock"),
+        "restorations_missing",
+        pl.format(
+            "its hard time seems to have been passed by {}, so scheduled removals may be missing; add them, "
+            "or if it was passed, give those units' installed_date or set trust_overruns under [lives]",
+            how_many(col("found"), "unit"),
+        ),
+        blocking(
+            Blocks.EXTENSION, (col("found") >= enough) | (col("found") > settings.lives.tolerated_share * col("units"))
+        ),
+    )

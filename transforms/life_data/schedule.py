@@ -1,0 +1,71 @@
+"""When a unit was checked, where no record says so: on its task's schedule.
+
+These are expressions over one row for each life and task.
+"""
+
+import polars as pl
+
+from schemas.codes import Blocks, Role
+from schemas.notices import blocking, how_many, notices_about
+from schemas.settings import Settings
+from transforms.life_data.scope import GROUP
+
+col = pl.col
+#: A check may come this share of its interval after it is due. More at every check would bias a long record towards
+#: short lives, but a young fleet has nothing but its first checks.
+_LATE, _LATE_AT_FIRST = 0.2, 0.5
+#: This much may be rounding, or the days until the removal.
+_ON_TIME = 0.02
+
+_BY_UNIT = col("role") == Role.HARD_TIME.value
+#: The age that a task's schedule goes by.
+_AGE = (
+    pl.when(_BY_UNIT).then(pl.coalesce("exit_age", "aircraft_exit")).otherwise(pl.coalesce("aircraft_exit", "exit_age"))
+)
+_FOUND_AT = _AGE - col("deferred")
+_FIRST_DUE = pl.coalesce("threshold", "interval")
+_IN_THE_FIRST_ROUND = _FIRST_DUE + col("interval") > _FOUND_AT
+
+
+def _since_due(age: pl.Expr) -> pl.Expr:
+    return (age - _FIRST_DUE) % col("interval")
+
+
+def since_sound() -> pl.Expr:
+    """One interval before a fault was found, and the last check that was due for any other unit."""
+    at_first_check = (col("threshold") + col("interval") / 2 > _AGE).fill_null(False)
+    before_fault = pl.when(at_first_check).then(_AGE).otherwise(col("interval") + col("deferred"))
+    return pl.when("failed").then(before_fault).when(_AGE < _FIRST_DUE).then(_AGE).otherwise(_since_due(_AGE))
+
+
+def lateness() -> pl.Expr:
+    """Of the check that found a fault, which counts as found when that was due.
+
+    The other units are known to be sound only up to the due ages, so faults just beyond would pass for sudden wear-out.
+    On a clock that is not the task's own, many a check seems late, since aircraft differ in their use.
+    """
+    late, share = _since_due(_FOUND_AT), pl.when(_IN_THE_FIRST_ROUND).then(_LATE_AT_FIRST).otherwise(_LATE)
+    on_schedule = col("failed") & col("since_sound").is_null() & ~_BY_UNIT & (_FOUND_AT >= _FIRST_DUE)
+    return pl.when(on_schedule, late <= share * pl.min_horizontal("interval", "exit_age")).then(late).otherwise(0.0)
+
+
+def is_overdue(late: pl.Expr) -> pl.Expr:
+    """Whether a fault shows a first check to have been late. A later one may only have drifted, by being done early."""
+    return col("governs") & _IN_THE_FIRST_ROUND & (late > _ON_TIME * col("interval"))
+
+
+def about_late_checks(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """`faults` are those that checks found, on every clock, and some are `overdue`."""
+    counts = faults.group_by(GROUP).agg(col("stay").n_unique(), late=col("stay").filter("overdue").n_unique())
+    message = (
+        "{} were found well after the first check was due, so the checks do not keep to the MPD and faults may be "
+        "older than assumed; list the checks in an inspections file"
+    )
+    return notices_about(
+        counts.filter(
+            col("late") >= settings.policy.min_failures, col("late") > settings.lives.tolerated_share * col("stay")
+        ),
+        "late_checks",
+        pl.format(message, how_many(col("late"), "fault")),
+        blocking(Blocks.EXTENSION),
+    )

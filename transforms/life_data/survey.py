@@ -1,0 +1,120 @@
+"""All that is worked out once for a whole site, before the lives of any part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from schemas.batch_checks import together
+from schemas.inputs import STATED_COLUMNS, STAY_COLUMNS
+from schemas.notices import gathered
+from schemas.settings import Settings
+from transforms.arrays.lookup import number_in, order_by
+from transforms.life_data import coverage, measurements, months, scope
+from transforms.life_data.counters import Counter, counters_of
+from transforms.life_data.log_notices import about_logs
+from transforms.life_data.missing_removals import silences
+from transforms.life_data.observation import Watch, windows
+from transforms.life_data.scope import GROUP, Period, Records, Rejected
+
+col = pl.col
+
+
+@dataclass(frozen=True)
+class Survey:
+    watch: Watch
+    #: part_number, aircraft_type and family.
+    members: pl.DataFrame
+    #: One row for each family and type, numbered as `fitment`.
+    fitments: pl.DataFrame
+    #: With their `aircraft` and `fitment` in place of the tail.
+    removals: pl.DataFrame
+    #: Hours and cycles a day, by aircraft type: `per_day` over all the records, and `recent` over the last year.
+    daily_use: pl.DataFrame
+    monthly_flying: pl.DataFrame
+    notices: pl.DataFrame
+    #: For the batch checks.
+    measurements: pl.DataFrame
+
+
+def _daily_use(observed: pl.DataFrame, counter: Counter, clock: str) -> pl.DataFrame:
+    def rate(flown: pl.Expr, days: pl.Expr) -> pl.Expr:
+        return pl.when(days.sum() > 0).then(flown.sum() / days.sum()).round(6)
+
+    observed = observed.with_columns(year_ago=pl.max_horizontal(col("logged_to") - 365, "opens"))
+    observed = observed.with_columns(then=counter.at(observed["aircraft"], observed["year_ago"]))
+    per_day = rate(col("closing") - col("opening"), col("closes") - col("opens"))
+    recent = rate(
+        *(each.filter("active") for each in (col("closing") - col("then"), col("logged_to") - col("year_ago")))
+    )
+    by_type = observed.group_by("aircraft_type").agg(per_day=per_day, recent=recent.fill_null(per_day))
+    return by_type.with_columns(clock=pl.lit(clock))
+
+
+def _with_fitment(
+    removals: pl.DataFrame, members: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame
+) -> pl.DataFrame:
+    parts, types = (members[name].unique() for name in ("part_number", "aircraft_type"))
+    part, kind = number_in("part_number", parts), number_in("aircraft_type", types)
+    table, known = np.zeros((parts.len(), types.len()), np.int32), members.join(fitments, on=GROUP)
+    table[*known.select(part, kind).to_numpy().T] = known["fitment"].to_numpy()
+    at = removals.select(part).to_series(), aircraft.select(kind).to_series()[removals["aircraft"]]
+    return removals.with_columns(fitment=table[*(each.to_numpy() for each in at)])
+
+
+def _windows(
+    records: Records, aircraft: pl.DataFrame, counters: dict[str, Counter], gap_days: int
+) -> dict[str, pl.DataFrame]:
+    about = aircraft.select("aircraft", "aircraft_type", "birth", "active")
+    return {
+        clock: windows(aircraft, counter)
+        .join(about, on="aircraft")
+        .with_columns(logged_to=(col("known_to") - (0 if clock == "DY" else gap_days)).clip("opens", "closes"))
+        for clock, counter in counters.items()
+        if clock == "DY"
+        or counter.spans.height
+        or any(records.removals[name].count() for name in STATED_COLUMNS[clock])
+    }
+
+
+def survey_of(records: Records, rejected: Rejected, period: Period, settings: Settings) -> Survey:
+    records = scope.as_they_stood(records, period)
+    aircraft = scope.aircraft_in(records, period)
+    log = scope.on_aircraft(records.utilisation, aircraft)
+    log = log[order_by(log, "aircraft", "date", in_runs=True)]
+    removals = scope.on_aircraft(records.removals.select(*STAY_COLUMNS, "file", "line"), aircraft)
+    members = scope.members(records, removals, aircraft)
+    in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
+    fitments = scope.fitments(members).join(in_service, on="aircraft_type").sort(GROUP)
+    fitments = fitments.with_columns(fitment=pl.int_range(pl.len(), dtype=pl.Int32))
+    families = members.select("part_number", *GROUP)
+    removals = _with_fitment(removals, families, fitments, aircraft)
+    counters = counters_of(log, removals, aircraft, period, settings)
+    watched = _windows(records, aircraft, counters, settings.utilisation.gap_days)
+
+    notices = [
+        *coverage.about_files(records, members, period, settings),
+        *coverage.about_rejections(rejected.removals, members, records.removals.height, settings),
+        coverage.about_rejected_parts(rejected.parts, members),
+        *about_logs(records.utilisation, removals, aircraft, counters, period, settings),
+    ]
+    measured = [
+        *measurements.of_logs(log if records.utilisation.height else None, aircraft, period, settings),
+        *silences(removals, fitments, aircraft, watched, counters, settings),
+    ]
+    best_stated = max(STATED_COLUMNS, key=lambda clock: _stated_and_dated(removals, clock))
+    return Survey(
+        Watch(period, settings, records.fleet.height > 0, aircraft, counters, watched, best_stated),
+        families,
+        fitments,
+        removals,
+        pl.concat(_daily_use(observed, counters[clock], clock) for clock, observed in watched.items()),
+        months.flying(aircraft, watched, counters, period),
+        gathered(notices),
+        together(measured),
+    )
+
+
+def _stated_and_dated(removals: pl.DataFrame, clock: str) -> int:
+    dated = ~col("removed") | col("removed_date").is_not_null()
+    return int(removals.select((col(STATED_COLUMNS[clock][0]).is_not_null() & dated).sum()).item())

@@ -1,0 +1,59 @@
+"""The lives as the tasks on their parts shape them: restored by hard times, and seen only at checks."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.codes import Role
+from transforms.life_data.found_faults import unseen_in_cohorts, with_found_faults
+from transforms.life_data.inspections import about_findings
+from transforms.life_data.lives import CLOCK_NUMBER, Lives
+from transforms.life_data.observation import Watch
+from transforms.life_data.partitions import Share
+from transforms.life_data.restorations import about_overruns, aged_since_restoration, with_restorations
+from transforms.life_data.scope import GROUP, SERIES
+
+col = pl.col
+
+
+def _parted(lives: Lives, rules: pl.DataFrame) -> tuple[Lives, pl.DataFrame]:
+    """Gives some series new cohorts, one for each `rule` that they share. Also gives those cohorts' lives, which
+    bear the names and columns of one of their series, and are the caller's to change and add."""
+    first = int(lives.series["cohort"].to_numpy().max()) + 1
+    moved = lives.series.join(rules, on=SERIES).sort(SERIES)
+    moved = moved.with_columns(new=(pl.struct("cohort", "rule").rank("dense") + first).cast(pl.Int32))
+    series = lives.series.join(moved.select(*SERIES, "new"), on=SERIES, how="left", maintain_order="left")
+    series = series.with_columns(cohort=pl.coalesce("new", "cohort")).drop("new")
+    originals = moved.unique("new", keep="first").join(lives.originals, on="cohort").with_columns(cohort="new")
+    return replace(lives, series=series), originals.join(lives.places, on=["aircraft_type", "place"])
+
+
+def _with_cohorts(lives: Lives, originals: pl.DataFrame) -> Lives:
+    every = pl.concat([lives.originals, originals.select(lives.originals.columns)])
+    return replace(lives, originals=every.join(lives.series, on="cohort", how="semi").sort("cohort", "place"))
+
+
+def under_upkeep(lives: Lives, fitments: pl.DataFrame, share: Share, watch: Watch) -> tuple[Lives, list[pl.DataFrame]]:
+    upkeep, checks, settings = share.upkeep, share.checks, watch.settings
+    plain = lives.ages.with_columns(restorations=pl.lit(0, pl.Int32), unseen=0.0, deferred=0.0)
+    tasks = upkeep.filter(col("role").is_in([Role.HARD_TIME.value, Role.FAILURE_FINDING.value]))
+    found = lives.ages["fitment"].filter(lives.ages["found_at_check"]).unique()
+    shaped = lives.of_parts(pl.concat([tasks.select(GROUP), checks.select(GROUP)])) | col("fitment").is_in(
+        found.implode()
+    )
+    if not lives.series.select(shaped.any()).item():
+        return replace(lives, ages=plain), []
+
+    named, restored = with_restorations(lives.named(shaped), upkeep, fitments)
+    if restored.height:
+        lives, originals = _parted(lives, restored.with_columns(rule="limit"))
+        lives = _with_cohorts(lives, aged_since_restoration(originals))
+    named, silent, notices = with_found_faults(named, upkeep, checks, watch)
+    if silent.height:
+        rule = pl.struct("role", "interval", "threshold", "tails").struct.json_encode().sort().str.join()
+        lives, originals = _parted(lives, silent.group_by(SERIES).agg(rule=rule))
+        lives = _with_cohorts(lives, unseen_in_cohorts(originals, silent))
+    changed = named.with_columns(CLOCK_NUMBER).select(plain.columns).sort("clock", "stay")
+    lives = replace(lives, ages=pl.concat([plain.filter(~shaped), changed]))
+    notices += about_overruns(lives, upkeep, fitments, settings)
+    return lives, [*notices, *about_findings(checks, named, watch.period, settings)]

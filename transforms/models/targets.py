@@ -1,0 +1,96 @@
+"""The time in which a given hazard builds up. Every interval that rests on a model is such a time.
+
+From age zero it is the Weibull quantile, scale x hazard^(1 / shape). From a fleet's present ages it is
+the time in which the power law expects `hazard` more failures in the average position.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from transforms.arrays.batch import Floats, Groups, Ints
+from transforms.models.solvers import falling_roots
+from transforms.models.stretches import Stretches, log_length
+
+#: A time of more than e^60, or less than e^-60, is reported as infinite or zero.
+LOG_LIMIT = 60.0
+#: The log of the hazard allowed, given the shape, the log of the time, and then a method's own figures.
+Allowance = Callable[..., Floats]
+
+
+@dataclass(frozen=True)
+class StartingAges:
+    """For each sample, the ages from which time is counted. A sample with none starts from zero."""
+
+    groups: Groups
+    age: Floats
+    count: Floats
+
+    @classmethod
+    def new(cls, samples: int) -> "StartingAges":
+        return cls(Groups(np.zeros(samples, np.intp)), np.empty(0), np.empty(0))
+
+    def take(self, samples: Ints) -> "StartingAges":
+        groups, rows = self.groups.take(samples)
+        return StartingAges(groups, self.age[rows], self.count[rows])
+
+    def log_growth(self, shape: Floats, log_time: Floats) -> Floats:
+        """The log of the mean of (age + time)^shape - age^shape."""
+        growth = shape * log_time
+        if self.age.size:
+            aged = self.groups.sizes > 0
+            groups = Groups(self.groups.sizes[aged])
+            time = groups.spread(np.exp(log_time[aged]))
+            log_end = np.log(self.age + time)
+            log_last = groups.max(log_end)
+            share = self.count / groups.spread(groups.sum(self.count))
+            stretches = Stretches(groups, log_end - groups.spread(log_last), log_length(self.age, time), share)
+            growth[aged] = np.log(stretches.sums(shape[aged])[0]) + shape[aged] * log_last
+        return growth
+
+
+def fixed(shape: Floats, log_time: Floats, hazard: Floats) -> Floats:
+    """The allowance that is the same whatever the shape and the time."""
+    return np.log(hazard)
+
+
+@dataclass(frozen=True)
+class Target:
+    """For each sample, what an interval must meet."""
+
+    allowance: Allowance
+    figures: tuple[Floats, ...]
+    ages: StartingAges
+    #: Where the allowance changes fast with the shape: the shapes from which to seek the best model that meets it.
+    trial_shapes: tuple[float, ...] = ()
+
+    @classmethod
+    def from_new(cls, hazard: Floats) -> "Target":
+        return cls(fixed, (hazard,), StartingAges.new(hazard.size))
+
+    def take(self, samples: Ints) -> "Target":
+        return replace(self, figures=tuple(figure[samples] for figure in self.figures), ages=self.ages.take(samples))
+
+    def log_rate(self, shape: Floats, log_time: Floats) -> Floats:
+        """The log of scale^-shape for the model that just meets the target at this time. It falls with the time."""
+        return self.allowance(shape, log_time, *self.figures) - self.ages.log_growth(shape, log_time)
+
+    def log_rate_and_slope(self, shape: Floats, log_time: Floats) -> tuple[Floats, Floats]:
+        here, step = self.log_rate(shape, log_time), 1e-6
+        return here, (self.log_rate(shape, log_time + step) - here) / step
+
+    def log_horizon(self, shape: Floats, log_scale: Floats) -> Floats:
+        def excess(log_time: Floats, which: Ints) -> tuple[Floats, Floats]:
+            allowed, slope = self.take(which).log_rate_and_slope(shape[which], log_time)
+            return allowed + shape[which] * log_scale[which], slope
+
+        return falling_roots(excess, log_scale - 1, -LOG_LIMIT, LOG_LIMIT)
+
+    def horizon(self, shape: Floats, scale: Floats) -> Floats:
+        return time_of(self.log_horizon(shape, np.log(scale)))
+
+
+def time_of(log_time: Floats) -> Floats:
+    beyond = np.abs(log_time) >= LOG_LIMIT - 1e-3
+    return np.asarray(np.exp(np.where(beyond, np.copysign(np.inf, log_time), log_time)))

@@ -1,0 +1,1 @@
+"""From each method's interval to a verdict, its reason and its notices."""

@@ -1,0 +1,109 @@
+"""What a task does for its part at each interval: mean life, reliability, availability and cost (Kiyak)."""
+
+from collections.abc import Iterator, Mapping
+from math import inf
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from schemas.codes import Model, Role
+from transforms.arrays.batch import Floats
+from transforms.intervals.cases import Case, LimitKey
+from transforms.intervals.methods import costs
+from transforms.intervals.methods.availability import availability
+from transforms.models.weibull import hazard_by, mean_life, time_served
+from transforms.verdicts.rules import Judgement
+
+col = pl.col
+KEY = ("task", "clock", "part_number", "aircraft_type")
+_SCHEMA = pl.Schema(
+    dict.fromkeys((*KEY, "policy", "model", "role"), pl.String())
+    | dict.fromkeys(("interval", "shape", "scale", "planned_cost", "failure_cost"), pl.Float64())
+)
+_COST_INPUTS = ("shape", "scale", "planned_cost", "failure_cost")
+_CURVE_SCHEMA = pl.Schema(
+    dict.fromkeys(KEY, pl.String()) | dict.fromkeys(("interval", "cost_rate", "block_cost_rate"), pl.Float64())
+)
+_EVERY = 4  # of the renewal function's steps, for a curve
+
+
+def mean_life_if_renewed(served: Floats, reliability: Floats) -> Floats:
+    """The mean time to a failure in a position whose unit is renewed at an interval.
+
+    `served` is the integral of R over one interval, and `reliability` is R at its end.
+    """
+    with np.errstate(divide="ignore"):
+        return np.asarray(served / (1 - reliability))
+
+
+def _policies(case: Case, advised: float | None) -> Iterator[tuple[Any, ...]]:
+    evidence, role = case.evidence, case.task.role
+    intervals = {"no_task": inf, "mpd": case.limit, "optimum": case.optimum and case.optimum.value, "advised": advised}
+    prices = (evidence.planned_cost, evidence.failure_cost) if case.task.hard_time else (None, None)
+    for policy, interval in intervals.items():
+        if interval and (policy == "no_task" or interval < inf):
+            which = (case.task.row["task"], case.clock, evidence.family, evidence.aircraft_type, policy)
+            yield *which, str(evidence.model), role and role.value, interval, evidence.shape, evidence.scale, *prices
+
+
+def task_effects(cases: Mapping[LimitKey, list[Case]], judgements: Mapping[LimitKey, Judgement]) -> pl.DataFrame:
+    rows = [
+        row
+        for key, own in cases.items()
+        for case in own
+        if not case.first and case.evidence.scale is not None
+        for row in _policies(case, judgements[key].recommended)
+    ]
+    effects = pl.DataFrame(rows, _SCHEMA, orient="row")
+    interval, shape, scale, planned, failure = (effects[name].to_numpy() for name in ("interval", *_COST_INPUTS))
+    patched = (effects["model"] == Model.POWER_LAW.value).to_numpy()
+    renews, finds = ((effects["role"] == role.value).to_numpy() for role in (Role.HARD_TIME, Role.FAILURE_FINDING))
+    done, life = np.isfinite(interval), mean_life(shape, scale)
+    interval = np.where(done, interval, scale)
+    hazard = hazard_by(interval, shape, scale)
+    reliability = np.exp(-hazard)
+    with np.errstate(divide="ignore", over="ignore"):
+        renewed = np.where(
+            patched, interval / hazard, mean_life_if_renewed(time_served(interval, shape, scale), reliability)
+        )
+    figures = (interval, shape, scale, planned, failure)
+    cost = np.where(patched, costs.minimal_repair(*figures), costs.age_replacement(*figures))
+    working = np.full(effects.height, np.nan)
+    checked = np.flatnonzero(finds & done & ~patched)
+    working[checked] = availability(interval[checked], shape[checked], scale[checked])
+    # A system that is never restored has no steady rate, so it has neither a mean life nor a cost for each hour.
+    columns = {
+        "interval": np.where(done, interval, np.nan),
+        "mean_life": np.where(renews & done, renewed, np.where(patched, np.nan, life)),
+        "reliability": np.where(done, reliability, np.nan),
+        "availability": working,
+        "cost_rate": np.where(done, cost, np.where(patched, np.nan, failure / life)),
+    }
+    return effects.with_columns(pl.Series(name, values, nan_to_null=True) for name, values in columns.items())
+
+
+def cost_curves(effects: pl.DataFrame) -> pl.DataFrame:
+    """For each hard time with costs, up to three times the longer of the MPD's interval and the optimum."""
+    tasks = (
+        effects.drop_nulls("planned_cost")
+        .group_by(KEY, maintain_order=True)
+        .agg(col("model", *_COST_INPUTS).first(), longest=3 * col("interval").max())
+    )
+    if tasks.is_empty():
+        return pl.DataFrame(schema=_CURVE_SCHEMA)
+    figures = [tasks[name].to_numpy() for name in _COST_INPUTS]
+    times, by_block = (
+        each[:, _EVERY - 1 :: _EVERY] for each in costs.block_replacement(tasks["longest"].to_numpy(), *figures)
+    )
+    patched, columns = (
+        (tasks["model"] == Model.POWER_LAW.value).to_numpy()[:, None],
+        [each[:, None] for each in figures],
+    )
+    curves = {
+        "interval": times,
+        "cost_rate": np.where(patched, costs.minimal_repair(times, *columns), costs.age_replacement(times, *columns)),
+        "block_cost_rate": np.where(patched, np.nan, by_block),
+    }
+    points = tasks.select(KEY)[np.repeat(np.arange(tasks.height), times.shape[1])]
+    return points.with_columns(pl.Series(name, each.ravel(), nan_to_null=True) for name, each in curves.items())
