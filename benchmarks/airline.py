@@ -46,16 +46,16 @@ def _removals(parts: pl.DataFrame, born: np.ndarray, counters: np.ndarray, rando
     shape, scale, quantity = (parts[name].to_numpy() for name in ("shape", "scale", "quantity_per_aircraft"))
     owner = np.repeat(np.arange(parts.height), quantity)
     position = np.arange(owner.size) - np.repeat(quantity.cumsum() - quantity, quantity) + 1
-    stays = []
+    installations = []
     for aircraft, counter in enumerate(counters):
         slot, on, start = np.arange(owner.size), np.full(owner.size, born[aircraft]), np.zeros(owner.size)
         while slot.size:
             life = scale[owner[slot]] * random.weibull(shape[owner[slot]])
             off = np.maximum(counter.searchsorted(start + life), on + 1)
             slot, on, off = (each[off < _DAYS] for each in (slot, on, off))
-            stays.append(np.array([np.full(slot.size, aircraft), slot, on, off]))
+            installations.append(np.array([np.full(slot.size, aircraft), slot, on, off]))
             on, start = off, counter[off]
-    aircraft, slot, on, off = np.concatenate(stays, axis=1)
+    aircraft, slot, on, off = np.concatenate(installations, axis=1)
     luck = pl.Series(random.random(slot.size))
     return pl.select(
         part_number=parts["part_number"][owner[slot]],

@@ -31,7 +31,7 @@ from transforms.intervals.methods.optima import Result
 from transforms.intervals.methods.plans import Plan
 from transforms.intervals.methods.solve import Answer, bounds_of
 from transforms.intervals.tasks import Task, read_tasks
-from transforms.models.bounds import horizon_bound
+from transforms.models.bounds import interval_bound
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
 from transforms.models.targets import Target
@@ -52,8 +52,8 @@ def _task(mpd: float) -> Task:
     row = {"task": "1", "task_type": "DET", "interval": f"{mpd * TRUE_OPTIMUM:.0f} FH", "fec": "6", "source": "MRB"}
     parts = pl.DataFrame({"part_number": ["P"], "family": ["P"], "aircraft_type": ["T"], "in_service": [True]})
     tasks = pl.DataFrame([row | {"part_number": "P"}], MPD.schema).with_columns(rejected=None)
-    members, fitments = parts.drop("in_service"), parts.drop("part_number")
-    return next(read_tasks(tasks, TASK_PARTS.empty(), members, fitments, FLEET.empty(), SETTINGS))
+    members, part_types = parts.drop("in_service"), parts.drop("part_number")
+    return next(read_tasks(tasks, TASK_PARTS.empty(), members, part_types, FLEET.empty(), SETTINGS))
 
 
 def _share(verdict: Verdict, answers: Floats, mpd: float) -> float:
@@ -74,7 +74,7 @@ def _fitted(sample: Samples) -> tuple[Ints, Likelihood, Floats, Floats]:
     likelihood = Likelihood.of(sample)
     found = estimate(likelihood)
     which = np.flatnonzero((found.status == Status.OK) & (likelihood.failures >= SETTINGS.policy.min_failures))
-    optimum = Target.from_new(np.full(which.size, HAZARD)).horizon(found.shape[which], found.scale[which])
+    optimum = Target.from_new(np.full(which.size, HAZARD)).interval(found.shape[which], found.scale[which])
     return which, likelihood.take(which), found.shape[which], optimum
 
 
@@ -104,7 +104,7 @@ def one_cell(cell: tuple[str, float, int], count: int, peer_count: int = 0) -> d
         sample = samples(design, shape, failures, min(_BATCH, count - begun), random)
         which, likelihood, fitted_shape, optimum = _fitted(sample)
         target, deviate = Target.from_new(np.full(which.size, HAZARD)), np.full(which.size, ndtri(MOST_WRONG))
-        plain = horizon_bound(likelihood, fitted_shape, target, deviate, corrected=False)
+        plain = interval_bound(likelihood, fitted_shape, target, deviate, corrected=False)
         batches.append([optimum, *bounds_of(likelihood, fitted_shape, target, SETTINGS.policy), plain])
         if design not in ("truncated", "found at checks"):  # the peer takes neither late entry nor checks
             wald += [_wald_is_too_high(sample, index) for index in which[: peer_count - len(wald)]]

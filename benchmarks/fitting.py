@@ -20,7 +20,7 @@ from benchmarks.measuring import end_with
 from schemas.settings import PolicySettings
 from transforms.arrays.batch import Floats, Groups, Samples
 from transforms.intervals.methods.solve import bounds_of
-from transforms.models.bounds import horizon_bound
+from transforms.models.bounds import interval_bound
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
 from transforms.models.targets import Target
@@ -98,15 +98,15 @@ def with_bounds(age: Floats, failed: np.ndarray) -> Floats:
     """Also the age that 80% survive, and its corrected lower and upper bounds."""
     likelihood, target = _likelihood(age, failed), Target.from_new(np.full(len(age), -log(RELIABILITY)))
     found, deviate = estimate(likelihood, None), np.full(len(age), ndtri(POLICY.confidence))
-    bounds = horizon_bound(likelihood, found.shape, target, np.array([-deviate, deviate]))
-    return np.array([target.horizon(found.shape, found.scale), *bounds])
+    bounds = interval_bound(likelihood, found.shape, target, np.array([-deviate, deviate]))
+    return np.array([target.interval(found.shape, found.scale), *bounds])
 
 
 def as_for_a_verdict(age: Floats, failed: np.ndarray) -> Floats:
     """Also the shape's bounds, and the lower bound for repeated looks."""
     likelihood, target = _likelihood(age, failed), Target.from_new(np.full(len(age), -log(RELIABILITY)))
     found = estimate(likelihood, POLICY.confidence)
-    return np.array([target.horizon(found.shape, found.scale), *bounds_of(likelihood, found.shape, target, POLICY)])
+    return np.array([target.interval(found.shape, found.scale), *bounds_of(likelihood, found.shape, target, POLICY)])
 
 
 def _milliseconds(work: Callable[..., object], *arguments: object) -> float:

@@ -54,7 +54,9 @@ def write_site(root: Path, counts: dict[str, int], seed: int) -> pl.DataFrame:
     fleet = fly([TYPE], FIRST_DAY, LAST_NIGHT, random)
     harsher = [_ageing_twice_as_fast(aircraft) for aircraft in fleet]
     subjects = [subject for group, count in counts.items() for subject in _subjects(group, count, random)]
-    stays = pl.concat(simulate(each.part, harsher if each.group == "halved" else fleet, random) for each in subjects)
+    installations = pl.concat(
+        simulate(each.part, harsher if each.group == "halved" else fleet, random) for each in subjects
+    )
     truth = pl.DataFrame(
         [(each.part.number, each.group, each.part.quantity, each.fec, each.optimum, each.mpd) for each in subjects],
         ["task", "group", "quantity", "fec", "optimum", "mpd"],
@@ -63,7 +65,7 @@ def write_site(root: Path, counts: dict[str, int], seed: int) -> pl.DataFrame:
     files = {
         "fleet": fleet_table(fleet).drop("base"),
         "utilisation": daily_log(fleet).drop("cycles"),
-        "removals": stays.filter(pl.col("removed_date").is_not_null() | (pl.col("carried_DY") > 0)).drop(
+        "removals": installations.filter(pl.col("removed_date").is_not_null() | (pl.col("carried_DY") > 0)).drop(
             "on", "off", "^carried_.*$"
         ),
         "parts": truth.select(part_number="task", quantity_per_aircraft="quantity"),

@@ -26,7 +26,7 @@ from flows.prefect import prefect_server
 from schemas.errors import OnwingError, PassingError
 from schemas.settings.unattended import ClusterSettings
 from schemas.site import Site
-from transforms.analysis import Item, Result, Spread
+from transforms.analysis import Executor, Item, Result
 
 _SECONDS_BETWEEN_LOOKS = 1
 #: Each is held in memory here until its answer has come.
@@ -125,7 +125,7 @@ class _Answer:
 
 
 @contextmanager
-def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Spread]:
+def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Executor]:
     if "prefect" not in sys.modules:  # else a flow has set it up, ours or the user's
         prefect_server.set_up(prefect_server.home_of(site))
     try:
@@ -151,7 +151,7 @@ def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Spread]:
 
 
 @contextmanager
-def spreading(site: Site, settings: ClusterSettings, locally: Spread) -> Iterator[Spread]:
+def spreading(site: Site, settings: ClusterSettings, locally: Executor) -> Iterator[Executor]:
     """Over the cluster, if the settings name one."""
     with on_the_cluster(site, settings) if settings.scheduler else nullcontext(locally) as spread:
         yield spread

@@ -27,8 +27,8 @@ Reporter = Callable[[Site, Helpers], object]
 class AtHand:
     """What one step leaves for a later one, which could have it from the warehouse too, but slowly."""
 
-    #: The rows of store.stays, from loading until their lives are worked out.
-    stays: pl.DataFrame | None = None
+    #: The rows of store.installations, from loading until their lives are worked out.
+    installations: pl.DataFrame | None = None
     #: From then on.
     tasks: list[Task] = field(default_factory=list)
 

@@ -12,7 +12,7 @@ from transforms.arrays.batch import Floats
 from transforms.intervals.methods import availability, costs
 from transforms.intervals.methods.counts import expected_failures, tests_needed
 from transforms.models import weibull
-from transforms.models.targets import Allowance, StartingAges, Target, fixed
+from transforms.models.targets import AllowedHazard, StartingAges, Target, fixed
 from transforms.verdicts.effects import mean_life_if_renewed
 
 _POLICIES = ("age_replacement", "block_replacement", "minimal_repair")
@@ -56,9 +56,9 @@ def _probability(**values: float) -> None:
             raise OnwingError(f"{name} must lie between 0 and 1, such as 0.9, and is {value}.")
 
 
-def _horizon(shape: float, scale: float, allowance: Allowance, *figures: float) -> float:
-    target = Target(allowance, tuple(np.array([figure], float) for figure in figures), StartingAges.new(1))
-    return float(target.horizon(*_positive(shape=shape, scale=scale))[0])
+def _horizon(shape: float, scale: float, allowed_hazard: AllowedHazard, *figures: float) -> float:
+    target = Target(allowed_hazard, tuple(np.array([figure], float) for figure in figures), StartingAges.new(1))
+    return float(target.interval(*_positive(shape=shape, scale=scale))[0])
 
 
 def optimal_interval(shape: float, scale: float, reliability: float) -> float:
@@ -114,10 +114,10 @@ def cost_optimum(
     minimal = policy == "minimal_repair"
     if costs.runs_to_failure(figures[0], figures[2], figures[3], minimal)[0]:
         return CostOptimum(inf, None if minimal else failure_cost / float(weibull.mean_life(*figures[:2])[0]), True)
-    allowance, cost = (
+    allowed_hazard, cost = (
         (costs.cheapest_restoration, costs.minimal_repair) if minimal else (costs.cheapest_age, costs.age_replacement)
     )
-    interval = _horizon(shape, scale, allowance, planned_cost, failure_cost)
+    interval = _horizon(shape, scale, allowed_hazard, planned_cost, failure_cost)
     return CostOptimum(interval, float(cost(np.array([interval]), *figures)[0]), False)
 
 

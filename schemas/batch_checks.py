@@ -11,7 +11,7 @@ from schemas.codes import Rule
 from schemas.settings import Settings
 
 
-class Outcome(StrEnum):
+class CheckStatus(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
     COULD_NOT_RUN = "could_not_run"

@@ -92,9 +92,9 @@ def task_of(settings=None, **cells):
     row = {"task": "1", "task_type": "DET", "interval": "10000 FH", "fec": "6", "source": "MRB", "part_number": "P"}
     mpd = pl.DataFrame([row | cells], MPD.schema).with_columns(rejected=None)
     members = pl.DataFrame({"part_number": ["P"], "family": ["P"], "aircraft_type": ["T"]})
-    fitments = members.drop("part_number").with_columns(in_service=True)
+    part_types = members.drop("part_number").with_columns(in_service=True)
     fleet = pl.DataFrame({"tail": ["A"], "aircraft_type": ["T"]})
-    return next(read_tasks(mpd, TASK_PARTS.empty(), members, fitments, fleet, settings or parse_settings({})))
+    return next(read_tasks(mpd, TASK_PARTS.empty(), members, part_types, fleet, settings or parse_settings({})))
 
 
 class LazyResults:

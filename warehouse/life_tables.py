@@ -9,7 +9,7 @@ from schemas.codes import CLOCKS
 from warehouse.store import Store
 
 col = pl.col
-TABLES = ("series", "listed_stays", "ages", "originals", "touched", "places")
+TABLES = ("series", "listed_installations", "ages", "originals", "touched", "places")
 #: What only traces a stay to its record. Text takes the longest to read.
 _TRACE = ("position", "serial_number", "file", "line", "began")
 _CODED = ("origin", "removal_type", "finding")
@@ -30,33 +30,40 @@ def _on(number: int) -> dict[str, str]:
     return {name: f"{name}_{CLOCKS[number].lower()}" for name in _FIGURES}
 
 
-def _folded(stays: pl.DataFrame, ages: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _folded(installations: pl.DataFrame, ages: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The stays, which are in order, with their usual ages; and the other ages."""
     usual = col("exit_age").is_not_null() & pl.all_horizontal(
         col(name).eq_missing(each) for name, each in _USUAL.items()
     )
-    stay, of_age = stays["stay"].to_numpy(), ages["stay"].to_numpy()
-    at = of_age - stay[0] if stay.size and stay[-1] - stay[0] < stay.size else stay.searchsorted(of_age)
+    installation, of_age = installations["installation"].to_numpy(), ages["installation"].to_numpy()
+    at = (
+        of_age - installation[0]
+        if installation.size and installation[-1] - installation[0] < installation.size
+        else installation.searchsorted(of_age)
+    )
 
-    def in_stays(kept: pl.Series, names: Iterable[str]) -> pl.DataFrame:
-        rows, row = kept.arg_true().to_numpy(), np.full(stays.height, -1, np.int32)
+    def in_installations(kept: pl.Series, names: Iterable[str]) -> pl.DataFrame:
+        rows, row = kept.arg_true().to_numpy(), np.full(installations.height, -1, np.int32)
         row[at[rows]] = rows
         return ages.select(names)[pl.Series(row).cast(pl.UInt32, strict=False)]
 
     kept = ages.select(usual).to_series()
-    shared = in_stays(kept, _SHARED)
+    shared = in_installations(kept, _SHARED)
     for column in shared[at]:
         kept &= ages[column.name].eq_missing(column)
     figures = (
-        in_stays(kept & (ages["clock"] == number), _FIGURES).rename(_on(number)) for number in range(len(CLOCKS))
+        in_installations(kept & (ages["clock"] == number), _FIGURES).rename(_on(number))
+        for number in range(len(CLOCKS))
     )
-    return pl.concat([stays, shared, *figures], how="horizontal"), ages.filter(~kept)
+    return pl.concat([installations, shared, *figures], how="horizontal"), ages.filter(~kept)
 
 
-def _unfolded(stays: pl.DataFrame, others: pl.DataFrame, clocks: Sequence[int]) -> pl.DataFrame:
+def _unfolded(installations: pl.DataFrame, others: pl.DataFrame, clocks: Sequence[int]) -> pl.DataFrame:
     """All the ages on those clocks, in order if the stays are."""
     each = (
-        stays.select("fitment", "stay", *_SHARED, **_on(number), clock=pl.lit(number, pl.UInt8)).drop_nulls("exit_age")
+        installations.select(
+            "part_type", "installation", *_SHARED, **_on(number), clock=pl.lit(number, pl.UInt8)
+        ).drop_nulls("exit_age")
         for number in clocks
     )
     constants = (pl.lit(value, others.schema[name]).alias(name) for name, value in _USUAL.items())
@@ -64,15 +71,15 @@ def _unfolded(stays: pl.DataFrame, others: pl.DataFrame, clocks: Sequence[int]) 
     if others.is_empty():
         return usual
     ages = pl.concat([usual, others])
-    key = (ages["clock"].cast(pl.Int64) * 2**60 + ages["stay"]).to_numpy()
+    key = (ages["clock"].cast(pl.Int64) * 2**60 + ages["installation"]).to_numpy()
     return ages[pl.Series(key.argsort(kind="stable"))]  # this kind merges runs that are in order already
 
 
 def packed(frames: Sequence[pl.DataFrame], codes: pl.Series) -> list[pl.DataFrame]:
     """One frame for each of `TABLES`, as it is stored. Any thread may do this."""
-    series, stays, ages, *rest = frames
-    stays = stays.with_columns(col(_CODED).cast(pl.Enum(codes)).to_physical() + 1)
-    return [series, *_folded(stays, ages), *rest]
+    series, installations, ages, *rest = frames
+    installations = installations.with_columns(col(_CODED).cast(pl.Enum(codes)).to_physical() + 1)
+    return [series, *_folded(installations, ages), *rest]
 
 
 def add_lives(store: Store, frames: Sequence[pl.DataFrame]) -> None:
@@ -91,18 +98,20 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
         listed = "" if numbers[-1] - numbers[0] < len(numbers) else f" and {name} in ({', '.join(map(str, numbers))})"
         return f"{name} between {numbers[0]} and {numbers[-1]}{listed}"
 
-    fitments, numbers = among("fitment", series["fitment"]), series["clock"].cast(pl.Enum(CLOCKS)).to_physical()
+    part_types, numbers = among("part_type", series["part_type"]), series["clock"].cast(pl.Enum(CLOCKS)).to_physical()
     clocks = numbers.unique().sort().to_list() or [0]
     unwanted = [name for number in range(len(CLOCKS)) if number not in clocks for name in _on(number).values()]
-    stays = store.ask(f"select * exclude ({', '.join([*_TRACE, *unwanted])}) from store.listed_stays where {fitments}")
+    installations = store.ask(
+        f"select * exclude ({', '.join([*_TRACE, *unwanted])}) from store.listed_installations where {part_types}"
+    )
     codes = codes_in(store)
-    stays = stays.with_columns(codes.gather(stays[name] - 1).alias(name) for name in _CODED)
-    others = store.ask(f"from store.ages where {fitments} and {among('clock', numbers)}")
+    installations = installations.with_columns(codes.gather(installations[name] - 1).alias(name) for name in _CODED)
+    others = store.ask(f"from store.ages where {part_types} and {among('clock', numbers)}")
     return [
         series,
-        stays.drop(*_SHARED, *(name for number in clocks for name in _on(number).values())),
-        _unfolded(stays, others, clocks),
+        installations.drop(*_SHARED, *(name for number in clocks for name in _on(number).values())),
+        _unfolded(installations, others, clocks),
         store.ask(f"from store.originals where {among('cohort', series['cohort'])}"),
-        store.ask(f"from store.touched where {fitments}"),
+        store.ask(f"from store.touched where {part_types}"),
         store.table("places"),
     ]

@@ -12,7 +12,7 @@ from warehouse.store import Store, counting, record_columns
 _PLACE = "arg_max(file_id, copies) as file_id, arg_max(line, copies) as line"
 
 
-_STAY = f"{record_columns(REMOVALS)}, file_id, line, since_run, installed_file_id, installed_line"
+_INSTALLATION = f"{record_columns(REMOVALS)}, file_id, line, since_run, installed_file_id, installed_line"
 
 
 class Changes:
@@ -66,28 +66,30 @@ class Changes:
         for name in ("aside", *(kind.name for kind in self._cut)):
             store.connection.execute(f"drop table earlier_{name}")
 
-    def stays(self, stays: pl.DataFrame) -> pl.DataFrame:
-        """Brings store.stays to these, and leaves alone those that it has. Gives them in its types."""
+    def installations(self, installations: pl.DataFrame) -> pl.DataFrame:
+        """Brings store.installations to these, and leaves alone those that it has. Gives them in its types."""
         store = self._store
-        stays = stays.cast(store.ask("from store.stays limit 0").schema)
+        installations = installations.cast(store.ask("from store.installations limit 0").schema)
         if self._run_id == 1:
-            store.replace("stays", stays)
-            return stays
-        marked = f"select file_id, line, hash({_STAY}) as mark"
-        with store.incoming(stays.with_row_index("nth")):
+            store.replace("installations", installations)
+            return installations
+        marked = f"select file_id, line, hash({_INSTALLATION}) as mark"
+        with store.incoming(installations.with_row_index("nth")):
             differing = store.ask(
-                f"select old.row, new.nth from ({marked}, rowid as row from store.stays) as old "
+                f"select old.row, new.nth from ({marked}, rowid as row from store.installations) as old "
                 f"full join ({marked}, nth from incoming) as new using (file_id, line, mark) "
                 "where old.row is null or new.nth is null"
             )
-        gone = "store.stays where rowid in (from incoming)"
-        store.with_frame(f"create temporary table earlier_stays as from {gone}", differing.select("row").drop_nulls())
+        gone = "store.installations where rowid in (from incoming)"
+        store.with_frame(
+            f"create temporary table earlier_installations as from {gone}", differing.select("row").drop_nulls()
+        )
         store.with_frame(f"delete from {gone}", differing.select("row").drop_nulls())
-        store.append("stays", new := stays[differing["nth"].drop_nulls().sort()])
+        store.append("installations", new := installations[differing["nth"].drop_nulls().sort()])
         with store.incoming(new):
-            self._note(REMOVALS, [_counted(REMOVALS, 1, "incoming"), _counted(REMOVALS, -1, "earlier_stays")])
-        store.connection.execute("drop table earlier_stays")
-        return stays
+            self._note(REMOVALS, [_counted(REMOVALS, 1, "incoming"), _counted(REMOVALS, -1, "earlier_installations")])
+        store.connection.execute("drop table earlier_installations")
+        return installations
 
 
 def _counted(kind: Kind, copies: int, source: str) -> str:

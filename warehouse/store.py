@@ -10,7 +10,7 @@ import polars as pl
 import pyarrow as pa
 
 from schemas.codes import Rule
-from schemas.inputs import MPD, REMOVALS, STAY_COLUMNS
+from schemas.inputs import INSTALLATION_COLUMNS, MPD, REMOVALS
 from schemas.inputs.columns import Kind
 from schemas.notices import MISFIT
 from schemas.site import Site
@@ -71,12 +71,12 @@ def _columns(kind: Kind) -> str:
 def counting(kind: Kind) -> str:
     """Where the records of a kind that count are. Removals count as stays."""
     if kind is REMOVALS:
-        return "store.stays as stored"
+        return "store.installations as stored"
     return f"store.{kind.name}_rows as stored anti join store.set_aside using (file_id, line)"
 
 
 def record_columns(kind: Kind, of: str = "") -> str:
-    return ", ".join(f'{of}"{name}"' for name in (STAY_COLUMNS if kind is REMOVALS else kind.schema))
+    return ", ".join(f'{of}"{name}"' for name in (INSTALLATION_COLUMNS if kind is REMOVALS else kind.schema))
 
 
 @dataclass(frozen=True)
@@ -181,18 +181,18 @@ class Store:
             return self.ask(f"from ({sql}) as asked semi join incoming on {same}")
 
     def of_families(self, families: Iterable[str], run_id: int) -> Iterator[pl.DataFrame]:
-        """The fits, fitments, series, ranks and notices of the latest run that bear on some families."""
+        """The fits, part types, series, ranks and notices of the latest run that bear on some families."""
         names, among = [sorted(set(families))], "in (select unnest($1::varchar[]))"
         yield self.ask(f"from store.fits where family {among} and run_id = $2", [*names, run_id]).drop("run_id")
         yield from (
-            self.ask(f"from store.{each} where family {among}", names) for each in ("fitments", "series", "ranks")
+            self.ask(f"from store.{each} where family {among}", names) for each in ("part_types", "series", "ranks")
         )
         yield self.ask(
             f"from store.notices where coalesce(part_number {among}, true) and run_id = $2", [*names, run_id]
         )
 
-    def task_doubts(self, run_id: int) -> dict[str, list[str]]:
-        return dict(self.table("task_doubts", run_id).group_by("task").agg("doubt").iter_rows())
+    def lost_task_rows(self, run_id: int) -> dict[str, list[str]]:
+        return dict(self.table("lost_task_rows", run_id).group_by("task").agg("message").iter_rows())
 
     def ranks_of_misfits(self) -> pl.DataFrame:
         """Only a model that does not fit is judged by its ranks."""

@@ -16,7 +16,7 @@ from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
 from transforms.backtest.days import days_to_replay
-from transforms.backtest.origins import Latest, Standpoint, ToReplay, standpoint
+from transforms.backtest.origins import Latest, Origin, ToReplay, replay_origin
 from transforms.backtest.scoring import forecasts_and_outcomes, removals_unforeseen, verdicts_in_hindsight
 from transforms.life_data.coverage import period_of
 from transforms.replay import Inputs
@@ -28,16 +28,16 @@ from warehouse.store import Store, open_store
 _RUN_FIRST = "An earlier Onwing wrote this warehouse. Use `onwing run` first, which brings it up to date."
 
 
-def _standpoints(asked: list[ToReplay], site: Site, settings: Settings, progress: Progress) -> Iterator[Standpoint]:
+def _origins(asked: list[ToReplay], site: Site, settings: Settings, progress: Progress) -> Iterator[Origin]:
     """A cluster takes a day on each worker. One machine takes them in turn, since each fills its cores."""
     if settings.cluster.scheduler:
         progress("Replaying the days on the cluster")
         with on_the_cluster(site, settings.cluster) as spread:
-            yield from spread(standpoint, asked)
+            yield from spread(replay_origin, asked)
         return
     for each in asked:
         progress(f"Replaying {each.as_of}")
-        yield standpoint(each, on_threads)
+        yield replay_origin(each, on_threads)
 
 
 def _publish(site: Site, tables: dict[str, pl.DataFrame]) -> None:
@@ -63,14 +63,14 @@ def backtest(
         store, run, settings = Store(warehouse.connection), warehouse.run(), load_settings(site.settings)
         inspections = store.records(INSPECTIONS, traced=True)
         inputs = Inputs(*records_of(store), listed_tasks(store), inspections, settings.without_secrets(), now().date())
-        notices, doubts = store.table("notices", run["run_id"]), store.task_doubts(run["run_id"])
+        notices, doubts = store.table("notices", run["run_id"]), store.lost_task_rows(run["run_id"])
     period = period_of(inputs.records, inputs.rejected.removals, run["as_of"], inputs.today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
     asked = [
         *(ToReplay(inputs, day) for day in days),
         ToReplay(inputs, period.as_of, Latest(tuple(days), notices, doubts)),
     ]
-    *past, latest = _standpoints(asked, site, settings, progress)
+    *past, latest = _origins(asked, site, settings, progress)
 
     progress("Publishing the backtest")
     probability = settings.rates.forecast_probability

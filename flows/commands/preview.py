@@ -16,7 +16,7 @@ from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
 from transforms.ingest.reading.formats.sheets import label
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.reader import read_file
 from transforms.ingest.records.keys import ROW
 from transforms.ingest.records.outcomes import REJECTED
@@ -63,7 +63,7 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
     settings = load_settings(site.settings) if site else Settings()
     in_inbox = site is not None and path.absolute().is_relative_to(site.inbox.absolute())
     name = path.absolute().relative_to(site.inbox.absolute()).as_posix() if site and in_inbox else path.name
-    Limits(name, settings.inbox).size(path.stat().st_size)
+    SizeLimits(name, settings.inbox).size(path.stat().st_size)
     sheets = read_file(path.read_bytes(), name, kind, settings)
     labels = [label(name, sheet.sheet) for sheet in sheets]
     remarks = [f"{place} {remark}" for place, sheet in zip(labels, sheets, strict=True) for remark in sheet.remarks]
@@ -101,7 +101,7 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
     resolution = resolve(stored, datetime.now(UTC).date(), settings)
 
     aside = resolution.set_aside.filter(col("file_id") > 0)
-    records = resolution.stays if kind is REMOVALS else own.join(aside, on=ROW, how="anti")
+    records = resolution.installations if kind is REMOVALS else own.join(aside, on=ROW, how="anti")
     rejected = aside.filter(outcome=REJECTED).join(files, on="file_id").sort(ROW).select("file", "line", "reason")
     counts = resolution.loads.filter(col("file_id") > 0).select(
         col("rows_loaded", "rows_duplicate", "rows_rejected").sum()

@@ -15,8 +15,8 @@ from transforms.alerts.changes import same_figure
 from transforms.intervals.caps import Cap, caps_by_task
 from transforms.life_data.scope import Records, Rejected
 from transforms.replay import Inputs, Replay
-from warehouse.advice import WITH_JOURNAL, limits_in
-from warehouse.queries import published
+from warehouse.advice import limits_in
+from warehouse.current import with_current_views
 from warehouse.record_history import log_in, records_in
 from warehouse.store import Store
 
@@ -54,7 +54,7 @@ def _judged_again(store: Store, run_id: int, caps: dict[str, tuple[Cap, ...]]) -
     replay = Replay(
         Inputs(records, none, programme, inspections, settings, run["started_at"].date()), run["as_of"], on_threads
     )
-    advice = replay.advice(store.table("notices", run_id), store.task_doubts(run_id), caps)
+    advice = replay.advice(store.table("notices", run_id), store.lost_task_rows(run_id), caps)
     return [
         Limit(applies_to=of, **{name: value for name, value in row.items() if name in Limit.__dataclass_fields__})
         for of, rows in zip((INTERVAL, THRESHOLD), advice, strict=True)
@@ -62,19 +62,16 @@ def _judged_again(store: Store, run_id: int, caps: dict[str, tuple[Cap, ...]]) -
     ]
 
 
-def reproduce(site: Site, run_id: int) -> Reproduction:
-    with published(site) as warehouse:
+def reproduce(site: Site, run_id: int, version: str) -> Reproduction:
+    with with_current_views(site, version) as warehouse:
         run = warehouse.run(run_id)
-        if (
-            warehouse.format < WITH_JOURNAL
-            or warehouse.ask("from store.runs where run_id = ?", [run_id])["attempt"][0] is None
-        ):
+        if warehouse.ask("from store.runs where run_id = ?", [run_id])["attempt"][0] is None:
             raise OnwingError(
                 f"Onwing {run['version']} made run {run_id}, and kept its results but not its records. "
                 f"To reproduce it, run that version on the files and settings in `onwing history --run {run_id}`."
             )
         store = Store(warehouse.connection)
-        caps = caps_by_task(store.table("task_caps", run_id)) if warehouse.has("task_caps") else {}
+        caps = caps_by_task(store.table("task_caps", run_id))
         both = limits_in(store, run_id), _judged_again(store, run_id, caps)
         then, now = ({limit.name: limit for limit in each} for each in both)
     return Reproduction(run["version"], [(then.get(name), now.get(name)) for name in then | now])

@@ -39,8 +39,8 @@ def _task(store: Store, run_id: int, task: str, reliability: float | None, setti
     row = store.ask(f"select {record_columns(MPD)} from mpd where task = ?", [task]).with_columns(rejected=None)
     if reliability is not None:
         row = row.with_columns(required_reliability=reliability)
-    doubts = store.ask("select doubt from store.task_doubts where run_id = ? and task = ?", [run_id, task])["doubt"]
-    fitted = store.table("members"), store.table("fitments"), store.records(FLEET)
+    doubts = store.table("lost_task_rows", run_id).filter(task=task)["message"]
+    fitted = store.table("members"), store.table("part_types"), store.records(FLEET)
     caps = caps_by_task(store.table("task_caps", run_id))
     return next(
         with_doubts(read_tasks(row, store.ask(_LINKS, [task]), *fitted, settings), {task: doubts.to_list()}, caps)
@@ -56,9 +56,9 @@ def rejudge(
     families = {family for family, _ in task.subjects} | {
         family for by_type in task.protected.values() for family in by_type.values()
     }
-    fits, fitments, series, ranks, notices = store.of_families(families, run_id)
+    fits, part_types, series, ranks, notices = store.of_families(families, run_id)
     lives = stored_lives(store, series)
-    models, use = usable_models(fits, fitments, settings.policy), store.table("daily_use")
+    models, use = usable_models(fits, part_types, settings.policy), store.table("daily_use")
     usual = daily_rates(use)
     key = (limit["task"], limit["applies_to"] == THRESHOLD, limit["clock"])
     cases = cases_of([task], models, lives, ranks, notices, usual, settings, daily_rates(use, "recent"))[key]

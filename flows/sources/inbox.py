@@ -11,7 +11,7 @@ from pathlib import Path
 from schemas.errors import CutShortError, PassingError
 from schemas.inputs.columns import Kind
 from schemas.settings.reading import InboxSettings
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.names import is_clutter, kind_of
 
 #: A file that lacks its end may be a copy that has stalled, if it changed no longer ago than this.
@@ -63,7 +63,7 @@ class InboxFile:
         return self.scanned_at - self.state[1] < _SECONDS_A_COPY_MAY_STALL
 
     def check_size(self, settings: InboxSettings) -> None:
-        Limits(self.name, settings).size(self.state[0])
+        SizeLimits(self.name, settings).size(self.state[0])
 
     def settled_bytes(self, settle_seconds: float) -> bytes:
         # A file server's clock may be ahead of ours.

@@ -20,7 +20,7 @@ from transforms.alerts.staleness import DAYS_TO_COMPARE, stale_alerts
 from transforms.alerts.study_alerts import study_alerts
 from transforms.alerts.task_alerts import Night, task_alerts
 from transforms.alerts.tracking import Reported
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 from warehouse import journal, ledger
 from warehouse.advice import limits_in
 from warehouse.store import Store
@@ -44,7 +44,7 @@ def _keep(store: Store, reported: list[Reported]) -> None:
 
 def _last_days(store: Store, as_of: date) -> list[date]:
     """Those of the log, or without one, of the removals."""
-    for column, view in (("date", "utilisation"), ("removed_date", "store.stays")):
+    for column, view in (("date", "utilisation"), ("removed_date", "store.installations")):
         if days := sorted(store.ask(_LAST_DAYS.format(column, view), [as_of, DAYS_TO_COMPARE])[column]):
             return days
     return []
@@ -58,7 +58,7 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
         AlertKind.REMOVAL_RATE: rate_alerts(
             high,
             store.table("monthly_flying"),
-            store.among("from store.monthly_removals", high.select(GROUP).unique()),
+            store.among("from store.monthly_removals", high.select(PART_TYPE).unique()),
             before[AlertKind.REMOVAL_RATE],
             as_of,
             settings,

@@ -18,7 +18,7 @@ from transforms.intervals.cases import series_of
 from transforms.intervals.task_frequency import daily_rates
 from transforms.intervals.tasks import ReadyTask, about_tasks, with_doubts
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.diagnostics.model_checks import in_use
 from transforms.models.fits import usable_models
 from transforms.monitoring.alert_levels import alert_levels
@@ -36,12 +36,12 @@ _PACKAGES = ("task_packages", "letter_checks")
 
 def fit_and_test(store: Store, run_id: int, job: Job) -> None:
     service = service_of(store.table("exposure", run_id), store.table("daily_use"), store.table("flying"))
-    about, fleet = (store.table("fitments"), store.table("upkeep"), service), store.records(FLEET)
+    about, fleet = (store.table("part_types"), store.table("task_frequencies"), service), store.records(FLEET)
     dated = store.table("runs", run_id)["records_start"].item() is not None  # else nothing has a rate in time
 
     def to_fit(lives: Lives) -> ToFit:
-        fitments, upkeep, service = (of_share(rows, lives) for rows in about)
-        return ToFit(lives, fitments, upkeep, service, fleet, job.settings.without_secrets())
+        part_types, task_frequencies, service = (of_share(rows, lives) for rows in about)
+        return ToFit(lives, part_types, task_frequencies, service, fleet, job.settings.without_secrets())
 
     store.clear("ranks", "model_checks", "group_fits")
     with spreading(job.site, job.settings.cluster, job.helpers) as spread, store.beside(thread_count()):
@@ -68,8 +68,8 @@ def _tasks_with_their_doubts(store: Store, run_id: int, job: Job) -> list[ReadyT
         lost_rows.about_overruled(store.overruled_tasks(run_id), mpd.filter(pl.col("rejected").is_null()), settings),
     )
     store.append("rejected_tasks", mpd.drop_nulls("rejected").select("rejected", *MPD.schema), run_id)
-    doubts = [(task, doubt) for task, own in lost.items() for doubt in own]
-    store.append("task_doubts", pl.DataFrame(doubts, ["task", "doubt"], orient="row"), run_id)
+    doubts = [(task, "rejected_task_row", doubt) for task, own in lost.items() for doubt in own]
+    store.append("lost_task_rows", pl.DataFrame(doubts, ["task", "topic", "message"], orient="row"), run_id)
     caps = caps_by_task(store.table("task_caps", run_id))
     assert len(job.at_hand.tasks) == mpd.height, "the tasks were read with the lives"
     return list(with_doubts(job.at_hand.tasks, lost, caps))
@@ -90,49 +90,56 @@ def _judged(
 
 
 def _early_failures(
-    store: Store, upkeep: pl.DataFrame, fitments: pl.DataFrame, settings: Settings
+    store: Store, task_frequencies: pl.DataFrame, part_types: pl.DataFrame, settings: Settings
 ) -> list[tuple[str, ...]]:
     checks = store.table("checks_done")
-    parts = pl.concat(rows.select(GROUP) for rows in (checks, upkeep.filter(role=Role.HARD_TIME.value)))
+    parts = pl.concat(rows.select(PART_TYPE) for rows in (checks, task_frequencies.filter(role=Role.HARD_TIME.value)))
 
     def work(lives: Lives) -> list[tuple[str, ...]]:
-        return list(early_failures(lives, of_share(upkeep, lives), of_share(checks, lives), fitments, settings))
+        return list(
+            early_failures(lives, of_share(task_frequencies, lives), of_share(checks, lives), part_types, settings)
+        )
 
-    shares = each_share(store, store.table("series").join(parts, on=GROUP, how="semi"))
-    return [row for rows in on_threads(work, shares) for row in rows]
+    partitions = each_share(store, store.table("series").join(parts, on=PART_TYPE, how="semi"))
+    return [row for rows in on_threads(work, partitions) for row in rows]
 
 
 def judge_and_review(store: Store, run_id: int, job: Job) -> None:
-    settings, fitments, notices = job.settings, store.table("fitments"), store.table("notices", run_id)
+    settings, part_types, notices = job.settings, store.table("part_types"), store.table("notices", run_id)
     tasks = _tasks_with_their_doubts(store, run_id, job)
     if not tasks:
         store.clear("task_effects", "cost_curves", "programme_review", "programme_findings", *_PACKAGES)
         return
-    upkeep, recent = store.table("upkeep"), daily_rates(store.table("daily_use"), "recent")
-    models = usable_models(store.table("fits", run_id), fitments, settings.policy)
-    shares = _judged(store, tasks, models, notices, job)
+    task_frequencies, recent = store.table("task_frequencies"), daily_rates(store.table("daily_use"), "recent")
+    models = usable_models(store.table("fits", run_id), part_types, settings.policy)
+    partitions = _judged(store, tasks, models, notices, job)
 
     def stored(table: str, of_run: int | None) -> pl.DataFrame:
-        rows: pl.DataFrame = pl.concat((getattr(share, table) for share in shares), how="vertical_relaxed")
+        rows: pl.DataFrame = pl.concat((getattr(partition, table) for partition in partitions), how="vertical_relaxed")
         store.append(table, rows := rows.sort("task", maintain_order=True), of_run)
         return rows
 
     store.clear("task_effects")
     advice, effects = (stored("recommendations", run_id), stored("thresholds", run_id)), stored("task_effects", None)
     stored("interval_methods", run_id)
-    reviewed = {name: own for share in shares for name, own in share.reviewed.items()}
-    work = Workload(tasks, store.table("flying"), recent, effects, fitments)
+    reviewed = {name: own for partition in partitions for name, own in partition.reviewed.items()}
+    work = Workload(tasks, store.table("flying"), recent, effects, part_types)
     for name, rows in zip(_PACKAGES, packages(tasks, advice, work, recent, settings), strict=True):
         store.replace(name, rows)
     store.append("notices", gathered(about_checks(settings)), run_id)
     store.replace("cost_curves", cost_curves(effects))
     store.replace("programme_review", review(tasks, reviewed, work, settings))
     found = programme_findings(
-        in_use(models, upkeep), upkeep, fitments, _early_failures(store, upkeep, fitments, settings)
+        in_use(models, task_frequencies),
+        task_frequencies,
+        part_types,
+        _early_failures(store, task_frequencies, part_types, settings),
     )
     store.replace("programme_findings", found)
 
 
 def set_alert_levels(store: Store, settings: Settings) -> None:
     flown, removed = store.table("monthly_flying"), store.table("monthly_removals")
-    store.replace("alert_levels", alert_levels(flown, removed, store.table("fitments").filter("dated"), settings.rates))
+    store.replace(
+        "alert_levels", alert_levels(flown, removed, store.table("part_types").filter("dated"), settings.rates)
+    )

@@ -24,7 +24,7 @@ def _about(store: Store, run_id: int) -> dict[str, Any]:
 def _subjects(store: Store, limits: list[Limit]) -> dict[str, set[tuple[str, str]]]:
     """What each task rests on: its parts, and the parts that they protect."""
     rows = store.ask(
-        "select task, family, aircraft_type from store.upkeep union "
+        "select task, family, aircraft_type from store.task_frequencies union "
         "select task, family, aircraft_type from store.interval_methods join ("
         "select family, aircraft_type, unnest([part_number, family]) as protected_part from store.members"
         ") using (aircraft_type, protected_part) where run_id = (select max(run_id) from store.runs)"
@@ -57,7 +57,7 @@ def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> 
         *causes.of_unread_tasks(*both("rejected_tasks")),
         *causes.of_studies(*both("studies")),
         *causes.of_caps(*both("task_caps")),
-        *causes.of_task_doubts(*both("task_doubts")),
+        *causes.of_lost_task_rows(*both("lost_task_rows")),
         *(causes.of_fits(*both("fits")) if news and not recounted else ()),
         *(causes.of_flying(*flown) if flown[0].height else ()),
         *causes.of_doubts(*both("notices")),

@@ -15,8 +15,8 @@ from transforms.ingest.records.rejections import every_task, still_missing
 from transforms.life_data.build import build_lives
 from transforms.life_data.coverage import period_of
 from transforms.life_data.lives import Lives
-from transforms.life_data.partitions import Share
-from transforms.life_data.scope import GROUP, Period, Records, Rejected
+from transforms.life_data.partitions import Partition
+from transforms.life_data.scope import PART_TYPE, Period, Records, Rejected
 from transforms.monitoring.short_lives import short_life_units
 from warehouse.life_tables import TABLES, add_lives, codes_in, packed, read_lives
 from warehouse.log import counting_days
@@ -29,7 +29,7 @@ def stored_lives(store: Store, series: pl.DataFrame) -> Lives:
 
 
 def each_share(store: Store, series: pl.DataFrame) -> Iterator[Lives]:
-    return (stored_lives(store, own) for own in series.sort("share", maintain_order=True).partition_by("share"))
+    return (stored_lives(store, own) for own in series.sort("partition", maintain_order=True).partition_by("partition"))
 
 
 def listed_tasks(store: Store) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -55,17 +55,17 @@ def _put_on_record(store: Store, run_id: int, period: Period, job: Job) -> None:
     store.append("runs", pl.DataFrame([run], schema_overrides={"records_start": pl.Date}), run_id)
 
 
-def _traced_stays(store: Store, at_hand: AtHand | None) -> pl.DataFrame:
-    if at_hand is None or at_hand.stays is None:
+def _traced_installations(store: Store, at_hand: AtHand | None) -> pl.DataFrame:
+    if at_hand is None or at_hand.installations is None:
         return store.records(REMOVALS, traced=True)
-    stays, at_hand.stays = at_hand.stays, None
+    installations, at_hand.installations = at_hand.installations, None
     files = store.table("sources").select("file_id", "name_date", file="label")
-    return looked_up(stays.drop("installed_file_id", "installed_line"), files, "file_id")
+    return looked_up(installations.drop("installed_file_id", "installed_line"), files, "file_id")
 
 
 def records_of(store: Store, at_hand: AtHand | None = None) -> tuple[Records, Rejected]:
     """Those that count, and the rejected rows that nothing has made good."""
-    removals, parts = _traced_stays(store, at_hand), store.records(PARTS, traced=True)
+    removals, parts = _traced_installations(store, at_hand), store.records(PARTS, traced=True)
     missing = (still_missing(kind, store.rejected(kind), rows) for kind, rows in ((REMOVALS, removals), (PARTS, parts)))
     return Records(store.records(FLEET), counting_days(store), removals, parts), Rejected(*missing)
 
@@ -82,11 +82,11 @@ def _store_survey(store: Store, run_id: int, prepared: Prepared) -> None:
     survey = prepared.survey
     for table in ("members", "daily_use", "measurements", "monthly_flying"):
         store.replace(table, getattr(survey, table))
-    store.replace("upkeep", prepared.upkeep)
+    store.replace("task_frequencies", prepared.task_frequencies)
     store.replace(
-        "checks_done", prepared.checks.select("task", *GROUP, "tail", "day", "result", "first_day", "last_day")
+        "checks_done", prepared.checks.select("task", *PART_TYPE, "tail", "day", "result", "first_day", "last_day")
     )
-    store.replace("flying", survey.watch.aircraft.filter("active").select("tail", "aircraft_type"))
+    store.replace("flying", survey.observation.aircraft.filter("active").select("tail", "aircraft_type"))
     store.append("flown", survey.monthly_flying.group_by("aircraft_type").agg(pl.col("hours", "cycles").sum()), run_id)
     store.append("notices", survey.notices, run_id)
 
@@ -97,17 +97,17 @@ def store_lives(store: Store, run_id: int, job: Job) -> None:
     _store_survey(store, run_id, prepared)
     codes = codes_in(store)
 
-    def build(share: Share) -> tuple[list[pl.DataFrame], dict[str, pl.DataFrame]]:
-        built = build_lives(share, prepared.survey.watch)
-        rows = {table: getattr(built, table) for table in ("fitments", "monthly_removals", "measurements")}
-        rows["short_life_units"] = short_life_units(built.lives, built.fitments, job.settings.rates)
+    def build(partition: Partition) -> tuple[list[pl.DataFrame], dict[str, pl.DataFrame]]:
+        built = build_lives(partition, prepared.survey.observation)
+        rows = {table: getattr(built, table) for table in ("part_types", "monthly_removals", "measurements")}
+        rows["short_life_units"] = short_life_units(built.lives, built.part_types, job.settings.rates)
         rows |= {table: getattr(built, table).with_columns(run_id=run_id) for table in ("exposure", "notices")}
         return packed(built.lives.tables, codes), rows
 
-    store.clear(*TABLES, "fitments", "monthly_removals", "short_life_units", "exposure")
+    store.clear(*TABLES, "part_types", "monthly_removals", "short_life_units", "exposure")
     with store.beside(thread_count()):
-        for lives, others in on_threads(build, prepared.shares()):
+        for lives, others in on_threads(build, prepared.partitions()):
             add_lives(store, lives)
             for table, rows in others.items():
                 store.append(table, rows)
-    _put_on_record(store, run_id, prepared.survey.watch.period, job)
+    _put_on_record(store, run_id, prepared.survey.observation.period, job)

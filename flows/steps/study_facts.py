@@ -15,10 +15,10 @@ from transforms.models.fits import usable_models
 from transforms.studies.site_facts import SiteFacts
 from warehouse.store import Store
 
-_FITMENTS = """
+_PART_TYPES = """
     select distinct called as name, family, aircraft_type, in_service
     from (select unnest([part_number, family]) as called, family, aircraft_type from store.members)
-    join store.fitments using (family, aircraft_type)
+    join store.part_types using (family, aircraft_type)
     where called in (select unnest(?::varchar[]))
     order by all
 """
@@ -26,14 +26,14 @@ _FITMENTS = """
 
 def _evidence(store: Store, run_id: int, parts: Collection[str], settings: Settings) -> dict[str, list[Evidence]]:
     """A type that has left service counts only for a part that is on no other."""
-    places = store.ask(_FITMENTS, [sorted(parts)])
+    places = store.ask(_PART_TYPES, [sorted(parts)])
     places = places.filter(pl.col("in_service") | ~pl.col("in_service").any().over("name"))
     if places.is_empty():
         return {}
-    fits, fitments, series, ranks, notices = store.of_families(places["family"], run_id)
+    fits, part_types, series, ranks, notices = store.of_families(places["family"], run_id)
     lives = stored_lives(store, series.filter(clock="FH"))
     questions = [(name, (family, kind, "FH", ())) for name, family, kind, _ in places.iter_rows()]
-    models = usable_models(fits, fitments, settings.policy)
+    models = usable_models(fits, part_types, settings.policy)
     known = gather((question for _, question in questions), models, lives, ranks, notices, settings.policy)
     return {name: [known[question] for own, question in questions if own == name] for name in set(places["name"])}
 

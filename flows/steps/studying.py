@@ -13,7 +13,7 @@ from schemas.errors import OnwingError, in_words
 from schemas.notices import gathered, notice
 from schemas.settings import Settings
 from schemas.wording import listed
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.names import is_clutter
 from transforms.studies.held_caps import refused, with_held_caps
 from transforms.studies.reading import Read, read_study
@@ -24,7 +24,7 @@ from warehouse.studies import add_studies
 
 
 def _bytes(path: Path, settings: Settings) -> bytes:
-    Limits(path.name, settings.inbox).size(path.stat().st_size)
+    SizeLimits(path.name, settings.inbox).size(path.stat().st_size)
     return path.read_bytes()
 
 

@@ -11,7 +11,7 @@ from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.changes import print_changes
 from onwing.cli.programme import print_programme, print_studies
 from onwing.cli.terminal import console, table, text
-from schemas.batch_checks import Outcome
+from schemas.batch_checks import CheckStatus
 from schemas.codes import Verdict
 from schemas.site import Site
 from schemas.wording import Row, amount, counted, listed
@@ -105,8 +105,8 @@ def _print_checks(out: Console, site: Site, warehouse: Published) -> list[str]:
     if not warehouse.has("checks"):
         return []
     checks = warehouse.ask("from checks")
-    counts = (f"{checks.filter(status=each.value).height} {each.replace('_', ' ')}" for each in Outcome)
-    failed = checks.filter(status=Outcome.FAILED.value)
+    counts = (f"{checks.filter(status=each.value).height} {each.replace('_', ' ')}" for each in CheckStatus)
+    failed = checks.filter(status=CheckStatus.FAILED.value)
     out.print(text(f"\nBatch checks: {', '.join(counts)}", "bold yellow" if failed.height else "bold"))
     for name, message in failed.select("check_name", "message").iter_rows():
         out.print(text(f"- {name}: {message}."))

@@ -6,7 +6,7 @@ from rich.console import Console
 
 from onwing.cli.terminal import Facts, text
 from onwing.phrases import package_in_words, saving_in_words
-from schemas.studies.common import Outcome
+from schemas.studies.common import StudyOutcome
 from schemas.wording import Row, amount, counted, figure, listed
 from warehouse.queries import Published
 
@@ -99,7 +99,7 @@ def print_studies(out: Console, warehouse: Published) -> None:
     if rows:
         out.print(text("\nStudies", "bold"))
     for study, outcome, summary in rows:
-        out.print(text(f"- {study}: {summary}", "" if outcome == Outcome.SOLVED else "yellow"))
+        out.print(text(f"- {study}: {summary}", "" if outcome == StudyOutcome.SOLVED else "yellow"))
 
 
 def print_programme(out: Console, warehouse: Published) -> None:

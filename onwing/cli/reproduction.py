@@ -23,7 +23,7 @@ def _result(limit: Limit | None) -> str:
 
 
 def print_reproduction(site: Site, run_id: int) -> None:
-    out, found = console(), reproduce(site, run_id)
+    out, found = console(), reproduce(site, run_id, __version__)
     limits = counted(len(found.pairs), "limit")
     if not found.differences:
         out.print(text(f"Run {run_id} is reproduced: {limits}, with the same verdicts, optima, bounds and advice."))

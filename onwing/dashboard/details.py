@@ -148,11 +148,11 @@ def part_page(snapshot: Snapshot) -> None:
     if not (number := st.query_params.get("part", "").strip()):
         draw([Note("This link names no part. Choose one under Parts.", Tone.EMPTY)])
         return
-    fitments = {each["aircraft_type"]: each for each in parts.fitments_of(snapshot, number)}
+    part_types = {each["aircraft_type"]: each for each in parts.part_types_of(snapshot, number)}
     st.set_page_config(page_title=f"{printable(number)} · Onwing")
     head = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        part = one_of("Aircraft type", "type", fitments, lambda each: each["aircraft_type"], "clock")
+        part = one_of("Aircraft type", "type", part_types, lambda each: each["aircraft_type"], "clock")
         clock = one_of("Clock", "clock", {each: each for each in parts.clocks_of(snapshot, part)}, str)
     with head:
         draw([parts.heading(part), parts.tasks_on(snapshot, part)], snapshot)

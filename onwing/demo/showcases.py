@@ -67,7 +67,9 @@ def _verdicts() -> Iterator[Showcase]:
     valve = Part("3610-01", "intermediate pressure check valve", LARGE, 2, 1.71, 68_881.6)
     yield _one(valve, "DET", "25000 FH", 6)
     yield _one(Part("2150-01", "air cycle machine", LARGE, 2, 3.0, 16_000), "DET", "6000 FH", 6, threshold="12000 FH")
-    yield _one(Part("2420-01", "integrated drive generator", LARGE, 2, 2.4, 11_000, rogue_stays=4), "FNC", "9000 FH", 6)
+    yield _one(
+        Part("2420-01", "integrated drive generator", LARGE, 2, 2.4, 11_000, rogue_installations=4), "FNC", "9000 FH", 6
+    )
     yield _one(Part("2620-01", "fire bottle pressure switch", SMALL, 4, 2.2, 15_000), "FNC", "8000 FH", 8)
     pump = Part("2910-01", "engine-driven pump", LARGE, 2, 2.6, 24_000, hard_time=9000)
     yield _one(pump, "RST", "9000 FH", 7, source="MPD")

@@ -13,7 +13,7 @@ from onwing.demo.flying import COAST, Aircraft
 from schemas.codes import CLOCKS
 
 _ROGUE = "R0001"
-_STAY_SCHEMA = pl.Schema(
+_INSTALLATION_SCHEMA = pl.Schema(
     dict.fromkeys(("part_number", "tail", "position", "serial_number"), pl.String())
     | dict.fromkeys(("installed_date", "removed_date"), pl.Date())
     | dict.fromkeys(("removal_type", "finding"), pl.String())
@@ -43,7 +43,7 @@ class Part:
     #: What is left of a unit's life on an aircraft based at the coast.
     at_the_coast: float = 1
     #: How often one rogue unit goes back on, to come off again soon with no fault found.
-    rogue_stays: int = 0
+    rogue_installations: int = 0
     planned_cost: float | None = None
     failure_cost: float | None = None
 
@@ -71,10 +71,10 @@ class _Simulation:
     def __init__(self, part: Part, random: np.random.Generator) -> None:
         self.part, self.random = part, random
         self.serials = count(1)
-        self.stays: list[tuple[Any, ...]] = []
+        self.installations: list[tuple[Any, ...]] = []
         self.positions: list[_Position] = []
         self.queue: list[tuple[float, int]] = []
-        self.rogue_stays, self.rogue_free_on = part.rogue_stays, 1000
+        self.rogue_installations, self.rogue_free_on = part.rogue_installations, 1000
 
     def new_unit(self, aged: float = 0) -> _Unit:
         """A unit that fails at age `life`, given that it is sound at age `aged`."""
@@ -110,7 +110,9 @@ class _Simulation:
         )
         removed = None if day is None else aircraft.date_of(day)
         where = (self.part.number, aircraft.tail, str(position.number), unit.serial)
-        self.stays.append((*where, installed, removed, why, finding or None, position.on, day, *unit.ages.values()))
+        self.installations.append(
+            (*where, installed, removed, why, finding or None, position.on, day, *unit.ages.values())
+        )
 
     def rob(self, needy: _Position, day: int) -> _Unit | None:
         index = int(self.random.integers(len(self.positions)))
@@ -130,8 +132,8 @@ class _Simulation:
             return self.new_unit()
         if self.part.repair == "minimal":
             return self.new_unit(position.unit.life) if failed else position.unit
-        if self.rogue_stays and day > self.rogue_free_on:
-            self.rogue_stays, self.rogue_free_on = self.rogue_stays - 1, day + 200
+        if self.rogue_installations and day > self.rogue_free_on:
+            self.rogue_installations, self.rogue_free_on = self.rogue_installations - 1, day + 200
             return _Unit(_ROGUE, self.part.scale * self.random.uniform(0.005, 0.03))
         robbed = self.rob(position, day) if failed and self.random.random() < self.part.robberies else None
         return robbed or self.new_unit()
@@ -156,10 +158,12 @@ def simulate(part: Part, fleet: list[Aircraft], random: np.random.Generator) -> 
     """Every stay, the installed ones too: the columns of a removals file, its days, and the ages brought to it."""
     simulation = _Simulation(part, random)
     simulation.run([aircraft for aircraft in fleet if aircraft.aircraft_type in part.types])
-    return pl.DataFrame(simulation.stays, _STAY_SCHEMA, orient="row")
+    return pl.DataFrame(simulation.installations, _INSTALLATION_SCHEMA, orient="row")
 
 
-def checks_of(task: str, part: Part, interval: float, fleet: list[Aircraft], stays: pl.DataFrame) -> pl.DataFrame:
+def checks_of(
+    task: str, part: Part, interval: float, fleet: list[Aircraft], installations: pl.DataFrame
+) -> pl.DataFrame:
     """The rows of an inspections file for a task, given its part's stays."""
     done = [
         (task, aircraft.tail, aircraft.date_of(int(day)), str(position))
@@ -168,7 +172,7 @@ def checks_of(task: str, part: Part, interval: float, fleet: list[Aircraft], sta
         for day in aircraft.check_days(interval, part.clock)
         for position in range(1, part.quantity + 1)
     ]
-    faults = stays.filter(part_number=part.number, removal_type="scheduled", finding="confirmed")
+    faults = installations.filter(part_number=part.number, removal_type="scheduled", finding="confirmed")
     return (
         pl.DataFrame(done, ["task", "tail", "date", "position"], orient="row")
         .join(

@@ -41,14 +41,14 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
     random = np.random.default_rng(seed)
     fleet = fly(TYPES, FIRST_DAY, LAST_DAY, random)
     parts, tasks = programme(random)
-    stays = pl.concat(simulate(part, fleet, random) for part in parts)
+    installations = pl.concat(simulate(part, fleet, random) for part in parts)
     # As in most exports, installed units are not listed, except those whose robbery left a record.
-    on_file = stays.filter(pl.col("removed_date").is_not_null() | (pl.col("carried_DY") > 0))
+    on_file = installations.filter(pl.col("removed_date").is_not_null() | (pl.col("carried_DY") > 0))
     truth = pl.DataFrame([asdict(part) for part in parts], infer_schema_length=None).rename({"number": "part_number"})
     files = {
         "fleet": fleet_table(fleet),
         "utilisation": daily_log(fleet),
-        "removals": on_file.select(name for name in REMOVALS.schema if name in stays.columns).sort(
+        "removals": on_file.select(name for name in REMOVALS.schema if name in installations.columns).sort(
             "removed_date", nulls_last=True, maintain_order=True
         ),
         "parts": truth.explode("types").select(
@@ -63,7 +63,7 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
         ),
         "mpd": pl.DataFrame([asdict(task) for task in tasks], infer_schema_length=None),
         "inspections": pl.concat(
-            checks_of(task.task, part, part.checked_every, fleet, stays)
+            checks_of(task.task, part, part.checked_every, fleet, installations)
             for part in parts
             if part.number == CHECKS_ON_RECORD and part.checked_every
             for task in tasks

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from schemas.links import limit_key, part_path, study_path, task_path
-from schemas.studies.common import Outcome
+from schemas.studies.common import StudyOutcome
 from schemas.wording import Row, amount, chance, sentence, words
 
 
@@ -149,7 +149,7 @@ def cell_of(column: Column, row: Row) -> Cell:
 
 
 def marked_for_review(rows: pl.DataFrame) -> pl.DataFrame:
-    to_review = (pl.col("outcome") == Outcome.SOLVED) & pl.col("needs_review")
+    to_review = (pl.col("outcome") == StudyOutcome.SOLVED) & pl.col("needs_review")
     return rows.with_columns(outcome=pl.when(to_review).then(pl.lit("needs_review")).otherwise("outcome"))
 
 

@@ -103,12 +103,12 @@ def exclusions(subject: Subject, most: int = 25) -> list[Block]:
         "and coalesce(clock = ?, true) and topic <> 'reading' order by blocks nulls last, part_number nulls last, topic"
     )
     # The power law counts from the aircraft's age, and so loses no stay for want of the unit's own.
-    stays: list[Block] = [
+    installations: list[Block] = [
         Heading("Stays left out of the fit", level=3),
         Table(left_out, _LEFT_OUT, "None was left out.", "left_out_lives", most, download="left out"),
     ]
     return [
-        *(stays if subject.is_weibull else ()),
+        *(installations if subject.is_weibull else ()),
         Heading(f"Rejected rows that name this part{' or task' if task else ''}", level=3),
         quality.rejected_rows(rejected, "No rejected row does.", most),
         Heading("What the run assumed or doubts", level=3),

@@ -1,7 +1,7 @@
 """Colours after Okabe and Ito, darkened to be read as text. None stands alone: each has a word, a shape or a dash."""
 
 from schemas.codes import Verdict
-from schemas.studies.common import Outcome
+from schemas.studies.common import StudyOutcome
 
 INK, QUIET, RULE, PANEL = "#1C2530", "#55606C", "#D5DAE0", "#F2F4F6"
 BLUE, PALE_BLUE, VERMILION, AMBER, GREEN, PURPLE = "#0B62A4", "#CFE3F3", "#C04400", "#8A6100", "#00714F", "#96467F"
@@ -18,10 +18,10 @@ COLOURS = {
     Verdict.KEEP.value: QUIET,
     Verdict.INSUFFICIENT_DATA.value: QUIET,
     Verdict.NOT_ANALYSED.value: QUIET,
-    Outcome.REFUSED.value: AMBER,
-    Outcome.REDESIGN.value: VERMILION,
+    StudyOutcome.REFUSED.value: AMBER,
+    StudyOutcome.REDESIGN.value: VERMILION,
     "needs_review": AMBER,
-    Outcome.SOLVED.value: GREEN,
+    StudyOutcome.SOLVED.value: GREEN,
 }
 #: Each verdict's shape in a chart, and the same as a character.
 _MARKS = {

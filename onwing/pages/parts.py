@@ -41,7 +41,7 @@ def listing(snapshot: Snapshot, words: str = "") -> Table:
     )
 
 
-def fitments_of(snapshot: Snapshot, part_number: str) -> list[Row]:
+def part_types_of(snapshot: Snapshot, part_number: str) -> list[Row]:
     """One row of `part_overview` for each type. A part number also finds the family that pools it."""
     rows = snapshot.ask(
         "from part_overview where part_number = $1 or list_contains(string_split(part_numbers, '; '), $1)", part_number

@@ -11,7 +11,7 @@ from onwing.pages.snapshot import Snapshot
 from onwing.pages.strategy import strategy
 from onwing.pages.system import system
 from schemas.links import study_path
-from schemas.studies.common import SYSTEM, Outcome
+from schemas.studies.common import SYSTEM, StudyOutcome
 from schemas.studies.results import Solved
 from schemas.wording import Row, amount, sentence
 from warehouse.studies import studies_in
@@ -39,7 +39,9 @@ def in_a_report(snapshot: Snapshot, note: str | None = None) -> list[Block]:
 
 def headline(solved: Solved) -> list[Block]:
     about = solved.about
-    tone = {Outcome.SOLVED: Tone.PLAIN, Outcome.INSUFFICIENT_DATA: Tone.WARNING}.get(about["outcome"], Tone.DANGER)
+    tone = {StudyOutcome.SOLVED: Tone.PLAIN, StudyOutcome.INSUFFICIENT_DATA: Tone.WARNING}.get(
+        about["outcome"], Tone.DANGER
+    )
     notes = [Heading("To know", level=3), Bullets([Cell(sentence(note)) for note in solved.notes])]
     basis = [Note(sentence(about["basis"]), Tone.QUIET)] if about["basis"] else []
     return [Note(about["summary"], tone), *basis, *(notes if solved.notes else ())]
@@ -52,7 +54,7 @@ def _without_empty_columns(block: Block) -> Block:
 
 
 def sections(solved: Solved, currency: str) -> dict[str, list[Block]]:
-    if solved.about["outcome"] == Outcome.REFUSED:
+    if solved.about["outcome"] == StudyOutcome.REFUSED:
         return {}
     found = (system if solved.about["kind"] == SYSTEM else strategy)(solved.tables, currency)
     return {title: list(map(_without_empty_columns, blocks)) for title, blocks in found.items()}
@@ -93,4 +95,4 @@ def behind_task(snapshot: Snapshot, task: str) -> Iterator[Block]:
 
 
 def unsettled(snapshot: Snapshot) -> pl.DataFrame:
-    return snapshot.ask("from studies where needs_review or outcome <> ?", Outcome.SOLVED.value)
+    return snapshot.ask("from studies where needs_review or outcome <> ?", StudyOutcome.SOLVED.value)

@@ -58,7 +58,7 @@ _MOST_REMOVED_PARTS = f"""
 #: The rolling rates of every part would take long, so those that may be at the top are found first.
 _CANDIDATES = f"""
     select distinct family from (
-        from store.monthly_removals semi join (from store.fitments where dated) using (family, aircraft_type)
+        from store.monthly_removals semi join (from store.part_types where dated) using (family, aircraft_type)
         where month = ? and unscheduled > 0
         qualify rank() over (order by unscheduled desc) <= {_MOST_REMOVED}
     )
@@ -83,7 +83,7 @@ def _fleet(snapshot: Snapshot, month: date) -> Iterator[Block]:
     hours, unscheduled, no_fault = (float(own[name].sum()) for name in ("hours", "unscheduled", "no_fault_found"))
     if not own["complete"].all():
         yield Note("The records do not span this whole month, so its counts are short.", Tone.WARNING)
-    undated = snapshot.ask("select count(*) from store.fitments where dated is not true").item()
+    undated = snapshot.ask("select count(*) from store.part_types where dated is not true").item()
     if undated:
         yield Note(f"This report leaves out {counted(undated, 'part')} with undated removals.", Tone.WARNING)
     yield from removals.unlogged(snapshot, "month = ?", month)

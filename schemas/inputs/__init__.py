@@ -14,7 +14,7 @@ from schemas.inputs.units import REMOVALS as REMOVALS
 KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS)}
 
 #: A stay, once events are paired.
-STAY_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed"]
+INSTALLATION_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed"]
 #: The columns that a rejected-rows file has beside those of its kind.
 ROW_ID, DECISION = "onwing_row", "decision"
 

@@ -34,7 +34,7 @@ Count = Annotated[int, Field(strict=True, ge=1, le=100_000), InSheet(Type.COUNT)
 Flag = Annotated[bool, InSheet(Type.FLAG)]
 
 
-class Outcome(StrEnum):
+class StudyOutcome(StrEnum):
     """Of a study, and of each thing in it. The gravest is first."""
 
     REFUSED = "refused"
@@ -44,7 +44,7 @@ class Outcome(StrEnum):
 
 
 def gravest(outcomes: Iterable[str]) -> str:
-    return min(outcomes, key=[each.value for each in Outcome].index)
+    return min(outcomes, key=[each.value for each in StudyOutcome].index)
 
 
 class MisstatedError(Exception):

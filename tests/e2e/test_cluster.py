@@ -65,7 +65,7 @@ def test_fits_and_a_backtest_are_those_of_one_machine_though_a_worker_is_killed(
     dask, backtested, tmp_path, monkeypatch, hook
 ):
     workers = {worker.pid: worker for worker in (dask.worker(), dask.worker())}
-    monkeypatch.setattr(partitions, "SHARE_SIZE", 100)
+    monkeypatch.setattr(partitions, "PARTITION_SIZE", 100)
     site = changing_fleet(tmp_path / "site")
     site.settings(f"""
         records_start = 2020-01-01

@@ -131,7 +131,7 @@ def of_unread_tasks(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Differe
         yield Difference(Cause.MPD_REVISION, phrase, task)
 
 
-def of_task_doubts(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+def of_lost_task_rows(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
     old, new = set(before["task"]), set(now["task"])
     for task in sorted(old ^ new):
         yield Difference(Cause.DOUBT, f"a rejected row {'now' if task in new else 'no longer'} casts doubt on it", task)

@@ -15,7 +15,7 @@ from schemas.codes import ANY_TYPE
 from schemas.settings import Settings
 from schemas.wording import counted, figure
 from transforms.chances import at_least
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 from transforms.monitoring.alert_levels import FEWEST_MONTHS, WINDOW_MONTHS
 
 col = pl.col
@@ -65,8 +65,10 @@ def rate_alerts(
 ) -> tuple[list[Alert], set[str]]:
     """The new alerts, and the subjects that stand reported after them."""
     months_ago = 12 * (as_of.year - col("month").dt.year()) + as_of.month - col("month").dt.month().cast(pl.Int32)
-    high = levels.filter("exceeded", months_ago < QUIET_MONTHS).sort(*GROUP, "month", descending=[False, False, True])
-    still = {_subject(*group) for group in high.select(GROUP).iter_rows()} & standing
+    high = levels.filter("exceeded", months_ago < QUIET_MONTHS).sort(
+        *PART_TYPE, "month", descending=[False, False, True]
+    )
+    still = {_subject(*group) for group in high.select(PART_TYPE).iter_rows()} & standing
     alerts, high = [], high.filter(months_ago < _RECENT_MONTHS)
     flown = (
         flying.drop_nulls("hours")
@@ -74,7 +76,9 @@ def rate_alerts(
         .select("aircraft_type", *_Month._fields[:3])
         .rows_by_key("aircraft_type")
     )
-    counts = removals.join(high, on=GROUP, how="semi").select(*GROUP, "month", "unscheduled").rows_by_key(GROUP)
+    counts = (
+        removals.join(high, on=PART_TYPE, how="semi").select(*PART_TYPE, "month", "unscheduled").rows_by_key(PART_TYPE)
+    )
     for level in high.iter_rows(named=True):
         subject = _subject(level["family"], level["aircraft_type"])
         if subject in still:

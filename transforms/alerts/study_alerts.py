@@ -9,12 +9,12 @@ import polars as pl
 
 from schemas.alerts import STUDY, Alert, AlertKind
 from schemas.settings.unattended import AlertSettings
-from schemas.studies.common import SYSTEM, Outcome
+from schemas.studies.common import SYSTEM, StudyOutcome
 from schemas.studies.results import Solved
 from schemas.wording import Row, amount, chance, words
 
 SCHEMA = pl.Schema(dict.fromkeys(("study", "item", "state"), pl.String()) | {"figure": pl.Float64()})
-_SOUND, _ABOVE, _UNLINKED = Outcome.SOLVED.value, "above its limit", "task not in the MPD"
+_SOUND, _ABOVE, _UNLINKED = StudyOutcome.SOLVED.value, "above its limit", "task not in the MPD"
 _FILE, _MOST_TOLD = "file", 6
 
 
@@ -70,7 +70,9 @@ def _condition(night: _Night, row: Row) -> None:
 
 def _component(night: _Night, row: Row, linked: set[str]) -> None:
     name, optimum, packaged = row["component"], row["optimal_interval"], row["packaged_interval"]
-    night.state(f"component {name}", name, Outcome.REDESIGN.value if row["redesign_code"] else _SOUND, row["reason"])
+    night.state(
+        f"component {name}", name, StudyOutcome.REDESIGN.value if row["redesign_code"] else _SOUND, row["reason"]
+    )
     stray = row["task"] and row["task"] not in linked
     link = f"Its task '{row['task']}' is {'not in the MPD, so nothing is capped' if stray else 'in the MPD'}."
     night.state(f"link {name}", name, _UNLINKED if stray else _SOUND, link if row["task"] else "It names no task.")
@@ -115,11 +117,11 @@ def _mode(night: _Night, row: Row, options: dict[str, Row]) -> None:
 
 def _compare(night: _Night, solved: Solved) -> None:
     about, tables = solved.about, solved.tables
-    if about["outcome"] == Outcome.REFUSED:
+    if about["outcome"] == StudyOutcome.REFUSED:
         night.after = night.before | {_FILE: Told(about["summary"])}
         if night.before.get(_FILE) != night.after[_FILE]:
             held = " Meanwhile its last caps stand, and its tasks are not extended." * bool(tables["task_caps"].height)
-            night.news.append((Outcome.REFUSED.value, about["summary"] + held))
+            night.news.append((StudyOutcome.REFUSED.value, about["summary"] + held))
         return
     night.after["kind"] = Told(about["kind"])
     if _FILE in night.before:
@@ -141,7 +143,7 @@ def _together(sentences: Sequence[str]) -> str:
 
 
 def _alerts(study: str, night: _Night) -> Iterator[Alert]:
-    news = sorted(night.news, key=lambda each: (each[0].startswith("no longer"), each[0] != Outcome.REDESIGN))
+    news = sorted(night.news, key=lambda each: (each[0].startswith("no longer"), each[0] != StudyOutcome.REDESIGN))
     if news:
         states = ", ".join(dict.fromkeys(state for state, _ in news))
         yield Alert(AlertKind.STUDY, STUDY + study, states, _together([sentence for _, sentence in news]))

@@ -32,7 +32,7 @@ class Night:
 
 
 @dataclass
-class Outcome:
+class TaskAlerts:
     reported: list[Reported] = field(default_factory=list)
     alerts: list[Alert] = field(default_factory=list)
     #: `reopened` or `expired`, by the key of each decision that no longer holds.
@@ -92,7 +92,7 @@ def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
 
 
 def _under_a_decision(
-    events: list[Event], limits: list[Limit], decision: Decision, night: Night, outcome: Outcome
+    events: list[Event], limits: list[Limit], decision: Decision, night: Night, outcome: TaskAlerts
 ) -> tuple[list[Event], str]:
     """The events that are told all the same, and the sentence that ends their alerts."""
     more = [event for limit in limits if (event := decided.on_more_evidence(limit, decision))]
@@ -140,7 +140,7 @@ def _advanced(
 
 
 def _one_task(
-    task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: Outcome
+    task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: TaskAlerts
 ) -> None:
     decision = night.decisions.get(task)
     if latest := decision or night.lapsed.get(task):
@@ -161,14 +161,14 @@ def _one_task(
     outcome.reported += [state for name, state in after.items() if state != Reported(*name)]
 
 
-def task_alerts(limits: Iterable[Limit], reported: Iterable[Reported], night: Night) -> Outcome:
+def task_alerts(limits: Iterable[Limit], reported: Iterable[Reported], night: Night) -> TaskAlerts:
     """A task's first limit is the one that speaks for it where several have the same news."""
     by_task: dict[str, tuple[list[Limit], dict[LimitName, Reported]]] = defaultdict(lambda: ([], {}))
     for limit in limits:
         by_task[limit.task][0].append(limit)
     for state in reported:
         by_task[state.task][1][state.name] = state
-    outcome = Outcome()
+    outcome = TaskAlerts()
     for task in sorted(by_task):
         _one_task(task, *by_task[task], night, outcome)
     return outcome

@@ -43,7 +43,7 @@ class Groups:
     def _filled(self) -> tuple[Ints, Ints]:
         return (samples := np.flatnonzero(self.sizes)), self.starts[samples]
 
-    def spread(self, per_sample: Floats) -> Floats:
+    def repeat(self, per_sample: Floats) -> Floats:
         return per_sample.repeat(self.sizes)
 
     def _reduce(self, how: np.ufunc, per_row: Floats, if_empty: float) -> Floats:

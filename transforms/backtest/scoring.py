@@ -5,21 +5,21 @@ from collections.abc import Sequence
 import polars as pl
 
 from schemas.codes import Hindsight, Verdict
-from transforms.backtest.origins import Standpoint
+from transforms.backtest.origins import Origin
 from transforms.chances import poisson_quantile
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
 _LIMIT = ("task", "applies_to", "clock")
 _LATER = ("as_of", "verdict", "failures", "optimal_interval", "least_optimum", "doubt")
 
 
-def forecasts_and_outcomes(past: Sequence[Standpoint], latest: Standpoint, probability: float) -> pl.DataFrame:
+def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: float) -> pl.DataFrame:
     """A constant MTBUR has the Poisson interval that goes with it."""
     rows = (
         pl.concat((each.forecasts for each in past), how="vertical_relaxed")
-        .join(latest.removed, on=[*GROUP, "as_of"], how="left")
-        .join(latest.parts, on=GROUP, how="left")
+        .join(latest.removed, on=[*PART_TYPE, "as_of"], how="left")
+        .join(latest.parts, on=PART_TYPE, how="left")
         .join(latest.flown, on=["aircraft_type", "clock", "as_of"], how="left")
     )
     mean = rows["constant_rate"].to_numpy().clip(1e-9)
@@ -28,19 +28,19 @@ def forecasts_and_outcomes(past: Sequence[Standpoint], latest: Standpoint, proba
         for end in ((1 - probability) / 2, (1 + probability) / 2)
     )
     return rows.select(
-        *("as_of", *GROUP, "basis", "clock", "expected_removals", "removals_lower", "removals_upper", "doubt"),
+        *("as_of", *PART_TYPE, "basis", "clock", "expected_removals", "removals_lower", "removals_upper", "doubt"),
         col("removals", "last_year_removals").fill_null(0),
         baseline_removals="constant_rate",
         baseline_lower=lower,
         baseline_upper=upper,
         use_ratio=(col("flown") / (col("aircraft") * col("yearly_use"))).round(6),
-    ).sort("as_of", *GROUP)
+    ).sort("as_of", *PART_TYPE)
 
 
-def removals_unforeseen(forecasts: pl.DataFrame, latest: Standpoint) -> int:
+def removals_unforeseen(forecasts: pl.DataFrame, latest: Origin) -> int:
     """Those of the parts that had no forecast, as one has none before any file names it."""
-    dated = latest.removed.join(latest.parts.filter("dated"), on=GROUP, how="semi")
-    return int(dated.join(forecasts, on=[*GROUP, "as_of"], how="anti")["removals"].sum())
+    dated = latest.removed.join(latest.parts.filter("dated"), on=PART_TYPE, how="semi")
+    return int(dated.join(forecasts, on=[*PART_TYPE, "as_of"], how="anti")["removals"].sum())
 
 
 def _contradicted() -> pl.Expr:
@@ -55,7 +55,7 @@ def _contradicted() -> pl.Expr:
     )
 
 
-def verdicts_in_hindsight(past: Sequence[Standpoint], latest: Standpoint) -> pl.DataFrame:
+def verdicts_in_hindsight(past: Sequence[Origin], latest: Origin) -> pl.DataFrame:
     """Each past call to change or keep a limit, beside the first later day that contradicts it, or else the latest."""
     every = pl.concat((each.limits for each in (*past, latest)), how="vertical_relaxed")
     calls = every.filter(col("verdict").is_in([Verdict.EXTEND, Verdict.SHORTEN, Verdict.CHANGE_TASK, Verdict.KEEP]))

@@ -159,8 +159,8 @@ def cases_of(
             *(Evidence(part, "", clock, on_record=False) for part in task.unknown_parts),
         )
     ]
-    demands = (demand for *_, plans in planned for plan in plans for demand in plan.demands)
-    answers = solve(demands, lives, settings.policy)
+    requirements = (requirement for *_, plans in planned for plan in plans for requirement in plan.requirements)
+    answers = solve(requirements, lives, settings.policy)
     cases: dict[LimitKey, list[Case]] = {}
     for task, evidence, first, plans in planned:
         results = tuple(result_of(plan, answers, evidence.clock, first) for plan in plans)

@@ -17,14 +17,14 @@ _NEAR_THE_TOP = 0.8
 
 def _age_reached(groups: Groups, age: Floats, count: Floats, units: int) -> Floats:
     """The greatest age that so many units have reached, or zero. An age of minus infinity does not count."""
-    near_the_top = age > groups.spread(_NEAR_THE_TOP * groups.max(age))
+    near_the_top = age > groups.repeat(_NEAR_THE_TOP * groups.max(age))
     if (too_few := groups.where(near_the_top).sizes < units).any():
         rows = groups.take(np.flatnonzero(too_few))[1]
         near_the_top[rows] = age[rows] > -np.inf
     groups, rows = groups.keeping(near_the_top)
     rows = rows[groups.order(-age[rows])]
     total = groups.sum(count[rows])
-    so_far = count[rows].cumsum() - groups.spread(total.cumsum() - total)
+    so_far = count[rows].cumsum() - groups.repeat(total.cumsum() - total)
     return groups.max(np.where(so_far >= units, age[rows], 0)).clip(0)
 
 

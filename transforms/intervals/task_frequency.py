@@ -45,7 +45,7 @@ def first_due(limits: Mapping[str, float], clock: str, aircraft_type: str, daily
     return limits[governing] * own / other if own and other else limits.get(clock)
 
 
-def upkeep_of(tasks: Iterable[Task], daily_use: DailyUse) -> pl.DataFrame:
+def task_frequencies_of(tasks: Iterable[Task], daily_use: DailyUse) -> pl.DataFrame:
     """`own_limit` is the MPD's on that clock, and `judged` marks the clocks on which the task gets a verdict.
 
     `tails` is null where the task is for all of the type.

@@ -167,10 +167,10 @@ def _doubts(row: dict[str, Any], limits: Limits, strange: tuple[str, ...], twin:
         yield f"'{strange[0]}' in its applicability is no type or tail in the fleet, so all aircraft were used"
 
 
-def _fitted_on(members: pl.DataFrame, fitments: pl.DataFrame) -> dict[str, dict[Subject, bool]]:
+def _fitted_on(members: pl.DataFrame, part_types: pl.DataFrame) -> dict[str, dict[Subject, bool]]:
     """For each part number and family name, its subjects and whether their type still flies."""
     found: dict[str, dict[Subject, bool]] = defaultdict(dict)
-    rows = members.join(fitments, on=["family", "aircraft_type"]).select(
+    rows = members.join(part_types, on=["family", "aircraft_type"]).select(
         "part_number", "family", "aircraft_type", "in_service"
     )
     for part_number, family, aircraft_type, in_service in rows.iter_rows():
@@ -194,12 +194,12 @@ def read_tasks(
     mpd: pl.DataFrame,
     links: pl.DataFrame,
     members: pl.DataFrame,
-    fitments: pl.DataFrame,
+    part_types: pl.DataFrame,
     fleet: pl.DataFrame,
     settings: Settings,
 ) -> Iterator[Task]:
     """`mpd` comes from `every_task`."""
-    fitted_on, aircraft = _fitted_on(members, fitments), Fleet(fleet)
+    fitted_on, aircraft = _fitted_on(members, part_types), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _strays(mpd, links)}
     # Thousands of tasks have the same few words in these cells.

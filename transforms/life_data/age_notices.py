@@ -50,33 +50,35 @@ def _survivors(on_clock: Aged, has_fleet: bool, settings: Settings) -> pl.DataFr
 
 def _aircraft_of_unknown_age(on_clock: Aged) -> pl.DataFrame:
     """The parts repaired in place, with the aircraft `flying` that have them, and those `found` to have no age."""
-    fitments, flies = on_clock.fitments.filter(repair="minimal"), col("in_window") & col("active") & ~col("removed")
-    if fitments.is_empty():
-        return fitments.with_columns(found=0, flying=0)
+    part_types, flies = on_clock.part_types.filter(repair="minimal"), col("in_window") & col("active") & ~col("removed")
+    if part_types.is_empty():
+        return part_types.with_columns(found=0, flying=0)
     shown = ("aircraft", col("aircraft_exit").is_null().alias("found"))
-    listed = on_clock.stays.select("fitment", *shown, flies=flies & col("fitment").is_in(fitments["fitment"].implode()))
+    listed = on_clock.installations.select(
+        "part_type", *shown, flies=flies & col("part_type").is_in(part_types["part_type"].implode())
+    )
     listed, originals = listed.filter("flies").drop("flies"), on_clock.originals.filter(flies, too_many=False)
     if not originals["aircraft_exit"].has_nulls():
-        fitments = fitments.join(listed.filter("found"), on="fitment", how="semi")
+        part_types = part_types.join(listed.filter("found"), on="part_type", how="semi")
     counted = (
-        fitments.select("fitment", "aircraft_type", "quantity")
+        part_types.select("part_type", "aircraft_type", "quantity")
         .join(originals.select("aircraft_type", *shown), on="aircraft_type")
-        .join(on_clock.touched, on=["fitment", "aircraft"], how="left")
+        .join(on_clock.touched, on=["part_type", "aircraft"], how="left")
         .filter(col("quantity") > col("touched").fill_null(0))
     )
     aircraft = (
-        pl.concat([listed, counted.select(listed.columns)]).group_by("fitment", "aircraft").agg(col("found").any())
+        pl.concat([listed, counted.select(listed.columns)]).group_by("part_type", "aircraft").agg(col("found").any())
     )
-    return fitments.join(aircraft.group_by("fitment").agg(col("found").sum(), flying=pl.len()), on="fitment")
+    return part_types.join(aircraft.group_by("part_type").agg(col("found").sum(), flying=pl.len()), on="part_type")
 
 
 def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[pl.DataFrame]:
     """Doubts on one clock."""
-    share, stays, clock = settings.lives.tolerated_share, on_clock.stays, pl.lit(on_clock.clock)
-    fitments, watched = on_clock.fitments.with_columns(clock=clock), col("in_window")
+    share, installations, clock = settings.lives.tolerated_share, on_clock.installations, pl.lit(on_clock.clock)
+    part_types, watched = on_clock.part_types.with_columns(clock=clock), col("in_window")
     yield _survivors(on_clock, has_fleet, settings)
     yield notices_about(
-        tally(stays, fitments, col("cut_failure"), col("opens").is_not_null()),
+        tally(installations, part_types, col("cut_failure"), col("opens").is_not_null()),
         "failures_outside_log",
         pl.format(
             "the log does not reach {} (see {}), left out with the flying of that time; complete the utilisation",
@@ -84,7 +86,7 @@ def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[
             "example",
         ),
     )
-    renewed = fitments.filter(repair="renewal")
+    renewed = part_types.filter(repair="renewal")
     yield notices_about(
         renewed.filter("too_many"),
         "first_occupants_left_out",
@@ -100,7 +102,7 @@ def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[
     # An aircraft with no log and no stated ages takes its survivors out with its failures.
     selective = col("logged") | (watched & col("exit_age").is_not_null()).any().over(PAIR)
     yield notices_about(
-        tally(stays, renewed, lost, watched & selective),
+        tally(installations, renewed, lost, watched & selective),
         "failures_of_unknown_age",
         pl.format(
             "the fit leaves out {} of unknown age (see {}); state the ages",
@@ -110,7 +112,7 @@ def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[
         blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
     )
     yield notices_about(
-        tally(stays, renewed, col("left_out") == AGE_ZERO, watched),
+        tally(installations, renewed, col("left_out") == AGE_ZERO, watched),
         "failures_at_age_zero",
         pl.format(
             "the fit leaves out {} at age zero (see {}), counted apart", how_many(col("found"), "failure"), "example"
@@ -130,7 +132,12 @@ def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[
     )
     if not settings.lives.complete_from_new:
         yield notices_about(
-            tally(stays, fitments, ~col("logged") & col("first_occupant") & col("exit_age").is_not_null(), watched),
+            tally(
+                installations,
+                part_types,
+                ~col("logged") & col("first_occupant") & col("exit_age").is_not_null(),
+                watched,
+            ),
             "entry_age_assumed",
             pl.format(
                 "without a log, {} possibly older than the records counted as watched from new, "
@@ -141,16 +148,21 @@ def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[
         )
     by_log = col("log_off") - col("log_on")
     allowed = settings.lives.disagreement_share * by_log.fill_null(col("log_end") - col("log_start"))
-    allowed = once(stays, no_less_than(DAY_ROUNDING, allowed))
-    differs = ((col("stay_age") - by_log).abs() > allowed) | (
-        col("log_end") - col("log_start") - col("stay_age") > allowed
+    allowed = once(installations, no_less_than(DAY_ROUNDING, allowed))
+    differs = ((col("installation_age") - by_log).abs() > allowed) | (
+        col("log_end") - col("log_start") - col("installation_age") > allowed
     )
     yield notices_about(
-        tally(stays, fitments, ~col("undated") & (col("origin") == "record") & (differs | col("backwards")), watched),
+        tally(
+            installations,
+            part_types,
+            ~col("undated") & (col("origin") == "record") & (differs | col("backwards")),
+            watched,
+        ),
         "age_disagrees_with_log",
         pl.format(
             "the stated age or counter of {} (see {}) disagrees with the log; check both",
-            how_many(col("found"), "stay"),
+            how_many(col("found"), "installation"),
             "example",
         ),
     )

@@ -8,7 +8,7 @@ from schemas.notices import SHOWS_ITSELF, blocking, how_many, notices_about
 from schemas.settings import Settings
 from transforms.arrays.batch import Groups
 from transforms.chances import at_least
-from transforms.life_data.scope import GROUP, SERIES, Period, days
+from transforms.life_data.scope import PART_TYPE, SERIES, Period, days
 
 col = pl.col
 #: The cycles on which an operator may do a task, as shares of its interval.
@@ -29,29 +29,31 @@ def _on_a_cycle(failures: pl.DataFrame) -> pl.DataFrame:
 
 
 def showing_themselves(
-    lives: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame, settings: Settings
+    lives: pl.DataFrame, task_frequencies: pl.DataFrame, checks: pl.DataFrame, settings: Settings
 ) -> pl.DataFrame:
     """The parts with a failure-finding task whose unscheduled failures cannot all have waited for it.
 
     A unit that goes on at one check and comes off at another has served a whole number of cycles.
     """
-    tasks = upkeep.filter(col("own_limit") == col("interval"), role=Role.FAILURE_FINDING.value)
+    tasks = task_frequencies.filter(col("own_limit") == col("interval"), role=Role.FAILURE_FINDING.value)
     at_a_check = col("failed").shift(fill_value=True).over(*SERIES, "tail", "slot") & (col("entry_age") == 0)
     failures = (
-        lives.select(*SERIES, "stay", "tail", "slot", "failed", "found_at_check", "entry_age", "exit_age", "ended")
+        lives.select(
+            *SERIES, "installation", "tail", "slot", "failed", "found_at_check", "entry_age", "exit_age", "ended"
+        )
         .filter(col("family").is_in(tasks["family"].implode()))
         .join(tasks.group_by(SERIES).agg(col("interval").min()), on=SERIES)
-        .sort("stay")
+        .sort("installation")
         .filter("failed", at_a_check)
         .with_columns(intervals=col("exit_age") / col("interval"))
     )
     if failures.is_empty():
-        return failures.select(*GROUP, found=0).clear()
-    found = failures.join(checks.filter(col("result").ne_missing("passed")), on=[*GROUP, "tail"])
+        return failures.select(*PART_TYPE, found=0).clear()
+    found = failures.join(checks.filter(col("result").ne_missing("passed")), on=[*PART_TYPE, "tail"])
     found = found.filter((days("ended") - col("day")).is_between(0, settings.lives.finding_days))
     between = (
         ~col("found_at_check")
-        & ~col("stay").is_in(found["stay"].implode())
+        & ~col("installation").is_in(found["installation"].implode())
         & (col("intervals").is_between(0.1, 0.7) | col("intervals").is_between(1.1, 1.5))
     )
     return (
@@ -61,7 +63,7 @@ def showing_themselves(
         .filter(
             col("found") >= settings.policy.min_failures, col("found") > settings.lives.tolerated_share * col("len")
         )
-        .group_by(GROUP)
+        .group_by(PART_TYPE)
         .agg(col("found").max())
     )
 
@@ -79,11 +81,13 @@ def about_backlogs(assumed: pl.DataFrame, period: Period, settings: Settings) ->
 
     `assumed` has the faults so dated: the day each `ended`, and the `interval` in days.
     """
-    rounds = assumed.with_columns(first=days("ended").min().over(GROUP), interval=col("interval").max().over(GROUP))
+    rounds = assumed.with_columns(
+        first=days("ended").min().over(PART_TYPE), interval=col("interval").max().over(PART_TYPE)
+    )
     rounds = rounds.filter(col("first") - col("interval") > period.eve)
     nth = (days("ended") - col("first")) / col("interval")
     later = ((pl.lit(period.as_of).cast(pl.Int64) - col("first")) / col("interval") - 1).clip(0, 2).first()
-    counts = rounds.group_by(GROUP).agg(found=(nth < 1).sum(), seen=(nth < 3).sum(), share=1 / (1 + later))
+    counts = rounds.group_by(PART_TYPE).agg(found=(nth < 1).sum(), seen=(nth < 3).sum(), share=1 / (1 + later))
     found, seen, share = (counts[name].to_numpy() for name in ("found", "seen", "share"))
     sudden = pl.Series(at_least(found, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
     return notices_about(

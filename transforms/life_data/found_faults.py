@@ -13,8 +13,8 @@ from transforms.life_data import schedule
 from transforms.life_data.check_patterns import about_backlogs, about_showing, showing_themselves
 from transforms.life_data.inspections import by_the_record
 from transforms.life_data.lives import CLOCK_NUMBER
-from transforms.life_data.observation import Watch
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.observation import Observation
+from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
 #: A number for a stay on one clock.
@@ -22,7 +22,7 @@ _LIFE = "life"
 _OF_A_LIFE = (
     _LIFE,
     "series",
-    "stay",
+    "installation",
     "tail",
     "position",
     "began",
@@ -38,18 +38,18 @@ _OF_A_LIFE = (
 _NEVER = 1e15
 
 
-def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
+def _unseen(installations: pl.DataFrame) -> pl.DataFrame:
     """Of the tasks that can have found a fault, the one that leaves the longest time, since that errs short.
 
     Where faults do not show by themselves (`silent`), a unit is known to be sound only up to its last check.
     """
     could_have = pl.when(col("finding_check").any().over(_LIFE)).then("finding_check").otherwise("foremost")
     lives = (
-        stays.filter(could_have)
+        installations.filter(could_have)
         .with_columns(late=schedule.lateness())
         .group_by(_LIFE)
         .agg(
-            col("series", "stay", "failed", "hidden", "ended").first(),
+            col("series", "installation", "failed", "hidden", "ended").first(),
             col("deferred", "interval", "late").max(),
             unseen=pl.coalesce("since_sound", schedule.since_sound()).max(),
             overdue=schedule.is_overdue(col("late")).any(),
@@ -62,7 +62,7 @@ def _unseen(stays: pl.DataFrame) -> pl.DataFrame:
 
 
 def _about_assumed(assumed: pl.DataFrame) -> pl.DataFrame:
-    parts = assumed.group_by(GROUP).agg(col("hidden").any(), found=col("stay").n_unique())
+    parts = assumed.group_by(PART_TYPE).agg(col("hidden").any(), found=col("installation").n_unique())
     why = pl.when("hidden").then(pl.lit("of a hidden function")).otherwise(pl.lit("found at a scheduled removal"))
     message = (
         "with no check on record, {} {} counted as having begun up to one task interval before; "
@@ -75,7 +75,7 @@ def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
     """Each life whose end a check may have dated, once for each task on its part."""
     # A unit that the shop found sound was so at its removal. So was one whose only check is its overhaul.
     overhauled = (col("role") == Role.HARD_TIME.value) & (col("ended_by") == "scheduled").fill_null(False)
-    stays = (
+    installations = (
         lives.select(_OF_A_LIFE)
         .join(tasks, on="series", maintain_order="left")
         .with_columns(col(_LIFE).set_sorted())
@@ -84,7 +84,7 @@ def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
     covered = col("tails").list.contains(col("tail")).fill_null(True) if tasks["tails"].count() else pl.lit(True)
     rank = col("role").cast(pl.Enum([role.value for role in Role])).to_physical()
     rank += len(Role) * (col("interval").is_null().cast(pl.Int32) + 2 * ~covered)
-    return stays.with_columns(
+    return installations.with_columns(
         interval=pl.when(covered).then("interval").otherwise(_NEVER),
         threshold=pl.when(covered).then("threshold"),
         foremost=rank == rank.min().over(_LIFE),
@@ -92,8 +92,8 @@ def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
     ).drop("tails")
 
 
-def _without_checks(stays: pl.DataFrame) -> pl.DataFrame:
-    return stays.with_columns(finding_check=False, deferred=0.0, since_sound=pl.lit(None, pl.Float64))
+def _without_checks(installations: pl.DataFrame) -> pl.DataFrame:
+    return installations.with_columns(finding_check=False, deferred=0.0, since_sound=pl.lit(None, pl.Float64))
 
 
 def _within_its_life(unseen: pl.Expr) -> pl.Expr:
@@ -104,7 +104,7 @@ def _within_its_life(unseen: pl.Expr) -> pl.Expr:
 def _numbered(lives: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Adds a number for each life and each `series`, and gives the names of those. Names are slow to group by."""
     lives = lives.with_columns(
-        life=pl.int_range(pl.len()), series=col("fitment").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER
+        life=pl.int_range(pl.len()), series=col("part_type").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER
     )
     return lives, lives.select("series", *SERIES).filter(col("series").is_first_distinct())
 
@@ -113,7 +113,7 @@ def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFr
     """For units that no record mentions and no check on record has seen. `tasks` come from `with_found_faults`."""
     nothing = pl.lit(None, pl.String)
     lives = originals.drop("unseen").with_columns(
-        stay=pl.int_range(pl.len()),
+        installation=pl.int_range(pl.len()),
         failed=False,
         found_at_check=False,
         finding=nothing,
@@ -128,26 +128,30 @@ def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFr
 
 
 def with_found_faults(
-    lives: pl.DataFrame, upkeep: pl.DataFrame, checks: pl.DataFrame, watch: Watch
+    lives: pl.DataFrame, task_frequencies: pl.DataFrame, checks: pl.DataFrame, observation: Observation
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
     """Also gives the tasks of the series whose faults wait for a check, and notices."""
-    finds, settings = col("role") == Role.FAILURE_FINDING.value, watch.settings
+    finds, settings = col("role") == Role.FAILURE_FINDING.value, observation.settings
     concerned = pl.concat(
-        rows.select(GROUP)
-        for rows in (lives.select(*GROUP, "found_at_check").filter("found_at_check"), upkeep.filter(finds), checks)
+        rows.select(PART_TYPE)
+        for rows in (
+            lives.select(*PART_TYPE, "found_at_check").filter("found_at_check"),
+            task_frequencies.filter(finds),
+            checks,
+        )
     ).unique()
     if concerned.is_empty():
         return lives.with_columns(unseen=0.0, deferred=0.0), concerned, []
-    evident = showing_themselves(lives, upkeep, checks, settings)
-    tasks = upkeep.join(concerned, on=GROUP, how="semi").join(evident, on=GROUP, how="left")
+    evident = showing_themselves(lives, task_frequencies, checks, settings)
+    tasks = task_frequencies.join(concerned, on=PART_TYPE, how="semi").join(evident, on=PART_TYPE, how="left")
     hidden = finds.any().over(SERIES) & col("found").is_null()
     governs = col("own_limit").eq_missing(col("interval"))
     tasks = tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden, governs=governs)
     columns, (lives, names) = lives.columns, _numbered(lives)
-    stays = _with_their_tasks(lives, tasks.join(names, on=SERIES))
+    installations = _with_their_tasks(lives, tasks.join(names, on=SERIES))
     if checks.height:
-        stays = by_the_record(stays, checks, watch.aircraft, watch.counters, settings)
-    found = _unseen(stays if checks.height else _without_checks(stays))
+        installations = by_the_record(installations, checks, observation.aircraft, observation.counters, settings)
+    found = _unseen(installations if checks.height else _without_checks(installations))
     silent = pl.concat(
         [
             tasks.filter("hidden").select(SERIES),
@@ -167,7 +171,7 @@ def with_found_faults(
     notices = [
         about_showing(evident),
         _about_assumed(assumed),
-        about_backlogs(in_days, watch.period, settings),
+        about_backlogs(in_days, observation.period, settings),
         schedule.about_late_checks(faults, settings),
     ]
     return lives.select(*columns, "unseen", "deferred"), tasks.join(silent, on=SERIES, how="semi"), notices

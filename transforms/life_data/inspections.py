@@ -9,7 +9,7 @@ from schemas.codes import Blocks, Role
 from schemas.notices import PLACE, blocking, how_many, notices_about
 from schemas.settings import Settings
 from transforms.life_data.counters import Counter
-from transforms.life_data.scope import GROUP, SERIES, Period, day_number, days
+from transforms.life_data.scope import PART_TYPE, SERIES, Period, day_number, days
 
 col = pl.col
 _WATCH = (*SERIES, "task", "tail", "place")
@@ -21,10 +21,10 @@ _STALE = 2.5
 
 
 def checks_done(
-    inspections: pl.DataFrame, upkeep: pl.DataFrame, aircraft: pl.DataFrame, period: Period
+    inspections: pl.DataFrame, task_frequencies: pl.DataFrame, aircraft: pl.DataFrame, period: Period
 ) -> pl.DataFrame:
     """One row for each check on record and each family that its task looks at."""
-    tasks = upkeep.filter(col("role") != Role.HARD_TIME.value).select("task", *GROUP).unique()
+    tasks = task_frequencies.filter(col("role") != Role.HARD_TIME.value).select("task", *PART_TYPE).unique()
     return (
         inspections.filter(col("date") <= period.as_of)
         .join(aircraft.select("tail", "aircraft_type", "first_day", "last_day"), on="tail")
@@ -45,15 +45,15 @@ def _at(rows: pl.DataFrame, day: str, aircraft: pl.DataFrame, counters: Mapping[
     return rows.select(pl.coalesce(readings)).to_series()
 
 
-def _latest(stays: pl.DataFrame, checks: pl.DataFrame, by_day: pl.Expr, **names: str) -> pl.DataFrame:
+def _latest(installations: pl.DataFrame, checks: pl.DataFrame, by_day: pl.Expr, **names: str) -> pl.DataFrame:
     """Adds columns of the latest check on or before a day, under these names."""
     found = checks.select(*_WATCH, _day="day", **names).sort("_day")
-    stays = stays.with_columns(_day=by_day).sort("_day")
-    return stays.join_asof(found, on="_day", by=_WATCH, check_sortedness=False).drop("_day")
+    installations = installations.with_columns(_day=by_day).sort("_day")
+    return installations.join_asof(found, on="_day", by=_WATCH, check_sortedness=False).drop("_day")
 
 
 def by_the_record(
-    stays: pl.DataFrame,
+    installations: pl.DataFrame,
     checks: pl.DataFrame,
     aircraft: pl.DataFrame,
     counters: Mapping[str, Counter],
@@ -64,11 +64,11 @@ def by_the_record(
     `finding_check` is whether a check found its failure, and `deferred` how long before the removal. `since_sound` is
     the time since the last check before that, and null if the record has none to go by.
     """
-    stays, soon = stays.with_columns(place=_PLACE, end=days("ended")), settings.lives.finding_days
+    installations, soon = installations.with_columns(place=_PLACE, end=days("ended")), settings.lives.finding_days
     checks = (
-        stays.select(_WATCH)
+        installations.select(_WATCH)
         .unique()
-        .join(checks, on=[*GROUP, "task", "tail"])
+        .join(checks, on=[*PART_TYPE, "task", "tail"])
         .filter(_HERE)
         .group_by(*_WATCH, "day")
         .agg(faulty=(col("result") == "failed").any(), passed=(col("result") == "passed").any())
@@ -76,25 +76,27 @@ def by_the_record(
     )
     checks = checks.with_columns(counter=_at(checks, "day", aircraft, counters))
     usual = checks.with_columns(gap=col("counter").diff().over(_WATCH)).group_by(*SERIES, "task")
-    stays = stays.join(
+    installations = installations.join(
         usual.agg(usual=col("gap").median(), lists_all=(~col("faulty")).any()), on=[*SERIES, "task"], how="left"
     )
-    stays = stays.with_columns(at_end=_at(stays, "end", aircraft, counters))
-    stays = _latest(stays, checks, col("end"), last="day", faulty="faulty", passed="passed", at_last="counter")
+    installations = installations.with_columns(at_end=_at(installations, "end", aircraft, counters))
+    installations = _latest(
+        installations, checks, col("end"), last="day", faulty="faulty", passed="passed", at_last="counter"
+    )
 
     marked, same_day = col("marked"), col("last") == col("end")
     its_result = col("faulty") | (marked & same_day) | (~col("passed") & (marked | same_day))
     recent = (col("end") - col("last") <= soon) & (col("last") > days("began")).fill_null(True)
-    stays = stays.with_columns(finding_check=(col("failed") & recent & its_result).fill_null(False))
+    installations = installations.with_columns(finding_check=(col("failed") & recent & its_result).fill_null(False))
     before = pl.when("finding_check").then(col("last") - 1).otherwise("end")
-    stays = _latest(stays, checks.filter(~col("faulty")), before, at_clean="counter")
+    installations = _latest(installations, checks.filter(~col("faulty")), before, at_clean="counter")
     # A fault found longer ago than that was another unit's, or has been reported as having no removal.
-    stays = _latest(stays, checks, pl.min_horizontal(before, col("end") - soon - 1), at_old="counter")
+    installations = _latest(installations, checks, pl.min_horizontal(before, col("end") - soon - 1), at_old="counter")
 
     since = col("at_end") - pl.max_horizontal("at_clean", "at_old")
     usual_gap = pl.max_horizontal("usual", "interval")
     stale = (since > _STALE * usual_gap) & (col("usual").is_not_null() | ~col("failed"))
-    return stays.with_columns(
+    return installations.with_columns(
         deferred=pl.when("finding_check").then(col("at_end") - col("at_last")).fill_null(0),
         # The first check on record may be the first ever, unless the file has only those that found something.
         since_sound=pl.when(since.is_null(), "finding_check", "lists_all")
@@ -118,14 +120,14 @@ def about_findings(
         return
     dated = lives.filter(col("clock") == "DY", col("ended_by").is_not_null())
     examined = dated.filter(col("failed") | col("finding").is_not_null())
-    removed = examined.select(*GROUP, "tail", place=_PLACE, removed=days("ended"))
-    followed = faults.join(removed, on=[*GROUP, "tail"]).filter(
+    removed = examined.select(*PART_TYPE, "tail", place=_PLACE, removed=days("ended"))
+    followed = faults.join(removed, on=[*PART_TYPE, "tail"]).filter(
         _HERE, (col("removed") - col("day")).is_between(0, soon)
     )
-    failures = dated.group_by(GROUP).agg(failures=col("failed").sum())
-    missing = faults.join(followed, on=["file_id", "line"], how="anti").group_by(GROUP)
+    failures = dated.group_by(PART_TYPE).agg(failures=col("failed").sum())
+    missing = faults.join(followed, on=["file_id", "line"], how="anti").group_by(PART_TYPE)
     yield notices_about(
-        missing.agg(found=pl.len(), example=PLACE.min()).join(failures, on=GROUP, how="left"),
+        missing.agg(found=pl.len(), example=PLACE.min()).join(failures, on=PART_TYPE, how="left"),
         "findings_without_removal",
         pl.format(
             f"no failure is on record within {soon} days after {{}} (see {{}}), so the fit lacks that fault; "

@@ -12,9 +12,9 @@ from scipy.sparse import csr_array
 
 from schemas.inputs import STATED_COLUMNS
 from transforms.arrays.lookup import order_by
-from transforms.life_data.observation import Watch
+from transforms.life_data.observation import Observation
 from transforms.life_data.positions import PAIR, SEQUENCE, with_slots
-from transforms.life_data.scope import GROUP, Period, days, of_aircraft, on_aircraft
+from transforms.life_data.scope import PART_TYPE, Period, days, of_aircraft, on_aircraft
 
 SLOT = (PAIR, "slot")
 
@@ -28,24 +28,24 @@ _ATTESTED = pl.any_horizontal(pl.col("on", *(age for age, _ in STATED_COLUMNS.va
 
 @dataclass(frozen=True)
 class Occupancy:
-    #: First comes one unit on each aircraft that stands for all that no record mentions. Its fitment is -1.
-    stays: pl.DataFrame
-    #: The fitments, with the `quantity` that was used.
-    fitments: pl.DataFrame
+    #: First comes one unit on each aircraft that stands for all that no record mentions. Its part type is -1.
+    installations: pl.DataFrame
+    #: The part types, with the `quantity` that was used.
+    part_types: pl.DataFrame
     #: Units listed as installed in a position that another unit held later. They are in no stay.
     unclosed: pl.DataFrame
-    #: For a fitment and aircraft, how many of its positions have stays of their own.
+    #: For a part type and aircraft, how many of its positions have stays of their own.
     touched: pl.DataFrame
-    #: The same, as fitments by aircraft.
+    #: The same, as part types by aircraft.
     touches: csr_array
 
     @property
     def stand_ins(self) -> int:
-        return int(self.stays["fitment"].search_sorted(0))
+        return int(self.installations["part_type"].search_sorted(0))
 
     @property
     def listed(self) -> pl.DataFrame:
-        return self.stays[self.stand_ins :]
+        return self.installations[self.stand_ins :]
 
 
 def _listed(removals: pl.DataFrame) -> pl.DataFrame:
@@ -57,22 +57,24 @@ def _listed(removals: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _of_fitment(rows: pl.DataFrame, fitments: pl.DataFrame, name: str) -> pl.DataFrame:
+def _of_part_type(rows: pl.DataFrame, part_types: pl.DataFrame, name: str) -> pl.DataFrame:
     return rows.with_columns(
-        pl.col("fitment")
-        .replace_strict(fitments["fitment"], fitments[name], default=None, return_dtype=fitments[name].dtype)
+        pl.col("part_type")
+        .replace_strict(part_types["part_type"], part_types[name], default=None, return_dtype=part_types[name].dtype)
         .alias(name)
     )
 
 
-def _with_counter_hints(stays: pl.DataFrame, watch: Watch) -> pl.DataFrame:
+def _with_counter_hints(installations: pl.DataFrame, observation: Observation) -> pl.DataFrame:
     """Where a stay states its age and no position, the log shows which removal it followed."""
-    clock, stays = watch.best_stated, of_aircraft(stays, watch.aircraft, "first_day")
+    clock, installations = observation.best_stated, of_aircraft(installations, observation.aircraft, "first_day")
     first, last = (
-        watch.counters[clock].nearest(stays["aircraft"], day)
-        for day in stays.select("first_day", pl.coalesce("off", "last_day"))
+        observation.counters[clock].nearest(installations["aircraft"], day)
+        for day in installations.select("first_day", pl.coalesce("off", "last_day"))
     )
-    return stays.with_columns(first_counter=first, off_counter=last, on_counter=last - pl.col(STATED_COLUMNS[clock][0]))
+    return installations.with_columns(
+        first_counter=first, off_counter=last, on_counter=last - pl.col(STATED_COLUMNS[clock][0])
+    )
 
 
 def _shares_slot(step: int) -> pl.Expr:
@@ -90,24 +92,24 @@ def overlaps(eve: int) -> pl.Expr:
 
 
 def _survivors(
-    placed: pl.DataFrame, spelt_out: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame
+    placed: pl.DataFrame, spelt_out: pl.DataFrame, part_types: pl.DataFrame, aircraft: pl.DataFrame
 ) -> tuple[list[pl.DataFrame], pl.DataFrame]:
     """The unit fitted after each slot's last removal, and those in the slots that no record touches.
 
     The latter are only counted, by the touched slots, except in the pairs that are `spelt_out`.
     """
-    place = ("fitment", "aircraft", PAIR)
+    place = ("part_type", "aircraft", PAIR)
     replacements = placed.select(*place, "slot", "position").filter(
         placed.select(~_shares_slot(-1) & pl.col("removed")).to_series()
     )
     slots = placed.select(*place, "slot").filter(~_shares_slot(1))
-    touched = slots.group_by(PAIR, maintain_order=True).agg(pl.col("fitment", "aircraft").first(), touched=pl.len())
+    touched = slots.group_by(PAIR, maintain_order=True).agg(pl.col("part_type", "aircraft").first(), touched=pl.len())
     touched = touched.with_columns(spelt_out=False)
     if spelt_out.height:
         both = pl.concat([touched, spelt_out.select(place).with_columns(spelt_out=True)], how="diagonal").sort(PAIR)
         touched = both.group_by(place, maintain_order=True).agg(pl.col("touched").sum(), pl.col("spelt_out").any())
     watched = aircraft.filter(pl.col("last_day") > pl.col("first_day"))
-    touched = touched.join(fitments.select("fitment", "quantity"), on="fitment", maintain_order="left")
+    touched = touched.join(part_types.select("part_type", "quantity"), on="part_type", maintain_order="left")
     touched = touched.filter(pl.col("aircraft").is_in(watched["aircraft"].implode()))
     own = (
         touched.filter("spelt_out")
@@ -116,13 +118,13 @@ def _survivors(
     )
     one = pl.lit(1, pl.Int64)
     stand_ins = watched.select(
-        fitment=pl.lit(-1, pl.Int32), aircraft="aircraft", pair=pl.col("aircraft") - aircraft.height, count=one
+        part_type=pl.lit(-1, pl.Int32), aircraft="aircraft", pair=pl.col("aircraft") - aircraft.height, count=one
     )
     originals = pl.concat([stand_ins, own]).with_columns(slot=pl.lit(-1, pl.Int64), origin=pl.lit("inferred_original"))
     taken = pl.when("spelt_out").then("quantity").otherwise(pl.min_horizontal("touched", "quantity"))
     return (
         [replacements.with_columns(origin=pl.lit("inferred_replacement"), count=one), originals],
-        touched.select("fitment", "aircraft", touched=taken.cast(pl.Int32)),
+        touched.select("part_type", "aircraft", touched=taken.cast(pl.Int32)),
     )
 
 
@@ -136,19 +138,21 @@ def _in_order(placed: pl.DataFrame) -> pl.DataFrame:
     return placed[order]
 
 
-def _with_quantity(fitments: pl.DataFrame, placed: pl.DataFrame) -> pl.DataFrame:
+def _with_quantity(part_types: pl.DataFrame, placed: pl.DataFrame) -> pl.DataFrame:
     """Where none is stated, the most slots seen on one aircraft."""
-    unstated = pl.col("fitment").is_in(fitments["fitment"].filter(fitments["stated_quantity"].is_null()).implode())
-    slots = placed.select("fitment", *SLOT).filter(~_shares_slot(1), unstated)
-    seen = slots.select("fitment", seen=pl.len().over(PAIR)).group_by("fitment").max()
+    unstated = pl.col("part_type").is_in(
+        part_types["part_type"].filter(part_types["stated_quantity"].is_null()).implode()
+    )
+    slots = placed.select("part_type", *SLOT).filter(~_shares_slot(1), unstated)
+    seen = slots.select("part_type", seen=pl.len().over(PAIR)).group_by("part_type").max()
     return (
-        fitments.join(seen, on="fitment", how="left", maintain_order="left")
+        part_types.join(seen, on="part_type", how="left", maintain_order="left")
         .with_columns(quantity=pl.coalesce("stated_quantity", "seen", 1).cast(pl.Int64))
         .drop("seen")
     )
 
 
-def _date_installations(stays: pl.DataFrame, period: Period) -> pl.DataFrame:
+def _date_installations(installations: pl.DataFrame, period: Period) -> pl.DataFrame:
     """Fills in blank installation days, and marks the original fits."""
     on, birth = pl.col("on"), pl.col("birth")
     # Before the records are complete, the last removal on file need not be the last that happened.
@@ -156,70 +160,80 @@ def _date_installations(stays: pl.DataFrame, period: Period) -> pl.DataFrame:
     never_changed = (birth >= period.eve) & ~pl.col("has_undated")
     original = pl.col("first_in_slot") & pl.when(on.is_null()).then(never_changed).otherwise(on <= birth + 1)
     return (
-        stays.with_columns(previous_off=before(pl.col("off")))
+        installations.with_columns(previous_off=before(pl.col("off")))
         .with_columns(original=original.fill_null(False))
         .with_columns(on=pl.when("original").then(birth).otherwise(pl.coalesce(on, previous)))
     )
 
 
-def _link_robberies(stays: pl.DataFrame) -> pl.DataFrame:
+def _link_robberies(installations: pl.DataFrame) -> pl.DataFrame:
     """Numbers the chains of stays through which a robbed unit keeps its age: `chain` and, within it, `link`."""
     unit = ("part_number", "serial_number")
     robbed = (pl.col("removal_type") == "robbery").fill_null(False)
-    stays = stays.with_columns(stay=pl.int_range(pl.len()))
-    if not stays.select(robbed.any()).item():
-        return stays.with_columns(link=pl.lit(None, pl.Int64), chain=pl.lit(None, pl.UInt32), continued=False)
+    installations = installations.with_columns(installation=pl.int_range(pl.len()))
+    if not installations.select(robbed.any()).item():
+        return installations.with_columns(link=pl.lit(None, pl.Int64), chain=pl.lit(None, pl.UInt32), continued=False)
     same_unit = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in unit)
     links = (
-        stays.select(*unit, "stay", "on", "off", "undated", "removal_type")
+        installations.select(*unit, "installation", "on", "off", "undated", "removal_type")
         .filter(pl.col("serial_number").is_in(pl.col("serial_number").filter(robbed).implode()), ~pl.col("undated"))
         .filter(robbed.any().over(unit))
-        .sort(*unit, "off", "on", ~robbed, "stay", nulls_last=True)
+        .sort(*unit, "off", "on", ~robbed, "installation", nulls_last=True)
         .select(
-            "stay",
+            "installation",
             link=pl.int_range(pl.len()),
             chain=(~(robbed.shift(1, fill_value=False) & same_unit)).cum_sum(),
             continued=robbed & same_unit.shift(-1, fill_value=False),
         )
     )
-    return stays.join(links, on="stay", how="left", maintain_order="left").with_columns(
+    return installations.join(links, on="installation", how="left", maintain_order="left").with_columns(
         pl.col("continued").fill_null(False)
     )
 
 
-def occupancy(removals: pl.DataFrame, fitments: pl.DataFrame, checks: pl.DataFrame, watch: Watch) -> Occupancy:
+def occupancy(
+    removals: pl.DataFrame, part_types: pl.DataFrame, checks: pl.DataFrame, observation: Observation
+) -> Occupancy:
     """Stays leave sorted by slot and time."""
-    aircraft, vacancy_days = watch.aircraft, watch.settings.lives.vacancy_days
-    pair = (pl.col("fitment").cast(pl.Int64) * aircraft.height + pl.col("aircraft")).alias(PAIR)
+    aircraft, vacancy_days = observation.aircraft, observation.settings.lives.vacancy_days
+    pair = (pl.col("part_type").cast(pl.Int64) * aircraft.height + pl.col("aircraft")).alias(PAIR)
     listed = _listed(of_aircraft(removals, aircraft, "last_day"))
     listed = listed.with_columns(pair, origin=pl.lit("record"), count=pl.lit(1, pl.Int64))
-    dated = _of_fitment(listed.filter(~pl.col("undated")), fitments, "stated_quantity")
-    placed = _in_order(with_slots(dated, partial(_with_counter_hints, watch=watch)).drop("stated_quantity"))
+    dated = _of_part_type(listed.filter(~pl.col("undated")), part_types, "stated_quantity")
+    placed = _in_order(with_slots(dated, partial(_with_counter_hints, observation=observation)).drop("stated_quantity"))
     last_off = pl.col("off").max().over(pl.struct(SLOT).rle_id())
     long_before_a_removal = (pl.col("on") + vacancy_days < last_off).fill_null(False)
     overtaken = placed.select(~pl.col("removed") & (_shares_slot(-1) | long_before_a_removal)).to_series()
     unclosed, placed = placed.filter(overtaken), placed.filter(~overtaken)
-    fitments = _with_quantity(fitments, placed)
+    part_types = _with_quantity(part_types, placed)
 
     # A removal with an age and no date cannot be placed in time, so it stands in a slot of its own.
     undated = listed.filter("undated").sort("file", "line").with_columns(slot=-2 - pl.int_range(pl.len()))
-    checked = on_aircraft(checks.select(*GROUP, "tail").unique(), aircraft).join(fitments, on=GROUP)
-    spelt_out = pl.concat(rows.select("fitment", "aircraft", pair) for rows in (undated, checked)).unique()
-    survivors, touched = _survivors(placed, spelt_out, fitments, aircraft)
-    stays = pl.concat([placed, undated, *survivors], how="diagonal").drop("last_day")
-    stays = of_aircraft(
-        stays[order_by(stays, *SLOT, in_runs=True)], aircraft, "place", "birth", "first_day", "last_day", "active"
+    checked = on_aircraft(checks.select(*PART_TYPE, "tail").unique(), aircraft).join(part_types, on=PART_TYPE)
+    spelt_out = pl.concat(rows.select("part_type", "aircraft", pair) for rows in (undated, checked)).unique()
+    survivors, touched = _survivors(placed, spelt_out, part_types, aircraft)
+    installations = pl.concat([placed, undated, *survivors], how="diagonal").drop("last_day")
+    installations = of_aircraft(
+        installations[order_by(installations, *SLOT, in_runs=True)],
+        aircraft,
+        "place",
+        "birth",
+        "first_day",
+        "last_day",
+        "active",
     )
-    stays = (
-        _of_fitment(stays, fitments, "family")
+    installations = (
+        _of_part_type(installations, part_types, "family")
         .with_columns(
             pl.col("removed", "failed", "undated", "guessed", "type_assumed", "attested").fill_null(False),
-            pl.col("fitment", PAIR).set_sorted(),
+            pl.col("part_type", PAIR).set_sorted(),
             first_in_slot=~_shares_slot(1),
         )
         .with_columns(has_undated=pl.col("undated").any().over(PAIR) if undated.height else False)
     )
-    starts = touched["fitment"].to_numpy().searchsorted(np.append(fitments["fitment"], 2**31 - 1))
+    starts = touched["part_type"].to_numpy().searchsorted(np.append(part_types["part_type"], 2**31 - 1))
     entries = (touched[name].to_numpy() for name in ("touched", "aircraft"))
-    touches = csr_array((*entries, starts), shape=(fitments.height, aircraft.height), dtype=float)
-    return Occupancy(_link_robberies(_date_installations(stays, watch.period)), fitments, unclosed, touched, touches)
+    touches = csr_array((*entries, starts), shape=(part_types.height, aircraft.height), dtype=float)
+    return Occupancy(
+        _link_robberies(_date_installations(installations, observation.period)), part_types, unclosed, touched, touches
+    )

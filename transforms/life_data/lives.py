@@ -15,7 +15,7 @@ from transforms.arrays.batch import Groups, Ints
 from transforms.arrays.counted import Counted
 from transforms.arrays.lookup import looked_up
 from transforms.arrays.rows import Rows
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
 #: A clock's number in `ages`.
@@ -41,18 +41,18 @@ _DERIVED = {
 
 
 def _series_key(ages: pl.DataFrame) -> Ints:
-    return np.asarray(ages["fitment"].to_numpy() * np.int64(len(CLOCKS)) + ages["clock"].to_numpy())
+    return np.asarray(ages["part_type"].to_numpy() * np.int64(len(CLOCKS)) + ages["clock"].to_numpy())
 
 
 @dataclass(frozen=True)
 class Lives:
     """`warehouse/migrations/` (format 6) says what a row of each is. A reader may leave columns out.
 
-    Stays are in order, as are the ages within a series, which stand together, and `touched` by fitment.
+    Stays are in order, as are the ages within a series, which stand together, and `touched` by part type.
     """
 
     series: pl.DataFrame
-    stays: pl.DataFrame
+    installations: pl.DataFrame
     ages: pl.DataFrame
     originals: pl.DataFrame
     touched: pl.DataFrame
@@ -61,16 +61,16 @@ class Lives:
     @classmethod
     def of_tables(cls, tables: Sequence[pl.DataFrame]) -> "Lives":
         """From rows in any order. A database mostly keeps that in which they came, and promises none."""
-        series, stays, ages, originals, touched, places = tables
-        if not stays["stay"].is_sorted():
-            stays = stays.sort("stay")
+        series, installations, ages, originals, touched, places = tables
+        if not installations["installation"].is_sorted():
+            installations = installations.sort("installation")
         key = _series_key(ages)
-        begins = (np.diff(key, prepend=-1) != 0) | (np.diff(ages["stay"].to_numpy(), prepend=-1) <= 0)
+        begins = (np.diff(key, prepend=-1) != 0) | (np.diff(ages["installation"].to_numpy(), prepend=-1) <= 0)
         if np.unique(key[begins]).size < begins.sum():
-            ages = ages.sort("clock", "fitment", "stay")
-        if not touched.select(col("fitment").cast(pl.Int64) * 2**32 + col("place")).to_series().is_sorted():
-            touched = touched.sort("fitment", "place")
-        return cls(series, stays, ages, originals, touched, places)
+            ages = ages.sort("clock", "part_type", "installation")
+        if not touched.select(col("part_type").cast(pl.Int64) * 2**32 + col("place")).to_series().is_sorted():
+            touched = touched.sort("part_type", "place")
+        return cls(series, installations, ages, originals, touched, places)
 
     @property
     def tables(self) -> tuple[pl.DataFrame, ...]:
@@ -84,15 +84,15 @@ class Lives:
     @cached_property
     def members(self) -> list[str | None]:
         """The part numbers that the column `member` counts through. None is the family's own name."""
-        return [None, *self.stays["part_number"].drop_nulls().unique().sort()]
+        return [None, *self.installations["part_number"].drop_nulls().unique().sort()]
 
     @cached_property
-    def _stay_of_age(self) -> Ints:
-        """For each row of `ages`, its row of `stays`."""
-        stay, of_age = self.stays["stay"].to_numpy(), self.ages["stay"].to_numpy()
-        if stay.size and stay[-1] - stay[0] < stay.size:
-            return np.asarray(of_age - stay[0])
-        return stay.searchsorted(of_age)
+    def _installation_of_age(self) -> Ints:
+        """For each row of `ages`, its row of `installations`."""
+        installation, of_age = self.installations["installation"].to_numpy(), self.ages["installation"].to_numpy()
+        if installation.size and installation[-1] - installation[0] < installation.size:
+            return np.asarray(of_age - installation[0])
+        return installation.searchsorted(of_age)
 
     @cached_property
     def _runs(self) -> pl.DataFrame:
@@ -101,7 +101,7 @@ class Lives:
         start = np.flatnonzero(np.diff(key, prepend=-1))
         runs = pl.DataFrame({"key": key[start], "start": start, "size": np.diff(start, append=key.size)})
         assert runs["key"].is_unique().all(), "the rows of a series stand together"
-        keyed = self.series.with_columns(key=col("fitment").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER)
+        keyed = self.series.with_columns(key=col("part_type").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER)
         return keyed.join(runs, on="key", how="left")
 
     @cached_property
@@ -115,12 +115,12 @@ class Lives:
     def _listed(self, name: str) -> NDArray[Any]:
         """For every row of `ages`."""
         if name == "unit":
-            return self._stay_of_age
+            return self._installation_of_age
         if name not in self._arrays:
             column = _DERIVED[name][0] if name in _DERIVED else col(name)
             of_ages = column.meta.root_names()[0] in self.ages.columns
-            values = (self.ages if of_ages else self.stays).select(column).to_series().to_numpy()
-            self._arrays[name] = values if of_ages else values[self._stay_of_age]
+            values = (self.ages if of_ages else self.installations).select(column).to_series().to_numpy()
+            self._arrays[name] = values if of_ages else values[self._installation_of_age]
             self._arrays[name].flags.writeable = False
         return self._arrays[name]
 
@@ -140,13 +140,13 @@ class Lives:
             values = originals.with_columns(value=_DERIVED[name][1] if name in _DERIVED else col(name))["value"]
             columns[name] = np.zeros(held.shape, values.to_numpy().dtype)
             columns[name][at] = values.to_numpy()
-        fitment, touching = keys["fitment"].fill_null(-1).to_numpy(), self.touched["fitment"].to_numpy()
-        starts = touching.searchsorted(fitment)
-        groups = Groups(touching.searchsorted(fitment, "right") - starts)
+        part_type, touching = keys["part_type"].fill_null(-1).to_numpy(), self.touched["part_type"].to_numpy()
+        starts = touching.searchsorted(part_type)
+        groups = Groups(touching.searchsorted(part_type, "right") - starts)
         entries = map(groups.picker(starts), (self.touched[name].to_numpy() for name in ("touched", "place")))
         touched = csr_array((*entries, np.append(0, groups.sizes.cumsum())), shape=(keys.height, self.width))
         quantity = keys["quantity"].fill_null(0).to_numpy().astype(float)
-        return Counted(cohort, quantity, touched, held, columns, fitment, self._exposures)
+        return Counted(cohort, quantity, touched, held, columns, part_type, self._exposures)
 
     def rows(self, keys: pl.DataFrame, *names: str) -> Rows:
         """One sample for each row of `keys`, which name a series. Within a slot, stays are in their order in time.
@@ -160,16 +160,16 @@ class Lives:
 
     def named(self, where: pl.Expr | pl.Series) -> pl.DataFrame:
         """The listed lives of the stays that meet a condition, with their family, type, clock and tail."""
-        kept = self.stays.select(where).to_series().fill_null(False).to_numpy()[self._stay_of_age]
+        kept = self.installations.select(where).to_series().fill_null(False).to_numpy()[self._installation_of_age]
         ages = self.ages.filter(pl.Series(kept, dtype=pl.Boolean))
-        stays = self.stays.drop("stay", "fitment")[self._stay_of_age[kept]]
+        installations = self.installations.drop("installation", "part_type")[self._installation_of_age[kept]]
         parts, places = (
-            self.series.select("fitment", *GROUP).unique("fitment"),
+            self.series.select("part_type", *PART_TYPE).unique("part_type"),
             self.places.sort("aircraft_type", "place"),
         )
         first = places["aircraft_type"].search_sorted(parts["aircraft_type"], "left")
         return (
-            looked_up(pl.concat([ages, stays], how="horizontal"), parts.with_columns(first=first), "fitment")
+            looked_up(pl.concat([ages, installations], how="horizontal"), parts.with_columns(first=first), "part_type")
             .with_columns(
                 pl.when(~col("cut")).then("finding").name.keep(),
                 col("part_number").fill_null(col("family")),
@@ -182,7 +182,7 @@ class Lives:
 
     def of_parts(self, parts: pl.DataFrame) -> pl.Expr:
         """The condition of being one of these families and types."""
-        return col("fitment").is_in(self.series.join(parts, on=GROUP, how="semi")["fitment"].unique().implode())
+        return col("part_type").is_in(self.series.join(parts, on=PART_TYPE, how="semi")["part_type"].unique().implode())
 
 
 def lives_among(shares: Sequence[Lives], series: pl.DataFrame) -> Lives:
@@ -190,9 +190,9 @@ def lives_among(shares: Sequence[Lives], series: pl.DataFrame) -> Lives:
 
     def part(lives: Lives) -> list[pl.DataFrame]:
         own = lives.series.join(series, on=SERIES, how="semi")
-        of_them = col("fitment").is_in(own["fitment"].implode())
+        of_them = col("part_type").is_in(own["part_type"].implode())
         ages = lives.ages.filter(of_them, col("clock").is_in(own.select(CLOCK_NUMBER).to_series().implode()))
-        return [own, lives.stays.filter(of_them), ages, lives.originals, lives.touched.filter(of_them)]
+        return [own, lives.installations.filter(of_them), ages, lives.originals, lives.touched.filter(of_them)]
 
     wanted = [lives for lives in shares if lives.series.join(series, on=SERIES, how="semi").height] or shares[:1]
     return Lives.of_tables([*(pl.concat(frames) for frames in zip(*map(part, wanted), strict=True)), shares[0].places])

@@ -9,7 +9,7 @@ from schemas.inputs import BEGINS, STATES_FLYING
 from schemas.notices import PLACE, how_many
 from schemas.settings import Settings
 from transforms.life_data.installations import Occupancy, overlaps
-from transforms.life_data.scope import GROUP, Period, dates, day_number, days
+from transforms.life_data.scope import PART_TYPE, Period, dates, day_number, days
 
 col = pl.col
 
@@ -64,24 +64,24 @@ def of_logs(
     )
 
 
-def of_stays(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
-    shown = ("fitment", "file", "line")
+def of_installations(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
+    shown = ("part_type", "file", "line")
     listed = occupied.listed.select(*shown, "origin", "undated", clash=overlaps(period.eve))
     listed = listed.filter(~col("undated"), origin="record").select(*shown, "clash")
     dated = pl.concat([listed, occupied.unclosed.select(*shown, clash=True)])
-    clashes = dated.filter("clash").group_by("fitment").agg(found=pl.len(), example=PLACE.min())
-    parts = occupied.fitments.join(dated.select(col("fitment").unique()), on="fitment").join(
-        clashes, on="fitment", how="left"
+    clashes = dated.filter("clash").group_by("part_type").agg(found=pl.len(), example=PLACE.min())
+    parts = occupied.part_types.join(dated.select(col("part_type").unique()), on="part_type").join(
+        clashes, on="part_type", how="left"
     )
     yield cannot_run(OVERLAPS, "no stay has a date")
     yield measured(
         OVERLAPS,
         parts.with_columns(col("found").fill_null(0)),
-        pl.format("{} on {}", *GROUP),
+        pl.format("{} on {}", *PART_TYPE),
         "found",
         pl.format(
             "{} another in the same position (see {}); correct the dates, or add the missing removal",
-            how_many(col("found"), "stay")
+            how_many(col("found"), "installation")
             + pl.when(col("found") == 1).then(pl.lit(" overlaps")).otherwise(pl.lit(" overlap")),
             "example",
         ),

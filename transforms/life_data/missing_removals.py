@@ -15,7 +15,7 @@ from schemas.batch_checks import SILENCE, cannot_run, measured
 from schemas.settings import Settings
 from transforms.arrays.batch import Floats
 from transforms.life_data.counters import Counter
-from transforms.life_data.scope import GROUP, date_of, dates, days, of_aircraft
+from transforms.life_data.scope import PART_TYPE, date_of, dates, days, of_aircraft
 
 col = pl.col
 #: The days with unscheduled removals beside a quiet time that show it is no chance: for the time up to the
@@ -106,7 +106,7 @@ def _on_one_clock(
             SILENCE, scope, pl.lit(f"type {aircraft_type} in {clock}"), pl.lit(until - since), pl.lit(detail)
         )
         if names and until - since <= settings.utilisation.gap_days:
-            parts = _once_a_day(own, "fitment")
+            parts = _once_a_day(own, "part_type")
             by_fleet = np.interp(np.arange(first, last + 1), day, flown)[parts["day"].to_numpy() - first]
             parts = parts.with_columns(flown=by_fleet, closing=flown[-1], closes=last)
             yield _quiet_at_the_end(parts, names[0], ONE_PART)
@@ -120,21 +120,21 @@ def _on_one_clock(
 
 def silences(
     removals: pl.DataFrame,
-    fitments: pl.DataFrame,
+    part_types: pl.DataFrame,
     aircraft: pl.DataFrame,
     windows: Mapping[str, pl.DataFrame],
     counters: Mapping[str, Counter],
     settings: Settings,
 ) -> Iterator[pl.DataFrame]:
     """Single parts and aircraft are measured on the first clock alone, unless that is the calendar."""
-    days_off = removals.select("fitment", "aircraft", day=days("removed_date"))
+    days_off = removals.select("part_type", "aircraft", day=days("removed_date"))
     unscheduled = removals["removal_type"] == "unscheduled"
     by_type = {
         kind: days_off.filter(unscheduled & (aircraft["aircraft_type"] == kind).gather(removals["aircraft"]))
         for kind in aircraft["aircraft_type"].unique()
     }
     names = (
-        fitments.select(*GROUP, number=col("fitment").cast(pl.Int64)),
+        part_types.select(*PART_TYPE, number=col("part_type").cast(pl.Int64)),
         aircraft.select("tail", "aircraft_type", number="aircraft"),
     )
     yield cannot_run(SILENCE, f"no type has unscheduled removals on the {AT_THE_END} days needed to rule out chance")

@@ -10,7 +10,7 @@ from transforms.arrays.batch import Groups
 from transforms.arrays.lookup import order_by
 from transforms.life_data.counters import Counter
 from transforms.life_data.installations import Occupancy
-from transforms.life_data.scope import GROUP, Period, dates, days, of_aircraft
+from transforms.life_data.scope import PART_TYPE, Period, dates, days, of_aircraft
 
 col = pl.col
 _MONTH = ("aircraft_type", "month")
@@ -45,26 +45,26 @@ def flying(
 def removals(occupied: Occupancy, aircraft: pl.DataFrame, watched: pl.DataFrame | None) -> pl.DataFrame:
     """Each part's removals in the months that have any. Where a type's hours are logged, only those within the log."""
     unscheduled, counts = col("removal_type") == "unscheduled", col("removed") & (col("off") > col("first_day"))
-    stays = occupied.listed
+    installations = occupied.listed
     if watched is not None:
         logged = col("aircraft_type").is_in(watched["aircraft_type"].unique().implode())
         windows = aircraft.select("aircraft", logged=logged).join(watched, on="aircraft", how="left")
-        stays = of_aircraft(stays, windows, "logged", "opens", "logged_to")
+        installations = of_aircraft(installations, windows, "logged", "opens", "logged_to")
         counts &= col("off").is_between("opens", "logged_to", closed="right") | ~col("logged")
     kinds = {
         "unscheduled": unscheduled,
         "failures": col("failed"),
         "no_fault_found": unscheduled & (col("finding") == "no_fault_found"),
     }
-    stays = stays.select("fitment", "off", counts=counts, **kinds).filter("counts")
-    day = stays["off"].unique()
+    installations = installations.select("part_type", "off", counts=counts, **kinds).filter("counts")
+    day = installations["off"].unique()
     month = col("off").replace_strict(
         day, pl.select(dates(pl.lit(day)).dt.month_start()).to_series(), return_dtype=pl.Date
     )
-    stays = stays.select("fitment", *kinds, month=month)
-    stays = stays[order_by(stays, "fitment", "month")]
-    months = Groups(np.bincount(stays.select(pl.struct("fitment", "month").rle_id()).to_series().to_numpy()))
-    totals = {name: months.where(stays[name].fill_null(False).to_numpy()).sizes for name in kinds}
-    found = stays.select("fitment", "month")[months.starts].with_columns(**totals, removals=months.sizes)
-    parts = occupied.fitments.select(GROUP)[occupied.fitments["fitment"].search_sorted(found["fitment"])]
-    return parts.hstack(found.drop("fitment"))
+    installations = installations.select("part_type", *kinds, month=month)
+    installations = installations[order_by(installations, "part_type", "month")]
+    months = Groups(np.bincount(installations.select(pl.struct("part_type", "month").rle_id()).to_series().to_numpy()))
+    totals = {name: months.where(installations[name].fill_null(False).to_numpy()).sizes for name in kinds}
+    found = installations.select("part_type", "month")[months.starts].with_columns(**totals, removals=months.sizes)
+    parts = occupied.part_types.select(PART_TYPE)[occupied.part_types["part_type"].search_sorted(found["part_type"])]
+    return parts.hstack(found.drop("part_type"))

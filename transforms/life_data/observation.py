@@ -12,7 +12,7 @@ col = pl.col
 
 
 @dataclass(frozen=True)
-class Watch:
+class Observation:
     period: Period
     settings: Settings
     has_fleet: bool

@@ -9,54 +9,56 @@ import polars as pl
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 from transforms.life_data.survey import Survey
 
 col = pl.col
 #: A share's size is its removals and checks, and a twentieth for each aircraft that each of its parts is on.
-SHARE_SIZE, _AIRCRAFT_TO_A_ROW = 250_000, 20
+PARTITION_SIZE, _AIRCRAFT_TO_A_ROW = 250_000, 20
 
 
 @dataclass(frozen=True)
-class Share:
+class Partition:
     number: int
-    fitments: pl.DataFrame
+    part_types: pl.DataFrame
     removals: pl.DataFrame
-    upkeep: pl.DataFrame
+    task_frequencies: pl.DataFrame
     checks: pl.DataFrame
 
 
 def _bound_together(survey: Survey, checks: pl.DataFrame) -> np.ndarray:
-    """A number for each fitment. A robbed unit keeps its age on another type, and a check may see several parts."""
-    names = survey.fitments.select("fitment", *GROUP)
+    """A number for each part type. A robbed unit keeps its age on another type, and a check may see several parts."""
+    names = survey.part_types.select("part_type", *PART_TYPE)
     ties = [
-        names.select("fitment", tie="family"),
-        survey.members.join(names, on=GROUP).select("fitment", tie="part_number"),
-        checks.select(*GROUP, tie="task").unique().join(names, on=GROUP).select("fitment", "tie"),
+        names.select("part_type", tie="family"),
+        survey.members.join(names, on=PART_TYPE).select("part_type", tie="part_number"),
+        checks.select(*PART_TYPE, tie="task").unique().join(names, on=PART_TYPE).select("part_type", "tie"),
     ]
-    edges = pl.concat(each.select("fitment", first=col("fitment").min().over("tie")) for each in ties).to_numpy()
+    edges = pl.concat(each.select("part_type", first=col("part_type").min().over("tie")) for each in ties).to_numpy()
     graph = coo_array((np.ones(len(edges)), edges.T), shape=(names.height, names.height))
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
 def _how_many(size: float) -> int:
     """Many come in fours, so that no core is left to finish alone."""
-    shares = max(ceil(size / SHARE_SIZE), 1)
-    return 4 * round(shares / 4) if shares > 6 else shares
+    partitions = max(ceil(size / PARTITION_SIZE), 1)
+    return 4 * round(partitions / 4) if partitions > 6 else partitions
 
 
-def shares_of(survey: Survey, upkeep: pl.DataFrame, checks: pl.DataFrame) -> Iterator[Share]:
+def partitions_of(survey: Survey, task_frequencies: pl.DataFrame, checks: pl.DataFrame) -> Iterator[Partition]:
     """They depend on the data alone, so that results do not depend on the machine. There is always one."""
-    fitments, fitment = survey.fitments, survey.removals["fitment"].to_numpy()
-    aircraft = survey.watch.aircraft.group_by("aircraft_type").agg(aircraft=pl.len())
-    more = fitments.join(aircraft, on="aircraft_type", maintain_order="left")
-    more = more.join(checks.group_by(GROUP).len(), on=GROUP, how="left", maintain_order="left")
-    size = np.bincount(fitment, minlength=fitments.height) + more["len"].fill_null(0).to_numpy()
+    part_types, part_type = survey.part_types, survey.removals["part_type"].to_numpy()
+    aircraft = survey.observation.aircraft.group_by("aircraft_type").agg(aircraft=pl.len())
+    more = part_types.join(aircraft, on="aircraft_type", maintain_order="left")
+    more = more.join(checks.group_by(PART_TYPE).len(), on=PART_TYPE, how="left", maintain_order="left")
+    size = np.bincount(part_type, minlength=part_types.height) + more["len"].fill_null(0).to_numpy()
     bound = _bound_together(survey, checks)
     sizes = np.bincount(bound, size + more["aircraft"].to_numpy() / _AIRCRAFT_TO_A_ROW)
     even = max(sizes.sum(), 1) / _how_many(sizes.sum())
-    share = ((sizes.cumsum() - sizes) // even).astype(np.int32)[bound]
-    for number in np.unique(share).tolist() or [0]:
-        own = fitments.filter(share == number)
-        tasks, done = (rows.join(own, on=GROUP, how="semi", maintain_order="left") for rows in (upkeep, checks))
-        yield Share(number, own, survey.removals.filter(share[fitment] == number), tasks, done)
+    partition = ((sizes.cumsum() - sizes) // even).astype(np.int32)[bound]
+    for number in np.unique(partition).tolist() or [0]:
+        own = part_types.filter(partition == number)
+        tasks, done = (
+            rows.join(own, on=PART_TYPE, how="semi", maintain_order="left") for rows in (task_frequencies, checks)
+        )
+        yield Partition(number, own, survey.removals.filter(partition[part_type] == number), tasks, done)

@@ -28,7 +28,7 @@ SEQUENCE = (
 )
 
 
-class _Stay(NamedTuple):
+class _Installation(NamedTuple):
     pair: int
     stated_quantity: int | None
     named: int  # how many positions the rows of this part and aircraft name
@@ -49,65 +49,67 @@ class _Vacancy(NamedTuple):
     counter: float | None = None
 
 
-def _choose(stay: _Stay, slots: list[_Vacancy]) -> tuple[int, bool]:
+def _choose(installation: _Installation, slots: list[_Vacancy]) -> tuple[int, bool]:
     """The slot of a stay that names no position, and whether the choice is a guess that affects ages."""
-    by = next((day for day in (stay.on, stay.off) if day is not None), 1e9)
+    by = next((day for day in (installation.on, installation.off) if day is not None), 1e9)
     free = [index for index, slot in enumerate(slots) if slot.day <= by]
     if not free:
-        if stay.stated_quantity is not None:
+        if installation.stated_quantity is not None:
             return min(range(len(slots)), key=lambda index: slots[index].day), False
         slots.append(_Vacancy())
         return len(slots) - 1, False
-    if stay.on is not None:
+    if installation.on is not None:
         return max(free, key=lambda index: slots[index].day), False
-    if stay.on_counter is not None and stay.first_counter is not None:
-        went_on, start = max(stay.on_counter, stay.first_counter), stay.first_counter
+    if installation.on_counter is not None and installation.first_counter is not None:
+        went_on, start = max(installation.on_counter, installation.first_counter), installation.first_counter
         return min(free, key=lambda index: abs(max(slots[index].counter or start, start) - went_on)), False
     earlier = {slots[index].day for index in free if slots[index].day < by}
-    guessed = len(earlier) > 1 and stay.off is not None and not stay.has_age
+    guessed = len(earlier) > 1 and installation.off is not None and not installation.has_age
     return min(free, key=lambda index: slots[index].day), guessed
 
 
-def _match(stays: pl.DataFrame) -> pl.DataFrame:
+def _match(installations: pl.DataFrame) -> pl.DataFrame:
     """Follows each aircraft through time, giving each stay the slot that its dates or stated age point to."""
-    stays = stays.sort(PAIR, *SEQUENCE, nulls_last=True)
+    installations = installations.sort(PAIR, *SEQUENCE, nulls_last=True)
     choices = []
-    for _, rows in groupby(map(_Stay._make, stays.select(_Stay._fields).iter_rows()), key=itemgetter(0)):
+    for _, rows in groupby(
+        map(_Installation._make, installations.select(_Installation._fields).iter_rows()), key=itemgetter(0)
+    ):
         slots: list[_Vacancy] = []
-        for stay in rows:
-            slots = slots or [_Vacancy()] * max(stay.stated_quantity or 1, stay.named)
-            slot, guessed = _choose(stay, slots) if stay.label is None else (stay.label, False)
-            slots[slot] = _Vacancy(inf if stay.off is None else stay.off, stay.off_counter)
+        for installation in rows:
+            slots = slots or [_Vacancy()] * max(installation.stated_quantity or 1, installation.named)
+            slot, guessed = _choose(installation, slots) if installation.label is None else (installation.label, False)
+            slots[slot] = _Vacancy(inf if installation.off is None else installation.off, installation.off_counter)
             choices.append((slot, guessed))
-    return stays.with_columns(pl.DataFrame(choices, {"slot": pl.Int64, "guessed": pl.Boolean}, orient="row"))
+    return installations.with_columns(pl.DataFrame(choices, {"slot": pl.Int64, "guessed": pl.Boolean}, orient="row"))
 
 
-def _labels(stays: pl.DataFrame) -> pl.DataFrame:
+def _labels(installations: pl.DataFrame) -> pl.DataFrame:
     """Each stay's position as a `label` from zero within its pair; how many are `named`; and whether `all_named`."""
-    names = stays["position"].drop_nulls().unique()
+    names = installations["position"].drop_nulls().unique()
     ranks = names.str.to_uppercase().rank("dense").cast(pl.Int64)
     rank = pl.col("position").replace_strict(names, ranks, default=None, return_dtype=pl.Int64)
-    rows = stays.select(PAIR, rank=rank)
+    rows = installations.select(PAIR, rank=rank)
     order = order_by(rows, PAIR, "rank")
     pair, number = (column.to_numpy()[order] for column in rows.fill_null(0))
     pairs = Groups(np.diff(np.flatnonzero(np.diff(pair, prepend=-1, append=-1))))
     run = np.cumsum(np.diff(number, prepend=-1) != 0)
     label = np.where(number > 0, run - np.repeat(run[pairs.starts], pairs.sizes), -1)
     found = np.empty((3, order.size), np.int64)
-    found[:, order] = label, *(pairs.spread(pairs.max(each)) for each in (label + 1.0, np.where(label < 0, 1.0, 0)))
+    found[:, order] = label, *(pairs.repeat(pairs.max(each)) for each in (label + 1.0, np.where(label < 0, 1.0, 0)))
     return pl.DataFrame({"label": pl.Series(found[0]).replace(-1, None), "named": found[1], "all_named": found[2] == 0})
 
 
-def with_slots(stays: pl.DataFrame, with_hints: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:
+def with_slots(installations: pl.DataFrame, with_hints: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:
     """Adds `slot`, and `guessed` where the oldest of several possible units was taken to be the one removed.
 
-    `with_hints` adds the counters of a `_Stay`.
+    `with_hints` adds the counters of a `_Installation`.
     """
-    columns, stays = stays.columns, stays.with_columns(_labels(stays))
+    columns, installations = installations.columns, installations.with_columns(_labels(installations))
     one_slot = (pl.col("stated_quantity") == 1).fill_null(False) & (pl.col("named") <= 1)
-    plain = stays.select(one_slot | pl.col("all_named")).to_series()
-    placed = [stays.filter(plain).with_columns(slot=pl.col("label").fill_null(0), guessed=False)]
+    plain = installations.select(one_slot | pl.col("all_named")).to_series()
+    placed = [installations.filter(plain).with_columns(slot=pl.col("label").fill_null(0), guessed=False)]
     if not plain.all():
         has_age = pl.any_horizontal(pl.col("hours_since_install", "cycles_since_install").is_not_null())
-        placed.append(_match(with_hints(stays.filter(~plain)).with_columns(has_age=has_age)))
+        placed.append(_match(with_hints(installations.filter(~plain)).with_columns(has_age=has_age)))
     return pl.concat(each.select(*columns, "slot", "guessed") for each in placed)

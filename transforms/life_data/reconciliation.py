@@ -4,7 +4,7 @@ import polars as pl
 
 from transforms.arrays.lookup import no_less_than
 from transforms.life_data.ages import Aged
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
 
@@ -44,7 +44,7 @@ def reconcile(aged: Aged, observed: pl.DataFrame) -> pl.DataFrame:
         .join(flown, on="aircraft_type", how="left")
         .with_columns(col("flown").fill_null(0.0))
         .select(
-            *GROUP, clock=pl.lit(aged.clock), fleet_exposure=col("flown") * col("quantity"), **{n: n for n in terms}
+            *PART_TYPE, clock=pl.lit(aged.clock), fleet_exposure=col("flown") * col("quantity"), **{n: n for n in terms}
         )
         .with_columns(unexplained=col("fleet_exposure") - accounted)
         .with_columns(pl.selectors.float().round(3) + 0.0)

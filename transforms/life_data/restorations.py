@@ -9,12 +9,12 @@ from schemas.codes import Blocks, Role
 from schemas.notices import blocking, how_many, notices_about
 from schemas.settings import Settings
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
 #: A hard time that has been passed by more than this share was not obeyed, or its removal is on no record.
 OVERRUN = 0.1
-_POSITION = ("fitment", "clock", "place", "slot")
+_POSITION = ("part_type", "clock", "place", "slot")
 _HARD_TIME = col("role") == Role.HARD_TIME.value
 
 
@@ -34,7 +34,7 @@ def aged_since_restoration(originals: pl.DataFrame) -> pl.DataFrame:
 
 
 def with_restorations(
-    lives: pl.DataFrame, upkeep: pl.DataFrame, fitments: pl.DataFrame
+    lives: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A part repaired in place ages with its aircraft, unless a hard time restores it. Then its age starts again.
 
@@ -43,8 +43,8 @@ def with_restorations(
     """
     lives = lives.with_columns(restorations=pl.lit(0, pl.Int32))
     limits = (
-        upkeep.join(fitments.filter(repair="minimal"), on=GROUP, how="semi")
-        .filter(_HARD_TIME.any().over(GROUP))
+        task_frequencies.join(part_types.filter(repair="minimal"), on=PART_TYPE, how="semi")
+        .filter(_HARD_TIME.any().over(PART_TYPE))
         .group_by(SERIES)
         .agg(limit=col("interval").filter(_HARD_TIME).min(), inspected=(~_HARD_TIME).any())
     )
@@ -55,9 +55,9 @@ def with_restorations(
     certain = scheduled & ~(col("found_at_check") & col("inspected"))
     concerned = col("family").is_in(limits["family"].implode())
     others, lives = lives.filter(~concerned), lives.filter(concerned)
-    own = lives.join(limits, on=SERIES).sort("stay")
+    own = lives.join(limits, on=SERIES).sort("installation")
     own = own.with_columns(cycles=(col("aircraft_exit") - _last_restored(certain).fill_null(0)) / col("limit"))
-    due = ((col("cycles") - col("cycles").round().clip(1)).abs() <= OVERRUN).any().over("stay")
+    due = ((col("cycles") - col("cycles").round().clip(1)).abs() <= OVERRUN).any().over("installation")
     own = own.with_columns(restores=certain | (scheduled & due))
     own = own.with_columns(
         restorations=(col("restores").cum_sum().over(_POSITION) - col("restores")).cast(pl.Int32),
@@ -80,7 +80,7 @@ def _overruns(lives: Lives, limits: pl.DataFrame) -> pl.DataFrame:
     """
     patched = (limits["repair"] == "minimal").to_numpy()
     rows = lives.rows(limits, "exit_age", "aircraft_exit", "attested", "place", "slot", "restorations").listed()
-    in_place, limit = np.repeat(patched, rows.groups.sizes), rows.groups.spread(limits["own_limit"].to_numpy())
+    in_place, limit = np.repeat(patched, rows.groups.sizes), rows.groups.repeat(limits["own_limit"].to_numpy())
     overrun = np.where(in_place, rows["aircraft_exit"], rows["exit_age"]) > (1 + OVERRUN) * limit
     begins = np.ones(overrun.size, bool)
     begins[1:] = np.any(
@@ -96,19 +96,19 @@ def _overruns(lives: Lives, limits: pl.DataFrame) -> pl.DataFrame:
 
 
 def about_overruns(
-    lives: Lives, upkeep: pl.DataFrame, fitments: pl.DataFrame, settings: Settings
+    lives: Lives, task_frequencies: pl.DataFrame, part_types: pl.DataFrame, settings: Settings
 ) -> Iterator[pl.DataFrame]:
     """Without its scheduled removals, a part seems to last for several hard times, and to have proved that it can."""
-    limits = upkeep.filter(_HARD_TIME).drop_nulls("own_limit").group_by(SERIES).agg(col("own_limit").min())
+    limits = task_frequencies.filter(_HARD_TIME).drop_nulls("own_limit").group_by(SERIES).agg(col("own_limit").min())
     if limits.is_empty() or settings.lives.trust_overruns:
         return
     enough, units = (
         settings.policy.experience_units,
-        _overruns(lives, limits.join(fitments.select(*GROUP, "repair"), on=GROUP)),
+        _overruns(lives, limits.join(part_types.select(*PART_TYPE, "repair"), on=PART_TYPE)),
     )
     units = units.filter(col("shown") < col("found"), col("shown") < enough)
     yield notices_about(
-        units.sort("found", "clock").unique(GROUP, keep="last").drop("clock"),
+        units.sort("found", "clock").unique(PART_TYPE, keep="last").drop("clock"),
         "restorations_missing",
         pl.format(
             "its hard time seems to have been passed by {}, so scheduled removals may be missing; add them, "

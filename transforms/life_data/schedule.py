@@ -8,7 +8,7 @@ import polars as pl
 from schemas.codes import Blocks, Role
 from schemas.notices import blocking, how_many, notices_about
 from schemas.settings import Settings
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
 #: A check may come this share of its interval after it is due. More at every check would bias a long record towards
@@ -56,14 +56,17 @@ def is_overdue(late: pl.Expr) -> pl.Expr:
 
 def about_late_checks(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """`faults` are those that checks found, on every clock, and some are `overdue`."""
-    counts = faults.group_by(GROUP).agg(col("stay").n_unique(), late=col("stay").filter("overdue").n_unique())
+    counts = faults.group_by(PART_TYPE).agg(
+        col("installation").n_unique(), late=col("installation").filter("overdue").n_unique()
+    )
     message = (
         "{} were found well after the first check was due, so the checks do not keep to the MPD and faults may be "
         "older than assumed; list the checks in an inspections file"
     )
     return notices_about(
         counts.filter(
-            col("late") >= settings.policy.min_failures, col("late") > settings.lives.tolerated_share * col("stay")
+            col("late") >= settings.policy.min_failures,
+            col("late") > settings.lives.tolerated_share * col("installation"),
         ),
         "late_checks",
         pl.format(message, how_many(col("late"), "fault")),

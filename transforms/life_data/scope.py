@@ -12,8 +12,8 @@ from schemas.codes import ANY_TYPE
 from schemas.inputs import BEGINS, FAMILY, STATED_FIGURES
 from transforms.arrays.lookup import number_in
 
-GROUP = ("family", "aircraft_type")
-SERIES = (*GROUP, "clock")
+PART_TYPE = ("family", "aircraft_type")
+SERIES = (*PART_TYPE, "clock")
 _EPOCH = date(1970, 1, 1)
 
 
@@ -147,11 +147,11 @@ def members(records: Records, removals: pl.DataFrame, aircraft: pl.DataFrame) ->
     )
 
 
-def fitments(parts: pl.DataFrame) -> pl.DataFrame:
+def part_types(parts: pl.DataFrame) -> pl.DataFrame:
     """Each family on each type. Its members are interchangeable, so they share positions and do not add any."""
     states_a_model = pl.col("shape").is_not_null()
     costed = (pl.col("planned_cost") > 0) & pl.col("failure_cost").is_not_null()
-    return parts.group_by(GROUP, maintain_order=True).agg(
+    return parts.group_by(PART_TYPE, maintain_order=True).agg(
         pl.col("name", "ata").drop_nulls().first(),
         pl.col("mtbf", "shape", "scale").filter(states_a_model).first().name.prefix("stated_"),
         pl.col("planned_cost", "failure_cost").filter(costed).first(),

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from schemas.batch_checks import together
-from schemas.inputs import STATED_COLUMNS, STAY_COLUMNS
+from schemas.inputs import INSTALLATION_COLUMNS, STATED_COLUMNS
 from schemas.notices import gathered
 from schemas.settings import Settings
 from transforms.arrays.lookup import number_in, order_by
@@ -14,20 +14,20 @@ from transforms.life_data import coverage, measurements, months, scope
 from transforms.life_data.counters import Counter, counters_of
 from transforms.life_data.log_notices import about_logs
 from transforms.life_data.missing_removals import silences
-from transforms.life_data.observation import Watch, windows
-from transforms.life_data.scope import GROUP, Period, Records, Rejected
+from transforms.life_data.observation import Observation, windows
+from transforms.life_data.scope import PART_TYPE, Period, Records, Rejected
 
 col = pl.col
 
 
 @dataclass(frozen=True)
 class Survey:
-    watch: Watch
+    observation: Observation
     #: part_number, aircraft_type and family.
     members: pl.DataFrame
-    #: One row for each family and type, numbered as `fitment`.
-    fitments: pl.DataFrame
-    #: With their `aircraft` and `fitment` in place of the tail.
+    #: One row for each family and type, numbered as `part_type`.
+    part_types: pl.DataFrame
+    #: With their `aircraft` and `part_type` in place of the tail.
     removals: pl.DataFrame
     #: Hours and cycles a day, by aircraft type: `per_day` over all the records, and `recent` over the last year.
     daily_use: pl.DataFrame
@@ -51,15 +51,15 @@ def _daily_use(observed: pl.DataFrame, counter: Counter, clock: str) -> pl.DataF
     return by_type.with_columns(clock=pl.lit(clock))
 
 
-def _with_fitment(
-    removals: pl.DataFrame, members: pl.DataFrame, fitments: pl.DataFrame, aircraft: pl.DataFrame
+def _with_part_type(
+    removals: pl.DataFrame, members: pl.DataFrame, part_types: pl.DataFrame, aircraft: pl.DataFrame
 ) -> pl.DataFrame:
     parts, types = (members[name].unique() for name in ("part_number", "aircraft_type"))
     part, kind = number_in("part_number", parts), number_in("aircraft_type", types)
-    table, known = np.zeros((parts.len(), types.len()), np.int32), members.join(fitments, on=GROUP)
-    table[*known.select(part, kind).to_numpy().T] = known["fitment"].to_numpy()
+    table, known = np.zeros((parts.len(), types.len()), np.int32), members.join(part_types, on=PART_TYPE)
+    table[*known.select(part, kind).to_numpy().T] = known["part_type"].to_numpy()
     at = removals.select(part).to_series(), aircraft.select(kind).to_series()[removals["aircraft"]]
-    return removals.with_columns(fitment=table[*(each.to_numpy() for each in at)])
+    return removals.with_columns(part_type=table[*(each.to_numpy() for each in at)])
 
 
 def _windows(
@@ -82,13 +82,13 @@ def survey_of(records: Records, rejected: Rejected, period: Period, settings: Se
     aircraft = scope.aircraft_in(records, period)
     log = scope.on_aircraft(records.utilisation, aircraft)
     log = log[order_by(log, "aircraft", "date", in_runs=True)]
-    removals = scope.on_aircraft(records.removals.select(*STAY_COLUMNS, "file", "line"), aircraft)
+    removals = scope.on_aircraft(records.removals.select(*INSTALLATION_COLUMNS, "file", "line"), aircraft)
     members = scope.members(records, removals, aircraft)
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
-    fitments = scope.fitments(members).join(in_service, on="aircraft_type").sort(GROUP)
-    fitments = fitments.with_columns(fitment=pl.int_range(pl.len(), dtype=pl.Int32))
-    families = members.select("part_number", *GROUP)
-    removals = _with_fitment(removals, families, fitments, aircraft)
+    part_types = scope.part_types(members).join(in_service, on="aircraft_type").sort(PART_TYPE)
+    part_types = part_types.with_columns(part_type=pl.int_range(pl.len(), dtype=pl.Int32))
+    families = members.select("part_number", *PART_TYPE)
+    removals = _with_part_type(removals, families, part_types, aircraft)
     counters = counters_of(log, removals, aircraft, period, settings)
     watched = _windows(records, aircraft, counters, settings.utilisation.gap_days)
 
@@ -100,13 +100,13 @@ def survey_of(records: Records, rejected: Rejected, period: Period, settings: Se
     ]
     measured = [
         *measurements.of_logs(log if records.utilisation.height else None, aircraft, period, settings),
-        *silences(removals, fitments, aircraft, watched, counters, settings),
+        *silences(removals, part_types, aircraft, watched, counters, settings),
     ]
     best_stated = max(STATED_COLUMNS, key=lambda clock: _stated_and_dated(removals, clock))
     return Survey(
-        Watch(period, settings, records.fleet.height > 0, aircraft, counters, watched, best_stated),
+        Observation(period, settings, records.fleet.height > 0, aircraft, counters, watched, best_stated),
         families,
-        fitments,
+        part_types,
         removals,
         pl.concat(_daily_use(observed, counters[clock], clock) for clock, observed in watched.items()),
         months.flying(aircraft, watched, counters, period),

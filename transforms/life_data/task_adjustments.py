@@ -8,10 +8,10 @@ from schemas.codes import Role
 from transforms.life_data.found_faults import unseen_in_cohorts, with_found_faults
 from transforms.life_data.inspections import about_findings
 from transforms.life_data.lives import CLOCK_NUMBER, Lives
-from transforms.life_data.observation import Watch
-from transforms.life_data.partitions import Share
+from transforms.life_data.observation import Observation
+from transforms.life_data.partitions import Partition
 from transforms.life_data.restorations import about_overruns, aged_since_restoration, with_restorations
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
 
@@ -33,27 +33,29 @@ def _with_cohorts(lives: Lives, originals: pl.DataFrame) -> Lives:
     return replace(lives, originals=every.join(lives.series, on="cohort", how="semi").sort("cohort", "place"))
 
 
-def under_upkeep(lives: Lives, fitments: pl.DataFrame, share: Share, watch: Watch) -> tuple[Lives, list[pl.DataFrame]]:
-    upkeep, checks, settings = share.upkeep, share.checks, watch.settings
+def adjusted_for_tasks(
+    lives: Lives, part_types: pl.DataFrame, partition: Partition, observation: Observation
+) -> tuple[Lives, list[pl.DataFrame]]:
+    task_frequencies, checks, settings = partition.task_frequencies, partition.checks, observation.settings
     plain = lives.ages.with_columns(restorations=pl.lit(0, pl.Int32), unseen=0.0, deferred=0.0)
-    tasks = upkeep.filter(col("role").is_in([Role.HARD_TIME.value, Role.FAILURE_FINDING.value]))
-    found = lives.ages["fitment"].filter(lives.ages["found_at_check"]).unique()
-    shaped = lives.of_parts(pl.concat([tasks.select(GROUP), checks.select(GROUP)])) | col("fitment").is_in(
+    tasks = task_frequencies.filter(col("role").is_in([Role.HARD_TIME.value, Role.FAILURE_FINDING.value]))
+    found = lives.ages["part_type"].filter(lives.ages["found_at_check"]).unique()
+    shaped = lives.of_parts(pl.concat([tasks.select(PART_TYPE), checks.select(PART_TYPE)])) | col("part_type").is_in(
         found.implode()
     )
     if not lives.series.select(shaped.any()).item():
         return replace(lives, ages=plain), []
 
-    named, restored = with_restorations(lives.named(shaped), upkeep, fitments)
+    named, restored = with_restorations(lives.named(shaped), task_frequencies, part_types)
     if restored.height:
         lives, originals = _parted(lives, restored.with_columns(rule="limit"))
         lives = _with_cohorts(lives, aged_since_restoration(originals))
-    named, silent, notices = with_found_faults(named, upkeep, checks, watch)
+    named, silent, notices = with_found_faults(named, task_frequencies, checks, observation)
     if silent.height:
         rule = pl.struct("role", "interval", "threshold", "tails").struct.json_encode().sort().str.join()
         lives, originals = _parted(lives, silent.group_by(SERIES).agg(rule=rule))
         lives = _with_cohorts(lives, unseen_in_cohorts(originals, silent))
-    changed = named.with_columns(CLOCK_NUMBER).select(plain.columns).sort("clock", "stay")
+    changed = named.with_columns(CLOCK_NUMBER).select(plain.columns).sort("clock", "installation")
     lives = replace(lives, ages=pl.concat([plain.filter(~shaped), changed]))
-    notices += about_overruns(lives, upkeep, fitments, settings)
-    return lives, [*notices, *about_findings(checks, named, watch.period, settings)]
+    notices += about_overruns(lives, task_frequencies, part_types, settings)
+    return lives, [*notices, *about_findings(checks, named, observation.period, settings)]

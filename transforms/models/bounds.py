@@ -20,7 +20,7 @@ import numpy as np
 
 from transforms.arrays.batch import Floats, Ints
 from transforms.models.estimates import SEARCHED_SHAPES
-from transforms.models.likelihood import Likelihood, Surface
+from transforms.models.likelihood import Likelihood, LogLikelihood
 from transforms.models.solvers import falling_roots
 from transforms.models.targets import LOG_LIMIT, Target, time_of
 
@@ -51,7 +51,7 @@ class _Problem:
     likelihood: Likelihood
     target: Target
     shape: Floats
-    peak: Surface
+    peak: LogLikelihood
     #: For all the samples that these were taken from: the shape last tried, and the exposure's `in_logs` there.
     last_tried: Floats
     number: Ints
@@ -64,7 +64,7 @@ class _Problem:
     def take(self, which: Ints) -> "_Problem":
         if which.size == self.shape.size:
             return self
-        peak = Surface(*(figure[which] for figure in self.peak))
+        peak = LogLikelihood(*(figure[which] for figure in self.peak))
         own = self.likelihood.take(which), self.target.take(which), self.shape[which]
         return _Problem(*own, peak, self.last_tried, self.number[which])
 
@@ -72,7 +72,7 @@ class _Problem:
         """Each goes its own way from here."""
         return replace(self.take(samples), last_tried=self.last_tried[:, samples], number=np.arange(samples.size))
 
-    def at(self, shape: Floats, log_rate: Floats) -> Surface:
+    def at(self, shape: Floats, log_rate: Floats) -> LogLikelihood:
         """Each search begins at the shapes where the one before it ended, so the lives need not be summed again."""
         if not (np.abs(shape / self.last_tried[0, self.number] - 1) <= _SAME).all():
             self.last_tried[:, self.number] = shape, *self.likelihood.exposure.in_logs(shape)
@@ -117,13 +117,13 @@ class _Problem:
         """At the peak: on the count of failures, and on the log rate less `rate_slope` times the shape."""
         count = np.maximum(-self.peak.by_rate_twice, _TINY)
         lever = rate_slope - self.peak.by_both / count
-        return count, 1 / (1 / count + lever**2 / np.maximum(-self.peak.profile_bend, _TINY))
+        return count, 1 / (1 / count + lever**2 / np.maximum(-self.peak.profile_hessian, _TINY))
 
     def correction(self, point: _Point, side: Floats) -> Floats:
         """What comes off the size of the root. Never negative, so a corrected bound is no tighter than a plain one."""
         root = np.maximum(self.root(point), 0.1)
         count, information = self.information(point.rate_slope)
-        curvature = np.sqrt(count * np.maximum(-self.peak.profile_bend, _TINY) / np.maximum(-point.bend, _TINY))
+        curvature = np.sqrt(count * np.maximum(-self.peak.profile_hessian, _TINY) / np.maximum(-point.bend, _TINY))
         apart = self.peak.log_rate - point.log_rate + np.log(self.shape / point.shape)
         at_set_ages = (apart - (self.shape - point.shape) * (point.rate_slope + 1 / point.shape)) * curvature
         at_set_failure = point.by_rate / curvature * (point.shape / self.shape) ** 2
@@ -166,7 +166,7 @@ def deviate_for_any_look(failures: Floats, confidence: float, easiest_at: float)
     return np.asarray(np.minimum(straight, mixture))
 
 
-def horizon_bound(
+def interval_bound(
     likelihood: Likelihood, shape: Floats, target: Target, deviate: Floats, corrected: bool = True
 ) -> Floats:
     """For each sample, a lower bound if its normal deviate is negative, else an upper. `shape` is the estimate.
@@ -174,7 +174,7 @@ def horizon_bound(
     Several rows of deviates give as many rows of bounds, and share what they can.
     """
     once = _Problem.of(likelihood, target, shape)
-    centre = target.log_horizon(shape, likelihood.log_scale(shape, once.peak.log_rate))
+    centre = target.log_interval(shape, likelihood.log_scale(shape, once.peak.log_rate))
     information = once.information(once.point(shape, centre).rate_slope)[1]
     wald = deviate / np.maximum(np.sqrt(information) * -target.log_rate_and_slope(shape, centre)[1], _TINY)
     sample = np.broadcast_to(np.arange(shape.size), deviate.shape).ravel()

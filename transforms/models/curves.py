@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from transforms.arrays.batch import Floats, Groups, Samples
-from transforms.models.bounds import horizon_bound
+from transforms.models.bounds import interval_bound
 from transforms.models.likelihood import Likelihood
 from transforms.models.targets import LOG_LIMIT, StartingAges, Target, fixed
 
@@ -59,12 +59,12 @@ def curve_of(
     nodes = _SOLVED_AT_IF_MANY if sample and sample.exit.size > _MANY_LIVES else _SOLVED_AT
     solved = np.union1d(np.geomspace(*span, nodes), exact_at)
     hazard = np.union1d(np.geomspace(*span, _POINTS), solved)
-    time = _target(hazard, present).horizon(np.full(hazard.size, shape), np.full(hazard.size, scale))
+    time = _target(hazard, present).interval(np.full(hazard.size, shape), np.full(hazard.size, scale))
     if sample is None:
         return Curve(hazard, time)
     deviates = np.outer([-1, 1], np.full(solved.size, ndtri(confidence)))
     likelihood = Likelihood.of(sample).take(np.zeros(solved.size, np.intp))
-    found = horizon_bound(likelihood, np.full(solved.size, shape), _target(solved, present), deviates)
+    found = interval_bound(likelihood, np.full(solved.size, shape), _target(solved, present), deviates)
     logs = np.log(found.clip(np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT)))
     # What is interpolated is the distance from the estimate, which also serves where the estimate itself bends.
     centre = np.log(time.clip(np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT)))

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from schemas.codes import Status
 from transforms.arrays.batch import Floats, Ints
-from transforms.models.likelihood import Likelihood, Surface
+from transforms.models.likelihood import Likelihood, LogLikelihood
 from transforms.models.solvers import falling_roots
 
 #: An estimate outside these shapes is an artefact of ties, not a description of a part.
@@ -34,7 +34,7 @@ def _inside(shape: Floats, ends: tuple[float, float]) -> NDArray[np.bool_]:
     return (shape > ends[0] * 1.001) & (shape < ends[1] / 1.001)
 
 
-def best_shape(likelihood: Likelihood, near: Floats | None = None) -> tuple[Floats, Surface]:
+def best_shape(likelihood: Likelihood, near: Floats | None = None) -> tuple[Floats, LogLikelihood]:
     """The shape at the profile's peak, or the end of the usable shapes towards which it rises; and the surface there.
 
     The last step is so short that the exposure follows from its derivatives, and the lives are not summed again.
@@ -45,7 +45,7 @@ def best_shape(likelihood: Likelihood, near: Floats | None = None) -> tuple[Floa
         some, shape = likelihood.take(which), np.exp(log_shape)
         last[:, which] = shape, *some.exposure.in_logs(shape)
         surface = some.at(shape, in_logs=last[1:, which])
-        return surface.by_shape, surface.profile_bend * shape
+        return surface.by_shape, surface.profile_hessian * shape
 
     concave = not likelihood.gaps.weight.size
     start, (least, most) = np.full(likelihood.timed.size, 0.5) if near is None else np.log(near), np.log(USABLE_SHAPES)
@@ -55,9 +55,9 @@ def best_shape(likelihood: Likelihood, near: Floats | None = None) -> tuple[Floa
     return shape, likelihood.at(shape, in_logs=there)
 
 
-def shape_bounds(likelihood: Likelihood, shape: Floats, peak: Surface, deviate: float) -> tuple[Floats, Floats]:
+def shape_bounds(likelihood: Likelihood, shape: Floats, peak: LogLikelihood, deviate: float) -> tuple[Floats, Floats]:
     """The shapes on either side of the estimate at which the profile has fallen by deviate^2 / 2."""
-    spread = np.minimum(deviate / (shape * np.sqrt(np.maximum(-peak.profile_bend, 1e-300))), 1)
+    spread = np.minimum(deviate / (shape * np.sqrt(np.maximum(-peak.profile_hessian, 1e-300))), 1)
 
     def bound(side: int, end: float, start: Floats) -> Floats:
         def shortfall(log_shape: Floats, which: Ints) -> tuple[Floats, Floats]:
@@ -65,7 +65,7 @@ def shape_bounds(likelihood: Likelihood, shape: Floats, peak: Surface, deviate: 
             surface = likelihood.take(which).at(np.exp(log_shape))
             root = np.sqrt(2 * np.maximum(peak.height[which] - surface.height, 1e-100))
             slope = -surface.by_shape * np.exp(log_shape) / root
-            bend = slope - (surface.profile_bend * np.exp(2 * log_shape) + slope**2) / root
+            bend = slope - (surface.profile_hessian * np.exp(2 * log_shape) + slope**2) / root
             # Halley's step, where it is close to Newton's.
             turn = (deviate - root) * bend / np.maximum(2 * slope**2, 1e-300)
             return side * (deviate - root), -side * slope * np.where(np.abs(turn) < 0.1, 1 + turn, 1)
@@ -110,6 +110,6 @@ def estimate(likelihood: Likelihood, confidence: float | None = 0.95) -> Estimat
     figures = np.full((5, status.size), np.nan)
     figures[:3, which] = shape, np.exp(log_scale[exists]), peak.height[exists]
     if confidence is not None:
-        peak = Surface(*(figure[exists] for figure in peak))
+        peak = LogLikelihood(*(figure[exists] for figure in peak))
         figures[3:, which] = shape_bounds(likelihood.take(which), shape, peak, ndtri((1 + confidence) / 2))
     return Estimates(status, *figures)

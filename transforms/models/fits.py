@@ -9,7 +9,7 @@ from transforms.arrays.batch import Floats, Ints, Samples
 from transforms.arrays.counted import Columns
 from transforms.arrays.rows import Rows
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
 from transforms.models.weibull import scale_from_mean
@@ -93,9 +93,9 @@ def _fit_each(fits: pl.DataFrame, lives: Lives, policy: PolicySettings) -> pl.Da
     return _use_stated_models(fits, likelihood, policy)
 
 
-def fit_all(lives: Lives, fitments: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
+def fit_all(lives: Lives, part_types: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
     """One row for each family, type, clock and model. `chosen` marks the model that the part's `repair` calls for."""
-    series = pl.concat(fitments.sort(GROUP).with_columns(clock=pl.lit(clock)) for clock in CLOCKS)  # as lives lie
+    series = pl.concat(part_types.sort(PART_TYPE).with_columns(clock=pl.lit(clock)) for clock in CLOCKS)  # as lives lie
     rows = lives.rows(series, "failed", "exit_age")
     at_zero = pl.Series(rows.groups.sum(rows["count"] * (rows["failed"] & (rows["exit_age"] == 0)))).cast(pl.Int64)
     each = (
@@ -107,11 +107,11 @@ def fit_all(lives: Lives, fitments: pl.DataFrame, policy: PolicySettings) -> pl.
     return fits.select(*FIT, "chosen", "status", *counts, *_FIGURES, "zero_age_failures").sort(FIT)
 
 
-def usable_models(fits: pl.DataFrame, fitments: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
+def usable_models(fits: pl.DataFrame, part_types: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
     """The chosen fits with their parts' quantity and costs. One that rests on too few failures loses its figures."""
     fitted = (col("status") == Status.OK.value) & (col("failures") >= policy.min_failures)
     usable = fitted | col("status").is_in([Status.STATED.value, Status.WEIBAYES.value])
-    parts = fitments.select("family", "aircraft_type", "quantity", "planned_cost", "failure_cost")
+    parts = part_types.select("family", "aircraft_type", "quantity", "planned_cost", "failure_cost")
     return (
         fits.filter("chosen")
         .with_columns(

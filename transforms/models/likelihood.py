@@ -37,7 +37,7 @@ def _log_chance(log_hazard: Floats) -> tuple[Floats, Floats, Floats]:
     return log_hazard + np.log(exprel(-hazard)), slope, slope * (1 - hazard - slope)
 
 
-class Surface(NamedTuple):
+class LogLikelihood(NamedTuple):
     """The log-likelihood at a shape and a log rate, with its derivatives in those two."""
 
     log_rate: Floats
@@ -49,7 +49,7 @@ class Surface(NamedTuple):
     by_shape_twice: Floats
 
     @property
-    def profile_bend(self) -> Floats:
+    def profile_hessian(self) -> Floats:
         """At the best rate, the second derivative of the profile."""
         return self.by_shape_twice - self.by_both**2 / np.minimum(self.by_rate_twice, -1e-300)
 
@@ -70,7 +70,7 @@ class Likelihood:
         gaps = Spans(samples.groups, samples.sound, samples.exit, samples.count).where(between)
         known = samples.failed & ~between & (samples.exit > 0)
         groups, rows = samples.groups.keeping(known & side.has(samples.groups, samples.exit) if side else known)
-        count, log_age = samples.count[rows], np.log(samples.exit[rows]) - groups.spread(exposure.log_oldest)
+        count, log_age = samples.count[rows], np.log(samples.exit[rows]) - groups.repeat(exposure.log_oldest)
         timed = groups.sum(count)
         mean_log_failure = groups.sum(count * log_age) / np.maximum(timed, 1)
         return cls(exposure, Stretches.of(gaps, exposure.log_oldest), timed, mean_log_failure)
@@ -98,11 +98,11 @@ class Likelihood:
         which = np.flatnonzero(self.gaps.groups.sizes)
         if not which.size:
             return found
-        relative = log_gaps - self.gaps.groups.spread(log_exposure)
+        relative = log_gaps - self.gaps.groups.repeat(log_exposure)
 
         def excess(log_expected: Floats, some: Ints) -> tuple[Floats, Floats]:
             groups, rows = self.gaps.groups.take(which[some])
-            _, slope, bend = _log_chance(groups.spread(log_expected) + relative[rows])
+            _, slope, bend = _log_chance(groups.repeat(log_expected) + relative[rows])
             counted = self.timed[which[some]] + groups.sum(self.gaps.weight[rows] * slope)
             return np.log(counted) - log_expected, groups.sum(self.gaps.weight[rows] * bend) / counted - 1
 
@@ -110,7 +110,7 @@ class Likelihood:
         found[which] = falling_roots(excess, found[which], least, found[which])
         return found
 
-    def at(self, shape: Floats, log_rate: Floats | None = None, in_logs: Floats | None = None) -> Surface:
+    def at(self, shape: Floats, log_rate: Floats | None = None, in_logs: Floats | None = None) -> LogLikelihood:
         """Without a rate, at the best one for each shape. `in_logs` is the exposure's at these shapes, if known."""
         log_exposure, slope, bend = self.exposure.in_logs(shape) if in_logs is None else in_logs
         log_gaps, gap_slope, gap_bend = self.gaps.each_log_exposure(shape)
@@ -126,11 +126,11 @@ class Likelihood:
             -timed / shape**2 - expected * (bend + slope**2),
         ]
         if log_gaps.size:
-            chance, first, second = _log_chance(self.gaps.groups.spread(log_rate) + log_gaps)
+            chance, first, second = _log_chance(self.gaps.groups.repeat(log_rate) + log_gaps)
             each = (chance, first, first * gap_slope, second, second * gap_slope)
             more = (*each, second * gap_slope**2 + first * gap_bend)
             terms = [term + self.gaps.groups.sum(self.gaps.weight * of) for term, of in zip(terms, more, strict=True)]
-        return Surface(log_rate, *terms)
+        return LogLikelihood(log_rate, *terms)
 
     def log_scale(self, shape: Floats, log_rate: Floats | None = None) -> Floats:
         return self.log_oldest - (self.at(shape).log_rate if log_rate is None else log_rate) / shape

@@ -35,7 +35,7 @@ class Ranks:
             return groups.sum(weight * values) / np.maximum(groups.sum(weight), 1e-300)
 
         across, up = np.log(self.age), np.log(-np.log1p(-self.probability))
-        apart, above = across - groups.spread(mean(across)), up - groups.spread(mean(up))
+        apart, above = across - groups.repeat(mean(across)), up - groups.repeat(mean(up))
         varied = mean(apart**2) > 1e-20
         shape = np.where(varied, mean(above**2) / np.where(varied, mean(apart * above), 1), np.nan)
         return shape, np.exp(np.minimum(mean(across) - mean(up) / shape, 700))

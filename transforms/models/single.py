@@ -9,8 +9,8 @@ from scipy.special import ndtri
 from schemas.codes import Model, Status
 from schemas.settings import Settings
 from transforms.arrays.batch import Samples
-from transforms.models.bounds import horizon_bound
-from transforms.models.diagnostics.goodness import bend, chance_of_bend
+from transforms.models.bounds import interval_bound
+from transforms.models.diagnostics.goodness import split_fit, split_p_value
 from transforms.models.diagnostics.trend import trends, two_sided
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
@@ -61,7 +61,7 @@ def _bounds(likelihood: Likelihood, shape: float, confidence: float, corrected: 
         return dict.fromkeys(_BOUNDS, np.nan)
     target = Target.from_new(np.repeat(-np.log(list(_B_LIVES.values())), 2))
     deviates, again = np.tile([-1, 1], len(_B_LIVES)) * ndtri(confidence), np.zeros(len(_BOUNDS), np.intp)
-    found = horizon_bound(likelihood.take(again), np.full(again.size, shape), target, deviates, corrected)
+    found = interval_bound(likelihood.take(again), np.full(again.size, shape), target, deviates, corrected)
     return dict(zip(_BOUNDS, found, strict=True))
 
 
@@ -71,9 +71,9 @@ def _tests(sample: Samples, likelihood: Likelihood, systems: pl.Series | None) -
     if failures < settings.models.min_failures_to_test:
         return {}
     if failures - timed <= settings.lives.tolerated_share * failures:
-        statistic = bend(sample.where(sample.exit > 0)).statistic[0]
+        statistic = split_fit(sample.where(sample.exit > 0)).statistic[0]
         if not np.isnan(statistic):
-            tests["goodness_of_fit"] = _finite(statistic=statistic, p_value=chance_of_bend(statistic))
+            tests["goodness_of_fit"] = _finite(statistic=statistic, p_value=split_p_value(statistic))
     if systems is not None:
         rows = {"system": systems, "entry": sample.entry, "exit": sample.exit, "failed": sample.failed}
         for row in trends(pl.DataFrame(rows).with_columns(sample=0), ["sample"]).drop("sample").iter_rows(named=True):
@@ -104,7 +104,7 @@ def fit_one(
     fitted = shape[0] if status == Status.OK else np.nan
     lives = dict.fromkeys(_B_LIVES, np.nan)
     if not np.isnan(shape[0]):
-        lives = {name: Target.from_new(-np.log([share])).horizon(shape, scale)[0] for name, share in _B_LIVES.items()}
+        lives = {name: Target.from_new(-np.log([share])).interval(shape, scale)[0] for name, share in _B_LIVES.items()}
     figures = _finite(shape=shape[0], scale=scale[0], log_likelihood=height[0], **lives)
     return Fit(
         model=Model.WEIBULL.value if systems is None else Model.POWER_LAW.value,

@@ -25,7 +25,7 @@ class Side(NamedTuple):
         return Side(self.cut[samples], self.beyond)
 
     def has(self, groups: Groups, age: Floats) -> np.ndarray:
-        return np.asarray((age > groups.spread(self.cut)) == self.beyond)
+        return np.asarray((age > groups.repeat(self.cut)) == self.beyond)
 
 
 class Spans(NamedTuple):
@@ -55,7 +55,7 @@ class Spans(NamedTuple):
         """What lies on that side, if any is given. Stretches of no length are dropped."""
         spans = self
         if side:
-            cut = self.groups.spread(side.cut)
+            cut = self.groups.repeat(side.cut)
             clipped = {"entry": np.maximum(self.entry, cut)} if side.beyond else {"sound": np.minimum(self.sound, cut)}
             spans = self._replace(**clipped)  # type: ignore[arg-type]
         return spans.where(spans.sound > spans.entry)
@@ -100,7 +100,7 @@ class Stretches:
         """`unit` is the log of each sample's oldest age."""
         groups, entry, exit, weight = spans
         lengths = log_length(entry, exit - entry) if entry.any() else None
-        return cls(groups, np.log(exit) - groups.spread(unit), lengths, weight)
+        return cls(groups, np.log(exit) - groups.repeat(unit), lengths, weight)
 
     def take(self, samples: Ints) -> "Stretches":
         groups = Groups(self.groups.sizes[samples])
@@ -114,7 +114,7 @@ class Stretches:
         found = np.zeros((3, shape.size))
         for samples, rows, groups in self.groups.blocks:
             lengths = None if self.log_length is None else self.log_length[rows]
-            terms = terms_of(groups.spread(shape[samples]), self.log_exit[rows], lengths, self.weight[rows])
+            terms = terms_of(groups.repeat(shape[samples]), self.log_exit[rows], lengths, self.weight[rows])
             found[:, samples] = [groups.sum(term) for term in terms]
         return found
 
@@ -122,7 +122,7 @@ class Stretches:
         """ln E and its derivatives for each stretch by itself, without its weight."""
         if not self.weight.size:
             return self.weight, self.weight, self.weight
-        shapes, length = self.groups.spread(shape), FROM_NEW if self.log_length is None else self.log_length
+        shapes, length = self.groups.repeat(shape), FROM_NEW if self.log_length is None else self.log_length
         seen = -np.expm1(-shapes * length)
         before = length * (1 - seen) / seen
         return shapes * self.log_exit + np.log(seen), self.log_exit + before, -before * (length + before)

@@ -16,7 +16,7 @@ from transforms.models.stretches import Stretches, log_length
 #: A time of more than e^60, or less than e^-60, is reported as infinite or zero.
 LOG_LIMIT = 60.0
 #: The log of the hazard allowed, given the shape, the log of the time, and then a method's own figures.
-Allowance = Callable[..., Floats]
+AllowedHazard = Callable[..., Floats]
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,11 @@ class StartingAges:
         if self.age.size:
             aged = self.groups.sizes > 0
             groups = Groups(self.groups.sizes[aged])
-            time = groups.spread(np.exp(log_time[aged]))
+            time = groups.repeat(np.exp(log_time[aged]))
             log_end = np.log(self.age + time)
             log_last = groups.max(log_end)
-            share = self.count / groups.spread(groups.sum(self.count))
-            stretches = Stretches(groups, log_end - groups.spread(log_last), log_length(self.age, time), share)
+            share = self.count / groups.repeat(groups.sum(self.count))
+            stretches = Stretches(groups, log_end - groups.repeat(log_last), log_length(self.age, time), share)
             growth[aged] = np.log(stretches.sums(shape[aged])[0]) + shape[aged] * log_last
         return growth
 
@@ -59,7 +59,7 @@ def fixed(shape: Floats, log_time: Floats, hazard: Floats) -> Floats:
 class Target:
     """For each sample, what an interval must meet."""
 
-    allowance: Allowance
+    allowed_hazard: AllowedHazard
     figures: tuple[Floats, ...]
     ages: StartingAges
     #: Where the allowance changes fast with the shape: the shapes from which to seek the best model that meets it.
@@ -74,21 +74,21 @@ class Target:
 
     def log_rate(self, shape: Floats, log_time: Floats) -> Floats:
         """The log of scale^-shape for the model that just meets the target at this time. It falls with the time."""
-        return self.allowance(shape, log_time, *self.figures) - self.ages.log_growth(shape, log_time)
+        return self.allowed_hazard(shape, log_time, *self.figures) - self.ages.log_growth(shape, log_time)
 
     def log_rate_and_slope(self, shape: Floats, log_time: Floats) -> tuple[Floats, Floats]:
         here, step = self.log_rate(shape, log_time), 1e-6
         return here, (self.log_rate(shape, log_time + step) - here) / step
 
-    def log_horizon(self, shape: Floats, log_scale: Floats) -> Floats:
+    def log_interval(self, shape: Floats, log_scale: Floats) -> Floats:
         def excess(log_time: Floats, which: Ints) -> tuple[Floats, Floats]:
             allowed, slope = self.take(which).log_rate_and_slope(shape[which], log_time)
             return allowed + shape[which] * log_scale[which], slope
 
         return falling_roots(excess, log_scale - 1, -LOG_LIMIT, LOG_LIMIT)
 
-    def horizon(self, shape: Floats, scale: Floats) -> Floats:
-        return time_of(self.log_horizon(shape, np.log(scale)))
+    def interval(self, shape: Floats, scale: Floats) -> Floats:
+        return time_of(self.log_interval(shape, np.log(scale)))
 
 
 def time_of(log_time: Floats) -> Floats:

@@ -9,13 +9,13 @@ from schemas.settings import RateSettings
 from transforms.arrays.batch import Floats
 from transforms.arrays.lookup import number_in
 from transforms.chances import poisson_quantile
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
 WINDOW_MONTHS, FEWEST_MONTHS, MONTHS_SHOWN = 3, 12, 12
 _MONTH = ("aircraft_type", "month")
 _SCHEMA = pl.Schema(
-    dict.fromkeys(GROUP, pl.String())
+    dict.fromkeys(PART_TYPE, pl.String())
     | {"month": pl.Date(), "unscheduled": pl.Int64(), "service": pl.Float64(), "baseline_months": pl.Int64()}
     | dict.fromkeys(("baseline_rate", "least_rate", "deviation_level"), pl.Float64())
 )
@@ -55,18 +55,20 @@ def _of_one_type(
     quantity, hours, complete = (each.to_numpy() for each in (parts["quantity"], months["hours"], months["complete"]))
     for end in range(1, months.height + 1)[-MONTHS_SHOWN:]:
         figures = _in_one_month(counts[:, :end], quantity, hours[:end], complete[:end], settings)
-        yield parts.select(*GROUP, month=months["month"][end - 1], **figures).cast(_SCHEMA)
+        yield parts.select(*PART_TYPE, month=months["month"][end - 1], **figures).cast(_SCHEMA)
 
 
 def alert_levels(
-    flying: pl.DataFrame, removals: pl.DataFrame, fitments: pl.DataFrame, settings: RateSettings
+    flying: pl.DataFrame, removals: pl.DataFrame, part_types: pl.DataFrame, settings: RateSettings
 ) -> pl.DataFrame:
     """One row for each of the last twelve months of each part that has had an unscheduled removal.
 
     Rates are for 1,000 unit hours. Until the baseline has twelve months with flying, the levels are null.
     """
     removals, each = removals.filter(col("unscheduled") > 0), [pl.DataFrame(schema=_SCHEMA)]
-    parts = fitments.select(*GROUP, "quantity").join(removals.select(GROUP).unique(), on=GROUP, how="semi")
+    parts = part_types.select(*PART_TYPE, "quantity").join(
+        removals.select(PART_TYPE).unique(), on=PART_TYPE, how="semi"
+    )
     for (aircraft_type,), months in flying.drop_nulls("hours").group_by("aircraft_type", maintain_order=True):
         if (own := parts.filter(aircraft_type=aircraft_type)).height:
             each += _of_one_type(own, months, removals, settings)

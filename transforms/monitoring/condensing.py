@@ -55,7 +55,7 @@ def condensed(points: Points) -> Points:
     middle, half = _middle_and_half(-some.max(-x), some.max(x))
     moments = np.zeros((middle.size, NODES))
     for samples, rows, block in some.blocks:
-        twice = 2 * (x[rows] - block.spread(middle[samples])) / block.spread(half[samples])
+        twice = 2 * (x[rows] - block.repeat(middle[samples])) / block.repeat(half[samples])
         before, term = weight[rows] * twice / 2, weight[rows]
         for degree in range(NODES):
             moments[samples, degree] = block.sum(term)

@@ -8,7 +8,7 @@ from schemas.settings import Settings
 from transforms.arrays.batch import Floats
 from transforms.chances import binomial_quantile, negative_binomial_quantile
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.fits import samples_for
 from transforms.models.likelihood import Likelihood
 from transforms.monitoring.installed import HardTimes, hard_times, positions_of
@@ -37,7 +37,7 @@ def _other_models(parts: pl.DataFrame, lives: Lives) -> list[tuple[Floats, Float
     steeper, its_scale, fitted = shape.copy(), scale.copy(), parts["fitted"].to_numpy()
     if fitted.any():
         likelihood = Likelihood.of(samples_for(lives, parts.filter("fitted")))
-        error = 1 / (shape[fitted] * np.sqrt(np.maximum(-likelihood.at(shape[fitted]).profile_bend, 1e-100)))
+        error = 1 / (shape[fitted] * np.sqrt(np.maximum(-likelihood.at(shape[fitted]).profile_hessian, 1e-100)))
         steeper[fitted] *= np.exp(np.minimum(error, 1))
         its_scale[fitted] = np.exp(likelihood.log_scale(steeper[fitted]))
     return [(shape, scale * np.exp(-doubt / shape)), (steeper, its_scale)]
@@ -62,12 +62,12 @@ def _by_the_model(parts: pl.DataFrame, lives: Lives, limits: HardTimes, model: M
 
 def _on_one_clock(models: pl.DataFrame, service: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
     """One with a model if any has; then the one that explains the failures best; then hours, cycles and days."""
-    better = checks.drop_nulls("better_clock").select(*GROUP, clock="better_clock", better=True).unique()
+    better = checks.drop_nulls("better_clock").select(*PART_TYPE, clock="better_clock", better=True).unique()
     return (
         models.join(service.filter(col("recent") > 0, col("watched") > 0), on=SERIES)
         .join(better, on=SERIES, how="left")
         .sort(col("scale").is_null(), col("better").is_null(), col("clock").cast(pl.Enum(CLOCKS)))
-        .unique(GROUP, keep="first")
+        .unique(PART_TYPE, keep="first")
         .sort(SERIES)
     )
 
@@ -95,7 +95,7 @@ def _with_removals_seen(parts: pl.DataFrame, lives: Lives) -> pl.DataFrame:
 
 
 def _with_modelled_removals(parts: pl.DataFrame, lives: Lives, limits: HardTimes) -> pl.DataFrame:
-    parts = parts.join(limits.parts, on=GROUP, how="left", maintain_order="left")
+    parts = parts.join(limits.parts, on=PART_TYPE, how="left", maintain_order="left")
     # A part with a hard time and no model is still followed unit by unit, at its constant rate.
     timed = col("scale").is_null() & col("days").is_not_null()
     parts = parts.with_columns(
@@ -112,7 +112,7 @@ def forecast(
     models: pl.DataFrame,
     lives: Lives,
     service: pl.DataFrame,
-    upkeep: pl.DataFrame,
+    task_frequencies: pl.DataFrame,
     checks: pl.DataFrame,
     settings: Settings,
 ) -> pl.DataFrame:
@@ -124,7 +124,7 @@ def forecast(
     parts = _on_one_clock(models, service, checks).with_columns(
         use=col("recent") * DAYS_PER_YEAR, positions=col("aircraft") * col("quantity")
     )
-    limits = hard_times(lives, models, upkeep, service, settings)
+    limits = hard_times(lives, models, task_frequencies, service, settings)
     parts = _with_modelled_removals(_with_removals_seen(parts, lives), lives, limits)
 
     everywhere = col("positions") * col("use") / col("watched")

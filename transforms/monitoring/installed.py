@@ -12,7 +12,7 @@ from transforms.arrays.counted import Counted
 from transforms.arrays.rows import Rows
 from transforms.life_data.lives import Lives
 from transforms.life_data.restorations import OVERRUN
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.monitoring.condensing import NODES
 from transforms.monitoring.renewal import Positions
 
@@ -46,7 +46,7 @@ def _listed_but_for_plenty(rows: Rows, may_be_counted: np.ndarray) -> tuple[Rows
 
 def _units(rows: Rows, number: Ints, lives: Lives) -> Ints:
     """A number for each row that is its unit's on every clock. `number` is each sample's among the parts."""
-    counted = lives.stays.height + number[rows.sample] * lives.width + ~rows["unit"]
+    counted = lives.installations.height + number[rows.sample] * lives.width + ~rows["unit"]
     return np.where(rows["unit"] < 0, counted, rows["unit"])
 
 
@@ -61,21 +61,21 @@ class HardTimes:
 
 
 def hard_times(
-    lives: Lives, models: pl.DataFrame, upkeep: pl.DataFrame, service: pl.DataFrame, settings: Settings
+    lives: Lives, models: pl.DataFrame, task_frequencies: pl.DataFrame, service: pl.DataFrame, settings: Settings
 ) -> HardTimes:
     """Only the limits that the installed units show to be obeyed count."""
-    tasks = upkeep.filter(col("tails").is_null(), role=Role.HARD_TIME.value).drop_nulls("own_limit")
+    tasks = task_frequencies.filter(col("tails").is_null(), role=Role.HARD_TIME.value).drop_nulls("own_limit")
     limits = tasks.group_by(SERIES).agg(limit=col("own_limit").min()).join(service.filter(col("recent") > 0), on=SERIES)
     limits = limits.join(models.select(*SERIES, "model"), on=SERIES).sort(SERIES)
-    limits = limits.with_columns(number=pl.struct(GROUP).rle_id().cast(pl.Int64))
+    limits = limits.with_columns(number=pl.struct(PART_TYPE).rle_id().cast(pl.Int64))
     rows = _installed(lives, limits).listed().where(lambda row: ~np.isnan(row["age"]))
-    limit, recent = (rows.groups.spread(limits[name].to_numpy()) for name in ("limit", "recent"))
+    limit, recent = (rows.groups.repeat(limits[name].to_numpy()) for name in ("limit", "recent"))
     overdue, units = rows.groups.sum(rows["count"] * (rows["age"] > (1 + OVERRUN) * limit)), rows.units()
     obeyed = (units > 0) & (overdue <= settings.lives.tolerated_share * units)
     left = np.where(obeyed[rows.sample], (limit - rows["age"]).clip(0) / recent, np.nan)
-    days_left = np.full(lives.stays.height + limits["number"].n_unique() * lives.width, np.nan)
+    days_left = np.full(lives.installations.height + limits["number"].n_unique() * lives.width, np.nan)
     np.fmin.at(days_left, _units(rows, limits["number"].to_numpy(), lives), left)
-    parts = limits.filter(obeyed).group_by(*GROUP, "number").agg(days=(col("limit") / col("recent")).min())
+    parts = limits.filter(obeyed).group_by(*PART_TYPE, "number").agg(days=(col("limit") / col("recent")).min())
     return HardTimes(parts, days_left)
 
 
@@ -92,9 +92,9 @@ def positions_of(lives: Lives, parts: pl.DataFrame, limits: HardTimes) -> Positi
         groups, own = rows.groups.take(which)
         units = _units(Rows(groups, {"unit": rows["unit"][own]}), parts["number"][which].to_numpy(), lives)
         days_left, age = limits.days_left[units], age.copy()
-        recent, ageless = (groups.spread(parts[name].to_numpy()[which]) for name in ("recent", "ageless"))
+        recent, ageless = (groups.repeat(parts[name].to_numpy()[which]) for name in ("recent", "ageless"))
         age[own] = np.where(np.isnan(age[own]) & ageless & ~np.isnan(days_left), 0, age[own])
-        left[own] = np.where(np.isnan(days_left), groups.spread(hard_time[which]) - age[own], days_left * recent).clip(
+        left[own] = np.where(np.isnan(days_left), groups.repeat(hard_time[which]) - age[own], days_left * recent).clip(
             0
         )
     rows = Rows(rows.groups, {"age": (age - rows["unseen"]).clip(0), "left": left, "count": rows["count"]})

@@ -82,7 +82,7 @@ class Positions:
 
     def repaired_in_place(self, shape: Floats, scale: Floats) -> Counts:
         assert self.counted is None
-        shape, scale, use, limit = map(self.groups.spread, (shape, scale, self.use, np.minimum(self.hard_time, 1e30)))
+        shape, scale, use, limit = map(self.groups.repeat, (shape, scale, self.use, np.minimum(self.hard_time, 1e30)))
         until = np.minimum(self.left, use)
         cycles, rest = np.divmod(use - until, limit)
         before, whole, last = (hazard_by(age, shape, scale) for age in (self.age, np.where(cycles > 0, limit, 0), rest))
@@ -129,7 +129,7 @@ class Positions:
 
         For a unit that reaches no hard time, the counts are smooth functions of the log of its age.
         """
-        smooth = (self.left > self.groups.spread(self.use)) & (self.age > 0)
+        smooth = (self.left > self.groups.repeat(self.use)) & (self.age > 0)
         many, counted = self.groups.where(smooth).sizes > 2 * NODES, self.counted
         more = counted and condensed_cohorts(counted, np.log(np.where(counted.held, counted.columns["age"], 1)))
         smooth &= np.repeat(many | (more.groups.sizes > 0) if more else many, self.groups.sizes)

@@ -9,27 +9,27 @@ from schemas.codes import CLOCKS
 from schemas.settings import RateSettings
 from transforms.arrays.lookup import repeated
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
 _UNIT = ("family", "part_number", "serial_number")
 
 
-def short_life_units(lives: Lives, fitments: pl.DataFrame, settings: RateSettings) -> pl.DataFrame:
+def short_life_units(lives: Lives, part_types: pl.DataFrame, settings: RateSettings) -> pl.DataFrame:
     """Every unscheduled removal counts, since a unit in which the shop finds no fault is the usual culprit.
 
     A part repaired in place is left out: its serial number stays whatever happens.
     """
     unscheduled, serial = (col("ended_by") == "unscheduled").fill_null(False), col("serial_number")
     # A quick sieve, by the serial number alone.
-    removed = lives.stays.select(serial.filter(col("removal_type") == "unscheduled").drop_nulls())
+    removed = lives.installations.select(serial.filter(col("removal_type") == "unscheduled").drop_nulls())
     removed = removed.filter(repeated(removed["serial_number"].hash()))
     often = removed.filter(pl.len().over(serial) >= settings.short_lives)["serial_number"].unique()
     if often.is_empty():
-        lives = replace(lives, stays=lives.stays.clear(), ages=lives.ages.clear())
-    stays = lives.named(serial.is_in(often.implode()) & lives.of_parts(fitments.filter(repair="renewal")))
-    stays = stays.filter((col("exit_age") - col("entry_age")).is_not_null())
-    series = lives.series.join(stays, on=GROUP, how="semi").select(SERIES)
+        lives = replace(lives, installations=lives.installations.clear(), ages=lives.ages.clear())
+    installations = lives.named(serial.is_in(often.implode()) & lives.of_parts(part_types.filter(repair="renewal")))
+    installations = installations.filter((col("exit_age") - col("entry_age")).is_not_null())
+    series = lives.series.join(installations, on=PART_TYPE, how="semi").select(SERIES)
     rows = lives.rows(series, "entry_age", "exit_age", "unscheduled", "cut")
     rows = rows.where(lambda row: ~np.isnan(row["exit_age"] - row["entry_age"]))
     parts = (
@@ -39,11 +39,11 @@ def short_life_units(lives: Lives, fitments: pl.DataFrame, settings: RateSetting
         )
         .with_columns(mtbur=col("service") / col("removals"))
         .filter(col("removals") >= settings.short_lives)
-        .sort(col("removals") < 0.9 * col("removals").max().over(GROUP), col("clock").cast(pl.Enum(CLOCKS)))
-        .unique(GROUP, keep="first")
+        .sort(col("removals") < 0.9 * col("removals").max().over(PART_TYPE), col("clock").cast(pl.Enum(CLOCKS)))
+        .unique(PART_TYPE, keep="first")
     )
     ended = (
-        stays.filter(col("ended_by").is_not_null(), col("serial_number").is_not_null())
+        installations.filter(col("ended_by").is_not_null(), col("serial_number").is_not_null())
         .join(parts, on=SERIES)
         .with_columns(short=unscheduled & (col("exit_age") < settings.short_life_share * col("mtbur")))
         .sort(*_UNIT, "ended", "began", "line", nulls_last=True)

@@ -9,25 +9,33 @@ from schemas.settings import Settings
 from schemas.wording import amount, counted, figure
 from transforms.chances import at_least
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES, days
+from transforms.life_data.scope import PART_TYPE, SERIES, days
 
 col = pl.col
-SCHEMA = pl.Schema(dict.fromkeys(("kind", "task", *GROUP, "message"), pl.String()))
+SCHEMA = pl.Schema(dict.fromkeys(("kind", "task", *PART_TYPE, "message"), pl.String()))
 #: Early is this share of the time until the task is next done.
 EARLY = 0.1
-_TASK = ("task", *GROUP)
+_TASK = ("task", *PART_TYPE)
 
 
-def _after_hard_times(lives: pl.DataFrame, upkeep: pl.DataFrame, fitments: pl.DataFrame) -> pl.DataFrame:
+def _after_hard_times(lives: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame) -> pl.DataFrame:
     """The service of the units that a scheduled removal put in, early and in all, on the task's first clock."""
-    tasks = upkeep.filter("judged", role=Role.HARD_TIME.value).unique(_TASK, keep="first", maintain_order=True)
-    stays = lives.join(tasks, on=SERIES, how="semi").join(fitments.select(*GROUP, "repair"), on=GROUP).sort("stay")
+    tasks = task_frequencies.filter("judged", role=Role.HARD_TIME.value).unique(
+        _TASK, keep="first", maintain_order=True
+    )
+    installations = (
+        lives.join(tasks, on=SERIES, how="semi")
+        .join(part_types.select(*PART_TYPE, "repair"), on=PART_TYPE)
+        .sort("installation")
+    )
     patched, put_in = col("repair") == "minimal", col("ended_by").shift().over(*SERIES, "tail", "slot") == "scheduled"
     entry, exit = (pl.when(patched).then(f"aircraft_{end}").otherwise(f"{end}_age") for end in ("entry", "exit"))
-    stays = stays.filter(pl.when(patched).then(col("restorations") > 0).otherwise(put_in), exit.is_not_null())
+    installations = installations.filter(
+        pl.when(patched).then(col("restorations") > 0).otherwise(put_in), exit.is_not_null()
+    )
     early, removed = EARLY * col("interval"), _shows_itself()
     return (
-        stays.join(tasks, on=SERIES)
+        installations.join(tasks, on=SERIES)
         .group_by(_TASK)
         .agg(
             failures=removed.sum(),
@@ -53,8 +61,8 @@ def _after_checks(lives: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
         .sort("day")
         .with_columns(gap=col("day").shift(-1).over(watch).fill_null(col("last_day")) - col("day"), checked="day")
     )
-    failures = lives.filter(_shows_itself(), clock="DY").select(*GROUP, "tail", day=days("ended") - 1).drop_nulls()
-    failures = failures.join(checks.select(_TASK).unique(), on=GROUP).sort("day")
+    failures = lives.filter(_shows_itself(), clock="DY").select(*PART_TYPE, "tail", day=days("ended") - 1).drop_nulls()
+    failures = failures.join(checks.select(_TASK).unique(), on=PART_TYPE).sort("day")
     early = (EARLY * col("gap")).ceil()
     return (
         failures.join_asof(gaps, on="day", by=watch, check_sortedness=False)
@@ -65,11 +73,11 @@ def _after_checks(lives: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
 
 
 def early_failures(
-    lives: Lives, upkeep: pl.DataFrame, checks: pl.DataFrame, fitments: pl.DataFrame, settings: Settings
+    lives: Lives, task_frequencies: pl.DataFrame, checks: pl.DataFrame, part_types: pl.DataFrame, settings: Settings
 ) -> Iterator[tuple[str, ...]]:
     counts = [_after_checks(lives.named(lives.of_parts(checks)), checks)] if checks.height else []
-    if (restored := upkeep.filter(role=Role.HARD_TIME.value)).height:
-        counts.append(_after_hard_times(lives.named(lives.of_parts(restored)), upkeep, fitments))
+    if (restored := task_frequencies.filter(role=Role.HARD_TIME.value)).height:
+        counts.append(_after_hard_times(lives.named(lives.of_parts(restored)), task_frequencies, part_types))
     for task, family, aircraft_type, failures, early, share in (row for each in counts for row in each.iter_rows()):
         clear = early >= max(settings.policy.min_failures, settings.models.clear_ratio * share * failures)
         if clear and at_least(early, failures, share) < settings.models.warning_level:
@@ -81,10 +89,10 @@ def early_failures(
 
 
 def _unattended_wear_out(
-    models: pl.DataFrame, upkeep: pl.DataFrame, fitments: pl.DataFrame
+    models: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame
 ) -> Iterator[tuple[str | None, ...]]:
-    wearing = models.filter("fitted", col("shape_lower") > 1).join(upkeep, on=GROUP, how="anti")
-    for row in wearing.join(fitments.filter("in_service"), on=GROUP, how="semi").iter_rows(named=True):
+    wearing = models.filter("fitted", col("shape_lower") > 1).join(task_frequencies, on=PART_TYPE, how="anti")
+    for row in wearing.join(part_types.filter("in_service"), on=PART_TYPE, how="semi").iter_rows(named=True):
         message = (
             f"its {row['failures']:,} failures show wear-out (shape {figure(row['shape'])}, lower bound "
             f"{figure(row['shape_lower'])}, scale {amount(row['scale'], row['clock'])}), "
@@ -94,7 +102,7 @@ def _unattended_wear_out(
 
 
 def programme_findings(
-    models: pl.DataFrame, upkeep: pl.DataFrame, fitments: pl.DataFrame, early: Iterable[tuple[str, ...]]
+    models: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame, early: Iterable[tuple[str, ...]]
 ) -> pl.DataFrame:
     """`models` come from `in_use`, and `early` from `early_failures`."""
-    return pl.DataFrame([*_unattended_wear_out(models, upkeep, fitments), *early], SCHEMA, orient="row")
+    return pl.DataFrame([*_unattended_wear_out(models, task_frequencies, part_types), *early], SCHEMA, orient="row")

@@ -29,7 +29,7 @@ SCHEMA = pl.Schema(
 )
 
 
-class Outcome(StrEnum):
+class ReviewOutcome(StrEnum):
     CANCEL = "cancel"
     CHANGE = "change"
     ADJUST = "adjust"
@@ -45,13 +45,13 @@ class Step(StrEnum):
 
 
 @dataclass(frozen=True)
-class Decision:
-    outcome: Outcome
+class TaskReview:
+    outcome: ReviewOutcome
     step: Step
     reason: str
     verdict: Verdict = Verdict.NOT_ANALYSED
 
-    def adding(self, remark: str) -> "Decision":
+    def adding(self, remark: str) -> "TaskReview":
         return replace(self, reason=f"{self.reason.removesuffix('.')}; {remark}.")
 
 
@@ -62,7 +62,7 @@ def _against_cancelling(task: Task) -> str | None:
     return task.lock or next(iter((*task.doubts, *needed)), None)
 
 
-def _needed(task: Task) -> Decision | str | None:
+def _needed(task: Task) -> TaskReview | str | None:
     """A decision, or a remark for the later steps to carry."""
     if (written := task.row["consequence"]) is None:
         return None
@@ -74,7 +74,9 @@ def _needed(task: Task) -> Decision | str | None:
         return "its consequence is not significant, but servicing and simple visual checks are kept"
     if objection := "FEC 5 and 8 are safety categories" if task.safety else _against_cancelling(task):
         return f"its consequence is given as not significant, but it is not cancelled because {objection}"
-    return Decision(Outcome.CANCEL, Step.NEEDED, "The failure that it guards against has no significant consequence.")
+    return TaskReview(
+        ReviewOutcome.CANCEL, Step.NEEDED, "The failure that it guards against has no significant consequence."
+    )
 
 
 def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] | None:
@@ -99,19 +101,21 @@ def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] 
     return None
 
 
-def _by_the_evidence(task: Task, judgements: list[Judgement], daily_use: DailyUse) -> Decision:
+def _by_the_evidence(task: Task, judgements: list[Judgement], daily_use: DailyUse) -> TaskReview:
     """`judgements` have the limit that comes first at their head."""
     if not judgements:
-        return Decision(Outcome.KEEP, Step.EFFECTIVE, f"Not analysed: {task.unjudgeable}.")
+        return TaskReview(ReviewOutcome.KEEP, Step.EFFECTIVE, f"Not analysed: {task.unjudgeable}.")
     foremost = judgements[0]
     if foremost.verdict == Verdict.CHANGE_TASK:
-        return Decision(Outcome.CHANGE, Step.APPLICABLE, foremost.reason, foremost.verdict)
+        return TaskReview(ReviewOutcome.CHANGE, Step.APPLICABLE, foremost.reason, foremost.verdict)
     for judgement in judgements:
         if found := _beyond_help(judgement, daily_use):
-            return Decision(Outcome.REDESIGN, found[0], judgement.reason, judgement.verdict).adding(found[1])
+            return TaskReview(ReviewOutcome.REDESIGN, found[0], judgement.reason, judgement.verdict).adding(found[1])
     if changes := [judgement for judgement in judgements if judgement.verdict in (Verdict.SHORTEN, Verdict.EXTEND)]:
-        return Decision(Outcome.ADJUST, Step.EFFECTIVE, " ".join(each.reason for each in changes), changes[0].verdict)
-    return Decision(Outcome.KEEP, Step.EFFECTIVE, foremost.reason, foremost.verdict)
+        return TaskReview(
+            ReviewOutcome.ADJUST, Step.EFFECTIVE, " ".join(each.reason for each in changes), changes[0].verdict
+        )
+    return TaskReview(ReviewOutcome.KEEP, Step.EFFECTIVE, foremost.reason, foremost.verdict)
 
 
 def _schedule(task: Task, judgements: list[Judgement]) -> Schedule:
@@ -125,26 +129,28 @@ def _schedule(task: Task, judgements: list[Judgement]) -> Schedule:
 
 
 def _duplicates(
-    tasks: Sequence[Task], decisions: Mapping[str, Decision], advised: Mapping[str, Schedule]
-) -> Iterator[tuple[str, Decision]]:
-    standing = [task for task in tasks if decisions[task.row["task"]].outcome in (Outcome.KEEP, Outcome.ADJUST)]
+    tasks: Sequence[Task], decisions: Mapping[str, TaskReview], advised: Mapping[str, Schedule]
+) -> Iterator[tuple[str, TaskReview]]:
+    standing = [
+        task for task in tasks if decisions[task.row["task"]].outcome in (ReviewOutcome.KEEP, ReviewOutcome.ADJUST)
+    ]
     for kept, other in duplicates(standing):
         name, twin = other.row["task"], f"{kept.row['task']} does the same at level {kept.row['level']}"
         if objection := _against_cancelling(other) or against_relying_on(kept, other, advised):
             yield name, decisions[name].adding(f"{twin}, but this task stays because {objection}")
         else:
             reason = f"Task {twin}, as often, and is {advantage(kept, other)}."
-            yield name, Decision(Outcome.CANCEL, Step.DUPLICATED, reason, decisions[name].verdict)
+            yield name, TaskReview(ReviewOutcome.CANCEL, Step.DUPLICATED, reason, decisions[name].verdict)
 
 
 def _savings(
-    task: Task, decision: Decision, limits: dict[str, float], work: Workload, settings: Settings
+    task: Task, decision: TaskReview, limits: dict[str, float], work: Workload, settings: Settings
 ) -> dict[str, Any]:
     """What takes the place of a changed or redesigned task is not known, so neither is its saving."""
     labour, now = task.row["man_hours"], work.times_a_year(task, task.limits.by_clock)
-    advised = {Outcome.CANCEL: 0, Outcome.KEEP: now}.get(decision.outcome)
-    whole = 0.0 if decision.outcome == Outcome.KEEP else None
-    if decision.outcome == Outcome.ADJUST:
+    advised = {ReviewOutcome.CANCEL: 0, ReviewOutcome.KEEP: now}.get(decision.outcome)
+    whole = 0.0 if decision.outcome == ReviewOutcome.KEEP else None
+    if decision.outcome == ReviewOutcome.ADJUST:
         advised, whole = work.times_a_year(task, limits), work.whole_saving(task, limits)
     elif decision.step == Step.NEEDED:
         whole = work.whole_saving(task, None)
@@ -160,7 +166,7 @@ def _savings(
 
 def each_by_itself(
     tasks: Sequence[Task], judgements: Mapping[LimitKey, Judgement], daily_use: DailyUse
-) -> dict[str, tuple[Decision, Schedule]]:
+) -> dict[str, tuple[TaskReview, Schedule]]:
     """The first three steps, and each task's limits as advised."""
 
     def comes_later(judgement: Judgement) -> tuple[bool, bool]:
@@ -176,14 +182,14 @@ def each_by_itself(
     for task in tasks:
         name, needed = task.row["task"], _needed(task)
         decision = _by_the_evidence(task, by_task[name], daily_use)
-        if isinstance(needed, Decision):
+        if isinstance(needed, TaskReview):
             decision = replace(needed, verdict=decision.verdict)
         found[name] = decision.adding(needed) if isinstance(needed, str) else decision, _schedule(task, by_task[name])
     return found
 
 
 def review(
-    tasks: Sequence[Task], singly: Mapping[str, tuple[Decision, Schedule]], work: Workload, settings: Settings
+    tasks: Sequence[Task], singly: Mapping[str, tuple[TaskReview, Schedule]], work: Workload, settings: Settings
 ) -> pl.DataFrame:
     """`singly` is from `each_by_itself`."""
     names = [task.row["task"] for task in tasks]

@@ -8,7 +8,7 @@ import polars as pl
 from schemas.codes import ANY_TYPE, DAYS_PER_YEAR
 from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Subject, Task
-from transforms.life_data.scope import GROUP
+from transforms.life_data.scope import PART_TYPE
 
 
 class Workload:
@@ -20,11 +20,11 @@ class Workload:
         flying: pl.DataFrame,
         daily_use: DailyUse,
         effects: pl.DataFrame,
-        fitments: pl.DataFrame,
+        part_types: pl.DataFrame,
     ) -> None:
         self._tails, self._aircraft, self._daily_use = set(flying["tail"]), Counter(flying["aircraft_type"]), daily_use
         self._hard_times = Counter(subject for task in tasks if task.hard_time for subject in task.subjects)
-        self._quantity = {row[:2]: row[2] for row in fitments.select(*GROUP, "quantity").iter_rows()}
+        self._quantity = {row[:2]: row[2] for row in part_types.select(*PART_TYPE, "quantity").iter_rows()}
         priced = effects.select("task", "part_number", "aircraft_type", "clock", "policy", "cost_rate").drop_nulls()
         self._cost_rates: dict[tuple[str, ...], float] = {row[:-1]: row[-1] for row in priced.iter_rows()}
 

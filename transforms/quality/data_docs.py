@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import polars as pl
 from jinja2 import Environment, FileSystemLoader
 
-from schemas.batch_checks import CHECKS, Effect, Outcome, together
+from schemas.batch_checks import CHECKS, CheckStatus, Effect, together
 from schemas.settings import Settings
 from schemas.wording import figure
 from transforms.quality.judging import Finding, as_rows, holding, judge_batch, validate
@@ -46,7 +46,7 @@ def data_docs(findings: list[Finding], heading: str, batch: str, settings: Setti
         share = finding.check.figure.startswith("share")
         return [(subject, f"{value:.1%}" if share else figure(value), detail) for subject, value, detail in rows]
 
-    order = [Outcome.FAILED, Outcome.COULD_NOT_RUN, Outcome.PASSED]
+    order = [CheckStatus.FAILED, CheckStatus.COULD_NOT_RUN, CheckStatus.PASSED]
     page = Environment(loader=FileSystemLoader(_TEMPLATES), autoescape=True).get_template("data_docs.html")
     return page.render(
         heading=heading,

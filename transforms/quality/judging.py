@@ -12,7 +12,7 @@ from typing import Any
 
 import polars as pl
 
-from schemas.batch_checks import CHECKS, Check, Effect, Outcome, together
+from schemas.batch_checks import CHECKS, Check, CheckStatus, Effect, together
 from schemas.codes import Blocks
 from schemas.notices import blocking, gathered, notice, notices_about
 from schemas.settings import Settings
@@ -24,7 +24,7 @@ _ORDER = ("check_name", "subject", "clock", "detail")
 @dataclass(frozen=True)
 class Finding:
     check: Check
-    outcome: Outcome
+    outcome: CheckStatus
     message: str
     examined: int
     #: The measurements that failed, worst first.
@@ -69,19 +69,19 @@ def _finding(check: Check, measurements: pl.DataFrame, settings: Settings) -> Fi
     rows = own.drop_nulls("subject").sort("value", "subject", "clock", descending=[True, False, False])
     if rows.is_empty():
         why = own["detail"][0] if own.height else "there is nothing to measure"
-        return Finding(check, Outcome.COULD_NOT_RUN, why, 0, rows)
+        return Finding(check, CheckStatus.COULD_NOT_RUN, why, 0, rows)
     try:
         result = validate(check, settings, rows["value"])
         failed = int(result.result["unexpected_count"])
     except Exception as error:  # whatever stops a check must not pass for its success
         why = f"Great Expectations failed ({type(error).__name__}: {error})"
-        return Finding(check, Outcome.COULD_NOT_RUN, why, 0, rows.clear(), broke=True)
+        return Finding(check, CheckStatus.COULD_NOT_RUN, why, 0, rows.clear(), broke=True)
     if result.success:
         return Finding(
-            check, Outcome.PASSED, check.in_words(settings).removesuffix("."), rows.height, rows.clear(), result
+            check, CheckStatus.PASSED, check.in_words(settings).removesuffix("."), rows.height, rows.clear(), result
         )
     more = f" (and {failed - 1:,} more among the {check.subjects})" if failed > 1 else ""
-    return Finding(check, Outcome.FAILED, rows["detail"][0] + more, rows.height, rows.head(failed), result)
+    return Finding(check, CheckStatus.FAILED, rows["detail"][0] + more, rows.height, rows.head(failed), result)
 
 
 def judge_batch(measurements: pl.DataFrame, settings: Settings) -> list[Finding]:
@@ -130,4 +130,4 @@ def blocks_from(measurements: pl.DataFrame, settings: Settings) -> pl.DataFrame:
 
 
 def holding(findings: list[Finding]) -> list[Finding]:
-    return [each for each in findings if each.outcome == Outcome.FAILED and each.check.effect == Effect.HOLD]
+    return [each for each in findings if each.outcome == CheckStatus.FAILED and each.check.effect == Effect.HOLD]

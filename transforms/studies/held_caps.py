@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import polars as pl
 
-from schemas.studies.common import Outcome
+from schemas.studies.common import StudyOutcome
 from schemas.studies.results import Solved
 from schemas.toml_files import encoding_of
 from schemas.wording import Row
@@ -29,7 +29,7 @@ def refused(name: str, file: str, why: str, data: bytes, earlier: pl.DataFrame, 
     caps = earlier.filter((pl.col("study") == name) | pl.col("task").is_in(named))
     new = [{"task": task, "redesign": False, "unsure": False} for task in named if task not in caps["task"]]
     return Solved.of(
-        {"study": name, "file": file, "outcome": Outcome.REFUSED.value, "summary": why},
+        {"study": name, "file": file, "outcome": StudyOutcome.REFUSED.value, "summary": why},
         task_caps=(cap | {"doubt": "cannot be read until it is corrected"} for cap in (*caps.to_dicts(), *new)),
     )
 
@@ -41,12 +41,12 @@ def with_held_caps(solved: Solved, earlier: pl.DataFrame) -> Solved:
 
     def held(cap: Row) -> Row:
         old = before.get((cap["task"], cap["component"]))
-        if old is None or outcomes[cap["component"]] == Outcome.SOLVED or not cap["doubt"]:
+        if old is None or outcomes[cap["component"]] == StudyOutcome.SOLVED or not cap["doubt"]:
             return cap
         least = {
             key: min(filter(None, (cap[key], old[key])), default=None) for key in ("interval", "cautious_interval")
         }
-        waits = outcomes[cap["component"]] == Outcome.INSUFFICIENT_DATA
+        waits = outcomes[cap["component"]] == StudyOutcome.INSUFFICIENT_DATA
         if least["interval"] != cap["interval"]:
             cap = cap | {"doubt": f"{cap['doubt']}, so an earlier run's cap stands"}
         return cap | least | {"redesign": cap["redesign"] or (waits and old["redesign"])}

@@ -13,7 +13,7 @@ from schemas.settings.reading import FileSettings, where_to_set
 from schemas.studies.common import MisstatedError
 from schemas.studies.strategy import MODE_NAME, Policy, mode_table
 from schemas.wording import Row
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.sheet_choice import read_tables
 from transforms.ingest.reading.table import Table
@@ -61,7 +61,7 @@ def _check_header(table: Table, rules: FileSettings) -> None:
 
 def _read(data: bytes, file: str, rules: FileSettings, settings: Settings) -> ModeTable:
     kind, modes, places = mode_table(), dict[str, Row](), dict[str, tuple[str, int]]()
-    sheets, remarks = open_sheets(data, file, Limits(file, settings.inbox), rules.encoding)
+    sheets, remarks = open_sheets(data, file, SizeLimits(file, settings.inbox), rules.encoding)
     tables, on_sheets = read_tables(sheets, file, kind, rules)
     for table in tables:
         _check_header(table, rules)

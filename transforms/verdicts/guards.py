@@ -37,11 +37,11 @@ def unproven_without_the_model(case: Case, interval: float) -> str | None:
     if not (misfit := case.noticed(MISFIT)):
         return None
     failed = case.evidence.most_failed_by(interval, case.settings.policy.confidence)
-    for plan in (result.plan for result in case.results if result.plan.competes and result.plan.demands):
+    for plan in (result.plan for result in case.results if result.plan.competes and result.plan.requirements):
         if plan.method == Method.COST_OPTIMUM:
             continue
         by_age = plan.method in (Method.RELIABILITY_TARGET, Method.ALLOWED_FAILURES)
-        if failed is None or not by_age or failed > -expm1(-plan.demands[0].figures[0]):
+        if failed is None or not by_age or failed > -expm1(-plan.requirements[0].figures[0]):
             return f"the failures alone do not show that {case.amount(interval)} meets the target, and {misfit}"
     return None
 

@@ -76,7 +76,7 @@ def _rows(case: Case, judgement: Judgement) -> Iterator[dict[str, Any]]:
             "governs": decides and case.optimum is not None and case.optimum.governing is result,
             "first_due": result.first_due,
             "remark": _remark(result),
-            **({"shape": evidence.shape, "scale": evidence.scale} if plan.demands else {}),
+            **({"shape": evidence.shape, "scale": evidence.scale} if plan.requirements else {}),
             **dict(zip(figures, result.answer or (), strict=False)),
             **plan.inputs,
         }

@@ -20,7 +20,7 @@ described as (
         limits.*, decisions.decision,
         coalesce(
             nullif(regexp_extract(task, '^(\d\d)([-. ]\d|\d{4}-)', 1), ''),
-            lpad(nullif(regexp_extract(fitments.ata, '^\D*(\d\d?)', 1), ''), 2, '0')
+            lpad(nullif(regexp_extract(part_types.ata, '^\D*(\d\d?)', 1), ''), 2, '0')
         ) as ata,
         safety_review or verdict in ('shorten', 'extend', 'change_task', 'sample') as needs_attention,
         list_position(
@@ -28,8 +28,8 @@ described as (
             verdict
         ) as verdict_place
     from limits
-    left join store.fitments as fitments
-        on fitments.family = limits.part_number and fitments.aircraft_type = limits.aircraft_type
+    left join store.part_types as part_types
+        on part_types.family = limits.part_number and part_types.aircraft_type = limits.aircraft_type
     left join (select task, max(decision) as decision from decisions where status = 'standing' group by task) as decisions
         using (task)
 ),
@@ -115,7 +115,7 @@ levels as (
     where month = (select max(month) from store.alert_levels)
         and month >= (select date_trunc('month', as_of) - interval 2 month from run_status)
 ),
-linked as (select family, aircraft_type, count(distinct task) as tasks from store.upkeep group by family, aircraft_type),
+linked as (select family, aircraft_type, count(distinct task) as tasks from store.task_frequencies group by family, aircraft_type),
 numbers as (
     select family, aircraft_type, string_agg(part_number, '; ' order by part_number) as part_numbers
     from store.members
@@ -130,7 +130,7 @@ select
     case when dated then hours * quantity / nullif(unscheduled, 0) end as mtbur,
     case when dated then no_fault_found / nullif(unscheduled, 0) end as no_fault_found_rate,
     removal_rate, alert_level, coalesce(exceeded, false) as exceeded, expected_removals
-from store.fitments
+from store.part_types
 left join flown using (aircraft_type)
 left join removed using (family, aircraft_type)
 left join levels using (family, aircraft_type)

@@ -5,7 +5,7 @@ with removed as (
         aircraft_type, month, sum(removals) as removals, sum(unscheduled) as unscheduled,
         sum(failures) as failures, sum(no_fault_found) as no_fault_found
     from store.monthly_removals
-    join store.fitments using (family, aircraft_type)
+    join store.part_types using (family, aircraft_type)
     where dated
     group by aircraft_type, month
 )
@@ -29,7 +29,7 @@ with removed as (
 select family as part_number, aircraft_type, month, (on_record - coalesce(unscheduled, 0))::bigint as unscheduled
 from removed
 left join store.monthly_removals as counted using (family, aircraft_type, month)
-semi join (from store.fitments where dated) using (family, aircraft_type)
+semi join (from store.part_types where dated) using (family, aircraft_type)
 where on_record > coalesce(counted.unscheduled, 0);
 
 -- One row is a part on a type in one of the last ten whole years up to the as-of day, counted as a forecast counts.
@@ -53,7 +53,7 @@ removed as (
 select
     family as part_number, aircraft_type, year_ending, coalesce(failures, 0)::bigint as failures,
     coalesce(no_fault, 0)::bigint as no_fault, coalesce(scheduled, 0)::bigint as scheduled
-from store.fitments
+from store.part_types
 cross join years
 left join removed using (family, aircraft_type, year_ending)
 where dated;

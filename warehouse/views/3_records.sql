@@ -23,9 +23,9 @@ select
     part_number, tail, serial_number, position, installed_date, removed_date, removed, removal_type, finding,
     hours_since_install, cycles_since_install, aircraft_hours, aircraft_cycles, type_assumed,
     files.name as file, line, files.sheet, installed.label as installed_file, installed_line
-from store.stays as stays
+from store.installations as installations
 join store.files as files using (file_id)
-left join store.sources as installed on installed.file_id = stays.installed_file_id;
+left join store.sources as installed on installed.file_id = installations.installed_file_id;
 
 -- One row is a part on an aircraft type.
 create or replace view parts as

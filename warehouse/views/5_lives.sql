@@ -11,7 +11,7 @@ select
     0::double as unseen, 0::double as deferred, failed, count, codes[origin] as origin, null::varchar as left_out,
     file, line, codes[removal_type] as ended_by, codes[finding] as finding, ended
 from store.series
-join store.listed_stays using (fitment)
+join store.listed_installations using (part_type)
 join store.places using (aircraft_type, place)
 cross join store.codes
 where exit_age is not null
@@ -22,8 +22,8 @@ select
     file, line, case when not cut then codes[removal_type] end, case when not cut then codes[finding] end, ages.ended
 from store.series as series
 join store.ages as ages
-    on ages.fitment = series.fitment and ages.clock = case series.clock when 'FH' then 0 when 'FC' then 1 else 2 end
-join store.listed_stays as stays on stays.fitment = series.fitment and stays.stay = ages.stay
+    on ages.part_type = series.part_type and ages.clock = case series.clock when 'FH' then 0 when 'FC' then 1 else 2 end
+join store.listed_installations as installations on installations.part_type = series.part_type and installations.installation = ages.installation
 join store.places as places using (aircraft_type, place)
 cross join store.codes;
 
@@ -37,7 +37,7 @@ select
 from store.series
 join store.originals using (cohort)
 join store.places using (aircraft_type, place)
-left join store.touched using (fitment, place)
+left join store.touched using (part_type, place)
 where quantity > coalesce(touched, 0);
 
 -- One row is a unit's observed life on one clock, or several alike. These are what the Weibull is fitted to.

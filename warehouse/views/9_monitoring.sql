@@ -5,7 +5,7 @@ with monthly as (
         family, aircraft_type, month, complete, hours * quantity as unit_hours, cycles * quantity as unit_cycles,
         coalesce(removals, 0) as removals, coalesce(unscheduled, 0) as unscheduled,
         coalesce(failures, 0) as failures, coalesce(no_fault_found, 0) as no_fault_found
-    from store.fitments
+    from store.part_types
     join store.monthly_flying using (aircraft_type)
     left join store.monthly_removals using (family, aircraft_type, month)
     where dated

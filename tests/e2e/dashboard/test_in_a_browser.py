@@ -192,7 +192,7 @@ def test_tasks_are_searched_filtered_paged_and_downloaded(of_the_demo, demo):
     with redrawn(page):
         page.go_back()
     assert first_column(page) == second
-    for name, choice in (("Type", "DET"), ("ATA chapter", "36"), ("FEC", "6"), ("Verdict", "Watch")):
+    for name, choice in (("Type", "DET"), ("ATA chapter", "36"), ("FEC", "6"), ("Verdict", "Observation")):
         with redrawn(page):
             page.get_by_role("combobox", name=name).click()
             page.keyboard.type(choice)
@@ -327,7 +327,7 @@ def test_the_reports_are_downloaded_and_print_with_nothing_from_outside(of_the_d
 
 
 def test_users_words_stay_text_on_every_page(awkward, browser):
-    def stays_text():
+    def installations_text():
         assert (
             page.get_by_test_id("stMain").locator("img, u, q, s, em, r, .katex, a[href$='/y'], a[href='y']").count()
             == 0
@@ -338,16 +338,16 @@ def test_users_words_stay_text_on_every_page(awkward, browser):
         [message] = onwing.query(awkward.root, "select distinct task from alerts where safety")["task"]
         page.goto(f"/{task_path(message)}")
         expect(settle(page).locator("h1")).to_have_text(f"{texts.TASK} — {texts.MARKUP}")
-        seen = {tab: stays_text() for tab in each_tab(page)}
+        seen = {tab: installations_text() for tab in each_tab(page)}
         assert f"Cost ({texts.CURRENCY} for each" in seen["Cost"]
         assert all(each in seen["History"] for each in (texts.BY, "As-of day of the run"))
         assert "<b>soon</b>" in seen["Lives"]
         click(page, "tab", "Model")
         click(page, "link", f"{texts.PART} on {texts.TYPE}")
-        assert f"Part {texts.PART} — {texts.MARKUP}" in stays_text()
+        assert f"Part {texts.PART} — {texts.MARKUP}" in installations_text()
         for name in (*MENU[1:-1], "Today"):
             click(page, "link", name)
-            seen |= {tab or name: stays_text() for tab in each_tab(page)}
+            seen |= {tab or name: installations_text() for tab in each_tab(page)}
         for name in ("Today", "Tasks", "Parts", "Decisions", "Programme review", "Check packages", "Limits", "MMEL"):
             assert texts.MARKUP in seen[name], name
         mark = charts_on(page).locator(".mark-symbol.role-mark path").first
@@ -356,7 +356,7 @@ def test_users_words_stay_text_on_every_page(awkward, browser):
         mark.click()
         expect(page.locator("h1")).to_contain_text(texts.TASK)
         assert "<s>x</s>" in words_on(follow(settle(page), task_path("<s>x</s>")))
-        stays_text()
+        installations_text()
 
 
 def test_an_open_page_follows_the_runs_and_says_when_one_is_old_or_has_failed(site, browser):

@@ -14,7 +14,7 @@ from schemas.site import Site
 from tests.changing import CHANGE, LAST_DAY, WORSE, changing_fleet
 from tests.support import ROOT, call
 from transforms.backtest.days import days_to_replay
-from transforms.backtest.origins import Standpoint
+from transforms.backtest.origins import Origin
 from transforms.backtest.scoring import verdicts_in_hindsight
 
 col = pl.col
@@ -180,9 +180,7 @@ def test_what_becomes_of_a_verdict(said, outcome, year):
         )
         for nth, (verdict, optimum) in enumerate(said)
     ]
-    *past, latest = (
-        Standpoint(None, day.with_columns(doubt=pl.lit(None, pl.String)), None, None, None) for day in days
-    )
+    *past, latest = (Origin(None, day.with_columns(doubt=pl.lit(None, pl.String)), None, None, None) for day in days)
     assert verdicts_in_hindsight(past, latest).select("outcome", "later_as_of").row(0) == (
         outcome,
         date(2020 + year, 1, 1),

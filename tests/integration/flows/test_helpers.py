@@ -35,7 +35,7 @@ def helping():
 
 
 def test_a_run_with_a_helper_has_the_same_results_and_leaves_no_process(tmp_path, monkeypatch):
-    monkeypatch.setattr(partitions, "SHARE_SIZE", 1)
+    monkeypatch.setattr(partitions, "PARTITION_SIZE", 1)
     alone = changing_fleet(tmp_path / "alone").run()
     answered, do = set(), helpers._Helper.do
 

@@ -14,14 +14,14 @@ def events(*rows):
     return EVENTS + "".join(f"P,A,1,{row}\n" for row in rows)
 
 
-def stays(site):
+def installations(site):
     rows = site.ask("select serial_number, installed_date, removed_date from removals order by 2 nulls first, 3")
     return [(serial, on and on.day, off and off.day) for serial, on, off in rows]
 
 
 def test_a_stay_may_begin_in_one_nights_file_and_end_in_anothers(site):
     site.run(removals=events("1,REMOVE,2024-01-10,S,", "2,INSTALL,2024-01-10,N/A,100"))
-    assert stays(site) == [("1", None, 10), ("2", 10, None)]
+    assert installations(site) == [("1", None, 10), ("2", 10, None)]
     assert site.ask("select max(exit_age) from lives where tail = 'A' and clock = 'FH'") == [(900,)]
     site.write("removals-2.csv", events("2,REMOVE,2024-01-25,U,"))
     assert lives_of(site.run(), tail="A") == [(0, 100, False), (0, 150, True), (0, 750, False)]
@@ -53,7 +53,7 @@ def test_a_stay_may_begin_in_one_nights_file_and_end_in_anothers(site):
 )
 def test_two_events_on_one_day(site, rows, expected):
     assert not any(blocks(site.run(removals=events(*rows))).values())
-    assert stays(site) == expected
+    assert installations(site) == expected
 
 
 def test_an_event_that_is_neither_is_rejected(site):
@@ -75,12 +75,12 @@ CHANGES = "A/C,Pos,Date off,P/N off,S/N off,P/N on,S/N on,Date on,removal_type\n
 def test_on_off_changes(site):
     rows = "A,1,2024-01-01,,,P,1,2024-01-01,\nA,1,2024-01-10,P,1,P,2,2024-01-10,U\nA,1,2024-01-20,P,2,,,,ROB"
     site.run(removals=CHANGES + rows)
-    assert stays(site) == [("1", 1, 10), ("2", 10, 20)]
+    assert installations(site) == [("1", 1, 10), ("2", 10, 20)]
 
 
 def test_a_unit_refitted_by_one_change_had_been_on_before_it(site):
     site.run(removals=CHANGES + "A,1,2024-01-10,P,1,,,,U\nA,1,2024-01-20,P,1,P,1,,U")
-    assert stays(site) == [("1", None, 10), ("1", None, 20), ("1", 20, None)]
+    assert installations(site) == [("1", None, 10), ("1", None, 20), ("1", 20, None)]
 
 
 def test_a_change_to_another_part_needs_a_family(site):

@@ -152,16 +152,21 @@ def simulated():
     evident = Part("EVIDENT", "", ("T",), 8, 1.5, 9000, robberies=0)
     part = hidden(replace(evident, number="LISTED"), 3000)
     patched = Part("RESTORED", "", ("T",), 2, 2.5, 2500, repair="minimal", hard_time=4000, false_alarms=0)
-    stays, repairs, shown = (
+    installations, repairs, shown = (
         simulate(each, fleet, random).drop_nulls("removed_date") for each in (part, patched, evident)
     )
     copies = {
-        "ASSUMED": stays.with_columns(removal_type=pl.lit("unscheduled")),
-        "OFTEN": stays.with_columns(removal_type=pl.lit("unscheduled")),
-        "NAIVE": stays,
+        "ASSUMED": installations.with_columns(removal_type=pl.lit("unscheduled")),
+        "OFTEN": installations.with_columns(removal_type=pl.lit("unscheduled")),
+        "NAIVE": installations,
         "UNLISTED": repairs.filter(removal_type="unscheduled").drop("installed_date", "serial_number"),
     }
-    removals = [stays, repairs, shown, *(rows.with_columns(part_number=pl.lit(name)) for name, rows in copies.items())]
+    removals = [
+        installations,
+        repairs,
+        shown,
+        *(rows.with_columns(part_number=pl.lit(name)) for name, rows in copies.items()),
+    ]
     checked, restored = ("LISTED", "ASSUMED", "EVIDENT"), ("RESTORED", "UNLISTED")
     parts = [f"{name},8," for name in (*checked, "NAIVE", "OFTEN")] + [f"{name},2,minimal" for name in restored]
     tasks = [f"{name},{name},OPC,3000 FH" for name in checked] + [f"{name},{name},RST,4000 FH" for name in restored]
@@ -172,7 +177,7 @@ def simulated():
         removals=pl.concat(removals, how="diagonal")[:, :8],
         parts=frame("\n".join(["part_number,qpa,repair", *parts])),
         mpd=frame("\n".join(["task,part_number,task_type,interval", *tasks])),
-        inspections=checks_of("LISTED", part, 3000, fleet, stays),
+        inspections=checks_of("LISTED", part, 3000, fleet, installations),
         settings={"records_start": "2021-01-01"},
     )
 
@@ -196,7 +201,7 @@ def test_a_restoration_starts_the_age_of_a_patched_system_again(simulated):
 
 
 def test_units_that_only_seem_to_have_passed_a_hard_time_block_its_extension(site):
-    stays = "".join(
+    installations = "".join(
         f"{part},{tail},{nth},{on},2024-03-0{nth},unscheduled,\n"
         for part, on in (("BLANK", ""), ("DATED", "2024-01-01"))
         for tail in "AB"
@@ -208,7 +213,9 @@ def test_units_that_only_seem_to_have_passed_a_hard_time_block_its_extension(sit
         for day in ("2024-01-30", "2024-02-29", "2024-03-30")
     )
     site.put(
-        removals="part_number,tail,position,installed_date,removed_date,removal_type,finding\n" + stays + overhauls,
+        removals="part_number,tail,position,installed_date,removed_date,removal_type,finding\n"
+        + installations
+        + overhauls,
         parts="part_number,quantity_per_aircraft,repair\nBLANK,3,\nDATED,3,\nPATCHED,1,minimal",
         mpd="task,task_type,interval,part_number\n1,RST,300 FH,BLANK;DATED;PATCHED\n"
         "2,DIS,9000 FH,BLANK\n3,GVI,50 FH,PATCHED",

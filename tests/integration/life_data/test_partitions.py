@@ -43,10 +43,10 @@ def test_results_are_the_same_in_one_share_with_tables_as_in_many_shuffled_ones_
     assert "lives:" not in repr(large)
     first = {view: getattr(large, view) for view in _VIEWS}
     counted = first["lives"].filter(origin="inferred_original").height
-    stored = "select (select count(*) from store.originals) + count(*) from store.listed_stays where slot = -1"
+    stored = "select (select count(*) from store.originals) + count(*) from store.listed_installations where slot = -1"
     assert 0 < onwing.query(site, stored).item() < counted / 4
 
-    monkeypatch.setattr(partitions, "SHARE_SIZE", 700)
+    monkeypatch.setattr(partitions, "PARTITION_SIZE", 700)
     monkeypatch.setattr(exposure, "FEWEST_AIRCRAFT", 10**6)
     read_lives = flows.steps.life_data.read_lives
     monkeypatch.setattr(
@@ -55,14 +55,14 @@ def test_results_are_the_same_in_one_share_with_tables_as_in_many_shuffled_ones_
         lambda *asked: [rows.sample(fraction=1, shuffle=True, seed=1) for rows in read_lives(*asked)],
     )
     second = onwing.run(site)
-    assert onwing.query(site, "select count(distinct share) from store.series").item() == 3
+    assert onwing.query(site, "select count(distinct partition) from store.series").item() == 3
     for view, rows in first.items():
         assert rows.height, view
         assert_frame_equal(rows, getattr(second, view), rel_tol=1e-6, abs_tol=1e-7)
 
 
 def test_a_robbed_unit_keeps_its_age_on_a_type_where_it_is_of_another_family(site, monkeypatch):
-    monkeypatch.setattr(partitions, "SHARE_SIZE", 1)
+    monkeypatch.setattr(partitions, "PARTITION_SIZE", 1)
     results = site.run(
         fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,U,2024-01-01",
         parts="part_number,aircraft_type,family,quantity_per_aircraft\nP,T,F1,1\nP,U,F3,1\nQ,T,F2,1",
@@ -74,7 +74,7 @@ def test_a_robbed_unit_keeps_its_age_on_a_type_where_it_is_of_another_family(sit
             Q,A,9,2024-01-01,2024-01-20,unscheduled
         """,
     )
-    assert site.ask("select count(distinct share) from store.series") == [(2,)]
+    assert site.ask("select count(distinct partition) from store.series") == [(2,)]
     assert results.lives.filter(clock="FH", tail="B", serial_number="7").select("entry_age", "exit_age").rows() == [
         (100, 150)
     ]

@@ -39,7 +39,7 @@ class World:
     def __init__(self, seed):
         random = np.random.default_rng(seed)
         self.fleet = fly([AircraftType("T", 16, 9, 2, delivery_years=7)], FIRST, LAST, random)
-        self.stays = pl.concat(simulate(part, self.fleet, random) for part in PARTS)
+        self.installations = pl.concat(simulate(part, self.fleet, random) for part in PARTS)
         self.log = daily_log(self.fleet)
 
     def analyse(self, removals, start, log=None, as_of=None):
@@ -60,19 +60,19 @@ class World:
     def on_file(self, start, installed):
         """Removals from `start` on, and the installed units: all, or only those whose robbery left a record."""
         listed = pl.col("removed_date").is_null() & (installed | (pl.col("carried_DY") > 0))
-        return self.stays.filter((pl.col("removed_date") >= start) | listed).select(COLUMNS)
+        return self.installations.filter((pl.col("removed_date") >= start) | listed).select(COLUMNS)
 
     def true_lives(self, part, clock, start, first_occupants=True, as_of=LAST):
         aircraft = {one.tail: one for one in self.fleet}
-        for stay in self.stays.filter(part_number=part.number).iter_rows(named=True):
-            one = aircraft[stay["tail"]]
+        for installation in self.installations.filter(part_number=part.number).iter_rows(named=True):
+            one = aircraft[installation["tail"]]
             counter, opens, closes = one.counters[clock], (start - one.eve).days - 1, (as_of - one.eve).days
-            off = one.last_day if stay["off"] is None else stay["off"]
-            if off <= opens or stay["on"] > closes or (stay["on"] < opens and not first_occupants):
+            off = one.last_day if installation["off"] is None else installation["off"]
+            if off <= opens or installation["on"] > closes or (installation["on"] < opens and not first_occupants):
                 continue
-            zero = 0 if part.repair == "minimal" else counter[stay["on"]] - stay[f"carried_{clock}"]
-            failed = stay["finding"] == "confirmed" and off <= closes
-            entry, exit = (round(counter[day] - zero, 6) for day in (max(stay["on"], opens), min(off, closes)))
+            zero = 0 if part.repair == "minimal" else counter[installation["on"]] - installation[f"carried_{clock}"]
+            failed = installation["finding"] == "confirmed" and off <= closes
+            entry, exit = (round(counter[day] - zero, 6) for day in (max(installation["on"], opens), min(off, closes)))
             if exit > entry or (failed and exit > 0):
                 yield entry, exit, failed
 
@@ -129,13 +129,13 @@ def test_an_earlier_as_of_day_sees_later_removals_as_installed(world):
 def without_early_robberies(world):
     """The age that a unit brought from a robbery before the records is on no file, so it cannot be expected."""
     early = pl.col("installed_date") < LATE
-    stays = world.stays
+    installations = world.installations
     for clock in CLOCKS:
         carried = pl.col(f"carried_{clock}")
         lost = pl.when(early).then(carried).max().over("part_number", "serial_number").fill_null(0)
-        stays = stays.with_columns((carried - lost).clip(0))
+        installations = installations.with_columns((carried - lost).clip(0))
     known = copy(world)
-    known.stays = stays
+    known.installations = installations
     return known
 
 

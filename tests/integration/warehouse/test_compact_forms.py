@@ -13,8 +13,8 @@ from warehouse import life_tables, log
 from warehouse.store import Store, counting
 
 _AGES = {
-    "fitment": pl.Int32,
-    "stay": pl.Int64,
+    "part_type": pl.Int32,
+    "installation": pl.Int64,
     "clock": pl.UInt8,
     **dict.fromkeys(("entry_age", "exit_age", "aircraft_entry", "aircraft_exit", "unseen", "deferred"), pl.Float64),
     **{"restorations": pl.Int32, "ended": pl.Date, "left_out": pl.String},
@@ -31,17 +31,26 @@ _ODDITIES = [
 
 @given(st.dictionaries(st.tuples(st.integers(0, 2), st.integers(3, 7)), st.sampled_from(_ODDITIES), min_size=1))
 def test_ages_that_are_kept_with_their_stays_come_back_as_they_were(oddities):
-    usual = {**life_tables._USUAL, "fitment": 1, "ended": 1, "failed": False, "aircraft_entry": 1}
+    usual = {**life_tables._USUAL, "part_type": 1, "ended": 1, "failed": False, "aircraft_entry": 1}
     ages = pl.DataFrame(
         [
-            usual | {"clock": clock, "stay": stay, "exit_age": stay + clock / 4, "aircraft_exit": stay + 9} | odd
-            for (clock, stay), odd in sorted(oddities.items())
+            usual
+            | {
+                "clock": clock,
+                "installation": installation,
+                "exit_age": installation + clock / 4,
+                "aircraft_exit": installation + 9,
+            }
+            | odd
+            for (clock, installation), odd in sorted(oddities.items())
         ],
         _AGES,
     )
-    stays, others = life_tables._folded(ages.select("fitment", "stay").unique().sort("stay"), ages)
+    installations, others = life_tables._folded(
+        ages.select("part_type", "installation").unique().sort("installation"), ages
+    )
     assert others.is_empty() or any(oddities.values())
-    assert_frame_equal(life_tables._unfolded(stays, others, range(3)), ages)
+    assert_frame_equal(life_tables._unfolded(installations, others, range(3)), ages)
 
 
 def test_every_code_of_a_removal_is_stored_and_read(site):

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 import onwing
-from schemas.inputs import KINDS, STAY_COLUMNS
+from schemas.inputs import INSTALLATION_COLUMNS, KINDS
 from warehouse import connections
 from warehouse.connections import kept_open, reading, writing
 from warehouse.migrate import MIGRATIONS, format_version, migrate
@@ -24,7 +24,7 @@ CONTRACT = {
     "recommended_interval method verdict safety_review reason",
     "alerts": "alert_id run_id kind task part_number message delivered_at",
 } | {name: " ".join(kind.schema) for name, kind in KINDS.items()}
-CONTRACT["removals"] = " ".join(STAY_COLUMNS)
+CONTRACT["removals"] = " ".join(INSTALLATION_COLUMNS)
 
 
 def test_any_client_finds_the_promised_views_in_an_old_file_format(demo, tmp_path):
@@ -117,7 +117,7 @@ def test_every_column_of_a_record_has_its_history(demo):
             "copies",
             "file_id",
             "line",
-            *(STAY_COLUMNS if name == "removals" else kind.schema),
+            *(INSTALLATION_COLUMNS if name == "removals" else kind.schema),
         }
     assert onwing.query(demo, "from store.rejected_tasks limit 0").columns == [
         "run_id",

@@ -31,7 +31,7 @@ def test_the_tests_in_a_pf_interval(probability, accuracy, tests):
 def test_a_check_does_not_renew_a_sound_unit():
     assert onwing.failure_finding_interval(3, 10_000, 0.99) == pytest.approx(180.4, abs=0.05)
     first = Target(availability.from_new, (np.array([0.01]), np.array([np.inf])), StartingAges.new(1))
-    assert first.horizon(np.array([3.0]), np.array([10_000.0]))[0] == pytest.approx(3433, abs=0.5)
+    assert first.interval(np.array([3.0]), np.array([10_000.0]))[0] == pytest.approx(3433, abs=0.5)
 
 
 @pytest.mark.parametrize("shape", [0.5, 1, 1.7, 4])

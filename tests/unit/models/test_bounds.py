@@ -10,7 +10,7 @@ from benchmarks.calibration import one_cell, repeated_looks
 from benchmarks.simulated_lives import HAZARD, samples
 from transforms.arrays.batch import Samples
 from transforms.intervals.methods import costs
-from transforms.models.bounds import deviate_for_any_look, horizon_bound
+from transforms.models.bounds import deviate_for_any_look, interval_bound
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
 from transforms.models.single import fit_one
@@ -62,7 +62,7 @@ def test_with_few_failures_and_late_entry_the_plain_bound_is_the_lowest_that_a_g
     found = estimate(likelihood)
     which = np.flatnonzero(found.status == "ok")
     likelihood, target = likelihood.take(which), Target.from_new(np.full(which.size, HAZARD))
-    lower = horizon_bound(likelihood, found.shape[which], target, np.full(which.size, -2.5), corrected=False)
+    lower = interval_bound(likelihood, found.shape[which], target, np.full(which.size, -2.5), corrected=False)
     beyond, highest = np.log(np.maximum(lower, 1e-20)) - 0.02, np.full(which.size, -np.inf)
     for shape in np.geomspace(0.005, 50, 400)[:, None] * np.ones(which.size):
         highest = np.maximum(
@@ -71,19 +71,21 @@ def test_with_few_failures_and_late_entry_the_plain_bound_is_the_lowest_that_a_g
     assert (highest < found.log_likelihood[which] - 2.5**2 / 2)[lower > 1e-20].all()
 
 
-@pytest.mark.parametrize("allowance", [costs.cheapest_age, costs.cheapest_restoration])
-def test_near_a_shape_of_one_the_bounds_on_a_cost_optimum_are_the_extremes_that_a_grid_finds(allowance):
+@pytest.mark.parametrize("allowed_hazard", [costs.cheapest_age, costs.cheapest_restoration])
+def test_near_a_shape_of_one_the_bounds_on_a_cost_optimum_are_the_extremes_that_a_grid_finds(allowed_hazard):
     likelihood = Likelihood.of(samples("staggered", 1.3, 30, 60, np.random.default_rng(5)))
     found, ones = estimate(likelihood), np.ones(60)
-    target = Target(allowance, (ones, 12 * ones), StartingAges.new(60), costs.TRIAL_SHAPES)
+    target = Target(allowed_hazard, (ones, 12 * ones), StartingAges.new(60), costs.TRIAL_SHAPES)
     allowed = []
     for shape in np.geomspace(0.5, 4, 150)[:, None] * ones:
         best, shift = likelihood.at(shape), np.linspace(-0.6, 0.6, 241)[:, None]
         inside = best.height + likelihood.failures * (1 + shift - np.exp(shift)) > found.log_likelihood - 1.645**2 / 2
-        log_time = (allowance(shape, shape, *target.figures) - best.log_rate - shift) / shape + likelihood.log_oldest
+        log_time = (
+            allowed_hazard(shape, shape, *target.figures) - best.log_rate - shift
+        ) / shape + likelihood.log_oldest
         allowed.append(np.where(inside, log_time, np.nan))
     lower, upper = (
-        horizon_bound(likelihood, found.shape, target, side * 1.645 * ones, corrected=False) for side in (-1, 1)
+        interval_bound(likelihood, found.shape, target, side * 1.645 * ones, corrected=False) for side in (-1, 1)
     )
     assert np.log(lower) == pytest.approx(np.nanmin(allowed, axis=(0, 1)), abs=0.25)
     assert (np.log(lower) < np.nanmin(allowed, axis=(0, 1)) + 1e-3).all()

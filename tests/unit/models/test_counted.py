@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from transforms.arrays.batch import Groups, Samples
 from transforms.arrays.counted import Counted
-from transforms.models.diagnostics.goodness import bend
+from transforms.models.diagnostics.goodness import split_fit
 from transforms.models.estimates import estimate
 from transforms.models.exposure import Exposure
 from transforms.models.likelihood import Likelihood
@@ -64,7 +64,7 @@ def test_exposure_on_one_side_of_an_age_is_the_plain_sum(shape, beyond):
     listed, cut = samples.listed(), np.median(samples.exit.reshape(PARTS, -1), axis=1)
     exposure = Exposure.of(samples, Side(cut, beyond))
     assert exposure.table is not None
-    cut, oldest = (listed.groups.spread(each) for each in (cut, np.exp(exposure.log_oldest)))
+    cut, oldest = (listed.groups.repeat(each) for each in (cut, np.exp(exposure.log_oldest)))
     entry, sound = ((np.maximum if beyond else np.minimum)(ages, cut) / oldest for ages in (listed.entry, listed.sound))
     plain = listed.groups.sum(listed.count * (sound**shape - entry**shape))
     assert np.exp(exposure.in_logs(np.full(PARTS, shape))[0]) == pytest.approx(plain, rel=1e-9)
@@ -78,7 +78,7 @@ def test_estimates_ranks_and_bends_are_those_of_the_listed_units(seed):
     for name in ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper"):
         assert getattr(counted, name) == pytest.approx(getattr(listed, name), rel=1e-9), name
     assert adjusted_ranks(samples).rank == pytest.approx(adjusted_ranks(samples.listed()).rank, rel=1e-12)
-    assert bend(samples).statistic == pytest.approx(bend(samples.listed()).statistic, abs=1e-8)
+    assert split_fit(samples).statistic == pytest.approx(split_fit(samples.listed()).statistic, abs=1e-8)
 
 
 def test_a_forecast_from_a_few_ages_is_that_from_all(monkeypatch):

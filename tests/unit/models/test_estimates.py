@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import onwing
 from transforms.arrays.batch import Groups, Samples
-from transforms.models.bounds import horizon_bound
+from transforms.models.bounds import interval_bound
 from transforms.models.estimates import best_shape, estimate
 from transforms.models.likelihood import Likelihood
 from transforms.models.single import fit_one
@@ -37,7 +37,7 @@ def test_the_peak_that_a_search_gives_is_the_surface_there(shape):
     found, peak = best_shape(likelihood)
     there = likelihood.at(found)
     assert (peak.height, peak.log_rate) == (pytest.approx(there.height, 1e-13), pytest.approx(there.log_rate, 1e-13))
-    assert peak.profile_bend == pytest.approx(there.profile_bend, 1e-6)
+    assert peak.profile_hessian == pytest.approx(there.profile_hessian, 1e-6)
 
 
 def test_the_values_of_sun_and_li():
@@ -97,9 +97,9 @@ def test_interval_bounds_lie_where_a_brute_force_profile_drops(ages, units):
         return -worst.fun
 
     target = Target(fixed, (np.array([hazard]),), starting)
-    optimum = target.horizon(found.shape, found.scale)[0]
+    optimum = target.interval(found.shape, found.scale)[0]
     lower, upper = (
-        horizon_bound(likelihood, found.shape, target, stats.norm.ppf([end]), corrected=False)[0]
+        interval_bound(likelihood, found.shape, target, stats.norm.ppf([end]), corrected=False)[0]
         for end in (0.05, 0.95)
     )
     assert scale_for(found.shape[0], optimum) == pytest.approx(found.scale[0])

@@ -27,8 +27,10 @@ PARTS = [
 def results():
     random = np.random.default_rng(1)
     fleet = fly([AircraftType("T", 24, 10, 2, 1)], date(2021, 1, 1), date(2025, 12, 31), random)
-    stays = pl.concat(simulate(part, fleet, random) for part in PARTS)[:, :8]
-    stays = stays.with_columns(position=pl.when(part_number="NEW").then(pl.lit("2")).otherwise("position"))
+    installations = pl.concat(simulate(part, fleet, random) for part in PARTS)[:, :8]
+    installations = installations.with_columns(
+        position=pl.when(part_number="NEW").then(pl.lit("2")).otherwise("position")
+    )
     names = [part.number for part in PARTS]
     parts = pl.DataFrame({"part_number": names, "quantity_per_aircraft": 2}).with_columns(
         repair=pl.when(part_number="RENEWED").then(pl.lit("minimal")),
@@ -38,7 +40,7 @@ def results():
     return onwing.analyse(
         fleet=fleet_table(fleet).with_columns(operator=pl.lit("One"), modification=pl.int_range(pl.len()) // 12),
         utilisation=daily_log(fleet),
-        removals=stays,
+        removals=installations,
         parts=parts,
         mpd=pl.DataFrame({"task": names, "part_number": names} | task),
         settings={"records_start": "2021-01-01"},

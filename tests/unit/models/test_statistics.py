@@ -9,7 +9,7 @@ import onwing
 from benchmarks.simulated_lives import samples
 from tests.support import SHARED, needs_shared
 from transforms.arrays.batch import Samples
-from transforms.models.diagnostics.goodness import bend
+from transforms.models.diagnostics.goodness import split_fit
 from transforms.models.diagnostics.trend import trends
 
 
@@ -58,10 +58,10 @@ def test_the_bend_agrees_with_two_direct_fits():
     old = ages[ages > cut]
     gain = peak(np.minimum(ages, cut), ages <= cut, 0) + peak(old, old > 0, cut) - peak(ages, ages > 0, 0)
     for changed in (ages, 500 * ages**2):
-        assert bend(Samples.single(changed, True)).statistic[0] == pytest.approx(2 * gain, rel=1e-5)
+        assert split_fit(Samples.single(changed, True)).statistic[0] == pytest.approx(2 * gain, rel=1e-5)
 
 
 @pytest.mark.parametrize("design", ["staggered", "truncated", "hard time at 1.0"])
 def test_a_true_weibull_is_seldom_said_to_bend(design):
-    statistic = bend(samples(design, 2, 30, 1000, np.random.default_rng(4))).statistic
+    statistic = split_fit(samples(design, 2, 30, 1000, np.random.default_rng(4))).statistic
     assert 0.002 < (stats.chi2.sf(statistic, 2) < 0.01).mean() < 0.025

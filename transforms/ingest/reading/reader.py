@@ -13,7 +13,7 @@ from schemas.inputs.contracts import breaches
 from schemas.settings import Settings
 from schemas.settings.reading import FileSettings
 from transforms.ingest.reading.dropped_back import edited_rows, own_rules
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.layouts import mpd, removals, utilisation
 from transforms.ingest.reading.sheet_choice import read_tables
@@ -107,7 +107,7 @@ def _reading(
 def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> list[Reading]:
     """A reading for each sheet with data. The first also has the remarks on the file as a whole."""
     rules = settings.for_file(file, kind)
-    sheets, on_opening = open_sheets(data, file, Limits(file, settings.inbox), rules.encoding)
+    sheets, on_opening = open_sheets(data, file, SizeLimits(file, settings.inbox), rules.encoding)
     tables, on_sheets = read_tables(sheets, file, kind, rules)
     if any(ROW_ID in table.headings for table in tables):
         rules = own_rules(rules)

@@ -8,7 +8,7 @@ from schemas.inputs.contracts import breaches
 from schemas.inputs.samples import EVENT_TABLE, LIFE_TABLE
 from schemas.settings.reading import FileSettings, InboxSettings
 from transforms.arrays.batch import Samples
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.headers import find_header
 from transforms.ingest.reading.sheet_choice import read_tables
@@ -48,7 +48,7 @@ def _repairs(rows: pl.DataFrame, file: str) -> Samples:
 def read_sample(data: bytes, file: str) -> tuple[Samples, pl.Series | None, tuple[str, ...]]:
     """The sample, each row's system if it is one of repairs, and remarks on how it was read."""
     rules = FileSettings()
-    sheets, on_opening = open_sheets(data, file, Limits(file, InboxSettings()), rules.encoding)
+    sheets, on_opening = open_sheets(data, file, SizeLimits(file, InboxSettings()), rules.encoding)
 
     def named(kind: Kind) -> int:
         return max(len(find_header(sheet, Vocabulary(kind, rules)).names) for sheet in sheets)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.inputs import STAY_COLUMNS
+from schemas.inputs import INSTALLATION_COLUMNS
 from transforms.arrays.lookup import looked_up
 from transforms.ingest.records.keys import PUTS_ONE_ON, ROW, UNNAMED
 from transforms.ingest.records.outcomes import DUPLICATE, STANDING
@@ -79,7 +79,7 @@ def paired(rows: pl.DataFrame) -> pl.DataFrame:
     is_event = _OPEN & col("from_event")
     if rows.select(is_event.any()).item():
         rows = pl.concat([rows.filter(~is_event), _new_installations(rows.filter(is_event), rows.filter(~is_event))])
-    rows = rows.with_row_index("stay")
+    rows = rows.with_row_index("installation")
     opens = _OPEN & ~UNNAMED & (col("from_event") | col("serial_number").is_not_null())
     places = rows.filter(opens).select("family", "tail", "position")
     # Only a removal that does not say when its unit went on can close an installation.
@@ -95,15 +95,15 @@ def paired(rows: pl.DataFrame) -> pl.DataFrame:
 
     same_unit = pl.all_horizontal(col(name).eq_missing(col(name).shift(1)) for name in _UNIT)
     closings = events.select(
-        "stay",
+        "installation",
         closes=same_unit & col("removed") & col("installed_date").is_null() & ~col("removed").shift(1),
-        opening=col("stay").shift(1),
+        opening=col("installation").shift(1),
         since=col("installed_date").shift(1),
         installed_file_id=col("file_id").shift(1),
         installed_line=col("line").shift(1),
     ).filter("closes")
     return (
-        looked_up(rows.filter(~col("stay").is_in(closings["opening"].implode())), closings, "stay")
+        looked_up(rows.filter(~col("installation").is_in(closings["opening"].implode())), closings, "installation")
         .with_columns(col("installed_date").fill_null(col("since")))
-        .select(*STAY_COLUMNS, *ROW, "since_run", "installed_file_id", "installed_line")
+        .select(*INSTALLATION_COLUMNS, *ROW, "since_run", "installed_file_id", "installed_line")
     )

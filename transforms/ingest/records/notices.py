@@ -98,7 +98,7 @@ def _totals_below_their_days(log: pl.DataFrame, settings: Settings) -> list[pl.D
     ]
 
 
-def _reopened_stays(removals: pl.DataFrame) -> pl.DataFrame:
+def _reopened_installations(removals: pl.DataFrame) -> pl.DataFrame:
     """An old list of installed units that arrives late would erase their removals."""
     installed = removals.filter(STANDING, ~pl.col("removed"), ~pl.col("from_event")).select(
         *REMOVALS.key, "family", "file", "line"
@@ -155,7 +155,7 @@ def dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
 
 
 def about_removals(removals: pl.DataFrame, parts: pl.DataFrame) -> list[pl.DataFrame]:
-    return [_changed_for_another_part(removals, parts), perhaps_corrected(removals), _reopened_stays(removals)]
+    return [_changed_for_another_part(removals, parts), perhaps_corrected(removals), _reopened_installations(removals)]
 
 
 def about_log(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:

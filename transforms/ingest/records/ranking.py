@@ -67,7 +67,7 @@ def _drop_repeats_beyond_quantity(rows: pl.DataFrame) -> pl.DataFrame:
     return set_aside(rows, UNNAMED & dated & (nth > pl.col("quantity").fill_null(1)), DUPLICATE)
 
 
-def _close_open_stays(rows: pl.DataFrame) -> pl.DataFrame:
+def _close_open_installations(rows: pl.DataFrame) -> pl.DataFrame:
     """A unit listed as installed gives way to its removal in a later file, though their keys may differ."""
     if rows["removed"].all() or rows["file_id"].n_unique() < 2:
         return rows
@@ -123,7 +123,7 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
         )
     elif kind is REMOVALS:
         sound = _by_rank(_drop_repeats_beyond_quantity(keyed(rows.filter(STANDING), kind)), kind)
-        sound = once_each(_close_open_stays(sound))
+        sound = once_each(_close_open_installations(sound))
     else:
         sound = _by_rank(keyed(rows.filter(STANDING), kind), kind)
     return pl.concat([sound.select(rows.columns), rows.filter(~STANDING)])

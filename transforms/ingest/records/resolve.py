@@ -63,7 +63,7 @@ class Stored:
 class Resolution:
     #: file_id, line and the outcome columns of each row that does not count.
     set_aside: pl.DataFrame
-    stays: pl.DataFrame
+    installations: pl.DataFrame
     #: For the latest version of each file: file_id, in_inbox and its row counts.
     loads: pl.DataFrame
     notices: pl.DataFrame

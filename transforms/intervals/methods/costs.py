@@ -56,8 +56,8 @@ def cheapest_restoration(shape: Floats, log_time: Floats, planned: Floats, failu
 
 
 def runs_to_failure(shape: Floats, planned: Floats, failure: Floats, minimal: bool) -> np.ndarray:
-    allowance = cheapest_restoration if minimal else cheapest_age
-    too_late = allowance(shape.clip(max=1e4), shape, planned, failure) > RUN_TO_FAILURE[minimal] - 1e-6
+    allowed_hazard = cheapest_restoration if minimal else cheapest_age
+    too_late = allowed_hazard(shape.clip(max=1e4), shape, planned, failure) > RUN_TO_FAILURE[minimal] - 1e-6
     return np.asarray((shape <= _NO_WEAR) | too_late)
 
 

@@ -7,7 +7,7 @@ from schemas.codes import Blocks, Method
 from schemas.wording import amount
 from transforms.intervals.evidence import Doubt
 from transforms.intervals.methods.plans import Plan
-from transforms.intervals.methods.solve import Answer, Demand
+from transforms.intervals.methods.solve import Answer, Requirement
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ def _tested(plan: Plan, window: Answer, clock: str, first: bool) -> Result:
     return Result(plan, Answer(due(window.optimum, first), *bounds), first_due=due(window.optimum, True))
 
 
-def result_of(plan: Plan, answers: Mapping[Demand, Answer], clock: str, first: bool) -> Result:
-    found = [answers[demand] for demand in plan.demands]
+def result_of(plan: Plan, answers: Mapping[Requirement, Answer], clock: str, first: bool) -> Result:
+    found = [answers[requirement] for requirement in plan.requirements]
     answer = plan.stated or (found[0] if found else None)
     if len(found) > 1:
         answer = Answer(found[0].optimum, found[1].lower, found[2].upper, found[1].sequential)

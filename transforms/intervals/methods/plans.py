@@ -13,10 +13,10 @@ from schemas.settings import Settings
 from transforms.intervals.evidence import Doubt, Evidence, Question, at_upper_bound
 from transforms.intervals.methods import availability, costs
 from transforms.intervals.methods.counts import expected_failures, tests_needed
-from transforms.intervals.methods.solve import Answer, Demand
+from transforms.intervals.methods.solve import Answer, Requirement
 from transforms.intervals.task_frequency import DailyUse, first_due
 from transforms.intervals.tasks import Task
-from transforms.models.targets import Allowance, fixed
+from transforms.models.targets import AllowedHazard, fixed
 from transforms.models.weibull import mean_life
 
 
@@ -28,7 +28,7 @@ class Plan:
     inputs: dict[str, Any]
     competes: bool = True
     #: What it asks of the model. Where an input is itself uncertain: for the optimum, the lower and the upper bound.
-    demands: tuple[Demand, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
     #: The answer, if it needs no model.
     stated: Answer | None = None
     #: Why it has no answer, where that is not for want of a model.
@@ -55,9 +55,11 @@ class Planner:
         """Whether the interval begins at the present ages. A threshold or a real restoration begins at zero."""
         return self._minimal and not self.first and not (self.task.hard_time and self.evidence.restored)
 
-    def _ask(self, allowance: Allowance, *figures: float, from_present_ages: bool = False) -> tuple[Demand, ...]:
+    def _ask(
+        self, allowed_hazard: AllowedHazard, *figures: float, from_present_ages: bool = False
+    ) -> tuple[Requirement, ...]:
         present = from_present_ages and self._aged
-        return () if self.evidence.scale is None else (Demand(self.evidence, allowance, figures, present),)
+        return () if self.evidence.scale is None else (Requirement(self.evidence, allowed_hazard, figures, present),)
 
     def _stated(self, *names: str) -> dict[str, Any]:
         return {name: self.task.row[name] for name in names}
@@ -72,7 +74,7 @@ class Planner:
             "present_ages" if self._aged else "from_new",
             {"required_reliability": task.reliability},
             competes=not own_method or task.row["required_reliability"] is not None,
-            demands=self._ask(fixed, -log(task.reliability), from_present_ages=True),
+            requirements=self._ask(fixed, -log(task.reliability), from_present_ages=True),
         )
 
     def _failures_allowed(self, formula: str) -> Plan:
@@ -112,17 +114,21 @@ class Planner:
             inputs[name], exact = self._on_this_clock(amounts)
             if inputs[name] is None:
                 obstacle = f"its {name} is not stated in {evidence.clock}; state it so"
-                return replace(plan, inputs=inputs, demands=(), obstacle=obstacle)
+                return replace(plan, inputs=inputs, requirements=(), obstacle=obstacle)
             if not exact:
                 message = f"its {name} is not stated in {evidence.clock} alone, so it depends on the utilisation; "
                 doubts.append(Doubt(name, message + "give it and the task the same clocks", Blocks.EXTENSION))
         stated = None if given.pf_interval is None else Answer(*[inputs["pf_interval"]] * 4)
         return replace(plan, inputs=inputs, stated=stated, doubts=tuple(doubts))
 
-    def _finding(self, allowed: float, rates: tuple[float, ...]) -> tuple[Demand, ...]:
+    def _finding(self, allowed: float, rates: tuple[float, ...]) -> tuple[Requirement, ...]:
         repeated = availability.at_a_steady_rate if self._minimal else availability.in_the_long_run
-        allowance = availability.from_new if self.first else repeated
-        return tuple(demand for rate in rates for demand in self._ask(allowance, allowed, rate, from_present_ages=True))
+        allowed_hazard = availability.from_new if self.first else repeated
+        return tuple(
+            requirement
+            for rate in rates
+            for requirement in self._ask(allowed_hazard, allowed, rate, from_present_ages=True)
+        )
 
     def _demand_rates(self, protected: Evidence) -> tuple[float, float, float] | None:
         """How often it fails for each protecting unit: the estimate, a high bound and a low one."""
@@ -160,16 +166,16 @@ class Planner:
         return replace(
             plan,
             inputs=plan.inputs | {"demand_rate": float(total[0])},
-            demands=self._finding(self.task.row["allowed_probability"], tuple(total.tolist())),
+            requirements=self._finding(self.task.row["allowed_probability"], tuple(total.tolist())),
             doubts=tuple(doubts),
         )
 
     def _cost_optimum(self, planned: float, failure: float) -> Plan:
-        variant, allowance = (
+        variant, allowed_hazard = (
             ("minimal_repair", costs.cheapest_restoration) if self._minimal else ("age_replacement", costs.cheapest_age)
         )
         inputs = {"planned_cost": planned, "failure_cost": failure}
-        return Plan(Method.COST_OPTIMUM, variant, inputs, demands=self._ask(allowance, planned, failure))
+        return Plan(Method.COST_OPTIMUM, variant, inputs, requirements=self._ask(allowed_hazard, planned, failure))
 
     def plans(self) -> Iterator[Plan]:
         inputs, evidence = self.task.inputs, self.evidence
@@ -181,8 +187,10 @@ class Planner:
         if inputs.functional_test:
             yield self._functional_test()
         if inputs.availability:
-            demands = self._finding(1 - self.task.row["required_availability"], (inf,))
-            yield Plan(Method.FAILURE_FINDING, "availability", self._stated("required_availability"), demands=demands)
+            requirements = self._finding(1 - self.task.row["required_availability"], (inf,))
+            yield Plan(
+                Method.FAILURE_FINDING, "availability", self._stated("required_availability"), requirements=requirements
+            )
         if inputs.protection:
             yield self._multiple_failure()
         if self.task.hard_time and evidence.planned_cost and evidence.failure_cost is not None:

@@ -14,7 +14,7 @@ from transforms.models.stretches import Side
 
 
 @dataclass(frozen=True)
-class Bend:
+class SplitFit:
     """For each sample. All but `age` are NaN where no failure lies on one side of it."""
 
     #: The middle failure's.
@@ -25,8 +25,8 @@ class Bend:
     statistic: Floats
 
 
-def chance_of_bend(statistic: float) -> float:
-    """The p-value of a `Bend`'s statistic."""
+def split_p_value(statistic: float) -> float:
+    """The p-value of a `SplitFit`'s statistic."""
     return exp(-statistic / 2)
 
 
@@ -49,8 +49,8 @@ def _middle_failure(samples: Samples) -> Floats:
     rows = rows[groups.order(samples.exit[rows])]
     exit, failures = samples.exit[rows], samples.count[rows]
     total = groups.sum(failures)
-    so_far = np.cumsum(failures) - groups.spread(np.cumsum(total) - total)
-    return -groups.max(np.where(so_far >= groups.spread(total) / 2, -exit, -np.inf))
+    so_far = np.cumsum(failures) - groups.repeat(np.cumsum(total) - total)
+    return -groups.max(np.where(so_far >= groups.repeat(total) / 2, -exit, -np.inf))
 
 
 def _at_known_ages(row: Columns) -> Columns:
@@ -58,11 +58,11 @@ def _at_known_ages(row: Columns) -> Columns:
     return {**row, "exit": exit, "sound": exit}
 
 
-def bend(samples: Samples, near: Floats | None = None) -> Bend:
+def split_fit(samples: Samples, near: Floats | None = None) -> SplitFit:
     """Every failure is taken to be at the age by which it was known, so there should be few between checks."""
     age = _middle_failure(samples)
     columns = {name: getattr(samples, name) for name in ("entry", "exit", "failed", "count", "sound")}
     whole = Rows(samples.groups, columns, samples.counted).changed(_at_known_ages).samples()
     (young_shape, young_peak), (old_shape, old_peak) = (peaks(whole, near, Side(age, old)) for old in (False, True))
     gain = young_peak + old_peak - peaks(whole, near)[1]
-    return Bend(age, young_shape, old_shape, 2 * np.maximum(gain, 0))
+    return SplitFit(age, young_shape, old_shape, 2 * np.maximum(gain, 0))

@@ -13,9 +13,9 @@ from schemas.notices import notices_about
 from schemas.settings import Settings
 from schemas.wording import amount, counted, figure
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.diagnostics import groups
-from transforms.models.diagnostics.goodness import bend, chance_of_bend
+from transforms.models.diagnostics.goodness import split_fit, split_p_value
 from transforms.models.diagnostics.rivals import compare_clocks, compare_models
 from transforms.models.diagnostics.trend import trends, two_sided
 from transforms.models.fits import observations, samples_for
@@ -56,11 +56,11 @@ class Diagnosis:
         return notices.with_columns(topic=col("topic") + warnings["test"])
 
 
-def in_use(models: pl.DataFrame, upkeep: pl.DataFrame) -> pl.DataFrame:
+def in_use(models: pl.DataFrame, task_frequencies: pl.DataFrame) -> pl.DataFrame:
     """The models with failures on the clocks that tasks use, and on one clock for each part that no task does."""
-    judged, models = upkeep.filter("judged"), models.filter(col("failures") > 0)
-    spare = models.join(judged, on=GROUP, how="anti").sort(-col("failures"), col("clock").cast(pl.Enum(CLOCKS)))
-    return pl.concat([models.join(judged, on=SERIES, how="semi"), spare.unique(GROUP, keep="first")]).sort(SERIES)
+    judged, models = task_frequencies.filter("judged"), models.filter(col("failures") > 0)
+    spare = models.join(judged, on=PART_TYPE, how="anti").sort(-col("failures"), col("clock").cast(pl.Enum(CLOCKS)))
+    return pl.concat([models.join(judged, on=SERIES, how="semi"), spare.unique(PART_TYPE, keep="first")]).sort(SERIES)
 
 
 def _trends(row: Row, settings: Settings) -> Iterator[_Finding]:
@@ -89,7 +89,7 @@ def _goodness(row: Row, settings: Settings) -> Iterator[_Finding]:
     if row["between_checks"] > settings.lives.tolerated_share * row["failures"]:
         yield _Finding("goodness_of_fit", None, None, False, "not tested, as failures are known only between checks")
     elif not isnan(row["bend"]):
-        young, old, chance = row["young_shape"], row["old_shape"], chance_of_bend(row["bend"])
+        young, old, chance = row["young_shape"], row["old_shape"], split_p_value(row["bend"])
         warns = chance < settings.models.warning_level and max(young / old, old / young) >= settings.models.clear_ratio
         message = "one model fits the young and the old alike"
         if warns:
@@ -134,7 +134,7 @@ def _trends_of(lives: Lives, tested: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_statistics(tested: pl.DataFrame, fits: pl.DataFrame, lives: Lives) -> pl.DataFrame:
-    bent = bend(samples_for(lives, tested), tested["shape"].to_numpy())
+    bent = split_fit(samples_for(lives, tested), tested["shape"].to_numpy())
     figures = {"middle": bent.age, "young_shape": bent.young_shape, "old_shape": bent.old_shape, "bend": bent.statistic}
     tested = tested.with_columns(pl.Series(name, values) for name, values in figures.items())
     for found in (_trends_of(lives, tested), compare_clocks(lives, tested, fits), compare_models(lives, tested, fits)):

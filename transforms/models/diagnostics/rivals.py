@@ -10,7 +10,7 @@ from schemas.codes import CLOCKS, Model
 from transforms.arrays.counted import Columns
 from transforms.arrays.rows import Formula, Rows
 from transforms.life_data.lives import Lives
-from transforms.life_data.scope import GROUP, SERIES
+from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.diagnostics.goodness import peaks
 from transforms.models.fits import FIT, observations
 
@@ -29,8 +29,8 @@ def _in_common(rows: Rows, compared: np.ndarray, kind: Formula) -> Rows:
     `compared` has a row for each set of rivals, and says which of its samples take part. No two sets share a stay.
     """
     needed = np.repeat(np.repeat(compared.sum(axis=1), compared.shape[1]).astype(np.int8), rows.groups.sizes)
-    stay = rows["unit"] * (_KINDS + 1) + (listed := kind(rows.columns)) + 1
-    shared = rows.keeping((np.bincount(stay).astype(np.int8)[stay] == needed) & (listed >= 0))
+    installation = rows["unit"] * (_KINDS + 1) + (listed := kind(rows.columns)) + 1
+    shared = rows.keeping((np.bincount(installation).astype(np.int8)[installation] == needed) & (listed >= 0))
     if (counted := rows.counted) is None:
         return shared
     kinds = np.where(counted.held, kind(counted.columns), -1)
@@ -66,8 +66,8 @@ def compare_clocks(lives: Lives, models: pl.DataFrame, fits: pl.DataFrame) -> pl
     time by its stay's own use in a day, and the days in the stay then cancel.
     """
     clocks = (
-        models.select(*GROUP, "model", "shape")
-        .unique(GROUP, keep="first")
+        models.select(*PART_TYPE, "model", "shape")
+        .unique(PART_TYPE, keep="first")
         .join(pl.DataFrame({"clock": CLOCKS}), how="cross")
         .sort(SERIES)
     )
@@ -88,8 +88,8 @@ def compare_clocks(lives: Lives, models: pl.DataFrame, fits: pl.DataFrame) -> pl
     clocks = clocks.with_columns(height=pl.Series(height, nan_to_null=True)).drop_nulls("height")
     return clocks.select(
         *SERIES,
-        best_clock=col("clock").get(col("height").arg_max()).over(GROUP),
-        gain=col("height").max().over(GROUP) - col("height"),
+        best_clock=col("clock").get(col("height").arg_max()).over(PART_TYPE),
+        gain=col("height").max().over(PART_TYPE) - col("height"),
     )
 
 

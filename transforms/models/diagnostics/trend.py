@@ -26,8 +26,8 @@ def _shrinking(systems: Groups, start: Floats, age: Floats) -> tuple[Floats, Flo
     since[systems.starts] = np.where(start == 0, 0, np.nan)
     systems, rows = systems.keeping(~np.isnan(since))
     gap, count = (age - since)[rows], systems.sizes.astype(float)
-    order = np.arange(gap.size) - systems.spread(systems.starts + (count - 1) / 2)
-    squares = systems.sum((gap - systems.spread(systems.sum(gap) / np.maximum(count, 1))) ** 2)
+    order = np.arange(gap.size) - systems.repeat(systems.starts + (count - 1) / 2)
+    squares = systems.sum((gap - systems.repeat(systems.sum(gap) / np.maximum(count, 1))) ** 2)
     return -systems.sum(order * gap), squares * count * (count + 1) / 12
 
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from math import fsum
 
-from schemas.studies.common import Outcome, gravest
+from schemas.studies.common import StudyOutcome, gravest
 from schemas.studies.results import Solved
 from schemas.studies.strategy import FailureMode, Group, StrategyStudy
 from schemas.wording import Row, amount, counted, figure, listed, sentence, words
@@ -103,9 +103,9 @@ def _summary(rows: list[Row], about: Row, groups: list[str], currency: str) -> s
             f"It would cost {f'{single}, and ' * (len(groups) > 1)}{figure(about['ungrouped_cost'])} with no group."
         )
     for lead, names in (
-        ("Redesign", named(outcome=Outcome.REDESIGN)),
-        ("Not enough evidence", named(outcome=Outcome.INSUFFICIENT_DATA)),
-        ("The risk needs review", named(needs_review=True, outcome=Outcome.SOLVED)),
+        ("Redesign", named(outcome=StudyOutcome.REDESIGN)),
+        ("Not enough evidence", named(outcome=StudyOutcome.INSUFFICIENT_DATA)),
+        ("The risk needs review", named(needs_review=True, outcome=StudyOutcome.SOLVED)),
         ("Not in the cost", named(cost=None)),
     ):
         said += [f"{lead}: {listed(names)}."] * bool(names)

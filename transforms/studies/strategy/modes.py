@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from schemas.settings import Settings
-from schemas.studies.common import Outcome
+from schemas.studies.common import StudyOutcome
 from schemas.studies.strategy import POLICY_IN_WORDS, FailureMode, Policy, StrategyStudy, policy_named
 from schemas.wording import Row, amount, figure, listed, sentence
 from transforms.studies.consistency import is_safety, option_named
@@ -56,12 +56,12 @@ class Assessed:
         if self.lacks:
             forced = self.mode.mandated and option_named(self.mode, self.mode.mandated)
             reason = sentence(f"not assessed: {self.lacks}")
-            return {"outcome": Outcome.INSUFFICIENT_DATA.value, "policy": forced, "reason": reason}
+            return {"outcome": StudyOutcome.INSUFFICIENT_DATA.value, "policy": forced, "reason": reason}
         why = "running to failure is too risky" if not is_safety(self.mode) else "it has a safety consequence"
         reason = f"Redesign: {why}, and no task passes the checks."
         if unassessed := [in_words(option.policy) for option in self.options if option.discarded_by == Check.INPUTS]:
             reason += f" Not assessed, for want of inputs: {listed(unassessed, 8)}."
-        return {"outcome": Outcome.REDESIGN.value, "policy": Policy.REDESIGN.value, "reason": reason}
+        return {"outcome": StudyOutcome.REDESIGN.value, "policy": Policy.REDESIGN.value, "reason": reason}
 
     def _solved(self, chosen: Option, group: str | None) -> Row:
         figures, others = chosen.figures, [each for each in self.open.values() if each is not chosen]
@@ -86,11 +86,11 @@ class Assessed:
         else:
             reason += " is the only option that passes the checks"
         index = figures.get("risk_index")
-        outcome = Outcome.REDESIGN if policy_named(chosen.policy) == Policy.REDESIGN else Outcome.SOLVED
+        outcome = StudyOutcome.REDESIGN if policy_named(chosen.policy) == Policy.REDESIGN else StudyOutcome.SOLVED
         if chosen.reason:  # the mandated task's own objection
             reason += f". But {chosen.reason}"
             if chosen.cost is None or index:
-                outcome = Outcome.REDESIGN if index else Outcome.INSUFFICIENT_DATA
+                outcome = StudyOutcome.REDESIGN if index else StudyOutcome.INSUFFICIENT_DATA
                 reason += "; redesign as well" * bool(index)
         elif index and index <= NEEDS_REVIEW:
             reason += f". Its risk index of {index} needs review"

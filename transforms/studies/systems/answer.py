@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from schemas.codes import Blocks
 from schemas.inputs.columns import plain
-from schemas.studies.common import Outcome, gravest
+from schemas.studies.common import StudyOutcome, gravest
 from schemas.studies.results import Solved
 from schemas.studies.systems import SystemStudy
 from schemas.wording import Row, amount, counted, figure, listed
@@ -23,11 +23,11 @@ def _beside(solution: Solution, name: str) -> list[str]:
 def _against_extension(solution: Solution, row: Row, conditions: list[Row]) -> Iterator[str]:
     name, intervals = row["component"], solution.optimum.intervals
     for each in conditions:
-        if each["outcome"] == Outcome.REDESIGN:
+        if each["outcome"] == StudyOutcome.REDESIGN:
             yield f"calls for a redesign against {each['condition']}"
-        elif each["outcome"] != Outcome.SOLVED:
+        elif each["outcome"] != StudyOutcome.SOLVED:
             yield f"cannot show that {each['condition']} is within its limit"
-    if row["outcome"] == Outcome.REDESIGN:
+    if row["outcome"] == StudyOutcome.REDESIGN:
         yield f"calls for a redesign of {name}"
     if name in intervals and name not in solution.cautious:
         yield "cannot meet its limits with the rates at their upper bounds"
@@ -90,7 +90,7 @@ def _notes(solution: Solution) -> Iterator[str]:
 
 
 def _summary(solution: Solution, conditions: list[Row], components: list[Row]) -> str:
-    def having(outcome: Outcome) -> list[str]:
+    def having(outcome: StudyOutcome) -> list[str]:
         return [each["condition"] for each in conditions if each["outcome"] == outcome]
 
     said = [
@@ -98,9 +98,9 @@ def _summary(solution: Solution, conditions: list[Row], components: list[Row]) -
         for name, sets in list(solution.responsible.items())[:3]
     ]
     coded = [row["component"] for row in components if row.get("redesign_code")]
-    if others := [name for name in having(Outcome.REDESIGN) if name not in list(solution.responsible)[:3]] + coded:
+    if others := [name for name in having(StudyOutcome.REDESIGN) if name not in list(solution.responsible)[:3]] + coded:
         said.append(f"Redesign is {'also ' * bool(said)}called for by {listed(others)}.")
-    if waiting := having(Outcome.INSUFFICIENT_DATA):
+    if waiting := having(StudyOutcome.INSUFFICIENT_DATA):
         said.append(f"There is not enough evidence for {listed(waiting)}.")
     if solution.met:
         which = "Every limit is" if len(solution.met) == len(conditions) else "The other limits are"

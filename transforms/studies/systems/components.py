@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from schemas.studies.common import Outcome
+from schemas.studies.common import StudyOutcome
 from schemas.wording import Row, amount, chance, listed, sentence, words
 from transforms.studies.systems import mmel
 from transforms.studies.systems.classification import CODES, Place, categories_of, classify, probability_class
@@ -114,10 +114,10 @@ def component_rows(solution: Solution) -> Iterator[Row]:
         classes, codes = _classified(solution, name, places[name])
         leads = [f"redesign: it is in a cut set that keeps {blamed[name]} above its limit"] if name in blamed else []
         leads += (f"redesign ({code}): {CODES[code]}" for code in codes)
-        outcome = Outcome.REDESIGN if leads else Outcome.SOLVED
+        outcome = StudyOutcome.REDESIGN if leads else StudyOutcome.SOLVED
         if not leads and not (life.rate and set(solution.conditions_of[name]) <= set(solution.met)):
             waits = not life.rate or set(solution.conditions_of[name]) - set(solution.met) - solution.responsible.keys()
-            outcome = Outcome.INSUFFICIENT_DATA if waits else Outcome.REDESIGN
+            outcome = StudyOutcome.INSUFFICIENT_DATA if waits else StudyOutcome.REDESIGN
         yield (
             {"component": name, "hidden": unit.hidden, "task": unit.task, "part_number": unit.part_number}
             | life.cells

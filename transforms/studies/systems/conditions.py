@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from schemas.studies.common import Outcome
+from schemas.studies.common import StudyOutcome
 from schemas.wording import Row, amount, chance, figure, listed, words
 from transforms.studies.systems.chain import on_the_chain
 from transforms.studies.systems.classification import CODE_OF_CATEGORY, CODES, categories_of, system_task
@@ -27,7 +27,7 @@ def _unmet(solution: Solution, name: str) -> Row:
     which = f"the cut set{'s' * (len(responsible) > 1)} {listed(map(cut_set_name, responsible))}"
     reason = f"Redesign: no interval meets the limit of {chance(limit)}. "
     reason += f"It is at least {chance(least)} because of {which}, and {how}."
-    return {"outcome": Outcome.REDESIGN.value, "probability": tidy(least, 9), "reason": reason}
+    return {"outcome": StudyOutcome.REDESIGN.value, "probability": tidy(least, 9), "reason": reason}
 
 
 def _met(solution: Solution, name: str) -> Row:
@@ -58,7 +58,7 @@ def _met(solution: Solution, name: str) -> Row:
             f" At the MPD's intervals it is {chance(at_mpd)}, {'above' if at_mpd > limit else 'within'} the limit."
         )
     return row | {
-        "outcome": (Outcome.SOLVED if verified else Outcome.INSUFFICIENT_DATA).value,
+        "outcome": (StudyOutcome.SOLVED if verified else StudyOutcome.INSUFFICIENT_DATA).value,
         "binds": bool(multiplier),
         "multiplier": tidy(multiplier * solution.labour_rate, 8),
         "verified": verified,
@@ -77,9 +77,9 @@ def _classified(solution: Solution, name: str, row: Row) -> Row:
         basis += " and it interrupts a flight" if not milder else " and interrupts_flight is not stated"
     how = {"none": "The crew notices it", "read_recorded_data": "It is hidden, and recorded data show it"}
     text = f"Category {category}: {basis}. {how.get(task, f'It is hidden, so the system needs an {words(task)}')}."
-    codes = [CODE_OF_CATEGORY[category]] * (row["outcome"] == Outcome.REDESIGN) + [code] * bool(code)
+    codes = [CODE_OF_CATEGORY[category]] * (row["outcome"] == StudyOutcome.REDESIGN) + [code] * bool(code)
     if code:
-        row |= {"outcome": Outcome.REDESIGN.value, "reason": f"{row['reason']} Redesign ({code}): {CODES[code]}."}
+        row |= {"outcome": StudyOutcome.REDESIGN.value, "reason": f"{row['reason']} Redesign ({code}): {CODES[code]}."}
     return row | {
         "effect_category": category,
         "system_task": task,
@@ -96,7 +96,7 @@ def condition_rows(solution: Solution) -> Iterator[Row]:
             row = _unmet(solution, name)
         else:
             lacks = (f"For {unit}, {solution.lives[unit].basis}." for unit in solution.unrated(name))
-            row = {"outcome": Outcome.INSUFFICIENT_DATA.value, "reason": " ".join(["A rate is missing.", *lacks])}
+            row = {"outcome": StudyOutcome.INSUFFICIENT_DATA.value, "reason": " ".join(["A rate is missing.", *lacks])}
         yield {"condition": name, "limit": condition.limit} | _classified(solution, name, row)
 
 

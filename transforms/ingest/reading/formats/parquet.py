@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from schemas.errors import cut_short
 from transforms.ingest.reading.formats.sheets import Grid, as_text
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 
 _UNREADABLE = "#VALUE!"
 _PERIOD_FORMS = {"M": ("mo", "%Y-%m"), "D": ("d", "%Y-%m-%d")}
@@ -44,7 +44,7 @@ def _text(values: pa.ChunkedArray, field: pa.Field) -> pl.Series:
         return pl.repeat(_UNREADABLE, len(values), eager=True)
 
 
-def read_parquet(data: bytes, file: str, limits: Limits) -> Grid:
+def read_parquet(data: bytes, file: str, limits: SizeLimits) -> Grid:
     try:
         source = pq.ParquetFile(pa.BufferReader(data))
         about = source.metadata

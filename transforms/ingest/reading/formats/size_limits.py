@@ -14,7 +14,7 @@ BYTES_PER_CELL = 16
 
 
 @dataclass(frozen=True)
-class Limits:
+class SizeLimits:
     file: str
     settings: InboxSettings
 

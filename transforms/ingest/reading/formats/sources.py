@@ -10,7 +10,7 @@ from schemas.errors import cut_short, refusal
 from transforms.ingest.reading.formats.encodings import decode
 from transforms.ingest.reading.formats.parquet import read_parquet
 from transforms.ingest.reading.formats.sheets import LINES_SEARCHED_FOR_HEADER, Sheet
-from transforms.ingest.reading.formats.size_limits import MEGABYTE, Limits
+from transforms.ingest.reading.formats.size_limits import MEGABYTE, SizeLimits
 from transforms.ingest.reading.formats.text import SEPARATORS, Text, split_lines
 from transforms.ingest.reading.formats.xls import read_xls
 from transforms.ingest.reading.formats.xlsx import read_xlsx
@@ -29,7 +29,7 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head|style)", re.IGNO
 _LONGEST_HEADER = MEGABYTE
 
 
-def _gunzipped(data: bytes, file: str, limits: Limits) -> bytes:
+def _gunzipped(data: bytes, file: str, limits: SizeLimits) -> bytes:
     pieces, size, packed = [], 0, BytesIO(data)
     try:
         with gzip.GzipFile(fileobj=packed) as stream:
@@ -41,7 +41,7 @@ def _gunzipped(data: bytes, file: str, limits: Limits) -> bytes:
     return b"".join(pieces)
 
 
-def _text(data: bytes, file: str, limits: Limits, encoding: str) -> tuple[list[Text], list[str]]:
+def _text(data: bytes, file: str, limits: SizeLimits, encoding: str) -> tuple[list[Text], list[str]]:
     text, remarks = decode(data, file, encoding)
     if not text or text.isspace():
         raise cut_short(file, "the file is empty")
@@ -57,7 +57,7 @@ def _text(data: bytes, file: str, limits: Limits, encoding: str) -> tuple[list[T
     return [Text(lines)], remarks
 
 
-def open_sheets(data: bytes, file: str, limits: Limits, encoding: str) -> tuple[Sequence[Sheet], list[str]]:
+def open_sheets(data: bytes, file: str, limits: SizeLimits, encoding: str) -> tuple[Sequence[Sheet], list[str]]:
     """The file's sheets, and remarks on how it was opened."""
     limits.size(len(data))
     if data.startswith(b"\x1f\x8b"):

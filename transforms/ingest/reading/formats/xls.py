@@ -11,7 +11,7 @@ from schemas.errors import cut_short, refusal
 from transforms.ingest.reading.cells.numbers import TWO_WAY
 from transforms.ingest.reading.formats.paddings import padded, padding_in
 from transforms.ingest.reading.formats.sheets import ORIGIN_OF_1904, Grid, Merge
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 #: Excel keeps a duration as a date. This is 250,000 hours, and a day before 1933.
@@ -37,7 +37,7 @@ def _text(cell: xlrd.sheet.Cell, paddings: Mapping[int, str | None], date_mode: 
     return str(cell.value).replace("\r", "").encode(errors="replace").decode() or None
 
 
-def _grid(sheet: xlrd.sheet.Sheet, paddings: Mapping[int, str | None], limits: Limits) -> Grid:
+def _grid(sheet: xlrd.sheet.Sheet, paddings: Mapping[int, str | None], limits: SizeLimits) -> Grid:
     rows = [sheet.row(index) for index in range(sheet.nrows)]
     texts = [[_text(cell, paddings, sheet.book.datemode) for cell in row] for row in rows]
     width = max((place + 1 for row in texts for place, text in enumerate(row) if text), default=0)
@@ -57,7 +57,7 @@ def _grid(sheet: xlrd.sheet.Sheet, paddings: Mapping[int, str | None], limits: L
     )
 
 
-def read_xls(data: bytes, file: str, limits: Limits) -> list[Grid]:
+def read_xls(data: bytes, file: str, limits: SizeLimits) -> list[Grid]:
     if _ENCRYPTED in data:
         raise refusal(file, "the workbook is protected by a password", "Save a copy without one")
     try:

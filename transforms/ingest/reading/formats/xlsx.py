@@ -15,7 +15,7 @@ from schemas.errors import cut_short, refusal
 from transforms.ingest.reading.cells.numbers import TWO_WAY
 from transforms.ingest.reading.formats.paddings import padded
 from transforms.ingest.reading.formats.sheets import ORIGIN_OF_1904, Grid, clock_time
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.xlsx_marks import NO_RESULT, Marks, xlsx_marks
 
 #: Excel keeps a duration as a date: 232:30 is a day in January 1900, and 250,000 hours one in 1932.
@@ -23,7 +23,7 @@ _DURATION = r"^(1899|19[0-2]\d|193[0-2])-\d\d-\d\d \d\d:\d\d:\d\d"
 _ERRORS = {"Div0": "#DIV/0!", "NA": "#N/A", "Name": "#NAME?", "Num": "#NUM!", "Ref": "#REF!", "Value": "#VALUE!"}
 
 
-def _grid(book: fastexcel.ExcelReader, name: str, marks: Marks, limits: Limits) -> Grid:
+def _grid(book: fastexcel.ExcelReader, name: str, marks: Marks, limits: SizeLimits) -> Grid:
     def load(dtype: fastexcel.DType) -> fastexcel.ExcelSheet:
         return book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype)
 
@@ -71,7 +71,7 @@ def _grid(book: fastexcel.ExcelReader, name: str, marks: Marks, limits: Limits) 
     )
 
 
-def _marks(data: bytes, file: str, limits: Limits) -> dict[str, Marks]:
+def _marks(data: bytes, file: str, limits: SizeLimits) -> dict[str, Marks]:
     with ZipFile(BytesIO(data)) as archive:
         limits.unpacked(sum(member.file_size for member in archive.infolist()), len(data))
         if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
@@ -81,7 +81,7 @@ def _marks(data: bytes, file: str, limits: Limits) -> dict[str, Marks]:
         return dict(xlsx_marks(archive, limits))
 
 
-def read_xlsx(data: bytes, file: str, limits: Limits) -> list[Grid]:
+def read_xlsx(data: bytes, file: str, limits: SizeLimits) -> list[Grid]:
     try:
         marks = _marks(data, file, limits)
         book = fastexcel.read_excel(data)

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from transforms.ingest.reading.formats.paddings import padding_in
 from transforms.ingest.reading.formats.sheets import Merge
-from transforms.ingest.reading.formats.size_limits import Limits
+from transforms.ingest.reading.formats.size_limits import SizeLimits
 
 NO_RESULT = "#FORMULA-WITHOUT-RESULT"
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
@@ -41,7 +41,7 @@ def _padded_styles(archive: ZipFile) -> dict[bytes, str]:
     return {b"%d" % index: padding for index, padding in enumerate(used) if padding}
 
 
-def _sheet_marks(xml: bytes, styles: dict[bytes, str], limits: Limits) -> Marks:
+def _sheet_marks(xml: bytes, styles: dict[bytes, str], limits: SizeLimits) -> Marks:
     # fastexcel lays out every cell up to the farthest, so one stray value can take all the memory.
     if far := set(_FAR_CELL.findall(xml)):
         last = _LAST_ROW.match(xml)
@@ -58,7 +58,7 @@ def _sheet_marks(xml: bytes, styles: dict[bytes, str], limits: Limits) -> Marks:
     return marks
 
 
-def xlsx_marks(archive: ZipFile, limits: Limits) -> Iterator[tuple[str, Marks]]:
+def xlsx_marks(archive: ZipFile, limits: SizeLimits) -> Iterator[tuple[str, Marks]]:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): str(PurePosixPath("/xl", link.get("Target", "")))[1:] for link in links}
