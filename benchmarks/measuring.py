@@ -20,7 +20,7 @@ _SECONDS_BETWEEN_LOOKS = 0.05
 
 class Cost(NamedTuple):
     seconds: float
-    #: The peak of resident memory, with that of the process's helpers, in 10^9 bytes.
+    #: The peak of resident memory, with that of the process's children, in 10^9 bytes.
     gigabytes: float
 
     def __str__(self) -> str:

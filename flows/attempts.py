@@ -1,13 +1,12 @@
 """A run from the outside: it is on record before it starts, so that any end it comes to is noticed and told."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
 from flows.delivery import outbox
-from flows.helpers import Helpers
 from flows.job import Job, Reporter, not_a_site, plan
 from schemas.alerts import Alert, AlertKind
 from schemas.errors import BusyError, OnwingError, PassingError, in_words
@@ -145,7 +144,7 @@ def _reported_if_it_fails(site: Site, reporter: Reporter | None) -> Iterator[Non
     except Exception:
         if reporter:
             with suppress(Exception):
-                reporter(site, Helpers())
+                reporter(site)
         raise
 
 
@@ -156,17 +155,12 @@ def attempt_at(
     as_of: date | None = None,
     reload: bool = False,
     reporter: Reporter | None = None,
-    helpers: Helpers | None = None,
 ) -> Iterator[Job]:
-    """The block has the site to itself, and must publish it. The caller may have started its `helpers` already."""
+    """The block has the site to itself, and must publish it."""
     site = site_at(folder)
     try:
         with _alone(site), _reported_if_it_fails(site, reporter), _recorded(site) as attempt:
-            job = plan(folder, version, as_of, reload)
-            job = replace(job, attempt=attempt.key, reporter=reporter, helpers=helpers or job.helpers)
-            with closing(job.helpers):
-                job.helpers.start_for(site.warehouse)
-                yield job
+            yield replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
     except BusyError:
         if report_overdue(site):
             outbox.send_quietly(site)

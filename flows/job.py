@@ -6,31 +6,17 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 
-import polars as pl
-
-from flows.helpers import Helpers
 from schemas.alerts import new_key
 from schemas.errors import OnwingError
 from schemas.journal import now
 from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
-from transforms.intervals.tasks import Task
 
 #: Hears what the run is turning to.
 Progress = Callable[[str], None]
 #: Writes the reports on a site's published run. They are for people, so they are made above this package.
-Reporter = Callable[[Site, Helpers], object]
-
-
-@dataclass
-class AtHand:
-    """What one step leaves for a later one, which could have it from the warehouse too, but slowly."""
-
-    #: The rows of store.installations, from loading until their lives are worked out.
-    installations: pl.DataFrame | None = None
-    #: From then on.
-    tasks: list[Task] = field(default_factory=list)
+Reporter = Callable[[Site], object]
 
 
 @dataclass(frozen=True)
@@ -48,8 +34,6 @@ class Job:
     started_at: datetime = field(default_factory=lambda: now().replace(microsecond=0))
     #: The key of its attempt in the journal.
     attempt: str = field(default_factory=new_key)
-    helpers: Helpers = field(default_factory=Helpers)
-    at_hand: AtHand = field(default_factory=AtHand)
     #: Keeps the staged warehouse open from step to step.
     hold: ExitStack = field(default_factory=ExitStack)
 

@@ -5,9 +5,6 @@ from onwing._imports import own_packages
 
 def main() -> None:
     with own_packages():
-        from flows.memory import tune
-
-        tune()
         from onwing.cli.commands import app
 
         app(prog_name="onwing")

@@ -16,8 +16,6 @@ from hypothesis import settings
 
 import onwing
 from flows import steps
-from flows.helpers import Helpers
-from flows.memory import tune
 from flows.steps import loading
 from onwing.demo.site import write_demo
 from schemas.site import Site
@@ -29,10 +27,7 @@ from transforms.quality import judging
 from warehouse import connections, staging, store
 from warehouse.migrate import migrate
 
-tune()
 connections._FOR_A_RUN += "; set threads = 1; set allocator_background_threads = false"
-# This process loads the slow libraries once, so a command that it calls would only wait for a helper to do the same.
-Helpers.start_for_checks = lambda _: None
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

@@ -66,13 +66,13 @@ class Changes:
         for name in ("aside", *(kind.name for kind in self._cut)):
             store.connection.execute(f"drop table earlier_{name}")
 
-    def installations(self, installations: pl.DataFrame) -> pl.DataFrame:
-        """Brings store.installations to these, and leaves alone those that it has. Gives them in its types."""
+    def installations(self, installations: pl.DataFrame) -> None:
+        """Brings store.installations to these, and leaves alone those that it has."""
         store = self._store
         installations = installations.cast(store.ask("from store.installations limit 0").schema)
         if self._run_id == 1:
             store.replace("installations", installations)
-            return installations
+            return
         marked = f"select file_id, line, hash({_INSTALLATION}) as mark"
         with store.incoming(installations.with_row_index("nth")):
             differing = store.ask(
@@ -89,7 +89,6 @@ class Changes:
         with store.incoming(new):
             self._note(REMOVALS, [_counted(REMOVALS, 1, "incoming"), _counted(REMOVALS, -1, "earlier_installations")])
         store.connection.execute("drop table earlier_installations")
-        return installations
 
 
 def _counted(kind: Kind, copies: int, source: str) -> str:

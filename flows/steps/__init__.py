@@ -42,8 +42,6 @@ def load(job: Job) -> None:
 
 
 def work_out_lives(job: Job) -> None:
-    job.helpers.start_for(staging.staged(job.site))
-    job.helpers.get_ready_for_reports()
     with open_store(job.site) as store:
         store_lives(store, store.next_id("runs", "run_id"), job)
 
@@ -98,7 +96,7 @@ def send_alerts(job: Job) -> None:
 def write_reports(job: Job) -> None:
     try:
         if job.reporter:
-            job.reporter(job.site, job.helpers)
+            job.reporter(job.site)
     except Exception as error:
         raise UnreportedError(f"The run is published, but not all of its reports are. {in_words(error)}") from error
 
@@ -150,6 +148,5 @@ def run_steps(
     except UnreportedError as error:
         return str(error)
     finally:
-        job.helpers.close()
         job.hold.close()
     return None

@@ -16,7 +16,7 @@ from transforms.ingest.records.rejections import still_missing
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import series_of
 from transforms.intervals.task_frequency import daily_rates
-from transforms.intervals.tasks import ReadyTask, about_tasks, with_doubts
+from transforms.intervals.tasks import ReadyTask, about_tasks, read_tasks, with_doubts
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.diagnostics.model_checks import in_use
@@ -44,7 +44,7 @@ def fit_and_test(store: Store, run_id: int, job: Job) -> None:
         return ToFit(lives, part_types, task_frequencies, service, fleet, job.settings.without_secrets())
 
     store.clear("ranks", "model_checks", "group_fits")
-    with spreading(job.site, job.settings.cluster, job.helpers) as spread, store.beside(thread_count()):
+    with spreading(job.site, job.settings.cluster, on_threads) as spread, store.beside(thread_count()):
         for fitted in spread(fit_share, map(to_fit, each_share(store, store.table("series")))):
             store.append("forecasts", fitted.forecasts.drop("aircraft", "constant_rate").filter(dated), run_id)
             store.append("fits", fitted.fits, run_id)
@@ -71,8 +71,8 @@ def _tasks_with_their_doubts(store: Store, run_id: int, job: Job) -> list[ReadyT
     doubts = [(task, "rejected_task_row", doubt) for task, own in lost.items() for doubt in own]
     store.append("lost_task_rows", pl.DataFrame(doubts, ["task", "topic", "message"], orient="row"), run_id)
     caps = caps_by_task(store.table("task_caps", run_id))
-    assert len(job.at_hand.tasks) == mpd.height, "the tasks were read with the lives"
-    return list(with_doubts(job.at_hand.tasks, lost, caps))
+    fitted = store.table("members"), store.table("part_types"), store.records(FLEET)
+    return list(with_doubts(read_tasks(mpd, links, *fitted, settings), lost, caps))
 
 
 def _judged(
@@ -86,7 +86,7 @@ def _judged(
         return ToJudge(own, of_share(models, lives), lives, of_share(ranks, lives), notices, daily_use, settings)
 
     with store.beside(thread_count()):
-        return list(job.helpers(judge_share, map(to_judge, tasks_by_share(tasks, series))))
+        return list(on_threads(judge_share, map(to_judge, tasks_by_share(tasks, series))))
 
 
 def _early_failures(

@@ -82,7 +82,7 @@ def check_batch(store: Store, run_id: int, job: Job) -> None:
         as_of = store.table("runs", run_id)["as_of"].item()
         heading = f"Checks on the batch as of {as_of}, judged by Great Expectations at {job.started_at} UTC."
         asked = partial(judged, measurements, batch, None if job.throwaway else heading, job.settings.without_secrets())
-        checks, failures, page, held = job.helpers.do(asked)
+        checks, failures, page, held = asked()
         store.replace("check_failures", failures)
         if page is not None:
             _write(job.site.data_docs, page.encode())

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from flows.executors import on_threads, thread_count
-from flows.job import AtHand, Job
+from flows.job import Job
 from schemas.inputs import FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS
 from transforms.analysis import Prepared, prepare
-from transforms.arrays.lookup import looked_up
 from transforms.ingest.records.as_of import up_to
 from transforms.ingest.records.rejections import every_task, still_missing
 from transforms.life_data.build import build_lives
@@ -55,23 +54,15 @@ def _put_on_record(store: Store, run_id: int, period: Period, job: Job) -> None:
     store.append("runs", pl.DataFrame([run], schema_overrides={"records_start": pl.Date}), run_id)
 
 
-def _traced_installations(store: Store, at_hand: AtHand | None) -> pl.DataFrame:
-    if at_hand is None or at_hand.installations is None:
-        return store.records(REMOVALS, traced=True)
-    installations, at_hand.installations = at_hand.installations, None
-    files = store.table("sources").select("file_id", "name_date", file="label")
-    return looked_up(installations.drop("installed_file_id", "installed_line"), files, "file_id")
-
-
-def records_of(store: Store, at_hand: AtHand | None = None) -> tuple[Records, Rejected]:
+def records_of(store: Store) -> tuple[Records, Rejected]:
     """Those that count, and the rejected rows that nothing has made good."""
-    removals, parts = _traced_installations(store, at_hand), store.records(PARTS, traced=True)
+    removals, parts = store.records(REMOVALS, traced=True), store.records(PARTS, traced=True)
     missing = (still_missing(kind, store.rejected(kind), rows) for kind, rows in ((REMOVALS, removals), (PARTS, parts)))
     return Records(store.records(FLEET), counting_days(store), removals, parts), Rejected(*missing)
 
 
 def _prepared(store: Store, job: Job) -> Prepared:
-    records, rejected = records_of(store, job.at_hand)
+    records, rejected = records_of(store)
     rejected = Rejected(up_to(rejected.removals, job.as_of), rejected.parts)
     period = period_of(records, rejected.removals, job.as_of, job.today, job.settings)
     inspections = store.records(INSPECTIONS, traced=True)
@@ -93,7 +84,6 @@ def _store_survey(store: Store, run_id: int, prepared: Prepared) -> None:
 
 def store_lives(store: Store, run_id: int, job: Job) -> None:
     prepared = _prepared(store, job)
-    job.at_hand.tasks = prepared.tasks
     _store_survey(store, run_id, prepared)
     codes = codes_in(store)
 

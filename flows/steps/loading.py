@@ -178,6 +178,6 @@ def load_inbox(store: Store, run_id: int, job: Job) -> None:
     files = _remembered(store).with_columns(in_inbox=col("latest") & col("name").is_in([file.name for file in found]))
     resolution = resolve(_stored(store, files), job.today, job.settings, job.as_of)
     changes.set_aside(resolution.set_aside)
-    job.at_hand.installations = changes.installations(resolution.installations)
+    changes.installations(resolution.installations)
     store.append("loads", resolution.loads, run_id)
     store.append("notices", gathered([resolution.notices, *notices, *_notices(files, others)]), run_id)

@@ -1,9 +1,8 @@
 """The commands and their options. Each imports what it needs when it is called, so that --help is quick."""
 
-from contextlib import closing
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,9 +11,6 @@ from onwing.cli.options import HERE, AsJson, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
 from schemas.site import Site
-
-if TYPE_CHECKING:
-    from flows.helpers import Helpers
 
 app = typer.Typer(
     help="Checks maintenance intervals against your fleet's own experience. Start with: onwing demo my-demo",
@@ -44,26 +40,17 @@ def _options(
     pass
 
 
-def _write_nightly(site: Site, helpers: "Helpers") -> None:
-    from onwing.reports.writing import write_nightly
-
-    write_nightly(site, helpers)
-
-
 def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:
-    from flows.helpers import Helpers
-
-    with progress() as turn_to, closing(Helpers("onwing.reports.writing:get_ready")) as helpers:
+    with progress() as turn_to:
         turn_to("Making a synthetic airline" if demo else "Starting")
-        helpers.start_for_checks()
-        helpers.start_for(Site(folder).warehouse)
         from flows.attempts import attempt_at
+        from onwing.reports.writing import write_nightly
 
         if demo:
             from onwing.demo.site import write_demo
 
             write_demo(Site(folder))
-        with attempt_at(folder, __version__, as_of, reload, _write_nightly, helpers) as job:
+        with attempt_at(folder, __version__, as_of, reload, write_nightly) as job:
             if direct:
                 from flows.steps import run_steps
 

@@ -9,11 +9,8 @@ from hashlib import sha256
 from pathlib import Path
 from uuid import uuid4
 
-from flows.helpers import Helpers
-from onwing.pages.blocks import Figure
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.task import limits_of
-from onwing.reports.document import as_svg
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.monthly import monthly, months_of
 from onwing.reports.recommendations import recommendations
@@ -76,20 +73,15 @@ def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -
 
 
 def made_afresh(site: Site, make: Maker) -> bytes:
-    """For whoever has no snapshot: a helper, or a download asked for after its page has let go of the warehouse."""
+    """Return one report on the published run, for a download that is asked for after its page has been drawn."""
     with snapshot_of(site) as snapshot:
         return make(snapshot)
 
 
-def get_ready() -> None:
-    """For a helper. The first chart takes over a second, in which the engine starts."""
-    as_svg(Figure("", {"mark": "point", "data": {"values": [{}]}}, ""))
-
-
-def write_nightly(site: Site, helpers: Helpers) -> list[Path]:
-    """Drawing a chart holds Python's lock, so a thread could not make the summary beside the workbook."""
-    with helpers.meanwhile(partial(made_afresh, site, summary)) as made, snapshot_of(site) as snapshot:
-        return _write_each(snapshot, {WORKBOOK: recommendations, SUMMARY: lambda _: made()}, site.reports)
+def write_nightly(site: Site) -> list[Path]:
+    """Write the workbook and the summary of the published run, and return their paths."""
+    with snapshot_of(site) as snapshot:
+        return _write_each(snapshot, {WORKBOOK: recommendations, SUMMARY: summary}, site.reports)
 
 
 def write_reports(

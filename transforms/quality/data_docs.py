@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import polars as pl
 from jinja2 import Environment, FileSystemLoader
 
-from schemas.batch_checks import CHECKS, CheckStatus, Effect, together
+from schemas.batch_checks import CheckStatus, Effect, together
 from schemas.settings import Settings
 from schemas.wording import figure
-from transforms.quality.judging import Finding, as_rows, holding, judge_batch, validate
+from transforms.quality.judging import Finding, as_rows, holding, judge_batch
 
 MOST_FAILURES_SHOWN = 200
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -81,9 +81,3 @@ def judged(measurements: pl.DataFrame, batch: str, heading: str | None, settings
     page = None if heading is None else data_docs(findings, heading, batch, settings)
     failures = together(finding.failures for finding in findings)
     return Judged(as_rows(findings, batch, settings), failures, page, [each.message for each in holding(findings)])
-
-
-def get_ready() -> None:
-    """Great Expectations takes seconds to load."""
-    validate(CHECKS[0], Settings(), pl.Series([0.0]))
-    _renderers()
