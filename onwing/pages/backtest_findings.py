@@ -6,12 +6,12 @@ from math import sqrt
 
 import polars as pl
 from scipy.special import stdtrit
+from scipy.stats import binom
 
 from onwing.pages.blocks import Block, Note, Tile, Tiles, Tone
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import DAYS_PER_YEAR, Verdict
 from schemas.wording import Row, counted, figure, listed
-from transforms.chances import at_most
 
 col = pl.col
 #: Fewer outcomes inside their intervals than chance gives this often are pointed out.
@@ -60,7 +60,7 @@ def _on_intervals(backtest: Row, total: Row) -> Note:
     # Years that overlap share their removals, and count for less.
     years = 1 + sum(min((later - day).days / DAYS_PER_YEAR, 1) for day, later in pairwise(backtest["days"]))
     worth = years / len(backtest["days"])
-    if at_most(round(worth * (count - above - below)), round(worth * count), probability) >= _BY_CHANCE:
+    if binom.cdf(round(worth * (count - above - below)), round(worth * count), probability) >= _BY_CHANCE:
         return Note(said)
     fault = (
         "forecasts ran low"

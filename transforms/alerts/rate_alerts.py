@@ -9,12 +9,12 @@ from datetime import date
 from typing import NamedTuple
 
 import polars as pl
+from scipy.stats import binom
 
 from schemas.alerts import Alert, AlertKind
 from schemas.codes import ANY_TYPE
 from schemas.settings import Settings
 from schemas.wording import counted, figure
-from transforms.chances import at_least
 from transforms.life_data.scope import PART_TYPE
 from transforms.monitoring.alert_levels import FEWEST_MONTHS, WINDOW_MONTHS
 
@@ -47,7 +47,7 @@ def _rises(months: list[_Month], baseline_months: int) -> Iterator[tuple[float, 
                 (sum(month.unscheduled for month in some), sum(month.hours for month in some))
                 for some in (months[-span:], baseline)
             )
-            chance = float(at_least(count, count + before, hours / (hours + hours_before)))
+            chance = float(binom.sf(count - 1, count + before, hours / (hours + hours_before)))
             yield chance, span, count, before * hours / hours_before
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import polars as pl
+from scipy.stats import poisson
 
 from schemas.codes import Hindsight, Verdict
 from transforms.backtest.origins import Origin
-from transforms.chances import poisson_quantile
 from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
@@ -24,8 +24,7 @@ def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: 
     )
     mean = rows["constant_rate"].to_numpy().clip(1e-9)
     lower, upper = (
-        pl.Series(poisson_quantile(end, mean), dtype=pl.Float64)
-        for end in ((1 - probability) / 2, (1 + probability) / 2)
+        pl.Series(poisson.ppf(end, mean), dtype=pl.Float64) for end in ((1 - probability) / 2, (1 + probability) / 2)
     )
     return rows.select(
         *("as_of", *PART_TYPE, "basis", "clock", "expected_removals", "removals_lower", "removals_upper", "doubt"),

@@ -57,7 +57,7 @@ class Case:
         if self.first and self.task.threshold.unread:
             own.append(f"'{self.task.threshold.unread[0]}' in its threshold is not understood")
         of_methods = self.optimum.doubts if self.optimum else ()
-        return (*self.evidence.doubts, *of_methods, *(Doubt("task", doubt, Blocks.EXTENSION) for doubt in own))
+        return (*self.evidence.notices, *of_methods, *(Doubt("task", doubt, Blocks.EXTENSION) for doubt in own))
 
     def _doubt(self, blocks: Blocks) -> str | None:
         return next((doubt.message for doubt in self.doubts if doubt.blocks == blocks), None)
@@ -72,7 +72,7 @@ class Case:
         return self._doubt(Blocks.ANY_CHANGE) or self._doubt(Blocks.EXTENSION)
 
     def noticed(self, topic: str) -> str | None:
-        return next((doubt.message for doubt in self.evidence.doubts if doubt.topic == topic), None)
+        return next((doubt.message for doubt in self.evidence.notices if doubt.topic == topic), None)
 
     def amount(self, value: float) -> str:
         return amount(value, self.clock)

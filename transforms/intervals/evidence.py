@@ -66,7 +66,7 @@ class Evidence:
     restored: bool = False
     #: Of the installed units whose age is known; for the power law, of the positions.
     present: Ages = NO_AGES
-    doubts: tuple[Doubt, ...] = ()
+    notices: tuple[Doubt, ...] = ()
     #: Where the model does not fit: the age of each failure, youngest first, and the share failed by then by ranks.
     ranked: Ages = NO_AGES
 
@@ -140,5 +140,5 @@ def gather(
         if tails and row["model"] == Model.POWER_LAW and unaged:
             message = f"the age of {unaged} of the task's aircraft is unknown; give each a counter reading"
             own.append(Doubt("aircraft_age_unknown", message, Blocks.ANY_CHANGE))
-        evidence[question] = Evidence(**row, present=ages, doubts=tuple(own), ranked=ranked.get(series, NO_AGES))
+        evidence[question] = Evidence(**row, present=ages, notices=tuple(own), ranked=ranked.get(series, NO_AGES))
     return evidence

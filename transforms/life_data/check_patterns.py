@@ -2,12 +2,12 @@
 
 import numpy as np
 import polars as pl
+from scipy.stats import binom
 
 from schemas.codes import Blocks, Role
 from schemas.notices import SHOWS_ITSELF, blocking, how_many, notices_about
 from schemas.settings import Settings
 from transforms.arrays.batch import Groups
-from transforms.chances import at_least
 from transforms.life_data.scope import PART_TYPE, SERIES, Period, days
 
 col = pl.col
@@ -89,7 +89,7 @@ def about_backlogs(assumed: pl.DataFrame, period: Period, settings: Settings) ->
     later = ((pl.lit(period.as_of).cast(pl.Int64) - col("first")) / col("interval") - 1).clip(0, 2).first()
     counts = rounds.group_by(PART_TYPE).agg(found=(nth < 1).sum(), seen=(nth < 3).sum(), share=1 / (1 + later))
     found, seen, share = (counts[name].to_numpy() for name in ("found", "seen", "share"))
-    sudden = pl.Series(at_least(found, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
+    sudden = pl.Series(binom.sf(found - 1, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
     return notices_about(
         counts.filter(sudden),
         "first_round_of_checks",

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
+from scipy.stats import poisson
 
 from schemas.settings import RateSettings
 from transforms.arrays.batch import Floats
 from transforms.arrays.lookup import number_in
-from transforms.chances import poisson_quantile
 from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
@@ -74,7 +74,7 @@ def alert_levels(
             each += _of_one_type(own, months, removals, settings)
     levels = pl.concat(each).filter(col("service") > 0)
     different, which = np.unique((levels["least_rate"] * levels["service"]).to_numpy(), return_inverse=True)
-    limit = pl.Series(poisson_quantile(settings.alert_probability, different)[which], nan_to_null=True)
+    limit = pl.Series(poisson.ppf(settings.alert_probability, different)[which], nan_to_null=True)
     level = col("poisson_level" if settings.alert_method == "poisson" else "deviation_level")
     return (
         levels.fill_nan(None)

@@ -2,11 +2,11 @@
 
 import numpy as np
 import polars as pl
+from scipy.stats import binom, nbinom
 
 from schemas.codes import CLOCKS, DAYS_PER_YEAR, Model, Status
 from schemas.settings import Settings
 from transforms.arrays.batch import Floats
-from transforms.chances import binomial_quantile, negative_binomial_quantile
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.fits import samples_for
@@ -25,8 +25,8 @@ def prediction_interval(mean: Floats, variance: Floats, probability: float) -> t
     trials = np.ceil(mean / np.maximum(1 - variance / mean, 1e-6))
     wide, ends = variance >= mean, np.empty((2, mean.size))
     for end, chance in zip(ends, ((1 - probability) / 2, (1 + probability) / 2), strict=True):
-        end[wide] = negative_binomial_quantile(chance, (mean / excess)[wide], 1 / (1 + excess[wide]))
-        end[~wide] = binomial_quantile(chance, trials[~wide], (mean / trials)[~wide])
+        end[wide] = nbinom.ppf(chance, (mean / excess)[wide], 1 / (1 + excess[wide]))
+        end[~wide] = binom.ppf(chance, trials[~wide], (mean / trials)[~wide])
     return ends[0], ends[1]
 
 

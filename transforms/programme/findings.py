@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 import polars as pl
+from scipy.stats import binom
 
 from schemas.codes import Role
 from schemas.settings import Settings
 from schemas.wording import amount, counted, figure
-from transforms.chances import at_least
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES, days
 
@@ -80,7 +80,7 @@ def early_failures(
         counts.append(_after_hard_times(lives.named(lives.of_parts(restored)), task_frequencies, part_types))
     for task, family, aircraft_type, failures, early, share in (row for each in counts for row in each.iter_rows()):
         clear = early >= max(settings.policy.min_failures, settings.models.clear_ratio * share * failures)
-        if clear and at_least(early, failures, share) < settings.models.warning_level:
+        if clear and binom.sf(early - 1, failures, share) < settings.models.warning_level:
             message = (
                 f"{early:,} of the {counted(failures, 'failure')} after the task came in the first {EARLY:.0%} of its "
                 f"interval, where a steady rate gives {figure(share * failures)}; the task may be causing them"

@@ -99,7 +99,7 @@ def _unfitted(evidence: Evidence, stated: Life | None, settings: Settings) -> Li
 
 def life_from(evidence: Evidence, stated: Life | None, settings: Settings) -> Life:
     life = _fitted(evidence, settings.policy.confidence) if evidence.scale else _unfitted(evidence, stated, settings)
-    doubts = sorted((each for each in evidence.doubts if each.blocks), key=lambda each: each.blocks or "")
+    doubts = sorted((each for each in evidence.notices if each.blocks), key=lambda each: each.blocks or "")
     doubt = f"for {evidence.family}, {doubts[0].message}" if doubts else None
     blocks = (Blocks.EXTENSION if life.basis.startswith("stated") else doubts[0].blocks) if doubts else None
     return replace(life, evidence=evidence, doubt=doubt, blocks=blocks)

@@ -53,7 +53,7 @@ def _reason(judgement: Judgement, governing: str | None, chance: float | None, s
         reason += f" (the most restrictive case is {evidence.family}{on_type})"
     if chance is not None and chance < case.task.reliability and judgement.verdict in (Verdict.EXTEND, Verdict.KEEP):
         reason += f"; only {chance:.0%} of the installed units would survive that interval from their present ages"
-    if any(doubt.topic == "removal_type_assumed" for doubt in evidence.doubts):
+    if any(doubt.topic == "removal_type_assumed" for doubt in evidence.notices):
         reason += "; removals with no type were read as unscheduled"
     if governing:
         which = "this" if governing == case.clock else f"the {'calendar' if governing == 'DY' else governing}"

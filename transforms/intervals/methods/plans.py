@@ -157,7 +157,7 @@ class Planner:
             total += rates
             doubts += (
                 replace(doubt, message=f"for the protected part {name}, {doubt.message}")
-                for doubt in protected.doubts
+                for doubt in protected.notices
                 if doubt.blocks
             )
             if protected.status == Status.STATED:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
+from scipy.stats import binom
 
 from schemas.settings import Settings
 from transforms.arrays.batch import Samples
 from transforms.arrays.rows import Rows
-from transforms.chances import at_least, at_most
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import SERIES
 from transforms.models.diagnostics.goodness import peaks
@@ -132,7 +132,7 @@ def group_fits(lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings
         return pl.DataFrame(schema=SCHEMA)
     levels = pl.concat(tested).sort(LEVEL)
     failures, total, share = (levels[name].to_numpy() for name in ("failures", "total", "share"))
-    by_count = pl.Series(2 * np.minimum(at_most(failures, total, share), at_least(failures, total, share)))
+    by_count = pl.Series(2 * np.minimum(binom.cdf(failures, total, share), binom.sf(failures - 1, total, share)))
 
     count = pl.len().over(FACTOR)
     tried = pl.when(count > 2).then(count).otherwise(1) * (1 + col("gain").is_not_null())
