@@ -18,11 +18,9 @@ def part_on_type(part_number: str | None, aircraft_type: str | None) -> str:
     return " on ".join(filter(None, [part_number, aircraft_type]))
 
 
-def interval_in_words(value: float | None, clock: str) -> str | None:
-    if value is None:
-        return None
-    months = f" ({figure(value * 12 / DAYS_PER_YEAR)} months)" if clock == "DY" and 60 < value < 1e6 else ""
-    return amount(value, clock) + months
+def in_months(value: float | None, clock: str) -> str | None:
+    """Return a calendar interval of over 60 days in months, and None for any other."""
+    return f"{figure(value * 12 / DAYS_PER_YEAR)} months" if clock == "DY" and value and 60 < value < 1e6 else None
 
 
 def model_in_words(fit: Row, confidence: float) -> str:
@@ -51,9 +49,11 @@ def exposure_in_words(exposure: Row) -> str | None:
 
 
 def optimum_in_words(row: Row, confidence: float) -> str | None:
-    optimum = interval_in_words(row["optimal_interval"], row["clock"])
-    if optimum is None:
+    if row["optimal_interval"] is None:
         return None
+    optimum = amount(row["optimal_interval"], row["clock"])
+    if months := in_months(row["optimal_interval"], row["clock"]):
+        optimum += f" ({months})"
     by_target = row["method"] == Method.RELIABILITY_TARGET and not row.get("first")
     optimum += f" for a reliability of {row['required_reliability']:g}" if by_target else f" by {words(row['method'])}"
     if row["optimal_lower"] != row["optimal_upper"]:
@@ -105,6 +105,19 @@ def package_in_words(row: Row, with_type: bool) -> str:
             f"{row['letter_check']}, at {amount(row['packaged_interval'], row['clock'])}, which gives up {lost}."
         )
     return " ".join(filter(None, [*said, row["reason"]]))
+
+
+def choice_in_words(choice: str, interval: object, threshold: object, until: object) -> str:
+    """Return a decision and its terms, as "accept, interval 2000 FC"."""
+    terms = (interval and f"interval {interval}", threshold and f"threshold {threshold}", until and f"until {until}")
+    return ", ".join(map(str, filter(None, (choice, *terms))))
+
+
+def decision_in_words(row: Row) -> str:
+    """Return a row of `decisions`: what was decided, by whom, when and why, and whether it no longer stands."""
+    what = choice_in_words(row["decision"].capitalize(), row["interval"], row["threshold"], row["snoozed_until"])
+    status = "" if row["status"] == "standing" else f", {row['status']} since"
+    return f"{what} ({row['decided_by']}, {row['decided_at']:%Y-%m-%d}{status}): {row['why']}"
 
 
 def what_changed(change: Row) -> str:

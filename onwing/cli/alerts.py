@@ -7,11 +7,12 @@ from rich.console import Console
 from flows.commands.standing import last_failure
 from flows.delivery.outbox import Sent, refusals_at
 from onwing.cli.terminal import console, table, text
+from onwing.version import __version__
 from schemas.site import Site
 from schemas.wording import Row, counted, words
 from warehouse import journal
-from warehouse.advice import WITH_JOURNAL
-from warehouse.queries import Published, published
+from warehouse.current import with_current_views
+from warehouse.queries import Published
 
 _SHOWN_RUNS = 7
 
@@ -22,21 +23,19 @@ def print_failure(out: Console, site: Site) -> None:
         out.print(text(failure, "bold red"))
 
 
-def print_refusals(out: Console, site: Site) -> None:
+def _print_refusals(out: Console, site: Site) -> None:
     for offer in refusals_at(site):
         waiting = f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}."
         out.print(text(f"{waiting} The next run tries again, as does `onwing alerts --send`.", "yellow"))
 
 
 def print_new_alerts(out: Console, site: Site, warehouse: Published) -> None:
-    if warehouse.format < WITH_JOURNAL:
-        return
     new = warehouse.ask("from alerts where run_id = (select max(run_id) from runs)")
     kinds = new.group_by("kind", maintain_order=True).len().iter_rows()
     each = ", ".join(f"{count:,} {words(kind)}" for kind, count in kinds)
     sent = ", sent" if new.height and new["delivered_at"].null_count() == 0 else ""
     out.print(text(f"\n{counted(new.height, 'new alert')}{sent}: {each}" if each else "\nNo new alert", "bold"))
-    print_refusals(out, site)
+    _print_refusals(out, site)
 
 
 def print_sent(sent: Sent, test: bool) -> None:
@@ -48,12 +47,9 @@ def print_sent(sent: Sent, test: bool) -> None:
 
 
 def _stored(site: Site, every_alert: bool) -> list[Row]:
-    with published(site) as warehouse:
-        own = "key, raised_at, safety"
-        if warehouse.format < WITH_JOURNAL:
-            own = "'' as key, started_at as raised_at, kind = 'safety_review' as safety"
+    with with_current_views(site, __version__) as warehouse:
         return warehouse.ask(
-            f"select {own}, message, delivered_at from store.alerts join store.runs using (run_id) "
+            "select key, raised_at, safety, message, delivered_at from store.alerts "
             "qualify ? or dense_rank() over (order by run_id desc) <= ? order by run_id, alert_id",
             [every_alert, _SHOWN_RUNS],
         ).to_dicts()
@@ -73,4 +69,4 @@ def show_alerts(site: Site, every_alert: bool) -> None:
             text(row["message"], "red" if row["safety"] else ""),
         )
     out.print(shown if rows else text("No alert has been raised."))
-    print_refusals(out, site)
+    _print_refusals(out, site)

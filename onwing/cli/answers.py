@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from onwing.cli.terminal import Facts, console, facts, table, text
+from onwing.cli.terminal import Labelled, console, facts, table, text
 from onwing.phrases import MODEL_IN_WORDS
 from schemas.codes import STATUS_IN_WORDS, Model, Status
 from schemas.wording import counted, figure
@@ -90,7 +90,7 @@ def _number(value: float | None) -> str:
     return "unlimited" if value is None else f"{value:,.6g}" if value < 1e6 else figure(value)
 
 
-def _estimates(fit: "Fit") -> Facts:
+def _estimates(fit: "Fit") -> Labelled:
     def bounded(name: str, sides: str) -> str:
         if fit.status == Status.WEIBAYES:
             return _number(getattr(fit, name))
@@ -119,7 +119,7 @@ def print_fit(fit: "Fit", as_json: bool) -> None:
     failures = f"{fit.failures:,}"
     failures += f", of which {fit.between_checks:,} between two checks" if fit.between_checks else ""
     failures += f", and {fit.zero_age_failures:,} at age zero left out" if fit.zero_age_failures else ""
-    rows: Facts = [
+    rows: Labelled = [
         ("Model", MODEL_IN_WORDS[Model(fit.model)]),
         ("Failures", failures),
         ("Suspensions" if fit.model == Model.WEIBULL else "Systems", f"{fit.suspensions:,}"),

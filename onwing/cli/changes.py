@@ -5,12 +5,11 @@ from rich.console import Console
 from onwing.cli.terminal import text
 from onwing.phrases import what_changed
 from schemas.wording import Row, counted
-from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import Published
 
 
 def print_changes(out: Console, warehouse: Published, run: Row, most: int | None = None) -> None:
-    if warehouse.format < WITH_JOURNAL or not run["compared_with"]:
+    if not run["compared_with"]:
         return
     inputs = warehouse.ask("select message from store.input_changes where run_id = ?", [run["run_id"]])["message"]
     changes = warehouse.ask(

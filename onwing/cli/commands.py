@@ -120,8 +120,8 @@ def show(
 ) -> None:
     """Show the flagged tasks, or one task's evidence."""
     with plain_errors():
-        from onwing.cli.evidence import show_task
         from onwing.cli.overview import show_overview
+        from onwing.cli.task import show_task
 
         if task is None:
             show_overview(Site(site), every_task=every_task)

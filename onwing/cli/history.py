@@ -1,50 +1,57 @@
 """Past runs: what each was given, what changed in it and why, and what it advised for one task."""
 
 import json
-from typing import Any
+from collections.abc import Iterator
 
 from rich.console import Console
 
-from onwing.cli import decisions, methods
 from onwing.cli.alerts import print_failure
+from onwing.cli.blocks import print_blocks, print_heading
 from onwing.cli.changes import print_changes
-from onwing.cli.evidence import advice, notes
-from onwing.cli.overview import print_heading
-from onwing.cli.terminal import Facts, console, facts, table, text
-from onwing.phrases import model_in_words, stated_settings, what_changed
-from schemas.alerts import INTERVAL, THRESHOLD
+from onwing.cli.terminal import Labelled, console, facts, table, text
+from onwing.pages import model
+from onwing.pages.blocks import Block, Facts, Heading
+from onwing.pages.snapshot import Snapshot, snapshot_of
+from onwing.pages.subject import subjects_of
+from onwing.pages.task import name_of, verdicts
+from onwing.phrases import decision_in_words, stated_settings, what_changed
 from schemas.site import Site
-from schemas.wording import Row, amount, counted
-from warehouse.advice import WITH_JOURNAL, limits_in
-from warehouse.queries import Published, published
+from schemas.wording import Row
+from warehouse.advice import limits_in
+from warehouse.queries import Published
 
+_RUNS = """
+    select started_at, run_id, as_of, version, (select count(*) from alerts where alerts.run_id = runs.run_id),
+        case when looked_back then 'looked back' end
+    from runs
+    union all select date_trunc('second', started_at), null, null, null, null, concat(ending, ': ', cause)
+    from failed_runs
+    order by started_at, run_id
+"""
+#: The view `task_limits` has only the latest run.
+_PAST_LIMITS = """
+    select *, recommended_interval / mpd_interval - 1 as advised_change from (
+        select *, 'interval' as applies_to from store.recommendations
+        union all by name select *, 'threshold' as applies_to from store.thresholds
+    ) where run_id = ? and task = ? order by applies_to, governs desc nulls last, clock
+"""
 _RUNS_SHOWN = 30
 
 
 def _print_runs(out: Console, warehouse: Published) -> None:
-    counts = "select count(*) from alerts where alerts.run_id = runs.run_id"
-    rows: list[list[Any]] = [
-        [
-            *(run[name] for name in ("started_at", "run_id", "as_of", "version", "alerts")),
-            run.get("looked_back") and "looked back",
-        ]
-        for run in warehouse.ask(f"select *, ({counts}) as alerts from runs order by run_id").iter_rows(named=True)
-    ]
-    if warehouse.format >= WITH_JOURNAL:
-        failed = warehouse.ask("from failed_runs").iter_rows()
-        rows += [[at.replace(microsecond=0), *[None] * 4, f"{ending}: {cause}"] for at, ending, cause in failed]
+    rows = warehouse.ask(_RUNS).rows()
     shown = table("Begun (UTC)", ">Run", "As of", "Version", ">Alerts", "")
     for column in shown.columns[:-1]:
         column.no_wrap = True
-    for at, *cells, remark in sorted(rows, key=lambda row: row[0])[-_RUNS_SHOWN:]:
-        shown.add_row(f"{at:%Y-%m-%d %H:%M}", *map(text, (*cells, remark or None)))
+    for at, *cells in rows[-_RUNS_SHOWN:]:
+        shown.add_row(f"{at:%Y-%m-%d %H:%M}", *map(text, cells))
     out.print(shown)
     if len(rows) > _RUNS_SHOWN:
         out.print(text(f"These are the last {_RUNS_SHOWN}; the views `runs` and `failed_runs` have them all.", "dim"))
     out.print(text("What changed in one: onwing history --run N. One task: onwing history --task TASK.", "dim"))
 
 
-def _identity(run: Row) -> Facts:
+def _identity(run: Row) -> Labelled:
     files = [f"{digest}  {name}" for name, digest in json.loads(run["input_digests"]).items()]
     return [
         ("Begun", f"{run['started_at']} UTC, with Onwing {run['version']}"),
@@ -58,16 +65,16 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
     if first is None:
         raise warehouse.no_such_task(task)
     lines = [(first, 0, f"first judged: {each.verdict}. {each.reason}") for each in limits_in(warehouse, first, task)]
-    if warehouse.format >= WITH_JOURNAL:
-        changes = warehouse.ask(
-            "from change_history where task = ? and run_id > ? and (notable or failures <> old_failures) "
-            "order by run_id, applies_to, clock",
-            [task, first],
-        )
-        lines += [(row["run_id"], 1, f"{what_changed(row)}. Why: {row['why']}.") for row in changes.to_dicts()]
+    changes = warehouse.ask(
+        "from change_history where task = ? and run_id > ? and (notable or failures <> old_failures) "
+        "order by run_id, applies_to, clock",
+        [task, first],
+    )
+    lines += [(row["run_id"], 1, f"{what_changed(row)}. Why: {row['why']}.") for row in changes.to_dicts()]
     alerts = warehouse.ask("select run_id, message from alerts where task = ? order by alert_id", [task]).iter_rows()
     lines += [(run_id, 2, "alert: " + message[len(task) + 2 :].partition("): ")[0]) for run_id, message in alerts]
-    lines += [(row["run_id"] or 0, 3, decisions.in_words(row)) for row in decisions.decisions_on(warehouse, task)]
+    decisions = warehouse.ask("from decisions where task = ? order by decided_at", [task]).to_dicts()
+    lines += [(row["run_id"] or 0, 3, decision_in_words(row)) for row in decisions]
 
     runs = {run["run_id"]: run for run in warehouse.ask("from runs").iter_rows(named=True)}
     shown = table(">Run", "As of", task)
@@ -80,60 +87,34 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
     out.print(text("The evidence in one run: add --run N. Every run: the view `recommendation_history`.", "dim"))
 
 
-def _as_it_stood(warehouse: Published, row: Row, settings: Row) -> Facts:
-    confidence = settings["policy"]["confidence"]
-    fits = warehouse.ask(
-        "from fit_history where chosen and run_id = ? and part_number = ? and aircraft_type = ? and clock = ?",
-        [row[name] for name in ("run_id", "part_number", "aircraft_type", "clock")],
-    )
-    lines = advice(row, confidence)
-    if warehouse.has("interval_method_history"):
-        lines += methods.each_method(warehouse, row, settings["costs"]["currency"])
-    for fit in fits.iter_rows(named=True):
-        lives = f"{counted(fit['failures'], 'failure')} and {counted(fit['suspensions'], 'suspension')}"
-        lines += [
-            ("Part", f"{row['part_number']} on {row['aircraft_type']}"),
-            ("Model", model_in_words(fit, confidence)),
-            ("Lives", f"{lives} in {amount(fit['exposure'], row['clock'])}"),
-        ]
-    if warehouse.format >= WITH_JOURNAL:
-        changes = warehouse.ask(
-            "from change_history where run_id = ? and task = ? and applies_to = ? and clock is not distinct from ?",
-            [row["run_id"], row["task"], THRESHOLD if row["first"] else INTERVAL, row["clock"]],
-        )
-        lines += [
-            (f"Since run {each['compared_with']}", f"{what_changed(each)}. Why: {each['why']}.")
-            for each in changes.to_dicts()
-        ]
-    return [*lines, *notes(row)]
-
-
-def _print_task_in_run(out: Console, warehouse: Published, task: str, run: Row) -> None:
-    tables = {"recommendations": "false", **({"thresholds": "true"} if warehouse.has("thresholds") else {})}
-    each = " union all by name ".join(f"select *, {first} as first from store.{name}" for name, first in tables.items())
-    rows = warehouse.ask(
-        f"from ({each}) where run_id = ? and task = ? order by first, governs desc nulls last, clock",
-        [run["run_id"], task],
-    ).to_dicts()
-    if not rows:
-        raise warehouse.no_such_task(task, run["run_id"])
-    print_heading(out, run)
-    out.print(text(f"\n{task}", "bold") + text(f"  {rows[0]['description'] or ''}"))
-    for row in rows:
-        out.print("", facts(_as_it_stood(warehouse, row, json.loads(run["settings"]))))
+def _task_in_run(snapshot: Snapshot, task: str) -> Iterator[Block]:
+    """Yield a task's verdicts in the snapshot's run, what had changed, and the methods and model behind each."""
+    run_id = snapshot.run["run_id"]
+    if not (limits := snapshot.ask(_PAST_LIMITS, run_id, task).to_dicts()):
+        raise snapshot.warehouse.no_such_task(task, run_id)
+    yield Heading(task, limits[0]["description"], 1)
+    yield from verdicts(limits)
+    changes = snapshot.ask("from change_history where run_id = ? and task = ? order by applies_to, clock", run_id, task)
+    for row in changes.to_dicts():
+        yield Facts([(f"Since run {row['compared_with']}", f"{what_changed(row)}. Why: {row['why']}.")])
+    for limit in limits:
+        for subject in subjects_of(snapshot, limit)[:1]:
+            yield from (Heading(f"{name_of(limit)}: {subject.name}"), model.figures(subject))
+            yield from model.methods(subject)
 
 
 def show_history(site: Site, task: str | None, run_id: int | None) -> None:
     out = console()
     print_failure(out, site)
-    with published(site) as warehouse:
-        if run_id is None:
-            return _print_runs(out, warehouse) if task is None else _print_timeline(out, warehouse, task.strip())
-        run = warehouse.run(run_id)
-        if task is None:
-            print_heading(out, run)
-            print_changes(out, warehouse, run)
+    with snapshot_of(site, run_id) as snapshot:
+        if run_id is not None:
+            blocks = [] if task is None else list(_task_in_run(snapshot, task.strip()))
+            print_heading(out, snapshot.run)
+            print_blocks(out, blocks)
+            if task is None:
+                print_changes(out, snapshot.warehouse, snapshot.run)
+            out.print("", facts(_identity(snapshot.run)))
+        elif task is None:
+            _print_runs(out, snapshot.warehouse)
         else:
-            _print_task_in_run(out, warehouse, task.strip(), run)
-        out.print("", facts(_identity(run)))
-        return None
+            _print_timeline(out, snapshot.warehouse, task.strip())

@@ -1,42 +1,26 @@
 """The latest run on one screen: what was loaded, the flagged tasks, and what to know about the data."""
 
 import shlex
-from typing import Any
 
 import polars as pl
 from rich.console import Console
-from rich.text import Text
 
 from onwing.cli.alerts import print_failure, print_new_alerts
+from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
 from onwing.cli.programme import print_programme, print_studies
 from onwing.cli.terminal import console, table, text
+from onwing.pages.snapshot import snapshot_of
 from schemas.batch_checks import CheckStatus
 from schemas.codes import Verdict
 from schemas.site import Site
-from schemas.wording import Row, amount, counted, listed
-from warehouse.queries import Published, published
+from schemas.wording import amount, counted, listed
+from warehouse.queries import Published
 
 col = pl.col
 _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
-_STYLES = {Verdict.SHORTEN: "bold red", Verdict.EXTEND: "bold green", Verdict.CHANGE_TASK: "bold cyan"}
 _REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN, _CHANGES_SHOWN = 5, 20, 25, 10
-THRESHOLDS = (
-    "select *, true as first, mpd_threshold as mpd_interval, optimal_threshold as optimal_interval, "
-    "recommended_threshold as recommended_interval from thresholds"
-)
 _WIDTH_NEEDED = {"failures": 90, "description": 110}
-
-
-def verdict_text(row: dict[str, Any]) -> Text:
-    return text(row["verdict"], _STYLES.get(row["verdict"], ""))
-
-
-def print_heading(out: Console, run: Row) -> None:
-    heading = text(
-        f"Onwing run {run['run_id']}, as of {run['as_of']}{', looking back' * bool(run.get('looked_back'))}", "bold"
-    )
-    out.print(heading + text("  SYNTHETIC DATA: not a real fleet", "bold yellow") if run["synthetic"] else heading)
 
 
 def _command(site: Site, name: str, rest: str = "") -> str:
@@ -57,7 +41,7 @@ def _print_tasks(out: Console, rows: pl.DataFrame) -> None:
             text(row["task"])
             + text(" first" if row["first"] else "", "dim")
             + text(" !" if row["safety_review"] else "", "bold red"),
-            verdict_text(row),
+            text(row["verdict"], VERDICT_STYLES.get(row["verdict"], "")),
             text(amount(row["mpd_interval"], row["clock"])),
             text(amount(row["optimal_interval"])),
             text(bounds),
@@ -102,9 +86,8 @@ def _print_fits(out: Console, site: Site, warehouse: Published) -> None:
 
 def _print_checks(out: Console, site: Site, warehouse: Published) -> list[str]:
     """Gives the names of the checks, whose notices need not be shown again."""
-    if not warehouse.has("checks"):
+    if (checks := warehouse.ask("from checks")).is_empty():
         return []
-    checks = warehouse.ask("from checks")
     counts = (f"{checks.filter(status=each.value).height} {each.replace('_', ' ')}" for each in CheckStatus)
     failed = checks.filter(status=CheckStatus.FAILED.value)
     out.print(text(f"\nBatch checks: {', '.join(counts)}", "bold yellow" if failed.height else "bold"))
@@ -152,36 +135,23 @@ def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
         out.print(text("All notices: " + _command(site, "query", '"from notices"'), "dim"), soft_wrap=True)
 
 
-def _limits(warehouse: Published) -> pl.DataFrame:
-    """The repeat intervals, and the thresholds under the same names."""
-    sql = "select *, false as first from recommendations"
-    return warehouse.ask(f"{sql} union all by name {THRESHOLDS}" if warehouse.has("thresholds") else sql)
-
-
 def show_overview(site: Site, every_task: bool = False, most: int | None = None) -> None:
     out = console()
     print_failure(out, site)
-    with published(site) as warehouse:
-        print_heading(out, run := warehouse.run())
-        loads = warehouse.ask("from loads")
-        read, loaded, duplicate, rejected = (
-            loads[f"rows_{name}"].sum() for name in ("read", "loaded", "duplicate", "rejected")
-        )
-        out.print(
-            text(
-                f"{counted(loads.height, 'file')}, {read:,} rows: "
-                f"{loaded:,} loaded, {duplicate:,} duplicate, {rejected:,} rejected"
-            )
-        )
-        recommendations = _limits(warehouse)
+    with snapshot_of(site) as snapshot:
+        warehouse, loads = snapshot.warehouse, snapshot.ask("from loads")
+        print_heading(out, snapshot.run)
+        counts = ", ".join(f"{loads[f'rows_{name}'].sum():,} {name}" for name in ("loaded", "duplicate", "rejected"))
+        out.print(text(f"{counted(loads.height, 'file')}, {loads['rows_read'].sum():,} rows: {counts}"))
+        recommendations = snapshot.ask("select *, applies_to = 'threshold' as first from task_limits")
         if recommendations.height:
             _print_recommendations(out, site, recommendations, every_task, most)
         else:
             _print_fits(out, site, warehouse)
-        print_programme(out, warehouse)
-        print_studies(out, warehouse)
+        print_programme(out, snapshot)
+        print_studies(out, snapshot)
         _print_data_notes(out, site, warehouse)
-        print_changes(out, warehouse, run, _CHANGES_SHOWN)
+        print_changes(out, warehouse, snapshot.run, _CHANGES_SHOWN)
         print_new_alerts(out, site, warehouse)
 
 

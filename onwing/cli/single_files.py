@@ -50,7 +50,7 @@ def fit(
 
     For a Weibull, the columns are entry, lower, upper and count: a failure has its age in lower and
     upper, or the ages of the two checks that it lies between. A survivor leaves upper blank, and entry is
-    the age at which watching began.
+    the age at which observation began.
 
     For a power law, the columns are system, age and event: 1 for a failure, and one row with 0 for
     the end of each system's observation.
@@ -98,11 +98,14 @@ def study(
     with plain_errors():
         from flows.commands.one_study import solve_file
         from onwing.cli.answers import print_as_json
-        from onwing.cli.study import print_study
+        from onwing.cli.blocks import print_blocks
+        from onwing.pages import studies
+        from onwing.pages.blocks import Note, Tone
         from onwing.study_json import as_plain
 
         solved, settings, origin = solve_file(file, site, __version__)
         if as_json:
             print_as_json(as_plain(solved, origin))
         else:
-            print_study(solved, settings.costs.currency, origin)
+            heading, *results = studies.whole(solved, settings.costs.currency)
+            print_blocks(console(), [heading, *([Note(f"On {origin}.", Tone.QUIET)] if origin else ()), *results])

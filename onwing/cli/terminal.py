@@ -17,7 +17,7 @@ from rich.text import Text
 from schemas.errors import in_words
 from schemas.wording import printable
 
-Facts = list[tuple[str, object]]
+Labelled = list[tuple[str, object]]
 _WIDTH_WHEN_PIPED = 140
 
 
@@ -44,7 +44,7 @@ def table(*headers: str) -> Table:
     return result
 
 
-def facts(rows: Facts) -> Table:
+def facts(rows: Labelled) -> Table:
     """Labelled values, leaving out those that are None."""
     result = Table.grid(padding=(0, 2))
     result.add_column(style="bold", no_wrap=True)

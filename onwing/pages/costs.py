@@ -3,15 +3,21 @@
 import numpy as np
 import polars as pl
 
-from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
+from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.charts.cost import Points, cost_curve
-from onwing.pages.columns import Column, Kind
+from onwing.pages.columns import Column, Kind, share
 from onwing.pages.subject import SERIES, Subject
 from schemas.alerts import THRESHOLD
-from schemas.wording import Row
+from schemas.wording import Row, amount
 from transforms.intervals.arithmetic import direct_maintenance_cost
 
 _POLICIES = {"no_task": "No task", "mpd": "MPD", "optimum": "Optimum", "advised": "Advised"}
+#: Each policy's column of `reliability_curves`, and its words.
+_CURVES = {
+    "No task": ("without_task", "with no task"),
+    "MPD": ("at_mpd", "at the MPD interval"),
+    "Advised": ("as_advised", "as advised"),
+}
 
 
 def labour_cost(subject: Subject, limit: Row, interval: float) -> float | None:
@@ -20,7 +26,7 @@ def labour_cost(subject: Subject, limit: Row, interval: float) -> float | None:
     return direct_maintenance_cost(subject.snapshot.settings.costs.labour_rate, hours, interval)
 
 
-def _effects(subject: Subject, limit: Row) -> pl.DataFrame:
+def _policy_rows(subject: Subject, limit: Row) -> pl.DataFrame:
     rows = subject.ask(f"from task_effects where {SERIES} and task = ?", limit["task"])
     rows = rows.filter((pl.col("policy") != "advised") | (limit["recommended_interval"] != limit["mpd_interval"]))
     return rows.with_columns(pl.col("policy").replace_strict(_POLICIES, return_dtype=pl.Enum(_POLICIES.values()))).sort(
@@ -29,17 +35,17 @@ def _effects(subject: Subject, limit: Row) -> pl.DataFrame:
 
 
 def _whole_cost(subject: Subject, limit: Row, points: pl.DataFrame) -> Block:
-    effects = _effects(subject, limit)
-    marked = effects.drop_nulls("interval").select("interval", "cost_rate")
+    policies = _policy_rows(subject, limit)
+    marked = policies.drop_nulls("interval").select("interval", "cost_rate")
     by_age = pl.concat([points.select("interval", "cost_rate"), marked]).drop_nulls().sort("interval")
     curves: dict[str, Points] = {
         "Hard time at each unit's age" if subject.is_weibull else "Restored at the interval": by_age.rows()
     }
     if blocks := points.select("interval", "block_cost_rate").drop_nulls().rows():
         curves["All units at fixed times"] = blocks
-    for cost in effects.filter(policy="No task")["cost_rate"].drop_nulls():
+    for cost in policies.filter(policy="No task")["cost_rate"].drop_nulls():
         curves["Run to failure"] = [(0, cost), (points["interval"][-1], cost)]
-    top = 1.5 * max([*effects["cost_rate"].drop_nulls(), by_age["cost_rate"][-1]])
+    top = 1.5 * max([*policies["cost_rate"].drop_nulls(), by_age["cost_rate"][-1]])
     caption = "Replacements and failures, for one position. No cost lengthens an interval past a limit on risk."
     return Figure(
         "Cost against interval",
@@ -69,8 +75,22 @@ def _curve(subject: Subject, limit: Row) -> Block:
     return Figure("Cost against interval", spec, caption)
 
 
-def _achieved(subject: Subject, limit: Row) -> Block:
-    rows = _effects(subject, limit)
+def _reliability_at_end(subject: Subject, limit: Row, policies: list[str]) -> Facts:
+    """Return the chance of no failure up to the last age of the task's reliability curves, under these policies."""
+    ends = subject.ask(f"from reliability_curves where {SERIES} and task = ? order by age desc limit 1", limit["task"])
+    rows = []
+    for end in ends.iter_rows(named=True):
+        chances = (f"{share(end[name])} {when}" for policy, (name, when) in _CURVES.items() if policy in policies)
+        rows.append(("Reliability", f"To {amount(end['age'], subject.clock)} without a failure: {'; '.join(chances)}."))
+    return Facts(rows)
+
+
+def effects(subject: Subject) -> list[Block]:
+    """Return what the task achieves with no task, at the MPD interval and as advised. A threshold has nothing."""
+    limit, heading = subject.limit, Heading("What the task achieves", level=3)
+    if limit is None or limit["applies_to"] == THRESHOLD:
+        return []
+    rows = _policy_rows(subject, limit)
     figures = (
         Column("interval", "Interval", Kind.AMOUNT),
         Column("reliability", "New units that survive one (%)", Kind.SHARE),
@@ -82,13 +102,16 @@ def _achieved(subject: Subject, limit: Row) -> Block:
     if subject.from_present_ages:  # the chance from new would seem to meet a target that the verdict finds missed
         known = [column for column in known if column.name != "reliability"]
         if not known[1:]:
-            return Note("The task restores nothing, so its reliability counts from the present ages.", Tone.EMPTY)
+            why = "The task restores nothing, so its reliability counts from the present ages."
+            return [heading, Note(why, Tone.EMPTY)]
     empty = "What the task achieves at each interval takes a model of its part."
-    return Table(rows, (Column("policy", "Policy", Kind.NAME), *known), empty, "task_effects")
+    table = Table(rows, (Column("policy", "Policy", Kind.NAME), *known), empty, "task_effects")
+    return [heading, table, _reliability_at_end(subject, limit, rows["policy"].to_list())]
 
 
 def of(subject: Subject) -> list[Block]:
+    """Return the tab Cost: the cost curve, beside what the task achieves."""
     limit = subject.limit
     if limit is None or limit["applies_to"] == THRESHOLD:
         return [Note("A threshold comes once, so only the repeat interval has a cost curve.", Tone.EMPTY)]
-    return [Beside([_curve(subject, limit)], [Heading("What the task achieves", level=3), _achieved(subject, limit)])]
+    return [Beside([_curve(subject, limit)], effects(subject))]

@@ -123,24 +123,18 @@ def figures(subject: Subject) -> Facts:
     found = f" ({fit['between_checks']:,} known only between two checks)" if fit["between_checks"] else ""
     model = model_in_words(fit, policy.confidence)
     if fit["shape"] is not None and not subject.has_model:
-        model = f"None is used: an estimate takes {counted(policy.min_failures, 'failure')}"
-    by_ranks = (
-        subject.fitted
-        and fit["rank_shape"]
-        and f"Shape {figure(fit['rank_shape'])}, scale {amount(fit['rank_scale'], clock)}"
-    )
+        model = f"None is used: an estimate takes {counted(policy.min_failures, 'failure')}. So far: {model}"
+    by_ranks = fit["rank_shape"] and f"Shape {figure(fit['rank_shape'])}, scale {amount(fit['rank_scale'], clock)}"
     reached = subject.decides and subject.limit and subject.limit["age_reached"]
     experienced = (
         counted(policy.experience_units, "unit") if subject.is_weibull else f"{policy.experience_units} aircraft"
     )
+    lives = f"{counted(fit['failures'], 'failure')}{found} and {counted(fit['suspensions'], 'suspension')}"
     return Facts(
         [
             ("Model", model),
             ("By rank regression", by_ranks or None),
-            (
-                "Fitted to" if subject.fitted else "On record",
-                f"{counted(fit['failures'], 'failure')}{found} and {counted(fit['suspensions'], 'suspension')}",
-            ),
+            ("Fitted to" if subject.fitted else "On record", lives),
             ("Service watched", amount(fit["exposure"], clock)),
             ("Experience", f"{experienced} have reached {amount(reached, clock)}" if reached else None),
         ]

@@ -81,6 +81,6 @@ def in_a_report(snapshot: Snapshot) -> list[Block]:
     return [Heading("Check packages", "With the advised intervals, at the last year's utilisation."), *totals(snapshot)]
 
 
-def about_task(snapshot: Snapshot, task: str) -> list[tuple[str, str]]:
+def checks_of(snapshot: Snapshot, task: str) -> list[tuple[str, str]]:
     rows = snapshot.ask("from task_packages where task = ?", task).to_dicts()
     return [("Letter check", package_in_words(row, len(rows) > 1)) for row in rows]

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
+from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import FILE, LINE, Column, Kind, share
 from onwing.pages.snapshot import Snapshot
-from schemas.wording import amount, counted, figure, words
+from schemas.wording import Row, amount, counted, figure, words
 
 _PART = "part_number = ? and aircraft_type = ?"
 _MONTHS_DRAWN = 36
@@ -19,9 +19,9 @@ _RATES = f"""
 """
 SHORT_LIVES = (
     Column("serial_number", "Serial", Kind.NAME, (Column("part_number", "Part number"),)),
-    Column("short_lives", "Short stays in a row (count)", Kind.WHOLE),
+    Column("short_lives", "Short lives in a row (count)", Kind.WHOLE),
     Column("no_fault_found", "No fault found (count)", Kind.WHOLE),
-    Column("mean_life", "Mean stay", Kind.AMOUNT),
+    Column("mean_life", "Mean life", Kind.AMOUNT),
     Column("mtbur", "The part's MTBUR", Kind.AMOUNT),
     Column("last_removed", "Last removed", Kind.DAY),
     FILE,
@@ -69,33 +69,44 @@ def unlogged(snapshot: Snapshot, where: str, *parameters: object) -> list[Block]
     return [Note(left_out, Tone.WARNING)] if count else []
 
 
-def _last_year(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
-    year = snapshot.first(
-        f"from removal_rates where {_PART} and months = 12 and unit_hours > 0 order by month desc limit 1", *part
-    )
-    if year is None:
-        return []
+def _last_year(year: Row) -> list[Tile]:
     span = f"12 months to {year['month']:%Y-%m}" + ("" if year["complete"] else ", not all on record")
     no_fault = year["no_fault_found_rate"]
-    tiles = [
+    return [
         Tile("Unscheduled removals", f"{year['unscheduled']:,}", span),
         Tile("MTBUR", amount(year["mtbur"], "FH") or "no removal", f"in {amount(year['unit_hours'])} unit hours"),
         Tile("MTBF", amount(year["mtbf"], "FH") or "no failure", counted(year["failures"], "failure")),
         Tile("No fault found", "none" if no_fault is None else share(no_fault), "of the unscheduled removals"),
     ]
-    months = "month <= $3 and month > $3 - interval 12 month"
-    return [
-        Tiles(tiles),
-        *unlogged(snapshot, f"part_number = $1 and aircraft_type = $2 and {months}", *part, year["month"]),
-    ]
 
 
-def _short_lives(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+def figures(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+    """Return a part's removals in the last year, its latest rate against the alert level, and its forecast."""
+    blocks: list[Block] = []
+    latest = "order by month desc limit 1"
+    if year := snapshot.first(f"from removal_rates where {_PART} and months = 12 and unit_hours > 0 {latest}", *part):
+        where = "part_number = $1 and aircraft_type = $2 and month <= $3 and month > $3 - interval 12 month"
+        blocks += [Tiles(_last_year(year)), *unlogged(snapshot, where, *part, year["month"])]
+    facts = []
+    if row := snapshot.first(f"from alert_levels where {_PART} and alert_level is not null {latest}", *part):
+        level = f"{'above' if row['exceeded'] else 'within'} the alert level of {figure(row['alert_level'])}"
+        said = f"{figure(row['removal_rate'])} for 1,000 unit hours in the 3 months to {row['month']:%Y-%m}"
+        facts.append(("Removal rate", f"{said}, {level}"))
+    if row := snapshot.first(f"from forecasts where {_PART}", *part):
+        said = f"{figure(row['expected_removals'])} removals expected, {figure(row['expected_failures'])} of them"
+        interval = f"{100 * snapshot.settings.rates.forecast_probability:g}% interval {row['removals_lower']:,}"
+        facts.append(("Next 12 months", f"{said} failures ({interval} to {row['removals_upper']:,})"))
+    return [*blocks, Facts(facts)] if facts else blocks
+
+
+def short_lives(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+    """Return the table of the part's units with repeated short lives, if there are any."""
     rows = snapshot.ask("from short_life_units where family = ? and aircraft_type = ?", *part)
     table = Table(rows, SHORT_LIVES, view="short_life_units", download="short lives")
-    return [Heading("Units with repeated short stays", level=3), table] if rows.height else []
+    return [Heading("Units with repeated short lives", level=3), table] if rows.height else []
 
 
 def of(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+    """Return the tab Removals: the figures, the charts of the rate and the forecast, and units with short lives."""
     charts = Beside([rate(snapshot, part)], [_forecast(snapshot, part)])
-    return [*_last_year(snapshot, part), charts, *_short_lives(snapshot, part)]
+    return [*figures(snapshot, part), charts, *short_lives(snapshot, part)]

@@ -93,8 +93,9 @@ def doubts_about(run: Row, settings: Settings, moment: datetime) -> Iterator[str
 
 
 @contextmanager
-def snapshot_of(site: Site) -> Iterator[Snapshot]:
+def snapshot_of(site: Site, run_id: int | None = None) -> Iterator[Snapshot]:
+    """Open the site's latest run, or run `run_id`. Of a past run, only the views of history can be asked."""
     with with_current_views(site, __version__) as warehouse:
-        run = warehouse.run() | warehouse.ask("from run_status").row(0, named=True)
+        run = warehouse.ask("from run_status").row(0, named=True) | warehouse.run(run_id)
         settings = parse_settings(json.loads(run["settings"]), f"the settings of run {run['run_id']}")
         yield Snapshot(Site(site.root.resolve()), warehouse, run, settings)

@@ -79,7 +79,7 @@ def _cap_in_words(cap: Row) -> str:
     return sentence("; ".join(said) or f"no limit depends on the check of {cap['component']}")
 
 
-def about_task(snapshot: Snapshot, task: str) -> list[tuple[str, Cell]]:
+def caps_on(snapshot: Snapshot, task: str) -> list[tuple[str, Cell]]:
     caps = snapshot.ask("from task_caps where task = ?", task).iter_rows(named=True)
     return [("Study", Cell(cap["study"], study_path(cap["study"]), _cap_in_words(cap))) for cap in caps]
 

@@ -7,7 +7,6 @@ from math import isfinite, log
 import numpy as np
 import polars as pl
 
-from flows.commands.what_if import rejudge
 from onwing.pages.charts.common import ADVISED, MPD, OPTIMUM
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import part_on_type
@@ -44,7 +43,8 @@ class Subject:
 
     @cached_property
     def fit(self) -> Row:
-        return self.ask(f"from fits where {SERIES} and chosen").row(0, named=True)
+        fits = self.ask(f"from fit_history where {SERIES} and chosen and run_id = ?", self.snapshot.run["run_id"])
+        return fits.row(0, named=True)
 
     @property
     def is_weibull(self) -> bool:
@@ -86,10 +86,11 @@ class Subject:
     def methods(self) -> pl.DataFrame:
         limit = self.limit or {"task": None, "applies_to": None}
         return self.ask(
-            f"from interval_methods where {SERIES} and task = ? and applies_to = ? "
+            f"from interval_method_history where {SERIES} and task = ? and applies_to = ? and run_id = ? "
             "order by governs desc, competes desc, optimal_interval, method, variant",
             limit["task"],
             limit["applies_to"],
+            self.snapshot.run["run_id"],
         )
 
     @property
@@ -104,11 +105,8 @@ class Subject:
 
     @property
     def decides(self) -> bool:
-        limit = self.limit
-        return limit is not None and (limit["part_number"], limit["aircraft_type"]) == (
-            self.part_number,
-            self.aircraft_type,
-        )
+        limit = self.limit or {}
+        return (limit.get("part_number"), limit.get("aircraft_type")) == (self.part_number, self.aircraft_type)
 
     @property
     def marks(self) -> dict[str, float | None]:
@@ -148,6 +146,8 @@ class Subject:
             return None
         present = None
         if self.limit and self.from_present_ages:
+            from flows.commands.what_if import rejudge  # slow to import, and the terminal draws no curve
+
             cases = rejudge(self.snapshot.warehouse, self.snapshot.settings, self.limit).cases
             present = next(case.evidence.present for case in cases if self.is_of(case.evidence))
         return self.survival(self.reach(), self.target, present)
@@ -160,10 +160,12 @@ def subjects_of(snapshot: Snapshot, limit: Row) -> list[Subject]:
     """The parts that a limit rests on, and first the one that decided it."""
     found = snapshot.ask(
         "select distinct part_number, aircraft_type from ("
-        "  select part_number, aircraft_type from interval_methods where task = $1 and applies_to = $2 and clock = $3"
+        "  select part_number, aircraft_type from interval_method_history"
+        "  where task = $1 and applies_to = $2 and clock = $3 and run_id = $6"
         "  union all select $4::varchar, $5::varchar"
         ") where aircraft_type is not null order by all",
         *(limit[name] for name in ("task", "applies_to", "clock", "part_number", "aircraft_type")),
+        snapshot.run["run_id"],
     )
     subjects = [Subject(snapshot, part, kind, limit["clock"], limit) for part, kind in found.iter_rows()]
     return sorted(subjects, key=lambda subject: not subject.decides)

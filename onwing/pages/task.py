@@ -1,5 +1,6 @@
 """One task: its verdicts in words, and what has happened to it."""
 
+from collections.abc import Iterator
 from math import inf
 
 import polars as pl
@@ -7,14 +8,16 @@ import polars as pl
 from onwing.pages import alerts, changes, packages, studies
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Ruling, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
-from onwing.pages.columns import Cell, Column, Kind, change, label, verdict_cell
+from onwing.pages.columns import Cell, Column, Kind, change, label, share, verdict_cell
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.task_list import GRAVEST_FIRST
-from onwing.phrases import interval_in_words, part_on_type, saving_in_words
-from schemas.codes import Verdict
+from onwing.phrases import decision_in_words, in_months, part_on_type, saving_in_words
+from schemas.codes import Method, Verdict
 from schemas.wording import Row, amount, counted, sentence
 
 NO_DECISION = "No decision is on record. The command onwing decide records one."
+_TERMS = {"task_type": "type", "ata": "ATA", "fec": "FEC", "source": "source"}
+_TERMS |= {"mpd_text": "interval", "threshold": "threshold"}
 _DECISIONS = (
     Column("decided_at", "Decided (UTC)", Kind.MOMENT, (Column("decided_by", "By"),)),
     Column("decision", "Decision", Kind.CODE, (Column("terms", "Terms"),)),
@@ -51,18 +54,9 @@ def part_of(limit: Row) -> str:
 
 
 def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
-    row = snapshot.ask("from recommendations where task = ?", limits[0]["task"]).row(0, named=True) | {
-        "ata": limits[0]["ata"]
-    }
-    terms = {
-        "type": "task_type",
-        "ATA": "ata",
-        "FEC": "fec",
-        "source": "source",
-        "interval": "mpd_text",
-        "threshold": "threshold",
-    }
-    about = " · ".join(f"{term} {' '.join(row[name].split())}" for term, name in terms.items() if row[name])
+    own = snapshot.ask("select mpd_text, threshold from recommendations where task = ?", limits[0]["task"])
+    row = limits[0] | own.row(0, named=True)
+    about = " · ".join(f"{term} {' '.join(row[name].split())}" for name, term in _TERMS.items() if row[name])
     return Heading(" — ".join(filter(None, [row["task"], row["description"]])), about[:1].upper() + about[1:], 1)
 
 
@@ -88,61 +82,70 @@ def rulings(limits: list[Row]) -> list[Block]:
 
 
 def key_figures(limit: Row) -> list[Block]:
+    """Return tiles of a limit's MPD interval, optimum, advice, failures and method."""
+    clock, lower, upper = limit["clock"], limit["optimal_lower"], limit["optimal_upper"]
+
+    def tile(name: str, column: str, blank: str, note: str | None = None, colour: str | None = None) -> Tile:
+        notes = filter(None, [in_months(limit[column], clock), note])
+        return Tile(name, amount(limit[column], clock) or blank, "; ".join(notes), colour)
+
+    mpd = tile(f"MPD {limit['applies_to']}", "mpd_interval", "")
     if limit["verdict"] == Verdict.NOT_ANALYSED:
-        return []
-    clock, (lower, upper) = limit["clock"], (limit["optimal_lower"], limit["optimal_upper"])
+        return [Tiles([mpd])] if mpd.value else []
     bounds = "no bounds" if lower == upper else f"bounds {amount(lower)} to {amount(upper)}"
     step = limit["advised_change"]
     advice = "no interval is advised" if step is None else f"{change(step)} on the MPD" if step else "the MPD's own"
     if limit["sample_age"]:
         advice = f"until units reach {amount(limit['sample_age'], clock)}"
-    months = (interval_in_words(limit["mpd_interval"], clock) or "").partition(" (")[2].rstrip(")")
+    by_target = limit["method"] == Method.RELIABILITY_TARGET
+    target = f"required reliability {limit['required_reliability']:g}" if by_target else None
     tiles = [
-        Tile(f"MPD {limit['applies_to']}", amount(limit["mpd_interval"], clock), months),
-        Tile("Optimum", amount(limit["optimal_interval"], clock) or "not known", limit["method"] and bounds),
-        Tile("Advised", amount(limit["recommended_interval"], clock) or "none", advice, limit["verdict"]),
-        Tile(
-            "Failures",
-            amount(limit["failures"]) or "not counted",
-            f"of {part_of(limit)}" if limit["part_number"] else None,
-        ),
-        Tile(
-            "Method",
-            label(limit["method"]) if limit["method"] else "none",
-            f"required reliability {limit['required_reliability']:g}"
-            if limit["method"] == "reliability_target"
-            else None,
-        ),
+        mpd,
+        tile("Optimum", "optimal_interval", "not known", limit["method"] and bounds),
+        tile("Advised", "recommended_interval", "none", advice, limit["verdict"]),
+        Tile("Failures", amount(limit["failures"]) or "not counted", limit["part_number"] and f"of {part_of(limit)}"),
+        Tile("Method", label(limit["method"] or "") or "none", target),
     ]
     return [Tiles(tiles)]
 
 
+def verdicts(limits: list[Row]) -> list[Block]:
+    """Return each limit's ruling, followed by its key figures."""
+    pairs = zip(limits, rulings(limits), strict=True)
+    return [block for limit, ruling in pairs for block in (ruling, *key_figures(limit))]
+
+
+def _outlook(snapshot: Snapshot, task: str) -> Iterator[tuple[str, str]]:
+    """Yield, for each clock, the installed units' chance of surviving the next interval, and the labour cost."""
+    for row in snapshot.ask("from recommendations where task = ? order by clock", task).to_dicts():
+        clock, at_mpd, advised = row["clock"], row["cost_at_mpd"], row["cost_at_recommended"]
+        if (survival := row["next_interval_survival"]) is not None:
+            yield "Next interval", f"{share(survival)} of installed units are expected to survive it (in {clock})."
+        if at_mpd is not None:
+            as_advised = "" if advised in (None, at_mpd) else f", {advised:.4g} as advised"
+            yield "Labour cost", f"{at_mpd:.4g} {snapshot.currency}/{clock} at the MPD interval{as_advised}."
+
+
 def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
+    """Return the task's programme review, saving, labour cost, findings, studies, letter check and last decision."""
     task = limits[0]["task"]
-    row = snapshot.first("from programme_review where task = ?", task)
-    if row is None:
-        return []
-    own = "" if any(limit["reason"] in row["reason"] for limit in limits) else f" {row['reason']}"
-    pending = ", pending its safety review" if row["safety_review"] else ""
-    saving, findings = (
-        saving_in_words(row, snapshot.currency),
-        snapshot.ask("from programme_findings where task = ?", task),
-    )
-    decided = snapshot.first(f"{DECISIONS} where task = ? and status = 'standing'", task)
-    facts: list[tuple[str, str | Cell | None]] = [
-        ("Programme review", f"{label(row['outcome'])}, at the step '{row['step']}'{pending}.{own}"),
-        ("As advised", saving and sentence(saving)),
-        *(("Finding", sentence(message)) for message in findings["message"]),
-        *studies.about_task(snapshot, task),
-        *packages.about_task(snapshot, task),
-        ("Decision", _decision_in_words(decided) if decided else None),
+    facts: list[tuple[str, str | Cell | None]] = []
+    if row := snapshot.first("from programme_review where task = ?", task):
+        own = "" if any(limit["reason"] in row["reason"] for limit in limits) else f" {row['reason']}"
+        pending = ", pending its safety review" if row["safety_review"] else ""
+        saving = saving_in_words(row, snapshot.currency)
+        facts.append(("Programme review", f"{label(row['outcome'])}, at the step '{row['step']}'{pending}.{own}"))
+        facts.append(("As advised", saving and sentence(saving)))
+    findings = snapshot.ask("from programme_findings where task = ?", task)["message"]
+    decided = snapshot.first("from decisions where task = ? order by decided_at desc", task)
+    facts += [
+        *_outlook(snapshot, task),
+        *(("Finding", sentence(message)) for message in findings),
+        *studies.caps_on(snapshot, task),
+        *packages.checks_of(snapshot, task),
+        ("Decision", decision_in_words(decided) if decided else None),
     ]
     return [Facts(facts)]
-
-
-def _decision_in_words(row: Row) -> str:
-    what = ", ".join(filter(None, [label(row["decision"]), row["terms"]]))
-    return f"{what} ({row['decided_by']}, {row['decided_at']:%Y-%m-%d}): {row['why']}"
 
 
 def past_runs(snapshot: Snapshot, limit: Row) -> Block:

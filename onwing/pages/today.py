@@ -21,7 +21,7 @@ _COUNTED = {
     "Shorten": (Verdict.SHORTEN.value,),
     "Extend": (Verdict.EXTEND.value,),
     "Change or sample": (Verdict.CHANGE_TASK.value, Verdict.SAMPLE.value),
-    "Observation": (Verdict.WATCH.value,),
+    "Watch": (Verdict.WATCH.value,),
 }
 
 

@@ -24,7 +24,7 @@ def test_the_python_examples_run(page):
 def test_the_readmes_example_is_what_the_demo_shows(demo):
     quoted = re.search(r"--task (\S+)\n(Verdict.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)
     shown = " ".join(command("show", demo, "--task", quoted[1]).stdout.split())
-    for entry in re.split(r"\n(?=\S)", quoted[2]):
+    for entry in re.split(r"\n(?=\S)", quoted[2].replace("...\n", "")):
         assert " ".join(entry.split()) in shown
 
 

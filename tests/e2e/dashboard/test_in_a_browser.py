@@ -192,7 +192,7 @@ def test_tasks_are_searched_filtered_paged_and_downloaded(of_the_demo, demo):
     with redrawn(page):
         page.go_back()
     assert first_column(page) == second
-    for name, choice in (("Type", "DET"), ("ATA chapter", "36"), ("FEC", "6"), ("Verdict", "Observation")):
+    for name, choice in (("Type", "DET"), ("ATA chapter", "36"), ("FEC", "6"), ("Verdict", "Watch")):
         with redrawn(page):
             page.get_by_role("combobox", name=name).click()
             page.keyboard.type(choice)

@@ -6,7 +6,7 @@ import pytest
 
 import onwing
 from schemas.inputs import KINDS
-from tests.support import FLEET, PARTS, REMOVALS, call, command, daily
+from tests.support import FLEET, PARTS, REMOVALS, SAFETY_TASK, VALVE, call, command, daily
 from tests.support import csv as as_file
 
 LIVES = "entry,lower,upper,count\n0,10,10,1\n0,22,22,2\n5,31,31,1\n0,40,,6\n"
@@ -63,6 +63,16 @@ def test_show_explains_a_task_of_every_verdict(demo):
         assert reason in " ".join(shown.stdout.split()), shown.output
 
 
+def test_show_opens_with_the_verdict_and_names_a_tasks_other_parts(site, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    site.run(parts=VALVE.replace("P,T", "V,T") + "\nP,T,1,,", mpd=SAFETY_TASK + ";V")
+    lines = call("show", site.root, "--task", "1").stdout.splitlines()
+    assert [line.split()[0] for line in lines[4:6]] == ["Verdict", "Reason"]
+    assert max(map(len, lines)) <= 100
+    assert "Interval in FH: P on T" in lines
+    assert any("also has V on T" in line for line in lines)
+
+
 def test_users_text_stays_text(site):
     site.run(
         mpd='task,task_type,interval,description\n"x\'; drop--",LUB,1 FH,[/bold] :smile: \x1b[2J\n=1+1,LUB,1 FH,@cmd'
@@ -97,13 +107,20 @@ def test_query(demo, form, sql, words):
     [
         (
             "80-10-00-01-01",
-            ["cost optimum (age replacement), governs", "with no task", "but saves", "removals expected"],
+            ["cost optimum (age replacement) governs", "with no task", "but saves", "removals expected"],
         ),
-        ("27-40-00-01-01", ["3 tests, P-F interval 6,000 FH", "Threshold extend", "adjust, at the step 'effective'"]),
-        ("29-30-00-01-01", ["known only between two checks", "Availability", "By ranks", "MTBF"]),
+        ("27-40-00-01-01", ["3 tests, P-F interval 6,000 FH", "Extend (Threshold", "Adjust, at the step 'effective'"]),
+        ("29-30-00-01-01", ["known only between two checks", "Availability", "By rank regression", "MTBF"]),
+        ("29-30-00-01-01", ["as a cap", "hydraulics: Allows standby_pump 1,934 FH", "93.8% of installed units"]),
+        ("26-10-00-01-01", ["Shorten (Interval in FH) needs a safety review", "the task may be causing them"]),
+        ("25-60-00-01-01", ["1,203 DY (39.5 months;", "Shorten (Interval in FC)"]),
+        ("24-20-00-01-01", ["R0001", "the alert level of"]),
+        ("21-90-00-01-01", ["Insufficient data", "0 failures and 121 suspensions", "inferred original 119"]),
+        ("21-00-00-01-01", ["MPD interval 750 FH", "Labour cost 0.07333 USD/FH", "On JET-90: A, at 750 FH"]),
     ],
 )
-def test_show_gives_a_tasks_workings(demo, task, lines):
+def test_show_gives_a_tasks_workings(demo, task, lines, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")  # so that no cell of a table wraps
     shown = " ".join(call("show", demo, "--task", task).stdout.split())
     assert [line for line in lines if line not in shown] == []
 

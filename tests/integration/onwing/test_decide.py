@@ -31,7 +31,7 @@ def test_accepting_takes_our_interval_unless_another_is_given(folder):
     seen = "select chosen_interval, verdict, mpd_interval, recommended_interval from decision_evidence"
     assert onwing.query(folder, seen).rows() == [(1800, "extend", 1500, 1800), (2000, "extend", 1500, 1800)]
     for command in ("show", "history"):
-        assert "accept, interval 2000 FC (Bob, " in call(command, folder, "--task", EXTEND).stdout
+        assert "Accept, interval 2000 FC (Bob, " in call(command, folder, "--task", EXTEND).stdout
 
 
 def test_an_extension_that_onwing_does_not_advise_is_recorded_with_a_caution(folder):
@@ -88,6 +88,7 @@ def test_a_decision_is_made_on_todays_evidence_and_holds_in_its_own_warehouse_on
     assert site.ask("select status, run_id from decisions") == [("lapsed", None)]
     assert site.ask("select kind from alerts where task = '1'") == [("safety_review",)]
     assert "lapsed since): Board" in call("history", site.root, "--task", "1").stdout
+    assert "lapsed since): Board" in call("show", site.root, "--task", "1").stdout
 
 
 def test_a_run_as_of_the_last_day_does_not_make_stale_data_news_again(site):
