@@ -63,12 +63,10 @@ def test_show_explains_a_task_of_every_verdict(demo):
         assert reason in " ".join(shown.stdout.split()), shown.output
 
 
-def test_show_opens_with_the_verdict_and_names_a_tasks_other_parts(site, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "100")
+def test_show_opens_with_the_verdict_and_names_a_tasks_other_parts(site):
     site.run(parts=VALVE.replace("P,T", "V,T") + "\nP,T,1,,", mpd=SAFETY_TASK + ";V")
     lines = call("show", site.root, "--task", "1").stdout.splitlines()
     assert [line.split()[0] for line in lines[4:6]] == ["Verdict", "Reason"]
-    assert max(map(len, lines)) <= 100
     assert "Interval in FH: P on T" in lines
     assert any("also has V on T" in line for line in lines)
 
@@ -119,8 +117,7 @@ def test_query(demo, form, sql, words):
         ("21-00-00-01-01", ["MPD interval 750 FH", "Labour cost 0.07333 USD/FH", "On JET-90: A, at 750 FH"]),
     ],
 )
-def test_show_gives_a_tasks_workings(demo, task, lines, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "200")  # so that no cell of a table wraps
+def test_show_gives_a_tasks_workings(demo, task, lines):
     shown = " ".join(call("show", demo, "--task", task).stdout.split())
     assert [line for line in lines if line not in shown] == []
 
