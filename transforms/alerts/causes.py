@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from schemas.inputs import KINDS, LOG_COLUMNS, MPD, REMOVALS
+from schemas.inputs import KINDS, LOG_COLUMNS, MPD, REMOVALS, UTILISATION
 from schemas.wording import amount, counted, listed
 
 col = pl.col
@@ -172,7 +172,8 @@ def _of_mpd(changes: pl.DataFrame) -> Iterator[Difference]:
 
 
 def _counts(rows: pl.DataFrame, cause: Cause, noun: str, what: str) -> Iterator[Difference]:
-    scope = [name for name in ("task", "family", "aircraft_type") if name in rows.columns]
+    scope = ["task", "family", "aircraft_type"]
+    rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in scope if name not in rows.columns)
     counts = rows.group_by(scope).agg(col("copies").abs().sum(), col("file", "line").first()).sort(scope)
     for row in counts.iter_rows(named=True):
         phrase = f"{counted(row['copies'], noun)} {what} (see {row['file']} line {row['line']})"
@@ -182,6 +183,8 @@ def _counts(rows: pl.DataFrame, cause: Cause, noun: str, what: str) -> Iterator[
 def _replaced(changes: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The records that are gone, each at the place of its successor if it has one; and those that replace none."""
     gone, came = changes.filter(col("copies") < 0), changes.filter(col("copies") > 0)
+    if not key:
+        return gone, came
     successors = came.unique(key, keep="first", maintain_order=True).select(*key, new_file="file", new_line="line")
     gone = gone.join(successors, on=key, how="left", nulls_equal=True, maintain_order="left")
     gone = gone.with_columns(file=pl.coalesce("new_file", "file"), line=pl.coalesce("new_line", "line"))
@@ -202,15 +205,17 @@ def of_records(
         if "part_number" in rows.columns and "task" not in rows.columns:
             rows = rows.drop("family", strict=False).join(families, on="part_number", how="left", maintain_order="left")
             rows = rows.with_columns(family=pl.coalesce("family", "part_number"))
-        if not {"aircraft_type", "task"} & set(rows.columns):
+        if "tail" in rows.columns and "aircraft_type" not in rows.columns:
             rows = rows.join(fleet.select("tail", "aircraft_type"), on="tail", how="left", maintain_order="left")
+            if "task" in rows.columns:  # a record that names its task touches it on every type
+                rows = rows.with_columns(aircraft_type=pl.when(col("task").is_null()).then("aircraft_type"))
         gone, new = _replaced(rows, list(KINDS[name].key))
         if name == REMOVALS.name:
             # An installed unit that has aged or come off is no correction, though its record is replaced.
             routine = ~col("removed") & col("new_line").is_not_null()
             yield from _counts(gone.filter(routine), Cause.NEW_RECORDS, "installed unit", "aged or removed")
             gone = gone.filter(~routine)
-        elif name == "utilisation":
+        elif name == UTILISATION.name:
             gone, new = gone.filter(col("date") <= since), new.filter(col("date") < since)
         noun = f"{name.removesuffix('s')} record"
         yield from _counts(gone, Cause.CORRECTED_RECORD, noun, "corrected or withdrawn")
