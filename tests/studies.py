@@ -7,6 +7,20 @@ from schemas.settings import Settings
 from transforms.studies.reading import read_study
 from transforms.studies.site_facts import SiteFacts
 from transforms.studies.solving import solve
+from transforms.studies.systems.optimiser import MOST_STEPS
+
+SYSTEM = """kind = "system"
+[components.main]
+rate = 1e-5
+hidden = false
+[components."stand by"]
+rate = 4e-5
+hidden = true
+check_hours = 1
+[conditions.loss]
+limit = 1e-6
+cut_sets = [["main", "stand by"]]
+"""
 
 
 def _value(value):
@@ -23,7 +37,7 @@ def toml(**keys):
     return "".join(f"{key} = {_value(value)}\n" for key, value in keys.items() if value is not None)
 
 
-def solution_of(text, **files):
+def solution_of(text, most_steps=MOST_STEPS, **files):
     """`files` are beside the study, each named with _ for its dot."""
     beside = {
         name.replace("_", "."): data if isinstance(data, bytes) else data.encode() for name, data in files.items()
@@ -35,7 +49,7 @@ def solution_of(text, **files):
         return beside[name]
 
     data = text if isinstance(text, bytes) else text.encode()
-    return solve(read_study(data, "s.toml", read, Settings()), "s", "s.toml", SiteFacts())
+    return solve(read_study(data, "s.toml", read, Settings()), "s", "s.toml", SiteFacts(), most_steps)
 
 
 def solved(text, **files):

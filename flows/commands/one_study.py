@@ -13,6 +13,7 @@ from schemas.studies.results import Solved
 from schemas.wording import listed
 from transforms.studies.site_facts import SiteFacts
 from transforms.studies.solving import solve
+from transforms.studies.systems.optimiser import MOST_STEPS
 from warehouse.current import with_current_views
 from warehouse.store import Store
 
@@ -27,7 +28,9 @@ def _site_of(file: Path, folder: Path | None) -> Site | None:
     return next((site for site in (*around, Site(Path())) if site.inbox.is_dir() or site.warehouse.exists()), None)
 
 
-def solve_file(file: Path, folder: Path | None, version: str) -> tuple[Solved, Settings, str | None]:
+def solve_file(
+    file: Path, folder: Path | None, version: str, most_steps: int = MOST_STEPS
+) -> tuple[Solved, Settings, str | None]:
     """Also gives the site's settings, and which run's fits were used. Stores nothing."""
     site = _site_of(file, folder)
     settings = load_settings(site.settings) if site else Settings()
@@ -42,4 +45,8 @@ def solve_file(file: Path, folder: Path | None, version: str) -> tuple[Solved, S
         cause = f"it takes the rate of {listed(read.needs_a_site)} from a site's fits, and there are none"
         remedy = "Use `onwing run` on the site first" if site else "Give the site with --site, or state each rate"
         raise refusal(file.name, cause, remedy)
-    return solve(read, file.stem, file.name, facts), settings, origin
+    try:
+        return solve(read, file.stem, file.name, facts, most_steps), settings, origin
+    except (ArithmeticError, ValueError) as error:
+        remedy = "Look for a figure that is out of all proportion"
+        raise refusal(file.name, f"it could not be solved ({error})", remedy) from None

@@ -73,6 +73,8 @@ def _fitted(evidence: Evidence, confidence: float) -> Life:
         rates["so far"] = count / evidence.exposure
     if (ahead := evidence.rate_ahead(_AHEAD)) is not None:
         rates["at the present ages"] = ahead
+    if np.isnan([evidence.shape, evidence.scale, *rates.values()]).any():
+        return Life(None, f"the fit of {evidence.family} did not converge")
     when = max(rates, key=rates.__getitem__, default="")
     if not rates.get(when):
         return Life(None, f"{evidence.family} is repaired in place, and the age of no position is known in FH")

@@ -7,11 +7,12 @@ from transforms.studies.reading import Read
 from transforms.studies.site_facts import SiteFacts
 from transforms.studies.strategy.answer import solve_strategy
 from transforms.studies.systems.answer import solve_system
+from transforms.studies.systems.optimiser import MOST_STEPS
 
 
-def solve(read: Read, name: str, file: str, site: SiteFacts) -> Solved:
+def solve(read: Read, name: str, file: str, site: SiteFacts, most_steps: int = MOST_STEPS) -> Solved:
     study, notes = read.study, list(read.remarks)
-    solved = solve_system(study, site) if isinstance(study, SystemStudy) else solve_strategy(study, site)
+    solved = solve_system(study, site, most_steps) if isinstance(study, SystemStudy) else solve_strategy(study, site)
     if study.aircraft_type and site.aircraft and study.aircraft_type not in site.aircraft:
         notes.append(f"no {study.aircraft_type} is in service; the fleet's types are {listed(site.aircraft)}")
     about = {"study": name, "kind": study.kind, "title": study.title, "file": file, "digest": read.digest}

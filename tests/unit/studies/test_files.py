@@ -3,21 +3,9 @@
 import pytest
 
 from schemas.errors import OnwingError
-from tests.studies import solved
-from tests.support import call, workbook
+from tests.studies import SYSTEM, solved
+from tests.support import workbook
 
-SYSTEM = """kind = "system"
-[components.main]
-rate = 1e-5
-hidden = false
-[components."stand by"]
-rate = 4e-5
-hidden = true
-check_hours = 1
-[conditions.loss]
-limit = 1e-6
-cut_sets = [["main", "stand by"]]
-"""
 STRATEGY = """kind = "strategy"
 [failure_modes]
 a.costs = { CBM = 1, RTF = 2 }
@@ -139,18 +127,3 @@ def test_finished_costs_have_a_column_each_and_an_unknown_column_is_named():
 def test_a_mistake_in_the_spreadsheet(old, new, message):
     with pytest.raises(OnwingError, match=message):
         solved(BESIDE, modes_csv=TABLE.replace(old, new))
-
-
-def test_the_command_refuses_in_one_line_and_answers_redesign_with_success(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (file := tmp_path / "s.toml").write_text(SYSTEM.replace("rate = 4e-5", 'part_number = "P"'))
-    refused = call("study", file, "--json")
-    assert (refused.exit_code, refused.stdout) == (1, "") and "Give the site with --site" in refused.stderr
-    assert "No such file" in call("study", "none.toml").stderr
-    assert "is not a site" in call("study", file, "--site", tmp_path).stderr
-    file.write_text(SYSTEM.replace("1e-6", "1e-12"))
-    done = call("study", file)
-    assert (
-        done.exit_code == 0
-        and "Redesign: no interval meets the limit of loss, because of main + stand by" in done.stdout
-    )

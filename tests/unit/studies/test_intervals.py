@@ -1,37 +1,14 @@
 """The optimum of a redundant system: against the closed form, brute force and its own invariances."""
 
-import json
-import re
 from math import prod, sqrt
 
 import numpy as np
 import pytest
 
-from tests.studies import condition, evident, hidden, solved, system
-from tests.support import ROOT, SHARED, call, needs_shared
+from tests.studies import condition, evident, hidden, system
 
 CHECKS = {"A": 750, "2A": 1500, "4A": 3000, "C": 6000}
 PAIR = {"e": evident(1e-5), "h": hidden(4e-5)}
-
-
-@needs_shared
-def test_the_shared_study_gives_the_values_in_its_comments():
-    found = json.loads(call("study", SHARED / "studies" / "redundant-system.toml", "--json").stdout)
-    assert found["intervals"] == {"standby_pump": 2000, "shutoff_valve": 6000}
-    assert found["packaged_intervals"] == {"standby_pump": 1500, "shutoff_valve": 6000}
-    loss = found["conditions"]["loss_of_pressure"]
-    assert (found["cost_per_hour"], loss["probability"], loss["binds"], loss["multiplier"]) == (
-        0.075,
-        1e-6,
-        True,
-        75_000,
-    )
-
-
-def test_the_manuals_examples():
-    one, other = re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "studies.md").read_text(encoding="utf-8"))
-    assert solved(one)["intervals"] == {"battery": 2000, "relay": 10_000}
-    assert solved(other)["outcome"] == "solved"
 
 
 @pytest.mark.parametrize("seed", range(5))

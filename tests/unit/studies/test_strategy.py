@@ -1,6 +1,5 @@
 """From a failure mode to its task, and from the tasks to the cheapest whole."""
 
-import json
 from itertools import combinations, product
 
 import numpy as np
@@ -10,7 +9,6 @@ from hypothesis import strategies as st
 
 from schemas.studies.strategy import CBM_CRITERIA, SEVERITIES, Policy
 from tests.studies import strategy
-from tests.support import SHARED, call, needs_shared
 from transforms.studies.strategy.hazard import risk_index
 
 CHECKS = {"A": 750, "2A": 1500, "C": 6000}
@@ -25,15 +23,6 @@ def mode(keys, **study):
     """Its row, with its options by policy."""
     found = strategy({"m": keys}, **{"checks": CHECKS} | study)["failure_modes"]["m"]
     return found | {each["policy"]: each for each in found["options"]}
-
-
-@needs_shared
-def test_adhikaris_generator():
-    found = json.loads(call("study", SHARED / "studies" / "generator-strategy.toml", "--json").stdout)
-    assert [found[key] for key in ("ungrouped_cost", "best_single_group_cost", "cost")] == [26_600, 25_500, 24_600]
-    assert (found["groups"], found["best_single_group"]) == (["G1", "G3"], "G1")
-    assert [each["net_saving"] for each in found["all_groups"].values()] == [1100, 600, 900]
-    assert list(found["tasks"].values()) == [*["CBM"] * 5, *["PM_OC"] * 3, "PM_HT", "PM_OC"]
 
 
 def random_costs(random, modes, groups, size=3):

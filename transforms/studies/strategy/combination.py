@@ -7,7 +7,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 
-def best_groups(gains: Mapping[str, float], members: Mapping[str, Collection[str]]) -> list[str]:
+def best_groups(
+    gains: Mapping[str, float], members: Mapping[str, Collection[str]], most_nodes: int | None = None
+) -> list[str]:
     """A group's gain is its saving, less what its tasks cost above each mode's cheapest. The optimum is exact."""
     names = [name for name, gain in gains.items() if gain > 0]
     if not names:
@@ -21,8 +23,8 @@ def best_groups(gains: Mapping[str, float], members: Mapping[str, Collection[str
         constraints=LinearConstraint(has, ub=1),
         integrality=np.ones(len(names)),
         bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, "node_limit": most_nodes},
     )
     if not found.success:
-        raise ArithmeticError(f"the search among groups failed: {found.message}")
+        raise ArithmeticError(f"the search among groups did not converge: {found.message}")
     return [name for name, taken in zip(names, found.x, strict=True) if taken > 0.5]

@@ -127,8 +127,8 @@ def _basis(solution: Solution) -> str:
     return "; ".join(str(fact) for fact in facts if fact)
 
 
-def solve_system(study: SystemStudy, site: SiteFacts) -> Solved:
-    solution = Solution(study, site)
+def solve_system(study: SystemStudy, site: SiteFacts, most_steps: int) -> Solved:
+    solution = Solution(study, site, most_steps)
     conditions, components = list(condition_rows(solution)), list(component_rows(solution))
     whole = len(solution.met) == len(conditions)
     about = {

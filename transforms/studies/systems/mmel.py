@@ -19,29 +19,34 @@ def category_of(hours: float, daily_hours: float | None) -> str | None:
     return next((name for name, days in CATEGORIES.items() if (days + 1) * daily_hours <= hours * (1 + 1e-12)), "A")
 
 
-def longest_deferral(daily_hours: float | None) -> float:
-    return (CATEGORIES["D"] + 1) * daily_hours if daily_hours else _LONGEST_WITHOUT_UTILISATION
-
-
 def deferrals(
     open_to: list[str],
     conditions: Mapping[str, tuple[Logic, float]],
     units: Units,
     intervals: Mapping[str, float],
-    longest: float,
+    daily_hours: float | None,
+    most_steps: int,
 ) -> dict[str, tuple[float, str | None]]:
     """Each unit's hours, and the condition that sets them. They hold with all the units deferred as often as they fail.
 
     All rise together until a limit is reached. That condition's members stop there, and the others go on.
     """
     found: dict[str, tuple[float, str | None]] = {}
+    longest = (CATEGORIES["D"] + 1) * daily_hours if daily_hours else _LONGEST_WITHOUT_UTILISATION
 
     def most(logic: Logic, limit: float) -> float:
         def excess(hours: float) -> float:
             trial = {name: found[name][0] if name in found else hours for name in open_to}
             return probability(logic, replace(units, deferrals={**units.deferrals, **trial}), intervals) / limit - 1
 
-        return longest if excess(longest) <= 0 else 0.0 if excess(0) >= 0 else float(brentq(excess, 0, longest))
+        if excess(longest) <= 0:
+            return longest
+        if excess(0) >= 0:
+            return 0.0
+        hours, search = brentq(excess, 0, longest, maxiter=most_steps, full_output=True, disp=False)
+        if not search.converged:
+            raise ArithmeticError("the search for a rectification interval did not converge")
+        return float(hours)
 
     reach, moved = dict[str, float](), set(open_to)
     while rising := set(open_to) - found.keys():

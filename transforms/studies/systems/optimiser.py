@@ -8,11 +8,16 @@ import numpy as np
 from scipy.optimize import Bounds, minimize, root
 from scipy.special import logsumexp, softmax
 
+from schemas.wording import listed
 from transforms.arrays.batch import Floats
 from transforms.studies.systems.formula import Term
 
 #: Digits beyond these are the solver's noise, by which 6,000 FH might miss the check at 6,000.
 _DIGITS = 10
+#: The most steps that a search takes, unless its caller says otherwise.
+MOST_STEPS = 2000
+#: A search has converged if no intervals within the limits can cost this fraction less than its own.
+_LARGEST_GAP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class _Problem:
     def slopes(self, at: Floats) -> Floats:
         return np.array([softmax(factors + has @ at) @ has for factors, has in self.limits])
 
-    def search(self, start: Floats) -> tuple[Floats, Floats]:
+    def search(self, start: Floats, most_steps: int) -> tuple[Floats, Floats]:
         within = {"type": "ineq", "fun": lambda at: -self.excess(at), "jac": lambda at: -self.slopes(at)}
         found = minimize(
             self.cost,
@@ -53,7 +58,7 @@ class _Problem:
             method="SLSQP",
             bounds=Bounds(self.low, self.high),
             constraints=within,
-            options={"ftol": 1e-14, "maxiter": 2000},
+            options={"ftol": 1e-14, "maxiter": most_steps},
         )
         return self.on_the_limits(found.x.clip(self.low, self.high)), np.maximum(found.multipliers, 0)
 
@@ -68,6 +73,14 @@ class _Problem:
             room = np.log1p(np.maximum(1 - used[counts], 0) / (used * slopes)[counts])
             at[place] = min(at[place] + room.min(initial=np.inf), self.high[place])
         return at
+
+    def duality_gap(self, at: Floats, weights: Floats) -> float:
+        """Return the most by which the log cost can exceed its minimum: the convex Lagrangian is above its tangent."""
+        slope = self.cost(at)[1] + weights @ self.slopes(at)
+        # A limit that is used up at the shortest intervals holds its intervals there.
+        held = (self.slopes(self.low)[self.excess(self.low) > -1e-9] > 1e-3).any(axis=0)
+        high = np.where(held, self.low, self.high)
+        return float(np.maximum(slope * (at - self.low), slope * (at - high)).sum() - weights @ self.excess(at))
 
     def polished(self, at: Floats, weights: Floats) -> tuple[Floats, Floats] | None:
         """Solves Lagrange's equations on the limits that bind. None unless the result is the optimum."""
@@ -114,6 +127,7 @@ def cheapest(
     limits: Mapping[str, float],
     shortest: float,
     longest: Mapping[str, float],
+    most_steps: int,
 ) -> Optimum:
     """Minimises the sum of cost / interval. Every limit must be met with all intervals at the shortest."""
     intervals, multipliers = dict[str, float](), dict.fromkeys(terms, 0.0)
@@ -134,10 +148,12 @@ def cheapest(
             np.full(len(members), log(shortest)),
             np.log([longest[member] for member in members]),
         )
-        found = problem.search(problem.low)
+        found = problem.search(problem.low, most_steps)
         if not (exact := problem.polished(*found)):
-            found = problem.search(found[0])
+            found = problem.search(found[0], most_steps)
         at, weights = exact or problem.polished(*found) or found
+        if not problem.duality_gap(at, weights) <= _LARGEST_GAP:
+            raise ArithmeticError(f"the search for the cheapest intervals of {listed(members)} did not converge")
         intervals |= {member: tidy(exp(value)) for member, value in zip(members, at, strict=True)}
         weights = np.where(problem.excess(at) > -1e-7, weights, 0) * exp(problem.cost(at)[0]) / np.array(room)
         multipliers |= {name: tidy(weight, 8) for name, weight in zip(names, weights, strict=True)}

@@ -22,6 +22,7 @@ HAZARDOUS = 1e-7
 class Solution:
     study: SystemStudy
     site: SiteFacts
+    most_steps: int
 
     @cached_property
     def lives(self) -> dict[str, Life]:
@@ -138,6 +139,7 @@ class Solution:
             {name: self.study.conditions[name].limit for name in conditions},
             self.shortest,
             {name: unit.max_interval or UNLIMITED for name, unit in self.study.components.items()},
+            self.most_steps,
         )
 
     @cached_property
@@ -231,8 +233,7 @@ class Solution:
             if not unit.hidden and unit.rectification is None and not self.against_deferral(name)
         ]
         conditions = {name: (self.logic[name], self.study.conditions[name].limit) for name in self.met}
-        longest = mmel.longest_deferral(self.daily_hours)
-        found = mmel.deferrals(open_to, conditions, self.units, self.in_force, longest)
+        found = mmel.deferrals(open_to, conditions, self.units, self.in_force, self.daily_hours, self.most_steps)
         steps, flight = self.site.settings.policy.rounding, max(self.flight, 1)
         return {
             name: ((round_down(hours, steps) if by else hours) if hours >= flight else 0.0, by)
