@@ -18,7 +18,7 @@ CALLS_FOR_A_CHANGE = RELAXING | {Verdict.SHORTEN.value}
 
 
 class AlertKind(StrEnum):
-    """In the order of a digest."""
+    """What an alert is about, in the order of a digest."""
 
     SAFETY_REVIEW = "safety_review"
     ADVICE_WITHDRAWN = "advice_withdrawn"
@@ -35,17 +35,22 @@ class AlertKind(StrEnum):
 
 
 class Choice(StrEnum):
+    """How a person can answer the advice on a task."""
+
     ACCEPT = "accept"
     REJECT = "reject"
     SNOOZE = "snooze"
 
 
 def new_key() -> str:
+    """Return a random key of 32 hexadecimal digits."""
     return uuid4().hex
 
 
 @dataclass(frozen=True)
 class Alert:
+    """One piece of news about one subject."""
+
     kind: str
     #: A task, a part on a type, a study, the data or the run; and in a few words what has become of it.
     subject: str
@@ -61,16 +66,28 @@ class Alert:
 
     @property
     def message(self) -> str:
+        """Return the alert as one text: `subject (state): detail`."""
         return f"{self.subject} ({self.state}): {self.detail}"
 
 
 @dataclass(frozen=True)
-class Limit:
-    """What a run found for one limit of a task."""
+class NamedLimit:
+    """Anything that is about one limit of a task."""
 
     task: str
     applies_to: str
     clock: str | None
+
+    @property
+    def name(self) -> LimitName:
+        """Return the key that identifies the limit from run to run."""
+        return self.task, self.applies_to, self.clock
+
+
+@dataclass(frozen=True)
+class Limit(NamedLimit):
+    """What a run found for one limit of a task."""
+
     verdict: str
     reason: str
     safety_review: bool = False
@@ -85,10 +102,6 @@ class Limit:
     recommended_interval: float | None = None
 
     @property
-    def name(self) -> LimitName:
-        return self.task, self.applies_to, self.clock
-
-    @property
     def extension(self) -> float | None:
-        """The interval advised, if the verdict is to extend."""
+        """Return the interval advised, if the verdict is to extend."""
         return self.recommended_interval if self.verdict == Verdict.EXTEND else None

@@ -12,7 +12,7 @@ class BusyError(OnwingError):
 
 
 class PassingError(OnwingError):
-    """A trouble that may be over in a moment."""
+    """A transient failure, which is worth trying again."""
 
 
 class CutShortError(OnwingError):
@@ -20,22 +20,25 @@ class CutShortError(OnwingError):
 
 
 def cut_short(file: str, cause: str) -> CutShortError:
+    """Return the error for a truncated file."""
     return CutShortError(
         f"{file}: {cause}. If it is still being copied, wait; otherwise export it again, or take it out of the inbox."
     )
 
 
 def refusal(file: str, cause: str, remedy: str, line: int | None = None) -> OnwingError:
+    """Return an error that reads `file, line N: cause. Remedy.`"""
     place = file if line is None else f"{file}, line {line}"
     return OnwingError(f"{place}: {cause}. {remedy}.")
 
 
 def is_full_disk(error: BaseException) -> bool:
+    """Return whether the error is that of a full disk or quota."""
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
 def in_words(error: BaseException) -> str:
-    """Any failure as one message, with no traceback."""
+    """Return any failure as one message, with no traceback."""
     if isinstance(error, OnwingError):
         return str(error)
     if isinstance(error, KeyboardInterrupt):

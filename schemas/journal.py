@@ -12,10 +12,13 @@ from schemas.alerts import Alert, Choice, Limit, new_key
 
 
 def now() -> datetime:
+    """Return the present time in UTC, without a time zone."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
 class Entry(BaseModel):
+    """One record of the journal, with a unique key and its time."""
+
     model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
 
     key: str = Field(default_factory=new_key, pattern="^[0-9a-f]{32}$")
@@ -23,6 +26,8 @@ class Entry(BaseModel):
 
 
 class Ending(StrEnum):
+    """How an attempt at a run ended without being published."""
+
     FAILED = "failed"
     #: It ended without a word, as under `kill -9` or a power cut.
     KILLED = "killed"
@@ -64,6 +69,8 @@ class Chosen(BaseModel):
 
 
 class Decision(Entry):
+    """A person's answer to the advice on a task, with the evidence that they saw."""
+
     task: str
     choice: Choice
     by: str

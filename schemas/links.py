@@ -1,47 +1,46 @@
 """Where the dashboard shows a task, a part or a study. Alerts and reports hold these links, so none may change."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from schemas.wording import Row
 
 TASK_PAGE, PART_PAGE, STUDIES_PAGE = "task", "part", "studies"
 
 
-@lru_cache(16)  # a workbook has the same site and limits in thousands of links
-def _quoted(text: str) -> str:
-    return quote(text, safe="")
-
-
 def path_to(page: str, **about: str | None) -> str:
-    query = "&".join(f"{name}={_quoted(value)}" for name, value in about.items() if value)
+    """Return a page's path, with the arguments that have a value as its query."""
+    query = urlencode({name: value for name, value in about.items() if value}, quote_via=quote)
     return f"{page}?{query}" if query else page
 
 
 def limit_key(row: Row) -> str:
+    """Return the name by which a link picks one limit of a task, such as `interval-FH`."""
     return f"{row['applies_to']}-{row['clock']}"
 
 
 def task_path(task: str, limit: str | None = None) -> str:
-    """Without a `limit_key`, the gravest limit is shown."""
+    """Return the path of a task's page. Without a `limit_key`, it shows the gravest limit."""
     return path_to(TASK_PAGE, task=task, limit=limit)
 
 
 def part_path(part_number: str, aircraft_type: str | None = None, clock: str | None = None) -> str:
+    """Return the path of a part's page."""
     return path_to(PART_PAGE, part=part_number, type=aircraft_type, clock=clock)
 
 
 def study_path(study: str) -> str:
+    """Return the path of a study's page."""
     return path_to(STUDIES_PAGE, study=study)
 
 
 @dataclass(frozen=True)
 class Links:
-    """For a link that is followed from outside. It names its site, since another's dashboard may have the port."""
+    """The address of a site's dashboard, for links that are followed from outside it."""
 
     address: str
     site: str
 
     def to(self, path: str) -> str:
-        return f"{self.address}/{path}{'&' if '?' in path else '?'}site={_quoted(self.site)}"
+        """Return a path's full URL. It names the site, since another site's dashboard may have the port."""
+        return f"{self.address}/{path}{'&' if '?' in path else '?'}site={quote(self.site, safe='')}"

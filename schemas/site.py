@@ -4,43 +4,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class Site:
+    """The paths of a site's files and folders, none of which need exist."""
+
     root: Path
 
-    @property
-    def settings(self) -> Path:
-        return self.root / "onwing.toml"
-
-    @property
-    def inbox(self) -> Path:
-        return self.root / "inbox"
-
-    @property
-    def studies(self) -> Path:
-        return self.root / "studies"
-
-    @property
-    def warehouse(self) -> Path:
-        return self.root / "warehouse.duckdb"
-
-    @property
-    def journal(self) -> Path:
-        return self.root / "journal"
-
-    @property
-    def reports(self) -> Path:
-        return self.root / "reports"
-
-    @property
-    def data_docs(self) -> Path:
-        return self.reports / "data_docs" / "index.html"
-
-    @property
-    def rejected(self) -> Path:
-        return self.reports / "rejected"
-
-    @property
-    def work(self) -> Path:
-        """Onwing's own working files. Safe to delete between runs."""
-        return self.root / ".onwing"
+    def __post_init__(self) -> None:
+        self.settings = self.root / "onwing.toml"
+        self.inbox = self.root / "inbox"
+        self.studies = self.root / "studies"
+        self.warehouse = self.root / "warehouse.duckdb"
+        self.journal = self.root / "journal"
+        self.reports = self.root / "reports"
+        self.data_docs = self.reports / "data_docs" / "index.html"
+        self.rejected = self.reports / "rejected"
+        #: Onwing's own working files. Safe to delete between runs.
+        self.work = self.root / ".onwing"

@@ -13,10 +13,12 @@ _TABLE, _ENTRY = re.compile(rf"\s*\[+\s*({_KEY})\s*\]+\s*(?:#.*)?$"), re.compile
 
 
 def encoding_of(data: bytes) -> str:
+    """Return UTF-16 if the bytes begin with its byte order mark, and otherwise UTF-8."""
     return "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
 
 
 def as_text(data: bytes, file: str) -> str:
+    """Return a file's text, or refuse it with the line that cannot be decoded."""
     try:
         return data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
@@ -33,7 +35,7 @@ def _parts(key: str) -> Iterator[str]:
 
 
 def line_of(path: Sequence[object], text: str) -> int | None:
-    """The first line that states the most of a key's path."""
+    """Return the number of the first line that states the most of a key's path, or None."""
     best, found, table = 0, None, list[str]()
     for number, line in enumerate(text.split("\n"), start=1):
         if header := _TABLE.match(line):

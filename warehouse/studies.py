@@ -8,11 +8,10 @@ from schemas.studies.results import STUDIES, TABLES, Solved
 from warehouse.queries import Published
 from warehouse.store import Store
 
-_OF_THE_LATEST_RUN = ("study_cut_sets", "study_options", "study_groups")
-
 
 def add_studies(store: Store, studies: Sequence[Solved], run_id: int) -> None:
-    store.clear(*_OF_THE_LATEST_RUN)
+    """Store a run's studies. Cut sets, options and groups are kept for the latest run only."""
+    store.clear("study_cut_sets", "study_options", "study_groups")
     store.append("studies", pl.DataFrame([each.about for each in studies], STUDIES), run_id)
     for name in TABLES if studies else ():
         rows = (
@@ -23,7 +22,7 @@ def add_studies(store: Store, studies: Sequence[Solved], run_id: int) -> None:
 
 
 def studies_in(warehouse: Store | Published, only: str | None = None) -> list[Solved]:
-    """Those of the latest run, or the one of that name."""
+    """Return the latest run's studies, or only the one of that name."""
 
     def rows(view: str) -> pl.DataFrame:
         return warehouse.ask(f"from {view} where study = coalesce(?, study)", [only])

@@ -19,7 +19,7 @@ from warehouse.store import Store
 
 
 def _site_of(file: Path, folder: Path | None) -> Site | None:
-    """The one given, or else the one whose studies/ holds the file, or else the current folder if it is one."""
+    """Return the site given, or else the one whose studies/ holds the file, or else the current folder if it is one."""
     if folder is not None:
         if not (site := Site(folder)).inbox.is_dir() and not site.warehouse.exists():
             raise not_a_site(site)
@@ -31,7 +31,7 @@ def _site_of(file: Path, folder: Path | None) -> Site | None:
 def solve_file(
     file: Path, folder: Path | None, version: str, most_steps: int = MOST_STEPS
 ) -> tuple[Solved, Settings, str | None]:
-    """Also gives the site's settings, and which run's fits were used. Stores nothing."""
+    """Return the solved study, the site's settings, and which run's fits were used. Stores nothing."""
     site = _site_of(file, folder)
     settings = load_settings(site.settings) if site else Settings()
     read, facts, origin = read_study_file(file, file.name, settings, set()), SiteFacts(settings), None

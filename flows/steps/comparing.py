@@ -16,13 +16,13 @@ from warehouse.record_history import changes_since
 from warehouse.store import Store
 
 
-def _about(store: Store, run_id: int) -> dict[str, Any]:
+def _run(store: Store, run_id: int) -> dict[str, Any]:
     run = store.table("runs", run_id).row(0, named=True)
     return run | {"files": json.loads(run["input_digests"]), "settings": json.loads(run["settings"])}
 
 
 def _subjects(store: Store, limits: list[Limit]) -> dict[str, set[tuple[str, str]]]:
-    """What each task rests on: its parts, and the parts that they protect."""
+    """Return the families and types that each task rests on: its parts, and the parts that they protect."""
     rows = store.ask(
         "select task, family, aircraft_type from store.task_frequencies union "
         "select task, family, aircraft_type from store.interval_methods join ("
@@ -39,28 +39,28 @@ def _subjects(store: Store, limits: list[Limit]) -> dict[str, set[tuple[str, str
 
 
 def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> dict[LimitName, str]:
-    """Gives the causes of each limit that has changed, in words."""
+    """Store what has changed since an earlier run, and return the causes of each changed limit in words."""
 
     def both(table: str) -> tuple[pl.DataFrame, pl.DataFrame]:
         return store.table(table, earlier_id), store.table(table, run_id)
 
-    before, now = _about(store, earlier_id), _about(store, run_id)
+    before, now = _run(store, earlier_id), _run(store, run_id)
     records = changes_since(store, earlier_id)
     flown = both("flown")
     # The count of failures also moves with settings and the span of the records, and is then no cause but an effect.
     recounted = before["records_start"] != now["records_start"] or now["as_of"] < before["as_of"]
     news = now["as_of"] > before["as_of"] or any(rows.height for rows in records.values())
     differences = [
-        *causes.of_runs(before, now),
-        *causes.of_settings(before["settings"], now["settings"], Settings().model_dump(mode="json")),
-        *causes.of_records(records, store.table("members"), store.records(FLEET), before["as_of"]),
-        *causes.of_unread_tasks(*both("rejected_tasks")),
-        *causes.of_studies(*both("studies")),
-        *causes.of_caps(*both("task_caps")),
-        *causes.of_lost_task_rows(*both("lost_task_rows")),
-        *(causes.of_fits(*both("fits")) if news and not recounted else ()),
-        *(causes.of_flying(*flown) if flown[0].height else ()),
-        *causes.of_doubts(*both("notices")),
+        *causes.in_runs(before, now),
+        *causes.in_settings(before["settings"], now["settings"], Settings().model_dump(mode="json")),
+        *causes.in_records(records, store.table("members"), store.records(FLEET), before["as_of"]),
+        *causes.in_rejected_tasks(*both("rejected_tasks")),
+        *causes.in_studies(*both("studies")),
+        *causes.in_caps(*both("task_caps")),
+        *causes.in_lost_task_rows(*both("lost_task_rows")),
+        *(causes.in_fits(*both("fits")) if news and not recounted else ()),
+        *(causes.in_flying(*flown) if flown[0].height else ()),
+        *causes.in_blocking_notices(*both("notices")),
     ]
     store.append("input_changes", summary(differences), run_id)
     earlier = limits_in(store, earlier_id)

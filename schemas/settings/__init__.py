@@ -17,7 +17,7 @@ from schemas.settings.unattended import AlertSettings, ClusterSettings, Dashboar
 _RELIABILITY_BY_FEC = {5: 0.9, 6: 0.8, 7: 0.7, 8: 0.9, 9: 0.7}
 
 
-class UtilisationSettings(Section):
+class _Utilisation(Section):
     period: Period = Field(
         "auto",
         description='What a row covers: "leg" (one cycle, if none is given), "day", "month", or "auto" (by file).',
@@ -30,12 +30,12 @@ class UtilisationSettings(Section):
     )
 
 
-class LivesSettings(Section):
+class _Lives(Section):
     unknown_age_share: Share = Field(
-        0.05, description="If more of a part's first occupants have no known age, all of them are left out."
+        0.05, description="If more of a part's units installed at the start of records have no age, all are left out."
     )
     tolerated_share: Share = Field(
-        0.05, description="If more of a part's evidence is in doubt, the doubt blocks a change of interval."
+        0.05, description="A notice that affects more of a part's evidence blocks a change of interval."
     )
     disagreement_share: Share = Field(
         0.1, description="A stated age that differs from the log by more than this is reported."
@@ -52,7 +52,7 @@ class LivesSettings(Section):
     )
 
 
-class CheckSettings(Section):
+class _Checks(Section):
     log_gap_days: int = Field(27, ge=0, description="More days than this without an entry are a gap in a log.")
     stale_days: int = Field(45, ge=0, description="A log that ends longer than this before the as-of day is stale.")
     hold_rejected_share: float = Field(
@@ -60,7 +60,7 @@ class CheckSettings(Section):
     )
 
 
-class ModelSettings(Section):
+class _Models(Section):
     ranks: Literal["median", "mean"] = Field("median", description='The plotting positions: "median" or "mean".')
     warning_level: float = Field(0.01, gt=0, lt=0.5, description="A model check warns below this p-value.")
     clear_ratio: float = Field(
@@ -70,18 +70,22 @@ class ModelSettings(Section):
 
 
 class RateSettings(Section):
+    """[rates]: alert levels, short installations and forecasts."""
+
     alert_method: Literal["poisson", "standard_deviation"] = Field(
         "poisson", description='Which alert level counts: "poisson" or "standard_deviation".'
     )
     alert_probability: Reliability = Field(0.99, description="A steady part stays within its Poisson limit this often.")
     alert_deviations: Positive = Field(2, description="The k of mean + k standard deviations.")
     baseline_months: int = Field(24, ge=12, le=240, description="The most months that an alert level rests on.")
-    short_life_share: Share = Field(0.2, description="A stay is short if under this share of the part's MTBUR.")
-    short_lives: int = Field(2, ge=2, description="A serial number is listed after this many short stays in a row.")
+    short_life_share: Share = Field(0.2, description="An installation is short below this share of the MTBUR.")
+    short_lives: int = Field(2, ge=2, description="This many short installations in a row list a serial number.")
     forecast_probability: Reliability = Field(0.9, description="The chance that a prediction interval holds the count.")
 
 
 class PolicySettings(Section):
+    """[policy]: what an interval must achieve, and what evidence a change needs."""
+
     required_reliability: dict[int, Reliability] = Field(
         _RELIABILITY_BY_FEC, description="The share of units that must survive an interval, by FEC."
     )
@@ -127,12 +131,14 @@ class PolicySettings(Section):
         return sources
 
 
-class CostSettings(Section):
+class _Costs(Section):
     labour_rate: float = Field(55, ge=0, description="Cost of one man-hour.")
     currency: str = Field("USD", description="The name shown beside costs.")
 
 
 class Settings(Section):
+    """All of onwing.toml."""
+
     records_start: Day | None = Field(
         None,
         description="The day from which removal records are complete. Default: the earliest removal on file.",
@@ -141,13 +147,13 @@ class Settings(Section):
     synthetic: bool = Field(False, description="Marks every result as made-up data.")
     inbox: InboxSettings = InboxSettings()
     reading: ReadingSettings = ReadingSettings()
-    checks: CheckSettings = CheckSettings()
-    utilisation: UtilisationSettings = UtilisationSettings()
-    lives: LivesSettings = LivesSettings()
-    models: ModelSettings = ModelSettings()
+    checks: _Checks = _Checks()
+    utilisation: _Utilisation = _Utilisation()
+    lives: _Lives = _Lives()
+    models: _Models = _Models()
     policy: PolicySettings = PolicySettings()
     rates: RateSettings = RateSettings()
-    costs: CostSettings = CostSettings()
+    costs: _Costs = _Costs()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     dashboard: DashboardSettings = DashboardSettings()
@@ -178,11 +184,11 @@ class Settings(Section):
         return mappings
 
     def without_secrets(self) -> "Settings":
-        """For work that may go to another machine."""
+        """Return a copy without the alert URLs, for work that may go to another machine."""
         return self.model_copy(update={"alerts": self.alerts.model_copy(update={"urls": []})})
 
     def for_file(self, name: str, kind: Kind) -> FileSettings:
-        """How one file is read. Of the patterns that match its path in the inbox, or its name, a later one wins."""
+        """Return how one file is read. Of the patterns that match its inbox path or its name, a later one wins."""
         rules = self.reading.model_dump() | {"columns": self.columns.get(kind.name, {})}
         if kind is UTILISATION:
             rules["period"] = self.utilisation.period
@@ -195,7 +201,7 @@ class Settings(Section):
 
 
 def setting_fields() -> dict[str, FieldInfo]:
-    """Every setting by its full key, such as `policy.margin`."""
+    """Return every setting's field by its full key, such as `policy.margin`."""
     fields: dict[str, FieldInfo] = {}
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, Section):

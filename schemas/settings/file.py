@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from schemas.errors import OnwingError, refusal
 from schemas.settings import Settings, setting_fields
 from schemas.settings.unattended import AlertSettings
-from schemas.toml_files import as_text, encoding_of
+from schemas.toml_files import as_text, encoding_of, line_of
 
 _TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
 _CHANNEL = re.compile(r"\s*(\w+://|\$\{\w+\})")
@@ -34,21 +34,14 @@ def _unknown_key_remedy(name: str) -> str:
     return f"Remove it. The sections and top-level keys are {', '.join(Settings.model_fields)}."
 
 
-def _line_of(path: list[str], text: str) -> int | None:
-    for name in reversed(path):
-        for number, line in enumerate(text.splitlines(), start=1):
-            if name in line.partition("=")[0].strip(" \t[]").split(".") or (_URL.match(name) and name in line):
-                return number
-    return None
-
-
 def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: str = "") -> Settings:
+    """Return validated settings, or refuse the first mistake with its line in `text`."""
     try:
         return Settings.model_validate(values)
     except ValidationError as errors:
         error = errors.errors(include_input=False)[0]
         path = [str(part) for part in error["loc"]]
-        line, name = _line_of(path, text), _without_urls(".".join(path))
+        line, name = line_of(path, text), _without_urls(".".join(path))
         if error["type"] == "extra_forbidden":
             place = origin if line is None else f"{origin}, line {line}"
             raise OnwingError(f"{place}: unknown setting {name}. {_unknown_key_remedy(path[-1])}") from None
@@ -57,6 +50,7 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
 
 
 def load_settings(path: Path) -> Settings:
+    """Return the settings in a file, or the defaults if there is no such file."""
     if not path.exists():
         return Settings()
     text = as_text(path.read_bytes(), path.name)
@@ -77,7 +71,7 @@ def _stated_urls(text: str) -> list[str]:
 
 
 def _urls_in(text: str) -> Iterator[str]:
-    """Whatever looks like a channel, on a line that is no comment and does not give the dashboard's address."""
+    """Yield each text that looks like a channel, other than in a comment or as the dashboard's address."""
     for found in _TEXT_OR_COMMENT.finditer(_DASHBOARD_URL.sub(r"\1", text)):
         with suppress(tomllib.TOMLDecodeError):
             if _CHANNEL.match(value := tomllib.loads(f"value = {found[0]}")["value"]):
@@ -85,7 +79,7 @@ def _urls_in(text: str) -> Iterator[str]:
 
 
 def settings_for_alerting(path: Path) -> Settings:
-    """A mistake in the settings fails the run, and people must hear of that. So the channels are read on their own."""
+    """Return the settings, or if they have a mistake, the channels alone, so that people hear of the failed run."""
     with suppress(OnwingError, OSError):
         return load_settings(path)
     with suppress(OSError):

@@ -19,6 +19,7 @@ _EVERY_COLUMN = {name: column for kind in KINDS.values() for name, column in kin
 
 
 def check_mapping(mapping: Mapping[str, str], names: Collection[str], whose: str) -> None:
+    """Raise ValueError if a mapping of columns to headers has an unknown column or a blank header."""
     if unknown := [name for name in mapping if name not in names]:
         raise ValueError(f"'{unknown[0]}' is no column of {whose}; its columns are {', '.join(names)}")
     if blank := [name for name, header in mapping.items() if not plain(header)]:
@@ -26,13 +27,15 @@ def check_mapping(mapping: Mapping[str, str], names: Collection[str], whose: str
 
 
 def where_to_set(file: str) -> str:
-    """The end of a remedy that names a key of [reading]."""
+    """Return the end of a remedy that says where to set a key of [reading] for this file."""
     return (
         f"in onwing.toml, under [reading] for all files or [files.{json.dumps(file, ensure_ascii=False)}] for this one"
     )
 
 
 class InboxSettings(Section):
+    """[inbox]: which files count, and how large they may be."""
+
     withdrawn: list[str] = Field(
         [],
         description="Files whose rows no longer count: by name, or one version by 12 or more characters of its digest.",
@@ -46,6 +49,8 @@ class InboxSettings(Section):
 
 
 class ReadingSettings(Section):
+    """[reading]: how the cells of every file are understood."""
+
     date_order: DateOrder = Field(
         "auto", description='For dates such as 03/04/24: "day_first", "month_first", "year_first" or "auto".'
     )

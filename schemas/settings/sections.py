@@ -19,4 +19,6 @@ Day = Annotated[date, BeforeValidator(_not_a_number)]
 
 
 class Section(BaseModel):
+    """A table of settings that is immutable and refuses unknown keys, infinity and NaN."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

@@ -14,6 +14,8 @@ from schemas.settings.sections import Positive, Section, Share
 
 
 class ScheduleSettings(Section):
+    """[schedule]: when runs start, and how steps are retried."""
+
     cron: str = Field("0 2 * * *", description="When `onwing serve` runs: minute, hour, day, month and weekday.")
     timezone: str = Field("UTC", description='The time zone of that schedule, such as "Europe/Dublin".')
     retry_seconds: list[Annotated[float, Field(ge=0, le=3600)]] = Field(
@@ -40,10 +42,13 @@ class ScheduleSettings(Section):
         return name
 
     def next_after(self, moment: datetime) -> datetime:
+        """Return the first scheduled time after a moment, in the schedule's time zone."""
         return next(CronSim(self.cron, moment.astimezone(ZoneInfo(self.timezone))))
 
 
 class AlertSettings(Section):
+    """[alerts]: what is worth an alert, and where alerts go."""
+
     # Such URLs hold passwords, so they stay out of every dump and message.
     urls: list[str] = Field(
         [],
@@ -72,6 +77,8 @@ class AlertSettings(Section):
 
 
 class DashboardSettings(Section):
+    """[dashboard]: where it listens, and its address from outside."""
+
     port: int = Field(8501, ge=1, le=65535, description="Where `onwing dashboard` listens, on 127.0.0.1.")
     url: str | None = Field(
         None,
@@ -87,10 +94,13 @@ class DashboardSettings(Section):
         return url and url.rstrip("/")
 
     def links(self, site: str) -> Links:
+        """Return the maker of links to this site's dashboard."""
         return Links(self.url or f"http://127.0.0.1:{self.port}", site)
 
 
 class ClusterSettings(Section):
+    """[cluster]: the Dask scheduler, if one is used."""
+
     scheduler: str | None = Field(
         None,
         description="A Dask scheduler whose workers do the fits and backtests. Default: this machine does.",

@@ -35,7 +35,7 @@ Flag = Annotated[bool, InSheet(Type.FLAG)]
 
 
 class StudyOutcome(StrEnum):
-    """Of a study, and of each thing in it. The gravest is first."""
+    """The outcome of a study, or of one item in it. The gravest is first."""
 
     REFUSED = "refused"
     REDESIGN = "redesign"
@@ -44,11 +44,12 @@ class StudyOutcome(StrEnum):
 
 
 def gravest(outcomes: Iterable[str]) -> str:
+    """Return the gravest of some outcomes."""
     return min(outcomes, key=[each.value for each in StudyOutcome].index)
 
 
 class MisstatedError(Exception):
-    """What a study states cannot be so. Whoever has its text turns the path into a line."""
+    """A mistake in a study, with the path of its key, from which the reader finds the line."""
 
     def __init__(self, path: KeyPath, cause: str, remedy: str) -> None:
         super().__init__(cause)
@@ -56,6 +57,8 @@ class MisstatedError(Exception):
 
 
 class Study(Section):
+    """The keys that both kinds of study have."""
+
     title: Name | None = Field(None, description="What it is about")
     aircraft_type: Name | None = Field(
         None, description="Whose fits and utilisation count. Default: of each part, the type on which it fails most"

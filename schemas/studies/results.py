@@ -53,15 +53,18 @@ TABLES = {
 
 @dataclass(frozen=True)
 class Solved:
-    #: Its row of `studies`.
+    """A study's results: its row of `studies`, and a frame for each of TABLES."""
+
     about: Row
     tables: Mapping[str, pl.DataFrame]
 
     @classmethod
     def of(cls, about: Row, **rows: Iterable[Row]) -> "Solved":
+        """Build one from rows by table name. A table that is not given is empty."""
         tables = {name: pl.DataFrame(list(rows.get(name, ())), schema) for name, schema in TABLES.items()}
         return cls(dict.fromkeys(STUDIES) | about, tables)
 
     @property
     def notes(self) -> list[str]:
+        """Return the study's notes as a list."""
         return [note for note in (self.about["notes"] or "").split("\n") if note]

@@ -1,6 +1,6 @@
 """The keys of a study of maintenance strategy. Those of a failure mode are also the columns of its spreadsheet."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from enum import StrEnum
 from functools import cache
 from typing import Annotated, Any, Literal, get_args
@@ -15,6 +15,8 @@ from schemas.studies.common import Chance, Count, Effort, Flag, Hours, InSheet, 
 
 
 class Policy(StrEnum):
+    """The ways to treat a failure mode, by Adhikari's codes."""
+
     CBM = "CBM"
     SERVICING = "PM_S"
     LUBRICATION = "PM_L"
@@ -39,12 +41,14 @@ _POLICIES = by_spelling(
     REDESIGN="other action, OA",
 )
 _CONSEQUENCES = by_spelling(safety="environmental, safety/environmental", operational="mission", economic="economical")
-SEVERITIES = ("catastrophic", "critical", "marginal", "negligible")
+_Severity = Literal["catastrophic", "critical", "marginal", "negligible"]
+SEVERITIES: tuple[str, ...] = get_args(_Severity)
 _SEVERITIES = by_spelling(catastrophic="1, I", critical="2, II, hazardous", marginal="3, III", negligible="4, IV")
 CBM_CRITERIA = ("cbm_observable", "cbm_methods", "cbm_sensors", "cbm_performance", "cbm_reduces_risk", "cbm_credit")
 
 
 def policy_named(name: str) -> Policy | None:
+    """Return the policy that a code or name stands for, or None."""
     return Policy(_POLICIES[plain(name)]) if plain(name) in _POLICIES else None
 
 
@@ -53,13 +57,13 @@ def _spelt(known: Mapping[str, str]) -> Callable[[Any], Any]:
 
 
 Consequence = Annotated[Literal["safety", "operational", "economic"], BeforeValidator(_spelt(_CONSEQUENCES))]
-Severity = Annotated[
-    Literal["catastrophic", "critical", "marginal", "negligible"], BeforeValidator(_spelt(_SEVERITIES))
-]
+Severity = Annotated[_Severity, BeforeValidator(_spelt(_SEVERITIES))]
 Shape = Annotated[float, Field(strict=True, ge=STATED_SHAPES[0], le=STATED_SHAPES[1]), InSheet(Type.POSITIVE)]
 
 
 class FailureMode(Section):
+    """One failure mode: its consequence, and either finished costs or the figures to price each policy."""
+
     description: Name | None = Field(None, description="What fails, and how")
     consequence: Consequence | None = Field(None, description="What its failure affects")
     hidden: Flag | None = Field(None, description="The crew does not notice it")
@@ -110,11 +114,15 @@ WITH_COSTS = frozenset({"description", "consequence", "hidden", "severity", "man
 
 
 class Group(Section):
+    """Tasks on several failure modes that cost less when done together."""
+
     saving: Money = Field(description="What doing all its tasks together saves, over the horizon")
     tasks: dict[Name, Name] = Field(min_length=1, description="Each failure mode's task in the group")
 
 
 class StrategyStudy(Study):
+    """A study file of kind `strategy`."""
+
     kind: Literal["strategy"] = Field(description="The kind of study")
     horizon: Hours = Field(30_000, description="The FH of each aircraft over which costs are counted")
     aircraft: Count | None = Field(None, description="How many aircraft. Default: those of the type in service, or 1")
@@ -135,25 +143,24 @@ _OTHER_HEADERS = {"part_number": ("P/N", "part no"), "rate": ("failure rate",), 
 
 
 def in_sheet(annotation: Any, *metadata: Any) -> InSheet:
-    """Text, unless the key's type says otherwise."""
+    """Return how a key of this type is read from a spreadsheet: as text, unless the type says otherwise."""
     nested = [*metadata, *(inner for each in get_args(annotation) for inner in getattr(each, "__metadata__", ()))]
     return next((each for each in nested if isinstance(each, InSheet)), InSheet(Type.TEXT))
 
 
-def _headers(name: str, way: InSheet) -> Iterator[str]:
+def _headers(name: str, way: InSheet) -> tuple[str, ...]:
     others = _OTHER_HEADERS.get(name, ())
-    yield from others
-    yield from (f"{each} {way.unit}" for each in (name, *others) if way.unit == "per FH")
+    return (*others, *(f"{each} {way.unit}" for each in (name, *others) if way.unit == "per FH"))
 
 
 @cache
 def mode_table() -> Kind:
-    """A finished cost has a column named for its task."""
+    """Return the columns of a spreadsheet of failure modes. A finished cost's column is named for its task."""
     fields = {name: field for name, field in FailureMode.model_fields.items() if name != "costs"}
     ways = {name: in_sheet(field.annotation, *field.metadata) for name, field in fields.items()}
     columns = (
         Column(MODE_NAME, Type.TEXT, "Its name", required=True, fallbacks=spellings("mode, fault ID, mode ID, ID")),
-        *(Column(name, way.type, "", way.unit, aliases=tuple(_headers(name, way))) for name, way in ways.items()),
+        *(Column(name, way.type, "", way.unit, aliases=_headers(name, way)) for name, way in ways.items()),
         *(Column(policy.value, Type.NUMBER, "Its finished cost", "money") for policy in Policy),
     )
     return Kind("failure_modes", "a failure mode", columns)

@@ -9,10 +9,11 @@ from schemas.studies.common import Effort, Hours, Money, Name, Rate, Study
 
 Severity = Literal["catastrophic", "hazardous", "major", "minor", "none"]
 Work = Literal["operational_check", "functional_check", "restoration", "servicing"]
-MOST_COMPONENTS = 300
 
 
 class Component(Section):
+    """One unit of a system, or an outside event."""
+
     hidden: bool = Field(description="Only a check shows that it has failed")
     rate: Rate | None = Field(
         None, description="Failures of one unit for each FH; with a part, used until it has a fit"
@@ -33,6 +34,8 @@ class Component(Section):
 
 
 class Condition(Section):
+    """A failure condition: its cut sets, and the limit on its probability."""
+
     limit: Rate = Field(description="The most that its mean probability for each FH may be")
     cut_sets: list[Annotated[list[Name], Field(min_length=1)]] = Field(
         min_length=1, description="Each is a list of components whose failure together brings it about"
@@ -45,6 +48,8 @@ class Condition(Section):
 
 
 class SystemStudy(Study):
+    """A study file of kind `system`."""
+
     kind: Literal["system"] = Field(description="The kind of study")
     labour_rate: Money | None = Field(None, description="Cost of one man-hour. Default: the site's")
     flight_hours: Annotated[Hours, Field(le=24)] | None = Field(None, description="The length of a flight")
@@ -56,6 +61,6 @@ class SystemStudy(Study):
         description="The shortest workable interval. Default: `policy.shortest_days` of flying, a flight, or 1 FH",
     )
     components: dict[Name, Component] = Field(
-        min_length=1, max_length=MOST_COMPONENTS, description="A table for each unit, or outside event"
+        min_length=1, max_length=300, description="A table for each unit, or outside event"
     )
     conditions: dict[Name, Condition] = Field(min_length=1, description="A table for each failure condition")

@@ -18,7 +18,7 @@ _LONGEST_VALUE = 40
 
 
 class Cause(StrEnum):
-    """In the order in which they are told."""
+    """Why a result has changed, in the order in which causes are listed."""
 
     MPD_REVISION = "mpd_revision"
     SETTING = "setting"
@@ -26,7 +26,7 @@ class Cause(StrEnum):
     NEW_FAILURES = "new_failures"
     CORRECTED_RECORD = "corrected_record"
     NEW_RECORDS = "new_records"
-    DOUBT = "doubt"
+    BLOCKING_NOTICE = "doubt"
     MORE_HOURS = "more_hours"
     AS_OF = "as_of"
     VERSION = "version"
@@ -35,6 +35,8 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True)
 class Difference:
+    """One difference between two runs' inputs, and what it touches."""
+
     cause: Cause
     phrase: str
     #: What it touches. None is all.
@@ -54,14 +56,15 @@ def _value(value: object) -> str:
 
 
 def flattened(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Return nested settings by their dotted keys."""
     flat: dict[str, Any] = {}
     for key, value in settings.items():
         flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
     return flat
 
 
-def of_settings(before: Mapping[str, Any], now: Mapping[str, Any], defaults: Mapping[str, Any]) -> Iterator[Difference]:
-    """A setting that an earlier release lacked was at its default."""
+def in_settings(before: Mapping[str, Any], now: Mapping[str, Any], defaults: Mapping[str, Any]) -> Iterator[Difference]:
+    """Yield each changed setting. One that an earlier release lacked was at its default."""
     old, new = flattened(defaults) | flattened(before), flattened(now)
     for key in sorted(old.keys() | new.keys()):
         if old.get(key) != new.get(key):
@@ -73,8 +76,8 @@ def of_settings(before: Mapping[str, Any], now: Mapping[str, Any], defaults: Map
             )
 
 
-def of_runs(before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Difference]:
-    """The runs have version, as_of, records_start and `files`: each name's digest."""
+def in_runs(before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Difference]:
+    """Yield the differences in two runs' version, as_of, records_start and `files`, each name's digest."""
     if before["version"] != now["version"]:
         yield Difference(Cause.VERSION, f"Onwing went from version {before['version']} to {now['version']}")
     if (days := (now["as_of"] - before["as_of"]).days) < 0:
@@ -93,7 +96,8 @@ def of_runs(before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Diffe
             yield Difference(Cause.FILE, f"{what}: {listed(sorted(names))}", inert=True)
 
 
-def of_fits(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+def in_fits(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each change in the count of failures behind a chosen fit."""
     series = ["family", "aircraft_type", "clock"]
     both = now.filter("chosen").join(before.filter("chosen"), on=series, how="left", suffix="_before")
     more = both.select(*series, more=col("failures") - col("failures_before").fill_null(0)).filter(col("more") != 0)
@@ -103,8 +107,8 @@ def of_fits(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
         yield Difference(cause, f"{phrase} of {family}", None, family, aircraft_type, clock)
 
 
-def of_flying(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
-    """Both have a type's hours and cycles."""
+def in_flying(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each change in the hours or cycles that a type has flown."""
     both = now.join(before, on="aircraft_type", how="left", suffix="_before").sort("aircraft_type")
     for clock, (name, _) in LOG_COLUMNS.items():
         more = both.select("aircraft_type", col(name).fill_null(0) - col(f"{name}_before").fill_null(0))
@@ -113,37 +117,41 @@ def of_flying(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
             yield Difference(Cause.MORE_HOURS, phrase, aircraft_type=aircraft_type, clock=clock)
 
 
-def of_doubts(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
-    """Both are notices."""
+def in_blocking_notices(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each blocking notice that has begun or ended."""
     scope = ["topic", "part_number", "aircraft_type", "clock", "blocks"]
     old, new = (notices.drop_nulls("blocks").select(scope).unique().sort(scope) for notices in (before, now))
-    for one, other, what in ((new, old, "a new doubt about the data"), (old, new, "a doubt about the data is over")):
+    for one, other, what in ((new, old, "a new blocking notice"), (old, new, "a blocking notice is over")):
         only = one.join(other, on=scope, how="anti", nulls_equal=True, maintain_order="left")
         for topic, family, aircraft_type, clock, _ in only.iter_rows():
-            yield Difference(Cause.DOUBT, f"{what} ({topic})", None, family, aircraft_type, clock)
+            yield Difference(Cause.BLOCKING_NOTICE, f"{what} ({topic})", None, family, aircraft_type, clock)
 
 
-def of_unread_tasks(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
-    """Both have the tasks whose own row was rejected."""
+def in_rejected_tasks(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each task whose own row in the MPD has begun or ceased to be rejected."""
     old, new = set(before["task"].drop_nulls()), set(now["task"].drop_nulls())
     for task in sorted(old ^ new):
         phrase = "its row in the MPD is rejected" if task in new else "its rejected row in the MPD is mended or gone"
         yield Difference(Cause.MPD_REVISION, phrase, task)
 
 
-def of_lost_task_rows(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+def in_lost_task_rows(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each task on which a rejected row has begun or ceased to bear."""
     old, new = set(before["task"]), set(now["task"])
     for task in sorted(old ^ new):
-        yield Difference(Cause.DOUBT, f"a rejected row {'now' if task in new else 'no longer'} casts doubt on it", task)
+        phrase = "a rejected row may now bear on it" if task in new else "a rejected row no longer bears on it"
+        yield Difference(Cause.BLOCKING_NOTICE, phrase, task)
 
 
-def of_studies(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+def in_studies(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield one difference that names the studies that are new, changed or gone."""
     old, new = (dict(rows.select("study", "digest").iter_rows()) for rows in (before, now))
     if names := sorted(name for name in old.keys() | new.keys() if old.get(name, "") != new.get(name, "")):
         yield Difference(Cause.FILE, f"studies that are new, changed or gone: {listed(names)}", inert=True)
 
 
-def of_caps(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+def in_caps(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each change in a study's cap on a task, or in its objection to an extension."""
     old, new = (
         {(row["task"], row["study"]): row for row in each.sort("interval", descending=True).to_dicts()}
         for each in (before, now)
@@ -154,11 +162,11 @@ def of_caps(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
             if len(figures := list(dict.fromkeys(amount(cap.get(name), "FH") or "none" for cap in both))) > 1:
                 yield Difference(Cause.STUDY, f"in the study {study}, {what} went from {' to '.join(figures)}", task)
                 break
-        if both[0].get("doubt") != (doubt := both[1].get("doubt")):
-            yield Difference(Cause.STUDY, f"the study {study} {doubt or 'no longer rules out an extension'}", task)
+        if both[0].get("doubt") != (objection := both[1].get("doubt")):
+            yield Difference(Cause.STUDY, f"the study {study} {objection or 'no longer rules out an extension'}", task)
 
 
-def _of_mpd(changes: pl.DataFrame) -> Iterator[Difference]:
+def _in_mpd(changes: pl.DataFrame) -> Iterator[Difference]:
     sides = [changes.filter(side) for side in (col("copies") < 0, col("copies") > 0)]
     old, new = ({row["task"]: row for row in side.iter_rows(named=True)} for side in sides)
     for task in sorted(old.keys() | new.keys()):
@@ -181,7 +189,7 @@ def _counts(rows: pl.DataFrame, cause: Cause, noun: str, what: str) -> Iterator[
 
 
 def _replaced(changes: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The records that are gone, each at the place of its successor if it has one; and those that replace none."""
+    """Return the records that are gone, each with its successor's file and line if it has one, and the new ones."""
     gone, came = changes.filter(col("copies") < 0), changes.filter(col("copies") > 0)
     if not key:
         return gone, came
@@ -191,16 +199,17 @@ def _replaced(changes: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.D
     return gone, came.join(gone, on=key, how="anti", nulls_equal=True, maintain_order="left")
 
 
-def of_records(
+def in_records(
     changes: Mapping[str, pl.DataFrame], members: pl.DataFrame, fleet: pl.DataFrame, since: date
 ) -> Iterator[Difference]:
-    """`changes` has, by kind, the records that have come and gone since the run as of `since`."""
+    """Yield counts of the records added or corrected since the run as of `since`, from `changes` by kind.
+
+    A record touches the task, part and type that its columns name, so a new kind of input needs no code here.
+    """
     families = members.select("part_number", "family").unique("part_number")
     for name, rows in changes.items():
-        if rows.is_empty():
-            continue
         if name == MPD.name:
-            yield from _of_mpd(rows)
+            yield from _in_mpd(rows)
             continue
         if "part_number" in rows.columns and "task" not in rows.columns:
             rows = rows.drop("family", strict=False).join(families, on="part_number", how="left", maintain_order="left")

@@ -11,9 +11,9 @@ from schemas.alerts import Limit
 from schemas.wording import counted, listed
 from transforms.alerts.causes import Cause, Difference
 
-SCHEMA = pl.Schema(dict.fromkeys(("task", "applies_to", "clock", "causes", "why"), pl.String()))
+_SCHEMA = pl.Schema(dict.fromkeys(("task", "applies_to", "clock", "causes", "why"), pl.String()))
 #: The solvers' own error is far below this.
-SAME_WITHIN = 1e-6
+_SAME_WITHIN = 1e-6
 _ORDER = list(Cause)
 _UNEXPLAINED = "its own records are the same, so the cause lies in another task on its part, or in a rejected row"
 _MOST_PHRASES = 6
@@ -22,7 +22,8 @@ Subjects = Mapping[str, Set[tuple[str, str]]]
 
 
 def same_figure(one: float | None, other: float | None) -> bool:
-    return one == other or (one is not None and other is not None and isclose(one, other, rel_tol=SAME_WITHIN))
+    """Return whether two figures are both None, or equal to within one part in a million."""
+    return one == other or (one is not None and other is not None and isclose(one, other, rel_tol=_SAME_WITHIN))
 
 
 def _same(old: Limit | None, new: Limit | None) -> bool:
@@ -35,9 +36,8 @@ def _same(old: Limit | None, new: Limit | None) -> bool:
 
 
 def _touches(difference: Difference, limit: Limit, subjects: Set[tuple[str, str]]) -> bool:
-    if difference.clock not in (None, limit.clock) or (
-        limit.fec and difference.fec and difference.fec not in limit.fec
-    ):
+    other_category = limit.fec and difference.fec and difference.fec not in limit.fec
+    if other_category or difference.clock not in (None, limit.clock):
         return False
     if difference.family is None and difference.aircraft_type is None:
         return True
@@ -50,6 +50,7 @@ def _touches(difference: Difference, limit: Limit, subjects: Set[tuple[str, str]
 def changed_limits(
     before: Sequence[Limit], now: Sequence[Limit], differences: Sequence[Difference], subjects: Subjects
 ) -> pl.DataFrame:
+    """Return a row for each limit that is new, gone or changed, with the differences that touch it."""
     by_scope = defaultdict(list)
     for each in differences:
         if not each.inert:
@@ -60,11 +61,8 @@ def changed_limits(
         if _same(old.get(name), new.get(name)):
             continue
         own = subjects.get(limit.task, set())
-        scopes = [
-            (limit.task, None),
-            *((None, family) for family in sorted({family for family, _ in own})),
-            (None, None),
-        ]
+        families = sorted({family for family, _ in own})
+        scopes = [(limit.task, None), *((None, family) for family in families), (None, None)]
         found = [each for scope in scopes for each in by_scope.get(scope, ()) if _touches(each, limit, own)]
         found.sort(key=lambda each: _ORDER.index(each.cause))
         phrases = list(dict.fromkeys(each.phrase for each in found))
@@ -72,11 +70,11 @@ def changed_limits(
             phrases[_MOST_PHRASES:] = [f"and {len(phrases) - _MOST_PHRASES} more"]
         causes = ", ".join(dict.fromkeys(each.cause.value for each in found))
         rows.append((*name, causes or "other", "; ".join(phrases) or _UNEXPLAINED))
-    return pl.DataFrame(rows, SCHEMA, orient="row")
+    return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
 def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:
-    """A difference that touches one task or part each is told once for them all."""
+    """Yield the messages for one cause. Differences that touch one task or part each share a message."""
     tasks = list(dict.fromkeys(each.task for each in own if each.task))
     parts = list(dict.fromkeys(each.family for each in own if each.family))
     yield from dict.fromkeys(each.phrase for each in own if not each.task and not each.family)
@@ -86,7 +84,7 @@ def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:
         Cause.NEW_FAILURES: "with new failures",
         Cause.CORRECTED_RECORD: "with corrected records or fewer failures",
         Cause.NEW_RECORDS: "with new records",
-        Cause.DOUBT: "with a doubt about the data that is new or over",
+        Cause.BLOCKING_NOTICE: "with a blocking notice that is new or over",
     }
     for names, noun in ((tasks, "task"), (parts, "part")):
         if names:
@@ -94,6 +92,7 @@ def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:
 
 
 def summary(differences: Sequence[Difference]) -> pl.DataFrame:
+    """Return the differences as rows of cause and message."""
     ordered = sorted(differences, key=lambda each: _ORDER.index(each.cause))
     rows = [
         (cause.value, message)

@@ -18,7 +18,7 @@ _WITH_AN_INTERVAL = (Verdict.EXTEND, Verdict.SHORTEN)
 def _read(
     text: str, of: str, limits: Sequence[Limit], letter_checks: Mapping[str, str]
 ) -> tuple[str, dict[str, float]]:
-    """The text with its unit, and its amount on each clock."""
+    """Return the text with its unit, and its amount on each clock. Refuse one that is not on the task's clocks."""
     clocks = [limit.clock for limit in limits if limit.clock]
     # A bare number of a calendar limit could be days or months.
     if re.fullmatch(r"[\d,. ]+", text) and clocks in (["FH"], ["FC"]):
@@ -36,7 +36,7 @@ def _read(
 
 
 def _written(chosen: Sequence[Chosen], of: str) -> str | None:
-    """A limit with no advice stays as the MPD has it."""
+    """Return the chosen interval or threshold as text, or None. A limit with no advice keeps the MPD's figure."""
     own = [each for each in chosen if each.evidence.applies_to == of]
     amounts = (amount(each.interval or each.evidence.mpd_interval, each.evidence.clock) for each in own)
     return " OR ".join(filter(None, amounts)) if any(each.interval for each in own) else None
@@ -49,7 +49,7 @@ def chosen_limits(
     threshold: str | None,
     letter_checks: Mapping[str, str],
 ) -> tuple[list[Chosen], dict[str, Any]]:
-    """Each limit with what is chosen for it, and the interval and threshold in words.
+    """Return each limit with what is chosen for it, and the interval and threshold in words.
 
     To accept without naming either is to take the advice on every limit.
     """
@@ -75,13 +75,11 @@ def chosen_limits(
 
 
 def caution(seen: Limit, interval: float) -> str | None:
-    """How an interval goes beyond the evidence, if it does."""
+    """Return a sentence on how an interval goes beyond the evidence, or None if it does not."""
     own = amount(interval, seen.clock)
     if seen.verdict in _WITH_AN_INTERVAL and seen.recommended_interval:
-        if interval > seen.recommended_interval:
-            return (
-                f"{own} is longer than the {amount(seen.recommended_interval, seen.clock)} that the evidence supports."
-            )
+        if interval > (advised := seen.recommended_interval):
+            return f"{own} is longer than the {amount(advised, seen.clock)} that the evidence supports."
     elif seen.mpd_interval and interval > seen.mpd_interval:
         return f"{own} is longer than the MPD's limit, and Onwing advises no extension. {seen.reason}"
     elif seen.safety_review and seen.optimal_interval and interval > seen.optimal_interval:
@@ -92,6 +90,7 @@ def caution(seen: Limit, interval: float) -> str | None:
 
 
 def cautions(decision: Decision) -> Iterator[str]:
+    """Yield a sentence for each way in which a decision goes beyond the evidence, or leaves a call to shorten."""
     for of, text in ((INTERVAL, decision.interval), (THRESHOLD, decision.threshold)):
         own = [each for each in decision.limits if each.evidence.applies_to == of and each.evidence.mpd_interval]
         if text and not own:

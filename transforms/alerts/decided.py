@@ -1,7 +1,6 @@
 """What a decision silences, and what reopens it."""
 
 from dataclasses import replace
-from datetime import date
 
 from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Choice, Limit
 from schemas.codes import Verdict
@@ -9,11 +8,11 @@ from schemas.journal import Chosen, Decision
 from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, as_told
 
 #: A rejected change is put again once it rests on this many times the failures.
-MORE_EVIDENCE = 2
+_MORE_EVIDENCE = 2
 
 
 def as_decided(before: Reported, chosen: Chosen, decision: Decision) -> Reported:
-    """The decider has seen the limit as it then stood, whether or not it was ever in an alert."""
+    """Return the state once the decider has seen the limit as it then stood, whether or not it was in an alert."""
     seen = chosen.evidence
     state = replace(as_told(before, seen, decision.as_of), decision=decision.key)
     # A call to do less that the decider did not see came from a run that was at work meanwhile.
@@ -30,12 +29,12 @@ def _chosen(decision: Decision, now: Limit) -> Chosen | None:
 
 
 def _goes_further(now: Limit, seen: Limit) -> bool:
-    """A second step, from an MPD that has been revised."""
+    """Return whether the advice is a second step, from an MPD that has been revised."""
     return now.mpd_interval != seen.mpd_interval and (now.recommended_interval or 0) > (seen.recommended_interval or 0)
 
 
-def is_unheard(event: Event, decision: Decision) -> bool:
-    """A call to do less that the decision holds back. It needs no taking back, and is put again each night."""
+def is_held_back(event: Event, decision: Decision) -> bool:
+    """Return whether the decision silences a call to do less. It then needs no withdrawal, and recurs each night."""
     if event.kind != AlertKind.DIVERGENCE or event.verdict not in RELAXING:
         return False
     chosen = _chosen(decision, event.limit)
@@ -44,7 +43,7 @@ def is_unheard(event: Event, decision: Decision) -> bool:
 
 
 def is_material(event: Event, decision: Decision, rested: bool) -> bool:
-    """One step of an extension must have been in service for a while, and so have `rested`, before the next."""
+    """Return whether an event reopens a decision. A second extension does only once the first has `rested`."""
     now, chosen = event.limit, _chosen(decision, event.limit)
     seen = chosen.evidence if chosen else None
     # A revision that does what was decided is no news, even if it falls short of the advice.
@@ -68,22 +67,15 @@ def is_material(event: Event, decision: Decision, rested: bool) -> bool:
 
 
 def on_more_evidence(now: Limit, decision: Decision) -> Event | None:
+    """Return the event that puts a rejected change again once it rests on twice the failures, or None."""
     seen = chosen.evidence if (chosen := _chosen(decision, now)) else None
     if decision.choice != Choice.REJECT or seen is None or not seen.failures or not now.failures:
         return None
     if now.optimal_lower == now.optimal_upper:  # a stated figure does not rest on the failures
         return None
-    if now.failures < MORE_EVIDENCE * seen.failures or not (now.safety_review or now.verdict in CALLS_FOR_A_CHANGE):
+    if now.failures < _MORE_EVIDENCE * seen.failures or not (now.safety_review or now.verdict in CALLS_FOR_A_CHANGE):
         return None
     lead = f"There were {seen.failures:,} failures to go on, and now there are {now.failures:,}."
     if now.verdict in CALLS_FOR_A_CHANGE:
         return Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, lead)
     return Event(AlertKind.SAFETY_REVIEW, "safety review", now, lead=lead)
-
-
-def is_due(decision: Decision, today: date) -> bool:
-    return decision.until is not None and today >= decision.until
-
-
-def in_a_phrase(decision: Decision) -> str:
-    return f"the decision to {decision.choice} ({decision.by}, {decision.at:%Y-%m-%d})"

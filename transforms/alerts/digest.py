@@ -47,18 +47,20 @@ _MENTION = re.compile(r"@(?=everyone|here|channel|all\b|[&!]?\d{6})")
 
 @dataclass(frozen=True)
 class Digest:
+    """One message for a channel. It is grave if a task needs a safety review or a run failed."""
+
     title: str
     body: str
     grave: bool
 
 
 def one_line(text: str) -> str:
-    """A user's words can neither begin a line of their own nor call a whole chat room."""
+    """Return text on one line with its mentions broken, so that it can neither forge a line nor call a chat room."""
     return _MENTION.sub("@ ", _UNPRINTABLE.sub(" ", text)).strip()
 
 
 def in_order(alerts: Sequence[Alert]) -> list[Alert]:
-    """Safety first, then by kind; within a kind, less maintenance comes last."""
+    """Return alerts with safety first, then by kind, and within a kind the calls to shorten first."""
     kinds = list(AlertKind)
     return sorted(
         alerts, key=lambda alert: (not alert.safety, kinds.index(AlertKind(alert.kind)), "shorten" not in alert.state)
@@ -78,7 +80,7 @@ def _takes_back(later: Alert, alert: Alert) -> bool:
 
 
 def _sections(alerts: Sequence[Alert]) -> dict[str, str]:
-    """After a channel has been down, an alert may come together with the one that takes it back."""
+    """Return each alert's heading by its key. After an outage, one may come with the alert that takes it back."""
     later: dict[str, list[Alert]] = {}
     sections = {}
     for alert in reversed(alerts):
@@ -97,7 +99,7 @@ def _link(alert: Alert, links: Links | None) -> str:
 
 
 def _lines(alerts: list[Alert], dated: bool, links: Links | None) -> Iterator[tuple[str, str]]:
-    """Each with its subject. Alerts that differ only in their state share a line."""
+    """Yield each line with its subject. Alerts that differ only in their state share a line."""
     states: dict[tuple[str, str, str], list[str]] = {}
     for alert in alerts:
         day = f"{alert.raised_at:%Y-%m-%d} " if dated and alert.raised_at else ""
@@ -109,7 +111,7 @@ def _lines(alerts: list[Alert], dated: bool, links: Links | None) -> Iterator[tu
 def digest(
     alerts: Sequence[Alert], site: str, synthetic: bool, most_characters: int, links: Links | None = None
 ) -> Digest:
-    """`alerts` are in the order in which they were raised. Those that do not fit are named or counted."""
+    """Return one message for alerts, given in the order raised. Those that do not fit are named or counted."""
     section = _sections(alerts)
     dated = len({alert.raised_at and alert.raised_at.date() for alert in alerts}) > 1
     ordered = sorted(in_order(alerts), key=lambda alert: _SECTIONS.index(section[alert.key]))

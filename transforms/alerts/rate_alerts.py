@@ -20,11 +20,11 @@ from transforms.monitoring.alert_levels import FEWEST_MONTHS, WINDOW_MONTHS
 
 col = pl.col
 #: A slow part needs more months to show a rise.
-SPANS = (WINDOW_MONTHS, 6, 12)
+_SPANS = (WINDOW_MONTHS, 6, 12)
 #: An export may bring the end of last month, and the first day of this one.
 _RECENT_MONTHS = 2
 #: A reported rate is over once it has been within its level for this many months.
-QUIET_MONTHS = 4
+_QUIET_MONTHS = 4
 
 
 class _Month(NamedTuple):
@@ -35,12 +35,12 @@ class _Month(NamedTuple):
 
 
 def _rises(months: list[_Month], baseline_months: int) -> Iterator[tuple[float, int, int, float]]:
-    """For each span up to the last month: the chance of so many removals, the span, the count and its mean.
+    """Yield, for each span up to the last month, the p-value of its removals, the span, their count and its mean.
 
     Given the removals of span and baseline together, those of the span are binomial if the rate is steady.
     That allows for the baseline's own uncertainty.
     """
-    for span in SPANS:
+    for span in _SPANS:
         baseline = [month for month in months[:-span][-baseline_months:] if month.complete and month.hours > 0]
         if len(baseline) >= FEWEST_MONTHS:
             (count, hours), (before, hours_before) = (
@@ -63,29 +63,22 @@ def rate_alerts(
     as_of: date,
     settings: Settings,
 ) -> tuple[list[Alert], set[str]]:
-    """The new alerts, and the subjects that stand reported after them."""
+    """Return the new alerts on removal rates, and the subjects that stand reported after them."""
     months_ago = 12 * (as_of.year - col("month").dt.year()) + as_of.month - col("month").dt.month().cast(pl.Int32)
-    high = levels.filter("exceeded", months_ago < QUIET_MONTHS).sort(
-        *PART_TYPE, "month", descending=[False, False, True]
-    )
+    high = levels.filter("exceeded", months_ago < _QUIET_MONTHS)
+    high = high.sort(*PART_TYPE, "month", descending=[False, False, True])
     still = {_subject(*group) for group in high.select(PART_TYPE).iter_rows()} & standing
     alerts, high = [], high.filter(months_ago < _RECENT_MONTHS)
-    flown = (
-        flying.drop_nulls("hours")
-        .sort("month")
-        .select("aircraft_type", *_Month._fields[:3])
-        .rows_by_key("aircraft_type")
-    )
-    counts = (
-        removals.join(high, on=PART_TYPE, how="semi").select(*PART_TYPE, "month", "unscheduled").rows_by_key(PART_TYPE)
-    )
+    flying, removals = flying.drop_nulls("hours").sort("month"), removals.join(high, on=PART_TYPE, how="semi")
+    flown = flying.select("aircraft_type", "month", "complete", "hours").rows_by_key("aircraft_type")
+    counts = removals.select(*PART_TYPE, "month", "unscheduled").rows_by_key(PART_TYPE)
     for level in high.iter_rows(named=True):
         subject = _subject(level["family"], level["aircraft_type"])
         if subject in still:
             continue
         removed = dict(counts[level["family"], level["aircraft_type"]])
         so_far = [each for each in flown[level["aircraft_type"]] if each[0] <= level["month"]]
-        needed = so_far[-max(SPANS) - settings.rates.baseline_months :]
+        needed = so_far[-max(_SPANS) - settings.rates.baseline_months :]
         months = [_Month._make((*each, removed.get(each[0], 0))) for each in needed]
         chance, span, count, usual = min(_rises(months, settings.rates.baseline_months))
         if chance <= settings.alerts.rate_chance:

@@ -1,6 +1,6 @@
 """Alerts on data that have stopped coming: all of them, some aircraft's logs, or the removals."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from datetime import date
 from itertools import pairwise
 
@@ -16,31 +16,23 @@ _RECORDS = "Records"
 _CHECKS = {LOG_STALE.name: "Flight logs", SILENCE.name: "Removals"}
 
 
-def _of_all(days: Sequence[date], today: date, stale_days: int, standing: bool) -> Iterator[tuple[str, str, str]]:
-    """Once reported, the data must come within half the allowance, or a feed that lags would be reported daily."""
-    if days:
-        age, usual = (today - days[-1]).days, max(((b - a).days for a, b in pairwise(days)), default=1)
-        if age - usual > (stale_days / 2 if standing else stale_days):
-            yield (
-                _RECORDS,
-                "",
-                f"Nothing is on record after {days[-1]}, which is {counted(age, 'day')} before {today}, so the results "
-                "do not know of later failures. Check that the exports still reach the inbox.",
-            )
-
-
 def stale_alerts(
     days: Sequence[date], check_failures: pl.DataFrame, standing: Set[str], today: date, stale_days: int
 ) -> tuple[list[Alert], set[str]]:
-    """The new alerts, and the subjects that stand reported after them. `days` are the latest on record, in order."""
+    """Return the new alerts and the subjects that then stand reported. `days` are the latest on record, in order."""
     failed = check_failures.filter(pl.col("check_name").is_in(_CHECKS)).sort("check_name", "subject")
     found = [
-        *_of_all(days, today, stale_days, f"{_RECORDS}/" in standing),
-        *(
-            (_CHECKS[check], subject, f"{detail[0].upper()}{detail[1:]}.")
-            for check, subject, detail in failed.select("check_name", "subject", "detail").iter_rows()
-        ),
+        (_CHECKS[check], subject, f"{detail[0].upper()}{detail[1:]}.")
+        for check, subject, detail in failed.select("check_name", "subject", "detail").iter_rows()
     ]
+    age, usual = (today - max(days, default=today)).days, max(((b - a).days for a, b in pairwise(days)), default=1)
+    # Once reported, the data must come within half of stale_days, or a feed that lags would be reported daily.
+    if age - usual > (stale_days / 2 if f"{_RECORDS}/" in standing else stale_days):
+        detail = (
+            f"Nothing is on record after {days[-1]}, which is {counted(age, 'day')} before {today}, so the results "
+            "do not know of later failures. Check that the exports still reach the inbox."
+        )
+        found.append((_RECORDS, "", detail))
     alerts = []
     for source in (_RECORDS, *_CHECKS.values()):
         new = [(subject, detail) for of, subject, detail in found if of == source and f"{of}/{subject}" not in standing]

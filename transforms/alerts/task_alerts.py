@@ -1,7 +1,7 @@
 """A night's alerts on tasks: the events of each task's limits, less what is no news."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -11,7 +11,7 @@ from schemas.journal import Decision
 from schemas.settings import Settings
 from schemas.wording import amount
 from transforms.alerts import decided
-from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_told, as_unheard, depart
+from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_held_back, as_told, depart
 
 _SAFETY = (AlertKind.SAFETY_REVIEW, AlertKind.SAFETY_REVIEW_ENDED)
 _ENDS = (AlertKind.SAFETY_REVIEW_ENDED, AlertKind.DIVERGENCE_ENDED)
@@ -19,6 +19,8 @@ _ENDS = (AlertKind.SAFETY_REVIEW_ENDED, AlertKind.DIVERGENCE_ENDED)
 
 @dataclass(frozen=True)
 class Night:
+    """What a run's alerts on tasks depend on, besides the limits."""
+
     #: The day that the evidence stands on, and the day by which a snooze is timed.
     as_of: date
     today: date
@@ -32,7 +34,7 @@ class Night:
 
 
 @dataclass
-class TaskAlerts:
+class _Outcome:
     reported: list[Reported] = field(default_factory=list)
     alerts: list[Alert] = field(default_factory=list)
     #: `reopened` or `expired`, by the key of each decision that no longer holds.
@@ -40,7 +42,7 @@ class TaskAlerts:
 
 
 def _in_place_of(lost: Reported, limits: list[Limit]) -> Limit:
-    """A limit that this run does not have."""
+    """Return a `not_analysed` stand-in for a limit that this run does not have."""
     reason = "The task is no longer in the MPD." if not limits else "The MPD no longer has this limit of the task."
     if limits and limits[0].verdict == Verdict.NOT_ANALYSED:
         reason = limits[0].reason
@@ -53,13 +55,8 @@ def _holds(state: Reported, event: Event) -> bool:
     return state.call == event.verdict and state.applies_to == event.limit.applies_to
 
 
-def _news(events: list[Event], after: Iterable[Reported]) -> Iterator[Event]:
-    """A task is in a state until its last clock leaves it."""
-    return (event for event in events if event.kind not in _ENDS or not any(_holds(each, event) for each in after))
-
-
 def _once_each(events: list[Event]) -> list[Event]:
-    """A drift or an ending needs no alert of its own beside one that gives the new verdict."""
+    """Return one event for each piece of news. A drift or an ending is folded into the event of a new verdict."""
     kinds = {event.kind for event in events}
     begun = {event.limit.name for event in events if event.kind == AlertKind.DIVERGENCE}
     drifts = {event.limit.name: event.lead for event in events if event.kind == AlertKind.DRIFT}
@@ -92,15 +89,16 @@ def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
 
 
 def _under_a_decision(
-    events: list[Event], limits: list[Limit], decision: Decision, night: Night, outcome: TaskAlerts
+    events: list[Event], limits: list[Limit], decision: Decision, night: Night, outcome: _Outcome
 ) -> tuple[list[Event], str]:
-    """The events that are told all the same, and the sentence that ends their alerts."""
+    """Return the events that are reported despite a decision, and the sentence that ends their alerts."""
     more = [event for limit in limits if (event := decided.on_more_evidence(limit, decision))]
     rested = (night.as_of - decision.as_of).days >= night.settings.alerts.rest_days
     if more or any(decided.is_material(event, decision, rested) for event in events):
         outcome.ended_decisions[decision.key] = "reopened"
-        return [*more, *events], f"This reopens {decided.in_a_phrase(decision)}."
-    if not decided.is_due(decision, night.today):
+        reopens = f"This reopens the decision to {decision.choice} ({decision.by}, {decision.at:%Y-%m-%d})."
+        return [*more, *events], reopens
+    if decision.until is None or night.today < decision.until:
         return [], ""
     outcome.ended_decisions[decision.key] = "expired"
     flagged = [limit for limit in limits if limit.safety_review or limit.verdict in CALLS_FOR_A_CHANGE]
@@ -113,7 +111,7 @@ def _under_a_decision(
 def _as_decided(
     before: dict[LimitName, Reported], present: Container[LimitName], decision: Decision, lapsed: bool
 ) -> None:
-    """Takes a decision into account, once. Of one that has lapsed, an accepted extension must still be watched."""
+    """Apply a decision to `before`, once. Of a lapsed decision, only accepted advice to do less is still tracked."""
     for chosen in decision.limits:
         seen = chosen.evidence
         state = before.get(seen.name)
@@ -126,7 +124,7 @@ def _as_decided(
 def _advanced(
     limits: list[Limit], before: dict[LimitName, Reported], night: Night
 ) -> tuple[dict[LimitName, Reported], list[Event]]:
-    """A task whose row could not be read keeps its past. One that has left the MPD, or lost a clock, does not."""
+    """Return a task's new states and events. One whose row is unreadable keeps its past; a removed limit does not."""
     present = {limit.name: limit for limit in limits}
     lost = {name: _in_place_of(state, limits) for name, state in before.items() if name not in present}
     unread = bool(limits) and limits[0].verdict == Verdict.NOT_ANALYSED
@@ -136,11 +134,12 @@ def _advanced(
         gone = name in lost and not unread
         after[name], own = depart(state, limit) if gone else advance(state, limit, night.as_of, night.settings)
         events += own
-    return after, list(_news(events, after.values()))
+    # A task is in a state until its last clock leaves it.
+    return after, [e for e in events if e.kind not in _ENDS or not any(_holds(each, e) for each in after.values())]
 
 
 def _one_task(
-    task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: TaskAlerts
+    task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: _Outcome
 ) -> None:
     decision = night.decisions.get(task)
     if latest := decision or night.lapsed.get(task):
@@ -148,9 +147,9 @@ def _one_task(
     after, found = _advanced(limits, before, night)
     events, closing = _under_a_decision(found, limits, decision, night, outcome) if decision else (found, "")
     for event in found:
-        if decision and decided.is_unheard(event, decision):
+        if decision and decided.is_held_back(event, decision):
             name = event.limit.name
-            after[name] = as_unheard(after[name], before.get(name))
+            after[name] = as_held_back(after[name], before.get(name))
     for event in events:
         after[event.limit.name] = as_told(after[event.limit.name], event.limit, night.as_of)
     safety = any(limit.safety_review for limit in limits) or any(event.state == LEFT_OPEN for event in events)
@@ -161,14 +160,14 @@ def _one_task(
     outcome.reported += [state for name, state in after.items() if state != Reported(*name)]
 
 
-def task_alerts(limits: Iterable[Limit], reported: Iterable[Reported], night: Night) -> TaskAlerts:
-    """A task's first limit is the one that speaks for it where several have the same news."""
+def task_alerts(limits: Iterable[Limit], reported: Iterable[Reported], night: Night) -> _Outcome:
+    """Return the alerts, new states and ended decisions. Of a task's limits with the same news, the first gives it."""
     by_task: dict[str, tuple[list[Limit], dict[LimitName, Reported]]] = defaultdict(lambda: ([], {}))
     for limit in limits:
         by_task[limit.task][0].append(limit)
     for state in reported:
         by_task[state.task][1][state.name] = state
-    outcome = TaskAlerts()
+    outcome = _Outcome()
     for task in sorted(by_task):
         _one_task(task, *by_task[task], night, outcome)
     return outcome

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from math import isinf, sqrt
 
-from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Limit, LimitName
+from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Limit, NamedLimit
 from schemas.codes import Verdict
 from schemas.settings import Settings
 from schemas.wording import amount
@@ -19,10 +19,9 @@ _MOST_ROOM = 2
 
 
 @dataclass(frozen=True)
-class Reported:
-    task: str
-    applies_to: str
-    clock: str | None
+class Reported(NamedLimit):
+    """What people were last told of one limit."""
+
     #: The task as it stood. A revision of either ends all hysteresis.
     mpd_interval: float | None = None
     fec: str | None = None
@@ -43,13 +42,11 @@ class Reported:
     #: The key of the last decision that has been taken into account.
     decision: str | None = None
 
-    @property
-    def name(self) -> LimitName:
-        return self.task, self.applies_to, self.clock
-
 
 @dataclass(frozen=True)
 class Event:
+    """A change in one limit that may become an alert."""
+
     kind: AlertKind
     state: str
     limit: Limit
@@ -65,21 +62,21 @@ class Event:
 
 
 def as_told(before: Reported, limit: Limit, day: date) -> Reported:
-    """Someone has just read this limit's figures."""
+    """Return the state once someone has read this limit's figures, from which drift is then measured."""
     if limit.optimal_interval is None:
         return before
     return replace(before, optimum=limit.optimal_interval, failures=limit.failures, optimum_on=day)
 
 
 def as_advised(before: Reported, limit: Limit) -> Reported:
-    """Someone has just read this limit's verdict, in whichever alert. A call to do less must now be followed up."""
+    """Return the state once someone has read this limit's verdict. A call to do less must then be followed up."""
     if limit.verdict not in RELAXING:
         return before
     return replace(before, call=limit.verdict, advised=limit.extension, withdrawn=None, withdrawn_on=None)
 
 
-def as_unheard(state: Reported, before: Reported | None) -> Reported:
-    """Without tonight's call. What the MPD has not taken up of an earlier extension still stands."""
+def as_held_back(state: Reported, before: Reported | None) -> Reported:
+    """Return the state without tonight's call. What the MPD has not taken up of an earlier extension stands."""
     if before and before.advised and before.advised > (state.mpd_interval or 0):
         return replace(state, advised=before.advised)
     return replace(state, call=None, advised=None)
@@ -120,7 +117,7 @@ def _withdrawal(before: Reported, now: Limit) -> Event:
 
 
 def _taken_up(before: Reported, now: Limit) -> float | None:
-    """The extension that the MPD has taken up tonight, if the evidence still carries it."""
+    """Return the extension that the MPD has taken up tonight, if the evidence still supports it."""
     if not (before.advised and before.mpd_interval and now.mpd_interval and now.optimal_lower):
         return None
     interval = now.mpd_interval if now.mpd_interval <= now.optimal_lower else min(before.advised, now.mpd_interval)
@@ -128,7 +125,7 @@ def _taken_up(before: Reported, now: Limit) -> float | None:
 
 
 def _adoption(before: Reported, now: Limit, settings: Settings) -> tuple[Reported, Event | None]:
-    """Whoever has acted on an extension needs to hear of its failure most, though the verdict may be `keep`."""
+    """Track an extension that the MPD has taken up, and report its loss of support even if the verdict is `keep`."""
     if taken_up := _taken_up(before, now):
         return replace(before, adopted=taken_up, extended_from=before.extended_from or before.mpd_interval), None
     if not (before.adopted and before.extended_from and now.mpd_interval) or now.verdict == Verdict.NOT_ANALYSED:
@@ -144,7 +141,7 @@ def _adoption(before: Reported, now: Limit, settings: Settings) -> tuple[Reporte
 
 
 def _ending(before: Reported, now: Limit, day: date, settings: Settings) -> tuple[Reported, Event | None]:
-    """Advice to do less is taken back the night it fails, since someone may be about to act on it."""
+    """End a call. Advice to do less is withdrawn the night it fails, since someone may be about to act on it."""
     call, revised = before.call, _revised(before, now)
     if call is None or call == now.verdict:
         return before, None
@@ -161,11 +158,8 @@ def _rested(before: Reported, now: Limit, day: date, settings: Settings) -> Repo
         return before
     optimum, alerts = _ratio(now.optimal_interval, now), settings.alerts
     far_off = optimum is not None and optimum < 1 + settings.policy.divergence - alerts.hysteresis
-    if (
-        _revised(before, now)
-        or (day - before.withdrawn_on).days >= alerts.rest_days
-        or (far_off and before.withdrawn == Verdict.EXTEND)
-    ):
+    long_enough = (day - before.withdrawn_on).days >= alerts.rest_days
+    if _revised(before, now) or long_enough or (far_off and before.withdrawn == Verdict.EXTEND):
         return replace(before, withdrawn=None, withdrawn_on=None)
     return replace(before, withdrawn_on=min(before.withdrawn_on, day))  # a mistyped date may have put it far ahead
 
@@ -186,7 +180,7 @@ def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
 
 
 def _beyond_chance(old: float, old_failures: int | None, now: Limit, new: float) -> bool:
-    """Whether the old optimum lies outside the bounds, widened for the fewer failures that it rested on."""
+    """Return whether the old optimum lies outside the bounds, widened for the fewer failures that it rested on."""
     bound = now.optimal_upper if old > new else now.optimal_lower
     if bound is None or isinf(new) or not new:
         return bound is None or (old > bound if old > new else old < bound)
@@ -207,7 +201,7 @@ def _drift(before: Reported, now: Limit, settings: Settings) -> Event | None:
 
 
 def depart(before: Reported, lost: Limit) -> tuple[Reported, list[Event]]:
-    """The MPD no longer has the limit, so nothing that stands can end by itself. Its extension may come back."""
+    """Return the state and closing events of a limit that has left the MPD. An adopted extension is remembered."""
     events = [Event(AlertKind.SAFETY_REVIEW_ENDED, LEFT_OPEN, lost)] if before.safety_review else []
     if before.call in RELAXING:
         events.append(_withdrawal(before, lost))
@@ -220,7 +214,7 @@ def depart(before: Reported, lost: Limit) -> tuple[Reported, list[Event]]:
 
 
 def advance(before: Reported, now: Limit, day: date, settings: Settings) -> tuple[Reported, list[Event]]:
-    """What is new since the last report. The caller moves the optimum on with `as_told` if anyone is told."""
+    """Return a limit's new state and its events. If any is reported, the caller moves the optimum on with `as_told`."""
     state, safety = _safety(before, now, settings)
     state, adoption = _adoption(state, now, settings)
     state, ending = _ending(state, now, day, settings)

@@ -9,11 +9,11 @@ from schemas.studies.strategy import WITH_COSTS, FailureMode, Policy, StrategySt
 from schemas.studies.systems import Component, SystemStudy
 from schemas.wording import listed
 
-_OF_HIDDEN = ("check_hours", "task", "max_interval")
+_HIDDEN_ONLY = ("check_hours", "task", "max_interval")
 _EVERY_POLICY = ", ".join(Policy)
 
 
-def _known(name: str, names: Collection[str], path: KeyPath, what: str) -> None:
+def _check_known(name: str, names: Collection[str], path: KeyPath, what: str) -> None:
     if name not in names:
         close = get_close_matches(name, names, n=1)
         remedy = f"Did you mean {close[0]}" if close else f"Name one of {listed(names, 12)}"
@@ -26,7 +26,7 @@ def _check_component(name: str, unit: Component, shortest: float) -> None:
         raise MisstatedError(path, f"{name} has neither rate nor part_number", "State one of them")
     if unit.hidden and unit.check_hours + unit.replace_hours < 1e-6:
         raise MisstatedError(path, f"{name} is hidden, and its check costs nothing", "State its check_hours")
-    for key in ("rectification",) if unit.hidden else _OF_HIDDEN:
+    for key in ("rectification",) if unit.hidden else _HIDDEN_ONLY:
         if getattr(unit, key):
             cause = f"{name} is {'hidden' if unit.hidden else 'evident'}, so it cannot have {key}"
             raise MisstatedError((*path, key), cause, "Remove that, or correct hidden")
@@ -36,13 +36,14 @@ def _check_component(name: str, unit: Component, shortest: float) -> None:
 
 
 def check_system(study: SystemStudy) -> SystemStudy:
+    """Return the study, or raise MisstatedError where its keys disagree."""
     for name, unit in study.components.items():
         _check_component(name, unit, study.min_interval or study.flight_hours or 1)
     for name, condition in study.conditions.items():
         path = ("conditions", name, "cut_sets")
         for members in condition.cut_sets:
             for member in members:
-                _known(member, study.components, path, "component")
+                _check_known(member, study.components, path, "component")
                 if members.count(member) > 1:
                     cause = f"a cut set of {name} has {member} twice"
                     raise MisstatedError(path, cause, "If there are two such units, make each a component")
@@ -50,12 +51,12 @@ def check_system(study: SystemStudy) -> SystemStudy:
 
 
 def is_safety(mode: FailureMode) -> bool:
-    """A severity that grave is a matter of safety, whatever the consequence is called."""
+    """Return whether a failure mode is a matter of safety, by its consequence or by its severity."""
     return mode.consequence == "safety" or mode.severity in ("catastrophic", "critical")
 
 
 def option_named(mode: FailureMode, task: str) -> str | None:
-    """A task as the mode's options call it. Finished costs keep the user's own names."""
+    """Return a task's name among the mode's options, or None. Finished costs keep the user's own names."""
     policy = policy_named(task)
     if mode.costs is None:
         return policy and policy.value
@@ -96,6 +97,7 @@ def _check_task(name: str, mode: FailureMode, task: str, path: KeyPath) -> None:
 
 
 def check_strategy(study: StrategyStudy) -> StrategyStudy:
+    """Return the study, or raise MisstatedError where its keys disagree."""
     if any(higher <= lower for higher, lower in pairwise(study.probability_bands)):
         raise MisstatedError(("probability_bands",), "probability_bands do not fall", "Give row A's first")
     for name, mode in study.failure_modes.items():
@@ -106,6 +108,6 @@ def check_strategy(study: StrategyStudy) -> StrategyStudy:
                 raise MisstatedError(path, f"{name} is a matter of safety, so it cannot run to failure", "Correct it")
     for name, group in study.groups.items():
         for member, task in group.tasks.items():
-            _known(member, study.failure_modes, ("groups", name, "tasks", member), "failure mode")
+            _check_known(member, study.failure_modes, ("groups", name, "tasks", member), "failure mode")
             _check_task(member, study.failure_modes[member], task, ("groups", name, "tasks", member))
     return study

@@ -6,12 +6,13 @@ from collections.abc import Collection, Iterator
 import polars as pl
 
 from schemas.studies.common import StudyOutcome
-from schemas.studies.results import Solved
+from schemas.studies.results import TABLES, Solved
 from schemas.toml_files import encoding_of
 from schemas.wording import Row
 
 #: A shorter number could be any figure in the file, so it counts only on a line that speaks of a task.
 _TELLING_LENGTH = 6
+_CAPS = ("interval", "cautious_interval")
 
 
 def _named(data: bytes, tasks: Collection[str]) -> Iterator[str]:
@@ -24,7 +25,10 @@ def _named(data: bytes, tasks: Collection[str]) -> Iterator[str]:
 
 
 def refused(name: str, file: str, why: str, data: bytes, earlier: pl.DataFrame, tasks: Collection[str]) -> Solved:
-    """`earlier` has the last run's caps: its own, and those of studies that are gone, as it may be one of them."""
+    """Return a refused study, which keeps its `earlier` caps and lets no task that its file names be extended.
+
+    `earlier` has the last run's caps: its own, and those of studies that are gone, as it may be one of them renamed.
+    """
     named = sorted(_named(data, tasks))
     caps = earlier.filter((pl.col("study") == name) | pl.col("task").is_in(named))
     new = [{"task": task, "redesign": False, "unsure": False} for task in named if task not in caps["task"]]
@@ -35,7 +39,7 @@ def refused(name: str, file: str, why: str, data: bytes, earlier: pl.DataFrame, 
 
 
 def with_held_caps(solved: Solved, earlier: pl.DataFrame) -> Solved:
-    """For the components with a condition that is not shown to be met."""
+    """Return the study with any shorter earlier cap kept, where a component's limits are not shown to be met."""
     outcomes = dict(solved.tables["study_components"].select("component", "outcome").iter_rows())
     before = {(cap["task"], cap["component"]): cap for cap in earlier.filter(study=solved.about["study"]).to_dicts()}
 
@@ -43,15 +47,11 @@ def with_held_caps(solved: Solved, earlier: pl.DataFrame) -> Solved:
         old = before.get((cap["task"], cap["component"]))
         if old is None or outcomes[cap["component"]] == StudyOutcome.SOLVED or not cap["doubt"]:
             return cap
-        least = {
-            key: min(filter(None, (cap[key], old[key])), default=None) for key in ("interval", "cautious_interval")
-        }
+        least = {key: min(filter(None, (cap[key], old[key])), default=None) for key in _CAPS}
         waits = outcomes[cap["component"]] == StudyOutcome.INSUFFICIENT_DATA
         if least["interval"] != cap["interval"]:
             cap = cap | {"doubt": f"{cap['doubt']}, so an earlier run's cap stands"}
         return cap | least | {"redesign": cap["redesign"] or (waits and old["redesign"])}
 
-    caps = solved.tables["task_caps"]
-    return Solved(
-        solved.about, {**solved.tables, "task_caps": pl.DataFrame(list(map(held, caps.to_dicts())), caps.schema)}
-    )
+    caps = pl.DataFrame([held(cap) for cap in solved.tables["task_caps"].to_dicts()], TABLES["task_caps"])
+    return Solved(solved.about, {**solved.tables, "task_caps": caps})

@@ -25,6 +25,8 @@ _TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
 
 @dataclass(frozen=True)
 class ModeTable:
+    """The failure modes of a spreadsheet, as the keys that a study file would have."""
+
     modes: dict[str, Row]
     #: Each mode's file, with its sheet if several are read, and its line.
     places: dict[str, tuple[str, int]]
@@ -40,12 +42,12 @@ def _keys(row: Row) -> Row:
 
 
 def _for_a_study(message: str, file: str) -> str:
-    """The reader's remedies are worded for a file in the inbox."""
+    """Return one of the reader's messages, which are worded for the inbox, as it applies to a study's table."""
     return message.replace(where_to_set(file), _WHERE_TO_SET).replace(", or take it out of the inbox", "")
 
 
 def _check_header(table: Table, rules: FileSettings) -> None:
-    """A key that goes unread may be the one that makes a failure mode a matter of safety."""
+    """Refuse a header with a misspelt key, which might be the one that marks safety, or with a percent sign."""
     absent = {plain(name): name for name in mode_table().schema if name not in table.headings}
     for heading in table.others:
         if (own := plain(heading.label)) and not any(map(heading.is_called, rules.ignore)):
@@ -83,7 +85,7 @@ def _read(data: bytes, file: str, rules: FileSettings, settings: Settings) -> Mo
 
 
 def read_modes(data: bytes, file: str, reading: Any, settings: Settings) -> ModeTable:
-    """`reading` is the study's table of that name. The site's own is for its exports, and plays no part."""
+    """Read a spreadsheet of failure modes by the study's own [reading]. The site's plays no part."""
     try:
         rules = FileSettings.model_validate(reading)
     except ValidationError as errors:

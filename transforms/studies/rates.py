@@ -29,32 +29,31 @@ class Life:
     #: The shape's bounds. A stated shape is its own.
     shapes: tuple[float, float] | None = None
     evidence: Evidence | None = None
-    #: Doubts about the data that the rate rests on.
-    doubt: str | None = None
+    #: The gravest blocking notice on the data behind the rate, and what it blocks.
+    notice: str | None = None
     blocks: Blocks | None = None
 
-    @property
-    def minimal(self) -> bool:
-        return self.evidence is not None and self.evidence.model == Model.POWER_LAW
-
     def wears_out(self, settings: Settings) -> bool | None:
+        """Return whether the shape's bounds show wear-out, or None if they do not settle it."""
         if self.shapes is None:
             return None
         return True if self.shapes[0] > 1 else False if self.shapes[1] < settings.policy.no_wear_out_shape else None
 
     @property
     def cells(self) -> dict[str, object]:
+        """Return the columns that describe this rate in a study's rows."""
         own = self.evidence
         part = {"part_number": own.family, "aircraft_type": own.aircraft_type, "failures": own.failures} if own else {}
         return part | {"rate": self.rate, "rate_basis": self.basis}
 
 
 def stated_life(rate: float | None) -> Life | None:
+    """Return the life with a stated constant rate, or None if there is none."""
     return Life(rate, "stated") if rate else None
 
 
 def stated_weibull(shape: float, scale: float, horizon: float) -> Life:
-    """With a shape below 1, a position fails more often over the horizon than in the long run."""
+    """Return a life with the rate 1 / mean life, or for a shape below 1, the renewals per FH over `horizon`."""
     rate = 1 / float(mean_life(np.array(shape), np.array(scale)))
     if shape < 1:
         life = (np.linspace(0, horizon, _STEPS + 1)[None], np.array(shape), scale)
@@ -64,7 +63,7 @@ def stated_weibull(shape: float, scale: float, horizon: float) -> Life:
 
 
 def _fitted(evidence: Evidence, confidence: float) -> Life:
-    """The studies take a constant rate. The highest of three stands for one that changes with age."""
+    """Return a fit as a constant rate: the highest of that in the long run, so far, and at the present ages."""
     assert evidence.shape and evidence.scale
     rates, count = {}, evidence.failures
     if evidence.model == Model.WEIBULL:
@@ -86,7 +85,7 @@ def _fitted(evidence: Evidence, confidence: float) -> Life:
 
 
 def _unfitted(evidence: Evidence, stated: Life | None, settings: Settings) -> Life:
-    """A stated rate gives way to a worse experience."""
+    """Return the stated life, or the observed rate if that is worse. With none stated, say what is missing."""
     count, service = evidence.failures, amount(evidence.exposure, "FH")
     seen = f"{counted(count, 'usable failure')} in {service}"
     if stated is None:
@@ -100,8 +99,9 @@ def _unfitted(evidence: Evidence, stated: Life | None, settings: Settings) -> Li
 
 
 def life_from(evidence: Evidence, stated: Life | None, settings: Settings) -> Life:
+    """Return a part's life from its fit, or else from what is stated, with its gravest blocking notice."""
     life = _fitted(evidence, settings.policy.confidence) if evidence.scale else _unfitted(evidence, stated, settings)
-    doubts = sorted((each for each in evidence.notices if each.blocks), key=lambda each: each.blocks or "")
-    doubt = f"for {evidence.family}, {doubts[0].message}" if doubts else None
-    blocks = (Blocks.EXTENSION if life.basis.startswith("stated") else doubts[0].blocks) if doubts else None
-    return replace(life, evidence=evidence, doubt=doubt, blocks=blocks)
+    blocking = sorted((each for each in evidence.notices if each.blocks), key=lambda each: each.blocks or "")
+    notice = f"for {evidence.family}, {blocking[0].message}" if blocking else None
+    blocks = (Blocks.EXTENSION if life.basis.startswith("stated") else blocking[0].blocks) if blocking else None
+    return replace(life, evidence=evidence, notice=notice, blocks=blocks)

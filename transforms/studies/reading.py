@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from hashlib import sha256
@@ -35,29 +35,19 @@ _REMEDIES = {
 
 @dataclass(frozen=True)
 class Read:
+    """A valid study, with its digest and the reader's remarks."""
+
     study: SystemStudy | StrategyStudy
     #: Of the file, and then of its spreadsheet.
     digest: str
     remarks: tuple[str, ...]
-
-    @property
-    def _units(self) -> Iterable[Component | FailureMode]:
-        study = self.study
-        return study.components.values() if isinstance(study, SystemStudy) else study.failure_modes.values()
-
-    @property
-    def parts(self) -> set[str]:
-        return {unit.part_number for unit in self._units if unit.part_number}
-
-    @property
-    def needs_a_site(self) -> list[str]:
-        """The parts for which nothing is stated."""
-        unstated = (unit for unit in self._units if not (unit.rate or getattr(unit, "shape", None)))
-        return sorted({unit.part_number for unit in unstated if unit.part_number})
+    #: The part numbers that it names, and those of them for which it states no rate or shape.
+    parts: set[str]
+    needs_a_site: list[str]
 
 
 def _misstated(errors: ValidationError, model: type[BaseModel]) -> MisstatedError:
-    """A misspelt key is also a missing one, and the misspelling is what to mend."""
+    """Return the mistake to report: an unknown key first, since a misspelt key is also a missing one."""
     error = min(errors.errors(), key=lambda each: each["type"] != "extra_forbidden")
     path: KeyPath = tuple(part for part in error["loc"] if part != "[key]")
     name = ".".join(part for part in path if isinstance(part, str))
@@ -96,7 +86,7 @@ def _sheet(name: str, beside: Beside) -> bytes:
         raise MisstatedError(("failure_modes",), cause, "Put it beside the study, or correct its name") from None
 
 
-def _placed(error: MisstatedError, file: str, text: str, table: ModeTable | None) -> OnwingError:
+def _with_place(error: MisstatedError, file: str, text: str, table: ModeTable | None) -> OnwingError:
     path, line = error.path, line_of(error.path, text)
     if table and path[0] == "failure_modes" and len(path) > 1:
         file, line = table.places[str(path[1])]
@@ -105,6 +95,7 @@ def _placed(error: MisstatedError, file: str, text: str, table: ModeTable | None
 
 
 def read_study(data: bytes, file: str, beside: Beside, settings: Settings) -> Read:
+    """Return the study in a TOML file, or refuse it with the place, cause and remedy of its first mistake."""
     text, table, digests = as_text(data, file), None, [sha256(data).hexdigest()]
     try:
         values = tomllib.loads(text)
@@ -116,6 +107,10 @@ def read_study(data: bytes, file: str, beside: Beside, settings: Settings) -> Re
             table = read_modes(sheet := _sheet(name, beside), name, values.pop("reading", {}), settings)
             values["failure_modes"] = table.modes
             digests.append(sha256(sheet).hexdigest())
-        return Read(_validated(values), " ".join(digests), table.remarks if table else ())
+        study = _validated(values)
     except MisstatedError as error:
-        raise _placed(error, file, text, table) from None
+        raise _with_place(error, file, text, table) from None
+    units = study.components.values() if isinstance(study, SystemStudy) else study.failure_modes.values()
+    parts = [(unit.part_number, unit.rate or getattr(unit, "shape", None)) for unit in units if unit.part_number]
+    unstated = sorted({part for part, stated in parts if not stated})
+    return Read(study, " ".join(digests), table.remarks if table else (), {part for part, _ in parts}, unstated)

@@ -16,12 +16,14 @@ from transforms.studies.rates import Life, life_from
 
 
 def _most(hours: list[float | None]) -> float | None:
-    """None unless all are known."""
+    """Return the greatest, or None unless all are known."""
     return max(filter(None, hours)) if hours and all(hours) else None
 
 
 @dataclass(frozen=True)
 class SiteFacts:
+    """What a study takes from a site's run. The defaults stand for no site."""
+
     settings: Settings = field(default_factory=Settings)
     #: By the name that a study gives a part: its evidence in FH on each type.
     parts: Mapping[str, list[Evidence]] = field(default_factory=dict)
@@ -32,6 +34,7 @@ class SiteFacts:
     tasks: Mapping[str, tuple[Limits, Limits]] | None = None
 
     def life_of(self, part: str | None, aircraft_type: str | None, stated: Life | None) -> Life:
+        """Return a unit's life on the type where it fails most, or else the stated life, or one with no rate."""
         if part is None:
             assert stated
             return stated
@@ -43,22 +46,22 @@ class SiteFacts:
         if stated and self.tasks is None:
             return replace(stated, basis=f"stated, as there is no site with a fit of {part}")
         if stated:
-            return replace(stated, basis=f"stated, as {lacks}", doubt=lacks, blocks=Blocks.EXTENSION)
+            return replace(stated, basis=f"stated, as {lacks}", notice=lacks, blocks=Blocks.EXTENSION)
         return Life(None, f"{lacks}; check its number, or state a rate")
 
     def types_of(self, study: Study, lives: Mapping[str, Life]) -> list[str]:
-        """The one stated, or else those of its parts, or else all that fly."""
+        """Return the study's aircraft type, or else those of its parts, or else all that fly."""
         own = {life.evidence.aircraft_type for life in lives.values() if life.evidence}
         return [study.aircraft_type] if study.aircraft_type else sorted(own or self.aircraft)
 
     def in_hours(self, limits: Mapping[str, float], types: list[str]) -> float | None:
-        """The most FH that pass between two times, on any of the types."""
+        """Return the most FH that the limits allow between two times on any of the types, or None if not known."""
         if "FH" in limits:
             return limits["FH"]
         return _most([first_due(limits, "FH", each, self.daily_use) for each in types])
 
     def longest_gap(self, task: str, types: list[str]) -> float | None:
-        """The most FH that the MPD lets pass before the task is done, first or again. None if not known."""
+        """Return the most FH that the MPD lets pass before the task is done, first or again, or None."""
 
         def hours(limits: Limits) -> float | None:
             if not limits.whichever_later:
@@ -70,6 +73,7 @@ class SiteFacts:
         return _most([hours(each) for each in stated])
 
     def checks_of(self, study: Study, types: list[str]) -> dict[str, float]:
+        """Return each letter check's interval in FH: the study's own, or else the site's."""
         if study.checks is not None:
             return study.checks
         hours = {name: self.in_hours(limits, types) for name, limits in letter_checks(self.settings).items()}

@@ -11,6 +11,10 @@ from transforms.studies.systems.optimiser import MOST_STEPS
 
 
 def solve(read: Read, name: str, file: str, site: SiteFacts, most_steps: int = MOST_STEPS) -> Solved:
+    """Return a study's results, or raise ArithmeticError if a search does not converge.
+
+    `most_steps` limits each search of a system study.
+    """
     study, notes = read.study, list(read.remarks)
     solved = solve_system(study, site, most_steps) if isinstance(study, SystemStudy) else solve_strategy(study, site)
     if study.aircraft_type and site.aircraft and study.aircraft_type not in site.aircraft:

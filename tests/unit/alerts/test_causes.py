@@ -27,7 +27,7 @@ def test_a_new_kind_of_input_touches_what_its_columns_name(monkeypatch, cells, t
     rows = pl.DataFrame([cells] * 2, dict.fromkeys(cells, pl.String)).with_columns(
         number=pl.Series([1, 2]), copies=pl.Series([-1, 1]), file=pl.lit("memos.csv"), line=pl.Series([2, 3])
     )
-    found = list(causes.of_records({"memos": rows}, MEMBERS, FLEET, date(2024, 1, 1)))
+    found = list(causes.in_records({"memos": rows}, MEMBERS, FLEET, date(2024, 1, 1)))
     assert [each.phrase for each in found] == [
         "1 memo record corrected or withdrawn (see memos.csv line 2)",
         "1 memo record added (see memos.csv line 3)",

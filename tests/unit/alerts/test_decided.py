@@ -5,7 +5,7 @@ import pytest
 from tests.unit.alerts.nights import DAY, Nights, limit, safety
 
 
-def test_an_accepted_extension_is_watched_after_its_decision_has_lapsed():
+def test_an_accepted_extension_is_tracked_after_its_decision_has_lapsed():
     night = Nights()
     night(limit(1300))
     night.decide("accept")

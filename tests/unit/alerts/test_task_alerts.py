@@ -28,7 +28,7 @@ def test_a_wobble_of_the_upper_bound_is_told_once():
     assert told(*nights) == ["shorten", "", "", "", "no longer shorten"]
 
 
-def test_a_doubt_about_the_data_does_not_end_a_shorten():
+def test_a_blocking_notice_does_not_end_a_shorten():
     assert told(limit(700), limit(700, "watch"), limit(700)) == ["shorten", "", ""]
 
 
@@ -79,7 +79,7 @@ def test_a_revision_that_leaves_a_task_flagged_is_told():
 
 
 @pytest.mark.parametrize("choice", [None, "accept"])
-def test_an_extension_that_the_mpd_has_taken_up_is_still_watched(choice):
+def test_an_extension_that_the_mpd_has_taken_up_is_still_tracked(choice):
     night = Nights()
     night(limit(1300))
     if choice:
@@ -104,7 +104,7 @@ def extended(mpd=1200, lower=1238):
         ([UNREAD, extended(lower=1048)], True),
     ],
 )
-def test_the_watch_on_an_extension_lasts_as_long_as_the_mpd_has_some_of_it(nights, said):
+def test_an_extension_is_tracked_as_long_as_the_mpd_has_some_of_it(nights, said):
     first = (limit(1300, advised=1100), extended())
     assert told(*first, *nights)[2:] == [*[""] * (len(nights) - 1), "extension no longer supported" * said]
 

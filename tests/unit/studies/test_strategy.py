@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from schemas.studies.strategy import CBM_CRITERIA, SEVERITIES, Policy
 from tests.studies import strategy
-from transforms.studies.strategy.hazard import risk_index
+from transforms.studies.strategy.options import risk_index
 
 CHECKS = {"A": 750, "2A": 1500, "C": 6000}
 COSTS = {"consequence": "economic", "hidden": False, "failure_cost": 40_000, "planned_cost": 4000}

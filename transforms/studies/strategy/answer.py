@@ -13,18 +13,20 @@ from transforms.studies.rates import Life, stated_life, stated_weibull
 from transforms.studies.site_facts import SiteFacts
 from transforms.studies.strategy.combination import best_groups
 from transforms.studies.strategy.intervals import Intervals
-from transforms.studies.strategy.modes import Assessed, assessed, in_words, with_finished_costs
+from transforms.studies.strategy.modes import Assessed, assessed, cheapest, in_words
 from transforms.studies.strategy.options import Option
+
+#: Each group's option for each of its failure modes, or why it cannot be formed.
+_Formed = Mapping[str, dict[str, Option] | str]
 
 
 def _stated(mode: FailureMode, study: StrategyStudy) -> Life | None:
-    return (
-        stated_weibull(mode.shape, mode.scale, study.horizon) if mode.shape and mode.scale else stated_life(mode.rate)
-    )
+    if mode.shape and mode.scale:
+        return stated_weibull(mode.shape, mode.scale, study.horizon)
+    return stated_life(mode.rate)
 
 
 def _tasks_of(group: Group, modes: Mapping[str, Assessed]) -> dict[str, Option] | str:
-    """Or why it cannot be formed."""
     found = {}
     for name, task in group.tasks.items():
         policy = option_named(modes[name].mode, task)
@@ -38,16 +40,12 @@ def _tasks_of(group: Group, modes: Mapping[str, Assessed]) -> dict[str, Option] 
 
 
 def _gain(group: Group, tasks: Mapping[str, Option], modes: Mapping[str, Assessed]) -> float:
-    dearer = ((option.cost or 0) - getattr(modes[name].cheapest, "cost", 0) for name, option in tasks.items())
+    dearer = ((option.cost or 0) - getattr(cheapest(modes[name].options), "cost", 0) for name, option in tasks.items())
     return group.saving - fsum(dearer)
 
 
 def _group_rows(
-    study: StrategyStudy,
-    formed: Mapping[str, object],
-    gains: Mapping[str, float],
-    owner: Mapping[str, str],
-    base: float,
+    study: StrategyStudy, formed: _Formed, gains: Mapping[str, float], owner: Mapping[str, str], base: float
 ) -> Iterator[Row]:
     for name, group in study.groups.items():
         rivals = list(dict.fromkeys(owner[mode] for mode in group.tasks if mode in owner))
@@ -68,11 +66,9 @@ def _group_rows(
         }
 
 
-def _notes(
-    study: StrategyStudy, lives: Mapping[str, Life], formed: Mapping[str, dict[str, Option] | str]
-) -> Iterator[str]:
+def _notes(study: StrategyStudy, lives: Mapping[str, Life], formed: _Formed) -> Iterator[str]:
     modes, shares = study.failure_modes, defaultdict[str, float](float)
-    yield from dict.fromkeys(life.doubt for life in lives.values() if life.doubt)
+    yield from dict.fromkeys(life.notice for life in lives.values() if life.notice)
     for mode in modes.values():
         shares[mode.part_number or ""] += mode.share
     for part, total in shares.items():
@@ -99,9 +95,8 @@ def _summary(rows: list[Row], about: Row, groups: list[str], currency: str) -> s
     if groups:
         single = f"{figure(about['best_single_group_cost'])} with the best single group, {about['best_single_group']}"
         said.append(f"It uses the group{'s' * (len(groups) > 1)} {listed(groups)}.")
-        said.append(
-            f"It would cost {f'{single}, and ' * (len(groups) > 1)}{figure(about['ungrouped_cost'])} with no group."
-        )
+        ungrouped = f"{figure(about['ungrouped_cost'])} with no group"
+        said.append(f"It would cost {single}, and {ungrouped}." if len(groups) > 1 else f"It would cost {ungrouped}.")
     for lead, names in (
         ("Redesign", named(outcome=StudyOutcome.REDESIGN)),
         ("Not enough evidence", named(outcome=StudyOutcome.INSUFFICIENT_DATA)),
@@ -113,6 +108,7 @@ def _summary(rows: list[Row], about: Row, groups: list[str], currency: str) -> s
 
 
 def solve_strategy(study: StrategyStudy, site: SiteFacts) -> Solved:
+    """Return each failure mode's task, with the groups that make the whole cheapest."""
     lives = {
         name: site.life_of(mode.part_number, study.aircraft_type, _stated(mode, study))
         for name, mode in study.failure_modes.items()
@@ -121,18 +117,16 @@ def solve_strategy(study: StrategyStudy, site: SiteFacts) -> Solved:
     types = site.types_of(study, lives)
     aircraft = study.aircraft or sum(site.aircraft.get(each, 0) for each in types) or 1
     intervals = Intervals(site.checks_of(study, types), study.min_interval, site.settings)
-    modes = {
-        name: with_finished_costs(name, mode) if mode.costs else assessed(name, lives[name], study, aircraft, intervals)
-        for name, mode in study.failure_modes.items()
-    }
+    modes = {name: assessed(name, lives.get(name), study, aircraft, intervals) for name in study.failure_modes}
     formed = {name: _tasks_of(group, modes) for name, group in study.groups.items()}
     usable = {name: tasks for name, tasks in formed.items() if not isinstance(tasks, str)}
     gains = {name: _gain(study.groups[name], tasks, modes) for name, tasks in usable.items()}
     groups = best_groups(gains, usable)
     owner = {mode: name for name in groups for mode in usable[name]}
-    choices = {name: usable[owner[name]][name] if name in owner else each.cheapest for name, each in modes.items()}
+    alone = {name: cheapest(each.options) for name, each in modes.items()}
+    choices = alone | {mode: usable[group][mode] for mode, group in owner.items()}
 
-    base = fsum(each.cheapest.cost or 0 for each in modes.values() if each.cheapest)
+    base = fsum(option.cost or 0 for option in alone.values() if option)
     single = max((name for name in gains if gains[name] > 0), key=gains.__getitem__, default=None)
     rows = [each.row(choices[name], owner.get(name)) for name, each in modes.items()]
     basis = f"costs for {counted(aircraft, 'aircraft').removesuffix('s')} over {amount(study.horizon, 'FH')} each"

@@ -10,7 +10,10 @@ from scipy.sparse import csr_array
 def best_groups(
     gains: Mapping[str, float], members: Mapping[str, Collection[str]], most_nodes: int | None = None
 ) -> list[str]:
-    """A group's gain is its saving, less what its tasks cost above each mode's cheapest. The optimum is exact."""
+    """Return the disjoint groups of greatest total gain, or raise ArithmeticError if that is not proved.
+
+    A group's gain is its saving, less what its tasks cost above each mode's cheapest.
+    """
     names = [name for name, gain in gains.items() if gain > 0]
     if not names:
         return []

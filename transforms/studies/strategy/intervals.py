@@ -1,8 +1,6 @@
 """The intervals that a scheduled task may take."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,29 +10,20 @@ from transforms.intervals.arithmetic import longest_within, round_down
 _MOST_MULTIPLES = 50
 
 
-@dataclass(frozen=True)
 class Intervals:
-    """The letter checks, multiples of the longest, and failing those, its own."""
+    """The intervals open to a task: the letter checks, multiples of the longest, and failing those, round figures."""
 
-    checks: dict[str, float]
-    shortest: float
-    settings: Settings
-
-    @cached_property
-    def _aligned(self) -> dict[float, str]:
-        found = {hours: name for name, hours in reversed(self.checks.items()) if hours >= self.shortest}
-        if found:
-            longest = max(found)
-            found |= {longest * times: f"{times} x {found[longest]}" for times in range(2, _MOST_MULTIPLES + 1)}
-        return found
-
-    @cached_property
-    def _ladder(self) -> list[float]:
-        steps = self.settings.policy.rounding
-        return sorted({round_down(each, steps) for each in np.geomspace(0.01, 1e7, 700).tolist()} | {self.shortest})
+    def __init__(self, checks: dict[str, float], shortest: float, settings: Settings) -> None:
+        self.checks, self.shortest, self.settings = checks, shortest, settings
+        self._aligned = {hours: name for name, hours in reversed(checks.items()) if hours >= shortest}
+        if self._aligned:
+            longest, name = max(self._aligned.items())
+            self._aligned |= {longest * times: f"{times} x {name}" for times in range(2, _MOST_MULTIPLES + 1)}
+        steps = settings.policy.rounding
+        self._ladder = {round_down(each, steps) for each in np.geomspace(0.01, 1e7, 700).tolist()} | {shortest}
 
     def up_to(self, longest: float) -> Iterator[dict[float, str | None]]:
-        """Each with its check, those that are preferred first."""
+        """Yield the sets of intervals up to `longest`, each interval with its check, the preferred set first."""
         if aligned := {hours: name for hours, name in sorted(self._aligned.items()) if hours <= longest}:
             yield dict(aligned)
         if longest_within(longest, self.checks):

@@ -1,8 +1,7 @@
 """One failure mode with its options, and its rows once a task is chosen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from schemas.settings import Settings
 from schemas.studies.common import StudyOutcome
@@ -10,9 +9,9 @@ from schemas.studies.strategy import POLICY_IN_WORDS, FailureMode, Policy, Strat
 from schemas.wording import Row, amount, figure, listed, sentence
 from transforms.studies.consistency import is_safety, option_named
 from transforms.studies.rates import Life
-from transforms.studies.strategy.hazard import NEEDS_REVIEW
 from transforms.studies.strategy.intervals import Intervals
 from transforms.studies.strategy.options import (
+    NEEDS_REVIEW,
     Assessor,
     Check,
     Option,
@@ -24,7 +23,13 @@ from transforms.studies.strategy.pricing import Pricing
 
 
 def in_words(policy: str) -> str:
+    """Return a policy's name for a sentence, or the user's own name for a task."""
     return POLICY_IN_WORDS.get(policy_named(policy) or "", policy)
+
+
+def cheapest(options: Iterable[Option]) -> Option | None:
+    """Return the cheapest option that passes the checks, or None."""
+    return min((each for each in options if not each.discarded_by), key=lambda each: each.cost or 0, default=None)
 
 
 def _pattern(life: Life, settings: Settings) -> str:
@@ -36,6 +41,8 @@ def _pattern(life: Life, settings: Settings) -> str:
 
 @dataclass(frozen=True)
 class Assessed:
+    """A failure mode with its options, each put through the checks."""
+
     name: str
     mode: FailureMode
     options: list[Option]
@@ -43,14 +50,6 @@ class Assessed:
     known: Row
     #: Why it could not be assessed.
     lacks: str | None = None
-
-    @cached_property
-    def open(self) -> dict[str, Option]:
-        return {option.policy: option for option in self.options if not option.discarded_by}
-
-    @cached_property
-    def cheapest(self) -> Option | None:
-        return min(self.open.values(), key=lambda option: option.cost or 0, default=None)
 
     def _unsolved(self) -> Row:
         if self.lacks:
@@ -64,24 +63,20 @@ class Assessed:
         return {"outcome": StudyOutcome.REDESIGN.value, "policy": Policy.REDESIGN.value, "reason": reason}
 
     def _solved(self, chosen: Option, group: str | None) -> Row:
-        figures, others = chosen.figures, [each for each in self.open.values() if each is not chosen]
-        reason = in_words(chosen.policy)
+        figures, reason = chosen.figures, in_words(chosen.policy)
         if figures.get("interval"):
             check = f" (the {figures['letter_check']} check)" if figures["letter_check"] else ""
             reason += f" every {amount(figures['interval'], 'FH')}{check}"
         if self.mode.mandated:
             stated = self.mode.mandated_interval
             reason += ": the manufacturer requires this task"
-            if figures.get("interval"):
-                reason += (
-                    f", within {amount(stated, 'FH')}"
-                    if stated
-                    else ". The interval is Onwing's, for want of a mandated_interval"
-                )
+            if figures.get("interval") and stated:
+                reason += f", within {amount(stated, 'FH')}"
+            elif figures.get("interval"):
+                reason += ". The interval is Onwing's, for want of a mandated_interval"
         elif group:
             reason += f" is its task in group {group}"
-        elif others:
-            runner_up = min(others, key=lambda option: option.cost or 0)
+        elif runner_up := cheapest(each for each in self.options if each is not chosen):
             reason += f" is cheapest; {in_words(runner_up.policy)} would cost {figure(runner_up.cost or 0)}"
         else:
             reason += " is the only option that passes the checks"
@@ -104,11 +99,13 @@ class Assessed:
         }
 
     def row(self, chosen: Option | None, group: str | None) -> Row:
+        """Return its row of `study_modes`, given the option chosen and the group that it is in."""
         stated = self.mode.model_dump(include={"description", "consequence", "hidden", "severity", "part_number"})
         own = self._solved(chosen, group) if chosen else self._unsolved()
         return {"failure_mode": self.name} | stated | self.known | own
 
     def option_rows(self, chosen: Option | None, group: str | None) -> Iterator[Row]:
+        """Yield its rows of `study_options`. An option that passed and was not chosen is discarded on cost."""
         for option in self.options:
             if option is chosen:
                 option = replace(option, reason=f"chosen, though {option.reason}" if option.reason else "chosen")
@@ -125,13 +122,12 @@ class Assessed:
             }
 
 
-def with_finished_costs(name: str, mode: FailureMode) -> Assessed:
-    return Assessed(name, mode, under_mandate(mode, finished_options(mode)), {})
-
-
-def assessed(name: str, life: Life, study: StrategyStudy, aircraft: int, intervals: Intervals) -> Assessed:
-    mode, part = study.failure_modes[name], life.evidence
-    of_part = {key: getattr(part, key, None) for key in ("quantity", "planned_cost", "failure_cost")}
+def assessed(name: str, life: Life | None, study: StrategyStudy, aircraft: int, intervals: Intervals) -> Assessed:
+    """Return a failure mode with every policy assessed. One with finished costs has no `life`."""
+    mode = study.failure_modes[name]
+    if life is None:
+        return Assessed(name, mode, under_mandate(mode, finished_options(mode)), {})
+    of_part = {key: getattr(life.evidence, key, None) for key in ("quantity", "planned_cost", "failure_cost")}
     mode = mode.model_copy(update={key: value for key, value in of_part.items() if getattr(mode, key) is None})
     mode = mode.model_copy(update={"quantity": mode.quantity or 1})
     known = life.cells | {

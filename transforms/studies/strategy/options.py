@@ -1,24 +1,29 @@
 """Puts each policy for one failure mode through the checks in turn: consequence, feasibility, risk and worth."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property
 
 import numpy as np
 
-from schemas.studies.strategy import CBM_CRITERIA, FailureMode, Policy, StrategyStudy, policy_named
+from schemas.studies.strategy import CBM_CRITERIA, SEVERITIES, FailureMode, Policy, StrategyStudy, policy_named
 from schemas.wording import Row, amount, chance, figure, listed
 from transforms.studies.consistency import is_safety, option_named
-from transforms.studies.strategy.hazard import NEEDS_REVIEW, UNACCEPTABLE, band_of, risk_index, risk_of
 from transforms.studies.strategy.intervals import Intervals
 from transforms.studies.strategy.pricing import NEEDS, Pricing
 
 _UNSCHEDULED = (Policy.CBM, Policy.RUN_TO_FAILURE, Policy.REDESIGN)
 #: A task is worth doing for safety only if it takes away at least this share of the risk.
 _LEAST_GAIN = 0.1
+#: The hazard risk table: five bands of probability against four severities.
+_INDEX = {"A": (1, 3, 7, 13), "B": (2, 5, 9, 16), "C": (4, 6, 11, 18), "D": (8, 10, 14, 19), "E": (12, 15, 17, 20)}
+#: The highest index that is unacceptable, and the highest that needs review.
+_UNACCEPTABLE, NEEDS_REVIEW = 5, 10
 
 
 class Check(StrEnum):
+    """The checks that can discard an option."""
+
     CONSEQUENCE = "consequence"
     FEASIBILITY = "technical_feasibility"
     INPUTS = "missing_inputs"
@@ -30,6 +35,8 @@ class Check(StrEnum):
 
 @dataclass(frozen=True)
 class Option:
+    """One policy for one failure mode, with its cost and the check that discarded it, if any."""
+
     policy: str
     cost: float | None = None
     discarded_by: Check | None = None
@@ -38,10 +45,21 @@ class Option:
     figures: Row = field(default_factory=dict)
 
     def discarded(self, check: Check, reason: str) -> "Option":
-        return replace(self, discarded_by=check, reason=reason)
+        """Return the option as discarded by this check, unless an earlier check has discarded it."""
+        return self if self.discarded_by else replace(self, discarded_by=check, reason=reason)
+
+
+def _band(probability: float, bands: Sequence[float]) -> str:
+    return "ABCDE"[sum(probability <= least for least in bands)]
+
+
+def risk_index(probability: float, severity: str, bands: Sequence[float]) -> int:
+    """Return the hazard table's index for a probability and severity, from 1, the worst, to 20."""
+    return _INDEX[_band(probability, bands)][SEVERITIES.index(severity)]
 
 
 def severity_of(mode: FailureMode) -> str:
+    """Return the stated severity, or else catastrophic for a matter of safety and marginal for any other."""
     return mode.severity or ("catastrophic" if is_safety(mode) else "marginal")
 
 
@@ -55,15 +73,13 @@ def _by_consequence(mode: FailureMode, policy: Policy | None) -> str | None:
     return None
 
 
-@dataclass(frozen=True)
 class Assessor:
-    pricing: Pricing
-    study: StrategyStudy
-    intervals: Intervals
+    """Puts the policies for one failure mode through the checks."""
 
-    @property
-    def mode(self) -> FailureMode:
-        return self.pricing.mode
+    def __init__(self, pricing: Pricing, study: StrategyStudy, intervals: Intervals) -> None:
+        self.pricing, self.mode, self.study, self.intervals = pricing, pricing.mode, study, intervals
+        #: Running to failure, against which a task's worth is judged.
+        self.untreated = self._priced(Policy.RUN_TO_FAILURE)
 
     def _is_mandated(self, policy: Policy) -> bool:
         return policy_named(self.mode.mandated or "") == policy
@@ -97,14 +113,12 @@ class Assessor:
     def _too_risky(self, probability: float) -> str | None:
         bands, severity = self.study.probability_bands, severity_of(self.mode)
         index = risk_index(probability, severity, bands)
-        if index <= (UNACCEPTABLE if self.study.allow_review else NEEDS_REVIEW):
-            verdict = "is unacceptable" if index <= UNACCEPTABLE else "needs review"
-            cell = f"band {band_of(probability, bands)}, {severity}"
+        if index <= (_UNACCEPTABLE if self.study.allow_review else NEEDS_REVIEW):
+            verdict = "is unacceptable" if index <= _UNACCEPTABLE else "needs review"
+            cell = f"band {_band(probability, bands)}, {severity}"
             return f"it leaves {chance(probability)} for each FH: risk index {index} ({cell}), which {verdict}"
-        if probability > (self.mode.allowed_rate or np.inf):
-            return (
-                f"it leaves {chance(probability)} for each FH, above the {chance(self.mode.allowed_rate or 0)} allowed"
-            )
+        if (allowed := self.mode.allowed_rate) and probability > allowed:
+            return f"it leaves {chance(probability)} for each FH, above the {chance(allowed)} allowed"
         return None
 
     def _objection(self, policy: Policy, probability: float) -> tuple[Check, str] | None:
@@ -113,14 +127,12 @@ class Assessor:
         if is_safety(self.mode) and policy != Policy.RUN_TO_FAILURE and not self._is_mandated(policy):
             untreated = self.untreated.figures["probability"]
             if probability > (1 - _LEAST_GAIN) * untreated:
-                return (
-                    Check.WORTH_DOING,
-                    f"it takes under {_LEAST_GAIN:.0%} off the risk of {chance(untreated)} for each FH",
-                )
+                why = f"it takes under {_LEAST_GAIN:.0%} off the risk of {chance(untreated)} for each FH"
+                return Check.WORTH_DOING, why
         return None
 
     def _priced(self, policy: Policy) -> Option:
-        """At the cheapest interval that does enough for the risk, or else at the safest."""
+        """Return the option at the cheapest interval that does enough for the risk, or else at the safest."""
         longest, option = self._longest(policy), None
         for choices in [{1.0: None}] if policy in _UNSCHEDULED else self.intervals.up_to(longest):
             hours = list(choices)
@@ -129,7 +141,8 @@ class Assessor:
             at = np.lexsort((price.cost, price.probability))[0] if at is None else at
             figures: Row = {name: float(values[at]) for name, values in price._asdict().items()}
             index = risk_index(figures["probability"], severity_of(self.mode), self.study.probability_bands)
-            figures |= {"risk_index": index, "risk": risk_of(index)}
+            risk = "needs_review" if index <= NEEDS_REVIEW else "acceptable"
+            figures |= {"risk_index": index, "risk": "unacceptable" if index <= _UNACCEPTABLE else risk}
             if policy not in _UNSCHEDULED:
                 figures |= {"interval": hours[at], "letter_check": choices[hours[at]]}
             option = Option(policy.value, float(price.cost[at]), figures=figures)
@@ -140,12 +153,8 @@ class Assessor:
         too_often = f"it would be due every {amount(longest, 'FH')}, which is below min_interval"
         return option or Option(policy.value).discarded(Check.FEASIBILITY, too_often)
 
-    @cached_property
-    def untreated(self) -> Option:
-        return self._priced(Policy.RUN_TO_FAILURE)
-
     def _not_worth_doing(self, option: Option) -> str | None:
-        """A task must pay, unless running to failure is not open."""
+        """Return why a task does not pay, or None if it does or if running to failure is ruled out."""
         untreated = self.untreated
         if option.policy == Policy.RUN_TO_FAILURE or is_safety(self.mode) or untreated.discarded_by:
             return None
@@ -154,6 +163,7 @@ class Assessor:
         return None
 
     def assess(self, policy: Policy) -> Option:
+        """Return a policy's option: priced, or discarded by the first check that it fails."""
         option, forced = Option(policy.value), self._is_mandated(policy)
         if not forced and (objection := _by_consequence(self.mode, policy)):
             return option.discarded(Check.CONSEQUENCE, objection)
@@ -167,25 +177,21 @@ class Assessor:
 
 
 def finished_options(mode: FailureMode) -> list[Option]:
-    """They have been through the other checks already."""
-    options = [Option(name, cost) for name, cost in (mode.costs or {}).items()]
-    objections = (_by_consequence(mode, policy_named(option.policy)) for option in options)
-    return [
-        option.discarded(Check.CONSEQUENCE, objection) if objection else option
-        for option, objection in zip(options, objections, strict=True)
-    ]
+    """Return an option for each finished cost. Only the check on consequence is left to make."""
+    options = []
+    for name, cost in (mode.costs or {}).items():
+        objection = _by_consequence(mode, policy_named(name))
+        options.append(Option(name, cost, Check.CONSEQUENCE, objection) if objection else Option(name, cost))
+    return options
 
 
 def under_mandate(mode: FailureMode, options: list[Option]) -> list[Option]:
-    """The mandated task stands whatever it failed, and keeps the objection as its reason."""
+    """Return the options with only the mandated task open. It keeps any objection to it as its reason."""
     if not mode.mandated:
         return options
     forced = option_named(mode, mode.mandated)
+    why = f"the manufacturer requires {forced}"
     return [
-        replace(option, discarded_by=None)
-        if option.policy == forced
-        else option
-        if option.discarded_by
-        else option.discarded(Check.MANDATED, f"the manufacturer requires {forced}")
-        for option in options
+        replace(each, discarded_by=None) if each.policy == forced else each.discarded(Check.MANDATED, why)
+        for each in options
     ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schemas.codes import Model
 from schemas.studies.strategy import FailureMode, Policy
 from transforms.arrays.batch import Floats
 from transforms.models.weibull import hazard_by, mean_life, time_served
@@ -21,13 +22,12 @@ NEEDS: dict[Policy, tuple[str, ...]] = {
     Policy.RUN_TO_FAILURE: (),
     Policy.REDESIGN: ("redesign_cost", "redesign_effect"),
 }
-#: These also find a hidden failure.
-_LOOK = (Policy.ON_CONDITION, Policy.HARD_TIME, Policy.FAILURE_FINDING)
+_FIND_HIDDEN = (Policy.ON_CONDITION, Policy.HARD_TIME, Policy.FAILURE_FINDING)
 Figures = Floats | float
 
 
 class _Effect(NamedTuple):
-    """For one FH of one unit."""
+    """What a policy does for one FH of one unit."""
 
     failures: Figures
     #: Failures that a planned replacement forestalls.
@@ -39,8 +39,8 @@ class _Effect(NamedTuple):
     investment: float = 0.0
 
 
-class Price(NamedTuple):
-    """For the fleet over the horizon. The probability is the consequence's, for one FH of one aircraft."""
+class _Price(NamedTuple):
+    """The fleet's costs over the study's `horizon`, and the consequence's probability for one FH of one aircraft."""
 
     probability: Floats
     maintenance_cost: Floats
@@ -55,6 +55,8 @@ class Price(NamedTuple):
 
 @dataclass(frozen=True)
 class Pricing:
+    """Prices the policies for one failure mode."""
+
     #: With the part's quantity and costs where it states none.
     mode: FailureMode
     life: Life
@@ -70,7 +72,7 @@ class Pricing:
         return self.mode.share * (self.life.rate or 0)
 
     def _foreseen(self, missed: Figures, warning: Figures, task_cost: Figures, investment: float = 0) -> _Effect:
-        """A unit that comes off a warning's time early has served that much less, but at least half its life."""
+        """Return the effect of foreseen failures. A unit comes off `warning` early, but after half its life at least."""
         forestalled, lost = self._rate * (1 - missed), np.minimum(warning * (self.life.rate or 0), 0.5)
         return _Effect(self._rate * missed, forestalled, forestalled * lost / (1 - lost), task_cost, investment)
 
@@ -79,7 +81,7 @@ class Pricing:
         if not shape or not scale or shape <= 1:
             return _Effect(self._rate, early=1 / interval)
         hazard = hazard_by(interval, np.array(shape), scale)
-        if self.life.minimal:
+        if self.life.evidence and self.life.evidence.model == Model.POWER_LAW:
             return _Effect(self.mode.share * hazard / interval, early=1 / interval)
         served, natural = time_served(interval, np.array(shape), scale), 1 / mean_life(np.array(shape), np.array(scale))
         failing = -np.expm1(-hazard) / served
@@ -108,19 +110,19 @@ class Pricing:
         return _Effect(self._rate * (1 - removed), investment=stated("redesign_cost") * (policy == Policy.REDESIGN))
 
     def _consequences(self, policy: Policy, failures: Figures, interval: Floats) -> Floats:
-        """A hidden failure has its consequence only if the function is needed before something finds it."""
+        """Return the rate of consequences. A hidden failure has one only if its function is needed in the meantime."""
         if (demand := self.mode.demand_rate) is None:
             return np.broadcast_to(failures, interval.shape)
         unchecked = failures * demand / (failures + demand)
-        return np.minimum(unchecked, failures * demand * interval / 2 if policy in _LOOK else np.inf * interval)
+        return np.minimum(unchecked, failures * demand * interval / 2 if policy in _FIND_HIDDEN else np.inf * interval)
 
-    def price(self, policy: Policy, interval: Floats, outside_checks: bool = False) -> Price:
-        """Costs rest on the estimate. The probability rests on the rate's upper bound, and the shape's lower."""
+    def price(self, policy: Policy, interval: Floats, outside_checks: bool = False) -> _Price:
+        """Return the costs at the estimate, and the probability at the rate's upper bound and the shape's lower."""
         effect, mode = self._effect(policy, interval), self.mode
         events, worst = self._consequences(policy, effect.failures, interval), effect.failures
         if policy == Policy.HARD_TIME and self.life.shapes:
             worst = np.maximum(worst, self._restored(interval, self.life.shapes[0]).failures)
-        repairs = effect.forestalled + (effect.failures - events) * (policy in _LOOK)
+        repairs = effect.forestalled + (effect.failures - events) * (policy in _FIND_HIDDEN)
         visits = repairs + effect.early + (outside_checks and policy != Policy.HARD_TIME) / interval
         hours, planned = self._stated("quantity") * self.flying, self._stated("planned_cost")
         figures = (
@@ -130,4 +132,4 @@ class Pricing:
             effect.investment,
             hours * self.downtime_cost * (events * mode.failure_downtime + visits * mode.planned_downtime),
         )
-        return Price(*(np.broadcast_to(each, interval.shape) for each in figures))
+        return _Price(*(np.broadcast_to(each, interval.shape) for each in figures))

@@ -15,8 +15,8 @@ from transforms.studies.systems.optimiser import tidy
 from transforms.studies.systems.solution import Solution
 
 
-def _beside(solution: Solution, name: str) -> list[str]:
-    """The components that share a condition with it, and itself."""
+def _related(solution: Solution, name: str) -> list[str]:
+    """Return the components that share a condition with this one, itself included."""
     return list(dict.fromkeys(unit for each in solution.conditions_of[name] for unit in solution.logic[each].members))
 
 
@@ -31,9 +31,9 @@ def _against_extension(solution: Solution, row: Row, conditions: list[Row]) -> I
         yield f"calls for a redesign of {name}"
     if name in intervals and name not in solution.cautious:
         yield "cannot meet its limits with the rates at their upper bounds"
-    for other in _beside(solution, name):
-        if doubt := solution.lives[other].doubt:
-            yield f"rests on a rate in doubt ({doubt})"
+    for other in _related(solution, name):
+        if notice := solution.lives[other].notice:
+            yield f"rests on a rate with a blocking notice ({notice})"
         if other != name and other in intervals and (task := solution.study.components[other].task):
             if other not in solution.mpd:
                 yield f"cannot tell how often task {task} is done"
@@ -54,19 +54,19 @@ def _caps(solution: Solution, components: list[Row], conditions: list[Row]) -> I
                 "cautious_interval": row.get("cautious_interval"),
                 "doubt": next(_against_extension(solution, row, own), None),
                 "redesign": name in solution.blamed,
-                "unsure": any(solution.lives[each].blocks == Blocks.ANY_CHANGE for each in _beside(solution, name)),
+                "unsure": any(solution.lives[each].blocks == Blocks.ANY_CHANGE for each in _related(solution, name)),
                 "met_at_mpd": all(at_mpd) if own and len(at_mpd) == len(own) else None,
             }
 
 
-def _with_their_twins(caps: list[Row], site: SiteFacts) -> Iterator[Row]:
-    """A link that is nearly a task's number may mean that task."""
+def _on_mpd_tasks(caps: list[Row], site: SiteFacts) -> Iterator[Row]:
+    """Yield the caps on tasks in the MPD. A link that is nearly a task's number blocks that task's extension."""
     strays = {plain(cap["task"]): cap for cap in caps if cap["task"] not in (site.tasks or ())}
     yield from (cap for cap in caps if site.tasks is None or cap["task"] in site.tasks)
     for task in (site.tasks or ()) if strays else ():
         if cap := strays.get(plain(task)):
-            doubt = f"names '{cap['task']}', which is no task and may mean this one"
-            yield {"task": task, "component": cap["component"], "doubt": doubt, "redesign": False, "unsure": False}
+            why = f"names '{cap['task']}', which is no task and may mean this one"
+            yield {"task": task, "component": cap["component"], "doubt": why, "redesign": False, "unsure": False}
 
 
 def _notes(solution: Solution) -> Iterator[str]:
@@ -78,7 +78,7 @@ def _notes(solution: Solution) -> Iterator[str]:
         yield f"no cut set has {listed(idle)}"
     if solution.flight and not study.flight_hours:
         yield f"two evident failures depend on flight_hours, which is not stated; {solution.flight:g} is used"
-    yield from dict.fromkeys(life.doubt for life in solution.lives.values() if life.doubt)
+    yield from dict.fromkeys(life.notice for life in solution.lives.values() if life.notice)
     for name, unit in study.components.items():
         if unit.task and tasks is not None and unit.task not in tasks:
             yield f"{name} names the task '{unit.task}', which is not in the MPD, so nothing is capped for it"
@@ -128,6 +128,7 @@ def _basis(solution: Solution) -> str:
 
 
 def solve_system(study: SystemStudy, site: SiteFacts, most_steps: int) -> Solved:
+    """Return a system's check and rectification intervals, its classification, and its caps on the MPD's tasks."""
     solution = Solution(study, site, most_steps)
     conditions, components = list(condition_rows(solution)), list(component_rows(solution))
     whole = len(solution.met) == len(conditions)
@@ -144,5 +145,5 @@ def solve_system(study: SystemStudy, site: SiteFacts, most_steps: int) -> Solved
         study_conditions=conditions,
         study_cut_sets=cut_set_rows(solution),
         study_components=components,
-        task_caps=_with_their_twins(list(_caps(solution, components, conditions)), site),
+        task_caps=_on_mpd_tasks(list(_caps(solution, components, conditions)), site),
     )

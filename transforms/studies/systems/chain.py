@@ -22,10 +22,6 @@ _MOST_NODES, _MOST_STRETCHES, _MOMENTS = 4000, 4000, 50_000
 _MOST_WORK, _CELLS_AT_ONCE = 30_000_000, 4_000_000
 
 
-class _TooLargeError(Exception):
-    pass
-
-
 @lru_cache(maxsize=256)
 def _diagram(cut_sets: tuple[CutSet, ...], most: int) -> list[Node] | None:
     order = {name: place for place, name in enumerate(dict.fromkeys(name for each in cut_sets for name in each))}
@@ -37,20 +33,18 @@ def _diagram(cut_sets: tuple[CutSet, ...], most: int) -> list[Node] | None:
             return 1
         if sets not in known:
             name = min(frozenset().union(*sets), key=order.__getitem__)
-            shorter, others = (
-                {each - {name} for each in sets if name in each},
-                {each for each in sets if name not in each},
-            )
+            shorter = {each - {name} for each in sets if name in each}
+            others = {each for each in sets if name not in each}
             kept = (each for each in others if not any(short <= each for short in shorter))
             nodes.append((name, node(frozenset({*shorter, *kept})), node(frozenset(others))))
             known[sets] = len(nodes) + 1
             if len(nodes) > most:
-                raise _TooLargeError
+                raise OverflowError
         return known[sets]
 
     try:
         node(frozenset(map(frozenset, cut_sets)))
-    except _TooLargeError:
+    except OverflowError:
         return None
     return nodes
 
@@ -62,7 +56,7 @@ def _gauss(edges: Floats, points: int) -> tuple[Floats, Floats]:
 
 
 def _ages(intervals: Iterable[float], points: int) -> tuple[dict[float, Floats], Floats]:
-    """For each interval, the time since its last check at each of some moments; and the moments' weights.
+    """Return, for each interval, the time since its last check at each of some moments; and the moments' weights.
 
     All checks begin together, and the moments span the time until they next do.
     """
@@ -82,7 +76,7 @@ def _ages(intervals: Iterable[float], points: int) -> tuple[dict[float, Floats],
 
 
 def _summed(nodes: list[Node], down: Mapping[str, Floats], rates: Mapping[str, float]) -> tuple[Floats, Floats]:
-    """The probability of the failed states, and the rate of entry into them."""
+    """Return the probability of the failed states, and the rate of entry into them."""
     failed, entry = [np.zeros(1), np.ones(1)], [np.zeros(1), np.zeros(1)]
     for name, if_down, if_up in nodes:
         chance = down[name]
@@ -93,7 +87,7 @@ def _summed(nodes: list[Node], down: Mapping[str, Floats], rates: Mapping[str, f
 
 
 def _diagrams(cut_sets: tuple[CutSet, ...], most: int) -> Iterator[list[Node]]:
-    """One if it has few enough nodes. Otherwise one for each half, which counts their overlap twice."""
+    """Yield one diagram if it has few enough nodes, or else those of each half, which count their overlap twice."""
     if (nodes := _diagram(cut_sets, max(most, 2 * sum(map(len, cut_sets))))) is not None:
         yield nodes
     else:
@@ -122,7 +116,8 @@ def _mean(cut_sets: tuple[CutSet, ...], units: Units, intervals: Mapping[str, fl
     return total
 
 
-def on_the_chain(logic: Logic, units: Units, intervals: Mapping[str, float]) -> float:
+def markov_probability(logic: Logic, units: Units, intervals: Mapping[str, float]) -> float:
+    """Return the mean probability of being in a latent cut set, plus the mean rate of entering a noticed one."""
     latent = tuple(members for members in logic.cut_sets if members in logic.latent)
     noticed = tuple(members for members in logic.cut_sets if members not in logic.latent)
     return float(_mean(latent, units, intervals)[0] + _mean(noticed, units, intervals)[1])

@@ -5,7 +5,7 @@ if it does not depend on that fact.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -46,11 +46,12 @@ CODE_OF_CATEGORY = {"I": "RMSA", "II": "RMSI", "III": "RMSI", "IV": "RMDR"}
 
 
 def probability_class(rate: float) -> str:
+    """Return the class of a rate for each FH, from EI (extremely improbable) to P+."""
     return next(name for name, least in _CLASSES if rate >= least)
 
 
 def categories_of(condition: Condition) -> tuple[str, ...]:
-    """Level 1. Those that it may have, the most severe first."""
+    """Return the effect categories that a condition may have, the most severe first (level 1)."""
     if condition.severity is None:
         return CATEGORIES[(condition.limit >= 1e-5) + (condition.limit >= 1e-3) :]
     if condition.severity in ("minor", "none"):
@@ -59,7 +60,7 @@ def categories_of(condition: Condition) -> tuple[str, ...]:
 
 
 def system_task(condition: Condition, noticed: bool) -> tuple[str, str | None]:
-    """Level 1. How the condition comes to light, and a redesign code if it cannot."""
+    """Return the task that reveals a condition, and a redesign code if it cannot be done (level 1)."""
     if noticed or condition.recorded:
         return "none" if noticed else "read_recorded_data", None
     return "operational_check", None if condition.checkable else "RMOC"
@@ -75,7 +76,7 @@ class Place(NamedTuple):
 
 
 def significance(table: tuple[bool, bool, bool], likelihood: str, category: str, order: int, probability: float) -> str:
-    """Level 2. `table` is whether the failure is mechanical, is age-related, and delays dispatch."""
+    """Return level 2's class or redesign code. `table` is whether it is mechanical, age-related, and delaying."""
     mechanical, age_related, delays = table
     rows = _MECHANICAL if mechanical else _AGE_RELATED if age_related else _DELAYING if delays else _RANDOM
     if category == "I":
@@ -86,7 +87,7 @@ def significance(table: tuple[bool, bool, bool], likelihood: str, category: str,
 
 
 @dataclass(frozen=True)
-class Classified:
+class _Classified:
     significance: str
     process: str | None
     tasks: tuple[str, ...]
@@ -100,7 +101,7 @@ class Classified:
 
 
 def _process(grade: str, unit: Component, ages: bool) -> tuple[str | None, str | None, str | None]:
-    """The primary maintenance process, its task, and a redesign code."""
+    """Return the primary maintenance process, its task, and a redesign code."""
     if grade not in ("1", "2"):
         return ("condition_monitoring", None, None) if grade == "3" else (None, None, grade)
     if "functional_check" not in unit.cannot:
@@ -110,7 +111,7 @@ def _process(grade: str, unit: Component, ages: bool) -> tuple[str | None, str |
     return None, None, "RMRI" if ages else "RMFC"
 
 
-def _answers(unit: Component, likelihood: str, ages: bool | None, places: list[Place]) -> Iterator[Classified]:
+def _answers(unit: Component, likelihood: str, ages: bool | None, places: list[Place]) -> Iterator[_Classified]:
     facts = ((True, False) if fact is None else (fact,) for fact in (unit.mechanical, ages, unit.delays_dispatch))
     for mechanical, age_related, delays, end in product(*facts, (0, -1)):
         table = (bool(mechanical), bool(age_related), bool(delays))
@@ -120,11 +121,11 @@ def _answers(unit: Component, likelihood: str, ages: bool | None, places: list[P
         needs = {"operational_check": (unit.hidden, "RMOC"), "servicing": (unit.needs_servicing, "RMLS")}
         tasks = (task, *(name for name, (needed, _) in needs.items() if needed and name not in unit.cannot))
         codes = (code, *(code for name, (needed, code) in needs.items() if needed and name in unit.cannot))
-        yield Classified(grades[place], process, tuple(filter(None, tasks)), tuple(filter(None, codes)), (), place, ())
+        yield _Classified(grades[place], process, tuple(filter(None, tasks)), tuple(filter(None, codes)), (), place, ())
 
 
-def classify(unit: Component, rate: float, wears_out: bool | None, places: Iterable[Place]) -> Classified:
-    """Levels 2 and 3."""
+def classify(unit: Component, rate: float, wears_out: bool | None, places: Iterable[Place]) -> _Classified:
+    """Return a component's significance, process, tasks and redesign codes (levels 2 and 3)."""
     ages, places = wears_out if unit.age_related is None else unit.age_related, list(places)
     answers = list(_answers(unit, probability_class(rate), ages, places))
     worst = min(answers, key=lambda each: (_GRAVEST_FIRST.index(each.significance), -len(each.codes)))
@@ -136,12 +137,8 @@ def classify(unit: Component, rate: float, wears_out: bool | None, places: Itera
         "delays_dispatch": unit.delays_dispatch is None and worst.significance == "RMDR",
     }
     settled = len({(each.significance, each.codes) for each in answers}) == 1
-    return Classified(
-        worst.significance,
-        worst.process,
-        worst.tasks,
-        worst.codes,
-        shared or (worst.codes if all(each.codes for each in answers) else ()),
-        worst.place,
-        () if settled else tuple(key for key, is_open in open_keys.items() if is_open),
+    return replace(
+        worst,
+        certain=shared or (worst.codes if all(each.codes for each in answers) else ()),
+        unstated=() if settled else tuple(key for key, is_open in open_keys.items() if is_open),
     )

@@ -23,15 +23,13 @@ def _checked(solution: Solution, name: str) -> Row:
     by = f"the limit of {listed(binding)}" if binding else "its limits"
     if interval >= (solution.study.components[name].max_interval or UNLIMITED):
         by = "its max_interval" if interval < UNLIMITED else "nothing in an aircraft's life"
-    reason = f"The optimum is {amount(interval, 'FH')}, set by {by}"
+    reason, every = f"The optimum is {amount(interval, 'FH')}, set by {by}", amount(packaged, "FH")
     if check:
-        reason += f", so it goes to the {check} check at {amount(packaged, 'FH')}."
+        reason += f", so it goes to the {check} check at {every}."
     elif solution.checks:
-        reason += (
-            f". No letter check comes that often: check it on its own every {amount(packaged, 'FH')}, or redesign."
-        )
+        reason += f". No letter check comes that often: check it on its own every {every}, or redesign."
     else:
-        reason += f", and rounds down to {amount(packaged, 'FH')}."
+        reason += f", and rounds down to {every}."
     if (cautious := solution.cautious.get(name, 0)) < packaged:
         holds = f"only {amount(cautious, 'FH')} holds" if cautious else "no interval holds"
         reason += f" With the rates at their upper bounds {holds}, so extend no task{' beyond that' * bool(cautious)}."
@@ -72,14 +70,14 @@ def _deferred(solution: Solution, name: str) -> Row:
 
 
 def _places(solution: Solution) -> dict[str, list[Place]]:
-    """A pair whose probability is not known, or not at any interval that is advised, is taken to be likely."""
+    """Return each component's cut sets. One whose limit is not shown to be met is given a probability of 1."""
     places = defaultdict(list)
     for name, logic in solution.logic.items():
         categories = categories_of(solution.study.conditions[name])
-        shares = solution.shares(name, solution.complete(solution.packaged)) if name in solution.met else {}
+        chances = solution.by_cut_set(name, solution.complete(solution.packaged)) if name in solution.met else {}
         for members in logic.cut_sets:
             for member in members:
-                places[member].append(Place(name, categories, len(members), shares.get(members, 1.0)))
+                places[member].append(Place(name, categories, len(members), chances.get(members, 1.0)))
     return places
 
 
@@ -108,6 +106,7 @@ def _classified(solution: Solution, name: str, places: list[Place]) -> tuple[Row
 
 
 def component_rows(solution: Solution) -> Iterator[Row]:
+    """Yield the rows of `study_components`."""
     places, blamed = _places(solution), solution.blamed
     for name, unit in solution.study.components.items():
         life, row = solution.lives[name], (_checked if unit.hidden else _deferred)(solution, name)
@@ -118,14 +117,6 @@ def component_rows(solution: Solution) -> Iterator[Row]:
         if not leads and not (life.rate and set(solution.conditions_of[name]) <= set(solution.met)):
             waits = not life.rate or set(solution.conditions_of[name]) - set(solution.met) - solution.responsible.keys()
             outcome = StudyOutcome.INSUFFICIENT_DATA if waits else StudyOutcome.REDESIGN
-        yield (
-            {"component": name, "hidden": unit.hidden, "task": unit.task, "part_number": unit.part_number}
-            | life.cells
-            | classes
-            | row
-            | {
-                "outcome": outcome.value,
-                "upper_rate": life.rate and life.rate * life.caution,
-                "reason": " ".join([*map(sentence, leads), row["reason"]]),
-            }
-        )
+        stated = {"component": name, "hidden": unit.hidden, "task": unit.task, "part_number": unit.part_number}
+        row |= {"outcome": outcome.value, "upper_rate": life.rate and life.rate * life.caution}
+        yield stated | life.cells | classes | row | {"reason": " ".join([*map(sentence, leads), row["reason"]])}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from schemas.studies.common import StudyOutcome
 from schemas.wording import Row, amount, chance, figure, listed, words
-from transforms.studies.systems.chain import on_the_chain
+from transforms.studies.systems.chain import markov_probability
 from transforms.studies.systems.classification import CODE_OF_CATEGORY, CODES, categories_of, system_task
 from transforms.studies.systems.formula import CutSet, probability
 from transforms.studies.systems.optimiser import tidy
@@ -12,12 +12,13 @@ from transforms.studies.systems.solution import Solution
 
 
 def cut_set_name(members: CutSet) -> str:
+    """Return a cut set as `a + b`."""
     return " + ".join(members)
 
 
 def _unmet(solution: Solution, name: str) -> Row:
     responsible, limit = solution.responsible[name], solution.study.conditions[name].limit
-    least = sum(solution.shares(name, solution.at_the_shortest).values())
+    least = sum(solution.by_cut_set(name, solution.complete({})).values())
     members = {member for each in responsible for member in each}
     how = "no check bears on it" if len(responsible) == 1 else "no check bears on them"
     if solution.hidden & members:
@@ -37,13 +38,13 @@ def _met(solution: Solution, name: str) -> Row:
     figures = {
         "probability": probability(logic, units, solution.complete(solution.optimum.intervals)),
         "packaged_probability": probability(logic, units, packaged),
-        "markov_probability": on_the_chain(logic, units, packaged),
+        "markov_probability": markov_probability(logic, units, packaged),
     }
     figures["mmel_probability"] = (
-        on_the_chain(logic, solution.deferring, solution.in_force) if deferred else figures["markov_probability"]
+        markov_probability(logic, solution.deferring, solution.in_force) if deferred else figures["markov_probability"]
     )
     if checked and checked <= solution.mpd.keys():
-        figures["mpd_probability"] = on_the_chain(logic, units, solution.mpd)
+        figures["mpd_probability"] = markov_probability(logic, units, solution.mpd)
     row: Row = {key: tidy(value, 9) for key, value in figures.items()}
     multiplier = solution.optimum.multipliers[name]
     verified = max(row["markov_probability"], row["mmel_probability"]) <= limit * (1 + 1e-8)
@@ -54,9 +55,8 @@ def _met(solution: Solution, name: str) -> Row:
     reason += f" As packaged, the Markov chain gives {chance(row['markov_probability'])}"
     reason += f", {'within' if verified else 'and does not verify'} the limit of {chance(limit)}."
     if (at_mpd := row.get("mpd_probability")) is not None:
-        reason += (
-            f" At the MPD's intervals it is {chance(at_mpd)}, {'above' if at_mpd > limit else 'within'} the limit."
-        )
+        side = "above" if at_mpd > limit else "within"
+        reason += f" At the MPD's intervals it is {chance(at_mpd)}, {side} the limit."
     return row | {
         "outcome": (StudyOutcome.SOLVED if verified else StudyOutcome.INSUFFICIENT_DATA).value,
         "binds": bool(multiplier),
@@ -89,6 +89,7 @@ def _classified(solution: Solution, name: str, row: Row) -> Row:
 
 
 def condition_rows(solution: Solution) -> Iterator[Row]:
+    """Yield the rows of `study_conditions`."""
     for name, condition in solution.study.conditions.items():
         if name in solution.met:
             row = _met(solution, name)
@@ -101,16 +102,16 @@ def condition_rows(solution: Solution) -> Iterator[Row]:
 
 
 def cut_set_rows(solution: Solution) -> Iterator[Row]:
-    """At the packaged intervals; or where the limit is not shown to be met, at the shortest."""
+    """Yield the rows of `study_cut_sets`, at the packaged intervals, or the shortest if the limit is not met."""
     for name, logic in solution.logic.items():
-        shares = solution.shares(name, solution.complete(solution.packaged if name in solution.met else {}))
-        total = 0 if solution.unrated(name) else sum(shares.values())
-        for members in sorted(logic.cut_sets, key=lambda each: -shares.get(each, 0)):
+        chances = solution.by_cut_set(name, solution.complete(solution.packaged if name in solution.met else {}))
+        total = 0 if solution.unrated(name) else sum(chances.values())
+        for members in sorted(logic.cut_sets, key=lambda each: -chances.get(each, 0)):
             yield {
                 "condition": name,
                 "cut_set": cut_set_name(members),
                 "members": len(members),
-                "probability": tidy(shares[members], 9) if members in shares else None,
-                "share": shares[members] / total if total else None,
+                "probability": tidy(chances[members], 9) if members in chances else None,
+                "share": chances[members] / total if total else None,
                 "responsible": members in solution.responsible.get(name, ()),
             }

@@ -18,6 +18,8 @@ Term = tuple[float, CutSet]
 
 @dataclass(frozen=True)
 class Units:
+    """A system's components: each one's failure rate, and how long it can be down."""
+
     rates: Mapping[str, float]
     hidden: frozenset[str]
     #: The length of a flight. Zero takes it as an instant beside the intervals.
@@ -36,21 +38,22 @@ class Logic:
 
     @property
     def members(self) -> list[str]:
+        """Return the components in any cut set, in order of first appearance."""
         return list(dict.fromkeys(name for members in self.cut_sets for name in members))
 
     def with_down(self, unit: str) -> "Logic":
-        """What is left to fail while an evident unit is down."""
+        """Return the cut sets that are left to fail while an evident unit is down."""
         return Logic(minimal([[name for name in members if name != unit] for members in self.cut_sets]), self.latent)
 
 
 def minimal(cut_sets: list[list[str]]) -> tuple[CutSet, ...]:
-    """Without those that repeat or contain another."""
+    """Return the cut sets without those that repeat or contain another."""
     once = {frozenset(members): tuple(members) for members in cut_sets}
     return tuple(members for own, members in once.items() if not any(other < own for other in once))
 
 
 def _exposures(deferrals: list[float], flight: float) -> tuple[float, float]:
-    """With the rates left out: how often the last of the evident members fails, and how likely all are down."""
+    """Return, without the rates, how often the last of the evident members fails and how likely all are down."""
     product, powers = np.ones(1), np.arange(len(deferrals) + 1)
     with np.errstate(over="ignore", invalid="ignore"):  # a hundred long deferrals have no finite product
         for deferral in deferrals:
@@ -61,6 +64,7 @@ def _exposures(deferrals: list[float], flight: float) -> tuple[float, float]:
 
 
 def terms_of(members: CutSet, logic: Logic, units: Units) -> Iterator[Term]:
+    """Yield the terms whose sum is a cut set's probability. Each is a factor times a product of intervals."""
     hidden = tuple(name for name in members if name in units.hidden)
     rates = fsum(log(units.rates[name]) for name in members)
     if members in logic.latent:
@@ -74,10 +78,12 @@ def terms_of(members: CutSet, logic: Logic, units: Units) -> Iterator[Term]:
         yield rates + log(all_down / len(hidden)), tuple(name for name in hidden if name != last)
 
 
-def of_cut_set(members: CutSet, logic: Logic, units: Units, intervals: Mapping[str, float]) -> float:
+def cut_set_probability(members: CutSet, logic: Logic, units: Units, intervals: Mapping[str, float]) -> float:
+    """Return a cut set's mean probability for each FH at these intervals."""
     terms = terms_of(members, logic, units)
     return fsum(exp(min(factor + fsum(log(intervals[name]) for name in names), 600)) for factor, names in terms)
 
 
 def probability(logic: Logic, units: Units, intervals: Mapping[str, float]) -> float:
-    return fsum(of_cut_set(members, logic, units, intervals) for members in logic.cut_sets)
+    """Return a condition's mean probability for each FH: the sum of its cut sets'."""
+    return fsum(cut_set_probability(members, logic, units, intervals) for members in logic.cut_sets)

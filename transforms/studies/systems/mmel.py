@@ -13,7 +13,7 @@ _LONGEST_WITHOUT_UTILISATION = 1000.0
 
 
 def category_of(hours: float, daily_hours: float | None) -> str | None:
-    """The longest that is within the hours. Category A has its own limit stated."""
+    """Return the longest MMEL category that is within the hours, or else A, whose limit is stated case by case."""
     if not hours or not daily_hours:
         return None
     return next((name for name, days in CATEGORIES.items() if (days + 1) * daily_hours <= hours * (1 + 1e-12)), "A")
@@ -27,7 +27,7 @@ def deferrals(
     daily_hours: float | None,
     most_steps: int,
 ) -> dict[str, tuple[float, str | None]]:
-    """Each unit's hours, and the condition that sets them. They hold with all the units deferred as often as they fail.
+    """Return each unit's hours and the condition that sets them, with every unit deferred as often as it fails.
 
     All rise together until a limit is reached. That condition's members stop there, and the others go on.
     """

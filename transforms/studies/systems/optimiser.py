@@ -22,6 +22,8 @@ _LARGEST_GAP = 1e-3
 
 @dataclass(frozen=True)
 class Optimum:
+    """The cheapest intervals, and each limit's Lagrange multiplier."""
+
     #: Of the components that some limit depends on.
     intervals: dict[str, float]
     #: What the cost would fall by for each unit that a limit rose. Zero where it does not bind.
@@ -29,6 +31,7 @@ class Optimum:
 
 
 def tidy(value: float, digits: int = _DIGITS) -> float:
+    """Return a value rounded to so many significant digits."""
     return float(f"{value:.{digits}g}")
 
 
@@ -60,10 +63,10 @@ class _Problem:
             constraints=within,
             options={"ftol": 1e-14, "maxiter": most_steps},
         )
-        return self.on_the_limits(found.x.clip(self.low, self.high)), np.maximum(found.multipliers, 0)
+        return self.onto_the_limits(found.x.clip(self.low, self.high)), np.maximum(found.multipliers, 0)
 
-    def on_the_limits(self, at: Floats) -> Floats:
-        """Draws back to within every limit, whatever the search did. Then lets each interval out as far as it goes."""
+    def onto_the_limits(self, at: Floats) -> Floats:
+        """Return a point drawn back within every limit, with each interval then let out as far as it can go."""
         at, step = at.copy(), 1e-14
         while self.excess(at).max() > 1e-13 and (at > self.low).any():
             at, step = np.maximum(at - step, self.low), 2 * step
@@ -83,7 +86,7 @@ class _Problem:
         return float(np.maximum(slope * (at - self.low), slope * (at - high)).sum() - weights @ self.excess(at))
 
     def polished(self, at: Floats, weights: Floats) -> tuple[Floats, Floats] | None:
-        """Solves Lagrange's equations on the limits that bind. None unless the result is the optimum."""
+        """Return the solution of Lagrange's equations on the limits that bind, or None if no valid one is found."""
         free = np.flatnonzero((at > self.low + 1e-9) & (at < self.high - 1e-9))
         binding = np.flatnonzero((self.excess(at) > -1e-7) & (weights > 0))
         if not free.size or not binding.size:
@@ -91,10 +94,8 @@ class _Problem:
 
         def unpacked(values: Floats) -> tuple[Floats, Floats]:
             point, own = at.copy(), np.zeros_like(weights)
-            point[free], own[binding] = (
-                at[free] + values[: free.size].clip(-5, 5),
-                values[free.size :] * weights[binding],
-            )
+            point[free] += values[: free.size].clip(-5, 5)
+            own[binding] = values[free.size :] * weights[binding]
             return point, own
 
         def unbalanced(values: Floats) -> Floats:
@@ -108,16 +109,15 @@ class _Problem:
         return (point, own.clip(0)) if within and np.abs(found.fun).max() < 1e-10 and own.min() > -1e-9 else None
 
 
-def _apart(limits: Mapping[str, Sequence[Term]]) -> list[tuple[list[str], list[str]]]:
-    """Limits that share no interval are separate problems. Gives the limits and the components of each."""
+def _independent(limits: Mapping[str, Sequence[Term]]) -> list[tuple[list[str], list[str]]]:
+    """Return the limits and components of each separate problem. Limits that share no interval are separate."""
     groups: list[tuple[list[str], set[str]]] = []
     for name, terms in limits.items():
         if own := {member for _, members in terms for member in members}:
             joined = [group for group in groups if group[1] & own]
             groups = [group for group in groups if not group[1] & own]
-            groups.append(
-                ([*(each for names, _ in joined for each in names), name], own.union(*(m for _, m in joined)))
-            )
+            others = [each for names, _ in joined for each in names]
+            groups.append(([*others, name], own.union(*(members for _, members in joined))))
     return [(sorted(names), sorted(members)) for names, members in groups]
 
 
@@ -129,9 +129,12 @@ def cheapest(
     longest: Mapping[str, float],
     most_steps: int,
 ) -> Optimum:
-    """Minimises the sum of cost / interval. Every limit must be met with all intervals at the shortest."""
+    """Return the intervals that minimise the sum of cost / interval, or raise ArithmeticError if not converged.
+
+    Every limit must be met with all intervals at the shortest.
+    """
     intervals, multipliers = dict[str, float](), dict.fromkeys(terms, 0.0)
-    for names, members in _apart(terms):
+    for names, members in _independent(terms):
         room = [
             max(limits[name] - fsum(exp(factor) for factor, has in terms[name] if not has), 1e-15 * limits[name])
             for name in names
