@@ -28,8 +28,9 @@ def test_a_wobble_of_the_upper_bound_is_told_once():
     assert told(*nights) == ["shorten", "", "", "", "no longer shorten"]
 
 
-def test_a_blocking_notice_does_not_end_a_shorten():
-    assert told(limit(700), limit(700, "watch"), limit(700)) == ["shorten", "", ""]
+@pytest.mark.parametrize("between", [[limit(700, "watch")], [UNREAD, NO_ESTIMATE]])
+def test_a_shorten_is_not_ended_by_a_blocking_notice_or_a_loss_of_evidence(between):
+    assert told(limit(700), *between, limit(700)) == ["shorten", *[""] * len(between), ""]
 
 
 def test_a_safety_review_is_told_at_once_and_ends_only_well_clear_of_the_mpd():
@@ -114,10 +115,6 @@ def test_an_extension_that_another_alert_gives_is_followed_up():
     assert told(*resting, limit(2000), limit(2000, "watch"))[2:] == ["optimum up 54%", "no longer extend"]
     nights = [limit(1300, advised=1100), limit(2000), limit(2000, advised=1100)]
     assert told(*nights) == ["extend", "optimum up 54%", "extend by less"]
-
-
-def test_a_shorten_is_not_ended_by_a_loss_of_evidence():
-    assert told(limit(700), UNREAD, NO_ESTIMATE, limit(700)) == ["shorten", "", "", ""]
 
 
 def test_a_date_mistyped_far_ahead_does_not_lengthen_a_rest():

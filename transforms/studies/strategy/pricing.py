@@ -72,7 +72,7 @@ class Pricing:
         return self.mode.share * (self.life.rate or 0)
 
     def _foreseen(self, missed: Figures, warning: Figures, task_cost: Figures, investment: float = 0) -> _Effect:
-        """Return the effect of foreseen failures. A unit comes off `warning` early, but after half its life at least."""
+        """Return the effect of foreseen failures. A unit comes off `warning` early, but not before half its life."""
         forestalled, lost = self._rate * (1 - missed), np.minimum(warning * (self.life.rate or 0), 0.5)
         return _Effect(self._rate * missed, forestalled, forestalled * lost / (1 - lost), task_cost, investment)
 
