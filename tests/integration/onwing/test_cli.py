@@ -67,8 +67,8 @@ def test_show_opens_with_the_verdict_and_names_a_tasks_other_parts(site):
     site.run(parts=VALVE.replace("P,T", "V,T") + "\nP,T,1,,", mpd=SAFETY_TASK + ";V")
     lines = call("show", site.root, "--task", "1").stdout.splitlines()
     assert [line.split()[0] for line in lines[4:6]] == ["Verdict", "Reason"]
-    assert "Interval in FH: P on T" in lines
-    assert any("also has V on T" in line for line in lines)
+    assert "Interval in FH: V on T" in lines
+    assert any("also has P on T" in line for line in lines)
 
 
 def test_users_text_stays_text(site):
