@@ -8,6 +8,8 @@ import pytest
 from tests.studies import condition, evident, hidden, system
 
 CHECKS = {"A": 750, "2A": 1500, "4A": 3000, "C": 6000}
+#: Checks with a short common cycle, which the Markov chain needs no sampling for.
+DOUBLING = {f"{n}A": 100 * n for n in (1, 2, 4, 8)}
 PAIR = {"e": evident(1e-5), "h": hidden(4e-5)}
 
 
@@ -70,13 +72,13 @@ def test_no_point_of_a_fine_grid_is_cheaper(seed):
 @pytest.mark.parametrize(("seed", "count"), [(1, 5), (2, 5), (3, 8), (4, 15)])
 def test_a_multiplier_is_the_slope_of_the_cost_and_order_plays_no_part(seed, count):
     units, conditions = random_system(np.random.default_rng(seed), count)
-    found = system(units, conditions)
+    found = system(units, conditions, checks=DOUBLING)
     for name, each in list(conditions.items())[:4]:
-        looser = system(units, conditions | {name: each | {"limit": each["limit"] * 1.001}})
+        looser = system(units, conditions | {name: each | {"limit": each["limit"] * 1.001}}, checks=DOUBLING)
         fall = (found["cost_per_hour"] - looser["cost_per_hour"]) / (0.001 * each["limit"])
         own = found["conditions"][name]
         assert (own["multiplier"], own["binds"]) == (pytest.approx(fall, rel=0.01), fall > 0)
-    turned = system(dict(reversed(units.items())), dict(reversed(conditions.items())))
+    turned = system(dict(reversed(units.items())), dict(reversed(conditions.items())), checks=DOUBLING)
     assert turned["intervals"] == pytest.approx(found["intervals"], rel=1e-8)
 
 
