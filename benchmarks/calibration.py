@@ -21,15 +21,15 @@ from scipy.special import ndtri
 
 from benchmarks.measuring import end_with
 from benchmarks.simulated_lives import DESIGNS, HARD_TIMES, HAZARD, RELIABILITY, UNCENSORED, samples, ten_years
-from schemas.codes import Method, Status, Verdict
+from schemas.codes import Status, Verdict
 from schemas.inputs import FLEET, MPD, TASK_PARTS
 from schemas.settings import Settings
 from transforms.arrays.batch import Floats, Ints, Samples
 from transforms.intervals.cases import Case
 from transforms.intervals.evidence import Evidence
-from transforms.intervals.methods.optima import Result
-from transforms.intervals.methods.plans import Plan
-from transforms.intervals.methods.solve import Answer, bounds_of
+from transforms.intervals.methods import METHODS
+from transforms.intervals.plans import Plan, Result
+from transforms.intervals.solve import Answer, bounds_of
 from transforms.intervals.tasks import Task, read_tasks
 from transforms.models.bounds import interval_bound
 from transforms.models.estimates import estimate
@@ -58,12 +58,9 @@ def _task(mpd: float) -> Task:
 
 def _share(verdict: Verdict, answers: Floats, mpd: float) -> float:
     """By the product's own rules, with no lack of experience to hold an extension back."""
-    evidence, plan = (
-        Evidence("P", "T", "FH", status=Status.OK, age_reached=np.inf),
-        Plan(Method.RELIABILITY_TARGET, "", {}),
-    )
+    evidence, plan = (Evidence("P", "T", "FH", status=Status.OK, age_reached=np.inf), Plan("", {}))
     cases = (
-        Case(_task(mpd), evidence, False, (Result(plan, Answer(*figures)),), SETTINGS)
+        Case(_task(mpd), evidence, False, (Result(METHODS[0], plan, Answer(*figures)),), SETTINGS)
         for figures in (TRUE_OPTIMUM * answers).T.tolist()
     )
     return sum(judge_interval(case).verdict == verdict for case in cases) / max(answers.shape[1], 1)

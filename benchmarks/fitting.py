@@ -19,7 +19,7 @@ from scipy.special import ndtri
 from benchmarks.measuring import end_with
 from schemas.settings import PolicySettings
 from transforms.arrays.batch import Floats, Groups, Samples
-from transforms.intervals.methods.solve import bounds_of
+from transforms.intervals.solve import bounds_of
 from transforms.models.bounds import interval_bound
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood

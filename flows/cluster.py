@@ -1,4 +1,4 @@
-"""Spreads work over an existing Dask cluster, through prefect-dask.
+"""Hands work to an existing Dask cluster, through prefect-dask.
 
 Workers get frames and give frames. They see no file of the site, so this process stays the warehouse's only writer.
 The work goes as plain functions and not as Prefect tasks, since a task must reach Prefect's server from its worker,
@@ -12,7 +12,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
@@ -21,12 +21,12 @@ from pathlib import Path
 from typing import Any
 
 import transforms
-from flows.executors import in_order
+from flows.executors import in_order, on_threads
 from flows.prefect import prefect_server
 from schemas.errors import OnwingError, PassingError
 from schemas.settings.unattended import ClusterSettings
 from schemas.site import Site
-from transforms.analysis import Executor, Item, Result
+from transforms.pipeline import Executor, Item, Result
 
 _SECONDS_BETWEEN_LOOKS = 1
 #: Each is held in memory here until its answer has come.
@@ -36,7 +36,7 @@ _OR_LOCALLY = "or take cluster.scheduler out of onwing.toml to work on this mach
 
 @cache
 def _edition() -> str:
-    """What decides the figures: Onwing's own code, and the libraries that it calculates with."""
+    """Return the versions of all that decides the figures: Onwing's own code, and its numerical libraries."""
     home = Path(transforms.__file__).parent.parent
     files = sorted(path for package in ("transforms", "schemas") for path in (home / package).rglob("*.py"))
     code = sha256(b"".join(sorted(path.read_bytes().replace(b"\r\n", b"\n") for path in files))).hexdigest()[:8]
@@ -72,7 +72,7 @@ class _Cluster:
         return PassingError(f"The Dask cluster at {self.settings.scheduler} {what}. {remedy}, {_OR_LOCALLY}.")
 
     def threads(self) -> int:
-        """Waits for a worker. Dask gives the work of one that has died to another, and would wait for ever."""
+        """Return how many threads the workers have, waiting a while for one. Dask itself would wait for ever."""
         until = time.monotonic() + self.settings.wait_seconds
         while not (threads := sum(self.client.nthreads(callback_timeout=self.settings.wait_seconds).values())):
             if time.monotonic() > until:
@@ -126,6 +126,7 @@ class _Answer:
 
 @contextmanager
 def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Executor]:
+    """Connect to the site's Dask cluster, and give the block an executor on it."""
     if "prefect" not in sys.modules:  # else a flow has set it up, ours or the user's
         prefect_server.set_up(prefect_server.home_of(site))
     try:
@@ -150,8 +151,6 @@ def on_the_cluster(site: Site, settings: ClusterSettings) -> Iterator[Executor]:
         yield _Cluster(client, settings)
 
 
-@contextmanager
-def spreading(site: Site, settings: ClusterSettings, locally: Executor) -> Iterator[Executor]:
-    """Over the cluster, if the settings name one."""
-    with on_the_cluster(site, settings) if settings.scheduler else nullcontext(locally) as spread:
-        yield spread
+def executor_for(site: Site, settings: ClusterSettings) -> AbstractContextManager[Executor]:
+    """Return the cluster's executor if the settings name one, or else this machine's threads."""
+    return on_the_cluster(site, settings) if settings.scheduler else nullcontext(on_threads)

@@ -21,6 +21,8 @@ Reporter = Callable[[Site], object]
 
 @dataclass(frozen=True)
 class Job:
+    """One run of one site, with its settings and options."""
+
     site: Site
     settings: Settings
     version: str
@@ -39,17 +41,19 @@ class Job:
 
     @property
     def today(self) -> date:
+        """Return the day on which the run began, in UTC."""
         return self.started_at.date()
 
 
 def not_a_site(site: Site) -> OnwingError:
+    """Return the error for a folder that is no site."""
     return OnwingError(
         f"{site.root} is not a site: it has no inbox folder. Make one with `onwing init`, or try `onwing demo`."
     )
 
 
 def plan(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Job:
-    """Checks the site and its settings, before anything slow is started."""
+    """Check the site and its settings before anything slow is started, and return the job."""
     site = Site(folder.resolve())
     if not site.inbox.is_dir():
         raise not_a_site(site)

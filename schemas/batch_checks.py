@@ -9,6 +9,7 @@ import polars as pl
 
 from schemas.codes import Rule
 from schemas.settings import Settings
+from schemas.tables.life_data import MEASUREMENTS
 
 
 class CheckStatus(StrEnum):
@@ -93,19 +94,6 @@ SILENCE = Check(
 )
 CHECKS = (MOSTLY_REJECTED, REJECTED_SHARE, UNKNOWN_TAILS, OVER_A_DAY, COUNTERS, LOG_GAPS, LOG_STALE, OVERLAPS, SILENCE)
 
-#: `detail` says what a failure would mean. The last three are what it would touch: these types, or this part on them.
-MEASUREMENT_SCHEMA = pl.Schema(
-    {
-        "check_name": pl.String(),
-        "subject": pl.String(),
-        "value": pl.Float64(),
-        "detail": pl.String(),
-        "aircraft_types": pl.List(pl.String),
-        "part_number": pl.String(),
-        "clock": pl.String(),
-    }
-)
-
 
 def measured(
     check: Check, rows: pl.DataFrame, subject: str | pl.Expr, value: str | pl.Expr, detail: pl.Expr
@@ -121,17 +109,13 @@ def measured(
         detail=detail,
         **{name: pl.col(source) if source in rows.columns else pl.lit(None) for name, source in scope.items()},
     )
-    return (
-        rows.select(MEASUREMENT_SCHEMA.names())
-        .cast(MEASUREMENT_SCHEMA)
-        .with_columns(detail=pl.when(pl.col("value") > 0).then("detail"))
-    )
+    return MEASUREMENTS.conform(rows).with_columns(detail=pl.when(pl.col("value") > 0).then("detail"))
 
 
 def cannot_run(check: Check, why: str) -> pl.DataFrame:
     """Stands for a check's measurements if it has none."""
-    return pl.DataFrame([{"check_name": check.name, "detail": why}], MEASUREMENT_SCHEMA)
+    return MEASUREMENTS.of_rows([{"check_name": check.name, "detail": why}])
 
 
 def together(measurements: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat([pl.DataFrame(schema=MEASUREMENT_SCHEMA), *measurements])
+    return pl.concat([MEASUREMENTS.empty(), *measurements])

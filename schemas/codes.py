@@ -40,6 +40,8 @@ MANDATORY_SOURCES = frozenset({"AD", "CMR", "ALI", "CDCCL", "LLP", "LIF LIM", "L
 
 
 class Model(StrEnum):
+    """The model of a part: a Weibull if it is replaced when it fails, a power law if it is repaired in place."""
+
     WEIBULL = "weibull"
     POWER_LAW = "power_law"
 
@@ -65,7 +67,7 @@ STATUS_IN_WORDS = {
 
 
 class Verdict(StrEnum):
-    """In the order in which tasks are shown."""
+    """What should become of a limit, in the order in which tasks are shown."""
 
     SHORTEN = "shorten"
     EXTEND = "extend"
@@ -88,11 +90,9 @@ class Hindsight(StrEnum):
 
 
 class Method(StrEnum):
+    """The two values of `method` that pages must know. transforms/intervals/methods/ has every method."""
+
     RELIABILITY_TARGET = "reliability_target"
-    ALLOWED_FAILURES = "allowed_failures"
-    FUNCTIONAL_TEST = "functional_test"
-    FAILURE_FINDING = "failure_finding"
-    COST_OPTIMUM = "cost_optimum"
     SYSTEM_STUDY = "system_study"
 
 
@@ -105,7 +105,7 @@ class Role(StrEnum):
 
 
 class Blocks(StrEnum):
-    """What a doubt about the data rules out."""
+    """What a notice rules out."""
 
     EXTENSION = "extension"
     ANY_CHANGE = "any_change"

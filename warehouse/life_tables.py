@@ -1,4 +1,4 @@
-"""The tables of lives, which are written and read a share of the parts at a time."""
+"""The tables of lives, which are written and read a partition of the parts at a time."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,14 +6,14 @@ import numpy as np
 import polars as pl
 
 from schemas.codes import CLOCKS
+from schemas.tables.life_data import LIVES
 from warehouse.store import Store
 
 col = pl.col
-TABLES = ("series", "listed_installations", "ages", "originals", "touched", "places")
-#: What only traces a stay to its record. Text takes the longest to read.
+#: What only traces an installation to its record. Text takes the longest to read.
 _TRACE = ("position", "serial_number", "file", "line", "began")
 _CODED = ("origin", "removal_type", "finding")
-#: A row of ages that has these values is kept with its stay. So are its figures, and what is the same on every clock.
+#: Most rows of ages have these values. Such a row is stored in its installation's, which is far less to write.
 _USUAL = {
     **dict.fromkeys(("entry_age", "unseen", "deferred"), 0.0),
     **{"restorations": 0, "left_out": None, "found_at_check": False, "logged": True, "cut": False},
@@ -21,17 +21,17 @@ _USUAL = {
 _FIGURES, _SHARED = ("exit_age", "aircraft_entry", "aircraft_exit"), ("ended", "failed")
 
 
-def codes_in(store: Store) -> pl.Series:
+def _codes(store: Store) -> pl.Series:
     return store.ask("select unnest(codes) as code from store.codes")["code"]
 
 
 def _on(number: int) -> dict[str, str]:
-    """The figures' names among a stay's columns, on one clock."""
+    """Return the names that the figures on one clock have among an installation's columns."""
     return {name: f"{name}_{CLOCKS[number].lower()}" for name in _FIGURES}
 
 
 def _folded(installations: pl.DataFrame, ages: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The stays, which are in order, with their usual ages; and the other ages."""
+    """Return the installations, which are in order, with their usual ages as columns; and the other ages."""
     usual = col("exit_age").is_not_null() & pl.all_horizontal(
         col(name).eq_missing(each) for name, each in _USUAL.items()
     )
@@ -59,7 +59,7 @@ def _folded(installations: pl.DataFrame, ages: pl.DataFrame) -> tuple[pl.DataFra
 
 
 def _unfolded(installations: pl.DataFrame, others: pl.DataFrame, clocks: Sequence[int]) -> pl.DataFrame:
-    """All the ages on those clocks, in order if the stays are."""
+    """Return all the ages on those clocks, in order if the installations are."""
     each = (
         installations.select(
             "part_type", "installation", *_SHARED, **_on(number), clock=pl.lit(number, pl.UInt8)
@@ -75,25 +75,20 @@ def _unfolded(installations: pl.DataFrame, others: pl.DataFrame, clocks: Sequenc
     return ages[pl.Series(key.argsort(kind="stable"))]  # this kind merges runs that are in order already
 
 
-def packed(frames: Sequence[pl.DataFrame], codes: pl.Series) -> list[pl.DataFrame]:
-    """One frame for each of `TABLES`, as it is stored. Any thread may do this."""
-    series, installations, ages, *rest = frames
-    installations = installations.with_columns(col(_CODED).cast(pl.Enum(codes)).to_physical() + 1)
-    return [series, *_folded(installations, ages), *rest]
-
-
 def add_lives(store: Store, frames: Sequence[pl.DataFrame]) -> None:
-    """From `packed`. Every share has all the places."""
+    """Store the frames of `LIVES` for one partition. Every partition has all the places."""
+    series, installations, ages, *rest = frames
+    installations = installations.with_columns(col(_CODED).cast(pl.Enum(_codes(store))).to_physical() + 1)
     store.clear("places")
-    for table, frame in zip(TABLES, frames, strict=True):
-        store.append(table, frame)
+    for table, frame in zip(LIVES, [series, *_folded(installations, ages), *rest], strict=True):
+        store.append(table.name, frame)
 
 
 def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
-    """The frames that `packed` took, for some rows of store.series."""
+    """Return the frames of `LIVES` for some rows of store.series, without what only traces a life to its record."""
 
     def among(name: str, values: pl.Series) -> str:
-        """The range lets DuckDB pass over most of a table. These are our own numbers, and never a user's text."""
+        """Return a condition on our own numbers, with a range that lets DuckDB pass over most of a table."""
         numbers = values.drop_nulls().unique().sort().to_list() or [-1]
         listed = "" if numbers[-1] - numbers[0] < len(numbers) else f" and {name} in ({', '.join(map(str, numbers))})"
         return f"{name} between {numbers[0]} and {numbers[-1]}{listed}"
@@ -104,7 +99,7 @@ def read_lives(store: Store, series: pl.DataFrame) -> list[pl.DataFrame]:
     installations = store.ask(
         f"select * exclude ({', '.join([*_TRACE, *unwanted])}) from store.listed_installations where {part_types}"
     )
-    codes = codes_in(store)
+    codes = _codes(store)
     installations = installations.with_columns(codes.gather(installations[name] - 1).alias(name) for name in _CODED)
     others = store.ask(f"from store.ages where {part_types} and {among('clock', numbers)}")
     return [

@@ -1,7 +1,7 @@
 """Whole frames into and out of the tables of a staged warehouse."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,6 @@ import pyarrow as pa
 from schemas.codes import Rule
 from schemas.inputs import INSTALLATION_COLUMNS, MPD, REMOVALS
 from schemas.inputs.columns import Kind
-from schemas.notices import MISFIT
 from schemas.site import Site
 from warehouse.connections import Connection, writing
 from warehouse.staging import staged
@@ -69,28 +68,30 @@ def _columns(kind: Kind) -> str:
 
 
 def counting(kind: Kind) -> str:
-    """Where the records of a kind that count are. Removals count as stays."""
+    """Return the SQL source of the records of a kind that count. Removals count as installations."""
     if kind is REMOVALS:
         return "store.installations as stored"
     return f"store.{kind.name}_rows as stored anti join store.set_aside using (file_id, line)"
 
 
 def record_columns(kind: Kind, of: str = "") -> str:
+    """Return a kind's columns as a list for SQL, each with the prefix `of`."""
     return ", ".join(f'{of}"{name}"' for name in (INSTALLATION_COLUMNS if kind is REMOVALS else kind.schema))
 
 
 @dataclass(frozen=True)
 class Store:
-    """Table and kind names come from the code, never from a user; values are always bound."""
+    """The private tables of a warehouse. Their names come from the code, never from a user; values are always bound."""
 
     connection: Connection
 
     def ask(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
+        """Return the answer to a query."""
         return pl.DataFrame(self.connection.sql(sql, params=parameters).pl())
 
     @contextmanager
     def incoming(self, frame: pl.DataFrame) -> Iterator[None]:
-        """In the block, one statement may read the frame by this name, once.
+        """Let one statement in the block read a frame, once, by the name `incoming`.
 
         DuckDB holds what is registered until the transaction ends, so it gets a stream, which is then empty.
         """
@@ -102,48 +103,52 @@ class Store:
         self.connection.unregister("incoming")
 
     def with_frame(self, sql: str, frame: pl.DataFrame, parameters: Sequence[Any] = ()) -> None:
+        """Execute a statement that reads a frame as `incoming`."""
         with self.incoming(frame):
             self.connection.execute(sql, parameters)
 
-    @contextmanager
-    def beside(self, busy_threads: int) -> Iterator[None]:
-        """In the block, DuckDB leaves that many cores to other work.
-
-        Its threads each fill a row group of their own, and merging those takes as long again as writing them.
-        """
-        (threads,) = self.connection.execute("select current_setting('threads')").fetchall()[0]
-        self.connection.execute(f"set threads = {max(threads - busy_threads, 1)}")
-        yield
-        self.connection.execute(f"set threads = {threads}")
-
-    def table(self, name: str, run_id: int | None = None) -> pl.DataFrame:
-        if run_id is None:
-            return self.ask(f"from store.{name}")
-        return self.ask(f"from store.{name} where run_id = ?", [run_id]).drop("run_id")
+    def table(self, name: str, run_id: int | None = None, families: Collection[str] | None = None) -> pl.DataFrame:
+        """Return the rows of a table: all of them, or those of one run, or of some families."""
+        tests = {
+            "run_id = ?": run_id,
+            "family in (select unnest(?::varchar[]))": None if families is None else list(families),
+        }
+        asked = {test: value for test, value in tests.items() if value is not None}
+        rows = self.ask(f"from store.{name} where {' and '.join(['true', *asked])}", list(asked.values()))
+        return rows if run_id is None else rows.drop("run_id")
 
     def append(self, name: str, frame: pl.DataFrame, run_id: int | None = None) -> None:
+        """Add a frame's rows to a table, by the names of its columns, with the run's number if one is given."""
         frame = frame if run_id is None else frame.with_columns(run_id=run_id)
         if frame.height:
             self.with_frame(f"insert into store.{name} by name from incoming", frame)
 
     def clear(self, *names: str) -> None:
+        """Delete every row of some tables."""
         for name in names:
             self.connection.execute(f"truncate store.{name}")
 
     def replace(self, name: str, frame: pl.DataFrame) -> None:
+        """Put a frame's rows in the place of a table's."""
         self.clear(name)
         self.append(name, frame)
 
     def next_id(self, table: str, column: str) -> int:
+        """Return one more than the greatest number in a column, or 1."""
         return int(self.ask(f"select coalesce(max({column}), 0) + 1 from store.{table}").item())
 
+    def run_of(self, attempt: str) -> int:
+        """Return the number of an attempt's run, which is the next one until the run is on record."""
+        known = self.ask("select run_id from store.runs where attempt = ?", [attempt])
+        return int(known.item()) if known.height else self.next_id("runs", "run_id")
+
     def rows(self, kind: Kind, file_ids: Sequence[int] | None = None) -> pl.DataFrame:
-        """The stored rows of a kind or of some files, whatever became of them, without their raw text."""
+        """Return the stored rows of a kind or of some files, whatever became of them, without their raw text."""
         sql = f"select file_id, line, since_run, reason, {_columns(kind)} from store.{kind.name}_rows as stored"
         return self.ask(sql) if file_ids is None else self.ask(f"{sql} where file_id in ?", [file_ids])
 
     def amendments(self, kind: Kind) -> pl.DataFrame:
-        """Each row of a dropped-back file, with each stored row that it corrects or discards."""
+        """Return each row of a corrected rejected-rows file, with each stored row that it corrects or discards."""
         return self.ask(_AMENDMENTS.format(kind=kind.name))
 
     def supersede(self, kind: Kind, file_ids: Sequence[int], rows: pl.DataFrame | None = None) -> None:
@@ -157,6 +162,7 @@ class Store:
                 self.with_frame(f"{sql} and (file_id, line) in (from incoming)", rows, [file_ids])
 
     def withdraw_only(self, file_ids: Sequence[int]) -> None:
+        """Mark these files as withdrawn, and no others."""
         self.connection.execute("update store.files set withdrawn = file_id in ?::integer[]", [file_ids])
 
     def forget_files(self, kinds: Sequence[Kind]) -> None:
@@ -165,9 +171,9 @@ class Store:
         self.connection.execute("update store.files set forgotten = true")
 
     def records(self, kind: Kind, traced: bool = False, like: pl.DataFrame | None = None) -> pl.DataFrame:
-        """The records of a kind that count; if `traced`, with their file and line. Removals come as stays.
+        """Return the records of a kind that count; if `traced`, with file and line. Removals come as installations.
 
-        If given some rows to be `like`, only those that have the same values in their columns as one of them.
+        If given some rows to be `like`, return only those that have the same values in their columns as one of them.
         """
         shown = record_columns(kind, of="stored.")
         shown += ", file_id, files.label as file, line, since_run, name_date" if traced else ""
@@ -175,35 +181,13 @@ class Store:
         return self.ask(sql) if like is None else self.among(sql, like)
 
     def among(self, sql: str, like: pl.DataFrame) -> pl.DataFrame:
-        """The rows of a query that have the same values as a row of `like`, in its columns."""
+        """Return the rows of a query that have the same values as a row of `like`, in its columns."""
         same = " and ".join(f'asked."{name}" is not distinct from incoming."{name}"' for name in like.columns)
         with self.incoming(like):
             return self.ask(f"from ({sql}) as asked semi join incoming on {same}")
 
-    def of_families(self, families: Iterable[str], run_id: int) -> Iterator[pl.DataFrame]:
-        """The fits, part types, series, ranks and notices of the latest run that bear on some families."""
-        names, among = [sorted(set(families))], "in (select unnest($1::varchar[]))"
-        yield self.ask(f"from store.fits where family {among} and run_id = $2", [*names, run_id]).drop("run_id")
-        yield from (
-            self.ask(f"from store.{each} where family {among}", names) for each in ("part_types", "series", "ranks")
-        )
-        yield self.ask(
-            f"from store.notices where coalesce(part_number {among}, true) and run_id = $2", [*names, run_id]
-        )
-
-    def lost_task_rows(self, run_id: int) -> dict[str, list[str]]:
-        return dict(self.table("lost_task_rows", run_id).group_by("task").agg("message").iter_rows())
-
-    def ranks_of_misfits(self) -> pl.DataFrame:
-        """Only a model that does not fit is judged by its ranks."""
-        return self.ask(
-            "from store.ranks semi join (from store.model_checks where warns and 'model_' || test = ?) "
-            "using (family, aircraft_type, clock)",
-            [MISFIT],
-        )
-
     def overruled_tasks(self, run_id: int) -> pl.DataFrame:
-        """The sound MPD rows that another file has replaced, though theirs is still in the inbox."""
+        """Return the sound MPD rows that another file has replaced, though theirs is still in the inbox."""
         return self.ask(
             f"select {_columns(MPD)}, files.label as file, line from store.mpd_rows as stored "
             "join store.set_aside as aside using (file_id, line) join store.sources as files using (file_id) "
@@ -213,18 +197,18 @@ class Store:
         )
 
     def moved(self) -> pl.DataFrame:
-        """The removal rows that the last run took to be corrected by one on another day."""
+        """Return the removal rows that the last run took to be corrected by one on another day."""
         return self.ask("select file_id, line from store.set_aside where rule = ?", [Rule.MOVED.value])
 
     def logged(self) -> pl.DataFrame:
-        """For each tail, whether its log has `flying`, and counter `readings`."""
+        """Return, for each tail, whether its log has `flying`, and counter `readings`."""
         return self.ask(
             "select tail, count(coalesce(hours, cycles)) > 0 as flying, "
             "count(coalesce(total_hours, total_cycles)) > 0 as readings from utilisation group by tail"
         )
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
-        """The rejected rows that a later version of their file may not have corrected, as far as they were read."""
+        """Return the rejected rows that a later version of their file may not have corrected, as far as read."""
         found = self.connection.execute("select distinct file_id from store.set_aside where outcome = 'rejected'")
         among = [file_id for (file_id,) in found.fetchall()]
         if among and self.ask("from store.files where kind = ? and file_id in ?", [kind.name, among]).height:
@@ -234,5 +218,6 @@ class Store:
 
 @contextmanager
 def open_store(site: Site) -> Iterator[Store]:
+    """Open the staged warehouse for one transaction."""
     with writing(staged(site)) as connection:
         yield Store(connection)

@@ -2,24 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 
 import polars as pl
 
 from flows.cluster import on_the_cluster
 from flows.executors import on_threads
 from flows.job import Progress
-from flows.steps.life_data import listed_tasks, records_of
+from flows.run_tables import RunTables
 from schemas.errors import OnwingError
-from schemas.inputs import INSPECTIONS
+from schemas.inputs import FLEET, KINDS, PARTS, REMOVALS, UTILISATION
 from schemas.journal import now
 from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
+from schemas.tables.results import LOST_TASK_ROWS, NOTICES
 from transforms.backtest.days import days_to_replay
-from transforms.backtest.origins import Latest, Origin, ToReplay, replay_origin
+from transforms.backtest.origins import Origin, ToReplay, replay_origin
 from transforms.backtest.scoring import forecasts_and_outcomes, removals_unforeseen, verdicts_in_hindsight
 from transforms.life_data.coverage import period_of
-from transforms.replay import Inputs
+from transforms.life_data.scope import Records
 from warehouse import ledger, staging
 from warehouse.migrate import FORMAT
 from warehouse.queries import published
@@ -29,11 +31,11 @@ _RUN_FIRST = "An earlier Onwing wrote this warehouse. Use `onwing run` first, wh
 
 
 def _origins(asked: list[ToReplay], site: Site, settings: Settings, progress: Progress) -> Iterator[Origin]:
-    """A cluster takes a day on each worker. One machine takes them in turn, since each fills its cores."""
+    """Yield each day's replay. A cluster takes a day on each worker; one machine takes them in turn."""
     if settings.cluster.scheduler:
         progress("Replaying the days on the cluster")
-        with on_the_cluster(site, settings.cluster) as spread:
-            yield from spread(replay_origin, asked)
+        with on_the_cluster(site, settings.cluster) as executor:
+            yield from executor(replay_origin, asked)
         return
     for each in asked:
         progress(f"Replaying {each.as_of}")
@@ -41,7 +43,7 @@ def _origins(asked: list[ToReplay], site: Site, settings: Settings, progress: Pr
 
 
 def _publish(site: Site, tables: dict[str, pl.DataFrame]) -> None:
-    """A run may have been published meanwhile, so the lock is taken only now."""
+    """Add a backtest to the warehouse. A run may have been published meanwhile, so the lock is taken only now."""
     with staging.writing_alone(site):
         if staging.copy_published(site) != FORMAT:
             raise OnwingError(_RUN_FIRST)
@@ -55,21 +57,22 @@ def _publish(site: Site, tables: dict[str, pl.DataFrame]) -> None:
 def backtest(
     site: Site, version: str, stated: Sequence[date], count: int, every: int, progress: Progress = lambda _: None
 ) -> None:
-    """The settings are those in onwing.toml now, so that a change to them can be tried on the past."""
+    """Replay past days and publish how they fared, with today's settings, so that a change to them can be tried."""
     progress("Reading the records")
     with published(site) as warehouse:
         if warehouse.format != FORMAT:
             raise OnwingError(_RUN_FIRST)
-        store, run, settings = Store(warehouse.connection), warehouse.run(), load_settings(site.settings)
-        inspections = store.records(INSPECTIONS, traced=True)
-        inputs = Inputs(*records_of(store), listed_tasks(store), inspections, settings.without_secrets(), now().date())
-        notices, doubts = store.table("notices", run["run_id"]), store.lost_task_rows(run["run_id"])
-    period = period_of(inputs.records, inputs.rejected.removals, run["as_of"], inputs.today, settings)
+        run, settings = warehouse.run(), load_settings(site.settings)
+        tables = RunTables(Store(warehouse.connection), run["run_id"])
+        records, rejected = (
+            {name: read(kind) for name, kind in KINDS.items()} for read in (tables.records, tables.rejected)
+        )
+        recorded = {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS)}
+    today, of_units = now().date(), Records(*(records[kind.name] for kind in (FLEET, UTILISATION, REMOVALS, PARTS)))
+    period = period_of(of_units, rejected[REMOVALS.name], run["as_of"], today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
-    asked = [
-        *(ToReplay(inputs, day) for day in days),
-        ToReplay(inputs, period.as_of, Latest(tuple(days), notices, doubts)),
-    ]
+    replay = partial(ToReplay, records, rejected, settings.without_secrets(), today)
+    asked = [*map(replay, days), replay(period.as_of, tuple(days), recorded)]
     *past, latest = _origins(asked, site, settings, progress)
 
     progress("Publishing the backtest")
@@ -81,9 +84,9 @@ def backtest(
         "undated_parts": (~latest.parts["dated"]).sum(),
         "unforeseen_removals": removals_unforeseen(forecasts, latest),
     }
-    tables = {
+    found = {
         "backtest": pl.DataFrame([about | {"settings": settings.model_dump_json()}]),
         "backtest_forecasts": forecasts,
         "backtest_verdicts": verdicts_in_hindsight(past, latest),
     }
-    _publish(site, tables)
+    _publish(site, found)

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 from flows.delivery import outbox
 from flows.job import Job, Progress
+from flows.run_tables import RunTables
 from flows.steps.alerting import raise_alerts
-from flows.steps.analysis import fit_and_test, judge_and_review, set_alert_levels
+from flows.steps.analysis import fit_models, judge_tasks, monitor, work_out_lives
 from flows.steps.checking import check_batch
-from flows.steps.life_data import store_lives
 from flows.steps.loading import load_inbox
 from flows.steps.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
 from warehouse import journal, staging
 from warehouse.connections import kept_open
 from warehouse.migrate import migrate
-from warehouse.store import Store, open_store
+from warehouse.store import open_store
 
 
 class UndeliveredError(PassingError):
@@ -27,12 +27,8 @@ class UnreportedError(OnwingError):
     """The run is published, and some report is still that of an earlier one."""
 
 
-def _this_run(store: Store) -> int:
-    """The run's number, once `work_out_lives` has put it on record."""
-    return store.next_id("runs", "run_id") - 1
-
-
 def load(job: Job) -> None:
+    """Copy the published warehouse, bring the copy up to this format, and load the inbox into it."""
     job.hold.close()  # of an earlier try
     staging.stage(job.site)
     with open_store(job.site) as store:
@@ -41,43 +37,19 @@ def load(job: Job) -> None:
         load_inbox(store, store.next_id("runs", "run_id"), job)
 
 
-def work_out_lives(job: Job) -> None:
-    with open_store(job.site) as store:
-        store_lives(store, store.next_id("runs", "run_id"), job)
+def _in_a_transaction(work: Callable[[RunTables, Job], None]) -> Callable[[Job], None]:
+    """Return a step that does some work in one transaction, so that it can be tried again if it fails."""
 
-
-def check(job: Job) -> None:
-    with open_store(job.site) as store:
-        check_batch(store, _this_run(store), job)
-
-
-def fit_models(job: Job) -> None:
-    with open_store(job.site) as store:
-        fit_and_test(store, _this_run(store), job)
-
-
-def study(job: Job) -> None:
-    with open_store(job.site) as store:
-        solve_studies(store, _this_run(store), job)
-
-
-def judge_tasks(job: Job) -> None:
-    with open_store(job.site) as store:
-        judge_and_review(store, _this_run(store), job)
-
-
-def monitor(job: Job) -> None:
-    with open_store(job.site) as store:
-        set_alert_levels(store, job.settings)
-
-
-def compare_and_alert(job: Job) -> None:
-    if not job.throwaway:
+    def step(job: Job) -> None:
         with open_store(job.site) as store:
-            raise_alerts(store, _this_run(store), job)
+            work(RunTables(store, store.run_of(job.attempt)), job)
+
+    step.__name__ = step.__qualname__ = work.__name__  # Prefect shows this name
+    return step
 
 
 def publish(job: Job) -> None:
+    """Put the staged warehouse in the place of the published one."""
     job.hold.close()
     staging.publish(job.site)
     with suppress(OSError):  # the next run clears away what the warehouse has
@@ -85,6 +57,7 @@ def publish(job: Job) -> None:
 
 
 def send_alerts(job: Job) -> None:
+    """Send each channel the alerts that it has not had."""
     try:
         problems = {} if job.throwaway else outbox.send(job.site, job.settings).problems
     except OSError as error:
@@ -94,6 +67,7 @@ def send_alerts(job: Job) -> None:
 
 
 def write_reports(job: Job) -> None:
+    """Write the nightly reports on the published run."""
     try:
         if job.reporter:
             job.reporter(job.site)
@@ -103,6 +77,8 @@ def write_reports(job: Job) -> None:
 
 @dataclass(frozen=True)
 class Step:
+    """One step of a run, with the words that say that it is under way."""
+
     run: Callable[[Job], None]
     doing: str
     #: It depends on something outside Onwing. The other steps would only fail in the same way again.
@@ -111,13 +87,13 @@ class Step:
 
 STEPS = (
     Step(load, "Reading the inbox", worth_retrying=True),
-    Step(work_out_lives, "Working out the lives of units"),
-    Step(check, "Checking the batch as a whole"),
-    Step(fit_models, "Fitting models and forecasting", worth_retrying=True),
-    Step(study, "Solving the studies", worth_retrying=True),
-    Step(judge_tasks, "Judging tasks"),
-    Step(monitor, "Working out removal rates"),
-    Step(compare_and_alert, "Comparing with the last run"),
+    Step(_in_a_transaction(work_out_lives), "Working out the lives of units"),
+    Step(_in_a_transaction(check_batch), "Checking the batch as a whole"),
+    Step(_in_a_transaction(fit_models), "Fitting models and forecasting", worth_retrying=True),
+    Step(_in_a_transaction(solve_studies), "Solving the studies", worth_retrying=True),
+    Step(_in_a_transaction(judge_tasks), "Judging tasks"),
+    Step(_in_a_transaction(monitor), "Working out removal rates"),
+    Step(_in_a_transaction(raise_alerts), "Comparing with the last run"),
     Step(publish, "Publishing the warehouse", worth_retrying=True),
     Step(send_alerts, "Sending alerts", worth_retrying=True),
     Step(write_reports, "Writing the reports"),
@@ -125,7 +101,7 @@ STEPS = (
 
 
 def may_pass(error: BaseException) -> bool:
-    """A share that has dropped out or a file that is still being copied may be there in a moment. Free space is not."""
+    """Return whether an error may be over in a moment, as when a network drive drops out. A full disk will not."""
     return isinstance(error, PassingError) or (isinstance(error, OSError) and not is_full_disk(error))
 
 
@@ -136,9 +112,10 @@ def _directly(step: Step, job: Job) -> None:
 def run_steps(
     job: Job, progress: Progress = lambda _: None, call: Callable[[Step, Job], None] = _directly
 ) -> str | None:
-    """The job must have its site to itself. Prefect has its own way to `call` a step.
+    """Take every step in turn, and return what went wrong with the reports, if anything did.
 
-    Nothing after publishing fails the run. Gives what went wrong with the reports, if anything did.
+    The job must have its site to itself. Prefect has its own way to `call` a step.
+    Nothing after publishing fails the run.
     """
     try:
         for step in STEPS:

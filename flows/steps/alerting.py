@@ -9,10 +9,11 @@ import polars as pl
 from flows.attempts import NIGHTLY_RUN
 from flows.delivery.channels import channels_of
 from flows.job import Job
+from flows.run_tables import RunTables
 from flows.steps.comparing import compare
 from schemas.alerts import Alert, AlertKind
 from schemas.journal import Attempt, Ending, now
-from schemas.notices import gathered, notice
+from schemas.notices import gathered, on_files
 from schemas.wording import counted, listed
 from transforms.alerts.digest import in_order
 from transforms.alerts.rate_alerts import rate_alerts
@@ -30,7 +31,7 @@ _LAST_DAYS = "select distinct {0} from {1} where {0} <= ? order by 1 desc limit 
 
 
 def _reported(store: Store, runs: pl.DataFrame, job: Job) -> list[Reported]:
-    """An earlier release kept no such record, but it raised an alert for every state of its last run."""
+    """Return what people were last told of each limit. Before format 4, that was every state of the last run."""
     if runs.height > 1 and runs["attempt"][-2] is None:
         run_id, as_of = runs.select("run_id", "as_of").row(-2)
         return task_alerts(limits_in(store, run_id), [], Night(as_of, as_of, job.settings)).reported
@@ -43,7 +44,7 @@ def _keep(store: Store, reported: list[Reported]) -> None:
 
 
 def _last_days(store: Store, as_of: date) -> list[date]:
-    """Those of the log, or without one, of the removals."""
+    """Return the last days of the log, or without one, of the removals."""
     for column, view in (("date", "utilisation"), ("removed_date", "store.installations")):
         if days := sorted(store.ask(_LAST_DAYS.format(column, view), [as_of, DAYS_TO_COMPARE])[column]):
             return days
@@ -89,14 +90,18 @@ def _recovery(attempts: list[Attempt], run_id: int) -> Iterator[Alert]:
 def _notices(damaged: list[str], looked_back: bool, job: Job) -> Iterator[pl.DataFrame]:
     for channel in channels_of(job.settings.alerts.urls):
         if channel.fault:
-            yield notice("alerts_not_sent", f"nothing can be sent to {channel.name} of alerts.urls: {channel.fault}")
+            yield on_files.ALERTS_NOT_SENT.about_site(channel=channel.name, fault=channel.fault)
     if damaged:
-        yield notice("journal", f"passed over as damaged or renamed, in journal/: {listed(damaged)}; restore or delete")
+        yield on_files.JOURNAL.about_site(files=listed(damaged))
     if looked_back:
-        yield notice("looked_back", "this run looks back before an earlier one, so it raises no alert on the results")
+        yield on_files.LOOKED_BACK.about_site()
 
 
-def raise_alerts(store: Store, run_id: int, job: Job) -> None:
+def raise_alerts(tables: RunTables, job: Job) -> None:
+    """Compare the run with the last, and store its alerts with all that the journal has to tell."""
+    if job.throwaway:
+        return
+    store, run_id = tables.store, tables.run_id
     entries, runs, limits = journal.read(job.site), store.table("runs").sort("run_id"), limits_in(store, run_id)
     run = runs.row(-1, named=True)
     ledger.add_attempts(store, entries.attempts, run_id)

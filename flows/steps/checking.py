@@ -9,12 +9,12 @@ from pathlib import Path
 import polars as pl
 
 from flows.job import Job
+from flows.run_tables import RunTables
 from schemas.batch_checks import together
 from schemas.errors import OnwingError
 from schemas.inputs import KINDS
 from transforms.ingest.records.as_of import up_to
 from transforms.ingest.records.rejected_workbook import rejected_workbook
-from transforms.ingest.records.rejections import still_missing
 from transforms.quality.data_docs import judged
 from transforms.quality.files import of_new_files, of_rejections
 from transforms.quality.judging import batch_digest, blocks_of
@@ -64,15 +64,10 @@ def _is_shown(batch: str, page: Path) -> bool:
     return page.is_file() and batch.encode() in page.read_bytes()
 
 
-def check_batch(store: Store, run_id: int, job: Job) -> None:
+def check_batch(tables: RunTables, job: Job) -> None:
     """Great Expectations is not asked again about a batch that it has judged."""
-    missing = {}
-    for name, kind in KINDS.items():
-        rejected = store.rejected(kind)
-        if rejected.height:
-            like = rejected.select(kind.key[:2]).unique()
-            rejected = still_missing(kind, rejected, store.records(kind, traced=True, like=like))
-        missing[name] = rejected
+    store, run_id = tables.store, tables.run_id
+    missing = {name: tables.rejected(kind) for name, kind in KINDS.items()}
     if not job.throwaway:
         _write_rejected_rows(missing, job.site.rejected)
     measurements = together([store.table("measurements"), _measure_files(store, missing, run_id, job)])

@@ -9,10 +9,9 @@ import polars as pl
 
 from flows.job import Job
 from flows.sources.inbox import ChangingError, InboxFile, scan
-from schemas.codes import Blocks
 from schemas.errors import CutShortError, OnwingError
 from schemas.inputs import KINDS, UTILISATION
-from schemas.notices import gathered, notice
+from schemas.notices import gathered, on_files
 from schemas.wording import listed
 from transforms.ingest.reading.names import date_in
 from transforms.ingest.reading.reader import read_file, reading_rules
@@ -97,8 +96,7 @@ def _store_inbox(store: Store, changes: Changes, found: list[InboxFile], run_id:
     for file, cause in unfinished:
         if file.kind.name not in kinds:
             raise cause  # there is nothing of its kind to go on with
-    waits = "{} is incomplete and may still be being copied, so it waits for the next run"
-    return [notice("file_incomplete", waits.format(file.name), Blocks.EXTENSION) for file, _ in unfinished]
+    return [on_files.FILE_INCOMPLETE.about_site(file=file.name) for file, _ in unfinished]
 
 
 def _withdraw(store: Store, withheld: list[InboxFile], job: Job) -> Iterator[pl.DataFrame]:
@@ -107,15 +105,12 @@ def _withdraw(store: Store, withheld: list[InboxFile], job: Job) -> Iterator[pl.
     gone = {file_id: name for file_id, name, digest in stored if any(_names(entry, name, digest) for entry in entries)}
     store.withdraw_only(list(gone))
     if names := sorted({*gone.values(), *(file.name for file in withheld)}):
-        yield notice("withdrawn", f"withdrawn in the settings, in one version or all: {listed(names)}")
+        yield on_files.WITHDRAWN.about_site(files=listed(names))
     versions = [(name, digest) for _, name, digest in stored]
     versions += [(file.name, "" if file.name in entries else file.digest) for file in withheld]
     for entry in entries:
         if not any(_names(entry, name, digest) for name, digest in versions):
-            message = (
-                f"withdrawn in onwing.toml has '{entry}', which is no file or digest on record; correct or remove it"
-            )
-            yield notice("withdrawn", message, Blocks.EXTENSION)
+            yield on_files.WITHDRAWN_UNKNOWN.about_site(entry=entry)
 
 
 def _notices(files: pl.DataFrame, others: list[str]) -> Iterator[pl.DataFrame]:
@@ -126,11 +121,10 @@ def _notices(files: pl.DataFrame, others: list[str]) -> Iterator[pl.DataFrame]:
         for remark in remarks:
             by_remark[remark].append(label)
     for remark, (label, *likewise) in by_remark.items():
-        yield notice("reading", f"{label} {remark}" + (f"; likewise {listed(likewise, 2)}" if likewise else ""))
+        more = f"; likewise {listed(likewise, 2)}" if likewise else ""
+        yield on_files.READING.about_site(remark=f"{label} {remark}{more}")
     if others:
-        yield notice(
-            "files_not_read", f"not read, since their names begin with none of {', '.join(KINDS)}: {listed(others)}"
-        )
+        yield on_files.FILES_NOT_READ.about_site(kinds=", ".join(KINDS), files=listed(others))
 
 
 def _is_withdrawn(file: InboxFile, job: Job) -> bool:

@@ -6,12 +6,14 @@ from functools import cache, partial
 
 import polars as pl
 
-from flows.steps.life_data import listed_tasks, stored_lives
+from flows.run_tables import RunTables
+from schemas.inputs import MPD
 from schemas.settings import Settings
-from transforms.intervals.evidence import Evidence, gather
+from schemas.tables.life_data import DAILY_USE, FLYING
+from transforms.intervals.evidence import Evidence, gather_evidence
 from transforms.intervals.limits import schedule_in
 from transforms.intervals.task_frequency import daily_rates
-from transforms.models.fits import usable_models
+from transforms.pipeline import part_models
 from transforms.studies.site_facts import SiteFacts
 from warehouse.store import Store
 
@@ -24,27 +26,27 @@ _PART_TYPES = """
 """
 
 
-def _evidence(store: Store, run_id: int, parts: Collection[str], settings: Settings) -> dict[str, list[Evidence]]:
-    """A type that has left service counts only for a part that is on no other."""
-    places = store.ask(_PART_TYPES, [sorted(parts)])
+def _evidence(tables: RunTables, parts: Collection[str], settings: Settings) -> dict[str, list[Evidence]]:
+    """Return the evidence on each part, in FH. A type that has left service counts only for a part on no other."""
+    places = tables.store.ask(_PART_TYPES, [sorted(parts)])
     places = places.filter(pl.col("in_service") | ~pl.col("in_service").any().over("name"))
     if places.is_empty():
         return {}
-    fits, part_types, series, ranks, notices = store.of_families(places["family"], run_id)
-    lives = stored_lives(store, series.filter(clock="FH"))
-    questions = [(name, (family, kind, "FH", ())) for name, family, kind, _ in places.iter_rows()]
-    models = usable_models(fits, part_types, settings.policy)
-    known = gather((question for _, question in questions), models, lives, ranks, notices, settings.policy)
-    return {name: [known[question] for own, question in questions if own == name] for name in set(places["name"])}
+    keys = [(name, (family, kind, "FH", ())) for name, family, kind, _ in places.iter_rows()]
+    models = part_models(tables, places.with_columns(clock=pl.lit("FH")), settings)
+    known = gather_evidence((key for _, key in keys), models, settings.policy)
+    return {name: [known[key] for own, key in keys if own == name] for name in set(places["name"])}
 
 
 def facts_of(store: Store, run_id: int, parts: Collection[str], settings: Settings) -> SiteFacts:
-    mpd = listed_tasks(store)[0].drop_nulls("task")
+    """Return what the studies need to know of a run, with the evidence on the parts that they name."""
+    tables = RunTables(store, run_id)
+    mpd = tables.records(MPD).drop_nulls("task")
     limits = cache(partial(schedule_in, letter_checks=settings.letter_checks))
     return SiteFacts(
         settings,
-        _evidence(store, run_id, parts, settings),
-        daily_rates(store.table("daily_use"), "recent"),
-        dict(sorted(Counter(store.table("flying")["aircraft_type"]).items())),
+        _evidence(tables, parts, settings),
+        daily_rates(tables.read(DAILY_USE), "recent"),
+        dict(sorted(Counter(tables.read(FLYING)["aircraft_type"]).items())),
         {task: limits(*texts) for task, *texts in mpd.select("task", "interval", "threshold").iter_rows()},
     )

@@ -8,9 +8,10 @@ from pathlib import Path
 import polars as pl
 
 from flows.job import Job
+from flows.run_tables import RunTables
 from flows.steps.study_facts import facts_of
 from schemas.errors import OnwingError, in_words
-from schemas.notices import gathered, notice
+from schemas.notices import on_files
 from schemas.settings import Settings
 from schemas.wording import listed
 from transforms.ingest.reading.formats.size_limits import SizeLimits
@@ -19,7 +20,6 @@ from transforms.studies.held_caps import refused, with_held_caps
 from transforms.studies.reading import Read, read_study
 from transforms.studies.site_facts import SiteFacts
 from transforms.studies.solving import solve
-from warehouse.store import Store
 from warehouse.studies import add_studies
 
 
@@ -29,6 +29,8 @@ def _bytes(path: Path, settings: Settings) -> bytes:
 
 
 def read_study_file(path: Path, file: str, settings: Settings, used: set[Path]) -> Read:
+    """Read one study, and add to `used` the path of any table that it names."""
+
     def beside(name: str) -> bytes:
         used.add(table := path.parent / name.replace("\\", "/"))
         return _bytes(table, settings)
@@ -59,8 +61,9 @@ def _unread(path: Path) -> bytes:
         return b""
 
 
-def solve_studies(store: Store, run_id: int, job: Job) -> None:
-    """A study that is refused fails no run."""
+def solve_studies(tables: RunTables, job: Job) -> None:
+    """Solve and store every study of the site. One that is refused fails no run."""
+    store, run_id = tables.store, tables.run_id
     folder, used = job.site.studies, set[Path]()
     files, read = sorted(_files_in(folder)), dict[Path, Read | str]()
     for path in (path for path in files if path.suffix.lower() == ".toml"):
@@ -86,5 +89,4 @@ def solve_studies(store: Store, run_id: int, job: Job) -> None:
             solved.append(refused(name, file, each, _unread(path), its_own, facts.tasks or ()))
     add_studies(store, solved, run_id)
     if others := [_name(path, folder) for path in files if path not in read and path not in used]:
-        message = f"not read, in studies/: {listed(others)}; a study's name ends in .toml, and it names its table"
-        store.append("notices", gathered([notice("studies", message)]), run_id)
+        store.append("notices", on_files.STUDIES.about_site(files=listed(others)), run_id)

@@ -148,7 +148,7 @@ class Subject:
         if self.limit and self.from_present_ages:
             from flows.commands.what_if import rejudge  # slow to import, and the terminal draws no curve
 
-            cases = rejudge(self.snapshot.warehouse, self.snapshot.settings, self.limit).cases
+            cases = rejudge(self.snapshot.warehouse, self.snapshot.settings, self.limit).judgement.cases
             present = next(case.evidence.present for case in cases if self.is_of(case.evidence))
         return self.survival(self.reach(), self.target, present)
 

@@ -25,7 +25,7 @@ from transforms.verdicts.effects import task_effects
 
 
 def _caution(row: Row, interval: float) -> str | None:
-    """What `onwing decide` would say, without the reason, which stands beside it."""
+    """Return what `onwing decide` would say of an interval, without the reason, which stands beside it."""
     figures: Row = {name: row.get(name) for name in Limit.__dataclass_fields__} | {"reason": ""}
     return (caution(Limit(**figures), interval) or "").strip() or None
 
@@ -35,10 +35,12 @@ def _name(case: Case) -> str:
 
 
 def standing_of(interval: float, again: Rejudged) -> Note:
-    """Against every part of the task. Only the verdict can support an extension, whatever the chances look like."""
-    row, cases = again.row, again.cases
+    """Return how an interval stands against every part of the task. Only the verdict can support an extension."""
+    row, cases = again.row, again.judgement.cases
     own, mpd = amount(interval, row["clock"]), row["mpd_interval"]
-    hopeless = [sentence(result.obstacle or "") for case in cases for result in case.results if result.hopeless]
+    hopeless = [
+        sentence(each.obstacle.message) for case in cases for each in case.results if each.hopeless and each.obstacle
+    ]
     if beyond := " ".join(filter(None, [_caution(row, interval), *hopeless[:1]])):
         return Note(beyond, Tone.DANGER)
     if interval > mpd:
@@ -71,14 +73,14 @@ def _at_the_interval(
 ) -> Iterator[tuple[str, str | None]]:
     if case.first:
         return
-    key, unit = (again.row["task"], False, case.clock), f"{subject.snapshot.currency}/{case.clock}"
+    unit = f"{subject.snapshot.currency}/{case.clock}"
     if (
         not case.task.hard_time
         and subject.is_weibull
         and (chance := case.evidence.chance_to_survive(interval)) is not None
     ):
         yield "Installed units", f"{share(chance)} would survive it from their present ages"
-    effects = task_effects({key: [case]}, {key: replace(again.judgement, recommended=interval)})
+    effects = task_effects([replace(again.judgement, recommended=interval, cases=[case])])
     by_policy = {row["policy"]: row for row in effects.iter_rows(named=True)}
     if (own := by_policy.get("advised")) and own["availability"] is not None:
         yield (
@@ -95,7 +97,7 @@ def _at_the_interval(
 
 
 def _optimum(again: Rejudged, case: Case) -> str | None:
-    """That of the part which is shown, as the chances beside it are."""
+    """Return the optimum of the part that is shown, as the chances beside it are."""
     if case is again.judgement.case:
         return optimum_in_words(again.row | {"first": case.first}, case.settings.policy.confidence)
     own = case.amount(case.optimum.value) if case.optimum else "Not known"
@@ -112,9 +114,10 @@ def _about_the_target(limit: Row, row: Row, changed: bool) -> Iterator[Block]:
 
 
 def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -> list[Block]:
+    """Return the blocks that show one limit at another interval and required reliability."""
     snapshot, changed = subject.snapshot, reliability != limit["required_reliability"]
     again = rejudge(snapshot.warehouse, snapshot.settings, limit, reliability if changed else None)
-    row, case = again.row, next(case for case in again.cases if subject.is_of(case.evidence))
+    row, case = again.row, next(case for case in again.judgement.cases if subject.is_of(case.evidence))
     from_new, chance = not subject.from_present_ages, None
     plot: Block = Note("There is no reliability curve without a model.", Tone.EMPTY)
     if subject.has_model:
@@ -124,7 +127,7 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
             ADVISED: None if advised == case.limit else advised,
             WHAT_IF: interval,
         }
-        counts = any(each.plan.competes and each.plan.method == Method.RELIABILITY_TARGET for each in case.results)
+        counts = any(each.plan.competes and each.method.name == Method.RELIABILITY_TARGET for each in case.results)
         target, reach = case.task.reliability if counts else None, subject.reach(*marks.values())
         curve = subject.survival(reach, target, None if from_new else case.evidence.present)
         spec = life.reliability(curve, case.clock, marks, target, reach, from_new)

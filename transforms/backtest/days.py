@@ -12,13 +12,13 @@ MONTHS_AHEAD = 12
 
 
 def shifted(day: date, months: int) -> date:
-    """Beyond the end of a shorter month, its last day."""
+    """Return the day so many months later, or the last day of that month if it is shorter."""
     found: date = pl.Series([day]).dt.offset_by(f"{months}mo").item()
     return found
 
 
 def days_to_replay(start: date | None, latest: date, stated: Sequence[date], count: int, every: int) -> list[date]:
-    """Those stated, or else up to `count` that are `every` so many months apart, the last a year before `latest`."""
+    """Return the days stated, or else up to `count` days `every` so many months, ending a year before `latest`."""
     if start is None:
         raise OnwingError("No removal has a date, so no past day can be replayed. Add removed_date to the removals.")
     first, last = shifted(start, MONTHS_AHEAD), shifted(latest, -MONTHS_AHEAD)

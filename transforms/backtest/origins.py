@@ -1,19 +1,21 @@
 """One day's replay, cut down to what a backtest compares."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
 
 from schemas.alerts import INTERVAL, THRESHOLD
-from schemas.inputs import LOG_COLUMNS
-from schemas.notices import gathered
-from transforms.analysis import Executor, in_turn
+from schemas.inputs import LOG_COLUMNS, REMOVALS
+from schemas.settings import Settings
+from schemas.tables.life_data import PART_TYPES, TASK_FREQUENCIES
+from schemas.tables.results import FORECASTS, NOTICES, RECOMMENDATIONS, THRESHOLDS
 from transforms.backtest.days import MONTHS_AHEAD, shifted
 from transforms.life_data.scope import PART_TYPE, day_number, days, of_aircraft
 from transforms.life_data.survey import Survey
-from transforms.quality.judging import blocks_from
-from transforms.replay import Inputs, Replay
+from transforms.pipeline import Analysis, Executor, Frames, analyse
+from transforms.tables import InMemory
 
 col = pl.col
 _OF_A_LIMIT = (
@@ -23,29 +25,29 @@ _OF_A_LIMIT = (
 
 
 @dataclass(frozen=True)
-class Latest:
-    """What only the replay of the last day on record is given."""
-
-    #: The past days, whose next years it is to count.
-    earlier: tuple[date, ...]
-    #: Those of the run, which has more than a replay finds.
-    notices: pl.DataFrame
-    lost_task_rows: dict[str, list[str]]
-
-
-@dataclass(frozen=True)
 class ToReplay:
-    inputs: Inputs
+    """A site's records and rejected rows, by the name of their kind, and the day as of which to judge them."""
+
+    records: Mapping[str, pl.DataFrame]
+    rejected: Mapping[str, pl.DataFrame]
+    settings: Settings
+    today: date
     as_of: date
-    latest: Latest | None = None
+    #: Only for the last day on record: the past days, whose next years it is to count, and the notices of the run,
+    #: which has more than a replay finds.
+    earlier: tuple[date, ...] = ()
+    recorded: Frames | None = None
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Parts with undated removals are left out with their tasks, since those may be of any day."""
+    """Forecasts and verdicts as they stood on one past day.
+
+    Parts with undated removals are left out with their tasks, since those removals may be of any day.
+    """
 
     forecasts: pl.DataFrame
-    #: Each with the `doubt` about its parts' records, if there is one.
+    #: Each has in `doubt`, as the views call it, any blocking notice on its parts' records.
     limits: pl.DataFrame
     #: Each family and type, with whether it is `dated`, and that `doubt`.
     parts: pl.DataFrame
@@ -55,7 +57,7 @@ class Origin:
 
 
 def _in_service(survey: Survey, day: int) -> pl.DataFrame:
-    """Without a fleet file, an aircraft is there from the first record that names it."""
+    """Return the aircraft in service on a day. Without a fleet file, each is there from its first record."""
     aircraft, there = survey.observation.aircraft, col("birth") < day
     if not survey.observation.has_fleet:
         named = survey.removals.filter(pl.coalesce(days("installed_date"), days("removed_date"), day) <= day)
@@ -64,20 +66,20 @@ def _in_service(survey: Survey, day: int) -> pl.DataFrame:
     return aircraft.filter(there, (col("retired") > day).fill_null(True))
 
 
-def _with_doubts(part_types: pl.DataFrame, notices: pl.DataFrame) -> pl.DataFrame:
-    """A doubt about the records, and not about a model, means that removals or flying may be missing."""
-    doubts = notices.filter(col("blocks").is_not_null(), ~col("topic").str.starts_with("model_"))
+def _with_notice(part_types: pl.DataFrame, notices: pl.DataFrame) -> pl.DataFrame:
+    """Add to each part type the first blocking notice on its records: removals or flying may be missing."""
+    blocking = notices.filter(col("blocks").is_not_null(), ~col("topic").str.starts_with("model_"))
     parts, found = part_types.select(*PART_TYPE, "dated", everywhere=True), []
-    doubts = doubts.select("message", family="part_number", aircraft_type="aircraft_type", everywhere=True)
+    blocking = blocking.select("message", family="part_number", aircraft_type="aircraft_type", everywhere=True)
     for named in (PART_TYPE, PART_TYPE[:1], PART_TYPE[1:], ()):
-        own = doubts.filter(col(name).is_not_null() == (name in named) for name in PART_TYPE)
+        own = blocking.filter(col(name).is_not_null() == (name in named) for name in PART_TYPE)
         first = own.group_by("everywhere", *named).agg(col("message").min())
         found.append(parts.join(first, on=["everywhere", *named], how="left", maintain_order="left")["message"])
     return parts.select(*PART_TYPE, "dated", doubt=pl.coalesce(found))
 
 
 def _removed(survey: Survey, as_of: date) -> pl.DataFrame:
-    """As a forecast counts them, in the year after a day and in the year up to it."""
+    """Return each part type's removals as a forecast counts them, in the year after a day and in the year up to it."""
     start, end = (shifted(as_of, side * MONTHS_AHEAD) for side in (-1, 1))
     removals = survey.removals.select("part_type", "aircraft", "removal_type", "removed_date").filter(
         col("removal_type").is_in(["unscheduled", "scheduled"]),
@@ -92,40 +94,39 @@ def _removed(survey: Survey, as_of: date) -> pl.DataFrame:
 def _flown(survey: Survey, as_of: date) -> pl.DataFrame:
     day, end, found = day_number(as_of), day_number(shifted(as_of, MONTHS_AHEAD)), []
     for clock, windows in survey.observation.windows.items():
-        watched = of_aircraft(_in_service(survey, day), windows, "opens", "closes").drop_nulls("opens")
-        ends = watched.select(then=pl.lit(day).clip("opens", "closes"), later=pl.lit(end).clip("opens", "closes"))
-        then, later = (survey.observation.counters[clock].at(watched["aircraft"], each) for each in ends)
-        by_type = watched.with_columns(flown=later - then).group_by("aircraft_type").agg(col("flown").sum())
+        observed = of_aircraft(_in_service(survey, day), windows, "opens", "closes").drop_nulls("opens")
+        ends = observed.select(then=pl.lit(day).clip("opens", "closes"), later=pl.lit(end).clip("opens", "closes"))
+        then, later = (survey.observation.counters[clock].at(observed["aircraft"], each) for each in ends)
+        by_type = observed.with_columns(flown=later - then).group_by("aircraft_type").agg(col("flown").sum())
         found.append(by_type.with_columns(clock=pl.lit(clock), as_of=as_of))
     return pl.concat(found)
 
 
-def replay_origin(asked: ToReplay, spread: Executor = in_turn) -> Origin:
-    inputs, latest = asked.inputs, asked.latest
-    if latest is None:
+def replay_origin(asked: ToReplay, executor: Executor = map) -> Origin:
+    """Take the pipeline as of one day, and return what a backtest compares."""
+    rejected = dict(asked.rejected)
+    if not asked.earlier:
         # A rejected row of unknown date blocks a run's extensions. Here it would hide those that were wrong.
-        known = inputs.rejected.removals.filter(col("removed_date") <= asked.as_of)
-        inputs = replace(inputs, rejected=replace(inputs.rejected, removals=known))
-    replay = Replay(inputs, asked.as_of, spread)
-    notices = gathered(
-        [replay.notices, blocks_from(replay.measurements, inputs.settings), *([latest.notices] if latest else [])]
-    )
-    parts = _with_doubts(replay.part_types, notices)
+        rejected[REMOVALS.name] = rejected[REMOVALS.name].filter(col("removed_date") <= asked.as_of)
+    tables = InMemory(asked.records, rejected, asked.recorded)
+    survey = analyse(Analysis(tables, asked.settings, asked.today, asked.as_of, executor))
+    parts = _with_notice(tables.read(PART_TYPES), tables.read(NOTICES))
     tasks = (
-        replay.task_frequencies.join(parts, on=PART_TYPE).group_by("task").agg(col("dated").all(), col("doubt").min())
+        tables.read(TASK_FREQUENCIES)
+        .join(parts, on=PART_TYPE)
+        .group_by("task")
+        .agg(col("dated").all(), col("doubt").min())
     )
     limits = pl.concat(
-        rows.select(*_OF_A_LIMIT).with_columns(applies_to=pl.lit(of), as_of=asked.as_of)
-        for of, rows in zip(
-            (INTERVAL, THRESHOLD), replay.advice(notices, latest.lost_task_rows if latest else {}, {}), strict=True
-        )
+        tables.read(table).select(*_OF_A_LIMIT).with_columns(applies_to=pl.lit(of), as_of=asked.as_of)
+        for of, table in ((INTERVAL, RECOMMENDATIONS), (THRESHOLD, THRESHOLDS))
     )
     removed, flown = (
-        pl.concat(count(replay.survey, day) for day in latest.earlier) if latest else pl.DataFrame()
+        pl.concat(count(survey, day) for day in asked.earlier) if asked.earlier else pl.DataFrame()
         for count in (_removed, _flown)
     )
     return Origin(
-        replay.forecasts.join(parts.filter("dated"), on=PART_TYPE, how="semi").with_columns(as_of=asked.as_of),
+        tables.read(FORECASTS).join(parts.filter("dated"), on=PART_TYPE, how="semi").with_columns(as_of=asked.as_of),
         limits.join(tasks, on="task", how="left").filter(col("dated").fill_null(True)).drop("dated"),
         parts,
         removed,

@@ -15,7 +15,7 @@ _LATER = ("as_of", "verdict", "failures", "optimal_interval", "least_optimum", "
 
 
 def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: float) -> pl.DataFrame:
-    """A constant MTBUR has the Poisson interval that goes with it."""
+    """Return each past forecast beside the removals that followed, and beside a constant MTBUR's."""
     rows = (
         pl.concat((each.forecasts for each in past), how="vertical_relaxed")
         .join(latest.removed, on=[*PART_TYPE, "as_of"], how="left")
@@ -37,7 +37,7 @@ def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: 
 
 
 def removals_unforeseen(forecasts: pl.DataFrame, latest: Origin) -> int:
-    """Those of the parts that had no forecast, as one has none before any file names it."""
+    """Return the removals of parts that had no forecast, as one has none before any file names it."""
     dated = latest.removed.join(latest.parts.filter("dated"), on=PART_TYPE, how="semi")
     return int(dated.join(forecasts, on=[*PART_TYPE, "as_of"], how="anti")["removals"].sum())
 
@@ -55,7 +55,7 @@ def _contradicted() -> pl.Expr:
 
 
 def verdicts_in_hindsight(past: Sequence[Origin], latest: Origin) -> pl.DataFrame:
-    """Each past call to change or keep a limit, beside the first later day that contradicts it, or else the latest."""
+    """Return each past call on a limit, beside the first later day that contradicts it, or else the latest."""
     every = pl.concat((each.limits for each in (*past, latest)), how="vertical_relaxed")
     calls = every.filter(col("verdict").is_in([Verdict.EXTEND, Verdict.SHORTEN, Verdict.CHANGE_TASK, Verdict.KEEP]))
     pairs = calls.join(every.select(*_LIMIT, col(_LATER).name.prefix("later_")), on=_LIMIT)

@@ -13,12 +13,15 @@ _ALL = ("all", "allaircraft", "allac", "allall")
 
 @dataclass(frozen=True)
 class Applicability:
+    """The aircraft that a task is for."""
+
     #: For each type, its tails, or None for all of them. Empty if the task is for every aircraft.
     tails_by_type: dict[str, tuple[str, ...] | None]
     #: What names no type or tail. The task is then judged on every aircraft, and not extended.
     strange: tuple[str, ...] = ()
 
     def covers(self, aircraft_type: str) -> bool:
+        """Return whether the task is for any aircraft of this type."""
         return not self.tails_by_type or aircraft_type in self.tails_by_type
 
 
@@ -38,7 +41,7 @@ class Fleet:
         return self._exact.get(name) or (alike[0] if len(alike) == 1 else None)
 
     def _split(self, text: str, separators: tuple[str, ...]) -> list[str]:
-        """Each separator is tried only on what the ones before it leave unknown, since a name may contain it."""
+        """Split a text into names. A separator may be within a name, so it is tried only on what is still unknown."""
         if self._find(text) or plain(text) in _ALL or not separators:
             return [text]
         pieces = filter(None, (piece.strip() for piece in re.split(separators[0], text)))
@@ -46,6 +49,7 @@ class Fleet:
         return names if len(separators) > 1 or all(map(self._find, names)) else [text]
 
     def applicability(self, cell: str | None) -> Applicability:
+        """Read a cell of the MPD's applicability. If any name in it is unknown, the task is for all aircraft."""
         names = self._split(cell, (r"[;,|\n]", r"(?i)\s+(?:or|and|&)\s+|[/\s]")) if cell else []
         strange = tuple(name for name in names if not self._find(name) and plain(name) not in _ALL)
         if strange or not all(map(self._find, names)):

@@ -5,7 +5,7 @@ from math import floor, log10
 
 
 def round_down(interval: float, steps: Sequence[tuple[float, float]]) -> float:
-    """Down to the step of the highest threshold that the interval is above; below them all, to two digits."""
+    """Round down to the step of the highest threshold that the interval is above; below them all, to two digits."""
     if interval <= 0:
         return 0.0
     fitting = [(above, step) for above, step in steps if interval > above and interval >= step]
@@ -15,10 +15,10 @@ def round_down(interval: float, steps: Sequence[tuple[float, float]]) -> float:
 
 
 def longest_within(interval: float, checks: Mapping[str, float]) -> str | None:
-    """The longest check that does not exceed the interval."""
+    """Return the name of the longest check that does not exceed the interval."""
     return max((name for name, hours in checks.items() if hours <= interval), key=checks.__getitem__, default=None)
 
 
 def direct_maintenance_cost(labour_rate: float, man_hours: float | None, interval: float | None) -> float | None:
-    """Labour for each flight hour, cycle or day of the interval."""
+    """Return labour rate x man-hours / interval: the labour for each flight hour, cycle or day."""
     return labour_rate * man_hours / interval if man_hours is not None and interval else None

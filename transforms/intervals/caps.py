@@ -11,6 +11,8 @@ from schemas.wording import amount
 
 @dataclass(frozen=True)
 class Cap:
+    """What one study allows one task."""
+
     study: str
     component: str | None
     #: In FH: the study's optimum, and what holds with its fitted rates at their upper bounds.
@@ -27,16 +29,19 @@ class Cap:
 
     @property
     def name(self) -> str:
+        """Return the study's name as a sentence has it."""
         return f"the study {self.study}"
 
     @property
     def in_words(self) -> str:
+        """Return the cap as a clause."""
         if self.redesign or not self.interval:
             return f"{self.name} {self.doubt or 'relies on it'}"
         return f"{self.name} allows {self.component} {amount(self.interval, 'FH')} between checks"
 
 
 def caps_by_task(rows: pl.DataFrame) -> dict[str, tuple[Cap, ...]]:
+    """Return the rows of `TASK_CAPS` as caps, by task."""
     found = defaultdict(list)
     for row in rows.sort("study", "component").iter_rows(named=True):
         found[row["task"]].append(Cap(**{field.name: row[field.name] for field in fields(Cap)}))
@@ -60,7 +65,7 @@ class Ceiling:
 def ceiling_of(
     caps: Iterable[Cap], limits: Mapping[str, float], clock: str, on_clock: Callable[[float], float | None]
 ) -> Ceiling | None:
-    """`on_clock` turns FH into the clock. Where it cannot, the limit may stay and may not grow."""
+    """Return the caps on one limit. `on_clock` turns FH into its clock; where it cannot, the limit may not grow."""
     if not (timed := [cap for cap in caps if cap.interval]):
         return None
     cap = min(timed, key=lambda each: (each.interval, each.unsure))

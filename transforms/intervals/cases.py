@@ -7,17 +7,18 @@ from functools import cached_property
 import polars as pl
 
 from schemas.codes import CLOCKS, Blocks
+from schemas.notices import Notice, on_tasks
 from schemas.settings import Settings
 from schemas.wording import amount
 from transforms.intervals.arithmetic import round_down
 from transforms.intervals.caps import Ceiling, ceiling_of
-from transforms.intervals.evidence import Doubt, Evidence, Question, gather
-from transforms.intervals.methods.optima import Optimum, Result, optimum_of, result_of
-from transforms.intervals.methods.plans import Planner, protected_questions
-from transforms.intervals.methods.solve import solve
+from transforms.intervals.evidence import Evidence, EvidenceKey, PartModels, gather_evidence
+from transforms.intervals.methods import METHODS
+from transforms.intervals.optimum import Optimum, optimum_of, result_of
+from transforms.intervals.plans import Context, Result
+from transforms.intervals.solve import solve
 from transforms.intervals.task_frequency import DailyUse, first_due
-from transforms.intervals.tasks import ReadyTask, Subject, Task
-from transforms.life_data.lives import Lives
+from transforms.intervals.tasks import Task
 from transforms.life_data.scope import SERIES
 
 #: A task's number, whether the limit is its threshold, and the limit's clock.
@@ -26,6 +27,8 @@ LimitKey = tuple[str, bool, str]
 
 @dataclass(frozen=True)
 class Case:
+    """One limit of a task on one part type, with the result of every method."""
+
     task: Task
     evidence: Evidence
     #: The limit is the task's threshold, and not its repeat interval.
@@ -36,48 +39,54 @@ class Case:
 
     @property
     def overruled(self) -> bool:
-        """A study asks for a shorter limit, or finds that none will do."""
+        """Return whether a study asks for a shorter limit, or finds that none will do."""
         return bool(self.ceiling and self.ceiling.exceeded) or any(cap.redesign for cap in self.task.caps)
 
     @property
     def clock(self) -> str:
+        """Return the limit's clock."""
         return self.evidence.clock
 
     @property
     def limit(self) -> float:
+        """Return the limit that the MPD states on that clock."""
         return self.task.limits_of(self.first).by_clock[self.clock]
 
     @cached_property
     def optimum(self) -> Optimum | None:
+        """Return the optimum, or None if no method has an answer."""
         return optimum_of(self.results, self.limit)
 
-    @property
-    def doubts(self) -> tuple[Doubt, ...]:
-        own = list(self.task.doubts)
-        if self.first and self.task.threshold.unread:
-            own.append(f"'{self.task.threshold.unread[0]}' in its threshold is not understood")
-        of_methods = self.optimum.doubts if self.optimum else ()
-        return (*self.evidence.notices, *of_methods, *(Doubt("task", doubt, Blocks.EXTENSION) for doubt in own))
+    @cached_property
+    def task_notices(self) -> tuple[Notice, ...]:
+        """Return the notices on the task itself, whatever the part."""
+        unread = self.task.threshold.unread[:1] if self.first else ()
+        return *self.task.notices, *(on_tasks.LIMIT_UNREAD.notice(text=text, column="threshold") for text in unread)
 
-    def _doubt(self, blocks: Blocks) -> str | None:
-        return next((doubt.message for doubt in self.doubts if doubt.blocks == blocks), None)
+    @cached_property
+    def notices(self) -> tuple[Notice, ...]:
+        """Return the notices on the part, on the methods and on the task."""
+        return *self.evidence.notices, *(self.optimum.notices if self.optimum else ()), *self.task_notices
 
-    @property
-    def against_any_change(self) -> str | None:
-        """Doubts about the lives cannot spoil an interval that does not rest on them."""
-        return None if self.optimum and self.optimum.needs_no_model else self._doubt(Blocks.ANY_CHANGE)
+    def _blocking(self, blocks: Blocks) -> Notice | None:
+        return next((notice for notice in self.notices if notice.blocks == blocks), None)
 
     @property
-    def against_extension(self) -> str | None:
-        return self._doubt(Blocks.ANY_CHANGE) or self._doubt(Blocks.EXTENSION)
+    def against_any_change(self) -> Notice | None:
+        """Return the first notice that rules out any change. None can spoil an interval that needs no model."""
+        return None if self.optimum and self.optimum.needs_no_model else self._blocking(Blocks.ANY_CHANGE)
 
-    def noticed(self, topic: str) -> str | None:
-        return next((doubt.message for doubt in self.evidence.notices if doubt.topic == topic), None)
+    @property
+    def against_extension(self) -> Notice | None:
+        """Return the first notice that rules out an extension."""
+        return self._blocking(Blocks.ANY_CHANGE) or self._blocking(Blocks.EXTENSION)
 
     def amount(self, value: float) -> str:
+        """Return a figure on the limit's clock, in words."""
         return amount(value, self.clock)
 
     def rounded(self, value: float) -> float:
+        """Return an interval less the margin, rounded down."""
         policy = self.settings.policy
         return round_down(value * (1 - policy.margin), policy.rounding)
 
@@ -93,7 +102,7 @@ def _is_analysed(task: Task, first: bool) -> bool:
 
 
 def _ceiling(task: Task, first: bool, clock: str, uses: tuple[DailyUse, ...]) -> Ceiling | None:
-    """On another clock than FH, the type and the utilisation that get there soonest count."""
+    """Return the studies' caps on one limit. On another clock than FH, the flying that gets there soonest counts."""
 
     def on_clock(hours: float) -> float | None:
         types = {kind for _, kind in task.subjects} or {kind for kind, _ in uses[0] if task.applicability.covers(kind)}
@@ -108,7 +117,7 @@ def _ceiling(task: Task, first: bool, clock: str, uses: tuple[DailyUse, ...]) ->
 
 
 def _by_a_study_alone(tasks: Iterable[Task], uses: tuple[DailyUse, ...], settings: Settings) -> Iterator[Case]:
-    """A limit that its parts' failures cannot judge may still be too long for its system."""
+    """Yield a case for each limit that its parts' failures cannot judge, and that is too long for its system."""
     for task, first, clock in _limits(task for task in tasks if task.caps and not task.row["rejected"]):
         if _is_analysed(task, first):
             continue
@@ -118,55 +127,51 @@ def _by_a_study_alone(tasks: Iterable[Task], uses: tuple[DailyUse, ...], setting
             yield case
 
 
-def _question(task: Task, subject: Subject, clock: str) -> Question:
-    return (*subject, clock, task.tails_of(subject[1]) or ())
-
-
-def _questions(tasks: Iterable[Task]) -> Iterator[Question]:
-    return (
-        question
-        for task, first, clock in _limits(tasks)
-        if _is_analysed(task, first)
-        for subject in task.subjects
-        for question in (_question(task, subject, clock), *protected_questions(task, subject[1], clock).values())
-        if question
-    )
+def _evidence_keys(tasks: Iterable[Task]) -> Iterator[EvidenceKey]:
+    for task, first, clock in _limits(tasks):
+        for family, aircraft_type in task.subjects if _is_analysed(task, first) else ():
+            yield task.evidence_key(family, aircraft_type, clock)
+            yield from filter(None, task.protected_parts(aircraft_type, clock).values())
 
 
 def series_of(tasks: Iterable[Task]) -> pl.DataFrame:
-    """Those whose lives the tasks' cases rest on."""
-    series = {question[:3] for question in _questions(tasks)}
+    """Return the family, aircraft type and clock of all the lives that the tasks rest on."""
+    series = {key[:3] for key in _evidence_keys(tasks)}
     return pl.DataFrame(sorted(series), dict.fromkeys(SERIES, pl.String), orient="row")
 
 
 def cases_of(
-    tasks: list[ReadyTask],
-    models: pl.DataFrame,
-    lives: Lives,
-    ranks: pl.DataFrame,
-    notices: pl.DataFrame,
-    daily_use: DailyUse,
-    settings: Settings,
-    recent_use: DailyUse,
+    tasks: list[Task], known: PartModels, uses: tuple[DailyUse, DailyUse], settings: Settings
 ) -> dict[LimitKey, list[Case]]:
-    limits, uses = [limit for limit in _limits(tasks) if _is_analysed(*limit[:2])], (daily_use, recent_use)
-    known = gather(_questions(tasks), models, lives, ranks, notices, settings.policy)
-    planned = [
-        (task, evidence, first, list(Planner(task, evidence, first, settings, daily_use, known).plans()))
-        for task, first, clock in limits
-        for evidence in (
-            *(known[_question(task, subject, clock)] for subject in task.subjects),
+    """Put every method to every limit of the tasks, on each part type. `uses` are the usual and the recent flying."""
+    evidence = gather_evidence(_evidence_keys(tasks), known, settings.policy)
+    contexts = [
+        Context(task, each, first, settings, uses[0], evidence)
+        for task, first, clock in _limits(tasks)
+        if _is_analysed(task, first)
+        for each in (
+            *(evidence[task.evidence_key(*subject, clock)] for subject in task.subjects),
             *(Evidence(part, "", clock, on_record=False) for part in task.unknown_parts),
         )
     ]
-    requirements = (requirement for *_, plans in planned for plan in plans for requirement in plan.requirements)
-    answers = solve(requirements, lives, settings.policy)
+    plans = [
+        [
+            (method, plan)
+            for method in (METHODS if each.evidence.on_record else METHODS[:1])
+            for plan in method.plans(each)
+        ]
+        for each in contexts
+    ]
+    answers = solve(
+        (each for own in plans for _, plan in own for each in plan.requirements), known.lives, settings.policy
+    )
     cases: dict[LimitKey, list[Case]] = {}
-    for task, evidence, first, plans in planned:
-        results = tuple(result_of(plan, answers, evidence.clock, first) for plan in plans)
-        key = (task.row["task"], first, evidence.clock)
-        ceiling = _ceiling(task, first, evidence.clock, uses) if task.caps else None
-        cases.setdefault(key, []).append(Case(task, evidence, first, results, settings, ceiling))
+    for context, own in zip(contexts, plans, strict=True):
+        task, first, clock = context.task, context.first, context.evidence.clock
+        results = tuple(result_of(method, plan, context, answers) for method, plan in own)
+        ceiling = _ceiling(task, first, clock, uses) if task.caps else None
+        case = Case(task, context.evidence, first, results, settings, ceiling)
+        cases.setdefault((task.name, first, clock), []).append(case)
     for case in _by_a_study_alone(tasks, uses, settings):
-        cases[case.task.row["task"], case.first, case.clock] = [case]
+        cases[case.task.name, case.first, case.clock] = [case]
     return cases

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from scipy.special import gammaincinv
 
-from schemas.codes import Blocks, Model, Status
-from schemas.notices import MISFIT
+from schemas.codes import Model, Status
+from schemas.notices import Notice, Topic, on_models, on_tasks
 from schemas.settings import PolicySettings
 from transforms.arrays.batch import Floats
 from transforms.intervals.experience import Ages, experience_of
@@ -20,27 +21,22 @@ from transforms.models.weibull import hazard_by
 
 col = pl.col
 #: A family, an aircraft type, a clock, and the tails in question (none for all).
-Question = tuple[str, str, str, tuple[str, ...]]
-_QUESTION_SCHEMA = pl.Schema([*((name, pl.String()) for name in SERIES), ("tails", pl.List(pl.String))])
+EvidenceKey = tuple[str, str, str, tuple[str, ...]]
+_KEY_SCHEMA = pl.Schema([*((name, pl.String()) for name in SERIES), ("tails", pl.List(pl.String))])
 
 
 def at_upper_bound(estimate: float, count: int, confidence: float) -> float:
-    """An estimate that is in proportion to a count of failures, at the count's Poisson bound. None counts as one."""
+    """Return estimate x (upper Poisson bound on a count of failures) / count, where no failure counts as one."""
     return estimate * float(gammaincinv(count + 1, confidence)) / max(count, 1)
 
 
 NO_AGES: Ages = np.empty(0), np.empty(0)
 
 
-@dataclass(frozen=True)
-class Doubt:
-    topic: str
-    message: str
-    blocks: Blocks | None
-
-
 @dataclass(frozen=True, eq=False)
 class Evidence:
+    """What is known of one part type on one clock: its model, the ages of its units, and the notices on it."""
+
     family: str
     aircraft_type: str
     clock: str
@@ -66,12 +62,16 @@ class Evidence:
     restored: bool = False
     #: Of the installed units whose age is known; for the power law, of the positions.
     present: Ages = NO_AGES
-    notices: tuple[Doubt, ...] = ()
+    notices: tuple[Notice, ...] = ()
     #: Where the model does not fit: the age of each failure, youngest first, and the share failed by then by ranks.
     ranked: Ages = NO_AGES
 
+    def noticed(self, topic: Topic) -> Notice | None:
+        """Return its notice of that topic, if it has one."""
+        return next((notice for notice in self.notices if notice.topic == topic.name), None)
+
     def most_failed_by(self, age: float, confidence: float) -> float | None:
-        """An upper bound on the share of new units that fail by an age, from the ranks and no model."""
+        """Return an upper bound on the share of new units that fail by an age, from the ranks and no model."""
         ages, shares = self.ranked
         if not ages.size:
             return None
@@ -79,7 +79,7 @@ class Evidence:
         return float(-np.expm1(at_upper_bound(np.log1p(-shares[count - 1]), count, confidence)))
 
     def failures_expected(self, interval: float) -> Floats | None:
-        """For each present age, the hazard of one more interval."""
+        """Return H(age + interval) - H(age) for each present age."""
         age = self.present[0]
         if self.shape is None or self.scale is None or not age.size:
             return None
@@ -90,44 +90,52 @@ class Evidence:
         return float((at_present_ages * self.present[1]).sum() / self.present[1].sum())
 
     def rate_ahead(self, span: float) -> float | None:
-        """The installed units' mean failure rate over a span from their present ages."""
+        """Return the installed units' mean failure rate over a span from their present ages."""
         hazard = self.failures_expected(span)
         return None if hazard is None else self._mean(hazard) / span
 
     def chance_to_survive(self, interval: float) -> float | None:
-        """The mean chance that an installed unit, at its present age, lasts one more interval."""
+        """Return the mean chance that an installed unit, at its present age, lasts one more interval."""
         hazard = self.failures_expected(interval)
         return None if hazard is None else self._mean(np.exp(-hazard))
 
 
-def _doubts_by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Doubt]]:
+def _by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Notice]]:
+    """Return the notices that name a part or block a change, by their part, aircraft type and clock."""
     found = defaultdict(list)
     relevant = notices.filter(col("part_number").is_not_null() | col("blocks").is_not_null()).sort("topic", "message")
-    for *scope, topic, blocks, message in relevant.select(
-        "part_number", "aircraft_type", "clock", "topic", "blocks", "message"
-    ).iter_rows():
-        found[tuple(scope)].append(Doubt(topic, message, blocks and Blocks(blocks)))
+    for row in relevant.select("part_number", "aircraft_type", "clock", "topic", "message", "remedy", "blocks").rows():
+        found[row[:3]].append(Notice.stored(*row[3:]))
     return dict(found)
 
 
-def gather(
-    questions: Iterable[Question],
-    models: pl.DataFrame,
-    lives: Lives,
-    ranks: pl.DataFrame,
-    notices: pl.DataFrame,
-    policy: PolicySettings,
-) -> dict[Question, Evidence]:
-    """`models` come from `usable_models`."""
-    numbered = sorted(set(questions))
+class PartModels(NamedTuple):
+    """The models of some part types, with what they were fitted to and the run's notices."""
+
+    #: From `usable_models`.
+    models: pl.DataFrame
+    lives: Lives
+    #: Only those of a model that does not fit are needed.
+    ranks: pl.DataFrame
+    notices: pl.DataFrame
+
+
+def gather_evidence(
+    keys: Iterable[EvidenceKey], parts: PartModels, policy: PolicySettings
+) -> dict[EvidenceKey, Evidence]:
+    """Return the evidence for each key."""
+    models, lives, ranks, notices = parts
+    numbered = sorted(set(keys))
     if not numbered:
         return {}
-    asked = pl.DataFrame(numbered, _QUESTION_SCHEMA, orient="row").with_row_index("question")
+    asked = pl.DataFrame(numbered, _KEY_SCHEMA, orient="row").with_row_index("question")
     asked = asked.join(models, on=SERIES, maintain_order="left")
     experience, present = experience_of(asked, lives, policy.experience_units)
     asked = pl.concat([asked, experience], how="horizontal")
-    doubts = _doubts_by_scope(notices.filter(col("part_number").is_in(asked["family"].implode()).fill_null(True)))
-    misfits = notices.filter(topic=MISFIT).rename({"part_number": "family"}).join(asked, on=SERIES, how="semi")
+    by_scope = _by_scope(notices.filter(col("part_number").is_in(asked["family"].implode()).fill_null(True)))
+    misfits = (
+        notices.filter(topic=on_models.MISFIT.name).rename({"part_number": "family"}).join(asked, on=SERIES, how="semi")
+    )
     ranked = {
         series: (rows["age"].to_numpy(), rows["probability"].to_numpy())
         for series, rows in ranks.join(misfits, on=SERIES, how="semi").sort("adjusted_rank").group_by(SERIES)
@@ -135,10 +143,9 @@ def gather(
     evidence = {}
     known = asked.select(name for name in asked.columns if name in Evidence.__dataclass_fields__).iter_rows(named=True)
     for number, unaged, row, ages in zip(asked["question"], asked["unaged_aircraft"], known, present, strict=True):
-        series, tails = (question := numbered[number])[:3], question[3]
-        own = [doubt for scope in product(*((name, None) for name in series)) for doubt in doubts.get(scope, ())]
+        series, tails = (key := numbered[number])[:3], key[3]
+        own = [notice for scope in product(*((name, None) for name in series)) for notice in by_scope.get(scope, ())]
         if tails and row["model"] == Model.POWER_LAW and unaged:
-            message = f"the age of {unaged} of the task's aircraft is unknown; give each a counter reading"
-            own.append(Doubt("aircraft_age_unknown", message, Blocks.ANY_CHANGE))
-        evidence[question] = Evidence(**row, present=ages, notices=tuple(own), ranked=ranked.get(series, NO_AGES))
+            own.append(on_tasks.TASK_AIRCRAFT_AGE_UNKNOWN.notice(count=unaged))
+        evidence[key] = Evidence(**row, present=ages, notices=tuple(own), ranked=ranked.get(series, NO_AGES))
     return evidence

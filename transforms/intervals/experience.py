@@ -16,7 +16,7 @@ _NEAR_THE_TOP = 0.8
 
 
 def _age_reached(groups: Groups, age: Floats, count: Floats, units: int) -> Floats:
-    """The greatest age that so many units have reached, or zero. An age of minus infinity does not count."""
+    """Return the greatest age that so many units have reached, or zero. An age of minus infinity does not count."""
     near_the_top = age > groups.repeat(_NEAR_THE_TOP * groups.max(age))
     if (too_few := groups.where(near_the_top).sizes < units).any():
         rows = groups.take(np.flatnonzero(too_few))[1]
@@ -29,7 +29,7 @@ def _age_reached(groups: Groups, age: Floats, count: Floats, units: int) -> Floa
 
 
 def _in_question(rows: Rows, asked: pl.DataFrame, lives: Lives) -> np.ndarray:
-    """Whether each row is of its question's aircraft. The model pools the type, but present ages are the task's."""
+    """Return whether each row is of the task's aircraft. The model pools the type, but present ages are the task's."""
     whole = (asked["tails"].list.len() == 0).to_numpy()
     if whole.all():
         return np.ones(rows["count"].size, bool)
@@ -41,7 +41,7 @@ def _in_question(rows: Rows, asked: pl.DataFrame, lives: Lives) -> np.ndarray:
 
 
 def _by_aircraft(rows: Rows, values: Floats, width: int) -> Floats:
-    """Samples by places: the greatest of the values, or minus infinity."""
+    """Return the greatest value for each sample and aircraft, or minus infinity."""
     found = np.full(rows.groups.sizes.size * width, -np.inf)
     np.fmax.at(found, rows.sample * width + rows["place"], values)
     return found.reshape(-1, width)
@@ -92,7 +92,7 @@ def _of_patched(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[dict[str
         [np.diff(each) != 0 for each in (histories.sample, histories["place"], histories["slot"])], axis=0
     )
     positions = histories.keeping(last)
-    # Tails of unknown age leave only the type's to go by, and `gather` then blocks any change.
+    # Tails of unknown age leave only the type's to go by, and `gather_evidence` then blocks any change.
     # A fleet that has left service is judged at the ages it had reached.
     for wanted in ("asked", "active"):
         none = positions.groups.where(positions[wanted]).sizes == 0
@@ -101,7 +101,7 @@ def _of_patched(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[dict[str
 
 
 def experience_of(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[pl.DataFrame, list[Ages]]:
-    """For each row of `asked`, which has a series, its model and `tails`: its figures, and the present ages."""
+    """Return the ages reached, and the present ages, for each row of `asked`: a series, its model and its `tails`."""
     types = {"age_reached": pl.Float64, "installed_of_unknown_age": pl.Int64, "unaged_aircraft": pl.Int64}
     figures = {name: np.zeros(asked.height) for name in (*types, "restored")}
     present: dict[int, Ages] = {}

@@ -36,6 +36,8 @@ _LIFE_LIMIT = re.compile(r"\bLIFE?[\s-]+LIM(?:IT(?:ED|S)?)?\b")
 
 @dataclass(frozen=True)
 class Limits:
+    """An interval or a threshold, as one limit for each clock."""
+
     by_clock: dict[str, float]
     #: The pieces that are no limit on a clock that Onwing keeps.
     unread: tuple[str, ...]
@@ -45,11 +47,12 @@ class Limits:
 
 
 def is_life_limit(text: str) -> bool:
+    """Return whether the text calls itself a life limit."""
     return bool(_LIFE_LIMIT.search(text.upper()))
 
 
 def threshold_in(interval: str) -> str | None:
-    """The threshold, where it is written before the interval."""
+    """Return the threshold, where it is written before the interval."""
     match = _THRESHOLD_FIRST.match(re.sub(r"[^\S\n]+", " ", interval.upper()))
     return (match[1] or "").strip(" \n,;/") or None if match else None
 
@@ -69,13 +72,14 @@ def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> dict[str, float
 
 
 def _read_side_by_side(text: str, letter_checks: Mapping[str, str]) -> dict[str, float]:
-    """`600 FH 100 DY` is two limits. `2 YR 6 MO` may be a sum, and is not read."""
+    """Read `600 FH 100 DY` as two limits. `2 YR 6 MO` may be a sum, and is not read."""
     limits = [_read_piece(piece, letter_checks) for piece in _AFTER_A_UNIT.sub(r"\1\n", text).split("\n")]
     merged = {clock: limit for found in limits for clock, limit in found.items()}
     return merged if all(limits) and len(merged) == sum(map(len, limits)) else {}
 
 
 def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
+    """Read the text of an interval. A letter check in it stands for that check's limits."""
     letter_checks = {name.upper(): interval for name, interval in letter_checks.items()}
     text = re.sub(r"[^\S\n]+", " ", text.upper())
     text = _THRESHOLD_FIRST.sub("", text)
@@ -94,6 +98,6 @@ def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
 
 
 def schedule_in(interval: str | None, threshold: str | None, letter_checks: Mapping[str, str]) -> tuple[Limits, Limits]:
-    """A task's repeat interval and its threshold, from its two cells."""
+    """Return a task's repeat interval and its threshold, from its two cells."""
     first = re.sub(r"(?i)^\s*T ?:", "", threshold or threshold_in(interval or "") or "")
     return read_limits(interval or "", letter_checks), read_limits(first, letter_checks)

@@ -7,18 +7,15 @@ from typing import Any
 import polars as pl
 
 from schemas.codes import CLOCKS
+from schemas.tables.life_data import TASK_FREQUENCIES
 from transforms.intervals.tasks import Task
 
 #: By aircraft type and clock.
 DailyUse = Mapping[tuple[str, str], float | None]
-SCHEMA = pl.Schema(
-    dict.fromkeys(("task", "family", "aircraft_type", "clock", "role"), pl.String())
-    | dict.fromkeys(("interval", "threshold", "own_limit"), pl.Float64())
-    | {"judged": pl.Boolean(), "tails": pl.List(pl.String)}
-)
 
 
 def daily_rates(daily_use: pl.DataFrame, column: str = "per_day") -> DailyUse:
+    """Return one column of `DAILY_USE`, by aircraft type and clock."""
     return {(kind, clock): rate for kind, clock, rate in daily_use.select("aircraft_type", "clock", column).iter_rows()}
 
 
@@ -27,7 +24,7 @@ def _per_day(aircraft_type: str, clock: str, daily_use: DailyUse) -> float | Non
 
 
 def governing_clock(limits: Mapping[str, float], aircraft_type: str, daily_use: DailyUse) -> str | None:
-    """The limit that comes first at the type's utilisation, if that is known on every clock."""
+    """Return the clock of the limit that comes first at the type's utilisation, if that is known on every clock."""
     if len(limits) == 1:
         return next(iter(limits))
     rates = {clock: _per_day(aircraft_type, clock, daily_use) for clock in limits}
@@ -37,7 +34,7 @@ def governing_clock(limits: Mapping[str, float], aircraft_type: str, daily_use: 
 
 
 def first_due(limits: Mapping[str, float], clock: str, aircraft_type: str, daily_use: DailyUse) -> float | None:
-    """Whichever limit comes first, as an amount on one clock."""
+    """Return whichever limit comes first, as an amount on one clock."""
     governing = governing_clock(limits, aircraft_type, daily_use) if limits else None
     if governing is None or governing == clock:
         return limits.get(clock)
@@ -46,10 +43,7 @@ def first_due(limits: Mapping[str, float], clock: str, aircraft_type: str, daily
 
 
 def task_frequencies_of(tasks: Iterable[Task], daily_use: DailyUse) -> pl.DataFrame:
-    """`own_limit` is the MPD's on that clock, and `judged` marks the clocks on which the task gets a verdict.
-
-    `tails` is null where the task is for all of the type.
-    """
+    """Return the rows of `TASK_FREQUENCIES` for the tasks that inspect or renew a part."""
 
     @cache  # thousands of tasks have the same few limits
     def on_each_clock(aircraft_type: str, *limits: tuple[tuple[str, float], ...]) -> list[tuple[Any, ...]]:
@@ -67,10 +61,10 @@ def task_frequencies_of(tasks: Iterable[Task], daily_use: DailyUse) -> pl.DataFr
     rows = []
     for task in tasks:
         if role := task.role:
-            name, limits = task.row["task"], [tuple(each.by_clock.items()) for each in (task.limits, task.threshold)]
+            name, limits = task.name, [tuple(each.by_clock.items()) for each in (task.limits, task.threshold)]
             rows += [
                 (name, family, kind, clock, role.value, *due, limited and not task.unjudgeable, task.tails_of(kind))
                 for family, kind in task.subjects
                 for clock, *due, limited in on_each_clock(kind, *limits)
             ]
-    return pl.DataFrame(rows, SCHEMA, orient="row")
+    return TASK_FREQUENCIES.of_rows(rows)

@@ -4,31 +4,33 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
-from typing import Any, NewType
+from functools import cache, partial
+from typing import Any
 
 import polars as pl
 
 from schemas import codes
 from schemas.inputs.code_spellings import CONSEQUENCES, TASK_TYPES
 from schemas.inputs.columns import plain
-from schemas.notices import notice
+from schemas.notices import Notice, on_files, on_tasks
 from schemas.settings import Settings
 from schemas.wording import listed
 from transforms.intervals.applicability import Applicability, Fleet
 from transforms.intervals.caps import Cap
+from transforms.intervals.evidence import EvidenceKey
 from transforms.intervals.limits import Limits, is_life_limit, schedule_in, threshold_in
-from transforms.intervals.methods.inputs import MethodInputs, method_inputs
+from transforms.intervals.method_inputs import MethodInputs, method_inputs
 
 #: A family on an aircraft type.
 Subject = tuple[str, str]
 #: An MPD may give the categories with the source, as in `MRB 6,9`.
 _MRB_CATEGORIES = re.compile(r"(?<=\bMRB)[ -]*[5-9](?:[ ,/&]+[5-9])*\b")
-_OF_A_LOCK = ("source", "interval", "threshold")
 
 
 @dataclass(frozen=True)
 class Task:
+    """A row of the MPD, read and linked to its parts."""
+
     task_type: str
     limits: Limits
     #: When it is first due. It has no limits if the MPD gives none.
@@ -41,9 +43,9 @@ class Task:
     #: Why it may be neither extended nor changed, whatever the evidence.
     lock: str | None
     #: Why it cannot be judged at all.
-    unjudgeable: str | None
+    unjudgeable: Notice | None
     #: What about the task itself rules out an extension.
-    doubts: tuple[str, ...]
+    notices: tuple[Notice, ...]
     subjects: tuple[Subject, ...]
     applicability: Applicability
     #: Linked parts of which nothing is known on the task's aircraft.
@@ -52,20 +54,40 @@ class Task:
     row: dict[str, Any]
     caps: tuple[Cap, ...] = ()
 
+    @property
+    def name(self) -> str:
+        """Return its task number."""
+        return str(self.row["task"])
+
     def limits_of(self, first: bool) -> Limits:
-        """Its threshold, or its repeat interval."""
+        """Return its threshold if `first`, or else its repeat interval."""
         return self.threshold if first else self.limits
 
     def tails_of(self, aircraft_type: str) -> tuple[str, ...] | None:
-        """None if the task is for all of the type."""
+        """Return the tails of one type that it is for, or None if it is for all of them."""
         return self.applicability.tails_by_type.get(aircraft_type)
+
+    def evidence_key(self, family: str, aircraft_type: str, clock: str) -> EvidenceKey:
+        """Return the key of the evidence on one part type, on the aircraft that the task is for."""
+        return family, aircraft_type, clock, self.tails_of(aircraft_type) or ()
+
+    def protected_parts(self, aircraft_type: str, clock: str) -> dict[str, EvidenceKey | None]:
+        """Return the key of each part that the task's function protects, or None if it is not on that type."""
+        return {
+            name: self.evidence_key(families[aircraft_type], aircraft_type, clock)
+            if aircraft_type in families
+            else None
+            for name, families in self.protected.items()
+        }
 
     @property
     def hard_time(self) -> bool:
+        """Return whether it restores or discards the unit."""
         return self.task_type in codes.HARD_TIME_TASKS
 
     @property
     def role(self) -> codes.Role | None:
+        """Return what it does to its parts, or None for a type of task that is not analysed."""
         if self.hard_time:
             return codes.Role.HARD_TIME
         if self.task_type in codes.FAILURE_FINDING_TASKS or self.inputs.availability or self.inputs.protection:
@@ -74,20 +96,18 @@ class Task:
 
     @property
     def target_stated(self) -> bool:
-        """Whether the task itself says how much risk is allowed."""
+        """Return whether the task itself says how much risk is allowed."""
         return self.row["required_reliability"] is not None or self.row["allowed_probability"] is not None
 
     @property
     def safety(self) -> bool:
+        """Return whether its FEC is 5 or 8."""
         return bool(self.fecs & codes.SAFETY_FECS)
 
     @property
     def maybe_safety(self) -> bool:
+        """Return whether its FEC is 5 or 8, or is not known."""
         return self.safety or not self.fecs
-
-
-#: One that has been through `with_doubts`. No other can be judged, or it might be extended in spite of them.
-ReadyTask = NewType("ReadyTask", Task)
 
 
 def _names(cell: str | None, known: Collection[str], separators: str = r"[;,|\n]") -> list[str]:
@@ -96,23 +116,14 @@ def _names(cell: str | None, known: Collection[str], separators: str = r"[;,|\n]
     return [cell] if cell in known else [name.strip() for name in re.split(separators, cell) if name.strip()]
 
 
-@lru_cache(1024)
-def _type_of(cell: str) -> str:
-    return TASK_TYPES.get(plain(cell), cell.upper())
-
-
 def categories(row: Mapping[str, Any]) -> frozenset[int]:
-    return _categories(row["fec"], row["source"])
-
-
-@lru_cache(1024)
-def _categories(fec: str | None, source: str | None) -> frozenset[int]:
-    stated = [fec or "", *_MRB_CATEGORIES.findall((source or "").upper())]
+    """Return the failure effect categories that an MPD's row gives, in its fec or with its source."""
+    stated = [row["fec"] or "", *_MRB_CATEGORIES.findall((row["source"] or "").upper())]
     return frozenset(map(int, re.findall("[5-9]", " ".join(stated))))
 
 
 def lock_on(row: Mapping[str, Any], settings: Settings) -> str | None:
-    """Why the task in an MPD's row may be neither extended nor changed."""
+    """Return why the task in an MPD's row may be neither extended nor changed, or None if it may."""
     source, policy = row["source"], settings.policy
     if is_life_limit(f"{row['interval']} {row['threshold']}"):
         return "it is a life limit"
@@ -127,23 +138,21 @@ def lock_on(row: Mapping[str, Any], settings: Settings) -> str | None:
     return None
 
 
-def _unjudgeable(row: dict[str, Any], task_type: str, limits: Limits, linked: bool) -> str | None:
+def _unjudgeable(row: dict[str, Any], task_type: str, limits: Limits, linked: bool) -> Notice | None:
     if row["rejected"]:
-        return f"its row in the MPD was rejected ({row['rejected']})"
+        return on_tasks.TASK_REJECTED.notice(cause=row["rejected"])
     if task_type in codes.UNANALYSED_TASKS:
-        return f"the interval of a {codes.UNANALYSED_TASKS[task_type]} task does not follow from a part's failures"
+        return on_tasks.TASK_WITHOUT_FAILURES.notice(kind=codes.UNANALYSED_TASKS[task_type])
     if task_type not in codes.ANALYSED_TASKS:
-        return f"task type '{row['task_type']}' is not one of {', '.join(sorted(codes.ANALYSED_TASKS))}"
+        known = ", ".join(sorted(codes.ANALYSED_TASKS))
+        return on_tasks.TASK_TYPE_UNKNOWN.notice(task_type=row["task_type"], known=known)
     if limits.whichever_later:
-        return "its limits apply whichever comes later, and Onwing judges only limits that apply whichever comes first"
+        return on_tasks.WHICHEVER_LATER.notice()
     if not limits.by_clock and limits.life_limit:
-        return "it is a life limit, with no numeric interval"
+        return on_tasks.LIFE_LIMIT_ONLY.notice()
     if not limits.by_clock:
-        return (
-            f"'{' '.join(row['interval'].split())}' is no numeric interval in FH, FC or calendar time "
-            "(letter checks are defined under [letter_checks] in onwing.toml)"
-        )
-    return None if linked else "no part is linked to it; give its part_number in the MPD or in a task_parts file"
+        return on_tasks.NO_NUMERIC_INTERVAL.notice(interval=" ".join(row["interval"].split()))
+    return None if linked else on_tasks.NO_PART_LINKED.notice()
 
 
 def _reliability(row: dict[str, Any], fecs: frozenset[int], inputs: MethodInputs, settings: Settings) -> float:
@@ -152,23 +161,23 @@ def _reliability(row: dict[str, Any], fecs: frozenset[int], inputs: MethodInputs
     return max(target, 1 - row["allowed_probability"]) if inputs.caps_reliability else target
 
 
-def _doubts(row: dict[str, Any], limits: Limits, strange: tuple[str, ...], twin: str | None) -> Iterator[str]:
+def _notices(row: dict[str, Any], limits: Limits, strange: tuple[str, ...], twin: str | None) -> Iterator[Notice]:
     if (
         row["consequence"]
         and CONSEQUENCES.get(plain(row["consequence"])) == "safety"
         and not categories(row) & codes.SAFETY_FECS
     ):
-        yield "its consequence is safety and its FEC is not 5 or 8; correct one of them"
+        yield on_tasks.CONSEQUENCE_DISAGREES.notice()
     if twin:
-        yield f"task_parts links a part to '{twin}', which is no task and may mean this one"
+        yield on_tasks.LINK_MISSPELT.notice(task=twin)
     if limits.unread:
-        yield f"'{limits.unread[0]}' in its interval is not understood"
+        yield on_tasks.LIMIT_UNREAD.notice(text=limits.unread[0], column="interval")
     if strange:
-        yield f"'{strange[0]}' in its applicability is no type or tail in the fleet, so all aircraft were used"
+        yield on_tasks.APPLICABILITY_UNREAD.notice(text=strange[0])
 
 
 def _fitted_on(members: pl.DataFrame, part_types: pl.DataFrame) -> dict[str, dict[Subject, bool]]:
-    """For each part number and family name, its subjects and whether their type still flies."""
+    """Return, for each part number and family name, its part types and whether each still flies."""
     found: dict[str, dict[Subject, bool]] = defaultdict(dict)
     rows = members.join(part_types, on=["family", "aircraft_type"]).select(
         "part_number", "family", "aircraft_type", "in_service"
@@ -182,12 +191,13 @@ def _strays(mpd: pl.DataFrame, rows: pl.DataFrame) -> list[str]:
     return sorted(set(rows["task"].unique()) - set(mpd["task"]))
 
 
-def about_tasks(mpd: pl.DataFrame, links: pl.DataFrame, inspections: pl.DataFrame) -> Iterator[pl.DataFrame]:
+def notices_on_links(mpd: pl.DataFrame, links: pl.DataFrame, inspections: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Yield the notices on rows that name a task which is not in the MPD, and on an MPD that is missing."""
     for kind, rows in (("task_parts", links), ("inspections", inspections)):
         if strays := _strays(mpd, rows):
-            yield notice("unknown_task", f"{kind} names tasks that are not in the MPD: {listed(strays)}")
+            yield on_files.UNKNOWN_TASK.about_site(kind=kind, tasks=listed(strays))
     if mpd.is_empty():
-        yield notice("no_mpd", "there is no mpd data, so parts are fitted and no task is judged")
+        yield on_files.NO_MPD.about_site()
 
 
 def read_tasks(
@@ -198,17 +208,16 @@ def read_tasks(
     fleet: pl.DataFrame,
     settings: Settings,
 ) -> Iterator[Task]:
-    """`mpd` comes from `every_task`."""
+    """Yield a task for each row of the MPD, in order of task number. `mpd` comes from `every_task`."""
     fitted_on, aircraft = _fitted_on(members, part_types), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _strays(mpd, links)}
     # Thousands of tasks have the same few words in these cells.
     schedule = cache(partial(schedule_in, letter_checks=settings.letter_checks))
     applicability_in, first_in = cache(aircraft.applicability), cache(threshold_in)
-    lock = cache(lambda *cells: lock_on(dict(zip(_OF_A_LOCK, cells, strict=True)), settings))
     for row in mpd.sort("task").iter_rows(named=True):
         limits, threshold = schedule(row["interval"], row["threshold"])
-        task_type = _type_of(row["task_type"] or "")
+        task_type = TASK_TYPES.get(plain(written := row["task_type"] or ""), written.upper())
         fecs, first = categories(row), row["threshold"] or first_in(row["interval"] or "")
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
@@ -235,11 +244,11 @@ def read_tasks(
                 name: {aircraft_type: family for family, aircraft_type in fitted_on.get(name, ())}
                 for name in _names(row["protected_part"], fitted_on)
             },
-            lock=lock(*(row[name] for name in _OF_A_LOCK)),
+            lock=lock_on(row, settings),
             unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
-            doubts=(
-                *_doubts(row, limits, applicability.strange, strays.get(plain(row["task"])) if strays else None),
-                *inputs.doubts,
+            notices=(
+                *_notices(row, limits, applicability.strange, strays.get(plain(row["task"])) if strays else None),
+                *inputs.notices,
             ),
             subjects=tuple(sorted(subjects)),
             applicability=applicability,
@@ -250,11 +259,7 @@ def read_tasks(
         )
 
 
-def with_doubts(
-    tasks: Iterable[Task], lost_rows: Mapping[str, list[str]], caps: Mapping[str, tuple[Cap, ...]]
-) -> Iterator[ReadyTask]:
-    """Adds the doubts that rows outside the MPD cast on each task, and its caps from studies with theirs."""
-    for task in tasks:
-        lost, own = lost_rows.get(task.row["task"], ()), caps.get(task.row["task"], ())
-        doubts = (*lost, *(f"{cap.name} {cap.doubt}" for cap in own if cap.doubt))
-        yield ReadyTask(replace(task, doubts=task.doubts + doubts, caps=own) if doubts or own else task)
+def with_outside_notices(task: Task, lost_rows: Iterable[Notice], caps: tuple[Cap, ...]) -> Task:
+    """Return the task with its caps from studies, and with the notices that they and its lost rows bring."""
+    of_studies = (on_tasks.STUDY_BLOCKS.notice(study=cap.name, why=cap.doubt) for cap in caps if cap.doubt)
+    return replace(task, notices=(*task.notices, *lost_rows, *of_studies), caps=caps)

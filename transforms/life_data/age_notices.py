@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from schemas.codes import Blocks
-from schemas.notices import blocking, how_many, notices_about
+from schemas.notices import how_many, on_lives
 from schemas.settings import Settings
 from transforms.arrays.lookup import no_less_than, once
 from transforms.life_data.ages import AGE_ZERO, UNKNOWN_AGE, Aged
@@ -40,12 +39,7 @@ def _survivors(on_clock: Aged, has_fleet: bool, settings: Settings) -> pl.DataFr
         .when(~inferable)
         .then(pl.lit("add the fleet and parts files, or list the installed units with their ages"))
     )
-    return notices_about(
-        groups.with_columns(why=why).filter(col("why").is_not_null(), "known"),
-        "survivors_unknown",
-        pl.format("the units that have not failed are not accounted for; {}", "why"),
-        blocking(Blocks.ANY_CHANGE),
-    )
+    return on_lives.SURVIVORS_UNKNOWN.about_rows(groups.filter(why.is_not_null(), "known"), what_to_add=why)
 
 
 def _aircraft_of_unknown_age(on_clock: Aged) -> pl.DataFrame:
@@ -77,107 +71,45 @@ def about_ages(on_clock: Aged, has_fleet: bool, settings: Settings) -> Iterator[
     share, installations, clock = settings.lives.tolerated_share, on_clock.installations, pl.lit(on_clock.clock)
     part_types, watched = on_clock.part_types.with_columns(clock=clock), col("in_window")
     yield _survivors(on_clock, has_fleet, settings)
-    yield notices_about(
-        tally(installations, part_types, col("cut_failure"), col("opens").is_not_null()),
-        "failures_outside_log",
-        pl.format(
-            "the log does not reach {} (see {}), left out with the flying of that time; complete the utilisation",
-            how_many(col("found"), "failure"),
-            "example",
-        ),
-    )
+    failures, units = how_many("found", "failure"), how_many("found", "unit")
+    outside = tally(installations, part_types, col("cut_failure"), col("opens").is_not_null())
+    yield on_lives.FAILURES_OUTSIDE_LOG.about_rows(outside, failures=failures)
     renewed = part_types.filter(repair="renewal")
-    yield notices_about(
-        renewed.filter("too_many"),
-        "first_occupants_left_out",
-        pl.format(
-            "{} of the {} units in place when the records start have no known age, so all were left out of the "
-            "life fit; list the installed units with their installed_date, or set an earlier records_start "
-            "if the records allow",
-            "unknown_first",
-            "first_occupants",
-        ),
+    yield on_lives.STARTING_UNITS_LEFT_OUT.about_rows(
+        renewed.filter("too_many"), unknown=col("unknown_first"), units=col("first_occupants")
     )
     lost = col("failed") & (col("left_out") == UNKNOWN_AGE)
     # An aircraft with no log and no stated ages takes its survivors out with its failures.
     selective = col("logged") | (watched & col("exit_age").is_not_null()).any().over(PAIR)
-    yield notices_about(
-        tally(installations, renewed, lost, watched & selective),
-        "failures_of_unknown_age",
-        pl.format(
-            "the fit leaves out {} of unknown age (see {}); state the ages",
-            how_many(col("found"), "failure"),
-            "example",
-        ),
-        blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
-    )
-    yield notices_about(
-        tally(installations, renewed, col("left_out") == AGE_ZERO, watched),
-        "failures_at_age_zero",
-        pl.format(
-            "the fit leaves out {} at age zero (see {}), counted apart", how_many(col("found"), "failure"), "example"
-        ),
-    )
+    many = col("found") > share * col("failures")
+    unknown = tally(installations, renewed, lost, watched & selective)
+    yield on_lives.FAILURES_OF_UNKNOWN_AGE.about_rows(unknown, blocking=many, failures=failures)
+    at_zero = tally(installations, renewed, col("left_out") == AGE_ZERO, watched)
+    yield on_lives.FAILURES_AT_AGE_ZERO.about_rows(at_zero, failures=failures)
     unaged = _aircraft_of_unknown_age(on_clock).with_columns(clock=clock)
-    yield notices_about(
-        unaged.filter(col("found") > 0, col("found") < col("flying")),
-        "aircraft_age_unknown",
-        pl.format(
-            "the power law leaves out {} of {} aircraft in service, whose age is unknown; "
-            "give each an airframe counter reading",
-            "found",
-            "flying",
-        ),
-        blocking(Blocks.ANY_CHANGE, col("found") > share * col("flying")),
+    yield on_lives.AIRCRAFT_AGE_UNKNOWN.about_rows(
+        unaged.filter(col("found") > 0, col("found") < col("flying")), blocking=col("found") > share * col("flying")
     )
     if not settings.lives.complete_from_new:
-        yield notices_about(
-            tally(
-                installations,
-                part_types,
-                ~col("logged") & col("first_occupant") & col("exit_age").is_not_null(),
-                watched,
-            ),
-            "entry_age_assumed",
-            pl.format(
-                "without a log, {} possibly older than the records counted as watched from new, "
-                "which flatters the part; add the utilisation, or set complete_from_new under [lives] if it is so",
-                how_many(col("found"), "unit"),
-            ),
-            blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
-        )
+        assumed = ~col("logged") & col("first_occupant") & col("exit_age").is_not_null()
+        found = tally(installations, part_types, assumed, watched)
+        yield on_lives.ENTRY_AGE_ASSUMED.about_rows(found, blocking=many, units=units)
     by_log = col("log_off") - col("log_on")
     allowed = settings.lives.disagreement_share * by_log.fill_null(col("log_end") - col("log_start"))
     allowed = once(installations, no_less_than(DAY_ROUNDING, allowed))
     differs = ((col("installation_age") - by_log).abs() > allowed) | (
         col("log_end") - col("log_start") - col("installation_age") > allowed
     )
-    yield notices_about(
-        tally(
-            installations,
-            part_types,
-            ~col("undated") & (col("origin") == "record") & (differs | col("backwards")),
-            watched,
-        ),
-        "age_disagrees_with_log",
-        pl.format(
-            "the stated age or counter of {} (see {}) disagrees with the log; check both",
-            how_many(col("found"), "installation"),
-            "example",
-        ),
+    disagrees = ~col("undated") & (col("origin") == "record") & (differs | col("backwards"))
+    yield on_lives.AGE_DISAGREES_WITH_LOG.about_rows(
+        tally(installations, part_types, disagrees, watched), installations=how_many("found", "installation")
     )
 
 
-def about_exposure(exposure: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """Stated ages that add up to more, or less, than the fleet flew."""
+def about_exposure(exposure: pl.DataFrame, settings: Settings) -> Iterator[pl.DataFrame]:
+    """Yield the notices on stated ages that add up to more, or less, than the fleet flew."""
     off_by = col("stated_difference") / col("fleet_exposure")
-    return notices_about(
-        exposure.filter(col("fleet_exposure") > 0, off_by.abs() > settings.lives.tolerated_share),
-        "exposure_disagrees",
-        pl.format(
-            "the stated ages add up to {}% {} than the fleet flew; check that they count from installation",
-            (100 * off_by.abs()).round().cast(pl.Int64, strict=False),
-            pl.when(off_by > 0).then(pl.lit("more")).otherwise(pl.lit("less")),
-        ),
-        pl.coalesce(blocking(Blocks.EXTENSION, off_by > 0), blocking(Blocks.ANY_CHANGE)),
-    )
+    wrong = exposure.filter(col("fleet_exposure") > 0, off_by.abs() > settings.lives.tolerated_share)
+    percent = (100 * off_by.abs()).round().cast(pl.Int64, strict=False)
+    yield on_lives.EXPOSURE_TOO_HIGH.about_rows(wrong.filter(off_by > 0), percent=percent)
+    yield on_lives.EXPOSURE_TOO_LOW.about_rows(wrong.filter(off_by < 0), percent=percent)

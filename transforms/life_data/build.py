@@ -105,7 +105,7 @@ def build_lives(partition: Partition, observation: Observation) -> Built:
         cohorts.append(_cohorts(on_clock, observation.aircraft["aircraft_type"].unique().sort()))
         exposure.append(reconcile(on_clock, observed))
         notices += age_notices.about_ages(on_clock, observation.has_fleet, settings)
-        notices.append(age_notices.about_exposure(exposure[-1], settings))
+        notices += age_notices.about_exposure(exposure[-1], settings)
     notices += record_notices.about_records(occupied, flew_in_gap, observation, settings)
 
     undated = occupied.listed["part_type"].filter(occupied.listed["undated"]).unique()

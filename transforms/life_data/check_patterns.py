@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from scipy.stats import binom
 
-from schemas.codes import Blocks, Role
-from schemas.notices import SHOWS_ITSELF, blocking, how_many, notices_about
+from schemas.codes import Role
+from schemas.notices import how_many, on_lives
 from schemas.settings import Settings
 from transforms.arrays.batch import Groups
 from transforms.life_data.scope import PART_TYPE, SERIES, Period, days
@@ -69,11 +69,7 @@ def showing_themselves(
 
 
 def about_showing(evident: pl.DataFrame) -> pl.DataFrame:
-    message = (
-        "{} came between the checks of its failure-finding task, so its unscheduled removals count at their own "
-        "ages; book a fault that a check finds as scheduled and confirmed, or list the check as failed"
-    )
-    return notices_about(evident, SHOWS_ITSELF, pl.format(message, how_many(col("found"), "failure")))
+    return on_lives.FAILURES_BETWEEN_CHECKS.about_rows(evident, failures=how_many("found", "failure"))
 
 
 def about_backlogs(assumed: pl.DataFrame, period: Period, settings: Settings) -> pl.DataFrame:
@@ -90,13 +86,4 @@ def about_backlogs(assumed: pl.DataFrame, period: Period, settings: Settings) ->
     counts = rounds.group_by(PART_TYPE).agg(found=(nth < 1).sum(), seen=(nth < 3).sum(), share=1 / (1 + later))
     found, seen, share = (counts[name].to_numpy() for name in ("found", "seen", "share"))
     sudden = pl.Series(binom.sf(found - 1, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
-    return notices_about(
-        counts.filter(sudden),
-        "first_round_of_checks",
-        pl.format(
-            "after a long time with none, {} were found within one interval, as when a task is new, so they may be far "
-            "older than assumed; list the checks in an inspections file",
-            how_many(col("found"), "fault"),
-        ),
-        blocking(Blocks.EXTENSION),
-    )
+    return on_lives.FIRST_ROUND_OF_CHECKS.about_rows(counts.filter(sudden), faults=how_many("found", "fault"))

@@ -5,10 +5,9 @@ from datetime import date
 
 import polars as pl
 
-from schemas.codes import Blocks
 from schemas.errors import OnwingError, refusal
 from schemas.inputs import FAMILY
-from schemas.notices import blocking, notice, notices_about
+from schemas.notices import on_files
 from schemas.settings import Settings
 from schemas.wording import counted, listed
 from transforms.ingest.records.crosschecks import latest_possible_day
@@ -50,28 +49,22 @@ def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, toda
 
 def about_files(records: Records, parts: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
     if settings.records_start is None and period.records_start:
-        yield notice(
-            "records_start_assumed",
-            f"records_start is not set, so removal records are taken as complete from the earliest on file, "
-            f"{period.records_start}; set it in onwing.toml",
-        )
+        yield on_files.RECORDS_START_ASSUMED.about_site(day=period.records_start)
     if early := records.removals.select((days("removed_date") <= period.eve).sum()).item():
-        yield notice("before_records_start", f"the fits leave out {counted(early, 'removal')} before records_start")
-    costs = {
-        "fleet": "aircraft without a record are missed and all types are pooled",
-        "utilisation": "hours and cycles are known only where a record states them",
-        "parts": "quantities are assumed and every repair is taken as a renewal",
-    }
-    for kind, cost in costs.items():
-        if getattr(records, kind).is_empty():
-            yield notice(f"no_{kind}", f"there is no {kind} data, so {cost}")
+        yield on_files.BEFORE_RECORDS_START.about_site(removals=counted(early, "removal"))
+    for topic, rows in (
+        (on_files.NO_FLEET, records.fleet),
+        (on_files.NO_UTILISATION, records.utilisation),
+        (on_files.NO_PARTS, records.parts),
+    ):
+        if rows.is_empty():
+            yield topic.about_site()
     if records.parts.height and (unlisted := parts.filter(~col("in_parts"))["part_number"].unique().sort()).len():
-        yield notice("parts_not_listed", f"removed, but not in the parts file for their type: {listed(unlisted)}")
+        yield on_files.PARTS_NOT_LISTED.about_site(parts=listed(unlisted))
     if records.fleet.height:
         strangers = records.parts.drop_nulls("aircraft_type").join(records.fleet, on="aircraft_type", how="anti")
         if strangers.height:
-            types = listed(strangers["aircraft_type"].unique().sort())
-            yield notice("unknown_type", f"the parts file names types that are not in the fleet: {types}")
+            yield on_files.UNKNOWN_TYPE.about_site(types=listed(strangers["aircraft_type"].unique().sort()))
     yield _look_alikes(parts)
 
 
@@ -80,16 +73,7 @@ def _look_alikes(parts: pl.DataFrame) -> pl.DataFrame:
     bare = col("part_number").str.to_uppercase().str.replace_all(r"[\W_]", "").str.strip_chars_start("0")
     parts = parts.with_columns(bare=bare)
     pairs = parts.join(parts.filter(~col("in_parts")), on=["bare", "aircraft_type"], suffix="_other")
-    return notices_about(
-        pairs.filter(col("family") != col("family_other")),
-        "look_alike_part",
-        pl.format(
-            "removals booked to '{}' may belong to '{}'; correct them, or list both in the parts file",
-            "part_number_other",
-            "part_number",
-        ),
-        blocking(Blocks.EXTENSION),
-    )
+    return on_files.LOOK_ALIKE_PART.about_rows(pairs.filter(col("family") != col("family_other")))
 
 
 def about_rejections(
@@ -103,19 +87,11 @@ def about_rejections(
         .explode("part_number")
         .join(families, on="part_number")
     )
-    yield notices_about(
-        touched.unique(["family", "file", "line"])
-        .sort("file", "line")
-        .group_by("family")
-        .agg(pl.len(), col("file", "line").first()),
-        "rejected_removals",
-        pl.format("{} of its removal rows could not be loaded (see {} line {}); correct them", "len", "file", "line"),
-        blocking(Blocks.EXTENSION),
-    )
+    by_family = touched.unique(["family", "file", "line"]).sort("file", "line").group_by("family")
+    yield on_files.REJECTED_REMOVALS.about_rows(by_family.agg(pl.len(), col("file", "line").first()))
     nameless = rejected.join(touched, on=["file", "line"], how="anti").height
     if nameless > settings.lives.tolerated_share * loaded:
-        message = f"no known part is named in {counted(nameless, 'rejected removal row')}; correct the part numbers"
-        yield notice("rejected_removals", message, Blocks.EXTENSION)
+        yield on_files.REJECTED_REMOVALS_OF_NO_PART.about_site(rows=counted(nameless, "rejected removal row"))
 
 
 def about_rejected_parts(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
@@ -124,9 +100,5 @@ def about_rejected_parts(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.Data
     unreadable = col("unread").str.json_path_match("$.family").is_not_null()
     named = pl.when(unreadable).then(pl.lit(pooled)).otherwise(_FIELDS.list.set_intersection(pl.lit(pooled)))
     families = rejected.with_columns(family=pl.concat_list(FAMILY, named)).explode("family").drop_nulls("family")
-    return notices_about(
-        families.sort("file", "line").group_by("family").agg(col("file", "line").first()),
-        "rejected_parts",
-        pl.format("its row at {} line {} could not be loaded; correct it", "file", "line"),
-        blocking(Blocks.EXTENSION),
-    )
+    first_rows = families.sort("file", "line").group_by("family").agg(col("file", "line").first())
+    return on_files.REJECTED_PARTS.about_rows(first_rows)

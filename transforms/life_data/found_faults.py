@@ -7,7 +7,7 @@ Each life gains two distances back from its end: `unseen`, to when the unit was 
 import polars as pl
 
 from schemas.codes import CLOCKS, Role
-from schemas.notices import how_many, notices_about
+from schemas.notices import how_many, on_lives
 from transforms.arrays.lookup import looked_up
 from transforms.life_data import schedule
 from transforms.life_data.check_patterns import about_backlogs, about_showing, showing_themselves
@@ -64,11 +64,7 @@ def _unseen(installations: pl.DataFrame) -> pl.DataFrame:
 def _about_assumed(assumed: pl.DataFrame) -> pl.DataFrame:
     parts = assumed.group_by(PART_TYPE).agg(col("hidden").any(), found=col("installation").n_unique())
     why = pl.when("hidden").then(pl.lit("of a hidden function")).otherwise(pl.lit("found at a scheduled removal"))
-    message = (
-        "with no check on record, {} {} counted as having begun up to one task interval before; "
-        "list the checks in an inspections file"
-    )
-    return notices_about(parts, "checks_assumed", pl.format(message, how_many(col("found"), "fault"), why))
+    return on_lives.CHECKS_ASSUMED.about_rows(parts, faults=how_many("found", "fault"), which=why)
 
 
 def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import polars as pl
 
-from schemas.codes import Blocks, Role
-from schemas.notices import PLACE, blocking, how_many, notices_about
+from schemas.codes import Role
+from schemas.notices import PLACE, how_many, on_lives
 from schemas.settings import Settings
 from transforms.life_data.counters import Counter
 from transforms.life_data.scope import PART_TYPE, SERIES, Period, day_number, days
@@ -126,14 +126,9 @@ def about_findings(
     )
     failures = dated.group_by(PART_TYPE).agg(failures=col("failed").sum())
     missing = faults.join(followed, on=["file_id", "line"], how="anti").group_by(PART_TYPE)
-    yield notices_about(
+    yield on_lives.FINDINGS_WITHOUT_REMOVAL.about_rows(
         missing.agg(found=pl.len(), example=PLACE.min()).join(failures, on=PART_TYPE, how="left"),
-        "findings_without_removal",
-        pl.format(
-            f"no failure is on record within {soon} days after {{}} (see {{}}), so the fit lacks that fault; "
-            "add the removal or repair, or give its finding",
-            how_many(col("found"), "failed check"),
-            "example",
-        ),
-        blocking(Blocks.EXTENSION, col("found") > settings.lives.tolerated_share * col("failures").fill_null(0)),
+        blocking=col("found") > settings.lives.tolerated_share * col("failures").fill_null(0),
+        days=pl.lit(soon),
+        checks=how_many("found", "failed check"),
     )

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from schemas.codes import Blocks
 from schemas.inputs import FLEW, LOG_COLUMNS
-from schemas.notices import notice
+from schemas.notices import on_lives
 from schemas.settings import Settings
 from schemas.wording import counted, listed
 from transforms.life_data.counters import Counter
@@ -14,6 +13,10 @@ from transforms.life_data.missing_removals import IN_BETWEEN
 from transforms.life_data.scope import Period, day_number, days, of_aircraft
 
 col = pl.col
+
+
+def _some(tails: pl.Series) -> str:
+    return f"{tails.len():,} aircraft ({listed(tails, 3)})"
 
 
 def _blank_flying(log: pl.DataFrame, clock: str, share: float) -> Iterator[pl.DataFrame]:
@@ -24,10 +27,8 @@ def _blank_flying(log: pl.DataFrame, clock: str, share: float) -> Iterator[pl.Da
     logged = pl.when(col(flown).is_not_null()).then("date")
     inside = col("date").is_between(logged.min().over("tail"), logged.max().over("tail"))
     if blank := int(flights.filter(col(flown).is_null() & inside)["rows"].sum()):
-        message = f"blank {flown} count as none in {counted(blank, 'utilisation row')}; fill them in"
-        yield notice(
-            "blank_flying", message, Blocks.ANY_CHANGE if blank > share * int(flights["rows"].sum()) else None, clock
-        )
+        many = blank > share * int(flights["rows"].sum())
+        yield on_lives.BLANK_FLYING.about_site(clock, many, column=flown, rows=counted(blank, "utilisation row"))
 
 
 def _failures_on_the_ground(
@@ -45,12 +46,9 @@ def _failures_on_the_ground(
     still = counter.at(aircraft, day) == counter.at(aircraft, day - gap_days - 1)
     grounded = removals[failures.arg_true().filter(still)]
     for file, line in grounded.select("file", "line").sort("file", "line").head(1).iter_rows():
-        message = (
-            f"the log shows no flying for over {gap_days} days before "
-            f"{counted(grounded.height, 'unscheduled removal')} (see {file} line {line}); fill its holes"
-        )
         many = grounded.height > settings.lives.tolerated_share * day.len()
-        yield notice("log_has_holes", message, Blocks.ANY_CHANGE if many else None, clock)
+        found = counted(grounded.height, "unscheduled removal")
+        yield on_lives.LOG_HAS_HOLES.about_site(clock, many, days=gap_days, removals=found, file=file, line=line)
 
 
 def _unlogged_years(removals: pl.DataFrame, logs: pl.DataFrame) -> Iterator[pl.DataFrame]:
@@ -61,11 +59,7 @@ def _unlogged_years(removals: pl.DataFrame, logs: pl.DataFrame) -> Iterator[pl.D
     day = days("removed_date")
     theirs = removals.select("aircraft", "removed_date").join(late, on="aircraft").filter(day > col("first_day"))
     if theirs.height >= IN_BETWEEN and theirs.filter(day <= col("first_logged")).is_empty():
-        message = (
-            f"neither the log nor the removals cover the first years of {late.height:,} aircraft "
-            f"({listed(late['tail'], 3)}); if they joined the fleet later, give that day as in_service_date"
-        )
-        yield notice("early_years_missing", message, Blocks.EXTENSION)
+        yield on_lives.EARLY_YEARS_MISSING.about_site(aircraft=_some(late["tail"]))
 
 
 def about_logs(
@@ -86,27 +80,15 @@ def about_logs(
             continue
         logs = watched.join(counters[clock].spans, on="aircraft", how="left").sort("tail")
         cases = {
-            "no_log": (col("known_to").is_null(), "have no log, so only their stated ages count"),
-            "log_starts_late": (
-                col("known_from") > col("first_day") + 1,
-                "have a log that starts after their records do, and count from its start",
-            ),
-            "log_ends_early": (
-                col("known_to") < col("last_day"),
-                f"have a log that ends over {gap_days} days early, and count only to its end",
-            ),
-            "counter_unknown": (
-                ~col("true_counter"),
-                f"have no airframe counter, so ages from before their log are unknown; add one {total} reading each",
-            ),
-            "second_hand": (
-                col("true_counter") & ~col("from_new") & col("birth").is_not_null(),
-                "had flown before their in_service_date, so the ages of their first units are unknown",
-            ),
+            on_lives.NO_LOG: col("known_to").is_null(),
+            on_lives.LOG_STARTS_LATE: col("known_from") > col("first_day") + 1,
+            on_lives.LOG_ENDS_EARLY: col("known_to") < col("last_day"),
+            on_lives.COUNTER_UNKNOWN: ~col("true_counter"),
+            on_lives.SECOND_HAND: col("true_counter") & ~col("from_new") & col("birth").is_not_null(),
         }
-        for topic, (where, meaning) in cases.items():
+        for topic, where in cases.items():
             if (tails := logs.filter(where)["tail"]).len():
-                yield notice(topic, f"{tails.len():,} aircraft ({listed(tails, 3)}) {meaning}", clock=clock)
+                yield topic.about_site(clock, aircraft=_some(tails), days=gap_days, column=total)
         yield from _blank_flying(log, clock, share)
         yield from _unlogged_years(removals, logs)
         yield from _failures_on_the_ground(dated, logs, counters[clock], clock, settings)
@@ -118,8 +100,4 @@ def about_logs(
     )
     silent = watched.join(heard, on="aircraft", how="left").filter(last_heard < col("last_day")).sort("tail")["tail"]
     if silent.len() > share * watched.height:
-        message = (
-            f"nothing is on record for {silent.len():,} aircraft ({listed(silent, 3)}) in their last {gap_days} days; "
-            "bring the log up to date, or give their retired_date"
-        )
-        yield notice("silent_aircraft", message, Blocks.EXTENSION, "DY")
+        yield on_lives.SILENT_AIRCRAFT.about_site("DY", aircraft=_some(silent), days=gap_days)

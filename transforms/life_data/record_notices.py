@@ -1,14 +1,10 @@
-"""What the lives of a part assume or leave out, and whether that rules out a change of interval.
-
-Each message is a clause that can stand in a verdict's reason, and ends with what would settle it.
-"""
+"""What the lives of a part assume or leave out, and whether that rules out a change of interval."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
-from schemas.codes import Blocks
-from schemas.notices import PLACE, blocking, how_many, notices_about
+from schemas.notices import PLACE, how_many, on_lives
 from schemas.settings import Settings
 from transforms.life_data.installations import Occupancy, before, overlaps
 from transforms.life_data.observation import Observation
@@ -52,35 +48,15 @@ def about_records(
             occupied.unclosed.select(*shown, broken=True),
         ]
     )
-    yield notices_about(
+    yield on_lives.BROKEN_SEQUENCE.about_rows(
         tally(broken, part_types, col("broken")),
-        "broken_sequence",
-        pl.format(
-            "a gap or an overlap in the position comes with {} (see {}), so removals may be missing; "
-            "add them or correct the dates",
-            how_many(col("found"), "record"),
-            "example",
-        ),
-        blocking(Blocks.EXTENSION, col("found") > share * col("failures")),
+        blocking=col("found") > share * col("failures"),
+        records=how_many("found", "record"),
     )
-    yield notices_about(
-        tally(installations, part_types.filter(repair="renewal"), col("guessed")),
-        "positions_guessed",
-        pl.format(
-            "{} of {} removals do not say which of the aircraft's units came off, so the oldest was assumed; "
-            "add position or installed_date",
-            "found",
-            "removals",
-        ),
-        blocking(Blocks.ANY_CHANGE, col("found") > share * col("removals")),
-    )
-    yield notices_about(
-        tally(installations, part_types, col("type_assumed") & col("removed")),
-        "removal_type_assumed",
-        pl.format(
-            "for want of a removal_type, {} counted as unscheduled; add that column", how_many(col("found"), "removal")
-        ),
-    )
+    guessed = tally(installations, part_types.filter(repair="renewal"), col("guessed"))
+    yield on_lives.POSITIONS_GUESSED.about_rows(guessed, blocking=col("found") > share * col("removals"))
+    untyped = tally(installations, part_types, col("type_assumed") & col("removed"))
+    yield on_lives.REMOVAL_TYPE_ASSUMED.about_rows(untyped, removals=how_many("found", "removal"))
     slots = installations.select("part_type", "aircraft", PAIR, "count").filter(
         installations["first_in_slot"] & ~installations["undated"]
     )
@@ -88,17 +64,5 @@ def about_records(
     slots = slots.filter(~alone.fill_null(False)).with_columns(col("count").sum().over(PAIR))
     slots = slots.filter(col("count") > 1).join(part_types.select("part_type", "quantity"), on="part_type")
     slots = slots.filter(col("count") > col("quantity")).sort("aircraft").unique("part_type", keep="first")
-    yield notices_about(
-        of_aircraft(slots, observation.aircraft, "tail").join(
-            part_types.select("part_type", *PART_TYPE), on="part_type"
-        ),
-        "too_many_positions",
-        pl.format(
-            "the records name {} positions on {} and quantity_per_aircraft is {}; "
-            "correct the quantity, or spell each position one way",
-            "count",
-            "tail",
-            "quantity",
-        ),
-        blocking(Blocks.ANY_CHANGE),
-    )
+    slots = of_aircraft(slots, observation.aircraft, "tail")
+    yield on_lives.TOO_MANY_POSITIONS.about_rows(slots.join(part_types.select("part_type", *PART_TYPE), on="part_type"))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from schemas.codes import Blocks, Role
-from schemas.notices import blocking, how_many, notices_about
+from schemas.codes import Role
+from schemas.notices import how_many, on_lives
 from schemas.settings import Settings
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
@@ -107,15 +107,8 @@ def about_overruns(
         _overruns(lives, limits.join(part_types.select(*PART_TYPE, "repair"), on=PART_TYPE)),
     )
     units = units.filter(col("shown") < col("found"), col("shown") < enough)
-    yield notices_about(
+    yield on_lives.RESTORATIONS_MISSING.about_rows(
         units.sort("found", "clock").unique(PART_TYPE, keep="last").drop("clock"),
-        "restorations_missing",
-        pl.format(
-            "its hard time seems to have been passed by {}, so scheduled removals may be missing; add them, "
-            "or if it was passed, give those units' installed_date or set trust_overruns under [lives]",
-            how_many(col("found"), "unit"),
-        ),
-        blocking(
-            Blocks.EXTENSION, (col("found") >= enough) | (col("found") > settings.lives.tolerated_share * col("units"))
-        ),
+        blocking=(col("found") >= enough) | (col("found") > settings.lives.tolerated_share * col("units")),
+        units=how_many("found", "unit"),
     )

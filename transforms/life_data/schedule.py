@@ -5,8 +5,8 @@ These are expressions over one row for each life and task.
 
 import polars as pl
 
-from schemas.codes import Blocks, Role
-from schemas.notices import blocking, how_many, notices_about
+from schemas.codes import Role
+from schemas.notices import how_many, on_lives
 from schemas.settings import Settings
 from transforms.life_data.scope import PART_TYPE
 
@@ -59,16 +59,7 @@ def about_late_checks(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     counts = faults.group_by(PART_TYPE).agg(
         col("installation").n_unique(), late=col("installation").filter("overdue").n_unique()
     )
-    message = (
-        "{} were found well after the first check was due, so the checks do not keep to the MPD and faults may be "
-        "older than assumed; list the checks in an inspections file"
+    often = counts.filter(
+        col("late") >= settings.policy.min_failures, col("late") > settings.lives.tolerated_share * col("installation")
     )
-    return notices_about(
-        counts.filter(
-            col("late") >= settings.policy.min_failures,
-            col("late") > settings.lives.tolerated_share * col("installation"),
-        ),
-        "late_checks",
-        pl.format(message, how_many(col("late"), "fault")),
-        blocking(Blocks.EXTENSION),
-    )
+    return on_lives.LATE_CHECKS.about_rows(often, faults=how_many("late", "fault"))

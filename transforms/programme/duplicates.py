@@ -18,6 +18,7 @@ class Schedule(NamedTuple):
     first: dict[str, float]
 
     def covers(self, other: "Schedule") -> bool:
+        """Return whether this schedule is never later than the other, on any of its clocks."""
         pairs = zip(self, other, strict=True)
         sooner = (own.get(clock, inf) <= limit for own, theirs in pairs for clock, limit in theirs.items())
         return bool(other.repeat) and all(sooner)
@@ -28,7 +29,7 @@ def _on_aircraft(task: Task) -> bool:
 
 
 def duplicates(tasks: Iterable[Task]) -> Iterator[tuple[Task, Task]]:
-    """Pairs of one type on the same parts and aircraft: the on-aircraft or else the cheaper task, and another."""
+    """Yield pairs of one task type on the same parts and aircraft: the on-aircraft or cheaper task, and another."""
     alike = defaultdict(list)
     for task in tasks:
         if task.row["level"] and task.row["part_number"] and not task.row["rejected"]:
@@ -43,6 +44,7 @@ def duplicates(tasks: Iterable[Task]) -> Iterator[tuple[Task, Task]]:
 
 
 def advantage(kept: Task, other: Task) -> str | None:
+    """Return why one task is preferred to its duplicate, or None if nothing tells them apart."""
     if _on_aircraft(kept) and not _on_aircraft(other):
         return "done on the aircraft"
     own, theirs = kept.row["man_hours"], other.row["man_hours"]
@@ -50,7 +52,7 @@ def advantage(kept: Task, other: Task) -> str | None:
 
 
 def against_relying_on(kept: Task, other: Task, advised: Mapping[str, Schedule]) -> str | None:
-    """Why cancelling `other` would be an extension in disguise, or a guess."""
+    """Return why cancelling `other` would be an extension in disguise, or a guess; or None."""
     both = (kept, other)
     if other.maybe_safety and not (kept.safety if other.safety else kept.maybe_safety):
         return "this one may be a safety task, and that one is not"

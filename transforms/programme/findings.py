@@ -1,20 +1,18 @@
 """What the review finds beyond the tasks: wear-out that no task meets, and tasks that early failures follow (Kiyak)."""
 
-from collections.abc import Iterable, Iterator
-
 import polars as pl
 from scipy.stats import binom
 
 from schemas.codes import Role
 from schemas.settings import Settings
+from schemas.tables.results import PROGRAMME_FINDINGS
 from schemas.wording import amount, counted, figure
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES, days
 
 col = pl.col
-SCHEMA = pl.Schema(dict.fromkeys(("kind", "task", *PART_TYPE, "message"), pl.String()))
 #: Early is this share of the time until the task is next done.
-EARLY = 0.1
+_EARLY = 0.1
 _TASK = ("task", *PART_TYPE)
 
 
@@ -33,7 +31,7 @@ def _after_hard_times(lives: pl.DataFrame, task_frequencies: pl.DataFrame, part_
     installations = installations.filter(
         pl.when(patched).then(col("restorations") > 0).otherwise(put_in), exit.is_not_null()
     )
-    early, removed = EARLY * col("interval"), _shows_itself()
+    early, removed = _EARLY * col("interval"), _shows_itself()
     return (
         installations.join(tasks, on=SERIES)
         .group_by(_TASK)
@@ -53,19 +51,19 @@ def _shows_itself() -> pl.Expr:
 
 def _after_checks(lives: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
     """Each failure with the gap between two checks that it fell in, unless the first of them found a fault."""
-    watch = (*_TASK, "tail")
+    on_aircraft = (*_TASK, "tail")
     gaps = (
         checks.filter(col("day").is_between("first_day", "last_day"))
-        .group_by(*watch, "day", "last_day")
+        .group_by(*on_aircraft, "day", "last_day")
         .agg(faulty=(col("result") == "failed").any())
         .sort("day")
-        .with_columns(gap=col("day").shift(-1).over(watch).fill_null(col("last_day")) - col("day"), checked="day")
+        .with_columns(gap=col("day").shift(-1).over(on_aircraft).fill_null(col("last_day")) - col("day"), checked="day")
     )
     failures = lives.filter(_shows_itself(), clock="DY").select(*PART_TYPE, "tail", day=days("ended") - 1).drop_nulls()
     failures = failures.join(checks.select(_TASK).unique(), on=PART_TYPE).sort("day")
-    early = (EARLY * col("gap")).ceil()
+    early = (_EARLY * col("gap")).ceil()
     return (
-        failures.join_asof(gaps, on="day", by=watch, check_sortedness=False)
+        failures.join_asof(gaps, on="day", by=on_aircraft, check_sortedness=False)
         .filter(~col("faulty"), col("gap") > 0)
         .group_by(_TASK)
         .agg(failures=pl.len(), early=(col("day") - col("checked") < early).sum(), share=(early / col("gap")).mean())
@@ -74,7 +72,9 @@ def _after_checks(lives: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
 
 def early_failures(
     lives: Lives, task_frequencies: pl.DataFrame, checks: pl.DataFrame, part_types: pl.DataFrame, settings: Settings
-) -> Iterator[tuple[str, ...]]:
+) -> pl.DataFrame:
+    """Return a finding for each task after which more failures come early than a steady rate explains."""
+    found = []
     counts = [_after_checks(lives.named(lives.of_parts(checks)), checks)] if checks.height else []
     if (restored := task_frequencies.filter(role=Role.HARD_TIME.value)).height:
         counts.append(_after_hard_times(lives.named(lives.of_parts(restored)), task_frequencies, part_types))
@@ -82,15 +82,16 @@ def early_failures(
         clear = early >= max(settings.policy.min_failures, settings.models.clear_ratio * share * failures)
         if clear and binom.sf(early - 1, failures, share) < settings.models.warning_level:
             message = (
-                f"{early:,} of the {counted(failures, 'failure')} after the task came in the first {EARLY:.0%} of its "
+                f"{early:,} of the {counted(failures, 'failure')} after the task came in the first {_EARLY:.0%} of its "
                 f"interval, where a steady rate gives {figure(share * failures)}; the task may be causing them"
             )
-            yield "early_failures_after_task", task, family, aircraft_type, message
+            found.append(("early_failures_after_task", task, family, aircraft_type, message))
+    return PROGRAMME_FINDINGS.of_rows(found)
 
 
-def _unattended_wear_out(
-    models: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame
-) -> Iterator[tuple[str | None, ...]]:
+def unattended_wear_out(models: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame) -> pl.DataFrame:
+    """Return a finding for each part type in service that is shown to wear out, and has no task."""
+    found = []
     wearing = models.filter("fitted", col("shape_lower") > 1).join(task_frequencies, on=PART_TYPE, how="anti")
     for row in wearing.join(part_types.filter("in_service"), on=PART_TYPE, how="semi").iter_rows(named=True):
         message = (
@@ -98,11 +99,5 @@ def _unattended_wear_out(
             f"{figure(row['shape_lower'])}, scale {amount(row['scale'], row['clock'])}), "
             "and no inspection or hard time covers it"
         )
-        yield "wears_out_without_task", None, row["family"], row["aircraft_type"], message
-
-
-def programme_findings(
-    models: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame, early: Iterable[tuple[str, ...]]
-) -> pl.DataFrame:
-    """`models` come from `in_use`, and `early` from `early_failures`."""
-    return pl.DataFrame([*_unattended_wear_out(models, task_frequencies, part_types), *early], SCHEMA, orient="row")
+        found.append(("wears_out_without_task", None, row["family"], row["aircraft_type"], message))
+    return PROGRAMME_FINDINGS.of_rows(found)

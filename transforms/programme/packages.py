@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.codes import CLOCKS, DAYS_PER_YEAR
-from schemas.notices import notice
+from schemas.notices import on_files
 from schemas.settings import Settings
+from schemas.tables.results import LETTER_CHECKS, TASK_PACKAGES
 from schemas.wording import Row, amount, listed, sentence
 from transforms.intervals.limits import read_limits
 from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
@@ -15,21 +16,12 @@ from transforms.intervals.tasks import Task
 from transforms.programme.savings import Workload
 
 ByClock = Mapping[str, float]
-_TASKS = pl.Schema(
-    dict.fromkeys(("task", "aircraft_type", "basis", "clock", "letter_check", "reason"), pl.String())
-    | dict.fromkeys(("interval", "packaged_interval", "man_hours", "yearly_man_hours_added"), pl.Float64())
-    | {"by_utilisation": pl.Boolean()}
-)
-_CHECKS = pl.Schema(
-    dict.fromkeys(("aircraft_type", "letter_check", "stated"), pl.String())
-    | dict.fromkeys(("hours", "cycles", "days"), pl.Float64())
-)
 #: The last digit of a conversion between clocks.
 _SAME = 1 + 1e-12
 
 
 def letter_checks(settings: Settings) -> dict[str, ByClock]:
-    """Those that are understood in full. One may be a multiple of another."""
+    """Return the limits of each letter check that is understood in full. One may be a multiple of another."""
     read = {name: read_limits(text, settings.letter_checks) for name, text in settings.letter_checks.items()}
     return {
         name: each.by_clock
@@ -38,10 +30,10 @@ def letter_checks(settings: Settings) -> dict[str, ByClock]:
     }
 
 
-def about_checks(settings: Settings) -> Iterator[pl.DataFrame]:
+def notices_on_letter_checks(settings: Settings) -> Iterator[pl.DataFrame]:
+    """Yield a notice if any letter check in the settings is not understood."""
     if unread := sorted(settings.letter_checks.keys() - letter_checks(settings)):
-        message = f"no task is packaged into {listed(unread)} of letter_checks; write each as 750 FH OR 4 MO"
-        yield notice("letter_checks", message)
+        yield on_files.LETTER_CHECKS.about_site(checks=listed(unread))
 
 
 @dataclass(frozen=True)
@@ -118,12 +110,12 @@ def packages(
     daily_use: DailyUse,
     settings: Settings,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rows of the tasks and of the checks. A limit on which no change is advised is taken as the MPD has it."""
+    """Return the rows of `TASK_PACKAGES` and `LETTER_CHECKS`. Limits are as advised, or else the MPD's."""
     stated, (repeat, first) = letter_checks(settings), map(_advised, advice)
     by_type: dict[str, _Checks] = {}
     rows = []
     for task in tasks if stated else ():
-        name = task.row["task"]
+        name = task.name
         for kind, aircraft in work.aircraft_by_type(task).items():
             if kind not in by_type:
                 due = {
@@ -143,4 +135,4 @@ def packages(
         for kind, own in by_type.items()
         for name, due in own.due.items()
     ]
-    return pl.DataFrame(rows, _TASKS), pl.DataFrame(checks, _CHECKS, orient="row")
+    return TASK_PACKAGES.of_rows(rows), LETTER_CHECKS.of_rows(checks)

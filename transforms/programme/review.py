@@ -13,23 +13,18 @@ from schemas.codes import ROUTINE_TASKS, Verdict
 from schemas.inputs.code_spellings import CONSEQUENCES
 from schemas.inputs.columns import plain
 from schemas.settings import Settings
+from schemas.tables.results import PROGRAMME_REVIEW
 from schemas.wording import amount
-from transforms.intervals.cases import LimitKey
 from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Task
 from transforms.programme.duplicates import Schedule, advantage, against_relying_on, duplicates
 from transforms.programme.savings import Workload
 from transforms.verdicts.rules import Judgement
 
-SCHEMA = pl.Schema(
-    dict.fromkeys(("task", "task_type", "fec", "description", "outcome", "step", "verdict", "reason"), pl.String())
-    | dict.fromkeys(
-        ("yearly_man_hours", "yearly_man_hours_saved", "yearly_labour_saving", "yearly_saving"), pl.Float64()
-    )
-)
-
 
 class ReviewOutcome(StrEnum):
+    """What should become of a task."""
+
     CANCEL = "cancel"
     CHANGE = "change"
     ADJUST = "adjust"
@@ -38,6 +33,8 @@ class ReviewOutcome(StrEnum):
 
 
 class Step(StrEnum):
+    """The question of the review that settled a task's outcome."""
+
     NEEDED = "needed"
     APPLICABLE = "applicable"
     EFFECTIVE = "effective"
@@ -46,24 +43,31 @@ class Step(StrEnum):
 
 @dataclass(frozen=True)
 class TaskReview:
+    """The review's outcome for one task, with its reason."""
+
     outcome: ReviewOutcome
     step: Step
     reason: str
     verdict: Verdict = Verdict.NOT_ANALYSED
 
     def adding(self, remark: str) -> "TaskReview":
+        """Return it with one more clause in its reason."""
         return replace(self, reason=f"{self.reason.removesuffix('.')}; {remark}.")
+
+
+#: By task number: its outcome so far, and its limits as advised.
+Reviews = dict[str, tuple[TaskReview, Schedule]]
 
 
 def _against_cancelling(task: Task) -> str | None:
     if task.row["rejected"]:
         return "its row in the MPD was rejected"
     needed = (f"{cap.name} relies on it" for cap in task.caps)
-    return task.lock or next(iter((*task.doubts, *needed)), None)
+    return task.lock or next(iter((*(notice.message for notice in task.notices), *needed)), None)
 
 
 def _needed(task: Task) -> TaskReview | str | None:
-    """A decision, or a remark for the later steps to carry."""
+    """Return the outcome if the task is not needed, or else any remark for the later steps to carry."""
     if (written := task.row["consequence"]) is None:
         return None
     if (consequence := CONSEQUENCES.get(plain(written))) is None:
@@ -80,7 +84,7 @@ def _needed(task: Task) -> TaskReview | str | None:
 
 
 def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] | None:
-    """Why no interval of this task can hold the risk."""
+    """Return the step that fails and why, if no interval of this task can hold the risk."""
     case, policy = judgement.case, judgement.case.settings.policy
     evidence = case.evidence
     if any(result.hopeless for result in case.results) and not case.against_any_change:
@@ -101,10 +105,12 @@ def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] 
     return None
 
 
-def _by_the_evidence(task: Task, judgements: list[Judgement], daily_use: DailyUse) -> TaskReview:
-    """`judgements` have the limit that comes first at their head."""
+def _by_verdicts(task: Task, judgements: list[Judgement], daily_use: DailyUse) -> TaskReview:
+    """Return the outcome that a task's verdicts call for. The limit that comes first is at their head."""
     if not judgements:
-        return TaskReview(ReviewOutcome.KEEP, Step.EFFECTIVE, f"Not analysed: {task.unjudgeable}.")
+        return TaskReview(
+            ReviewOutcome.KEEP, Step.EFFECTIVE, f"Not analysed: {task.unjudgeable and task.unjudgeable.message}."
+        )
     foremost = judgements[0]
     if foremost.verdict == Verdict.CHANGE_TASK:
         return TaskReview(ReviewOutcome.CHANGE, Step.APPLICABLE, foremost.reason, foremost.verdict)
@@ -119,7 +125,7 @@ def _by_the_evidence(task: Task, judgements: list[Judgement], daily_use: DailyUs
 
 
 def _schedule(task: Task, judgements: list[Judgement]) -> Schedule:
-    """The task's limits with the advised ones in their place."""
+    """Return the task's limits with the advised ones in their place."""
     repeat, first = (
         limits.by_clock
         | {each.case.clock: each.recommended for each in judgements if each.recommended and each.case.first == is_first}
@@ -131,11 +137,9 @@ def _schedule(task: Task, judgements: list[Judgement]) -> Schedule:
 def _duplicates(
     tasks: Sequence[Task], decisions: Mapping[str, TaskReview], advised: Mapping[str, Schedule]
 ) -> Iterator[tuple[str, TaskReview]]:
-    standing = [
-        task for task in tasks if decisions[task.row["task"]].outcome in (ReviewOutcome.KEEP, ReviewOutcome.ADJUST)
-    ]
+    standing = [task for task in tasks if decisions[task.name].outcome in (ReviewOutcome.KEEP, ReviewOutcome.ADJUST)]
     for kept, other in duplicates(standing):
-        name, twin = other.row["task"], f"{kept.row['task']} does the same at level {kept.row['level']}"
+        name, twin = other.name, f"{kept.name} does the same at level {kept.row['level']}"
         if objection := _against_cancelling(other) or against_relying_on(kept, other, advised):
             yield name, decisions[name].adding(f"{twin}, but this task stays because {objection}")
         else:
@@ -146,7 +150,7 @@ def _duplicates(
 def _savings(
     task: Task, decision: TaskReview, limits: dict[str, float], work: Workload, settings: Settings
 ) -> dict[str, Any]:
-    """What takes the place of a changed or redesigned task is not known, so neither is its saving."""
+    """Return the yearly labour and savings. Those of a changed or redesigned task are unknown, like its successor."""
     labour, now = task.row["man_hours"], work.times_a_year(task, task.limits.by_clock)
     advised = {ReviewOutcome.CANCEL: 0, ReviewOutcome.KEEP: now}.get(decision.outcome)
     whole = 0.0 if decision.outcome == ReviewOutcome.KEEP else None
@@ -164,10 +168,8 @@ def _savings(
     }
 
 
-def each_by_itself(
-    tasks: Sequence[Task], judgements: Mapping[LimitKey, Judgement], daily_use: DailyUse
-) -> dict[str, tuple[TaskReview, Schedule]]:
-    """The first three steps, and each task's limits as advised."""
+def review_each(tasks: Sequence[Task], judgements: Sequence[Judgement], daily_use: DailyUse) -> Reviews:
+    """Return each task's outcome by the first three steps, and its limits as advised."""
 
     def comes_later(judgement: Judgement) -> tuple[bool, bool]:
         case = judgement.case
@@ -176,29 +178,27 @@ def each_by_itself(
         )
 
     by_task = defaultdict(list)
-    for judgement in sorted(judgements.values(), key=comes_later):
-        by_task[judgement.case.task.row["task"]].append(judgement)
+    for judgement in sorted(judgements, key=comes_later):
+        by_task[judgement.case.task.name].append(judgement)
     found = {}
     for task in tasks:
-        name, needed = task.row["task"], _needed(task)
-        decision = _by_the_evidence(task, by_task[name], daily_use)
+        name, needed = task.name, _needed(task)
+        decision = _by_verdicts(task, by_task[name], daily_use)
         if isinstance(needed, TaskReview):
             decision = replace(needed, verdict=decision.verdict)
         found[name] = decision.adding(needed) if isinstance(needed, str) else decision, _schedule(task, by_task[name])
     return found
 
 
-def review(
-    tasks: Sequence[Task], singly: Mapping[str, tuple[TaskReview, Schedule]], work: Workload, settings: Settings
-) -> pl.DataFrame:
-    """`singly` is from `each_by_itself`."""
-    names = [task.row["task"] for task in tasks]
-    decisions, advised = {name: singly[name][0] for name in names}, {name: singly[name][1] for name in names}
+def review_together(tasks: Sequence[Task], reviews: Reviews, work: Workload, settings: Settings) -> pl.DataFrame:
+    """Return the rows of `PROGRAMME_REVIEW`: the `reviews` of `review_each`, with the fourth step and the savings."""
+    names = [task.name for task in tasks]
+    decisions, advised = {name: reviews[name][0] for name in names}, {name: reviews[name][1] for name in names}
     decisions |= dict(list(_duplicates(tasks, decisions, advised)))
     rows = (
         {name: task.row[name] for name in ("task", "task_type", "fec", "description")}
         | {name: str(value) for name, value in vars(decision).items()}
-        | _savings(task, decision, advised[task.row["task"]].repeat, work, settings)
+        | _savings(task, decision, advised[task.name].repeat, work, settings)
         for task, decision in zip(tasks, decisions.values(), strict=True)
     )
-    return pl.DataFrame(list(rows), SCHEMA)
+    return PROGRAMME_REVIEW.of_rows(rows)

@@ -12,7 +12,7 @@ from transforms.life_data.scope import PART_TYPE
 
 
 class Workload:
-    """The aircraft in service, flying as they did over the last year."""
+    """How often the aircraft in service do each task, flying as they did over the last year."""
 
     def __init__(
         self,
@@ -37,12 +37,12 @@ class Workload:
         return sorted(own or filter(task.applicability.covers, self._aircraft))
 
     def aircraft_by_type(self, task: Task) -> dict[str, int]:
-        """Those in service that the task is for. A task with none still has a type to stand under."""
+        """Return how many aircraft in service the task is for. A task with none still has a type to stand under."""
         counts = {aircraft_type: self._aircraft_of(task, aircraft_type) for aircraft_type in self._types_of(task)}
         return {name: count for name, count in counts.items() if count} or counts or {ANY_TYPE: 0}
 
     def times_a_year(self, task: Task, limits: Mapping[str, float]) -> float | None:
-        """Over all its aircraft. None if a limit is missing, or is on a clock whose use is not known."""
+        """Return how often the task is done on all its aircraft, or None if a limit or its clock's use is unknown."""
         total = 0.0
         for aircraft_type in self._types_of(task):
             if aircraft := self._aircraft_of(task, aircraft_type):
@@ -70,7 +70,7 @@ class Workload:
         return None if rate is None or use is None else rate * use * DAYS_PER_YEAR
 
     def whole_saving(self, task: Task, limits: Mapping[str, float] | None) -> float | None:
-        """In replacements and failures, with these limits or with no task.
+        """Return the yearly saving in replacements and failures, with these limits or with no task.
 
         None unless every part has its costs, and no other hard time to take its units off.
         """

@@ -14,7 +14,7 @@ import polars as pl
 
 from schemas.batch_checks import CHECKS, Check, CheckStatus, Effect, together
 from schemas.codes import Blocks
-from schemas.notices import blocking, gathered, notice, notices_about
+from schemas.notices import Topic, gathered, on_files
 from schemas.settings import Settings
 
 col = pl.col
@@ -107,7 +107,7 @@ def as_rows(findings: list[Finding], batch: str, settings: Settings) -> pl.DataF
 
 def _blocks(checks: pl.DataFrame, failures: pl.DataFrame) -> Iterator[pl.DataFrame]:
     for name, message in checks.filter(batch="").select("check_name", "message").iter_rows():
-        yield notice("check_not_run", f"the check {name} could not run: {message}", Blocks.EXTENSION)
+        yield on_files.CHECK_NOT_RUN.about_site(check=name, cause=message)
     touched = failures.filter(col("aircraft_types").list.len() > 0).explode("aircraft_types")
     touched = touched.rename({"aircraft_types": "aircraft_type", "part_number": "family"})
     worst = touched.sort("value", "subject", descending=[True, False]).group_by(
@@ -115,7 +115,9 @@ def _blocks(checks: pl.DataFrame, failures: pl.DataFrame) -> Iterator[pl.DataFra
     )
     more = pl.when(col("len") > 1).then(pl.format(" (and {} more, in the view `check_failures`)", col("len") - 1))
     for (name,), rows in worst.agg(col("detail").first(), pl.len()).group_by("check_name"):
-        yield notices_about(rows, str(name), col("detail") + more.fill_null(""), blocking(Blocks.EXTENSION))
+        yield Topic(str(name), "{found}", blocks=Blocks.EXTENSION).about_rows(
+            rows, found=col("detail") + more.fill_null("")
+        )
 
 
 def blocks_of(checks: pl.DataFrame, failures: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """What a task does for its part at each interval: mean life, reliability, availability and cost (Kiyak)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from math import inf
 from typing import Any
 
@@ -8,28 +8,22 @@ import numpy as np
 import polars as pl
 
 from schemas.codes import Model, Role
+from schemas.tables.results import COST_CURVES, TASK_EFFECTS
 from transforms.arrays.batch import Floats
-from transforms.intervals.cases import Case, LimitKey
-from transforms.intervals.methods import costs
-from transforms.intervals.methods.availability import availability
+from transforms.intervals.cases import Case
+from transforms.intervals.methods import cost_optimum as costs
+from transforms.intervals.methods.failure_finding import availability
 from transforms.models.weibull import hazard_by, mean_life, time_served
 from transforms.verdicts.rules import Judgement
 
 col = pl.col
-KEY = ("task", "clock", "part_number", "aircraft_type")
-_SCHEMA = pl.Schema(
-    dict.fromkeys((*KEY, "policy", "model", "role"), pl.String())
-    | dict.fromkeys(("interval", "shape", "scale", "planned_cost", "failure_cost"), pl.Float64())
-)
+_KEY = ("task", "clock", "part_number", "aircraft_type")
 _COST_INPUTS = ("shape", "scale", "planned_cost", "failure_cost")
-_CURVE_SCHEMA = pl.Schema(
-    dict.fromkeys(KEY, pl.String()) | dict.fromkeys(("interval", "cost_rate", "block_cost_rate"), pl.Float64())
-)
 _EVERY = 4  # of the renewal function's steps, for a curve
 
 
 def mean_life_if_renewed(served: Floats, reliability: Floats) -> Floats:
-    """The mean time to a failure in a position whose unit is renewed at an interval.
+    """Return the mean time to a failure in a position whose unit is renewed at an interval: served / (1 - R).
 
     `served` is the integral of R over one interval, and `reliability` is R at its end.
     """
@@ -38,24 +32,35 @@ def mean_life_if_renewed(served: Floats, reliability: Floats) -> Floats:
 
 
 def _policies(case: Case, advised: float | None) -> Iterator[tuple[Any, ...]]:
+    """Yield the start of a row of `TASK_EFFECTS` for each policy. The figures that follow from it are left null."""
     evidence, role = case.evidence, case.task.role
     intervals = {"no_task": inf, "mpd": case.limit, "optimum": case.optimum and case.optimum.value, "advised": advised}
     prices = (evidence.planned_cost, evidence.failure_cost) if case.task.hard_time else (None, None)
     for policy, interval in intervals.items():
         if interval and (policy == "no_task" or interval < inf):
-            which = (case.task.row["task"], case.clock, evidence.family, evidence.aircraft_type, policy)
-            yield *which, str(evidence.model), role and role.value, interval, evidence.shape, evidence.scale, *prices
+            which = (case.task.name, case.clock, evidence.family, evidence.aircraft_type, policy)
+            yield (
+                *which,
+                str(evidence.model),
+                role and role.value,
+                interval,
+                evidence.shape,
+                evidence.scale,
+                *prices,
+                *[None] * 4,
+            )
 
 
-def task_effects(cases: Mapping[LimitKey, list[Case]], judgements: Mapping[LimitKey, Judgement]) -> pl.DataFrame:
+def task_effects(judgements: Sequence[Judgement]) -> pl.DataFrame:
+    """Return the rows of `TASK_EFFECTS` for the repeat intervals whose parts have a model."""
     rows = [
         row
-        for key, own in cases.items()
-        for case in own
+        for judgement in judgements
+        for case in judgement.cases
         if not case.first and case.evidence.scale is not None
-        for row in _policies(case, judgements[key].recommended)
+        for row in _policies(case, judgement.recommended)
     ]
-    effects = pl.DataFrame(rows, _SCHEMA, orient="row")
+    effects = TASK_EFFECTS.of_rows(rows)
     interval, shape, scale, planned, failure = (effects[name].to_numpy() for name in ("interval", *_COST_INPUTS))
     patched = (effects["model"] == Model.POWER_LAW.value).to_numpy()
     renews, finds = ((effects["role"] == role.value).to_numpy() for role in (Role.HARD_TIME, Role.FAILURE_FINDING))
@@ -84,14 +89,14 @@ def task_effects(cases: Mapping[LimitKey, list[Case]], judgements: Mapping[Limit
 
 
 def cost_curves(effects: pl.DataFrame) -> pl.DataFrame:
-    """For each hard time with costs, up to three times the longer of the MPD's interval and the optimum."""
+    """Return the cost of each hard time that has costs, up to three times its interval or optimum."""
     tasks = (
         effects.drop_nulls("planned_cost")
-        .group_by(KEY, maintain_order=True)
+        .group_by(_KEY, maintain_order=True)
         .agg(col("model", *_COST_INPUTS).first(), longest=3 * col("interval").max())
     )
     if tasks.is_empty():
-        return pl.DataFrame(schema=_CURVE_SCHEMA)
+        return COST_CURVES.empty()
     figures = [tasks[name].to_numpy() for name in _COST_INPUTS]
     times, by_block = (
         each[:, _EVERY - 1 :: _EVERY] for each in costs.block_replacement(tasks["longest"].to_numpy(), *figures)
@@ -105,5 +110,5 @@ def cost_curves(effects: pl.DataFrame) -> pl.DataFrame:
         "cost_rate": np.where(patched, costs.minimal_repair(times, *columns), costs.age_replacement(times, *columns)),
         "block_cost_rate": np.where(patched, np.nan, by_block),
     }
-    points = tasks.select(KEY)[np.repeat(np.arange(tasks.height), times.shape[1])]
+    points = tasks.select(_KEY)[np.repeat(np.arange(tasks.height), times.shape[1])]
     return points.with_columns(pl.Series(name, each.ravel(), nan_to_null=True) for name, each in curves.items())

@@ -4,9 +4,9 @@ select run_id, started_at, as_of, records_start, version, synthetic, settings, i
 from store.runs
 order by run_id;
 
--- One row is something that the run assumed, left out or doubts. A blank part, type or clock means all.
+-- One row is something that the run assumed or left out. A blank part, type or clock means all.
 create or replace view notices as
-select topic, part_number, aircraft_type, clock, blocks, message
+select topic, part_number, aircraft_type, clock, blocks, message, remedy
 from store.notices
 where run_id = (select max(run_id) from store.runs)
 order by part_number nulls first, aircraft_type nulls first, clock nulls first, topic, message;

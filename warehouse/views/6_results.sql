@@ -37,3 +37,9 @@ select
 from recommendation_history
 where run_id = (select max(run_id) from store.runs)
 order by task, clock;
+
+-- One row is one thing that blocks or qualifies the verdict on a task's limit. It `decides` if the reason rests on it.
+create or replace view task_notices as
+select task, topic, blocks, message, remedy, decides, applies_to, clock, part_number, aircraft_type
+from store.task_notices
+order by task, applies_to, clock, decides desc, blocks nulls last, topic, part_number, aircraft_type, message;

@@ -5,11 +5,11 @@ from datetime import date
 import polars as pl
 from polars.testing import assert_frame_equal
 
-import flows.steps.life_data
 import onwing
 from benchmarks.airline import Size, write_airline
 from transforms.life_data import partitions
 from transforms.models import exposure
+from warehouse import life_tables
 
 col = pl.col
 _VIEWS = ("lives", "exposure", "fits", "ranks", "model_checks", "group_fits", "forecasts", "notices", "recommendations")
@@ -36,7 +36,7 @@ def varied_airline(folder):
     return site
 
 
-def test_results_are_the_same_in_one_share_with_tables_as_in_many_shuffled_ones_without(tmp_path, monkeypatch):
+def test_results_are_the_same_in_one_partition_with_tables_as_in_many_shuffled_ones_without(tmp_path, monkeypatch):
     site = varied_airline(tmp_path)
     monkeypatch.setattr("onwing.results._MOST_UNITS", 1000)
     large = onwing.run(site)
@@ -48,9 +48,9 @@ def test_results_are_the_same_in_one_share_with_tables_as_in_many_shuffled_ones_
 
     monkeypatch.setattr(partitions, "PARTITION_SIZE", 700)
     monkeypatch.setattr(exposure, "FEWEST_AIRCRAFT", 10**6)
-    read_lives = flows.steps.life_data.read_lives
+    read_lives = life_tables.read_lives
     monkeypatch.setattr(
-        flows.steps.life_data,
+        life_tables,
         "read_lives",
         lambda *asked: [rows.sample(fraction=1, shuffle=True, seed=1) for rows in read_lives(*asked)],
     )

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import onwing
-from transforms.intervals.methods import availability
+from transforms.intervals.methods import failure_finding as availability
 from transforms.models.targets import StartingAges, Target
 
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from schemas.codes import Blocks, Method
-from schemas.notices import SHOWS_ITSELF
+from schemas.codes import Blocks
+from schemas.notices import Notice, on_lives
 from schemas.settings.file import parse_settings
 from tests.support import task_of
 from transforms.intervals.cases import Case
-from transforms.intervals.evidence import Doubt, Evidence
-from transforms.intervals.methods.optima import Result
-from transforms.intervals.methods.plans import Plan
-from transforms.intervals.methods.solve import Answer
+from transforms.intervals.evidence import Evidence
+from transforms.intervals.methods import METHODS
+from transforms.intervals.plans import Plan, Result
+from transforms.intervals.solve import Answer
 from transforms.verdicts.rules import judge
 
 
@@ -28,7 +28,7 @@ class Found(Evidence):
 
     def case(self, task, settings):
         answer = self.optimum and Answer(self.optimum, self.lower, self.upper, self.sequential or self.lower)
-        return Case(task, self, False, (Result(Plan(Method.RELIABILITY_TARGET, "", {}), answer),), settings)
+        return Case(task, self, False, (Result(METHODS[0], Plan("", {}), answer),), settings)
 
 
 LONG = Found(
@@ -107,7 +107,7 @@ def test_an_extension_must_also_pass_the_bound_for_repeated_looks():
 
 
 def test_a_hidden_function_taken_at_its_recorded_ages_costs_the_bound_one_interval():
-    late = replace(LONG, doubts=(Doubt(SHOWS_ITSELF, "they show", None),))
+    late = replace(LONG, notices=(on_lives.FAILURES_BETWEEN_CHECKS.notice(failures="some"),))
     assert outcome(late, task_type="OPC") == ("watch", None)
     assert outcome(late) == outcome(LONG, task_type="OPC") == ("extend", 12_000)
     assert outcome(replace(late, optimum=25_000, lower=21_200), task_type="OPC") == ("extend", 11_000)
@@ -161,16 +161,16 @@ def test_too_few_failures_says_what_is_missing():
     assert "1 more" in judged(FEW).reason
 
 
-def test_doubts_block_what_they_could_falsify():
+def test_notices_block_what_they_could_falsify():
     flattering, either_way = (
-        (Doubt("x", "x is missing", Blocks.EXTENSION),),
-        (Doubt("x", "x is missing", Blocks.ANY_CHANGE),),
+        (Notice("x", "x is missing", None, Blocks.EXTENSION),),
+        (Notice("x", "x is missing", None, Blocks.ANY_CHANGE),),
     )
-    assert outcome(replace(LONG, doubts=flattering)) == ("watch", None)
-    assert outcome(replace(RANDOM, doubts=flattering), task_type="DIS") == ("keep", 10_000)
-    assert outcome(replace(SHORT, doubts=flattering)) == ("shorten", 7000)
-    assert outcome(replace(SHORT, doubts=either_way)) == ("watch", None)
-    assert "x is missing" in judged(replace(LONG, doubts=either_way)).reason
+    assert outcome(replace(LONG, notices=flattering)) == ("watch", None)
+    assert outcome(replace(RANDOM, notices=flattering), task_type="DIS") == ("keep", 10_000)
+    assert outcome(replace(SHORT, notices=flattering)) == ("shorten", 7000)
+    assert outcome(replace(SHORT, notices=either_way)) == ("watch", None)
+    assert "x is missing" in judged(replace(LONG, notices=either_way)).reason
 
 
 @pytest.mark.parametrize(

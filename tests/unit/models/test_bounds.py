@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 from benchmarks.calibration import one_cell, repeated_looks
 from benchmarks.simulated_lives import HAZARD, samples
 from transforms.arrays.batch import Samples
-from transforms.intervals.methods import costs
+from transforms.intervals.methods import cost_optimum as costs
 from transforms.models.bounds import deviate_for_any_look, interval_bound
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood

@@ -5,9 +5,9 @@ Rows come with their outcomes and the columns of their files.
 
 import polars as pl
 
-from schemas.codes import Blocks, Rule
+from schemas.codes import Rule
 from schemas.inputs import FAMILY, FLEW, LOG_COLUMNS, REMOVALS
-from schemas.notices import blocking, how_many, notice, notices_about
+from schemas.notices import how_many, on_files
 from schemas.settings import Settings
 from schemas.wording import counted
 from transforms.ingest.records.keys import PUTS_ONE_ON
@@ -27,12 +27,7 @@ def kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
         .sort("file")
     )
     return [
-        notice(
-            "earlier_records_kept",
-            f"{name} no longer has {counted(count, 'row')} of an earlier version, which Onwing still counts; "
-            "if you deleted or changed them on purpose, withdraw that version (view `load_history`) "
-            "or use `onwing run --reload`",
-        )
+        on_files.EARLIER_RECORDS_KEPT.about_site(file=name, rows=counted(count, "row"))
         for name, count in kept.iter_rows()
     ]
 
@@ -42,8 +37,7 @@ def _lost_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
     rejected, known = log.select(lost.sum(), (pl.col("legs") * (STANDING | lost)).sum()).row(0)
     if rejected <= settings.lives.tolerated_share * known:
         return []
-    message = f"{rejected:,} of {known:,} utilisation rows were rejected, so ages are unsure; correct them"
-    return [notice("rejected_utilisation", message, Blocks.ANY_CHANGE, clock) for clock in LOG_COLUMNS]
+    return [on_files.REJECTED_UTILISATION.about_site(clock, rejected=rejected, known=known) for clock in LOG_COLUMNS]
 
 
 def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
@@ -54,11 +48,8 @@ def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame
     if repeats.height <= settings.lives.tolerated_share * log.select((pl.col("flights") * STANDING).sum()).item():
         return []
     file, line = repeats.select("file", "line").sort("file", "line").row(0)
-    message = (
-        f"an earlier day's flying is repeated, and counted again, in {counted(repeats.height, 'utilisation row')} "
-        f"(see {file} line {line}); delete them, or sort the file by date if they are legs"
-    )
-    return [notice("repeated_flying", message, Blocks.EXTENSION, clock) for clock in LOG_COLUMNS]
+    rows = counted(repeats.height, "utilisation row")
+    return [on_files.REPEATED_FLYING.about_site(clock, rows=rows, file=file, line=line) for clock in LOG_COLUMNS]
 
 
 def _unmarked_totals(log: pl.DataFrame) -> list[pl.DataFrame]:
@@ -74,9 +65,8 @@ def _unmarked_totals(log: pl.DataFrame) -> list[pl.DataFrame]:
         .agg(pl.len(), found=((pl.col("sum") - 2 * pl.col("most")).abs() < 0.02).sum())
         .collect()
     )
-    message = "in {}, one row of each day equals the others together, and its flying counts twice; delete such totals"
     return [
-        notice("repeated_flying", message.format(file), Blocks.EXTENSION, clock)
+        on_files.UNMARKED_TOTALS.about_site(clock, file=file)
         for file in files.filter(pl.col("found") >= 3, 2 * pl.col("found") > pl.col("len"))["file"].sort()
         for clock in LOG_COLUMNS
     ]
@@ -89,11 +79,7 @@ def _totals_below_their_days(log: pl.DataFrame, settings: Settings) -> list[pl.D
     short = log.filter(STANDING, "monthly").join(days, on=["tail", "date"]).sort("file", "line")
     short = short.filter(pl.col("by_day") > (1 + settings.lives.tolerated_share) * pl.col("hours"))
     return [
-        notice(
-            "monthly_total_low",
-            f"the days add up to more than their month's total, which is what counts, in "
-            f"{counted(short.height, 'month')} (see {file} line {line}); export the totals again",
-        )
+        on_files.MONTHLY_TOTAL_LOW.about_site(months=counted(short.height, "month"), file=file, line=line)
         for file, line in short.select("file", "line").head(1).iter_rows()
     ]
 
@@ -107,18 +93,8 @@ def _reopened_installations(removals: pl.DataFrame) -> pl.DataFrame:
     still_closed = removals.filter(STANDING, "removed") if erased.height else removals.clear()
     erased = erased.join(still_closed, on=[*REMOVALS.key, "removed_date"], how="anti", nulls_equal=True)
     reopened = installed.join(erased, on=REMOVALS.key, how="semi", nulls_equal=True)
-    return notices_about(
-        reopened.sort("file", "line").group_by("family").agg(pl.len(), pl.col("file", "line").first()),
-        "removals_undone",
-        pl.format(
-            "a later file lists as installed {} that an earlier one had removed (see {} line {}); "
-            "correct whichever is wrong, then use `onwing run --reload`",
-            how_many(pl.col("len"), "unit"),
-            "file",
-            "line",
-        ),
-        blocking(Blocks.EXTENSION),
-    )
+    by_family = reopened.sort("file", "line").group_by("family").agg(pl.len(), pl.col("file", "line").first())
+    return on_files.REMOVALS_UNDONE.about_rows(by_family, units=how_many("len", "unit"))
 
 
 def _changed_for_another_part(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
@@ -130,28 +106,13 @@ def _changed_for_another_part(removals: pl.DataFrame, parts: pl.DataFrame) -> pl
     )
     changes = changes.filter(pl.col("family") != pl.col("family_on")).sort("file", "line")
     both = changes.with_columns(family=pl.concat_list("family", "family_on")).explode("family")
-    return notices_about(
-        both.drop_nulls("family").drop("aircraft_type").unique("family", keep="first", maintain_order=True),
-        "changed_for_another_part",
-        pl.format(
-            "'{}' took the place of '{}' (see {} line {}); give them one family in the parts file",
-            *("part_number_on", "part_number", "file", "line"),
-        ),
-        blocking(Blocks.EXTENSION),
-    )
+    first = both.drop_nulls("family").drop("aircraft_type").unique("family", keep="first", maintain_order=True)
+    return on_files.CHANGED_FOR_ANOTHER_PART.about_rows(first)
 
 
 def dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
-    return notices_about(
-        fleet.filter(STANDING, "year_only").group_by("aircraft_type").len().with_columns(clock=pl.lit("DY")),
-        "in_service_year_only",
-        pl.format(
-            "only the year of entry into service is known for {} aircraft of type {}; give the day",
-            "len",
-            "aircraft_type",
-        ),
-        blocking(Blocks.EXTENSION),
-    )
+    by_type = fleet.filter(STANDING, "year_only").group_by("aircraft_type").len()
+    return on_files.IN_SERVICE_YEAR_ONLY.about_rows(by_type.with_columns(clock=pl.lit("DY")))
 
 
 def about_removals(removals: pl.DataFrame, parts: pl.DataFrame) -> list[pl.DataFrame]:

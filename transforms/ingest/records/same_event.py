@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.codes import Rule
 from schemas.inputs import STATED_FIGURES
-from schemas.notices import notices_about
+from schemas.notices import on_files
 from transforms.arrays.lookup import repeated
 from transforms.ingest.records.keys import UNNAMED, digest
 from transforms.ingest.records.outcomes import (
@@ -123,12 +123,7 @@ def once_each(rows: pl.DataFrame) -> pl.DataFrame:
 def perhaps_corrected(rows: pl.DataFrame) -> pl.DataFrame:
     """What `once_each` could not tell from a second removal counts twice, and is said."""
     pairs = _days_apart(rows.filter("removed"))
-    return notices_about(
+    return on_files.REMOVED_TWICE.about_rows(
         pairs.drop("aircraft_type").sort("file", "line").unique("family", keep="first", maintain_order=True),
-        "removed_twice",
-        pl.format(
-            "unit {} comes off {} on {} ({} line {}) and on {} ({} line {}), and both count; "
-            "if one corrects the other, withdraw the earlier file",
-            *("serial_number", "tail", "day", "file", "line", other("day"), other("file"), other("line")),
-        ),
+        again=pl.format("{} ({} line {})", other("day"), other("file"), other("line")),
     )

@@ -1,1 +1,18 @@
-"""The five ways to an interval: their formulas, which of them a task has the inputs for, and their answers."""
+"""The registry of interval methods. CONTRIBUTING.md says how to add one."""
+
+from transforms.intervals.methods import (
+    allowed_failures,
+    cost_optimum,
+    failure_finding,
+    functional_test,
+    reliability_target,
+)
+
+#: The first is the default, which applies to every task.
+METHODS = (
+    reliability_target.METHOD,
+    allowed_failures.METHOD,
+    functional_test.METHOD,
+    failure_finding.METHOD,
+    cost_optimum.METHOD,
+)

@@ -1,16 +1,16 @@
 """Puts every test to the models that matter, and says in words what each one found."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import exp, isnan, log
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from schemas.codes import CLOCKS, Blocks, Model
-from schemas.notices import notices_about
+from schemas.codes import CLOCKS, Model
+from schemas.notices import Notice, as_rows, on_models
 from schemas.settings import Settings
+from schemas.tables.results import GROUP_FITS, MODEL_CHECKS, NOTICES
 from schemas.wording import amount, counted, figure
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
@@ -22,15 +22,12 @@ from transforms.models.fits import observations, samples_for
 
 col = pl.col
 Row = dict[str, Any]
-SCHEMA = pl.Schema(
-    dict.fromkeys((*SERIES, "test"), pl.String())
-    | dict.fromkeys(("statistic", "p_value"), pl.Float64())
-    | {"warns": pl.Boolean(), "message": pl.String(), "blocks": pl.String(), "better_clock": pl.String()}
-)
 _CLOCK_IN_WORDS = {"FH": "flight hours", "FC": "flight cycles", "DY": "calendar days"}
-_APART = {
-    "part_number": "give it a family of its own in the parts file",
-    **dict.fromkeys(groups.OF_AIRCRAFT, "give those aircraft an aircraft_type of their own to fit them apart"),
+_DIFFERS = {
+    "part_number": on_models.PART_NUMBER,
+    "base": on_models.BASE,
+    "operator": on_models.OPERATOR,
+    "modification": on_models.MODIFICATION,
 }
 
 
@@ -38,26 +35,27 @@ class _Finding(NamedTuple):
     test: str
     statistic: float | None
     p_value: float | None
-    warns: bool
-    message: str
-    blocks: Blocks | None = None
+    #: What is said if there is nothing to warn of.
+    otherwise: str
+    warning: Notice | None = None
     better_clock: str | None = None
 
+    def cells(self) -> tuple[Any, ...]:
+        """Return its row of `MODEL_CHECKS`, after the series."""
+        message, blocks = (self.warning.message, self.warning.blocks) if self.warning else (self.otherwise, None)
+        return self.test, self.statistic, self.p_value, bool(self.warning), message, blocks, self.better_clock
 
-@dataclass(frozen=True)
-class Diagnosis:
+
+class Diagnosis(NamedTuple):
+    """The rows of `MODEL_CHECKS`, `GROUP_FITS` and `NOTICES` for some models."""
+
     checks: pl.DataFrame
     group_fits: pl.DataFrame
-
-    @property
-    def notices(self) -> pl.DataFrame:
-        warnings = self.checks.filter("warns").rename({"blocks": "rules_out"})
-        notices = notices_about(warnings, "model_", col("message"), col("rules_out"))
-        return notices.with_columns(topic=col("topic") + warnings["test"])
+    notices: pl.DataFrame
 
 
 def in_use(models: pl.DataFrame, task_frequencies: pl.DataFrame) -> pl.DataFrame:
-    """The models with failures on the clocks that tasks use, and on one clock for each part that no task does."""
+    """Return the models with failures on the clocks that tasks use, and on one clock for a part with no task."""
     judged, models = task_frequencies.filter("judged"), models.filter(col("failures") > 0)
     spare = models.join(judged, on=PART_TYPE, how="anti").sort(-col("failures"), col("clock").cast(pl.Enum(CLOCKS)))
     return pl.concat([models.join(judged, on=SERIES, how="semi"), spare.unique(PART_TYPE, keep="first")]).sort(SERIES)
@@ -70,57 +68,50 @@ def _trends(row: Row, settings: Settings) -> Iterator[_Finding]:
             continue
         found, way = two_sided(deviate) < level, "faster" if deviate > 0 else "slower"
         message = f"failures come {way} as the aircraft age" if found else f"no trend shows against {against}"
-        if warns := found and renewal and test == "lewis_robinson":
-            message += ", which renewal cannot explain; look for a change in the part, or set its repair to minimal"
-        blocks = Blocks.EXTENSION if warns and deviate > 0 else None
-        yield _Finding(test, deviate, two_sided(deviate), warns, message, blocks)
+        warns = found and renewal and test == "lewis_robinson"
+        warning = on_models.TREND.notice(blocking=deviate > 0, way=way) if warns else None
+        yield _Finding(test, deviate, two_sided(deviate), message, warning)
 
 
 def _repair(row: Row, settings: Settings) -> Iterator[_Finding]:
     if (gain := row["other_gain"]) is not None:
         own, other = ("renewal", "minimal") if row["model"] == Model.WEIBULL else ("minimal", "renewal")
+        warning = on_models.REPAIR.notice(own=own, other=other) if gain > -log(settings.models.warning_level) else None
         message = f"the failures fit repair = {other} no better than {own}"
-        if warns := gain > -log(settings.models.warning_level):
-            message = f"the failures fit repair = {other} far better than {own}; check that in the parts file"
-        yield _Finding("repair", gain, exp(-max(gain, 0)), warns, message, Blocks.EXTENSION if warns else None)
+        yield _Finding("repair", gain, exp(-max(gain, 0)), message, warning)
 
 
 def _goodness(row: Row, settings: Settings) -> Iterator[_Finding]:
     if row["between_checks"] > settings.lives.tolerated_share * row["failures"]:
-        yield _Finding("goodness_of_fit", None, None, False, "not tested, as failures are known only between checks")
-    elif not isnan(row["bend"]):
-        young, old, chance = row["young_shape"], row["old_shape"], split_p_value(row["bend"])
+        yield _Finding("goodness_of_fit", None, None, "not tested, as failures are known only between checks")
+    elif not isnan(row["split"]):
+        young, old, chance = row["young_shape"], row["old_shape"], split_p_value(row["split"])
         warns = chance < settings.models.warning_level and max(young / old, old / young) >= settings.models.clear_ratio
-        message = "one model fits the young and the old alike"
-        if warns:
-            message = (
-                f"one model does not fit: the shape is {figure(young)} up to {amount(row['middle'], row['clock'])} "
-                f"and {figure(old)} beyond; look for a second failure mode or a weak batch"
-            )
-        yield _Finding("goodness_of_fit", row["bend"], chance, warns, message)
+        age = amount(row["middle"], row["clock"])
+        warning = on_models.MISFIT.notice(young=figure(young), age=age, old=figure(old)) if warns else None
+        yield _Finding("goodness_of_fit", row["split"], chance, "one model fits the young and the old alike", warning)
 
 
 def _clock(row: Row, settings: Settings) -> Iterator[_Finding]:
     if (gain := row["gain"]) is not None:
         own, best = (_CLOCK_IN_WORDS[row[name]] for name in ("clock", "best_clock"))
+        better = row["best_clock"] if gain > -log(settings.models.warning_level) else None
+        warning = on_models.CLOCK.notice(best=best, own=own, clock=better) if better else None
         message = f"no other clock explains the failures clearly better than {own}"
-        if warns := gain > -log(settings.models.warning_level):
-            message = f"{best} explain the failures better than {own} do; consider a limit in {row['best_clock']}"
-        yield _Finding("clock", gain, exp(-gain), warns, message, better_clock=row["best_clock"] if warns else None)
+        yield _Finding("clock", gain, exp(-gain), message, warning, better)
 
 
 def _group(row: Row) -> _Finding:
-    factor, message = row["factor"], f"no {row['factor']} differs clearly from the rest"
+    factor, warning = row["factor"], None
     if row["differs"]:
-        message = (
-            f"{factor} {row['level']} has another life than the rest, with {counted(row['failures'], 'failure')} "
-            f"where {figure(row['expected_failures'])} were expected"
+        warning = _DIFFERS[factor].notice(
+            factor=factor,
+            level=row["level"],
+            failures=counted(row["failures"], "failure"),
+            expected=figure(row["expected_failures"]),
+            own_shape="" if row["shape"] is None else f" and a shape of its own of {figure(row['shape'])}",
         )
-        if row["shape"] is not None:
-            message += f" and a shape of its own of {figure(row['shape'])}"
-        message += f", and pooling can hide wear-out; {_APART[factor]}"
-    blocks = Blocks.EXTENSION if row["differs"] else None
-    return _Finding(factor, row["failures"], row["p_value"], row["differs"], message, blocks)
+    return _Finding(factor, row["failures"], row["p_value"], f"no {factor} differs clearly from the rest", warning)
 
 
 def _trends_of(lives: Lives, tested: pl.DataFrame) -> pl.DataFrame:
@@ -134,8 +125,13 @@ def _trends_of(lives: Lives, tested: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_statistics(tested: pl.DataFrame, fits: pl.DataFrame, lives: Lives) -> pl.DataFrame:
-    bent = split_fit(samples_for(lives, tested), tested["shape"].to_numpy())
-    figures = {"middle": bent.age, "young_shape": bent.young_shape, "old_shape": bent.old_shape, "bend": bent.statistic}
+    split = split_fit(samples_for(lives, tested), tested["shape"].to_numpy())
+    figures = {
+        "middle": split.age,
+        "young_shape": split.young_shape,
+        "old_shape": split.old_shape,
+        "split": split.statistic,
+    }
     tested = tested.with_columns(pl.Series(name, values) for name, values in figures.items())
     for found in (_trends_of(lives, tested), compare_clocks(lives, tested, fits), compare_models(lives, tested, fits)):
         tested = tested.join(found, on=SERIES, how="left", maintain_order="left")
@@ -145,10 +141,13 @@ def _with_statistics(tested: pl.DataFrame, fits: pl.DataFrame, lives: Lives) -> 
 def diagnose(
     models: pl.DataFrame, fits: pl.DataFrame, lives: Lives, fleet: pl.DataFrame, settings: Settings
 ) -> Diagnosis:
-    """`models` come from `in_use`, and `fits` are all of their parts'."""
+    """Test each model for trend, kind of repair, fit, clock and groups that differ.
+
+    `models` come from `in_use`, and `fits` are all of their parts'.
+    """
     models = models.filter("fitted")
     if models.is_empty():
-        return Diagnosis(pl.DataFrame(schema=SCHEMA), pl.DataFrame(schema=groups.SCHEMA))
+        return Diagnosis(MODEL_CHECKS.empty(), GROUP_FITS.empty(), NOTICES.empty())
     by_group = groups.group_fits(lives, models, fleet, settings)
     # Of two levels that differ from each other, the one with too many failures is named.
     excess = col("failures") > col("expected_failures")
@@ -161,5 +160,7 @@ def diagnose(
     for row in _with_statistics(tested, fits, lives).iter_rows(named=True) if tested.height else ():
         findings += ((row, found) for test in (_trends, _repair, _goodness, _clock) for found in test(row, settings))
     series = itemgetter(*SERIES)
-    checks = [(*series(row), *found) for row, found in findings]
-    return Diagnosis(pl.DataFrame(checks, SCHEMA, orient="row").sort(*SERIES, "test"), by_group)
+    findings.sort(key=lambda each: (series(each[0]), each[1].test))
+    checks = MODEL_CHECKS.of_rows((*series(row), *found.cells()) for row, found in findings)
+    notices = as_rows((series(row), found.warning) for row, found in findings if found.warning)
+    return Diagnosis(checks, by_group, notices)

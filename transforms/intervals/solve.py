@@ -1,7 +1,7 @@
-"""Answers every question that the methods put to a model, with its bounds, in one batch for each kind."""
+"""Finds the interval that meets each requirement, with its bounds, in one batch for each criterion."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -12,27 +12,38 @@ from scipy.special import ndtri
 from schemas.settings import PolicySettings
 from transforms.arrays.batch import Floats, Groups
 from transforms.intervals.evidence import NO_AGES, Evidence
-from transforms.intervals.methods import costs
 from transforms.life_data.lives import Lives
 from transforms.models.bounds import deviate_for_any_look, interval_bound
 from transforms.models.fits import FIT, samples_for
 from transforms.models.likelihood import Likelihood
-from transforms.models.targets import AllowedHazard, StartingAges, Target
+from transforms.models.targets import AllowedHazard, StartingAges, Target, fixed
 
-_BY_COST = (costs.cheapest_age, costs.cheapest_restoration)
+
+class Criterion(NamedTuple):
+    """What an interval must meet, stated as the cumulative hazard that may build up in it."""
+
+    allowed_hazard: AllowedHazard
+    #: Where that hazard changes fast with the shape: the shapes from which a bound must be sought.
+    trial_shapes: tuple[float, ...] = ()
+    #: Given a shape and the figures, whether no limit is needed at all. A lower shape must never need one more.
+    unlimited: Callable[..., np.ndarray] | None = None
+
+
+#: Its one figure is the cumulative hazard itself.
+FIXED_HAZARD = Criterion(fixed)
 
 
 class Requirement(NamedTuple):
-    """The horizon of a part's model for an allowance and its figures."""
+    """A criterion, with its figures, that is put to one part's model."""
 
     evidence: Evidence
-    allowed_hazard: AllowedHazard
+    criterion: Criterion
     figures: tuple[float, ...]
     from_present_ages: bool = False
 
 
 class Answer(NamedTuple):
-    """The bounds are None for a stated model."""
+    """An interval and its bounds. A stated model has no bounds, and NaN marks a search that did not converge."""
 
     optimum: float
     lower: float | None = None
@@ -42,7 +53,7 @@ class Answer(NamedTuple):
 
 
 def bounds_of(likelihood: Likelihood, shape: Floats, target: Target, policy: PolicySettings) -> Floats:
-    """Three rows: the lower, upper and sequential bounds behind a verdict."""
+    """Return three rows: the lower, upper and sequential bounds behind a verdict."""
     each_look = np.full(shape.size, ndtri(policy.confidence))
     any_look = deviate_for_any_look(likelihood.failures, policy.confidence, policy.easiest_look)
     lower, upper, sequential = interval_bound(likelihood, shape, target, np.array([-each_look, each_look, -any_look]))
@@ -53,11 +64,8 @@ def _target(requirements: list[Requirement]) -> Target:
     ages = [requirement.evidence.present if requirement.from_present_ages else NO_AGES for requirement in requirements]
     age, count = (np.concatenate(column) for column in zip(*ages, strict=True))
     starting = StartingAges(Groups(np.array([own.size for own, _ in ages])), age, count)
-    allowed_hazard, figures = (
-        requirements[0].allowed_hazard,
-        tuple(np.array([requirement.figures for requirement in requirements]).T),
-    )
-    return Target(allowed_hazard, figures, starting, costs.TRIAL_SHAPES if allowed_hazard in _BY_COST else ())
+    criterion, figures = requirements[0].criterion, tuple(np.array([each.figures for each in requirements]).T)
+    return Target(criterion.allowed_hazard, figures, starting, criterion.trial_shapes)
 
 
 def _solve_alike(requirements: list[Requirement], lives: Lives, policy: PolicySettings) -> Iterable[Answer]:
@@ -73,12 +81,9 @@ def _solve_alike(requirements: list[Requirement], lives: Lives, policy: PolicySe
         keys = pl.DataFrame({name: [str(getattr(models[index], name)) for index in fitted] for name in FIT})
         likelihood = Likelihood.of(samples_for(lives, keys))
         found[1:, fitted] = bounds_of(likelihood, shape[fitted], target.take(fitted), policy)
-    if target.allowed_hazard in _BY_COST:
-        minimal = target.allowed_hazard is costs.cheapest_restoration
+    if unlimited := requirements[0].criterion.unlimited:
         for row, at in ((0, shape), (1, most), (2, least), (3, most)):
-            planned, failure = target.figures
-            endless = costs.runs_to_failure(np.where(np.isnan(at), shape, at), planned, failure, minimal)
-            found[row, endless & ~np.isnan(found[row])] = inf
+            found[row, unlimited(np.where(np.isnan(at), shape, at), *target.figures) & ~np.isnan(found[row])] = inf
     return (
         Answer(figures[0], *(figures[1:] if model.fitted else ()))
         for model, figures in zip(models, found.T.tolist(), strict=True)
@@ -86,9 +91,10 @@ def _solve_alike(requirements: list[Requirement], lives: Lives, policy: PolicySe
 
 
 def solve(requirements: Iterable[Requirement], lives: Lives, policy: PolicySettings) -> dict[Requirement, Answer]:
+    """Return the answer to each requirement."""
     alike = defaultdict(list)
     for requirement in dict.fromkeys(requirements):
-        alike[requirement.allowed_hazard].append(requirement)
+        alike[requirement.criterion].append(requirement)
     return {
         requirement: answer
         for some in alike.values()

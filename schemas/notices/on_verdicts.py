@@ -1,0 +1,128 @@
+"""The ways in which a limit is held back from a change. A verdict's reason quotes the sentence."""
+
+from schemas.codes import Blocks
+from schemas.notices.topic import Topic
+
+# To `insufficient_data`.
+PART_UNKNOWN = Topic(
+    "part_unknown",
+    "part {part} is in neither the parts file nor the removals of the task's aircraft",
+    "check its number, or add it",
+    Blocks.ANY_CHANGE,
+)
+NEVER_CHECKED = Topic(
+    "never_checked",
+    "the faults of {part} show only at a check, and no unit is known to have had one in {service} of service",
+    "list any that were done in an inspections file",
+    Blocks.ANY_CHANGE,
+)
+NO_AIRCRAFT_AGES = Topic(
+    "no_ages",
+    "the power law of {part} needs each aircraft's age in {clock}",
+    "add a log from entry into service, or an airframe counter reading",
+    Blocks.ANY_CHANGE,
+)
+NO_AGES = Topic("no_ages", "no unit of {part} has a known age in {clock}", "add {source}", Blocks.ANY_CHANGE)
+TOO_FEW_FAILURES = Topic(
+    "too_few_failures",
+    "part {part} has {failures} in {service} of service",
+    "a fit needs {more} more, or a shape stated in the parts file",
+    Blocks.ANY_CHANGE,
+)
+NO_ESTIMATE = Topic(
+    "no_estimate",
+    "the {failures} failures of {part} give no estimate because {why}",
+    "it needs failures at other ages, or a shape stated in the parts file",
+    Blocks.ANY_CHANGE,
+)
+
+# To `watch`.
+MODEL_STATED = Topic(
+    "model_stated",
+    "a model that is stated and not fitted has no bounds to carry a change",
+    "load enough failures for a fit",
+    Blocks.ANY_CHANGE,
+)
+UPPER_BOUND_NOT_BELOW = Topic(
+    "upper_bound_not_below",
+    "its upper bound ({bound}) is not below the MPD",
+    "keep the interval, and let more service narrow the bounds",
+    Blocks.ANY_CHANGE,
+)
+LOWER_BOUND_NOT_ABOVE = Topic(
+    "lower_bound_not_above",
+    "its lower bound ({bound}) is not above the MPD",
+    "keep the interval, and let more service narrow the bounds",
+    Blocks.EXTENSION,
+)
+REPEATED_LOOKS = Topic(
+    "repeated_looks",
+    "the stricter bound for repeated looks ({bound}) is not above the MPD, so more service must show it",
+    "keep the interval, and let more service narrow the bounds",
+    Blocks.EXTENSION,
+)
+TARGET_NOT_STATED = Topic(
+    "target_not_stated",
+    "{which} is extended only against a required_reliability or allowed_probability stated on it",
+    "state the one that your safety assessment sets",
+    Blocks.EXTENSION,
+)
+NOTHING_AFTER_ROUNDING = Topic(
+    "nothing_after_rounding",
+    "an extension is limited by {limit}, which leaves nothing once rounded",
+    "keep the interval until that limit allows a whole rounding step",
+    Blocks.EXTENSION,
+)
+INSTALLED_UNITS_AT_RISK = Topic(
+    "installed_units_at_risk",
+    "the installed units, at their present ages, have a {chance:.1%} chance of surviving a longer interval, against "
+    "the {target:.1%} required",
+    "keep the interval while the fleet has units of these ages",
+    Blocks.EXTENSION,
+)
+INSTALLED_AGES_UNKNOWN = Topic(
+    "installed_ages_unknown",
+    "a longer interval cannot be shown safe for {units} of unknown age",
+    "list the installed units with their installed_date",
+    Blocks.EXTENSION,
+)
+UNPROVEN_WITHOUT_MODEL = Topic(
+    "unproven_without_model",
+    "the failures alone do not show that {interval} meets the target, and {misfit}",
+    "look for a second failure mode or a weak batch",
+    Blocks.EXTENSION,
+)
+STUDY_REDESIGN = Topic(
+    "study_redesign",
+    "{study} finds that no check interval of {component} meets its limit: redesign",
+    "change the design of the system",
+    Blocks.EXTENSION,
+)
+STUDY_UNSURE = Topic(
+    "study_unsure",
+    "{study} asks for a shorter interval, but it {why}",
+    "mend the records behind its rates",
+    Blocks.ANY_CHANGE,
+)
+
+# To `locked`.
+LOCKED = Topic(
+    "locked",
+    "the task cannot be {how} here because {why}",
+    "apply to whoever requires the task, or correct its source",
+    Blocks.EXTENSION,
+)
+
+# To `sample`.
+EXPERIENCE_NEEDED = Topic(
+    "experience_needed",
+    "too few units have run past the limit: {units} must first reach {age}",
+    "agree a sampling programme for them",
+    Blocks.EXTENSION,
+)
+WEAR_OUT_MAY_BE_HIDDEN = Topic(
+    "wear_out_may_be_hidden",
+    "the hard time of {limit} may be hiding it: {units} must reach {age} before the task can change",
+    "agree a sampling programme for them",
+    Blocks.ANY_CHANGE,
+)

@@ -1,0 +1,272 @@
+"""The one place that says which stage feeds which. A run, What if, reproduce and the backtest all go through it.
+
+Each stage reads declared frames from `Tables`, hands them to pure functions, and adds what those give. A large fleet
+is worked on in partitions of its parts, so that no stage holds the lives of all.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass
+from datetime import date
+from functools import partial
+from typing import NamedTuple, Protocol, TypeVar
+
+import polars as pl
+
+from schemas.codes import Role
+from schemas.inputs import FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.notices import Notice, gathered, on_models
+from schemas.settings import Settings
+from schemas.tables import Table, life_data, results
+from transforms.ingest.records.as_of import up_to
+from transforms.intervals.caps import caps_by_task
+from transforms.intervals.cases import cases_of, series_of
+from transforms.intervals.evidence import PartModels
+from transforms.intervals.task_frequency import DailyUse, daily_rates, task_frequencies_of
+from transforms.intervals.tasks import Task, notices_on_links, read_tasks, with_outside_notices
+from transforms.life_data.build import build_lives
+from transforms.life_data.coverage import period_of
+from transforms.life_data.inspections import checks_done
+from transforms.life_data.lives import Lives
+from transforms.life_data.partitions import Partition, partitions_of
+from transforms.life_data.scope import PART_TYPE, SERIES, Records, Rejected
+from transforms.life_data.survey import Survey, survey_of
+from transforms.models.diagnostics.model_checks import diagnose, in_use
+from transforms.models.fits import FIT, fit_all, usable_models
+from transforms.models.ranks import rank_tables
+from transforms.monitoring.alert_levels import alert_levels
+from transforms.monitoring.forecast import forecast, service_of
+from transforms.monitoring.short_lives import short_life_units
+from transforms.programme.findings import early_failures, unattended_wear_out
+from transforms.programme.packages import notices_on_letter_checks, packages
+from transforms.programme.review import Reviews, review_each, review_together
+from transforms.programme.savings import Workload
+from transforms.quality.judging import blocks_from
+from transforms.tables import Tables
+from transforms.verdicts.effects import cost_curves, task_effects
+from transforms.verdicts.method_rows import methods_table
+from transforms.verdicts.recommend import recommend
+from transforms.verdicts.rules import Judgement, judge
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Frames = Mapping[Table, pl.DataFrame]
+
+
+class Executor(Protocol):
+    """Like `map`. The caller's thread alone makes the items and uses the results, a few at a time."""
+
+    def __call__(self, work: Callable[[Item], Result], items: Iterable[Item], /) -> Iterator[Result]: ...
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What every stage is given."""
+
+    tables: Tables
+    settings: Settings
+    today: date
+    #: By default, the last day on record.
+    as_of: date | None = None
+    executor: Executor = map
+
+    def add(self, frames: Frames) -> None:
+        """Add each frame to its table."""
+        for table, rows in frames.items():
+            self.tables.add(table, rows)
+
+
+def analyse(analysis: Analysis, batch_checks: bool = True) -> Survey:
+    """Take the stages in turn, and return the survey of the records. A run has its own steps between the same ones."""
+    survey = build_life_data(analysis)
+    if batch_checks:
+        analysis.add({results.NOTICES: blocks_from(analysis.tables.read(life_data.MEASUREMENTS), analysis.settings)})
+    fit_models(analysis)
+    judge_tasks(analysis)
+    set_alert_levels(analysis)
+    return survey
+
+
+def build_life_data(analysis: Analysis) -> Survey:
+    """Work out the life of every unit from the records, and return the survey on which they rest."""
+    tables, settings = analysis.tables, analysis.settings
+    records = Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS)))
+    rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), tables.rejected(PARTS))
+    period = period_of(records, rejected.removals, analysis.as_of, analysis.today, settings)
+    survey = survey_of(records, rejected, period, settings)
+    del records  # a large fleet's are much of the memory
+    mpd, links, inspections = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS))
+    tasks = read_tasks(mpd, links, survey.members, survey.part_types, tables.records(FLEET), settings)
+    frequencies, aircraft = task_frequencies_of(tasks, daily_rates(survey.daily_use)), survey.observation.aircraft
+    checks = checks_done(inspections, frequencies, aircraft, period)
+    analysis.add(
+        {
+            life_data.PERIOD: life_data.PERIOD.of_rows([asdict(period)]),
+            life_data.MEMBERS: survey.members,
+            life_data.FLYING: aircraft.filter("active"),
+            life_data.DAILY_USE: survey.daily_use,
+            life_data.MONTHLY_FLYING: survey.monthly_flying,
+            life_data.FLOWN: survey.monthly_flying.group_by("aircraft_type").agg(pl.col("hours", "cycles").sum()),
+            life_data.TASK_FREQUENCIES: frequencies,
+            life_data.CHECKS_DONE: checks,
+            life_data.MEASUREMENTS: survey.measurements,
+            results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections)]),
+        }
+    )
+    for lives, frames in analysis.executor(partial(_build, survey), partitions_of(survey, frequencies, checks)):
+        tables.add_lives(lives)
+        analysis.add(frames)
+    return survey
+
+
+def _build(survey: Survey, partition: Partition) -> tuple[Lives, Frames]:
+    built, settings = build_lives(partition, survey.observation), survey.observation.settings
+    return Lives(*map(Table.conform, life_data.LIVES, built.lives.tables)), {
+        life_data.PART_TYPES: built.part_types,
+        life_data.EXPOSURE: built.exposure,
+        life_data.MONTHLY_REMOVALS: built.monthly_removals,
+        life_data.MEASUREMENTS: built.measurements,
+        results.SHORT_LIFE_UNITS: short_life_units(built.lives, built.part_types, settings.rates),
+        results.NOTICES: built.notices,
+    }
+
+
+def _each_partition(
+    tables: Tables, series: pl.DataFrame, *frames: pl.DataFrame
+) -> Iterator[tuple[Lives, list[pl.DataFrame]]]:
+    """Yield the lives of some series a partition at a time, with the rows of each frame that are on its part types."""
+    for own in series.sort("partition", maintain_order=True).partition_by("partition"):
+        yield tables.lives(own), [rows.join(own, on=PART_TYPE, how="semi", maintain_order="left") for rows in frames]
+
+
+def fit_models(analysis: Analysis) -> None:
+    """Fit and test the models of every part type, and forecast its removals."""
+    tables, read = analysis.tables, analysis.tables.read
+    service = service_of(read(life_data.EXPOSURE), read(life_data.DAILY_USE), read(life_data.FLYING))
+    about_parts = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES), service
+    dated = read(life_data.PERIOD)["records_start"].item() is not None
+    work = partial(_fit, tables.records(FLEET), dated, analysis.settings)
+    for frames in analysis.executor(work, _each_partition(tables, read(life_data.LIFE_SERIES), *about_parts)):
+        analysis.add(frames)
+
+
+def _fit(fleet: pl.DataFrame, dated: bool, settings: Settings, partition: tuple[Lives, list[pl.DataFrame]]) -> Frames:
+    lives, (part_types, frequencies, service) = partition
+    fits = fit_all(lives, part_types, settings.policy)
+    models = usable_models(fits, part_types, settings.policy)
+    tested = in_use(models, frequencies)
+    ranks, lines = rank_tables(tested, lives, settings.models.ranks == "median")
+    diagnosis = diagnose(tested, fits, lives, fleet, settings)
+    return {
+        results.FITS: fits.join(lines, on=FIT, how="left", maintain_order="left"),
+        results.RANKS: ranks,
+        results.MODEL_CHECKS: diagnosis.checks,
+        results.GROUP_FITS: diagnosis.group_fits,
+        results.NOTICES: diagnosis.notices,
+        # Without a date on any removal, nothing has a rate in time.
+        results.FORECASTS: forecast(models, lives, service, frequencies, diagnosis.checks, settings).filter(dated),
+    }
+
+
+def part_models(tables: Tables, series: pl.DataFrame, settings: Settings) -> PartModels:
+    """Return the models of some families, aircraft types and clocks, with all that a verdict or study needs."""
+    families, notices = set(series["family"]), tables.read(results.NOTICES)
+    fits, part_types = (tables.read(table, families) for table in (results.FITS, life_data.PART_TYPES))
+    lives = tables.lives(tables.read(life_data.LIFE_SERIES, families).join(series, on=SERIES, how="semi"))
+    misfits = families.intersection(notices.filter(topic=on_models.MISFIT.name)["part_number"])
+    return PartModels(
+        usable_models(fits, part_types, settings.policy), lives, tables.read(results.RANKS, misfits), notices
+    )
+
+
+def tasks_to_judge(tables: Tables, settings: Settings, rows: pl.DataFrame | None = None) -> list[Task]:
+    """Return the tasks of the MPD, or of some `rows` in its place, each with its caps and every notice on it."""
+    mpd, links = tables.records(MPD), tables.records(TASK_PARTS)
+    if rows is not None:  # a link to no task may be a misspelling of one of these
+        mpd, links = rows, links.join(mpd.join(rows, on="task", how="anti"), on="task", how="anti")
+    lost, caps = defaultdict(list), caps_by_task(tables.read(results.TASK_CAPS))
+    for task, *notice in tables.read(results.LOST_TASK_ROWS).iter_rows():
+        lost[task].append(Notice.stored(*notice))
+    parts = tables.read(life_data.MEMBERS), tables.read(life_data.PART_TYPES), tables.records(FLEET)
+    tasks = read_tasks(mpd, links, *parts, settings)
+    return [with_outside_notices(task, lost[task.name], caps.get(task.name, ())) for task in tasks]
+
+
+class ToJudge(NamedTuple):
+    """Some tasks, with all that their verdicts rest on."""
+
+    tasks: list[Task]
+    parts: PartModels
+    #: The flying over all the records, and over the last year.
+    uses: tuple[DailyUse, DailyUse]
+    settings: Settings
+
+
+def to_judge(tables: Tables, settings: Settings, tasks: list[Task]) -> ToJudge:
+    """Gather what the verdicts on some tasks rest on."""
+    use = tables.read(life_data.DAILY_USE)
+    uses = daily_rates(use), daily_rates(use, "recent")
+    return ToJudge(tasks, part_models(tables, series_of(tasks), settings), uses, settings)
+
+
+def verdicts(asked: ToJudge) -> tuple[list[Judgement], Frames]:
+    """Return the verdict on each limit of some tasks, and the rows that state those verdicts."""
+    judgements = [judge(cases) for cases in cases_of(*asked).values()]
+    return judgements, recommend(asked.tasks, judgements, asked.uses[0], asked.settings)
+
+
+def _judge(asked: ToJudge) -> tuple[Reviews, Frames]:
+    judgements, frames = verdicts(asked)
+    workings = {results.INTERVAL_METHODS: methods_table(judgements), results.TASK_EFFECTS: task_effects(judgements)}
+    return review_each(asked.tasks, judgements, asked.uses[0]), {**frames, **workings}
+
+
+def judge_tasks(analysis: Analysis) -> None:
+    """Judge every task, in the partition of its first part, and then review the programme as a whole."""
+    tables, settings = analysis.tables, analysis.settings
+    if not (tasks := tasks_to_judge(tables, settings)):
+        return
+    partition_of = {
+        row[:2]: row[2] for row in tables.read(life_data.LIFE_SERIES).select(*PART_TYPE, "partition").rows()
+    }
+    by_partition, reviews = defaultdict(list), Reviews()
+    for task in tasks:
+        by_partition[partition_of.get(task.subjects[0], 0) if task.subjects else 0].append(task)
+    for some, frames in analysis.executor(_judge, (to_judge(tables, settings, own) for own in by_partition.values())):
+        reviews |= some
+        analysis.add(frames)
+    _review_programme(analysis, tasks, reviews)
+
+
+def _review_programme(analysis: Analysis, tasks: list[Task], reviews: Reviews) -> None:
+    read, settings = analysis.tables.read, analysis.settings
+    part_types, frequencies = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES)
+    effects, recent = read(results.TASK_EFFECTS), daily_rates(read(life_data.DAILY_USE), "recent")
+    work = Workload(tasks, read(life_data.FLYING), recent, effects, part_types)
+    advice = read(results.RECOMMENDATIONS), read(results.THRESHOLDS)
+    task_packages, letter_checks = packages(tasks, advice, work, recent, settings)
+
+    checks = read(life_data.CHECKS_DONE)
+    tended = pl.concat(rows.select(PART_TYPE) for rows in (checks, frequencies.filter(role=Role.HARD_TIME.value)))
+    series = read(life_data.LIFE_SERIES).join(tended, on=PART_TYPE, how="semi")
+    partitions = _each_partition(analysis.tables, series, frequencies, checks)
+    early = (early_failures(lives, tasks, done, part_types, settings) for lives, (tasks, done) in partitions)
+    models = in_use(usable_models(read(results.FITS), part_types, settings.policy), frequencies)
+    analysis.add(
+        {
+            results.PROGRAMME_REVIEW: review_together(tasks, reviews, work, settings),
+            results.PROGRAMME_FINDINGS: pl.concat([unattended_wear_out(models, frequencies, part_types), *early]),
+            results.TASK_PACKAGES: task_packages,
+            results.LETTER_CHECKS: letter_checks,
+            results.COST_CURVES: cost_curves(effects),
+            results.NOTICES: gathered(notices_on_letter_checks(settings)),
+        }
+    )
+
+
+def set_alert_levels(analysis: Analysis) -> None:
+    """Set each part type's removal rate against its alert level, month by month."""
+    read = analysis.tables.read
+    flying, removals = read(life_data.MONTHLY_FLYING), read(life_data.MONTHLY_REMOVALS)
+    levels = alert_levels(flying, removals, read(life_data.PART_TYPES).filter("dated"), analysis.settings.rates)
+    analysis.add({results.ALERT_LEVELS: levels})
