@@ -42,7 +42,7 @@ def recommendations(snapshot: Snapshot) -> bytes:
             "For Keep it is merely the MPD's own, which a safety review may yet change.",
         ),
         ("Bounds", f"Each is a one-sided {100 * confidence:g}% bound on the optimum. A stated model has none."),
-        ("Units", "FH is flight hours, FC flight cycles and DY calendar days. Cells hold every digit, and show fewer."),
+        ("Units", "FH is flight hours, FC flight cycles and DY calendar days. Cells hold 16 digits, and show fewer."),
         (
             "Safety review",
             "FEC 5 or 8, where a limit on the risk of any of its parts is below the MPD, whatever the verdict.",

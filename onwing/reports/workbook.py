@@ -1,29 +1,28 @@
 """Tables as an Excel workbook: numbers as numbers with their units, and text as text."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from io import BytesIO
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from onwing.pages.blocks import Table
 from onwing.pages.columns import Column, text_of
 from onwing.pages.palette import COLOURS, INK, QUIET
 from onwing.pages.snapshot import ADVISES, Snapshot
-from onwing.reports.cells import HEADER_LINE, LINE_HEIGHT, Looks, body_of
-from onwing.reports.sheet_rows import Body, with_bodies
+from onwing.reports.cells import Formats, write_cell
 from schemas.journal import now
 from schemas.wording import printable
 from transforms.ingest.spreadsheet import write_text
 
+HEADER_LINE = 3
 #: Excel's limit.
 _MOST_ROWS = 1_048_000
 _NARROWEST, _WIDEST = 7, 60
-
-
-def _flat(columns: Sequence[Column | None]) -> Iterator[Column]:
-    for column in filter(None, columns):
-        yield from (column, *column.under)
+_LINE_HEIGHT, _MOST_LINES = 13.5, 12
+_HEADING = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True, "indent": 1}
 
 
 def _width(column: Column, table: Table) -> int:
@@ -32,16 +31,15 @@ def _width(column: Column, table: Table) -> int:
     return min(max(longest + 2, *(len(word) + 3 for word in column.heading.split()), _NARROWEST), widest)
 
 
-def _begin(book: Any, looks: Looks, name: str, snapshot: Snapshot, remark: str | None = None) -> Any:
+def _add_sheet(book: Any, formats: Formats, name: str, snapshot: Snapshot, remark: str | None = None) -> Any:
+    """Add a sheet with its title rows and print setup, and return it."""
     sheet = book.add_worksheet(name)
-    title = " · ".join(filter(None, [name, snapshot.synthetic]))
-    write_text(sheet, 0, 0, title, looks(bold=True, font_size=13))
-    write_text(
-        sheet, 1, 0, printable(f"{snapshot.identity} · written {now():%Y-%m-%d %H:%M} UTC"), looks(font_color=QUIET)
-    )
-    if remark:
-        write_text(sheet, 2, 0, printable(remark), looks(bold=True, font_color=COLOURS["safety"]))
     sheet.set_row(0, 20)
+    write_text(sheet, 0, 0, " · ".join(filter(None, [name, snapshot.synthetic])), formats(bold=True, font_size=13))
+    identity = printable(f"{snapshot.identity} · written {now():%Y-%m-%d %H:%M} UTC")
+    write_text(sheet, 1, 0, identity, formats(font_color=QUIET))
+    if remark:
+        write_text(sheet, 2, 0, printable(remark), formats(bold=True, font_color=COLOURS["safety"]))
     sheet.hide_gridlines(2)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
@@ -51,57 +49,57 @@ def _begin(book: Any, looks: Looks, name: str, snapshot: Snapshot, remark: str |
     return sheet
 
 
-def _add_table(
-    book: Any, looks: Looks, name: str, table: Table, snapshot: Snapshot, warnings: Sequence[str]
-) -> Body | None:
-    """All but its rows, which it gives."""
-    columns = {column: _width(column, table) for column in _flat(table.exported or (*table.columns, table.detail))}
-    rows = table.rows.head(_MOST_ROWS)
+def _add_table(book: Any, formats: Formats, name: str, table: Table, snapshot: Snapshot, warnings: list[str]) -> None:
+    shown = filter(None, table.exported or (*table.columns, table.detail))
+    widths = {each: _width(each, table) for column in shown for each in (column, *column.under)}
+    rows, links = table.rows.head(_MOST_ROWS), snapshot.links
     cut = (
-        [f"These are the first {rows.height:,} of {table.rows.height:,} rows."]
-        if rows.height < table.rows.height
-        else []
+        f"These are the first {rows.height:,} of {table.rows.height:,} rows." if table.rows.height > _MOST_ROWS else ""
     )
-    sheet = _begin(book, looks, name, snapshot, " ".join(filter(None, [table.chosen_by, *cut, *warnings])))
-    for place, (column, width) in enumerate(columns.items()):
+    sheet = _add_sheet(book, formats, name, snapshot, " ".join(filter(None, [table.chosen_by, cut, *warnings])))
+    sheet.set_row(HEADER_LINE, 3 * _LINE_HEIGHT)
+    for place, (column, width) in enumerate(widths.items()):
         sheet.set_column(place, place, width)
-        look = looks(
-            bold=True,
-            font_color="white",
-            bg_color=INK,
-            text_wrap=True,
-            align="right" if column.numeric else "left",
-            indent=1,
-        )
-        write_text(sheet, HEADER_LINE, place, printable(column.heading), look)
-    sheet.set_row(HEADER_LINE, 3 * LINE_HEIGHT)
-    if body := body_of(columns, rows, looks, snapshot.links) if rows.height else None:
-        body.leave_samples(sheet)
-    elif table.empty:
-        write_text(sheet, HEADER_LINE + 1, 0, table.empty, looks(font_color=QUIET))
-    last = HEADER_LINE + rows.height, len(columns) - 1
+        style = formats(align="right" if column.numeric else "left", **_HEADING)
+        write_text(sheet, HEADER_LINE, place, printable(column.heading), style)
+    for line, row in enumerate(rows.iter_rows(named=True), start=HEADER_LINE + 1):
+        text_lines = 1
+        for place, (column, width) in enumerate(widths.items()):
+            text = write_cell(sheet, line, place, column, row, formats, links)
+            text_lines = max(text_lines, len(text) // width + 1 + text.count("\n"))
+        sheet.set_row(line, _LINE_HEIGHT * min(text_lines, _MOST_LINES) + 2)
+    if rows.is_empty() and table.empty:
+        write_text(sheet, HEADER_LINE + 1, 0, table.empty, formats(font_color=QUIET))
+    last = HEADER_LINE + rows.height, len(widths) - 1
     sheet.autofilter(HEADER_LINE, 0, *last)
     sheet.freeze_panes(HEADER_LINE + 1, 1)
     sheet.repeat_rows(HEADER_LINE)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     if table.exported:  # the columns after the reason are for filtering, and would make the print too small to read
-        printed = next((place for place, column in enumerate(columns) if column.name == "reason"), last[1])
+        printed = next((place for place, column in enumerate(widths) if column.name == "reason"), last[1])
         sheet.print_area(0, 0, last[0], printed)
-    return body
 
 
 def workbook(snapshot: Snapshot, tables: Mapping[str, Table], about: Sequence[tuple[str, str]] = ()) -> bytes:
-    """A sheet for each table, under our own name for it. `about` makes a last sheet of labelled texts."""
+    """Return an .xlsx file with a sheet for each table, by name. `about` makes a last sheet of labelled texts."""
     output, warnings = BytesIO(), [note.text for note in snapshot.warnings()]
-    with Workbook(output, {"in_memory": True}) as book:
-        looks = Looks(book)
-        book.set_properties({"title": printable(snapshot.identity), "comments": ADVISES})
-        bodies = [_add_table(book, looks, name, table, snapshot, warnings) for name, table in tables.items()]
-        if about:
-            sheet = _begin(book, looks, "About", snapshot)
-            sheet.set_column(0, 0, 22)
-            sheet.set_column(1, 1, 120)
-            for line, (term, text) in enumerate(about, start=HEADER_LINE):
-                write_text(sheet, line, 0, term, looks.cell(bold=True))
-                write_text(sheet, line, 1, printable(text), looks.cell(text_wrap=True))
-    return with_bodies(output.getvalue(), {number: body for number, body in enumerate(bodies, 1) if body})
+    try:
+        # With constant_memory, a row goes to a file in tmpdir once the next is begun, so rows are written in order.
+        with (
+            TemporaryDirectory(prefix="onwing-", ignore_cleanup_errors=True) as folder,
+            Workbook(output, {"constant_memory": True, "tmpdir": folder}) as book,
+        ):
+            formats = Formats(book)
+            book.set_properties({"title": printable(snapshot.identity), "comments": ADVISES})
+            for name, table in tables.items():
+                _add_table(book, formats, name, table, snapshot, warnings)
+            if about:
+                sheet = _add_sheet(book, formats, "About", snapshot)
+                sheet.set_column(0, 0, 22)
+                sheet.set_column(1, 1, 120)
+                for line, (term, text) in enumerate(about, start=HEADER_LINE):
+                    write_text(sheet, line, 0, term, formats.cell(bold=True))
+                    write_text(sheet, line, 1, printable(text), formats.cell(text_wrap=True))
+    except FileCreateError as error:
+        raise error.args[0] from None  # the OSError that it wraps, such as a full disk
+    return output.getvalue()
