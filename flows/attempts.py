@@ -26,8 +26,8 @@ _STOPPED_AGAIN = "Two runs have been stopped before their end, and none publishe
 _OVERDUE = "It has been at work for over {:g} hours, and no other run can start. If it hangs, stop it."
 
 
-def _alerted(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt:
-    """A cause is told once, until a run succeeds or fails in another way."""
+def _with_alert(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt:
+    """Return the attempt with an alert of this cause, unless the last alert since a run succeeded had the same."""
     told = [alert.detail for each in journal.read_attempts(site) for alert in each.alerts]
     if told[-1:] == [cause]:
         return attempt
@@ -35,18 +35,18 @@ def _alerted(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt:
     return attempt.model_copy(update={"alerts": (*attempt.alerts, alert)})
 
 
-def _ended(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
-    """Whoever stops a run knows of it. But a time limit stops it in the same way, and does so every night."""
+def _with_ending(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
+    """Return the attempt, ended and with its alert. Only a second stop has one: it may come from a time limit."""
     attempt = attempt.model_copy(update={"ending": ending, "cause": cause})
     if ending == Ending.STOPPED:
         if not any(each.ending == Ending.STOPPED for each in journal.read_attempts(site)):
             return attempt
         cause = _STOPPED_AGAIN
-    return _alerted(site, attempt, f"{ending}, begun {attempt.at:%Y-%m-%d %H:%M} UTC", cause)
+    return _with_alert(site, attempt, f"{ending}, begun {attempt.at:%Y-%m-%d %H:%M} UTC", cause)
 
 
-def _end(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
-    attempt = _ended(site, attempt, ending, cause)
+def _record_ending(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
+    attempt = _with_ending(site, attempt, ending, cause)
     try:
         journal.write(site, attempt)
     except OSError:  # the disk is full, which is all the more worth hearing
@@ -54,8 +54,8 @@ def _end(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
     return attempt
 
 
-def _on_record(site: Site) -> set[str]:
-    """The keys of the attempts that the warehouse knows, as runs or as failures."""
+def _stored_keys(site: Site) -> set[str]:
+    """Return the keys of the attempts that the warehouse knows, as runs or as failures."""
     with suppress(OnwingError), published(site) as warehouse:
         if warehouse.format >= WITH_JOURNAL:
             return set(
@@ -65,31 +65,33 @@ def _on_record(site: Site) -> set[str]:
 
 
 def close_abandoned(site: Site) -> None:
-    """With the run lock held, an attempt that is still open is one that was killed."""
+    """Record open attempts as killed, and drop those that the warehouse has. The caller holds the run lock."""
     attempts = journal.read_attempts(site)
-    known = _on_record(site) if attempts else set()
+    known = _stored_keys(site) if attempts else set()
     journal.remove(site, (attempt for attempt in attempts if attempt.key in known))
     for attempt in attempts:
         if attempt.ending is None and attempt.key not in known:
-            _end(site, attempt, Ending.KILLED, KILLED)
+            _record_ending(site, attempt, Ending.KILLED, KILLED)
 
 
 def report_overdue(site: Site) -> bool:
-    """With the run lock held by another. Gives whether that run has taken too long."""
+    """Raise an alert if the run that holds the lock has taken too long, and return whether it has."""
     hours = settings_for_alerting(site.settings).alerts.longest_run_hours
     late = [
         each for each in journal.read_attempts(site) if not each.ending and now() - each.at > timedelta(hours=hours)
     ]
     for attempt in late:
-        journal.write(site, _alerted(site, attempt, f"begun {attempt.at:%Y-%m-%d %H:%M} UTC", _OVERDUE.format(hours)))
+        journal.write(
+            site, _with_alert(site, attempt, f"begun {attempt.at:%Y-%m-%d %H:%M} UTC", _OVERDUE.format(hours))
+        )
     return bool(late)
 
 
 def report_failure(site: Site, error: BaseException) -> None:
-    """For a failure of `onwing serve` itself, which a service manager may repeat every minute."""
+    """Record and send a failure of `onwing serve` itself, once, though a service manager may repeat it."""
     cause = f"`onwing serve` has ended, so no run will start. {in_words(error)}"
     if cause not in {attempt.cause for attempt in journal.read_attempts(site)}:
-        _end(site, Attempt(), Ending.FAILED, cause)
+        _record_ending(site, Attempt(), Ending.FAILED, cause)
     outbox.send_quietly(site)
 
 
@@ -112,13 +114,13 @@ def _recorded(site: Site) -> Iterator[Attempt]:
         for each in unpublished:
             asked = not isinstance(error, Exception)  # Ctrl-C, a signal or an exit
             ending, cause = (Ending.STOPPED, KeyboardInterrupt()) if asked else (Ending.FAILED, error)
-            if _end(site, each, ending, in_words(cause)).alerts or not asked:
+            if _record_ending(site, each, ending, in_words(cause)).alerts or not asked:
                 outbox.send_quietly(site)
         raise
 
 
 def site_at(folder: Path) -> Site:
-    """A site that has lost some of its parts can still say so. Any other folder is left as it is."""
+    """Return the site in a folder, even one that has lost some of its parts. Refuse any other folder untouched."""
     site = Site(folder.resolve())
     if not (site.inbox.is_dir() or site.settings.exists() or site.warehouse.exists()):
         raise not_a_site(site)
@@ -126,19 +128,19 @@ def site_at(folder: Path) -> Site:
 
 
 @contextmanager
-def _alone(site: Site) -> Iterator[None]:
+def _locked(site: Site) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             stack.enter_context(staging.sole_writer(site))
         except (OSError, PassingError) as error:  # with no lock, nothing may be recorded
-            outbox.send_unrecorded(site, _ended(site, Attempt(), Ending.FAILED, in_words(error)).alerts)
+            outbox.send_unrecorded(site, _with_ending(site, Attempt(), Ending.FAILED, in_words(error)).alerts)
             raise
         yield
 
 
 @contextmanager
 def _reported_if_it_fails(site: Site, reporter: Reporter | None) -> Iterator[None]:
-    """The last run's reports are written again, so that whoever opens one sees the failure."""
+    """Write the last run's reports again if the block fails, so that whoever opens one sees the failure."""
     try:
         yield
     except Exception:
@@ -156,10 +158,10 @@ def attempt_at(
     reload: bool = False,
     reporter: Reporter | None = None,
 ) -> Iterator[Job]:
-    """The block has the site to itself, and must publish it."""
+    """Lock the site, record an attempt and yield its job. The block must publish; any other end is reported."""
     site = site_at(folder)
     try:
-        with _alone(site), _reported_if_it_fails(site, reporter), _recorded(site) as attempt:
+        with _locked(site), _reported_if_it_fails(site, reporter), _recorded(site) as attempt:
             yield replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
     except BusyError:
         if report_overdue(site):

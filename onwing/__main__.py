@@ -4,6 +4,7 @@ from onwing._imports import own_packages
 
 
 def main() -> None:
+    """Run the command line."""
     with own_packages():
         from onwing.cli.commands import app
 

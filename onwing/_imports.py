@@ -29,6 +29,7 @@ def _unload(packages: list[str]) -> dict[str, ModuleType]:
 
 @contextmanager
 def own_packages() -> Iterator[None]:
+    """Make the names in PACKAGES import Onwing's packages within the block, and the user's again after it."""
     taken = [name for name in PACKAGES if not _is_ours(name)]
     if not taken:
         yield

@@ -11,7 +11,7 @@ _WITH_THRESHOLDS, WITH_JOURNAL = 3, 4
 
 
 def limits_in(warehouse: Store | Published, run_id: int, task: str | None = None) -> list[Limit]:
-    """Within a task, the interval that comes first is first."""
+    """Return a run's intervals and thresholds, or one task's, by task and with the governing interval first."""
     tables = {INTERVAL: "recommendations", THRESHOLD: "thresholds"}
     if isinstance(warehouse, Published) and warehouse.format < _WITH_THRESHOLDS:
         del tables[THRESHOLD]

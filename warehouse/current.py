@@ -13,7 +13,7 @@ from warehouse.queries import Published, published
 
 
 def stamp_of(site: Site) -> tuple[int, ...]:
-    """Differs for each file that is published."""
+    """Return a value that differs for each warehouse file that is published, or () if there is none."""
     try:
         found = site.warehouse.stat()
     except OSError:
@@ -32,7 +32,7 @@ def _migrated_copy(site: Site, _stamp: tuple[int, ...]) -> TemporaryDirectory[st
 
 @contextmanager
 def with_current_views(site: Site, version: str) -> Iterator[Published]:
-    """Only a run may write to the site, so another release's file is read from a copy that has been migrated."""
+    """Open the published warehouse, or a migrated copy if another release wrote it: only a run may change it."""
     stamp = stamp_of(site)
     with published(site) as warehouse:
         if warehouse.format == FORMAT and warehouse.run()["version"] == version:

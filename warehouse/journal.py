@@ -5,7 +5,6 @@ run is written here first, and copied into the warehouse at the next chance. Dec
 """
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -14,14 +13,14 @@ from pydantic import ValidationError
 
 from schemas.journal import Attempt, Completion, Decision, Delivery, Entry
 from schemas.site import Site
-from warehouse.durable import put_in_place
+from warehouse.durable import write_whole
 
 _E = TypeVar("_E", bound=Entry)
 
 
 @dataclass(frozen=True)
 class Journal:
-    """Each list is in order of time."""
+    """The journal's entries by kind, each list oldest first."""
 
     attempts: list[Attempt]
     deliveries: list[Delivery]
@@ -36,21 +35,16 @@ def _path(site: Site, entry: Entry) -> Path:
 
 
 def write(site: Site, entry: Entry) -> None:
-    """Adds the entry, or replaces its earlier state."""
+    """Add the entry, or replace its earlier state."""
     site.journal.mkdir(exist_ok=True)
-    path = _path(site, entry)
-    draft = path.with_name(f".{path.stem}.tmp")
     try:
-        draft.write_text(entry.model_dump_json(indent=1), encoding="utf-8")
-        put_in_place(draft, path)
+        write_whole(_path(site, entry), entry.model_dump_json(indent=1).encode())
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(site.journal)) from None  # the draft's name would tell nothing
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def remove(site: Site, entries: Iterable[Entry]) -> None:
+    """Delete these entries' files."""
     for entry in entries:
         _path(site, entry).unlink(missing_ok=True)
 
@@ -72,10 +66,12 @@ def _entries(site: Site, kind: type[_E], damaged: list[str]) -> list[_E]:
 
 
 def read_attempts(site: Site) -> list[Attempt]:
+    """Return the attempts at a run that are still in the journal, oldest first."""
     return _entries(site, Attempt, [])
 
 
 def read(site: Site) -> Journal:
+    """Return every entry, and the names of the damaged files."""
     damaged: list[str] = []
     return Journal(
         _entries(site, Attempt, damaged),

@@ -29,6 +29,7 @@ def _keys(store: Store, table: str) -> set[str]:
 
 
 def add_alerts(store: Store, alerts: Sequence[Alert], run_id: int, at: datetime) -> None:
+    """Store the alerts that are new, under `run_id`. One with no time of its own was raised `at`."""
     if not alerts:
         return
     known, first = _keys(store, "alerts"), store.next_id("alerts", "alert_id")
@@ -40,6 +41,7 @@ def add_alerts(store: Store, alerts: Sequence[Alert], run_id: int, at: datetime)
 
 
 def add_attempts(store: Store, attempts: Sequence[Attempt], run_id: int) -> None:
+    """Store the attempts' alerts, and a row of `failed_runs` for each attempt that has ended."""
     for attempt in attempts:
         add_alerts(store, attempt.alerts, run_id, attempt.at)
         if attempt.ending and attempt.key not in _keys(store, "failed_runs"):
@@ -70,7 +72,7 @@ def _add_decisions(store: Store, decisions: Sequence[Decision]) -> None:
 
 
 def add_journal(store: Store, entries: Journal) -> None:
-    """All but the attempts, which stay in the journal until a run succeeds."""
+    """Store the decisions, deliveries and completions. Attempts stay in the journal until a run succeeds."""
     if entries.decisions:
         _add_decisions(store, entries.decisions)
     known = _keys(store, "deliveries") if entries.deliveries else set()
@@ -86,7 +88,7 @@ def add_journal(store: Store, entries: Journal) -> None:
 
 
 def latest_decisions(store: Store) -> tuple[dict[str, Decision], dict[str, Decision]]:
-    """Each task's latest decision: those that stand, and those that have lapsed."""
+    """Return each task's latest decision, by task: those that stand, and those that have lapsed."""
     latest = store.ask(
         "select task, entry, ending from store.decisions "
         "qualify row_number() over (partition by task order by decided_at desc, key desc) = 1"
@@ -99,34 +101,35 @@ def latest_decisions(store: Store) -> tuple[dict[str, Decision], dict[str, Decis
 
 
 def end_decisions(store: Store, endings: dict[str, str], run_id: int) -> None:
+    """Record that decisions ended in this run. `endings` says how, by the decision's key."""
     for key, ending in endings.items():
         store.connection.execute(
             "update store.decisions set ended_in = ?, ending = ? where key = ?", [run_id, ending, key]
         )
 
 
-def _settled(entries: Journal) -> list[Entry]:
-    """A failure's alert is in no warehouse until a run succeeds, so the word that it was sent must wait with it."""
+def _removable(entries: Journal) -> list[Entry]:
+    """Return the deliveries and completions, or none while a failed run's alert has yet to reach the warehouse."""
     return [] if any(attempt.alerts for attempt in entries.attempts) else [*entries.deliveries, *entries.completions]
 
 
-def _has_news(site: Site) -> bool:
+def _needs_amending(site: Site) -> bool:
     entries = journal.read(site)
-    if not site.warehouse.exists() or not (_settled(entries) or entries.decisions):
+    if not site.warehouse.exists() or not (_removable(entries) or entries.decisions):
         return False
     with published(site) as warehouse:
         if warehouse.format != FORMAT:
             return False
         known = set(warehouse.ask("select key from store.decisions")["key"])
-    return bool(_settled(entries)) or any(decision.key not in known for decision in entries.decisions)
+    return bool(_removable(entries)) or any(decision.key not in known for decision in entries.decisions)
 
 
 def amend(site: Site) -> None:
-    """Publishes the last run again with the journal's news in it.
+    """Publish the last run again with the journal's new entries in it.
 
     If someone else is writing, this is left to them: each writer looks again once it has let go.
     """
-    while _has_news(site):
+    while _needs_amending(site):
         with holding(site, Lock.WRITING) as alone:
             if not alone:
                 return
@@ -137,6 +140,6 @@ def amend(site: Site) -> None:
                 with writing(staging.staged(site)) as connection:
                     add_journal(Store(connection), entries)
                 staging.publish(site)
-                journal.remove(site, _settled(entries))
+                journal.remove(site, _removable(entries))
             finally:
                 staging.discard(site)

@@ -1,7 +1,7 @@
 """Who is at work in a site. The system frees a lock when its process ends, however it ends."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 
 from filelock import FileLock, Timeout
@@ -13,6 +13,8 @@ A_MOMENT = 0.5
 
 
 class Lock(StrEnum):
+    """The locks of a site, each a file in its work folder."""
+
     RUN = "run"
     #: Held by a run, and briefly by whoever adds the journal or a backtest to the warehouse.
     WRITING = "writing"
@@ -22,21 +24,18 @@ class Lock(StrEnum):
 
 @contextmanager
 def holding(site: Site, name: Lock, wait_seconds: float = 0) -> Iterator[bool]:
-    """Gives whether the lock was to be had."""
+    """Take the lock for the block if it is free within `wait_seconds`, and yield whether it was."""
     site.work.mkdir(exist_ok=True)
     lock = FileLock(site.work / f"{name}.lock")
-    try:
+    with suppress(Timeout):
         lock.acquire(timeout=wait_seconds)
-    except Timeout:
-        had = False
-    else:
-        had = True
     try:
-        yield had
+        yield lock.is_locked
     finally:
         lock.release()
 
 
 def is_held(site: Site, name: Lock) -> bool:
+    """Return whether someone holds the lock."""
     with holding(site, name) as had:
         return not had

@@ -27,26 +27,28 @@ class Published:
     format: int
 
     def has(self, view: str) -> bool:
-        """A warehouse that an earlier release wrote lacks the newer views until its next run."""
+        """Return whether the view exists. A warehouse of an earlier release lacks the newer ones until its next run."""
         return view in self.ask("show tables")["name"]
 
     def run(self, run_id: int | None = None) -> dict[str, Any]:
-        """A row of the view `runs`; by default, the last."""
+        """Return a row of the view `runs`; by default, the last."""
         runs = self.ask("from runs where run_id = coalesce(?, run_id) order by run_id desc limit 1", [run_id])
         if runs.is_empty():
             raise OnwingError(f"There is no run {run_id}. `onwing history` lists the runs.")
         return runs.row(0, named=True)
 
     def no_such_task(self, task: str, run_id: int | None = None) -> OnwingError:
+        """Return the error for an unknown task, which suggests similar names."""
         known = self.ask(
             "select distinct task from recommendation_history where run_id = ?", [self.run(run_id)["run_id"]]
         )
-        holding = sorted(each for each in known["task"] if task.lower() in each.lower())
-        close = holding[:3] or get_close_matches(task, known["task"].to_list())
+        containing = sorted(each for each in known["task"] if task.lower() in each.lower())
+        close = containing[:3] or get_close_matches(task, known["task"].to_list())
         hint = f"Did you mean {listed(close)}?" if close else "`onwing show --all` lists the tasks."
         return OnwingError(f"There is no task '{task}' in {f'run {run_id}' if run_id else 'the latest run'}. {hint}")
 
     def ask(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
+        """Return the result of one SELECT or EXPLAIN statement, and refuse any other."""
         try:
             statements = self.connection.extract_statements(sql)
             reads = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
@@ -69,5 +71,6 @@ def _portable(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
 
 @contextmanager
 def published(site: Site) -> Iterator[Published]:
+    """Open the site's published warehouse, read-only."""
     with reading(site.warehouse) as connection:
         yield Published(connection, format_version(connection, site.warehouse.name))

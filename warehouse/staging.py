@@ -1,10 +1,8 @@
 """A run works on a copy of the warehouse, which takes its place in one step or not at all."""
 
-import os
 import shutil
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from schemas.errors import BusyError, PassingError
@@ -19,16 +17,18 @@ _SECONDS_TO_WAIT = 1800
 
 
 def staged(site: Site) -> Path:
+    """Return the path of the copy that a run works on."""
     return site.work / "staging" / site.warehouse.name
 
 
 def discard(site: Site) -> None:
+    """Delete the staged copy, if there is one."""
     shutil.rmtree(staged(site).parent, ignore_errors=True)
 
 
 @contextmanager
 def writing_alone(site: Site) -> Iterator[None]:
-    """Waits for whoever else is writing, and clears away whatever the block leaves unpublished."""
+    """Hold the writing lock, waiting for it if need be, and discard whatever the block leaves unpublished."""
     with holding(site, Lock.WRITING, _SECONDS_TO_WAIT) as alone:
         if not alone:
             raise PassingError(f"Another Onwing process keeps {site.warehouse} to itself. If it hangs, stop it.")
@@ -41,7 +41,7 @@ def writing_alone(site: Site) -> Iterator[None]:
 
 @contextmanager
 def sole_writer(site: Site) -> Iterator[None]:
-    """The same, and keeps other runs out."""
+    """Hold the run lock as well as the writing lock, or raise BusyError if another run is at work."""
     with holding(site, Lock.RUN, A_MOMENT) as alone:
         if not alone:
             raise BusyError(f"Another run is at work in {site.root}. Wait for it to end, then run again.")
@@ -50,7 +50,7 @@ def sole_writer(site: Site) -> Iterator[None]:
 
 
 def copy_published(site: Site) -> int:
-    """Gives the copy's format. The original is not opened, since a client may have it locked for writing."""
+    """Stage a copy and return its format, or 0 if there is no warehouse. A client may have the original locked."""
     discard(site)
     staged(site).parent.mkdir(parents=True)
     if not site.warehouse.exists():
@@ -61,13 +61,12 @@ def copy_published(site: Site) -> int:
 
 
 def stage(site: Site) -> None:
-    """The first commit must wait until the whole copy is on the disk, so that is set going now."""
-    if copy_published(site) and sys.platform == "linux":
-        with suppress(OSError), staged(site).open("rb") as copy:
-            os.posix_fadvise(copy.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    """Begin a run's staged warehouse as a copy of the published one, if there is one."""
+    copy_published(site)
 
 
 def publish(site: Site) -> None:
+    """Replace the published warehouse with the staged one, in one step."""
     try:
         site.warehouse.with_name(site.warehouse.name + ".wal").unlink(missing_ok=True)  # a client's, of the old file
         put_in_place(staged(site), site.warehouse)

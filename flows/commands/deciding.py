@@ -17,6 +17,8 @@ from warehouse.queries import published
 
 @dataclass(frozen=True)
 class Recorded:
+    """A decision that is in the journal, with any cautions about it."""
+
     decision: Decision
     #: Where the choice goes beyond the evidence. People approve, so it is recorded all the same.
     cautions: list[str]
@@ -43,7 +45,7 @@ def decide(
     threshold: str | None = None,
     until: date | None = None,
 ) -> Recorded:
-    """Safe while a run is at work: the decision is in the journal before this returns."""
+    """Check a decision and write it to the journal with its evidence. This is safe while a run is at work."""
     task, by, why = (text.strip().encode(errors="replace").decode() for text in (task, by, why))
     _check(choice, by, why, interval is not None or threshold is not None, until)
     with published(site) as warehouse:

@@ -11,7 +11,7 @@ _USUALLY_OVER = timedelta(hours=1)
 
 
 def _is_running(site: Site) -> bool | None:
-    """None for a reader who may not write, and so cannot try the lock."""
+    """Return whether a run is at work, or None for a reader who may not write, and so cannot try the lock."""
     try:
         return is_held(site, Lock.RUN)
     except OSError:
@@ -19,7 +19,7 @@ def _is_running(site: Site) -> bool | None:
 
 
 def last_failure(site: Site) -> str | None:
-    """A failure stands until a run is published, also while the next one is at work."""
+    """Return the last failure in words, if no run has been published since, also while the next is at work."""
     attempts = journal.read_attempts(site)
     if attempts and not attempts[-1].ending and (running := _is_running(site)) is not False:
         begun = attempts.pop().at

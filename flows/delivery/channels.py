@@ -33,6 +33,8 @@ _SHORTEST_DIGEST = 700
 
 @dataclass(frozen=True)
 class Channel:
+    """One place that digests go to: a service, or one recipient of a mail."""
+
     #: Tells it from the others from night to night, wherever it stands in the list and whatever its password.
     key: str
     #: Such as `channel 2 (Slack)`.
@@ -42,7 +44,7 @@ class Channel:
     service: Any = field(default=None, repr=False)
 
     def send(self, write: Callable[[int], Digest]) -> str | None:
-        """`write` gives the digest in at most so many characters. Gives the problem, if it was not taken."""
+        """Send the digest that `write` gives for a number of characters. Return the problem, if it was not taken."""
         if self.fault:
             return self.fault
         from apprise import Apprise, NotifyFormat, NotifyType
@@ -60,8 +62,8 @@ class Channel:
         return f"it answered with HTTP status {status[1]}" if status else _NO_ANSWER
 
 
-def _status_alone(record: logging.LogRecord) -> bool:
-    """Apprise logs a URL that it cannot parse, password and all."""
+def _keep_only_status(record: logging.LogRecord) -> bool:
+    """Cut a log record down to its HTTP status. Apprise logs a URL that it cannot parse, password and all."""
     status = _STATUS.search(record.getMessage())
     record.msg, record.args, record.exc_info = status[0] if status else "", (), None
     return bool(status)
@@ -77,10 +79,10 @@ def _with_variables(url: str) -> str:
 
 
 def _service(url: str) -> tuple[Any, str | None]:
-    """Or why there is none."""
+    """Return Apprise's service for a URL and None, or None and why there is no service."""
     from apprise import Apprise, AppriseAsset
 
-    (log := logging.getLogger("apprise")).addFilter(_status_alone)
+    (log := logging.getLogger("apprise")).addFilter(_keep_only_status)
     log.propagate = False
     if unset := [name for name in _VARIABLE.findall(url) if not os.environ.get(name)]:
         return None, f"the environment variable {unset[0]} is not set"
@@ -93,7 +95,7 @@ def _service(url: str) -> tuple[Any, str | None]:
 
 
 def _each_recipient(place: int, url: str) -> Iterator[Channel]:
-    """Each has its address for a key. Were a mail's recipients one channel, a wrong one would repeat it to the rest."""
+    """Yield a URL's channels, keyed by address: one for each recipient, or a wrong one would repeat mail to all."""
     address, (service, fault) = _PASSWORD.sub(r"\1\2", url), _service(url)
     if fault:
         yield Channel(address, f"channel {place}", fault)
@@ -111,6 +113,7 @@ def _each_recipient(place: int, url: str) -> Iterator[Channel]:
 
 
 def channels_of(urls: Sequence[str]) -> Iterator[Channel]:
+    """Yield the channels of these URLs, each with a key that reveals nothing of its URL."""
     seen = Counter[str]()
     for place, url in enumerate(dict.fromkeys(urls), start=1):
         for channel in _each_recipient(place, url):

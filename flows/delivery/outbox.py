@@ -36,7 +36,7 @@ _OFFERS = """
 
 
 @dataclass(frozen=True)
-class Outbox:
+class _Outbox:
     #: Those that some channel may still be owed, oldest first.
     alerts: list[Alert]
     deliveries: list[Delivery]
@@ -52,7 +52,7 @@ class Outbox:
 
     @property
     def refusals(self) -> list[Delivery]:
-        """Each channel's last offer, if it was refused and its alerts still wait."""
+        """Return each channel's last offer, if it was refused and its alerts still wait."""
         waiting = {alert.key for alert in self.alerts}
         offers = map(self.last_offer, dict.fromkeys(each.channel for each in self.deliveries))
         return [offer for offer in offers if offer and offer.problem and waiting.intersection(offer.alerts)]
@@ -60,13 +60,13 @@ class Outbox:
 
 @dataclass
 class Sent:
-    """By the channel's name: the number of alerts that it took, or why it did not."""
+    """What was sent, by the channel's name: the number of alerts that it took, or why it did not."""
 
     taken: dict[str, int] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
 
 
-def read_outbox(site: Site) -> Outbox:
+def _read_outbox(site: Site) -> _Outbox:
     # The journal is read first, since an entry leaves it only after it is in the warehouse.
     entries = journal.read(site)
     alerts = {alert.key: alert for attempt in entries.attempts for alert in attempt.alerts}
@@ -81,16 +81,16 @@ def read_outbox(site: Site) -> Outbox:
                 alerts = {key: alert for key, alert in alerts.items() if key not in known}
             alerts = stored | alerts
     done = {key for completion in entries.completions for key in completion.alerts}
-    return Outbox([alert for key, alert in alerts.items() if key not in done], deliveries)
+    return _Outbox([alert for key, alert in alerts.items() if key not in done], deliveries)
 
 
 def refusals_at(site: Site) -> list[Delivery]:
-    """The outbox's. Its alerts are read only if some offer was refused, since without a channel they pile up."""
+    """Return the refusals whose alerts still wait. Alerts can pile up, so they are read only after a refusal."""
     problems = [each.problem for each in journal.read(site).deliveries]
     with suppress(OnwingError), published(site) as warehouse:
         if warehouse.format >= WITH_JOURNAL:
             problems += warehouse.ask(_OFFERS)["problem"].to_list()
-    return read_outbox(site).refusals if any(problems) else []
+    return _read_outbox(site).refusals if any(problems) else []
 
 
 def _offer(site: Site, channel: Channel, alerts: Sequence[Alert], settings: Settings) -> str | None:
@@ -99,14 +99,14 @@ def _offer(site: Site, channel: Channel, alerts: Sequence[Alert], settings: Sett
 
 
 def send(site: Site, settings: Settings, salvaged: bool = False) -> Sent:
-    """Channels `salvaged` from broken settings may be too few or too many, so they get failures alone."""
+    """Send each channel what it is owed. Channels `salvaged` from broken settings get only failures."""
     sent = Sent()
     if not settings.alerts.urls:
         return sent
     with holding(site, Lock.SENDING, _SECONDS_TO_WAIT) as alone:
         if not alone:
             return Sent(problems={"any channel": "another Onwing process is still sending, and may hang"})
-        outbox = read_outbox(site)
+        outbox = _read_outbox(site)
         refused: set[str] = set()
         for channel in channels_of(settings.alerts.urls) if outbox.alerts else ():
             owed = [each for each in outbox.owed(channel.key) if each.kind == AlertKind.RUN_FAILED or not salvaged]
@@ -128,7 +128,7 @@ def send(site: Site, settings: Settings, salvaged: bool = False) -> Sent:
 
 
 def check_readable(site: Site) -> None:
-    """Sending passes over a warehouse that it cannot read. Whoever asked for it must hear of that."""
+    """Raise an error if the warehouse's alerts cannot be read, which `send` passes over in silence."""
     if site.warehouse.exists():
         with published(site) as warehouse:
             if warehouse.format < WITH_JOURNAL:
@@ -136,7 +136,7 @@ def check_readable(site: Site) -> None:
 
 
 def send_quietly(site: Site) -> Sent:
-    """Where another failure is being reported, or nobody is watching. What is not sent stays owed."""
+    """Send what is owed, and raise no error of the site or the system. What is not sent stays owed."""
     with suppress(OnwingError, OSError):
         try:
             settings = load_settings(site.settings)
@@ -147,18 +147,20 @@ def send_quietly(site: Site) -> Sent:
 
 
 def amend_quietly(site: Site) -> None:
-    """The journal keeps whatever the warehouse cannot take now."""
+    """Copy the journal into the warehouse if that can be done now. The journal keeps whatever cannot."""
     with suppress(OnwingError, OSError):
         ledger.amend(site)
 
 
 def send_unrecorded(site: Site, alerts: Sequence[Alert]) -> None:
+    """Send alerts that could not be written to the journal, once and with no record."""
     settings = settings_for_alerting(site.settings)
     for channel in channels_of(settings.alerts.urls) if alerts else ():
         _offer(site, channel, alerts, settings)
 
 
 def send_test(site: Site, settings: Settings) -> Sent:
+    """Send each channel a test message."""
     message = Digest(
         one_line(f"Onwing, {site.root.name}: a test"), "This channel works. Alerts will come here as one digest.", False
     )

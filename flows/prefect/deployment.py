@@ -25,16 +25,17 @@ ENTRYPOINT = "onwing.scheduled.nightly"
 _UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]
 
 
-def name_of(site: Site) -> str:
-    """Two sites in folders of one name may share a server."""
+def _deployment_name(site: Site) -> str:
+    """Return the folder's name with a digest of its path, since sites of one name may share a server."""
     folder = re.sub(r"\W+", "-", site.root.name).strip("-")
     return f"{folder}-{sha256(bytes(site.root)).hexdigest()[:6]}"
 
 
 def deployment_of(site: Site, schedule: ScheduleSettings, version: str, pool: str | None = None) -> RunnerDeployment:
+    """Return the site's deployment on this schedule, for a runner or for the work pool `pool`."""
     cron = CronSchedule(cron=schedule.cron, timezone=schedule.timezone)
     deployment = RunnerDeployment(
-        name=name_of(site),
+        name=_deployment_name(site),
         flow_name=FLOW_NAME,
         entrypoint=ENTRYPOINT,
         version=version,
@@ -57,11 +58,11 @@ def _runs(client: SyncPrefectClient, deployment_id: UUID, states: list[StateType
     )
 
 
-def clear_up(site: Site) -> bool:
-    """Clears what an earlier `onwing serve` left undone. Gives whether it missed a run."""
+def clear_unfinished_runs(site: Site) -> bool:
+    """Crash the runs that were left open, delete overdue ones, and return whether any was overdue."""
     with get_client(sync_client=True) as client:
         try:
-            deployment = client.read_deployment_by_name(f"{FLOW_NAME}/{name_of(site)}")
+            deployment = client.read_deployment_by_name(f"{FLOW_NAME}/{_deployment_name(site)}")
         except ObjectNotFound:
             return False
         for run in _runs(client, deployment.id, _UNDER_WAY) if not deployment.work_pool_name else ():
@@ -74,11 +75,13 @@ def clear_up(site: Site) -> bool:
 
 
 def run_now(deployment_id: UUID) -> None:
+    """Ask for a run of the deployment at once."""
     with get_client(sync_client=True) as client:
         client.create_flow_run_from_deployment(deployment_id)
 
 
 def check_pool(name: str) -> None:
+    """Raise an error if the server has no work pool of this name."""
     with get_client(sync_client=True) as client:
         try:
             client.read_work_pool(name)

@@ -38,7 +38,7 @@ def _as_task(step: Step, job: Job) -> None:
     task(step.run, cache_policy=NO_CACHE, persist_result=False, **options)(quote(job))  # type: ignore[call-overload]
 
 
-def _leave(markdown: str) -> None:
+def _create_artifact(markdown: str) -> None:
     with suppress(Exception):  # the run stands, whether or not Prefect hears of it
         create_markdown_artifact(markdown, key=SUMMARY)
 
@@ -48,21 +48,21 @@ def _summarised_if_it_fails() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        _leave(summary.of_failure(in_words(error)))
+        _create_artifact(summary.failure_summary(in_words(error)))
         raise
 
 
 def _summarise(job: Job, unreported: str | None) -> str:
     try:
-        line, markdown = summary.of_latest_run(job.site)
+        line, markdown = summary.run_summary(job.site)
     except OnwingError:  # a client keeps writing to the new warehouse
         line = markdown = "The run is published."
-    _leave(markdown + (summary.of_unwritten_reports(unreported) if unreported else ""))
+    _create_artifact(f"{markdown}\n\n{summary.section('Reports', [unreported])}" if unreported else markdown)
     return f"{line} {unreported}" if unreported else line
 
 
 def run_flow(job: Job, progress: Progress) -> str | None:
-    """Runs a job that already has its site to itself. Gives what `run_steps` does."""
+    """Run a job that already has its site to itself, and return what `run_steps` does."""
 
     @flow(name=FLOW_NAME, persist_result=False)
     def nightly(site: str, as_of: str | None) -> str | None:
@@ -81,7 +81,7 @@ def run_flow(job: Job, progress: Progress) -> str | None:
 
 
 def deployed_flow(version: str, reporter: Reporter | None = None) -> Flow[..., Any]:
-    """The flow that a runner or a worker starts. It reads the site's settings afresh each time."""
+    """Return the flow that a runner or a worker starts. It reads the site's settings afresh each time."""
 
     @flow(name=FLOW_NAME, version=version, persist_result=False)
     def nightly(site: str, as_of: date | None = None) -> State[Any]:

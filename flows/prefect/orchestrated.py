@@ -19,6 +19,7 @@ def _served_at(site: Site) -> str | None:
 
 
 def run_with_prefect(job: Job, progress: Progress) -> str | None:
+    """Run a job as a flow on the configured server, that of `onwing serve` or a new one."""
     home, server = prefect_server.home_of(job.site), None
     with ExitStack() as stack:
         prefect_server.set_up(home)
@@ -27,7 +28,7 @@ def run_with_prefect(job: Job, progress: Progress) -> str | None:
         if prefect_server.is_configured():
             progress("Connecting to Prefect")
         else:
-            progress(prefect_server.starting(home))
+            progress(prefect_server.starting_message(home))
             server = stack.enter_context(prefect_server.own_server(home))
             prefect_server.use_loopback(server.address)
 

@@ -32,15 +32,17 @@ _LOGIN = "PREFECT_API_AUTH_STRING"
 
 
 def home_of(site: Site) -> Path:
+    """Return the site's PREFECT_HOME."""
     return site.work / "prefect"
 
 
 def is_configured() -> bool:
+    """Return whether PREFECT_API_URL names a server."""
     return bool(os.environ.get("PREFECT_API_URL"))
 
 
 def _log_to_file(home: Path) -> Path:
-    """Writes a logging setup that keeps Prefect's log off the terminal. JSON is valid YAML."""
+    """Write a logging setup that keeps Prefect's log off the terminal, and return its path. JSON is valid YAML."""
     file = {"class": "logging.handlers.RotatingFileHandler", "filename": str(home / "flow.log"), "encoding": "utf-8"}
     setup = {
         "version": 1,
@@ -62,33 +64,40 @@ def _log_to_file(home: Path) -> Path:
 
 
 def set_up(home: Path) -> None:
+    """Set Prefect's home and log, and turn its telemetry off. Call this before Prefect is imported."""
     home.mkdir(parents=True, exist_ok=True)
     os.environ.update(_NO_TELEMETRY, PREFECT_HOME=str(home), PREFECT_LOGGING_SETTINGS_PATH=str(_log_to_file(home)))
 
 
 def use_loopback(address: str) -> None:
+    """Point Prefect at a server on 127.0.0.1, past any proxy."""
     exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     os.environ.update(dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(filter(None, ["127.0.0.1", exempt]))))
     os.environ["PREFECT_API_URL"] = f"{address}/api"
 
 
-def starting(home: Path) -> str:
+def starting_message(home: Path) -> str:
+    """Return what to tell the user while a server starts."""
     return "Starting Prefect" + ("" if (home / "prefect.db").exists() else " (up to a minute the first time)")
 
 
 @dataclass(frozen=True)
 class Server:
+    """A Prefect server that this process started."""
+
     address: str
     home: Path
     process: subprocess.Popen[bytes]
 
     def failure(self, what: str) -> OnwingError:
+        """Return the error that says the server `what`, such as "has stopped", and where its log is."""
         return OnwingError(
             f"Prefect's server {what}; {self.home / 'server.log'} says why. "
             f"If that happens again, delete {self.home}. {_WITHOUT_PREFECT}"
         )
 
     def wait_until_ready(self) -> None:
+        """Wait until the server answers, or raise an error."""
         try:
             httpx.get(f"{self.address}/api/health", timeout=SECONDS_TO_START, trust_env=False).raise_for_status()
         except httpx.HTTPError:
@@ -97,7 +106,7 @@ class Server:
 
 @contextmanager
 def own_server(home: Path, ports: Sequence[int] = ()) -> Iterator[Server]:
-    """Starts a server and gives it at once, so that this process can do its imports meanwhile.
+    """Start a server and yield it at once, so that this process can do its imports meanwhile.
 
     With `ports`, it takes the first that is free, and has a scheduler and pages.
     """
@@ -132,8 +141,8 @@ def own_server(home: Path, ports: Sequence[int] = ()) -> Iterator[Server]:
                 process.kill()
 
 
-def unreachable(error: BaseException) -> OnwingError:
-    # Neither the URL nor the error's text is shown: both can hold a password.
+def connection_error(error: BaseException) -> OnwingError:
+    """Return the error for an unusable server, without the URL or `error`'s text: both can hold a password."""
     if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in (401, 403):
         return OnwingError(f"Prefect's server refused the login. Set {_LOGIN} or PREFECT_API_KEY. {_WITHOUT_PREFECT}")
     return OnwingError(
@@ -143,10 +152,11 @@ def unreachable(error: BaseException) -> OnwingError:
 
 
 def check_answers() -> None:
+    """Raise an error unless the server in PREFECT_API_URL answers."""
     from prefect.client.orchestration import get_client
 
     try:
         with get_client(sync_client=True, httpx_settings={"timeout": 60}) as client:
             client.hello().raise_for_status()
     except Exception as error:
-        raise unreachable(error) from None
+        raise connection_error(error) from None

@@ -13,7 +13,7 @@ _SECONDS_BETWEEN_POLLS, _SECONDS_TO_STOP = 5, 35
 
 
 class RunnerThread:
-    """It starts each due run of its deployments as a process, one at a time."""
+    """A runner that starts each due run of its deployments as a process, one at a time."""
 
     def __init__(self) -> None:
         # By default a runner pauses its schedules when it stops, and nothing runs after a restart.
@@ -33,18 +33,19 @@ class RunnerThread:
         self._ended.set()
 
     def add(self, deployment: RunnerDeployment) -> UUID:
-        """Registers the deployment, or brings it up to date."""
+        """Register the deployment, or bring it up to date, and return its id."""
         return asyncio.run(self._runner.aadd_deployment(deployment))
 
     def start(self) -> None:
+        """Start polling for due runs."""
         threading.Thread(target=self._run, daemon=True).start()
 
     def wait(self, seconds: float) -> bool:
-        """Gives whether it is still at work."""
+        """Wait up to `seconds` for the runner to end, and return whether it is still at work."""
         return not self._ended.wait(seconds)
 
     def stop(self) -> None:
-        """Stops the run that is under way too."""
+        """Stop the runner, and the run that is under way."""
         if self._runner.started and not self._ended.is_set():
             with suppress(Exception):
                 self._runner.execute_in_background(self._runner.astop).result(_SECONDS_TO_STOP)

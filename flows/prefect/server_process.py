@@ -1,7 +1,7 @@
 """A Prefect server on loopback that lives as long as its standard input stays open.
 
-Tied to its parent this way, it stops even when the parent is killed outright. It prints its port
-first, or nothing if that is taken, and answers on it once it is ready. Its arguments are the ports to try,
+Tied to its parent this way, it stops even when the parent is killed outright. It prints its address
+first, or nothing if the port is taken, and answers on it once it is ready. Its arguments are the ports to try,
 0 for any. With none, it has neither a scheduler nor pages, and is quicker to start.
 """
 
@@ -29,6 +29,7 @@ def _end_in(seconds: float) -> None:
 
 
 def main() -> None:
+    """Print the server's address, and serve until standard input closes."""
     # A signal to the whole group must leave it there long enough to hear that the flow was stopped.
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, lambda *_: _end_in(_SECONDS_TO_OUTLAST))

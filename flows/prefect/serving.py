@@ -29,18 +29,18 @@ PREFECTS_PORT = 4200
 _SECONDS_BETWEEN_LOOKS = 2
 
 
-def _in_words(schedule: ScheduleSettings) -> str:
+def _describe(schedule: ScheduleSettings) -> str:
     due = schedule.next_after(datetime.now(UTC))
     return f"The schedule is '{schedule.cron}' in {schedule.timezone}, and the next run is at {due:%Y-%m-%d %H:%M}."
 
 
 def _was_cut_short(site: Site) -> bool:
-    """Only the first such run is made up for, or one that always runs out of memory would restart for ever."""
+    """Return whether to make up for the last run. Not after two kills, or it might run out of memory for ever."""
     endings = [attempt.ending for attempt in journal.read_attempts(site)]
     return bool(endings) and endings[-1] != Ending.FAILED and Ending.KILLED not in endings[:-1]
 
 
-class _Caretaker:
+class _Watchdog:
     """Reports a run that was killed or hangs, and tries again the channels that are down."""
 
     def __init__(self, site: Site) -> None:
@@ -78,7 +78,7 @@ def _server(site: Site, port: int | None) -> Iterator[Server | None]:
         say("Waiting for the run that is at work.")
         while is_held(site, Lock.RUN):
             time.sleep(_SECONDS_BETWEEN_LOOKS)
-    say(f"{prefect_server.starting(home)}.")
+    say(f"{prefect_server.starting_message(home)}.")
     with prefect_server.own_server(home, [PREFECTS_PORT, 0] if port is None else [port]) as server:
         prefect_server.use_loopback(server.address)
         (home / ADDRESS_FILE).write_text(server.address, encoding="utf-8")
@@ -93,13 +93,13 @@ def _keep_running(site: Site, settings: Settings, version: str, server: Server |
     from flows.prefect.runner_thread import RunnerThread
 
     (server.wait_until_ready if server else prefect_server.check_answers)()
-    runner, caretaker = RunnerThread(), _Caretaker(site)
-    missed = deployment.clear_up(site)
+    runner, watchdog = RunnerThread(), _Watchdog(site)
+    missed = deployment.clear_unfinished_runs(site)
     deployment_id = runner.add(deployment.deployment_of(site, settings.schedule, version))
     if missed or _was_cut_short(site):
         say("A run was missed or cut short, so one starts now.")
         deployment.run_now(deployment_id)
-    say(f"Serving {site.root}. {_in_words(settings.schedule)}" + (f" Prefect is at {server.address}" if server else ""))
+    say(f"Serving {site.root}. {_describe(settings.schedule)}" + (f" Prefect is at {server.address}" if server else ""))
     runner.start()
     try:
         while runner.wait(_SECONDS_BETWEEN_LOOKS):
@@ -110,17 +110,17 @@ def _keep_running(site: Site, settings: Settings, version: str, server: Server |
                 settings = load_settings(site.settings) if site.settings.exists() else settings
             if (settings.schedule.cron, settings.schedule.timezone) != (schedule.cron, schedule.timezone):
                 runner.add(deployment.deployment_of(site, settings.schedule, version))
-                say(_in_words(settings.schedule))
-            caretaker.look(settings)
+                say(_describe(settings.schedule))
+            watchdog.look(settings)
     finally:
         runner.stop()
     if server:
         raise server.failure("does not answer")
     prefect_server.check_answers()  # which names the cause, if that still stands
-    raise prefect_server.unreachable(runner.error or TimeoutError())
+    raise prefect_server.connection_error(runner.error or TimeoutError())
 
 
-def _about_channels(settings: Settings) -> None:
+def _warn_of_channels(settings: Settings) -> None:
     if not settings.alerts.urls:
         say("No alerts.urls are set, so alerts are sent nowhere. `onwing alerts` lists them.")
     for channel in channels_of(settings.alerts.urls):
@@ -129,14 +129,14 @@ def _about_channels(settings: Settings) -> None:
 
 
 def serve(folder: Path, version: str, port: int | None = None) -> None:
-    """Until it is interrupted."""
+    """Run the site on its schedule, and look after it between runs, until interrupted."""
     site = attempts.site_at(folder)
     with holding(site, Lock.SERVING, A_MOMENT) as alone, ExitStack() as stack:
         if not alone:
             raise BusyError(f"{site.root} is already being served. Stop that `onwing serve` first.")
         try:
             settings = plan(folder, version).settings
-            _about_channels(settings)
+            _warn_of_channels(settings)
             server = stack.enter_context(_server(site, port))
             # Runs start in this folder and import from it, so it must hold no `flows` of the user's own.
             os.chdir(prefect_server.home_of(site))
@@ -150,7 +150,7 @@ def serve(folder: Path, version: str, port: int | None = None) -> None:
 
 
 def deploy_to_pool(folder: Path, version: str, pool: str) -> str:
-    """Leaves the running to the pool's workers. Gives what was done, in words."""
+    """Register the site's deployment for a work pool's workers, and return what was done, in words."""
     job = plan(folder, version)
     if not prefect_server.is_configured():
         raise OnwingError("A work pool belongs to a Prefect server of your own. Set PREFECT_API_URL to its address.")
@@ -163,5 +163,5 @@ def deploy_to_pool(folder: Path, version: str, pool: str) -> str:
     nightly.apply()
     return (
         f"Deployed {nightly.full_name} to the work pool '{pool}'. "
-        f"{_in_words(job.settings.schedule)} Its workers need Onwing, and the site at {job.site.root}."
+        f"{_describe(job.settings.schedule)} Its workers need Onwing, and the site at {job.site.root}."
     )

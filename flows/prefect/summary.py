@@ -17,23 +17,21 @@ def _escaped(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", one_line(text))
 
 
-def _section(heading: str, lines: Iterable[str]) -> str:
+def section(heading: str, lines: Iterable[str]) -> str:
+    """Return a heading and a list of the first lines, escaped."""
     items = [f"- {_escaped(line)}" for line in lines]
     if len(items) > _MOST_LINES:
         items[_MOST_LINES:] = [f"- and {len(items) - _MOST_LINES:,} more"]
     return "\n".join([f"## {heading}", "", *(items or ["None."])])
 
 
-def of_failure(cause: str) -> str:
+def failure_summary(cause: str) -> str:
+    """Return the summary of a run that failed."""
     return f"# Nothing was published\n\n{_escaped(cause)}"
 
 
-def of_unwritten_reports(cause: str) -> str:
-    return f"\n\n{_section('Reports', [cause])}"
-
-
-def of_latest_run(site: Site) -> tuple[str, str]:
-    """One plain line, and the whole summary."""
+def run_summary(site: Site) -> tuple[str, str]:
+    """Return the latest run in one plain line, and its whole summary."""
     with published(site) as warehouse:
         run = warehouse.run()
         loads = warehouse.ask("select count(*), sum(rows_read), sum(rows_rejected) from loads").fill_null(0).row(0)
@@ -45,10 +43,10 @@ def of_latest_run(site: Site) -> tuple[str, str]:
     sections = [
         f"# {headline}",
         f"{counted(loads[0], 'file')}, {counted(loads[1], 'row')}, {loads[2]:,} rejected.",
-        _section("Alerts", alerts),
-        *([_section("Channels that did not take the digest", refusals)] if refusals else []),
-        _section("Verdicts", (f"{count:,} {verdict}" for count, verdict in verdicts.iter_rows())),
-        *([_section(f"New in the inputs since run {run['compared_with']}", inputs)] if run["compared_with"] else []),
+        section("Alerts", alerts),
+        *([section("Channels that did not take the digest", refusals)] if refusals else []),
+        section("Verdicts", (f"{count:,} {verdict}" for count, verdict in verdicts.iter_rows())),
+        *([section(f"New in the inputs since run {run['compared_with']}", inputs)] if run["compared_with"] else []),
     ]
     line = f"{headline}, is published with {counted(alerts.len(), 'new alert')}."
     return " ".join([line, *(f"Not sent to {refusal}." for refusal in refusals)]), "\n\n".join(sections)

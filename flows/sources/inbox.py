@@ -20,6 +20,8 @@ _SECONDS_IN_A_TICK = 2
 
 
 class ChangingError(CutShortError, PassingError):
+    """A file changed while it was being read."""
+
     def __init__(self, name: str) -> None:
         super().__init__(f"{name}: it is still being written. Wait until it is complete, then run again.")
 
@@ -30,8 +32,10 @@ def _state(path: Path) -> tuple[int, float]:
 
 
 def _stamp(name: str, path: Path) -> str | None:
-    """A program can set the time of the last change, but not ctime. Windows has no ctime, so there every file is
-    digested. A second change within one tick of a file system's clock would not show, so a new file gets no stamp."""
+    """Return a value that differs whenever the file's bytes do, or None if there is no such value.
+
+    It rests on ctime, which no program can set. Windows has none, and a second change within one tick would not show.
+    """
     about = path.stat()
     if os.name == "nt" or time.time() - about.st_ctime < _SECONDS_IN_A_TICK:
         return None
@@ -40,6 +44,8 @@ def _stamp(name: str, path: Path) -> str | None:
 
 @dataclass(frozen=True)
 class InboxFile:
+    """A file to load, as it was when the inbox was scanned."""
+
     name: str
     path: Path
     kind: Kind
@@ -53,6 +59,7 @@ class InboxFile:
 
     @cached_property
     def digest(self) -> str:
+        """Return the SHA-256 of its bytes."""
         if self.known_digest:
             return self.known_digest
         with self.path.open("rb") as file:
@@ -60,12 +67,15 @@ class InboxFile:
 
     @property
     def recent(self) -> bool:
+        """Return whether it changed so lately that it may be a copy that has stalled."""
         return self.scanned_at - self.state[1] < _SECONDS_A_COPY_MAY_STALL
 
     def check_size(self, settings: InboxSettings) -> None:
+        """Raise an error if the file is larger than the settings allow."""
         SizeLimits(self.name, settings).size(self.state[0])
 
     def settled_bytes(self, settle_seconds: float) -> bytes:
+        """Return its bytes once they are `settle_seconds` old. Raise ChangingError if they changed since the scan."""
         # A file server's clock may be ahead of ours.
         time.sleep(max(0, min(self.state[1], self.scanned_at) + settle_seconds - time.time()))
         data = self.path.read_bytes()
@@ -87,7 +97,7 @@ def _names_in(inbox: Path) -> Iterator[str]:
 
 
 def scan(inbox: Path, digests: Mapping[str, str] | None = None) -> tuple[list[InboxFile], list[str]]:
-    """The files to load, and the names of the others. `digests` are by the stamps that files have had."""
+    """Return the files to load, and the names of the others. `digests` are those already known, by stamp."""
     found, others = [], []
     for name in sorted(_names_in(inbox)):
         path, kind = inbox / name, kind_of(name)

@@ -12,6 +12,8 @@ COAST = "COAST"
 
 @dataclass(frozen=True)
 class AircraftType:
+    """A type: how many aircraft it has, how they fly, and over how many years they are delivered."""
+
     name: str
     aircraft: int
     hours_a_day: float
@@ -21,7 +23,7 @@ class AircraftType:
 
 @dataclass(frozen=True)
 class Aircraft:
-    """Days are counted from `eve`, the day before the first delivery."""
+    """One aircraft and its counters. Days are counted from `eve`, the day before the first delivery."""
 
     tail: str
     aircraft_type: str
@@ -34,16 +36,17 @@ class Aircraft:
     base: str
 
     def date_of(self, day: int) -> date:
+        """Return the date of a day's number."""
         return self.eve + timedelta(days=day)
 
     def check_days(self, interval: float, clock: str) -> NDArray[np.intp]:
-        """The days on which a task with this interval is done: the last before each multiple is passed."""
+        """Return the days on which a task with this interval is done: the last before each multiple is passed."""
         counter = self.counters[clock]
         return counter.searchsorted(np.arange(interval, counter[-1], interval), "right") - 1
 
 
 def fly(types: list[AircraftType], first: date, last: date, random: np.random.Generator) -> list[Aircraft]:
-    """Aircraft fly more in summer, stand for three weeks every second year, and one in twenty retires early."""
+    """Return a fleet that flies more in summer and stands three weeks in two years. One in twenty retires early."""
     eve, fleet = first - timedelta(days=1), []
     end = (last - eve).days
     for letter, kind in zip("ABCDEFGH", types, strict=False):
@@ -64,6 +67,7 @@ def fly(types: list[AircraftType], first: date, last: date, random: np.random.Ge
 
 
 def fleet_table(fleet: list[Aircraft]) -> pl.DataFrame:
+    """Return the rows of a fleet file."""
     rows = [
         (one.tail, one.aircraft_type, one.date_of(one.birth + 1), one.date_of(one.last_day) if one.retired else None)
         for one in fleet
@@ -73,6 +77,7 @@ def fleet_table(fleet: list[Aircraft]) -> pl.DataFrame:
 
 
 def daily_log(fleet: list[Aircraft]) -> pl.DataFrame:
+    """Return the rows of a utilisation file: each aircraft's hours and cycles on each day."""
     return pl.concat(
         pl.DataFrame(
             {

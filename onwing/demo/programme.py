@@ -52,7 +52,7 @@ _DEVICES = (
 
 
 def _plausible_task(part: Part, random: np.random.Generator, nth: int = 1) -> Task:
-    """A task whose interval the manufacturer got about right, though never longer than a heavy check."""
+    """Return a task whose interval the manufacturer got about right, though never longer than a heavy check."""
     safety_related = int(part.number[:2]) in (26, 27, 28, 32, 35)
     fec = int(random.choice([5, 6, 8, 9] if safety_related else [6, 6, 7, 9]))
     optimum = part.scale * (-log(_POLICY.required_reliability[fec])) ** (1 / part.shape)
@@ -62,7 +62,7 @@ def _plausible_task(part: Part, random: np.random.Generator, nth: int = 1) -> Ta
 
 
 def _ordinary_parts(random: np.random.Generator) -> Iterator[Part]:
-    """Most parts on an aircraft hardly ever fail."""
+    """Yield parts with random parameters. As on an aircraft, most hardly ever fail."""
     for number, device in enumerate(_DEVICES, start=1):
         for chapter, system in _SYSTEMS.items():
             shape = round(random.uniform(1.1, 3.0), 2)
@@ -89,6 +89,7 @@ def _unlinked_tasks() -> Iterator[Task]:
 
 
 def programme(random: np.random.Generator) -> tuple[list[Part], list[Task]]:
+    """Return the demo's parts and tasks: the showcases, and ordinary ones up to PART_COUNT and TASK_COUNT."""
     parts, tasks = showcases()
     tasks += _unlinked_tasks()
     others = [

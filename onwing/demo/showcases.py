@@ -23,6 +23,8 @@ _VERBS = {
 
 @dataclass(frozen=True)
 class Task:
+    """One row of the MPD file."""
+
     task: str
     task_type: str
     interval: str
@@ -49,13 +51,14 @@ Showcase = tuple[Part, list[Task]]
 
 
 def task_for(part: Part, task_type: str, interval: str, fec: int, nth: int = 1, **cells: Any) -> Task:
+    """Return the nth task on a part, numbered and described after it. `cells` are its other columns."""
     name = f"{part.number[:2]}-{part.number[2:4]}-00-{part.number[-2:]}-{nth:02}"
     cells = {"man_hours": {"RST": 6.0, "DIS": 1.5, "DET": 2.0}.get(task_type, 0.5)} | cells
     return Task(name, task_type, interval, fec, f"{_VERBS[task_type]} the {part.name}", part.number, **cells)
 
 
 def hidden(part: Part, interval: float) -> Part:
-    """Nobody sees it fail, so nobody takes it off between checks."""
+    """Return the part as a hidden function, checked at this interval and never taken off in between."""
     return replace(part, checked_every=interval, false_alarms=0, robberies=0)
 
 
@@ -115,5 +118,6 @@ def _review() -> Iterator[Showcase]:
 
 
 def showcases() -> tuple[list[Part], list[Task]]:
+    """Return the chosen parts and their tasks."""
     chosen = [*_verdicts(), *_methods(), *_review()]
     return [part for part, _ in chosen], [task for _, tasks in chosen for task in tasks]

@@ -1,4 +1,4 @@
-"""Simulates the units of one part on a fleet, and keeps the truth about each stay."""
+"""Simulates the units of one part on a fleet, and keeps the truth about each installation."""
 
 import heapq
 from dataclasses import dataclass, field
@@ -24,6 +24,8 @@ _INSTALLATION_SCHEMA = pl.Schema(
 
 @dataclass(frozen=True)
 class Part:
+    """A part with its true Weibull life, and the ways in which it is maintained."""
+
     number: str
     name: str
     types: tuple[str, ...]
@@ -77,7 +79,7 @@ class _Simulation:
         self.rogue_installations, self.rogue_free_on = part.rogue_installations, 1000
 
     def new_unit(self, aged: float = 0) -> _Unit:
-        """A unit that fails at age `life`, given that it is sound at age `aged`."""
+        """Return a unit with a random life, given that it is sound at age `aged`."""
         hazard = (aged / self.part.scale) ** self.part.shape + self.random.exponential()
         return _Unit(f"{next(self.serials):05}", self.part.scale * hazard ** (1 / self.part.shape))
 
@@ -155,7 +157,7 @@ class _Simulation:
 
 
 def simulate(part: Part, fleet: list[Aircraft], random: np.random.Generator) -> pl.DataFrame:
-    """Every stay, the installed ones too: the columns of a removals file, its days, and the ages brought to it."""
+    """Return every installation, open ones too: the columns of a removals file, its days, and the ages carried in."""
     simulation = _Simulation(part, random)
     simulation.run([aircraft for aircraft in fleet if aircraft.aircraft_type in part.types])
     return pl.DataFrame(simulation.installations, _INSTALLATION_SCHEMA, orient="row")
@@ -164,7 +166,7 @@ def simulate(part: Part, fleet: list[Aircraft], random: np.random.Generator) -> 
 def checks_of(
     task: str, part: Part, interval: float, fleet: list[Aircraft], installations: pl.DataFrame
 ) -> pl.DataFrame:
-    """The rows of an inspections file for a task, given its part's stays."""
+    """Return the rows of an inspections file for a task, given its part's installations."""
     done = [
         (task, aircraft.tail, aircraft.date_of(int(day)), str(position))
         for aircraft in fleet

@@ -37,7 +37,7 @@ C = "6000 FH OR 24 MO"
 
 
 def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
-    """The input files by kind, and each part's true parameters."""
+    """Return the input files by kind, and each part's true parameters."""
     random = np.random.default_rng(seed)
     fleet = fly(TYPES, FIRST_DAY, LAST_DAY, random)
     parts, tasks = programme(random)
@@ -74,7 +74,7 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
 
 
 def write_demo(site: Site) -> None:
-    """Leaves an earlier demo as it is, edits included, and refuses to mix with anything else."""
+    """Write the demo's settings, inputs and studies. Leave an earlier demo as it is, and refuse any other site."""
     if (site.root / TRUTH).exists() and site.settings.exists() and site.inbox.is_dir():
         return
     if site.settings.exists() or site.warehouse.exists() or any([*site.inbox.glob("*"), *site.studies.glob("*")]):

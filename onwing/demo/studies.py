@@ -104,7 +104,7 @@ _MODES: dict[str, dict[str, object]] = {
 
 
 def studies() -> dict[str, str]:
-    """The text of each file in studies/."""
+    """Return the text of each file in studies/, by name."""
     usual = {"description": None, "part_number": None, "consequence": None, "severity": "marginal", "hidden": "no"}
     rows = [{"failure_mode": name} | usual | cells for name, cells in _MODES.items()]
     texts = ({key: None if value is None else str(value) for key, value in row.items()} for row in rows)

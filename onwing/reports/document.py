@@ -16,12 +16,13 @@ _CHART_WIDTH = 720
 
 
 def as_svg(figure: Figure) -> str:
+    """Return a figure as SVG at the width of a page, fetching nothing."""
     fitted = {"width": _CHART_WIDTH, "autosize": {"type": "fit", "contains": "padding"}}
     return vl_convert.vegalite_to_svg(figure.spec | fitted, allowed_base_urls=[])
 
 
 def _picture(figure: Figure) -> str:
-    """As an image, a chart can be copied into a slide, and its clip paths cannot be taken for another's."""
+    """Return a figure as a data URL. An image can be copied into a slide, and keeps its clip paths to itself."""
     return f"data:image/svg+xml;base64,{b64encode(as_svg(figure).encode()).decode()}"
 
 
@@ -30,7 +31,7 @@ def _css_text(text: str) -> Markup:
 
 
 def document(snapshot: Snapshot, kind: str, title: str, blocks: Sequence[Block], linked: bool = True) -> bytes:
-    """The first block is its heading. Every printed page names the run, and says if the data are synthetic."""
+    """Return the blocks, heading first, as HTML. Every printed page names the run, and says if data are synthetic."""
     body = as_html([blocks[0], *snapshot.warnings(), *blocks[1:]], snapshot.links.to if linked else None, _picture)
     footer = " · ".join(filter(None, [snapshot.synthetic, title[:60], snapshot.identity]))
     page = (

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 import polars as pl
 
@@ -20,22 +21,18 @@ _MOST_FAILURES, _MOST_EXCLUDED = 1000, 100
 _RULES = {
     "Extend": "The optimum diverges upwards, and both its lower bound and the stricter one for repeated looks are "
     "above the MPD. The advice is the least of the lower bound, one step and the age that enough units have reached. "
-    "FEC 5, 8 or none is extended only against a risk stated on the task. A mandatory source, or a doubt about the "
-    "data, rules it out.",
+    "FEC 5, 8 or none is extended only against a risk stated on the task. A mandatory source, or a blocking "
+    "notice about the data, rules it out.",
     "Shorten": "The optimum diverges downwards, and its upper bound is below the MPD too. The advice is the optimum, "
     "or for FEC 5 and 8 its lower bound.",
     "Bounds": "One-sided, from the likelihood ratio, and corrected for few failures. Advice is always rounded down.",
 }
 
 
-def _titled(subject: Subject, several: bool, with_limit: bool = False) -> list[Block]:
+def _title(subject: Subject, with_limit: bool) -> Note:
     limit = f"{task.name_of(subject.limit)}: " if with_limit and subject.limit else ""
     decides = ", which decides" if with_limit and subject.decides else ""
-    return (
-        [Note(f"{limit}{subject.name}{'' if limit else f', in {subject.clock}'}{decides}", Tone.TITLE)]
-        if several
-        else []
-    )
+    return Note(f"{limit}{subject.name}{'' if limit else f', in {subject.clock}'}{decides}", Tone.TITLE)
 
 
 def _task_as_loaded(snapshot: Snapshot, name: str) -> Iterator[Block]:
@@ -50,15 +47,10 @@ def _task_as_loaded(snapshot: Snapshot, name: str) -> Iterator[Block]:
 
 
 def _policy(snapshot: Snapshot) -> Iterator[Block]:
-    own = snapshot.settings.policy.model_dump(mode="json")
-    rows = [
-        (
-            name,
-            re.sub(r'"|\.0\b', "", json.dumps(own[name])),
-            (PolicySettings.model_fields[name].description or "").replace("`", ""),
-        )
-        for name in own
-    ]
+    rows = []
+    for name, value in snapshot.settings.policy.model_dump(mode="json").items():
+        meaning = PolicySettings.model_fields[name].description or ""
+        rows.append((name, re.sub(r'"|\.0\b', "", json.dumps(value)), meaning.replace("`", "")))
     frame = pl.DataFrame(rows, ["setting", "value", "meaning"], orient="row")
     yield Facts(list(_RULES.items()))
     yield Table(
@@ -84,65 +76,52 @@ def _identity(snapshot: Snapshot) -> Iterator[Block]:
     )
 
 
-def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, list[Block]]]:
-    """A part's lives are the same for an interval and a threshold, so they are given once for each clock."""
+def _removals(snapshot: Snapshot, subjects: list[Subject]) -> Iterator[Block]:
+    parts = dict.fromkeys((each.part_number, each.aircraft_type) for each in subjects)
+    for part in parts:
+        if len(parts) > 1:
+            yield Note(part_on_type(*part), Tone.TITLE)
+        yield from removals.of(snapshot, part)
+
+
+def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iterable[Block]]]:
+    """Yield each section's title and blocks. An interval and a threshold on one clock show their lives once."""
     name = limits[0]["task"]
     subjects = [subject for limit in limits for subject in subjects_of(snapshot, limit)]
     series = list({(each.name, each.clock): each for each in subjects}.values())
-    parts = list(dict.fromkeys((each.part_number, each.aircraft_type) for each in subjects))
 
-    def for_each(some: list[Subject], blocks: Callable[[Subject], Iterable[Block]]) -> list[Block]:
-        return [block for each in some for block in (*_titled(each, len(some) > 1, some is subjects), *blocks(each))]
+    def for_each(some: list[Subject], blocks: Callable[[Subject], Iterable[Block]]) -> Iterator[Block]:
+        for each in some:
+            if len(some) > 1:
+                yield _title(each, with_limit=some is subjects)
+            yield from blocks(each)
 
-    advice = (
-        block
-        for limit, ruling in zip(limits, task.rulings(limits), strict=True)
-        for block in (ruling, *task.key_figures(limit))
-    )
+    advice: list[Block] = []
+    for limit, ruling in zip(limits, task.rulings(limits), strict=True):
+        advice += [ruling, *task.key_figures(limit)]
     yield "Recommendation", [*advice, *task.review(snapshot, limits)]
     yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, life_records.totals)]
     yield "Exclusions", for_each(series, lambda each: life_records.exclusions(each, _MOST_EXCLUDED))
     yield "Model", for_each(series, lambda each: [model.figures(each), model.failures_plot(each)])
-    yield (
-        "Checks",
-        [
-            *for_each(series, model.checks),
-            Heading("Checks on the whole batch", level=3),
-            quality.batch_checks(snapshot),
-        ],
-    )
-    yield (
-        "Optimum and bounds",
-        for_each(subjects, lambda each: [*model.methods(each), model.reliability(each), *costs.of(each)]),
-    )
-    yield "Studies", list(studies.behind_task(snapshot, name))
-    yield (
-        "Removals",
-        [
-            block
-            for part in parts
-            for block in (*([Note(part_on_type(*part), Tone.TITLE)] if parts[1:] else []), *removals.of(snapshot, part))
-        ],
-    )
+    batch = Heading("Checks on the whole batch", level=3), quality.batch_checks(snapshot)
+    yield "Checks", [*for_each(series, model.checks), *batch]
+    optimum = for_each(subjects, lambda each: [*model.methods(each), model.reliability(each), *costs.of(each)])
+    yield "Optimum and bounds", optimum
+    yield "Studies", studies.behind_task(snapshot, name)
+    yield "Removals", _removals(snapshot, subjects)
     past = [figure for limit in limits if isinstance(figure := task.past_runs(snapshot, limit), Figure)]
     yield "History", [*past, *task.history(snapshot, name, _MOST_EXCLUDED)]
-    yield "Policy", list(_policy(snapshot))
-    yield "Run identity", list(_identity(snapshot))
-    yield (
-        "The failures",
-        [block for each in series for block in life_records.listing(each, _MOST_FAILURES, failures_alone=True)],
-    )
+    yield "Policy", _policy(snapshot)
+    yield "Run identity", _identity(snapshot)
+    failures = (life_records.listing(each, _MOST_FAILURES, failures_alone=True) for each in series)
+    yield "The failures", chain.from_iterable(failures)
 
 
 def evidence_pack(snapshot: Snapshot, name: str) -> bytes:
+    """Return the HTML evidence pack of a task. It has no links, since its readers may have no dashboard."""
     limits = task.limits_of(snapshot, name)
-    sections = [(title, blocks) for title, blocks in _sections(snapshot, limits) if blocks]
-    numbered = (
-        block
-        for number, (title, blocks) in enumerate(sections, start=1)
-        for block in (Heading(f"{number}. {title}"), *blocks)
-    )
-    # It goes to people who may have no dashboard, so it has no links.
-    return document(
-        snapshot, "Evidence pack", f"Task {name}", [task.heading(snapshot, limits), *numbered], linked=False
-    )
+    sections = {title: list(blocks) for title, blocks in _sections(snapshot, limits)}
+    blocks: list[Block] = [task.heading(snapshot, limits)]
+    for number, title in enumerate(filter(sections.get, sections), start=1):
+        blocks += [Heading(f"{number}. {title}"), *sections[title]]
+    return document(snapshot, "Evidence pack", f"Task {name}", blocks, linked=False)

@@ -67,7 +67,7 @@ _OF_THE_MONTH = "run_id in (select run_id from runs where not looked_back and da
 
 
 def months_of(snapshot: Snapshot) -> list[date]:
-    """Those on record. The first is the usual one to report on: the last that is complete."""
+    """Return the months on record, newest first, but led by the usual one to report on: the last complete one."""
     rows = snapshot.ask(
         "select month, bool_or(complete) as complete from monthly_totals group by month order by month desc"
     )
@@ -143,7 +143,7 @@ def _parts(snapshot: Snapshot, month: date) -> Iterator[Block]:
     else:
         yield Note("There was no unscheduled removal.", Tone.EMPTY)
     rogues = snapshot.ask("from short_life_units where date_trunc('month', last_removed) = ?", month)
-    yield Heading("Units with repeated short stays", "Those whose last such stay ended in this month.")
+    yield Heading("Units with repeated short lives", "Those whose last such life ended in this month.")
     yield Table(rogues, removals.SHORT_LIVES, "There were none.", "short_life_units", _MOST_ROWS)
 
 
@@ -168,7 +168,7 @@ def _events(snapshot: Snapshot, month: date) -> Iterator[Block]:
     yield task.decisions_table(decided, "No decision was recorded.", with_task=True, most=_MOST_ROWS)
 
 
-def _standing(snapshot: Snapshot) -> Iterator[Block]:
+def _latest_run(snapshot: Snapshot) -> Iterator[Block]:
     latest = f"As of {snapshot.run['as_of']}, in run {snapshot.run['run_id']}."
     yield Heading("Tasks that need attention", latest)
     yield task_list.needing_attention(task_list.every_limit(snapshot, "needs_attention"), _MOST_ROWS)
@@ -181,6 +181,7 @@ def _standing(snapshot: Snapshot) -> Iterator[Block]:
 
 
 def monthly(snapshot: Snapshot, month: date) -> bytes:
+    """Return the HTML report on the month that begins on this day."""
     months = months_of(snapshot)
     if month not in months:
         span = (
@@ -195,6 +196,6 @@ def monthly(snapshot: Snapshot, month: date) -> bytes:
         *_fleet(snapshot, month),
         *_parts(snapshot, month),
         *_events(snapshot, month),
-        *_standing(snapshot),
+        *_latest_run(snapshot),
     ]
     return document(snapshot, "Monthly report", title, blocks)

@@ -21,6 +21,7 @@ _VERDICTS = {
 
 
 def recommendations(snapshot: Snapshot) -> bytes:
+    """Return the workbook: recommendations, programme review, check packages, studies and a key to them."""
     rows, confidence = task_list.every_limit(snapshot), snapshot.settings.policy.confidence
     tables = {
         "Recommendations": task_list.table(rows, task_list.NO_TASKS),

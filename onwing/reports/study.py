@@ -13,6 +13,7 @@ from warehouse.studies import studies_in
 
 
 def study_named(snapshot: Snapshot, name: str) -> Solved:
+    """Return the latest run's study of this name, or raise an error that lists its studies."""
     for solved in studies_in(snapshot.warehouse, name):
         return solved
     known = snapshot.ask("select study from studies")["study"]
@@ -21,6 +22,7 @@ def study_named(snapshot: Snapshot, name: str) -> Solved:
 
 
 def study_report(snapshot: Snapshot, name: str) -> bytes:
+    """Return the HTML report on one study, with every row of its tables."""
     solved = study_named(snapshot, name)
     blocks = [
         replace(block, most=max(block.rows.height, 1)) if isinstance(block, Table) else block

@@ -10,10 +10,7 @@ _MOST_ROWS = 200
 
 
 def summary(snapshot: Snapshot) -> bytes:
+    """Return the HTML summary of the run."""
     heading = Heading(f"Intervals as of {snapshot.run['as_of']}", level=1)
-    return document(
-        snapshot,
-        "Summary",
-        "Summary",
-        [heading, *today(snapshot, _MOST_ROWS), *studies.in_a_report(snapshot), *packages.in_a_report(snapshot)],
-    )
+    blocks = [heading, *today(snapshot, _MOST_ROWS), *studies.in_a_report(snapshot), *packages.in_a_report(snapshot)]
+    return document(snapshot, "Summary", "Summary", blocks)

@@ -2,12 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from datetime import date
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
-from uuid import uuid4
 
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.task import limits_of
@@ -18,7 +16,7 @@ from onwing.reports.study import study_named, study_report
 from onwing.reports.summary import summary
 from schemas.errors import OnwingError
 from schemas.site import Site
-from warehouse.durable import put_in_place
+from warehouse.durable import write_whole
 
 Maker = Callable[[Snapshot], bytes]
 SUMMARY, WORKBOOK = "summary.html", "recommendations.xlsx"
@@ -27,41 +25,34 @@ _LONGEST_NAME = 60
 
 
 def safe_name(text: str) -> str:
-    """Different texts give different names, also where a file system ignores case."""
+    """Return a file name for the text. Different texts give different names, also where case is ignored."""
     plain = re.sub(r"[^A-Za-z0-9._-]+", "_", text)[:_LONGEST_NAME]
     return plain if plain == text == text.upper() else f"{plain}-{sha256(text.encode()).hexdigest()[:6]}"
 
 
 def pack_name(task: str, run_id: int) -> str:
+    """Return the file name of a task's evidence pack."""
     return f"evidence-{safe_name(task)}-run-{run_id}.html"
 
 
 def study_name(study: str, run_id: int) -> str:
-    """A study is named for its file, so two cannot differ in case alone where that is ignored."""
+    """Return the file name of a study's report. Its case needs no digest, since a study is named for its file."""
     return f"study-{study if safe_name(study.upper()) == study.upper() else safe_name(study)}-run-{run_id}.html"
 
 
 def monthly_name(month: date) -> str:
+    """Return the file name of a month's report."""
     return f"monthly-{month:%Y-%m}.html"
 
 
-def _write(path: Path, data: bytes) -> None:
-    draft = path.with_name(f".{uuid4().hex}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(data)
-        put_in_place(draft, path)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-
-
 def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -> list[Path]:
-    """One that is open in Excel does not hold up the others."""
+    """Write each report and return the paths. One that is open in Excel does not hold up the others."""
     problems = []
     for name, make in makers.items():
         try:
-            _write(folder / name, make(snapshot))
+            report = make(snapshot)
+            folder.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / name, report)
         except OSError as error:
             problems.append(f"{folder / name}: cannot be written ({error.strerror}).")
     if problems:
@@ -91,11 +82,13 @@ def write_reports(
     folder: Path | None = None,
     studies: Sequence[str] = (),
 ) -> list[Path]:
-    """Those asked for, or else the nightly ones and the usual month's."""
+    """Write the reports asked for, or else the nightly ones and the usual month's, and return their paths."""
     with snapshot_of(site) as snapshot:
-        makers: dict[str, Maker] = {} if tasks or month or studies else dict(NIGHTLY)
-        for each in [month] if month else [] if tasks or studies else months_of(snapshot)[:1]:
-            makers[monthly_name(each)] = partial(monthly, month=each)
+        makers: dict[str, Maker] = {}
+        if not (tasks or month or studies):
+            makers, month = dict(NIGHTLY), next(iter(months_of(snapshot)), None)
+        if month:
+            makers[monthly_name(month)] = partial(monthly, month=month)
         for task in map(str.strip, tasks):
             limits_of(snapshot, task)  # a misspelt task is refused before anything is written
             makers[pack_name(task, snapshot.run["run_id"])] = partial(evidence_pack, name=task)

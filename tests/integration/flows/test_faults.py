@@ -19,7 +19,7 @@ from schemas.errors import OnwingError, PassingError
 from schemas.journal import Attempt, now
 from schemas.site import Site
 from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, call, environment
-from warehouse import connections, journal, store
+from warehouse import connections, durable, journal, store
 from warehouse.staging import sole_writer
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs fork, signals or the replacing of an open file")
@@ -103,7 +103,7 @@ def test_a_disk_too_full_for_the_journal_is_still_told(site, hook, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(journal, "put_in_place", full)
+    monkeypatch.setattr(durable, "put_in_place", full)
     with pytest.raises(OSError, match="No space"):
         site.run()
     assert heard(hook, "The disk is full (No space left on device)") == 1
