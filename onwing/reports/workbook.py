@@ -50,8 +50,8 @@ def _add_sheet(book: Any, formats: Formats, name: str, snapshot: Snapshot, remar
 
 
 def _add_table(book: Any, formats: Formats, name: str, table: Table, snapshot: Snapshot, warnings: list[str]) -> None:
-    shown = filter(None, table.exported or (*table.columns, table.detail))
-    widths = {each: _width(each, table) for column in shown for each in (column, *column.under)}
+    shown: Sequence[Column | None] = table.exported or (*table.columns, table.detail)
+    widths = {each: _width(each, table) for column in filter(None, shown) for each in (column, *column.under)}
     rows, links = table.rows.head(_MOST_ROWS), snapshot.links
     cut = (
         f"These are the first {rows.height:,} of {table.rows.height:,} rows." if table.rows.height > _MOST_ROWS else ""
