@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test golden lint benchmarks pins
+.PHONY: demo test test-fast golden lint benchmarks pins
 
 demo: .venv/installed
 	$(BIN)/onwing demo demo-site
@@ -10,6 +10,9 @@ demo: .venv/installed
 # Three processes fill two cores, since the tests of the schedule and the browser mostly wait.
 test: .venv/installed-dev
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+test-fast: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile tests/unit
 
 # Only in a commit that says which result changed and why.
 golden: .venv/installed-dev

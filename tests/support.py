@@ -47,6 +47,8 @@ REMOVALS = """
 #: A stated model whose optimum is 28,652 FH at FEC 6 and 18,474 FH at FEC 5, and a task that needs a safety review.
 VALVE = "part_number,aircraft_type,quantity_per_aircraft,shape,scale\nP,T,1,1.71,68881.6"
 SAFETY_TASK = "task,task_type,interval,fec,source,part_number\n1,DET,25000 FH,5,MRB,P"
+#: The steps of a run that a test of records or of lives needs.
+UP_TO_LIVES = ("load", "work_out_lives", "publish")
 
 
 def csv(text):
@@ -137,10 +139,16 @@ class TestSite:
         for kind, text in files.items():
             self.write(f"{kind}.csv", text)
 
-    def run(self, as_of=None, reload=False, **files):
+    def run(self, as_of=None, reload=False, steps=None, **files):
+        """Run the site, or only the `steps` of these names, and return its views."""
+
+        def call(step, job):
+            if steps is None or step.run.__name__ in steps:
+                step.run(job)
+
         self.put(**files)
         with attempt_at(self.root, onwing.__version__, as_of and date.fromisoformat(str(as_of)), reload) as job:
-            run_steps(job)
+            run_steps(job, call=call)
         return LazyResults(job.site)
 
     def ask(self, sql):

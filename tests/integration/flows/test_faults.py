@@ -198,7 +198,7 @@ def test_a_second_try_at_loading_starts_afresh_and_a_failed_run_leaves_no_file_o
     assert len(site.ask("from removals")) == before + 1
     assert site.ask("select run_id from runs order by run_id") == [(1,), (2,)]
 
-    monkeypatch.setattr("flows.steps.set_alert_levels", lambda *_: 1 / 0)
+    monkeypatch.setattr("transforms.pipeline.alert_levels", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError), attempt_at(site.root, "0") as job:
         run_steps(job)
     assert not [file for file in psutil.Process().open_files() if file.path.startswith(str(site.root))]
