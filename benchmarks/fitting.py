@@ -33,10 +33,10 @@ Peer = Callable[[Floats, np.ndarray], tuple[float, float]]
 
 
 def lives(random: np.random.Generator) -> tuple[Floats, np.ndarray]:
-    """Parts by lives. Units are watched for different times, and about a third fail."""
+    """Return the ages and failure flags, by part and life. Units are observed for different times."""
     shape, scale = random.uniform(0.8, 4, (PARTS, 1)), 10 ** random.uniform(3.5, 5, (PARTS, 1))
-    life, watched = scale * random.weibull(shape, (PARTS, LIVES)), scale * random.uniform(0.05, 1.3, (PARTS, LIVES))
-    return np.minimum(life, watched), life < watched
+    life, observed = scale * random.weibull(shape, (PARTS, LIVES)), scale * random.uniform(0.05, 1.3, (PARTS, LIVES))
+    return np.minimum(life, observed), life < observed
 
 
 def _relife(age: Floats, failed: np.ndarray) -> tuple[float, float]:
@@ -90,12 +90,13 @@ def _likelihood(age: Floats, failed: np.ndarray) -> Likelihood:
 
 
 def point_fit(age: Floats, failed: np.ndarray) -> Floats:
+    """Return each part's shape and scale."""
     found = estimate(_likelihood(age, failed), None)
     return np.array([found.shape, found.scale])
 
 
 def with_bounds(age: Floats, failed: np.ndarray) -> Floats:
-    """Also the age that 80% survive, and its corrected lower and upper bounds."""
+    """Fit each part, and return the age that 80% survive, with its corrected lower and upper bounds."""
     likelihood, target = _likelihood(age, failed), Target.from_new(np.full(len(age), -log(RELIABILITY)))
     found, deviate = estimate(likelihood, None), np.full(len(age), ndtri(POLICY.confidence))
     bounds = interval_bound(likelihood, found.shape, target, np.array([-deviate, deviate]))
@@ -103,7 +104,7 @@ def with_bounds(age: Floats, failed: np.ndarray) -> Floats:
 
 
 def as_for_a_verdict(age: Floats, failed: np.ndarray) -> Floats:
-    """Also the shape's bounds, and the lower bound for repeated looks."""
+    """Do as `with_bounds`, and also find the shape's bounds and the lower bound for repeated looks."""
     likelihood, target = _likelihood(age, failed), Target.from_new(np.full(len(age), -log(RELIABILITY)))
     found = estimate(likelihood, POLICY.confidence)
     return np.array([target.interval(found.shape, found.scale), *bounds_of(likelihood, found.shape, target, POLICY)])
@@ -116,7 +117,7 @@ def _milliseconds(work: Callable[..., object], *arguments: object) -> float:
 
 
 def time_peer(peer: Peer, age: Floats, failed: np.ndarray, ours: Floats) -> tuple[float, int, float]:
-    """Its median time for a part, the parts tried, and the median gap between its estimates and ours."""
+    """Return a peer's median time for a part, the parts tried, and the median gap between its estimates and ours."""
     times, gaps = [], []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -130,6 +131,7 @@ def time_peer(peer: Peer, age: Floats, failed: np.ndarray, ours: Floats) -> tupl
 
 
 def main() -> None:
+    """Print the times, and name each aim that was missed."""
     try:
         versions = {name: version(name) for name in PEERS}
     except PackageNotFoundError as error:

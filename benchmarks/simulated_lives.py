@@ -49,7 +49,7 @@ def _lives(random: Random, entry: Floats, shape: float) -> Floats:
 
 
 def samples(design: str, shape: float, failures: int, count: int, random: Random) -> Samples:
-    """Each sample has as many units as give that many failures on average."""
+    """Return `count` samples, each with as many units as give that many failures on average."""
     entry, end = DESIGNS[design](random, 100_000)
     units = round(failures / np.mean(-np.expm1(HAZARD * (entry**shape - end**shape))))
     entry, end = DESIGNS[design](random, units * count)
@@ -68,7 +68,7 @@ def samples(design: str, shape: float, failures: int, count: int, random: Random
 
 
 def ten_years(shape: float, failures: int, random: Random) -> Samples:
-    """One growing fleet, seen each quarter and on the eve of each failure, which is when its part looks best.
+    """Return one growing fleet as seen each quarter and on the eve of each failure, when its part looks best.
 
     Aircraft arrive over the first three years, and the optimum is two and a half years. Failed units are renewed.
     """

@@ -56,6 +56,7 @@ class Status(StrEnum):
     NO_FAILURES = "no_failures"
     TIED_AT_OLDEST = "failures_at_oldest_age"
     UNBOUNDED = "unbounded_likelihood"
+    NOT_CONVERGED = "not_converged"
 
 
 STATUS_IN_WORDS = {
@@ -63,6 +64,7 @@ STATUS_IN_WORDS = {
     Status.NO_FAILURES: "no unit has failed",
     Status.TIED_AT_OLDEST: "every failure is at the oldest age seen",
     Status.UNBOUNDED: "the likelihood has no maximum at any usable shape",
+    Status.NOT_CONVERGED: "the numerical search did not converge",
 }
 
 

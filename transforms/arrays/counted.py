@@ -19,7 +19,7 @@ _Ints = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Counted:
-    """A place is an aircraft's number within its type."""
+    """The counted units of many samples. A place is an aircraft's number within its type."""
 
     #: For each sample.
     cohort: _Ints
@@ -35,42 +35,39 @@ class Counted:
     tables: dict[bytes, Any] = field(default_factory=dict)
 
     def take(self, samples: _Ints) -> "Counted":
+        """Return the counted units of those samples."""
         own = {name: getattr(self, name)[samples] for name in ("cohort", "quantity", "touched")}
         some = replace(self, **own, part=None if self.part is None else self.part[samples])
         return some.split(np.zeros(samples.size, np.intp))[0]
 
     def split(self, kind: _Ints) -> tuple["Counted", _Ints]:
-        """Gives samples of different kinds cohorts of their own, and drops the unused. Also gives their kinds."""
+        """Return these units with one cohort for each pair of cohort and `kind` in use, and each new cohort's kind."""
         kinds = int(kind.max(initial=0)) + 1
         pairs, cohort = np.unique(self.cohort * kinds + kind, return_inverse=True)
         columns = {name: values[pairs // kinds] for name, values in self.columns.items()}
         return replace(self, cohort=cohort, held=self.held[pairs // kinds], columns=columns), pairs % kinds
 
     def only(self, samples: NDArray[np.bool_]) -> "Counted":
-        """With no units left in the other samples."""
+        """Return these units, with none left in the other samples."""
         parted, kept = self.split(samples.astype(np.intp))
         return replace(parted, held=parted.held & (kept[:, None] == 1))
 
     def counts(self) -> NDArray[np.int32]:
-        """Samples by places."""
+        """Return the number of units, by sample and place."""
         counts = self.held[self.cohort] * self.quantity.astype(np.int32)[:, None]
-        sample, place = self.touches()
+        sample, place = np.repeat(np.arange(self.cohort.size), np.diff(self.touched.indptr)), self.touched.indices
         counts[sample, place] = np.maximum(counts[sample, place] - self.touched.data, 0)
         return counts
 
-    def touches(self) -> tuple[_Ints, _Ints]:
-        """The sample and place of each entry of `touched`."""
-        return np.repeat(np.arange(self.cohort.size), np.diff(self.touched.indptr)), self.touched.indices
-
     def total(self, values: Any = 1.0) -> _Floats:
-        """For each sample, the sum over its units of a figure of their cohort and place."""
+        """Return each sample's sum, over its units, of `values` by cohort and place."""
         values, touched = np.where(self.held, values, 0.0), self.touched
         cell = touched.indices + np.repeat(self.cohort * values.shape[1], np.diff(touched.indptr))
         lacking = csr_array((touched.data, cell, touched.indptr), (self.cohort.size, values.size)) @ values.ravel()
         return np.asarray(self.quantity * values.sum(axis=1)[self.cohort] - lacking)
 
     def max(self, values: _Floats) -> _Floats:
-        """The same for the greatest, which is minus infinity without a unit."""
+        """Return each sample's greatest of `values` by cohort and place, or minus infinity if it has no unit."""
         values = np.where(self.held, values, -np.inf)
         found, place = values.max(axis=1)[self.cohort], values.argmax(axis=1)[self.cohort]
         touched = self.touched[np.arange(place.size), place] if place.size else 0

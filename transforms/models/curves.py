@@ -18,7 +18,7 @@ _POINTS = 120
 
 @dataclass(frozen=True)
 class Curve:
-    """For each hazard, in rising order, the time in which it builds up. A stated model has no bounds."""
+    """For each cumulative hazard, in rising order, the time in which it builds up. A stated model has no bounds."""
 
     hazard: Floats
     time: Floats
@@ -26,13 +26,12 @@ class Curve:
     upper: Floats | None = None
 
     def from_zero(self) -> "Curve":
-        hazard, time = np.append(0, self.hazard), np.append(0, self.time)
-        return Curve(
-            hazard, time, *(None if bound is None else np.append(0, bound) for bound in (self.lower, self.upper))
-        )
+        """Return the curve with a first point at the origin."""
+        columns = self.hazard, self.time, self.lower, self.upper
+        return Curve(*(np.append(0, column) for column in columns if column is not None))
 
     def most_hazard_by(self, time: float) -> float | None:
-        """The upper bound on the hazard by a time. None if there are no bounds, or it lies beyond the curve."""
+        """Return the upper bound on the cumulative hazard by a time; None without bounds, or beyond the curve."""
         if self.lower is None or time > self.lower[-1]:
             return None
         return float(np.exp(np.interp(np.log(time), np.log(self.lower), np.log(self.hazard))))
@@ -54,17 +53,22 @@ def curve_of(
     exact_at: tuple[float, ...] = (),
     present: tuple[Floats, Floats] | None = None,
 ) -> Curve:
-    """Over a `span` of hazards, from new or from `present` ages and counts. The model was fitted to `sample`."""
+    """Return a model's curve over a `span` of cumulative hazards, from new or from `present` ages and counts.
+
+    It has bounds if the `sample` that it was fitted to is given, and all of them converge.
+    """
     span = min(span[0], *exact_at, np.inf), max(span[1], *exact_at, 0)
     nodes = _SOLVED_AT_IF_MANY if sample and sample.exit.size > _MANY_LIVES else _SOLVED_AT
     solved = np.union1d(np.geomspace(*span, nodes), exact_at)
     hazard = np.union1d(np.geomspace(*span, _POINTS), solved)
     time = _target(hazard, present).interval(np.full(hazard.size, shape), np.full(hazard.size, scale))
-    if sample is None:
-        return Curve(hazard, time)
+    if sample is None or np.isnan(time).any():
+        return Curve(hazard[~np.isnan(time)], time[~np.isnan(time)])
     deviates = np.outer([-1, 1], np.full(solved.size, ndtri(confidence)))
     likelihood = Likelihood.of(sample).take(np.zeros(solved.size, np.intp))
     found = interval_bound(likelihood, np.full(solved.size, shape), _target(solved, present), deviates)
+    if np.isnan(found).any():
+        return Curve(hazard, time)
     logs = np.log(found.clip(np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT)))
     # What is interpolated is the distance from the estimate, which also serves where the estimate itself bends.
     centre = np.log(time.clip(np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT)))

@@ -12,39 +12,43 @@ from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
+from transforms.models.solvers import MOST_STEPS
 from transforms.models.weibull import scale_from_mean
 
 col = pl.col
 FIT = (*SERIES, "model")
+_NOT_CONVERGED = Status.NOT_CONVERGED.value
 _FIGURES = ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper")
-_OF_A_UNIT, _OF_A_POSITION = ("entry_age", "exit_age", "used"), ("aircraft_entry", "aircraft_exit")
-_BACK = ("unseen", "deferred")
+_UNIT_AGES, _POSITION_AGES = ("entry_age", "exit_age", "used"), ("aircraft_entry", "aircraft_exit")
+#: How long before the end of a life its unit was last known to be sound, and its fault was found.
+_SETBACKS = ("unseen", "deferred")
 
 
-def _ages_counted(lives: Columns) -> tuple[Floats, ...]:
-    """The first and last. Only where the models are of both kinds are both kinds of age there, and `renewed`."""
+def _entry_and_end(lives: Columns) -> tuple[Floats, ...]:
+    """Return each life's first and last age: the unit's or the position's, or by `renewed` where both are there."""
     if "exit_age" not in lives:
         return lives["aircraft_entry"], lives["aircraft_exit"]
     own = lives["entry_age"], np.where(lives["used"], lives["exit_age"], np.nan)
     if "renewed" not in lives:
         return own
-    return tuple(np.where(lives["renewed"], age, lives[name]) for age, name in zip(own, _OF_A_POSITION, strict=True))
+    return tuple(np.where(lives["renewed"], age, lives[name]) for age, name in zip(own, _POSITION_AGES, strict=True))
 
 
 def _as_observed(lives: Columns) -> Columns:
-    (entry, end), spent = _ages_counted(lives), (*_OF_A_UNIT, *_OF_A_POSITION, *_BACK, "renewed")
+    (entry, end), spent = _entry_and_end(lives), (*_UNIT_AGES, *_POSITION_AGES, *_SETBACKS, "renewed")
     sound, found = (
-        np.minimum(np.maximum((end - lives[back]).round(6), entry), end) if lives[back].any() else end for back in _BACK
+        np.minimum(np.maximum((end - lives[back]).round(6), entry), end) if lives[back].any() else end
+        for back in _SETBACKS
     )
     others = {name: values for name, values in lives.items() if name not in spent}
     return others | {"entry": entry, "sound": sound, "exit": found}
 
 
 def observations(lives: Lives, models: pl.DataFrame, *more: str) -> Rows:
-    """What each model is fitted to: a unit's own ages for the Weibull, its position's for the power law."""
+    """Return what each model is fitted to: a unit's own ages for the Weibull, its position's for the power law."""
     renewed = (models["model"] == Model.WEIBULL.value).to_numpy()
-    ages = _OF_A_UNIT if renewed.all() else (*_OF_A_UNIT, *_OF_A_POSITION) if renewed.any() else _OF_A_POSITION
-    rows = lives.rows(models, *ages, *_BACK, "failed", *more)
+    ages = _UNIT_AGES if renewed.all() else (*_UNIT_AGES, *_POSITION_AGES) if renewed.any() else _POSITION_AGES
+    rows = lives.rows(models, *ages, *_SETBACKS, "failed", *more)
     rows = (rows if renewed.all() or not renewed.any() else rows.given("renewed", renewed)).changed(_as_observed)
     return rows.where(
         lambda row: (row["exit"] > row["entry"]) | (row["failed"] & (row["exit"] > 0) & (row["exit"] == row["entry"]))
@@ -52,34 +56,35 @@ def observations(lives: Lives, models: pl.DataFrame, *more: str) -> Rows:
 
 
 def samples_for(lives: Lives, models: pl.DataFrame) -> Samples:
+    """Return one sample of `observations` for each model."""
     return observations(lives, models).samples()
 
 
 def _use_stated_models(fits: pl.DataFrame, likelihood: Likelihood, policy: PolicySettings) -> pl.DataFrame:
-    """Where failures are too few, a stated shape stands in, with a stated scale or one fitted to it. No bounds."""
-    too_few = (col("failures") < policy.min_failures) | (col("status") != Status.OK.value)
+    """Put a stated shape, with a stated or Weibayes scale and no bounds, where the failures give no estimate."""
+    too_few = (col("failures") < policy.min_failures) | ~col("status").is_in([Status.OK.value, _NOT_CONVERGED])
     wanted = fits.select(col("chosen") & too_few & col("stated_shape").is_not_null()).to_series()
     shape = fits["stated_shape"].to_numpy()
-    exposed: Ints = np.flatnonzero(wanted.to_numpy() & likelihood.exposed)
+    exposed: Ints = np.flatnonzero(wanted.to_numpy() & likelihood.exposure.exposed)
     fitted_scale = np.full(fits.height, np.nan)
     fitted_scale[exposed] = np.exp(likelihood.take(exposed).log_scale(shape[exposed]))
     from_mtbf = pl.Series(scale_from_mean(fits["stated_mtbf"].to_numpy(), shape), nan_to_null=True)
 
     stated_scale = pl.when(col("clock") == "FH").then(pl.coalesce("stated_scale", from_mtbf))
     scale = pl.coalesce(stated_scale, pl.Series(fitted_scale, nan_to_null=True))
-    used = scale.is_not_null() & wanted
+    used = wanted & (stated_scale.is_not_null() | pl.Series(likelihood.exposure.exposed))
     status = pl.when(stated_scale.is_null()).then(pl.lit(Status.WEIBAYES.value)).otherwise(pl.lit(Status.STATED.value))
     return fits.with_columns(
         pl.when(~used).then(col("log_likelihood", "shape_lower", "shape_upper")).name.keep(),
-        status=pl.when(used).then(status).otherwise("status"),
-        shape=pl.when(used).then("stated_shape").otherwise("shape"),
+        status=pl.when(~used).then("status").when(scale.is_null()).then(pl.lit(_NOT_CONVERGED)).otherwise(status),
+        shape=pl.when(~used).then("shape").when(scale.is_not_null()).then("stated_shape"),
         scale=pl.when(used).then(scale).otherwise("scale"),
     )
 
 
-def _fit_each(fits: pl.DataFrame, lives: Lives, policy: PolicySettings) -> pl.DataFrame:
+def _fit_each(fits: pl.DataFrame, lives: Lives, policy: PolicySettings, most_steps: int) -> pl.DataFrame:
     observed = observations(lives, fits)
-    likelihood = Likelihood.of(observed.samples())
+    likelihood = Likelihood.of(observed.samples(), most_steps=most_steps)
     estimates = estimate(likelihood, policy.confidence)
     fits = fits.with_columns(
         *(pl.Series(name, getattr(estimates, name), nan_to_null=True) for name in _FIGURES),
@@ -93,9 +98,11 @@ def _fit_each(fits: pl.DataFrame, lives: Lives, policy: PolicySettings) -> pl.Da
     return _use_stated_models(fits, likelihood, policy)
 
 
-def fit_all(lives: Lives, part_types: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
-    """One row for each family, type, clock and model. `chosen` marks the model that the part's `repair` calls for."""
-    series = pl.concat(part_types.sort(PART_TYPE).with_columns(clock=pl.lit(clock)) for clock in CLOCKS)  # as lives lie
+def fit_all(
+    lives: Lives, part_types: pl.DataFrame, policy: PolicySettings, most_steps: int = MOST_STEPS
+) -> pl.DataFrame:
+    """Return a row for each family, type, clock and model. `chosen` marks the model that `repair` calls for."""
+    series = pl.concat(part_types.sort(PART_TYPE).with_columns(clock=pl.lit(clock)) for clock in CLOCKS)
     rows = lives.rows(series, "failed", "exit_age")
     at_zero = pl.Series(rows.groups.sum(rows["count"] * (rows["failed"] & (rows["exit_age"] == 0)))).cast(pl.Int64)
     each = (
@@ -103,12 +110,12 @@ def fit_all(lives: Lives, part_types: pl.DataFrame, policy: PolicySettings) -> p
         for model in Model
     )
     counts = ("failures", "between_checks", "suspensions", "exposure")
-    fits = pl.concat(_fit_each(fits, lives, policy) for fits in each)
+    fits = pl.concat(_fit_each(fits, lives, policy, most_steps) for fits in each)
     return fits.select(*FIT, "chosen", "status", *counts, *_FIGURES, "zero_age_failures").sort(FIT)
 
 
 def usable_models(fits: pl.DataFrame, part_types: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
-    """The chosen fits with their parts' quantity and costs. One that rests on too few failures loses its figures."""
+    """Return the chosen fits with their parts' quantity and costs. One with too few failures loses its figures."""
     fitted = (col("status") == Status.OK.value) & (col("failures") >= policy.min_failures)
     usable = fitted | col("status").is_in([Status.STATED.value, Status.WEIBAYES.value])
     parts = part_types.select("family", "aircraft_type", "quantity", "planned_cost", "failure_cost")

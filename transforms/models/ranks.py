@@ -28,7 +28,7 @@ class Ranks:
     weight: Floats
 
     def line(self) -> tuple[Floats, Floats]:
-        """Shape and scale by regressing log age on the Weibull paper's ordinate; NaN without two different ages."""
+        """Return the shape and scale from regressing ln(age) on ln(-ln(1 - probability)); NaN without two ages."""
         groups, weight = self.groups, self.weight
 
         def mean(values: Floats) -> Floats:
@@ -42,7 +42,7 @@ class Ranks:
 
 
 def _counted_at_risk(counted: Counted, sample: Ints, age: Floats) -> Floats:
-    """For each age, the counted units of its sample that had entered before it, and were sound at it."""
+    """Return, for each age, the counted units of its sample that had entered before it and were sound at it."""
     at_risk, counts = np.zeros(age.size), counted.counts()
     for cohort in np.flatnonzero(counted.held.any(axis=1)):
         own = counted.cohort == cohort
@@ -56,7 +56,7 @@ def _counted_at_risk(counted: Counted, sample: Ints, age: Floats) -> Floats:
 
 
 def _failures_by_age(samples: Samples) -> pl.DataFrame:
-    """Each sample's ages with `failures`, the units `at_risk` then, and all its `units`."""
+    """Return each sample's ages with `failures`, the units `at_risk` then, and all its `units`."""
     age = np.where(samples.failed, (samples.sound + samples.exit) / 2, samples.sound)
     count, lived = samples.count, age > samples.entry
     late = lived & (samples.entry > 0)
@@ -81,9 +81,10 @@ def _failures_by_age(samples: Samples) -> pl.DataFrame:
 
 
 def adjusted_ranks(samples: Samples, median: bool = True) -> Ranks:
-    """Johnson's increments are the product of k / (k + 1) over the k units at risk, which also serves for late entry.
+    """Return each failure's rank, (units + 1) x (1 - the product of k / (k + 1) over the failures so far).
 
-    A failure between two checks is placed midway. A median rank is Benard's (rank - 0.3) / (units + 0.4).
+    k is the units at risk, so these are Johnson's ranks, and serve for late entry too. A failure between two checks is
+    placed midway. The probability is Benard's median (rank - 0.3) / (units + 0.4), or the mean rank / (units + 1).
     """
     left = (col("at_risk") - col("failures") + 1) / (col("at_risk") + 1)
     tied = pl.min_horizontal("failures", _MOST_TIED)
@@ -104,7 +105,7 @@ def adjusted_ranks(samples: Samples, median: bool = True) -> Ranks:
 
 
 def rank_tables(models: pl.DataFrame, lives: Lives, median: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """For the Weibull models among these: a row for each failure, and a row with each model's line."""
+    """Return, for the Weibull models among these, a row for each failure and a row with each model's line."""
     keys = models.filter(model=Model.WEIBULL.value).select(FIT)
     ranks = adjusted_ranks(samples_for(lives, keys), median)
     points = keys.select(SERIES)[np.repeat(np.arange(keys.height), ranks.groups.sizes)]

@@ -16,12 +16,10 @@ _NODES = np.log(_LEAST_SHAPE) + np.log(_MOST_SHAPE / _LEAST_SHAPE) * (1 + np.cos
 _BARYCENTRIC = (-1.0) ** np.arange(_POINTS) * np.r_[0.5, np.ones(_POINTS - 2), 0.5]
 #: A sum smaller than this share of its table's largest has lost too many digits.
 _SMALLEST_SHARE = 1e-4
-#: The weights of this many samples stay in the processor's cache.
-_SAMPLES_IN_A_BLOCK = 1024
 
 
 def _at_nodes(entry: Floats | None, sound: Floats, oldest: float) -> Floats:
-    """A row for each stretch, with its three terms at every node side by side."""
+    """Return a row for each stretch, with its three `terms_of` at every node side by side."""
     lengths = None if entry is None or not entry.any() else log_length(entry, sound - entry)[:, None]
     return np.hstack(terms_of(np.exp(_NODES), np.log(sound / oldest)[:, None], lengths, 1.0))
 
@@ -40,7 +38,7 @@ class _Cohort:
         return np.asarray(self.quantity[samples, None] * each.sum(axis=0) - self.touched[samples] @ each)
 
     def _powers(self, ages: Floats, cut: Floats, at_cut: Floats) -> Floats:
-        """For each sample, the terms of one age of each of its units, or of the cut where that comes first."""
+        """Return each sample's sum of min(age, cut)^shape over its units, with its derivatives, at every node."""
         oldest, order, young = self.sound.max(), ages.argsort(), self.touched.copy()
         each = _at_nodes(None, np.where(ages > 0, ages, oldest), oldest) * (ages > 0)[:, None]
         young.data *= ages[young.indices] <= np.repeat(cut, np.diff(young.indptr))
@@ -57,7 +55,7 @@ class _Cohort:
 
 
 def _whole(cohort: _Cohort, counted: Counted, samples: Ints, held: np.ndarray) -> Floats:
-    """A part's fits, tests and forecast mostly have the same units, so what was worked out first is kept."""
+    """Return `cohort.whole`, kept in `counted.tables`: a part's fits, tests and forecast mostly share their units."""
     if counted.part is None:
         return cohort.whole(np.arange(samples.size))
     parts, key = counted.part[samples], b"".join(each.tobytes() for each in (held, cohort.entry, cohort.sound))
@@ -73,7 +71,7 @@ def _whole(cohort: _Cohort, counted: Counted, samples: Ints, held: np.ndarray) -
 
 @dataclass(frozen=True)
 class Table:
-    """In the unit of each cohort's oldest age."""
+    """E and its derivatives at the nodes, for each sample's counted units, in units of their cohort's oldest age."""
 
     counted: Counted
     side: Side | None
@@ -87,6 +85,7 @@ class Table:
 
     @classmethod
     def of(cls, counted: Counted, unit: Floats, side: Side | None) -> "Table":
+        """Return the table of these units, on a side if one is given. `unit` is the log of each sample's oldest age."""
         size = counted.cohort.size
         values, largest, cohort_unit = np.zeros((size, 3 * _POINTS)), np.zeros(size), unit.copy()
         for number in np.flatnonzero(counted.held.any(axis=1)):
@@ -94,45 +93,33 @@ class Table:
             entry, sound = (counted.columns[name][number, held] for name in ("entry", "sound"))
             touched = counted.touched[samples]
             cohort = _Cohort(entry, sound, counted.quantity[samples], touched if held.all() else touched[:, held])
-            if side is None:
-                values[samples] = _whole(cohort, counted, samples, held)
-            elif side.beyond:
-                values[samples] = _whole(cohort, counted, samples, held) - cohort.up_to(side.cut[samples])
-            else:
-                values[samples] = cohort.up_to(side.cut[samples])
-            most = sound.size if side or not entry.any() else _largest_sum(entry, sound)
+            young = cohort.up_to(side.cut[samples]) if side else 0
+            values[samples] = young if side and not side.beyond else _whole(cohort, counted, samples, held) - young
+            from_new = side or not entry.any()
+            most = sound.size if from_new else _at_nodes(entry, sound, sound.max())[:, :_POINTS].sum(axis=0).max()
             largest[samples], cohort_unit[samples] = cohort.quantity * most, np.log(sound.max())
         return cls(counted, side, np.arange(size), values.reshape(size, 3, _POINTS), largest, cohort_unit, unit)
 
     def take(self, samples: Ints) -> "Table":
+        """Return the table of those samples."""
         names = ("number", "values", "largest", "cohort_unit", "unit")
         return replace(self, **{name: getattr(self, name)[samples] for name in names})
 
     def _interpolated(self, log_shape: Floats) -> Floats:
-        found = np.empty((3, log_shape.size))
-        for start in range(0, log_shape.size, _SAMPLES_IN_A_BLOCK):
-            some = slice(start, start + _SAMPLES_IN_A_BLOCK)
-            weights = log_shape[some, None] - _NODES
-            weights += 1e-100  # for a shape that is a node
-            np.divide(_BARYCENTRIC, weights, out=weights)
-            found[:, some] = np.einsum("sdn,sn->ds", self.values[some], weights) / np.einsum("sn->s", weights)
-        return found
+        weights = log_shape[:, None] - _NODES
+        weights += 1e-100  # for a shape that is a node
+        np.divide(_BARYCENTRIC, weights, out=weights)
+        return np.asarray(np.einsum("sdn,sn->ds", self.values, weights) / weights.sum(axis=1))
 
     def sums(self, shape: Floats, listed: Floats) -> Floats:
-        """Adds its own to the sums over the listed rows. Where the table would not do, the units are listed too."""
+        """Return the `listed` sums plus the table's. Where it would lose digits, the units are summed one by one."""
         within, shift = shape.clip(_LEAST_SHAPE, _MOST_SHAPE), self.cohort_unit - self.unit
-        power, slope, bend = self._interpolated(np.log(within))
+        power, first, second = self._interpolated(np.log(within))
         factor = np.exp(np.minimum(within * shift, 500))
-        found = listed + factor * [power, slope + shift * power, bend + shift * (2 * slope + shift * power)]
+        found = listed + factor * [power, first + shift * power, second + shift * (2 * first + shift * power)]
         faint = found[0] < _SMALLEST_SHARE * factor * self.largest
         if (unsure := np.flatnonzero((self.largest > 0) & ((within != shape) | faint))).size:
             numbers = self.number[unsure]
             spans = Spans.of_counted(self.counted.take(numbers)).on(self.side and self.side.take(numbers))
             found[:, unsure] = listed[:, unsure] + Stretches.of(spans, self.unit[unsure]).sums(shape[unsure])
         return np.asarray(found)
-
-
-def _largest_sum(entry: Floats, sound: Floats) -> float:
-    """Of E, at any node."""
-    late, early = (np.power((ages / sound.max())[:, None], np.exp(_NODES)).sum(axis=0) for ages in (sound, entry))
-    return float((late - early).max())

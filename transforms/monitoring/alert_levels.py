@@ -21,10 +21,10 @@ _SCHEMA = pl.Schema(
 )
 
 
-def _in_one_month(
+def _last_month(
     counts: Floats, quantity: Floats, hours: Floats, complete: np.ndarray, settings: RateSettings
 ) -> dict[str, Floats | float]:
-    """The last of some months of one type. `counts` is by part and month. What is unknown is NaN."""
+    """Return the figures of the last of some months of one type, or NaN. `counts` is by part and month."""
     before = np.arange(hours.size)[:-WINDOW_MONTHS][-settings.baseline_months :]
     before = before[complete[before] & (hours[before] > 0)]
     figures = {
@@ -44,7 +44,7 @@ def _in_one_month(
     }
 
 
-def _of_one_type(
+def _levels_of_type(
     parts: pl.DataFrame, months: pl.DataFrame, removals: pl.DataFrame, settings: RateSettings
 ) -> Iterator[pl.DataFrame]:
     months = months.sort("month").tail(MONTHS_SHOWN + WINDOW_MONTHS + settings.baseline_months)
@@ -54,14 +54,14 @@ def _of_one_type(
     counts[removals["part"], removals["nth"]] = removals["unscheduled"]
     quantity, hours, complete = (each.to_numpy() for each in (parts["quantity"], months["hours"], months["complete"]))
     for end in range(1, months.height + 1)[-MONTHS_SHOWN:]:
-        figures = _in_one_month(counts[:, :end], quantity, hours[:end], complete[:end], settings)
+        figures = _last_month(counts[:, :end], quantity, hours[:end], complete[:end], settings)
         yield parts.select(*PART_TYPE, month=months["month"][end - 1], **figures).cast(_SCHEMA)
 
 
 def alert_levels(
     flying: pl.DataFrame, removals: pl.DataFrame, part_types: pl.DataFrame, settings: RateSettings
 ) -> pl.DataFrame:
-    """One row for each of the last twelve months of each part that has had an unscheduled removal.
+    """Return a row for each of the last twelve months of each part that has had an unscheduled removal.
 
     Rates are for 1,000 unit hours. Until the baseline has twelve months with flying, the levels are null.
     """
@@ -71,7 +71,7 @@ def alert_levels(
     )
     for (aircraft_type,), months in flying.drop_nulls("hours").group_by("aircraft_type", maintain_order=True):
         if (own := parts.filter(aircraft_type=aircraft_type)).height:
-            each += _of_one_type(own, months, removals, settings)
+            each += _levels_of_type(own, months, removals, settings)
     levels = pl.concat(each).filter(col("service") > 0)
     different, which = np.unique((levels["least_rate"] * levels["service"]).to_numpy(), return_inverse=True)
     limit = pl.Series(poisson.ppf(settings.alert_probability, different)[which], nan_to_null=True)

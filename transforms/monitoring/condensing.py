@@ -12,16 +12,19 @@ NODES = 36
 _ANGLES = np.pi * (np.arange(NODES) + 0.5) / NODES
 #: From a function's values at the nodes to the coefficients of its series.
 _TO_SERIES = np.cos(np.outer(_ANGLES, np.arange(NODES))) * np.r_[1, np.full(NODES - 1, 2)] / NODES
-# Products are by einsum, since the threads that BLAS would start go on spinning, and hold up the other shares.
+# Products are by einsum, since the threads that BLAS would start go on spinning, and hold up the other partitions.
 _TOLERANCE = 1e-8
 
 
 class Points(NamedTuple):
+    """Weighted points, by sample."""
+
     groups: Groups
     x: Floats
     weight: Floats
 
     def beside(self, others: "Points") -> "Points":
+        """Return each sample's points, followed by its `others`."""
         groups = Groups(self.groups.sizes + others.groups.sizes)
         both = np.empty((2, groups.sizes.sum()))
         both[:, self.groups.rows_from(groups.starts)] = self[1:]
@@ -34,7 +37,7 @@ def _middle_and_half(least: Floats, most: Floats) -> tuple[Floats, Floats]:
 
 
 def condensed_cohorts(counted: Counted, x: Floats) -> Points:
-    """As `condensed`, for counted units, which need not be listed for it. `x` is by cohort and place."""
+    """Return `condensed` for counted units, without listing them. `x` is by cohort and place."""
     nodes, weights = np.zeros((2, counted.cohort.size, NODES))
     for cohort in (used := np.flatnonzero(counted.held.any(axis=1))):
         samples, held = np.flatnonzero(counted.cohort == cohort), counted.held[cohort]
@@ -48,7 +51,7 @@ def condensed_cohorts(counted: Counted, x: Floats) -> Points:
 
 
 def condensed(points: Points) -> Points:
-    """For each sample that has points, nodes and weights that give the same sum of any polynomial of low degree."""
+    """Return, for each sample with points, nodes and weights that give the same sum of any polynomial of low degree."""
     groups, x, weight = points
     filled = groups.sizes > 0
     some = Groups(groups.sizes[filled])
@@ -66,6 +69,6 @@ def condensed(points: Points) -> Points:
 
 
 def is_smooth(at_nodes: Floats) -> np.ndarray:
-    """For each sample, whether a function's series has died away, so that the nodes do stand for the points."""
+    """Return whether each sample's Chebyshev series has died away, so that the nodes do stand for the points."""
     series = np.abs(np.einsum("sn,nk->sk", at_nodes.reshape(-1, NODES), _TO_SERIES))
     return np.asarray(series[:, -4:].max(axis=1) <= _TOLERANCE * series[:, 0])

@@ -20,7 +20,7 @@ col = pl.col
 
 
 def _installed(lives: Lives, models: pl.DataFrame) -> Rows:
-    """Each with the `age` that its part's model counts."""
+    """Return the units installed now, each with the `age` that its part's model counts."""
     rows = lives.rows(models, "exit_age", "aircraft_exit", "unseen", "unit", "active", "removed", "cut")
     rows = rows.where(lambda row: row["active"] & (row["cut"] | ~row["removed"]))
     rows = rows.given("renewed", (models["model"] == Model.WEIBULL.value).to_numpy())
@@ -32,27 +32,27 @@ def _installed(lives: Lives, models: pl.DataFrame) -> Rows:
     )
 
 
-def _listed_but_for_plenty(rows: Rows, may_be_counted: np.ndarray) -> tuple[Rows, Counted | None]:
-    """Some parts' units stay counted, where enough aircraft have them. Those come as `Positions` takes them."""
+def _list_small_cohorts(rows: Rows, may_be_counted: np.ndarray) -> tuple[Rows, Counted | None]:
+    """Return the rows with small cohorts listed, and the large ones still counted, as `Positions` takes them."""
     if rows.counted is None:
         return rows, None
     counted, may = rows.counted.split(may_be_counted.astype(np.intp))
     age = counted.columns["age"] - counted.columns["unseen"]
     kept = counted.held & (age > 0) & (may[:, None] == 1)
     kept &= kept.sum(axis=1, keepdims=True) > 2 * NODES
-    plenty = replace(counted, held=kept, columns={"age": age, "left": np.full(age.shape, np.inf), "count": kept})
-    return replace(rows, counted=replace(counted, held=counted.held & ~kept)).listed(), plenty if kept.any() else None
+    large = replace(counted, held=kept, columns={"age": age, "left": np.full(age.shape, np.inf), "count": kept})
+    return replace(rows, counted=replace(counted, held=counted.held & ~kept)).listed(), large if kept.any() else None
 
 
 def _units(rows: Rows, number: Ints, lives: Lives) -> Ints:
-    """A number for each row that is its unit's on every clock. `number` is each sample's among the parts."""
+    """Return a number for each row that is its unit's on every clock. `number` is each sample's among the parts."""
     counted = lives.installations.height + number[rows.sample] * lives.width + ~rows["unit"]
     return np.where(rows["unit"] < 0, counted, rows["unit"])
 
 
 @dataclass(frozen=True)
 class HardTimes:
-    """In days at the recent use, by whichever limit comes first."""
+    """Hard times in days at the recent use, by whichever limit comes first."""
 
     #: A family and type, its `number`, and its hard time in `days`.
     parts: pl.DataFrame
@@ -63,7 +63,7 @@ class HardTimes:
 def hard_times(
     lives: Lives, models: pl.DataFrame, task_frequencies: pl.DataFrame, service: pl.DataFrame, settings: Settings
 ) -> HardTimes:
-    """Only the limits that the installed units show to be obeyed count."""
+    """Return the hard times that the installed units show to be obeyed, and what each unit has left of its own."""
     tasks = task_frequencies.filter(col("tails").is_null(), role=Role.HARD_TIME.value).drop_nulls("own_limit")
     limits = tasks.group_by(SERIES).agg(limit=col("own_limit").min()).join(service.filter(col("recent") > 0), on=SERIES)
     limits = limits.join(models.select(*SERIES, "model"), on=SERIES).sort(SERIES)
@@ -80,23 +80,20 @@ def hard_times(
 
 
 def positions_of(lives: Lives, parts: pl.DataFrame, limits: HardTimes) -> Positions:
-    """`parts` have their model, `use`, `recent` use, `hard_time` and `number`, and whether they are `ageless`.
+    """Return the positions of `parts`, which have `model`, `use`, `recent`, `hard_time`, `number` and `ageless`.
 
-    Those are followed at a constant rate, so a unit needs no age of its own if it has a time left.
+    An `ageless` part is followed at a constant rate, so its unit needs no age of its own if it has a time left.
     """
     hard_time, renewed = parts["hard_time"].fill_null(np.inf).to_numpy(), parts["model"] == Model.WEIBULL.value
-    rows, counted = _listed_but_for_plenty(_installed(lives, parts), np.isinf(hard_time) & renewed.to_numpy())
-    age, left = rows["age"], np.full(rows["age"].size, np.inf)
-    if (limited := np.isfinite(hard_time)).any():
-        which = np.flatnonzero(limited)
-        groups, own = rows.groups.take(which)
-        units = _units(Rows(groups, {"unit": rows["unit"][own]}), parts["number"][which].to_numpy(), lives)
-        days_left, age = limits.days_left[units], age.copy()
-        recent, ageless = (groups.repeat(parts[name].to_numpy()[which]) for name in ("recent", "ageless"))
-        age[own] = np.where(np.isnan(age[own]) & ageless & ~np.isnan(days_left), 0, age[own])
-        left[own] = np.where(np.isnan(days_left), groups.repeat(hard_time[which]) - age[own], days_left * recent).clip(
-            0
-        )
+    rows, counted = _list_small_cohorts(_installed(lives, parts), np.isinf(hard_time) & renewed.to_numpy())
+    which = np.flatnonzero(np.isfinite(hard_time))
+    groups, own = rows.groups.take(which)
+    units = _units(Rows(groups, {"unit": rows["unit"][own]}), parts["number"].fill_null(0).to_numpy()[which], lives)
+    days_left = np.full(rows["age"].size, np.nan)
+    days_left[own] = limits.days_left[units]
+    recent, ageless = (rows.groups.repeat(parts[name].to_numpy()) for name in ("recent", "ageless"))
+    age = np.where(np.isnan(rows["age"]) & ageless & ~np.isnan(days_left), 0, rows["age"])
+    left = np.where(np.isnan(days_left), rows.groups.repeat(hard_time) - age, days_left * recent).clip(0)
     rows = Rows(rows.groups, {"age": (age - rows["unseen"]).clip(0), "left": left, "count": rows["count"]})
     rows = rows.keeping(~np.isnan(age))
     return Positions(rows.groups, rows["age"], rows["left"], rows["count"], parts["use"].to_numpy(), hard_time, counted)

@@ -27,7 +27,7 @@ class Counts(NamedTuple):
 
 
 def _each_renewed(age: Floats, left: Floats, shape: Floats, scale: Floats, later: Floats) -> Floats:
-    """The three counts, for bundles by positions. Time is in steps.
+    """Return the three `Counts`, for bundles by positions. Time is in steps.
 
     The present unit fails in some step or reaches its hard time, and its successors have the rest of the time.
     """
@@ -70,17 +70,16 @@ class Positions:
     #: More positions, of parts with no hard time. Each has an `age` above zero.
     counted: Counted | None = None
 
-    def _beside(self, counted: Counted | None) -> Rows:
-        return Rows(self.groups, {"age": self.age, "left": self.left, "count": self.count}, counted)
-
     def units(self) -> Floats:
-        return self._beside(self.counted).units()
+        """Return each part's number of positions."""
+        return self.groups.sum(self.count) + (self.counted.total() if self.counted else 0)
 
     def _with_listed(self, counted: Counted | None) -> "Positions":
-        rows = self._beside(counted).listed()
+        rows = Rows(self.groups, {"age": self.age, "left": self.left, "count": self.count}, counted).listed()
         return Positions(rows.groups, rows["age"], rows["left"], rows["count"], self.use, self.hard_time)
 
     def repaired_in_place(self, shape: Floats, scale: Floats) -> Counts:
+        """Return the counts under the power law: Poisson, with mean H(end) - H(start) between restorations."""
         assert self.counted is None
         shape, scale, use, limit = map(self.groups.repeat, (shape, scale, self.use, np.minimum(self.hard_time, 1e30)))
         until = np.minimum(self.left, use)
@@ -92,7 +91,7 @@ class Positions:
         return Counts(failures, self.groups.sum(self.count * restorations), failures)
 
     def _from_new(self, shape: Floats, scale: Floats) -> Floats:
-        """By each step, for a new unit and its successors: failures, all removals, and the mean square of those."""
+        """Return, by each step, a new unit's and its successors' failures, removals, and mean square of removals."""
         times = np.outer(self.use, np.linspace(0, 1, _STEPS + 1))
         life = (np.minimum(times, self.hard_time[:, None]), shape[:, None], scale[:, None])
         failed, served, step = -np.expm1(-hazard_by(*life)), time_served(*life), self.use / _STEPS
@@ -102,7 +101,7 @@ class Positions:
         return np.array([with_renewals(failed, served, step), removals, squares])
 
     def _each(self, shape: Floats, scale: Floats, later: Floats) -> Floats:
-        """The three counts for each position. `later` is from `_from_new`."""
+        """Return the three `Counts` for each position. `later` is from `_from_new`."""
         bundles = Groups(-(-self.groups.sizes // _BUNDLE))
         part = np.repeat(np.arange(shape.size), bundles.sizes)
         cells = self.groups.rows_from(bundles.starts * _BUNDLE)
@@ -116,7 +115,7 @@ class Positions:
         return found.reshape(3, -1)[:, cells]
 
     def _only(self, rows: np.ndarray) -> "Positions":
-        """Some of those that are listed."""
+        """Return some of the listed positions."""
         groups, kept = self.groups.keeping(rows)
         return Positions(groups, self.age[kept], self.left[kept], self.count[kept], self.use, self.hard_time)
 
@@ -125,7 +124,7 @@ class Positions:
 
     @cached_property
     def _condensed(self) -> tuple[np.ndarray, "Positions", "Positions"]:
-        """Which listed positions are stood in for, the stand-ins for those and the counted ones, and the others.
+        """Which listed positions are interpolated, the nodes for those and the counted ones, and the others.
 
         For a unit that reaches no hard time, the counts are smooth functions of the log of its age.
         """
@@ -136,18 +135,19 @@ class Positions:
         own = self._only(smooth)
         points = Points(own.groups, np.log(own.age), own.count)
         groups, log_age, count = condensed(points.beside(more) if more else points)
-        stand_ins = Positions(groups, np.exp(log_age), np.full(count.size, np.inf), count, self.use, self.hard_time)
-        return smooth, stand_ins, self._only(~smooth)
+        nodes = Positions(groups, np.exp(log_age), np.full(count.size, np.inf), count, self.use, self.hard_time)
+        return smooth, nodes, self._only(~smooth)
 
     def renewed(self, shape: Floats, scale: Floats) -> Counts:
-        later, (smooth, stand_ins, others) = self._from_new(shape, scale), self._condensed
+        """Return the counts when each unit is replaced by a new one at its Weibull failure or its hard time."""
+        later, (smooth, nodes, others) = self._from_new(shape, scale), self._condensed
         totals = others._total(shape, scale, later)
-        if stand_ins.age.size:
-            each = stand_ins._each(shape, scale, later)
-            served = stand_ins.groups.sizes > 0
+        if nodes.age.size:
+            each = nodes._each(shape, scale, later)
+            served = nodes.groups.sizes > 0
             served[served] = is_smooth(each[0]) & is_smooth(each[2])
-            totals += served * np.array([stand_ins.groups.sum(stand_ins.count * figure) for figure in each])
-            if (rough := (stand_ins.groups.sizes > 0) & ~served).any():
+            totals += served * np.array([nodes.groups.sum(nodes.count * figure) for figure in each])
+            if (rough := (nodes.groups.sizes > 0) & ~served).any():
                 own = self._only(smooth & np.repeat(rough, self.groups.sizes))
                 totals += own._with_listed(self.counted and self.counted.only(rough))._total(shape, scale, later)
         return Counts(*totals.clip(0))

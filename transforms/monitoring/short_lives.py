@@ -16,9 +16,10 @@ _UNIT = ("family", "part_number", "serial_number")
 
 
 def short_life_units(lives: Lives, part_types: pl.DataFrame, settings: RateSettings) -> pl.DataFrame:
-    """Every unscheduled removal counts, since a unit in which the shop finds no fault is the usual culprit.
+    """Return each serial number with a run of short lives, and the `chance` of that at a constant rate.
 
-    A part repaired in place is left out: its serial number stays whatever happens.
+    Every unscheduled removal counts, since a unit in which the shop finds no fault is the usual culprit. A part
+    repaired in place is left out: its serial number stays whatever happens.
     """
     unscheduled, serial = (col("ended_by") == "unscheduled").fill_null(False), col("serial_number")
     # A quick sieve, by the serial number alone.

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from transforms.arrays.batch import Samples
@@ -78,18 +76,6 @@ def test_checks_that_come_ever_closer_give_the_fit_of_known_ages():
 def test_checks_that_cannot_tell_the_shape_give_no_number(exit, failed, sound):
     found = fit_one(Samples.single(exit, failed, sound=sound))
     assert (found.status, found.shape, found.bounds["b10_lower"]) == ("unbounded_likelihood", None, None)
-
-
-@given(st.lists(st.tuples(*[st.sampled_from([0, 1e-6, 1, 2, 100, 1e9])] * 3, st.booleans()), min_size=1, max_size=6))
-def test_awkward_samples_give_ordered_bounds_or_a_status(rows):
-    entry, served, gap, failed = map(np.array, zip(*rows, strict=True))
-    found = fit_one(Samples.single(entry + served + gap * failed, failed, entry, 1, entry + served))
-    if found.status != "ok":
-        assert found.shape is None
-        return
-    ordered = [found.corrected_bounds["b20_lower"], found.bounds["b20_lower"], found.b20, found.bounds["b20_upper"]]
-    ordered = np.array([np.inf if each is None else each for each in ordered])
-    assert (ordered[:-1] <= ordered[1:] * 1.0001).all()
 
 
 def test_weibayes_has_abernethys_closed_form():

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from transforms.arrays.batch import Groups, Samples
 from transforms.arrays.counted import Counted
+from transforms.arrays.rows import Rows
 from transforms.models.diagnostics.goodness import split_fit
 from transforms.models.estimates import estimate
 from transforms.models.exposure import Exposure
@@ -41,13 +42,18 @@ def fleet(seed):
     return Samples(Groups(np.full(PARTS, FAILURES)), 0 * age, age, age > 0, np.ones(age.size), age, counted)
 
 
+def as_listed(samples):
+    columns = {name: getattr(samples, name) for name in samples.counted.columns}
+    return Rows(samples.groups, columns, samples.counted).listed().samples()
+
+
 @pytest.mark.parametrize("shape", [1e-4, 0.01, 0.3, 1, 3.7, 12, 30, 500])
 def test_exposure_is_the_plain_sum_at_any_shape(shape):
     samples = fleet(1)
     likelihood, counted = Likelihood.of(samples), samples.counted
     assert likelihood.exposure.table is not None
     units = (counted.quantity[:, None] - counted.touched.toarray()) * counted.held[counted.cohort]
-    oldest = np.exp(likelihood.log_oldest)[:, None]
+    oldest = np.exp(likelihood.exposure.log_oldest)[:, None]
     entry, sound = (
         np.where(units > 0, counted.columns[name][counted.cohort] / oldest, 0) for name in ("entry", "sound")
     )
@@ -61,7 +67,7 @@ def test_exposure_is_the_plain_sum_at_any_shape(shape):
 @pytest.mark.parametrize("shape", [0.005, 0.7, 4, 40])
 def test_exposure_on_one_side_of_an_age_is_the_plain_sum(shape, beyond):
     samples = fleet(2)
-    listed, cut = samples.listed(), np.median(samples.exit.reshape(PARTS, -1), axis=1)
+    listed, cut = as_listed(samples), np.median(samples.exit.reshape(PARTS, -1), axis=1)
     exposure = Exposure.of(samples, Side(cut, beyond))
     assert exposure.table is not None
     cut, oldest = (listed.groups.repeat(each) for each in (cut, np.exp(exposure.log_oldest)))
@@ -71,14 +77,14 @@ def test_exposure_on_one_side_of_an_age_is_the_plain_sum(shape, beyond):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_estimates_ranks_and_bends_are_those_of_the_listed_units(seed):
+def test_estimates_ranks_and_split_fits_are_those_of_the_listed_units(seed):
     samples = fleet(seed)
-    counted, listed = (estimate(Likelihood.of(each)) for each in (samples, samples.listed()))
+    counted, listed = (estimate(Likelihood.of(each)) for each in (samples, as_listed(samples)))
     assert set(listed.status) == {"ok"}
     for name in ("shape", "scale", "log_likelihood", "shape_lower", "shape_upper"):
         assert getattr(counted, name) == pytest.approx(getattr(listed, name), rel=1e-9), name
-    assert adjusted_ranks(samples).rank == pytest.approx(adjusted_ranks(samples.listed()).rank, rel=1e-12)
-    assert split_fit(samples).statistic == pytest.approx(split_fit(samples.listed()).statistic, abs=1e-8)
+    assert adjusted_ranks(samples).rank == pytest.approx(adjusted_ranks(as_listed(samples)).rank, rel=1e-12)
+    assert split_fit(samples).statistic == pytest.approx(split_fit(as_listed(samples)).statistic, abs=1e-8)
 
 
 def test_a_forecast_from_a_few_ages_is_that_from_all(monkeypatch):

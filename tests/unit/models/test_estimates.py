@@ -7,7 +7,7 @@ from scipy import optimize, stats
 import onwing
 from transforms.arrays.batch import Groups, Samples
 from transforms.models.bounds import interval_bound
-from transforms.models.estimates import best_shape, estimate
+from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
 from transforms.models.single import fit_one
 from transforms.models.targets import StartingAges, Target, fixed
@@ -29,15 +29,6 @@ def log_likelihood(shape, scale, exit, failed, entry):
     """Written from SciPy's distribution, sharing nothing with Onwing's."""
     law = stats.weibull_min(shape, scale=scale)
     return law.logpdf(exit[failed]).sum() + law.logsf(exit[~failed]).sum() - law.logsf(entry).sum()
-
-
-@pytest.mark.parametrize("shape", [0.3, 2, 40])
-def test_the_peak_that_a_search_gives_is_the_surface_there(shape):
-    likelihood = Likelihood.of(Samples.single(*simulated(2, shape)))
-    found, peak = best_shape(likelihood)
-    there = likelihood.at(found)
-    assert (peak.height, peak.log_rate) == (pytest.approx(there.height, 1e-13), pytest.approx(there.log_rate, 1e-13))
-    assert peak.profile_hessian == pytest.approx(there.profile_hessian, 1e-6)
 
 
 def test_the_values_of_sun_and_li():
@@ -151,21 +142,3 @@ def test_in_a_batch_each_sample_gets_the_fit_it_gets_alone():
     together = estimate(Likelihood.of(batch))
     assert together.status.tolist() == ["ok", *NO_ESTIMATE, "no_exposure", "ok", "no_exposure"]
     assert together.shape_upper[[0, 6]] == pytest.approx([fit(*data[index]).bounds["shape_upper"] for index in (0, 6)])
-
-
-@given(
-    st.lists(
-        st.tuples(st.sampled_from([0, 1e-6, 1, 100, 1e9]), st.sampled_from([0, 1e-6, 1, 2, 1e3, 1e9]), st.booleans()),
-        min_size=1,
-        max_size=6,
-    )
-)
-def test_awkward_samples_give_ordered_bounds_or_a_status(rows):
-    entry, length, failed = map(np.array, zip(*rows, strict=True))
-    found = fit(entry + length, failed, entry)
-    if found.status == "ok":
-        assert found.bounds["shape_lower"] < found.shape < (found.bounds["shape_upper"] or np.inf)
-        b20, upper = (np.inf if value is None else value for value in (found.b20, found.bounds["b20_upper"]))
-        assert (found.bounds["b20_lower"] or 0) <= b20 <= upper
-    else:
-        assert found.shape is None

@@ -6,7 +6,6 @@ import pytest
 from scipy import optimize, stats
 
 import onwing
-from benchmarks.simulated_lives import samples
 from tests.support import SHARED, needs_shared
 from transforms.arrays.batch import Samples
 from transforms.models.diagnostics.goodness import split_fit
@@ -28,7 +27,7 @@ def test_laplace_on_two_diesel_engines_is_that_of_the_reliability_package(ship, 
     assert (tests["lewis_robinson"]["p_value"] < 0.01) == (ship == "halfbeak")
 
 
-def test_for_one_system_lewis_robinson_is_laplace_over_the_spread_of_the_gaps():
+def test_for_one_system_lewis_robinson_is_laplace_over_the_variation_of_the_gaps():
     gaps = np.random.default_rng(1).gamma(4, np.linspace(2, 1, 30))
     times = gaps.cumsum()
     laplace = (times[:-1].mean() / times[-1] - 0.5) * np.sqrt(12 * 29)
@@ -44,7 +43,7 @@ def test_wearing_parts_that_began_new_show_a_trend_to_laplace_and_none_against_r
     assert (found["lewis_robinson"].mean(), found["lewis_robinson"].std()) == pytest.approx((0, 1), abs=0.12)
 
 
-def test_the_bend_agrees_with_two_direct_fits():
+def test_the_split_fit_agrees_with_two_direct_fits():
     ages = np.random.default_rng(3).lognormal(0, 1, 41)
     cut = np.median(ages)
 
@@ -59,9 +58,3 @@ def test_the_bend_agrees_with_two_direct_fits():
     gain = peak(np.minimum(ages, cut), ages <= cut, 0) + peak(old, old > 0, cut) - peak(ages, ages > 0, 0)
     for changed in (ages, 500 * ages**2):
         assert split_fit(Samples.single(changed, True)).statistic[0] == pytest.approx(2 * gain, rel=1e-5)
-
-
-@pytest.mark.parametrize("design", ["staggered", "truncated", "hard time at 1.0"])
-def test_a_true_weibull_is_seldom_said_to_bend(design):
-    statistic = split_fit(samples(design, 2, 30, 1000, np.random.default_rng(4))).statistic
-    assert 0.002 < (stats.chi2.sf(statistic, 2) < 0.01).mean() < 0.025

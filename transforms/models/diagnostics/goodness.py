@@ -1,13 +1,12 @@
 """Whether one straight line on Weibull paper will do: the young and the old are fitted apart, and compared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp
+from typing import NamedTuple
 
 import numpy as np
 
 from transforms.arrays.batch import Floats, Samples
-from transforms.arrays.counted import Columns
-from transforms.arrays.rows import Rows
 from transforms.models.estimates import best_shape
 from transforms.models.likelihood import Likelihood
 from transforms.models.stretches import Side
@@ -15,7 +14,7 @@ from transforms.models.stretches import Side
 
 @dataclass(frozen=True)
 class SplitFit:
-    """For each sample. All but `age` are NaN where no failure lies on one side of it."""
+    """Each sample's test. It is NaN where no failure lies on one side of `age`, or a search did not converge."""
 
     #: The middle failure's.
     age: Floats
@@ -26,25 +25,30 @@ class SplitFit:
 
 
 def split_p_value(statistic: float) -> float:
-    """The p-value of a `SplitFit`'s statistic."""
+    """Return exp(-statistic / 2), the p-value of a `SplitFit`'s statistic."""
     return exp(-statistic / 2)
 
 
-def peaks(samples: Samples, near: Floats | None = None, side: Side | None = None) -> tuple[Floats, Floats]:
-    """The best shape and the log-likelihood there. NaN for a sample without failures or exposure.
+class Maxima(NamedTuple):
+    """Each sample's best shape and log-likelihood: NaN without failures or exposure, or if the search `failed`."""
 
-    Shapes that they are likely to be `near` shorten the search.
-    """
+    shape: Floats
+    value: Floats
+    failed: np.ndarray
+
+
+def maxima(samples: Samples, near: Floats | None = None, side: Side | None = None) -> Maxima:
+    """Return the maximum of each sample's likelihood. Shapes that they are likely to be `near` shorten the search."""
     likelihood = Likelihood.of(samples, side)
-    which = np.flatnonzero(likelihood.exposed & (likelihood.failures > 0))
-    shape, height = np.full((2, likelihood.timed.size), np.nan)
-    shape[which], peak = best_shape(likelihood.take(which), None if near is None else near[which])
-    height[which] = peak.height
-    return shape, height
+    tried = likelihood.exposure.exposed & (likelihood.failures > 0)
+    shape, value = np.full((2, tried.size), np.nan)
+    shape[tried], peak = best_shape(likelihood.take(np.flatnonzero(tried)), None if near is None else near[tried])
+    value[tried] = peak.value
+    return Maxima(shape, value, tried & np.isnan(value))
 
 
 def _middle_failure(samples: Samples) -> Floats:
-    """Infinite for a sample that has none."""
+    """Return the age of each sample's median failure, or infinity if it has none."""
     groups, rows = samples.groups.keeping(samples.failed)
     rows = rows[groups.order(samples.exit[rows])]
     exit, failures = samples.exit[rows], samples.count[rows]
@@ -53,16 +57,12 @@ def _middle_failure(samples: Samples) -> Floats:
     return -groups.max(np.where(so_far >= groups.repeat(total) / 2, -exit, -np.inf))
 
 
-def _at_known_ages(row: Columns) -> Columns:
-    exit = np.where(row["failed"], row["exit"], row["sound"])
-    return {**row, "exit": exit, "sound": exit}
-
-
 def split_fit(samples: Samples, near: Floats | None = None) -> SplitFit:
-    """Every failure is taken to be at the age by which it was known, so there should be few between checks."""
-    age = _middle_failure(samples)
-    columns = {name: getattr(samples, name) for name in ("entry", "exit", "failed", "count", "sound")}
-    whole = Rows(samples.groups, columns, samples.counted).changed(_at_known_ages).samples()
-    (young_shape, young_peak), (old_shape, old_peak) = (peaks(whole, near, Side(age, old)) for old in (False, True))
-    gain = young_peak + old_peak - peaks(whole, near)[1]
-    return SplitFit(age, young_shape, old_shape, 2 * np.maximum(gain, 0))
+    """Return the likelihood-ratio test of one model against two, split at the median failure.
+
+    Every failure is taken to be at the age by which it was known, so there should be few between checks.
+    """
+    age, exit = _middle_failure(samples), np.where(samples.failed, samples.exit, samples.sound)
+    timed = replace(samples, exit=exit, sound=exit)
+    young, old, whole = (maxima(timed, near, side) for side in (Side(age, False), Side(age, True), None))
+    return SplitFit(age, young.shape, old.shape, 2 * np.maximum(young.value + old.value - whole.value, 0))

@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 from scipy.stats import binom
 
+from schemas.codes import Status
 from schemas.settings import Settings
 from transforms.arrays.batch import Samples
 from transforms.arrays.rows import Rows
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import SERIES
-from transforms.models.diagnostics.goodness import peaks
+from transforms.models.diagnostics.goodness import maxima
 from transforms.models.estimates import estimate
 from transforms.models.fits import observations
 from transforms.models.likelihood import Likelihood
@@ -31,7 +32,7 @@ SCHEMA = pl.Schema(
 def _aircraft_levels(
     observed: Rows, models: pl.DataFrame, aircraft: pl.DataFrame, factor: str, width: int
 ) -> tuple[Rows, list[str]]:
-    """Adds each row's `level`, a number in the list. A blank is a level of its own."""
+    """Return the lives with a `level`, and the names that it counts through. A blank is a level of its own."""
     labels = aircraft.with_columns(level=col(factor).str.to_uppercase().fill_null("(blank)"))
     names, types = (labels[name].unique().sort() for name in ("level", "aircraft_type"))
     table = np.zeros((types.len(), width), np.intp)
@@ -42,7 +43,7 @@ def _aircraft_levels(
 
 
 def _member_levels(observed: Rows, settings: Settings) -> Rows:
-    """An inferred survivor has no part number, and failures without their survivors would look far too many."""
+    """Return the recorded lives by part number, unless many survivors are inferred, and so have no number."""
     service = observed.total(lambda row: row["exit"] - row["entry"])
     inferred = observed.total(lambda row: (row["exit"] - row["entry"]) * ~row["recorded"])
     known = np.repeat(inferred <= settings.lives.tolerated_share * service, observed.groups.sizes)
@@ -52,7 +53,7 @@ def _member_levels(observed: Rows, settings: Settings) -> Rows:
 
 
 def _levels_of(rows: Rows) -> pl.DataFrame:
-    """The `sample` and the `number` of each level that has units, where a sample has several."""
+    """Return the `sample` and the `number` of each level that has units, where a sample has several."""
     found = [pl.DataFrame({"sample": rows.sample, "number": rows["level"]})]
     if counted := rows.counted:
         for number in np.unique(counted.columns["level"][counted.held]):
@@ -62,22 +63,24 @@ def _levels_of(rows: Rows) -> pl.DataFrame:
 
 
 def _by_level(rows: Rows, levels: pl.DataFrame, own: bool) -> Samples:
-    """For each level, its own lives or those of the rest."""
+    """Return a sample for each level: its `own` lives, or those of the rest."""
     rows = rows.take(levels["sample"].to_numpy()).given("number", levels["number"].to_numpy())
     return rows.where(lambda row: (row["level"] == row["number"]) == own).samples()
 
 
 def _against_the_pool(levels: pl.DataFrame, rows: Rows, settings: Settings) -> pl.DataFrame:
-    """Each level's own fit, and the failures that the pooled shape and its ages would give it."""
+    """Add each level's own fit, and the failures that the pooled model would give it at its ages."""
     likelihood = Likelihood.of(_by_level(rows, levels, own=True))
-    own, which = estimate(likelihood, None), np.flatnonzero(likelihood.exposed)
+    own, which = estimate(likelihood, None), np.flatnonzero(likelihood.exposure.exposed)
     shape, scale = (levels[name].to_numpy()[which] for name in ("shape", "scale"))
     expected = likelihood.failures.copy()
-    expected[which] -= likelihood.take(which).at(shape, shape * (likelihood.log_oldest[which] - np.log(scale))).by_rate
+    log_rate = shape * (likelihood.exposure.log_oldest[which] - np.log(scale))
+    expected[which] -= likelihood.take(which).at(shape, log_rate).gradient_rate
     enough = col("failures") >= settings.policy.min_failures
     return (
         levels.with_columns(
             failures=pl.Series(likelihood.failures).cast(pl.Int64),
+            failed=own.status == Status.NOT_CONVERGED.value,
             expected_failures=pl.Series(expected).clip(0),
             **{name: pl.Series(getattr(own, name), nan_to_null=True) for name in ("shape", "scale", "log_likelihood")},
         )
@@ -87,21 +90,23 @@ def _against_the_pool(levels: pl.DataFrame, rows: Rows, settings: Settings) -> p
 
 
 def _against_the_rest(levels: pl.DataFrame, rows: Rows, settings: Settings) -> pl.DataFrame:
-    """Where both sides have enough failures: the gain in log-likelihood from a model for each."""
+    """Add the `gain` in log-likelihood from a model for each side, where both have enough failures."""
     fewest = settings.models.min_failures_to_test
-    apart = levels.filter(col("failures") >= fewest, col("total") - col("failures") >= fewest).drop_nulls("shape")
-    shape, height = peaks(_by_level(rows, apart, own=False))
+    enough = (col("failures") >= fewest) & (col("total") - col("failures") >= fewest)
+    apart = levels.filter(enough).drop_nulls("shape")
     samples, which = np.unique(apart["sample"].to_numpy(), return_inverse=True)
-    pooled = peaks(rows.take(samples).samples())[1][which]
-    gain = col("log_likelihood") + pl.Series(height - pooled, nan_to_null=True)
-    apart = apart.select(*LEVEL, shape_of_rest=pl.Series(shape, nan_to_null=True), gain=gain.clip(0))
-    return levels.join(apart, on=LEVEL, how="left", maintain_order="left")
+    rest, pooled = maxima(_by_level(rows, apart, own=False)), maxima(rows.take(samples).samples())
+    gain = (col("log_likelihood") + pl.Series(rest.value - pooled.value[which], nan_to_null=True)).clip(0)
+    shape, failed = pl.Series(rest.shape, nan_to_null=True), rest.failed | pooled.failed[which]
+    apart = apart.select(*LEVEL, shape_of_rest=shape, gain=gain, rest_failed=failed)
+    levels = levels.join(apart, on=LEVEL, how="left", maintain_order="left")
+    return levels.with_columns(failed=col("rest_failed").fill_null(enough & col("failed")))
 
 
 def _factors(
     lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings: Settings
 ) -> Iterator[tuple[str, Rows, Sequence[str | None]]]:
-    """Each factor on which some units differ, with the lives by their `level`, and the levels' names."""
+    """Yield each factor on which some units differ, with the lives by their `level`, and the levels' names."""
     aircraft = lives.places.join(fleet.select("tail", *OF_AIRCRAFT), on="tail")
     if varied := [factor for factor in OF_AIRCRAFT if aircraft[factor].n_unique() > 1]:
         observed = observations(lives, models, "place")
@@ -127,7 +132,10 @@ def _tested_levels(
 
 
 def group_fits(lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """Two tests for each level: of its count of failures, and of a model of its own. The p-value allows for all."""
+    """Return each level's fit, with a Bonferroni p-value from a binomial test and a likelihood-ratio test.
+
+    The p-value is null if the second did not converge, unless the first alone shows that the level differs.
+    """
     if not (tested := list(_tested_levels(lives, models, fleet, settings))):
         return pl.DataFrame(schema=SCHEMA)
     levels = pl.concat(tested).sort(LEVEL)
@@ -144,5 +152,6 @@ def group_fits(lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings
             differs=(col("p_value") < settings.models.warning_level)
             & (pl.max_horizontal(ratios) >= np.log(settings.models.clear_ratio))
         )
+        .with_columns(pl.when(col("differs") | ~col("failed")).then("p_value"))
         .select(SCHEMA.names())
     )

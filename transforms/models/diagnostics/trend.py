@@ -10,18 +10,18 @@ from transforms.arrays.batch import Floats, Groups, Ints
 
 
 def two_sided(deviate: float) -> float:
-    """The p-value of a trend statistic."""
+    """Return P(|Z| > |deviate|) for a standard normal Z."""
     return erfc(abs(deviate) / sqrt(2))
 
 
 def _standardised(group: Ints, excess: Floats, variance: Floats, size: int) -> pl.Series:
-    """Null for a group that has no term."""
+    """Return each group's sum of excess / sqrt(sum of variance), or null if it has no term."""
     total, square = (np.bincount(group, each, size) for each in (excess, variance))
     return pl.Series(total / np.sqrt(np.where(square > 0, square, np.nan)), nan_to_null=True)
 
 
 def _shrinking(systems: Groups, start: Floats, age: Floats) -> tuple[Floats, Floats]:
-    """For each system: how its complete times between failures shrink, and the variance of that in any order."""
+    """Return how each system's complete times between failures shrink, and the variance of that in random order."""
     since = np.roll(age, 1)
     since[systems.starts] = np.where(start == 0, 0, np.nan)
     systems, rows = systems.keeping(~np.isnan(since))
@@ -32,12 +32,12 @@ def _shrinking(systems: Groups, start: Floats, age: Floats) -> tuple[Floats, Flo
 
 
 def trends(histories: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
-    """Two standard normal statistics for each group, from rows with `system`, `entry`, `exit` and `failed`.
+    """Return two standard normal statistics for each group, from rows with `system`, `entry`, `exit` and `failed`.
 
-    `laplace` tests against a constant rate. `lewis_robinson` tests against renewal, and so allows for how regular
-    the times between failures are. It is taken on each system's complete times with their own spread, which makes
-    it exact in mean and variance however few failures each has. Dividing Laplace by a pooled spread instead would
-    find a trend in every fleet of wearing parts that began new.
+    `laplace`, sum(age - middle of its window) / sqrt(sum(window^2 / 12)), tests against a constant rate.
+    `lewis_robinson` tests against renewal. It is taken on each system's complete times between failures with their own
+    variance, which makes it exact in mean and variance however few failures each has. Dividing Laplace by a pooled
+    coefficient of variation instead would find a trend in every fleet of wearing parts that began new.
     """
     if not all(histories[name].is_sorted() for name in (*by, "system")):
         histories = histories.sort(*by, "system")
