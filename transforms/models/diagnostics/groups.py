@@ -8,6 +8,7 @@ from scipy.stats import binom
 
 from schemas.codes import Status
 from schemas.settings import Settings
+from schemas.tables.results import GROUP_FITS
 from transforms.arrays.batch import Samples
 from transforms.arrays.rows import Rows
 from transforms.life_data.lives import Lives
@@ -21,12 +22,6 @@ col = pl.col
 FACTOR, LEVEL = (*SERIES, "factor"), (*SERIES, "factor", "level")
 OF_AIRCRAFT = ("base", "operator", "modification")
 _MOST_ROWS = 2_000_000
-SCHEMA = pl.Schema(
-    dict.fromkeys(LEVEL, pl.String())
-    | {"failures": pl.Int64()}
-    | dict.fromkeys(("expected_failures", "shape", "scale", "shape_of_rest", "p_value"), pl.Float64())
-    | {"differs": pl.Boolean()}
-)
 
 
 def _aircraft_levels(
@@ -137,7 +132,7 @@ def group_fits(lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings
     The p-value is null if the second did not converge, unless the first alone shows that the level differs.
     """
     if not (tested := list(_tested_levels(lives, models, fleet, settings))):
-        return pl.DataFrame(schema=SCHEMA)
+        return GROUP_FITS.empty()
     levels = pl.concat(tested).sort(LEVEL)
     failures, total, share = (levels[name].to_numpy() for name in ("failures", "total", "share"))
     by_count = pl.Series(2 * np.minimum(binom.cdf(failures, total, share), binom.sf(failures - 1, total, share)))
@@ -153,5 +148,5 @@ def group_fits(lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings
             & (pl.max_horizontal(ratios) >= np.log(settings.models.clear_ratio))
         )
         .with_columns(pl.when(col("differs") | ~col("failed")).then("p_value"))
-        .select(SCHEMA.names())
+        .select(*GROUP_FITS.schema)
     )
