@@ -14,7 +14,7 @@ MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
 
 
 def part_on_type(part_number: str | None, aircraft_type: str | None) -> str:
-    """A part that is not on record has no type."""
+    """Return "part on type", or the part alone if it has no type because it is not on record."""
     return " on ".join(filter(None, [part_number, aircraft_type]))
 
 
@@ -24,6 +24,7 @@ def in_months(value: float | None, clock: str) -> str | None:
 
 
 def model_in_words(fit: Row, confidence: float) -> str:
+    """Return a fit's model, shape, bounds and scale, or why it has no estimate."""
     name, status = MODEL_IN_WORDS[Model(fit["model"])], Status(fit["status"])
     if status in STATUS_IN_WORDS:
         return f"{name}: no estimate, because {STATUS_IN_WORDS[status]}"
@@ -33,6 +34,7 @@ def model_in_words(fit: Row, confidence: float) -> str:
 
 
 def exposure_in_words(exposure: Row) -> str | None:
+    """Return a row of `exposure`: the fleet's service, and where it went. None if there is no service."""
     if not exposure["fleet_exposure"]:
         return None
     terms = {
@@ -49,6 +51,7 @@ def exposure_in_words(exposure: Row) -> str | None:
 
 
 def optimum_in_words(row: Row, confidence: float) -> str | None:
+    """Return a limit's optimum with its method and bounds, or None if it has none."""
     if row["optimal_interval"] is None:
         return None
     optimum = amount(row["optimal_interval"], row["clock"])
@@ -65,6 +68,7 @@ def optimum_in_words(row: Row, confidence: float) -> str | None:
 
 
 def inputs_in_words(method: Row, currency: str) -> str:
+    """Return the inputs that a row of `interval_methods` states."""
     clock = method["clock"]
     ways: dict[str, Callable[..., str]] = {
         "required_reliability": lambda value: f"reliability {value:g}",
@@ -85,7 +89,7 @@ def inputs_in_words(method: Row, currency: str) -> str:
 
 
 def saving_in_words(row: Row, currency: str) -> str | None:
-    """A shorter interval costs labour, and may still save money in failures."""
+    """Return the man-hours and money saved or spent a year, if any. One may be saved and the other spent."""
     hours, money = row["yearly_man_hours_saved"], row["yearly_saving"]
     by_verb = defaultdict(list)
     for value, unit in ((hours, "man-hours"), (money, currency)):
@@ -95,15 +99,12 @@ def saving_in_words(row: Row, currency: str) -> str | None:
 
 
 def package_in_words(row: Row, with_type: bool) -> str:
-    """A row of `task_packages`."""
+    """Return a row of `task_packages`: the letter check, and how much of the interval it gives up."""
     said = [f"On {row['aircraft_type']}:"] * with_type
     if row["letter_check"]:
-        lost = (
-            f"{amount(row['given_up'], row['clock'])} ({row['share_given_up']:.0%})" if row["given_up"] else "nothing"
-        )
-        said.append(
-            f"{row['letter_check']}, at {amount(row['packaged_interval'], row['clock'])}, which gives up {lost}."
-        )
+        lost = row["given_up"] and f"{amount(row['given_up'], row['clock'])} ({row['share_given_up']:.0%})"
+        packaged = amount(row["packaged_interval"], row["clock"])
+        said.append(f"{row['letter_check']}, at {packaged}, which gives up {lost or 'nothing'}.")
     return " ".join(filter(None, [*said, row["reason"]]))
 
 
@@ -121,7 +122,7 @@ def decision_in_words(row: Row) -> str:
 
 
 def what_changed(change: Row) -> str:
-    """A row of `changes` in words."""
+    """Return a row of `changes`: how the verdict, safety review, MPD, optimum and advice moved."""
 
     def step(name: str, label: str) -> str | None:
         old, new = (amount(change[each]) or "none" for each in (f"old_{name}", name))
@@ -143,7 +144,7 @@ def what_changed(change: Row) -> str:
 
 
 def stated_settings(run: Row) -> list[str]:
-    """The settings of a row of `runs` that are not the defaults."""
+    """Return "key = value" for each setting of a row of `runs` that is not the default."""
     defaults, own = flattened(Settings().model_dump(mode="json")), flattened(json.loads(run["settings"]))
     return [
         f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in own.items() if value != defaults.get(key)

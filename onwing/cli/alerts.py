@@ -15,10 +15,11 @@ from warehouse.current import with_current_views
 from warehouse.queries import Published
 
 _SHOWN_RUNS = 7
+_ALERTS = "from store.alerts qualify ? or dense_rank() over (order by run_id desc) <= ? order by run_id, alert_id"
 
 
 def print_failure(out: Console, site: Site) -> None:
-    """Results that are older than they should be must say so."""
+    """Print the last run's failure, if it failed, since the results shown are then older than they should be."""
     if failure := last_failure(site):
         out.print(text(failure, "bold red"))
 
@@ -30,6 +31,7 @@ def _print_refusals(out: Console, site: Site) -> None:
 
 
 def print_new_alerts(out: Console, site: Site, warehouse: Published) -> None:
+    """Print the latest run's alerts counted by kind, and those that a channel has refused."""
     new = warehouse.ask("from alerts where run_id = (select max(run_id) from runs)")
     kinds = new.group_by("kind", maintain_order=True).len().iter_rows()
     each = ", ".join(f"{count:,} {words(kind)}" for kind, count in kinds)
@@ -39,6 +41,7 @@ def print_new_alerts(out: Console, site: Site, warehouse: Published) -> None:
 
 
 def print_sent(sent: Sent, test: bool) -> None:
+    """Print what was sent to each channel."""
     out = console()
     for name, count in sent.taken.items():
         out.print(text(f"Sent {'a test' if test else counted(count, 'alert')} to {name}."))
@@ -48,14 +51,11 @@ def print_sent(sent: Sent, test: bool) -> None:
 
 def _stored(site: Site, every_alert: bool) -> list[Row]:
     with with_current_views(site, __version__) as warehouse:
-        return warehouse.ask(
-            "select key, raised_at, safety, message, delivered_at from store.alerts "
-            "qualify ? or dense_rank() over (order by run_id desc) <= ? order by run_id, alert_id",
-            [every_alert, _SHOWN_RUNS],
-        ).to_dicts()
+        return warehouse.ask(_ALERTS, [every_alert, _SHOWN_RUNS]).to_dicts()
 
 
 def show_alerts(site: Site, every_alert: bool) -> None:
+    """Print the alerts of the last seven runs that had any, or every alert, and those of failed runs."""
     out, entries = console(), journal.read(site)
     failures = [asdict(alert) | {"message": alert.message} for each in entries.attempts for alert in each.alerts]
     rows = [*(_stored(site, every_alert) if site.warehouse.exists() or not failures else ()), *failures]

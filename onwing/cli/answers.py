@@ -17,7 +17,7 @@ from schemas.wording import counted, figure
 if TYPE_CHECKING:
     from transforms.models.single import Fit
 
-MOST_TABLE_ROWS = 500
+_MOST_TABLE_ROWS = 500
 _NARROWEST_COLUMN = 12
 _TEST_IN_WORDS = {"goodness_of_fit": "Goodness of fit", "laplace": "Laplace", "lewis_robinson": "Lewis-Robinson"}
 
@@ -29,9 +29,9 @@ def _cell(value: object) -> str:
 
 
 def print_table(answer: pl.DataFrame) -> None:
-    """One with too many columns for the screen is printed a row at a time."""
+    """Print a query's answer as a table, or a row at a time if it has too many columns for the screen."""
     out = console()
-    rows = [[_cell(value) for value in row] for row in answer.head(MOST_TABLE_ROWS).iter_rows()]
+    rows = [[_cell(value) for value in row] for row in answer.head(_MOST_TABLE_ROWS).iter_rows()]
     if answer.width * _NARROWEST_COLUMN > out.width:
         for row in rows:
             out.print(facts(list(zip(answer.columns, row, strict=True))), "")
@@ -40,7 +40,7 @@ def print_table(answer: pl.DataFrame) -> None:
         for row in rows:
             shown.add_row(*map(text, row))
         out.print(shown)
-    cut = f"; the first {MOST_TABLE_ROWS} are shown, and --csv gives all" if answer.height > MOST_TABLE_ROWS else ""
+    cut = f"; the first {_MOST_TABLE_ROWS} are shown, and --csv gives all" if answer.height > _MOST_TABLE_ROWS else ""
     console(stderr=True).print(text(counted(answer.height, "row") + cut, "dim"))
 
 
@@ -49,19 +49,19 @@ def _write(output: str) -> None:
     sys.stdout.buffer.flush()
 
 
-def _inert(column: pl.Series) -> pl.Series:
-    """A spreadsheet would run a text that begins like a formula, so it gets a leading apostrophe."""
+def _safe_for_csv(column: pl.Series) -> pl.Series:
+    """Return the column with lists as JSON, and an apostrophe before text that a spreadsheet would run."""
     if column.dtype.is_nested():
-        column = pl.Series(
-            column.name, [None if value is None else _json(value) for value in column.to_list()], pl.String
-        )
+        values = [None if value is None else _json(value) for value in column.to_list()]
+        column = pl.Series(column.name, values, pl.String)
     if column.dtype in (pl.String, pl.Categorical, pl.Enum):
         return column.cast(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1")
     return column
 
 
 def print_csv(answer: pl.DataFrame) -> None:
-    _write(pl.DataFrame([_inert(column) for column in answer]).write_csv())
+    """Write CSV that is safe to open in a spreadsheet to standard output."""
+    _write(pl.DataFrame([_safe_for_csv(column) for column in answer]).write_csv())
 
 
 def _for_json(value: Any) -> Any:
@@ -79,11 +79,8 @@ def _json(value: object, indent: int | None = None) -> str:
 
 
 def print_as_json(value: object) -> None:
+    """Write JSON to standard output, with null for a number that is not finite."""
     _write(_json(value, indent=2) + "\n")
-
-
-def print_json(answer: pl.DataFrame) -> None:
-    print_as_json(answer.to_dicts())
 
 
 def _number(value: float | None) -> str:
@@ -113,6 +110,7 @@ def _estimates(fit: "Fit") -> Labelled:
 
 
 def print_fit(fit: "Fit", as_json: bool) -> None:
+    """Print a fit's estimates, bounds and tests, in words or as JSON."""
     if as_json:
         print_as_json(asdict(fit))
         return

@@ -17,13 +17,14 @@ _MOST_REVERSALS = 15
 
 
 def print_backtest(site: Site, as_json: bool) -> None:
+    """Print the stored backtest's findings and summaries, or all of it as JSON."""
     with snapshot_of(site) as snapshot:
         made = snapshot.ask("select * exclude (settings) from backtest").row(0, named=True)
         if as_json:
             tables = {name: snapshot.ask(f"from {view}").to_dicts() for name, view in _VIEWS.items()}
             print_as_json(made | {"synthetic": snapshot.run["synthetic"]} | tables)
             return
-        calls = backtest.calls(snapshot, only_reversed=True)
+        past = backtest.past_verdicts(snapshot, only_reversed=True)
         blocks = [
             Heading(f"Backtest of {snapshot.name}", snapshot.synthetic, 1),
             *findings(snapshot, made),
@@ -32,8 +33,8 @@ def print_backtest(site: Site, as_json: bool) -> None:
             Heading("Verdicts", backtest.REVERSED_MEANS),
             backtest.by_verdict(snapshot),
         ]
-    if calls.rows.height:
-        columns = [column for column in calls.columns if "failures" not in column.name and column.name != "outcome"]
-        blocks += [Heading("Reversed"), replace(calls, columns=columns, detail=None)]
+    if past.rows.height:
+        columns = [column for column in past.columns if "failures" not in column.name and column.name != "outcome"]
+        blocks += [Heading("Reversed"), replace(past, columns=columns, detail=None)]
     where = "\nEvery part and verdict: the dashboard's page Backtest, or add --json."
     print_blocks(console(), [*blocks, Note(where, Tone.QUIET)], _MOST_REVERSALS)

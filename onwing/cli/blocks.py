@@ -49,7 +49,7 @@ def _labelled(block: Block) -> Labelled:
 
 
 def _print_options(out: Console, rows: list[Row]) -> None:
-    """Each has a sentence, for which a table leaves too little room."""
+    """Print a strategy study's options by failure mode. Each has a sentence, too long for a table."""
     for mode, own in groupby(rows, key=lambda row: row["failure_mode"]):
         out.print(text(mode, "italic"))
         lines: Labelled = []

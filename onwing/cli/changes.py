@@ -9,6 +9,7 @@ from warehouse.queries import Published
 
 
 def print_changes(out: Console, warehouse: Published, run: Row, most: int | None = None) -> None:
+    """Print what changed in the inputs and the advice since the run before, for up to `most` limits."""
     if not run["compared_with"]:
         return
     inputs = warehouse.ask("select message from store.input_changes where run_id = ?", [run["run_id"]])["message"]
@@ -24,13 +25,9 @@ def print_changes(out: Console, warehouse: Published, run: Row, most: int | None
     for message in inputs:
         out.print(text(f"- {message[0].upper()}{message[1:]}."))
     moved = changes.height - notable.height
-    out.print(
-        text(
-            f"The verdict or advice changed on {counted(notable.height, 'limit')}"
-            + (f", and the figures alone on {moved:,} (view `changes`)" if moved else "")
-            + (":" if notable.height else ".")
-        )
-    )
+    alone = f", and the figures alone on {moved:,} (view `changes`)" if moved else ""
+    end = ":" if notable.height else "."
+    out.print(text(f"The verdict or advice changed on {counted(notable.height, 'limit')}{alone}{end}"))
     for change in notable.head(most or notable.height).iter_rows(named=True):
         out.print(text(f"- {change['task']}: {what_changed(change)}. Why: {change['why']}."))
     if most and notable.height > most:

@@ -36,6 +36,7 @@ def _remarks(seen: Preview) -> list[str]:
 
 
 def check_file(file: Path, kind_name: str | None, folder: Path | None) -> None:
+    """Print a file as it would be loaded. Raise if so many rows are rejected that it would hold a run."""
     kind = kind_of(kind_name or file.name) or (None if kind_name else kind_of(f"{file.absolute().parent.name}/x"))
     if kind is None:
         raise typer.BadParameter(f"say what the file is with --as, and one of {', '.join(KINDS)}")

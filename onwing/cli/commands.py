@@ -143,12 +143,15 @@ def query(
     if as_csv and as_json:
         raise typer.BadParameter("choose one of --csv and --json")
     with plain_errors():
-        from onwing.cli.answers import print_csv, print_json, print_table
+        from onwing.cli.answers import print_as_json, print_csv, print_table
         from warehouse.queries import published
 
         with published(Site(Path(words[0]) if len(words) == 2 else HERE)) as warehouse:
             answer = warehouse.ask(words[-1])
-        (print_csv if as_csv else print_json if as_json else print_table)(answer)
+        if as_json:
+            print_as_json(answer.to_dicts())
+        else:
+            (print_csv if as_csv else print_table)(answer)
 
 
 @app.command()

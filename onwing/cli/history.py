@@ -104,6 +104,7 @@ def _task_in_run(snapshot: Snapshot, task: str) -> Iterator[Block]:
 
 
 def show_history(site: Site, task: str | None, run_id: int | None) -> None:
+    """Print the list of runs, one run's changes, one task through the runs, or one task in one run."""
     out = console()
     print_failure(out, site)
     with snapshot_of(site, run_id) as snapshot:

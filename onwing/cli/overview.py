@@ -8,18 +8,21 @@ from rich.console import Console
 from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
-from onwing.cli.programme import print_programme, print_studies
 from onwing.cli.terminal import console, table, text
-from onwing.pages.snapshot import snapshot_of
+from onwing.pages.snapshot import Snapshot, snapshot_of
+from onwing.phrases import saving_in_words
 from schemas.batch_checks import CheckStatus
 from schemas.codes import Verdict
 from schemas.site import Site
-from schemas.wording import amount, counted, listed
+from schemas.studies.common import StudyOutcome
+from schemas.wording import amount, counted, figure, listed
 from warehouse.queries import Published
 
 col = pl.col
 _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
-_REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN, _CHANGES_SHOWN = 5, 20, 25, 10
+_REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN, _CHANGES_SHOWN, _FINDINGS_SHOWN = 5, 20, 25, 10, 5
+_DIRECTIONS = {"less_often": "Cancelling and extending", "more_often": "Shortening"}
+_PACKAGED = "select count(distinct task), sum(yearly_man_hours_added) from task_packages where letter_check is not null"
 _WIDTH_NEEDED = {"failures": 90, "description": 110}
 
 
@@ -71,7 +74,7 @@ def _print_recommendations(out: Console, site: Site, rows: pl.DataFrame, every_t
 
 
 def _print_fits(out: Console, site: Site, warehouse: Published) -> None:
-    """With no tasks to judge, the fits are the result."""
+    """Print the fits, which are the result where there is no task to judge."""
     fits = warehouse.ask(
         "from fits where chosen and status <> 'no_exposure' order by failures desc, part_number, aircraft_type, clock"
     )
@@ -84,8 +87,40 @@ def _print_fits(out: Console, site: Site, warehouse: Published) -> None:
         out.print(text(f"... and {fits.height - _FITS_SHOWN:,} more: " + _command(site, "query", '"from fits"')))
 
 
+def _print_studies(out: Console, snapshot: Snapshot) -> None:
+    """Print each study's summary."""
+    rows = snapshot.ask("select study, outcome, summary from studies").rows()
+    if rows:
+        out.print(text("\nStudies", "bold"))
+    for study, outcome, summary in rows:
+        out.print(text(f"- {study}: {summary}", "" if outcome == StudyOutcome.SOLVED else "yellow"))
+
+
+def _print_programme(out: Console, snapshot: Snapshot) -> None:
+    """Print the review's outcomes, savings and findings, and the parts and units that stand out."""
+    if outcomes := snapshot.ask("select tasks, outcome from programme_totals where outcome <> 'total'").rows():
+        out.print(text(f"\nProgramme review: {', '.join(f'{count:,} {name}' for count, name in outcomes)}", "bold"))
+    for row in snapshot.ask("from programme_savings").iter_rows(named=True):
+        if saving := saving_in_words(row, snapshot.currency):
+            out.print(text(f"{_DIRECTIONS[row['direction']]} as advised {saving}."))
+    if (packaged := snapshot.ask(_PACKAGED).row(0))[0]:
+        added = f", which adds {figure(packaged[1])} man-hours a year" if packaged[1] else ""
+        out.print(text(f"{counted(packaged[0], 'task')} fit a letter check{added} (view `check_packages`)."))
+    findings = snapshot.ask("select coalesce(task, part_number), message from programme_findings")
+    for subject, message in findings.head(_FINDINGS_SHOWN).iter_rows():
+        out.print(text(f"- {subject}: {message}."))
+    if findings.height > _FINDINGS_SHOWN:
+        out.print(text(f"... and {findings.height - _FINDINGS_SHOWN:,} more in the view `programme_findings`"))
+    high = snapshot.ask("select distinct part_number from part_overview where exceeded order by 1")
+    if high.height:
+        out.print(text(f"Above their alert level: {listed(high['part_number'])} (view `alert_levels`)", "yellow"))
+    rogues = snapshot.ask("select part_number || ' serial ' || serial_number from short_life_units").to_series()
+    if rogues.len():
+        out.print(text(f"Repeated short lives: {listed(rogues, 3)} (view `short_life_units`)"))
+
+
 def _print_checks(out: Console, site: Site, warehouse: Published) -> list[str]:
-    """Gives the names of the checks, whose notices need not be shown again."""
+    """Print the batch checks, and return their names so that their notices are not shown again."""
     if (checks := warehouse.ask("from checks")).is_empty():
         return []
     counts = (f"{checks.filter(status=each.value).height} {each.replace('_', ' ')}" for each in CheckStatus)
@@ -119,12 +154,8 @@ def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
     notices = notices.filter((col("topic") != "reading") | (readings <= _READINGS_SHOWN))
     if notices.height:
         out.print(text("\nAbout the data", "bold"))
-    general = (
-        notices.filter(col("part_number").is_null())
-        .group_by("message", maintain_order=True)
-        .agg(col("clock").drop_nulls())
-    )
-    for message, clocks in general.iter_rows():
+    general = notices.filter(col("part_number").is_null()).group_by("message", maintain_order=True)
+    for message, clocks in general.agg(col("clock").drop_nulls()).iter_rows():
         out.print(text(f"- {', '.join(clocks) + ': ' if clocks else ''}{message}."))
     for topic in notices.drop_nulls("part_number").partition_by("topic"):
         first, (_, *parts) = topic.row(0, named=True), topic["part_number"].unique(maintain_order=True)
@@ -136,6 +167,7 @@ def _print_data_notes(out: Console, site: Site, warehouse: Published) -> None:
 
 
 def show_overview(site: Site, every_task: bool = False, most: int | None = None) -> None:
+    """Print the latest run's summary, with the flagged tasks or every task, up to `most` rows."""
     out = console()
     print_failure(out, site)
     with snapshot_of(site) as snapshot:
@@ -148,13 +180,14 @@ def show_overview(site: Site, every_task: bool = False, most: int | None = None)
             _print_recommendations(out, site, recommendations, every_task, most)
         else:
             _print_fits(out, site, warehouse)
-        print_programme(out, snapshot)
-        print_studies(out, snapshot)
+        _print_programme(out, snapshot)
+        _print_studies(out, snapshot)
         _print_data_notes(out, site, warehouse)
         print_changes(out, warehouse, snapshot.run, _CHANGES_SHOWN)
         print_new_alerts(out, site, warehouse)
 
 
 def print_where_to_look(site: Site) -> None:
+    """Print where the reports are, and the command for the dashboard."""
     where = f"\nThe summary and the Excel workbook are in {site.reports}. In a browser: {_command(site, 'dashboard')}"
     console().print(text(where), soft_wrap=True)

@@ -17,12 +17,12 @@ def _result(limit: Limit | None) -> str:
         "lower bound": limit.optimal_lower,
         "advised": limit.recommended_interval,
     }
-    return ", ".join(
-        [limit.verdict, *(f"{name} {amount(value)}" for name, value in figures.items() if value is not None)]
-    )
+    known = (f"{name} {amount(value)}" for name, value in figures.items() if value is not None)
+    return ", ".join([limit.verdict, *known])
 
 
 def print_reproduction(site: Site, run_id: int) -> None:
+    """Work a past run out again and say that it agrees, or list the differences and raise."""
     out, found = console(), reproduce(site, run_id, __version__)
     limits = counted(len(found.pairs), "limit")
     if not found.differences:

@@ -22,6 +22,7 @@ _WIDTH_WHEN_PIPED = 140
 
 
 def console(stderr: bool = False) -> Console:
+    """Return a console on standard output or standard error that interprets no markup."""
     stream = sys.stderr if stderr else sys.stdout
     if isinstance(stream, TextIOWrapper):
         stream.reconfigure(errors="replace")
@@ -30,12 +31,12 @@ def console(stderr: bool = False) -> Console:
 
 
 def text(value: object, style: str = "") -> Text:
-    """A user's words as plain text: neither markup nor a terminal's control codes."""
+    """Return a value as plain text, with neither markup nor a terminal's control codes."""
     return Text(printable("" if value is None else str(value)), style)
 
 
 def table(*headers: str) -> Table:
-    """A header that begins with > is of a column of figures. Long cells wrap; none is cut."""
+    """Return an empty table whose long cells wrap. A header that begins with > is aligned right."""
     result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in headers:
         result.add_column(
@@ -45,7 +46,7 @@ def table(*headers: str) -> Table:
 
 
 def facts(rows: Labelled) -> Table:
-    """Labelled values, leaving out those that are None."""
+    """Return labelled values as a grid, leaving out those that are None."""
     result = Table.grid(padding=(0, 2))
     result.add_column(style="bold", no_wrap=True)
     result.add_column(overflow="fold")
@@ -57,7 +58,7 @@ def facts(rows: Labelled) -> Table:
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """A line for each step with its time, under a spinner while it lasts."""
+    """Yield a function that names the step now begun. On a terminal each has a spinner, and then its time."""
     out = console(stderr=True)
     current: list[tuple[str, float]] = []
 
@@ -85,7 +86,7 @@ def _stop(_signal: int, _frame: object) -> None:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Turns a failure into one message and exit code 1. ONWING_DEBUG=1 keeps the traceback."""
+    """Turn a failure into one message and exit code 1. ONWING_DEBUG=1 keeps the traceback."""
     signal.signal(signal.SIGTERM, _stop)
     try:
         yield

@@ -22,17 +22,11 @@ def _to_the_address(key: str, *resets: str) -> None:
 
 
 def one_of(name: str, key: str, choices: Mapping[str, _T], shown: Callable[[_T], str], *resets: str) -> _T:
-    """The first is the usual one. Another choice takes the keys in `resets` from the address."""
+    """Draw a menu and return its choice, by default the first. A new choice drops `resets` from the address."""
     usual = next(iter(choices))
     if (asked := st.query_params.get(key, usual)) not in choices:
-        draw(
-            [
-                Note(
-                    f"The link's {name.lower()}, '{asked}', is not in this run. Shown: {shown(choices[usual])}.",
-                    Tone.WARNING,
-                )
-            ]
-        )
+        missing = f"The link's {name.lower()}, '{asked}', is not in this run."
+        draw([Note(f"{missing} Shown: {shown(choices[usual])}.", Tone.WARNING)])
         asked = usual
     if len(choices) > 1:
         st.session_state[f"chosen {key}"] = asked
@@ -50,7 +44,7 @@ def one_of(name: str, key: str, choices: Mapping[str, _T], shown: Callable[[_T],
 
 
 def some_of(name: str, key: str, choices: Sequence[str], shown: Callable[[str], str] = str) -> list[str]:
-    """A value that is not on offer stays chosen, and matches nothing."""
+    """Draw a menu and return its choices. A value in the address that is not on offer is kept, and matches nothing."""
     known = {each.lower(): each for each in choices}
     asked = [
         each if each in choices else known.get(each.lower(), each) for each in st.query_params.get_all(key) if each

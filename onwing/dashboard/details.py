@@ -6,9 +6,9 @@ from functools import partial
 import streamlit as st
 
 from onwing.dashboard.choosing import one_of
-from onwing.dashboard.drawing import draw, offer, tabs
+from onwing.dashboard.drawing import draw, offer, tabs, title
 from onwing.pages import costs, life_records, model, parts, removals, studies, task
-from onwing.pages.blocks import Block, Facts, Heading, Note, Tone
+from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
@@ -23,18 +23,15 @@ Contents = dict[str, Callable[[], Iterable[Block]]]
 
 
 def _of_the_run(snapshot: Snapshot, make: Maker, run_id: int) -> bytes:
-    """The file has its name before it is made, and another run's figures must not go under that."""
+    """Make a report, unless a run has been published since the download was named after `run_id`."""
     if snapshot.run["run_id"] != run_id:
         return b"<p>A new run was published just now. Delete this file, and download it again.</p>"
     return make(snapshot)
 
 
-def _of_the_part(subject: Subject) -> Contents:
-    part = (
-        Cell(subject.name, part_path(subject.part_number, subject.aircraft_type, subject.clock))
-        if subject.limit
-        else None
-    )
+def _part_tabs(subject: Subject) -> Contents:
+    path = part_path(subject.part_number, subject.aircraft_type, subject.clock)
+    part = Cell(subject.name, path) if subject.limit else None
     return {
         "Model": lambda: [
             model.plots(subject),
@@ -54,9 +51,7 @@ def _of_the_part(subject: Subject) -> Contents:
 def _what_if(subject: Subject, limit: Row) -> list[Block]:
     if not subject.snapshot.by_this_version:
         return [Note("A what-if judges the task again, so it waits for a run by this version of Onwing.", Tone.EMPTY)]
-    about = " ".join(
-        str(limit[name]) for name in ("task", "applies_to", "clock", "mpd_interval", "required_reliability")
-    )
+    about = [limit[name] for name in ("task", "applies_to", "clock", "mpd_interval", "required_reliability")]
     usual = float(limit["recommended_interval"] or limit["mpd_interval"])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         interval = st.number_input(
@@ -88,6 +83,7 @@ def _what_if(subject: Subject, limit: Row) -> list[Block]:
 
 
 def task_page(snapshot: Snapshot) -> None:
+    """Draw the page of the task that the address names."""
     if not (name := st.query_params.get("task", "").strip()):
         draw([Note("This link names no task. Choose one under Tasks.", Tone.EMPTY)])
         return
@@ -112,26 +108,21 @@ def task_page(snapshot: Snapshot) -> None:
     if not subject.decides:
         rests = f"The verdict and the figures above rest on {task.part_of(limit)}, the most restrictive case."
         draw([Note(f"{rests} Below is {subject.name}.", Tone.WARNING)])
-    own = _of_the_part(subject)
-    tabs(
-        snapshot,
-        "tab",
-        {
-            "Model": own.pop("Model"),
-            "Cost": partial(costs.of, subject),
-            "What if": partial(_what_if, subject, limit),
-            "History": lambda: [task.past_runs(snapshot, limit), *task.history(snapshot, name)],
-            **own,
-        },
-    )
+    own = _part_tabs(subject)
+    contents: Contents = {
+        "Model": own.pop("Model"),
+        "Cost": partial(costs.of, subject),
+        "What if": partial(_what_if, subject, limit),
+        "History": lambda: [task.past_runs(snapshot, limit), *task.history(snapshot, name)],
+    }
+    tabs(snapshot, "tab", contents | own)
 
 
 def studies_page(snapshot: Snapshot) -> None:
+    """Draw the list of studies, and the results of the one chosen."""
     listing = studies.listing(snapshot)
-    draw(
-        [Heading("Studies", "Of redundant systems and of maintenance strategy, on the latest fits.", 1), listing],
-        snapshot,
-    )
+    title("Studies", "Of redundant systems and of maintenance strategy, on the latest fits.")
+    draw([listing], snapshot)
     if listing.rows.is_empty():
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -141,10 +132,11 @@ def studies_page(snapshot: Snapshot) -> None:
     solved = study_named(snapshot, name)
     draw([studies.heading(solved, 2), *studies.headline(solved)])
     if sections := studies.sections(solved, snapshot.currency):
-        tabs(snapshot, "of", {title: partial(list, blocks) for title, blocks in sections.items()})
+        tabs(snapshot, "of", {tab: partial(list, blocks) for tab, blocks in sections.items()})
 
 
 def part_page(snapshot: Snapshot) -> None:
+    """Draw the page of the part that the address names."""
     if not (number := st.query_params.get("part", "").strip()):
         draw([Note("This link names no part. Choose one under Parts.", Tone.EMPTY)])
         return
@@ -156,4 +148,4 @@ def part_page(snapshot: Snapshot) -> None:
         clock = one_of("Clock", "clock", {each: each for each in parts.clocks_of(snapshot, part)}, str)
     with head:
         draw([parts.heading(part), parts.tasks_on(snapshot, part)], snapshot)
-    tabs(snapshot, "view", _of_the_part(Subject(snapshot, part["part_number"], part["aircraft_type"], clock)))
+    tabs(snapshot, "view", _part_tabs(Subject(snapshot, part["part_number"], part["aircraft_type"], clock)))

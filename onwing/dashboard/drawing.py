@@ -17,11 +17,12 @@ _TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.s
 
 
 def html(markup: str) -> None:
+    """Draw HTML whose text is already escaped."""
     st.html(f'<div class="ow">{markup}</div>')
 
 
 def offer(label: str, name: str, make: Callable[[], bytes], key: str | None = None, plain: bool = False) -> None:
-    """The file is made only when someone asks for it."""
+    """Draw a download button. The file is made only when someone asks for it."""
     st.download_button(
         label,
         make,
@@ -43,13 +44,8 @@ def _table(table: Table, snapshot: Snapshot) -> None:
         page = st.pagination(pages, key=key, width=420, persist_state="session") if pages > 1 else 1
         if table.download:
             file = f"{name.replace(' ', '-')}-run-{snapshot.run['run_id']}.xlsx"
-            offer(
-                "Download for Excel",
-                file,
-                partial(workbook, snapshot, {name.capitalize(): table}),
-                f"download {name}",
-                plain=True,
-            )
+            make = partial(workbook, snapshot, {name.capitalize(): table})
+            offer("Download for Excel", file, make, f"download {name}", plain=True)
     with rows:
         html(as_html([table], page=page - 1))
 
@@ -61,6 +57,7 @@ def _is_live(block: Block) -> bool:
 
 
 def draw(blocks: Iterable[Block], snapshot: Snapshot | None = None) -> None:
+    """Draw blocks. A table with pages or a download needs the snapshot."""
     for live, some in groupby(blocks, _is_live):
         if not live:
             html(as_html(list(some)))
@@ -79,8 +76,13 @@ def draw(blocks: Iterable[Block], snapshot: Snapshot | None = None) -> None:
                 _table(block, snapshot)
 
 
+def title(text: str, note: str | None = None) -> None:
+    """Draw a page's title, with a note under it."""
+    draw([Heading(text, note, 1)])
+
+
 def tabs(snapshot: Snapshot, key: str, contents: dict[str, Callable[[], Iterable[Block]]]) -> None:
-    """Only the open one is worked out. Its name is in the page's address, under `key`."""
+    """Draw tabs, and work out only the open one. Its name is in the page's address, under `key`."""
     for tab, content in zip(st.tabs(list(contents), key=key, bind="query-params"), contents.values(), strict=True):
         if tab.open:
             with tab:

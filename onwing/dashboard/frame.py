@@ -1,4 +1,4 @@
-"""What every page has: the menu, the run's identity, its warnings, and an eye on the next run."""
+"""What every page has: the menu, the run's identity, its warnings, and a redraw when a run is published."""
 
 import os
 from collections.abc import Callable
@@ -39,39 +39,29 @@ _BY_LINK: dict[str, tuple[str, Page]] = {TASK_PAGE: ("Task", details.task_page),
 
 
 def _state_of(site: Site) -> object:
-    """What is shown is out of date once this differs. A run grows old by the hour."""
+    """Return a value that changes when a run is published or fails, and each hour, as a run grows old."""
     return stamp_of(site), last_failure(site), f"{now():%Y%m%d%H}"
 
 
 @st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
-def _watch(site: Site, shown: object) -> None:
+def _rerun_if_changed(site: Site, shown: object) -> None:
     if _state_of(site) != shown:
         st.rerun()
 
 
-def _with_its_run(site: Site, page: Page) -> None:
+def _draw_page(site: Site, page: Page) -> None:
     if not site.warehouse.exists():
         failure = [Note(each, Tone.DANGER) for each in [last_failure(site)] if each]
-        draw(
-            [
-                *failure,
-                Note(f"No run has been published in {site.root}. Use onwing run; this page will follow.", Tone.EMPTY),
-            ]
-        )
+        waiting = f"No run has been published in {site.root}. Use onwing run; this page will follow."
+        draw([*failure, Note(waiting, Tone.EMPTY)])
         return
     with snapshot_of(site) as snapshot:
         html(templates().get_template("strip.html").render(identity=snapshot.identity, synthetic=snapshot.synthetic))
         meant = st.query_params.get("site", snapshot.name)
         if meant != snapshot.name:
             strayed = f"That link is for the site '{meant}', and this is the dashboard of '{snapshot.name}'."
-            draw(
-                [
-                    Note(
-                        f"{strayed} Start that site's dashboard, and give each site a dashboard.port of its own.",
-                        Tone.DANGER,
-                    )
-                ]
-            )
+            remedy = "Start that site's dashboard, and give each site a dashboard.port of its own."
+            draw([Note(f"{strayed} {remedy}", Tone.DANGER)])
         draw(snapshot.warnings())
         page(snapshot)
 
@@ -79,7 +69,7 @@ def _with_its_run(site: Site, page: Page) -> None:
 def _show(site: Site, title: str, page: Page) -> None:
     st.set_page_config(page_title=f"{title} · Onwing")
     try:
-        _with_its_run(site, page)
+        _draw_page(site, page)
     except Exception as error:
         if os.environ.get("ONWING_DEBUG"):
             raise
@@ -88,6 +78,7 @@ def _show(site: Site, title: str, page: Page) -> None:
 
 
 def show_page(site: Site) -> None:
+    """Draw the menu, and the page that the address names."""
     state = _state_of(site)
     st.set_page_config(page_icon=_ASSETS / "icon.svg", layout="wide")
     st.logo(_ASSETS / "logo.svg", size="large")
@@ -105,5 +96,5 @@ def show_page(site: Site) -> None:
     chosen = st.navigation(pages, position="top")
     with st.container(key="unseen"):
         st.html(f"<script>{(_ASSETS / 'links.js').read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
-        _watch(site, state)
+        _rerun_if_changed(site, state)
     chosen.run()

@@ -1,7 +1,6 @@
 """The pages in the menu.
 
 The key of a search or of tabs is its name in the address. No two pages share one, since Streamlit drops that
-from onwing.pages.backtest_findings import findings
 from the address on the way from one to the other.
 """
 
@@ -12,7 +11,7 @@ from functools import partial
 import streamlit as st
 
 from onwing.dashboard.choosing import some_of
-from onwing.dashboard.drawing import draw, offer, tabs
+from onwing.dashboard.drawing import draw, offer, tabs, title
 from onwing.pages import alerts, backtest, packages, parts, programme, quality, task, task_list
 from onwing.pages.backtest_findings import findings
 from onwing.pages.blocks import Block, Heading, Note, Tone
@@ -30,12 +29,14 @@ def _search(key: str, hint: str) -> str:
 
 
 def today_page(snapshot: Snapshot) -> None:
+    """Draw what needs attention today."""
     draw([Heading("Today", level=1), *today(snapshot)], snapshot)
 
 
 def tasks_page(snapshot: Snapshot) -> None:
+    """Draw every task's limits, with the search and filters."""
     rows = task_list.every_limit(snapshot)
-    draw([Heading("Tasks", "One row for each interval and threshold, on each of its clocks.", 1)])
+    title("Tasks", "One row for each interval and threshold, on each of its clocks.")
     if rows.is_empty():
         draw([Note(task_list.NO_TASKS, Tone.EMPTY)])
         return
@@ -62,13 +63,16 @@ def tasks_page(snapshot: Snapshot) -> None:
 
 
 def parts_page(snapshot: Snapshot) -> None:
-    draw([Heading("Parts", "Those above their alert level come first, and then those removed most.", 1)])
+    """Draw every part, with a search."""
+    title("Parts", "Those above their alert level come first, and then those removed most.")
     with st.columns([1, 2])[0]:
         words = _search("find", "Part number, name or aircraft type")
     draw([parts.listing(snapshot, words)], snapshot)
 
 
 def alerts_page(snapshot: Snapshot) -> None:
+    """Draw the alerts, decisions and failed runs."""
+
     def raised() -> list[Block]:
         left, right, _ = st.columns(3)
         with left:
@@ -81,28 +85,22 @@ def alerts_page(snapshot: Snapshot) -> None:
         rows = snapshot.ask(f"{task.DECISIONS} order by decided_at desc")
         return [task.decisions_table(rows, task.NO_DECISION, with_task=True)]
 
-    draw(
-        [
-            Heading(
-                "Alerts", "What people were told, the latest run first. A later alert may take an earlier one back.", 1
-            )
-        ]
-    )
-    tabs(
-        snapshot, "list", {"Alerts": raised, "Decisions": decided, "Failed runs": partial(alerts.failed_runs, snapshot)}
-    )
+    title("Alerts", "What people were told, the latest run first. A later alert may take an earlier one back.")
+    failed = partial(alerts.failed_runs, snapshot)
+    tabs(snapshot, "list", {"Alerts": raised, "Decisions": decided, "Failed runs": failed})
 
 
 def programme_page(snapshot: Snapshot) -> None:
+    """Draw the review of the whole programme."""
     steps = "Each task is asked in turn whether it is needed, applicable, effective, and done nowhere else."
     draw([Heading("Programme review", steps, 1), *programme.review(snapshot)], snapshot)
 
 
 def packages_page(snapshot: Snapshot) -> None:
+    """Draw the letter checks, and the tasks in them."""
     rule = "Each task goes to the longest letter check that does not exceed its advised interval, or else the MPD's."
-    draw(
-        [Heading("Check packages", f"{rule} Utilisation is the last year's.", 1), *packages.totals(snapshot)], snapshot
-    )
+    title("Check packages", f"{rule} Utilisation is the last year's.")
+    draw(packages.totals(snapshot), snapshot)
     if (rows := packages.every_task(snapshot)).is_empty():
         return
     draw([Heading("Tasks", "Those whose packaging costs most come first.")])
@@ -115,11 +113,13 @@ def packages_page(snapshot: Snapshot) -> None:
 
 
 def backtest_page(snapshot: Snapshot) -> None:
+    """Draw the backtest's findings, forecasts and verdicts."""
+
     def by_part() -> list[Block]:
         with st.columns([1, 2])[0]:
             return [backtest.parts(snapshot, _search("forecast", "Part number or aircraft type"))]
 
-    draw([Heading("Backtest", "What Onwing would have said on past days, beside what followed.", 1)])
+    title("Backtest", "What Onwing would have said on past days, beside what followed.")
     if (made := backtest.made(snapshot)) is None:
         draw([Note(backtest.NONE_YET, Tone.EMPTY)])
         return
@@ -129,6 +129,7 @@ def backtest_page(snapshot: Snapshot) -> None:
 
 
 def quality_page(snapshot: Snapshot) -> None:
+    """Draw the loads, rejected rows, checks, missing evidence and notices."""
     draw([Heading("Data quality", level=1), quality.totals(snapshot)])
     sections = {
         "Loads": quality.loads,
@@ -141,24 +142,12 @@ def quality_page(snapshot: Snapshot) -> None:
 
 
 def reports_page(snapshot: Snapshot) -> None:
-    draw(
-        [
-            Heading(
-                "Reports", "Each is one file that needs nothing else. A task's evidence pack is on that task's page.", 1
-            )
-        ]
-    )
-    about = {
-        WORKBOOK: (
-            "Recommendations",
-            "Every task's verdict, advice, bounds and reason, as an Excel workbook.",
-            "Workbook",
-        ),
-        SUMMARY: ("Summary", "The page Today, to print or mail.", "Summary"),
-    }
-    for name, (title, note, button) in about.items():
-        draw([Heading(title, note)])
-        offer(button, name, partial(made_afresh, snapshot.site, NIGHTLY[name]))
+    """Draw the downloads of the reports."""
+    title("Reports", "Each is one file that needs nothing else. A task's evidence pack is on that task's page.")
+    draw([Heading("Recommendations", "Every task's verdict, advice, bounds and reason, as an Excel workbook.")])
+    offer("Workbook", WORKBOOK, partial(made_afresh, snapshot.site, NIGHTLY[WORKBOOK]))
+    draw([Heading("Summary", "The page Today, to print or mail.")])
+    offer("Summary", SUMMARY, partial(made_afresh, snapshot.site, NIGHTLY[SUMMARY]))
     draw([Heading("Monthly reliability report", "Flying, removals, alert levels, changes and decisions in one month.")])
     if not (months := months_of(snapshot)):
         draw([Note("A monthly report takes a fleet file and dated records.", Tone.EMPTY)])

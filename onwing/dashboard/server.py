@@ -59,7 +59,7 @@ _OPTIONS = {
 }
 
 
-class Guard:
+class _Guard:
     """Refuses what a page of another site asks through the user's browser.
 
     Streamlit would answer under any host name. And to judge a strange origin, it would ask a service on the internet
@@ -109,7 +109,7 @@ def _configure(proxies: list[str]) -> None:
 
 
 def _warm_up(site: Site) -> None:
-    """Does what the first visitor would wait for. Streamlit loads pandas to draw a chart."""
+    """Do what the first visitor would wait for. Streamlit loads pandas to draw a chart."""
     for module in ("onwing.dashboard.frame", "pandas"):
         import_module(module)
     with suppress(Exception), snapshot_of(site) as snapshot:  # whatever is wrong, the page will say
@@ -118,7 +118,7 @@ def _warm_up(site: Site) -> None:
 
 
 def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[int], None]) -> None:
-    """Until it is stopped. `ready` hears the port, which is any free one for 0."""
+    """Serve the dashboard until it is stopped. `ready` is called with the port, which is any free one for 0."""
     with _listen(port) as listener:
         proxies = [settings.url] if settings.url else []
         _configure(proxies)
@@ -126,7 +126,7 @@ def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[i
         app = st.App(
             Path(__file__).with_name("script.py"),
             secrets={"onwing": {"site": str(site.root)}},
-            middleware=[Middleware(Guard, hosts=hosts)],
+            middleware=[Middleware(_Guard, hosts=hosts)],
         )
         _warm_up(site)
         ready(listener.getsockname()[1])

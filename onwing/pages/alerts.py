@@ -30,11 +30,13 @@ _FAILURES = (
 
 
 def table(rows: pl.DataFrame, empty: str, with_subject: bool = True, most: int = 25) -> Table:
+    """Return the table of these rows of the query ALERTS."""
     columns = [column for column in _COLUMNS if with_subject or column.name != "subject"]
     return Table(rows, columns, empty, "alerts", most, download="alerts")
 
 
 def refusals(snapshot: Snapshot) -> list[Block]:
+    """Return a warning for each channel that has refused alerts."""
     # Until there is a channel, the outbox holds every alert ever raised, and is slow to read.
     if not journal.read(snapshot.site).deliveries and not snapshot.first("from deliveries where not sent limit 1"):
         return []
@@ -45,6 +47,7 @@ def refusals(snapshot: Snapshot) -> list[Block]:
 
 
 def listing(snapshot: Snapshot, kinds: Sequence[str] = (), words: str = "") -> list[Block]:
+    """Return the alerts of these kinds that hold these words, after any warning about delivery."""
     rows = snapshot.ask(f"{ALERTS} order by run_id desc, alert_id")
     waiting = refusals(snapshot)
     empty = "No alert matches. Clear the search or the kinds." if rows.height else "No alert has been raised."
@@ -56,6 +59,7 @@ def listing(snapshot: Snapshot, kinds: Sequence[str] = (), words: str = "") -> l
 
 
 def failed_runs(snapshot: Snapshot) -> list[Block]:
+    """Return the table of the runs that published nothing."""
     rows = snapshot.ask("from failed_runs order by started_at desc")
     return [
         Heading("Runs that published nothing", "A run comes into this list with the next one that is published."),

@@ -17,12 +17,10 @@ NONE_YET = (
 )
 _NO_FORECAST = "No part had a forecast on those days. One takes aircraft in service, their flying, and dated removals."
 _MOST_DRAWN = 2000
-_DOUBT = Column("doubt", "Doubt about the records")
+_NOTICE = Column("doubt", "Notice on the records")
 _DAY = Column("as_of", "As of", Kind.DAY)
-_CAME, _EXPECTED = (
-    Column("removals", "Came (count)", Kind.WHOLE),
-    Column("expected_removals", "Forecast (count)", Kind.FIGURE),
-)
+_CAME = Column("removals", "Came (count)", Kind.WHOLE)
+_EXPECTED = Column("expected_removals", "Forecast (count)", Kind.FIGURE)
 _BASELINE = Column("baseline_removals", "By constant MTBUR (count)", Kind.FIGURE)
 _USE = Column("use_change", "Flying against the year before (%)", Kind.CHANGE)
 _BY_DAY = (
@@ -38,16 +36,13 @@ _BY_DAY = (
     Column("baseline_share_inside", "Inside MTBUR's (%)", Kind.SHARE),
     _USE,
 )
-_INTERVAL = (
-    Column("removals_lower", "At least (count)", Kind.WHOLE),
-    Column("removals_upper", "At most (count)", Kind.WHOLE),
-)
 _BY_PART = (
     PART,
     _DAY,
     _CAME,
     _EXPECTED,
-    *_INTERVAL,
+    Column("removals_lower", "At least (count)", Kind.WHOLE),
+    Column("removals_upper", "At most (count)", Kind.WHOLE),
     Column("outcome", "Outcome", Kind.CODE),
     _BASELINE,
     Column("last_year_removals", "The year before (count)", Kind.WHOLE),
@@ -58,7 +53,7 @@ _BY_VERDICT = (
     Column("verdict", "Verdict", Kind.VERDICT),
     *(Column(name, f"{label(name)} (count)", Kind.WHOLE) for name in ("limits", *map(str, Hindsight))),
 )
-_CALLS = (
+_PAST_VERDICTS = (
     TASK,
     Column("as_of", "As of", Kind.DAY, (Column("applies_to", "Limit", Kind.CODE),)),
     Column("verdict", "Verdict", Kind.VERDICT),
@@ -74,21 +69,24 @@ _CALLS = (
 REVERSED_MEANS = (
     "An extension is reversed if a later day's optimum is below what was advised, a shortening if it is at or above "
     "the MPD, and the others if a later day says shorten. Superseded is another verdict that does not contradict it. "
-    "Unchecked is where the last day has no optimum, or the records are in doubt."
+    "Unchecked is where the last day has no optimum, or the records have a blocking notice."
 )
 _CHANGE = "round(use_ratio - 1, 3) as use_change"
 
 
 def made(snapshot: Snapshot) -> Row | None:
+    """Return the row of the view `backtest`, or None if no backtest has been made."""
     return snapshot.first("from backtest")
 
 
 def by_day(snapshot: Snapshot) -> Table:
+    """Return the table of the forecasts' errors and coverage on each day replayed."""
     rows = snapshot.ask(f"select *, coalesce(as_of::varchar, 'All') as day, {_CHANGE} from backtest_summary")
     return Table(rows, _BY_DAY, _NO_FORECAST, "backtest_summary", download="backtest by day")
 
 
 def forecasts(snapshot: Snapshot) -> list[Block]:
+    """Return the charts and table of the forecasts against the removals that followed."""
     table = by_day(snapshot)
     if table.rows.is_empty():
         return [table]
@@ -107,7 +105,7 @@ def forecasts(snapshot: Snapshot) -> list[Block]:
 
 
 def parts(snapshot: Snapshot, words: str) -> Table:
-    """Those furthest outside their intervals come first."""
+    """Return the table of the forecasts that match the words, those furthest outside their intervals first."""
     rows = snapshot.ask(
         f"select *, {_CHANGE} from backtest_forecasts order by "
         "greatest(removals - removals_upper, removals_lower - removals) / sqrt(expected_removals + 1) desc, "
@@ -115,26 +113,28 @@ def parts(snapshot: Snapshot, words: str) -> Table:
     ).filter(holding(words, "part_number", "aircraft_type"))
     empty, chosen_by = "No forecast matches." if words else _NO_FORECAST, in_words({"the words": words})
     return Table(
-        rows, _BY_PART, empty, "backtest_forecasts", detail=_DOUBT, download="backtest by part", chosen_by=chosen_by
+        rows, _BY_PART, empty, "backtest_forecasts", detail=_NOTICE, download="backtest by part", chosen_by=chosen_by
     )
 
 
 def by_verdict(snapshot: Snapshot) -> Table:
+    """Return the table that counts how the limits with each verdict fared later."""
     none = "No limit had a verdict of extend, shorten, change task or keep on those days."
     return Table(snapshot.ask("from backtest_reversals"), _BY_VERDICT, none, "backtest_reversals")
 
 
-def calls(snapshot: Snapshot, only_reversed: bool = False) -> Table:
-    """The reversed come first, and of them the extensions."""
+def past_verdicts(snapshot: Snapshot, only_reversed: bool = False) -> Table:
+    """Return the table of each past verdict and its outcome: the reversed first, and of them the extensions."""
     rows = snapshot.ask(
         "from backtest_verdicts where outcome = 'reversed' or not ? "
         "order by outcome <> 'reversed', verdict <> 'extend', outcome = 'held', task, as_of",
         only_reversed,
     )
-    return Table(rows, _CALLS, view="backtest_verdicts", detail=_DOUBT, download="backtest verdicts")
+    return Table(rows, _PAST_VERDICTS, view="backtest_verdicts", detail=_NOTICE, download="backtest verdicts")
 
 
 def verdicts(snapshot: Snapshot) -> list[Block]:
-    table = calls(snapshot)
+    """Return the tab Verdicts: the counts by verdict, and then each verdict."""
+    table = past_verdicts(snapshot)
     each: list[Block] = [Heading("Each verdict on each day", "The reversed come first.", 3), table]
     return [by_verdict(snapshot), Note(REVERSED_MEANS, Tone.QUIET), *(each if table.rows.height else ())]

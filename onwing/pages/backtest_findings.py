@@ -28,7 +28,7 @@ _CHANGED_SINCE = """
 """
 
 
-def _about(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
+def _scope(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
     yield Note(
         f"Made {backtest['made_at']:%Y-%m-%d %H:%M} UTC, with the MPD, parts and settings of that time and no studies. "
         f"It replays {listed(backtest['days'], 8)} on the records of run {backtest['run_id']}, "
@@ -39,19 +39,15 @@ def _about(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
         yield Note("Records, the MPD or settings have changed since. Use onwing backtest again.", Tone.WARNING)
     elif (behind := (snapshot.run["as_of"] - backtest["as_of"]).days) > _OLD_AFTER_DAYS:
         yield Note(f"The records have moved on by {behind:,} days since. Use onwing backtest again.", Tone.WARNING)
-    left_out = {
-        f"{counted(backtest['undated_parts'], 'part')} with undated removals, and their tasks": backtest[
-            "undated_parts"
-        ],
-        f"{counted(backtest['unforeseen_removals'], 'removal')} of parts that had no forecast": backtest[
-            "unforeseen_removals"
-        ],
-    }
-    if any(left_out.values()):
-        yield Note(f"It leaves out {', and '.join(filter(left_out.get, left_out))}.", Tone.WARNING)
+    parts, removals = backtest["undated_parts"], backtest["unforeseen_removals"]
+    left_out = [f"{counted(parts, 'part')} with undated removals, and their tasks"] * bool(parts)
+    left_out += [f"{counted(removals, 'removal')} of parts that had no forecast"] * bool(removals)
+    if left_out:
+        yield Note(f"It leaves out {', and '.join(left_out)}.", Tone.WARNING)
 
 
-def _on_intervals(backtest: Row, total: Row) -> Note:
+def _coverage(backtest: Row, total: Row) -> Note:
+    """Say how many outcomes fell inside their intervals, with a warning if a binomial test finds too few."""
     count, probability, above, below = total["forecasts"], backtest["probability"], total["above"], total["below"]
     said = (
         f"{count - above - below:,} of {counted(count, 'outcome')} fell inside their {100 * probability:g}% "
@@ -62,42 +58,39 @@ def _on_intervals(backtest: Row, total: Row) -> Note:
     worth = years / len(backtest["days"])
     if binom.cdf(round(worth * (count - above - below)), round(worth * count), probability) >= _BY_CHANCE:
         return Note(said)
-    fault = (
-        "forecasts ran low"
-        if above > 4 * below
-        else "forecasts ran high"
-        if below > 4 * above
-        else "intervals were too narrow"
-    )
+    fault = "intervals were too narrow"
+    if max(above, below) > 4 * min(above, below):
+        fault = f"forecasts ran {'low' if above > below else 'high'}"
     return Note(f"{said} That is too few for chance: on these records the {fault}.", Tone.WARNING)
 
 
-def _against(snapshot: Snapshot, total: Row, rival: str, name: str) -> str:
-    """A part's years are not independent, so each part counts once. Those in doubt do not."""
+def _comparison(snapshot: Snapshot, total: Row, rival: str, name: str) -> str:
+    """Say whether the forecasts beat a baseline, by a paired t-test on the absolute errors.
+
+    A part's years are not independent, so each part counts once. Forecasts with a blocking notice are left out.
+    """
     gains = snapshot.ask(
         f"select sum(abs(removals - {rival}_removals) - abs(removals - expected_removals)) as gain "
         "from backtest_forecasts where doubt is null group by part_number, aircraft_type"
     )
-    gain, spread = gains.select(col("gain").mean(), spread=col("gain").std()).row(0)
-    error = total[f"{rival}_mean_error"]
-    clear = gains.height >= _FEWEST_PARTS and abs(gain) > stdtrit(gains.height - 1, _CONFIDENCE) * spread / sqrt(
-        gains.height
-    )
+    gain, deviation = gains.select(col("gain").mean(), deviation=col("gain").std()).row(0)
+    error, parts = total[f"{rival}_mean_error"], gains.height
+    clear = parts >= _FEWEST_PARTS and abs(gain) > stdtrit(parts - 1, _CONFIDENCE) * deviation / sqrt(parts)
     if not clear or (gain > 0) != (error > total["mean_error"]):
         return f"not shown to differ from {name} ({figure(error)})"
     return f"{'closer' if gain > 0 else 'further off'} than {name} ({figure(error)})"
 
 
-def _on_forecasts(snapshot: Snapshot, backtest: Row, total: Row) -> Iterator[Note]:
-    doubts = "from backtest_forecasts where doubt is not null group by doubt order by count(*) desc, doubt limit 1"
-    if commonest := snapshot.first(f"select doubt {doubts}"):
+def _forecast_notes(snapshot: Snapshot, backtest: Row, total: Row) -> Iterator[Note]:
+    notices = "from backtest_forecasts where doubt is not null group by doubt order by count(*) desc, doubt limit 1"
+    if commonest := snapshot.first(f"select doubt {notices}"):
         yield Note(
-            f"{total['in_doubt']:,} of {counted(total['forecasts'], 'forecast')} are of parts whose records are in "
-            f"doubt, so their outcomes may be wrong. For one, {commonest['doubt']}.",
+            f"{total['in_doubt']:,} of {counted(total['forecasts'], 'forecast')} are of parts whose records have a "
+            f"blocking notice, so their outcomes may be wrong. For one, {commonest['doubt']}.",
             Tone.WARNING,
         )
-    yield _on_intervals(backtest, total)
-    rivals = ", and ".join(_against(snapshot, total, *rival) for rival in _RIVALS.items())
+    yield _coverage(backtest, total)
+    rivals = ", and ".join(_comparison(snapshot, total, *rival) for rival in _RIVALS.items())
     yield Note(f"The forecasts were off by {figure(total['mean_error'])} removals for a part and year: {rivals}.")
     off_plan = snapshot.ask("select as_of from backtest_summary where abs(use_ratio - 1) > ?", _OFF_PLAN)
     if days := off_plan["as_of"].drop_nulls().to_list():
@@ -108,7 +101,7 @@ def _on_forecasts(snapshot: Snapshot, backtest: Row, total: Row) -> Iterator[Not
         )
 
 
-def _on_extensions(extended: Row | None) -> Note:
+def _extensions_note(extended: Row | None) -> Note:
     if extended is None:
         return Note("No extension would have been advised on those days, so this says nothing of how extensions fare.")
     fates = {
@@ -140,8 +133,12 @@ def _tiles(total: Row | None, backtest: Row, reversals: dict[str, Row]) -> Tiles
 
 
 def findings(snapshot: Snapshot, backtest: Row) -> list[Block]:
+    """Return the backtest's scope, key figures and conclusions."""
     total = snapshot.first("from backtest_summary where as_of is null")
     reversals = {row["verdict"]: row for row in snapshot.ask("from backtest_reversals").iter_rows(named=True)}
-    on_forecasts = list(_on_forecasts(snapshot, backtest, total)) if total else []
-    on_extensions = _on_extensions(reversals.get(Verdict.EXTEND))
-    return [*_about(snapshot, backtest), _tiles(total, backtest, reversals), *on_forecasts, on_extensions]
+    return [
+        *_scope(snapshot, backtest),
+        _tiles(total, backtest, reversals),
+        *(_forecast_notes(snapshot, backtest, total) if total else ()),
+        _extensions_note(reversals.get(Verdict.EXTEND)),
+    ]

@@ -11,6 +11,8 @@ from onwing.pages.columns import Cell, Column
 
 
 class Tone(StrEnum):
+    """How a note is shown."""
+
     PLAIN = "plain"
     QUIET = "quiet"
     #: Says which of several parts or limits the next blocks are about.
@@ -23,6 +25,8 @@ class Tone(StrEnum):
 
 @dataclass(frozen=True)
 class Heading:
+    """A heading, with an optional note under it. Level 1 is a page's title."""
+
     text: str
     note: str | None = None
     level: int = 2
@@ -30,12 +34,16 @@ class Heading:
 
 @dataclass(frozen=True)
 class Note:
+    """A paragraph."""
+
     text: str
     tone: Tone = Tone.PLAIN
 
 
 @dataclass(frozen=True)
 class Bullets:
+    """A list, each item of which may be a link."""
+
     items: Sequence[Cell]
 
 
@@ -48,6 +56,8 @@ class Facts:
 
 @dataclass(frozen=True)
 class Tile:
+    """One key figure, with its label and a note."""
+
     label: str
     value: str
     note: str | None = None
@@ -58,6 +68,8 @@ class Tile:
 
 @dataclass(frozen=True)
 class Tiles:
+    """A row of key figures."""
+
     tiles: Sequence[Tile]
 
 
@@ -73,6 +85,8 @@ class Ruling:
 
 @dataclass(frozen=True)
 class Table:
+    """Rows, and the columns of them to show."""
+
     rows: pl.DataFrame
     columns: Sequence[Column]
     #: What to say when there are no rows. Without it, nothing is shown then.
@@ -92,6 +106,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
+    """A chart, with its title and caption."""
+
     title: str
     #: Vega-Lite, with its data.
     spec: dict[str, Any]
@@ -100,7 +116,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Beside:
-    """Side by side on a screen. In a report, one follows the other."""
+    """Two columns of blocks, the left with `share` of the width. In a report, one follows the other."""
 
     left: Sequence["Block"]
     right: Sequence["Block"]

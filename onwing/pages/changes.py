@@ -24,6 +24,7 @@ _COLUMNS = (
 
 
 def table(rows: pl.DataFrame, empty: str, with_task: bool = True, most: int = 10) -> Table:
+    """Return the table of these rows of the query NOTABLE, each change in words."""
     what = pl.Series([sentence(what_changed(row)) for row in rows.iter_rows(named=True)], dtype=pl.String)
     columns = [column for column in _COLUMNS if with_task or column.name != "task"]
     rows = rows.with_columns(what=what, why="Why: " + pl.col("why"))
@@ -35,7 +36,7 @@ def _recent_runs(snapshot: Snapshot) -> list[int]:
 
 
 def withdrawals(snapshot: Snapshot) -> list[Block]:
-    """Such a task may need nothing now, but someone may be about to act on what it was."""
+    """Return a warning of advice withdrawn in the last week, since someone may be about to act on it."""
     tasks = snapshot.ask(
         "select distinct task from alerts where kind = 'advice_withdrawn' and run_id in ? order by task",
         _recent_runs(snapshot),
@@ -45,6 +46,7 @@ def withdrawals(snapshot: Snapshot) -> list[Block]:
 
 
 def lately(snapshot: Snapshot, most: int = 10) -> list[Block]:
+    """Return the last week's changes of verdict or advice, and what is new in this run's inputs."""
     run = snapshot.run
     if not run["compared_with"]:
         return [Heading("What changed"), Note("There is no earlier run to compare this one with.", Tone.EMPTY)]

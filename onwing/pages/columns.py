@@ -14,6 +14,8 @@ from schemas.wording import Row, amount, chance, sentence, words
 
 
 class Kind(Enum):
+    """What a column holds, which decides its format, alignment and link."""
+
     TEXT = auto()
     #: One of our own codes.
     CODE = auto()
@@ -44,13 +46,13 @@ class Kind(Enum):
     RATE = auto()
 
 
-NUMERIC = frozenset(
-    {Kind.AMOUNT, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE}
-)
+_NUMERIC = {Kind.AMOUNT, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE}
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table: its name in the rows, its heading and its kind."""
+
     name: str
     heading: str
     kind: Kind = Kind.TEXT
@@ -59,11 +61,14 @@ class Column:
 
     @property
     def numeric(self) -> bool:
-        return self.kind in NUMERIC
+        """Whether it holds figures, which are aligned right."""
+        return self.kind in _NUMERIC
 
 
 @dataclass(frozen=True)
 class Cell:
+    """A value as it is shown: its text, and any link, small print or badge."""
+
     text: str
     #: A path in the dashboard.
     link: str | None = None
@@ -74,7 +79,7 @@ class Cell:
 
 
 def share(value: float) -> str:
-    """With enough digits that a chance short of certainty never reads as 100%, nor a small one as none."""
+    """Return a percentage, with enough digits that it reads as 0% or 100% only if it is."""
     for digits in (1, 2, 3, 4):
         if value in (0, 1) or 0 < round(100 * value, digits) < 100 or not 0 < value < 1:
             return f"{value:.{digits}%}"
@@ -82,18 +87,22 @@ def share(value: float) -> str:
 
 
 def change(value: float) -> str:
+    """Return a relative change as a signed percentage, or nothing for no change."""
     return f"{value:+.1%}".replace(".0%", "%") if value else ""
 
 
 def label(code: str) -> str:
+    """Return a code as capitalised words."""
     return words(code).capitalize()
 
 
 def whole(value: float) -> str:
+    """Return a number rounded to a whole one, or "unlimited"."""
     return "unlimited" if isinf(value) else f"{round(value):,}"
 
 
 def verdict_cell(row: Row) -> Cell:
+    """Return the badge of a row's verdict and safety review."""
     return Cell(label(row["verdict"]), verdict=row["verdict"], safety=bool(row.get("safety_review")))
 
 
@@ -114,12 +123,14 @@ _AS_TEXT: dict[Kind, Callable[[Any], str]] = {
 
 
 def text_of(column: Column, row: Row) -> str:
+    """Return a row's value in this column as text."""
     if (value := row[column.name]) is None:
         return ""
     return amount(value, row["clock"]) if column.kind == Kind.AMOUNT else _AS_TEXT.get(column.kind, str)(value)
 
 
 def link_of(column: Column, row: Row) -> str | None:
+    """Return the dashboard's path to the task, part or study in this cell, if it names one."""
     if (value := row[column.name]) is None:
         return None
     if column.kind == Kind.SUBJECT:
@@ -141,6 +152,7 @@ def _under(column: Column, row: Row) -> str:
 
 
 def cell_of(column: Column, row: Row) -> Cell:
+    """Return a row's value in this column, with its link, small print and badge."""
     if column.kind == Kind.ALERT and row["safety"]:
         return Cell(text_of(column, row), verdict="safety")
     verdict = row[column.name] if column.kind == Kind.VERDICT else None
@@ -149,11 +161,13 @@ def cell_of(column: Column, row: Row) -> Cell:
 
 
 def marked_for_review(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return a study's rows, with the outcome `needs_review` where one is solved but needs review."""
     to_review = (pl.col("outcome") == StudyOutcome.SOLVED) & pl.col("needs_review")
     return rows.with_columns(outcome=pl.when(to_review).then(pl.lit("needs_review")).otherwise("outcome"))
 
 
 def as_sentences(rows: pl.DataFrame, column: str = "message") -> pl.DataFrame:
+    """Return the rows with each phrase in this column made a sentence."""
     return rows.with_columns(pl.Series(column, [each and sentence(each) for each in rows[column]], pl.String))
 
 

@@ -21,7 +21,7 @@ _CURVES = {
 
 
 def labour_cost(subject: Subject, limit: Row, interval: float) -> float | None:
-    """On one aircraft, for each hour, cycle or day."""
+    """Return labour rate * man-hours / interval: the cost on one aircraft for each hour, cycle or day."""
     hours = subject.snapshot.ask("select max(man_hours) from recommendations where task = ?", limit["task"]).item()
     return direct_maintenance_cost(subject.snapshot.settings.costs.labour_rate, hours, interval)
 
@@ -29,9 +29,8 @@ def labour_cost(subject: Subject, limit: Row, interval: float) -> float | None:
 def _policy_rows(subject: Subject, limit: Row) -> pl.DataFrame:
     rows = subject.ask(f"from task_effects where {SERIES} and task = ?", limit["task"])
     rows = rows.filter((pl.col("policy") != "advised") | (limit["recommended_interval"] != limit["mpd_interval"]))
-    return rows.with_columns(pl.col("policy").replace_strict(_POLICIES, return_dtype=pl.Enum(_POLICIES.values()))).sort(
-        "policy"
-    )
+    names = pl.col("policy").replace_strict(_POLICIES, return_dtype=pl.Enum(_POLICIES.values()))
+    return rows.with_columns(names).sort("policy")
 
 
 def _whole_cost(subject: Subject, limit: Row, points: pl.DataFrame) -> Block:
@@ -47,30 +46,22 @@ def _whole_cost(subject: Subject, limit: Row, points: pl.DataFrame) -> Block:
         curves["Run to failure"] = [(0, cost), (points["interval"][-1], cost)]
     top = 1.5 * max([*policies["cost_rate"].drop_nulls(), by_age["cost_rate"][-1]])
     caption = "Replacements and failures, for one position. No cost lengthens an interval past a limit on risk."
-    return Figure(
-        "Cost against interval",
-        cost_curve(curves, subject.clock, subject.snapshot.currency, subject.marks, top),
-        caption,
-    )
+    spec = cost_curve(curves, subject.clock, subject.snapshot.currency, subject.marks, top)
+    return Figure("Cost against interval", spec, caption)
 
 
 def _curve(subject: Subject, limit: Row) -> Block:
     points = subject.ask(f'from cost_curves where {SERIES} and task = ? order by "interval"', limit["task"])
     if points.height:
         return _whole_cost(subject, limit, points)
-    mpd, priced = (
-        limit["mpd_interval"],
-        "A hard time gets its whole cost from planned_cost and failure_cost in the parts file.",
-    )
+    mpd = limit["mpd_interval"]
+    priced = "A hard time gets its whole cost from planned_cost and failure_cost in the parts file."
     if not (at_mpd := labour_cost(subject, limit, mpd)):
         return Note(f"A cost curve takes the task's man_hours in the MPD, and a labour rate. {priced}", Tone.EMPTY)
     shortest = min(mpd, limit["recommended_interval"] or mpd)
-    points_ = [
-        (float(each), at_mpd * mpd / each) for each in np.geomspace(shortest / 3, min(subject.reach(), 4 * mpd), 80)
-    ]
-    spec = cost_curve(
-        {"Labour": points_}, subject.clock, subject.snapshot.currency, subject.marks, 2 * at_mpd * mpd / shortest
-    )
+    intervals = np.geomspace(shortest / 3, min(subject.reach(), 4 * mpd), 80)
+    curves = {"Labour": [(float(each), at_mpd * mpd / each) for each in intervals]}
+    spec = cost_curve(curves, subject.clock, subject.snapshot.currency, subject.marks, 2 * at_mpd * mpd / shortest)
     caption = f"Labour alone, for one aircraft. Failures are not priced, so this curve has no least point. {priced}"
     return Figure("Cost against interval", spec, caption)
 

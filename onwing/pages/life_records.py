@@ -20,7 +20,7 @@ _REMOVAL = (
     Column("ended_by", "Removal", Kind.CODE),
     Column("finding", "Finding", Kind.CODE),
 )
-_AGES = (Column("entry_age", "Watched from", Kind.AMOUNT), Column("exit_age", "Watched to", Kind.AMOUNT))
+_AGES = (Column("entry_age", "Observed from", Kind.AMOUNT), Column("exit_age", "Observed to", Kind.AMOUNT))
 _PLACE = (Column("source", "File", Kind.NAME), LINE)
 _LIVES = (*_UNIT, _FAILED, *_REMOVAL, *_AGES, Column("known_sound", "Last known sound", Kind.AMOUNT), _UNITS, *_PLACE)
 _EXPORTED = (
@@ -33,11 +33,11 @@ _TOTALS = (
     Column("outcome", "Outcome", Kind.NAME),
     Column("ending", "How it ended"),
     _UNITS,
-    Column("service", "Service watched", Kind.AMOUNT),
+    Column("service", "Service observed", Kind.AMOUNT),
 )
 _LEFT_OUT = (*_UNIT, Column("why", "Why"), _FAILED, _UNITS, *_PLACE)
 _WHY = {
-    "first_occupant": "In place when the records start, and too many such units have no known age",
+    "first_occupant": "Installed at the start of records, and too many such units have no known age",
     "unknown_age": "Its age is not known",
     "failed_at_age_zero": "It failed at age zero",
 }
@@ -57,6 +57,7 @@ _REJECTED = """
 
 
 def totals(subject: Subject) -> list[Block]:
+    """Return the lives counted by how they ended, and their reconciliation with the fleet's service."""
     rows = subject.ask(
         f"select clock, {_OUTCOME}, case when ended_by is not null then ended_by || ' removal' "
         "|| coalesce(', ' || replace(finding, '_', ' '), '') when origin = 'record' then 'no removal on its record' "
@@ -65,9 +66,7 @@ def totals(subject: Subject) -> list[Block]:
         f"where {OF_FAMILY} group by all order by outcome, count desc, ending"
     )
     exposure = [exposure_in_words(row) for row in subject.ask(f"from exposure where {SERIES}").iter_rows(named=True)]
-    note = (
-        "A unit that never came off has no record, so it is inferred from the fleet and the quantity on each aircraft."
-    )
+    note = "A unit that never came off has no record, so it is inferred from the fleet and the quantity per aircraft."
     return [
         Heading("Lives" if subject.is_weibull else "Stretches of each position's history", note, 3),
         Table(rows, _TOTALS, f"No unit of {subject.name} has a known age in {subject.clock}.", subject.lives_view),
@@ -76,6 +75,7 @@ def totals(subject: Subject) -> list[Block]:
 
 
 def listing(subject: Subject, most: int = 25, failures_alone: bool = False) -> list[Block]:
+    """Return the table of each life, or each failure, with its file and line."""
     rows = subject.ask(
         f"select *, {_SOURCE}, case when sound_age < exit_age then sound_age end as known_sound "
         f"from {subject.lives_view} where {OF_FAMILY} and (failed or not ?) "
@@ -92,6 +92,7 @@ def listing(subject: Subject, most: int = 25, failures_alone: bool = False) -> l
 
 
 def exclusions(subject: Subject, most: int = 25) -> list[Block]:
+    """Return the installations left out of the fit, and the rejected rows and notices that bear on it."""
     snapshot, task = subject.snapshot, subject.limit and subject.limit["task"]
     left_out = subject.ask(
         f"select *, {_SOURCE} from left_out_lives where {OF_FAMILY} "
@@ -102,15 +103,15 @@ def exclusions(subject: Subject, most: int = 25) -> list[Block]:
         "from notices where coalesce(part_number = ?, true) and coalesce(aircraft_type = ?, true) "
         "and coalesce(clock = ?, true) and topic <> 'reading' order by blocks nulls last, part_number nulls last, topic"
     )
-    # The power law counts from the aircraft's age, and so loses no stay for want of the unit's own.
+    # The power law counts from the aircraft's age, and so loses no installation for want of the unit's own.
     installations: list[Block] = [
-        Heading("Stays left out of the fit", level=3),
+        Heading("Installations left out of the fit", level=3),
         Table(left_out, _LEFT_OUT, "None was left out.", "left_out_lives", most, download="left out"),
     ]
     return [
         *(installations if subject.is_weibull else ()),
         Heading(f"Rejected rows that name this part{' or task' if task else ''}", level=3),
         quality.rejected_rows(rejected, "No rejected row does.", most),
-        Heading("What the run assumed or doubts", level=3),
+        Heading("Notices", level=3),
         quality.notices(notices, "Nothing that bears on this part.", most),
     ]

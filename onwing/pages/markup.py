@@ -22,6 +22,7 @@ def _shown(value: Any) -> Any:
 
 @cache
 def templates() -> Environment:
+    """Return the Jinja environment, which escapes every value."""
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -37,6 +38,7 @@ def templates() -> Environment:
 
 @cache
 def style() -> Markup:
+    """Return the style sheet of the pages and reports."""
     return Markup(templates().get_template("style.css").render())
 
 
@@ -46,6 +48,9 @@ def as_html(
     picture: Callable[[Figure], str] | None = None,
     page: int | None = None,
 ) -> Markup:
-    """`address` makes a link of a path, and `picture` an image's source of a figure. A table shows its `page`."""
+    """Return blocks as HTML, each table at its `page`.
+
+    `address` makes a link of a path, and `picture` an image's source of a figure.
+    """
     template = templates().get_template("blocks.html")
     return Markup(template.render(blocks=blocks, address=address, picture=picture, page=page))

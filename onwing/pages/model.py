@@ -39,7 +39,7 @@ _GROUPS = (
 
 
 def _thinned(points: pl.DataFrame) -> tuple[pl.DataFrame, str]:
-    """The youngest and oldest stand apart on a plot, so they all stay."""
+    """Return the points to draw, and a remark if some are left out. The youngest and oldest are all kept."""
     if points.height <= _MOST_POINTS:
         return points, ""
     place, ends = pl.int_range(pl.len()), _MOST_POINTS // 6
@@ -48,6 +48,7 @@ def _thinned(points: pl.DataFrame) -> tuple[pl.DataFrame, str]:
 
 
 def band_in_words(subject: Subject) -> str:
+    """Return the sentence that explains a plot's line and band."""
     if not subject.has_model:
         return "There is no line, since there is no usable model."
     if not subject.fitted:
@@ -65,9 +66,8 @@ def _probability_plot(subject: Subject) -> Block:
     if subject.ranks.is_empty():
         return _no_failures(subject)
     ranks, thinned = _thinned(subject.ranks)
-    caption = (
-        f"Each circle is a failure at its {subject.snapshot.settings.models.ranks} rank, adjusted for suspensions. "
-    )
+    kind = subject.snapshot.settings.models.ranks
+    caption = f"Each circle is a failure at its {kind} rank, adjusted for suspensions. "
     caption += "One found at a check stands midway between the two checks. " * bool(subject.fit["between_checks"])
     spec = life.probability_plot(ranks, subject.own_survival, subject.clock)
     return Figure("Weibull probability plot", spec, caption + band_in_words(subject) + thinned)
@@ -77,22 +77,21 @@ def _cumulative_failures(subject: Subject) -> Block:
     counts = subject.ask(f"from cumulative_failures where {SERIES} order by age")
     if counts.is_empty():
         return _no_failures(subject)
-    unwatched = col("unwatched_failures").fill_null(0) if subject.has_model else pl.lit(0.0)
-    counts, thinned = _thinned(counts.with_columns(mean=col("cumulative_failures") + unwatched, added=unwatched))
+    unobserved = col("unwatched_failures").fill_null(0) if subject.has_model else pl.lit(0.0)
+    counts, thinned = _thinned(counts.with_columns(mean=col("cumulative_failures") + unobserved, added=unobserved))
     top = counts["mean"][-1]
     curve = subject.curve((top / 300, 3 * top)) if subject.has_model else None
-    caption = f"Each circle is the mean count so far, among the positions watched. {band_in_words(subject)}{thinned}"
+    caption = f"Each circle is the mean count so far, among the positions observed. {band_in_words(subject)}{thinned}"
     if (added := counts["added"][-1]) > top / 1000:
-        caption += f" The counts include the model's {figure(added)} failures for ages at which none was watched."
+        caption += f" The counts include the model's {figure(added)} failures for ages at which none was observed."
     return Figure("Cumulative failures", life.cumulative_failures(counts, curve, subject.clock), caption)
 
 
 def reliability(subject: Subject) -> Block:
+    """Return the chart of reliability against age, or a note of why there is none."""
     if not subject.has_model:
-        needed = subject.snapshot.settings.policy.min_failures
-        lacks = (
-            f"That takes an estimate from {counted(needed, 'failure')} or more, or a shape stated in the parts file."
-        )
+        needed = counted(subject.snapshot.settings.policy.min_failures, "failure")
+        lacks = f"That takes an estimate from {needed} or more, or a shape stated in the parts file."
         return Note(f"There is no reliability curve without a model. {lacks}", Tone.EMPTY)
     if subject.own_survival is None:
         return Note("The reliability from the present ages is drawn after the next run.", Tone.EMPTY)
@@ -111,14 +110,17 @@ def reliability(subject: Subject) -> Block:
 
 
 def failures_plot(subject: Subject) -> Block:
+    """Return the probability plot of a Weibull, or the cumulative failures of a power law."""
     return (_probability_plot if subject.is_weibull else _cumulative_failures)(subject)
 
 
 def plots(subject: Subject) -> Block:
+    """Return the plot of failures beside the chart of reliability."""
     return Beside([failures_plot(subject)], [reliability(subject)])
 
 
 def figures(subject: Subject) -> Facts:
+    """Return the model's parameters, and the failures, service and experience behind them."""
     fit, clock, policy = subject.fit, subject.clock, subject.snapshot.settings.policy
     found = f" ({fit['between_checks']:,} known only between two checks)" if fit["between_checks"] else ""
     model = model_in_words(fit, policy.confidence)
@@ -126,22 +128,21 @@ def figures(subject: Subject) -> Facts:
         model = f"None is used: an estimate takes {counted(policy.min_failures, 'failure')}. So far: {model}"
     by_ranks = fit["rank_shape"] and f"Shape {figure(fit['rank_shape'])}, scale {amount(fit['rank_scale'], clock)}"
     reached = subject.decides and subject.limit and subject.limit["age_reached"]
-    experienced = (
-        counted(policy.experience_units, "unit") if subject.is_weibull else f"{policy.experience_units} aircraft"
-    )
+    units = counted(policy.experience_units, "unit") if subject.is_weibull else f"{policy.experience_units} aircraft"
     lives = f"{counted(fit['failures'], 'failure')}{found} and {counted(fit['suspensions'], 'suspension')}"
     return Facts(
         [
             ("Model", model),
             ("By rank regression", by_ranks or None),
             ("Fitted to" if subject.fitted else "On record", lives),
-            ("Service watched", amount(fit["exposure"], clock)),
-            ("Experience", f"{experienced} have reached {amount(reached, clock)}" if reached else None),
+            ("Service observed", amount(fit["exposure"], clock)),
+            ("Experience", f"{units} have reached {amount(reached, clock)}" if reached else None),
         ]
     )
 
 
 def methods(subject: Subject) -> list[Block]:
+    """Return the table of each method's optimum, bounds and inputs."""
     if subject.methods.is_empty():
         return []
     counts = pl.when(variant="cap").then(pl.lit("as a cap")).when("competes").then(pl.lit("yes"))
@@ -157,22 +158,17 @@ def methods(subject: Subject) -> list[Block]:
 
 
 def checks(subject: Subject) -> list[Block]:
+    """Return the tables of the tests of the model, and of its fits by group."""
     rows = subject.ask(
         "select *, case when blocks is not null then 'Blocks ' || replace(blocks, '_', ' ') when warns then 'Warns' "
         f"else 'No warning' end as result from model_checks where {SERIES} order by warns desc, test"
     )
-    rows = rows.with_columns(
-        test=pl.Series([_TESTS.get(test) or label(test) for test in rows["test"]], dtype=pl.String)
-    )
+    names = pl.Series([_TESTS.get(test) or label(test) for test in rows["test"]], dtype=pl.String)
     needed = counted(subject.snapshot.settings.models.min_failures_to_test, "failure")
+    empty = f"None was made. They take {needed}, on a clock that the run uses."
     groups = subject.ask(f"from group_fits where {SERIES}")
     return [
         Heading("Checks on the model", level=3),
-        Table(
-            as_sentences(rows),
-            _CHECKS,
-            f"None was made. They take {needed}, on a clock that the run uses.",
-            "model_checks",
-        ),
+        Table(as_sentences(rows.with_columns(test=names)), _CHECKS, empty, "model_checks"),
         Table(groups, _GROUPS, view="group_fits", download="groups" if groups.height > 25 else None),
     ]

@@ -15,7 +15,6 @@ from schemas.wording import counted
 
 col = pl.col
 NO_CHECKS = 'No task is packaged. State the letter checks in onwing.toml, as letter_checks.A = "750 FH", and run again.'
-_CHECK = Column("letter_check", "Letter check", Kind.NAME)
 _ADDED = Column("yearly_man_hours_added", "Added by packaging (man-hours a year)", Kind.WHOLE)
 _CHECKS = (
     AIRCRAFT_TYPE,
@@ -32,7 +31,7 @@ _TASKS = (
     TASK,
     AIRCRAFT_TYPE,
     Column("interval", "Interval", Kind.AMOUNT, (Column("whose", "Basis"),)),
-    _CHECK,
+    Column("letter_check", "Letter check", Kind.NAME),
     Column("packaged_interval", "Packaged", Kind.AMOUNT),
     Column("given_up", "Given up", Kind.AMOUNT, (Column("share_given_up", "Given up (%)", Kind.SHARE),)),
     Column("man_hours", "Man-hours", Kind.FIGURE),
@@ -41,12 +40,13 @@ _TASKS = (
 
 
 def checks(snapshot: Snapshot) -> Table:
-    return Table(
-        snapshot.ask("from check_packages"), _CHECKS, NO_CHECKS, "check_packages", 100, download="check packages"
-    )
+    """Return the table of the letter checks, with their tasks and man-hours."""
+    rows = snapshot.ask("from check_packages")
+    return Table(rows, _CHECKS, NO_CHECKS, "check_packages", 100, download="check packages")
 
 
 def every_task(snapshot: Snapshot) -> pl.DataFrame:
+    """Return the rows of `task_packages`, those whose packaging costs most first."""
     return snapshot.ask(
         "select *, concat_ws(', ', replace(basis, 'mpd', 'MPD'), case when safety_review then 'safety review' end) "
         "as whose from task_packages order by yearly_man_hours_added desc nulls last, task, aircraft_type"
@@ -54,10 +54,12 @@ def every_task(snapshot: Snapshot) -> pl.DataFrame:
 
 
 def tasks(rows: pl.DataFrame, empty: str) -> Table:
+    """Return the table of these rows of `every_task`."""
     return Table(rows, _TASKS, empty, "task_packages", detail=Column("reason", "Remark"), download="packaged tasks")
 
 
 def matching(rows: pl.DataFrame, words: str, names: Sequence[str]) -> Table:
+    """Return the table of the tasks that hold these words and are in these letter checks."""
     in_check = col("letter_check").fill_null(NONE).is_in(names) if names else True
     found = rows.filter(holding(words, "task", "description", "aircraft_type"), in_check)
     chosen_by = in_words({"the words": words, "letter check": names})
@@ -65,6 +67,7 @@ def matching(rows: pl.DataFrame, words: str, names: Sequence[str]) -> Table:
 
 
 def totals(snapshot: Snapshot) -> list[Block]:
+    """Return the table of the letter checks, with a note of the tasks that it leaves out."""
     table = checks(snapshot)
     apart, unpriced = snapshot.ask(
         "select count(distinct task) filter (letter_check is null), "
@@ -76,11 +79,13 @@ def totals(snapshot: Snapshot) -> list[Block]:
 
 
 def in_a_report(snapshot: Snapshot) -> list[Block]:
+    """Return a report's section on check packages, or nothing if there is no letter check."""
     if not snapshot.first("from store.letter_checks limit 1"):
         return []
     return [Heading("Check packages", "With the advised intervals, at the last year's utilisation."), *totals(snapshot)]
 
 
 def checks_of(snapshot: Snapshot, task: str) -> list[tuple[str, str]]:
+    """Return the task's letter check on each aircraft type, as labelled values."""
     rows = snapshot.ask("from task_packages where task = ?", task).to_dicts()
     return [("Letter check", package_in_words(row, len(rows) > 1)) for row in rows]

@@ -13,7 +13,6 @@ PART = Column("part_number", "Part", Kind.PART, (Column("name", "Name"),))
 RATE = Column("removal_rate", "Rate, 3 months (for 1,000 unit hours)", Kind.FIGURE)
 LEVEL = Column("alert_level", "Alert level (for 1,000 unit hours)", Kind.FIGURE)
 MTBUR = Column("mtbur", "MTBUR, 12 months (FH)", Kind.WHOLE)
-ABOVE = Column("exceeded", "Above its level", Kind.FLAG)
 _COLUMNS = (
     PART,
     AIRCRAFT_TYPE,
@@ -23,26 +22,23 @@ _COLUMNS = (
     MTBUR,
     RATE,
     LEVEL,
-    ABOVE,
+    Column("exceeded", "Above its level", Kind.FLAG),
     Column("expected_removals", "Next 12 months (removals)", Kind.FIGURE),
 )
 
 
 def listing(snapshot: Snapshot, words: str = "") -> Table:
+    """Return the table of the parts that match the words."""
     rows = snapshot.ask("from part_overview")
-    empty = (
-        "No part matches. Clear the search."
-        if rows.height
-        else "There are no parts. They come from the removals and parts files."
-    )
+    none = "There are no parts. They come from the removals and parts files."
+    empty = "No part matches. Clear the search." if rows.height else none
     found = rows.filter(holding(words, "part_number", "part_numbers", "name", "aircraft_type"))
-    return Table(
-        found, _COLUMNS, empty, "part_overview", 40, download="parts", chosen_by=in_words({"the words": words})
-    )
+    chosen_by = in_words({"the words": words})
+    return Table(found, _COLUMNS, empty, "part_overview", 40, download="parts", chosen_by=chosen_by)
 
 
 def part_types_of(snapshot: Snapshot, part_number: str) -> list[Row]:
-    """One row of `part_overview` for each type. A part number also finds the family that pools it."""
+    """Return a part's row of `part_overview` on each type. A part number also finds the family that pools it."""
     rows = snapshot.ask(
         "from part_overview where part_number = $1 or list_contains(string_split(part_numbers, '; '), $1)", part_number
     )
@@ -52,7 +48,7 @@ def part_types_of(snapshot: Snapshot, part_number: str) -> list[Row]:
 
 
 def clocks_of(snapshot: Snapshot, part: Row) -> list[str]:
-    """The one with the most failures and a task comes first."""
+    """Return the clocks on which a part is fitted: first those that a task uses, then by most failures."""
     rows = snapshot.ask(
         "select clock from fits where part_number = $1 and aircraft_type = $2 and chosen order by "
         "clock not in (select clock from interval_methods where part_number = $1 and aircraft_type = $2), "
@@ -65,6 +61,7 @@ def clocks_of(snapshot: Snapshot, part: Row) -> list[str]:
 
 
 def heading(part: Row) -> Block:
+    """Return the title of a part's page."""
     repair = "repaired in place" if part["repair"] == "minimal" else "replaced when it fails"
     terms = [part["aircraft_type"], f"{part['quantity']:,} on each aircraft", repair]
     terms += [f"{term} {part[name]}" for term, name in (("ATA", "ata"), ("pools", "part_numbers")) if part[name]]
@@ -72,9 +69,9 @@ def heading(part: Row) -> Block:
 
 
 def tasks_on(snapshot: Snapshot, part: Row) -> Table:
+    """Return the table of the limits of the tasks linked to a part."""
     own = "part_number = $1 and aircraft_type = $2"
     where = f"task in (select task from interval_methods where {own}) or ({own})"
     rows = task_list.every_limit(snapshot, where, part["part_number"], part["aircraft_type"])
-    return Table(
-        rows, task_list.BRIEFLY, "No task that Onwing can judge is linked to this part.", most=10, detail=REASON
-    )
+    empty = "No task that Onwing can judge is linked to this part."
+    return Table(rows, task_list.BRIEFLY, empty, most=10, detail=REASON)

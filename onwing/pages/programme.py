@@ -24,7 +24,7 @@ def _money_saved(snapshot: Snapshot) -> Column:
 
 
 def saving_tile(snapshot: Snapshot) -> Tile:
-    """What shortening costs is never left out of sight."""
+    """Return the tile of the possible saving, whose note always says what shortening costs."""
     by_direction = {row["direction"]: row for row in snapshot.ask("from programme_savings").iter_rows(named=True)}
     less, more = (by_direction.get(direction, {"yearly_saving": 0})["yearly_saving"] for direction in _DIRECTIONS)
     notes = [f"{snapshot.currency} a year"]
@@ -38,6 +38,7 @@ def saving_tile(snapshot: Snapshot) -> Tile:
 
 
 def savings(snapshot: Snapshot) -> list[Block]:
+    """Return the table of the yearly saving from doing tasks less often, and more often."""
     rows = snapshot.ask("from programme_savings").with_columns(col("direction").replace(_DIRECTIONS))
     uncosted = (Column("tasks_not_costed", "Not costed (count)", Kind.WHOLE),) * bool(rows["tasks_not_costed"].sum())
     columns = (Column("direction", "If, as advised"), TASKS, *uncosted, _HOURS_SAVED, _money_saved(snapshot))
@@ -46,6 +47,7 @@ def savings(snapshot: Snapshot) -> list[Block]:
 
 
 def to_change(snapshot: Snapshot, most: int = 25) -> Table:
+    """Return the table of the tasks whose outcome is not to keep them, safety reviews first."""
     rows = snapshot.ask(
         "select *, case when safety_review then 'pending its safety review' end as pending from programme_review "
         "where outcome <> 'keep' order by safety_review desc, outcome = 'adjust', yearly_saving desc nulls last, task"
@@ -62,22 +64,16 @@ def to_change(snapshot: Snapshot, most: int = 25) -> Table:
 
 
 def review(snapshot: Snapshot) -> list[Block]:
+    """Return the page Programme review: outcomes, savings, tasks to change and findings."""
     totals = snapshot.ask("from programme_totals where outcome <> 'total'")
     if totals.is_empty():
         return [Note(NO_TASKS if snapshot.by_this_version else "The review comes with the next run.", Tone.EMPTY)]
-    tiles = [
-        Tile(
-            label(row["outcome"]),
-            counted(row["tasks"], "task"),
-            f"{row['share']:.1%} of the programme"
-            + (
-                f"; {row['tasks_without_evidence']:,} for want of evidence"
-                if row["outcome"] == "keep" and row["tasks_without_evidence"]
-                else ""
-            ),
-        )
-        for row in totals.iter_rows(named=True)
-    ]
+    tiles = []
+    for row in totals.iter_rows(named=True):
+        note = f"{row['share']:.1%} of the programme"
+        if row["outcome"] == "keep" and row["tasks_without_evidence"]:
+            note += f"; {row['tasks_without_evidence']:,} for want of evidence"
+        tiles.append(Tile(label(row["outcome"]), counted(row["tasks"], "task"), note))
     findings = snapshot.ask("select *, coalesce(task, part_number) as subject from programme_findings")
     return [
         Tiles(tiles),

@@ -36,8 +36,9 @@ _NOTICES = (
     Column("message", "Notice", under=(Column("topic", "Topic", Kind.CODE),)),
     Column("blocks", "Blocks", Kind.CODE),
 )
+_LACKS = Column("lacks", "What is missing", Kind.NAME)
 #: For each thing that a task may lack: its name, and the remedy.
-LACKS = {
+_REMEDIES = {
     "mpd_row": ("A sound row in the MPD", "Correct the rejected row."),
     "task_type": ("A known task type", "Give one of the MSG-3 types, such as DET, FNC or RST."),
     "numeric_interval": (
@@ -57,7 +58,8 @@ LACKS = {
 
 
 def totals(snapshot: Snapshot) -> Block:
-    loads, run = snapshot.ask("from loads"), snapshot.run
+    """Return tiles that count the rows loaded and rejected, and the checks failed."""
+    loads, failed = snapshot.ask("from loads"), snapshot.run["failed_checks"]
     checks = snapshot.ask("select count(*) from checks").item()
     read, loaded, duplicate, rejected = (int(loads[f"rows_{name}"].sum()) for name in _ROWS)
     return Tiles(
@@ -66,17 +68,13 @@ def totals(snapshot: Snapshot) -> Block:
             Tile("Loaded", f"{loaded:,}", "rows"),
             Tile("Duplicate", f"{duplicate:,}", "rows"),
             Tile("Rejected", f"{rejected:,}", "rows", "shorten" if rejected else None),
-            Tile(
-                "Checks failed",
-                f"{run['failed_checks']:,}",
-                f"of {checks}",
-                "shorten" if run["failed_checks"] else None,
-            ),
+            Tile("Checks failed", f"{failed:,}", f"of {checks}", "shorten" if failed else None),
         ]
     )
 
 
 def loads(snapshot: Snapshot) -> list[Block]:
+    """Return the table of the files read."""
     note = "Loaded, duplicate and rejected add up to the rows read. A later file has corrected those replaced."
     return [
         Note(note, Tone.QUIET),
@@ -85,10 +83,12 @@ def loads(snapshot: Snapshot) -> list[Block]:
 
 
 def rejected_rows(rows: pl.DataFrame, empty: str, most: int = 25) -> Table:
+    """Return the table of these rows of `rejected_rows`."""
     return Table(as_sentences(rows, "reason"), _REJECTED, empty, "rejected_rows", most, download="rejected rows")
 
 
 def rejected(snapshot: Snapshot) -> list[Block]:
+    """Return the run's rejected rows, and how to correct them."""
     rows, total = snapshot.ask("from rejected_rows limit ?", _MOST_REJECTED), snapshot.run["rejected_rows"]
     note = "To correct them, fill in the workbooks in reports/rejected/ and save those in the inbox."
     note += f" These are the first {rows.height:,} of {total:,}." if rows.height == _MOST_REJECTED else ""
@@ -96,6 +96,7 @@ def rejected(snapshot: Snapshot) -> list[Block]:
 
 
 def batch_checks(snapshot: Snapshot) -> Table:
+    """Return the table of the batch checks, the failed first."""
     rows = snapshot.ask(
         "select *, case status when 'failed' then 'FAILED' when 'passed' then 'Passed' "
         "else 'Could not run' end as result from checks order by status <> 'failed', status, check_name"
@@ -104,6 +105,7 @@ def batch_checks(snapshot: Snapshot) -> Table:
 
 
 def checks(snapshot: Snapshot) -> list[Block]:
+    """Return the batch checks, and each thing that failed one."""
     failures = as_sentences(snapshot.ask("from check_failures"))
     return [
         batch_checks(snapshot),
@@ -113,41 +115,38 @@ def checks(snapshot: Snapshot) -> list[Block]:
 
 
 def notices(rows: pl.DataFrame, empty: str, most: int = 25) -> Table:
-    scope = pl.concat_str("part_number", "aircraft_type", "clock", separator=" · ", ignore_nulls=True).replace(
-        "", "all"
-    )
-    return Table(as_sentences(rows).with_columns(scope=scope), _NOTICES, empty, "notices", most, download="notices")
+    """Return the table of these rows of `notices`."""
+    scope = pl.concat_str("part_number", "aircraft_type", "clock", separator=" · ", ignore_nulls=True)
+    rows = as_sentences(rows).with_columns(scope=scope.replace("", "all"))
+    return Table(rows, _NOTICES, empty, "notices", most, download="notices")
 
 
 def every_notice(snapshot: Snapshot) -> list[Block]:
+    """Return all the run's notices, the blocking first."""
     rows = snapshot.ask(
         "from notices order by blocks nulls last, part_number nulls first, topic, aircraft_type, clock, message"
     )
-    return [notices(rows, "The run assumed nothing and doubts nothing.")]
+    return [notices(rows, "The run has no notice.")]
 
 
 def lacking(rows: pl.DataFrame) -> Table:
-    """`rows` are those of `missing_evidence`."""
+    """Return the table that counts these rows of `missing_evidence` by what they lack, with each remedy."""
     counts = dict(rows["lacks"].value_counts().iter_rows())
     found = pl.DataFrame(
-        [(name, counts[lacks], remedy) for lacks, (name, remedy) in LACKS.items() if lacks in counts],
+        [(name, counts[lacks], remedy) for lacks, (name, remedy) in _REMEDIES.items() if lacks in counts],
         {"lacks": pl.String, "tasks": pl.Int64, "remedy": pl.String},
         orient="row",
     )
-    columns = (
-        Column("lacks", "What is missing", Kind.NAME),
-        TASKS,
-        Column("remedy", "What to do"),
-    )
+    columns = (_LACKS, TASKS, Column("remedy", "What to do"))
     return Table(found, columns, "No task lacks the evidence to be judged.")
 
 
 def missing(snapshot: Snapshot) -> list[Block]:
+    """Return what the tasks that cannot be judged lack: in all, and task by task."""
     rows = snapshot.ask("from missing_evidence")
-    named = rows.with_columns(col("lacks").replace({lacks: name for lacks, (name, _) in LACKS.items()}))
-    columns = (TASK, Column("lacks", "What is missing", Kind.NAME), PART, REASON)
+    named = rows.with_columns(col("lacks").replace({lacks: name for lacks, (name, _) in _REMEDIES.items()}))
     each: list[Block] = [
         Heading("The tasks that cannot be judged", level=3),
-        Table(named, columns, view="missing_evidence", download="missing evidence"),
+        Table(named, (TASK, _LACKS, PART, REASON), view="missing_evidence", download="missing evidence"),
     ]
     return [lacking(rows), *(each if rows.height else ())]

@@ -27,21 +27,21 @@ SHORT_LIVES = (
     FILE,
     LINE,
 )
-NO_RATES = "A removal rate takes a log of flight hours, and a date on every removal of the part."
+_NO_RATES = "A removal rate takes a log of flight hours, and a date on every removal of the part."
 
 
 def rate(snapshot: Snapshot, part: tuple[str, str], until: date | None = None, title: str | None = None) -> Block:
+    """Return the chart of a part's three-month removal rate against its alert level, or why there is none."""
     months = snapshot.ask(_RATES, *part, until or snapshot.run["as_of"]).reverse()
     if months.is_empty():
-        return Note(NO_RATES, Tone.EMPTY)
+        return Note(_NO_RATES, Tone.EMPTY)
     if not months["unscheduled"].sum():
         return Note(f"There was no unscheduled removal in the last {counted(months.height, 'month')}.", Tone.EMPTY)
     caption = "A triangle marks a rate above its level. Levels are worked out for the last 12 months."
     if not months["alert_level"].count():
         caption = "There is no alert level yet: one takes 12 complete months of flying before the three."
-    return Figure(
-        title or "Removal rate against its alert level", trends.rate_against_level(months.to_dicts()), caption
-    )
+    spec = trends.rate_against_level(months.to_dicts())
+    return Figure(title or "Removal rate against its alert level", spec, caption)
 
 
 def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
@@ -49,11 +49,8 @@ def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
     if expected is None:
         return Note("A forecast takes aircraft in service, their recent flying, and dated removals.", Tone.EMPTY)
     years = snapshot.ask(f"from yearly_removals where {_PART} order by year_ending desc limit 5", *part).reverse()
-    basis = (
-        "the rate so far"
-        if expected["basis"] == "constant_rate"
-        else f"the {words(expected['basis'])} model".replace("weibull", "Weibull")
-    )
+    model = f"the {words(expected['basis'])} model".replace("weibull", "Weibull")
+    basis = "the rate so far" if expected["basis"] == "constant_rate" else model
     positions = counted(expected["positions"], "position")
     caption = (
         f"{figure(expected['expected_removals'])} removals are expected from {positions}, by {basis} "
@@ -64,6 +61,7 @@ def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
 
 
 def unlogged(snapshot: Snapshot, where: str, *parameters: object) -> list[Block]:
+    """Return a warning of the unscheduled removals matching `where` that no flight log covers, if any."""
     count = snapshot.ask(f"select sum(unscheduled)::bigint from unlogged_removals where {where}", *parameters).item()
     left_out = f"These figures leave out {counted(count or 0, 'unscheduled removal')} that no flight log covers."
     return [Note(left_out, Tone.WARNING)] if count else []

@@ -26,6 +26,8 @@ ADVISES = "Onwing advises; people approve. It has no regulatory approval."
 
 @dataclass(frozen=True)
 class Snapshot:
+    """One published run: its site, warehouse, row and settings."""
+
     site: Site
     warehouse: Published
     #: Its rows of `runs` and `run_status` in one.
@@ -33,45 +35,55 @@ class Snapshot:
     settings: Settings
 
     def ask(self, sql: str, *parameters: Any) -> pl.DataFrame:
+        """Return the rows of a query."""
         return self.warehouse.ask(sql, parameters)
 
     def first(self, sql: str, *parameters: Any) -> Row | None:
+        """Return the first row of a query, or None."""
         return next(self.ask(sql, *parameters).iter_rows(named=True), None)
 
     @property
     def name(self) -> str:
+        """The name of the site's folder."""
         return self.site.root.name
 
     @property
     def currency(self) -> str:
+        """The currency of the run's costs."""
         return self.settings.costs.currency
 
     @property
     def synthetic(self) -> str | None:
+        """The warning that the data are synthetic, or None if they are real."""
         return "Synthetic data: not a real fleet" if self.run["synthetic"] else None
 
     @property
     def links(self) -> Links:
+        """The maker of links to the site's dashboard."""
         return self.settings.dashboard.links(self.name)
 
     @property
     def by_this_version(self) -> bool:
+        """Whether this version of Onwing made the run."""
         return bool(self.run["version"] == __version__)
 
     @property
     def identity(self) -> str:
+        """The site, run and as-of day in one line."""
         run = self.run
         return f"{self.name} · run {run['run_id']}, {run['started_at']:%Y-%m-%d %H:%M} UTC · as of {run['as_of']}"
 
     def warnings(self) -> list[Note]:
-        found = [
-            Note(f"{failure} What follows is older.", Tone.DANGER) for failure in [last_failure(self.site)] if failure
-        ]
-        return found + [Note(doubt, Tone.WARNING) for doubt in doubts_about(self.run, self.settings, now())]
+        """Return the banners for every page: a later run that failed, and those of `warnings_about`."""
+        failures = [Note(f"{it} What follows is older.", Tone.DANGER) for it in [last_failure(self.site)] if it]
+        return failures + [Note(warning, Tone.WARNING) for warning in warnings_about(self.run, self.settings, now())]
 
 
-def doubts_about(run: Row, settings: Settings, moment: datetime) -> Iterator[str]:
-    """A run is old once the next on its schedule has had as long as a run may take."""
+def warnings_about(run: Row, settings: Settings, moment: datetime) -> Iterator[str]:
+    """Yield a warning if the run is old, looks back, has stale records, or is another version's.
+
+    A run is old once the next on its schedule has had as long as a run may take.
+    """
     due = settings.schedule.next_after(run["started_at"].replace(tzinfo=UTC)).astimezone(UTC).replace(tzinfo=None)
     if moment - due > timedelta(hours=settings.alerts.longest_run_hours):
         age = moment - run["started_at"]

@@ -37,6 +37,8 @@ def _named(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def strategy(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, list[Block]]:
+    """Return the blocks of a strategy study's tables, by the title of their section."""
+
     def money(name: str, heading: str) -> Column:
         return Column(name, f"{heading} ({currency})", Kind.WHOLE)
 
@@ -55,22 +57,13 @@ def strategy(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, lis
         Column("group_name", "Group", Kind.NAME),
         money("cost", "Cost"),
     )
-    weighed = (
+    discarded_by = Column("check", "Discarded by", Kind.CODE)
+    weighed = (_MODE, _POLICY, discarded_by, _INTERVAL, _RISK, money("cost", "Cost"), REASON)
+    priced = (
         _MODE,
         _POLICY,
-        Column("check", "Discarded by", Kind.CODE),
-        _INTERVAL,
-        _RISK,
-        money("cost", "Cost"),
-        REASON,
-    )
-    priced = (
-        *(
-            _MODE,
-            _POLICY,
-            Column("chosen", "Chosen", Kind.FLAG),
-            Column("probability", "Probability (per FH)", Kind.RATE),
-        ),
+        Column("chosen", "Chosen", Kind.FLAG),
+        Column("probability", "Probability (per FH)", Kind.RATE),
         *(money(f"{name}_cost", heading) for name, heading in _COSTS.items()),
         money("cost", "In all"),
     )

@@ -16,7 +16,7 @@ from schemas.studies.results import Solved
 from schemas.wording import Row, amount, sentence
 from warehouse.studies import studies_in
 
-NO_STUDIES = (
+_NO_STUDIES = (
     "There is no study. Put a file that describes a redundant system, or a table of failure modes, "
     "in the site's studies/ folder, and run again. `onwing study --help` shows an example."
 )
@@ -29,22 +29,23 @@ _COLUMNS = (
 
 
 def listing(snapshot: Snapshot) -> Table:
-    return Table(marked_for_review(snapshot.ask("from studies")), _COLUMNS, NO_STUDIES, "studies", 100)
+    """Return the table of the run's studies."""
+    return Table(marked_for_review(snapshot.ask("from studies")), _COLUMNS, _NO_STUDIES, "studies", 100)
 
 
 def in_a_report(snapshot: Snapshot, note: str | None = None) -> list[Block]:
+    """Return a report's section on studies, or nothing if there is none."""
     table = listing(snapshot)
     return [Heading("Studies", note), table] if table.rows.height else []
 
 
 def headline(solved: Solved) -> list[Block]:
+    """Return a study's summary, basis and notes."""
     about = solved.about
-    tone = {StudyOutcome.SOLVED: Tone.PLAIN, StudyOutcome.INSUFFICIENT_DATA: Tone.WARNING}.get(
-        about["outcome"], Tone.DANGER
-    )
+    tones = {StudyOutcome.SOLVED: Tone.PLAIN, StudyOutcome.INSUFFICIENT_DATA: Tone.WARNING}
     notes = [Heading("To know", level=3), Bullets([Cell(sentence(note)) for note in solved.notes])]
     basis = [Note(sentence(about["basis"]), Tone.QUIET)] if about["basis"] else []
-    return [Note(about["summary"], tone), *basis, *(notes if solved.notes else ())]
+    return [Note(about["summary"], tones.get(about["outcome"], Tone.DANGER)), *basis, *(notes if solved.notes else ())]
 
 
 def _without_empty_columns(block: Block) -> Block:
@@ -54,6 +55,7 @@ def _without_empty_columns(block: Block) -> Block:
 
 
 def sections(solved: Solved, currency: str) -> dict[str, list[Block]]:
+    """Return a study's results by section, without empty columns. A refused study has none."""
     if solved.about["outcome"] == StudyOutcome.REFUSED:
         return {}
     found = (system if solved.about["kind"] == SYSTEM else strategy)(solved.tables, currency)
@@ -61,12 +63,14 @@ def sections(solved: Solved, currency: str) -> dict[str, list[Block]]:
 
 
 def heading(solved: Solved, level: int = 1) -> Heading:
+    """Return a study's title, kind and file."""
     about = solved.about
     kind = about["kind"] and f"{label(about['kind'])} study"
     return Heading(about["title"] or about["study"], " · ".join(filter(None, [kind, about["file"]])), level)
 
 
 def whole(solved: Solved, currency: str) -> list[Block]:
+    """Return a study's heading, summary and every section."""
     parts = (block for title, blocks in sections(solved, currency).items() for block in (Heading(title), *blocks))
     return [heading(solved), *headline(solved), *parts]
 
@@ -80,12 +84,13 @@ def _cap_in_words(cap: Row) -> str:
 
 
 def caps_on(snapshot: Snapshot, task: str) -> list[tuple[str, Cell]]:
+    """Return what each study allows the task, as labelled values."""
     caps = snapshot.ask("from task_caps where task = ?", task).iter_rows(named=True)
     return [("Study", Cell(cap["study"], study_path(cap["study"]), _cap_in_words(cap))) for cap in caps]
 
 
 def behind_task(snapshot: Snapshot, task: str) -> Iterator[Block]:
-    """The figures of each study that caps it."""
+    """Yield the summary, intervals, limits and rates of each study that caps the task."""
     for name in snapshot.ask("select distinct study from task_caps where task = ? order by 1", task)["study"]:
         (solved,) = studies_in(snapshot.warehouse, name)
         yield from (heading(solved, 3), *headline(solved))
@@ -95,4 +100,5 @@ def behind_task(snapshot: Snapshot, task: str) -> Iterator[Block]:
 
 
 def unsettled(snapshot: Snapshot) -> pl.DataFrame:
+    """Return the rows of the studies that are not solved, or need review."""
     return snapshot.ask("from studies where needs_review or outcome <> ?", StudyOutcome.SOLVED.value)

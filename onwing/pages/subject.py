@@ -26,6 +26,8 @@ _LEAST_HAZARD, _MOST_HAZARD = 1e-12, 12.0
 
 @dataclass(frozen=True)
 class Subject:
+    """A part on an aircraft type and clock, with the limit of a task that is judged on it, if any."""
+
     snapshot: Snapshot
     part_number: str
     aircraft_type: str
@@ -35,38 +37,43 @@ class Subject:
 
     @property
     def name(self) -> str:
+        """The part and its aircraft type."""
         return part_on_type(self.part_number, self.aircraft_type)
 
     def ask(self, sql: str, *more: object) -> pl.DataFrame:
-        """The first three parameters are the part, the type and the clock."""
+        """Return the rows of a query whose first three parameters are the part, the type and the clock."""
         return self.snapshot.ask(sql, self.part_number, self.aircraft_type, self.clock, *more)
 
     @cached_property
     def fit(self) -> Row:
+        """The row of the chosen model in `fit_history`."""
         fits = self.ask(f"from fit_history where {SERIES} and chosen and run_id = ?", self.snapshot.run["run_id"])
         return fits.row(0, named=True)
 
     @property
     def is_weibull(self) -> bool:
+        """Whether the model is a Weibull, and not a power law."""
         return bool(self.fit["model"] == Model.WEIBULL)
 
     @property
     def lives_view(self) -> str:
+        """The name of the view that has the data of the fit."""
         return "lives" if self.is_weibull else "position_histories"
 
     @property
     def fitted(self) -> bool:
-        """There is an estimate from enough failures, so it has bounds."""
-        return bool(
-            self.fit["status"] == Status.OK and self.fit["failures"] >= self.snapshot.settings.policy.min_failures
-        )
+        """Whether there is an estimate from enough failures, which therefore has bounds."""
+        needed = self.snapshot.settings.policy.min_failures
+        return bool(self.fit["status"] == Status.OK and self.fit["failures"] >= needed)
 
     @property
     def has_model(self) -> bool:
+        """Whether there is a usable model, fitted or stated."""
         return self.fitted or self.fit["status"] in (Status.STATED, Status.WEIBAYES)
 
     @cached_property
     def sample(self) -> Samples:
+        """The failures and suspensions of the fit."""
         observed = self.ask(
             "select entry_age as entry, greatest(coalesce(failed_by_age, exit_age), entry_age) as exit, failed, "
             f"count, least(sound_age, exit) as sound from {self.lives_view} where {OF_FAMILY} and exit > 0"
@@ -75,7 +82,7 @@ class Subject:
 
     @cached_property
     def ranks(self) -> pl.DataFrame:
-        """A run keeps them only on the clocks that it uses."""
+        """Each failure's age and plotting position, worked out here on a clock for which the run stored none."""
         stored = self.ask(f"select age, probability from ranks where {SERIES} order by adjusted_rank")
         if stored.height or not self.fit["failures"]:
             return stored
@@ -84,6 +91,7 @@ class Subject:
 
     @cached_property
     def methods(self) -> pl.DataFrame:
+        """The limit's rows of `interval_method_history` for this part, the governing one first."""
         limit = self.limit or {"task": None, "applies_to": None}
         return self.ask(
             f"from interval_method_history where {SERIES} and task = ? and applies_to = ? and run_id = ? "
@@ -95,22 +103,24 @@ class Subject:
 
     @property
     def target(self) -> float | None:
-        """The required reliability, where that method counts."""
+        """The required reliability, or None if the reliability target is not among the methods that count."""
         own = self.methods.filter("competes", method=Method.RELIABILITY_TARGET.value)
         return next(iter(own["required_reliability"]), None)
 
     @property
     def from_present_ages(self) -> bool:
+        """Whether reliability counts from the units' present ages, and not from new."""
         return "present_ages" in self.methods["variant"]
 
     @property
     def decides(self) -> bool:
+        """Whether the limit's verdict rests on this part."""
         limit = self.limit or {}
         return (limit.get("part_number"), limit.get("aircraft_type")) == (self.part_number, self.aircraft_type)
 
     @property
     def marks(self) -> dict[str, float | None]:
-        """A part that does not decide its task has an optimum of its own. To keep the MPD's interval is no new mark."""
+        """The intervals to mark on a chart: the MPD's, this part's optimum, and the advice if it is not the MPD's."""
         if self.limit is None:
             return {}
         own = min(self.methods.filter("competes")["optimal_interval"].drop_nulls(), default=None)
@@ -119,18 +129,19 @@ class Subject:
         return {MPD: mpd, OPTIMUM: optimum, ADVISED: None if advised == mpd else advised}
 
     def reach(self, *intervals: float | None) -> float:
-        """How far a chart of reliability goes: past every mark, or else to where most units have failed."""
+        """Return the age at which a chart ends: past every mark, or else where most units have failed."""
         marked = [each for each in (*self.marks.values(), *intervals) if each and isfinite(each)]
         return 1.4 * max(marked) if marked else float(self.fit["scale"] * 2 ** min(1 / self.fit["shape"], 2))
 
     def curve(
         self, span: tuple[float, float], exact_at: tuple[float, ...] = (), present: tuple[Floats, Floats] | None = None
     ) -> Curve:
+        """Return the model's ages over this span of cumulative hazard, with bounds if it is fitted."""
         sample, confidence = self.sample if self.fitted else None, self.snapshot.settings.policy.confidence
         return curve_of(self.fit["shape"], self.fit["scale"], span, sample, confidence, exact_at, present)
 
     def survival(self, reach: float, reliability: float | None, present: tuple[Floats, Floats] | None = None) -> Curve:
-        """Its bounds at this reliability are those of the verdict. It also spans the probability plot."""
+        """Return the curve for both plots. Its bounds at this reliability are exactly those of the verdict."""
         shape, scale = np.asarray(self.fit["shape"]), self.fit["scale"]
         least = min(float(hazard_by(np.asarray(reach), shape, scale)), 1) / 200
         if self.is_weibull and self.ranks.height:
@@ -141,7 +152,7 @@ class Subject:
 
     @cached_property
     def own_survival(self) -> Curve | None:
-        """None without a model, or where it counts from present ages that only the run's own version can tell."""
+        """The curve at the limit's own target. None without a model, or from present ages in another version's run."""
         if not self.has_model or (self.from_present_ages and not self.snapshot.by_this_version):
             return None
         present = None
@@ -153,11 +164,12 @@ class Subject:
         return self.survival(self.reach(), self.target, present)
 
     def is_of(self, evidence: Evidence) -> bool:
+        """Return whether the evidence is of this part and type."""
         return (evidence.family, evidence.aircraft_type) == (self.part_number, self.aircraft_type)
 
 
 def subjects_of(snapshot: Snapshot, limit: Row) -> list[Subject]:
-    """The parts that a limit rests on, and first the one that decided it."""
+    """Return the parts that a limit rests on, and first the one that decided it."""
     found = snapshot.ask(
         "select distinct part_number, aircraft_type from ("
         "  select part_number, aircraft_type from interval_method_history"

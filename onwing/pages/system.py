@@ -74,6 +74,7 @@ def _limits(currency: str) -> tuple[Column, ...]:
 
 
 def system(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, list[Block]]:
+    """Return the blocks of a system study's tables, by the title of their section."""
     units, conditions = tables["study_components"].with_columns(clock=pl.lit("FH")), tables["study_conditions"]
     conditions = marked_for_review(conditions.with_columns(needs_review=pl.col("mpd_probability") > pl.col("limit")))
     cut_sets = tables["study_cut_sets"].with_columns(blamed=pl.when("responsible").then(pl.lit("redesign")))

@@ -38,7 +38,7 @@ _RUNS = """
 
 
 def limits_of(snapshot: Snapshot, task: str) -> list[Row]:
-    """The gravest first."""
+    """Return a task's rows of `task_limits`, the gravest first. Raise if there is no such task."""
     limits = snapshot.ask(f"from task_limits where task = ? {GRAVEST_FIRST}", task).to_dicts()
     if not limits:
         raise snapshot.warehouse.no_such_task(task)
@@ -46,14 +46,17 @@ def limits_of(snapshot: Snapshot, task: str) -> list[Row]:
 
 
 def name_of(limit: Row) -> str:
+    """Return a limit's name, as "Threshold in FH"."""
     return label(limit["applies_to"]) + (f" in {limit['clock']}" if limit["clock"] else "")
 
 
 def part_of(limit: Row) -> str:
+    """Return the part and type that decided a limit."""
     return part_on_type(limit["part_number"], limit["aircraft_type"])
 
 
 def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
+    """Return the title of a task's page, with what the MPD states of it."""
     own = snapshot.ask("select mpd_text, threshold from recommendations where task = ?", limits[0]["task"])
     row = limits[0] | own.row(0, named=True)
     about = " · ".join(f"{term} {' '.join(row[name].split())}" for name, term in _TERMS.items() if row[name])
@@ -68,15 +71,14 @@ def _why_a_review(limit: Row) -> str:
 
 
 def rulings(limits: list[Row]) -> list[Block]:
-    """A note that bears on several limits is given once."""
+    """Return each limit's verdict, reason and notes. A note that bears on several limits is given once."""
     said: set[str] = set()
     found: list[Block] = []
     for limit in limits:
         notes = [_why_a_review(limit)] if limit["safety_review"] else []
         notes += [sentence(note) for note in (limit["notes"] or "").splitlines() if note]
-        found.append(
-            Ruling(name_of(limit), verdict_cell(limit), limit["reason"], [note for note in notes if note not in said])
-        )
+        new = [note for note in notes if note not in said]
+        found.append(Ruling(name_of(limit), verdict_cell(limit), limit["reason"], new))
         said.update(notes)
     return found
 
@@ -149,6 +151,7 @@ def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
 
 
 def past_runs(snapshot: Snapshot, limit: Row) -> Block:
+    """Return the chart of a limit's optimum over past runs, or a note of why there is none."""
     run = snapshot.run
     runs = snapshot.ask(_RUNS, limit["task"], limit["applies_to"], limit["clock"], run["run_id"], run["as_of"])
     if not runs["optimal_interval"].count():
@@ -160,11 +163,13 @@ def past_runs(snapshot: Snapshot, limit: Row) -> Block:
 
 
 def decisions_table(rows: pl.DataFrame, empty: str, with_task: bool = False, most: int = 25) -> Table:
+    """Return the table of these rows of the query DECISIONS."""
     columns = (Column("task", "Task", Kind.TASK),) * with_task + _DECISIONS
     return Table(rows, columns, empty, "decisions", most, download="decisions")
 
 
 def history(snapshot: Snapshot, task: str, most: int = 10) -> list[Block]:
+    """Return the tables of a task's decisions, changes and alerts."""
     decisions = snapshot.ask(f"{DECISIONS} where task = ? order by decided_at desc", task)
     changed = snapshot.ask(f"{changes.NOTABLE} and task = ? order by run_id desc, applies_to, clock", task)
     raised = snapshot.ask(f"{alerts.ALERTS} where task = ? order by alert_id desc", task)

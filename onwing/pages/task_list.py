@@ -63,7 +63,7 @@ EXPORTED = (
 
 @dataclass(frozen=True)
 class Filters:
-    """An empty one lets every row through."""
+    """The search and menus of the page Tasks. One that is empty lets every row through."""
 
     words: str = ""
     types: Sequence[str] = ()
@@ -72,23 +72,19 @@ class Filters:
     verdicts: Sequence[str] = ()
 
     def in_words(self) -> str | None:
+        """Return the sentence that states the filters, or None if there are none."""
         return in_words(dict(zip(("the words", "type", "ATA chapter", "FEC", "verdict"), astuple(self), strict=True)))
 
     def apply(self, limits: pl.DataFrame) -> pl.DataFrame:
-        """A task of several categories is in each of them."""
+        """Return the limits that pass every filter. A task of several categories is in each of them."""
         categories = col("fec").fill_null("").str.extract_all("[5-9]")
+        no_category = (categories.list.len() == 0) & (NONE in self.categories)
+        to_review = col("safety_review") & (SAFETY_REVIEW in self.verdicts)
         tests = (
             (self.types, col("task_type").fill_null(NONE).is_in(self.types)),
             (self.chapters, col("ata").fill_null(NONE).is_in(self.chapters)),
-            (
-                self.categories,
-                categories.list.eval(pl.element().is_in(self.categories)).list.any()
-                | ((categories.list.len() == 0) & (NONE in self.categories)),
-            ),
-            (
-                self.verdicts,
-                col("verdict").is_in(self.verdicts) | (col("safety_review") & (SAFETY_REVIEW in self.verdicts)),
-            ),
+            (self.categories, categories.list.eval(pl.element().is_in(self.categories)).list.any() | no_category),
+            (self.verdicts, col("verdict").is_in(self.verdicts) | to_review),
         )
         return limits.filter(
             holding(self.words, "task", "description", "part_number"), *(test for asked, test in tests if asked)
@@ -96,27 +92,26 @@ class Filters:
 
 
 def every_limit(snapshot: Snapshot, where: str = "true", *parameters: object) -> pl.DataFrame:
-    return (
-        snapshot.ask(f"from task_limits where {where} {GRAVEST_FIRST}", *parameters)
-        .with_row_index("place")
-        .with_columns(
-            which=pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD)), decided="decided: " + col("decision")
-        )
-    )
+    """Return the rows of `task_limits` that match `where`, the gravest first, with the columns a table needs."""
+    rows = snapshot.ask(f"from task_limits where {where} {GRAVEST_FIRST}", *parameters).with_row_index("place")
+    which = pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD))
+    return rows.with_columns(which=which, decided="decided: " + col("decision"))
 
 
 def choices(limits: pl.DataFrame, column: str) -> list[str]:
+    """Return a column's distinct values for a menu, in order, with NONE last for a blank."""
     return limits[column].unique().sort(nulls_last=True).fill_null(NONE).unique(maintain_order=True).to_list()
 
 
 def table(limits: pl.DataFrame, empty: str, order: str = "gravest first", most: int = 40) -> Table:
+    """Return the table of these limits, in one of ORDERS."""
     by, descending = ORDERS[order]
     rows = limits.sort(by, descending=descending, nulls_last=True, maintain_order=True)
     return Table(rows, _LISTED, empty, "task_limits", most, REASON, "tasks", EXPORTED)
 
 
 def needing_attention(limits: pl.DataFrame, most: int) -> Table:
+    """Return the table of those limits that need a safety review or a change."""
     empty = "No task needs a safety review, and the evidence calls for no change."
-    return Table(
-        limits.filter("needs_attention"), BRIEFLY, empty, "task_limits", most, REASON, "needs attention", EXPORTED
-    )
+    rows = limits.filter("needs_attention")
+    return Table(rows, BRIEFLY, empty, "task_limits", most, REASON, "needs attention", EXPORTED)

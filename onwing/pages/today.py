@@ -54,9 +54,7 @@ def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
         f"{policy.divergence:.0%} of the MPD. ! needs a safety review, and 'first' is a threshold."
     )
     if drawn.height < known.height:
-        caption += (
-            f" These are {drawn.height} of the {known.height:,} limits that have an optimum, the gravest of each kind."
-        )
+        caption += f" Of {known.height:,} limits with an optimum, these are {drawn.height}, the gravest of each kind."
     return Figure("Optimum against the MPD", optimum_against_mpd(drawn.to_dicts(), policy.divergence), caption)
 
 
@@ -74,25 +72,21 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
         failed = f"{counted(run['failed_checks'], 'batch check')} failed,"
         yield Cell(failed, path_to("quality", section="Checks"), "which blocks extension for the parts concerned.")
     if run["rejected_rows"]:
-        yield Cell(
-            counted(run["rejected_rows"], "rejected row"), path_to("quality", section="Rejected rows"), "in the files."
-        )
+        rejected = counted(run["rejected_rows"], "rejected row")
+        yield Cell(rejected, path_to("quality", section="Rejected rows"), "in the files.")
 
 
 def today(snapshot: Snapshot, most: int = 8) -> list[Block]:
+    """Return the page Today: the counts, what needs attention, what changed, and the possible saving."""
     rows, also = task_list.every_limit(snapshot), list(_elsewhere(snapshot))
     others = alerts.refusals(snapshot)
     if also:
         others += [Heading("Also"), Bullets(also)]
     if rows.is_empty():
         return [Note(f"{task_list.NO_TASKS} The parts and their models are under Parts.", Tone.EMPTY), *others]
-    attention = task_list.needing_attention(rows, most)
+    attention = [Heading("Needs attention", "Safety first."), *changes.withdrawals(snapshot)]
     return [
         _tiles(snapshot, rows),
-        Beside(
-            [Heading("Needs attention", "Safety first."), *changes.withdrawals(snapshot), attention],
-            [_chart(snapshot, rows)],
-            0.58,
-        ),
+        Beside([*attention, task_list.needing_attention(rows, most)], [_chart(snapshot, rows)], 0.58),
         Beside(changes.lately(snapshot, most), [*programme.savings(snapshot), *others], 0.58),
     ]

@@ -14,7 +14,7 @@ _TICKS = (0, 1, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 
 @chart
 def against_what_followed(forecasts: Sequence[Row]) -> Drawing:
-    """`forecasts` are rows of `backtest_forecasts`."""
+    """Draw the removals that came against those forecast, from rows of `backtest_forecasts`."""
     most = 1.05 * max(1, *(max(row["removals"], row["expected_removals"]) for row in forecasts))
     rows = [
         {
@@ -44,7 +44,7 @@ def against_what_followed(forecasts: Sequence[Row]) -> Drawing:
 
 @chart
 def errors_by_day(days: Sequence[Row]) -> Drawing:
-    """`days` are rows of `backtest_summary`."""
+    """Draw each day's mean error beside those of the two baselines, from rows of `backtest_summary`."""
     errors = {
         "Onwing": "mean_error",
         "Constant MTBUR": "baseline_mean_error",

@@ -37,7 +37,10 @@ _LOOK = {
 
 
 def chart(draw: Callable[_P, Drawing]) -> Callable[_P, Spec]:
-    """Altair would check each step against its schema, which takes longer than all else on a page. The tests do."""
+    """Make a function that draws a chart return its Vega-Lite specification, in Onwing's look.
+
+    Altair's check of each step against its schema takes longer than all else on a page, so only the tests make it.
+    """
 
     @wraps(draw)
     def spec(*arguments: _P.args, **named: _P.kwargs) -> Spec:
@@ -49,17 +52,18 @@ def chart(draw: Callable[_P, Drawing]) -> Callable[_P, Spec]:
 
 
 def of(rows: Iterable[Row]) -> alt.Chart:
+    """Return a chart of these rows."""
     return alt.Chart({"values": list(rows)})
 
 
 def series(**columns: Iterable[float]) -> alt.Chart:
-    """Figures alone, to seven digits."""
+    """Return a chart of these columns of figures, rounded to seven digits."""
     rows = zip(*columns.values(), strict=True)
     return of({name: float(f"{value:.7g}") for name, value in zip(columns, row, strict=True)} for row in rows)
 
 
 def round_values(low: float, high: float) -> list[float]:
-    """Ticks for a log scale that span `low` to `high`, and are few enough to be read."""
+    """Return ticks for a log scale that span `low` to `high`, and are few enough to be read."""
     decades = log10(high / low)
     steps = (1, 1.5, 2, 3, 5, 7) if decades < 1 else (1, 2, 5) if decades < 2.4 else (1, 3) if decades < 3.6 else (1,)
     values = [step * 10.0**power for power in range(floor(log10(low)), ceil(log10(high)) + 1) for step in steps]
@@ -68,16 +72,18 @@ def round_values(low: float, high: float) -> list[float]:
 
 
 def across(title: str, most: float) -> alt.X:
+    """Return a linear x axis from 0 to `most`."""
     axis = alt.Axis(title=title, format=",~r", tickCount=7, labelOverlap=True, labelFlush=20)
     return alt.X("x:Q", scale=alt.Scale(domain=[0, most], nice=False), axis=axis)
 
 
 def tips(*labels: str) -> list[alt.Tooltip]:
+    """Return a tooltip for each of these fields."""
     return [alt.Tooltip(f"{label}:N") for label in labels]
 
 
 def marks_at(marks: Mapping[str, float | None], clock: str, most: float, from_foot: bool = True) -> list[alt.Chart]:
-    """An upright line for each interval. Each label has a row of its own, so none can cover another."""
+    """Return an upright line for each interval. Each label has a row of its own, so none can cover another."""
     layers = []
     shown = [(name, value) for name, value in marks.items() if value and isfinite(value) and value <= most]
     for row, (name, value) in enumerate(sorted(shown, key=lambda each: each[1], reverse=not from_foot)):
@@ -97,11 +103,12 @@ def marks_at(marks: Mapping[str, float | None], clock: str, most: float, from_fo
 
 
 def keyed(names: Sequence[str], colours: Sequence[str], lines: bool = True) -> alt.Color:
+    """Return the colour of each named series, with a legend."""
     scale = alt.Scale(domain=list(names), range=list(colours))
-    return alt.Color(
-        "series:N", scale=scale, legend=alt.Legend(symbolType="stroke", symbolSize=400) if lines else alt.Legend()
-    )
+    legend = alt.Legend(symbolType="stroke", symbolSize=400) if lines else alt.Legend()
+    return alt.Color("series:N", scale=scale, legend=legend)
 
 
 def dashed(names: Sequence[str], dashes: Sequence[list[int]]) -> alt.StrokeDash:
+    """Return the dashes of each named series."""
     return alt.StrokeDash("series:N", scale=alt.Scale(domain=list(names), range=list(dashes)))

@@ -14,7 +14,7 @@ Points = Sequence[tuple[float, float]]
 def cost_curve(
     curves: Mapping[str, Points], clock: str, currency: str, marks: Mapping[str, float | None], top: float
 ) -> Drawing:
-    """Up to three named curves. They climb without end towards short intervals, so the chart stops at `top`."""
+    """Draw up to three named cost curves, cut off at `top` since they climb without end at short intervals."""
     rows = [{"series": name, "x": x, "y": min(y, 100 * top)} for name, points in curves.items() for x, y in points]
     most, names = max(x for points in curves.values() for x, _ in points), list(curves)
     y = alt.Y(

@@ -46,7 +46,7 @@ def _row(place: int, limit: Row, low: float, high: float) -> Row:
 
 @chart
 def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
-    """`limits` are rows of `task_limits` that have an optimum."""
+    """Draw each optimum and its bounds as a ratio to the MPD, from rows of `task_limits` that have one."""
     limits = sorted(limits, key=lambda limit: limit["optimum_ratio"])
     low = max([_TICKS[0], *(tick for tick in _TICKS if tick <= min(0.5, limits[0]["optimum_ratio"] / 1.25))])
     high = min([_TICKS[-1], *(tick for tick in _TICKS if tick >= max(2, limits[-1]["optimum_ratio"] * 1.25))])
@@ -75,6 +75,7 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
     y = alt.Y(
         "place:N", axis=alt.Axis(title=None, labelExpr="slice(datum.value, 4)", labelLimit=230, ticks=False, grid=True)
     )
+    beyond = of(arrows).mark_text(dx=alt.expr("datum.dx"), color=INK).encode(x=x, y=y, text=alt.Text("arrow:N"))
     tasks = of(rows).encode(y=y, color=colour)
     return alt.layer(
         of([{"x": 1 - divergence, "to": 1 + divergence}]).mark_rect(color="#E4E8EC").encode(x=x, x2=alt.X2("to:Q")),
@@ -86,10 +87,6 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
             tooltip=tips("Task", "Verdict", "MPD", "Optimum", "Bounds"),
             href=alt.Href("link:N"),
         ),
-        *(
-            [of(arrows).mark_text(dx=alt.expr("datum.dx"), color=INK).encode(x=x, y=y, text=alt.Text("arrow:N"))]
-            if arrows
-            else []
-        ),
+        *([beyond] if arrows else []),
         height=_ROW_HEIGHT * len(rows) + _AXIS_AND_LEGEND,
     )

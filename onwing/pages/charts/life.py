@@ -18,7 +18,7 @@ _SHARES_FAILED = (1e-6, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.
 
 
 def _model(curve: Curve | None, least: float, most: float, up: np.ndarray | None = None) -> list[alt.Chart]:
-    """Its hazard, or else `up`, in its band. That is cut off outside the chart, since a bound may be unlimited."""
+    """Return the line and band of the cumulative hazard, or of `up`. An unlimited bound is cut off."""
     if curve is None:
         return []
     up = curve.hazard if up is None else up
@@ -36,15 +36,14 @@ def _model(curve: Curve | None, least: float, most: float, up: np.ndarray | None
 
 
 def _points(rows: list[dict[str, object]], x: alt.X, y: alt.Y, *labels: str) -> Any:
-    dots = of(rows).mark_point(
-        color=INK, size=26 if len(rows) < 150 else 12, strokeWidth=1, opacity=0.8, clip=True, aria=False
-    )
+    size = 26 if len(rows) < 150 else 12
+    dots = of(rows).mark_point(color=INK, size=size, strokeWidth=1, opacity=0.8, clip=True, aria=False)
     return dots.encode(x=x, y=y, tooltip=tips(*labels))
 
 
 @chart
 def probability_plot(ranks: pl.DataFrame, curve: Curve | None, clock: str) -> Drawing:
-    """Weibull paper is the hazard on a log scale, labelled with the share failed."""
+    """Draw the failures on Weibull paper: -ln(1 - F) against age on log scales, labelled with F."""
     rows: list[dict[str, object]] = [
         {"x": age, "y": -log1p(-failed), "Age": amount(age, clock), "Failed": share(failed)}
         for age, failed in ranks.select("age", "probability").iter_rows()
@@ -54,9 +53,8 @@ def probability_plot(ranks: pl.DataFrame, curve: Curve | None, clock: str) -> Dr
         shares = np.append(shares, -np.expm1(-np.interp(np.median(ages), curve.time, curve.hazard)))
     ticks = round_values(ages.min() / 1.3, ages.max() * 1.5)
     lowest = max([_SHARES_FAILED[0], *(each for each in _SHARES_FAILED if each <= shares.min() / 1.3)])
-    highest = min(
-        [_SHARES_FAILED[-1], *(each for each in _SHARES_FAILED if each >= max(1 - (1 - shares.max()) ** 2, 0.1))]
-    )
+    top = max(1 - (1 - shares.max()) ** 2, 0.1)
+    highest = min([_SHARES_FAILED[-1], *(each for each in _SHARES_FAILED if each >= top)])
     hazards = [-log1p(-each) for each in _SHARES_FAILED if lowest <= each <= highest and each != 0.632]
     x = alt.X(
         "x:Q",
@@ -78,7 +76,7 @@ def probability_plot(ranks: pl.DataFrame, curve: Curve | None, clock: str) -> Dr
 
 @chart
 def cumulative_failures(counts: pl.DataFrame, curve: Curve | None, clock: str) -> Drawing:
-    """`counts` have an `age`, the `positions` watched then, and the `mean` count of failures in one."""
+    """Draw the `mean` count of failures in a position against `age`, among the `positions` observed then."""
     rows: list[dict[str, object]] = [
         {"x": age, "y": mean, "Age": amount(age, clock), "Failures": figure(mean), "Positions": f"{positions:,}"}
         for age, mean, positions in counts.select("age", "mean", "positions").iter_rows()
@@ -94,6 +92,7 @@ def cumulative_failures(counts: pl.DataFrame, curve: Curve | None, clock: str) -
 def reliability(
     curve: Curve, clock: str, marks: Mapping[str, float | None], target: float | None, most: float, from_new: bool
 ) -> Drawing:
+    """Draw the chance of no failure up to the age `most`, with its band, the target and the marked intervals."""
     curve = curve.from_zero()
     percent = 100 * np.exp(-curve.hazard)
     worst = 100 * np.exp(-np.interp(most, curve.time if curve.lower is None else curve.lower, curve.hazard))
@@ -105,10 +104,8 @@ def reliability(
         axis=alt.Axis(title="Chance of no failure (%)", format="~r", tickCount=6),
     )
     x = across(f"{'Age' if from_new else 'Time from the present ages'} ({UNITS[clock]})", most)
-    layers = [
-        of([{"x": 0, "y": 100}]).mark_point(opacity=0, aria=False).encode(x=x, y=y),
-        *_model(curve, 0, most, percent),
-    ]
+    axes = of([{"x": 0, "y": 100}]).mark_point(opacity=0, aria=False).encode(x=x, y=y)
+    layers = [axes, *_model(curve, 0, most, percent)]
     if target:
         line = of([{"x": most, "y": 100 * target, "label": f"Required {100 * target:g}%"}]).encode(y=alt.Y("y:Q"))
         text = line.mark_text(align="right", dy=-8, color=TARGET, fontWeight="bold").encode(

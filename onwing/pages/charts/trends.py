@@ -18,7 +18,7 @@ MOST_TYPES = len(_TYPE_LINES)
 
 
 def _through(days: Sequence[date], title: str, form: str) -> alt.X:
-    """Days are UTC, so that no browser moves one to its eve. The ticks are days that have a figure."""
+    """Return a time axis with ticks on some of these days. They are UTC, so that no browser shifts one."""
     days = sorted(set(days))
     ticks = [
         alt.DateTime(year=day.year, month=day.month, date=day.day, utc=True) for day in days[:: -(len(days) // 7 + 1)]
@@ -31,7 +31,7 @@ def _through(days: Sequence[date], title: str, form: str) -> alt.X:
 
 @chart
 def optimum_over_runs(runs: Sequence[Row], clock: str) -> Drawing:
-    """`runs` are one limit's rows of `limit_history`, each with its `as_of`."""
+    """Draw a limit's MPD, optimum and advice over time, from its rows of `limit_history` with their `as_of`."""
     names = {MPD: "mpd_interval", OPTIMUM: "optimal_interval", ADVISED: "recommended_interval"}
     figures = [run[name] for run in runs for name in names.values() if run[name] and isfinite(run[name])]
     uppers = [run["optimal_upper"] for run in runs if run["optimal_upper"]]
@@ -60,21 +60,19 @@ def optimum_over_runs(runs: Sequence[Row], clock: str) -> Drawing:
     colour = keyed(list(names), [LINES[name][0] for name in names])
     few = len(runs) < 25
     band = of(bounds).mark_rule(color=PALE_BLUE, strokeWidth=12) if few else of(bounds).mark_area(color=PALE_BLUE)
+    dashes = dashed(list(names), [LINES[name][1] for name in names])
+    lines = of(rows).encode(x=x, y=y, color=colour)
     return alt.layer(
         band.encode(x=x, y=y, y2=alt.Y2("to:Q")),
-        of(rows)
-        .mark_line(strokeWidth=2)
-        .encode(x=x, y=y, color=colour, strokeDash=dashed(list(names), [LINES[name][1] for name in names])),
-        of(rows)
-        .mark_circle(size=45, opacity=1 if few else 0)
-        .encode(x=x, y=y, color=colour, tooltip=tips("Run", "Verdict", "Value")),
+        lines.mark_line(strokeWidth=2).encode(strokeDash=dashes),
+        lines.mark_circle(size=45, opacity=1 if few else 0).encode(tooltip=tips("Run", "Verdict", "Value")),
         height=280,
     )
 
 
 @chart
 def rate_against_level(months: Sequence[Row]) -> Drawing:
-    """`months` have the `removal_rate` over three months, and the `alert_level` and `exceeded` if there is one."""
+    """Draw each month's three-month `removal_rate` and `alert_level`, and mark those `exceeded`."""
     rows = [
         {"day": str(each["month"]), "series": line, "y": each[name]}
         for each in months
@@ -97,15 +95,9 @@ def rate_against_level(months: Sequence[Row]) -> Drawing:
     told = tips("Three months to", "Unscheduled", "Rate", "Alert level")
     above = [each for each in points if each["above"]]
     flags = of(above).mark_point(shape="triangle-up", filled=True, size=150, opacity=1, color=VERMILION)
+    colour, dashes = keyed([_RATE, _LEVEL], [BLUE, VERMILION]), dashed([_RATE, _LEVEL], [[1, 0], [6, 3]])
     return alt.layer(
-        of(rows)
-        .mark_line(strokeWidth=2)
-        .encode(
-            x=x,
-            y=y,
-            color=keyed([_RATE, _LEVEL], [BLUE, VERMILION]),
-            strokeDash=dashed([_RATE, _LEVEL], [[1, 0], [6, 3]]),
-        ),
+        of(rows).mark_line(strokeWidth=2).encode(x=x, y=y, color=colour, strokeDash=dashes),
         of(points).mark_circle(size=28, opacity=1, color=BLUE).encode(x=x, y=y, tooltip=told),
         *([flags.encode(x=x, y=y, tooltip=told)] if above else []),
     )
@@ -113,7 +105,7 @@ def rate_against_level(months: Sequence[Row]) -> Drawing:
 
 @chart
 def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
-    """`years` are rows of `yearly_removals`, oldest first."""
+    """Draw rows of `yearly_removals`, oldest first, and then the forecast with its interval."""
     coming = {name: forecast[f"expected_{name}"] or 0 for name in _KINDS_OF_REMOVAL}
     bars = {**{f"{year['year_ending']:%Y-%m}": year for year in years}, "Forecast": coming}
     rows = [
@@ -149,7 +141,7 @@ def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
 
 @chart
 def fleet_rates(months: Sequence[Row]) -> Drawing:
-    """`months` are rows of `monthly_totals`, for at most MOST_TYPES types."""
+    """Draw the removal rate of at most MOST_TYPES aircraft types, from rows of `monthly_totals`."""
     rows = [
         {"day": str(each["month"]), "series": printable(each["aircraft_type"]), "y": each["removal_rate"]}
         for each in months

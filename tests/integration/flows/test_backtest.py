@@ -98,7 +98,7 @@ def test_missing_removals_do_not_pass_for_a_good_year_and_their_return_is_said(t
     edited(site, "removals", lambda rows: rows.filter(col("removed_date") <= str(CHANGE)))
     site.run()
     printed = " ".join(call("backtest", site.root, "--days", 1).stdout.split())
-    assert "2 of 2 forecasts are of parts whose records are in doubt" in printed
+    assert "2 of 2 forecasts are of parts whose records have a blocking notice" in printed
     assert "Of 2 extensions, 2 cannot be checked" in printed
     site.run(removals=whole)
     with snapshot_of(Site(site.root)) as snapshot:

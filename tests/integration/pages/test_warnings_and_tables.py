@@ -8,7 +8,7 @@ from flows.attempts import attempt_at
 from flows.commands import standing
 from onwing.pages import changes
 from onwing.pages.columns import share
-from onwing.pages.snapshot import doubts_about, snapshot_of
+from onwing.pages.snapshot import snapshot_of, warnings_about
 from onwing.pages.task_list import Filters
 from schemas.settings.file import parse_settings
 from schemas.site import Site
@@ -36,7 +36,7 @@ RUN = {
 )
 def test_a_run_is_old_by_its_own_schedule(cron, moment, run, said):
     settings = parse_settings({"schedule": {"cron": cron, "timezone": "UTC"}})
-    assert [said in doubt for doubt in doubts_about(RUN | run, settings, moment)] == [True] * bool(said)
+    assert [said in each for each in warnings_about(RUN | run, settings, moment)] == [True] * bool(said)
 
 
 @pytest.mark.parametrize(
