@@ -10,14 +10,15 @@ from schemas.inputs.columns import Kind
 from schemas.tables import Table
 from transforms.ingest.records.rejections import every_task, still_missing
 from transforms.life_data.lives import Lives
+from transforms.tables import Tables
 from warehouse import life_tables
 from warehouse.log import counting_days
 from warehouse.store import Store
 
 
 @dataclass(frozen=True)
-class RunTables:
-    """`transforms.tables.Tables` for the latest run of a warehouse, which may be the one at work."""
+class RunTables(Tables):
+    """`Tables` for the latest run of a warehouse, which may be the one at work."""
 
     store: Store
     run_id: int

@@ -17,7 +17,7 @@ from schemas.codes import Role
 from schemas.inputs import FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.notices import Notice, gathered, on_models
 from schemas.settings import Settings
-from schemas.tables import Table, life_data, results
+from schemas.tables import Table, life_data, results, studies
 from transforms.ingest.records.as_of import up_to
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import cases_of, series_of
@@ -184,7 +184,7 @@ def tasks_to_judge(tables: Tables, settings: Settings, rows: pl.DataFrame | None
     mpd, links = tables.records(MPD), tables.records(TASK_PARTS)
     if rows is not None:  # a link to no task may be a misspelling of one of these
         mpd, links = rows, links.join(mpd.join(rows, on="task", how="anti"), on="task", how="anti")
-    lost, caps = defaultdict(list), caps_by_task(tables.read(results.TASK_CAPS))
+    lost, caps = defaultdict(list), caps_by_task(tables.read(studies.TASK_CAPS))
     for task, *notice in tables.read(results.LOST_TASK_ROWS).iter_rows():
         lost[task].append(Notice.stored(*notice))
     parts = tables.read(life_data.MEMBERS), tables.read(life_data.PART_TYPES), tables.records(FLEET)

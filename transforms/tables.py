@@ -37,7 +37,7 @@ class Tables(Protocol):
         """Add the lives of one partition."""
 
 
-class InMemory:
+class InMemory(Tables):
     """`Tables` for records that are given by the name of their kind, and for any rows that are known beforehand."""
 
     def __init__(

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from schemas.studies.results import STUDIES, TABLES, Solved
+from schemas.studies.results import TABLES, Solved
+from schemas.tables.studies import STUDIES
 from warehouse.queries import Published
 from warehouse.store import Store
 
 
 def add_studies(store: Store, studies: Sequence[Solved], run_id: int) -> None:
     """Store a run's studies. Cut sets, options and groups are kept for the latest run only."""
-    store.clear("study_cut_sets", "study_options", "study_groups")
-    store.append("studies", pl.DataFrame([each.about for each in studies], STUDIES), run_id)
+    store.append("studies", STUDIES.of_rows(each.about for each in studies), run_id)
     for name in TABLES if studies else ():
         rows = (
             each.tables[name].with_row_index("place", 1).with_columns(study=pl.lit(each.about["study"]))

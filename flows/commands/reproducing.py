@@ -11,7 +11,8 @@ from schemas.errors import OnwingError
 from schemas.inputs import KINDS, MPD, UTILISATION
 from schemas.settings.file import parse_settings
 from schemas.site import Site
-from schemas.tables.results import LOST_TASK_ROWS, NOTICES, RECOMMENDATIONS, TASK_CAPS, THRESHOLDS
+from schemas.tables.results import LOST_TASK_ROWS, NOTICES, RECOMMENDATIONS, THRESHOLDS
+from schemas.tables.studies import TASK_CAPS
 from transforms.alerts.changes import same_figure
 from transforms.pipeline import Analysis, analyse
 from transforms.tables import InMemory

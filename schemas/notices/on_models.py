@@ -1,4 +1,4 @@
-"""Notices about a model that its failures contradict. Each topic is `model_` and the name of the test."""
+"""Notices about a model that its failures contradict. Each topic begins with `model_`."""
 
 from schemas.codes import Blocks
 from schemas.notices.topic import Topic
@@ -32,3 +32,9 @@ PART_NUMBER = Topic("model_part_number", _DIFFERS, "give it a family of its own 
 BASE = Topic("model_base", _DIFFERS, _OWN_TYPE, Blocks.EXTENSION)
 OPERATOR = Topic("model_operator", _DIFFERS, _OWN_TYPE, Blocks.EXTENSION)
 MODIFICATION = Topic("model_modification", _DIFFERS, _OWN_TYPE, Blocks.EXTENSION)
+NOT_TESTED = Topic(
+    "model_not_tested",
+    "the test of whether any {factor} differs did not converge",
+    "check the ages of its units",
+    Blocks.EXTENSION,
+)

@@ -148,7 +148,7 @@ METHOD_UNBOUNDED = Topic(
 )
 NOT_CONVERGED = Topic(
     "not_converged",
-    "the search for its interval by {method}, or for a bound, did not converge",
+    "the search for {what} did not converge",
     "check the part's ages and the task's figures for one that is out of all proportion",
     Blocks.ANY_CHANGE,
 )

@@ -46,19 +46,19 @@ MODEL_STATED = Topic(
 UPPER_BOUND_NOT_BELOW = Topic(
     "upper_bound_not_below",
     "its upper bound ({bound}) is not below the MPD",
-    "keep the interval, and let more service narrow the bounds",
+    "wait for more service, but hold any safety review now",
     Blocks.ANY_CHANGE,
 )
 LOWER_BOUND_NOT_ABOVE = Topic(
     "lower_bound_not_above",
     "its lower bound ({bound}) is not above the MPD",
-    "keep the interval, and let more service narrow the bounds",
+    "wait for more service",
     Blocks.EXTENSION,
 )
 REPEATED_LOOKS = Topic(
     "repeated_looks",
     "the stricter bound for repeated looks ({bound}) is not above the MPD, so more service must show it",
-    "keep the interval, and let more service narrow the bounds",
+    "wait for more service",
     Blocks.EXTENSION,
 )
 TARGET_NOT_STATED = Topic(
@@ -70,14 +70,14 @@ TARGET_NOT_STATED = Topic(
 NOTHING_AFTER_ROUNDING = Topic(
     "nothing_after_rounding",
     "an extension is limited by {limit}, which leaves nothing once rounded",
-    "keep the interval until that limit allows a whole rounding step",
+    "wait until that limit allows a whole step",
     Blocks.EXTENSION,
 )
 INSTALLED_UNITS_AT_RISK = Topic(
     "installed_units_at_risk",
     "the installed units, at their present ages, have a {chance:.1%} chance of surviving a longer interval, against "
     "the {target:.1%} required",
-    "keep the interval while the fleet has units of these ages",
+    "do not extend while the fleet has units of these ages",
     Blocks.EXTENSION,
 )
 INSTALLED_AGES_UNKNOWN = Topic(
@@ -109,7 +109,7 @@ STUDY_UNSURE = Topic(
 LOCKED = Topic(
     "locked",
     "the task cannot be {how} here because {why}",
-    "apply to whoever requires the task, or correct its source",
+    "ask whoever requires the task, or correct a source that is misstated",
     Blocks.EXTENSION,
 )
 

@@ -1,8 +1,8 @@
 """Every frame that passes between stages. A test holds the warehouse to these, and docs/tables.md is made from them."""
 
-from schemas.tables import life_data, results
+from schemas.tables import life_data, results, studies
 from schemas.tables.table import Table
 
 __all__ = ["TABLES", "Table"]
 
-TABLES = [each for module in (life_data, results) for each in vars(module).values() if isinstance(each, Table)]
+TABLES = [each for module in (life_data, results, studies) for each in vars(module).values() if isinstance(each, Table)]

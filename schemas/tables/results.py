@@ -137,9 +137,3 @@ LETTER_CHECKS = Table(
     "a letter check on an aircraft type, with its interval on each clock at that type's utilisation",
     text("aircraft_type letter_check stated") | numbers("hours cycles days"),
 )
-TASK_CAPS = Table(
-    "task_caps",
-    "what a study allows a task, in FH",
-    text("study task component doubt") | numbers("interval cautious_interval") | flags("redesign unsure met_at_mpd"),
-    every_run=True,
-)

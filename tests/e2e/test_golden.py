@@ -1,7 +1,6 @@
 """The demo's results are those on file in tests/golden/, to rounding."""
 
 import pytest
-from polars.testing import assert_frame_equal
 
 from tests.golden.results import DIGITS, QUERIES, results, stored
 
@@ -9,5 +8,7 @@ from tests.golden.results import DIGITS, QUERIES, results, stored
 @pytest.mark.parametrize("name", QUERIES)
 def test_the_demo_gives_the_results_on_file(demo, name):
     found = results(demo, name)
-    assert found.height
-    assert_frame_equal(found, stored(name, found.schema), rel_tol=2 * 10 ** (1 - DIGITS), abs_tol=0)
+    on_file = stored(name, found.schema)
+    assert found.height == on_file.height > 0
+    for row, expected in zip(found.to_dicts(), on_file.to_dicts(), strict=True):
+        assert row == pytest.approx(expected, rel=2 * 10 ** (1 - DIGITS)), next(iter(row.values()))

@@ -34,7 +34,7 @@ def result_of(method: IntervalMethod, plan: Plan, context: Context, answers: Map
     if len(found) > 1:
         answer = Answer(found[0].optimum, found[1].lower, found[2].upper, found[1].sequential)
     if answer and any(figure is not None and isnan(figure) for figure in answer):
-        return Result(method, plan, None, on_tasks.NOT_CONVERGED.notice(method=words(method.name)))
+        return Result(method, plan, None, on_tasks.NOT_CONVERGED.notice(what=f"its interval by {words(method.name)}"))
     result = Result(method, plan, answer, plan.obstacle)
     return method.finish(result, context) if answer else result
 

@@ -3,7 +3,7 @@
 from math import isinf
 
 from schemas.codes import STATUS_IN_WORDS, Model, Status
-from schemas.notices import Notice, on_verdicts
+from schemas.notices import Notice, on_tasks, on_verdicts
 from schemas.wording import counted, figure
 from transforms.intervals.cases import Case
 from transforms.intervals.optimum import Optimum
@@ -32,6 +32,8 @@ def what_is_missing(case: Case) -> Notice:
     if evidence.failures < needed:
         failures, more = counted(evidence.failures, "usable failure"), needed - evidence.failures
         return on_verdicts.TOO_FEW_FAILURES.notice(part=part, failures=failures, service=service, more=more)
+    if evidence.status == Status.NOT_CONVERGED:
+        return on_tasks.NOT_CONVERGED.notice(what=f"the model of {part}")
     why = STATUS_IN_WORDS[Status(evidence.status)]
     return on_verdicts.NO_ESTIMATE.notice(part=part, failures=evidence.failures, why=why)
 

@@ -111,6 +111,8 @@ def _group(row: Row) -> _Finding:
             expected=figure(row["expected_failures"]),
             own_shape="" if row["shape"] is None else f" and a shape of its own of {figure(row['shape'])}",
         )
+    elif row["p_value"] is None:
+        warning = on_models.NOT_TESTED.notice(factor=factor)
     return _Finding(factor, row["failures"], row["p_value"], f"no {factor} differs clearly from the rest", warning)
 
 
