@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 from onwing.templates import example_lines
 from schemas.batch_checks import CHECKS
 from schemas.inputs import KINDS
-from schemas.inputs.code_spellings import CODE_SPELLINGS, TASK_TYPES
+from schemas.inputs.code_spellings import TASK_TYPES
 from schemas.inputs.columns import Type, plain
 from schemas.settings import Settings, setting_fields
 from schemas.studies.strategy import FailureMode, Group, StrategyStudy, in_sheet
@@ -39,7 +39,8 @@ def _columns() -> Iterator[str]:
         yield ""
     yield from ("### Codes", "", "In any case, spacing or punctuation.", "")
     yield from ("| Column | Code | Other spellings |", "| --- | --- | --- |")
-    for name, known in (CODE_SPELLINGS | {"task_type": TASK_TYPES}).items():
+    coded = [(each.name, each.code_spellings) for kind in KINDS.values() for each in kind.readable.values()]
+    for name, known in (*coded, ("task_type", TASK_TYPES)):
         for code in dict.fromkeys(known.values()):
             others = [spelling for spelling, meaning in known.items() if meaning == code and spelling != plain(code)]
             yield f"| {name} | {_code((code,)) if code else 'blank'} | {', '.join(others)} |"

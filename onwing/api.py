@@ -24,6 +24,7 @@ from onwing.version import __version__
 from schemas.alerts import Choice
 from schemas.codes import STATED_SHAPES
 from schemas.errors import OnwingError
+from schemas.inputs import KINDS
 from schemas.settings.file import parse_settings
 from schemas.site import Site
 from transforms.ingest.reading.samples import read_sample
@@ -76,12 +77,16 @@ def analyse(
     inspections: Frame | None = None,
     settings: Mapping[str, Any] | None = None,
     as_of: date | str | None = None,
+    **other_kinds: Frame | None,
 ) -> Results:
     """Runs the whole job on polars or pandas frames with the columns of the input files, and keeps nothing.
 
-    `settings` has the keys of onwing.toml. Rows are checked as a file's are, and a frame's first row is line 2.
+    Any further kind of input is given by its name. `settings` has the keys of onwing.toml.
+    Rows are checked as a file's are, and a frame's first row is line 2.
     """
-    frames = {
+    if unknown := sorted(other_kinds.keys() - KINDS.keys()):
+        raise OnwingError(f"'{unknown[0]}' is no kind of input. Give any of {', '.join(KINDS)}, settings and as_of.")
+    frames = other_kinds | {
         "removals": removals,
         "fleet": fleet,
         "utilisation": utilisation,

@@ -43,6 +43,7 @@ class Results:
     task_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
     check_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
     studies: pl.DataFrame = field(default_factory=pl.DataFrame)
+    task_notices: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         read = (

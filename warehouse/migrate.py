@@ -1,12 +1,14 @@
 """Brings a warehouse of any earlier format up to this one.
 
 Tables change only through the numbered files in migrations/, and a released one is never edited.
-Views hold no data, so every run makes them anew from views/.
+Views hold no data, so every run makes them anew: those of the input records from `KINDS`, the rest from views/.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from schemas.errors import refusal
+from schemas.inputs import KINDS, REMOVALS
 from warehouse.connections import Connection
 
 MIGRATIONS = Path(__file__).parent / "migrations"
@@ -36,11 +38,27 @@ def format_version(connection: Connection, file: str, migrations: Path = MIGRATI
     return int(version)
 
 
+def _views_of_kinds() -> Iterator[str]:
+    """Yield the SQL of store.every_row, and of each kind's view of its records that count."""
+    every_row = (f"select file_id, line, since_run, raw from store.{name}_rows" for name in KINDS)
+    yield f"create or replace view store.every_row as {' union all '.join(every_row)}"
+    for kind in KINDS.values():
+        if kind is not REMOVALS:  # its records are installations: see views/3_records.sql
+            values = {name: f'stored."{name}"' for name in (*kind.view_order, *kind.schema)}
+            values |= {"file": "files.name as file", "line": "line", "sheet": "files.sheet"}
+            yield (
+                f"create or replace view {kind.name} as select {', '.join(values.values())} "
+                f"from store.{kind.name}_rows as stored anti join store.set_aside using (file_id, line) "
+                "join store.files as files using (file_id)"
+            )
+
+
 def migrate(connection: Connection, file: str, migrations: Path = MIGRATIONS) -> None:
     current = format_version(connection, file, migrations)
     for version, script in _scripts(migrations):
         if version > current:
             connection.execute(script.read_text(encoding="utf-8"))
             connection.execute("insert into store.migrations values (?, ?)", [version, script.stem])
+    connection.execute(";".join(_views_of_kinds()))
     for _, script in _scripts(VIEWS):
         connection.execute(script.read_text(encoding="utf-8"))

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import polars as pl
@@ -19,12 +20,7 @@ class Type(StrEnum):
     PROBABILITY = "probability"
 
 
-_DTYPES: dict[Type, pl.DataType] = {
-    Type.TEXT: pl.String(),
-    Type.CODE: pl.String(),
-    Type.DATE: pl.Date(),
-    Type.FLAG: pl.Boolean(),
-}
+_DTYPES = {Type.TEXT: pl.String(), Type.CODE: pl.String(), Type.DATE: pl.Date(), Type.FLAG: pl.Boolean()}
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,15 @@ class Column:
     fallbacks: tuple[str, ...] = ()
     #: Headers that could mean anything, and serve only if the values below them fit.
     vague: tuple[str, ...] = ()
-    codes: tuple[str, ...] = ()
+    #: For a code, what each spelling means, as `by_spelling` gives it.
+    code_spellings: Mapping[str, str] = field(default_factory=dict)
+    #: Further spellings that hold only under one header, which is in `plain` form.
+    spellings_by_header: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        """Return the values that a code may have."""
+        return tuple(dict.fromkeys(filter(None, self.code_spellings.values())))
 
     @property
     def dtype(self) -> pl.DataType:
@@ -51,14 +55,19 @@ class Column:
         return self.unit in ("FH", "hours")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kind:
-    """A kind of input file."""
+    """A kind of input file. Any `tail` must be in the fleet, and any `date` must not be in the future."""
 
     name: str
     one_row: str
     columns: tuple[Column, ...]
+    #: Rows that are alike in these columns are versions of one record.
     key: tuple[str, ...] = ()
+    #: For each message that rejects a row, what must hold to avoid it. Null passes.
+    rules: Mapping[str, pl.Expr] = field(default_factory=dict)
+    #: The first columns of its view, in their released order. Its others follow, and then file, line and sheet.
+    view_order: tuple[str, ...] = ()
     #: The header must have at least one of these.
     one_of: tuple[str, ...] = ()
     #: Columns that the reader works out, stored beside the file's own.

@@ -1,7 +1,9 @@
 """The columns and spellings that several kinds have."""
 
+from schemas.codes import HOURS_PER_DAY, MOST_CYCLES_PER_DAY
 from schemas.inputs.columns import Column, Type, spellings
 
+MOST_PER_DAY = {"FH": HOURS_PER_DAY, "FC": MOST_CYCLES_PER_DAY}
 TAIL = Column(
     "tail",
     Type.TEXT,

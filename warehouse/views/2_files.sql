@@ -6,16 +6,6 @@ select
     coalesce(run_id = max(run_id) filter (not withdrawn and not forgotten) over (partition by name), false) as latest
 from store.files as files;
 
--- Private. One row is a stored row of any kind.
-create or replace view store.every_row as
-select file_id, line, since_run, raw from store.fleet_rows
-union all select file_id, line, since_run, raw from store.utilisation_rows
-union all select file_id, line, since_run, raw from store.removals_rows
-union all select file_id, line, since_run, raw from store.parts_rows
-union all select file_id, line, since_run, raw from store.mpd_rows
-union all select file_id, line, since_run, raw from store.task_parts_rows
-union all select file_id, line, since_run, raw from store.inspections_rows;
-
 -- One row is a file, in its latest version. The three counts after rows_read add up to it.
 create or replace view loads as
 with skipped as (select file_id, count(*) as rows_skipped from store.skipped_rows group by file_id)

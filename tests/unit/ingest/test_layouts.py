@@ -41,7 +41,7 @@ def test_other_hours_are_never_flight_hours(header):
         read(f"{header}\nA,2024-03-20,7.5", UTILISATION)
 
 
-def test_a_units_own_time_since_new_is_not_its_stay():
+def test_a_units_own_time_since_new_is_not_its_time_on_wing():
     rows = read("P/N,A/C,Removed,TSN,TSI,Time since install (cycles)\nP,A,2024-03-20,9000,600,320").rows
     assert rows.select("removed_date", "hours_since_install", "aircraft_hours").row(0) == (date(2024, 3, 20), 600, None)
 
@@ -59,7 +59,7 @@ def test_a_vague_header_is_judged_by_its_values():
     assert read(text.replace("A320", "S"), reading={"ignore": ["type"]}).rows["type_assumed"].item()
 
 
-def test_a_status_column_does_not_make_stays_into_events():
+def test_a_status_column_does_not_make_installations_into_events():
     text = "P/N,A/C,Status,Date,Date on,Date off,TSI\nP,A,Installed,2024-05-01,2024-03-20,,310"
     rows = read(text).rows.select("installed_date", "removed", "hours_since_install")
     assert rows.row(0) == (date(2024, 3, 20), False, 310)

@@ -11,7 +11,7 @@ import polars as pl
 from schemas.errors import refusal
 from schemas.inputs import MPD, PARTS, REMOVALS, UTILISATION
 from schemas.inputs.columns import Kind, Type, plain
-from schemas.inputs.programme import INTERVAL_COLUMNS
+from schemas.inputs.mpd import INTERVAL_COLUMNS
 from transforms.ingest.reading.cells.dates import looks_like_a_date
 from transforms.ingest.reading.headers import Header
 

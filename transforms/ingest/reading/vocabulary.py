@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from schemas.inputs import DECISION, REMOVALS, ROW_ID
 from schemas.inputs.columns import Column, Kind, Type, plain
-from schemas.inputs.units import PAIRED_SIDES, SIDES
+from schemas.inputs.removals import PAIRED_SIDES, SIDES
 from schemas.settings.reading import FileSettings
 
 #: Ranks of a spelling; the lowest wins. Fallbacks and vague ones count up from theirs.

@@ -10,11 +10,14 @@ from datetime import date, timedelta
 import polars as pl
 
 from schemas.codes import Rule
-from schemas.inputs import BEGINS, DAYS_COVERED, FAMILY, FLEW, LOG_COLUMNS, MOST_PER_DAY
-from schemas.inputs.columns import plain
+from schemas.inputs import BEGINS, FAMILY, FLEW, LOG_COLUMNS, MOST_PER_DAY
+from schemas.inputs.columns import Kind, plain
+from schemas.inputs.utilisation import DAYS_COVERED
 from schemas.settings import Settings
 from transforms.arrays.lookup import looked_up, number_in
 from transforms.ingest.records.outcomes import REJECTED, STANDING, set_aside
+
+_FUTURE = "date {} is in the future; correct it"
 
 
 def _reject(
@@ -23,20 +26,21 @@ def _reject(
     return set_aside(rows, where, REJECTED, pl.format(reason, *values), rule)
 
 
-def with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
-    """Adds each row's aircraft, and rejects unknown tails unless there is no fleet file at all."""
-    aircraft = fleet.select("tail", "aircraft_type", "in_service_date", "retired_date")
-    rows = looked_up(rows, aircraft, "tail")
-    unknown = pl.col("aircraft_type").is_null() & (fleet.height > 0)
+def _check_tails(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
+    """Reject the rows of unknown tails, unless there is no fleet file at all."""
+    unknown = ~pl.col("tail").is_in(fleet["tail"].implode()) & (fleet.height > 0)
     spelled = {plain(tail): tail for tail in fleet["tail"].sort()}
-    hints = {
-        tail: f" (which has '{spelled[plain(tail)]}')"
-        for tail in rows.select("tail", "aircraft_type").filter(unknown)["tail"].drop_nulls().unique()
-        if plain(tail) in spelled
-    }
+    strangers = rows.select("tail").unique().filter(unknown)["tail"]
+    hints = {tail: f" (which has '{spelled[plain(tail)]}')" for tail in strangers if plain(tail) in spelled}
     hint = pl.col("tail").replace_strict(hints, default="", return_dtype=pl.String)
     reason = "tail '{}' is not in the fleet{}; correct it, or add it to the fleet file"
     return _reject(rows, unknown, reason, "tail", hint, rule=Rule.UNKNOWN_TAIL)
+
+
+def with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
+    """Add the type and service dates of each row's aircraft, and reject unknown tails."""
+    aircraft = fleet.select("tail", "aircraft_type", "in_service_date", "retired_date")
+    return _check_tails(looked_up(rows, aircraft, "tail"), fleet)
 
 
 def latest_possible_day(today: date) -> date:
@@ -53,24 +57,25 @@ def check_removals(rows: pl.DataFrame, today: date) -> pl.DataFrame:
     removed, installed = pl.col("removed_date"), pl.col("installed_date")
     future = "removed_date {} is in the future; if it is a placeholder, leave it blank or set removed to no"
     rows = _reject(rows, removed > latest_possible_day(today), future, removed)
-    rows = _reject(
-        rows, installed > latest_possible_day(today), "installed_date {} is in the future; correct it", installed
-    )
+    rows = _reject(rows, installed > latest_possible_day(today), f"installed_{_FUTURE}", installed)
     rows = _against_service(rows, "installed_date", pl.lit(False), installed > pl.col("retired_date"))
     # Retired aircraft are robbed for spares; nothing else happens to them.
     late = (removed > pl.col("retired_date")) & (pl.col("removal_type") != "robbery")
     return _against_service(rows, "removed_date", removed < pl.col("in_service_date"), late)
 
 
-def check_inspections(rows: pl.DataFrame, today: date) -> pl.DataFrame:
-    """A task may be done before delivery or after retirement, so the aircraft's service does not limit its date."""
-    day = pl.col("date")
-    return _reject(rows, day > latest_possible_day(today), "date {} is in the future; list only tasks done", day)
+def check_tail_and_date(rows: pl.DataFrame, kind: Kind, fleet: pl.DataFrame, today: date) -> pl.DataFrame:
+    """Reject an unknown `tail` or a future `date`, if the kind has them. Work may be done outside of service."""
+    if "tail" in kind.schema:
+        rows = _check_tails(rows, fleet)
+    if "date" in kind.schema:
+        rows = _reject(rows, pl.col("date") > latest_possible_day(today), _FUTURE, "date")
+    return rows
 
 
 def check_utilisation(rows: pl.DataFrame, today: date, settings: Settings) -> pl.DataFrame:
     day = pl.col("date")
-    rows = _reject(rows, latest_possible_day(today) < BEGINS, "date {} is in the future; correct it", BEGINS)
+    rows = _reject(rows, latest_possible_day(today) < BEGINS, _FUTURE, BEGINS)
     test_flights_begin = pl.col("in_service_date") - timedelta(days=settings.utilisation.gap_days)
     moved = FLEW | pl.any_horizontal(pl.col("total_hours", "total_cycles") > 0)
     return _against_service(rows, "date", moved & (day < test_flights_begin), FLEW & (pl.col("retired_date") < BEGINS))

@@ -7,7 +7,7 @@ from functools import partial
 
 import polars as pl
 
-from schemas.inputs import FAMILY, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.inputs import FAMILY, FLEET, KINDS, PARTS, REMOVALS, UTILISATION
 from schemas.inputs.columns import Kind
 from schemas.notices import gathered
 from schemas.settings import Settings
@@ -100,8 +100,8 @@ class _Resolver:
         #: For each kind: the rows that do not count, and how many `rows` of each file have each outcome.
         self.set_aside: list[pl.DataFrame] = []
         self.tallies: list[pl.DataFrame] = []
-        self.fleet = self.of(FLEET)
-        self.parts = self.of(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))
+        self.fleet = self._of(FLEET, lambda rows: ranked(rows, FLEET))
+        self.parts = self._of(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))
 
     def _corrections(self, kind: Kind) -> pl.DataFrame:
         return self._stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
@@ -123,9 +123,9 @@ class _Resolver:
         )
         return rows.filter(col("outcome").ne_missing(WITHDRAWN))
 
-    def of(self, kind: Kind, judge: _Judge | None = None) -> pl.DataFrame:
-        """Its rows with their outcomes."""
-        return self._noted(self._judged(kind, judge or (lambda rows: ranked(rows, kind)), self._stored.rows(kind)))
+    def _of(self, kind: Kind, judge: _Judge) -> pl.DataFrame:
+        """Return a kind's rows with their outcomes."""
+        return self._noted(self._judged(kind, judge, self._stored.rows(kind)))
 
     def _with_aircraft(self, rows: pl.DataFrame) -> pl.DataFrame:
         return crosschecks.with_aircraft(rows, self.fleet.filter(STANDING))
@@ -151,13 +151,12 @@ class _Resolver:
             )
             return with_edits(ranked(rows, REMOVALS), self._stored.files)
 
-        return self.of(REMOVALS, judge)
+        return self._of(REMOVALS, judge)
 
-    def inspections(self) -> pl.DataFrame:
-        def judge(rows: pl.DataFrame) -> pl.DataFrame:
-            return ranked(crosschecks.check_inspections(self._with_aircraft(rows), self._today), INSPECTIONS)
-
-        return self.of(INSPECTIONS, judge)
+    def other(self, kind: Kind) -> None:
+        """Give outcomes to the rows of a kind that needs no rules beyond its declaration."""
+        fleet = self.fleet.filter(STANDING)
+        self._of(kind, lambda rows: ranked(crosschecks.check_tail_and_date(rows, kind, fleet, self._today), kind))
 
 
 def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
@@ -181,9 +180,9 @@ def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
 
 def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None = None) -> Resolution:
     resolver = _Resolver(stored, today, settings)
-    for kind in (MPD, TASK_PARTS):
-        resolver.of(kind)
-    resolver.inspections()
+    for kind in KINDS.values():
+        if kind not in (FLEET, PARTS, UTILISATION, REMOVALS):
+            resolver.other(kind)
     on_log = about_log(up_to(resolver.log(), as_of), settings)
     removals, tally = resolver.removals(), pl.concat(resolver.tallies, how="vertical_relaxed")
     notices = [

@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from schemas.inputs.code_spellings import CODE_SPELLINGS, FLAGS, SPELLINGS_BY_HEADER, TASK_TYPES
+from schemas.inputs.code_spellings import FLAGS, TASK_TYPES
 from schemas.inputs.columns import Column, Type, plain
 from schemas.settings.reading import FileSettings
 from transforms.ingest.reading.cells.dates import TIME_OF_DAY, Day, looks_like_a_date
@@ -62,8 +62,8 @@ def read_text(texts: pl.Series, column: Column) -> pl.Series:
 
 def read_codes(texts: pl.Series, column: Column, header: str) -> pl.Series:
     """Our codes, with "" for those that say there is none."""
-    known = FLAGS if column.type == Type.FLAG else CODE_SPELLINGS[column.name]
-    known = known | SPELLINGS_BY_HEADER.get((column.name, plain(header)), {})
+    known = FLAGS if column.type == Type.FLAG else column.code_spellings
+    known = {**known, **column.spellings_by_header.get(plain(header), {})}
     if column.name == "removed":
         known = known | {"removed": "yes", "installed": "no"}
 

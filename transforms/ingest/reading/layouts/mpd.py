@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from schemas.inputs import MPD
-from schemas.inputs.programme import INTERVAL_COLUMNS
+from schemas.inputs.mpd import INTERVAL_COLUMNS
 from schemas.wording import listed
 from transforms.ingest.reading.cells.values import NO_VALUE
 from transforms.ingest.reading.table import Table

@@ -1,49 +1,20 @@
-"""The fleet, and what it has flown."""
+"""What each aircraft has flown."""
+
+import polars as pl
 
 from schemas.inputs.columns import Column, Kind, Type, spellings
-from schemas.inputs.shared import COUNTER_CYCLES, COUNTER_HOURS, TAIL, TYPES
-
-FLEET = Kind(
-    "fleet",
-    "an aircraft",
-    (
-        TAIL,
-        Column(
-            "aircraft_type",
-            Type.TEXT,
-            "The type; each type is fitted apart",
-            required=True,
-            fallbacks=(*TYPES, "model", "type", "fleet"),
-        ),
-        Column(
-            "in_service_date",
-            Type.DATE,
-            "Its first day in this fleet",
-            required=True,
-            fallbacks=spellings(
-                "entry into service, entry into service date, EIS, EIS date, in service, date in service,"
-                "service entry date, delivery date, date of delivery, delivered, delivery"
-            ),
-        ),
-        Column(
-            "retired_date",
-            Type.DATE,
-            "Its last day in the fleet; blank while in service",
-            fallbacks=spellings("retirement date, date retired, out of service date, phase out date, exit date"),
-            vague=spellings("retired, out of service, phase out"),
-        ),
-        Column("operator", Type.TEXT, "Who operates it", fallbacks=spellings("OPR, airline, carrier")),
-        Column("base", Type.TEXT, "Where it is based", fallbacks=spellings("home base, station")),
-        Column(
-            "modification",
-            Type.TEXT,
-            "Its modification state, by any name",
-            fallbacks=spellings("modification state, modification status, mod state, mod status"),
-        ),
-    ),
-    key=("tail",),
-    derived=(Column("year_only", Type.FLAG, "Only the year of in_service_date was given"),),
+from schemas.inputs.shared import (
+    COUNTER_CYCLES,
+    COUNTER_HOURS,
+    MOST_PER_DAY,
+    TAIL,
 )
+
+#: For each logged clock, the columns of what was flown and of the counter.
+LOG_COLUMNS = {"FH": ("hours", "total_hours"), "FC": ("cycles", "total_cycles")}
+#: The number of days in a row's period.
+DAYS_COVERED = pl.when("monthly").then(pl.col("date").dt.day().cast(pl.Int32)).otherwise(1)
+_FIGURES = ("hours", "cycles", "total_hours", "total_cycles")
 
 UTILISATION = Kind(
     "utilisation",
@@ -105,7 +76,7 @@ UTILISATION = Kind(
         ),
     ),
     key=("tail", "date", "monthly"),
-    one_of=("hours", "cycles", "total_hours", "total_cycles"),
+    one_of=_FIGURES,
     derived=(Column("monthly", Type.FLAG, "The row totals the month that ends on its date"),),
     other_names=("utilization",),
     layout=(
@@ -116,4 +87,15 @@ UTILISATION = Kind(
         Column("destination", Type.TEXT, "See origin", fallbacks=spellings("dest, to, arr, ADES")),
     ),
     stand_ins=(("date", ("month", "day")),),
+    rules={
+        "the row has no hours, cycles or counter; give one, or 0 for a day without flying": pl.any_horizontal(
+            pl.col(_FIGURES).is_not_null()
+        ),
+        **{
+            f"{flown} is over {MOST_PER_DAY[clock]} a day; check the value and its unit, "
+            "and write the date of a monthly total as 2024-03": pl.col(flown) <= MOST_PER_DAY[clock] * DAYS_COVERED
+            for clock, (flown, _) in LOG_COLUMNS.items()
+        },
+    },
+    view_order=("tail", "date", "monthly"),
 )

@@ -1,9 +1,21 @@
-"""The parts, and the stays of their units on aircraft."""
+"""The installations of units on aircraft, and their removals."""
 
-from schemas import codes
+import polars as pl
+
+from schemas.inputs.code_spellings import NO, NO_FAULT_FOUND, YES, by_spelling
 from schemas.inputs.columns import Column, Kind, Type, spellings
-from schemas.inputs.shared import COUNTER_CYCLES, COUNTER_HOURS, PART_NUMBER, POSITION, SERIAL_NUMBER, TAIL, TYPES
+from schemas.inputs.shared import (
+    COUNTER_CYCLES,
+    COUNTER_HOURS,
+    MOST_PER_DAY,
+    PART_NUMBER,
+    POSITION,
+    SERIAL_NUMBER,
+    TAIL,
+)
 
+#: For each logged clock, the columns of the unit's age and of the airframe counter.
+STATED_COLUMNS = {"FH": ("hours_since_install", "aircraft_hours"), "FC": ("cycles_since_install", "aircraft_cycles")}
 #: Words that make a part or serial header that of the unit taken off, or of the unit put on.
 SIDES = {"": spellings("off, removed"), "_on": spellings("on, installed, fitted")}
 #: The same, but only as a pair: alone, an old part number is just one that was superseded.
@@ -14,9 +26,14 @@ _UNIT_ON = (
     Column("serial_number_on", Type.TEXT, "The unit put on in its place"),
 )
 
+_REMOVED, _OFF, _ON = pl.col("removed"), pl.col("removed_date"), pl.col("installed_date")
+_DAYS = (_OFF - _ON).dt.total_days() + 1
+#: Ages can stand in for dates only in a file without dates: among dated rows, an undated one has no place.
+_BY_AGE = pl.any_horizontal(pl.col(age).is_not_null() for age, _ in STATED_COLUMNS.values()) & _OFF.is_null().all()
+
 REMOVALS = Kind(
     "removals",
-    "a unit's stay on an aircraft",
+    "one installation of a unit on an aircraft",
     (
         PART_NUMBER,
         TAIL,
@@ -53,7 +70,20 @@ REMOVALS = Kind(
                 "removal code, removal reason, reason for removal, reason code, reason, unscheduled, scheduled, S/U,"
                 "U/S, category, type"
             ),
-            codes=codes.REMOVAL_TYPES,
+            code_spellings=by_spelling(
+                unscheduled="U, UN, UNS, UNSCH, UNSCHED, UNSCHD, UNSKED, un/schedule, unscheduled removal,"
+                "non-scheduled, unplanned, premature, failure, failed, fault, defect, defective, unserviceable, NFF,"
+                "no fault found",
+                scheduled="S, SCH, SCHED, SCHD, SKED, schedule, scheduled removal, planned, time expired,"
+                "life expired, hard time",
+                robbery="ROB, robbed, CANN, cannibalised, cannibalized, cannibalisation, cannibalization",
+                modification="MOD, modified, upgrade, retrofit",
+            ),
+            spellings_by_header={
+                "tty": {"o": "scheduled"},  # Spec 2000's O (other) is neither a failure nor a robbery
+                "unscheduled": by_spelling(unscheduled=YES, scheduled=NO),
+                "scheduled": by_spelling(scheduled=YES, unscheduled=NO),
+            },
         ),
         Column(
             "finding",
@@ -62,12 +92,23 @@ REMOVALS = Kind(
             aliases=("findings",),
             fallbacks=spellings("FFC, finding code, shop finding code"),
             vague=spellings("shop finding, shop findings, shop result, NFF, fault confirmed, confirmed, result"),
-            codes=codes.FINDINGS,
+            code_spellings=by_spelling(
+                confirmed="CONF, FT, failed test, fault confirmed, confirmed fault, failure confirmed,"
+                "confirmed failure, fault found, defect confirmed",
+                no_fault_found=NO_FAULT_FOUND,
+                induced="IND, CID, customer induced damage, induced damage, maintenance induced, FOD",
+                blank="NA, not applicable, not confirmed, unconfirmed, pending, awaiting report, TBD",
+            ),
+            spellings_by_header={
+                "nff": by_spelling(no_fault_found=YES, blank=NO),
+                # "Not confirmed" is also what a unit is while it waits for the shop, so it takes no failure away.
+                **dict.fromkeys(("confirmed", "faultconfirmed"), by_spelling(confirmed=YES, blank=NO)),
+            },
         ),
         Column(
             "hours_since_install",
             Type.NUMBER,
-            "Flown during this stay",
+            "Flown during this installation",
             "FH",
             fallbacks=spellings(
                 "TSI, time since install, time since installation, hours since installation, FH since install,"
@@ -77,7 +118,7 @@ REMOVALS = Kind(
         Column(
             "cycles_since_install",
             Type.NUMBER,
-            "Flown during this stay",
+            "Flown during this installation",
             "FC",
             fallbacks=spellings(
                 "CSI, cycles since installation, FC since install, FC since installation, cycles on wing"
@@ -102,7 +143,7 @@ REMOVALS = Kind(
     one_of=("removed_date", "removed", "removal_type", "event_date"),
     derived=(
         _TYPE_ASSUMED,
-        Column("from_event", Type.FLAG, "The row is one event, and its stay may have its other end in another row"),
+        Column("from_event", Type.FLAG, "The row is one event, and another row may have the installation's other end"),
         *_UNIT_ON,
     ),
     layout=(
@@ -112,7 +153,10 @@ REMOVALS = Kind(
             "What happened, in an event log",
             fallbacks=spellings("transaction type, event type, on/off, R/I, I/R"),
             vague=spellings("transaction, action, movement, status, type"),
-            codes=codes.EVENTS,
+            code_spellings=by_spelling(
+                install="I, INS, INST, INSTL, installed, installation, on, fit, fitted",
+                remove="R, REM, RMV, removed, removal, off",
+            ),
         ),
         Column(
             "event_date",
@@ -124,40 +168,18 @@ REMOVALS = Kind(
         *_UNIT_ON,
         _TYPE_ASSUMED,
     ),
-)
-
-PARTS = Kind(
-    "parts",
-    "a part on an aircraft type",
-    (
-        PART_NUMBER,
-        Column("aircraft_type", Type.TEXT, "Blank: every type in the fleet", fallbacks=TYPES),
-        Column(
-            "quantity_per_aircraft",
-            Type.COUNT,
-            "Positions on one aircraft",
-            aliases=("QPA", "quantity"),
-            fallbacks=spellings("qty per aircraft, qty per A/C, qty/A/C, quantity per A/C, units per aircraft, qty"),
-        ),
-        Column(
-            "name",
-            Type.TEXT,
-            "What the part is called",
-            fallbacks=spellings("part name, nomenclature, part description, description, PDT"),
-        ),
-        Column("ata", Type.TEXT, "Its ATA chapter", fallbacks=spellings("ATA chapter, ATA code, chapter")),
-        Column(
-            "family",
-            Type.TEXT,
-            "Pools interchangeable part numbers, which share their positions",
-            fallbacks=("part family",),
-        ),
-        Column("repair", Type.CODE, "As good as new (the default), or as bad as old", codes=codes.REPAIRS),
-        Column("mtbf", Type.POSITIVE, "A stated mean life, used with shape", "FH"),
-        Column("shape", Type.POSITIVE, "A stated shape, used while failures are too few to fit", fallbacks=("beta",)),
-        Column("scale", Type.POSITIVE, "A stated characteristic life, used with shape", "FH", fallbacks=("eta",)),
-        Column("planned_cost", Type.NUMBER, "Whole cost of a planned replacement, labour included", "money"),
-        Column("failure_cost", Type.NUMBER, "Whole cost of a failure, with its replacement or repair", "money"),
-    ),
-    key=("part_number", "aircraft_type"),
+    rules={
+        "removed_date is before installed_date; correct one of them": _OFF >= _ON,
+        "the unit was removed but removal_type is blank; say why it came off": ~_REMOVED
+        | pl.col("removal_type").is_not_null(),
+        "the unit is marked as removed but removed_date is blank; give the date, "
+        "or leave removal_type and removed blank if it is still installed": ~_REMOVED | _OFF.is_not_null() | _BY_AGE,
+        **{
+            f"{age} is over {MOST_PER_DAY[clock]} for each day of the installation; check it and the two dates": (
+                pl.col(age) <= MOST_PER_DAY[clock] * _DAYS
+            )
+            | (_DAYS < 1)
+            for clock, (age, _) in STATED_COLUMNS.items()
+        },
+    },
 )
