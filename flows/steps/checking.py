@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
@@ -15,9 +14,9 @@ from schemas.errors import OnwingError
 from schemas.inputs import KINDS
 from transforms.ingest.records.as_of import up_to
 from transforms.ingest.records.rejected_workbook import rejected_workbook
-from transforms.quality.data_docs import judged
-from transforms.quality.files import of_new_files, of_rejections
-from transforms.quality.judging import batch_digest, blocks_of
+from transforms.quality.data_docs import data_docs
+from transforms.quality.files import measure_new_files, measure_rejections
+from transforms.quality.judging import as_tables, batch_digest, blocking_notices, judge_batch
 from warehouse.store import Store
 
 _AS_LETTERS = str.maketrans("0123456789", "ghjkmnpqrs")  # digits in a name could pass for a date
@@ -35,7 +34,10 @@ def _tag(data: bytes) -> str:
 
 
 def _write_rejected_rows(missing: Mapping[str, pl.DataFrame], folder: Path) -> None:
-    """A workbook's name ends in a tag of its content. One that no longer fits its tag has been edited, and is kept."""
+    """Write a workbook of each kind's rejected rows, and delete the outdated ones.
+
+    A workbook's name ends in a tag of its content. One that no longer fits its tag has been edited, and is kept.
+    """
     books = {kind: rejected_workbook(rows, KINDS[kind]) for kind, rows in missing.items() if rows.height}
     wanted = {folder / f"{kind}-rejected-{_tag(data)}.xlsx": data for kind, data in books.items()}
     for path in set(folder.glob("*-rejected-*.xlsx")) - wanted.keys():
@@ -52,12 +54,8 @@ def _measure_files(store: Store, missing: Mapping[str, pl.DataFrame], run_id: in
     loads, earlier = (store.table("loads", run).join(files, on="file_id") for run in (run_id, run_id - 1))
     rejected = pl.concat(rows.select("file_id", "line", "reason") for rows in missing.values())
     missing = {kind: up_to(rows, job.as_of) for kind, rows in missing.items()}
-    return together(
-        [
-            of_new_files(loads, earlier, rejected, job.settings),
-            *of_rejections(missing, loads, files, store.records(KINDS["fleet"]), store.logged()),
-        ]
-    )
+    rejections = measure_rejections(missing, loads, files, store.records(KINDS["fleet"]), store.logged())
+    return together([measure_new_files(loads, earlier, rejected, job.settings), *rejections])
 
 
 def _is_shown(batch: str, page: Path) -> bool:
@@ -65,7 +63,7 @@ def _is_shown(batch: str, page: Path) -> bool:
 
 
 def check_batch(tables: RunTables, job: Job) -> None:
-    """Great Expectations is not asked again about a batch that it has judged."""
+    """Store the results of the batch checks and their notices, or hold the run. No batch is judged twice."""
     store, run_id = tables.store, tables.run_id
     missing = {name: tables.rejected(kind) for name, kind in KINDS.items()}
     if not job.throwaway:
@@ -76,16 +74,15 @@ def check_batch(tables: RunTables, job: Job) -> None:
     if set(checks["batch"]) != {batch} or not _is_shown(batch, job.site.data_docs):
         as_of = store.table("runs", run_id)["as_of"].item()
         heading = f"Checks on the batch as of {as_of}, judged by Great Expectations at {job.started_at} UTC."
-        asked = partial(judged, measurements, batch, None if job.throwaway else heading, job.settings.without_secrets())
-        checks, failures, page, held = asked()
+        findings = judge_batch(measurements, job.settings)
+        checks, failures = as_tables(findings, batch, job.settings)
         store.replace("check_failures", failures)
-        if page is not None:
-            _write(job.site.data_docs, page.encode())
-            for message in held:
+        if not job.throwaway:
+            _write(job.site.data_docs, data_docs(findings, heading, batch, job.settings).encode())
+            if held := [finding.message for finding in findings if finding.holds_run]:
                 raise OnwingError(
-                    f"The run is held and nothing was published: {message}. Correct the file or take it out "
-                    f"of the inbox, or raise hold_rejected_share under [checks] in onwing.toml. "
+                    f"The run is held and nothing was published: {held[0]}. "
                     f"The rejected rows are in {job.site.rejected}, and every check is in {job.site.data_docs}."
                 )
     store.append("checks", checks, run_id)
-    store.append("notices", blocks_of(checks, store.table("check_failures")), run_id)
+    store.append("notices", blocking_notices(checks, store.table("check_failures")), run_id)

@@ -1,12 +1,20 @@
 """The registry of notices: all that can block or qualify a verdict, each with its topic, sentence and remedy."""
 
+from schemas import batch_checks
+from schemas.codes import Blocks
 from schemas.notices import on_files, on_lives, on_models, on_tasks, on_verdicts
 from schemas.notices.topic import PLACE, Notice, Topic, as_rows, gathered, how_many
 
-__all__ = ["PLACE", "TOPICS", "Notice", "Topic", "as_rows", "gathered", "how_many"]
+__all__ = ["FAILED_CHECKS", "PLACE", "TOPICS", "Notice", "Topic", "as_rows", "gathered", "how_many"]
 
+#: The notice of each batch check that blocks, by the check's name. One that holds the run leaves nothing to qualify.
+FAILED_CHECKS = {
+    check.name: Topic(check.name, check.sentence, check.remedy, Blocks.EXTENSION)
+    for check in batch_checks.CHECKS
+    if check.effect == batch_checks.Effect.BLOCK
+}
 #: Every declared notice, by the module that declares it.
-TOPICS = {
+TOPICS = {batch_checks: list(FAILED_CHECKS.values())} | {
     module: [each for each in vars(module).values() if isinstance(each, Topic)]
     for module in (on_files, on_lives, on_models, on_tasks, on_verdicts)
 }

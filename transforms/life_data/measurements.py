@@ -21,7 +21,6 @@ def of_logs(
     if log is None:
         yield from (cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE))
         return
-    as_of = day_number(period.as_of)
     reading = pl.any_horizontal(col("total_hours", "total_cycles").is_not_null())
     entries = log.select(
         "aircraft", begins=BEGINS.cast(pl.Int64), ends=days("date"), flying=STATES_FLYING, reading=reading
@@ -40,28 +39,13 @@ def of_logs(
     from_new = col("first") - col("birth") <= settings.utilisation.gap_days
     bridged = (col("last_read") >= col("begins") - 1) & ((col("first_read") <= col("after") + 1) | from_new)
     longest = gaps.filter(~bridged.fill_null(False)).sort("length", "after").unique("tail", keep="last")
-    yield measured(
-        LOG_GAPS,
-        logs.drop_nulls("last").join(longest.select("tail", "length", "after", "begins"), on="tail", how="left"),
-        "tail",
-        col("length").fill_null(0),
-        pl.format(
-            "the log of {} has nothing from {} to {}; add that flying, or a row of 0 hours for each month parked",
-            "tail",
-            dates(col("after") + 1),
-            dates(col("begins") - 1),
-        ),
-    )
-    ending = pl.format("the log of {} ends on {}", "tail", dates(col("last")))
+    gaps = logs.drop_nulls("last").join(longest.select("tail", "length", "after", "begins"), on="tail", how="left")
+    since, until = dates(col("after") + 1), dates(col("begins") - 1)
+    yield measured(LOG_GAPS, gaps, "tail", col("length").fill_null(0), since=since, until=until)
     yield cannot_run(LOG_STALE, "no aircraft is in service")
-    yield measured(
-        LOG_STALE,
-        logs.filter("active"),
-        "tail",
-        (as_of - pl.coalesce("last", "first_day")).clip(0),
-        pl.coalesce(ending, pl.format("there is no log of {}", "tail"))
-        + "; bring it up to date, with 0 hours if the aircraft is parked, or give its retired_date",
-    )
+    age = (day_number(period.as_of) - pl.coalesce("last", "first_day")).clip(0)
+    ends = pl.format("ends on {}", dates(col("last"))).fill_null("is missing")
+    yield measured(LOG_STALE, logs.filter("active"), "tail", age, ends=ends)
 
 
 def of_installations(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
@@ -70,19 +54,8 @@ def of_installations(occupied: Occupancy, period: Period) -> Iterator[pl.DataFra
     listed = listed.filter(~col("undated"), origin="record").select(*shown, "clash")
     dated = pl.concat([listed, occupied.unclosed.select(*shown, clash=True)])
     clashes = dated.filter("clash").group_by("part_type").agg(found=pl.len(), example=PLACE.min())
-    parts = occupied.part_types.join(dated.select(col("part_type").unique()), on="part_type").join(
-        clashes, on="part_type", how="left"
-    )
-    yield cannot_run(OVERLAPS, "no stay has a date")
-    yield measured(
-        OVERLAPS,
-        parts.with_columns(col("found").fill_null(0)),
-        pl.format("{} on {}", *PART_TYPE),
-        "found",
-        pl.format(
-            "{} another in the same position (see {}); correct the dates, or add the missing removal",
-            how_many(col("found"), "installation")
-            + pl.when(col("found") == 1).then(pl.lit(" overlaps")).otherwise(pl.lit(" overlap")),
-            "example",
-        ),
-    )
+    parts = occupied.part_types.join(dated, on="part_type", how="semi").join(clashes, on="part_type", how="left")
+    yield cannot_run(OVERLAPS, "no installation has a date")
+    name, found = pl.format("{} on {}", *PART_TYPE), col("found").fill_null(0)
+    verb = pl.when(found == 1).then(pl.lit("overlaps")).otherwise(pl.lit("overlap"))
+    yield measured(OVERLAPS, parts, name, found, installations=how_many(found, "installation"), overlap=verb)

@@ -72,12 +72,8 @@ def _quiet_at_the_end(removals: pl.DataFrame, names: pl.DataFrame, needed: int) 
     )
     subjects, subject = subjects.join(names, on="number"), names.columns[0]
     name = pl.format("{} on {}", subject, "aircraft_type") if subject == "family" else col(subject)
-    detail = pl.format(
-        "no unscheduled removal is on record for {} after {}, though flying went on; add the missing ones",
-        name,
-        dates(col("since")),
-    )
-    return measured(SILENCE, subjects.filter("enough"), name, "quiet_days", detail)
+    when = pl.format("after {}", dates(col("since")))
+    return measured(SILENCE, subjects.filter("enough"), name, "quiet_days", what=name, when=when)
 
 
 def _on_one_clock(
@@ -97,14 +93,9 @@ def _on_one_clock(
             continue
         flown = _flown_by(day, watched, counter)
         since, until = _longest_silence(day, flown, birth)
-        detail = (
-            f"no unscheduled removal from type {aircraft_type} is on record between {date_of(since)} and "
-            f"{date_of(until)}; add the missing ones, or keep to the complete years with records_start or --as-of"
-        )
+        what, when = pl.lit(f"type {aircraft_type}"), pl.lit(f"between {date_of(since)} and {date_of(until)}")
         scope = pl.DataFrame({"aircraft_type": [aircraft_type], "clock": [clock]})
-        yield measured(
-            SILENCE, scope, pl.lit(f"type {aircraft_type} in {clock}"), pl.lit(until - since), pl.lit(detail)
-        )
+        yield measured(SILENCE, scope, what + f" in {clock}", pl.lit(until - since), what=what, when=when)
         if names and until - since <= settings.utilisation.gap_days:
             parts = _once_a_day(own, "part_type")
             by_fleet = np.interp(np.arange(first, last + 1), day, flown)[parts["day"].to_numpy() - first]

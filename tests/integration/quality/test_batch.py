@@ -4,12 +4,15 @@ import re
 import sys
 from datetime import date, timedelta
 
+import polars as pl
 import pytest
 
 import onwing
-from schemas.batch_checks import CHECKS
+from schemas.batch_checks import CHECKS, LOG_GAPS, LOG_STALE, measured, together
+from schemas.notices import FAILED_CHECKS
+from schemas.settings import Settings
 from tests.support import REMOVALS, call, daily, frame
-from transforms.quality import judging
+from transforms.quality import judging, suite
 
 HEAD = "part_number,tail,position,installed_date,removed_date,removal_type\n"
 LOG = daily("ABC", "2022-01-01", "2024-12-31")
@@ -93,7 +96,13 @@ def test_a_lesser_failure_blocks_extension_for_what_it_touches(fleet, files, fai
     results = fleet.run(**files)
     assert outcome(results) == (failed, extended)
     assert fleet.ask("select distinct check_name from check_failures") == [(name,) for name in failed]
-    assert re.findall(r'href="#(\w+)">\w+</a></td>\s*<td><span class="status failed"', page(fleet)) == failed
+    assert re.findall(r'<h2>(\w+) <span class="status failed"', page(fleet)) == failed
+    assert re.findall(r"<h2>(\w+)", page(fleet))[: len(failed)] == failed
+    for name in failed:
+        remedy = FAILED_CHECKS[name].remedy
+        assert all(message.endswith(f"; {remedy}") for message in results.check_failures["message"])
+        shown = fleet.ask(f"select distinct remedy, contains(message, remedy) from task_notices where topic = '{name}'")
+        assert shown == ([] if name == "unknown_tails" else [(remedy, False)])
 
 
 def test_a_later_file_that_makes_a_row_good_lifts_the_block(fleet):
@@ -116,6 +125,31 @@ def test_if_great_expectations_breaks_nothing_is_extended(fleet, monkeypatch):
         results = fleet.run()
     assert (set(results.checks["status"]), outcome(results)) == ({"could_not_run"}, ([], ""))
     assert outcome(fleet.run()) == ([], "PT PU QT QU")
+
+
+def logs_that_end(days):
+    rows = pl.DataFrame({"tail": [f"T{day}" for day in days], "days": days, "ends": "ends early"})
+    return measured(LOG_STALE, rows, "tail", "days")
+
+
+def test_the_suite_names_every_subject_that_fails_however_many():
+    finding = judging.judge_batch(logs_that_end(range(500)), Settings())[CHECKS.index(LOG_STALE)]
+    assert finding.failures["subject"].to_list() == [f"T{day}" for day in range(499, 45, -1)]
+    expectation = finding.result.expectation_config
+    assert expectation.meta == {"name": "log_stale", "effect": "blocks_extension"}
+    assert (expectation.kwargs["column"], expectation.kwargs["max_value"]) == ("days_since_last_log", 45)
+
+
+def test_one_expectation_that_breaks_does_not_pass_or_stop_the_others(monkeypatch):
+    def with_text_for_days(summary, settings):
+        return suite.validate(summary.with_columns(days_since_last_log=pl.lit("many")), settings)
+
+    monkeypatch.setattr(judging, "validate", with_text_for_days)
+    gaps = logs_that_end([1]).with_columns(check_name=pl.lit(LOG_GAPS.name))
+    findings = {each.check: each for each in judging.judge_batch(together([gaps, logs_that_end([1])]), Settings())}
+    assert (findings[LOG_GAPS].status, findings[LOG_STALE].status) == ("passed", "could_not_run")
+    assert findings[LOG_STALE].broke
+    assert "same type" in findings[LOG_STALE].message
 
 
 STRANGERS = REMOVALS + "".join(f"    P,<script>$x{{{{{number}}}}},1,2024-02-01,scheduled\n" for number in range(5))
@@ -151,7 +185,7 @@ def test_the_same_batch_is_not_judged_twice(site, monkeypatch):
     first = site.run(utilisation=without(daily(), "A,2024-02"))
     at_first, done = len(asked), call("run", site.root, "--direct")
     assert done.exit_code == 0
-    assert len(asked) == at_first > 0
+    assert len(asked) == at_first == 1
     assert "log_gaps: the log of A has nothing from 2024-02-01 to 2024-02-29" in done.stdout
     assert site.ask("from checks") == first.checks.rows()
     assert site.ask("select count(*) from notices where topic = 'log_gaps' and blocks = 'extension'") == [(1,)]
