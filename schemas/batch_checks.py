@@ -62,7 +62,7 @@ REJECTED_SHARE = Check(
     "share_not_made_good",
     "files",
     "{rows_rejected} of the {rows_read} rows of {file} could not be loaded ({example})",
-    "correct or discard them",
+    "correct or discard the rejected rows",
     lambda settings: settings.lives.tolerated_share,
 )
 UNKNOWN_TAILS = Check(
@@ -71,7 +71,7 @@ UNKNOWN_TAILS = Check(
     "rows_with_unknown_tail",
     "files",
     "{file} has {rows} for aircraft that are not in the fleet, such as {tails}",
-    "correct them, or add them to the fleet",
+    "correct the tails, or add them to the fleet",
 )
 OVER_A_DAY = Check(
     Rule.OVER_A_DAY.value,

@@ -32,7 +32,7 @@ EARLY_YEARS_MISSING = Topic(
     "if they joined the fleet later, give that day as in_service_date",
     Blocks.EXTENSION,
 )
-SILENT_AIRCRAFT = Topic(
+AIRCRAFT_WITHOUT_RECENT_LOG = Topic(
     "silent_aircraft",
     "nothing is on record for {aircraft} in their last {days} days",
     "bring the log up to date, or give their retired_date",
@@ -73,8 +73,8 @@ FAILURES_OUTSIDE_LOG = Topic(
 )
 STARTING_UNITS_LEFT_OUT = Topic(
     "first_occupants_left_out",
-    "{unknown} of the {units} units in place when the records start have no known age, so all were left out of the "
-    "life fit",
+    "{unknown_at_start} of the {units_at_start} units in place when the records start have no known age, so all were "
+    "left out of the life fit",
     "list the installed units with their installed_date, or set an earlier records_start if the records allow",
 )
 FAILURES_OF_UNKNOWN_AGE = Topic(
@@ -148,7 +148,7 @@ FINDINGS_WITHOUT_REMOVAL = Topic(
     "add the removal or repair, or give its finding",
     Blocks.EXTENSION,
 )
-#: Some may have waited unseen for a check, so an extension makes an allowance for that.
+#: Some may have waited unseen for a check, so an extension allows for that.
 FAILURES_BETWEEN_CHECKS = Topic(
     "failures_between_checks",
     "{failures} came between the checks of its failure-finding task, so its unscheduled removals count at their own "

@@ -1,4 +1,4 @@
-"""Builds the lives of a share of the parts, on every clock."""
+"""Builds the lives of a partition of the parts, on every clock."""
 
 from dataclasses import dataclass, replace
 
@@ -7,13 +7,15 @@ import polars as pl
 from schemas.batch_checks import together
 from schemas.codes import CLOCKS
 from schemas.notices import gathered
-from transforms.life_data import age_notices, measurements, months, record_notices
-from transforms.life_data.ages import Aged, aged
-from transforms.life_data.installations import FOUND_AT_CHECK, Occupancy, occupancy
+from transforms.life_data import measurements, months
+from transforms.life_data.age_notices import age_notices, exposure_notices
+from transforms.life_data.ages import Ages, ages_on_clock
+from transforms.life_data.installations import FOUND_AT_CHECK, History, installation_history
 from transforms.life_data.lives import Lives
 from transforms.life_data.observation import Observation
 from transforms.life_data.partitions import Partition
 from transforms.life_data.reconciliation import reconcile
+from transforms.life_data.record_notices import record_notices
 from transforms.life_data.scope import PART_TYPE, dates
 from transforms.life_data.task_adjustments import adjusted_for_tasks
 
@@ -26,6 +28,8 @@ _AGES = ("entry_age", "exit_age", "aircraft_entry", "aircraft_exit", "left_out",
 
 @dataclass(frozen=True)
 class Built:
+    """The lives of one partition, and all else that is worked out with them."""
+
     #: Those with `left_out` serve the power law only.
     lives: Lives
     part_types: pl.DataFrame
@@ -36,20 +40,19 @@ class Built:
     measurements: pl.DataFrame
 
 
-def _ages(on_clock: Aged) -> pl.DataFrame:
+def _ages(on_clock: Ages) -> pl.DataFrame:
     ended = pl.when(~col("undated")).then(pl.min_horizontal("off", "last_day", pl.when("cut").then("closes")))
-    ages = on_clock.installations.select(
+    lives = on_clock.installations.lazy().filter(_IS_A_LIFE)
+    return lives.select(
         *("part_type", "installation", *_AGES, "failed", "cut"),
         clock=pl.lit(CLOCKS.index(on_clock.clock), pl.UInt8),
         found_at_check=FOUND_AT_CHECK & col("failed"),
         ended=dates(ended),
-        is_a_life=_IS_A_LIFE,
-    )
-    return ages.filter("is_a_life").drop("is_a_life")
+    ).collect()
 
 
-def _cohorts(on_clock: Aged, types: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The series of one clock, and their cohorts: two for each type, with and without its first occupants."""
+def _cohorts(on_clock: Ages, types: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return one clock's series and cohorts: two for a type, with and without the units at the start of records."""
     kind = col("aircraft_type").cast(pl.Enum(types)).to_physical().cast(pl.Int32)
     cohort = ((kind * len(CLOCKS) + CLOCKS.index(on_clock.clock)) * 2 + col("too_many")).cast(pl.Int32)
     series = on_clock.part_types.select(
@@ -60,19 +63,19 @@ def _cohorts(on_clock: Aged, types: pl.Series) -> tuple[pl.DataFrame, pl.DataFra
 
 
 def _as_lives(
-    occupied: Occupancy,
+    history: History,
     ages: list[pl.DataFrame],
     cohorts: list[tuple[pl.DataFrame, pl.DataFrame]],
     observation: Observation,
 ) -> Lives:
-    installations = occupied.listed.select(
+    installations = history.listed.select(
         *("part_type", "installation", "place", "slot", "count", "origin", "active", "continued", "attested"),
         *("position", "serial_number", "removal_type", "finding", "file", "line"),
         part_number=pl.when(col("part_number") != col("family")).then("part_number"),
         began=dates(col("on")),
     )
     series, originals = (pl.concat(frames) for frames in zip(*cohorts, strict=True))
-    touched = occupied.touched.select(
+    touched = history.touched.select(
         "part_type", "touched", place=pl.lit(observation.aircraft["place"]).gather("aircraft")
     )
     places = observation.aircraft.select("aircraft_type", "place", "tail")
@@ -80,7 +83,7 @@ def _as_lives(
 
 
 def _numbered(lives: Lives, partition: int) -> Lives:
-    """So that no other share has the same stays or cohorts."""
+    """Return the lives with installation and cohort numbers that no other partition has."""
     installation, cohort = (col(name).cast(pl.Int64) + partition * 2**32 for name in ("installation", "cohort"))
     return replace(
         lives,
@@ -92,33 +95,31 @@ def _numbered(lives: Lives, partition: int) -> Lives:
 
 
 def build_lives(partition: Partition, observation: Observation) -> Built:
-    settings, occupied = (
-        observation.settings,
-        occupancy(partition.removals, partition.part_types, partition.checks, observation),
-    )
+    """Return the lives of a partition's parts on every clock, with their exposure, notices and measurements."""
+    settings = observation.settings
+    history = installation_history(partition.removals, partition.part_types, partition.checks, observation)
     ages, cohorts, exposure, notices = [], [], [], list[pl.DataFrame]()
-    flew_in_gap = pl.repeat(None, occupied.listed.height, dtype=pl.Boolean, eager=True)
+    flew_in_gap = pl.repeat(None, history.listed.height, dtype=pl.Boolean, eager=True)
     for clock, observed in observation.windows.items():
-        on_clock = aged(occupied, observation, clock)
+        on_clock = ages_on_clock(history, observation, clock)
         flew_in_gap = flew_in_gap.fill_null(on_clock.installations["log_start"] > on_clock.installations["log_vacated"])
         ages.append(_ages(on_clock))
         cohorts.append(_cohorts(on_clock, observation.aircraft["aircraft_type"].unique().sort()))
         exposure.append(reconcile(on_clock, observed))
-        notices += age_notices.about_ages(on_clock, observation.has_fleet, settings)
-        notices += age_notices.about_exposure(exposure[-1], settings)
-    notices += record_notices.about_records(occupied, flew_in_gap, observation, settings)
+        notices += age_notices(on_clock, observation.has_fleet, settings)
+        notices += exposure_notices(exposure[-1], settings)
+    notices += record_notices(history, flew_in_gap, observation, settings)
 
-    undated = occupied.listed["part_type"].filter(occupied.listed["undated"]).unique()
-    part_types = occupied.part_types.with_columns(dated=~col("part_type").is_in(undated.implode()))
+    undated = history.listed["part_type"].filter(history.listed["undated"]).unique()
+    part_types = history.part_types.with_columns(dated=~col("part_type").is_in(undated.implode()))
     part_types = part_types.drop("in_parts", "stated_quantity", "part_type")
-    lives, on_tasks = adjusted_for_tasks(
-        _as_lives(occupied, ages, cohorts, observation), part_types, partition, observation
-    )
+    lives = _as_lives(history, ages, cohorts, observation)
+    lives, on_tasks = adjusted_for_tasks(lives, part_types, partition, observation)
     return Built(
         _numbered(lives, partition.number),
         part_types,
         pl.concat(exposure),
-        months.removals(occupied, observation.aircraft, observation.windows.get("FH")),
+        months.removals(history, observation.aircraft, observation.windows.get("FH")),
         gathered([*notices, *on_tasks]),
-        together(measurements.of_installations(occupied, observation.period)),
+        together(measurements.measure_overlaps(history, observation.period)),
     )

@@ -16,32 +16,27 @@ _CYCLES = np.geomspace(0.3, 1.1, 60)
 
 
 def _on_a_cycle(failures: pl.DataFrame) -> pl.DataFrame:
-    """The series whose early ages bunch at the multiples of some cycle (Rayleigh's test)."""
+    """Return the series whose early ages bunch at the multiples of some cycle (Rayleigh's test)."""
     early = failures.select(*SERIES, "intervals").filter(col("intervals") < 4).group_by(SERIES).agg("intervals")
-    groups, turns = (
-        Groups(early["intervals"].list.len().to_numpy().astype(np.intp)),
-        2 * np.pi * early["intervals"].explode().to_numpy(),
-    )
+    groups = Groups(early["intervals"].list.len().to_numpy().astype(np.intp))
+    turns = 2 * np.pi * early["intervals"].explode().to_numpy()
     squares = np.max(
         [groups.sum(np.cos(turns / cycle)) ** 2 + groups.sum(np.sin(turns / cycle)) ** 2 for cycle in _CYCLES], axis=0
     )
     return early.filter((squares > 0.25 * groups.sizes**2) & (squares > 6 * groups.sizes))
 
 
-def showing_themselves(
+def failing_between_checks(
     lives: pl.DataFrame, task_frequencies: pl.DataFrame, checks: pl.DataFrame, settings: Settings
 ) -> pl.DataFrame:
-    """The parts with a failure-finding task whose unscheduled failures cannot all have waited for it.
+    """Return the parts with a failure-finding task whose unscheduled failures cannot all have waited for it.
 
     A unit that goes on at one check and comes off at another has served a whole number of cycles.
     """
     tasks = task_frequencies.filter(col("own_limit") == col("interval"), role=Role.FAILURE_FINDING.value)
     at_a_check = col("failed").shift(fill_value=True).over(*SERIES, "tail", "slot") & (col("entry_age") == 0)
     failures = (
-        lives.select(
-            *SERIES, "installation", "tail", "slot", "failed", "found_at_check", "entry_age", "exit_age", "ended"
-        )
-        .filter(col("family").is_in(tasks["family"].implode()))
+        lives.filter(col("family").is_in(tasks["family"].implode()))
         .join(tasks.group_by(SERIES).agg(col("interval").min()), on=SERIES)
         .sort("installation")
         .filter("failed", at_a_check)
@@ -68,14 +63,10 @@ def showing_themselves(
     )
 
 
-def about_showing(evident: pl.DataFrame) -> pl.DataFrame:
-    return on_lives.FAILURES_BETWEEN_CHECKS.about_rows(evident, failures=how_many("found", "failure"))
+def backlog_notices(assumed: pl.DataFrame, period: Period, settings: Settings) -> pl.DataFrame:
+    """Return the notices on parts whose first round of checks found far more than the next two, as a new task does.
 
-
-def about_backlogs(assumed: pl.DataFrame, period: Period, settings: Settings) -> pl.DataFrame:
-    """A task that is new finds all the faults since new in its first round, and each would be dated to one interval.
-
-    `assumed` has the faults so dated: the day each `ended`, and the `interval` in days.
+    `assumed` has the faults that were dated to one interval: the day each `ended`, and the `interval` in days.
     """
     rounds = assumed.with_columns(
         first=days("ended").min().over(PART_TYPE), interval=col("interval").max().over(PART_TYPE)

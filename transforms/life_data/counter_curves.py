@@ -23,7 +23,8 @@ class Log:
     at_removals: Curve  # counters stated on removal records
 
 
-def curve_of(x: ArrayLike = (), y: ArrayLike = ()) -> Curve:
+def as_curve(x: ArrayLike = (), y: ArrayLike = ()) -> Curve:
+    """Return days and counter values as a curve, by default an empty one."""
     return np.asarray(x, float), np.asarray(y, float)
 
 
@@ -35,21 +36,21 @@ def _from_zero(curve: Curve, birth: float) -> Curve:
     return (np.insert(curve[0], 0, birth), np.insert(curve[1], 0, 0)) if curve[0][0] > birth else curve
 
 
-def _reading_from_removals(log: Log, complete: bool, most_per_day: float, allowance: float) -> Curve:
-    """Where a log of flying cannot give the airframe counter, the counters on removal records tie it down."""
+def _reading_from_removals(log: Log, complete: bool, most_per_day: float, delivery: float) -> Curve:
+    """Return a reading for the log's first day from the counters on removals, if the log cannot give the counter."""
     day, stated = log.at_removals
     start, end = log.flown[0][[0, -1]]
     inside = (day >= start) & (day <= end)
     if not inside.any():
-        return curve_of()
-    if complete and np.median((stated - most_per_day * (day - start))[inside]) <= allowance:
-        return curve_of()
+        return as_curve()
+    if complete and np.median((stated - most_per_day * (day - start))[inside]) <= delivery:
+        return as_curve()
     offset = np.median((stated - _along(log.flown, day))[inside])
-    return curve_of([start], [offset]) if offset >= 0 else curve_of()
+    return as_curve([start], [offset]) if offset >= 0 else as_curve()
 
 
 def _unlogged_days(flown: Curve, day: Floats, gap_days: int) -> Floats:
-    """For each step from one of `day` to the next, its length if the log does not cover it, else zero."""
+    """Return the length of each step from one of `day` to the next, or zero if the log covers it."""
     length = np.diff(day)
     if not flown[0].size:
         return length
@@ -58,10 +59,10 @@ def _unlogged_days(flown: Curve, day: Floats, gap_days: int) -> Floats:
 
 
 def _through_readings(flown: Curve, readings: Curve, gap_days: int) -> Curve:
-    """Passes the log through the readings.
+    """Return the log's curve, adjusted to pass through the readings.
 
-    What the readings show and the log lacks is spread over the days between them that the log does not
-    cover, or over all of those days if it covers them all.
+    What the readings show and the log lacks is shared among the days between them that the log does not
+    cover, or among all of those days if it covers them all.
     """
     day = np.union1d(flown[0], readings[0])
     logged = _along(flown, day)
@@ -71,7 +72,7 @@ def _through_readings(flown: Curve, readings: Curve, gap_days: int) -> Curve:
 
 
 def _began_at_zero(birth: float, flown: Curve, readings: Curve, clock: str, settings: Settings) -> bool:
-    """Whether the flying since entry into service can account for the first reading."""
+    """Return whether the flying since entry into service can account for the first reading."""
     day, reading = readings[0][0], readings[1][0]
     steps = np.union1d(flown[0][flown[0] < day], [birth, day])
     unlogged = MOST_PER_DAY[clock] * _unlogged_days(flown, steps, settings.utilisation.gap_days).sum()
@@ -80,14 +81,14 @@ def _began_at_zero(birth: float, flown: Curve, readings: Curve, clock: str, sett
 
 
 def counter_curve(log: Log, second_hand: bool, clock: str, settings: Settings) -> tuple[Curve, bool, bool]:
-    """The counter's curve, and its from_new and true_counter. `second_hand` is what any clock has shown."""
-    gap_days, allowance = settings.utilisation.gap_days, settings.utilisation.delivery_allowance
+    """Return the counter's curve, `from_new` and `true_counter`. `second_hand` is what any clock has shown."""
+    gap_days, delivery = settings.utilisation.gap_days, settings.utilisation.delivery_allowance
     birth, flown, readings = log.birth, log.flown, log.readings
     complete = birth is not None and flown[0].size > 0 and bool(flown[0][0] - birth <= gap_days)
     if complete and birth is not None:
         flown = _from_zero(flown, birth)
     if not readings[0].size:
-        readings = _reading_from_removals(log, complete, MOST_PER_DAY[clock], allowance)
+        readings = _reading_from_removals(log, complete, MOST_PER_DAY[clock], delivery)
     if not readings[0].size:
         from_new = complete and not second_hand
         return flown, from_new, from_new

@@ -9,27 +9,21 @@ import polars as pl
 
 from schemas.inputs import BEGINS, LOG_COLUMNS, STATED_COLUMNS
 from schemas.settings import Settings
+from schemas.tables.table import counts, flags
 from transforms.arrays.batch import Floats, Groups, Ints
-from transforms.life_data.counter_curves import Curve, Log, counter_curve, curve_of
+from transforms.life_data.counter_curves import Curve, Log, as_curve, counter_curve
 from transforms.life_data.scope import Period, day_number, days, of_aircraft
 
 _STRIDE = 2.0**23  # more days than any two dates lie apart, so all aircraft fit on one axis
 #: Only an aircraft of unknown age has a longer span, and then no table of every day is made.
 _MOST_DAYS = 50_000
-_SPAN_SCHEMA = pl.Schema(
-    {
-        "aircraft": pl.Int64,
-        "known_from": pl.Int64,
-        "known_to": pl.Int64,
-        "first_logged": pl.Int64,
-        "from_new": pl.Boolean,
-        "true_counter": pl.Boolean,
-    }
-)
+_SPAN_SCHEMA = counts("aircraft known_from known_to first_logged") | flags("from_new true_counter")
 
 
 @dataclass(frozen=True)
 class Counter:
+    """Every aircraft's counter on one clock, as one piecewise linear function with the aircraft end to end."""
+
     #: For each aircraft with a log: the days it covers and its first entry; whether the counter began at zero
     #: when the aircraft entered service (from_new); and whether it is the airframe's own or only good for differences.
     spans: pl.DataFrame
@@ -38,7 +32,7 @@ class Counter:
 
     @cached_property
     def _daily(self) -> tuple[Ints, Floats] | None:
-        """The counter on every day of every span, and where each aircraft's day 0 would be among those."""
+        """Return the counter on every day of every span, and where each aircraft's day 0 would be among those."""
         aircraft, first, last = self.spans.select("aircraft", "known_from", "known_to").to_numpy().T
         spans = Groups(last - first + 1)
         if spans.sizes.max() > _MOST_DAYS:
@@ -49,40 +43,39 @@ class Counter:
         return zero, pl.Series(every_day).round(6).to_numpy()
 
     def at(self, aircraft: pl.Series, day: pl.Series) -> pl.Series:
-        """The counter at the end of each day. The caller keeps the days within the aircraft's span."""
+        """Return the counter at the end of each day. The caller keeps the days within the aircraft's span."""
         if not self.axis.size:
             return pl.repeat(None, len(day), dtype=pl.Float64, eager=True)
         if self._daily is None:
             where = (aircraft * _STRIDE + day).to_numpy()
             return pl.Series(np.interp(where, self.axis, self.values)).fill_nan(None).round(6)
         zero, values = self._daily
-        found = pl.Series(
-            values.take(zero.take(aircraft.to_numpy(), mode="clip") + day.fill_null(0).to_numpy(), mode="clip")
-        )
+        index = zero.take(aircraft.to_numpy(), mode="clip") + day.fill_null(0).to_numpy()
+        found = pl.Series(values.take(index, mode="clip"))
         return found.set(day.is_null(), None) if day.has_nulls() else found
 
     def nearest(self, aircraft: pl.Series, day: pl.Series) -> pl.Series:
-        """The same for any day: outside the aircraft's span, at the nearer end of it. Null if it has no log."""
+        """Return the counter on any day: outside the aircraft's span, at its nearer end. Null if it has no log."""
         rows = of_aircraft(pl.DataFrame({"aircraft": aircraft, "day": day}), self.spans, "known_from", "known_to")
         within = pl.when(pl.col("known_to").is_not_null()).then(pl.col("day").clip("known_from", "known_to"))
         return self.at(aircraft, rows.select(within).to_series())
 
 
 def _curves(points: pl.DataFrame) -> dict[int, Curve]:
-    """One curve for each aircraft, from the columns aircraft, day and value, in order of the first two."""
+    """Return a curve for each aircraft, from the columns aircraft, day and value, in order of the first two."""
     aircraft, day, value = (points[name].to_numpy() for name in ("aircraft", "day", "value"))
     edges = [0, *(np.flatnonzero(aircraft[1:] != aircraft[:-1]) + 1).tolist(), aircraft.size]
-    return {int(aircraft[a]): curve_of(day[a:b], value[a:b]) for a, b in pairwise(edges) if a < b}
+    return {int(aircraft[a]): as_curve(day[a:b], value[a:b]) for a, b in pairwise(edges) if a < b}
 
 
 def _by_day(log: pl.DataFrame, **totals: pl.Expr) -> pl.DataFrame:
-    """For a log in order of aircraft and day."""
+    """Return totals for each aircraft and day, of a log in that order. One sorted key is far quicker than two."""
     key = (pl.col("aircraft") * int(_STRIDE) + pl.col("day")).set_sorted().alias("key")
     return log.group_by(key, maintain_order=True).agg(pl.col("aircraft", "day").first(), **totals)
 
 
 def _running_totals(log: pl.DataFrame, flown: str) -> dict[int, Curve]:
-    """A period's flying is spread from its eve, unless that day has a total of its own."""
+    """Return each aircraft's running total. A period's flying accrues from its eve, unless that has its own total."""
     periods = log.select("aircraft", "day", "eve", value=flown).drop_nulls("value")
     if (periods["day"].diff() == 0).any():
         periods = _by_day(periods, eve=pl.col("eve").min(), value=pl.col("value").sum())
@@ -97,17 +90,17 @@ def _running_totals(log: pl.DataFrame, flown: str) -> dict[int, Curve]:
 
 
 def _logs(log: pl.DataFrame, removals: pl.DataFrame, aircraft: pl.DataFrame, clock: str, as_of: int) -> dict[int, Log]:
-    """The log of each aircraft that has one on this clock."""
+    """Return the log of each aircraft that has one on this clock."""
     (flown, total), stated = LOG_COLUMNS[clock], STATED_COLUMNS[clock][1]
     flying = _running_totals(log, flown)
     read = log.select("aircraft", "day", "date", total).drop_nulls(total).filter(days("date") <= as_of)
     readings = _curves(_by_day(read, value=pl.col(total).max()))
-    removed = removals.select("aircraft", "removed_date", value=stated).filter(pl.col("value").is_not_null())
-    removed = removed.drop_nulls().with_columns(day=days("removed_date"))
-    at_removals = _curves(removed.sort("aircraft", "day"))
+    at_removals = _curves(
+        removals.select("aircraft", day=days("removed_date"), value=stated).drop_nulls().sort("aircraft", "day")
+    )
     return {
         index: Log(
-            birth, flying.get(index, curve_of()), readings.get(index, curve_of()), at_removals.get(index, curve_of())
+            birth, flying.get(index, as_curve()), readings.get(index, as_curve()), at_removals.get(index, as_curve())
         )
         for index, birth in aircraft.select("aircraft", "birth").iter_rows()
         if index in flying or index in readings
@@ -132,7 +125,7 @@ def _logged_counter(
 
 
 def _calendar_counter(aircraft: pl.DataFrame, second_hand: set[int]) -> Counter:
-    """Days since entry into service."""
+    """Return the counter of days since entry into service."""
     from_new = pl.col("birth").is_not_null() & ~pl.col("aircraft").is_in(second_hand)
     spans = aircraft.select(
         "aircraft",
@@ -146,12 +139,12 @@ def _calendar_counter(aircraft: pl.DataFrame, second_hand: set[int]) -> Counter:
     return Counter(spans, axis.ravel(), (ends - ends[:, :1]).ravel())
 
 
-def counters_of(
+def build_counters(
     log: pl.DataFrame, removals: pl.DataFrame, aircraft: pl.DataFrame, period: Period, settings: Settings
 ) -> dict[str, Counter]:
-    """The counters of every clock. An aircraft that one clock shows to be second-hand is so on all.
+    """Return each clock's counter, from a log in order of aircraft and date.
 
-    The log is in order of aircraft and date.
+    An aircraft that one clock shows to be second-hand is so on all.
     """
     # Test flights count on the first day of service, and a reading taken after retirement on the last.
     day = pl.min_horizontal(pl.max_horizontal(days("date"), pl.col("birth") + 1), "retired")

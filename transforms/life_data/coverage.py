@@ -19,6 +19,7 @@ _FIELDS = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.s
 
 
 def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, today: date, settings: Settings) -> Period:
+    """Return the days that the records cover, or refuse records that leave nothing to analyse."""
     removed = records.removals["removed_date"].drop_nulls()
     if records.removals.is_empty() and (settings.records_start is None or records.fleet.is_empty()):
         for file, line, reason in rejected.select("file", "line", "reason").head(1).iter_rows():
@@ -27,12 +28,7 @@ def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, toda
             "There is no removal record to analyse. Put a removals.csv with at least one row in the inbox. "
             "If nothing has been removed, add a fleet.csv and set records_start in onwing.toml."
         )
-    dates = (
-        pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]])
-        .unique()
-        .drop_nulls()
-        .sort()
-    )
+    dates = pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]]).unique().sort()
     dates = dates.filter(dates <= latest_possible_day(today))
     last_on_record = dates[-1] if len(dates) else as_of or today
     start = settings.records_start or (removed.unique().sort()[0] if len(removed) else None)
@@ -47,7 +43,8 @@ def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, toda
     return period
 
 
-def about_files(records: Records, parts: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
+def file_notices(records: Records, parts: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
+    """Yield the notices on what the files lack, or name and do not define."""
     if settings.records_start is None and period.records_start:
         yield on_files.RECORDS_START_ASSUMED.about_site(day=period.records_start)
     if early := records.removals.select((days("removed_date") <= period.eve).sum()).item():
@@ -62,31 +59,28 @@ def about_files(records: Records, parts: pl.DataFrame, period: Period, settings:
     if records.parts.height and (unlisted := parts.filter(~col("in_parts"))["part_number"].unique().sort()).len():
         yield on_files.PARTS_NOT_LISTED.about_site(parts=listed(unlisted))
     if records.fleet.height:
-        strangers = records.parts.drop_nulls("aircraft_type").join(records.fleet, on="aircraft_type", how="anti")
-        if strangers.height:
-            yield on_files.UNKNOWN_TYPE.about_site(types=listed(strangers["aircraft_type"].unique().sort()))
+        unknown = records.parts.drop_nulls("aircraft_type").join(records.fleet, on="aircraft_type", how="anti")
+        if unknown.height:
+            yield on_files.UNKNOWN_TYPE.about_site(types=listed(unknown["aircraft_type"].unique().sort()))
     yield _look_alikes(parts)
 
 
 def _look_alikes(parts: pl.DataFrame) -> pl.DataFrame:
-    """A removal booked to `417` or `ab-1` is a failure missing from `00417` or `AB1`."""
+    """Return the notices on near misses: a removal booked to `417` or `ab-1` is missing from `00417` or `AB1`."""
     bare = col("part_number").str.to_uppercase().str.replace_all(r"[\W_]", "").str.strip_chars_start("0")
     parts = parts.with_columns(bare=bare)
     pairs = parts.join(parts.filter(~col("in_parts")), on=["bare", "aircraft_type"], suffix="_other")
     return on_files.LOOK_ALIKE_PART.about_rows(pairs.filter(col("family") != col("family_other")))
 
 
-def about_rejections(
+def rejected_removal_notices(
     rejected: pl.DataFrame, parts: pl.DataFrame, loaded: int, settings: Settings
 ) -> Iterator[pl.DataFrame]:
-    """A rejected removal may be a failure. `rejected` has file, line, part_number and raw."""
+    """Yield the notices on rejected removals, which may be failures. `rejected` has file, line, part_number and raw."""
     families = parts.select("part_number", "family").unique()
     names = pl.when(col("part_number").is_in(families["part_number"].to_list())).then(pl.concat_list("part_number"))
-    touched = (
-        rejected.with_columns(part_number=names.otherwise(_FIELDS))
-        .explode("part_number")
-        .join(families, on="part_number")
-    )
+    candidates = rejected.with_columns(part_number=names.otherwise(_FIELDS)).explode("part_number")
+    touched = candidates.join(families, on="part_number")
     by_family = touched.unique(["family", "file", "line"]).sort("file", "line").group_by("family")
     yield on_files.REJECTED_REMOVALS.about_rows(by_family.agg(pl.len(), col("file", "line").first()))
     nameless = rejected.join(touched, on=["file", "line"], how="anti").height
@@ -94,8 +88,8 @@ def about_rejections(
         yield on_files.REJECTED_REMOVALS_OF_NO_PART.about_site(rows=counted(nameless, "rejected removal row"))
 
 
-def about_rejected_parts(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
-    """A family that has lost a member has lost that member's failures, and kept its positions."""
+def rejected_part_notices(rejected: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
+    """Return the notices on families with a rejected member, which lose its failures and keep its positions."""
     pooled = parts.filter(col("family") != col("part_number"))["family"].unique().implode()
     unreadable = col("unread").str.json_path_match("$.family").is_not_null()
     named = pl.when(unreadable).then(pl.lit(pooled)).otherwise(_FIELDS.list.set_intersection(pl.lit(pooled)))

@@ -8,40 +8,26 @@ import polars as pl
 
 from schemas.codes import CLOCKS, Role
 from schemas.notices import how_many, on_lives
-from transforms.arrays.lookup import looked_up
 from transforms.life_data import schedule
-from transforms.life_data.check_patterns import about_backlogs, about_showing, showing_themselves
-from transforms.life_data.inspections import by_the_record
+from transforms.life_data.check_patterns import backlog_notices, failing_between_checks
+from transforms.life_data.inspections import with_recorded_checks
 from transforms.life_data.lives import CLOCK_NUMBER
 from transforms.life_data.observation import Observation
 from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
-#: A number for a stay on one clock.
+#: A number for an installation on one clock.
 _LIFE = "life"
-_OF_A_LIFE = (
-    _LIFE,
-    "series",
-    "installation",
-    "tail",
-    "position",
-    "began",
-    "ended",
-    "ended_by",
-    "exit_age",
-    "aircraft_exit",
-    "failed",
-    "found_at_check",
-    "finding",
-)
+_IDENTITY = (_LIFE, "series", "installation", "tail", "position")
+_COURSE = ("began", "ended", "ended_by", "exit_age", "aircraft_exit", "failed", "found_at_check", "finding")
 #: The interval on an aircraft that a task is not for.
 _NEVER = 1e15
 
 
 def _unseen(installations: pl.DataFrame) -> pl.DataFrame:
-    """Of the tasks that can have found a fault, the one that leaves the longest time, since that errs short.
+    """Return each life's `unseen` time: the longest among the tasks that can have found its fault, which errs short.
 
-    Where faults do not show by themselves (`silent`), a unit is known to be sound only up to its last check.
+    Where faults do not show by themselves (`latent`), a unit is known to be sound only up to its last check.
     """
     could_have = pl.when(col("finding_check").any().over(_LIFE)).then("finding_check").otherwise("foremost")
     lives = (
@@ -57,22 +43,22 @@ def _unseen(installations: pl.DataFrame) -> pl.DataFrame:
             assumed=(col("since_sound").is_null() & ~col("finding_check")).any(),
         )
     )
-    silent = col("hidden") | (2 * col("found").sum() > col("failed").sum()).over("series")
-    return lives.with_columns(col("unseen", "deferred") + col("late") * silent, col("overdue") & silent, silent=silent)
+    latent = col("hidden") | (2 * col("found").sum() > col("failed").sum()).over("series")
+    return lives.with_columns(col("unseen", "deferred") + col("late") * latent, col("overdue") & latent, latent=latent)
 
 
-def _about_assumed(assumed: pl.DataFrame) -> pl.DataFrame:
+def _assumed_check_notices(assumed: pl.DataFrame) -> pl.DataFrame:
     parts = assumed.group_by(PART_TYPE).agg(col("hidden").any(), found=col("installation").n_unique())
     why = pl.when("hidden").then(pl.lit("of a hidden function")).otherwise(pl.lit("found at a scheduled removal"))
     return on_lives.CHECKS_ASSUMED.about_rows(parts, faults=how_many("found", "fault"), which=why)
 
 
 def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
-    """Each life whose end a check may have dated, once for each task on its part."""
+    """Return each life whose end a check may have dated, once for each task on its part."""
     # A unit that the shop found sound was so at its removal. So was one whose only check is its overhaul.
     overhauled = (col("role") == Role.HARD_TIME.value) & (col("ended_by") == "scheduled").fill_null(False)
     installations = (
-        lives.select(_OF_A_LIFE)
+        lives.select(*_IDENTITY, *_COURSE)
         .join(tasks, on="series", maintain_order="left")
         .with_columns(col(_LIFE).set_sorted())
         .filter(col("failed") | (col("finding").is_null() & ~overhauled))
@@ -98,7 +84,7 @@ def _within_its_life(unseen: pl.Expr) -> pl.Expr:
 
 
 def _numbered(lives: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Adds a number for each life and each `series`, and gives the names of those. Names are slow to group by."""
+    """Number each `life` and `series`, and also return the names of the series. Names are slow to group by."""
     lives = lives.with_columns(
         life=pl.int_range(pl.len()), series=col("part_type").cast(pl.Int64) * len(CLOCKS) + CLOCK_NUMBER
     )
@@ -106,17 +92,10 @@ def _numbered(lives: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
-    """For units that no record mentions and no check on record has seen. `tasks` come from `with_found_faults`."""
-    nothing = pl.lit(None, pl.String)
+    """Add `unseen` for units that no record or check on record mentions. `tasks` come from `with_found_faults`."""
+    blanks = dict.fromkeys(("finding", "ended_by", "ended", "began", "position"), pl.lit(None, pl.String))
     lives = originals.drop("unseen").with_columns(
-        installation=pl.int_range(pl.len()),
-        failed=False,
-        found_at_check=False,
-        finding=nothing,
-        ended_by=nothing,
-        ended=nothing,
-        began=nothing,
-        position=nothing,
+        installation=pl.int_range(pl.len()), failed=False, found_at_check=False, **blanks
     )
     lives, names = _numbered(lives)
     found = _unseen(_without_checks(_with_their_tasks(lives, tasks.join(names, on=SERIES)))).select(_LIFE, "unseen")
@@ -126,19 +105,13 @@ def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFr
 def with_found_faults(
     lives: pl.DataFrame, task_frequencies: pl.DataFrame, checks: pl.DataFrame, observation: Observation
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
-    """Also gives the tasks of the series whose faults wait for a check, and notices."""
+    """Return the lives with `unseen` and `deferred`, the tasks of series whose faults wait for a check, and notices."""
     finds, settings = col("role") == Role.FAILURE_FINDING.value, observation.settings
-    concerned = pl.concat(
-        rows.select(PART_TYPE)
-        for rows in (
-            lives.select(*PART_TYPE, "found_at_check").filter("found_at_check"),
-            task_frequencies.filter(finds),
-            checks,
-        )
-    ).unique()
+    marked = lives.select(*PART_TYPE, "found_at_check").filter("found_at_check")
+    concerned = pl.concat(rows.select(PART_TYPE) for rows in (marked, task_frequencies.filter(finds), checks)).unique()
     if concerned.is_empty():
         return lives.with_columns(unseen=0.0, deferred=0.0), concerned, []
-    evident = showing_themselves(lives, task_frequencies, checks, settings)
+    evident = failing_between_checks(lives, task_frequencies, checks, settings)
     tasks = task_frequencies.join(concerned, on=PART_TYPE, how="semi").join(evident, on=PART_TYPE, how="left")
     hidden = finds.any().over(SERIES) & col("found").is_null()
     governs = col("own_limit").eq_missing(col("interval"))
@@ -146,17 +119,15 @@ def with_found_faults(
     columns, (lives, names) = lives.columns, _numbered(lives)
     installations = _with_their_tasks(lives, tasks.join(names, on=SERIES))
     if checks.height:
-        installations = by_the_record(installations, checks, observation.aircraft, observation.counters, settings)
+        installations = with_recorded_checks(
+            installations, checks, observation.aircraft, observation.counters, settings
+        )
     found = _unseen(installations if checks.height else _without_checks(installations))
-    silent = pl.concat(
-        [
-            tasks.filter("hidden").select(SERIES),
-            names.join(found.filter("silent"), on="series", how="semi").select(SERIES),
-        ]
-    ).unique()
-    found = found.filter(col("found") | (col("silent") & ~col("failed")), col("unseen").is_not_null())
+    mostly_found = names.join(found.filter("latent"), on="series", how="semi")
+    latent = pl.concat(rows.select(SERIES) for rows in (tasks.filter("hidden"), mostly_found)).unique()
+    found = found.filter(col("found") | (col("latent") & ~col("failed")), col("unseen").is_not_null())
 
-    lives = looked_up(lives, found.select(_LIFE, "unseen", "deferred", "found"), _LIFE)
+    lives = lives.join(found.select(_LIFE, "unseen", "deferred", "found"), on=_LIFE, how="left", maintain_order="left")
     lives = lives.with_columns(
         unseen=_within_its_life(col("unseen")),
         found_at_check=col("found_at_check") | col("found").fill_null(False),
@@ -165,9 +136,9 @@ def with_found_faults(
     assumed = faults.filter("assumed")
     in_days = assumed.filter(col("interval") < _NEVER, clock="DY").drop_nulls("ended")
     notices = [
-        about_showing(evident),
-        _about_assumed(assumed),
-        about_backlogs(in_days, observation.period, settings),
-        schedule.about_late_checks(faults, settings),
+        on_lives.FAILURES_BETWEEN_CHECKS.about_rows(evident, failures=how_many("found", "failure")),
+        _assumed_check_notices(assumed),
+        backlog_notices(in_days, observation.period, settings),
+        schedule.late_check_notices(faults, settings),
     ]
-    return lives.select(*columns, "unseen", "deferred"), tasks.join(silent, on=SERIES, how="semi"), notices
+    return lives.select(*columns, "unseen", "deferred"), tasks.join(latent, on=SERIES, how="semi"), notices

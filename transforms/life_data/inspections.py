@@ -12,9 +12,9 @@ from transforms.life_data.counters import Counter
 from transforms.life_data.scope import PART_TYPE, SERIES, Period, day_number, days
 
 col = pl.col
-_WATCH = (*SERIES, "task", "tail", "place")
+_CHECKED = (*SERIES, "task", "tail", "place")
 _PLACE = col("position").str.to_uppercase().fill_null("")
-#: A check's position can be that of a stay in `place`.
+#: A check's position can be that of an installation in `place`.
 _HERE = col("position").is_null() | (col("place") == "") | (col("place") == _PLACE)
 #: A unit unchecked for this many usual gaps has checks that are missing from the file.
 _STALE = 2.5
@@ -23,7 +23,7 @@ _STALE = 2.5
 def checks_done(
     inspections: pl.DataFrame, task_frequencies: pl.DataFrame, aircraft: pl.DataFrame, period: Period
 ) -> pl.DataFrame:
-    """One row for each check on record and each family that its task looks at."""
+    """Return a row for each check on record and each family that its task looks at."""
     tasks = task_frequencies.filter(col("role") != Role.HARD_TIME.value).select("task", *PART_TYPE).unique()
     return (
         inspections.filter(col("date") <= period.as_of)
@@ -34,7 +34,7 @@ def checks_done(
 
 
 def _at(rows: pl.DataFrame, day: str, aircraft: pl.DataFrame, counters: Mapping[str, Counter]) -> pl.Series:
-    """The counter on each row's clock at the end of a day, or at the nearer end of the log."""
+    """Return the counter on each row's clock at the end of a day, or at the nearer end of the log."""
     rows = rows.select("tail", "clock", day=day).join(
         aircraft.select("tail", "aircraft"), on="tail", how="left", maintain_order="left"
     )
@@ -46,36 +46,36 @@ def _at(rows: pl.DataFrame, day: str, aircraft: pl.DataFrame, counters: Mapping[
 
 
 def _latest(installations: pl.DataFrame, checks: pl.DataFrame, by_day: pl.Expr, **names: str) -> pl.DataFrame:
-    """Adds columns of the latest check on or before a day, under these names."""
-    found = checks.select(*_WATCH, _day="day", **names).sort("_day")
+    """Add columns of the latest check on or before a day, under these names."""
+    found = checks.select(*_CHECKED, _day="day", **names).sort("_day")
     installations = installations.with_columns(_day=by_day).sort("_day")
-    return installations.join_asof(found, on="_day", by=_WATCH, check_sortedness=False).drop("_day")
+    return installations.join_asof(found, on="_day", by=_CHECKED, check_sortedness=False).drop("_day")
 
 
-def by_the_record(
+def with_recorded_checks(
     installations: pl.DataFrame,
     checks: pl.DataFrame,
     aircraft: pl.DataFrame,
     counters: Mapping[str, Counter],
     settings: Settings,
 ) -> pl.DataFrame:
-    """For each life and task, adds what the checks on record say.
+    """Add, for each life and task, what the checks on record say.
 
     `finding_check` is whether a check found its failure, and `deferred` how long before the removal. `since_sound` is
     the time since the last check before that, and null if the record has none to go by.
     """
     installations, soon = installations.with_columns(place=_PLACE, end=days("ended")), settings.lives.finding_days
     checks = (
-        installations.select(_WATCH)
+        installations.select(_CHECKED)
         .unique()
         .join(checks, on=[*PART_TYPE, "task", "tail"])
         .filter(_HERE)
-        .group_by(*_WATCH, "day")
+        .group_by(*_CHECKED, "day")
         .agg(faulty=(col("result") == "failed").any(), passed=(col("result") == "passed").any())
         .sort("day")
     )
     checks = checks.with_columns(counter=_at(checks, "day", aircraft, counters))
-    usual = checks.with_columns(gap=col("counter").diff().over(_WATCH)).group_by(*SERIES, "task")
+    usual = checks.with_columns(gap=col("counter").diff().over(_CHECKED)).group_by(*SERIES, "task")
     installations = installations.join(
         usual.agg(usual=col("gap").median(), lists_all=(~col("faulty")).any()), on=[*SERIES, "task"], how="left"
     )
@@ -106,10 +106,10 @@ def by_the_record(
     )
 
 
-def about_findings(
+def finding_notices(
     checks: pl.DataFrame, lives: pl.DataFrame, period: Period, settings: Settings
 ) -> Iterator[pl.DataFrame]:
-    """A check that failed with no failure to follow among the removals is one that the fit lacks."""
+    """Yield the notices on failed checks that no failure follows among the removals, so that the fit lacks them."""
     soon = settings.lives.finding_days
     faults = checks.filter(
         col("result") == "failed",

@@ -13,7 +13,6 @@ from scipy.sparse import csr_array
 from schemas.codes import CLOCKS
 from transforms.arrays.batch import Groups, Ints
 from transforms.arrays.counted import Counted
-from transforms.arrays.lookup import looked_up
 from transforms.arrays.rows import Rows
 from transforms.life_data.scope import PART_TYPE, SERIES
 
@@ -46,9 +45,9 @@ def _series_key(ages: pl.DataFrame) -> Ints:
 
 @dataclass(frozen=True)
 class Lives:
-    """`warehouse/migrations/` (format 6) says what a row of each is. A reader may leave columns out.
+    """The lives of some parts, in the frames that `schemas.tables.life_data` declares. A reader may omit columns.
 
-    Stays are in order, as are the ages within a series, which stand together, and `touched` by part type.
+    Installations are in order, as are the ages within a series, which stand together, and `touched` by part type.
     """
 
     series: pl.DataFrame
@@ -60,7 +59,7 @@ class Lives:
 
     @classmethod
     def of_tables(cls, tables: Sequence[pl.DataFrame]) -> "Lives":
-        """From rows in any order. A database mostly keeps that in which they came, and promises none."""
+        """Return the lives in frames whose rows are in any order, since a database promises none."""
         series, installations, ages, originals, touched, places = tables
         if not installations["installation"].is_sorted():
             installations = installations.sort("installation")
@@ -74,29 +73,28 @@ class Lives:
 
     @property
     def tables(self) -> tuple[pl.DataFrame, ...]:
+        """Return the six frames, in the order of `LIVES`."""
         return tuple(getattr(self, each.name) for each in fields(self))
 
     @cached_property
     def width(self) -> int:
-        """The most aircraft of any type."""
+        """Return the most aircraft of any type."""
         return int(self.places["place"].to_numpy().max(initial=0)) + 1
 
     @cached_property
     def members(self) -> list[str | None]:
-        """The part numbers that the column `member` counts through. None is the family's own name."""
+        """Return the part numbers that the column `member` counts through. None is the family's own name."""
         return [None, *self.installations["part_number"].drop_nulls().unique().sort()]
 
     @cached_property
     def _installation_of_age(self) -> Ints:
-        """For each row of `ages`, its row of `installations`."""
+        """Return, for each row of `ages`, its row of `installations`."""
         installation, of_age = self.installations["installation"].to_numpy(), self.ages["installation"].to_numpy()
-        if installation.size and installation[-1] - installation[0] < installation.size:
-            return np.asarray(of_age - installation[0])
         return installation.searchsorted(of_age)
 
     @cached_property
     def _runs(self) -> pl.DataFrame:
-        """Where the rows of each series are in `ages`."""
+        """Return where the rows of each series are in `ages`."""
         key = _series_key(self.ages)
         start = np.flatnonzero(np.diff(key, prepend=-1))
         runs = pl.DataFrame({"key": key[start], "start": start, "size": np.diff(start, append=key.size)})
@@ -113,7 +111,7 @@ class Lives:
         return {}
 
     def _listed(self, name: str) -> NDArray[Any]:
-        """For every row of `ages`."""
+        """Return a stored or derived column's value for every row of `ages`."""
         if name == "unit":
             return self._installation_of_age
         if name not in self._arrays:
@@ -133,9 +131,8 @@ class Lives:
         columns: dict[str, NDArray[Any]] = {}
         for name in names:
             if name in ("place", "unit"):
-                columns[name] = np.broadcast_to(
-                    np.arange(self.width) if name == "place" else ~np.arange(self.width), held.shape
-                )
+                places = np.arange(self.width)
+                columns[name] = np.broadcast_to(places if name == "place" else ~places, held.shape)
                 continue
             values = originals.with_columns(value=_DERIVED[name][1] if name in _DERIVED else col(name))["value"]
             columns[name] = np.zeros(held.shape, values.to_numpy().dtype)
@@ -149,9 +146,9 @@ class Lives:
         return Counted(cohort, quantity, touched, held, columns, part_type, self._exposures)
 
     def rows(self, keys: pl.DataFrame, *names: str) -> Rows:
-        """One sample for each row of `keys`, which name a series. Within a slot, stays are in their order in time.
+        """Return a sample for each row of `keys`, which name a series. A slot's installations are in order of time.
 
-        The column `unit` is the same for a listed stay on every clock. For a counted one it is -1 - place.
+        The column `unit` is the same for a listed installation on every clock. For a counted one it is -1 - place.
         """
         keys = keys.select(SERIES).join(self._runs, on=SERIES, how="left", maintain_order="left")
         groups = Groups(keys["size"].fill_null(0).to_numpy().astype(np.intp))
@@ -159,34 +156,30 @@ class Lives:
         return Rows(groups, {name: pick(self._listed(name)) for name in names}, self._counted(keys, names))
 
     def named(self, where: pl.Expr | pl.Series) -> pl.DataFrame:
-        """The listed lives of the stays that meet a condition, with their family, type, clock and tail."""
+        """Return the listed lives whose installations meet a condition, with their family, type, clock and tail."""
         kept = self.installations.select(where).to_series().fill_null(False).to_numpy()[self._installation_of_age]
         ages = self.ages.filter(pl.Series(kept, dtype=pl.Boolean))
         installations = self.installations.drop("installation", "part_type")[self._installation_of_age[kept]]
-        parts, places = (
-            self.series.select("part_type", *PART_TYPE).unique("part_type"),
-            self.places.sort("aircraft_type", "place"),
-        )
-        first = places["aircraft_type"].search_sorted(parts["aircraft_type"], "left")
+        parts = self.series.select("part_type", *PART_TYPE).unique("part_type")
         return (
-            looked_up(pl.concat([ages, installations], how="horizontal"), parts.with_columns(first=first), "part_type")
+            pl.concat([ages, installations], how="horizontal")
+            .join(parts, on="part_type", how="left", maintain_order="left")
+            .join(self.places, on=["aircraft_type", "place"], how="left", maintain_order="left")
             .with_columns(
                 pl.when(~col("cut")).then("finding").name.keep(),
                 col("part_number").fill_null(col("family")),
-                tail=pl.lit(places["tail"]).gather(col("first") + col("place")),
                 clock=pl.lit(pl.Series(CLOCKS, dtype=pl.String)).gather("clock"),
                 ended_by=_ENDED_BY,
             )
-            .drop("first")
         )
 
     def of_parts(self, parts: pl.DataFrame) -> pl.Expr:
-        """The condition of being one of these families and types."""
+        """Return the condition of being one of these families and types."""
         return col("part_type").is_in(self.series.join(parts, on=PART_TYPE, how="semi")["part_type"].unique().implode())
 
 
-def lives_among(shares: Sequence[Lives], series: pl.DataFrame) -> Lives:
-    """Those of some series, from several shares."""
+def lives_among(partitions: Sequence[Lives], series: pl.DataFrame) -> Lives:
+    """Return the lives of some series, gathered from several partitions."""
 
     def part(lives: Lives) -> list[pl.DataFrame]:
         own = lives.series.join(series, on=SERIES, how="semi")
@@ -194,5 +187,6 @@ def lives_among(shares: Sequence[Lives], series: pl.DataFrame) -> Lives:
         ages = lives.ages.filter(of_them, col("clock").is_in(own.select(CLOCK_NUMBER).to_series().implode()))
         return [own, lives.installations.filter(of_them), ages, lives.originals, lives.touched.filter(of_them)]
 
-    wanted = [lives for lives in shares if lives.series.join(series, on=SERIES, how="semi").height] or shares[:1]
-    return Lives.of_tables([*(pl.concat(frames) for frames in zip(*map(part, wanted), strict=True)), shares[0].places])
+    wanted = [lives for lives in partitions if lives.series.join(series, on=SERIES, how="semi").height]
+    frames = zip(*map(part, wanted or partitions[:1]), strict=True)
+    return Lives.of_tables([*map(pl.concat, frames), partitions[0].places])

@@ -34,7 +34,7 @@ def _blank_flying(log: pl.DataFrame, clock: str, share: float) -> Iterator[pl.Da
 def _failures_on_the_ground(
     removals: pl.DataFrame, logs: pl.DataFrame, counter: Counter, clock: str, settings: Settings
 ) -> Iterator[pl.DataFrame]:
-    """A hole in the log reads as a parked aircraft, but parked aircraft do not go on failing."""
+    """Yield a notice if units fail while the log shows no flying. That is a hole in the log, and no parked aircraft."""
     gap_days = settings.utilisation.gap_days
     spans = logs.drop_nulls("known_to").with_columns(
         since=pl.max_horizontal(col("known_from") + gap_days, "first_day"),
@@ -52,17 +52,15 @@ def _failures_on_the_ground(
 
 
 def _unlogged_years(removals: pl.DataFrame, logs: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """A first reading vouches for the flying before it, but not that the aircraft was in this fleet then."""
+    """Yield a notice on first years with neither log nor removal, in which the aircraft may have been elsewhere."""
     late = logs.filter("from_new", col("first_logged") > col("first_day") + 365)
-    if late.is_empty():
-        return
     day = days("removed_date")
     theirs = removals.select("aircraft", "removed_date").join(late, on="aircraft").filter(day > col("first_day"))
     if theirs.height >= IN_BETWEEN and theirs.filter(day <= col("first_logged")).is_empty():
         yield on_lives.EARLY_YEARS_MISSING.about_site(aircraft=_some(late["tail"]))
 
 
-def about_logs(
+def log_notices(
     log: pl.DataFrame,
     removals: pl.DataFrame,
     aircraft: pl.DataFrame,
@@ -70,15 +68,16 @@ def about_logs(
     period: Period,
     settings: Settings,
 ) -> Iterator[pl.DataFrame]:
+    """Yield the notices on logs that are missing, start late, end early or have holes."""
     share, gap_days = settings.lives.tolerated_share, settings.utilisation.gap_days
-    watched = aircraft.filter(col("last_day") > col("first_day"))
+    observed = aircraft.filter(col("last_day") > col("first_day"))
     dated = removals.select(
         "aircraft", "file", "line", day=days("removed_date"), unscheduled=col("removal_type") == "unscheduled"
     )
     for clock, (_, total) in LOG_COLUMNS.items():
         if counters[clock].spans.is_empty():
             continue
-        logs = watched.join(counters[clock].spans, on="aircraft", how="left").sort("tail")
+        logs = observed.join(counters[clock].spans, on="aircraft", how="left").sort("tail")
         cases = {
             on_lives.NO_LOG: col("known_to").is_null(),
             on_lives.LOG_STARTS_LATE: col("known_from") > col("first_day") + 1,
@@ -94,10 +93,10 @@ def about_logs(
         yield from _failures_on_the_ground(dated, logs, counters[clock], clock, settings)
 
     # Calendar age goes on growing on an aircraft that has left the fleet unannounced.
-    heard = pl.concat(counters[clock].spans for clock in LOG_COLUMNS).group_by("aircraft").agg(col("known_to").max())
-    last_heard = col("known_to").fill_null(
-        day_number(period.last_on_record) + gap_days if heard.is_empty() else col("first_day")
+    ends = pl.concat(counters[clock].spans for clock in LOG_COLUMNS).group_by("aircraft").agg(col("known_to").max())
+    last_known = col("known_to").fill_null(
+        day_number(period.last_on_record) + gap_days if ends.is_empty() else col("first_day")
     )
-    silent = watched.join(heard, on="aircraft", how="left").filter(last_heard < col("last_day")).sort("tail")["tail"]
-    if silent.len() > share * watched.height:
-        yield on_lives.SILENT_AIRCRAFT.about_site("DY", aircraft=_some(silent), days=gap_days)
+    stale = observed.join(ends, on="aircraft", how="left").filter(last_known < col("last_day")).sort("tail")["tail"]
+    if stale.len() > share * observed.height:
+        yield on_lives.AIRCRAFT_WITHOUT_RECENT_LOG.about_site("DY", aircraft=_some(stale), days=gap_days)

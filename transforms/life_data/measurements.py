@@ -1,4 +1,4 @@
-"""What the batch checks need to know of the logs and the stays."""
+"""What the batch checks need to know of the logs and the installations."""
 
 from collections.abc import Iterator
 
@@ -8,16 +8,16 @@ from schemas.batch_checks import LOG_GAPS, LOG_STALE, OVERLAPS, cannot_run, meas
 from schemas.inputs import BEGINS, STATES_FLYING
 from schemas.notices import PLACE, how_many
 from schemas.settings import Settings
-from transforms.life_data.installations import Occupancy, overlaps
+from transforms.life_data.installations import History, overlaps
 from transforms.life_data.scope import PART_TYPE, Period, dates, day_number, days
 
 col = pl.col
 
 
-def of_logs(
+def measure_logs(
     log: pl.DataFrame | None, aircraft: pl.DataFrame, period: Period, settings: Settings
 ) -> Iterator[pl.DataFrame]:
-    """The log is in order of aircraft and date."""
+    """Yield each aircraft's longest gap and days since its last entry, from a log in order of aircraft and date."""
     if log is None:
         yield from (cannot_run(check, "there is no utilisation data") for check in (LOG_GAPS, LOG_STALE))
         return
@@ -48,13 +48,14 @@ def of_logs(
     yield measured(LOG_STALE, logs.filter("active"), "tail", age, ends=ends)
 
 
-def of_installations(occupied: Occupancy, period: Period) -> Iterator[pl.DataFrame]:
+def measure_overlaps(history: History, period: Period) -> Iterator[pl.DataFrame]:
+    """Yield each part type's count of installations that overlap another in their position."""
     shown = ("part_type", "file", "line")
-    listed = occupied.listed.select(*shown, "origin", "undated", clash=overlaps(period.eve))
+    listed = history.listed.select(*shown, "origin", "undated", clash=overlaps(period.eve))
     listed = listed.filter(~col("undated"), origin="record").select(*shown, "clash")
-    dated = pl.concat([listed, occupied.unclosed.select(*shown, clash=True)])
+    dated = pl.concat([listed, history.unclosed.select(*shown, clash=True)])
     clashes = dated.filter("clash").group_by("part_type").agg(found=pl.len(), example=PLACE.min())
-    parts = occupied.part_types.join(dated, on="part_type", how="semi").join(clashes, on="part_type", how="left")
+    parts = history.part_types.join(dated, on="part_type", how="semi").join(clashes, on="part_type", how="left")
     yield cannot_run(OVERLAPS, "no installation has a date")
     name, found = pl.format("{} on {}", *PART_TYPE), col("found").fill_null(0)
     verb = pl.when(found == 1).then(pl.lit("overlaps")).otherwise(pl.lit("overlap"))

@@ -20,14 +20,14 @@ from transforms.life_data.scope import PART_TYPE, date_of, dates, days, of_aircr
 col = pl.col
 #: The days with unscheduled removals beside a quiet time that show it is no chance: for the time up to the
 #: as-of day; for any of the many times before; and for a type's first year, when new parts are quiet anyway.
-AT_THE_END, IN_BETWEEN, WHEN_NEW = 10, 20, 50
+_AT_THE_END, IN_BETWEEN, _WHEN_NEW = 10, 20, 50
 #: The same for the time up to the as-of day, of one among many parts or aircraft. An aircraft's blocks its whole type.
-ONE_PART, ONE_AIRCRAFT = 13, 16
+_ONE_PART, _ONE_AIRCRAFT = 13, 16
 _DAYS_BETWEEN_SAMPLES = 7
 
 
 def _flown_by(day: Floats, observed: pl.DataFrame, counter: Counter) -> Floats:
-    """What all the aircraft had flown while watched, up to a constant, by each day."""
+    """Return what all the aircraft had flown while observed, up to a constant, by each day."""
     grid = np.append(np.arange(day[0], day[-1], _DAYS_BETWEEN_SAMPLES), day[-1])
     pairs = observed.select("aircraft", "opens", "closes").join(pl.DataFrame({"day": grid.astype(int)}), how="cross")
     counters = counter.at(pairs["aircraft"], pairs["day"].clip(pairs["opens"], pairs["closes"]))
@@ -35,32 +35,33 @@ def _flown_by(day: Floats, observed: pl.DataFrame, counter: Counter) -> Floats:
     return np.asarray(np.interp(day, grid, totals.to_numpy()))
 
 
-def _longest_silence(day: Floats, flown: Floats, birth: int | None) -> tuple[int, int]:
-    """The days between which it lies; the same day twice if there is none. `flown` is by each of `day`.
+def _longest_gap(day: Floats, flown: Floats, birth: int | None) -> tuple[int, int]:
+    """Return the ends of the longest time without removals that chance cannot explain, or one day twice if none.
 
-    Those are the first and last days watched, and between them the days with a removal.
+    `day` has the first and last days observed, and between them those with a removal. `flown` is by each of them.
     """
     unscheduled = flown[1:-1]
     begins, ends, length = flown[:-1], flown[1:], np.diff(flown)
     before = unscheduled.searchsorted(begins, "right") - unscheduled.searchsorted(begins - length, "right")
     after = unscheduled.searchsorted(ends + length, "left") - unscheduled.searchsorted(ends, "left")
-    needed = np.where(day[:-1] < (-np.inf if birth is None else birth + 365), WHEN_NEW, IN_BETWEEN)
-    needed[-1] = AT_THE_END
+    needed = np.where(day[:-1] < (-np.inf if birth is None else birth + 365), _WHEN_NEW, IN_BETWEEN)
+    needed[-1] = _AT_THE_END
     quiet_days = np.diff(day) * (np.maximum(before, after) >= needed)
     worst = int(quiet_days.argmax())
     return int(day[worst]), int(day[worst] + quiet_days[worst])
 
 
 def _once_a_day(removals: pl.DataFrame, subject: str) -> pl.DataFrame:
-    """Each `day` on which a part or an aircraft has any, by its `number`."""
+    """Return each `day` on which a part or an aircraft has a removal, with its `number`. `unique` is far slower."""
     key = removals.select(key=col(subject).cast(pl.Int64) * 2**32 + col("day") + 2**31).sort("key")
     key = key.filter(col("key").ne_missing(col("key").shift()))
     return key.select(number=(col("key") // 2**32).set_sorted(), day=col("key") % 2**32 - 2**31)
 
 
-def _quiet_at_the_end(removals: pl.DataFrame, names: pl.DataFrame, needed: int) -> pl.DataFrame:
-    """`removals` are from `_once_a_day`, with `flown`, and the day and flying at which the watch on it ends.
+def _measure_final_gaps(removals: pl.DataFrame, names: pl.DataFrame, needed: int) -> pl.DataFrame:
+    """Measure the days since each subject's last removal, where chance cannot explain them.
 
+    `removals` are from `_once_a_day`, with `flown`, and the day and flying at which their observation ends.
     `names` has each number's type, and first its family or tail.
     """
     quiet = col("closing").first() - col("flown").max()
@@ -84,15 +85,15 @@ def _on_one_clock(
     names: tuple[pl.DataFrame, pl.DataFrame] | None,
     settings: Settings,
 ) -> Iterator[pl.DataFrame]:
-    """Measures each type and, given their `names`, each part and aircraft of the types with no silence of their own."""
-    for (aircraft_type,), watched in observed.filter(col("closes") > col("opens")).group_by("aircraft_type"):
-        first, last, birth = watched.select(col("opens").min(), col("closes").max(), col("birth").min()).row(0)
+    """Measure each type and, given their `names`, each part and aircraft of the types with no gap of their own."""
+    for (aircraft_type,), windows in observed.filter(col("closes") > col("opens")).group_by("aircraft_type"):
+        first, last, birth = windows.select(col("opens").min(), col("closes").max(), col("birth").min()).row(0)
         own = removals[aircraft_type].filter(col("day").is_between(first + 1, last))
         day = np.union1d(own["day"].unique().to_numpy(), [first, last]).astype(float)
-        if day.size - 2 < AT_THE_END:
+        if day.size - 2 < _AT_THE_END:
             continue
-        flown = _flown_by(day, watched, counter)
-        since, until = _longest_silence(day, flown, birth)
+        flown = _flown_by(day, windows, counter)
+        since, until = _longest_gap(day, flown, birth)
         what, when = pl.lit(f"type {aircraft_type}"), pl.lit(f"between {date_of(since)} and {date_of(until)}")
         scope = pl.DataFrame({"aircraft_type": [aircraft_type], "clock": [clock]})
         yield measured(SILENCE, scope, what + f" in {clock}", pl.lit(until - since), what=what, when=when)
@@ -100,16 +101,15 @@ def _on_one_clock(
             parts = _once_a_day(own, "part_type")
             by_fleet = np.interp(np.arange(first, last + 1), day, flown)[parts["day"].to_numpy() - first]
             parts = parts.with_columns(flown=by_fleet, closing=flown[-1], closes=last)
-            yield _quiet_at_the_end(parts, names[0], ONE_PART)
+            yield _measure_final_gaps(parts, names[0], _ONE_PART)
             own = _once_a_day(own, "aircraft").with_columns(aircraft="number")
-            own = of_aircraft(own, watched, "opens", "closes", "closing").filter(
-                col("day").is_between("opens", "closes")
-            )
+            own = of_aircraft(own, windows, "opens", "closes", "closing")
+            own = own.filter(col("day").is_between("opens", "closes"))
             own = own.with_columns(flown=counter.at(own["aircraft"], own["day"]))
-            yield _quiet_at_the_end(own, names[1], ONE_AIRCRAFT)
+            yield _measure_final_gaps(own, names[1], _ONE_AIRCRAFT)
 
 
-def silences(
+def measure_removal_gaps(
     removals: pl.DataFrame,
     part_types: pl.DataFrame,
     aircraft: pl.DataFrame,
@@ -117,7 +117,7 @@ def silences(
     counters: Mapping[str, Counter],
     settings: Settings,
 ) -> Iterator[pl.DataFrame]:
-    """Single parts and aircraft are measured on the first clock alone, unless that is the calendar."""
+    """Yield the days without removals: of types on every clock, of parts and aircraft on the first unless it is DY."""
     days_off = removals.select("part_type", "aircraft", day=days("removed_date"))
     unscheduled = removals["removal_type"] == "unscheduled"
     by_type = {
@@ -128,7 +128,7 @@ def silences(
         part_types.select(*PART_TYPE, number=col("part_type").cast(pl.Int64)),
         aircraft.select("tail", "aircraft_type", number="aircraft"),
     )
-    yield cannot_run(SILENCE, f"no type has unscheduled removals on the {AT_THE_END} days needed to rule out chance")
+    yield cannot_run(SILENCE, f"no type has unscheduled removals on the {_AT_THE_END} days needed to rule out chance")
     for nth, (clock, observed) in enumerate(windows.items()):
         singly = names if nth == 0 and clock != "DY" else None
         yield from _on_one_clock(by_type, observed, counters[clock], clock, singly, settings)

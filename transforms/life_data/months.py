@@ -2,14 +2,11 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import polars as pl
 
 from schemas.inputs import LOG_COLUMNS
-from transforms.arrays.batch import Groups
-from transforms.arrays.lookup import order_by
 from transforms.life_data.counters import Counter
-from transforms.life_data.installations import Occupancy
+from transforms.life_data.installations import History
 from transforms.life_data.scope import PART_TYPE, Period, dates, days, of_aircraft
 
 col = pl.col
@@ -17,9 +14,9 @@ _MONTH = ("aircraft_type", "month")
 
 
 def flying(
-    aircraft: pl.DataFrame, watched: Mapping[str, pl.DataFrame], counters: Mapping[str, Counter], period: Period
+    aircraft: pl.DataFrame, windows: Mapping[str, pl.DataFrame], counters: Mapping[str, Counter], period: Period
 ) -> pl.DataFrame:
-    """Each type's hours and cycles in every month on record. A month is `complete` if the records span all of it."""
+    """Return each type's hours and cycles in every month. A month is `complete` if the records span all of it."""
     begins = pl.max_horizontal(dates(col("first_day").min() + 1), period.records_start or period.as_of)
     months = (
         aircraft.group_by("aircraft_type")
@@ -31,10 +28,10 @@ def flying(
     )
     totals = months.select(*_MONTH, complete=(col("eve") >= period.eve) & (dates(col("end")) <= period.as_of))
     for clock, (name, _) in LOG_COLUMNS.items():
-        if clock not in watched:
+        if clock not in windows:
             totals = totals.with_columns(pl.lit(None, pl.Float64).alias(name))
             continue
-        each = watched[clock].join(months, on="aircraft_type")
+        each = windows[clock].join(months, on="aircraft_type")
         each = each.with_columns(col("eve", "end").clip(col("opens"), col("logged_to")))
         start, end = (counters[clock].at(each["aircraft"], each[day]) for day in ("eve", "end"))
         flown = each.with_columns(flown=end - start).group_by(_MONTH).agg(col("flown").sum().round(3).alias(name))
@@ -42,29 +39,20 @@ def flying(
     return totals
 
 
-def removals(occupied: Occupancy, aircraft: pl.DataFrame, watched: pl.DataFrame | None) -> pl.DataFrame:
-    """Each part's removals in the months that have any. Where a type's hours are logged, only those within the log."""
+def removals(history: History, aircraft: pl.DataFrame, windows: pl.DataFrame | None) -> pl.DataFrame:
+    """Return each part's removals by month. Where a type's hours are logged, only those within the log count."""
     unscheduled, counts = col("removal_type") == "unscheduled", col("removed") & (col("off") > col("first_day"))
-    installations = occupied.listed
-    if watched is not None:
-        logged = col("aircraft_type").is_in(watched["aircraft_type"].unique().implode())
-        windows = aircraft.select("aircraft", logged=logged).join(watched, on="aircraft", how="left")
-        installations = of_aircraft(installations, windows, "logged", "opens", "logged_to")
+    installations = history.listed
+    if windows is not None:
+        logged = col("aircraft_type").is_in(windows["aircraft_type"].unique().implode())
+        every = aircraft.select("aircraft", logged=logged).join(windows, on="aircraft", how="left")
+        installations = of_aircraft(installations, every, "logged", "opens", "logged_to")
         counts &= col("off").is_between("opens", "logged_to", closed="right") | ~col("logged")
     kinds = {
         "unscheduled": unscheduled,
         "failures": col("failed"),
         "no_fault_found": unscheduled & (col("finding") == "no_fault_found"),
     }
-    installations = installations.select("part_type", "off", counts=counts, **kinds).filter("counts")
-    day = installations["off"].unique()
-    month = col("off").replace_strict(
-        day, pl.select(dates(pl.lit(day)).dt.month_start()).to_series(), return_dtype=pl.Date
-    )
-    installations = installations.select("part_type", *kinds, month=month)
-    installations = installations[order_by(installations, "part_type", "month")]
-    months = Groups(np.bincount(installations.select(pl.struct("part_type", "month").rle_id()).to_series().to_numpy()))
-    totals = {name: months.where(installations[name].fill_null(False).to_numpy()).sizes for name in kinds}
-    found = installations.select("part_type", "month")[months.starts].with_columns(**totals, removals=months.sizes)
-    parts = occupied.part_types.select(PART_TYPE)[occupied.part_types["part_type"].search_sorted(found["part_type"])]
-    return parts.hstack(found.drop("part_type"))
+    found = installations.filter(counts).group_by("part_type", month=dates(col("off")).dt.month_start())
+    totals = found.agg(**{name: kind.sum() for name, kind in kinds.items()}, removals=pl.len())
+    return history.part_types.select("part_type", *PART_TYPE).join(totals, on="part_type").sort("part_type", "month")

@@ -1,4 +1,4 @@
-"""What the lives of all parts rest on: the aircraft, their counters, and the days in which each was watched."""
+"""What the lives of all parts rest on: the aircraft, their counters, and the days in which each was observed."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ col = pl.col
 
 @dataclass(frozen=True)
 class Observation:
+    """What is known of a site's aircraft and their flying, which every partition shares."""
+
     period: Period
     settings: Settings
     has_fleet: bool
@@ -25,9 +27,9 @@ class Observation:
 
 
 def windows(aircraft: pl.DataFrame, counter: Counter) -> pl.DataFrame:
-    """The days in which both an aircraft's removals and its counter are known, and the counter at both ends.
+    """Return each aircraft's observation window, in which its removals and counter are known, and the end counters.
 
-    Outside them, flying and failures are left out together, which loses evidence but biases nothing.
+    Outside it, flying and failures are left out together, which loses evidence but biases nothing.
     """
     spans = (
         aircraft.join(counter.spans, on="aircraft")

@@ -1,4 +1,4 @@
-"""Parts in shares of a size that memory holds easily, each of which can be worked on by itself."""
+"""Parts in partitions of a size that memory holds easily, each of which can be worked on by itself."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,12 +13,14 @@ from transforms.life_data.scope import PART_TYPE
 from transforms.life_data.survey import Survey
 
 col = pl.col
-#: A share's size is its removals and checks, and a twentieth for each aircraft that each of its parts is on.
+#: A partition's size is its removals and checks, and a twentieth for each aircraft that each of its parts is on.
 PARTITION_SIZE, _AIRCRAFT_TO_A_ROW = 250_000, 20
 
 
 @dataclass(frozen=True)
 class Partition:
+    """Some part types, with all their removals, tasks and checks."""
+
     number: int
     part_types: pl.DataFrame
     removals: pl.DataFrame
@@ -27,7 +29,7 @@ class Partition:
 
 
 def _bound_together(survey: Survey, checks: pl.DataFrame) -> np.ndarray:
-    """A number for each part type. A robbed unit keeps its age on another type, and a check may see several parts."""
+    """Return a group number for each part type. A family, a part number or a checked task keeps types together."""
     names = survey.part_types.select("part_type", *PART_TYPE)
     ties = [
         names.select("part_type", tie="family"),
@@ -39,14 +41,14 @@ def _bound_together(survey: Survey, checks: pl.DataFrame) -> np.ndarray:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def _how_many(size: float) -> int:
-    """Many come in fours, so that no core is left to finish alone."""
+def _partition_count(size: float) -> int:
+    """Return how many partitions to make. Many come in fours, so that no core is left to finish alone."""
     partitions = max(ceil(size / PARTITION_SIZE), 1)
     return 4 * round(partitions / 4) if partitions > 6 else partitions
 
 
 def partitions_of(survey: Survey, task_frequencies: pl.DataFrame, checks: pl.DataFrame) -> Iterator[Partition]:
-    """They depend on the data alone, so that results do not depend on the machine. There is always one."""
+    """Yield one partition or more. They depend on the data alone, so that results do not depend on the machine."""
     part_types, part_type = survey.part_types, survey.removals["part_type"].to_numpy()
     aircraft = survey.observation.aircraft.group_by("aircraft_type").agg(aircraft=pl.len())
     more = part_types.join(aircraft, on="aircraft_type", maintain_order="left")
@@ -54,7 +56,7 @@ def partitions_of(survey: Survey, task_frequencies: pl.DataFrame, checks: pl.Dat
     size = np.bincount(part_type, minlength=part_types.height) + more["len"].fill_null(0).to_numpy()
     bound = _bound_together(survey, checks)
     sizes = np.bincount(bound, size + more["aircraft"].to_numpy() / _AIRCRAFT_TO_A_ROW)
-    even = max(sizes.sum(), 1) / _how_many(sizes.sum())
+    even = max(sizes.sum(), 1) / _partition_count(sizes.sum())
     partition = ((sizes.cumsum() - sizes) // even).astype(np.int32)[bound]
     for number in np.unique(partition).tolist() or [0]:
         own = part_types.filter(partition == number)

@@ -1,4 +1,4 @@
-"""Puts each listed stay in a slot: one of the positions that its part has on its aircraft."""
+"""Puts each listed installation in a slot: one of the positions that its part has on its aircraft."""
 
 from collections.abc import Callable
 from itertools import groupby
@@ -6,15 +6,11 @@ from math import inf
 from operator import itemgetter
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
-
-from transforms.arrays.batch import Groups
-from transforms.arrays.lookup import order_by
 
 #: A number for a part on one aircraft.
 PAIR = "pair"
-#: The order in which stays began, as far as it can be told.
+#: The order in which installations began, as far as it can be told.
 SEQUENCE = (
     pl.coalesce("on", "off").alias("by_start"),
     pl.col("off"),
@@ -32,7 +28,7 @@ class _Installation(NamedTuple):
     pair: int
     stated_quantity: int | None
     named: int  # how many positions the rows of this part and aircraft name
-    label: int | None
+    label: int | None  # its position's number among those
     on: int | None
     off: int | None
     has_age: bool
@@ -50,7 +46,7 @@ class _Vacancy(NamedTuple):
 
 
 def _choose(installation: _Installation, slots: list[_Vacancy]) -> tuple[int, bool]:
-    """The slot of a stay that names no position, and whether the choice is a guess that affects ages."""
+    """Return the slot of an installation that names no position, and whether that is a guess that affects ages."""
     by = next((day for day in (installation.on, installation.off) if day is not None), 1e9)
     free = [index for index, slot in enumerate(slots) if slot.day <= by]
     if not free:
@@ -69,12 +65,11 @@ def _choose(installation: _Installation, slots: list[_Vacancy]) -> tuple[int, bo
 
 
 def _match(installations: pl.DataFrame) -> pl.DataFrame:
-    """Follows each aircraft through time, giving each stay the slot that its dates or stated age point to."""
+    """Follow each aircraft through time, giving each installation the slot that its dates or stated age point to."""
     installations = installations.sort(PAIR, *SEQUENCE, nulls_last=True)
     choices = []
-    for _, rows in groupby(
-        map(_Installation._make, installations.select(_Installation._fields).iter_rows()), key=itemgetter(0)
-    ):
+    records = map(_Installation._make, installations.select(_Installation._fields).iter_rows())
+    for _, rows in groupby(records, key=itemgetter(0)):
         slots: list[_Vacancy] = []
         for installation in rows:
             slots = slots or [_Vacancy()] * max(installation.stated_quantity or 1, installation.named)
@@ -84,30 +79,16 @@ def _match(installations: pl.DataFrame) -> pl.DataFrame:
     return installations.with_columns(pl.DataFrame(choices, {"slot": pl.Int64, "guessed": pl.Boolean}, orient="row"))
 
 
-def _labels(installations: pl.DataFrame) -> pl.DataFrame:
-    """Each stay's position as a `label` from zero within its pair; how many are `named`; and whether `all_named`."""
-    names = installations["position"].drop_nulls().unique()
-    ranks = names.str.to_uppercase().rank("dense").cast(pl.Int64)
-    rank = pl.col("position").replace_strict(names, ranks, default=None, return_dtype=pl.Int64)
-    rows = installations.select(PAIR, rank=rank)
-    order = order_by(rows, PAIR, "rank")
-    pair, number = (column.to_numpy()[order] for column in rows.fill_null(0))
-    pairs = Groups(np.diff(np.flatnonzero(np.diff(pair, prepend=-1, append=-1))))
-    run = np.cumsum(np.diff(number, prepend=-1) != 0)
-    label = np.where(number > 0, run - np.repeat(run[pairs.starts], pairs.sizes), -1)
-    found = np.empty((3, order.size), np.int64)
-    found[:, order] = label, *(pairs.repeat(pairs.max(each)) for each in (label + 1.0, np.where(label < 0, 1.0, 0)))
-    return pl.DataFrame({"label": pl.Series(found[0]).replace(-1, None), "named": found[1], "all_named": found[2] == 0})
-
-
 def with_slots(installations: pl.DataFrame, with_hints: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:
-    """Adds `slot`, and `guessed` where the oldest of several possible units was taken to be the one removed.
+    """Add `slot`, and `guessed` where the oldest of several possible units was taken to be the one removed.
 
-    `with_hints` adds the counters of a `_Installation`.
+    `with_hints` adds the counters of an `_Installation`.
     """
-    columns, installations = installations.columns, installations.with_columns(_labels(installations))
+    columns, position = installations.columns, pl.col("position").str.to_uppercase()
+    installations = installations.with_columns(label=position.rank("dense").over(PAIR).cast(pl.Int64) - 1)
+    installations = installations.with_columns(named=(pl.col("label").max().over(PAIR) + 1).fill_null(0))
     one_slot = (pl.col("stated_quantity") == 1).fill_null(False) & (pl.col("named") <= 1)
-    plain = installations.select(one_slot | pl.col("all_named")).to_series()
+    plain = installations.select(one_slot | pl.col("label").is_not_null().all().over(PAIR)).to_series()
     placed = [installations.filter(plain).with_columns(slot=pl.col("label").fill_null(0), guessed=False)]
     if not plain.all():
         has_age = pl.any_horizontal(pl.col("hours_since_install", "cycles_since_install").is_not_null())

@@ -2,15 +2,14 @@
 
 import polars as pl
 
-from transforms.arrays.lookup import no_less_than
-from transforms.life_data.ages import Aged
+from transforms.life_data.ages import Ages
 from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
 
 
-def reconcile(aged: Aged, observed: pl.DataFrame) -> pl.DataFrame:
-    """For each family and type:
+def reconcile(on_clock: Ages, observed: pl.DataFrame) -> pl.DataFrame:
+    """Return the terms of this identity for each family and type:
 
         fleet_exposure = in_lives - without_log - stated_difference + left_out + vacant - overlapping + unexplained
 
@@ -27,25 +26,17 @@ def reconcile(aged: Aged, observed: pl.DataFrame) -> pl.DataFrame:
         "without_log": pl.when(~has_log).then(lived),
         "stated_difference": pl.when(used & has_log).then(lived - by_log),
         "left_out": pl.when(~used).then(by_log),
-        "vacant": no_less_than(0, gap),
-        "overlapping": no_less_than(0, -gap),
+        "vacant": gap.clip(0),
+        "overlapping": (-gap).clip(0),
     }
     flown = observed.group_by("aircraft_type").agg(flown=(col("closing") - col("opening")).sum())
-    accounted = (
-        col("in_lives")
-        - col("without_log")
-        - col("stated_difference")
-        + col("left_out")
-        + col("vacant")
-        - col("overlapping")
-    )
+    in_the_log = col("in_lives") - col("without_log") - col("stated_difference")
+    accounted = in_the_log + col("left_out") + col("vacant") - col("overlapping")
     return (
-        aged.totals(**terms)
+        on_clock.totals(**terms)
         .join(flown, on="aircraft_type", how="left")
-        .with_columns(col("flown").fill_null(0.0))
-        .select(
-            *PART_TYPE, clock=pl.lit(aged.clock), fleet_exposure=col("flown") * col("quantity"), **{n: n for n in terms}
-        )
+        .with_columns(clock=pl.lit(on_clock.clock), fleet_exposure=col("flown").fill_null(0.0) * col("quantity"))
+        .select(*PART_TYPE, "clock", "fleet_exposure", *terms)
         .with_columns(unexplained=col("fleet_exposure") - accounted)
         .with_columns(pl.selectors.float().round(3) + 0.0)
     )

@@ -23,12 +23,12 @@ def _last_restored(restores: pl.Expr) -> pl.Expr:
 
 
 def _never_restored(first_seen: pl.Expr, reached: pl.Expr) -> pl.Expr:
-    """A position not seen from new may have been restored unseen, unless it kept within its first hard time."""
+    """Return whether a position cannot have been restored unseen: it was seen from new, or kept within its limit."""
     return (first_seen == 0) | ((first_seen < col("limit")) & (reached <= (1 + OVERRUN) * col("limit")))
 
 
 def aged_since_restoration(originals: pl.DataFrame) -> pl.DataFrame:
-    """For units that no record mentions, of a part whose restorations at `limit` are on record."""
+    """Blank the ages of unrecorded units that may have been restored unseen, of a part restored at `limit`."""
     kept = _never_restored(col("aircraft_entry"), col("aircraft_exit"))
     return originals.with_columns(pl.when(kept).then(col("aircraft_entry", "aircraft_exit").clip(0)).name.keep())
 
@@ -36,10 +36,9 @@ def aged_since_restoration(originals: pl.DataFrame) -> pl.DataFrame:
 def with_restorations(
     lives: pl.DataFrame, task_frequencies: pl.DataFrame, part_types: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A part repaired in place ages with its aircraft, unless a hard time restores it. Then its age starts again.
+    """Restart a position's age at each restoration, for parts repaired in place, and count its `restorations`.
 
-    Adds `restorations`, those of the position so far, and counts the position's ages from the last of them.
-    Also gives the series with a restoration on record, and their `limit`.
+    Also return the series with a restoration on record, and their `limit`.
     """
     lives = lives.with_columns(restorations=pl.lit(0, pl.Int32))
     limits = (
@@ -74,7 +73,7 @@ def with_restorations(
 
 
 def _overruns(lives: Lives, limits: pl.DataFrame) -> pl.DataFrame:
-    """For each series: its `units`, those `found` past the limit, and of them those `shown` to be by their records.
+    """Return each series' `units`, those `found` past the limit, and of them those `shown` to be by their records.
 
     Of a part repaired in place, a unit is a position from one restoration to the next.
     """
@@ -95,17 +94,15 @@ def _overruns(lives: Lives, limits: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def about_overruns(
+def overrun_notices(
     lives: Lives, task_frequencies: pl.DataFrame, part_types: pl.DataFrame, settings: Settings
 ) -> Iterator[pl.DataFrame]:
-    """Without its scheduled removals, a part seems to last for several hard times, and to have proved that it can."""
+    """Yield the notices on units past their hard time. A part without its scheduled removals seems to outlast it."""
     limits = task_frequencies.filter(_HARD_TIME).drop_nulls("own_limit").group_by(SERIES).agg(col("own_limit").min())
     if limits.is_empty() or settings.lives.trust_overruns:
         return
-    enough, units = (
-        settings.policy.experience_units,
-        _overruns(lives, limits.join(part_types.select(*PART_TYPE, "repair"), on=PART_TYPE)),
-    )
+    enough = settings.policy.experience_units
+    units = _overruns(lives, limits.join(part_types.select(*PART_TYPE, "repair"), on=PART_TYPE))
     units = units.filter(col("shown") < col("found"), col("shown") < enough)
     yield on_lives.RESTORATIONS_MISSING.about_rows(
         units.sort("found", "clock").unique(PART_TYPE, keep="last").drop("clock"),

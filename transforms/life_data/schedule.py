@@ -32,14 +32,14 @@ def _since_due(age: pl.Expr) -> pl.Expr:
 
 
 def since_sound() -> pl.Expr:
-    """One interval before a fault was found, and the last check that was due for any other unit."""
+    """Return the time since a unit was known sound: one interval before its fault was found, or its last due check."""
     at_first_check = (col("threshold") + col("interval") / 2 > _AGE).fill_null(False)
     before_fault = pl.when(at_first_check).then(_AGE).otherwise(col("interval") + col("deferred"))
     return pl.when("failed").then(before_fault).when(_AGE < _FIRST_DUE).then(_AGE).otherwise(_since_due(_AGE))
 
 
 def lateness() -> pl.Expr:
-    """Of the check that found a fault, which counts as found when that was due.
+    """Return how late the check that found a fault was. The fault counts as found when that check was due.
 
     The other units are known to be sound only up to the due ages, so faults just beyond would pass for sudden wear-out.
     On a clock that is not the task's own, many a check seems late, since aircraft differ in their use.
@@ -50,12 +50,12 @@ def lateness() -> pl.Expr:
 
 
 def is_overdue(late: pl.Expr) -> pl.Expr:
-    """Whether a fault shows a first check to have been late. A later one may only have drifted, by being done early."""
+    """Return whether a fault shows a first check to have been late. A later one may only have drifted."""
     return col("governs") & _IN_THE_FIRST_ROUND & (late > _ON_TIME * col("interval"))
 
 
-def about_late_checks(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """`faults` are those that checks found, on every clock, and some are `overdue`."""
+def late_check_notices(faults: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Return the notices on parts where many of the `faults` that checks found, on any clock, are `overdue`."""
     counts = faults.group_by(PART_TYPE).agg(
         col("installation").n_unique(), late=col("installation").filter("overdue").n_unique()
     )

@@ -38,6 +38,8 @@ class Rejected:
 
 @dataclass(frozen=True)
 class Period:
+    """The days that the records cover."""
+
     #: None if nothing is dated, in which case records are taken to run from each aircraft's first day.
     records_start: date | None
     as_of: date
@@ -45,40 +47,44 @@ class Period:
 
     @property
     def eve(self) -> int:
-        """The day before the records start."""
+        """Return the day before the records start."""
         return day_number(self.records_start or date(1900, 1, 1)) - 1
 
 
 def day_number(day: date) -> int:
+    """Return a date as days since 1970."""
     return (day - _EPOCH).days
 
 
 def date_of(day: int) -> date:
+    """Return the date of a day number."""
     return _EPOCH + timedelta(days=day)
 
 
 def days(column: str) -> pl.Expr:
+    """Return a column of dates as day numbers."""
     return pl.col(column).cast(pl.Int64)
 
 
 def dates(day: pl.Expr) -> pl.Expr:
+    """Return day numbers as dates."""
     return day.cast(pl.Int32).cast(pl.Date)
 
 
 def on_aircraft(rows: pl.DataFrame, aircraft: pl.DataFrame) -> pl.DataFrame:
-    """The rows of these aircraft, each with its number in place of its tail."""
+    """Return the rows of these aircraft, each with its number in place of its tail."""
     return rows.with_columns(aircraft=number_in("tail", aircraft["tail"])).drop("tail").drop_nulls("aircraft")
 
 
 def of_aircraft(rows: pl.DataFrame, about: pl.DataFrame, *names: str) -> pl.DataFrame:
-    """Adds columns from a frame with at most one row for each aircraft. This is a left join, and much quicker."""
+    """Add columns from a frame with at most one row for each aircraft, as a left join would, by indexing."""
     numbers = pl.select(aircraft=pl.int_range(rows["aircraft"].to_numpy().max(initial=-1) + 1))
     every = numbers.join(about.select("aircraft", *names), on="aircraft", how="left", maintain_order="left")
     return rows.with_columns(every.select(names)[rows["aircraft"]])
 
 
 def as_they_stood(records: Records, period: Period) -> Records:
-    """The records on the as-of day: nothing dated later, and a unit that came off later still installed."""
+    """Return the records on the as-of day: nothing dated later, and a unit that came off later still installed."""
     later = (pl.col("removed_date") > period.as_of).fill_null(False)
     # The age stated for an installed unit is its age on the last day on record.
     outdated = later | (~pl.col("removed") & (period.as_of < period.last_on_record))
@@ -91,9 +97,9 @@ def as_they_stood(records: Records, period: Period) -> Records:
 
 
 def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
-    """Each aircraft with `birth` (the day before it entered service) and its observed `first_day` and `last_day`.
-    `aircraft` is its number in the fleet, and `place` that within its type.
+    """Return each aircraft with `birth` (the eve of its service) and its observed `first_day` and `last_day`.
 
+    `aircraft` is its number in the fleet, and `place` that within its type.
     Without a fleet file these are the tails that the other files mention, of unknown birth.
     """
     fleet = records.fleet
@@ -121,7 +127,7 @@ def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
 
 
 def members(records: Records, removals: pl.DataFrame, aircraft: pl.DataFrame) -> pl.DataFrame:
-    """Each part number on each type: those of the parts file, and those known only from their removals."""
+    """Return each part number on each type: those of the parts file, and those known only from their removals."""
     parts = records.parts
     if records.fleet.is_empty():
         parts = parts.with_columns(aircraft_type=pl.lit(None, pl.String))
@@ -148,7 +154,7 @@ def members(records: Records, removals: pl.DataFrame, aircraft: pl.DataFrame) ->
 
 
 def part_types(parts: pl.DataFrame) -> pl.DataFrame:
-    """Each family on each type. Its members are interchangeable, so they share positions and do not add any."""
+    """Return each family on each type. Its members are interchangeable, so they share positions and add none."""
     states_a_model = pl.col("shape").is_not_null()
     costed = (pl.col("planned_cost") > 0) & pl.col("failure_cost").is_not_null()
     return parts.group_by(PART_TYPE, maintain_order=True).agg(

@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
 from schemas.batch_checks import together
 from schemas.inputs import INSTALLATION_COLUMNS, STATED_COLUMNS
 from schemas.notices import gathered
 from schemas.settings import Settings
-from transforms.arrays.lookup import number_in, order_by
 from transforms.life_data import coverage, measurements, months, scope
-from transforms.life_data.counters import Counter, counters_of
-from transforms.life_data.log_notices import about_logs
-from transforms.life_data.missing_removals import silences
+from transforms.life_data.counters import Counter, build_counters
+from transforms.life_data.log_notices import log_notices
+from transforms.life_data.missing_removals import measure_removal_gaps
 from transforms.life_data.observation import Observation, windows
 from transforms.life_data.scope import PART_TYPE, Period, Records, Rejected
 
@@ -22,6 +20,8 @@ col = pl.col
 
 @dataclass(frozen=True)
 class Survey:
+    """What is worked out once for a whole site: its aircraft, counters, parts and flying."""
+
     observation: Observation
     #: part_number, aircraft_type and family.
     members: pl.DataFrame
@@ -51,17 +51,6 @@ def _daily_use(observed: pl.DataFrame, counter: Counter, clock: str) -> pl.DataF
     return by_type.with_columns(clock=pl.lit(clock))
 
 
-def _with_part_type(
-    removals: pl.DataFrame, members: pl.DataFrame, part_types: pl.DataFrame, aircraft: pl.DataFrame
-) -> pl.DataFrame:
-    parts, types = (members[name].unique() for name in ("part_number", "aircraft_type"))
-    part, kind = number_in("part_number", parts), number_in("aircraft_type", types)
-    table, known = np.zeros((parts.len(), types.len()), np.int32), members.join(part_types, on=PART_TYPE)
-    table[*known.select(part, kind).to_numpy().T] = known["part_type"].to_numpy()
-    at = removals.select(part).to_series(), aircraft.select(kind).to_series()[removals["aircraft"]]
-    return removals.with_columns(part_type=table[*(each.to_numpy() for each in at)])
-
-
 def _windows(
     records: Records, aircraft: pl.DataFrame, counters: dict[str, Counter], gap_days: int
 ) -> dict[str, pl.DataFrame]:
@@ -78,38 +67,40 @@ def _windows(
 
 
 def survey_of(records: Records, rejected: Rejected, period: Period, settings: Settings) -> Survey:
+    """Return the survey of the records as they stood on the as-of day."""
     records = scope.as_they_stood(records, period)
     aircraft = scope.aircraft_in(records, period)
-    log = scope.on_aircraft(records.utilisation, aircraft)
-    log = log[order_by(log, "aircraft", "date", in_runs=True)]
+    log = scope.on_aircraft(records.utilisation, aircraft).sort("aircraft", "date", maintain_order=True)
     removals = scope.on_aircraft(records.removals.select(*INSTALLATION_COLUMNS, "file", "line"), aircraft)
     members = scope.members(records, removals, aircraft)
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
     part_types = scope.part_types(members).join(in_service, on="aircraft_type").sort(PART_TYPE)
     part_types = part_types.with_columns(part_type=pl.int_range(pl.len(), dtype=pl.Int32))
     families = members.select("part_number", *PART_TYPE)
-    removals = _with_part_type(removals, families, part_types, aircraft)
-    counters = counters_of(log, removals, aircraft, period, settings)
-    watched = _windows(records, aircraft, counters, settings.utilisation.gap_days)
+    numbers = families.join(part_types, on=PART_TYPE).select("part_number", "aircraft_type", "part_type")
+    removals = scope.of_aircraft(removals, aircraft, "aircraft_type")
+    removals = removals.join(numbers, on=["part_number", "aircraft_type"], maintain_order="left").drop("aircraft_type")
+    counters = build_counters(log, removals, aircraft, period, settings)
+    by_clock = _windows(records, aircraft, counters, settings.utilisation.gap_days)
 
     notices = [
-        *coverage.about_files(records, members, period, settings),
-        *coverage.about_rejections(rejected.removals, members, records.removals.height, settings),
-        coverage.about_rejected_parts(rejected.parts, members),
-        *about_logs(records.utilisation, removals, aircraft, counters, period, settings),
+        *coverage.file_notices(records, members, period, settings),
+        *coverage.rejected_removal_notices(rejected.removals, members, records.removals.height, settings),
+        coverage.rejected_part_notices(rejected.parts, members),
+        *log_notices(records.utilisation, removals, aircraft, counters, period, settings),
     ]
     measured = [
-        *measurements.of_logs(log if records.utilisation.height else None, aircraft, period, settings),
-        *silences(removals, part_types, aircraft, watched, counters, settings),
+        *measurements.measure_logs(log if records.utilisation.height else None, aircraft, period, settings),
+        *measure_removal_gaps(removals, part_types, aircraft, by_clock, counters, settings),
     ]
     best_stated = max(STATED_COLUMNS, key=lambda clock: _stated_and_dated(removals, clock))
     return Survey(
-        Observation(period, settings, records.fleet.height > 0, aircraft, counters, watched, best_stated),
+        Observation(period, settings, records.fleet.height > 0, aircraft, counters, by_clock, best_stated),
         families,
         part_types,
         removals,
-        pl.concat(_daily_use(observed, counters[clock], clock) for clock, observed in watched.items()),
-        months.flying(aircraft, watched, counters, period),
+        pl.concat(_daily_use(observed, counters[clock], clock) for clock, observed in by_clock.items()),
+        months.flying(aircraft, by_clock, counters, period),
         gathered(notices),
         together(measured),
     )

@@ -6,19 +6,21 @@ import polars as pl
 
 from schemas.codes import Role
 from transforms.life_data.found_faults import unseen_in_cohorts, with_found_faults
-from transforms.life_data.inspections import about_findings
+from transforms.life_data.inspections import finding_notices
 from transforms.life_data.lives import CLOCK_NUMBER, Lives
 from transforms.life_data.observation import Observation
 from transforms.life_data.partitions import Partition
-from transforms.life_data.restorations import about_overruns, aged_since_restoration, with_restorations
+from transforms.life_data.restorations import aged_since_restoration, overrun_notices, with_restorations
 from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
 
 
-def _parted(lives: Lives, rules: pl.DataFrame) -> tuple[Lives, pl.DataFrame]:
-    """Gives some series new cohorts, one for each `rule` that they share. Also gives those cohorts' lives, which
-    bear the names and columns of one of their series, and are the caller's to change and add."""
+def _split_cohorts(lives: Lives, rules: pl.DataFrame) -> tuple[Lives, pl.DataFrame]:
+    """Give some series new cohorts, one for each `rule` that they share, and also return those cohorts' lives.
+
+    These bear the names and columns of one of their series, and are the caller's to change and add.
+    """
     first = int(lives.series["cohort"].to_numpy().max()) + 1
     moved = lives.series.join(rules, on=SERIES).sort(SERIES)
     moved = moved.with_columns(new=(pl.struct("cohort", "rule").rank("dense") + first).cast(pl.Int32))
@@ -36,26 +38,26 @@ def _with_cohorts(lives: Lives, originals: pl.DataFrame) -> Lives:
 def adjusted_for_tasks(
     lives: Lives, part_types: pl.DataFrame, partition: Partition, observation: Observation
 ) -> tuple[Lives, list[pl.DataFrame]]:
+    """Return the lives with restorations and the faults that checks found allowed for, and the notices on those."""
     task_frequencies, checks, settings = partition.task_frequencies, partition.checks, observation.settings
     plain = lives.ages.with_columns(restorations=pl.lit(0, pl.Int32), unseen=0.0, deferred=0.0)
     tasks = task_frequencies.filter(col("role").is_in([Role.HARD_TIME.value, Role.FAILURE_FINDING.value]))
     found = lives.ages["part_type"].filter(lives.ages["found_at_check"]).unique()
-    shaped = lives.of_parts(pl.concat([tasks.select(PART_TYPE), checks.select(PART_TYPE)])) | col("part_type").is_in(
-        found.implode()
-    )
+    with_tasks = lives.of_parts(pl.concat([tasks.select(PART_TYPE), checks.select(PART_TYPE)]))
+    shaped = with_tasks | col("part_type").is_in(found.implode())
     if not lives.series.select(shaped.any()).item():
         return replace(lives, ages=plain), []
 
     named, restored = with_restorations(lives.named(shaped), task_frequencies, part_types)
     if restored.height:
-        lives, originals = _parted(lives, restored.with_columns(rule="limit"))
+        lives, originals = _split_cohorts(lives, restored.with_columns(rule="limit"))
         lives = _with_cohorts(lives, aged_since_restoration(originals))
-    named, silent, notices = with_found_faults(named, task_frequencies, checks, observation)
-    if silent.height:
+    named, latent, notices = with_found_faults(named, task_frequencies, checks, observation)
+    if latent.height:
         rule = pl.struct("role", "interval", "threshold", "tails").struct.json_encode().sort().str.join()
-        lives, originals = _parted(lives, silent.group_by(SERIES).agg(rule=rule))
-        lives = _with_cohorts(lives, unseen_in_cohorts(originals, silent))
+        lives, originals = _split_cohorts(lives, latent.group_by(SERIES).agg(rule=rule))
+        lives = _with_cohorts(lives, unseen_in_cohorts(originals, latent))
     changed = named.with_columns(CLOCK_NUMBER).select(plain.columns).sort("clock", "installation")
     lives = replace(lives, ages=pl.concat([plain.filter(~shaped), changed]))
-    notices += about_overruns(lives, task_frequencies, part_types, settings)
-    return lives, [*notices, *about_findings(checks, named, observation.period, settings)]
+    notices += overrun_notices(lives, task_frequencies, part_types, settings)
+    return lives, [*notices, *finding_notices(checks, named, observation.period, settings)]

@@ -59,7 +59,7 @@ left join removed using (family, aircraft_type, year_ending)
 where dated;
 
 -- One row is an age at which a position failed, with the mean count of failures in a position by then (Nelson).
--- No count can include the ages at which no position was watched, so the power law's figure for those stands beside it.
+-- No count can include the ages at which no position was observed, so the power law's figure for those stands beside it.
 create or replace view cumulative_failures as
 with changes as (
     select family, aircraft_type, clock, entry_age as age, count as joining, 0 as failures from position_histories
@@ -71,7 +71,7 @@ ages as (
     from changes
     group by family, aircraft_type, clock, age
 ),
-watched as (
+at_risk as (
     select *, (sum(joining) over by_age - joining)::bigint as positions, lag(age, 1, 0) over by_age as age_before
     from ages
     window by_age as (partition by family, aircraft_type, clock order by age)
@@ -82,7 +82,7 @@ select
     sum(failures / greatest(positions, 1)) over by_age as cumulative_failures,
     sum(case when positions = 0 then pow(age / scale, shape) - pow(age_before / scale, shape) else 0 end) over by_age
         as unwatched_failures
-from watched
+from at_risk
 left join models using (family, aircraft_type, clock)
 window by_age as (partition by family, aircraft_type, clock order by age)
 qualify failures > 0;

@@ -3,7 +3,7 @@ create or replace view check_history as
 select run_id, check_name, status, effect, examined, failures, most_allowed, message
 from store.checks;
 
--- The same, in the latest run.
+-- One row is a batch check in the latest run.
 create or replace view checks as
 select check_name, status, effect, examined, failures, most_allowed, message
 from check_history

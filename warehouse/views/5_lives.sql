@@ -1,4 +1,4 @@
--- Private. One row is a listed stay on one clock.
+-- Private. One row is a listed installation on one clock.
 create or replace view store.listed_lives as
 select
     family, aircraft_type, clock, coalesce(part_number, family) as part_number, tail, position, serial_number,
@@ -51,7 +51,7 @@ select
 from store.lives
 where left_out is null and (failed or exit_age > entry_age);
 
--- One row is a stay that is in no life fit, or several alike.
+-- One row is an installation that is in no life fit, or several alike.
 create or replace view left_out_lives as
 select
     part_number, family, aircraft_type, tail, position, serial_number, clock,

@@ -120,7 +120,6 @@ def test_a_check_without_its_data_could_not_run_and_says_why():
 
 def test_if_great_expectations_breaks_nothing_is_extended(fleet, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(judging, "validate", judging.validate.__wrapped__)
         patch.setitem(sys.modules, "great_expectations.expectations", None)
         results = fleet.run()
     assert (set(results.checks["status"]), outcome(results)) == ({"could_not_run"}, ([], ""))
