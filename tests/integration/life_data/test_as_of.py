@@ -5,7 +5,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import onwing
-from tests.support import FLEET, daily, frame
+from tests.support import FLEET, UP_TO_LIVES, daily, frame
 
 DAY = "2024-03-01"
 REMOVALS = "part_number,tail,serial_number,installed_date,removed_date,removal_type,finding,hours_since_install\n"
@@ -57,6 +57,6 @@ def test_nothing_dated_later_counts(with_fleet):
 
 
 @pytest.mark.parametrize("day", ["soon", "2042-03-02"])
-def test_a_removal_rejected_for_its_date_may_belong_to_any_day(day):
+def test_a_removal_rejected_for_its_date_may_belong_to_any_day(site, day):
     files = THEN | {"removals": THEN["removals"] + f"P,B,9,2024-02-20,{day},unscheduled,,\n"}
-    assert "rejected_removals" in results(files, True, DAY).notices["topic"]
+    assert "rejected_removals" in site.run(DAY, steps=UP_TO_LIVES, **files).notices["topic"]

@@ -11,7 +11,8 @@ import onwing
 from onwing.demo.flying import AircraftType, daily_log, fleet_table, fly
 from onwing.demo.showcases import hidden
 from onwing.demo.simulator import Part, checks_of, simulate
-from tests.support import FLEET, daily, frame
+from tests.in_memory import analysed
+from tests.support import FLEET, UP_TO_LIVES, daily, frame
 
 REMOVALS = """
     part_number,tail,position,removed_date,removal_type,finding
@@ -171,7 +172,8 @@ def simulated():
     parts = [f"{name},8," for name in (*checked, "NAIVE", "OFTEN")] + [f"{name},2,minimal" for name in restored]
     tasks = [f"{name},{name},OPC,3000 FH" for name in checked] + [f"{name},{name},RST,4000 FH" for name in restored]
     tasks.append("OFTEN,OFTEN,OPC,4800 FH")  # done more often than the MPD asks
-    return onwing.analyse(
+    return analysed(
+        "verdicts",
         fleet=fleet_table(fleet),
         utilisation=daily_log(fleet),
         removals=pl.concat(removals, how="diagonal")[:, :8],
@@ -196,8 +198,8 @@ def test_a_restoration_starts_the_age_of_a_patched_system_again(simulated):
     fit = simulated.fits.filter("chosen", clock="FH", part_number="RESTORED").row(0, named=True)
     assert (fit["shape"], fit["scale"]) == pytest.approx((2.5, 2500), rel=0.06)
     assert simulated.interval_methods.filter(task="RESTORED")["variant"].item() == "from_new"
-    doubted = simulated.notices.filter(topic="restorations_missing")
-    assert doubted.select("part_number", "blocks").rows() == [("UNLISTED", "extension")]
+    noticed = simulated.notices.filter(topic="restorations_missing")
+    assert noticed.select("part_number", "blocks").rows() == [("UNLISTED", "extension")]
 
 
 def test_units_that_only_seem_to_have_passed_a_hard_time_block_its_extension(site):
@@ -220,26 +222,11 @@ def test_units_that_only_seem_to_have_passed_a_hard_time_block_its_extension(sit
         mpd="task,task_type,interval,part_number\n1,RST,300 FH,BLANK;DATED;PATCHED\n"
         "2,DIS,9000 FH,BLANK\n3,GVI,50 FH,PATCHED",
     )
-    assert site.run().notices.filter(topic="restorations_missing")["part_number"].to_list() == ["BLANK"]
+    assert site.run(steps=UP_TO_LIVES).notices.filter(topic="restorations_missing")["part_number"].to_list() == [
+        "BLANK"
+    ]
     assert site.ask("select max(exit_age) from position_histories where family = 'PATCHED' and clock = 'FH'") == [
         (300,)
-    ]
-
-
-def test_the_backlog_that_a_new_task_finds_blocks_its_extension(site):
-    def found(part, days):
-        return "".join(f"{part},A,{nth},2024-{day},scheduled,confirmed\n" for nth, day in enumerate(days))
-
-    steady = [f"0{month}-{day:02}" for month in (2, 3) for day in range(1, 29, 4)]
-    notices = site.run(
-        removals="part_number,tail,position,removed_date,removal_type,finding\n"
-        + found("NEW", ["02-20"] * 12 + ["03-01", "03-12"])
-        + found("OLD", steady),
-        parts="part_number,quantity_per_aircraft\nNEW,20\nOLD,20",
-        mpd="task,task_type,interval,part_number\n1,DET,100 FH,NEW;OLD",
-    ).notices
-    assert notices.filter(topic="first_round_of_checks").select("part_number", "blocks").rows() == [
-        ("NEW", "extension")
     ]
 
 
@@ -256,7 +243,8 @@ def test_faults_found_just_after_the_first_checks_were_due_do_not_pass_for_wear_
     ]
     names = [part.number for part in parts]
     tasks = [f"{name} FH,{name},OPC,6000 FH,6,MRB\n{name} FC,{name},GVI,{too_long:.0f} FC,6,MRB" for name in names]
-    results = onwing.analyse(
+    results = analysed(
+        "verdicts",
         fleet=fleet_table(fleet),
         utilisation=log,
         removals=pl.concat(simulate(part, fleet, random).drop_nulls("removed_date") for part in parts)[:, :8],

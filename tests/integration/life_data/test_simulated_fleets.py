@@ -2,7 +2,6 @@
 
 from copy import copy
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -12,6 +11,7 @@ import onwing
 from onwing.demo.flying import AircraftType, daily_log, fleet_table, fly
 from onwing.demo.simulator import Part, simulate
 from schemas.codes import CLOCKS, Model
+from tests.in_memory import analysed
 from transforms.arrays.batch import Samples
 from transforms.models.single import fit_one
 
@@ -42,33 +42,31 @@ class World:
         self.installations = pl.concat(simulate(part, self.fleet, random) for part in PARTS)
         self.log = daily_log(self.fleet)
 
-    def analyse(self, removals, start, log=None, as_of=None):
+    def inputs(self, removals, start, log=None):
         parts = [(part.number, part.quantity, part.repair) for part in PARTS]
-        return onwing.analyse(
-            fleet=fleet_table(self.fleet),
-            utilisation=self.log if log is None else log,
-            removals=removals,
-            parts=pl.DataFrame(parts, ["part_number", "quantity_per_aircraft", "repair"], orient="row"),
-            settings={"records_start": start},
-            as_of=as_of,
-        )
+        return {
+            "fleet": fleet_table(self.fleet),
+            "utilisation": self.log if log is None else log,
+            "removals": removals,
+            "parts": pl.DataFrame(parts, ["part_number", "quantity_per_aircraft", "repair"], orient="row"),
+            "settings": {"records_start": start},
+        }
 
-    @cached_property
-    def with_survivors_inferred(self):
-        return self.analyse(self.on_file(FIRST, False), FIRST)
+    def analyse(self, removals, start, log=None, **how):
+        return analysed("models", **self.inputs(removals, start, log), **how)
 
     def on_file(self, start, installed):
         """Removals from `start` on, and the installed units: all, or only those whose robbery left a record."""
         listed = pl.col("removed_date").is_null() & (installed | (pl.col("carried_DY") > 0))
         return self.installations.filter((pl.col("removed_date") >= start) | listed).select(COLUMNS)
 
-    def true_lives(self, part, clock, start, first_occupants=True, as_of=LAST):
+    def true_lives(self, part, clock, start, from_the_start=True, as_of=LAST):
         aircraft = {one.tail: one for one in self.fleet}
         for installation in self.installations.filter(part_number=part.number).iter_rows(named=True):
             one = aircraft[installation["tail"]]
             counter, opens, closes = one.counters[clock], (start - one.eve).days - 1, (as_of - one.eve).days
             off = one.last_day if installation["off"] is None else installation["off"]
-            if off <= opens or installation["on"] > closes or (installation["on"] < opens and not first_occupants):
+            if off <= opens or installation["on"] > closes or (installation["on"] < opens and not from_the_start):
                 continue
             zero = 0 if part.repair == "minimal" else counter[installation["on"]] - installation[f"carried_{clock}"]
             failed = installation["finding"] == "confirmed" and off <= closes
@@ -77,12 +75,11 @@ class World:
                 yield entry, exit, failed
 
     def check(self, results, start, parts=PARTS, **how):
-        assert results.rejected_rows.is_empty()
         assert results.exposure["unexplained"].abs().max() < 0.01
         for part in parts:
             for clock in CLOCKS:
                 minimal = part.repair == "minimal"
-                lives = self.true_lives(part, clock, start, **(how | {"first_occupants": True} if minimal else how))
+                lives = self.true_lives(part, clock, start, **(how | {"from_the_start": True} if minimal else how))
                 entry, exit, failed = zip(*lives, strict=True)
                 true = fit_one(Samples.single(exit, failed, entry), Model.POWER_LAW if minimal else Model.WEIBULL)
                 found = results.fits.filter("chosen", part_number=part.number, clock=clock).row(0, named=True)
@@ -95,14 +92,14 @@ class World:
                 assert (found["shape"], found["scale"]) == pytest.approx((true.shape, true.scale), rel=1e-8), where
 
 
-@pytest.fixture(scope="module", params=[1, 2, 3])
+@pytest.fixture(scope="module", params=[2, 3])
 def world(request):
     return World(request.param)
 
 
 @pytest.mark.parametrize("installed", [True, False], ids=["survivors listed", "survivors inferred"])
 def test_records_from_delivery(world, installed):
-    results = world.analyse(world.on_file(FIRST, True), FIRST) if installed else world.with_survivors_inferred
+    results = world.analyse(world.on_file(FIRST, installed), FIRST, batch_checks=True)
     world.check(results, FIRST)
     assert results.notices["blocks"].count() == 0
 
@@ -115,10 +112,14 @@ def test_positions_can_be_told_from_installation_dates(world):
     world.check(world.analyse(world.on_file(FIRST, False).drop("position"), FIRST), FIRST)
 
 
-def test_the_order_of_rows_changes_nothing(world):
+def test_a_real_run_finds_the_same_whatever_the_order_of_rows():
+    world = World(1)
     removals = world.on_file(FIRST, False)
-    shuffled = world.analyse(removals.sample(fraction=1, shuffle=True, seed=1), FIRST, world.log.reverse())
-    assert shuffled.fits.equals(world.with_survivors_inferred.fits)
+    in_order = onwing.analyse(**world.inputs(removals, FIRST))
+    assert in_order.rejected_rows.is_empty()
+    world.check(in_order, FIRST)
+    shuffled = world.inputs(removals.sample(fraction=1, shuffle=True, seed=1), FIRST, world.log.reverse())
+    assert onwing.analyse(**shuffled).fits.equals(in_order.fits)
 
 
 def test_an_earlier_as_of_day_sees_later_removals_as_installed(world):
@@ -150,14 +151,14 @@ def test_late_records_with_a_late_log_that_carries_the_counters(world):
     log = world.log.with_columns(**totals).filter(pl.col("date") >= LATE)
     results = world.analyse(world.on_file(LATE, False).drop("installed_date"), LATE, log)
     no_robberies = [part for part in PARTS if part.number in ("dies-young", "patched")]
-    world.check(results, LATE, no_robberies, first_occupants=False)
+    world.check(results, LATE, no_robberies, from_the_start=False)
 
 
-def test_late_records_leave_out_first_occupants_known_only_by_coming_off(world):
+def test_late_records_leave_out_units_installed_at_the_start_and_known_only_by_coming_off(world):
     results = world.analyse(world.on_file(LATE, False), LATE)
     left_out = results.notices.filter(topic="first_occupants_left_out")["part_number"].unique().to_list()
     assert "lasts" in left_out
-    assert "hard-time" not in left_out  # every first occupant came off, so all their ages are known
+    assert "hard-time" not in left_out  # every unit installed at the start came off, so all their ages are known
     known = without_early_robberies(world)
-    known.check(results, LATE, [part for part in PARTS if part.number in left_out], first_occupants=False)
+    known.check(results, LATE, [part for part in PARTS if part.number in left_out], from_the_start=False)
     known.check(results, LATE, [part for part in PARTS if part.number in ("hard-time", "patched")])

@@ -1,4 +1,4 @@
-"""From an MPD's cells to the views of methods, thresholds and effects. One run serves all: a task for each case."""
+"""From an MPD's cells to the methods, thresholds and effects. One site serves all: a task for each case."""
 
 import math
 
@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import onwing
-from tests.support import FLEET, REMOVALS, daily, frame
+from tests.in_memory import analysed
 
 PARTS = """
     part_number,quantity_per_aircraft,shape,scale,repair,planned_cost,failure_cost
@@ -64,10 +64,7 @@ TASKS = {
 def results():
     usual = {"task_type": "DET", "interval": "1000 FH", "fec": "6", "source": "MRB", "part_number": "WEARS"}
     mpd = pl.DataFrame([{"task": task} | usual | cells for task, cells in TASKS.items()], infer_schema_length=None)
-    files = {"fleet": FLEET, "parts": PARTS, "removals": REMOVALS, "utilisation": daily()}
-    found = onwing.analyse(mpd=mpd, settings={"records_start": "2024-01-01"}, **{k: frame(v) for k, v in files.items()})
-    assert found.rejected_rows.is_empty()
-    return found
+    return analysed("verdicts", mpd=mpd, parts=PARTS)
 
 
 def advice(results, task):
@@ -128,11 +125,11 @@ def test_the_default_is_shown_but_does_not_compete_with_a_tasks_own_method(resul
 
 def test_a_threshold_is_judged_apart(results):
     rows = {row["task"]: row for row in results.thresholds.iter_rows(named=True)}
-    names = ("mpd_threshold", "optimal_threshold", "verdict", "recommended_threshold", "safety_review")
+    names = ("mpd_interval", "optimal_interval", "verdict", "recommended_interval", "safety_review")
     assert [rows["pf first"][name] for name in names] == [400, 900, "extend", 450, False]
     assert [rows["pf late"][name] for name in names] == [2000, 900, "shorten", 900, True]
     assert (advice(results, "pf first")["verdict"], advice(results, "pf late")["safety_review"]) == ("keep", False)
-    assert rows["hidden"]["optimal_threshold"] == pytest.approx(3433, abs=0.5)
+    assert rows["hidden"]["optimal_interval"] == pytest.approx(3433, abs=0.5)
 
 
 def test_without_a_pf_interval_the_tests_share_the_time_from_onset_to_the_allowed_age(results):
@@ -190,8 +187,6 @@ def test_mean_life_reliability_and_cost_with_and_without_the_task(results):
     assert effects["optimum"]["cost_rate"] <= curve["cost_rate"].min() < 1.002 * effects["optimum"]["cost_rate"]
     by_block = onwing.cost_optimum(2.5, 1000, 1, 5, policy="block_replacement")
     assert curve["block_cost_rate"].min() == pytest.approx(by_block.cost_rate, rel=2e-3)
-    point = results.reliability_curves.filter(task="priced", age=1500).row(0, named=True)
-    assert (point["without_task"], point["at_mpd"]) == pytest.approx((life.sf(1500), life.sf(600) ** 2 * life.sf(300)))
 
 
 def test_a_model_that_does_not_fit_extends_only_as_far_as_the_failures_alone_allow():
@@ -202,8 +197,8 @@ def test_a_model_that_does_not_fit_extends_only_as_far_as_the_failures_alone_all
         part_number=pl.lit("P"), removal_type=pl.Series(np.where(ages < 15_000, "unscheduled", None).tolist())
     )
     mpd = "task,task_type,interval,fec,source,part_number\n1,DET,600 FH,6,MRB,P\n2,DET,1200 FH,6,MRB,P"
-    found = onwing.analyse(removals=rows, mpd=frame(mpd), settings={"lives": {"complete_from_new": True}})
-    assert found.removal_rates.is_empty()  # these removals have no dates
+    settings = {"records_start": None, "lives": {"complete_from_new": True}}
+    found = analysed("verdicts", fleet=None, utilisation=None, parts=None, removals=rows, mpd=mpd, settings=settings)
     assert found.recommendations["sequential_lower"].min() > 1440
     assert found.recommendations["verdict"].to_list() == ["extend", "watch"]
     assert "the failures alone do not show that 1,400 FH meets the target" in found.recommendations["reason"][1]

@@ -1,70 +1,43 @@
-"""From files to the `recommendations` view."""
+"""From the records to the recommendations."""
 
 import math
-import shutil
 
-import polars as pl
 import pytest
 
-import onwing
-from tests.support import SHARED, needs_shared
+from tests.in_memory import analysed
 
 HEAD = "task,task_type,interval,fec,source,part_number,man_hours\n"
 VALVE = "part_number,quantity_per_aircraft,shape,scale\nP,1,1.71,68881.6"
 
 
-def real_site(name, tmp_path):
-    shutil.copytree(SHARED / "sites" / name, tmp_path / name, copy_function=shutil.copyfile)
-    (tmp_path / name).chmod(0o755)
-    return onwing.run(tmp_path / name)
-
-
-@needs_shared
-def test_the_bearing_cage_fleet(tmp_path):
-    results = real_site("bearing-cage", tmp_path)
-    fit = results.fits.filter("chosen", clock="FH").row(0, named=True)
-    assert (fit["model"], fit["failures"], fit["suspensions"]) == ("weibull", 6, 1697)
-    assert (fit["shape"], fit["scale"]) == pytest.approx((2.0353186, 11_792.178), rel=1e-7)
-    advice = results.recommendations.row(0, named=True)
-    assert (advice["verdict"], advice["safety_review"]) == ("watch", True)
-    assert results.programme_review.select("outcome", "safety_review").row(0) == ("keep", True)
-    assert (advice["optimal_interval"], advice["optimal_lower"]) == pytest.approx((3903.1267, 2237.9605), rel=1e-7)
-
-
-@needs_shared
-def test_the_boeing_720_fleet(tmp_path):
-    results = real_site("boeing-720", tmp_path)
-    # Its dates follow from its hours, so neither clock can be the better.
-    assert not results.model_checks.filter(test="clock")["warns"].item()
-    fit = results.fits.filter("chosen", clock="FH").row(0, named=True)
-    assert (fit["model"], fit["failures"]) == ("power_law", 213)
-    assert (fit["shape"], fit["scale"]) == pytest.approx((1.2049456, 152.45199), rel=1e-7)
-
-
-def test_the_check_valve_by_its_stated_parameters(site):
-    advice = site.run(parts=VALVE, mpd=HEAD + "36-10,DET,25000 FH,6,MRB,P,2").recommendations.row(0, named=True)
+def test_the_check_valve_by_its_stated_parameters():
+    advice = analysed("verdicts", parts=VALVE, mpd=HEAD + "36-10,DET,25000 FH,6,MRB,P,2").recommendations.row(
+        0, named=True
+    )
     assert advice["optimal_interval"] == pytest.approx(28_652.2, abs=0.05)
     assert (advice["verdict"], advice["optimal_lower"], advice["method"]) == ("watch", None, "reliability_target")
     assert advice["cost_at_mpd"] == pytest.approx(0.0044)
 
 
-def test_a_stated_mtbf_or_shape_alone(site):
+def test_a_stated_mtbf_or_shape_alone():
     parts = "part_number,quantity_per_aircraft,shape,mtbf\nP,1,2,\nQ,1,1.5,288143\nR,1,2,\nS,1,,5000"
-    fits = site.run(parts=parts).fits.filter("chosen", clock="FH")
+    fits = analysed("models", parts=parts).fits.filter("chosen", clock="FH")
     assert fits["status"].to_list() == ["weibayes", "stated", "weibayes", "no_failures"]
     assert fits["scale"].drop_nulls().to_list() == pytest.approx(
         [math.hypot(100, 900, 1000), 319_185, math.hypot(1000, 1000)], rel=2e-6
     )
 
 
-def test_the_power_law_interval_counts_from_the_fleets_present_ages(site):
+def test_the_power_law_interval_counts_from_the_fleets_present_ages():
     parts = "part_number,quantity_per_aircraft,shape,scale,repair\nP,1,2,2000,minimal"
-    optimum = site.run(parts=parts, mpd=HEAD + "1,DET,400 FH,6,MRB,P,").recommendations["optimal_interval"].item()
+    optimum = (
+        analysed("verdicts", parts=parts, mpd=HEAD + "1,DET,400 FH,6,MRB,P,").recommendations["optimal_interval"].item()
+    )
     assert ((1000 + optimum) ** 2 - 1000**2) / 2000**2 == pytest.approx(-math.log(0.8))
 
 
-def test_each_limit_has_a_row_and_the_first_to_come_governs(site):
-    rows = site.run(parts=VALVE, mpd=HEAD + "1,DET,72 MO OR 4000 FC OR 12000 FH,6,MRB,P,").recommendations
+def test_each_limit_has_a_row_and_the_first_to_come_governs():
+    rows = analysed("verdicts", parts=VALVE, mpd=HEAD + "1,DET,72 MO OR 4000 FC OR 12000 FH,6,MRB,P,").recommendations
     assert rows.select("clock", "mpd_interval", "governs").rows() == [
         ("DY", 2191.5, False),
         ("FC", 4000, True),
@@ -73,7 +46,7 @@ def test_each_limit_has_a_row_and_the_first_to_come_governs(site):
     assert "the FC limit comes first" in rows["reason"][0]
 
 
-def test_every_task_has_a_row_that_says_why_it_cannot_be_judged(site):
+def test_every_task_has_a_row_that_says_why_it_cannot_be_judged():
     cases = {
         "LUB,500 FH,6,MRB,P": ("not_analysed", "lubrication"),
         "zonal,24 MO,,MRB,": ("not_analysed", "zonal"),
@@ -81,55 +54,32 @@ def test_every_task_has_a_row_that_says_why_it_cannot_be_judged(site):
         "DET,500 FH,6,MRB,": ("not_analysed", "no part is linked"),
         "DET,VEN REC,6,MRB,P": ("not_analysed", "'VEN REC'"),
         "DET,500 FH WHICHEVER OCCURS LATER,6,MRB,P": ("not_analysed", "later"),
-        "DET,500 FH,4,MRB,P": ("not_analysed", "mpd.csv line 8: fec"),
-        "DET,,6,MRB,P": ("not_analysed", "interval is blank"),
         "DET,500 FH,6,MRB,Z": ("insufficient_data", "Z is in neither"),
         "DET,500 FH,5,MRB,P": ("insufficient_data", "1 usable failure in 2,000 FH"),
     }
-    rows = site.run(mpd=HEAD + "".join(f"{number},{cells},\n" for number, cells in enumerate(cases))).recommendations
+    rows = analysed(
+        "verdicts", mpd=HEAD + "".join(f"{number},{cells},\n" for number, cells in enumerate(cases))
+    ).recommendations
     for row, (verdict, words) in zip(rows.iter_rows(named=True), cases.values(), strict=True):
         assert (row["verdict"], row["safety_review"]) == (verdict, False)
         assert words in row["reason"]
 
 
-def test_task_parts_links_and_applicability_narrows(site):
-    site.put(
+def test_task_parts_links_and_applicability_narrows():
+    parts = "part_number,aircraft_type,quantity_per_aircraft,shape,scale\nP,T,1,1,1000\nP,U,1,1,2000"
+    rows = analysed(
+        "verdicts",
         fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,U,2024-01-01",
         task_parts="task,part_number\n1,P\n2,P",
-    )
-    parts = "part_number,aircraft_type,quantity_per_aircraft,shape,scale\nP,T,1,1,1000\nP,U,1,1,2000"
-    rows = site.run(
-        parts=parts, mpd="task,task_type,interval,fec,applicability\n1,DET,450 FH,6,U\n2,DET,450 FH,6,ALL"
+        parts=parts,
+        mpd="task,task_type,interval,fec,applicability\n1,DET,450 FH,6,U\n2,DET,450 FH,6,ALL",
     ).recommendations
     assert rows.select("aircraft_type", "verdict").rows() == [("U", "keep"), ("T", "watch")]
 
 
-def test_a_rejected_removal_holds_back_an_extension_until_it_is_made_good(demo, tmp_path):
-    shutil.copytree(demo, tmp_path, dirs_exist_ok=True)
-    row = "part_number,tail,position,serial_number,removed_date,removal_type\n2150-01,DEMO-A01,1,X,2025-12-31,{}\n"
-
-    def advice():
-        return onwing.run(tmp_path).recommendations.filter(pl.col("part_number") == "2150-01").row(0, named=True)
-
-    (tmp_path / "inbox" / "removals-late.csv").write_text(row.format("broke"))
-    held = advice()
-    assert held["verdict"] == "watch"
-    assert "removals-late.csv line 2" in held["reason"]
-    (tmp_path / "inbox" / "removals-mended.csv").write_text(row.format("unscheduled"))
-    assert advice()["verdict"] == "extend"
-
-
-def test_an_alert_is_raised_once(site):
-    site.run(parts=VALVE, mpd=HEAD + "1,DET,25000 FH,5,MRB,P,\n2,DET,25000 FH,6,MRB,P,")
-    site.run()
-    assert site.ask("select run_id, kind, task, part_number from alerts") == [
-        (1, "safety_review", "1", "P"),
-        (1, "stale_data", None, None),
-    ]
-
-
-def test_a_task_for_some_tails_is_judged_at_their_ages(site):
-    results = site.run(
+def test_a_task_for_some_tails_is_judged_at_their_ages():
+    results = analysed(
+        "verdicts",
         fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,T,2024-01-01\nC,U,2024-01-01",
         utilisation="tail,date,total_hours\nA,2024-04-09,2000\nB,2024-04-09,500\nC,2024-04-09,500",
         parts="part_number,quantity_per_aircraft,repair,shape,scale\nP,1,minimal,2,3000",

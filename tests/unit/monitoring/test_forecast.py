@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests.in_memory import analysed
 from tests.support import daily
 from transforms.arrays.batch import Groups
 from transforms.monitoring.forecast import prediction_interval
@@ -53,8 +54,9 @@ def test_the_interval_is_that_of_the_distribution_with_those_moments(law):
     assert np.ravel(ends).tolist() == law.ppf([0.05, 0.95]).tolist()
 
 
-def test_from_files_to_the_view(site):
-    results = site.run(
+def test_from_the_records_to_each_parts_forecast():
+    results = analysed(
+        "models",
         fleet="tail,aircraft_type,in_service_date,retired_date\nA,T,2024-01-01,\nB,T,2024-01-01,2024-02-19",
         utilisation=daily("A") + daily("B", last="2024-02-19").partition("\n")[2],
         parts="part_number,quantity_per_aircraft,shape,scale\nP,1,,\nSTATED,2,1,500\nTIMED,1,9,1e6\nNEVER,1,,",
@@ -72,9 +74,10 @@ def test_from_files_to_the_view(site):
     assert rows["STATED"]["removals_lower"] < expected["STATED"] < rows["STATED"]["removals_upper"]
 
 
-def test_a_calendar_hard_time_falls_due_however_little_is_flown_and_unlogged_aircraft_add_no_failures(site):
-    site.settings("records_start = 2022-01-01")
-    results = site.run(
+def test_a_calendar_hard_time_falls_due_however_little_is_flown_and_unlogged_aircraft_add_no_failures():
+    results = analysed(
+        "models",
+        settings={"records_start": "2022-01-01"},
         fleet="tail,aircraft_type,in_service_date\nA,T,2022-01-01\nB,T,2022-01-01",
         utilisation="tail,date,total_hours\nA,2022-01-01,0\nA,2023-12-31,7300\nA,2024-12-31,7665",
         parts="part_number,quantity_per_aircraft\nP,1\nTIMED,3",

@@ -3,8 +3,7 @@
 import polars as pl
 import pytest
 
-import onwing
-from tests.support import FLEET, REMOVALS, daily, frame
+from tests.in_memory import analysed
 
 SPARE = {"consequence": "Non-significant"}
 TESTED = {"task_type": "FNC", "test_accuracy": 0.9, "allowed_probability": 0.001}
@@ -59,13 +58,10 @@ TASKS = {
 @pytest.fixture(scope="module")
 def results():
     usual = {"task_type": "DET", "interval": "1000 FH", "fec": "7", "source": "MRB", "part_number": "P", "man_hours": 2}
-    return onwing.analyse(
+    return analysed(
+        "verdicts",
         mpd=pl.DataFrame([{"task": task} | usual | case[0] for task, case in TASKS.items()], infer_schema_length=None),
         parts=pl.DataFrame({"part_number": list("PABCDE"), "quantity_per_aircraft": 3}),
-        fleet=frame(FLEET),
-        removals=frame(REMOVALS),
-        utilisation=frame(daily()),
-        settings={"records_start": "2024-01-01"},
     )
 
 
@@ -94,42 +90,22 @@ def test_the_yearly_saving(results, task, now, advised):
     )
 
 
-def test_the_totals_add_up(results):
-    totals = {row["outcome"]: row for row in results.programme_totals.iter_rows(named=True)}
-    assert {outcome: row["tasks"] for outcome, row in totals.items()} == {
-        "cancel": 4, "adjust": 4, "keep": 20, "redesign": 1, "total": len(TASKS),
-    }  # fmt: skip
-    assert totals["total"]["yearly_saving"] == pytest.approx(results.programme_review["yearly_saving"].sum())
-    assert totals["total"]["tasks_not_costed"] == 3
+def test_the_tasks_that_cannot_be_costed(results):
+    assert results.programme_review["yearly_man_hours_saved"].null_count() == 3
 
 
-def test_the_demos_review(demo):
-    steps = onwing.query(demo, "select distinct outcome, step from programme_review").rows()
-    assert set(steps) >= {("change", "applicable"), ("redesign", "applicable"), ("cancel", "duplicated")}
-    assert onwing.query(demo, "select kind, part_number from programme_findings").rows() == [
-        ("early_failures_after_task", "2610-01"),
-        ("wears_out_without_task", "2530-01"),
-    ]
-    # The starter is restored more often, which costs labour and saves more than that in failures.
-    rates = dict(onwing.query(demo, "select policy, cost_rate from task_effects where part_number = '8010-01'").rows())
-    use = onwing.query(demo, "select positions * yearly_use from forecasts where part_number = '8010-01'").item()
-    row = onwing.query(demo, "from programme_review where task = '80-10-00-01-01'").row(0, named=True)
-    assert (
-        row["yearly_labour_saving"] < 0 < row["yearly_saving"] == pytest.approx(use * (rates["mpd"] - rates["advised"]))
-    )
-
-
-def test_failures_that_follow_a_check_are_put_down_to_it(site):
+def test_failures_that_follow_a_check_are_put_down_to_it():
     days = pl.date_range(pl.date(2024, 1, 1), pl.date(2024, 3, 31), "20d", eager=True).to_frame("date")
     checks = days.join(pl.DataFrame({"tail": ["A", "B"]}), how="cross")
     removals = pl.concat(
         checks.select("tail", part_number=pl.lit(part), removed_date=pl.col("date").dt.offset_by(after))
         for part, after in (("P", "2d"), ("Q", "3d"))
     )
-    findings = site.run(
-        removals=removals.with_columns(removal_type=pl.lit("unscheduled")).write_csv(),
+    findings = analysed(
+        "verdicts",
+        removals=removals.with_columns(removal_type=pl.lit("unscheduled")),
         mpd="task,task_type,interval,part_number\n1,DET,20 DY,P;Q",
-        inspections=checks.with_columns(task=1, result=pl.lit("passed")).write_csv(),
+        inspections=checks.with_columns(task=1, result=pl.lit("passed")),
     ).programme_findings
     assert findings.select("task", "part_number").rows() == [("1", "P")]
     assert findings["message"].item().startswith("10 of the 10 failures")

@@ -7,9 +7,16 @@ import polars as pl
 import pytest
 
 import onwing
-from tests.support import blocks, frame, lives_of
+from tests.in_memory import analysed
+from tests.support import blocks, lives_of
 
-MPD = "task,task_type,interval,fec,source,part_number\nT,DET,{} FH,6,MRB,P"
+MPD = "task,task_type,interval,fec,source,part_number\nSHORT,DET,1000 FH,6,MRB,P"
+
+
+def alone(up_to, settings=None, **files):
+    """Return the analysis of these files and no others."""
+    none = dict.fromkeys(("fleet", "utilisation", "parts"))
+    return analysed(up_to, settings={"records_start": None} | (settings or {}), **none | files)
 
 
 def life_table():
@@ -30,7 +37,7 @@ def direct_fit(table):
 
 
 def test_ages_alone_are_fitted_and_the_run_says_what_is_missing():
-    results = onwing.analyse(removals=life_table())
+    results = alone("models", removals=life_table())
     fit = results.fits.filter("chosen", clock="FH").row(0, named=True)
     assert (fit["shape"], fit["scale"]) == pytest.approx(
         (direct_fit(life_table()).shape, direct_fit(life_table()).scale)
@@ -38,24 +45,16 @@ def test_ages_alone_are_fitted_and_the_run_says_what_is_missing():
     assert {"no_fleet", "no_utilisation", "no_parts", "no_mpd"} <= blocks(results).keys()
 
 
-@pytest.mark.parametrize("interval", [1000, 9000])
-def test_failures_without_their_survivors_change_no_interval(interval):
-    results = onwing.analyse(removals=life_table().drop_nulls(), mpd=frame(MPD.format(interval)))
-    verdict, reason = results.recommendations.select("verdict", "reason").row(0)
-    assert verdict == "watch"
-    assert "not accounted for" in reason
+def test_failures_without_their_survivors_change_no_interval():
+    results = alone("verdicts", removals=life_table().drop_nulls(), mpd=MPD + "\nLONG,DET,9000 FH,6,MRB,P")
+    assert results.recommendations["verdict"].to_list() == ["watch", "watch"]
+    assert all("not accounted for" in reason for reason in results.recommendations["reason"])
 
 
-def test_listed_survivors_allow_an_extension_once_the_records_are_vouched_for():
-    def verdict(**lives):
-        return (
-            onwing.analyse(removals=life_table(), mpd=frame(MPD.format(1000)), settings={"lives": lives})
-            .recommendations["verdict"]
-            .item()
-        )
-
-    assert verdict() == "watch"
-    assert verdict(complete_from_new=True) == "extend"
+@pytest.mark.parametrize(("vouched", "verdict"), [(False, "watch"), (True, "extend")])
+def test_listed_survivors_allow_an_extension_once_the_records_are_vouched_for(vouched, verdict):
+    results = alone("verdicts", {"lives": {"complete_from_new": vouched}}, removals=life_table(), mpd=MPD)
+    assert results.recommendations["verdict"].item() == verdict
 
 
 def test_counters_alone_give_the_power_law():
@@ -63,19 +62,19 @@ def test_counters_alone_give_the_power_law():
         ("P", tail, date(2024, 1, 1) + timedelta(hours // 8), hours) for tail in "AB" for hours in (90, 400, 520, 610)
     ]
     removals = pl.DataFrame(rows, ["part_number", "tail", "removed_date", "aircraft_hours"], orient="row")
-    results = onwing.analyse(removals=removals, parts=frame("part_number,repair\nP,minimal"))
+    results = alone("models", removals=removals, parts="part_number,repair\nP,minimal")
     shape = results.fits.filter("chosen", clock="FH")["shape"].item()
     assert shape == pytest.approx(4 / np.log(610 / np.array([90, 400, 520, 610])).sum())
     assert "removal_type_assumed" in blocks(results)
 
 
-def test_without_a_quantity_survivors_rest_on_an_assumption(site):
-    results = site.run(parts=None)
+def test_without_a_quantity_survivors_rest_on_an_assumption():
+    results = analysed("lives", parts=None)
     assert lives_of(results) == [(0, 100, True), (0, 900, False), (0, 1000, False)]
     assert blocks(results)["survivors_unknown"] == "any_change"
 
 
-def test_without_a_fleet_the_log_still_gives_ages(site):
-    results = site.run(fleet=None)
+def test_without_a_fleet_the_log_still_gives_ages():
+    results = analysed("lives", fleet=None)
     assert lives_of(results) == [(0, 900, False)]
     assert blocks(results)["survivors_unknown"] == "any_change"

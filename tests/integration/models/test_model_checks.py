@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-import onwing
 from onwing.demo.flying import AircraftType, daily_log, fleet_table, fly
 from onwing.demo.simulator import Part, simulate
+from tests.in_memory import analysed
 
 SOUND = Part("SOUND", "", ("T",), 2, 2.5, 5000, robberies=0)
 PARTS = [
@@ -37,7 +37,8 @@ def results():
         family=pl.when(pl.col("part_number").is_in(["OLD", "NEW"])).then(pl.lit("MODIFIED")),
     )
     task = {"task_type": "DET", "interval": "300 FH", "fec": "6", "source": "MRB"}
-    return onwing.analyse(
+    return analysed(
+        "verdicts",
         fleet=fleet_table(fleet).with_columns(operator=pl.lit("One"), modification=pl.int_range(pl.len()) // 12),
         utilisation=daily_log(fleet),
         removals=installations,

@@ -8,15 +8,17 @@ import pytest
 from scipy import stats
 
 import onwing
+from tests.in_memory import analysed
 from tests.support import frame
 
 MONTHS = pl.date_range(date(2022, 1, 1), date(2024, 12, 1), "1mo", eager=True).to_list()
 #: Unscheduled removals of P in each month, with a surge at the end.
 COUNTS = [0, 1, 2] * 11 + [3, 4, 4]
 LAST = MONTHS[-1]
+HEAD = "part_number,tail,position,serial_number,removed_date,removal_type,finding\n"
 
 
-def run(**settings):
+def inputs(**settings):
     rows = [
         f"P,A,{nth % 2},,{month.replace(day=1 + 5 * nth)},unscheduled,{'NFF' if nth == 1 else ''}"
         for month, count in zip(MONTHS, COUNTS, strict=True)
@@ -35,20 +37,20 @@ def run(**settings):
         "2024-06-03",
     ]
     rows += [f"ROGUE,A,0,{serial},{end},unscheduled," for serial, end in zip(serials, ends, strict=True)]
-    return onwing.analyse(
-        fleet=frame("tail,aircraft_type,in_service_date\nA,T,2022-01-01\nB,T,2022-01-01"),
-        utilisation=frame(
+    return {
+        "fleet": frame("tail,aircraft_type,in_service_date\nA,T,2022-01-01\nB,T,2022-01-01"),
+        "utilisation": frame(
             "tail,date,hours\n" + "".join(f"{tail},{month:%Y-%m},250\n" for tail in "AB" for month in MONTHS)
         ),
-        parts=frame("part_number,quantity_per_aircraft\nP,2\nRARE,2\nROGUE,2\nNEVER,2"),
-        removals=frame("part_number,tail,position,serial_number,removed_date,removal_type,finding\n" + "\n".join(rows)),
-        settings={"records_start": "2022-01-01"} | settings,
-    )
+        "parts": frame("part_number,quantity_per_aircraft\nP,2\nRARE,2\nROGUE,2\nNEVER,2"),
+        "removals": frame(HEAD + "\n".join(rows)),
+        "settings": {"records_start": "2022-01-01"} | settings,
+    }
 
 
 @pytest.fixture(scope="module")
 def results():
-    return run()
+    return onwing.analyse(**inputs())
 
 
 @pytest.mark.parametrize(("months", "unscheduled", "no_fault"), [(1, 4, 1), (3, 11, 3), (12, 20, 6)])
@@ -79,7 +81,7 @@ def test_both_alert_levels_rest_on_the_months_before_the_three_tested(results):
 
 
 def test_a_setting_chooses_the_other_level():
-    levels = run(rates={"alert_method": "standard_deviation", "alert_deviations": 4}).alert_levels
+    levels = analysed(**inputs(rates={"alert_method": "standard_deviation", "alert_deviations": 4})).alert_levels
     row = levels.filter(part_number="P", month=LAST).row(0, named=True)
     assert (row["alert_level"], row["exceeded"]) == (pytest.approx(1 + 4 * stdev(COUNTS[-27:-3])), False)
 
