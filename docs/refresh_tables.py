@@ -66,12 +66,10 @@ def _values(field: FieldInfo) -> str:
         nested += get_args(each)
     if choices := tuple(choice for each in nested if get_origin(each) is Literal for choice in get_args(each)):
         return _code(choices)
+    if field.annotation in (bool, bool | None):
+        return "yes/no"
     way = in_sheet(field.annotation, *field.metadata)
-    return (
-        "yes/no"
-        if field.annotation in (bool, bool | None)
-        else way.unit or {Type.PROBABILITY: "share"}.get(way.type, "")
-    )
+    return way.unit or {Type.PROBABILITY: "share"}.get(way.type, "")
 
 
 def _study_keys() -> Iterator[str]:
@@ -93,13 +91,10 @@ def _study_keys() -> Iterator[str]:
 
 
 def refreshed() -> dict[Path, str]:
+    """Return the text that each page with generated tables should have."""
     pages = {}
-    for name, table in (
-        ("inputs.md", _columns),
-        ("settings.md", _settings),
-        ("checks.md", _checks),
-        ("study-keys.md", _study_keys),
-    ):
+    tables = {"inputs.md": _columns, "settings.md": _settings, "checks.md": _checks, "study-keys.md": _study_keys}
+    for name, table in tables.items():
         page = (DOCS / name).read_text(encoding="utf-8")
         before, _, after = re.split(r"(?s)(?<=<!-- generated -->\n)(.*)(?=<!-- end -->)", page)
         pages[DOCS / name] = before + "\n".join(table()).rstrip() + "\n" + after

@@ -1,4 +1,5 @@
 """Onwing checks maintenance intervals against a fleet's own experience. docs/api.md describes these names."""
+# ruff: noqa: F405
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -7,32 +8,11 @@ from onwing._imports import own_packages
 from onwing.version import __version__
 
 if TYPE_CHECKING:
-    from onwing.api import (
-        Backtest,
-        Fit,
-        OnwingError,
-        Results,
-        analyse,
-        backtest,
-        decide,
-        fit,
-        query,
-        report,
-        run,
-        study,
-    )
-    from onwing.formulas import (
-        CostOptimum,
-        FunctionalTest,
-        TaskEffect,
-        allowed_failures_interval,
-        cost_optimum,
-        failure_finding_interval,
-        functional_test,
-        optimal_interval,
-        scale_from_mtbf,
-        task_effect,
-    )
+    from onwing.api import analyse, backtest, decide, fit, query, report, run, study
+    from onwing.formulas import *  # noqa: F403
+    from onwing.results import Backtest, Results
+    from schemas.errors import OnwingError
+    from transforms.models.single import Fit
 
 __all__ = [
     "Backtest", "CostOptimum", "Fit", "FunctionalTest", "OnwingError", "Results", "TaskEffect", "__version__",
@@ -47,7 +27,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'onwing' has no attribute {name!r}")
     with own_packages():
         api = import_module("onwing.api")
-        return getattr(api if name in api.__all__ else import_module("onwing.formulas"), name)
+        return getattr(api if hasattr(api, name) else import_module("onwing.formulas"), name)
 
 
 def __dir__() -> list[str]:

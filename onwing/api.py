@@ -32,21 +32,6 @@ from transforms.models.single import Fit, fit_one
 from warehouse import staging
 from warehouse.queries import published
 
-__all__ = [
-    "Backtest",
-    "Fit",
-    "OnwingError",
-    "Results",
-    "analyse",
-    "backtest",
-    "decide",
-    "fit",
-    "query",
-    "report",
-    "run",
-    "study",
-]
-
 Folder = str | PathLike[str]
 
 
@@ -86,15 +71,8 @@ def analyse(
     """
     if unknown := sorted(other_kinds.keys() - KINDS.keys()):
         raise OnwingError(f"'{unknown[0]}' is no kind of input. Give any of {', '.join(KINDS)}, settings and as_of.")
-    frames = other_kinds | {
-        "removals": removals,
-        "fleet": fleet,
-        "utilisation": utilisation,
-        "parts": parts,
-        "mpd": mpd,
-        "task_parts": task_parts,
-        "inspections": inspections,
-    }
+    frames = {"removals": removals, "fleet": fleet, "utilisation": utilisation, "parts": parts, "mpd": mpd}
+    frames |= {"task_parts": task_parts, "inspections": inspections, **other_kinds}
     with TemporaryDirectory(prefix="onwing-") as folder:
         site = Site(Path(folder))
         site.inbox.mkdir()
@@ -132,7 +110,7 @@ def study(file: str | PathLike[str], *, site: Folder | None = None) -> dict[str,
 def backtest(
     site: Folder = ".", *, days: int = 5, every: int = 12, as_of: date | str | Iterable[date | str] = ()
 ) -> Backtest:
-    """As `onwing backtest`: replays the days stated, or else up to so many `days`, `every` so many months."""
+    """Replay the days stated, or else up to so many `days`, `every` so many months, as `onwing backtest` does."""
     if days < 1 or every < 1:
         raise OnwingError(f"days and every must be 1 or more, and are {days} and {every}.")
     stated = filter(None, map(_day, [as_of] if isinstance(as_of, date | str) else as_of))

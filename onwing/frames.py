@@ -28,6 +28,7 @@ def _from_pandas(frame: Any) -> pl.DataFrame:
 
 
 def as_csv(frame: Frame, name: str) -> bytes:
+    """Return a frame as the bytes of a CSV file. Errors call it `name`."""
     try:
         if isinstance(frame, pl.LazyFrame):
             frame = frame.collect()

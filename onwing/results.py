@@ -46,11 +46,7 @@ class Results:
     task_notices: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
-        read = (
-            f"{view.name}: {rows.height} rows"
-            for view in fields(self)
-            if (rows := vars(self).get(view.name)) is not None
-        )
+        read = (f"{name}: {rows.height} rows" for name, rows in vars(self).items() if isinstance(rows, pl.DataFrame))
         return f"Results({', '.join(read)})"
 
 
@@ -72,7 +68,7 @@ class _LargeResults(Results):
 
 @dataclass(frozen=True)
 class Backtest:
-    """Each is the view of that name after `backtest_`."""
+    """The results of a backtest. Each field is the view of that name after `backtest_`."""
 
     summary: pl.DataFrame
     reversals: pl.DataFrame
@@ -85,10 +81,10 @@ def _view(warehouse: Published, name: str) -> pl.DataFrame:
 
 
 def results_of(site: Site, lasting: bool) -> Results:
+    """Return the views of a site's latest run. A large site that is `lasting` reads its longest ones when asked."""
     with published(site) as warehouse:
         units = warehouse.ask("select sum(failures + suspensions) from fits where chosen").item() or 0
         unread = _LONGEST_VIEWS if lasting and units > _MOST_UNITS else ()
         views = {view.name: _view(warehouse, view.name) for view in fields(Results) if view.name not in unread}
-        return (
-            _LargeResults(Site(site.root.resolve()), warehouse.run()["run_id"], views) if unread else Results(**views)
-        )
+        run_id = warehouse.run()["run_id"]
+    return _LargeResults(Site(site.root.resolve()), run_id, views) if unread else Results(**views)

@@ -16,14 +16,13 @@ from transforms.ingest.reading.names import kind_of
 
 
 def example_lines(key: str, field: FieldInfo) -> Iterator[str]:
-    """The setting at its default or example. Each line has its full key, so any one works by itself."""
+    """Yield a setting at its default or example, as TOML. Each line has its full key, so any one works by itself."""
 
     def lines(key: str, value: Any) -> Iterator[str]:
         if isinstance(value, dict):
             for name, item in value.items():
-                yield from lines(
-                    f"{key}.{name if re.fullmatch(r'[A-Za-z0-9_-]+', str(name)) else json.dumps(name)}", item
-                )
+                written = name if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)) else json.dumps(name)
+                yield from lines(f"{key}.{written}", item)
         else:
             yield f"{key} = {value.isoformat() if isinstance(value, date) else json.dumps(value)}"
 

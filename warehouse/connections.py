@@ -17,23 +17,21 @@ Connection = duckdb.DuckDBPyConnection
 STORAGE_VERSION = "v1.0.0"
 _TRIES_TO_COPY = 3
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-
-
 #: DuckDB would keep whole tables cached beside the frames made from them. Beyond its limit it uses the staging folder.
 _FOR_A_RUN = (
-    f"reset threads; set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
+    f"set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
     "set allocator_background_threads = true; set arrow_output_version = '1.4'; set produce_arrow_string_view = true; "
     "set fsync_mode = 'none'; set write_buffer_row_group_count = 1"
 )
 
 
-def first_line(error: Exception) -> str:
+def _first_line(error: Exception) -> str:
     return str(error).partition("\n")[0].rstrip(".")
 
 
 @contextmanager
 def _connected(path: Path | str = ":memory:", **config: str) -> Iterator[Connection]:
-    """DuckDB turns Ctrl-C during a query into an error of its own, which would be taken for a fault."""
+    """Open a connection on which Ctrl-C is a KeyboardInterrupt. DuckDB's own error would be taken for a fault."""
     with duckdb.connect(path, config={**_OFFLINE, **config}) as connection:
         try:
             yield connection
@@ -45,7 +43,7 @@ def _connected(path: Path | str = ":memory:", **config: str) -> Iterator[Connect
 
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
-    """Everything done in the block is one transaction. The file is a copy, which is synced once, if it is published."""
+    """Open a file for one transaction. It is a copy, which is synced once, if it is published."""
     try:
         with _connected(path, storage_compatibility_version=STORAGE_VERSION) as connection:
             connection.execute(f"{_FOR_A_RUN}; begin")
@@ -53,18 +51,18 @@ def writing(path: Path) -> Iterator[Connection]:
             connection.execute("commit; checkpoint")
     except (duckdb.OperationalError, duckdb.FatalException) as error:  # a checkpoint that fails is fatal
         remedy = "Check the free disk space, memory and permissions; the last warehouse is as it was"
-        raise refusal(str(path), f"cannot be written ({first_line(error)})", remedy) from None
+        raise refusal(str(path), f"cannot be written ({_first_line(error)})", remedy) from None
 
 
 @contextmanager
 def kept_open(path: Path) -> Iterator[None]:
-    """For a file that `writing` has open. Later blocks of that kind need not read its tables and views again."""
+    """Hold a file open, so that later `writing` blocks need not read its tables and views again."""
     with _connected(path, storage_compatibility_version=STORAGE_VERSION):
         yield
 
 
 def copy_whole(path: Path, copy: Path) -> None:
-    """A client's write-ahead log is left behind, since it may belong to a file that has since been replaced."""
+    """Copy a warehouse while nothing writes to it, without any write-ahead log, which may be an older file's."""
     for _ in range(_TRIES_TO_COPY):
         before = path.stat().st_mtime_ns
         shutil.copy(path, copy)
@@ -80,7 +78,7 @@ def _attach(connection: Connection, path: Path) -> None:
 
 @contextmanager
 def reading(path: Path, called: Path | None = None) -> Iterator[Connection]:
-    """A read-only connection that can reach no other file.
+    """Open a read-only connection that can reach no other file.
 
     It attaches the file afresh, because DuckDB would serve a process that still has an earlier
     connection to the same path from the file that has since been replaced. A copy is `called` by
@@ -102,7 +100,7 @@ def reading(path: Path, called: Path | None = None) -> Iterator[Connection]:
                 _attach(connection, copy)
         except duckdb.Error as error:
             remedy = "Close any program that has it open for writing; if it is damaged, restore a copy or move it away"
-            cause = first_line(error).replace(str(path), str(called or path))
+            cause = _first_line(error).replace(str(path), str(called or path))
             raise refusal(str(called or path), f"cannot be opened ({cause})", remedy) from None
         connection.execute(
             "set enable_progress_bar = false; set enable_external_access = false; set lock_configuration = true"

@@ -55,22 +55,23 @@ _STORED_LEGS = f"select file_id, line, since_run, reason, {record_columns(UTILIS
 
 
 def _sum_up_days(store: Store) -> None:
-    """Those of the files that have changed."""
+    """Sum the legs by day again, for the files that have changed."""
     if files := store.ask(_OUT_OF_DATE)["file_id"].to_list():
         store.connection.execute("delete from store.utilisation_days where file_id in ?", [files])
         store.connection.execute(_SUM_UP, [min(files), max(files), files])
 
 
 def counting_days(store: Store) -> pl.DataFrame:
-    """Like `BY_DAY`, though each file may have a row of its own."""
+    """Return the flying that counts by day, as `BY_DAY` does, though each file may have a row of its own."""
     return store.ask(_COUNTING_DAYS)
 
 
 def stored_days(store: Store) -> pl.DataFrame:
-    """Each file's rows of each tail and day, whatever became of them, as `ingest.records.days` takes them."""
+    """Return each file's rows summed by tail and day, whatever became of them, for `ingest.records.days`."""
     _sum_up_days(store)
     return store.table("utilisation_days").with_columns(reason=pl.lit(None, pl.String), monthly=False)
 
 
 def stored_legs(store: Store, like: pl.DataFrame) -> pl.DataFrame:
+    """Return the stored utilisation rows that match a row of `like`, in its columns."""
     return store.among(_STORED_LEGS, like)

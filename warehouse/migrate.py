@@ -23,7 +23,7 @@ FORMAT = _scripts(MIGRATIONS)[-1][0]
 
 
 def format_version(connection: Connection, file: str, migrations: Path = MIGRATIONS) -> int:
-    """0 for an empty database. Refuses one that is not Onwing's, or that a newer Onwing wrote."""
+    """Return a warehouse's format, or 0 if it is empty. Refuse one that is not Onwing's, or that a newer one wrote."""
     tables = connection.execute(
         "select schema_name || '.' || table_name from duckdb_tables() where database_name = current_database()"
     ).fetchall()
@@ -54,6 +54,7 @@ def _views_of_kinds() -> Iterator[str]:
 
 
 def migrate(connection: Connection, file: str, migrations: Path = MIGRATIONS) -> None:
+    """Apply the migrations that a warehouse lacks, and make every view anew."""
     current = format_version(connection, file, migrations)
     for version, script in _scripts(migrations):
         if version > current:

@@ -10,8 +10,6 @@ from warehouse.log import BY_DAY
 from warehouse.store import Store, counting, record_columns
 
 _PLACE = "arg_max(file_id, copies) as file_id, arg_max(line, copies) as line"
-
-
 _INSTALLATION = f"{record_columns(REMOVALS)}, file_id, line, since_run, installed_file_id, installed_line"
 
 
@@ -21,11 +19,13 @@ class Changes:
     def __init__(self, store: Store, run_id: int) -> None:
         self._store, self._run_id = store, run_id
         self._first_new_file = store.next_id("files", "file_id")
-        #: By kind, the files that have lost rows.
-        self._cut: dict[Kind, set[int]] = {}
+        #: By kind, the files that have lost rows. Their records are in a temporary table. Removals go by installation.
+        self._cut = {kind: set[int]() for kind in KINDS.values() if kind is not REMOVALS}
+        for kind in self._cut:
+            store.connection.execute(f"create temporary table earlier_{kind.name} as {_counted(kind, -1)} limit 0")
 
     def _note(self, kind: Kind, terms: Sequence[str]) -> None:
-        """Each term is a query for `_counted` rows."""
+        """Record the net change of each record. Each term is a query for `_counted` rows."""
         if self._run_id > 1:
             self._store.connection.execute(
                 f"insert into store.{kind.name}_changes by name "
@@ -34,40 +34,30 @@ class Changes:
             )
 
     def before_deleting(self, kind: Kind, file_ids: Sequence[int]) -> None:
-        """Call this before any rows of these files are deleted."""
-        if kind is REMOVALS or self._run_id == 1:
-            return
-        rows = f"{_counted(kind, -1, counting(kind))} where file_id in ?::integer[]"
-        make = (
-            f"insert into earlier_{kind.name}"
-            if kind in self._cut
-            else f"create temporary table earlier_{kind.name} as"
-        )
-        self._store.connection.execute(f"{make} {rows}", [sorted(set(file_ids) - self._cut.setdefault(kind, set()))])
-        self._cut[kind].update(file_ids)
+        """Remember the records of some files. Call this before any of their rows are deleted."""
+        if kind in self._cut and self._run_id > 1:
+            sql = f"insert into earlier_{kind.name} {_counted(kind, -1)} where file_id in ?::integer[]"
+            self._store.connection.execute(sql, [sorted(set(file_ids) - self._cut[kind])])
+            self._cut[kind].update(file_ids)
 
     def set_aside(self, rows: pl.DataFrame) -> None:
-        """Replaces store.set_aside."""
+        """Replace store.set_aside, and record how that changes the records of every kind but removals."""
         store = self._store
         store.connection.execute("create temporary table earlier_aside as select file_id, line from store.set_aside")
         store.replace("set_aside", rows)
-        for kind in (kind for kind in KINDS.values() if kind is not REMOVALS):
-            whole = (
-                f"(file_id >= {self._first_new_file} or file_id in ({', '.join(map(str, self._cut.get(kind) or [0]))}))"
-            )
-            terms = [f"{_counted(kind, 1, counting(kind))} where {whole}"]
-            for copies, now, then in (
-                (1, "store.set_aside", "earlier_aside"),
-                (-1, "earlier_aside", "store.set_aside"),
-            ):
+        sides = ((1, "store.set_aside", "earlier_aside"), (-1, "earlier_aside", "store.set_aside"))
+        for kind, cut in self._cut.items():
+            whole = f"(file_id >= {self._first_new_file} or file_id in ({', '.join(map(str, cut or [0]))}))"
+            terms = [f"{_counted(kind, 1)} where {whole}", f"from earlier_{kind.name}"]
+            for copies, now, then in sides:
                 turned = f"(select file_id, line from {then} anti join {now} using (file_id, line) where not {whole})"
                 terms.append(_counted(kind, copies, f"store.{kind.name}_rows semi join {turned} using (file_id, line)"))
-            self._note(kind, [*terms, f"from earlier_{kind.name}"] if kind in self._cut else terms)
+            self._note(kind, terms)
         for name in ("aside", *(kind.name for kind in self._cut)):
             store.connection.execute(f"drop table earlier_{name}")
 
     def installations(self, installations: pl.DataFrame) -> None:
-        """Brings store.installations to these, and leaves alone those that it has."""
+        """Bring store.installations to these by changing only the rows that differ, and record the change."""
         store = self._store
         installations = installations.cast(store.ask("from store.installations limit 0").schema)
         if self._run_id == 1:
@@ -80,23 +70,21 @@ class Changes:
                 f"full join ({marked}, nth from incoming) as new using (file_id, line, mark) "
                 "where old.row is null or new.nth is null"
             )
-        gone = "store.installations where rowid in (from incoming)"
-        store.with_frame(
-            f"create temporary table earlier_installations as from {gone}", differing.select("row").drop_nulls()
-        )
-        store.with_frame(f"delete from {gone}", differing.select("row").drop_nulls())
+        gone, rows = "store.installations where rowid in (from incoming)", differing.select("row").drop_nulls()
+        store.with_frame(f"create temporary table earlier_installations as from {gone}", rows)
+        store.with_frame(f"delete from {gone}", rows)
         store.append("installations", new := installations[differing["nth"].drop_nulls().sort()])
         with store.incoming(new):
             self._note(REMOVALS, [_counted(REMOVALS, 1, "incoming"), _counted(REMOVALS, -1, "earlier_installations")])
         store.connection.execute("drop table earlier_installations")
 
 
-def _counted(kind: Kind, copies: int, source: str) -> str:
-    return f"select {record_columns(kind)}, file_id, line, {copies} as copies from {source}"
+def _counted(kind: Kind, copies: int, source: str = "") -> str:
+    return f"select {record_columns(kind)}, file_id, line, {copies} as copies from {source or counting(kind)}"
 
 
 def changes_since(store: Store, run_id: int) -> dict[str, pl.DataFrame]:
-    """For each kind that has changed since that run, the records that have come (`copies` above 0) or gone."""
+    """Return, for each kind that has changed since a run, the records that have come (`copies` above 0) or gone."""
     each = (f"select '{name}' as name where exists (from store.{name}_changes where run_id > $1)" for name in KINDS)
     return {
         name: store.ask(
@@ -116,7 +104,7 @@ def changes_since(store: Store, run_id: int) -> dict[str, pl.DataFrame]:
 
 
 def _as_they_were(kind: Kind) -> str:
-    """Its parameter is the run. A record comes as often as it counted."""
+    """Return the SQL for the records of the run that is its parameter. A record comes as often as it counted."""
     columns = record_columns(kind)
     return f"""
         with terms as (
@@ -132,7 +120,7 @@ def _as_they_were(kind: Kind) -> str:
 
 
 def records_in(store: Store, kind: Kind, run_id: int) -> pl.DataFrame:
-    """The records as that run had them. `file` and `line` are where each was last seen."""
+    """Return the records as a run had them. `file` and `line` are where each was last seen."""
     return store.ask(
         f"select records.* exclude (total, copy), files.label as file from ({_as_they_were(kind)}) as records "
         "join store.sources as files using (file_id) order by file, line",
@@ -141,5 +129,5 @@ def records_in(store: Store, kind: Kind, run_id: int) -> pl.DataFrame:
 
 
 def log_in(store: Store, run_id: int) -> pl.DataFrame:
-    """The same for the utilisation, by day."""
+    """Return the utilisation as a run had it, by day."""
     return store.ask(BY_DAY.format(f"({_as_they_were(UTILISATION)})"), [run_id])

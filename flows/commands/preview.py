@@ -29,6 +29,8 @@ col = pl.col
 
 @dataclass(frozen=True)
 class Preview:
+    """What a run would make of one file."""
+
     #: The records that would count, in the file's order.
     records: pl.DataFrame
     #: file, line and reason.
@@ -59,7 +61,7 @@ def _context(site: Site | None, kind: Kind, settings: Settings) -> pl.DataFrame:
 
 
 def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
-    """With a site, its settings hold, and tails and dates are checked against its fleet."""
+    """Read and judge one file. With a site, its settings hold, and tails and dates are checked against its fleet."""
     settings = load_settings(site.settings) if site else Settings()
     in_inbox = site is not None and path.absolute().is_relative_to(site.inbox.absolute())
     name = path.absolute().relative_to(site.inbox.absolute()).as_posix() if site and in_inbox else path.name
@@ -92,26 +94,16 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
         in_inbox=True,
         withdrawn=False,
     )
-    stored = Stored(
-        lambda each: rows[each.name].with_columns(since_run=1),
-        {},
-        files,
-        files.select("file_id", line=0).clear(),
-    )
+    none_moved = files.select("file_id", line=0).clear()
+    stored = Stored(lambda each: rows[each.name].with_columns(since_run=1), {}, files, none_moved)
     resolution = resolve(stored, datetime.now(UTC).date(), settings)
 
     aside = resolution.set_aside.filter(col("file_id") > 0)
     records = resolution.installations if kind is REMOVALS else own.join(aside, on=ROW, how="anti")
     rejected = aside.filter(outcome=REJECTED).join(files, on="file_id").sort(ROW).select("file", "line", "reason")
-    counts = resolution.loads.filter(col("file_id") > 0).select(
-        col("rows_loaded", "rows_duplicate", "rows_rejected").sum()
-    )
-    counts = counts.with_columns(rows_read=own.height)
-    return Preview(
-        records.sort(*ROW, maintain_order=True),
-        rejected,
-        counts.row(0, named=True),
-        remarks + resolution.notices["message"].unique(maintain_order=True).to_list(),
-        counts.select(mostly_rejected(settings)).item()
-        and not any(sheet.notes["corrects"].count() for sheet in sheets),
-    )
+    loads = resolution.loads.filter(col("file_id") > 0)
+    counts = loads.select(col("rows_loaded", "rows_duplicate", "rows_rejected").sum(), rows_read=own.height)
+    remarks += resolution.notices["message"].unique(maintain_order=True).to_list()
+    corrects = any(sheet.notes["corrects"].count() for sheet in sheets)
+    would_hold = counts.select(mostly_rejected(settings)).item() and not corrects
+    return Preview(records.sort(*ROW, maintain_order=True), rejected, counts.row(0, named=True), remarks, would_hold)

@@ -23,6 +23,7 @@ from warehouse.store import Store
 
 col = pl.col
 _DIGEST_CHARACTERS = 12
+_NULLABLE = {"name_date": pl.Date(), "first_day": pl.Date(), "sheet": pl.String(), "remarks": pl.List(pl.String)}
 
 
 def _names(entry: str, name: str, digest: str) -> bool:
@@ -60,19 +61,13 @@ def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataF
         changes.before_deleting(file.kind, ids)
         store.supersede(file.kind, ids, None if same_bytes or was_cut else taken_over)
     store.append(f"{file.kind.name}_rows", rows)
-    about = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": size}
-    about |= {"reading_rules": rules, "name_date": date_in(file.name)}
+    version = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": size}
+    version |= {"reading_rules": rules, "name_date": date_in(file.name)}
     for file_id, sheet in sheets.items():
-        own: dict[str, object] = {
-            "sheet": sheet.sheet,
-            "rows_read": sheet.rows.height,
-            "header": sheet.header,
-            "remarks": sheet.remarks,
-        }
         days = sheet.rows["date"] if file.kind is UTILISATION else pl.Series()
-        own["first_day"] = days.min() if days.min() != days.max() else None
-        types = {"name_date": pl.Date(), "first_day": pl.Date(), "sheet": pl.String(), "remarks": pl.List(pl.String)}
-        store.append("files", pl.DataFrame([about | own | {"file_id": file_id}], schema_overrides=types), run_id)
+        own = {"file_id": file_id, "sheet": sheet.sheet, "header": sheet.header, "remarks": sheet.remarks}
+        own |= {"rows_read": sheet.rows.height, "first_day": days.min() if days.min() != days.max() else None}
+        store.append("files", pl.DataFrame([version | own], schema_overrides=_NULLABLE), run_id)
         for table, frame in (("row_notes", sheet.notes), ("skipped_rows", sheet.skipped)):
             if frame.height:
                 store.append(table, frame.with_columns(file_id=file_id))
@@ -115,9 +110,7 @@ def _withdraw(store: Store, withheld: list[InboxFile], job: Job) -> Iterator[pl.
 
 def _notices(files: pl.DataFrame, others: list[str]) -> Iterator[pl.DataFrame]:
     by_remark = defaultdict(list)
-    for label, remarks in (
-        files.filter("in_inbox").sort("run_id", descending=True).select("label", "remarks").iter_rows()
-    ):
+    for label, remarks in files.filter("in_inbox").sort("run_id", descending=True).select("label", "remarks").rows():
         for remark in remarks:
             by_remark[remark].append(label)
     for remark, (label, *likewise) in by_remark.items():
@@ -151,6 +144,7 @@ def _stored(store: Store, files: pl.DataFrame) -> Stored:
 
 
 def load_inbox(store: Store, run_id: int, job: Job) -> None:
+    """Store the inbox's new files, decide what becomes of every stored row, and record the changes and notices."""
     changes, stamps = Changes(store, run_id), {} if job.reload else dict(store.table("file_stamps").iter_rows())
     found, others = scan(job.site.inbox, stamps)
     if job.reload:

@@ -10,6 +10,8 @@ import polars as pl
 
 
 class Type(StrEnum):
+    """How a column's cells are read, and which values they may have."""
+
     TEXT = "text"
     CODE = "code"
     DATE = "date"
@@ -25,6 +27,8 @@ _DTYPES = {Type.TEXT: pl.String(), Type.CODE: pl.String(), Type.DATE: pl.Date(),
 
 @dataclass(frozen=True)
 class Column:
+    """A column of an input file, with the headers by which it is found."""
+
     name: str
     type: Type
     meaning: str
@@ -48,10 +52,12 @@ class Column:
 
     @property
     def dtype(self) -> pl.DataType:
+        """Return the type in which its values are stored."""
         return _DTYPES.get(self.type, pl.Float64())
 
     @property
     def is_duration(self) -> bool:
+        """Return whether it holds hours, which may be written as 7:30 or in other units."""
         return self.unit in ("FH", "hours")
 
 
@@ -80,21 +86,24 @@ class Kind:
 
     @property
     def readable(self) -> dict[str, Column]:
+        """Return by name every column that a file may have, those of other layouts included."""
         return {column.name: column for column in self.columns + self.layout}
 
     @property
     def schema(self) -> dict[str, pl.DataType]:
+        """Return the type of each stored column."""
         return {column.name: column.dtype for column in self.columns + self.derived}
 
     def empty(self) -> pl.DataFrame:
+        """Return a frame with the stored columns and no rows."""
         return pl.DataFrame(schema=self.schema)
 
 
 def plain(header: str) -> str:
-    """A header or code without its case, accents, spacing and punctuation: `Part No.` and `part_no` are the same."""
+    """Return a header or code without case, accents, spacing and punctuation: `Part No.` is the same as `part_no`."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", header).casefold())
 
 
 def spellings(text: str) -> tuple[str, ...]:
-    """The entries of a list written with commas."""
+    """Return the entries of a list written with commas."""
     return tuple(word.strip() for word in text.split(","))

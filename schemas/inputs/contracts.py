@@ -48,7 +48,7 @@ def _contract(kind: Kind) -> pa.DataFrameSchema:
 
 
 def breaches(kind: Kind, rows: pl.DataFrame) -> pl.Series:
-    """For each row, the rules that it breaks in words, or null."""
+    """Return for each row the messages of the rules that it breaks, or null."""
     try:
         _contract(kind).validate(rows.select(list(kind.schema)), lazy=True)
     except SchemaErrors as errors:
@@ -66,5 +66,5 @@ def breaches(kind: Kind, rows: pl.DataFrame) -> pl.Series:
 
 
 def joined(messages: list[pl.Expr]) -> pl.Expr:
-    """The messages that are not null as one text, or null."""
+    """Return the messages that are not null as one text, or null."""
     return pl.concat_str(messages, separator=". Also, ", ignore_nulls=True).replace("", None)

@@ -7,49 +7,32 @@ import polars as pl
 
 from transforms.arrays.batch import Ints
 
-_MANY = 10_000
-
-
-def _in_long_runs(keys: pl.Series) -> bool:
-    """To judge by the first of many."""
-    return keys.len() > _MANY and keys.head(_MANY).rle().len() < _MANY / 10
-
 
 def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame:
-    """A left join that copies only the columns that it adds. The table has at most one row for each key."""
-    index = table.select(key, at=pl.int_range(pl.len(), dtype=pl.UInt32))
-    runs = rows[key].rle().struct.unnest() if _in_long_runs(rows[key]) else rows.select(value=key)
-    at = found = runs.join(index, left_on="value", right_on=key, how="left", maintain_order="left")["at"]
-    if "len" in runs.columns:
-        at = found.gather(np.repeat(np.arange(runs.height, dtype=np.uint32), runs["len"].to_numpy()))
-    added = table.drop(key)
-    names = [*rows.columns, *added.columns]
-    assert len(set(names)) == len(names)
-    if rows.height and not at.has_nulls():  # a column that is all one value then takes no memory
-        used = added[found.unique()]
-        same = [name for name in added.columns if used[name].n_unique() == 1]
-        rows, added = rows.with_columns(used[name].new_from_index(0, rows.height) for name in same), added.drop(same)
-    return rows.with_columns(column.gather(at) for column in added).select(names)
+    """Return the rows, in their order, with the columns of a table that has at most one row for each key."""
+    return rows.join(table, on=key, how="left", maintain_order="left")
 
 
 def once(rows: pl.DataFrame, value: pl.Expr) -> pl.Expr:
-    """The value for these rows, worked out now. An eager frame would do so again for each expression that has it."""
+    """Return the value for these rows as a literal, so that several expressions do not each work it out."""
     return pl.lit(rows.select(value).to_series())
 
 
 def no_less_than(least: float, value: pl.Expr) -> pl.Expr:
-    """`clip`, which takes six times as long where there are nulls."""
+    """Return max(value, least). `clip` takes six times as long where there are nulls."""
     return pl.when(value < least).then(least).otherwise(value)
 
 
 def number_in(column: str, names: pl.Series) -> pl.Expr:
-    """Each text's place among some different names, or null."""
+    """Return each text's index among some distinct names, or null. Numbers group and sort faster than texts."""
     return pl.col(column).cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
 
 
 def order_by(rows: pl.DataFrame, *names: str, in_runs: bool = False) -> Ints:
-    """The rows in order of some whole numbers, with nulls last. One key sorts far sooner than several, and sooner
-    again if the rows come `in_runs` that are each in order. Ties then stay as they were."""
+    """Return the indexes that sort rows by some whole numbers, nulls last, through one combined key for speed.
+
+    With `in_runs` the sort is stable, and quicker for rows that come in sorted runs.
+    """
     key, room = np.zeros(rows.height, np.int64), 1
     for column in rows.select(pl.col(names).cast(pl.Int64)):
         least, most = (cast(int, end or 0) for end in (column.min(), column.max()))
@@ -61,6 +44,5 @@ def order_by(rows: pl.DataFrame, *names: str, in_runs: bool = False) -> Ints:
 
 
 def repeated(numbers: pl.Series) -> pl.Series:
-    """`is_duplicated` for numbers that are never null, in a third of the time if few are."""
-    ordered = numbers.sort()
-    return numbers.is_in(ordered.filter(ordered == ordered.shift()).implode())
+    """Return whether each number occurs more than once."""
+    return numbers.is_duplicated()

@@ -22,6 +22,8 @@ _LONGEST_HEADING = 200
 
 @dataclass(frozen=True)
 class Header:
+    """The rows that name a sheet's columns, and what each heading may mean."""
+
     separator: str
     rows: tuple[Row, ...]
     #: The rows above it that are not blank.
@@ -31,10 +33,12 @@ class Header:
 
     @property
     def line(self) -> int:
+        """Return its first line."""
         return self.rows[0].line
 
     @property
     def names(self) -> set[str]:
+        """Return the columns that any of its headings may mean."""
         return {meaning.name for meanings in self.meanings for meaning in meanings}
 
 
@@ -47,7 +51,7 @@ def _is_units(row: Row | None) -> bool:
 
 
 def _may_be_two_rows(top: Row, lower: Row) -> bool:
-    """A lone cell at the left is a title, and a row with a figure or date in it is data."""
+    """Return whether two rows may be one header. A lone cell at the left is a title, and a figure or date is data."""
     groups = len(_filled(top)) > 1 or (bool(_filled(top)) and not top.cells[0].strip())
     words = _filled(lower)
     return (
@@ -86,7 +90,7 @@ def _candidates(rows: list[Row]) -> Iterator[tuple[Row | None, Row, Row | None]]
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
-    """The first of those that name the most required columns, and then the most columns."""
+    """Return the first of the headers that name the most required columns, and then the most columns."""
     required = {name for name, column in vocabulary.columns.items() if column.required}
 
     def headers() -> Iterator[Header]:

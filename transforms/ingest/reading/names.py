@@ -12,7 +12,7 @@ _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])(?:[-_.]
 
 
 def is_clutter(name: str) -> bool:
-    """Hidden files, Excel's lock files and unfinished downloads."""
+    """Return whether a file is hidden, one of Excel's lock files, or an unfinished download."""
     path = PurePosixPath(name.casefold())
     return (
         any(part.startswith((".", "~")) for part in path.parts)
@@ -22,7 +22,7 @@ def is_clutter(name: str) -> bool:
 
 
 def kind_of(name: str) -> Kind | None:
-    """`removals*` at the top of the inbox, or anything in the folder `removals/`."""
+    """Return a file's kind: removals for `removals*` at the top of the inbox, or anything in `removals/`."""
     first, *inside = PurePosixPath(name).parts
     first = re.sub(r"[\s-]", "_", first.casefold())
     for kind in KINDS.values():
@@ -33,7 +33,7 @@ def kind_of(name: str) -> Kind | None:
 
 
 def date_in(name: str) -> date | None:
-    """The last date in a name, written year first: 2024-03-20, 20240320 or 2024-03."""
+    """Return the last date in a name, written year first: 2024-03-20, 20240320 or 2024-03."""
     for year, month, day in reversed(_DATE_IN_NAME.findall(name)):
         with suppress(ValueError):
             return date(int(year), int(month), int(day or 1))

@@ -19,6 +19,7 @@ _TELLING_VALUES = {"removal_type": (r"(?i)^(un\W?)?sch", 0.5), "event": (r"(?i)^
 
 
 def missing_from(names: set[str], kind: Kind) -> list[str]:
+    """Return the columns that a kind needs and that are not among `names`."""
     stand_ins = dict(kind.stand_ins)
     missing = [
         column.name
@@ -29,6 +30,7 @@ def missing_from(names: set[str], kind: Kind) -> list[str]:
 
 
 def no_column(missing: list[str], header: Header, kind: Kind, file: str) -> OnwingError:
+    """Return the error for a header that lacks some columns."""
     found = listed((f"'{heading.label[:40]}'" for heading in header.headings if heading.label), 12)
     elsewhere = f"name your header in onwing.toml under [columns.{kind.name}]"
     if kind.name not in KINDS:
@@ -41,7 +43,7 @@ def no_column(missing: list[str], header: Header, kind: Kind, file: str) -> Onwi
 def place_columns(
     header: Header, values_at: Callable[[int], pl.Series], kind: Kind, rules: FileSettings, file: str
 ) -> tuple[dict[str, int], list[str]]:
-    """Where each of our columns stands, and remarks on the choices made."""
+    """Return the index in the file of each of our columns, and remarks on the choices made."""
     labels = [heading.label for heading in header.headings]
 
     def fits(name: str, place: int) -> bool:

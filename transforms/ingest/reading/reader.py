@@ -43,7 +43,7 @@ class Reading:
 
 
 def reading_rules(file: str, kind: Kind, settings: Settings) -> str:
-    """Everything besides its bytes that decides how a file is read."""
+    """Return as JSON everything besides its bytes that decides how a file is read."""
     rules = settings.for_file(file, kind).model_dump(mode="json", exclude_defaults=True)
     return json.dumps(rules | {"reader": READER_VERSION}, sort_keys=True)
 
@@ -60,7 +60,7 @@ def _prepared(table: Table, kind: Kind) -> Table:
 def _typed_together(
     tables: list[Table], kind: Kind, rules: FileSettings, file: str
 ) -> list[tuple[pl.DataFrame, list[str]]]:
-    """Sheets with the same headers are one table, so that one sheet's dates can settle another's."""
+    """Type sheets with the same headers as one table, so that one sheet's dates can settle another's."""
     alike = defaultdict(list)
     for table in tables:
         alike[tuple(sorted(table.headings.items()))].append(table)
@@ -80,11 +80,11 @@ def _reading(
 ) -> Reading:
     dropped_back, more = ROW_ID in table.headings, list[str]()
     if kind is UTILISATION:
-        rows, more = utilisation.settle(rows, table, rules, file, trusted=dropped_back)
+        rows, more = utilisation.normalise(rows, table, rules, file, trusted=dropped_back)
     elif kind is REMOVALS:
-        rows, more = removals.settle(rows, table)
+        rows, more = removals.normalise(rows, table)
     elif kind is MPD:
-        rows, more = mpd.settle(rows)
+        rows, more = mpd.normalise(rows)
     elif kind is FLEET:
         rows = rows.with_columns(year_only=(col("precision") == "year").fill_null(False))
         if rows["precision"].is_in(["month", "year"]).any():
@@ -105,7 +105,7 @@ def _reading(
 
 
 def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> list[Reading]:
-    """A reading for each sheet with data. The first also has the remarks on the file as a whole."""
+    """Return a reading for each sheet with data. The first also has the remarks on the file as a whole."""
     rules = settings.for_file(file, kind)
     sheets, on_opening = open_sheets(data, file, SizeLimits(file, settings.inbox), rules.encoding)
     tables, on_sheets = read_tables(sheets, file, kind, rules)

@@ -46,7 +46,7 @@ def _repairs(rows: pl.DataFrame, file: str) -> Samples:
 
 
 def read_sample(data: bytes, file: str) -> tuple[Samples, pl.Series | None, tuple[str, ...]]:
-    """The sample, each row's system if it is one of repairs, and remarks on how it was read."""
+    """Return the sample, each row's system if it is one of repairs, and remarks on how it was read."""
     rules = FileSettings()
     sheets, on_opening = open_sheets(data, file, SizeLimits(file, InboxSettings()), rules.encoding)
 

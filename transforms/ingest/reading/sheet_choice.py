@@ -14,7 +14,7 @@ from transforms.ingest.reading.vocabulary import Vocabulary
 
 
 def _asked_for(sheets: Sequence[Sheet], rules: FileSettings, file: str) -> list[Sheet]:
-    """A stated sheet that no longer exists must not pass unseen, but `sheets` may be set for other workbooks too."""
+    """Return the sheets that the settings name. Refuse a workbook of several sheets that has none of them."""
     stated = [sheet for sheet in sheets if sheet.name and plain(sheet.name) in map(plain, rules.sheets)]
     if rules.sheets and not stated and len(sheets) > 1:
         cause = f"it has none of the sheets {listed(rules.sheets)}, only {listed(sheet.name for sheet in sheets)}"
@@ -40,7 +40,7 @@ def _continues(sheet: Sheet, header: Header, model: Header) -> bool:
 
 
 def read_tables(sheets: Sequence[Sheet], file: str, kind: Kind, rules: FileSettings) -> tuple[list[Table], list[str]]:
-    """A table for each sheet that has the kind's columns, and a remark on the others."""
+    """Return a table for each sheet that has the kind's columns, and a remark on the others."""
     vocabulary, stated = Vocabulary(kind, rules), _asked_for(sheets, rules, file)
     open_ones = stated or [sheet for sheet in sheets if not (isinstance(sheet, Grid) and sheet.hidden)] or sheets
     filled = [sheet for sheet in open_ones if not (isinstance(sheet, Grid) and sheet.cells.is_empty())]

@@ -15,7 +15,7 @@ from schemas.wording import counted, listed
 from transforms.ingest.reading.formats.sheets import Grid, Merge, Sheet, label
 from transforms.ingest.reading.headers import Header
 from transforms.ingest.reading.places import place_columns
-from transforms.ingest.reading.title_rows import SKIPPED_SCHEMA, TOTAL, furniture
+from transforms.ingest.reading.title_rows import SKIPPED_SCHEMA, TOTAL, title_and_footer_rows
 from transforms.ingest.reading.vocabulary import FALLBACK, Heading
 
 col = pl.col
@@ -23,6 +23,8 @@ col = pl.col
 
 @dataclass(frozen=True)
 class Table:
+    """A sheet's data rows as text under our column names, with what is known of how they were written."""
+
     #: How messages name it: the file, and the sheet if several are read.
     place: str
     #: line, raw, reason (why the row cannot be split, or null), and every column that the kind can read, as text.
@@ -70,7 +72,7 @@ def _unsplittable(width: int, most: int) -> pl.Expr:
 
 
 def _fill_merged(cells: pl.DataFrame, merges: Sequence[Merge], places: Mapping[str, int], kind: Kind) -> pl.DataFrame:
-    """A merged cell holds for each of its rows, unless it is flying that would then count twice."""
+    """Copy a merged cell to each of its rows, unless it is flying that would then count twice."""
     spans = pl.DataFrame(merges, dict.fromkeys(Merge._fields, pl.Int64), orient="row")
     spans = spans.select("place", top="line", line=pl.int_ranges(col("line") + 1, col("last_line") + 1)).explode("line")
     # In an MPD, a row with neither task nor type goes on with the task above it.
@@ -106,6 +108,7 @@ def _remarks(header: Header, places: Mapping[str, int], skipped: pl.DataFrame) -
 
 
 def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file: str, named: bool) -> Table:
+    """Return a sheet's table. If `named`, messages name the sheet as well as the file."""
     sheet_name = sheet.name if named else None
     place = label(file, sheet_name)
     width = max(index for index, heading in enumerate(header.headings) if heading.label) + 1
@@ -124,7 +127,7 @@ def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file:
     filled = [name for name in rows.columns if name in ("line", "raw") or rows[name].count()]
     rows = pl.DataFrame([rows.drop_in_place(name).rechunk() for name in filled])
     rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in ("reason", *names) if name not in filled)
-    skipped = furniture(rows, split, header, places, kind, place)
+    skipped = title_and_footer_rows(rows, split, header, places, kind, place)
     totals = rows.filter(col("line").is_in(skipped.filter(reason=TOTAL)["line"].implode()))
     cells = rows.filter(~col("line").is_in(skipped["line"].implode())) if skipped.height else rows
     grid = sheet if isinstance(sheet, Grid) else None

@@ -56,13 +56,10 @@ def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind:
     return None
 
 
-def furniture(
+def title_and_footer_rows(
     rows: pl.DataFrame, split: pl.LazyFrame, header: Header, places: Mapping[str, int], kind: Kind, file: str
 ) -> pl.DataFrame:
-    """line, reason and raw of the rows that are not data. `rows` have line, raw and our columns as text.
-
-    `split` has their fields.
-    """
+    """Return line, reason and raw of the rows that are not data. `rows` have our columns, and `split` all fields."""
     header_rows = [[plain(cell) for cell in row.cells if plain(cell)] for row in (*header.rows, *header.above)]
     needed = [name for name in places if name in kind.readable and kind.readable[name].required]
     whole = pl.all_horizontal(pl.col(needed).is_not_null())

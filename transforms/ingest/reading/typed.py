@@ -1,7 +1,6 @@
 """A table of text to typed values, with the choices that take a whole column or file."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import polars as pl
 
@@ -29,13 +28,13 @@ _NUMERIC = (Type.NUMBER, Type.POSITIVE, Type.COUNT, Type.PROBABILITY)
 
 
 def unread(name: str) -> str:
-    """The column that holds a cell's text where it was not understood."""
+    """Return the name of the column that holds a cell's text where it was not understood."""
     return f"{name}?"
 
 
 @dataclass(frozen=True)
 class _Distinct:
-    """A column's different texts in their order, so that each is read once, and which of them each row has."""
+    """A column's different texts in their order, so that each is read once."""
 
     cells: pl.Series
     texts: pl.Series
@@ -45,33 +44,26 @@ class _Distinct:
         mostly_different = cells.head(_SAMPLED).n_unique() > 0.9 * min(cells.len(), _SAMPLED)
         return cls(cells, cells if mostly_different else cells.unique(maintain_order=True))
 
-    @cached_property
-    def _which(self) -> pl.Series:
-        known = self.texts.drop_nulls()
-        nth = col(self.cells.name).cast(pl.Enum(known)).to_physical().cast(pl.UInt32).fill_null(known.len())
-        places = pl.concat([self.texts.is_not_null().arg_true(), self.texts.is_null().arg_true()])
-        return places.gather(self.cells.to_frame().lazy().select(nth).collect().to_series())
-
     def for_rows(self, values: pl.Series) -> pl.Series:
-        """From a value for each text."""
+        """Return each row's value, from a value for each text."""
         if self.texts is self.cells:
             return values
         if values.dtype == pl.String and values.equals(self.texts):
             return self.cells.alias(values.name)
         if values.n_unique() == 1:
             return values.new_from_index(0, self.cells.len())
-        return values.gather(self._which)
+        return self.cells.replace_strict(self.texts, values, return_dtype=values.dtype).alias(values.name)
 
 
 @dataclass
-class _Typist:
+class _ColumnReader:
     table: Table
     kind: Kind
     rules: FileSettings
     remarks: list[str]
 
     def blanks(self, column: Column) -> str | None:
-        """What stands for a blank in a column."""
+        """Return the pattern of the texts that stand for a blank in a column, or None."""
         if self.kind in (LIFE_TABLE, EVENT_TABLE):
             return None
         if column.type != Type.TEXT or column in METHOD_INPUTS + REVIEW_INPUTS:
@@ -95,7 +87,7 @@ class _Typist:
         return texts.set(blank, None)
 
     def dates(self, texts: pl.Series, column: Column) -> tuple[pl.Series, pl.Series, list[pl.Series]]:
-        """The days, which texts were understood, and each day's `precision` if the column may have a coarse one."""
+        """Return the days, which texts were understood, and each day's `precision` if it may be a month or year."""
         texts, unit = values.without_time(texts), self.table.headings[column.name].unit
         order = self.rules.date_order if self.rules.date_order != "auto" else (unit and unit.name) or "auto"
         different = texts.drop_nulls().unique(maintain_order=True).to_list()
@@ -106,12 +98,8 @@ class _Typist:
         if len(real) < len(days):
             self.remarks.append(f"has '{min(days.keys() - real)}' in {column.name}, read as blank")
         value = values.translated(texts, lambda text: real[text].date if text in real else None, pl.Date())
-        extra = []
-        if column.name in _COARSE:
-            precision = values.translated(
-                texts, lambda text: real[text].precision if text in real else None, pl.String()
-            )
-            extra.append(precision.alias("precision"))
+        precision = values.translated(texts, lambda text: real[text].precision if text in real else None, pl.String())
+        extra = [precision.alias("precision")] if column.name in _COARSE else []
         return value, texts.is_in(list(days)), extra
 
     def mark(self, name: str, figures: dict[str, Figures]) -> Mark:
@@ -161,19 +149,16 @@ class _Typist:
                 value = value == "yes"
             elif column.type == Type.CODE:
                 value = value.replace("", None)
-        return [
-            value.alias(column.name),
-            texts.set(understood.fill_null(True), None).alias(unread(column.name)),
-            *extra,
-        ]
+        not_understood = texts.set(understood.fill_null(True), None)
+        return [value.alias(column.name), not_understood.alias(unread(column.name)), *extra]
 
 
 def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tuple[pl.DataFrame, list[str]]:
-    """The table's rows with each column as its values, and beside it the texts that were not understood."""
-    typist = _Typist(table, kind, rules, [])
+    """Return the rows with each column's values beside the texts that were not understood, and remarks."""
+    reader = _ColumnReader(table, kind, rules, [])
     present = [column for column in kind.readable.values() if column.name in table.headings]
     cells = {column.name: _Distinct.of(table.cells[column.name]) for column in present}
-    texts = {column.name: typist.texts(column, cells[column.name]) for column in present}
+    texts = {column.name: reader.texts(column, cells[column.name]) for column in present}
     figures = {column.name: Figures.of(texts[column.name], column) for column in present if column.type in _NUMERIC}
     rows = table.cells.with_columns(
         *(pl.lit(None, column.dtype).alias(name) for name, column in kind.readable.items()),
@@ -181,18 +166,17 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
     )
     for column in present:
         try:
-            typed = typist.column(texts[column.name], column, figures)
+            typed = reader.column(texts[column.name], column, figures)
             rows = rows.with_columns(
                 cells[column.name].for_rows(each) for each in typed if each.count() or each.name == "precision"
             )
         except UnclearError as unclear:
-            row = table.cells.filter(cells[column.name].for_rows(texts[column.name].str.starts_with(unclear.text))).row(
-                0, named=True
-            )
+            showing = cells[column.name].for_rows(texts[column.name].str.starts_with(unclear.text))
+            row = table.cells.filter(showing).row(0, named=True)
             cause = f"{column.name} '{unclear.text}' {unclear.cause}"
             place = row.get("place", table.place)
             raise refusal(place, cause, f"Set {unclear.setting} {where_to_set(file)}", row["line"]) from None
-    return rows, typist.remarks
+    return rows, reader.remarks
 
 
 def _complaint(column: Column) -> pl.Expr:

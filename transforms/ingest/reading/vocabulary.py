@@ -35,16 +35,20 @@ _FLYING = re.compile(r"h(ou)?rs?|time|cyc|landing|\b(f/?[hc]|[tc]s[ni])\b", re.I
 
 
 class Unit(NamedTuple):
+    """The unit or date format that a heading states."""
+
     measures: str
     #: A unit of time or an order of dates, as the settings would name it.
     name: str | None
 
     def suits(self, column: Column) -> bool:
+        """Return whether the column can be in this unit."""
         own = "time" if column.is_duration else "cycles" if column.unit == "FC" else column.type
         return self.measures in ("any", own) or column.type == Type.TEXT
 
 
 def unit_in(text: str) -> Unit | None:
+    """Return the unit that a text names, or None."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("_", " ").strip("()[] \n")
     return next((Unit(*unit) for pattern, unit in _UNITS.items() if re.fullmatch(pattern, text)), None)
 
@@ -59,6 +63,7 @@ class Heading:
 
     @property
     def label(self) -> str:
+        """Return the group and name together, as messages show them."""
         return " ".join(f"{self.group} {self.name}".split())
 
     @property
@@ -71,13 +76,15 @@ class Heading:
 
     @property
     def unit(self) -> Unit | None:
+        """Return the unit that is stated after the name or below it, or None."""
         return self._split[1]
 
     def is_called(self, header: str) -> bool:
+        """Return whether a header in the settings means this heading."""
         return plain(header) in (plain(self.label), plain(self.name))
 
     def forms(self) -> Iterable[tuple[str, int]]:
-        """The spellings to look up, fullest first, each with what it adds to a rank."""
+        """Yield the spellings to look up, fullest first, each with what it adds to a rank."""
         names = (self.name + self.below, self.name, self._split[0])
         for name in names if self.group else ():
             yield from ((plain(self.group + name), 0), (plain(name + self.group), 0))
@@ -86,6 +93,8 @@ class Heading:
 
 
 class Meaning(NamedTuple):
+    """A column that a heading may mean. The lowest rank is the surest."""
+
     rank: int
     name: str
 
@@ -96,6 +105,8 @@ def _sided(column: Column, *words: str) -> set[str]:
 
 
 class Vocabulary:
+    """The headers of one kind of file, with those that the settings map or ignore."""
+
     def __init__(self, kind: Kind, rules: FileSettings) -> None:
         self.kind, self.columns, self._ignored = kind, kind.readable, rules.ignore
         self._mapped = {name: header for name, header in rules.columns.items() if name in self.columns}
@@ -103,11 +114,8 @@ class Vocabulary:
         self._off: dict[str, str] = {}
         self._pairs: list[tuple[str, set[str], set[str]]] = []
         for column in self.columns.values():
-            for rank, spellings in (
-                (OWN, (column.name, *column.aliases)),
-                (FALLBACK, column.fallbacks),
-                (VAGUE, column.vague),
-            ):
+            by_rank = {OWN: (column.name, *column.aliases), FALLBACK: column.fallbacks, VAGUE: column.vague}
+            for rank, spellings in by_rank.items():
                 for place, spelling in enumerate(dict.fromkeys(map(plain, spellings))):
                     self._meanings[spelling].append(Meaning(rank + place * (rank != OWN), column.name))
         for name in ("part_number", "serial_number") if kind is REMOVALS else ():
@@ -136,7 +144,7 @@ class Vocabulary:
         return []
 
     def meanings(self, headings: list[Heading]) -> list[list[Meaning]]:
-        """What each heading may mean. Beside `partno_off`, a plain `partno` is the part that was put on."""
+        """Return what each heading may mean. Beside `partno_off`, a plain `partno` is the part that was put on."""
         found = [self._of_one(heading) for heading in headings]
         forms = [
             set() if meanings else {form for form, _ in each.forms()}

@@ -24,7 +24,7 @@ def _text(values: pl.Series, column: Column) -> pl.Series:
 
 
 def as_written(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-    """The kind's columns. Removals also keep `type_assumed`, if it holds for any."""
+    """Return the kind's columns as text. Removals also keep `type_assumed`, if it holds for any."""
     columns = list(kind.columns)
     if kind is REMOVALS and rows["type_assumed"].any():
         columns.append(kind.readable["type_assumed"])
@@ -36,7 +36,7 @@ def as_written(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
 
 
 def for_correction(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-    """Stored rows, with the file's own text in the cells that were not understood. `rows` have `unread`."""
+    """Return stored rows as text, with the file's own text, from `unread`, where it was not understood."""
     written = as_written(rows, kind)
     if kind is REMOVALS:
         # A "no" that we had only inferred would override the removal date that the engineer fills in.
@@ -57,6 +57,6 @@ def for_correction(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
 
 
 def checksum(cells: Iterable[tuple[str, str | None]]) -> str:
-    """Shows whether a row of a rejected-rows file was edited."""
+    """Return a digest of a row's cells, which shows whether it was edited in a rejected-rows file."""
     text = json.dumps(sorted((name, " ".join(cell.split())) for name, cell in cells if cell and cell.strip()))
     return sha256(text.encode()).hexdigest()[:6]

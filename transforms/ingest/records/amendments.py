@@ -28,7 +28,7 @@ _OWN = ("own_file_id", "own_line")
 def amended(
     rows: pl.DataFrame, amendments: pl.DataFrame, kind: Kind, judge: Callable[[pl.DataFrame], pl.DataFrame]
 ) -> pl.DataFrame:
-    """What `judge` makes of the rows, with the corrections put in and then taken out again."""
+    """Return the rows with their outcomes from `judge`, which sees each correction in its original's place."""
     amendments = amendments.join(rows, on=ROW, how="semi") if amendments.height else amendments
     if amendments.is_empty():
         return judge(rows)

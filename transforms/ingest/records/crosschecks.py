@@ -37,13 +37,14 @@ def _check_tails(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
     return _reject(rows, unknown, reason, "tail", hint, rule=Rule.UNKNOWN_TAIL)
 
 
-def with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
+def _with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
     """Add the type and service dates of each row's aircraft, and reject unknown tails."""
     aircraft = fleet.select("tail", "aircraft_type", "in_service_date", "retired_date")
     return _check_tails(looked_up(rows, aircraft, "tail"), fleet)
 
 
 def latest_possible_day(today: date) -> date:
+    """Return the last date that a record may have."""
     return today + timedelta(days=1)  # it is already tomorrow somewhere
 
 
@@ -53,10 +54,11 @@ def _against_service(rows: pl.DataFrame, name: str, early: pl.Expr, late: pl.Exp
     return _reject(rows, late, name + " is after {} was retired on {}" + remedy, "tail", "retired_date")
 
 
-def check_removals(rows: pl.DataFrame, today: date) -> pl.DataFrame:
+def check_removals(rows: pl.DataFrame, fleet: pl.DataFrame, today: date) -> pl.DataFrame:
+    """Reject removals of unknown tails, and those dated in the future or outside the aircraft's service."""
     removed, installed = pl.col("removed_date"), pl.col("installed_date")
     future = "removed_date {} is in the future; if it is a placeholder, leave it blank or set removed to no"
-    rows = _reject(rows, removed > latest_possible_day(today), future, removed)
+    rows = _reject(_with_aircraft(rows, fleet), removed > latest_possible_day(today), future, removed)
     rows = _reject(rows, installed > latest_possible_day(today), f"installed_{_FUTURE}", installed)
     rows = _against_service(rows, "installed_date", pl.lit(False), installed > pl.col("retired_date"))
     # Retired aircraft are robbed for spares; nothing else happens to them.
@@ -73,16 +75,17 @@ def check_tail_and_date(rows: pl.DataFrame, kind: Kind, fleet: pl.DataFrame, tod
     return rows
 
 
-def check_utilisation(rows: pl.DataFrame, today: date, settings: Settings) -> pl.DataFrame:
+def check_utilisation(rows: pl.DataFrame, fleet: pl.DataFrame, today: date, settings: Settings) -> pl.DataFrame:
+    """Reject flying of unknown tails, and that dated in the future or outside the aircraft's service."""
     day = pl.col("date")
-    rows = _reject(rows, latest_possible_day(today) < BEGINS, _FUTURE, BEGINS)
+    rows = _reject(_with_aircraft(rows, fleet), latest_possible_day(today) < BEGINS, _FUTURE, BEGINS)
     test_flights_begin = pl.col("in_service_date") - timedelta(days=settings.utilisation.gap_days)
     moved = FLEW | pl.any_horizontal(pl.col("total_hours", "total_cycles") > 0)
     return _against_service(rows, "date", moved & (day < test_flights_begin), FLEW & (pl.col("retired_date") < BEGINS))
 
 
 def _longest_consistent(days: Sequence[int], readings: Sequence[float], most_per_day: float) -> set[int]:
-    """The indexes of the most readings that neither run backwards nor outrun the calendar.
+    """Return the indexes of the most readings that neither run backwards nor outrun the calendar.
 
     Among consistent readings both the counter and the time not flown only ever grow, so this is the
     longest rising run of the second when sorted by the first.
@@ -126,14 +129,14 @@ def _inconsistent_days(rows: pl.DataFrame, counter: str, most_per_day: float) ->
 
 
 def _days_total(rows: pl.DataFrame, flown: str) -> pl.Series:
-    """For each row, that of the standing rows of its tail and day. An ordinary day has no other row."""
+    """Return for each row the total of the standing rows of its tail and day. An ordinary day has no other row."""
     each = rows.select("tail", "date", "ordinary", total=pl.when(STANDING & ~pl.col("monthly")).then(flown))
     others = each.filter(~pl.col("ordinary")).select(pl.col("total").sum().over("tail", "date")).to_series()
     return each["total"].rechunk().clone().scatter((~each["ordinary"]).arg_true(), others)
 
 
 def check_logs(rows: pl.DataFrame) -> pl.DataFrame:
-    """Rules on an aircraft's log as a whole, once duplicates are out of it."""
+    """Reject days with too much flying, and inconsistent counter readings. Duplicates must be out already."""
     for clock, (flown, counter) in LOG_COLUMNS.items():
         most = MOST_PER_DAY[clock]
         # Its own contract has rejected a single row over the limit. That is the same fault.
@@ -159,5 +162,6 @@ def check_logs(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def check_families(rows: pl.DataFrame) -> pl.DataFrame:
+    """Reject the parts of a family that differ in `repair`."""
     repairs = pl.when(STANDING).then("repair").drop_nulls().n_unique().over(FAMILY, "aircraft_type")
     return _reject(rows, repairs > 1, "the parts of family '{}' differ in repair; give them all the same", FAMILY)

@@ -34,7 +34,7 @@ def _with_units_put_on(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _new_installations(events: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
-    """Leaves out those that a listed stay has, and those that tell no more than the removal before them."""
+    """Return the installation events that no listed installation has, and that tell more than the removal before."""
     events = events.sort("file", "line")
     unnamed, named = events.filter(UNNAMED), events.filter(~UNNAMED).unique([*_UNIT, "installed_date"], keep="first")
     emptied = others.select("family", "tail", installed_date="removed_date")
@@ -50,7 +50,7 @@ def _new_installations(events: pl.DataFrame, others: pl.DataFrame) -> pl.DataFra
 
 
 def _installed_first(events: pl.DataFrame) -> pl.DataFrame:
-    """For each unit and day, whether the unit began that day off the aircraft.
+    """Return, for each unit and day, whether the unit began that day off the aircraft.
 
     On a day with both events it was either taken off and refitted, or fitted and found faulty.
     """
@@ -59,7 +59,7 @@ def _installed_first(events: pl.DataFrame) -> pl.DataFrame:
         .agg(
             col("family", "quantity").first(),
             net=(1 - 2 * col("removed").cast(pl.Int64)).sum(),
-            # One row that takes a unit off and puts it on again leaves no doubt of the order.
+            # One row that takes a unit off and puts it on again settles the order.
             logged=col("from_event").all() & (col("serial_number_on") == col("serial_number")).any().not_(),
         )
         .sort("day")
@@ -74,7 +74,7 @@ def _installed_first(events: pl.DataFrame) -> pl.DataFrame:
 
 
 def paired(rows: pl.DataFrame) -> pl.DataFrame:
-    """The stays of the removal rows that count. Rows come with their outcome, file, family and quantity."""
+    """Return the installations of the removal rows that count. Rows come with outcome, file, family and quantity."""
     rows = _with_units_put_on(rows)
     is_event = _OPEN & col("from_event")
     if rows.select(is_event.any()).item():

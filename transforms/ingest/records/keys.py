@@ -17,13 +17,13 @@ PUTS_ONE_ON = pl.any_horizontal(pl.col("part_number_on", "serial_number_on").is_
 
 
 def digest(*columns: str | pl.Expr) -> pl.Expr:
-    """Polars may change its hash between versions, so these are never stored. That of a struct is far slower."""
+    """Return a hash of some columns. Never store it: polars may change its hash between versions."""
     each = (pl.col(column) if isinstance(column, str) else column for column in columns)
     return reduce(xor, (column.hash(seed).hash() for seed, column in enumerate(each)))
 
 
 def nth_of_unnamed(rows: pl.DataFrame, order: str, alike: str) -> pl.Expr:
-    """Each unnamed removal's number, from 1, among those of its file that are alike."""
+    """Return each unnamed removal's number, from 1, among those of its file that are alike."""
     nth = pl.ones(rows.height, pl.UInt32, eager=True)
     some = rows.select("file_id", order, alike, row=pl.int_range(pl.len())).filter(rows.select(UNNAMED).to_series())
     some = some.filter(pl.col(alike).is_duplicated())
@@ -33,14 +33,14 @@ def nth_of_unnamed(rows: pl.DataFrame, order: str, alike: str) -> pl.Expr:
 
 
 def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
-    """Where the installation does not single out a stay, its removal does.
+    """Return each row's key, which takes in the removal where the start does not single out an installation.
 
     Otherwise two removals of one position with blank installation dates would be taken for one record.
     """
     no_serial, removed_date = pl.col("serial_number").is_null(), pl.col("removed_date")
     by_removal = pl.col("installed_date").is_null() | UNNAMED | (no_serial & (removed_date == pl.col("installed_date")))
     by_age = pl.col("removed") & by_removal & (no_serial | removed_date.is_null())
-    # An event says less than a stay, so it must not replace one. `same_event` compares the layouts.
+    # An event says less than a whole installation, so it must not replace one. `same_event` compares the layouts.
     event = pl.col("from_event")
     layout = pl.when(~UNNAMED | ~pl.col("removed")).then(4 * event + 2 * (event & pl.col("removed")) + PUTS_ONE_ON)
     key = rows.select(

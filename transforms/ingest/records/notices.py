@@ -15,8 +15,8 @@ from transforms.ingest.records.outcomes import REJECTED, REPLACED, STANDING
 from transforms.ingest.records.same_event import perhaps_corrected
 
 
-def kept_from_earlier_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
-    """A record missing from a file's new version may have been deleted, or just be too old for the export.
+def on_versions(rows: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return a notice for each file whose new version lacks records: they were deleted, or are too old to export.
 
     Here one row is the count of `rows` of a file with one outcome.
     """
@@ -41,7 +41,7 @@ def _lost_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
 
 
 def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
-    """Two identical legs are two legs, but legs stand together. Rows that return later were pasted in twice."""
+    """Return notices if many legs were pasted in twice. Identical legs that stand together are two legs."""
     flights = log.filter(STANDING, FLEW, ~pl.col("ordinary")).sort("file_id", "tail", "line")
     flights = flights.with_columns(block=pl.struct("file_id", "tail", "date").rle_id())
     repeats = flights.filter(pl.col("block") > pl.col("block").min().over("file_id", "tail", "date", "hours", "cycles"))
@@ -53,7 +53,7 @@ def _repeated_flying(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame
 
 
 def _unmarked_totals(log: pl.DataFrame) -> list[pl.DataFrame]:
-    """In a log of legs, a row that equals the day's others together, day after day, is their total."""
+    """Return notices for logs in which, day after day, one row equals the others together: it is their total."""
     timed = log.lazy().filter(STANDING, pl.col("hours") > 0)
     shown = ("file", pl.col("timed").alias("len"), pl.col("hours").alias("sum"), pl.col("longest").alias("most"))
     by_day = timed.filter(~pl.col("ordinary")).group_by("file", "tail", "date")
@@ -73,7 +73,7 @@ def _unmarked_totals(log: pl.DataFrame) -> list[pl.DataFrame]:
 
 
 def _totals_below_their_days(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
-    """A total exported in the middle of its month would hide the rest of it."""
+    """Return a notice if a monthly total is below its days, as one exported in the middle of its month is."""
     month = pl.col("date").dt.month_end()
     days = log.filter(rule=Rule.IN_MONTHLY_TOTAL.value).group_by("tail", month).agg(by_day=pl.col("hours").sum())
     short = log.filter(STANDING, "monthly").join(days, on=["tail", "date"]).sort("file", "line")
@@ -85,7 +85,7 @@ def _totals_below_their_days(log: pl.DataFrame, settings: Settings) -> list[pl.D
 
 
 def _reopened_installations(removals: pl.DataFrame) -> pl.DataFrame:
-    """An old list of installed units that arrives late would erase their removals."""
+    """Return notices on removals that a late, old list of installed units has erased."""
     installed = removals.filter(STANDING, ~pl.col("removed"), ~pl.col("from_event")).select(
         *REMOVALS.key, "family", "file", "line"
     )
@@ -98,9 +98,9 @@ def _reopened_installations(removals: pl.DataFrame) -> pl.DataFrame:
 
 
 def _changed_for_another_part(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
-    """Each of the two parts would be taken to fill the position all the time, and look the better for it."""
+    """Return notices on changes between families: each would be taken to fill the position all the time."""
     changes = removals.filter(STANDING, PUTS_ONE_ON, pl.col("part_number_on") != pl.col("part_number"))
-    families = parts.filter(STANDING).group_by(part_number_on="part_number").agg(family_on=FAMILY.max())
+    families = parts.group_by(part_number_on="part_number").agg(family_on=FAMILY.max())
     changes = changes.join(families, on="part_number_on", how="left").with_columns(
         family_on=pl.coalesce("family_on", "part_number_on")
     )
@@ -110,16 +110,19 @@ def _changed_for_another_part(removals: pl.DataFrame, parts: pl.DataFrame) -> pl
     return on_files.CHANGED_FOR_ANOTHER_PART.about_rows(first)
 
 
-def dated_by_year(fleet: pl.DataFrame) -> pl.DataFrame:
-    by_type = fleet.filter(STANDING, "year_only").group_by("aircraft_type").len()
+def on_fleet(fleet: pl.DataFrame) -> pl.DataFrame:
+    """Return a notice for each type with an aircraft whose entry into service is only a year."""
+    by_type = fleet.filter("year_only").group_by("aircraft_type").len()
     return on_files.IN_SERVICE_YEAR_ONLY.about_rows(by_type.with_columns(clock=pl.lit("DY")))
 
 
-def about_removals(removals: pl.DataFrame, parts: pl.DataFrame) -> list[pl.DataFrame]:
+def on_removals(removals: pl.DataFrame, parts: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return the notices on removals that may be miscounted."""
     return [_changed_for_another_part(removals, parts), perhaps_corrected(removals), _reopened_installations(removals)]
 
 
-def about_log(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
+def on_log(log: pl.DataFrame, settings: Settings) -> list[pl.DataFrame]:
+    """Return the notices on flying that may be lost or counted twice."""
     return [
         *_lost_flying(log, settings),
         *_repeated_flying(log, settings),

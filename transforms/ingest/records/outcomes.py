@@ -14,6 +14,7 @@ OTHER = "_other"
 
 
 def other(name: str) -> pl.Expr:
+    """Return a column of the second row, in a frame of pairs."""
     return pl.col(name + OTHER)
 
 
@@ -59,6 +60,5 @@ def give_way(
     rows = rows.join(winners, on=ROW, how="left").with_columns(
         by_file_id=pl.coalesce("by_file_id", "winner"), by_line=pl.coalesce("by_line", "its_line")
     )
-    return set_aside(rows, pl.col("winner").is_not_null(), outcome, pl.col("why"), rule).drop(
-        "winner", "its_line", "why"
-    )
+    beaten = pl.col("winner").is_not_null()
+    return set_aside(rows, beaten, outcome, pl.col("why"), rule).drop("winner", "its_line", "why")

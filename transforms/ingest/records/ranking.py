@@ -5,7 +5,6 @@ import polars as pl
 from schemas.codes import Rule
 from schemas.inputs import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.inputs.columns import Kind
-from transforms.arrays.lookup import repeated
 from transforms.ingest.records.keys import UNNAMED, digest, keyed, nth_of_unnamed
 from transforms.ingest.records.outcomes import (
     DUPLICATE,
@@ -18,7 +17,7 @@ from transforms.ingest.records.outcomes import (
     other,
     set_aside,
 )
-from transforms.ingest.records.same_event import once_each
+from transforms.ingest.records.same_event import without_repeats
 
 
 def _standing(value: str | pl.Expr) -> pl.Expr:
@@ -61,14 +60,14 @@ def _rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
 
 
 def _drop_repeats_beyond_quantity(rows: pl.DataFrame) -> pl.DataFrame:
-    """Identical unnamed, dated rows are separate units only as far as the aircraft has positions for them."""
+    """Set aside identical unnamed, dated rows beyond the number of positions that the aircraft has."""
     dated = pl.any_horizontal(pl.col("installed_date", "removed_date").is_not_null())
     nth = nth_of_unnamed(rows, "line", "content")
     return set_aside(rows, UNNAMED & dated & (nth > pl.col("quantity").fill_null(1)), DUPLICATE)
 
 
 def _close_open_installations(rows: pl.DataFrame) -> pl.DataFrame:
-    """A unit listed as installed gives way to its removal in a later file, though their keys may differ."""
+    """Replace a unit listed as installed by its removal in a later file, though their keys may differ."""
     if rows["removed"].all() or rows["file_id"].n_unique() < 2:
         return rows
     standing = rows.select(*REMOVALS.key, "removed", "file_id", "line", "since_run", "name_date", "outcome")
@@ -80,7 +79,7 @@ def _close_open_installations(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _drop_cut_days(rows: pl.DataFrame, earliest: object) -> pl.DataFrame:
-    """An export that begins at a time of day has only the last legs of its first day, and must not replace them all."""
+    """Set aside an export's first day if it has only some legs of it, so that they do not replace them all."""
     edge = (pl.col("date") == pl.col("first_day")) & ~pl.col("monthly") & (pl.col("date") > pl.lit(earliest, pl.Date))
     edges = rows.filter(edge).select("file_id", "key").unique()
     legs = rows.join(edges, on="key", how="semi").select("file_id", "key", leg=pl.struct("hours", "cycles").hash())
@@ -96,7 +95,7 @@ def _drop_cut_days(rows: pl.DataFrame, earliest: object) -> pl.DataFrame:
 
 
 def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
-    """A month's total already holds that month's days."""
+    """Set aside the days of a month that has a total."""
     if not rows["monthly"].any():
         return rows
     has_total = (STANDING & pl.col("monthly")).any().over("tail", pl.col("date").dt.month_end())
@@ -104,7 +103,7 @@ def _prefer_monthly_totals(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _by_rank(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-    if not (several := repeated(rows["key"])).any():
+    if not (several := rows["key"].is_duplicated()).any():
         return rows
     rivals = rows.filter(several)
     contested = rivals.select(STANDING & (pl.struct("file_id", "record").n_unique().over("key") > 1)).to_series()
@@ -123,7 +122,7 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
         )
     elif kind is REMOVALS:
         sound = _by_rank(_drop_repeats_beyond_quantity(keyed(rows.filter(STANDING), kind)), kind)
-        sound = once_each(_close_open_installations(sound))
+        sound = without_repeats(_close_open_installations(sound))
     else:
         sound = _by_rank(keyed(rows.filter(STANDING), kind), kind)
     return pl.concat([sound.select(rows.columns), rows.filter(~STANDING)])

@@ -30,7 +30,7 @@ _HOW = (
 
 
 def rejected_workbook(rows: pl.DataFrame, kind: Kind) -> bytes:
-    """`rows` have file, line, reason, raw, unread and row_id. The same rows give the same bytes."""
+    """Return the workbook of rows with file, line, reason, raw, unread and row_id. Equal rows give equal bytes."""
     listed = rows.head(MOST_ROWS)
     cells = for_correction(listed, kind).select(pl.all().str.head(LONGEST_CELL))
     sums = pl.Series([checksum(row.items()) for row in cells.iter_rows(named=True)])

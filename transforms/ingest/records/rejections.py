@@ -63,10 +63,10 @@ def with_edits(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
 
 
 def still_missing(kind: Kind, rejected: pl.DataFrame, records: pl.DataFrame) -> pl.DataFrame:
-    """Each once, however many exports repeat it. A later record with the same key makes one good.
+    """Return the rejected rows that no later record with the same key has made good, each once.
 
-    So does a later removal of the same unit and position with one of the same two dates. Units with neither
-    serial nor position share their installation dates, so there only the removal's counts.
+    A later removal of the same unit and position with one of the same two dates also makes one good. Units with
+    neither serial nor position share their installation dates, so there only the removal's counts.
     """
     if rejected.is_empty():
         return rejected
@@ -81,7 +81,7 @@ def still_missing(kind: Kind, rejected: pl.DataFrame, records: pl.DataFrame) -> 
 
 
 def every_task(mpd: pl.DataFrame, rejected: pl.DataFrame) -> pl.DataFrame:
-    """The MPD with the tasks whose rows were rejected, and `rejected` saying why, so that none goes unmentioned.
+    """Return the MPD with the tasks whose rows were rejected, and `rejected` saying why, so that none is lost.
 
     A rejected row may revise a task that was loaded before, so it takes that earlier row's place.
     """

@@ -12,13 +12,12 @@ from schemas.inputs.columns import Kind
 from schemas.notices import gathered
 from schemas.settings import Settings
 from transforms.arrays.lookup import looked_up
-from transforms.ingest.records import crosschecks
+from transforms.ingest.records import crosschecks, notices
 from transforms.ingest.records.amendments import AMENDMENT_SCHEMA, amended
 from transforms.ingest.records.as_of import up_to
 from transforms.ingest.records.days import LegsOf, as_single_legs, judged_by_day, with_ordinary
 from transforms.ingest.records.event_pairs import paired
 from transforms.ingest.records.keys import ROW
-from transforms.ingest.records.notices import about_log, about_removals, dated_by_year, kept_from_earlier_versions
 from transforms.ingest.records.outcomes import (
     DUPLICATE,
     OUTCOME_COLUMNS,
@@ -32,13 +31,13 @@ from transforms.ingest.records.ranking import ranked
 from transforms.ingest.records.rejections import with_edits
 
 col = pl.col
-
-
 _Judge = Callable[[pl.DataFrame], pl.DataFrame]
 
 
 @dataclass(frozen=True)
 class LogByDay:
+    """What is needed to judge a log whose rows are days."""
+
     legs_of: LegsOf
     #: The days with a leg that a dropped-back file corrects.
     amended: pl.DataFrame
@@ -46,6 +45,8 @@ class LogByDay:
 
 @dataclass(frozen=True)
 class Stored:
+    """Every row that was ever loaded, and the files that they came from."""
+
     #: Gives a kind's rows: file_id, line, since_run, reason and its columns.
     rows: Callable[[Kind], pl.DataFrame]
     #: By kind: the rows of dropped-back files, with the rows that they correct.
@@ -61,6 +62,8 @@ class Stored:
 
 @dataclass(frozen=True)
 class Resolution:
+    """What became of the stored rows."""
+
     #: file_id, line and the outcome columns of each row that does not count.
     set_aside: pl.DataFrame
     installations: pl.DataFrame
@@ -70,7 +73,7 @@ class Resolution:
 
 
 def _with_files(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
-    """Leaves out the rows of no file. A part has a `name` of its own."""
+    """Add the columns of each row's file, and leave out the rows of no file. A part has a `name` of its own."""
     rows = looked_up(rows, files.drop("rows_read").rename({"name": "file_name"}), "file_id")
     return rows.drop_nulls("file_name") if rows["file_name"].has_nulls() else rows
 
@@ -83,7 +86,7 @@ def _with_family(removals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
 
 
 def _withdrawn(files: pl.DataFrame) -> pl.Expr:
-    """A version holds the unchanged rows of the one before it. Those stay if an earlier version had them too."""
+    """Return whether a row is withdrawn. One that a withdrawn version took over from an earlier one is not."""
     last_good = pl.when(~col("withdrawn")).then("run_id").forward_fill().over("name")
     withdrawn = files.sort("run_id").with_columns(last_good=last_good.fill_null(0)).filter("withdrawn")
     if withdrawn.is_empty():
@@ -100,8 +103,8 @@ class _Resolver:
         #: For each kind: the rows that do not count, and how many `rows` of each file have each outcome.
         self.set_aside: list[pl.DataFrame] = []
         self.tallies: list[pl.DataFrame] = []
-        self.fleet = self._of(FLEET, lambda rows: ranked(rows, FLEET))
-        self.parts = self._of(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS)))
+        self.fleet = self._of(FLEET, lambda rows: ranked(rows, FLEET)).filter(STANDING)
+        self.parts = self._of(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS))).filter(STANDING)
 
     def _corrections(self, kind: Kind) -> pl.DataFrame:
         return self._stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
@@ -113,7 +116,7 @@ class _Resolver:
         return pl.concat([judged, gone], how="diagonal_relaxed") if gone.height else judged
 
     def _noted(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """Leaves out the withdrawn ones."""
+        """Record the rows' outcomes, and return those that are not withdrawn."""
         aside = rows.select(*ROW, *OUTCOME_COLUMNS).filter(~STANDING)
         standing = rows.select("file_id", rows=STANDING * (col("legs") if "legs" in rows.columns else 1))
         counts = [aside.group_by("file_id", "outcome").agg(rows=pl.len()), standing.group_by("file_id").sum()]
@@ -127,36 +130,30 @@ class _Resolver:
         """Return a kind's rows with their outcomes."""
         return self._noted(self._judged(kind, judge, self._stored.rows(kind)))
 
-    def _with_aircraft(self, rows: pl.DataFrame) -> pl.DataFrame:
-        return crosschecks.with_aircraft(rows, self.fleet.filter(STANDING))
-
     def log(self) -> pl.DataFrame:
         def judge(rows: pl.DataFrame) -> pl.DataFrame:
-            rows = crosschecks.check_utilisation(self._with_aircraft(rows), self._today, self._settings)
+            rows = crosschecks.check_utilisation(rows, self.fleet, self._today, self._settings)
             return crosschecks.check_logs(ranked(rows, UTILISATION))
 
         stored, judged = self._stored, partial(self._judged, UTILISATION, judge)
         if stored.log is None:
             return self._noted(judged(as_single_legs(stored.rows(UTILISATION))))
-        doubtful = pl.concat([stored.files.filter("withdrawn")["file_id"], self._corrections(UTILISATION)["file_id"]])
-        days = with_ordinary(stored.rows(UTILISATION), doubtful, stored.log.amended)
+        suspect = pl.concat([stored.files.filter("withdrawn")["file_id"], self._corrections(UTILISATION)["file_id"]])
+        days = with_ordinary(stored.rows(UTILISATION), suspect, stored.log.amended)
         return self._noted(judged_by_day(days, stored.log.legs_of, judged))
 
     def removals(self) -> pl.DataFrame:
         def judge(rows: pl.DataFrame) -> pl.DataFrame:
-            rows, moved = crosschecks.check_removals(self._with_aircraft(rows), self._today), self._stored.moved
+            rows, moved = crosschecks.check_removals(rows, self.fleet, self._today), self._stored.moved
             was_moved = pl.struct(ROW).is_in(moved.select(pl.struct(ROW)).to_series().implode())
-            rows = _with_family(
-                rows.with_columns(was_moved=was_moved if moved.height else False), self.parts.filter(STANDING)
-            )
+            rows = _with_family(rows.with_columns(was_moved=was_moved if moved.height else False), self.parts)
             return with_edits(ranked(rows, REMOVALS), self._stored.files)
 
         return self._of(REMOVALS, judge)
 
     def other(self, kind: Kind) -> None:
         """Give outcomes to the rows of a kind that needs no rules beyond its declaration."""
-        fleet = self.fleet.filter(STANDING)
-        self._of(kind, lambda rows: ranked(crosschecks.check_tail_and_date(rows, kind, fleet, self._today), kind))
+        self._of(kind, lambda rows: ranked(crosschecks.check_tail_and_date(rows, kind, self.fleet, self._today), kind))
 
 
 def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
@@ -179,17 +176,14 @@ def _loads(rows: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
 
 
 def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None = None) -> Resolution:
+    """Give every stored row its outcome. Only the notices are limited to the rows up to `as_of`."""
     resolver = _Resolver(stored, today, settings)
     for kind in KINDS.values():
         if kind not in (FLEET, PARTS, UTILISATION, REMOVALS):
             resolver.other(kind)
-    on_log = about_log(up_to(resolver.log(), as_of), settings)
+    on_log = notices.on_log(up_to(resolver.log(), as_of), settings)
     removals, tally = resolver.removals(), pl.concat(resolver.tallies, how="vertical_relaxed")
-    notices = [
-        *about_removals(up_to(removals, as_of), resolver.parts),
-        dated_by_year(resolver.fleet),
-        *kept_from_earlier_versions(tally.join(stored.files, on="file_id")),
-        *on_log,
-    ]
+    found = [*notices.on_removals(up_to(removals, as_of), resolver.parts), notices.on_fleet(resolver.fleet)]
+    found += [*notices.on_versions(tally.join(stored.files, on="file_id")), *on_log]
     set_aside = pl.concat(resolver.set_aside, how="vertical_relaxed")
-    return Resolution(set_aside, paired(removals), _loads(tally, stored.files), gathered(notices))
+    return Resolution(set_aside, paired(removals), _loads(tally, stored.files), gathered(found))

@@ -5,7 +5,6 @@ import polars as pl
 from schemas.codes import Rule
 from schemas.inputs import STATED_FIGURES
 from schemas.notices import on_files
-from transforms.arrays.lookup import repeated
 from transforms.ingest.records.keys import UNNAMED, digest
 from transforms.ingest.records.outcomes import (
     DUPLICATE,
@@ -28,27 +27,23 @@ _KEYED_BY_DAY = col("serial_number").is_not_null() & (col("installed_date").is_n
 
 
 def _pairs(rows: pl.DataFrame, *alike: str) -> pl.DataFrame:
-    """Every two standing rows that are alike and come from different files."""
-    rows = rows.filter(STANDING)
-    if rows["file_id"].n_unique() > 1:
-        rows = rows.filter((col("file_id").min() < col("file_id").max()).over(alike))
-    else:
-        rows = rows.clear()
+    """Return every two standing rows that are alike and come from different files."""
+    rows = rows.filter(STANDING).filter((col("file_id").min() < col("file_id").max()).over(alike))
     pairs = rows.join(rows, on=alike, nulls_equal=True, suffix=OTHER)
     return pairs.filter(col("file_id") != other("file_id"))
 
 
 def _not_in_the_others_file(pairs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
-    """A file that has both rows shows that they are two events."""
+    """Leave out the pairs of which one file has both rows, which shows that they are two events."""
     held = rows.select("key", col("file_id").name.suffix(OTHER))
     return pairs if pairs.is_empty() else pairs.join(held, on=held.columns, how="anti")
 
 
 def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
-    """The same unit off the same aircraft on the same day."""
+    """Keep one of the rows that take the same unit off the same aircraft on the same day."""
     if rows["file_id"].n_unique() < 2:
         return rows
-    several = repeated(rows.select(digest(*_UNIT, "removed_date")).to_series())
+    several = rows.select(digest(*_UNIT, "removed_date")).to_series().is_duplicated()
     if not several.any():
         return rows
     removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED, several).with_columns(
@@ -80,7 +75,7 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _days_apart(rows: pl.DataFrame) -> pl.DataFrame:
-    """Pairs of like events of one unit, the second from a later export that lacks the first."""
+    """Return pairs of like events of one unit, the second from a later export."""
     dated = rows.filter(_KEYED_BY_DAY) if rows["since_run"].n_unique() > 1 else rows.clear()
     dated = dated.filter(digest(*_UNIT).is_duplicated()).with_columns(day=_DAY).drop_nulls("day")
     close = (other("day") - col("day")).dt.total_days().abs() <= MOST_DAYS_MOVED
@@ -102,7 +97,7 @@ def _is_full_export(pairs: pl.DataFrame, rows: pl.DataFrame) -> bool:
 
 
 def _moved_to_another_day(rows: pl.DataFrame) -> pl.DataFrame:
-    """A record's only date was corrected. Since a unit can also come off twice, this takes a full export to show.
+    """Replace a record whose only date was corrected. A unit can come off twice, so only a full export shows that.
 
     A rolling export soon stops showing it, so a row that `was_moved` stays so while its counterpart counts.
     """
@@ -115,13 +110,13 @@ def _moved_to_another_day(rows: pl.DataFrame) -> pl.DataFrame:
     return give_way(rows, pl.concat(moved), REPLACED, rule=Rule.MOVED)
 
 
-def once_each(rows: pl.DataFrame) -> pl.DataFrame:
-    """`rows` are keyed removals with the columns of their files."""
+def without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
+    """Set aside the removals that repeat another under a different key. `rows` are keyed, with their files."""
     return _moved_to_another_day(_same_day(rows))
 
 
 def perhaps_corrected(rows: pl.DataFrame) -> pl.DataFrame:
-    """What `once_each` could not tell from a second removal counts twice, and is said."""
+    """Return notices on removals that count twice, since they may be a second removal or a corrected date."""
     pairs = _days_apart(rows.filter("removed"))
     return on_files.REMOVED_TWICE.about_rows(
         pairs.drop("aircraft_type").sort("file", "line").unique("family", keep="first", maintain_order=True),

@@ -43,12 +43,15 @@ _ORDERS = {"day_first": (2, 1, 0), "month_first": (2, 0, 1), "year_first": (0, 1
 
 @dataclass(frozen=True)
 class Day:
+    """A date as it was read, and whether its text named a day, a month or a year."""
+
     #: The first day, for a month or a year.
     date: date
     precision: str = "day"
 
 
 def month_number(word: str) -> int | None:
+    """Return the month, 1 to 12, that a name or abbreviation means in any known language, or None."""
     word = plain(word)
     months = [
         month
@@ -89,7 +92,7 @@ def _unseparated(digits: str) -> Day | dict[str, Day] | None:
 
 
 def _spelled(text: str) -> Day | dict[str, Day] | None:
-    """A day; or, where that depends on the order of its numbers, the day in each order that gives one."""
+    """Return a text's day or, where that depends on the order of its numbers, the day in each possible order."""
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text).casefold())
     if re.fullmatch(r"[0-9]+(\.0+)?", text):
         return _unseparated(text.partition(".")[0])
@@ -115,6 +118,7 @@ def _spelled(text: str) -> Day | dict[str, Day] | None:
 
 
 def looks_like_a_date(text: str) -> bool:
+    """Return whether a text can be read as a date in some order, or as a count of days."""
     return _spelled(re.sub(TIME_OF_DAY, "", text)) is not None or (_day_count(text) or 0) > 10_000
 
 
@@ -129,7 +133,7 @@ def _span(days: Iterable[Day]) -> timedelta:
 
 
 def _order_of(candidates: dict[str, dict[str, Day]]) -> str:
-    """The one order that fits the whole column."""
+    """Return the one order of day, month and year that fits the whole column, or raise UnclearError."""
     setting = 'date_order = "day_first" (or "month_first")'
     proofs = {
         order: next((text for text, days in candidates.items() if order in days and other not in days), None)
@@ -158,7 +162,7 @@ def _order_of(candidates: dict[str, dict[str, Day]]) -> str:
 
 
 def _refuse_half_converted(settled: Collection[Day], candidates: dict[str, dict[str, Day]]) -> None:
-    """Excel with the wrong regional setting turns 03/04 into a date, the wrong one, and leaves 13/04 as text."""
+    """Refuse a column in which Excel's regional setting made 03/04 the wrong date, and left 13/04 as text."""
     converted = {day.date for day in settled if day.precision == "day" and day.date.year > 1900}
     texts = [days for days in candidates.values() if min(day.date.year for day in days.values()) < PLACEHOLDER_YEAR]
     left_as_text = texts and all(not {"day_first", "month_first"} <= days.keys() for days in texts)
@@ -173,7 +177,7 @@ def _refuse_half_converted(settled: Collection[Day], candidates: dict[str, dict[
 
 
 def _counted_days(counts: dict[str, int], others: int, origin: date | None, excel_origin: date) -> dict[str, Day]:
-    """Dates written as numbers of days. Zero is how systems write no date."""
+    """Return the dates that are written as numbers of days. Zero is how systems write no date."""
     if origin is None:
         real = {text: count for text, count in counts.items() if count}
         if not real or median(real.values()) >= _EARLIEST_EXCEL_DAY:
@@ -190,7 +194,7 @@ def _counted_days(counts: dict[str, int], others: int, origin: date | None, exce
 def read_dates(
     texts: Collection[str], order: str, origin: date | None, excel_origin: date = EXCEL_ORIGIN
 ) -> tuple[dict[str, Day], list[str]]:
-    """The texts that are dates, and remarks. Raises UnclearError if the column can be read in two ways."""
+    """Return the day of each text that is a date, and remarks. Raise UnclearError if there are two readings."""
     spelled = {text: _spelled(text) for text in texts}
     counts = {text: count for text, day in spelled.items() if day is None and (count := _day_count(text)) is not None}
     days = {text: day for text, day in spelled.items() if isinstance(day, Day)}

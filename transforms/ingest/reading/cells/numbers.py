@@ -28,7 +28,7 @@ _FRACTIONS_THAT_SHOW_MINUTES = 20
 
 
 def _with_mark(text: pl.Expr, mark: str) -> pl.Expr:
-    """The number, if `mark` is the decimal one."""
+    """Return the number that a text means if `mark` is the decimal mark, or null."""
     other = "," if mark == "." else "."
     groups = "|".join(f"[1-9][0-9]{{0,2}}(?:[{gap}][0-9]{{3}})+" for gap in (other, " ", "'"))
     whole = f"[0-9]+|{groups}" + ("|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if mark == "." else "")
@@ -67,6 +67,7 @@ class Figures:
 
     @classmethod
     def of(cls, texts: pl.Series, column: Column) -> "Figures":
+        """Read each distinct text of a column in every way."""
         text = col("text").str.normalize("NFKC").str.replace_all("\u2019", "'").str.replace("\u2212", "-")
         percent = text.str.ends_with("%") & (column.type == Type.PROBABILITY)
         number = pl.when(percent).then(text.str.strip_chars_end(" %")).otherwise(text)
@@ -88,7 +89,7 @@ class Figures:
         return cls(column, plain.merge_sorted(others, "index").drop("index"))
 
     def marks(self, whole_numbers_count: bool) -> set[str]:
-        """The decimal marks that the column shows. Cycles come whole, so 1.234 of them shows a decimal comma."""
+        """Return the decimal marks that the column shows. Cycles are whole, so 1.234 of them shows a decimal comma."""
         point, comma = col("point"), col("comma")
         whole = whole_numbers_count and (self.column.unit == "FC" or self.column.type == Type.COUNT)
 
@@ -99,7 +100,7 @@ class Figures:
         return {mark for mark, found in shown.items() if found}
 
     def read(self, mark: Mark, unit: str | None, header: str) -> pl.DataFrame:
-        """The columns text and value."""
+        """Return each `text` and its `value` under one decimal mark. Durations are converted from `unit` to hours."""
         point, comma = col("point"), col("comma")
         number = {".": point, ",": comma}.get(mark.sign, pl.lit(None, pl.Float64))
         if mark.only_as_decimal:

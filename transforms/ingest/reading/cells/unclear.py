@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass
 class UnclearError(Exception):
+    """Raised for a column whose reading only a setting can settle."""
+
     #: A cell that shows the trouble.
     text: str
     cause: str

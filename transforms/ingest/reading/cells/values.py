@@ -27,14 +27,14 @@ _FEC = r"(?i)^(?:(?:fec|cat|mrb)\W*)?0?[5-9]\b"
 
 
 def translated(texts: pl.Series, meaning: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
-    """Asks once for each different text."""
+    """Return `meaning` of each text, calling it once for each distinct one."""
     different = texts.drop_nulls().unique(maintain_order=True)
     meanings = pl.Series([meaning(text) for text in different], dtype=dtype)
     return texts.replace_strict(different, meanings, default=None, return_dtype=dtype)
 
 
 def recoded(texts: pl.Series, codes: Mapping[str, str]) -> pl.Series:
-    """With the user's own spellings replaced, whatever their case."""
+    """Return the texts with the user's own spellings replaced, whatever their case."""
     if not codes:
         return texts
     ours = {theirs.strip().casefold(): value for theirs, value in codes.items()}
@@ -43,13 +43,14 @@ def recoded(texts: pl.Series, codes: Mapping[str, str]) -> pl.Series:
 
 
 def _as_typed(text: str) -> str:
-    """A spreadsheet or pandas may have taken a position or a flag for a number, and written 1 as 1.0."""
+    """Return 1.0 as 1: a spreadsheet or pandas may have taken a position or a flag for a number."""
     text = unicodedata.normalize("NFKC", text)
     numeric = re.fullmatch(r"[0-9]+\.0+|[0-9](\.[0-9]+)?E\+0[0-2]", text) and float(text).is_integer()
     return str(int(float(text))) if numeric else text
 
 
 def read_text(texts: pl.Series, column: Column) -> pl.Series:
+    """Return texts without the guards against Excel, and null for an identifier that Excel has ruined."""
     # ="00417" and a leading apostrophe are how a CSV file keeps Excel from changing a text.
     if texts.str.contains("^[=']").any():
         texts = texts.str.replace(r'^="([^"]*)"$', "$1").str.replace(r"^'([=+\-@])", "$1").replace("", None)
@@ -61,7 +62,7 @@ def read_text(texts: pl.Series, column: Column) -> pl.Series:
 
 
 def read_codes(texts: pl.Series, column: Column, header: str) -> pl.Series:
-    """Our codes, with "" for those that say there is none."""
+    """Return each text's code: "" where it says that there is none, and null where it is unknown."""
     known = FLAGS if column.type == Type.FLAG else column.code_spellings
     known = {**known, **column.spellings_by_header.get(plain(header), {})}
     if column.name == "removed":
@@ -75,6 +76,7 @@ def read_codes(texts: pl.Series, column: Column, header: str) -> pl.Series:
 
 
 def without_time(texts: pl.Series) -> pl.Series:
+    """Return dates without their time of day."""
     if not texts.str.contains("[:.]").any():
         return texts
     # A workbook's days 0 and 1, which stand for no date, come to us as durations.
@@ -82,13 +84,14 @@ def without_time(texts: pl.Series) -> pl.Series:
 
 
 def is_placeholder(day: Day, column: Column) -> bool:
-    """Systems that cannot leave a date blank write their day 0. As an installation, it would make a unit original."""
+    """Return whether a date is a system's day 0, which stands for a blank and would make a unit look original."""
     return day.date.year <= 1904 or (
         column.name == "installed_date" and day.date in (date(1970, 1, 1), date(1971, 12, 31))
     )
 
 
 def share_that_fits(texts: pl.Series, column: Column, header: str, rules: FileSettings) -> float:
+    """Return the share of the first 5,000 filled cells that could be values of the column."""
     texts = recoded(texts, rules.codes.get(column.name, {})).drop_nulls()
     texts = texts.filter(~texts.str.contains(NO_VALUE)).head(5000)
     if texts.is_empty():
@@ -105,7 +108,7 @@ def share_that_fits(texts: pl.Series, column: Column, header: str, rules: FileSe
 
 
 def expected(column: Column) -> str:
-    """What is wrong with a text that was not read, and what the user should write."""
+    """Return what is wrong with a text that was not read, and what the user should write."""
     match column.type:
         case Type.TEXT:
             return (

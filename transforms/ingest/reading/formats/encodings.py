@@ -28,7 +28,7 @@ _STRAY = re.compile("[\udc80-\udcff]+")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Latin text in UTF-16 has a zero in every other byte."""
+    """Return the encoding of UTF-16 text that has no byte order mark, by the zero in every other byte."""
     even, odd = data[:2000:2], data[1:2000:2]
     for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
@@ -41,13 +41,13 @@ def _as_western(strays: re.Match[str]) -> str:
 
 
 def _commonest_of_the_best(matches: list[CharsetMatch]) -> list[str]:
-    """A short text fits several code pages about equally well."""
+    """Return the code pages that fit about equally well, the commonest first."""
     best = [each for each in matches if each.chaos <= matches[0].chaos and each.coherence > matches[0].coherence - 0.05]
     return [name for name in _CODE_PAGES if any(each.encoding == name for each in best)]
 
 
 def _guess(data: bytes) -> tuple[str, str]:
-    """The text of a file that is not UTF-8, and the name of its likeliest encoding."""
+    """Return the text of a file that is not UTF-8, and the name of its likeliest encoding."""
     # Lines of plain ASCII say nothing of the encoding, and would drown the few that do.
     telling = [line for line in data.split(b"\n") if not line.isascii()]
     sample = b"\n".join(telling[:_LINES_SAMPLED])
@@ -67,7 +67,7 @@ def _guess(data: bytes) -> tuple[str, str]:
 
 
 def decode(data: bytes, file: str, stated: str = "auto") -> tuple[str, list[str]]:
-    """The file's text, and a remark if its encoding had to be assumed. Unicode is recognised whatever is stated."""
+    """Return the file's text, and a remark if its encoding was assumed. Unicode is recognised whatever is stated."""
     unicode = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     if data.endswith(b"\0" * 8):
         raise cut_short(file, "the file ends in zero bytes")

@@ -18,7 +18,7 @@ _PLAIN = ("integer", "floating", "boolean", "string", "large_string", "date", "t
 
 
 def _periods(counts: pa.ChunkedArray, frequency: str) -> pl.Series:
-    """pandas stores a month or a day as its number, counted from 1970."""
+    """Return as text the months or days that pandas stores as numbers, counted from 1970."""
     unit, form = _PERIOD_FORMS[frequency]
     offsets = pl.Series(counts).cast(pl.String) + unit
     return pl.select(pl.lit(date(1970, 1, 1)).dt.offset_by(pl.lit(offsets)).dt.strftime(form)).to_series()
@@ -45,6 +45,7 @@ def _text(values: pa.ChunkedArray, field: pa.Field) -> pl.Series:
 
 
 def read_parquet(data: bytes, file: str, limits: SizeLimits) -> Grid:
+    """Return a Parquet file as one sheet of text, with its column names as the first row."""
     try:
         source = pq.ParquetFile(pa.BufferReader(data))
         about = source.metadata

@@ -1,5 +1,6 @@
 """What every format becomes: rows of text that know their line."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +13,8 @@ ORIGIN_OF_1904 = date(1904, 1, 1)
 
 
 class Row(NamedTuple):
+    """A row's cells, and the lines that it takes."""
+
     line: int
     last_line: int
     cells: list[str]
@@ -26,14 +29,17 @@ class Merge(NamedTuple):
 
 
 class Sheet(Protocol):
+    """A text file, a Parquet file, or one sheet of a workbook."""
+
     @property
-    def name(self) -> str | None: ...
+    def name(self) -> str | None:
+        """Return the sheet's name, or None outside a workbook."""
 
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
-        """The first rows, under each separator that the sheet may have. Cells that need none have ""."""
+        """Yield each separator that the sheet may have, with its first rows split by it. A grid's is ""."""
 
     def rows(self, first: int, separator: str, width: int) -> pl.LazyFrame:
-        """From line `first` on, the rows that are not blank: line, raw, and fields (null if it cannot be split)."""
+        """Return the filled rows from line `first` on: line, raw, and fields (null if it cannot be split)."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +56,12 @@ class Grid:
     hidden: bool = False
 
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
+        """Yield the first rows, once."""
         rows = self.cells.head(LINES_SEARCHED_FOR_HEADER).fill_null("").iter_rows()
         yield "", [Row(line, line, list(cells)) for line, cells in enumerate(rows, start=1)]
 
     def rows(self, first: int, separator: str, width: int) -> pl.LazyFrame:
+        """Return the filled rows from line `first` on, with `raw` written as CSV."""
         cells = [pl.col(name).fill_null("") for name in self.cells.columns]
         quoted = (
             pl.when(cell.str.contains('[",\n]')).then('"' + cell.str.replace_all('"', '""') + '"').otherwise(cell)
@@ -66,12 +74,12 @@ class Grid:
 
 
 def label(file: str, sheet: str | None) -> str:
-    """How messages name a sheet. The view store.sources does the same."""
+    """Return how messages name a sheet. The view store.sources does the same."""
     return f"{file} [{sheet}]" if sheet else file
 
 
 def clock_time(duration: pl.Series) -> pl.Series:
-    """A duration as 232:30:00."""
+    """Return durations as text, such as 232:30:00."""
     seconds = (duration.dt.total_milliseconds() / 1000).round().cast(pl.Int64)
     hours, *rest = (seconds.abs() // 3600, seconds.abs() // 60 % 60, seconds.abs() % 60)
     sign = pl.when(seconds < 0).then(pl.lit("-")).otherwise(pl.lit(""))
@@ -80,7 +88,7 @@ def clock_time(duration: pl.Series) -> pl.Series:
 
 
 def as_text(column: pl.Series) -> pl.Series:
-    """A typed column as the text that a CSV file would have."""
+    """Return a typed column as the text that a CSV file would have."""
     if column.dtype.is_float():
         # One blank turns a pandas column of part numbers into floats, and 417.0 must stay 417.
         return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
@@ -89,3 +97,18 @@ def as_text(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Duration:
         return clock_time(column)
     return column.cast(pl.String)
+
+
+def padding_in(number_format: str) -> str | None:
+    """Return the pattern of a number format that shows 417 as 00417, 04-17 or 4:17, or None."""
+    bare = re.sub(r'[\\"]', "", number_format).lstrip("#")
+    return bare if re.fullmatch(r"0[0:-]*0", bare) else None
+
+
+def padded(number: str | None, padding: str | None) -> str | None:
+    """Return a whole number as such a pattern shows it, and any other text unchanged."""
+    if number is None or padding is None or not number.isdigit():
+        return number
+    extra = max(len(number) - padding.count("0"), 0)
+    digits = iter(number[extra:].zfill(padding.count("0")))
+    return number[:extra] + "".join(next(digits) if mark == "0" else mark for mark in padding)

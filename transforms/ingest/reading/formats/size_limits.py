@@ -15,6 +15,8 @@ BYTES_PER_CELL = 16
 
 @dataclass(frozen=True)
 class SizeLimits:
+    """The limits of [inbox], applied to one file."""
+
     file: str
     settings: InboxSettings
 
@@ -23,12 +25,14 @@ class SizeLimits:
             raise refusal(self.file, cause, f"{advice}, or raise {key} under [inbox] in onwing.toml")
 
     def size(self, size: int) -> None:
+        """Refuse a file of more bytes than max_file_mb."""
         limit = self.settings.max_file_mb
         self._hold(
             size / MEGABYTE, limit, f"it has {size / MEGABYTE:,.1f} MB, over the limit of {limit:,g}", "max_file_mb"
         )
 
     def unpacked(self, size: int, packed: int | None = None) -> None:
+        """Refuse a file that unpacks to over max_unpacked_mb, or to implausibly many times its `packed` size."""
         limit = self.settings.max_unpacked_mb
         self._hold(size / MEGABYTE, limit, f"unpacked, it is over the limit of {limit:,g} MB", "max_unpacked_mb")
         if packed is not None and size > max(ALWAYS_UNPACKED, MOST_PACKING * packed):
@@ -36,10 +40,12 @@ class SizeLimits:
             raise refusal(self.file, cause, "Check what is in it, and export the table again")
 
     def columns(self, count: int) -> None:
+        """Refuse a file with more columns than max_columns."""
         limit = self.settings.max_columns
         cause = f"it has {count:,} columns, over the limit of {limit:,}"
         self._hold(count, limit, cause, "max_columns", "Delete the columns that are not needed")
 
     def cells(self, rows: int, columns: int) -> None:
+        """Refuse a sheet that is too wide, or whose cells would take more memory than max_unpacked_mb."""
         self.columns(columns)
         self.unpacked(rows * columns * BYTES_PER_CELL)

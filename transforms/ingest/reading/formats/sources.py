@@ -58,7 +58,7 @@ def _text(data: bytes, file: str, limits: SizeLimits, encoding: str) -> tuple[li
 
 
 def open_sheets(data: bytes, file: str, limits: SizeLimits, encoding: str) -> tuple[Sequence[Sheet], list[str]]:
-    """The file's sheets, and remarks on how it was opened."""
+    """Return the file's sheets, and remarks on how it was opened."""
     limits.size(len(data))
     if data.startswith(b"\x1f\x8b"):
         data = _gunzipped(data, file, limits)

@@ -16,6 +16,7 @@ _CHARACTERS_AT_ONCE = 2**22
 
 
 def split_lines(text: str) -> pl.Series:
+    """Return a text's lines. It is split in pieces, so that a large file is not copied whole."""
     # str.splitlines also breaks at form feeds and the like, which would put line numbers out.
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -34,7 +35,7 @@ def _despite_stray_quotes(line: str, separator: str) -> list[str]:
 
 
 def _quoted_row(lines: Iterator[str], separator: str) -> tuple[list[str] | None, int]:
-    """The first row by the rules of CSV, and how many lines it takes. None if it breaks those rules."""
+    """Return the first row by the rules of CSV, or None if it breaks them, and how many lines it takes."""
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True)
     try:
         return next(reader), reader.line_num
@@ -44,10 +45,13 @@ def _quoted_row(lines: Iterator[str], separator: str) -> tuple[list[str] | None,
 
 @dataclass(frozen=True)
 class Text:
+    """A delimited text file, as a `Sheet`."""
+
     lines: pl.Series
     name: None = None
 
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
+        """Yield each separator, with the first rows split by it."""
         lines = self.lines.head(LINES_SEARCHED_FOR_HEADER + _MOST_LINES_IN_A_HEADER).to_list()
         for separator in SEPARATORS:
             rows = []
@@ -57,8 +61,7 @@ class Text:
             yield separator, rows
 
     def _row_at(self, start: int, separator: str, width: int) -> tuple[list[str] | None, int]:
-        """A quoted field may run over several lines, but never over a line that looks like a whole row:
-        a stray quote would swallow that row unseen."""
+        """Return a row's fields and number of lines. A stray quote never swallows a line that looks like a row."""
         lines = self.lines
 
         def source() -> Iterator[str]:
@@ -76,6 +79,7 @@ class Text:
         return _despite_stray_quotes(lines[start], separator), 1
 
     def rows(self, first: int, separator: str, width: int) -> pl.LazyFrame:
+        """Return the filled rows from line `first` on. `width` is the number of fields in the header."""
         lines = self.lines.slice(first - 1)
         frame = pl.select(line=pl.int_range(first, first + lines.len()), raw=lines).lazy()
         # Most rows have no quotes, or only around fields that would do without, and are split all at once.

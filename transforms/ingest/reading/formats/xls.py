@@ -9,8 +9,7 @@ import xlrd
 
 from schemas.errors import cut_short, refusal
 from transforms.ingest.reading.cells.numbers import TWO_WAY
-from transforms.ingest.reading.formats.paddings import padded, padding_in
-from transforms.ingest.reading.formats.sheets import ORIGIN_OF_1904, Grid, Merge
+from transforms.ingest.reading.formats.sheets import ORIGIN_OF_1904, Grid, Merge, padded, padding_in
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -58,6 +57,7 @@ def _grid(sheet: xlrd.sheet.Sheet, paddings: Mapping[int, str | None], limits: S
 
 
 def read_xls(data: bytes, file: str, limits: SizeLimits) -> list[Grid]:
+    """Return each sheet of an xls workbook as text."""
     if _ENCRYPTED in data:
         raise refusal(file, "the workbook is protected by a password", "Save a copy without one")
     try:

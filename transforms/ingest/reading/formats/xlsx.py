@@ -8,13 +8,12 @@ from io import BytesIO
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
-import fastexcel
 import polars as pl
+from fastexcel import DType, ExcelReader, ExcelSheet, FastExcelError, read_excel
 
 from schemas.errors import cut_short, refusal
 from transforms.ingest.reading.cells.numbers import TWO_WAY
-from transforms.ingest.reading.formats.paddings import padded
-from transforms.ingest.reading.formats.sheets import ORIGIN_OF_1904, Grid, clock_time
+from transforms.ingest.reading.formats.sheets import ORIGIN_OF_1904, Grid, clock_time, padded
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.xlsx_marks import NO_RESULT, Marks, xlsx_marks
 
@@ -23,8 +22,8 @@ _DURATION = r"^(1899|19[0-2]\d|193[0-2])-\d\d-\d\d \d\d:\d\d:\d\d"
 _ERRORS = {"Div0": "#DIV/0!", "NA": "#N/A", "Name": "#NAME?", "Num": "#NUM!", "Ref": "#REF!", "Value": "#VALUE!"}
 
 
-def _grid(book: fastexcel.ExcelReader, name: str, marks: Marks, limits: SizeLimits) -> Grid:
-    def load(dtype: fastexcel.DType) -> fastexcel.ExcelSheet:
+def _grid(book: ExcelReader, name: str, marks: Marks, limits: SizeLimits) -> Grid:
+    def load(dtype: DType) -> ExcelSheet:
         return book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype)
 
     def matching(pattern: str) -> dict[int, pl.Series]:
@@ -82,20 +81,10 @@ def _marks(data: bytes, file: str, limits: SizeLimits) -> dict[str, Marks]:
 
 
 def read_xlsx(data: bytes, file: str, limits: SizeLimits) -> list[Grid]:
+    """Return each sheet of an xlsx workbook as text."""
     try:
         marks = _marks(data, file, limits)
-        book = fastexcel.read_excel(data)
+        book = read_excel(data)
         return [_grid(book, name, marks.get(name, Marks()), limits) for name in book.sheet_names]
-    except (
-        BadZipFile,
-        zlib.error,
-        ParseError,
-        KeyError,
-        NotImplementedError,
-        EOFError,
-        ValueError,
-        RuntimeError,
-        OSError,
-        fastexcel.FastExcelError,
-    ):
+    except (BadZipFile, zlib.error, ParseError, KeyError, EOFError, ValueError, RuntimeError, OSError, FastExcelError):
         raise cut_short(file, "the workbook is incomplete or damaged") from None

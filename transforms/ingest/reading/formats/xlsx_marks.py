@@ -7,8 +7,7 @@ from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from transforms.ingest.reading.formats.paddings import padding_in
-from transforms.ingest.reading.formats.sheets import Merge
+from transforms.ingest.reading.formats.sheets import Merge, padding_in
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 
 NO_RESULT = "#FORMULA-WITHOUT-RESULT"
@@ -20,7 +19,7 @@ _LAST_ROW = re.compile(rb'(?s).*row r="(\d+)"[^>/]*>(?:<[^>]*/>)*<[\w:]*c [^>/]*
 
 @dataclass
 class Marks:
-    """Cells are keyed by place and line."""
+    """A sheet's merged cells, padded numbers and formulas without results. Cells are keyed by place and line."""
 
     merges: list[Merge] = field(default_factory=list)
     paddings: dict[tuple[int, int], str] = field(default_factory=dict)
@@ -59,6 +58,7 @@ def _sheet_marks(xml: bytes, styles: dict[bytes, str], limits: SizeLimits) -> Ma
 
 
 def xlsx_marks(archive: ZipFile, limits: SizeLimits) -> Iterator[tuple[str, Marks]]:
+    """Yield each sheet's name and marks."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): str(PurePosixPath("/xl", link.get("Target", "")))[1:] for link in links}

@@ -16,7 +16,7 @@ _BARE_NUMBER = r"^[0-9][0-9.,' ]*$"
 
 
 def with_one_row_a_task(table: Table) -> Table:
-    """A row with neither task nor type goes on with the task above it, and its cells become further lines."""
+    """Join each row with neither task nor type to the task above it, as further lines of its cells."""
     goes_on = (
         col("task").is_null() & col("task_type").is_null() & col("reason").is_null() & (pl.int_range(pl.len()) > 0)
     )
@@ -51,7 +51,8 @@ def _limit(name: str, unit: pl.Expr) -> pl.Expr:
     )
 
 
-def settle(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+def normalise(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+    """Return the rows with their limits joined in `interval` and `fec` tidied, and remarks."""
     limits = [_limit(name, pl.lit(unit or None, pl.String)) for name, (unit, _) in INTERVAL_COLUMNS.items()]
     own = pl.coalesce(
         _limit("interval", col("interval_unit")),

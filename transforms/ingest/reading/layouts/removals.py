@@ -20,7 +20,7 @@ def _blank(where: pl.Expr, *names: str) -> list[pl.Expr]:
 
 
 def _changes(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]]:
-    """A change with no unit off is an installation."""
+    """Read on/off changes, and return remarks too. A change with no unit off is an installation."""
     remarks = []
     dated = rows.select((col("installed_date") >= col("removed_date")).drop_nulls()).to_series()
     if ROW_ID not in table.headings and dated.len() and 2 * dated.sum() > dated.len():
@@ -42,7 +42,7 @@ def _changes(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]]
 
 
 def _events(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """Dates each event as the start or the end of a stay."""
+    """Date each event as the start or the end of an installation."""
     install = (col("event") == "install").fill_null(False)
     has_day = col("event_date").is_not_null() | col(unread("event_date")).is_not_null()
     untold = (
@@ -69,20 +69,20 @@ def _events(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
         removed_date=pl.when(~install).then(pl.coalesce("removed_date", "event_date")),
         removed=pl.coalesce(col("event") == "remove", "removed", pl.when("from_event").then(True)),
     )
-    # On an installation's row, counters and ages are those at its start, and say nothing of the stay.
+    # On an installation's row, counters and ages are those at its start, and say nothing of the time on wing.
     return rows.with_columns(_blank(install & col("from_event"), *STATED_FIGURES))
 
 
 def _no_fault_found(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """Some systems write the finding where the type belongs."""
+    """Fill in the finding where a system wrote NFF as the removal's type."""
     says_so = translated(table.cells["removal_type"], lambda text: plain(text) in ("nff", "nofaultfound"), pl.Boolean())
     return rows.with_columns(
         col("finding").fill_null(pl.when(says_so, col("removal_type") == "unscheduled").then(pl.lit("no_fault_found")))
     )
 
 
-def settle(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]]:
-    """Makes `removed` say whether the unit came off, whichever columns the file says it with."""
+def normalise(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]]:
+    """Return the rows with `removed` saying whether the unit came off, however the file says it, and remarks."""
     present, remarks = table.headings.keys(), list[str]()
     logged = {"event", "event_date"} <= present
     rows = _no_fault_found(rows, table).with_columns(

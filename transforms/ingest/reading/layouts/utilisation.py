@@ -23,7 +23,7 @@ def _month(text: str) -> str:
 
 
 def with_one_date(table: Table) -> Table:
-    """Puts a year, month and day together. A month or day column that holds whole dates is the date itself."""
+    """Put a year, month and day together. A month or day column that holds whole dates is the date itself."""
     headings, cells = table.headings, table.cells
     if {"year", "month", "date"} <= headings.keys() and cells["date"].str.contains("^[0-9]{1,2}$").all():
         headings, cells = headings | {"day": headings["date"]}, cells.with_columns(day="date")
@@ -48,7 +48,7 @@ def with_one_date(table: Table) -> Table:
 
 
 def _holds_monthly_totals(rows: pl.DataFrame, header: str) -> bool:
-    """Monthly totals dated by a day: one row a month, with a month's hours or always on a month's edge."""
+    """Return whether rows are monthly totals: one a month, with a month's hours or always on a month's edge."""
     day = col("date")
     flown = rows.select("tail", "date", "hours").filter(
         rows.select(STATES_FLYING & ~col("monthly") & day.is_not_null()).to_series()
@@ -77,7 +77,7 @@ def _refuse_other_units(rows: pl.DataFrame, table: Table, file: str) -> None:
 
 
 def _against_total(rows: pl.DataFrame, table: Table) -> list[str]:
-    """Rows that do not add up to their own total were filtered, cut or misread."""
+    """Return a remark if the rows do not add up to the file's own total: they were filtered, cut or misread."""
     remarks = []
     for name, _ in LOG_COLUMNS.values():
         if text := table.total.get(name):
@@ -91,10 +91,10 @@ def _against_total(rows: pl.DataFrame, table: Table) -> list[str]:
     return remarks
 
 
-def settle(
+def normalise(
     rows: pl.DataFrame, table: Table, rules: FileSettings, file: str, trusted: bool
 ) -> tuple[pl.DataFrame, list[str]]:
-    """Marks the monthly totals and dates each by its month's last day. A `trusted` table says which they are."""
+    """Mark monthly totals, date each by its month's end, and return remarks too. A `trusted` table names them."""
     remarks = _against_total(rows, table)
     # Excel stores Jan-24 as the first of January, though a counter beside it is that of the month's end.
     firsts = plain(table.headings["date"].name) in ("month", "period") and rules.period in ("auto", "month")
