@@ -30,6 +30,7 @@ def example_lines(key: str, field: FieldInfo) -> Iterator[str]:
 
 
 def settings_text() -> str:
+    """Return an onwing.toml with every setting described and commented out."""
     lines = ["# Onwing's settings. To change one, take the # from the start of its line."]
     for key, field in setting_fields().items():
         lines += ["", *(f"# {line}" for line in wrap(field.description or "", 100))]

@@ -65,8 +65,8 @@ def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataF
     version |= {"reading_rules": rules, "name_date": date_in(file.name)}
     for file_id, sheet in sheets.items():
         days = sheet.rows["date"] if file.kind is UTILISATION else pl.Series()
-        own = {"file_id": file_id, "sheet": sheet.sheet, "header": sheet.header, "remarks": sheet.remarks}
-        own |= {"rows_read": sheet.rows.height, "first_day": days.min() if days.min() != days.max() else None}
+        own = {"rows_read": sheet.rows.height, "first_day": days.min() if days.min() != days.max() else None}
+        own |= {"file_id": file_id, "sheet": sheet.sheet, "header": sheet.header, "remarks": list(sheet.remarks)}
         store.append("files", pl.DataFrame([version | own], schema_overrides=_NULLABLE), run_id)
         for table, frame in (("row_notes", sheet.notes), ("skipped_rows", sheet.skipped)):
             if frame.height:
