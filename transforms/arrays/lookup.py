@@ -1,4 +1,4 @@
-"""Quick ways to look many rows up in a small table, and to sort them."""
+"""Looks many rows up in a small table, and sorts them."""
 
 from typing import cast
 
@@ -11,16 +11,6 @@ from transforms.arrays.batch import Ints
 def looked_up(rows: pl.DataFrame, table: pl.DataFrame, key: str) -> pl.DataFrame:
     """Return the rows, in their order, with the columns of a table that has at most one row for each key."""
     return rows.join(table, on=key, how="left", maintain_order="left")
-
-
-def once(rows: pl.DataFrame, value: pl.Expr) -> pl.Expr:
-    """Return the value for these rows as a literal, so that several expressions do not each work it out."""
-    return pl.lit(rows.select(value).to_series())
-
-
-def no_less_than(least: float, value: pl.Expr) -> pl.Expr:
-    """Return max(value, least). `clip` takes six times as long where there are nulls."""
-    return pl.when(value < least).then(least).otherwise(value)
 
 
 def number_in(column: str, names: pl.Series) -> pl.Expr:
