@@ -92,7 +92,7 @@ class World:
                 assert (found["shape"], found["scale"]) == pytest.approx((true.shape, true.scale), rel=1e-8), where
 
 
-@pytest.fixture(scope="module", params=[2, 3])
+@pytest.fixture(scope="module", params=[1, 2, 3])
 def world(request):
     return World(request.param)
 
