@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,11 +10,21 @@ from hypothesis import strategies as st
 from schemas.errors import OnwingError
 from schemas.inputs import FLEET, MPD, PARTS, UTILISATION
 from tests.support import read
+from transforms.ingest.reading.cells.dates import Day, read_dates
+from transforms.ingest.reading.cells.numbers import Figures, Mark
+from transforms.ingest.reading.cells.unclear import UnclearError
+from transforms.ingest.reading.cells.values import without_time
 
 
 def dates(*texts, header="removed_date", **reading):
     text = f"part_number;tail;{header}\n" + "".join(f"P;A;{text}\n" for text in texts)
     return read(text, reading=reading).rows["removed_date"].to_list()
+
+
+def days_in(*texts):
+    """Read one column, without the cost of a file around it."""
+    texts = without_time(pl.Series(texts)).to_list()
+    return list(map(read_dates(texts, "auto", None)[0].get, texts))
 
 
 def figures(*texts, header="total_hours", name="total_hours", separator=";", **reading):
@@ -33,7 +44,11 @@ def figures(*texts, header="total_hours", name="total_hours", separator=";", **r
     ],
 )
 def test_any_usual_spelling_of_a_date(text):
-    assert dates(text) == [date(2024, 3, 20)]
+    assert days_in(text) == [Day(date(2024, 3, 20))]
+
+
+def test_a_file_may_mix_spellings_that_are_each_clear():
+    assert dates("2024-03-20T23:59:59.5+05:30", "20. März 2024", "20/03/2024", "45371,75") == [date(2024, 3, 20)] * 4
 
 
 @given(
@@ -45,9 +60,9 @@ def test_a_column_of_dates_is_read_right_or_refused(days, first, short):
     form = {"d": "%d/%m/%Y", "m": "%m/%d/%Y", "y": "%Y/%m/%d"}[first]
     form = form.replace("Y", "y") if short and first != "y" else form
     try:
-        assert dates(*(day.strftime(form) for day in days)) == days
-    except OnwingError as error:
-        assert "date_order" in str(error)
+        assert days_in(*(day.strftime(form) for day in days)) == list(map(Day, days))
+    except UnclearError as error:
+        assert "date_order" in error.setting
         assert short or all(day.day <= 12 for day in days)
 
 
@@ -119,7 +134,8 @@ def test_a_year_serves_for_entry_into_service_and_is_marked():
     ],
 )
 def test_any_usual_spelling_of_hours(text):
-    assert figures(text) == [12_345.5]
+    column = Figures.of(pl.Series([text]), UTILISATION.readable["total_hours"])
+    assert column.read(Mark(), None, "")["value"].to_list() == [12_345.5]
 
 
 def test_a_two_way_number_follows_its_column_or_file_or_setting():
