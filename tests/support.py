@@ -49,6 +49,8 @@ VALVE = "part_number,aircraft_type,quantity_per_aircraft,shape,scale\nP,T,1,1.71
 SAFETY_TASK = "task,task_type,interval,fec,source,part_number\n1,DET,25000 FH,5,MRB,P"
 #: The steps of a run that a test of records or of lives needs.
 UP_TO_LIVES = ("load", "work_out_lives", "publish")
+#: With the batch checks, their notices and the workbooks of rejected rows.
+UP_TO_CHECKS = (*UP_TO_LIVES, "check_batch")
 
 
 def csv(text):
@@ -150,6 +152,14 @@ class TestSite:
         with attempt_at(self.root, onwing.__version__, as_of and date.fromisoformat(str(as_of)), reload) as job:
             run_steps(job, call=call)
         return LazyResults(job.site)
+
+    def load(self, **more):
+        """Run only as far as the records and their lives."""
+        return self.run(steps=UP_TO_LIVES, **more)
+
+    def check(self, **more):
+        """Run only as far as the batch checks."""
+        return self.run(steps=UP_TO_CHECKS, **more)
 
     def ask(self, sql):
         return onwing.query(self.root, sql).rows()

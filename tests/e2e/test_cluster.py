@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ from tests.changing import changing_fleet
 from tests.support import environment
 from transforms.life_data import partitions
 
+pytestmark = pytest.mark.usefixtures("own_environment")
 _VIEWS = ("fits", "ranks", "model_checks", "forecasts", "recommendations")
 
 
@@ -49,16 +51,38 @@ class Dask:
     def worker(self):
         return self.start("worker", self.address, "--no-nanny", "--nthreads", 1, "--dashboard-address", "127.0.0.1:0")
 
+    def stop(self, processes):
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def scheduler_in(folder):
+    started = Dask(folder)
+    try:
+        yield started
+    finally:
+        started.stop(started.processes)
+
+
+@pytest.fixture(scope="module")
+def scheduler(tmp_path_factory):
+    with scheduler_in(tmp_path_factory.mktemp("dask")) as started:
+        yield started
+
 
 @pytest.fixture
-def dask(tmp_path, monkeypatch):
-    monkeypatch.setattr(os, "environ", os.environ.copy())  # Prefect is set up through it
-    (folder := tmp_path / "dask").mkdir()
-    started = Dask(folder)
-    yield started
-    for process in started.processes:
-        process.kill()
-        process.wait()
+def dask(scheduler):
+    """The shared scheduler, with no workers but those that the test starts."""
+    yield scheduler
+    scheduler.stop(scheduler.processes[1:])
+
+
+@pytest.fixture
+def own_environment(monkeypatch):
+    """Prefect is set up through the environment."""
+    monkeypatch.setattr(os, "environ", os.environ.copy())
 
 
 def test_fits_and_a_backtest_are_those_of_one_machine_though_a_worker_is_killed(
@@ -116,22 +140,24 @@ def test_a_cluster_without_a_worker_or_a_scheduler_fails_the_run_in_plain_words(
     assert not (site.root / "warehouse.duckdb").exists()
 
 
-@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
-def test_a_scheduler_that_dies_or_hangs_midway_is_told_of_once(dask, tmp_path, caplog, fault):
-    dask.worker()
-    prefect_server.set_up(tmp_path / "prefect")
-    from distributed import Client
-
-    with Client(dask.address, set_as_default=False) as client:
-        client.wait_for_workers(1)
-
-    def seconds():
+def test_a_scheduler_that_hangs_or_dies_midway_is_told_of_once(tmp_path, caplog):
+    def seconds(fault):
         yield 60
         dask.processes[0].send_signal(fault)
 
-    with (
-        pytest.raises(onwing.OnwingError, match="has stopped answering"),
-        cluster.on_the_cluster(Site(tmp_path), ClusterSettings(scheduler=dask.address, wait_seconds=2)) as spread,
-    ):
-        list(spread(time.sleep, seconds()))
-    assert [record.name for record in caplog.records if record.levelname == "ERROR"] == []
+    prefect_server.set_up(tmp_path / "prefect")
+    from distributed import Client
+
+    with scheduler_in(tmp_path) as dask:
+        dask.worker()
+        settings = ClusterSettings(scheduler=dask.address, wait_seconds=2)
+        for fault in (signal.SIGSTOP, signal.SIGKILL):
+            dask.processes[0].send_signal(signal.SIGCONT)
+            with Client(dask.address, set_as_default=False) as client:
+                client.wait_for_workers(1)
+            with (
+                pytest.raises(onwing.OnwingError, match="has stopped answering"),
+                cluster.on_the_cluster(Site(tmp_path), settings) as executor,
+            ):
+                list(executor(time.sleep, seconds(fault)))
+            assert [record.name for record in caplog.records if record.levelname == "ERROR"] == [], fault

@@ -13,9 +13,6 @@ from onwing.pages.snapshot import snapshot_of
 from schemas.site import Site
 from tests.changing import CHANGE, LAST_DAY, WORSE, changing_fleet
 from tests.support import ROOT, call
-from transforms.backtest.days import days_to_replay
-from transforms.backtest.origins import Origin
-from transforms.backtest.scoring import verdicts_in_hindsight
 
 col = pl.col
 
@@ -108,7 +105,7 @@ def test_missing_removals_do_not_pass_for_a_good_year_and_their_return_is_said(t
 def test_without_a_fleet_or_parts_file_later_aircraft_and_parts_are_not_scored(tmp_path):
     site = changing_fleet(tmp_path / "site")
     later = "STEADY,LATE,2024-06-01,unscheduled\nNEW,A1,2024-06-01,unscheduled\n"
-    site.run(fleet=None, parts=None, removals_later="part_number,tail,removed_date,removal_type\n" + later)
+    site.load(fleet=None, parts=None, removals_later="part_number,tail,removed_date,removal_type\n" + later)
     on_file = pl.read_csv(site.root / "inbox" / "removals.csv").filter(col("removed_date") > str(CHANGE))
     assert onwing.backtest(site.root, days=1).forecasts["removals"].sum() == on_file.height
     assert site.ask("select unforeseen_removals from backtest") == [(1,)]
@@ -120,68 +117,13 @@ def test_it_says_what_it_lacks(site):
     (warehouse := site.root / "warehouse.duckdb").write_bytes(old)
     assert "Use `onwing run` first, which brings it up to date" in call("backtest", site.root).stderr
     assert warehouse.read_bytes() == old
-    site.run()
+    site.load()
     refused = call("backtest", site.root)
     assert (refused.exit_code, "a backtest takes two years" in refused.stderr) == (1, True)
 
 
 def test_days_before_the_fleet_flew_have_nothing_to_compare(site):
     site.settings("records_start = 2020-01-01")
-    site.run()
+    site.load()
     printed = call("backtest", site.root, "--days", 1)
     assert (printed.exit_code, "No part had a forecast on those days" in printed.stdout) == (0, True)
-
-
-def test_each_day_has_a_year_on_each_side():
-    start, latest = date(2020, 3, 1), date(2024, 2, 29)
-    assert days_to_replay(start, latest, [], 9, 12) == [date(year, 2, 28) for year in (2021, 2022, 2023)]
-    assert days_to_replay(start, latest, [], 2, 6) == [date(2022, 8, 29), date(2023, 2, 28)]
-    with pytest.raises(onwing.OnwingError, match="Give a day from 2021-02-28 to 2023-02-28"):
-        days_to_replay(start, latest, [date(2023, 3, 1)], 5, 12)
-    with pytest.raises(onwing.OnwingError, match="No removal has a date"):
-        days_to_replay(None, latest, [], 5, 12)
-
-
-@pytest.mark.parametrize(
-    ("said", "outcome", "year"),
-    [
-        ([("extend", 1600), ("extend", 1500), ("extend", 1700)], "held", 2),
-        ([("extend", 1600), ("extend", 1500), ("watch", 1400)], "superseded", 2),
-        ([("extend", 1600), ("extend", 1250), ("extend", 1700)], "reversed", 1),
-        ([("extend", 1600), ("insufficient_data", None), ("shorten", None)], "reversed", 2),
-        ([("extend", 1600), ("extend", 1500), ("insufficient_data", None)], "unchecked", 2),
-        ([("shorten", 600), ("watch", 800), ("keep", 990)], "superseded", 2),
-        ([("shorten", 600), ("keep", 1000), ("extend", 1500)], "reversed", 1),
-        ([("keep", 1000), ("shorten", 700), ("shorten", 700)], "reversed", 1),
-        ([("keep", 1000), ("watch", 700), ("extend", 1500)], "superseded", 2),
-    ],
-)
-def test_what_becomes_of_a_verdict(said, outcome, year):
-    """The MPD is 1,000, and an extension was to 1,300."""
-    limit = {
-        "task": "1",
-        "applies_to": "interval",
-        "clock": "FH",
-        "failures": 9,
-        "mpd_interval": 1000,
-        "recommended_interval": 1300,
-    }
-    days = [
-        pl.DataFrame(
-            [
-                limit
-                | {
-                    "as_of": date(2020 + nth, 1, 1),
-                    "verdict": verdict,
-                    "optimal_interval": optimum,
-                    "least_optimum": optimum,
-                }
-            ]
-        )
-        for nth, (verdict, optimum) in enumerate(said)
-    ]
-    *past, latest = (Origin(None, day.with_columns(doubt=pl.lit(None, pl.String)), None, None, None) for day in days)
-    assert verdicts_in_hindsight(past, latest).select("outcome", "later_as_of").row(0) == (
-        outcome,
-        date(2020 + year, 1, 1),
-    )

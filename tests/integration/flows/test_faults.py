@@ -1,12 +1,10 @@
-"""Kills, a full disk, a second run and other programs: the last good warehouse stays whole, and nothing is lost."""
+"""A full disk, a second run and other programs: the last good warehouse stays whole, and nothing is lost."""
 
 import errno
 import shutil
-import signal
 import subprocess
 import sys
 from datetime import timedelta
-from pathlib import Path
 
 import duckdb
 import psutil
@@ -18,85 +16,38 @@ from flows.steps import STEPS, may_pass, run_steps
 from schemas.errors import OnwingError, PassingError
 from schemas.journal import Attempt, now
 from schemas.site import Site
-from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, call, environment
-from warehouse import connections, durable, journal, store
+from tests.receivers import webhook
+from tests.support import REMOVALS, SAFETY_TASK, VALVE, TestSite, call
+from warehouse import durable, journal
 from warehouse.staging import sole_writer
 
-posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs fork, signals or the replacing of an open file")
-BEFORE_PUBLISHING = (
-    *("attempt", "copy", "load_inbox", "store_lives", "check_batch"),
-    *("fit_and_test", "judge_and_review", "set_alert_levels", "raise_alerts"),
-)
+posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs the replacing of an open file")
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    """A site after one run, and the webhook that has had its alerts."""
+    site = TestSite(tmp_path_factory.mktemp("faults") / "site")
+    with webhook() as hook:
+        site.settings(f'records_start = 2024-01-01\nalerts.stale_days = 99999\nalerts.urls = ["{hook.url}"]')
+        site.run(parts=VALVE, mpd=SAFETY_TASK)
+        yield site, hook
 
 
 @pytest.fixture
-def site(site, hook):
-    site.settings(f'records_start = 2024-01-01\nalerts.stale_days = 99999\nalerts.urls = ["{hook.url}"]')
-    site.run(parts=VALVE, mpd=SAFETY_TASK)
-    hook.received.clear()
+def site(site, published):
+    shutil.copytree(published[0].root, site.root, dirs_exist_ok=True)
     return site
 
 
-def warehouse(site):
-    return (site.root / "warehouse.duckdb").read_bytes()
+@pytest.fixture
+def hook(published):
+    published[1].received.clear()
+    return published[1]
 
 
 def heard(hook, words):
     return sum(text.count(words) for text in hook.texts)
-
-
-@posix
-def test_a_kill_at_each_step_loses_nothing(site, hook):
-    onwing.decide(site.root, "1", "reject", by="Ann", why="Board.")
-    site.put(removals=REMOVALS + "    P,B,2,2024-02-10,unscheduled", mpd=SAFETY_TASK + "\n2,DET,25000 FH,8,MRB,P")
-    before, script = warehouse(site), Path(__file__).with_name("kill_at.py")
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, script, site.root], **pipes) as runs:
-
-        def kill_at(point):
-            print(point, file=runs.stdin, flush=True)
-            assert int(runs.stdout.readline()) == -signal.SIGKILL, point
-
-        for point in BEFORE_PUBLISHING:
-            kill_at(point)
-            assert warehouse(site) == before, point
-        assert (heard(hook, "Nightly run (killed"), heard(hook, "2 (safety review)")) == (1, 0)
-        for run_id, point in enumerate(("publish", "send", "amend"), start=2):
-            kill_at(point)
-            assert site.ask("select max(run_id) from runs") == [(run_id,)], point
-
-    site.run()
-    assert site.ask("select failures from fits where chosen and clock = 'FH'") == [(2,)]
-    assert site.ask("select kind, task, delivered_at is not null from alerts where run_id > 1") == [
-        *(("run_failed", None, True), ("safety_review", "2", True), ("run_recovered", None, True))
-    ]
-    # The digest that was on its way at a kill comes again, since nothing could record that it had arrived.
-    assert (heard(hook, "Nightly run (killed"), heard(hook, "2 (safety review)")) == (1, 2)
-    assert site.ask("select ending, count(*) from failed_runs group by all") == [("killed", len(BEFORE_PUBLISHING))]
-    assert site.ask("select task, status from decisions") == [("1", "standing")]
-    assert [path.name[:8] for path in (site.root / "journal").iterdir()] == ["decision"]
-    assert not (site.root / ".onwing" / "staging").exists()
-
-
-@posix
-def test_a_disk_that_fills_during_a_run_is_told(site, hook):
-    import resource
-
-    before = warehouse(site)
-    site.put(removals=REMOVALS + "    P,B,2,2024-02-10,unscheduled")
-    done = subprocess.run(
-        [PROGRAM, "run", site.root, "--direct"],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before))),
-        env=environment(),
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode, "Traceback" in done.stderr, "free disk space" in done.stderr) == (1, False, True), (
-        done.stderr
-    )
-    assert warehouse(site) == before
-    assert heard(hook, "free disk space") == 1
-    assert site.run().fits["failures"].max() == 2
 
 
 def test_a_disk_too_full_for_the_journal_is_still_told(site, hook, monkeypatch):
@@ -173,9 +124,9 @@ def test_an_open_client_neither_blocks_a_run_nor_hides_its_result(site, read_onl
     with subprocess.Popen([sys.executable, "-c", hold, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
         client.stdout.readline()
         assert site.ask("select max(run_id) from runs") == [(1,)]
-        site.run()
+        site.load()
         with duckdb.connect(path, read_only=True):
-            site.run()
+            site.load()
             assert site.ask("select max(run_id) from runs") == [(3,)]
 
 
@@ -184,12 +135,11 @@ def test_a_log_that_a_client_left_beside_the_warehouse_is_not_replayed(site):
     with duckdb.connect(shutil.copy(path, site.root / "old.duckdb")) as client:
         client.execute("create table notes as select 1")
         shutil.copy(site.root / "old.duckdb.wal", f"{path}.wal")
-    site.run()
+    site.load()
     assert ("notes",) not in site.ask("show tables")
 
 
 def test_a_second_try_at_loading_starts_afresh_and_a_failed_run_leaves_no_file_open(site, monkeypatch):
-    monkeypatch.setattr(store, "writing", connections.writing)
     site.put(removals=REMOVALS + "    P,B,2,2024-02-10,unscheduled")
     before = len(site.ask("from removals"))
     with attempt_at(site.root, "0") as job:

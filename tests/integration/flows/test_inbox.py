@@ -22,7 +22,7 @@ def test_lock_files_and_unfinished_downloads_are_passed_over(site):
 
 
 def test_a_file_that_is_growing_waits_for_the_next_run(site):
-    site.run()
+    site.load()
     stop = threading.Event()
     with (site.root / "inbox" / "removals-2.csv").open("wb", buffering=0) as file:
 
@@ -33,12 +33,12 @@ def test_a_file_that_is_growing_waits_for_the_next_run(site):
         file.write(MORE)
         (copying := threading.Thread(target=copy)).start()
         try:
-            results = site.run()
+            results = site.load()
         finally:
             stop.set()
             copying.join()
     assert (failures(results), blocks(results)["file_incomplete"]) == (1, "extension")
-    results = site.run()
+    results = site.load()
     assert (failures(results), "file_incomplete" in blocks(results)) == (2, False)
 
 
@@ -46,22 +46,22 @@ def test_an_archive_cut_short_waits_while_it_is_fresh_and_is_refused_after(site)
     site.settings("records_start = 2024-01-01\ninbox.settle_seconds = 0")
     site.write("removals-2.csv.gz", gzip.compress(MORE)[:-12])
     with pytest.raises(onwing.OnwingError, match=r"removals-2.csv.gz: the gzip archive is incomplete"):
-        site.run()
+        site.load()
     os.utime(site.root / "inbox" / "removals-2.csv.gz")
-    assert blocks(site.run())["file_incomplete"] == "extension"
+    assert blocks(site.load())["file_incomplete"] == "extension"
 
 
 def test_half_a_row_from_a_stalled_copy_is_forgotten_once_the_rest_comes(site):
     whole = b"part_number,tail,serial_number,removal_type,removed_date\nP,A,1,U,2024-02-21\n"
-    site.run(removals=whole[:-2])
-    results = site.run(removals=whole)
+    site.load(removals=whole[:-2])
+    results = site.load(removals=whole)
     assert site.ask("select day(removed_date) from removals") == [(21,)]
     assert "earlier_records_kept" not in blocks(results)
 
 
 def test_an_unchanged_file_is_not_opened_again_and_one_changed_in_secret_is(site, monkeypatch):
     monkeypatch.setattr(inbox, "_SECONDS_IN_A_TICK", 0)
-    site.run()
+    site.load()
     opened, really_open = set(), Path.open
     monkeypatch.setattr(
         Path, "open", lambda path, *more, **named: opened.add(path) or really_open(path, *more, **named)
@@ -69,6 +69,6 @@ def test_an_unchanged_file_is_not_opened_again_and_one_changed_in_secret_is(site
     # The same size, the same time of change, and the same place on the disk.
     site.put(removals=REMOVALS.replace("01-10", "01-20"))
     opened.clear()
-    site.run()
+    site.load()
     assert [path.name for path in opened if path.parent.name == "inbox"] == ["removals.csv"]
     assert site.ask("select max(removed_date)::varchar from removals") == [("2024-01-20",)]

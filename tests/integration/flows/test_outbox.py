@@ -3,6 +3,7 @@
 import json
 import logging
 import shutil
+import socket
 from functools import partial
 
 import pytest
@@ -11,9 +12,11 @@ from requests.adapters import HTTPAdapter
 import onwing
 from flows.delivery.channels import channels_of
 from schemas.alerts import Alert
-from tests.receivers import free_port, mail_server, webhook
+from schemas.site import Site
+from tests.receivers import mail_server, webhook
 from tests.support import REMOVALS, SAFETY_TASK, VALVE, call
 from transforms.alerts.digest import digest
+from warehouse.queries import published
 
 SECRET = "hunter2/@x"
 
@@ -53,8 +56,10 @@ def test_a_channel_that_is_down_loses_nothing_and_the_others_hear_nothing_twice(
 def test_alerts_wait_for_a_first_channel_and_a_mistyped_one_may_be_corrected(site, hook):
     site.run(parts=VALVE, mpd=SAFETY_TASK, as_of="2024-04-09")
     assert "There is no channel" in call("alerts", site.root, "--send").stderr
-    sends_to(site, f"json://127.0.0.1:{free_port()}")
-    assert "it could not be reached" in call("alerts", site.root, "--send").stderr
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        sends_to(site, f"json://127.0.0.1:{deaf.getsockname()[1]}")
+        assert "it could not be reached" in call("alerts", site.root, "--send").stderr
     assert " no " in call("alerts", site.root).stdout
     sends_to(site, hook.url)
     assert call("alerts", site.root, "--test").stdout == "Sent a test to channel 1 (JSON).\n"
@@ -150,8 +155,9 @@ def test_a_secret_reaches_its_channel_and_nothing_else(site, hook, monkeypatch, 
     for words in ("HTTP status 401", "does not understand its URL", "variable UNSET is not set"):
         assert words in said[0].stdout
     assert "hunter2" not in "".join([caplog.text, *(each.output for each in said)])
-    for table, *_ in site.ask("select table_name from duckdb_tables() where schema_name = 'store'"):
-        assert "hunter2" not in str(site.ask(f"from store.{table}")), table
+    with published(Site(site.root)) as warehouse:
+        for table in warehouse.ask("select table_name from duckdb_tables() where schema_name = 'store'").to_series():
+            assert "hunter2" not in str(warehouse.ask(f"from store.{table}").rows()), table
     files = (path for path in site.root.rglob("*") if path.is_file() and path.name != "onwing.toml")
     assert [path for path in files if b"hunter2" in path.read_bytes()] == []
 

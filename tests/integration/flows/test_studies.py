@@ -46,13 +46,17 @@ TASKS = {
 }
 
 
+def experienced(folder):
+    """Return a site whose one part has run long enough for an extension."""
+    site = TestSite(folder / "site")
+    site.settings("records_start = 2024-01-01\npolicy.experience_units = 1")
+    site.put(utilisation=daily(last="2024-07-18"))
+    return site
+
+
 @pytest.fixture
 def site(tmp_path):
-    """Its one part has run long enough for an extension."""
-    made = TestSite(tmp_path / "site")
-    made.settings("records_start = 2024-01-01\npolicy.experience_units = 1")
-    made.put(utilisation=daily(last="2024-07-18"))
-    return made
+    return experienced(tmp_path)
 
 
 def study(optima, **more):
@@ -143,11 +147,42 @@ def test_a_slip_in_a_study_fails_no_run_and_frees_no_task(site):
     assert "Study s (read again)" in news(site) and "Study new/one (removed)" in news(site)
 
 
-@pytest.mark.parametrize("other", [{"interval": "4Z"}, {"threshold": "9000 FH"}, {"task": "two"}], ids=str)
-def test_another_task_that_is_not_known_to_be_short_enough_holds_an_extension_back(site, other):
-    units = {"e": evident(1e-5), "a": hidden(1e-5, task="1"), "b": hidden(1e-5, task="2")}
-    write(site, toml(kind="system", components=units, conditions={"c": condition(2e-7, "e a", "e b")}))
-    assert advice(site.run(mpd=mpd({"1": EXTENDS, "2": PLAIN | other}))) == ("watch", None)
+#: Ways in which the other task of a condition is not known to be short enough.
+UNKNOWN = {"unread": {"interval": "4Z"}, "threshold": {"threshold": "9000 FH"}, "absent": {"task": "elsewhere"}}
+
+
+@pytest.fixture(scope="module")
+def several(tmp_path_factory):
+    """One run of several studies that have no task in common."""
+    site, tasks = experienced(tmp_path_factory.mktemp("studies")), {"deferred": EXTENDS, "AB-1": EXTENDS}
+    for case, cells in UNKNOWN.items():
+        units = {"e": evident(1e-5), "a": hidden(1e-5, task=f"{case} 1"), "b": hidden(1e-5, task=f"{case} 2")}
+        write(
+            site, toml(kind="system", components=units, conditions={"c": condition(2e-7, "e a", "e b")}), f"{case}.toml"
+        )
+        tasks |= {f"{case} 1": EXTENDS, f"{case} 2": PLAIN | cells}
+    units, limit = {"e": evident(1e-4), "a": hidden(1e-4, task="deferred")}, condition(7.001e-6, "e a")
+    write(site, toml(kind="system", checks={"A": 1000}, components=units, conditions={"c": limit}), "deferral.toml")
+    write(site, study({"ab 1": 800}), "misspelt.toml")
+    return site, site.run(mpd=mpd(tasks))
+
+
+@pytest.mark.parametrize("case", UNKNOWN)
+def test_another_task_that_is_not_known_to_be_short_enough_holds_an_extension_back(several, case):
+    assert advice(several[1], f"{case} 1") == ("watch", None)
+
+
+def test_a_deferral_leaves_room_for_the_extension_that_is_advised_with_it(several):
+    site, results = several
+    assert advice(results, "deferred") == ("extend", 1200)
+    deferrals = site.ask("select mmel_interval from study_components where study = 'deferral' and not hidden")
+    assert deferrals == [(100,)]  # 700 - 1,200 / 2
+
+
+def test_a_misspelt_link_is_told_and_holds_back_the_task_it_may_mean(several):
+    site, results = several
+    assert advice(results, "AB-1") == ("watch", None)
+    assert "Its task 'ab 1' is not in the MPD" in news(site)
 
 
 def test_a_calendar_task_is_capped_at_the_busier_utilisation(site):
@@ -155,13 +190,6 @@ def test_a_calendar_task_is_capped_at_the_busier_utilisation(site):
     write(site, study({"1": 600}))
     log = slow + daily(first="2025-01-01", last="2025-12-31").partition("\n")[2]
     assert advice(site.run(utilisation=log, mpd=mpd({"1": PLAIN | {"interval": "80 DY"}}))) == ("shorten", 60)
-
-
-def test_a_deferral_leaves_room_for_the_extension_that_is_advised_with_it(site):
-    units = {"e": evident(1e-4), "a": hidden(1e-4, task="1")}
-    write(site, toml(kind="system", checks={"A": 1000}, components=units, conditions={"c": condition(7.001e-6, "e a")}))
-    assert advice(site.run(mpd=mpd({"1": EXTENDS}))) == ("extend", 1200)
-    assert site.ask("select mmel_interval from study_components where not hidden") == [(100,)]  # 700 - 1,200 / 2
 
 
 def test_a_cap_outlasts_a_lost_rate_a_broken_file_under_a_new_name_and_a_lost_folder(site, tmp_path):
@@ -182,12 +210,6 @@ def test_a_cap_outlasts_a_lost_rate_a_broken_file_under_a_new_name_and_a_lost_fo
     (site.root / "studies").symlink_to(tmp_path / "share")
     with pytest.raises((OSError, onwing.OnwingError), match="studies"):
         site.run()
-
-
-def test_a_misspelt_link_is_told_and_holds_back_the_task_it_may_mean(site):
-    write(site, study({"ab 1": 800}))
-    assert advice(site.run(mpd=mpd({"AB-1": EXTENDS})), "AB-1") == ("watch", None)
-    assert "Its task 'ab 1' is not in the MPD" in news(site)
 
 
 def test_a_part_without_a_fit_says_what_is_missing_or_uses_the_stated_rate(site):

@@ -61,7 +61,7 @@ def test_night_after_night(site, seed):
     for _ in range(3):
         for file in [some_file(random) for _ in range(5)]:
             written[put(site, random.choice("abcd"), file)] = len(file[1]) - 1
-        results = site.run()
+        results = site.load()
         loads = results.loads
         assert dict(loads.filter(pl.col("file").is_in(written)).select("file", "rows_read").rows()) == written
         assert (loads["rows_read"] == loads["rows_loaded"] + loads["rows_duplicate"] + loads["rows_rejected"]).all()
@@ -80,6 +80,6 @@ def test_the_order_of_files_and_a_copy_of_one_change_nothing(tmp_path, seed):
         site.settings(LENIENT)
         for name, file in zip(names, files * 2, strict=False):
             put(site, name, file)
-        results = site.run()
+        results = site.load()
         seen.append((lives_of(results), site.ask("select * exclude (file, line) from utilisation order by all")))
     assert seen[0] == seen[1]

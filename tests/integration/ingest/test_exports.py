@@ -46,7 +46,7 @@ def lives(results):
 @pytest.mark.parametrize("layout", ROWS)
 def test_each_layout_gives_the_five_lives(airline, layout):
     add(airline, layout)
-    results = airline.run()
+    results = airline.load()
     assert lives(results) == LIVES
     serials = results.lives.filter(clock="FH").sort("tail", "exit_age")["serial_number"].to_list()
     assert serials == (
@@ -60,8 +60,8 @@ def test_each_layout_gives_the_five_lives(airline, layout):
 def test_all_four_together_count_each_removal_once(airline, nightly):
     for layout in ROWS:
         add(airline, layout)
-        assert not nightly or lives(airline.run()) == LIVES
-    results = airline.run()
+        assert not nightly or lives(airline.load()) == LIVES
+    results = airline.check()
     assert (lives(results), results.rejected_rows.height) == (LIVES, 1)
     assert results.checks.filter(check_name="overlapping_stays")["status"].item() == "passed"
 
@@ -77,14 +77,14 @@ def test_the_event_log_in_other_formats(airline, form):
         "tsv.gz": gzip.compress(log.write_csv(separator="\t").encode("utf-16")),
     }
     airline.write(f"removals.{form}", files[form])
-    assert lives(airline.run()) == LIVES
+    assert lives(airline.load()) == LIVES
 
 
 def test_day_numbers_without_their_origin_are_refused(airline):
     airline.settings(START)
     add(airline, "on-off")
     with pytest.raises(onwing.OnwingError, match=r"removals-on-off.csv, line 2: .*date_origin"):
-        airline.run()
+        airline.load()
 
 
 def test_rows_with_their_own_ages_need_no_other_file():
@@ -105,7 +105,7 @@ def test_a_carriers_legs_in_minutes(site):
         reading.units.air_time = "minutes"
         """
     )
-    results = site.run()
+    results = site.load()
     dated = pl.read_csv(EXPORTS / "nycflights13-aircraft.csv", null_values="NA").drop_nulls("year")
     legs = pl.read_csv(EXPORTS / "nycflights13-legs.csv", null_values="NA")
     flown = legs.drop_nulls("air_time").join(dated, on="tailnum", how="semi")

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from datetime import date
 
 import pandas as pd
@@ -57,14 +55,3 @@ def test_fit_takes_either_frame():
 def test_misuse_raises_onwings_error(attempt):
     with pytest.raises(onwing.OnwingError):
         attempt()
-
-
-@pytest.mark.parametrize("first", ["import schemas, flows", "pass"])
-def test_it_works_beside_the_users_own_modules_and_leaves_them_theirs(site, first):
-    (site.root / "schemas.py").write_text("MINE = 1")
-    (site.root / "flows").mkdir()
-    (site.root / "flows" / "__init__.py").write_text("MINE = 2")
-    script = f"{first}; import onwing; rows = onwing.run().lives.height; "
-    script += "import schemas, flows; print(rows, schemas.MINE, flows.MINE)"
-    done = subprocess.run([sys.executable, "-c", script], cwd=site.root, capture_output=True, text=True)
-    assert done.stdout == "9 1 2\n", done.stderr

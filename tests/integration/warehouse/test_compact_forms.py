@@ -30,7 +30,7 @@ _ODDITIES = [
 
 
 @given(st.dictionaries(st.tuples(st.integers(0, 2), st.integers(3, 7)), st.sampled_from(_ODDITIES), min_size=1))
-def test_ages_that_are_kept_with_their_stays_come_back_as_they_were(oddities):
+def test_ages_that_are_kept_with_their_installations_come_back_as_they_were(oddities):
     usual = {**life_tables._USUAL, "part_type": 1, "ended": 1, "failed": False, "aircraft_entry": 1}
     ages = pl.DataFrame(
         [
@@ -56,7 +56,7 @@ def test_ages_that_are_kept_with_their_stays_come_back_as_they_were(oddities):
 def test_every_code_of_a_removal_is_stored_and_read(site):
     codes = [(kind, None) for kind in REMOVAL_TYPES] + [("unscheduled", finding) for finding in FINDINGS]
     rows = (f"P,A,{day},2024-01-{day},{kind},{finding or ''}\n" for day, (kind, finding) in enumerate(codes, 10))
-    site.run(removals="part_number,tail,serial_number,removed_date,removal_type,finding\n" + "".join(rows))
+    site.load(removals="part_number,tail,serial_number,removed_date,removal_type,finding\n" + "".join(rows))
     assert site.ask("select ended_by, finding from lives where clock = 'FH' and line > 0 order by line") == codes
 
 
@@ -74,12 +74,12 @@ def _days_and_legs(site, lacking):
 
 def test_the_stored_days_follow_the_rows_that_count(site):
     legs = "tail,date,origin,hours,cycles\nA,2024-04-10,X,2,1\nA,2024-04-10,Y,3,1\nB,2024-04-10,X,soon,1\n"
-    site.run(utilisation_legs=legs)
-    site.run(utilisation=daily().replace("A,2024-01-05,10", "A,2024-01-05,7"), utilisation_again=daily("B"))
+    site.load(utilisation_legs=legs)
+    site.load(utilisation=daily().replace("A,2024-01-05,10", "A,2024-01-05,7"), utilisation_again=daily("B"))
     for lacking in ("false", "tail = 'A'", "true"):  # the last is a warehouse just migrated
         days, rows = _days_and_legs(site, lacking)
         assert_frame_equal(days, rows)
         assert days["hours"].sum() == 2000 - 3 + 5
     site.settings('records_start = 2024-01-01\ninbox.withdrawn = ["utilisation_legs.csv"]')
-    site.run(utilisation_legs=None)
+    site.load(utilisation_legs=None)
     assert site.ask("select sum(exit_age) from lives where clock = 'FH'") == [(2000 - 3,)]

@@ -49,7 +49,7 @@ def test_safety_is_first_the_undecided_before_the_rest_and_a_chapter_comes_from_
 def test_the_mean_count_of_failures_is_nelsons(site):
     """A fails at 100 and 500 FH and leaves at 600. B fails at 300 and 800."""
     days = (("A", "01-10"), ("B", "01-30"), ("A", "02-19"), ("B", "03-20"))
-    site.run(
+    site.load(
         fleet="tail,aircraft_type,in_service_date,retired_date\nA,T,2024-01-01,2024-02-29\nB,T,2024-01-01,",
         parts=PARTS.replace("aircraft\n", "aircraft,repair\n").replace("T,1", "T,1,minimal"),
         removals="part_number,tail,removed_date,removal_type\n"
@@ -90,7 +90,7 @@ def test_months_and_years_add_up_to_the_file(demo):
 
 
 def test_a_year_counts_its_removals_without_flight_hours(site):
-    site.run(utilisation="tail,date,total_cycles\nA,2024-12-31,900\nB,2024-12-31,900")
+    site.load(utilisation="tail,date,total_cycles\nA,2024-12-31,900\nB,2024-12-31,900")
     assert site.ask("select year_ending::varchar, failures from yearly_removals") == [("2024-12-31", 1)]
 
 

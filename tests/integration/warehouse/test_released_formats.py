@@ -58,7 +58,7 @@ def test_a_filler_stored_in_format_1_is_the_same_record_in_the_next_export(site)
     with duckdb.connect(warehouse) as connection:
         connection.execute("update store.removals_rows set serial_number = 'N/A', position = '1.0' where line = 2")
     again = REMOVALS.replace("serial_number", "serial_number,position").replace("A,1,", "A,N/A,1.0,")
-    assert failures(site.run(removals=None, removals_again=again)) == 1
+    assert failures(site.load(removals=None, removals_again=again)) == 1
 
 
 def test_an_alert_of_format_3_is_sent_only_if_its_last_run_bears_it_out(site, hook):

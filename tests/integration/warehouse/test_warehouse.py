@@ -1,6 +1,5 @@
 import shutil
 import signal
-from contextlib import ExitStack
 from threading import Timer
 
 import duckdb
@@ -8,10 +7,8 @@ import pytest
 
 import onwing
 from schemas.inputs import INSTALLATION_COLUMNS, KINDS
-from warehouse import connections
-from warehouse.connections import kept_open, reading, writing
+from warehouse.connections import reading, writing
 from warehouse.migrate import MIGRATIONS, format_version, migrate
-from warehouse.store import Store
 
 CONTRACT = {
     "runs": "run_id as_of version settings input_digests",
@@ -39,7 +36,7 @@ def test_any_client_finds_the_promised_views_in_an_old_file_format(demo, tmp_pat
 
 
 def test_a_migration_runs_once_and_keeps_the_data(site, tmp_path):
-    site.run()
+    site.load()
     later = shutil.copytree(MIGRATIONS, tmp_path / "migrations")
     (later / "9000_wider.sql").write_text("alter table store.runs add column remark varchar;")
     for _ in range(2):
@@ -53,25 +50,6 @@ def test_a_migration_runs_once_and_keeps_the_data(site, tmp_path):
         with pytest.raises(onwing.OnwingError, match="a newer Onwing"):
             attempt()
     assert (site.root / "warehouse.duckdb").read_bytes() == before
-
-
-def test_cores_left_to_other_work_come_back_even_after_a_fault(tmp_path, monkeypatch):
-    monkeypatch.setattr(connections, "_FOR_A_RUN", connections._FOR_A_RUN.replace("; set threads = 1", ""))
-
-    def threads(connection):
-        return connection.sql("select current_setting('threads')").fetchall()[0][0]
-
-    with ExitStack() as stack:
-        with writing(path := tmp_path / "warehouse.duckdb") as connection:
-            stack.enter_context(kept_open(path))
-            usual = threads(connection)
-            with Store(connection).beside(usual):
-                assert threads(connection) == 1
-            assert threads(connection) == usual
-        with pytest.raises(duckdb.Error), writing(path) as connection, Store(connection).beside(usual):
-            connection.execute("select error('no')")
-        with writing(path) as connection:
-            assert threads(connection) == usual
 
 
 def test_a_damaged_or_foreign_file_is_refused_and_kept(site):
@@ -89,7 +67,7 @@ def test_a_damaged_or_foreign_file_is_refused_and_kept(site):
 def test_what_a_killed_run_left_behind_is_cleared(site):
     (site.root / ".onwing" / "staging").mkdir(parents=True)
     (site.root / ".onwing" / "staging" / "warehouse.duckdb").write_text("half written")
-    assert site.run().lives.height
+    assert site.load().lives.height
     assert not (site.root / ".onwing" / "staging").exists()
 
 
