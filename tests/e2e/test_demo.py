@@ -9,6 +9,7 @@ import onwing
 from onwing.demo.site import TRUTH, airline
 from schemas.codes import Method, Verdict
 from tests.support import ROOT
+from transforms.intervals.methods import METHODS
 
 
 def with_truth(demo, sql):
@@ -31,7 +32,7 @@ def test_it_is_the_airline_described(demo):
 
 def test_every_method_governs_a_task_and_each_planted_fault_is_found(demo):
     governing = "select method from interval_methods where governs or variant = 'cap'"
-    assert set(onwing.query(demo, governing)["method"]) == set(Method)
+    assert set(onwing.query(demo, governing)["method"]) == {*(method.name for method in METHODS), Method.SYSTEM_STUDY}
     warned = onwing.query(demo, "select part_number, test from model_checks where warns").rows()
     assert {("3030-01", "base"), ("2560-01", "clock")} <= set(warned)
     assert len(warned) <= 6  # some 250 tests at 1% raise a few by chance

@@ -3,6 +3,7 @@
 import re
 import sys
 from datetime import date, timedelta
+from string import ascii_uppercase
 
 import polars as pl
 import pytest
@@ -11,7 +12,7 @@ import onwing
 from schemas.batch_checks import CHECKS, LOG_GAPS, LOG_STALE, measured, together
 from schemas.notices import FAILED_CHECKS
 from schemas.settings import Settings
-from tests.support import REMOVALS, call, daily, frame
+from tests.support import REMOVALS, TestSite, call, daily, frame
 from transforms.quality import judging, suite
 
 HEAD = "part_number,tail,position,installed_date,removed_date,removal_type\n"
@@ -32,18 +33,23 @@ def removals(**until):
     return HEAD + "".join(wearing_out(part, tail, until.get(part) or until.get(tail, 1096)) for part, tail in pairs)
 
 
+MPD = "task,task_type,interval,fec,source,part_number\n"
+#: A and B are of type T, and C of type U. Each task is for one part on one type, and can be extended.
+FILES = {
+    "fleet": "tail,aircraft_type,in_service_date\nA,T,2022-01-01\nB,T,2022-01-01\nC,U,2022-01-01",
+    "parts": "part_number,aircraft_type,quantity_per_aircraft\nP,T,1\nP,U,1\nQ,T,1\nQ,U,1",
+    "utilisation": LOG,
+    "removals": removals(),
+    "mpd": "task,task_type,interval,fec,source,part_number,applicability\n"
+    + "".join(f"{part}{kind},DET,100 FH,6,MRB,{part},{kind}\n" for part in "PQ" for kind in "TU"),
+}
+ALL = "PT PU QT QU"
+
+
 @pytest.fixture
 def fleet(site):
-    """A and B are of type T, and C of type U. Each task is for one part on one type, and can be extended."""
     site.settings("records_start = 2022-01-01")
-    site.put(
-        fleet="tail,aircraft_type,in_service_date\nA,T,2022-01-01\nB,T,2022-01-01\nC,U,2022-01-01",
-        parts="part_number,quantity_per_aircraft\nP,1\nQ,1",
-        utilisation=LOG,
-        removals=removals(),
-        mpd="task,task_type,interval,fec,source,part_number,applicability\n"
-        + "".join(f"{part}{kind},DET,100 FH,6,MRB,{part},{kind}\n" for part in "PQ" for kind in "TU"),
-    )
+    site.put(**FILES)
     return site
 
 
@@ -64,50 +70,101 @@ READINGS = "tail,date,total_hours\nA,2022-01-10,100\nA,2022-01-20,200\nA,2022-01
 GAP = without(LOG, "A,2023-02")
 
 
-@pytest.mark.parametrize(
-    ("files", "failed", "extended"),
-    [
-        ({}, [], "PT PU QT QU"),
-        ({"utilisation": GAP}, ["log_gaps"], "PU QU"),
-        ({"utilisation": GAP + "A,2023-02,0,0"}, [], "PT PU QT QU"),
-        ({"utilisation": GAP, "utilisation_readings": READINGS}, [], "PT PU QT QU"),
-        ({"utilisation": without(LOG, "C,2024-11", "C,2024-12")}, ["log_stale"], "PT QT"),
-        ({"utilisation": LOG + "C,2023-05-05,15,1"}, ["over_24_hours"], "PT QT"),
-        ({"utilisation": LOG.replace("B,2023-05-05,10", "B,2023-05-05,100")}, ["over_24_hours"], "PU QU"),
-        (
-            {
-                "utilisation_readings": READINGS
-                + "A,2023-01-01,250\n"
-                + "".join(f"B,2022-01-{day},{day}0\n" for day in range(10, 30))
-            },
-            ["counters_backwards"],
-            "PU QU",
-        ),
-        ({"removals": removals() + "Q,Z,1,,2023-01-01,unscheduled"}, ["unknown_tails"], "PT PU"),
-        ({"removals": removals() + "P,C,1,2022-01-02,2022-02-20,scheduled"}, ["overlapping_stays"], "PT QT QU"),
-        ({"removals": removals(C=700)}, ["removals_missing"], "PT QT"),
-        ({"removals": removals(A=700)}, ["removals_missing"], "PU QU"),
-        ({"removals": removals(Q=700)}, ["removals_missing"], "PT PU"),
-        ({"utilisation_late": "tail,date,hours\nC,2024-12-31,ten"}, ["rejected_share"], "PT QT"),
-    ],
-    ids=lambda value: " ".join(value) if not isinstance(value, str) else "",
-)
-def test_a_lesser_failure_blocks_extension_for_what_it_touches(fleet, files, failed, extended):
-    results = fleet.run(**files)
-    assert outcome(results) == (failed, extended)
-    assert fleet.ask("select distinct check_name from check_failures") == [(name,) for name in failed]
-    assert re.findall(r'<h2>(\w+) <span class="status failed"', page(fleet)) == failed
-    assert re.findall(r"<h2>(\w+)", page(fleet))[: len(failed)] == failed
+TOO_LONG = LOG.replace("B,2023-05-05,10", "B,2023-05-05,100")
+BACKWARDS = READINGS + "A,2023-01-01,250\n" + "".join(f"B,2022-01-{day},{day}0\n" for day in range(10, 30))
+SCHEDULED = "".join(f"{part},C,1,,2024-{month:02}-01,scheduled\n" for part in "PQ" for month in range(1, 13))
+#: The files that differ from `FILES`, the checks that fail, and the tasks that are still extended.
+CHECKED = {
+    "sound": ({}, [], ALL),
+    "a gap": ({"utilisation": GAP}, ["log_gaps"], "PU QU"),
+    "a gap with its month's total": ({"utilisation": GAP + "A,2023-02,0,0"}, [], ALL),
+    "a gap between readings": ({"utilisation": GAP, "utilisation_readings": READINGS}, [], ALL),
+    "a log that ends early": ({"utilisation": without(LOG, "C,2024-11", "C,2024-12")}, ["log_stale"], "PT QT"),
+    "two legs of over a day": ({"utilisation": LOG + "C,2023-05-05,15,1"}, ["over_24_hours"], "PT QT"),
+    "one leg of over a day": ({"utilisation": TOO_LONG}, ["over_24_hours"], "PU QU"),
+    "a counter that goes back": ({"utilisation_readings": BACKWARDS}, ["counters_backwards"], "PU QU"),
+    "an unknown tail": ({"removals": removals() + "Q,Z,1,,2023-01-01,unscheduled"}, ["unknown_tails"], "PT PU"),
+    "an overlap": (
+        {"removals": removals() + "P,C,1,2022-01-02,2022-02-20,scheduled"},
+        ["overlapping_stays"],
+        "PT QT QU",
+    ),
+    "a type's removals stop": ({"removals": removals(C=700)}, ["removals_missing"], "PT QT"),
+    "an aircraft's removals stop": ({"removals": removals(A=700)}, ["removals_missing"], "PU QU"),
+    "a part's removals stop": ({"removals": removals(Q=700)}, ["removals_missing"], "PT PU"),
+    "only scheduled removals go on": ({"removals": removals(C=700) + SCHEDULED}, ["removals_missing"], "PT QT"),
+    "a file of rejected rows": ({"utilisation_late": "tail,date,hours\nC,2024-12-31,ten"}, ["rejected_share"], "PT QT"),
+}
+#: The same, without the checks.
+LOST_ROWS = {
+    "links": ({"task_parts": "task,part_number\nPT,P\n,Q\nQU,#N/A"}, "PU QT"),
+    "a task with no name": ({"mpd_more": MPD + "X,DET,100 FH,6,MRB,P\n,DET,100 FH,8,CMR,P"}, ALL),
+    "a stray source": ({"mpd_more": MPD + "X,DET,100 FH,6,MRB,P\n,,,,** CMR,"}, ALL),
+    **{name: ({name: MPD + "PT,DET,100 FH,88,CMR,P"}, "PU QT QU") for name in ("mpd-cmr", "mpd_cmr")},
+}
+#: What ends the names of each case's aircraft, types, parts, tasks and files.
+KEYS = {case: f"Y{letter}" for case, letter in zip([*CHECKED, *LOST_ROWS], ascii_uppercase, strict=False)}
+
+
+def own_files(case, files):
+    """Return the files under the case's own names."""
+    key = KEYS[case]
+    return {f"{name}.{key}": re.sub(r"\b([ABCPQTUX]|[PQ][TU])\b", rf"\1{key}", text) for name, text in files.items()}
+
+
+def of_case(case, results):
+    """Return `outcome` for one case."""
+    key = KEYS[case]
+    failed = results.check_failures.filter(pl.col("subject").str.contains(key))["check_name"].unique().to_list()
+    tasks = results.recommendations.filter(pl.col("task").str.ends_with(key), verdict="extend")["task"]
+    return failed, " ".join(task.removesuffix(key) for task in tasks)
+
+
+@pytest.fixture(scope="module")
+def together_in_a_site(tmp_path_factory):
+    """One run of all the cases, each with aircraft, types, parts, tasks and files of its own."""
+    site = TestSite(tmp_path_factory.mktemp("checks") / "site")
+    site.settings("records_start = 2022-01-01")
+    site.put(fleet=None, parts=None, utilisation=None, removals=None)
+    for case, (files, *_) in (CHECKED | LOST_ROWS).items():
+        site.put(**own_files(case, FILES | files))
+    return site, site.run()
+
+
+@pytest.mark.parametrize("case", CHECKED)
+def test_a_lesser_failure_blocks_extension_for_what_it_touches(together_in_a_site, case):
+    (_, results), (_, failed, extended) = together_in_a_site, CHECKED[case]
+    assert of_case(case, results) == (failed, extended)
     for name in failed:
         remedy = FAILED_CHECKS[name].remedy
-        assert all(message.endswith(f"; {remedy}") for message in results.check_failures["message"])
-        shown = fleet.ask(f"select distinct remedy, contains(message, remedy) from task_notices where topic = '{name}'")
-        assert shown == ([] if name == "unknown_tails" else [(remedy, False)])
+        assert results.check_failures.filter(check_name=name)["message"].str.ends_with(f"; {remedy}").all()
+        shown = results.task_notices.filter(pl.col("task").str.ends_with(KEYS[case]), topic=name)
+        assert {(row["remedy"], remedy in row["message"]) for row in shown.iter_rows(named=True)} == (
+            set() if name == "unknown_tails" else {(remedy, False)}
+        )
 
 
-def test_a_later_file_that_makes_a_row_good_lifts_the_block(fleet):
-    fleet.run(utilisation=LOG.replace("B,2023-05-05,10", "B,2023-05-05,100"))
-    assert outcome(fleet.run(utilisation_fix="tail,date,hours,cycles\nB,2023-05-05,10,4")) == ([], "PT PU QT QU")
+def test_the_view_and_the_page_name_the_checks_that_failed_and_the_page_has_them_first(together_in_a_site):
+    site, results = together_in_a_site
+    failed = sorted({name for _, names, _ in CHECKED.values() for name in names})
+    assert outcome(results)[0] == sorted(set(results.check_failures["check_name"])) == failed
+    assert results.check_failures["subject"].str.contains_any(list(KEYS.values())).all()
+    assert sorted(re.findall(r'<h2>(\w+) <span class="status failed"', page(site))) == failed
+    assert sorted(re.findall(r"<h2>(\w+)", page(site))[: len(failed)]) == failed
+
+
+@pytest.mark.parametrize("case", LOST_ROWS)
+def test_a_row_that_may_bear_on_a_task_holds_back_its_extension(together_in_a_site, case):
+    assert of_case(case, together_in_a_site[1])[1] == LOST_ROWS[case][1]
+
+
+def test_a_list_of_mandatory_tasks_holds_while_it_is_in_the_inbox_and_a_row_made_good_blocks_no_more(fleet):
+    listed = MPD + "PT,DET,100 FH,6,CMR,P\nPU,DET,100 FH,8,MRB,P\nQT,DET,90 FH,6,MRB,Q"
+    assert fleet.check(mpd=None, mpd_cmr=listed, utilisation=TOO_LONG).check_failures.height
+    made_good = fleet.run(mpd=FILES["mpd"], utilisation_fix="tail,date,hours,cycles\nB,2023-05-05,10,4")
+    assert outcome(made_good) == ([], "QT QU")
+    assert outcome(fleet.run(mpd_cmr=None)) == ([], ALL)
+    assert '<span class="status failed"' not in page(fleet)
 
 
 def test_a_check_without_its_data_could_not_run_and_says_why():
@@ -123,7 +180,7 @@ def test_if_great_expectations_breaks_nothing_is_extended(fleet, monkeypatch):
         patch.setitem(sys.modules, "great_expectations.expectations", None)
         results = fleet.run()
     assert (set(results.checks["status"]), outcome(results)) == ({"could_not_run"}, ([], ""))
-    assert outcome(fleet.run()) == ([], "PT PU QT QU")
+    assert outcome(fleet.run()) == ([], ALL)
 
 
 def logs_that_end(days):
@@ -155,33 +212,33 @@ STRANGERS = REMOVALS + "".join(f"    P,<script>$x{{{{{number}}}}},1,2024-02-01,s
 
 
 def test_a_mostly_rejected_file_holds_the_run(site):
-    site.run()
+    site.check()
     before = (site.root / "warehouse.duckdb").read_bytes()
     with pytest.raises(
         onwing.OnwingError, match=r"held .* 5 of the 6 rows of removals_new.csv .*line 3: tail '<script"
     ):
-        site.run(removals_new=STRANGERS)
+        site.check(removals_new=STRANGERS)
     assert (site.root / "warehouse.duckdb").read_bytes() == before
     assert len(list((site.root / "reports" / "rejected").glob("removals-rejected-*.xlsx"))) == 1
     shown = page(site)
     assert "This batch held the run" in shown
     assert "&lt;script&gt;$x{{0}}" in shown
     assert not re.search(r"<script|<link|<img|https?:", shown)
-    site.run(removals_new=None)
+    site.check(removals_new=None)
     assert "held the run" not in page(site)
 
 
 def test_a_file_that_was_let_through_does_not_hold_later_runs(site):
     site.settings("checks.hold_rejected_share = 1")
-    site.run(removals=STRANGERS)
+    site.check(removals=STRANGERS)
     site.settings("")
-    assert site.run().rejected_rows.height == 5
+    assert site.check().rejected_rows.height == 5
 
 
 def test_the_same_batch_is_not_judged_twice(site, monkeypatch):
     asked, validate = [], judging.validate
     monkeypatch.setattr(judging, "validate", lambda *question: asked.append(question) or validate(*question))
-    first = site.run(utilisation=without(daily(), "A,2024-02"))
+    first = site.check(utilisation=without(daily(), "A,2024-02"))
     at_first, done = len(asked), call("run", site.root, "--direct")
     assert done.exit_code == 0
     assert len(asked) == at_first == 1
@@ -190,37 +247,10 @@ def test_the_same_batch_is_not_judged_twice(site, monkeypatch):
     assert site.ask("select count(*) from notices where topic = 'log_gaps' and blocks = 'extension'") == [(1,)]
 
 
-def test_scheduled_removals_do_not_hide_that_the_unscheduled_have_stopped(fleet):
-    later = "".join(f"{part},C,1,,2024-{month:02}-01,scheduled\n" for part in "PQ" for month in range(1, 13))
-    assert outcome(fleet.run(removals=removals(C=700) + later)) == (["removals_missing"], "PT QT")
-
-
 def test_a_bad_row_after_the_as_of_day_blocks_nothing(fleet):
-    assert outcome(fleet.run(as_of="2024-10-01", utilisation=LOG + "C,2024-11-05,30,1")) == ([], "PT PU QT QU")
+    assert outcome(fleet.run(as_of="2024-10-01", utilisation=LOG + "C,2024-11-05,30,1")) == ([], ALL)
 
 
-MPD = "task,task_type,interval,fec,source,part_number\n"
-
-
-@pytest.mark.parametrize(
-    ("files", "extended"),
-    [
-        ({"task_parts": "task,part_number\nPT,P\n,Q\nQU,#N/A"}, "PU QT"),
-        ({"mpd_more": MPD + "X,DET,100 FH,6,MRB,P\n,DET,100 FH,8,CMR,P"}, "PT PU QT QU"),
-        ({"mpd_more": MPD + "X,DET,100 FH,6,MRB,P\n,,,,** CMR,"}, "PT PU QT QU"),
-        *(({name: MPD + "PT,DET,100 FH,88,CMR,P"}, "PU QT QU") for name in ("mpd-cmr", "mpd_cmr")),
-        *(
-            ({"parts": f"part_number,name,quantity,family\nP,a,1,F\nQ,b,1,\n{row}"}, "QT QU")
-            for row in ("R,valve, shutoff,1,F", "R,valve,1,#N/A")
-        ),
-    ],
-)
-def test_a_row_that_may_bear_on_a_task_holds_back_its_extension(fleet, files, extended):
-    assert outcome(fleet.run(**files))[1] == extended
-
-
-def test_a_list_of_mandatory_tasks_holds_while_it_is_in_the_inbox(fleet):
-    mpd = (fleet.root / "inbox" / "mpd.csv").read_text()
-    fleet.run(mpd=None, mpd_cmr=MPD + "PT,DET,100 FH,6,CMR,P\nPU,DET,100 FH,8,MRB,P\nQT,DET,90 FH,6,MRB,Q")
-    assert outcome(fleet.run(mpd=mpd))[1] == "QT QU"
-    assert outcome(fleet.run(mpd_cmr=None))[1] == "PT PU QT QU"
+@pytest.mark.parametrize("row", ["R,valve, shutoff,1,F", "R,valve,1,#N/A"])
+def test_a_rejected_part_that_may_be_of_a_family_holds_back_its_extensions(fleet, row):
+    assert outcome(fleet.run(parts=f"part_number,name,quantity,family\nP,a,1,F\nQ,b,1,\n{row}"))[1] == "QT QU"
