@@ -115,7 +115,7 @@ OVERLAPS = Check(
     "{installations} {overlap} another in the same position (see {example})",
     "correct the dates, or add the missing removal",
 )
-SILENCE = Check(
+REMOVALS_MISSING = Check(
     "removals_missing",
     "Unscheduled removals do not stop for over {:g} days while flying goes on, beyond what chance explains.",
     "days_without_removals",
@@ -124,7 +124,17 @@ SILENCE = Check(
     "add the missing ones, or keep to the complete years with records_start or --as-of",
     lambda settings: settings.utilisation.gap_days,
 )
-CHECKS = (MOSTLY_REJECTED, REJECTED_SHARE, UNKNOWN_TAILS, OVER_A_DAY, COUNTERS, LOG_GAPS, LOG_STALE, OVERLAPS, SILENCE)
+CHECKS = (
+    MOSTLY_REJECTED,
+    REJECTED_SHARE,
+    UNKNOWN_TAILS,
+    OVER_A_DAY,
+    COUNTERS,
+    LOG_GAPS,
+    LOG_STALE,
+    OVERLAPS,
+    REMOVALS_MISSING,
+)
 
 
 def measured(

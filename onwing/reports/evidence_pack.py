@@ -96,10 +96,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
                 yield _title(each, with_limit=some is subjects)
             yield from blocks(each)
 
-    advice: list[Block] = []
-    for limit, ruling in zip(limits, task.rulings(limits), strict=True):
-        advice += [ruling, *task.key_figures(limit)]
-    yield "Recommendation", [*advice, *task.review(snapshot, limits)]
+    yield "Recommendation", [*task.verdicts(limits), *task.review(snapshot, limits)]
     yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, life_records.totals)]
     yield "Exclusions", for_each(series, lambda each: life_records.exclusions(each, _MOST_EXCLUDED))
     yield "Model", for_each(series, lambda each: [model.figures(each), model.failures_plot(each)])

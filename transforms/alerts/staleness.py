@@ -7,13 +7,13 @@ from itertools import pairwise
 import polars as pl
 
 from schemas.alerts import Alert, AlertKind
-from schemas.batch_checks import LOG_STALE, SILENCE
+from schemas.batch_checks import LOG_STALE, REMOVALS_MISSING
 from schemas.wording import counted, listed
 
 #: How many of the latest days on record show how far apart entries usually are.
 DAYS_TO_COMPARE = 7
 _RECORDS = "Records"
-_CHECKS = {LOG_STALE.name: "Flight logs", SILENCE.name: "Removals"}
+_CHECKS = {LOG_STALE.name: "Flight logs", REMOVALS_MISSING.name: "Removals"}
 
 
 def stale_alerts(

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import polars as pl
 
-from schemas.batch_checks import SILENCE, cannot_run, measured
+from schemas.batch_checks import REMOVALS_MISSING, cannot_run, measured
 from schemas.settings import Settings
 from transforms.arrays.batch import Floats
 from transforms.life_data.counters import Counter
@@ -74,7 +74,7 @@ def _measure_final_gaps(removals: pl.DataFrame, names: pl.DataFrame, needed: int
     subjects, subject = subjects.join(names, on="number"), names.columns[0]
     name = pl.format("{} on {}", subject, "aircraft_type") if subject == "family" else col(subject)
     when = pl.format("after {}", dates(col("since")))
-    return measured(SILENCE, subjects.filter("enough"), name, "quiet_days", what=name, when=when)
+    return measured(REMOVALS_MISSING, subjects.filter("enough"), name, "quiet_days", what=name, when=when)
 
 
 def _on_one_clock(
@@ -96,7 +96,7 @@ def _on_one_clock(
         since, until = _longest_gap(day, flown, birth)
         what, when = pl.lit(f"type {aircraft_type}"), pl.lit(f"between {date_of(since)} and {date_of(until)}")
         scope = pl.DataFrame({"aircraft_type": [aircraft_type], "clock": [clock]})
-        yield measured(SILENCE, scope, what + f" in {clock}", pl.lit(until - since), what=what, when=when)
+        yield measured(REMOVALS_MISSING, scope, what + f" in {clock}", pl.lit(until - since), what=what, when=when)
         if names and until - since <= settings.utilisation.gap_days:
             parts = _once_a_day(own, "part_type")
             by_fleet = np.interp(np.arange(first, last + 1), day, flown)[parts["day"].to_numpy() - first]
@@ -128,7 +128,9 @@ def measure_removal_gaps(
         part_types.select(*PART_TYPE, number=col("part_type").cast(pl.Int64)),
         aircraft.select("tail", "aircraft_type", number="aircraft"),
     )
-    yield cannot_run(SILENCE, f"no type has unscheduled removals on the {_AT_THE_END} days needed to rule out chance")
+    yield cannot_run(
+        REMOVALS_MISSING, f"no type has unscheduled removals on the {_AT_THE_END} days needed to rule out chance"
+    )
     for nth, (clock, observed) in enumerate(windows.items()):
         singly = names if nth == 0 and clock != "DY" else None
         yield from _on_one_clock(by_type, observed, counters[clock], clock, singly, settings)
