@@ -13,9 +13,11 @@ from schemas.batch_checks import CHECKS
 from schemas.inputs import KINDS
 from schemas.inputs.code_spellings import TASK_TYPES
 from schemas.inputs.columns import Type, plain
+from schemas.notices import TOPICS
 from schemas.settings import Settings, setting_fields
 from schemas.studies.strategy import FailureMode, Group, StrategyStudy, in_sheet
 from schemas.studies.systems import Component, Condition, SystemStudy
+from schemas.tables import TABLES
 
 DOCS = Path(__file__).parent
 
@@ -90,10 +92,28 @@ def _study_keys() -> Iterator[str]:
         yield ""
 
 
+def _notices() -> Iterator[str]:
+    for module, topics in TOPICS.items():
+        yield from (f"## {(module.__doc__ or '').split('.')[0].split(':')[0]}", "")
+        yield from ("| Topic | Says | Blocks | Remedy |", "| --- | --- | --- | --- |")
+        for topic in topics:
+            says, remedy = (re.sub(r"\{(\w+)[^}]*\}", r"*\1*", text or "") for text in (topic.sentence, topic.remedy))
+            yield f"| `{topic.name}` | {says} | {_code((topic.blocks,)) if topic.blocks else ''} | {remedy} |"
+        yield ""
+
+
+def _tables() -> Iterator[str]:
+    yield from ("| Table | One row is | Kept for | Columns |", "| --- | --- | --- | --- |")
+    for table in TABLES:
+        kept = "Every run" if table.every_run else "The latest run"
+        yield f"| `{table.name}` | {table.one_row[0].upper()}{table.one_row[1:]} | {kept} | {', '.join(table.schema)} |"
+
+
 def refreshed() -> dict[Path, str]:
     """Return the text that each page with generated tables should have."""
     pages = {}
     tables = {"inputs.md": _columns, "settings.md": _settings, "checks.md": _checks, "study-keys.md": _study_keys}
+    tables |= {"notices.md": _notices, "tables.md": _tables}
     for name, table in tables.items():
         page = (DOCS / name).read_text(encoding="utf-8")
         before, _, after = re.split(r"(?s)(?<=<!-- generated -->\n)(.*)(?=<!-- end -->)", page)

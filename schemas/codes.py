@@ -8,11 +8,6 @@ HOURS_PER_DAY = 24
 MOST_CYCLES_PER_DAY = 200  # beyond the busiest helicopter: only a typing error gets here
 STATED_SHAPES = (0.1, 50)
 
-REMOVAL_TYPES = ("unscheduled", "scheduled", "robbery", "modification")
-FINDINGS = ("confirmed", "no_fault_found", "induced")
-REPAIRS = ("renewal", "minimal")
-EVENTS = ("install", "remove")
-RESULTS = ("passed", "failed")
 
 #: Stands for the aircraft type when no fleet file states one.
 ANY_TYPE = "ALL"

@@ -1,4 +1,4 @@
-"""The ways in which a limit is held back from a change. A verdict's reason quotes the sentence."""
+"""Notices that hold a verdict back. A verdict's reason quotes the sentence."""
 
 from schemas.codes import Blocks
 from schemas.notices.topic import Topic

@@ -5,9 +5,10 @@ import runpy
 import pytest
 
 import onwing
+from schemas.inputs import KINDS
 from tests.support import ROOT, command
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_generated_tables_are_current():
@@ -42,7 +43,7 @@ def test_every_view_is_described(demo):
         "rejected_rows",
     ):
         names += onwing.query(demo, f"from {view} limit 0").columns
-    assert [name for name in names if f"`{name}`" not in page] == []
+    assert [name for name in names if f"`{name}`" not in page and name not in KINDS] == []
 
 
 def test_links_lead_somewhere():

@@ -31,8 +31,3 @@ def order_by(rows: pl.DataFrame, *names: str, in_runs: bool = False) -> Ints:
             return np.asarray(rows.select(exact).to_series().to_numpy(), np.intp)
         key = key * (most - least + 2) + (column.fill_null(most + 1).to_numpy() - least)
     return key.argsort(kind="stable") if in_runs else np.asarray(pl.Series(key).arg_sort().to_numpy(), np.intp)
-
-
-def repeated(numbers: pl.Series) -> pl.Series:
-    """Return whether each number occurs more than once."""
-    return numbers.is_duplicated()

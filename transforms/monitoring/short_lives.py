@@ -7,7 +7,6 @@ import polars as pl
 
 from schemas.codes import CLOCKS
 from schemas.settings import RateSettings
-from transforms.arrays.lookup import repeated
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
 
@@ -24,7 +23,6 @@ def short_life_units(lives: Lives, part_types: pl.DataFrame, settings: RateSetti
     unscheduled, serial = (col("ended_by") == "unscheduled").fill_null(False), col("serial_number")
     # A quick sieve, by the serial number alone.
     removed = lives.installations.select(serial.filter(col("removal_type") == "unscheduled").drop_nulls())
-    removed = removed.filter(repeated(removed["serial_number"].hash()))
     often = removed.filter(pl.len().over(serial) >= settings.short_lives)["serial_number"].unique()
     if often.is_empty():
         lives = replace(lives, installations=lives.installations.clear(), ages=lives.ages.clear())

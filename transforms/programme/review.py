@@ -63,7 +63,7 @@ def _against_cancelling(task: Task) -> str | None:
     if task.row["rejected"]:
         return "its row in the MPD was rejected"
     needed = (f"{cap.name} relies on it" for cap in task.caps)
-    return task.lock or next(iter((*(notice.message for notice in task.notices), *needed)), None)
+    return task.lock or next(iter((*(notice.message for notice in task.notices if notice.blocks), *needed)), None)
 
 
 def _needed(task: Task) -> TaskReview | str | None:

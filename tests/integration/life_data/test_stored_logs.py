@@ -1,6 +1,5 @@
 """Logs in several files or with rejected rows, and the aircraft's ages in the view `position_histories`."""
 
-
 from tests.support import FLEET, SHARED, UP_TO_LIVES, daily, lives_of, needs_shared
 
 EXPECTED = [(0, 100, True), (0, 900, False), (0, 1000, False)]

@@ -148,7 +148,7 @@ def test_removals_alone_are_enough_for_the_nightly_reports(site):
     assert "There are no tasks. Put the MPD in the inbox" in Report(summary).words
 
 
-@pytest.mark.parametrize("packed", sorted((ROOT / "tests" / "formats").iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("packed", sorted((ROOT / "tests" / "formats").glob("*.gz")), ids=lambda path: path.name)
 def test_a_warehouse_of_any_release_is_reported_on_and_left_as_it_is(site, packed):
     (warehouse := site.root / "warehouse.duckdb").write_bytes(data := gzip.decompress(packed.read_bytes()))
     pack, summary, *_ = *onwing.report(site.root, task="1"), *onwing.report(site.root)

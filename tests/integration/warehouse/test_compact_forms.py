@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
-from schemas.codes import FINDINGS, REMOVAL_TYPES
-from schemas.inputs import UTILISATION
+from schemas.inputs import REMOVALS, UTILISATION
 from tests.support import daily
 from warehouse import life_tables, log
 from warehouse.store import Store, counting
@@ -54,7 +53,8 @@ def test_ages_that_are_kept_with_their_installations_come_back_as_they_were(oddi
 
 
 def test_every_code_of_a_removal_is_stored_and_read(site):
-    codes = [(kind, None) for kind in REMOVAL_TYPES] + [("unscheduled", finding) for finding in FINDINGS]
+    types, findings = (REMOVALS.readable[name].codes for name in ("removal_type", "finding"))
+    codes = [(kind, None) for kind in types] + [("unscheduled", finding) for finding in findings]
     rows = (f"P,A,{day},2024-01-{day},{kind},{finding or ''}\n" for day, (kind, finding) in enumerate(codes, 10))
     site.load(removals="part_number,tail,serial_number,removed_date,removal_type,finding\n" + "".join(rows))
     assert site.ask("select ended_by, finding from lives where clock = 'FH' and line > 0 order by line") == codes
