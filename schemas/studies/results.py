@@ -19,7 +19,10 @@ from schemas.tables.studies import (
 from schemas.wording import Row
 
 _OF_ONE_STUDY = (CONDITIONS, CUT_SETS, COMPONENTS, MODES, OPTIONS, GROUPS, TASK_CAPS)
-TABLES = {table.name: table.empty().drop(IN_A_STUDY).schema for table in _OF_ONE_STUDY}
+TABLES = {
+    table.name: {name: dtype for name, dtype in table.schema.items() if name not in IN_A_STUDY}
+    for table in _OF_ONE_STUDY
+}
 
 
 @dataclass(frozen=True)
