@@ -20,7 +20,7 @@ _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": 
 #: DuckDB would keep whole tables cached beside the frames made from them. Beyond its limit it uses the staging folder.
 _FOR_A_RUN = (
     f"set enable_progress_bar = false; set memory_limit = '{500 + 150 * (os.cpu_count() or 1)}MB'; "
-    "set allocator_background_threads = true; set arrow_output_version = '1.4'; set produce_arrow_string_view = true; "
+    "set arrow_output_version = '1.4'; set produce_arrow_string_view = true; "
     "set fsync_mode = 'none'; set write_buffer_row_group_count = 1"
 )
 
