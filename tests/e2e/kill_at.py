@@ -1,7 +1,6 @@
 """Runs a site in a child process that is killed outright at a named point, once for each line of standard input.
 
-The libraries take longer to import than a run takes, so that is done once and each run is a fork. Onwing itself is
-imported after the fork: it starts polars' threads, which a fork would lack.
+Onwing takes longer to import than a run takes, so that is done once and each run is a fork.
 """
 
 import os
@@ -13,10 +12,11 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 import apprise  # noqa: F401
-import duckdb  # noqa: F401
 import great_expectations  # noqa: F401
-import pandera.polars  # noqa: F401
-import scipy.stats  # noqa: F401
+
+from flows import steps
+from flows.attempts import attempt_at
+from warehouse.store import open_store
 
 #: Each is killed as it returns, on one side of a change of files. Any other point is the name of a step.
 POINTS = {
@@ -48,10 +48,6 @@ def die_after(point):
 
 
 def run_until(point, folder):
-    from flows import steps
-    from flows.attempts import attempt_at
-    from warehouse.store import open_store
-
     @contextmanager
     def never_committed(site):
         with open_store(site) as store:

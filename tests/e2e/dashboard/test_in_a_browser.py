@@ -255,7 +255,9 @@ def test_a_what_if_warns_of_an_extension_that_the_evidence_does_not_carry(of_the
 def test_the_limit_part_type_and_clock_that_are_chosen_are_in_the_address(of_the_demo):
     def choose(name, choice):
         with redrawn(page):
-            page.get_by_role("combobox", name=name).click()
+            menu = page.get_by_role("combobox", name=name)
+            menu.click()
+            menu.fill(choice)  # typing opens the list again if a late scroll has closed it
             page.get_by_role("option", name=choice).click()
 
     page = follow(of_the_demo, "tasks?search=25-60-00-01-01&verdict=KEEP&type=FNC")

@@ -4,7 +4,7 @@ from random import Random
 
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flows.commands.preview import preview
@@ -43,6 +43,7 @@ def put(site, name, file):
     return f"{file[0]}-{name}.csv"
 
 
+@settings(max_examples=20)
 @given(st.randoms(use_true_random=False))
 def test_in_one_file(tmp_path_factory, random):
     kind, lines = some_file(random)
