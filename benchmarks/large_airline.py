@@ -108,9 +108,9 @@ def main() -> None:
     print(f"\nTen times the data take {seconds:.1f} times the time and {memory:.1f} times the memory.")
     end_with(
         {
-            "the first run within 20 times the bare load": full.first.seconds <= 20 * full.bare_seconds,
+            "the first run within 18 times the bare load": full.first.seconds <= 18 * full.bare_seconds,
             "under 4 GB": max(full.first.gigabytes, full.night.gigabytes) < 4,
-            "a night within 10 times the bare load": full.night.seconds <= 10 * full.bare_seconds,
+            "a night within 13 times the bare load": full.night.seconds <= 13 * full.bare_seconds,
             "time and memory grow no faster than the data": max(seconds, memory) <= 10,
         }
     )

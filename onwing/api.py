@@ -44,7 +44,7 @@ def _day(value: date | str | None, name: str = "as_of") -> date | None:
 
 
 def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = False) -> Results:
-    """Runs a site, publishes its warehouse, sends its alerts and writes its reports, as `onwing run --direct` does."""
+    """Run a site, publish its warehouse, send its alerts and write its reports, as `onwing run --direct` does."""
     with attempt_at(Path(site), __version__, _day(as_of), reload, write_nightly) as job:
         if unreported := run_steps(job):
             logging.getLogger("onwing").warning(unreported)
@@ -64,7 +64,7 @@ def analyse(
     as_of: date | str | None = None,
     **other_kinds: Frame | None,
 ) -> Results:
-    """Runs the whole job on polars or pandas frames with the columns of the input files, and keeps nothing.
+    """Run the whole job on polars or pandas frames with the columns of the input files, and keep nothing.
 
     Any further kind of input is given by its name. `settings` has the keys of onwing.toml.
     Rows are checked as a file's are, and a frame's first row is line 2.
@@ -85,7 +85,7 @@ def analyse(
 
 
 def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95, shape: float | None = None) -> Fit:
-    """Fits one data set, from a frame or a file.
+    """Fit one data set, from a frame or a file.
 
     The columns entry, lower, upper and count give a Weibull. The columns system, age and event give a power law.
     With a `shape`, only the scale is fitted (Weibayes).
@@ -102,7 +102,7 @@ def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95, shape: f
 
 
 def study(file: str | PathLike[str], *, site: Folder | None = None) -> dict[str, Any]:
-    """Solves one study file, and gives what `onwing study --json` prints. Parts take their rates from the `site`."""
+    """Solve one study file, and return what `onwing study --json` prints. Parts take their rates from the `site`."""
     solved, _, origin = solve_file(Path(file), None if site is None else Path(site), __version__)
     return as_plain(solved, origin)
 
@@ -120,7 +120,7 @@ def backtest(
 
 
 def query(site: Folder, sql: str) -> pl.DataFrame:
-    """Answers one SELECT statement from a site's warehouse."""
+    """Answer one SELECT statement from a site's warehouse."""
     with published(Site(Path(site))) as warehouse:
         return warehouse.ask(sql)
 
@@ -133,7 +133,7 @@ def report(
     out: Folder | None = None,
     study: str | Iterable[str] = (),
 ) -> list[Path]:
-    """Writes what `onwing report` does, and gives the paths. `month` is any day in it, or a text such as 2024-12."""
+    """Write what `onwing report` does, and return the paths. `month` is any day in it, or a text such as 2024-12."""
     day = _day(f"{month}-01" if isinstance(month, str) and len(month) == len("2024-12") else month, "month")
     tasks, studies = ([each] if isinstance(each, str) else list(each) for each in (task, study))
     return write_reports(
@@ -152,7 +152,7 @@ def decide(
     threshold: str | None = None,
     until: date | str | None = None,
 ) -> list[str]:
-    """Records `accept`, `reject` or `snooze` for a task. Gives a caution for each choice that exceeds the evidence."""
+    """Record `accept`, `reject` or `snooze` for a task. Return a caution for each choice beyond the evidence."""
     if decision not in list(Choice):
         raise OnwingError(f"'{decision}' is no decision. Give one of {', '.join(Choice)}.")
     interval, threshold = (None if each is None else str(each) for each in (interval, threshold))

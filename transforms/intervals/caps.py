@@ -22,7 +22,7 @@ class Cap:
     doubt: str | None
     #: The component is in a cut set whose limit no interval meets.
     redesign: bool
-    #: A rate that it rests on is in too much doubt for any change.
+    #: A notice on a rate that it rests on blocks any change.
     unsure: bool
     #: Whether the MPD's intervals, taken together, meet the limits as they are.
     met_at_mpd: bool | None

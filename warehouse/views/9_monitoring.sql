@@ -36,7 +36,7 @@ select
 from store.alert_levels
 order by family, aircraft_type, month;
 
--- One row is a serial number, with its longest run of short stays.
+-- One row is a serial number, with its longest run of short installations.
 create or replace view short_life_units as
 select
     part_number, serial_number, family, aircraft_type, clock, short_lives, no_fault_found, aircraft,
