@@ -140,8 +140,9 @@ def test_a_cluster_without_a_worker_or_a_scheduler_fails_the_run_in_plain_words(
     assert not (site.root / "warehouse.duckdb").exists()
 
 
-def test_a_scheduler_that_hangs_or_dies_midway_is_told_of_once(tmp_path, caplog):
-    def seconds(fault):
+@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_scheduler_that_dies_or_hangs_midway_is_told_of_once(tmp_path, caplog, fault):
+    def seconds():
         yield 60
         dask.processes[0].send_signal(fault)
 
@@ -150,14 +151,12 @@ def test_a_scheduler_that_hangs_or_dies_midway_is_told_of_once(tmp_path, caplog)
 
     with scheduler_in(tmp_path) as dask:
         dask.worker()
+        with Client(dask.address, set_as_default=False) as client:
+            client.wait_for_workers(1)
         settings = ClusterSettings(scheduler=dask.address, wait_seconds=2)
-        for fault in (signal.SIGSTOP, signal.SIGKILL):
-            dask.processes[0].send_signal(signal.SIGCONT)
-            with Client(dask.address, set_as_default=False) as client:
-                client.wait_for_workers(1)
-            with (
-                pytest.raises(onwing.OnwingError, match="has stopped answering"),
-                cluster.on_the_cluster(Site(tmp_path), settings) as executor,
-            ):
-                list(executor(time.sleep, seconds(fault)))
-            assert [record.name for record in caplog.records if record.levelname == "ERROR"] == [], fault
+        with (
+            pytest.raises(onwing.OnwingError, match="has stopped answering"),
+            cluster.on_the_cluster(Site(tmp_path), settings) as executor,
+        ):
+            list(executor(time.sleep, seconds()))
+    assert [record.name for record in caplog.records if record.levelname == "ERROR"] == []
