@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+from transforms.pipeline import Item, Result
+
 Result_co = TypeVar("Result_co", covariant=True)
 #: Each holds a partition in memory, and polars has threads of its own besides.
 _MOST_THREADS = 4

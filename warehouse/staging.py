@@ -60,11 +60,6 @@ def copy_published(site: Site) -> int:
         return format_version(connection, site.warehouse.name)
 
 
-def stage(site: Site) -> None:
-    """Begin a run's staged warehouse as a copy of the published one, if there is one."""
-    copy_published(site)
-
-
 def publish(site: Site) -> None:
     """Replace the published warehouse with the staged one, in one step."""
     try:

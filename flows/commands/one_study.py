@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from flows.job import not_a_site
+from flows.run_tables import RunTables
 from flows.steps.study_facts import facts_of
 from flows.steps.studying import read_study_file
 from schemas.errors import refusal
@@ -38,7 +39,7 @@ def solve_file(
     if site and site.warehouse.exists():
         with with_current_views(site, version) as warehouse:
             run = warehouse.run()
-            facts = facts_of(Store(warehouse.connection), run["run_id"], read.parts, settings)
+            facts = facts_of(RunTables(Store(warehouse.connection), run["run_id"]), read.parts, settings)
         origin = f"run {run['run_id']} of {site.root.resolve().name}, as of {run['as_of']}"
         origin += " (synthetic data)" if run["synthetic"] else ""
     elif read.needs_a_site:

@@ -30,7 +30,7 @@ class UnreportedError(OnwingError):
 def load(job: Job) -> None:
     """Copy the published warehouse, bring the copy up to this format, and load the inbox into it."""
     job.hold.close()  # of an earlier try
-    staging.stage(job.site)
+    staging.copy_published(job.site)
     with open_store(job.site) as store:
         job.hold.enter_context(kept_open(staging.staged(job.site)))
         migrate(store.connection, job.site.warehouse.name)

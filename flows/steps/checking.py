@@ -17,6 +17,7 @@ from transforms.ingest.records.rejected_workbook import rejected_workbook
 from transforms.quality.data_docs import data_docs
 from transforms.quality.files import measure_new_files, measure_rejections
 from transforms.quality.judging import as_tables, batch_digest, blocking_notices, judge_batch
+from warehouse.durable import write_whole
 from warehouse.store import Store
 
 _AS_LETTERS = str.maketrans("0123456789", "ghjkmnpqrs")  # digits in a name could pass for a date
@@ -24,9 +25,7 @@ _AS_LETTERS = str.maketrans("0123456789", "ghjkmnpqrs")  # digits in a name coul
 
 def _write(path: Path, data: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.tmp")
-    draft.write_bytes(data)
-    draft.replace(path)
+    write_whole(path, data)
 
 
 def _tag(data: bytes) -> str:

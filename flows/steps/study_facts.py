@@ -15,7 +15,6 @@ from transforms.intervals.limits import schedule_in
 from transforms.intervals.task_frequency import daily_rates
 from transforms.pipeline import part_models
 from transforms.studies.site_facts import SiteFacts
-from warehouse.store import Store
 
 _PART_TYPES = """
     select distinct called as name, family, aircraft_type, in_service
@@ -38,9 +37,8 @@ def _evidence(tables: RunTables, parts: Collection[str], settings: Settings) -> 
     return {name: [known[key] for own, key in keys if own == name] for name in set(places["name"])}
 
 
-def facts_of(store: Store, run_id: int, parts: Collection[str], settings: Settings) -> SiteFacts:
+def facts_of(tables: RunTables, parts: Collection[str], settings: Settings) -> SiteFacts:
     """Return what the studies need to know of a run, with the evidence on the parts that they name."""
-    tables = RunTables(store, run_id)
     mpd = tables.records(MPD).drop_nulls("task")
     limits = cache(partial(schedule_in, letter_checks=settings.letter_checks))
     return SiteFacts(

@@ -72,7 +72,7 @@ def solve_studies(tables: RunTables, job: Job) -> None:
         except (OnwingError, OSError) as error:
             read[path] = in_words(error)
     parts = {part for each in read.values() if isinstance(each, Read) for part in each.parts}
-    facts, solved = facts_of(store, run_id, parts, job.settings) if read else SiteFacts(), []
+    facts, solved = facts_of(tables, parts, job.settings) if read else SiteFacts(), []
     earlier = store.ask(
         "from store.task_caps where run_id = (select compared_with from store.runs where run_id = ?)", [run_id]
     )

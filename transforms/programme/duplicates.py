@@ -57,7 +57,7 @@ def against_relying_on(kept: Task, other: Task, advised: Mapping[str, Schedule])
     if other.maybe_safety and not (kept.safety if other.safety else kept.maybe_safety):
         return "this one may be a safety task, and that one is not"
     as_written = (Schedule(task.limits.by_clock, task.threshold.by_clock or task.limits.by_clock) for task in both)
-    as_advised = (advised[task.row["task"]] for task in both)
+    as_advised = (advised[task.name] for task in both)
     unclear = any(each.unread or each.whichever_later for task in both for each in (task.limits, task.threshold))
     if unclear or not (Schedule.covers(*as_written) and Schedule.covers(*as_advised)):
         return "that one is not due as soon and as often"

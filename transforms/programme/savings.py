@@ -64,7 +64,7 @@ class Workload:
             else "advised"
         )
         rate, use = (
-            self._cost_rates.get((task.row["task"], *subject, clock, policy)),
+            self._cost_rates.get((task.name, *subject, clock, policy)),
             self._daily_use.get((subject[1], clock)),
         )
         return None if rate is None or use is None else rate * use * DAYS_PER_YEAR

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from math import inf
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from schemas.codes import Model, Role
 from schemas.tables.results import COST_CURVES, TASK_EFFECTS
+from schemas.wording import Row
 from transforms.arrays.batch import Floats
 from transforms.intervals.cases import Case
 from transforms.intervals.methods import cost_optimum as costs
@@ -31,24 +31,17 @@ def mean_life_if_renewed(served: Floats, reliability: Floats) -> Floats:
         return np.asarray(served / (1 - reliability))
 
 
-def _policies(case: Case, advised: float | None) -> Iterator[tuple[Any, ...]]:
-    """Yield the start of a row of `TASK_EFFECTS` for each policy. The figures that follow from it are left null."""
+def _policies(case: Case, advised: float | None) -> Iterator[Row]:
+    """Yield a row of `TASK_EFFECTS` for each policy, without the figures that follow from it."""
     evidence, role = case.evidence, case.task.role
+    row: Row = dict(zip(_KEY, (case.task.name, case.clock, evidence.family, evidence.aircraft_type), strict=True))
+    row |= {"model": str(evidence.model), "role": role and role.value, "shape": evidence.shape, "scale": evidence.scale}
+    if case.task.hard_time:
+        row |= {"planned_cost": evidence.planned_cost, "failure_cost": evidence.failure_cost}
     intervals = {"no_task": inf, "mpd": case.limit, "optimum": case.optimum and case.optimum.value, "advised": advised}
-    prices = (evidence.planned_cost, evidence.failure_cost) if case.task.hard_time else (None, None)
     for policy, interval in intervals.items():
         if interval and (policy == "no_task" or interval < inf):
-            which = (case.task.name, case.clock, evidence.family, evidence.aircraft_type, policy)
-            yield (
-                *which,
-                str(evidence.model),
-                role and role.value,
-                interval,
-                evidence.shape,
-                evidence.scale,
-                *prices,
-                *[None] * 4,
-            )
+            yield row | {"policy": policy, "interval": interval}
 
 
 def task_effects(judgements: Sequence[Judgement]) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from schemas.codes import CLOCKS, Model
 from schemas.notices import Notice, as_rows, on_models
 from schemas.settings import Settings
 from schemas.tables.results import GROUP_FITS, MODEL_CHECKS, NOTICES
-from schemas.wording import amount, counted, figure
+from schemas.wording import Row, amount, counted, figure
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
 from transforms.models.diagnostics import groups
@@ -21,7 +21,6 @@ from transforms.models.diagnostics.trend import trends, two_sided
 from transforms.models.fits import observations, samples_for
 
 col = pl.col
-Row = dict[str, Any]
 _CLOCK_IN_WORDS = {"FH": "flight hours", "FC": "flight cycles", "DY": "calendar days"}
 _DIFFERS = {
     "part_number": on_models.PART_NUMBER,
