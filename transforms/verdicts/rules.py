@@ -12,7 +12,8 @@ from schemas.wording import amount, counted
 from transforms.intervals.cases import Case
 from transforms.intervals.optimum import Optimum
 from transforms.verdicts.guards import if_found_late, risk_to_installed_units, unproven_without_the_model
-from transforms.verdicts.reasons import what_is_missing, what_was_found
+from transforms.verdicts.missing import what_is_missing
+from transforms.verdicts.reasons import what_was_found
 
 
 @dataclass(frozen=True)
