@@ -9,10 +9,11 @@ from pathlib import Path
 from flows.delivery import outbox
 from flows.job import Job, Reporter, not_a_site, plan
 from schemas.alerts import Alert, AlertKind
-from schemas.errors import BusyError, OnwingError, PassingError, in_words
+from schemas.errors import BusyError, OnwingError, PassingError, SetUpError, in_words
 from schemas.journal import Attempt, Ending, now
 from schemas.settings.file import settings_for_alerting
 from schemas.site import Site
+from transforms.ingest.records.crosschecks import latest_possible_day
 from warehouse import journal, staging
 from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import published
@@ -24,6 +25,8 @@ KILLED = (
 )
 _STOPPED_AGAIN = "Two runs have been stopped before their end, and none published since. Look for a time limit."
 _OVERDUE = "It has been at work for over {:g} hours, and no other run can start. If it hangs, stop it."
+#: A mistake in the set-up that has lasted this long is taken to be one that nobody sees, as under cron.
+_UNMENDED = timedelta(hours=12)
 
 
 def _with_alert(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt:
@@ -35,9 +38,26 @@ def _with_alert(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt
     return attempt.model_copy(update={"alerts": (*attempt.alerts, alert)})
 
 
+def _is_mistake(site: Site, error: BaseException) -> bool:
+    """Return whether an error is a mistake in the set-up, as is any refusal before the site's first published run."""
+    return isinstance(error, OnwingError if not site.warehouse.exists() else SetUpError)
+
+
+def _is_unmended(site: Site, attempt: Attempt) -> bool:
+    """Return whether a site that has published before has been failing on its set-up for too long."""
+    first = min((each.at for each in journal.read_attempts(site) if each.set_up), default=attempt.at)
+    return site.warehouse.exists() and attempt.at - first >= _UNMENDED
+
+
 def _with_ending(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
-    """Return the attempt, ended and with its alert. Only a second stop has one: it may come from a time limit."""
+    """Return the attempt, ended and with its alert.
+
+    Whoever made a mistake in the set-up is told on the terminal, so that has an alert only if it lasts. Only a second
+    stop has one: it may come from a time limit.
+    """
     attempt = attempt.model_copy(update={"ending": ending, "cause": cause})
+    if attempt.set_up and not (attempt.scheduled or _is_unmended(site, attempt)):
+        return attempt
     if ending == Ending.STOPPED:
         if not any(each.ending == Ending.STOPPED for each in journal.read_attempts(site)):
             return attempt
@@ -96,8 +116,8 @@ def report_failure(site: Site, error: BaseException) -> None:
 
 
 @contextmanager
-def _recorded(site: Site) -> Iterator[Attempt]:
-    attempt, written = Attempt(), False
+def _recorded(site: Site, scheduled: bool) -> Iterator[Attempt]:
+    attempt, written = Attempt(scheduled=scheduled), False
     try:
         close_abandoned(site)
         # If this run is killed as the last one was, it will never reach its own digest.
@@ -114,7 +134,8 @@ def _recorded(site: Site) -> Iterator[Attempt]:
         for each in unpublished:
             asked = not isinstance(error, Exception)  # Ctrl-C, a signal or an exit
             ending, cause = (Ending.STOPPED, KeyboardInterrupt()) if asked else (Ending.FAILED, error)
-            if _record_ending(site, each, ending, in_words(cause)).alerts or not asked:
+            ended = each.model_copy(update={"set_up": _is_mistake(site, error)})
+            if _record_ending(site, ended, ending, in_words(cause)).alerts or not asked:
                 outbox.send_quietly(site)
         raise
 
@@ -150,6 +171,18 @@ def _reported_if_it_fails(site: Site, reporter: Reporter | None) -> Iterator[Non
         raise
 
 
+def _check_days(job: Job) -> None:
+    """Refuse an as-of day or a start of the records that no inbox could make good, before anything is read."""
+    latest, start = latest_possible_day(job.today), job.settings.records_start
+    if job.as_of and job.as_of > latest:
+        raise SetUpError(f"The as-of day {job.as_of} is in the future. Give a day up to {job.today}.")
+    if start and start > (job.as_of or latest):
+        raise SetUpError(
+            f"The records start on {start}, after the as-of day {job.as_of or job.today}, so there is nothing to "
+            "analyse. Check records_start in onwing.toml, and --as-of if you gave it."
+        )
+
+
 @contextmanager
 def attempt_at(
     folder: Path,
@@ -157,12 +190,18 @@ def attempt_at(
     as_of: date | None = None,
     reload: bool = False,
     reporter: Reporter | None = None,
+    scheduled: bool = False,
 ) -> Iterator[Job]:
-    """Lock the site, record an attempt and yield its job. The block must publish; any other end is reported."""
+    """Lock the site, record an attempt and yield its job. The block must publish; any other end is recorded.
+
+    A run is `scheduled` if it is known that no person began it.
+    """
     site = site_at(folder)
     try:
-        with _locked(site), _reported_if_it_fails(site, reporter), _recorded(site) as attempt:
-            yield replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
+        with _locked(site), _reported_if_it_fails(site, reporter), _recorded(site, scheduled) as attempt:
+            job = plan(folder, version, as_of, reload)
+            _check_days(job)
+            yield replace(job, attempt=attempt.key, reporter=reporter)
     except BusyError:
         if report_overdue(site):
             outbox.send_quietly(site)

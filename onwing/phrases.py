@@ -128,7 +128,7 @@ def what_changed(change: Row) -> str:
         old, new = (amount(change[each]) or "none" for each in (f"old_{name}", name))
         return None if old == new else f"{label} {old} to {new}{'' if new == 'none' else ' ' + change['clock']}"
 
-    old, new = change["old_verdict"], change["verdict"]
+    old, new = (words(change[name] or "") for name in ("old_verdict", "verdict"))
     if not (old and new):
         parts = [f"new, {new}" if new else f"gone, was {old}"]
     else:

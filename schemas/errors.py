@@ -7,6 +7,10 @@ class OnwingError(Exception):
     """A refusal whose message names the place, the cause and the remedy."""
 
 
+class SetUpError(OnwingError):
+    """A mistake in onwing.toml or on the command line, which whoever made it can mend."""
+
+
 class BusyError(OnwingError):
     """Another process is doing the same work."""
 

@@ -41,6 +41,10 @@ class Attempt(Entry):
     ending: Ending | None = None
     cause: str | None = None
     alerts: tuple[Alert, ...] = ()
+    #: Prefect began it, so nobody reads its terminal.
+    scheduled: bool = False
+    #: It failed on a mistake in the set-up.
+    set_up: bool = False
 
 
 class Delivery(Entry):

@@ -89,7 +89,10 @@ def deployed_flow(version: str, reporter: Reporter | None = None) -> Flow[..., A
         end_with_serve()
         say("A run has begun.")
         try:
-            with _summarised_if_it_fails(), attempt_at(Path(site), version, as_of, reporter=reporter) as job:
+            with (
+                _summarised_if_it_fails(),
+                attempt_at(Path(site), version, as_of, reporter=reporter, scheduled=True) as job,
+            ):
                 unreported = run_steps(job, call=_as_task)
         except Exception as error:
             say(f"The run failed. {in_words(error)}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from flows.delivery.outbox import refusals_at
 from schemas.site import Site
-from schemas.wording import counted
+from schemas.wording import counted, words
 from transforms.alerts.digest import one_line
 from warehouse.queries import published
 
@@ -45,7 +45,7 @@ def run_summary(site: Site) -> tuple[str, str]:
         f"{counted(loads[0], 'file')}, {counted(loads[1], 'row')}, {loads[2]:,} rejected.",
         section("Alerts", alerts),
         *([section("Channels that did not take the digest", refusals)] if refusals else []),
-        section("Verdicts", (f"{count:,} {verdict}" for count, verdict in verdicts.iter_rows())),
+        section("Verdicts", (f"{count:,} {words(verdict)}" for count, verdict in verdicts.iter_rows())),
         *([section(f"New in the inputs since run {run['compared_with']}", inputs)] if run["compared_with"] else []),
     ]
     line = f"{headline}, is published with {counted(alerts.len(), 'new alert')}."

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from schemas.errors import OnwingError, refusal
+from schemas.errors import OnwingError, SetUpError, refusal
 from schemas.settings import Settings, setting_fields
 from schemas.settings.unattended import AlertSettings
 from schemas.toml_files import as_text, encoding_of, line_of
@@ -49,10 +49,7 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
         raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
 
 
-def load_settings(path: Path) -> Settings:
-    """Return the settings in a file, or the defaults if there is no such file."""
-    if not path.exists():
-        return Settings()
+def _read(path: Path) -> Settings:
     text = as_text(path.read_bytes(), path.name)
     try:
         return parse_settings(tomllib.loads(text), path.name, text)
@@ -60,6 +57,14 @@ def load_settings(path: Path) -> Settings:
         remedy = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
         what, at, place = str(error).rpartition(" (at ")
         raise refusal(path.name, f"not valid TOML: {_without_urls(what)}{at}{place}", remedy) from None
+
+
+def load_settings(path: Path) -> Settings:
+    """Return the settings in a file, or the defaults if there is no such file. A mistake is a `SetUpError`."""
+    try:
+        return _read(path) if path.exists() else Settings()
+    except OnwingError as error:
+        raise SetUpError(str(error)) from None
 
 
 def _stated_urls(text: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from schemas.inputs import KINDS, LOG_COLUMNS, MPD, REMOVALS, UTILISATION
-from schemas.wording import amount, counted, listed
+from schemas.wording import amount, counted, listed, words
 
 col = pl.col
 #: The settings that reach a verdict. Those for reading show as the records that they change.
@@ -118,13 +118,17 @@ def in_flying(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
 
 
 def in_blocking_notices(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
-    """Yield each blocking notice that has begun or ended."""
+    """Yield each blocking notice that has begun or ended, in its own words. A change of its figures is neither."""
     scope = ["topic", "part_number", "aircraft_type", "clock", "blocks"]
-    old, new = (notices.drop_nulls("blocks").select(scope).unique().sort(scope) for notices in (before, now))
+    old, new = (
+        notices.drop_nulls("blocks").group_by(scope).agg(col("message").min()).sort(scope) for notices in (before, now)
+    )
     for one, other, what in ((new, old, "a new blocking notice"), (old, new, "a blocking notice is over")):
         only = one.join(other, on=scope, how="anti", nulls_equal=True, maintain_order="left")
-        for topic, family, aircraft_type, clock, _ in only.iter_rows():
-            yield Difference(Cause.BLOCKING_NOTICE, f"{what} ({topic})", None, family, aircraft_type, clock)
+        for _, family, aircraft_type, clock, _, message in only.iter_rows():
+            yield Difference(
+                Cause.BLOCKING_NOTICE, f"{what} ({message.removesuffix('.')})", None, family, aircraft_type, clock
+            )
 
 
 def in_rejected_tasks(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
@@ -226,6 +230,6 @@ def in_records(
             gone = gone.filter(~routine)
         elif name == UTILISATION.name:
             gone, new = gone.filter(col("date") <= since), new.filter(col("date") < since)
-        noun = f"{name.removesuffix('s')} record"
+        noun = f"{words(name).removesuffix('s')} record"
         yield from _counts(gone, Cause.CORRECTED_RECORD, noun, "corrected or withdrawn")
         yield from _counts(new, Cause.NEW_RECORDS, noun, "added")

@@ -9,7 +9,7 @@ from schemas.alerts import INTERVAL, THRESHOLD, Choice, Limit
 from schemas.codes import Verdict
 from schemas.errors import OnwingError
 from schemas.journal import Chosen, Decision
-from schemas.wording import amount
+from schemas.wording import amount, words
 from transforms.intervals.limits import read_limits
 
 _WITH_AN_INTERVAL = (Verdict.EXTEND, Verdict.SHORTEN)
@@ -68,7 +68,7 @@ def chosen_limits(
     chosen = [Chosen(evidence=limit, interval=chosen_for(limit)) for limit in limits]
     if as_advised and not any(each.interval or each.evidence.verdict == Verdict.CHANGE_TASK for each in chosen):
         raise OnwingError(
-            f"Onwing advises no interval for {limits[0].task}: its verdict is {limits[0].verdict}. "
+            f"Onwing advises no interval for {limits[0].task}: its verdict is '{words(limits[0].verdict)}'. "
             "Give the one that you chose with --interval, or reject or snooze."
         )
     return chosen, {of: read[of][0] if of in read else _written(chosen, of) for of in (INTERVAL, THRESHOLD)}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Choice, Limit
 from schemas.codes import Verdict
 from schemas.journal import Chosen, Decision
+from schemas.wording import words
 from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, as_told
 
 #: A rejected change is put again once it rests on this many times the failures.
@@ -77,5 +78,5 @@ def on_more_evidence(now: Limit, decision: Decision) -> Event | None:
         return None
     lead = f"There were {seen.failures:,} failures to go on, and now there are {now.failures:,}."
     if now.verdict in CALLS_FOR_A_CHANGE:
-        return Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, lead)
+        return Event(AlertKind.DIVERGENCE, words(now.verdict), now, now.verdict, lead)
     return Event(AlertKind.SAFETY_REVIEW, "safety review", now, lead=lead)

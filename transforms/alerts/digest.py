@@ -37,7 +37,8 @@ _TAKEN_BACK_BY = {
     AlertKind.RUN_FAILED: {AlertKind.RUN_RECOVERED},
     AlertKind.RUN_RECOVERED: {AlertKind.RUN_FAILED},
 }
-_WHICH_CALL = re.compile("exten|shorten|change_task|threshold")
+#: It matches both "change task" and the "change_task" of earlier releases.
+_WHICH_CALL = re.compile("exten|shorten|change|threshold")
 _FOOT = "Every alert in full: onwing alerts. A task's evidence: onwing show --task TASK. To answer: onwing decide."
 #: Room for the line that counts the rest of a section.
 _COUNTING_LINE = 120

@@ -9,7 +9,7 @@ from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, THRESHOLD, Alert, Alert
 from schemas.codes import Verdict
 from schemas.journal import Decision
 from schemas.settings import Settings
-from schemas.wording import amount
+from schemas.wording import amount, words
 from transforms.alerts import decided
 from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_held_back, as_told, depart
 
@@ -79,7 +79,7 @@ def _once_each(events: list[Event]) -> list[Event]:
 def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
     limit, state = event.limit, event.state
     if limit.applies_to == THRESHOLD and event.kind not in _SAFETY:
-        state += " the threshold" if event.kind == AlertKind.DIVERGENCE else ", of the threshold"
+        state += " the threshold" if state in (Verdict.EXTEND, Verdict.SHORTEN) else ", of the threshold"
     why = night.causes.get(limit.name)
     reasons = [each.reason for each in (limit, *event.others)]
     if event.kind in _ENDS and limit.verdict in RELAXING:  # such advice has an alert of its own, which is followed up
@@ -103,7 +103,8 @@ def _under_a_decision(
     outcome.ended_decisions[decision.key] = "expired"
     flagged = [limit for limit in limits if limit.safety_review or limit.verdict in CALLS_FOR_A_CHANGE]
     reminders = [
-        Event(AlertKind.SNOOZE_ENDED, f"snooze over, {limit.verdict}", limit) for limit in (flagged or limits[:1])
+        Event(AlertKind.SNOOZE_ENDED, f"snooze over, {words(limit.verdict)}", limit)
+        for limit in (flagged or limits[:1])
     ]
     return reminders, f"It was snoozed until {decision.until} by {decision.by}: {decision.why}"
 

@@ -10,7 +10,7 @@ from math import isinf, sqrt
 from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Limit, NamedLimit
 from schemas.codes import Verdict
 from schemas.settings import Settings
-from schemas.wording import amount
+from schemas.wording import amount, words
 
 LEFT_OPEN, EXTEND_BY_LESS = "safety review left open", "extend by less"
 _NOT_JUDGED = (Verdict.INSUFFICIENT_DATA, Verdict.NOT_ANALYSED)
@@ -113,7 +113,7 @@ def _no_longer_too_long(now: Limit, settings: Settings) -> bool:
 def _withdrawal(before: Reported, now: Limit) -> Event:
     what = f"extend to {amount(before.advised, now.clock)}" if before.advised else "change the task"
     lead = f"The advice to {what} no longer holds."
-    return Event(AlertKind.ADVICE_WITHDRAWN, f"no longer {before.call}", now, before.call, lead)
+    return Event(AlertKind.ADVICE_WITHDRAWN, f"no longer {words(before.call or '')}", now, before.call, lead)
 
 
 def _taken_up(before: Reported, now: Limit) -> float | None:
@@ -149,7 +149,7 @@ def _ending(before: Reported, now: Limit, day: date, settings: Settings) -> tupl
     if call in RELAXING and not _taken_up(before, now):
         return replace(over, withdrawn=call, withdrawn_on=day), _withdrawal(before, now)
     if revised or now.verdict in CALLS_FOR_A_CHANGE or _no_longer_too_long(now, settings):
-        return over, Event(AlertKind.DIVERGENCE_ENDED, f"no longer {call}", now, call)
+        return over, Event(AlertKind.DIVERGENCE_ENDED, f"no longer {words(call)}", now, call)
     return before, None
 
 
@@ -168,12 +168,12 @@ def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
     if now.verdict not in CALLS_FOR_A_CHANGE or now.verdict == before.withdrawn:
         return before, None
     if before.call != now.verdict:
-        event = Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=_revised(before, now))
+        event = Event(AlertKind.DIVERGENCE, words(now.verdict), now, now.verdict, revised=_revised(before, now))
     elif now.extension and before.advised and now.extension < before.advised:
         lead = f"The advice to extend to {amount(before.advised, now.clock)} no longer holds in full."
         event = Event(AlertKind.ADVICE_WITHDRAWN, EXTEND_BY_LESS, now, now.verdict, lead)
     elif _revised(before, now):
-        event = Event(AlertKind.DIVERGENCE, now.verdict, now, now.verdict, revised=True, again=True)
+        event = Event(AlertKind.DIVERGENCE, words(now.verdict), now, now.verdict, revised=True, again=True)
     else:
         return before, None
     return replace(before, call=now.verdict, advised=now.extension), event
@@ -206,7 +206,7 @@ def depart(before: Reported, lost: Limit) -> tuple[Reported, list[Event]]:
     if before.call in RELAXING:
         events.append(_withdrawal(before, lost))
     elif before.call:
-        events.append(Event(AlertKind.DIVERGENCE_ENDED, f"no longer {before.call}", lost, before.call))
+        events.append(Event(AlertKind.DIVERGENCE_ENDED, f"no longer {words(before.call)}", lost, before.call))
     if not before.adopted:
         return Reported(*before.name), events
     kept = Reported(*before.name, adopted=before.adopted, extended_from=before.extended_from, decision=before.decision)

@@ -12,8 +12,9 @@ import pytest
 
 import onwing
 from flows.attempts import attempt_at
+from flows.commands.standing import last_failure
 from flows.steps import STEPS, may_pass, run_steps
-from schemas.errors import OnwingError, PassingError
+from schemas.errors import OnwingError, PassingError, SetUpError
 from schemas.journal import Attempt, now
 from schemas.site import Site
 from tests.receivers import webhook
@@ -84,6 +85,47 @@ def test_the_cause_last_told_is_the_one_that_stands(site, hook):
         with pytest.raises(OnwingError), attempt_at(site.root, "0"):
             raise OnwingError(cause)
     assert [text.splitlines()[2][-1] for text in hook.texts] == list("ABA")
+
+
+@pytest.mark.parametrize("day", ["2999-01-01", "2023-01-01"])
+def test_a_mistake_on_the_command_line_is_told_to_whoever_ran_it(site, hook, day):
+    refused = call("run", site.root, "--direct", "--as-of", day)
+    assert (refused.exit_code, day in refused.stderr, day in last_failure(Site(site.root))) == (1, True, True)
+    assert not hook.texts
+
+
+def test_a_mistake_that_was_mended_is_on_record_and_was_never_an_alert(site, hook):
+    with pytest.raises(SetUpError):
+        site.run(as_of="2999-01-01")
+    site.run()
+    assert site.ask("select ending from failed_runs") == [("failed",)]
+    assert not hook.texts
+
+
+@pytest.mark.parametrize(("hours", "scheduled", "told"), [(11, False, 0), (12, False, 1), (0, True, 1)])
+def test_a_mistake_in_the_settings_is_an_alert_if_nobody_sees_it(site, hook, hours, scheduled, told):
+    site.settings(f'alerts.urls = ["{hook.url}"]\n[policy')
+    journal.write(Site(site.root), Attempt(at=now() - timedelta(hours=hours), ending="failed", set_up=True))
+    for _ in range(2):
+        with pytest.raises(SetUpError), attempt_at(site.root, "0", scheduled=scheduled):
+            pass
+    assert len(hook.texts) == heard(hook, "not valid TOML") == told
+
+
+@pytest.mark.parametrize(
+    ("error", "scheduled", "told"),
+    [
+        (OnwingError("No column."), False, 0),
+        (OnwingError("No column."), True, 1),
+        (OSError(errno.ENOSPC, ""), False, 1),
+    ],
+)
+def test_a_refusal_before_the_first_run_is_part_of_the_set_up(site, hook, error, scheduled, told):
+    (site.root / "warehouse.duckdb").unlink()
+    journal.write(Site(site.root), Attempt(at=now() - timedelta(days=3), ending="failed", set_up=True))
+    with pytest.raises(type(error)), attempt_at(site.root, "0", scheduled=scheduled):
+        raise error
+    assert len(hook.texts) == told
 
 
 def test_a_site_that_cannot_be_locked_says_so_and_can_still_be_read(site, hook):

@@ -10,8 +10,10 @@ import pytest
 from requests.adapters import HTTPAdapter
 
 import onwing
+from flows.attempts import attempt_at
 from flows.delivery.channels import channels_of
 from schemas.alerts import Alert
+from schemas.errors import OnwingError
 from schemas.site import Site
 from tests.receivers import mail_server, webhook
 from tests.support import REMOVALS, SAFETY_TASK, VALVE, call
@@ -19,6 +21,13 @@ from transforms.alerts.digest import digest
 from warehouse.queries import published
 
 SECRET = "hunter2/@x"
+
+
+def fails_on_schedule(site):
+    """Return the message of a run that nobody began, and that is refused before its first step."""
+    with pytest.raises(OnwingError) as refused, attempt_at(site.root, "0", scheduled=True):
+        pass
+    return str(refused.value)
 
 
 def sends_to(site, *urls, more=""):
@@ -94,7 +103,7 @@ def test_a_recipient_who_has_left_does_not_repeat_the_digest_to_the_others(site)
 )
 def test_a_mistake_in_the_urls_themselves_is_told_without_them(site, hook, broken):
     site.settings(broken.format(f"json://ann:hunter2@{hook.address}"))
-    said = call("run", site.root, "--direct").stderr
+    said = fails_on_schedule(site)
     [heard] = hook.texts
     assert "onwing.toml" in heard
     assert "line" in said
@@ -109,7 +118,7 @@ def test_a_failure_is_told_once_and_so_is_its_end(site, hook):
     for _ in range(2):
         assert call("run", site.root, "--direct").exit_code == 1
     sends_to(site, hook.url, more="[policy\n")
-    assert call("run", site.root, "--direct").exit_code == 1
+    fails_on_schedule(site)
     assert (site.root / "warehouse.duckdb").read_bytes() == before
     assert call("show", site.root).stdout.startswith("The last run, begun 20")
     assert call("alerts", site.root).stdout.count("Nightly run (failed") == 2
@@ -205,5 +214,5 @@ def test_an_alert_links_to_its_task_and_the_dashboards_address_is_never_taken_fo
         site.run(parts=VALVE, mpd=SAFETY_TASK.replace("\n1,", "\nA/1 & 2,"))
         assert hook.texts[0].splitlines()[2].endswith(f" http://{proxy.address}/task?task=A%2F1%20%26%202&site=site")
         sends_to(site, hook.url, more=f"[policy\n[dashboard]\nurl = 'http://{proxy.address}'")
-        assert "channel 2" not in call("run", site.root, "--direct").output
+        fails_on_schedule(site)
     assert (len(hook.texts), proxy.paths) == (2, [])

@@ -56,6 +56,8 @@ def test_an_extension_that_was_withdrawn_while_a_channel_was_down_is_not_given_a
         (("divergence", "extend"), ("advice_withdrawn", "extension no longer supported"), True),
         (("advice_withdrawn", "extend by less"), ("divergence_ended", "no longer extend"), True),
         (("snooze_ended", "snooze over, extend"), ("divergence_ended", "no longer extend"), True),
+        (("divergence", "change_task"), ("advice_withdrawn", "no longer change task"), True),
+        (("divergence", "change task"), ("advice_withdrawn", "no longer extend"), False),
         (("safety_review", "safety review"), ("safety_review_ended", "safety review left open"), False),
     ],
 )

@@ -61,7 +61,7 @@ def test_a_change_of_task_is_told_unless_it_is_a_near_tie():
         toml(kind="strategy", failure_modes={"m": {"costs": {"CBM": cost, "PM_OC": 103}}})
         for cost in (100, 106, 120, 120)
     )
-    assert told(*texts) == ["", "", "Study s (drift): m: It was CBM", ""]
+    assert told(*texts) == ["", "", "Study s (drift): m: It was condition monitoring", ""]
 
 
 def test_any_shortening_of_a_safety_task_is_told():
