@@ -9,12 +9,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
 from functools import partial
+from itertools import product
 from typing import NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
 from schemas.codes import Role
-from schemas.inputs import FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.inputs import FAMILY, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.notices import Notice, gathered, on_models
 from schemas.settings import Settings
 from schemas.tables import Table, life_data, results, studies
@@ -29,7 +30,7 @@ from transforms.life_data.coverage import period_of
 from transforms.life_data.inspections import checks_done
 from transforms.life_data.lives import Lives
 from transforms.life_data.partitions import Partition, partitions_of
-from transforms.life_data.scope import PART_TYPE, SERIES, Records, Rejected
+from transforms.life_data.scope import PART_ON_TYPE, PART_TYPE, SERIES, Records, Rejected
 from transforms.life_data.survey import Survey, survey_of
 from transforms.models.diagnostics.model_checks import diagnose, in_use
 from transforms.models.fits import FIT, fit_all, usable_models
@@ -93,7 +94,7 @@ def build_life_data(analysis: Analysis) -> Survey:
     records = Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS)))
     rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), tables.rejected(PARTS))
     period = period_of(records, rejected.removals, analysis.as_of, analysis.today, settings)
-    survey = survey_of(records, rejected, period, settings)
+    survey = survey_of(records, rejected, _types_named(tables, records, settings), period, settings)
     del records  # a large fleet's are much of the memory
     mpd, links, inspections = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS))
     tasks = read_tasks(mpd, links, survey.members, survey.part_types, tables.records(FLEET), settings)
@@ -117,6 +118,18 @@ def build_life_data(analysis: Analysis) -> Survey:
         tables.add_lives(lives)
         analysis.add(frames)
     return survey
+
+
+def _types_named(tables: Tables, records: Records, settings: Settings) -> pl.DataFrame:
+    """Return each part or family that a task links or protects, with each type that the task's applicability names."""
+    pairs: list[tuple[str, str]] = []
+    if records.parts["aircraft_type"].has_nulls():
+        # No part is on a type yet, so such a task has them all as unknown parts.
+        parts = records.parts.select("part_number", family=FAMILY, aircraft_type=pl.lit(""))
+        mpd, links = tables.records(MPD).drop_nulls("applicability"), tables.records(TASK_PARTS)
+        for task in read_tasks(mpd, links, parts, parts.with_columns(in_service=True), records.fleet, settings):
+            pairs += product((*task.unknown_parts, *task.protected), task.applicability.tails_by_type)
+    return pl.DataFrame(pairs, dict.fromkeys(PART_ON_TYPE, pl.String), orient="row")
 
 
 def _build(survey: Survey, partition: Partition) -> tuple[Lives, Frames]:

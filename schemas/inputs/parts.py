@@ -18,7 +18,12 @@ PARTS = Kind(
     "a part on an aircraft type",
     (
         PART_NUMBER,
-        Column("aircraft_type", Type.TEXT, "Blank: every type in the fleet", fallbacks=TYPES),
+        Column(
+            "aircraft_type",
+            Type.TEXT,
+            "Blank: the types on which its family has a record, or that its tasks name; with none, every type",
+            fallbacks=TYPES,
+        ),
         Column(
             "quantity_per_aircraft",
             Type.COUNT,

@@ -36,6 +36,19 @@ NO_PARTS = Topic("no_parts", "there is no parts data, so quantities are assumed 
 NO_MPD = Topic("no_mpd", "there is no mpd data, so parts are fitted and no task is judged")
 PARTS_NOT_LISTED = Topic("parts_not_listed", "removed, but not in the parts file for their type: {parts}")
 UNKNOWN_TYPE = Topic("unknown_type", "the parts file names types that are not in the fleet: {types}")
+TYPES_LEFT_OUT = Topic(
+    "types_left_out",
+    "the parts file gives it no aircraft type, so it counts on {carriers} and not on {types}, where no record or "
+    "task's applicability shows it",
+    "give the part a row for each type that carries it",
+    Blocks.EXTENSION,
+)
+TYPES_ASSUMED = Topic(
+    "types_assumed",
+    "the parts file gives it no aircraft type and no record shows one, so its units on {aircraft_type} may not exist",
+    "give the part a row for each type that carries it",
+    Blocks.EXTENSION,
+)
 UNKNOWN_TASK = Topic("unknown_task", "{kind} names tasks that are not in the MPD: {tasks}")
 RECORDS_START_ASSUMED = Topic(
     "records_start_assumed",

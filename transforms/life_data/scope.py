@@ -13,6 +13,7 @@ from schemas.inputs import BEGINS, FAMILY, STATED_FIGURES
 from transforms.arrays.lookup import number_in
 
 PART_TYPE = ("family", "aircraft_type")
+PART_ON_TYPE = ("part_number", "aircraft_type")
 SERIES = (*PART_TYPE, "clock")
 _EPOCH = date(1970, 1, 1)
 
@@ -126,30 +127,30 @@ def aircraft_in(records: Records, period: Period) -> pl.DataFrame:
     )
 
 
-def members(records: Records, removals: pl.DataFrame, aircraft: pl.DataFrame) -> pl.DataFrame:
-    """Return each part number on each type: those of the parts file, and those known only from their removals."""
+def possible_members(records: Records, removals: pl.DataFrame, aircraft: pl.DataFrame) -> pl.DataFrame:
+    """Return each part number on each type that it may be on, by the parts file or by its removals alone.
+
+    A row that names no type stands on every type, as `typeless`. `on_record` is whether the type has a record of it.
+    """
     parts = records.parts
     if records.fleet.is_empty():
         parts = parts.with_columns(aircraft_type=pl.lit(None, pl.String))
     parts = parts.sort("part_number", "aircraft_type", "quantity_per_aircraft", descending=True, nulls_last=True)
     types = aircraft.select("aircraft_type").unique()
     on_every_type = parts.filter(pl.col("aircraft_type").is_null()).drop("aircraft_type").join(types, how="cross")
-    only_removed = (
-        of_aircraft(removals, aircraft, "aircraft_type")
-        .select("part_number", "aircraft_type")
-        .unique()
-        .join(
-            parts.select("part_number", "name", "family", "repair").unique("part_number", keep="first"),
-            "part_number",
-            "left",
-        )
-    )
-    stated = pl.concat([parts.join(types, on="aircraft_type"), on_every_type], how="diagonal")
+    on_record = of_aircraft(removals, aircraft, "aircraft_type").select(PART_ON_TYPE).unique()
+    about = parts.select("part_number", "name", "family", "repair").unique("part_number", keep="first")
+    rows = [
+        parts.join(types, on="aircraft_type").with_columns(in_parts=True, typeless=False),
+        on_every_type.with_columns(in_parts=True, typeless=True),
+        on_record.join(about, "part_number", "left").with_columns(in_parts=False, typeless=False),
+    ]
     return (
-        pl.concat([stated.with_columns(in_parts=True), only_removed.with_columns(in_parts=False)], how="diagonal")
-        .unique(["part_number", "aircraft_type"], keep="first")
-        .with_columns(family=FAMILY)
-        .sort("part_number", "aircraft_type")
+        pl.concat(rows, how="diagonal")
+        .unique(PART_ON_TYPE, keep="first")
+        .join(on_record.with_columns(on_record=True), PART_ON_TYPE, "left")
+        .with_columns(pl.col("on_record").fill_null(False), family=FAMILY)
+        .sort(PART_ON_TYPE)
     )
 
 

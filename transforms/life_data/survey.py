@@ -14,6 +14,7 @@ from transforms.life_data.log_notices import log_notices
 from transforms.life_data.missing_removals import measure_removal_gaps
 from transforms.life_data.observation import Observation, windows
 from transforms.life_data.scope import PART_TYPE, Period, Records, Rejected
+from transforms.life_data.typeless_parts import members_carried
 
 col = pl.col
 
@@ -66,13 +67,13 @@ def _windows(
     }
 
 
-def survey_of(records: Records, rejected: Rejected, period: Period, settings: Settings) -> Survey:
-    """Return the survey of the records as they stood on the as-of day."""
+def survey_of(records: Records, rejected: Rejected, named: pl.DataFrame, period: Period, settings: Settings) -> Survey:
+    """Return the survey of the records as they stood on the as-of day. `named` is as in `members_carried`."""
     records = scope.as_they_stood(records, period)
     aircraft = scope.aircraft_in(records, period)
     log = scope.on_aircraft(records.utilisation, aircraft).sort("aircraft", "date", maintain_order=True)
     removals = scope.on_aircraft(records.removals.select(*INSTALLATION_COLUMNS, "file", "line"), aircraft)
-    members = scope.members(records, removals, aircraft)
+    members, on_types = members_carried(scope.possible_members(records, removals, aircraft), named, aircraft)
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
     part_types = scope.part_types(members).join(in_service, on="aircraft_type").sort(PART_TYPE)
     part_types = part_types.with_columns(part_type=pl.int_range(pl.len(), dtype=pl.Int32))
@@ -84,6 +85,7 @@ def survey_of(records: Records, rejected: Rejected, period: Period, settings: Se
     by_clock = _windows(records, aircraft, counters, settings.utilisation.gap_days)
 
     notices = [
+        *on_types,
         *coverage.file_notices(records, members, period, settings),
         *coverage.rejected_removal_notices(rejected.removals, members, records.removals.height, settings),
         coverage.rejected_part_notices(rejected.parts, members),

@@ -230,9 +230,8 @@ def test_twin_removals_count_up_to_their_familys_quantity(case):
 
 
 def test_each_type_is_fitted_apart():
-    results = analysed(
-        "models", fleet="tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,U,2024-01-01", parts=TWO_EACH
-    )
+    fleet = "tail,aircraft_type,in_service_date\nA,T,2024-01-01\nB,U,2024-01-01"
+    results = analysed("models", fleet=fleet, parts="part_number,aircraft_type,quantity_per_aircraft\nP,T,2\nP,U,2")
     fits = results.fits.filter("chosen", clock="FH").select("aircraft_type", "failures", "exposure")
     assert fits.rows() == [("T", 1, 2000), ("U", 0, 2000)]
 
