@@ -15,7 +15,7 @@ from transforms.intervals.methods.failure_finding import in_the_long_run
 from transforms.intervals.methods.functional_test import tests_needed
 from transforms.models import weibull
 from transforms.models.targets import AllowedHazard, StartingAges, Target, fixed
-from transforms.verdicts.effects import mean_life_if_renewed
+from transforms.verdicts.hard_times import mean_life_if_renewed
 
 _POLICIES = ("age_replacement", "block_replacement", "minimal_repair")
 

@@ -100,6 +100,8 @@ class Limit(NamedLimit):
     optimal_lower: float | None = None
     optimal_upper: float | None = None
     recommended_interval: float | None = None
+    #: The unit in which the MPD writes it. The figures are on the clock, so those of MO are in days.
+    unit: str | None = None
 
     @property
     def extension(self) -> float | None:

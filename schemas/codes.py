@@ -5,6 +5,10 @@ from enum import StrEnum
 CLOCKS = ("FH", "FC", "DY")
 DAYS_PER_YEAR = 365.25
 HOURS_PER_DAY = 24
+#: The days in each unit in which a calendar limit may be written. HR is elapsed hours.
+CALENDAR_UNITS = {"HR": 1 / HOURS_PER_DAY, "DY": 1.0, "WK": 7.0, "MO": DAYS_PER_YEAR / 12, "YR": DAYS_PER_YEAR}
+#: The unit to turn to where a whole number of the first is too coarse.
+FINER_UNITS = {"YR": "MO", "MO": "DY", "WK": "DY"}
 MOST_CYCLES_PER_DAY = 200  # beyond the busiest helicopter: only a typing error gets here
 STATED_SHAPES = (0.1, 50)
 
@@ -87,10 +91,19 @@ class Hindsight(StrEnum):
 
 
 class Method(StrEnum):
-    """The two values of `method` that pages must know. transforms/intervals/methods/ has every method."""
+    """The values of `method` that pages must know. transforms/intervals/methods/ has every method."""
 
     RELIABILITY_TARGET = "reliability_target"
+    INSTALLED_UNITS = "installed_units"
     SYSTEM_STUDY = "system_study"
+
+
+class Basis(StrEnum):
+    """The reading of the reliability target on which a verdict rests: for new units, the installed ones, or both."""
+
+    NEW = "new"
+    INSTALLED = "installed"
+    BOTH = "both"
 
 
 class Role(StrEnum):

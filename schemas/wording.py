@@ -2,25 +2,56 @@
 
 import re
 from collections.abc import Iterable
-from math import isinf
+from math import isclose, isinf
 from typing import Any
+
+from schemas.codes import CALENDAR_UNITS, FINER_UNITS
 
 Row = dict[str, Any]
 CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+#: No age, count or cost beyond these means anything to a reader. A small probability is worded by `chance`.
+_LEAST, _MOST = 0.0001, 1e12
 
 
 def figure(value: float) -> str:
-    """Return a number rounded for reading: 28652.2 as 28,652, and 2.345 as 2.35."""
-    if abs(value) >= 1e12:
-        return f"{value:.1e}"
+    """Return a number rounded for reading, and never with an exponent: 28652.2 as 28,652, and 2.345 as 2.35."""
+    if 0 < abs(value) < _LEAST:
+        return f"under {_LEAST}" if value > 0 else f"over -{_LEAST}"
+    if abs(value) >= _MOST:
+        return "over a trillion" if value > 0 else "under minus a trillion"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def amount(value: float | None, clock: str | None = None) -> str:
-    """Return a figure with its clock, such as `1,500 FH`; `unlimited` for infinity, and "" for None."""
+def in_unit(value: float, unit: str | None) -> float:
+    """Return an amount on its clock in a unit of that clock: days in months, for one. Others stay as they are."""
+    return value / CALENDAR_UNITS.get(unit or "", 1)
+
+
+def amount(value: float | None, unit: str | None = None) -> str:
+    """Return a figure with its unit, such as `1,500 FH`; `unlimited` for infinity, and "" for None.
+
+    A calendar amount is given in days, whatever the unit that it is to read in.
+    """
     if value is None:
         return ""
-    return "unlimited" if isinf(value) else f"{figure(value)} {clock or ''}".strip()
+    return "unlimited" if isinf(value) else f"{figure(in_unit(value, unit))} {unit or ''}".strip()
+
+
+def limit_in_words(value: float | None, unit: str | None) -> str:
+    """Return a limit as `amount` does, but in a finer calendar unit if it is a whole number of that one alone."""
+    finer = unit
+    while value and not isinf(value) and finer in CALENDAR_UNITS:
+        if isclose(count := in_unit(value, finer), round(count)):
+            return amount(value, finer)
+        finer = FINER_UNITS.get(finer or "")
+    return amount(value, unit)
+
+
+def percent(share: float) -> str:
+    """Return a share in whole percent, or with a decimal above 90%. It reads as 0% or 100% only if it is."""
+    if 0 < share < 0.01 or 0.999 < share < 1:
+        return "under 1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.1%}".replace(".0%", "%") if 0.9 < share < 1 else f"{share:.0%}"
 
 
 def chance(value: float) -> str:

@@ -23,8 +23,9 @@ from transforms.ingest.records.as_of import up_to
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.cases import cases_of, series_of
 from transforms.intervals.evidence import PartModels
+from transforms.intervals.in_force import beginnings, steps_earned
 from transforms.intervals.task_frequency import DailyUse, daily_rates, task_frequencies_of
-from transforms.intervals.tasks import Task, notices_on_links, read_tasks, with_outside_notices
+from transforms.intervals.tasks import Task, notices_on_links, read_tasks, with_outside_facts
 from transforms.life_data.build import build_lives
 from transforms.life_data.coverage import period_of
 from transforms.life_data.inspections import checks_done
@@ -45,9 +46,11 @@ from transforms.programme.savings import Workload
 from transforms.quality.judging import blocks_from
 from transforms.tables import Tables
 from transforms.verdicts.effects import cost_curves, task_effects
+from transforms.verdicts.judgement import Judgement
 from transforms.verdicts.method_rows import methods_table
+from transforms.verdicts.one_answer import reconciled
 from transforms.verdicts.recommend import recommend
-from transforms.verdicts.rules import Judgement, judge
+from transforms.verdicts.rules import judge
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -97,8 +100,11 @@ def build_life_data(analysis: Analysis) -> Survey:
     survey = survey_of(records, rejected, _types_named(tables, records, settings), period, settings)
     del records  # a large fleet's are much of the memory
     mpd, links, inspections = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS))
-    tasks = read_tasks(mpd, links, survey.members, survey.part_types, tables.records(FLEET), settings)
-    frequencies, aircraft = task_frequencies_of(tasks, daily_rates(survey.daily_use)), survey.observation.aircraft
+    tasks = list(read_tasks(mpd, links, survey.members, survey.part_types, tables.records(FLEET), settings))
+    began, aircraft = beginnings(tasks, tables.read(life_data.PAST_LIMITS), period.as_of), survey.observation.aircraft
+    new_since = {task: each.since for (task, first), each in began.items() if each.may_be_new and not first}
+    frequencies = task_frequencies_of(tasks, daily_rates(survey.daily_use), new_since)
+    recent = daily_rates(survey.daily_use, "recent")
     checks = checks_done(inspections, frequencies, aircraft, period)
     analysis.add(
         {
@@ -110,6 +116,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.FLOWN: survey.monthly_flying.group_by("aircraft_type").agg(pl.col("hours", "cycles").sum()),
             life_data.TASK_FREQUENCIES: frequencies,
             life_data.CHECKS_DONE: checks,
+            life_data.IN_FORCE: steps_earned(tasks, began, inspections, survey.observation, recent),
             life_data.MEASUREMENTS: survey.measurements,
             results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections)]),
         }
@@ -202,7 +209,11 @@ def tasks_to_judge(tables: Tables, settings: Settings, rows: pl.DataFrame | None
         lost[task].append(Notice.stored(*notice))
     parts = tables.read(life_data.MEMBERS), tables.read(life_data.PART_TYPES), tables.records(FLEET)
     tasks = read_tasks(mpd, links, *parts, settings)
-    return [with_outside_notices(task, lost[task.name], caps.get(task.name, ())) for task in tasks]
+    in_force = tables.read(life_data.IN_FORCE).rows_by_key("task", named=True)
+    return [
+        with_outside_facts(task, lost[task.name], caps.get(task.name, ()), in_force.get(task.name, ()))
+        for task in tasks
+    ]
 
 
 class ToJudge(NamedTuple):
@@ -224,7 +235,7 @@ def to_judge(tables: Tables, settings: Settings, tasks: list[Task]) -> ToJudge:
 
 def verdicts(asked: ToJudge) -> tuple[list[Judgement], Frames]:
     """Return the verdict on each limit of some tasks, and the rows that state those verdicts."""
-    judgements = [judge(cases) for cases in cases_of(*asked).values()]
+    judgements = reconciled([judge(cases) for cases in cases_of(*asked).values()], asked.uses[0])
     return judgements, recommend(asked.tasks, judgements, asked.uses[0], asked.settings)
 
 

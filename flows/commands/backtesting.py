@@ -16,6 +16,7 @@ from schemas.journal import now
 from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
+from schemas.tables.life_data import PAST_LIMITS
 from schemas.tables.results import LOST_TASK_ROWS, NOTICES
 from transforms.backtest.days import days_to_replay
 from transforms.backtest.origins import Origin, ToReplay, replay_origin
@@ -67,7 +68,7 @@ def backtest(
         records, rejected = (
             {name: read(kind) for name, kind in KINDS.items()} for read in (tables.records, tables.rejected)
         )
-        recorded = {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS)}
+        recorded = {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS, PAST_LIMITS)}
     today, of_units = now().date(), Records(*(records[kind.name] for kind in (FLEET, UTILISATION, REMOVALS, PARTS)))
     period = period_of(of_units, rejected[REMOVALS.name], run["as_of"], today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)

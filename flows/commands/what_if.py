@@ -9,7 +9,7 @@ from schemas.settings import Settings
 from schemas.tables.results import RECOMMENDATIONS, THRESHOLDS
 from schemas.wording import Row
 from transforms import pipeline
-from transforms.verdicts.rules import Judgement
+from transforms.verdicts.judgement import Judgement
 from warehouse.queries import Published
 from warehouse.store import Store
 

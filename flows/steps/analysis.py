@@ -10,11 +10,12 @@ from flows.job import Job
 from flows.run_tables import RunTables
 from schemas.inputs import INSPECTIONS, MPD, TASK_PARTS
 from schemas.tables import TABLES
-from schemas.tables.life_data import PERIOD
+from schemas.tables.life_data import PAST_LIMITS, PERIOD
 from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
 from transforms.ingest.records.as_of import up_to
 from transforms.verdicts.lost_rows import overruled_rows, rejected_rows
+from warehouse.past_limits import past_limits
 
 
 def _analysis(tables: RunTables, job: Job, executor: pipeline.Executor = on_threads) -> pipeline.Analysis:
@@ -43,6 +44,7 @@ def _put_on_record(tables: RunTables, job: Job) -> None:
 def work_out_lives(tables: RunTables, job: Job) -> None:
     """Clear away the last run's frames, store the lives of this one, and put it on record."""
     tables.store.clear(*(table.name for table in TABLES if not table.every_run))
+    tables.add(PAST_LIMITS, past_limits(tables.store, tables.run_id))
     pipeline.build_life_data(_analysis(tables, job))
     _put_on_record(tables, job)
 

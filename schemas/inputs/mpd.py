@@ -77,6 +77,7 @@ MPD = Kind(
         Column("required_reliability", Type.PROBABILITY, "Replaces the target of the task's FEC"),
         *METHOD_INPUTS,
         *REVIEW_INPUTS,
+        Column("in_force_since", Type.DATE, "The day from which the fleet has done the task at this interval"),
     ),
     key=("task",),
     layout=(

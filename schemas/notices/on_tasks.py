@@ -157,12 +157,17 @@ NOT_CONVERGED = Topic(
 STUDY_CAP = Topic("study_cap", "{study} allows {component} {allowed}, and no extension beyond {cautious}")
 INSTALLED_UNITS_BELOW_TARGET = Topic(
     "installed_units_below_target",
-    "an inspection does not renew a unit, and the installed units have a {chance:.1%} chance of surviving the next "
-    "interval, below the target of {target:.1%}",
+    "an inspection does not renew a unit, and the installed units have a {chance} chance of surviving the next "
+    "interval, below the target of {target}",
 )
 INSTALLED_UNITS_LEFT_OUT = Topic(
     "installed_units_left_out",
     "the chance of surviving the next interval leaves out {units} of unknown age, likely the oldest",
+)
+NEAR_A_SAFETY_REVIEW = Topic(
+    "near_a_safety_review",
+    "it is a safety task whose optimum is a little below the MPD, though by no more than chance explains, so it needs "
+    "no safety review yet",
 )
 SOME_TAILS_ONLY = Topic(
     "some_tails_only",

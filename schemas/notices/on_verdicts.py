@@ -75,14 +75,39 @@ NOTHING_AFTER_ROUNDING = Topic(
 )
 INSTALLED_UNITS_AT_RISK = Topic(
     "installed_units_at_risk",
-    "the installed units, at their present ages, have a {chance:.1%} chance of surviving a longer interval, against "
-    "the {target:.1%} required",
+    "the installed units, at their present ages, are shown to meet the target of {target} only up to {interval}",
     "do not extend while the fleet has units of these ages",
     Blocks.EXTENSION,
 )
+INSTALLED_UNITS_MAY_MEET_TARGET = Topic(
+    "installed_units_may_meet_target",
+    "that is for new units; at a shape of {shape} the installed ones do better, and are not shown to miss the target "
+    "of {target} ({chance} survive the interval)",
+    "look for the cause of the early failures, or inspect a unit soon after it is installed",
+    Blocks.ANY_CHANGE,
+)
+NO_WEAR_OUT = Topic(
+    "no_wear_out",
+    "the part is not shown to wear out (shape {shape}, one-sided lower bound {bound}), so a shorter hard time {would}",
+    "investigate the part, its installation or its overhaul, since the interval is not the trouble",
+    Blocks.ANY_CHANGE,
+)
+HARMS_ANOTHER_PART = Topic(
+    "harms_another_part",
+    "a hard time of {interval} would add failures of {part}, which does not wear out",
+    "split the task, and shorten it only for the parts that wear out",
+    Blocks.ANY_CHANGE,
+)
+COSTS_MORE = Topic(
+    "costs_more",
+    "{change} would raise the cost of {part}",
+    "check the parts' costs, or split the task by part",
+    Blocks.ANY_CHANGE,
+)
+OTHER_LIMIT = Topic("other_limit", "the task's {limit} {state}", "settle that limit before this one", Blocks.EXTENSION)
 INSTALLED_AGES_UNKNOWN = Topic(
     "installed_ages_unknown",
-    "a longer interval cannot be shown safe for {units} of unknown age",
+    "{what} cannot be shown for {units} of unknown age",
     "list the installed units with their installed_date",
     Blocks.EXTENSION,
 )
@@ -118,6 +143,12 @@ EXPERIENCE_NEEDED = Topic(
     "experience_needed",
     "too few units have run past the limit: {units} must first reach {age}",
     "agree a sampling programme for them",
+    Blocks.EXTENSION,
+)
+STEP_NOT_EARNED = Topic(
+    "step_not_earned",
+    "{began}, and the next step must be earned: so far there are {completed} of the {needed}{due}",
+    "wait for that flying, or if the interval is older, state its in_force_since in the MPD",
     Blocks.EXTENSION,
 )
 WEAR_OUT_MAY_BE_HIDDEN = Topic(

@@ -89,7 +89,13 @@ class PolicySettings(Section):
     required_reliability: dict[int, Reliability] = Field(
         _RELIABILITY_BY_FEC, description="The share of units that must survive an interval, by FEC."
     )
+    reliability_basis: Literal["new", "installed"] = Field(
+        "new", description='With "installed", an extension must also hold for the installed units at their ages.'
+    )
     confidence: float = Field(0.95, gt=0.5, lt=1, description="Two-sided for a shape, one-sided for an interval.")
+    review_confidence: float = Field(
+        0.8, gt=0.5, lt=1, description="FEC 5 or 8 needs a safety review once its optimum is this surely below the MPD."
+    )
     easiest_look: float = Field(
         50, ge=5, description="The count of failures near which the rule for repeated looks is least strict."
     )
@@ -100,7 +106,13 @@ class PolicySettings(Section):
     max_step: Positive = Field(0.2, description="The largest extension advised at one time.")
     margin: Share = Field(0, description="Taken off before rounding, for accidental and environmental damage.")
     min_failures: int = Field(3, ge=2, description="Fewer failures than this are `insufficient_data`.")
-    experience_units: int = Field(5, ge=1, description="Units that must have reached an age before it is advised.")
+    experience_units: int = Field(
+        5, ge=1, description="Units that must have reached an age, and aircraft that must have flown a step."
+    )
+    earned_share: Share = Field(0.9, description="An accomplishment earns a step if it ran this share of the interval.")
+    lost_card_factor: float = Field(
+        1.5, gt=1, description="Two task cards further apart than this many intervals have lost one between them."
+    )
     no_wear_out_shape: Positive = Field(1.2, description="A shape whose upper bound is below this shows no wear-out.")
     past_limit_factor: float = Field(
         1.5, gt=1, description="How far past a hard time units must run before `change_task`."

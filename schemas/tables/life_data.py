@@ -39,11 +39,25 @@ MONTHLY_REMOVALS = Table(
 TASK_FREQUENCIES = Table(
     "task_frequencies",
     "a task on a part type and clock: `interval` and `threshold` are whichever limit comes first, as an amount on that "
-    "clock, `own_limit` is the MPD's on it, and `tails` is null for all of the type",
+    "clock, `own_limit` is the MPD's on it, and `tails` is null for all of the type; `new_since` is the day from which "
+    "the task is known to have been done, if nothing shows it to be older",
     text("task family aircraft_type clock role")
     | numbers("interval threshold own_limit")
     | flags("judged")
-    | _lists("tails"),
+    | _lists("tails")
+    | dates("new_since"),
+)
+PAST_LIMITS = Table(
+    "past_limits",
+    "a limit that a task had in earlier runs: the task was `added` on a day unless it was in the site's first MPD, and "
+    "the limit stood `until` a day unless the last run had it",
+    text("task applies_to clock") | numbers("interval") | dates("added in_force_since until"),
+)
+IN_FORCE = Table(
+    "in_force",
+    "a limit whose first day is known, because that is `stated` or the task was `added` or `extended`: how many "
+    "aircraft, or accomplishments `on_cards`, have `completed` it since, of those `needed`, and when that is `due`",
+    text("task applies_to clock cause") | dates("since due") | counts("completed needed") | flags("on_cards"),
 )
 CHECKS_DONE = Table(
     "checks_done",

@@ -78,13 +78,18 @@ THRESHOLDS = Table(
     | _BOUNDS
     | numbers("mpd_interval required_reliability least_optimum recommended_interval age_reached sample_age")
     | counts("failures")
-    | flags("governs safety_review"),
+    | flags("governs safety_review")
+    | text("unit recommended_text")
+    | dates("in_force_since"),
     every_run=True,
 )
 RECOMMENDATIONS = Table(
     "recommendations",
     "the same for its repeat interval; every task has a row",
-    {**THRESHOLDS.schema} | numbers("next_interval_survival man_hours cost_at_mpd cost_at_recommended"),
+    {**THRESHOLDS.schema}
+    | text("reliability_basis")
+    | numbers("new_unit_survival next_interval_survival installed_optimum")
+    | numbers("man_hours cost_at_mpd cost_at_recommended"),
     every_run=True,
 )
 TASK_NOTICES = Table(

@@ -3,6 +3,11 @@
 from collections.abc import Mapping, Sequence
 from math import floor, log10
 
+from schemas.codes import CALENDAR_UNITS, FINER_UNITS
+
+#: A calendar interval turns to a finer unit rather than give up more than this share.
+_MOST_LOST = 0.1
+
 
 def round_down(interval: float, steps: Sequence[tuple[float, float]]) -> float:
     """Round down to the step of the highest threshold that the interval is above; below them all, to two digits."""
@@ -12,6 +17,20 @@ def round_down(interval: float, steps: Sequence[tuple[float, float]]) -> float:
     step = max(fitting)[1] if fitting else 10.0 ** (floor(log10(interval)) - 1)
     # 1.2 x 25,000 may come out a hair under 30,000, which must not cost a whole step.
     return float(f"{floor(interval / step * (1 + 1e-12)) * step:.12g}")
+
+
+def round_down_in(unit: str, interval: float, limit: float, steps: Sequence[tuple[float, float]]) -> float:
+    """Round an interval down in the unit of the `limit` that it replaces: to whole years, months or weeks, for those.
+
+    Where that would lose over a tenth, or the whole of an extension, the next finer unit serves.
+    """
+    size = CALENDAR_UNITS.get(unit, 1)
+    if unit not in FINER_UNITS:
+        return size * round_down(interval / size, steps)
+    whole = size * floor(interval / size * (1 + 1e-12))
+    if whole >= (1 - _MOST_LOST) * interval and not (unit == "YR" and whole <= limit < interval):
+        return whole
+    return round_down_in(FINER_UNITS[unit], interval, limit, steps)
 
 
 def longest_within(interval: float, checks: Mapping[str, float]) -> str | None:

@@ -6,14 +6,16 @@ from functools import cached_property
 
 import polars as pl
 
-from schemas.codes import CLOCKS, Blocks
+from schemas.alerts import INTERVAL, THRESHOLD
+from schemas.codes import CLOCKS, Blocks, Method
 from schemas.notices import Notice, on_tasks
 from schemas.settings import Settings
-from schemas.wording import amount
-from transforms.intervals.arithmetic import round_down
+from schemas.wording import Row, amount, limit_in_words
+from transforms.intervals.arithmetic import round_down_in
 from transforms.intervals.caps import Ceiling, ceiling_of
-from transforms.intervals.evidence import Evidence, EvidenceKey, PartModels, gather_evidence
+from transforms.intervals.evidence import Evidence, EvidenceKey, PartModels, gather_evidence, with_least_shapes
 from transforms.intervals.methods import METHODS
+from transforms.intervals.methods.reliability_target import AGED
 from transforms.intervals.optimum import Optimum, optimum_of, result_of
 from transforms.intervals.plans import Context, Result
 from transforms.intervals.solve import solve
@@ -81,14 +83,42 @@ class Case:
         """Return the first notice that rules out an extension."""
         return self._blocking(Blocks.ANY_CHANGE) or self._blocking(Blocks.EXTENSION)
 
+    @property
+    def unit(self) -> str:
+        """Return the unit in which the MPD writes the limit."""
+        return self.task.limits_of(self.first).units[self.clock]
+
+    @property
+    def name(self) -> str:
+        """Return the limit as a sentence names it, such as `threshold of 6,000 FH`."""
+        return f"{THRESHOLD if self.first else INTERVAL} of {self.as_limit(self.limit)}"
+
+    @property
+    def in_force(self) -> Row | None:
+        """Return the limit's row of `IN_FORCE`, if the day on which it came into force is known."""
+        own = (THRESHOLD if self.first else INTERVAL, self.clock)
+        return next((row for row in self.task.in_force if (row["applies_to"], row["clock"]) == own), None)
+
+    @property
+    def installed(self) -> Result | None:
+        """Return the reliability target's result for the installed units, which is the power law's only one."""
+        return next(
+            (each for each in self.results if each.method.name == Method.INSTALLED_UNITS or each.plan.variant == AGED),
+            None,
+        )
+
     def amount(self, value: float) -> str:
-        """Return a figure on the limit's clock, in words."""
-        return amount(value, self.clock)
+        """Return a figure on the limit's clock, in words and in the limit's unit."""
+        return amount(value, self.unit)
+
+    def as_limit(self, value: float) -> str:
+        """Return an interval as it would be written in the limit's place."""
+        return limit_in_words(value, self.unit)
 
     def rounded(self, value: float) -> float:
-        """Return an interval less the margin, rounded down."""
+        """Return an interval less the margin, rounded down in the limit's unit."""
         policy = self.settings.policy
-        return round_down(value * (1 - policy.margin), policy.rounding)
+        return round_down_in(self.unit, value * (1 - policy.margin), self.limit, policy.rounding)
 
 
 def _limits(tasks: Iterable[Task]) -> Iterator[tuple[Task, bool, str]]:
@@ -105,7 +135,7 @@ def _ceiling(task: Task, first: bool, clock: str, uses: tuple[DailyUse, ...]) ->
     """Return the studies' caps on one limit. On another clock than FH, the flying that gets there soonest counts."""
 
     def on_clock(hours: float) -> float | None:
-        types = {kind for _, kind in task.subjects} or {kind for kind, _ in uses[0] if task.applicability.covers(kind)}
+        types = task.types_among({kind for kind, _ in uses[0]})
         amounts = [first_due({"FH": hours}, clock, kind, use) for kind in types for use in uses]
         return hours if clock == "FH" else min(filter(None, amounts), default=None)
 
@@ -145,6 +175,8 @@ def cases_of(
 ) -> dict[LimitKey, list[Case]]:
     """Put every method to every limit of the tasks, on each part type. `uses` are the usual and the recent flying."""
     evidence = gather_evidence(_evidence_keys(tasks), known, settings.policy)
+    renewed = {key: evidence[key] for key in _evidence_keys(task for task in tasks if task.hard_time)}
+    evidence |= with_least_shapes(renewed, known.lives, settings.policy.confidence)
     contexts = [
         Context(task, each, first, settings, uses[0], evidence)
         for task, first, clock in _limits(tasks)

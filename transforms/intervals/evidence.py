@@ -1,8 +1,8 @@
 """Gathers what is known of each part that a task uses."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -17,6 +17,9 @@ from transforms.arrays.batch import Floats
 from transforms.intervals.experience import Ages, experience_of
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import SERIES
+from transforms.models.fits import FIT, samples_for
+from transforms.models.likelihood import Likelihood
+from transforms.models.wear_out import least_shape
 from transforms.models.weibull import hazard_by
 
 col = pl.col
@@ -55,6 +58,8 @@ class Evidence:
     scale: float | None = None
     shape_lower: float | None = None
     shape_upper: float | None = None
+    #: Of a fitted part that has a hard time: the shape's one-sided lower bound.
+    least_shape: float | None = None
     #: The age that enough units have reached; for the power law, enough aircraft.
     age_reached: float = 0.0
     installed_of_unknown_age: int = 0
@@ -65,6 +70,11 @@ class Evidence:
     notices: tuple[Notice, ...] = ()
     #: Where the model does not fit: the age of each failure, youngest first, and the share failed by then by ranks.
     ranked: Ages = NO_AGES
+
+    @property
+    def wears_out(self) -> bool:
+        """Return whether its failures show that it wears out, so that a shorter hard time would prevent some."""
+        return (self.least_shape or 0) > 1
 
     def noticed(self, topic: Topic) -> Notice | None:
         """Return its notice of that topic, if it has one."""
@@ -86,6 +96,12 @@ class Evidence:
         before, after = hazard_by(np.array([age, age + interval]), np.asarray(self.shape), self.scale)
         return np.where(after > 1e100, np.inf, after - before)
 
+    def new_unit_survival(self, interval: float) -> float | None:
+        """Return the chance that a new unit lasts one interval."""
+        if self.shape is None or self.scale is None:
+            return None
+        return float(np.exp(-hazard_by(np.asarray(interval), np.asarray(self.shape), self.scale)))
+
     def _mean(self, at_present_ages: Floats) -> float:
         return float((at_present_ages * self.present[1]).sum() / self.present[1].sum())
 
@@ -98,6 +114,26 @@ class Evidence:
         """Return the mean chance that an installed unit, at its present age, lasts one more interval."""
         hazard = self.failures_expected(interval)
         return None if hazard is None else self._mean(np.exp(-hazard))
+
+
+def likelihood_of(models: Sequence[Evidence], lives: Lives) -> Likelihood:
+    """Return the likelihood behind each of some fitted models."""
+    keys = pl.DataFrame({name: [str(getattr(model, name)) for model in models] for name in FIT})
+    return Likelihood.of(samples_for(lives, keys))
+
+
+def with_least_shapes(
+    evidence: Mapping[EvidenceKey, Evidence], lives: Lives, confidence: float
+) -> dict[EvidenceKey, Evidence]:
+    """Return the evidence that has a fit, each with its `least_shape`. One whose search fails shows no wear-out."""
+    if not (fitted := {key: each for key, each in evidence.items() if each.fitted}):
+        return {}
+    models = list(fitted.values())
+    bounds = least_shape(likelihood_of(models, lives), np.array([each.shape for each in models]), confidence)
+    return {
+        key: replace(each, least_shape=bound)
+        for (key, each), bound in zip(fitted.items(), np.nan_to_num(bounds).tolist(), strict=True)
+    }
 
 
 def _by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Notice]]:

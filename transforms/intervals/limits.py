@@ -4,18 +4,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from schemas.codes import DAYS_PER_YEAR, HOURS_PER_DAY
+from schemas.codes import CALENDAR_UNITS
 
 _UNITS = {
     spelling: unit
     for spellings, unit in (
-        (("FH", "FHR", "FHRS", "FLT HRS", "FLIGHT HOUR", "FLIGHT HOURS"), ("FH", 1.0)),
-        (("FC", "CY", "CYC", "CYCLES", "LDG", "LDGS", "LANDINGS", "FLIGHT CYCLE", "FLIGHT CYCLES"), ("FC", 1.0)),
-        (("HR",), ("DY", 1 / HOURS_PER_DAY)),  # elapsed hours
-        (("DY", "DAY", "DAYS"), ("DY", 1.0)),
-        (("WK", "WKS", "WEEK", "WEEKS"), ("DY", 7.0)),
-        (("MO", "MOS", "MTH", "MTHS", "MONTH", "MONTHS"), ("DY", DAYS_PER_YEAR / 12)),
-        (("YR", "YE", "YRS", "YEAR", "YEARS"), ("DY", DAYS_PER_YEAR)),
+        (("FH", "FHR", "FHRS", "FLT HRS", "FLIGHT HOUR", "FLIGHT HOURS"), "FH"),
+        (("FC", "CY", "CYC", "CYCLES", "LDG", "LDGS", "LANDINGS", "FLIGHT CYCLE", "FLIGHT CYCLES"), "FC"),
+        (("HR",), "HR"),
+        (("DY", "DAY", "DAYS"), "DY"),
+        (("WK", "WKS", "WEEK", "WEEKS"), "WK"),
+        (("MO", "MOS", "MTH", "MTHS", "MONTH", "MONTHS"), "MO"),
+        (("YR", "YE", "YRS", "YEAR", "YEARS"), "YR"),
     )
     for spelling in spellings
 }
@@ -44,6 +44,12 @@ class Limits:
     whichever_later: bool
     life_limit: bool
     has_note: bool
+    #: The unit in which the limit on each clock is written, such as MO for the clock DY.
+    units: dict[str, str]
+
+
+#: By clock, the amount on it and the unit in which that is written.
+_Read = dict[str, tuple[float, str]]
 
 
 def is_life_limit(text: str) -> bool:
@@ -57,21 +63,22 @@ def threshold_in(interval: str) -> str | None:
     return (match[1] or "").strip(" \n,;/") or None if match else None
 
 
-def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> dict[str, float]:
+def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> _Read:
     match = _LIMIT.fullmatch(piece)
     if match is None:
         return {}
     amount = float(re.sub("[, ]", "", match["amount"] or "1"))
     if match["amount"] and match["unit"] in _UNITS:
-        clock, size = _UNITS[match["unit"]]
-        return {clock: amount * size} if amount else {}
+        unit = _UNITS[match["unit"]]
+        clock = "DY" if unit in CALENDAR_UNITS else unit
+        return {clock: (amount * CALENDAR_UNITS.get(unit, 1), unit)} if amount else {}
     check = read_limits(letter_checks[match["unit"]], {}) if match["unit"] in letter_checks else None
     if check is None or check.unread or check.whichever_later or not amount:
         return {}
-    return {clock: amount * limit for clock, limit in check.by_clock.items()}
+    return {clock: (amount * limit, check.units[clock]) for clock, limit in check.by_clock.items()}
 
 
-def _read_side_by_side(text: str, letter_checks: Mapping[str, str]) -> dict[str, float]:
+def _read_side_by_side(text: str, letter_checks: Mapping[str, str]) -> _Read:
     """Read `600 FH 100 DY` as two limits. `2 YR 6 MO` may be a sum, and is not read."""
     limits = [_read_piece(piece, letter_checks) for piece in _AFTER_A_UNIT.sub(r"\1\n", text).split("\n")]
     merged = {clock: limit for found in limits for clock, limit in found.items()}
@@ -86,15 +93,16 @@ def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
     text, later = _LATER.subn("\n", _FIRST.sub("\n", text))
     text, notes = _NOTE.subn("\n", text)
     text, life_limits = _LIFE_LIMIT.subn("\n", text)
-    by_clock: dict[str, float] = {}
+    read: _Read = {}
     unread = []
     for piece in filter(None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(text))):
         found = _read_side_by_side(piece.removesuffix("."), letter_checks)
         if not found:
             unread.append(piece)
         for clock, limit in found.items():
-            by_clock[clock] = min(limit, by_clock.get(clock, limit))
-    return Limits(by_clock, tuple(unread), bool(later), bool(life_limits), bool(notes))
+            read[clock] = min(limit, read.get(clock, limit))
+    by_clock, units = {clock: each[0] for clock, each in read.items()}, {clock: each[1] for clock, each in read.items()}
+    return Limits(by_clock, tuple(unread), bool(later), bool(life_limits), bool(notes), units)
 
 
 def schedule_in(interval: str | None, threshold: str | None, letter_checks: Mapping[str, str]) -> tuple[Limits, Limits]:

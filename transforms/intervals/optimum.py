@@ -32,7 +32,7 @@ def result_of(method: IntervalMethod, plan: Plan, context: Context, answers: Map
     found = [answers[requirement] for requirement in plan.requirements]
     answer = plan.answer or (found[0] if found else None)
     if len(found) > 1:
-        answer = Answer(found[0].optimum, found[1].lower, found[2].upper, found[1].sequential)
+        answer = found[2]._replace(optimum=found[0].optimum, lower=found[1].lower, sequential=found[1].sequential)
     if answer and any(figure is not None and isnan(figure) for figure in answer):
         return Result(method, plan, None, on_tasks.NOT_CONVERGED.notice(what=f"its interval by {words(method.name)}"))
     result = Result(method, plan, answer, plan.obstacle)
@@ -57,5 +57,5 @@ def optimum_of(results: Sequence[Result], limit: float) -> Optimum | None:
     answer, governing = min(bounded if proven else answered, key=lambda each: each[0].optimum)
     if answer.upper is None:
         return Optimum(governing, answer.optimum, None, None, None, tuple(notices))
-    lower, upper, sequential = (min(each) for each in zip(*(answer[1:] for answer, _ in bounded), strict=True))
+    lower, upper, sequential = (min(each) for each in zip(*(answer[1:4] for answer, _ in bounded), strict=True))
     return Optimum(governing, answer.optimum, lower, upper, sequential, tuple(notices))

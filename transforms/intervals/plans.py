@@ -40,8 +40,11 @@ class Context:
 
     def require(self, criterion: Criterion, *figures: float, from_present_ages: bool = False) -> list[Requirement]:
         """Return the requirement that the part's model meet a criterion, or none if the part has no model."""
-        present = from_present_ages and self.aged
-        return [] if self.evidence.scale is None else [Requirement(self.evidence, criterion, figures, present)]
+        if self.evidence.scale is None:
+            return []
+        return [
+            Requirement(self.evidence, criterion, figures, from_present_ages and self.aged, for_safety=self.task.safety)
+        ]
 
     def stated(self, *columns: str) -> dict[str, Any]:
         """Return some cells of the task's row in the MPD."""

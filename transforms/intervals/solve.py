@@ -6,15 +6,13 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 from scipy.special import ndtri
 
 from schemas.settings import PolicySettings
 from transforms.arrays.batch import Floats, Groups
-from transforms.intervals.evidence import NO_AGES, Evidence
+from transforms.intervals.evidence import NO_AGES, Evidence, likelihood_of
 from transforms.life_data.lives import Lives
 from transforms.models.bounds import deviate_for_any_look, interval_bound
-from transforms.models.fits import FIT, samples_for
 from transforms.models.likelihood import Likelihood
 from transforms.models.targets import AllowedHazard, StartingAges, Target, fixed
 
@@ -40,6 +38,9 @@ class Requirement(NamedTuple):
     criterion: Criterion
     figures: tuple[float, ...]
     from_present_ages: bool = False
+    #: Its bounds are needed; and so is the one that decides a safety review.
+    bounded: bool = True
+    for_safety: bool = False
 
 
 class Answer(NamedTuple):
@@ -50,6 +51,8 @@ class Answer(NamedTuple):
     upper: float | None = None
     #: The lower bound that holds however often the question is asked.
     sequential: float | None = None
+    #: For a task of FEC 5 or 8: the upper bound at the lesser confidence that calls for a safety review.
+    review_upper: float | None = None
 
 
 def bounds_of(likelihood: Likelihood, shape: Floats, target: Target, policy: PolicySettings) -> Floats:
@@ -74,19 +77,23 @@ def _solve_alike(requirements: list[Requirement], lives: Lives, policy: PolicySe
         np.array([getattr(model, name) for model in models], float)
         for name in ("shape", "scale", "shape_lower", "shape_upper")
     )
-    found = np.full((4, len(requirements)), np.nan)
+    found = np.full((len(Answer._fields), len(requirements)), np.nan)
     found[0] = target.interval(shape, scale)
-    fitted = np.flatnonzero([model.fitted for model in models])
-    if fitted.size:
-        keys = pl.DataFrame({name: [str(getattr(models[index], name)) for index in fitted] for name in FIT})
-        likelihood = Likelihood.of(samples_for(lives, keys))
-        found[1:, fitted] = bounds_of(likelihood, shape[fitted], target.take(fitted), policy)
+    bounded = np.array([each.bounded and each.evidence.fitted for each in requirements])
+    for_safety = bounded & [each.for_safety for each in requirements]
+    if (some := np.flatnonzero(bounded)).size:
+        likelihood = likelihood_of([models[index] for index in some], lives)
+        found[1:4, some] = bounds_of(likelihood, shape[some], target.take(some), policy)
+    if (some := np.flatnonzero(for_safety)).size:
+        likelihood = likelihood.take(np.flatnonzero(for_safety[bounded]))
+        deviates = np.full(some.size, ndtri(policy.review_confidence))
+        found[4, some] = interval_bound(likelihood, shape[some], target.take(some), deviates)
     if unlimited := requirements[0].criterion.unlimited:
-        for row, at in ((0, shape), (1, most), (2, least), (3, most)):
+        for row, at in enumerate((shape, most, least, most, least)):
             found[row, unlimited(np.where(np.isnan(at), shape, at), *target.figures) & ~np.isnan(found[row])] = inf
     return (
-        Answer(figures[0], *(figures[1:] if model.fitted else ()))
-        for model, figures in zip(models, found.T.tolist(), strict=True)
+        Answer(*figures[:count])
+        for count, figures in zip((1 + 3 * bounded + for_safety).tolist(), found.T.tolist(), strict=True)
     )
 
 

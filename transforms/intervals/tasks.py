@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
@@ -14,7 +14,7 @@ from schemas.inputs.code_spellings import CONSEQUENCES, TASK_TYPES
 from schemas.inputs.columns import plain
 from schemas.notices import Notice, on_files, on_tasks
 from schemas.settings import Settings
-from schemas.wording import listed
+from schemas.wording import Row, listed
 from transforms.intervals.applicability import Applicability, Fleet
 from transforms.intervals.caps import Cap
 from transforms.intervals.evidence import EvidenceKey
@@ -53,6 +53,8 @@ class Task:
     #: The MPD's own row.
     row: dict[str, Any]
     caps: tuple[Cap, ...] = ()
+    #: Its rows of `IN_FORCE`.
+    in_force: Sequence[Row] = ()
 
     @property
     def name(self) -> str:
@@ -66,6 +68,10 @@ class Task:
     def tails_of(self, aircraft_type: str) -> tuple[str, ...] | None:
         """Return the tails of one type that it is for, or None if it is for all of them."""
         return self.applicability.tails_by_type.get(aircraft_type)
+
+    def types_among(self, types: Iterable[str]) -> list[str]:
+        """Return the aircraft types of its parts, or without any, those of some types that it is for."""
+        return sorted({kind for _, kind in self.subjects} or filter(self.applicability.covers, types))
 
     def evidence_key(self, family: str, aircraft_type: str, clock: str) -> EvidenceKey:
         """Return the key of the evidence on one part type, on the aircraft that the task is for."""
@@ -259,7 +265,7 @@ def read_tasks(
         )
 
 
-def with_outside_notices(task: Task, lost_rows: Iterable[Notice], caps: tuple[Cap, ...]) -> Task:
-    """Return the task with its caps from studies, and with the notices that they and its lost rows bring."""
+def with_outside_facts(task: Task, lost_rows: Iterable[Notice], caps: tuple[Cap, ...], in_force: Sequence[Row]) -> Task:
+    """Return the task with its caps from studies and its days in force, and the notices of its caps and lost rows."""
     of_studies = (on_tasks.STUDY_BLOCKS.notice(study=cap.name, why=cap.doubt) for cap in caps if cap.doubt)
-    return replace(task, notices=(*task.notices, *lost_rows, *of_studies), caps=caps)
+    return replace(task, notices=(*task.notices, *lost_rows, *of_studies), caps=caps, in_force=in_force)

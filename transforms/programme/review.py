@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from math import inf
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -12,14 +12,17 @@ import polars as pl
 from schemas.codes import ROUTINE_TASKS, Verdict
 from schemas.inputs.code_spellings import CONSEQUENCES
 from schemas.inputs.columns import plain
+from schemas.notices import on_verdicts
 from schemas.settings import Settings
 from schemas.tables.results import PROGRAMME_REVIEW
 from schemas.wording import amount
-from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
+from transforms.intervals.task_frequency import DailyUse, first_due
 from transforms.intervals.tasks import Task
 from transforms.programme.duplicates import Schedule, advantage, against_relying_on, duplicates
 from transforms.programme.savings import Workload
-from transforms.verdicts.rules import Judgement
+from transforms.verdicts.judgement import Judgement
+from transforms.verdicts.one_answer import gravest_first
+from transforms.verdicts.safety import needs_safety_review
 
 
 class ReviewOutcome(StrEnum):
@@ -30,6 +33,9 @@ class ReviewOutcome(StrEnum):
     ADJUST = "adjust"
     KEEP = "keep"
     REDESIGN = "redesign"
+    #: The part misses its target, and no interval of this task would help.
+    INVESTIGATE = "investigate"
+    NOT_ASSESSED = "not_assessed"
 
 
 class Step(StrEnum):
@@ -46,7 +52,8 @@ class TaskReview:
     """The review's outcome for one task, with its reason."""
 
     outcome: ReviewOutcome
-    step: Step
+    #: None where the evidence settles no question.
+    step: Step | None
     reason: str
     verdict: Verdict = Verdict.NOT_ANALYSED
 
@@ -91,37 +98,53 @@ def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] 
         return Step.EFFECTIVE, "failures pass their allowed probability before a test could find them"
     if any(cap.redesign and not cap.unsure for cap in case.task.caps):
         return Step.EFFECTIVE, "the system cannot be made safe enough by checks"
+    if case.task.safety and judgement.is_held_by(on_verdicts.NO_WEAR_OUT):
+        return Step.APPLICABLE, "no hard time is shown to make the part safer"
     if judgement.verdict != Verdict.SHORTEN or judgement.by_study:
         return None
-    if case.task.hard_time and case.task.safety and (evidence.shape_upper or inf) < policy.no_wear_out_shape:
-        return Step.APPLICABLE, "the part does not wear out, so no hard time makes it safer"
     if case.first or case.optimum is None:
         return None
     if not judgement.recommended:
         return Step.EFFECTIVE, "no interval can be shown to hold the risk"
-    days = first_due({case.clock: case.optimum.value}, "DY", evidence.aircraft_type, daily_use)
+    days = first_due(
+        {case.clock: max(case.optimum.value, judgement.recommended)}, "DY", evidence.aircraft_type, daily_use
+    )
     if days is not None and days < policy.shortest_days:
         return Step.EFFECTIVE, f"the task would be due more often than every {amount(policy.shortest_days, 'DY')}"
     return None
 
 
 def _by_verdicts(task: Task, judgements: list[Judgement], daily_use: DailyUse) -> TaskReview:
-    """Return the outcome that a task's verdicts call for. The limit that comes first is at their head."""
+    """Return the outcome that a task's verdicts call for. Its overall verdict is at their head."""
     if not judgements:
-        return TaskReview(
-            ReviewOutcome.KEEP, Step.EFFECTIVE, f"Not analysed: {task.unjudgeable and task.unjudgeable.message}."
-        )
-    foremost = judgements[0]
-    if foremost.verdict == Verdict.CHANGE_TASK:
-        return TaskReview(ReviewOutcome.CHANGE, Step.APPLICABLE, foremost.reason, foremost.verdict)
+        why = task.unjudgeable and task.unjudgeable.message
+        return TaskReview(ReviewOutcome.NOT_ASSESSED, None, f"Not analysed: {why}.")
+    overall, case = judgements[0], judgements[0].case
+    review = partial(TaskReview, verdict=overall.verdict)
+    if overall.verdict == Verdict.CHANGE_TASK:
+        return review(ReviewOutcome.CHANGE, Step.APPLICABLE, overall.reason)
     for judgement in judgements:
         if found := _beyond_help(judgement, daily_use):
-            return TaskReview(ReviewOutcome.REDESIGN, found[0], judgement.reason, judgement.verdict).adding(found[1])
+            return review(ReviewOutcome.REDESIGN, found[0], judgement.reason).adding(found[1])
     if changes := [judgement for judgement in judgements if judgement.verdict in (Verdict.SHORTEN, Verdict.EXTEND)]:
-        return TaskReview(
-            ReviewOutcome.ADJUST, Step.EFFECTIVE, " ".join(each.reason for each in changes), changes[0].verdict
-        )
-    return TaskReview(ReviewOutcome.KEEP, Step.EFFECTIVE, foremost.reason, foremost.verdict)
+        return review(ReviewOutcome.ADJUST, Step.EFFECTIVE, " ".join(each.reason for each in changes))
+    for judgement in judgements:
+        if judgement.is_held_by(on_verdicts.NO_WEAR_OUT, on_verdicts.HARMS_ANOTHER_PART):
+            return review(ReviewOutcome.INVESTIGATE, Step.APPLICABLE, judgement.reason)
+    if case.optimum is None or case.against_any_change:
+        return review(ReviewOutcome.NOT_ASSESSED, None, overall.reason)
+    return review(
+        ReviewOutcome.KEEP, Step.EFFECTIVE if all(map(_meets_its_target, judgements)) else None, overall.reason
+    )
+
+
+def _meets_its_target(judgement: Judgement) -> bool:
+    """Return whether the fleet's own evidence puts the optimum at the limit or above, or else says nothing."""
+    case, optimum = judgement.case, judgement.case.optimum
+    if optimum is None:
+        return not case.overruled
+    enough = judgement.verdict == Verdict.KEEP or optimum.value > case.limit
+    return enough and optimum.lower is not None and not needs_safety_review(judgement) and not case.overruled
 
 
 def _schedule(task: Task, judgements: list[Judgement]) -> Schedule:
@@ -137,7 +160,8 @@ def _schedule(task: Task, judgements: list[Judgement]) -> Schedule:
 def _duplicates(
     tasks: Sequence[Task], decisions: Mapping[str, TaskReview], advised: Mapping[str, Schedule]
 ) -> Iterator[tuple[str, TaskReview]]:
-    standing = [task for task in tasks if decisions[task.name].outcome in (ReviewOutcome.KEEP, ReviewOutcome.ADJUST)]
+    gone = (ReviewOutcome.CANCEL, ReviewOutcome.CHANGE, ReviewOutcome.REDESIGN)
+    standing = [task for task in tasks if decisions[task.name].outcome not in gone]
     for kept, other in duplicates(standing):
         name, twin = other.name, f"{kept.name} does the same at level {kept.row['level']}"
         if objection := _against_cancelling(other) or against_relying_on(kept, other, advised):
@@ -170,20 +194,13 @@ def _savings(
 
 def review_each(tasks: Sequence[Task], judgements: Sequence[Judgement], daily_use: DailyUse) -> Reviews:
     """Return each task's outcome by the first three steps, and its limits as advised."""
-
-    def comes_later(judgement: Judgement) -> tuple[bool, bool]:
-        case = judgement.case
-        return case.first, case.clock != governing_clock(
-            case.task.limits.by_clock, case.evidence.aircraft_type, daily_use
-        )
-
     by_task = defaultdict(list)
-    for judgement in sorted(judgements, key=comes_later):
+    for judgement in judgements:
         by_task[judgement.case.task.name].append(judgement)
     found = {}
     for task in tasks:
         name, needed = task.name, _needed(task)
-        decision = _by_verdicts(task, by_task[name], daily_use)
+        decision = _by_verdicts(task, gravest_first(by_task[name], daily_use), daily_use)
         if isinstance(needed, TaskReview):
             decision = replace(needed, verdict=decision.verdict)
         found[name] = decision.adding(needed) if isinstance(needed, str) else decision, _schedule(task, by_task[name])
@@ -197,7 +214,7 @@ def review_together(tasks: Sequence[Task], reviews: Reviews, work: Workload, set
     decisions |= dict(list(_duplicates(tasks, decisions, advised)))
     rows = (
         {name: task.row[name] for name in ("task", "task_type", "fec", "description")}
-        | {name: str(value) for name, value in vars(decision).items()}
+        | {name: value and str(value) for name, value in vars(decision).items()}
         | _savings(task, decision, advised[task.name].repeat, work, settings)
         for task, decision in zip(tasks, decisions.values(), strict=True)
     )

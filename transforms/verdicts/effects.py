@@ -9,26 +9,17 @@ import polars as pl
 from schemas.codes import Model, Role
 from schemas.tables.results import COST_CURVES, TASK_EFFECTS
 from schemas.wording import Row
-from transforms.arrays.batch import Floats
 from transforms.intervals.cases import Case
 from transforms.intervals.methods import cost_optimum as costs
 from transforms.intervals.methods.failure_finding import availability
-from transforms.models.weibull import hazard_by, mean_life, time_served
-from transforms.verdicts.rules import Judgement
+from transforms.models.weibull import hazard_by
+from transforms.verdicts.hard_times import life_and_cost
+from transforms.verdicts.judgement import Judgement
 
 col = pl.col
 _KEY = ("task", "clock", "part_number", "aircraft_type")
 _COST_INPUTS = ("shape", "scale", "planned_cost", "failure_cost")
 _EVERY = 4  # of the renewal function's steps, for a curve
-
-
-def mean_life_if_renewed(served: Floats, reliability: Floats) -> Floats:
-    """Return the mean time to a failure in a position whose unit is renewed at an interval: served / (1 - R).
-
-    `served` is the integral of R over one interval, and `reliability` is R at its end.
-    """
-    with np.errstate(divide="ignore"):
-        return np.asarray(served / (1 - reliability))
 
 
 def _policies(case: Case, advised: float | None) -> Iterator[Row]:
@@ -57,26 +48,17 @@ def task_effects(judgements: Sequence[Judgement]) -> pl.DataFrame:
     interval, shape, scale, planned, failure = (effects[name].to_numpy() for name in ("interval", *_COST_INPUTS))
     patched = (effects["model"] == Model.POWER_LAW.value).to_numpy()
     renews, finds = ((effects["role"] == role.value).to_numpy() for role in (Role.HARD_TIME, Role.FAILURE_FINDING))
-    done, life = np.isfinite(interval), mean_life(shape, scale)
-    interval = np.where(done, interval, scale)
-    hazard = hazard_by(interval, shape, scale)
-    reliability = np.exp(-hazard)
-    with np.errstate(divide="ignore", over="ignore"):
-        renewed = np.where(
-            patched, interval / hazard, mean_life_if_renewed(time_served(interval, shape, scale), reliability)
-        )
-    figures = (interval, shape, scale, planned, failure)
-    cost = np.where(patched, costs.minimal_repair(*figures), costs.age_replacement(*figures))
+    done = np.isfinite(interval)
+    life, cost = life_and_cost(np.where(renews, interval, inf), shape, scale, planned, failure, patched)
     working = np.full(effects.height, np.nan)
     checked = np.flatnonzero(finds & done & ~patched)
     working[checked] = availability(interval[checked], shape[checked], scale[checked])
-    # A system that is never restored has no steady rate, so it has neither a mean life nor a cost for each hour.
     columns = {
         "interval": np.where(done, interval, np.nan),
-        "mean_life": np.where(renews & done, renewed, np.where(patched, np.nan, life)),
-        "reliability": np.where(done, reliability, np.nan),
+        "mean_life": life,
+        "reliability": np.where(done, np.exp(-hazard_by(np.where(done, interval, scale), shape, scale)), np.nan),
         "availability": working,
-        "cost_rate": np.where(done, cost, np.where(patched, np.nan, failure / life)),
+        "cost_rate": cost,
     }
     return effects.with_columns(pl.Series(name, values, nan_to_null=True) for name, values in columns.items())
 

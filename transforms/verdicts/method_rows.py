@@ -11,7 +11,7 @@ from schemas.tables.results import INTERVAL_METHODS
 from transforms.intervals.caps import Ceiling
 from transforms.intervals.cases import Case
 from transforms.intervals.methods import METHODS
-from transforms.verdicts.rules import Judgement
+from transforms.verdicts.judgement import Judgement
 
 
 def study_figures(ceiling: Ceiling) -> dict[str, Any]:

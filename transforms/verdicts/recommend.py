@@ -11,11 +11,12 @@ from schemas.settings import Settings
 from schemas.tables import Table
 from schemas.tables.results import RECOMMENDATIONS, TASK_NOTICES, THRESHOLDS
 from transforms.intervals.arithmetic import direct_maintenance_cost
-from transforms.intervals.cases import Case
 from transforms.intervals.task_frequency import DailyUse, governing_clock
 from transforms.intervals.tasks import Task
+from transforms.verdicts.judgement import Judgement
 from transforms.verdicts.method_rows import study_figures
-from transforms.verdicts.rules import Judgement
+from transforms.verdicts.reasons import basis_of, two_readings
+from transforms.verdicts.safety import needs_safety_review
 from transforms.verdicts.task_notices import notes_on, task_notices
 
 
@@ -24,6 +25,7 @@ def _row(task: Task, clock: str | None, verdict: Verdict, reason: str, settings:
     shown = ("task", "task_type", "fec", "description", "source", "threshold", "part_number", "man_hours")
     return {name: task.row[name] for name in shown} | {
         "clock": clock,
+        "unit": task.limits.units.get(clock or ""),
         "mpd_text": task.row["interval"],
         "mpd_interval": limit,
         "verdict": verdict.value,
@@ -37,28 +39,17 @@ def _row(task: Task, clock: str | None, verdict: Verdict, reason: str, settings:
 def _reason(judgement: Judgement, governing: str | None) -> str:
     """Return the verdict's sentence, with what no reader of it alone may miss."""
     case, evidence, reason = judgement.case, judgement.case.evidence, judgement.reason.removesuffix(".")
-    chance = judgement.installed_survival
     if len(judgement.cases) > 1 and not judgement.by_study:
         on_type = "" if evidence.aircraft_type in (ANY_TYPE, "") else f" on {evidence.aircraft_type}"
         reason += f" (the most restrictive case is {evidence.family}{on_type})"
-    if chance is not None and chance < case.task.reliability and judgement.verdict in (Verdict.EXTEND, Verdict.KEEP):
-        reason += f"; only {chance:.0%} of the installed units would survive that interval from their present ages"
+    if readings := two_readings(judgement):
+        reason += f"; {readings}"
     if evidence.noticed(on_lives.REMOVAL_TYPE_ASSUMED):
         reason += "; removals with no type were read as unscheduled"
     if governing:
         which = "this" if governing == case.clock else f"the {'calendar' if governing == 'DY' else governing}"
         reason += f"; {which} limit comes first at the fleet's utilisation"
     return reason + "."
-
-
-def _too_risky(case: Case) -> bool:
-    """Return whether a limit on risk, and not merely the cost, lies below the MPD's."""
-    governing = case.optimum.governing if case.optimum else None
-    return case.overruled or any(
-        result.hopeless or (result.answer is not None and result.answer.optimum < case.limit)
-        for result in case.results
-        if (result.plan.competes or result is governing) and result.method.limits_risk
-    )
 
 
 def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
@@ -82,11 +73,17 @@ def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
         "sequential_lower": optimum and optimum.sequential,
         "least_optimum": min((each.optimum.value for each in judgement.cases if each.optimum), default=None),
         "recommended_interval": judgement.recommended,
-        "safety_review": task.safety and any(map(_too_risky, judgement.cases)),
+        "safety_review": needs_safety_review(judgement),
         "governs": governing and governing == case.clock,
         "age_reached": evidence.age_reached or None,
         "sample_age": judgement.sample_age,
+        "unit": case.unit,
+        "recommended_text": case.as_limit(judgement.recommended) if judgement.recommended else None,
+        "in_force_since": case.in_force and case.in_force["since"],
+        "reliability_basis": None if judgement.by_study else basis_of(judgement),
+        "new_unit_survival": evidence.new_unit_survival(judgement.interval),
         "next_interval_survival": judgement.installed_survival,
+        "installed_optimum": installed.optimum if (installed := case.installed and case.installed.answer) else None,
         "cost_at_recommended": direct_maintenance_cost(
             settings.costs.labour_rate, task.row["man_hours"], judgement.recommended
         ),

@@ -9,9 +9,10 @@ from schemas.alerts import INTERVAL, THRESHOLD
 from schemas.codes import Model
 from schemas.notices import Notice, on_tasks
 from schemas.tables.results import TASK_NOTICES
-from schemas.wording import amount, counted, listed
+from schemas.wording import amount, counted, listed, percent
 from transforms.intervals.tasks import Task
-from transforms.verdicts.rules import Judgement
+from transforms.verdicts.judgement import Judgement
+from transforms.verdicts.safety import is_near_a_review
 
 
 def notes_on(judgement: Judgement) -> Iterator[Notice]:
@@ -25,10 +26,12 @@ def notes_on(judgement: Judgement) -> Iterator[Notice]:
         yield on_tasks.STUDY_CAP.notice(study=cap.name, component=cap.component, allowed=allowed, cautious=cautious)
     yield from (result.obstacle for result in case.results if result.obstacle)
     if chance is not None and chance < task.reliability:
-        yield on_tasks.INSTALLED_UNITS_BELOW_TARGET.notice(chance=chance, target=task.reliability)
+        yield on_tasks.INSTALLED_UNITS_BELOW_TARGET.notice(chance=percent(chance), target=percent(task.reliability))
     if chance is not None and evidence.installed_of_unknown_age and evidence.model == Model.WEIBULL:
         unaged = counted(evidence.installed_of_unknown_age, "installed unit")
         yield on_tasks.INSTALLED_UNITS_LEFT_OUT.notice(units=unaged)
+    if is_near_a_review(judgement):
+        yield on_tasks.NEAR_A_SAFETY_REVIEW.notice()
     if tails := task.tails_of(evidence.aircraft_type):
         yield on_tasks.SOME_TAILS_ONLY.notice(tails=listed(tails), aircraft_type=evidence.aircraft_type)
     if task.limits.has_note or (case.first and task.threshold.has_note):

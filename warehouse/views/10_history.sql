@@ -3,13 +3,15 @@ create or replace view limit_history as
 select
     run_id, task, 'interval' as applies_to, clock, verdict, safety_review, mpd_interval,
     optimal_interval, optimal_lower, optimal_upper, recommended_interval,
-    method, fec, part_number, aircraft_type, failures, required_reliability, governs, reason
+    method, fec, part_number, aircraft_type, failures, required_reliability, governs, reason,
+    coalesce(unit, clock) as unit, in_force_since
 from store.recommendations
 union all
 select
     run_id, task, 'threshold', clock, verdict, safety_review, mpd_interval,
     optimal_interval, optimal_lower, optimal_upper, recommended_interval,
-    method, fec, part_number, aircraft_type, failures, required_reliability, governs, reason
+    method, fec, part_number, aircraft_type, failures, required_reliability, governs, reason,
+    coalesce(unit, clock) as unit, in_force_since
 from store.thresholds;
 
 -- One row is a limit whose result changed in a run. It is `notable` unless only its figures moved.

@@ -46,9 +46,44 @@ select
     mpd_interval, optimal_interval, optimal_lower, optimal_upper, sequential_lower, recommended_interval,
     optimal_interval / mpd_interval as optimum_ratio, recommended_interval / mpd_interval - 1 as advised_change,
     method, required_reliability, part_number, aircraft_type, model, failures, age_reached, sample_age, reason, notes,
-    priority, min(priority) over (partition by task) as task_priority
+    priority, min(priority) over (partition by task) as task_priority,
+    first(verdict) over gravest as task_verdict, bool_or(safety_review) over (partition by task) as task_safety_review,
+    row_number() over gravest = 1 as leads,
+    coalesce(unit, clock) as unit, recommended_text, in_force_since,
+    reliability_basis, new_unit_survival, next_interval_survival, installed_optimum
 from weighed
+window gravest as (
+    partition by task order by verdict_place, applies_to = 'interval' and governs is not false desc, applies_to, clock
+)
 order by task_priority, task, priority, applies_to, clock;
+
+-- One row is a task, with its one overall verdict and the limit that gives it. Every count of tasks comes from here.
+create or replace view task_verdicts as
+with advice as (
+    select
+        task,
+        string_agg(
+            concat(
+                if(applies_to = 'threshold', 'threshold ', ''),
+                coalesce(recommended_text, format('{:,} {}', round(recommended_interval)::bigint, clock))
+            ),
+            '; ' order by applies_to, clock
+        ) as advice
+    from task_limits
+    where verdict in ('shorten', 'extend') and recommended_interval is not null
+    group by task
+)
+select
+    task, verdict, task_safety_review as safety_review, advice, reason,
+    task_safety_review or needs_attention as needs_attention, outcome,
+    limits.* exclude (
+        task, verdict, safety_review, reason, needs_attention, task_verdict, task_safety_review, leads, priority
+    )
+from task_limits as limits
+left join advice using (task)
+left join (select task, outcome from store.programme_review) using (task)
+where leads
+order by task_priority, task;
 
 -- One row is a task that cannot be judged, and what it lacks.
 create or replace view missing_evidence as

@@ -23,17 +23,14 @@ select
     method, verdict, safety_review, reason, notes, governs,
     task_type, fec, description, source, mpd_text, threshold,
     part_number, aircraft_type, model, failures, required_reliability,
-    age_reached, sample_age, next_interval_survival, man_hours, cost_at_mpd, cost_at_recommended, sequential_lower
+    age_reached, sample_age, next_interval_survival, man_hours, cost_at_mpd, cost_at_recommended, sequential_lower,
+    coalesce(unit, clock) as unit, recommended_text, in_force_since,
+    reliability_basis, new_unit_survival, installed_optimum
 from store.recommendations;
 
 -- The same, in the latest run.
 create or replace view recommendations as
-select
-    task, clock, mpd_interval, optimal_interval, optimal_lower, optimal_upper, recommended_interval,
-    method, verdict, safety_review, reason, notes, governs,
-    task_type, fec, description, source, mpd_text, threshold,
-    part_number, aircraft_type, model, failures, required_reliability,
-    age_reached, sample_age, next_interval_survival, man_hours, cost_at_mpd, cost_at_recommended, sequential_lower
+select * exclude (run_id)
 from recommendation_history
 where run_id = (select max(run_id) from store.runs)
 order by task, clock;

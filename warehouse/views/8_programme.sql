@@ -4,7 +4,8 @@ select
     run_id, task, clock, mpd_interval as mpd_threshold, optimal_interval as optimal_threshold,
     optimal_lower, optimal_upper, sequential_lower, recommended_interval as recommended_threshold,
     method, verdict, safety_review, reason, notes, governs,
-    task_type, fec, description, threshold, part_number, aircraft_type, model, failures, age_reached, sample_age
+    task_type, fec, description, threshold, part_number, aircraft_type, model, failures, age_reached, sample_age,
+    coalesce(unit, clock) as unit, recommended_text, in_force_since
 from store.thresholds;
 
 -- The same, in the latest run.

@@ -5,12 +5,14 @@ from transforms.intervals.methods import (
     cost_optimum,
     failure_finding,
     functional_test,
+    installed_units,
     reliability_target,
 )
 
 #: The first is the default, which applies to every task.
 METHODS = (
     reliability_target.METHOD,
+    installed_units.METHOD,
     allowed_failures.METHOD,
     functional_test.METHOD,
     failure_finding.METHOD,

@@ -46,7 +46,7 @@ def _plan(context: Context) -> Plan:
             notices.append(on_tasks.INPUT_ON_SEVERAL_CLOCKS.notice(column=name, clock=clock))
     if given.pf_interval is not None:
         basis = f"by {counted(tests, 'test')} in the P-F interval of {amount(inputs['pf_interval'], clock)}"
-        plan = replace(plan, answer=Answer(*[inputs["pf_interval"]] * 4), basis=basis)
+        plan = replace(plan, answer=Answer(*[inputs["pf_interval"]] * len(Answer._fields)), basis=basis)
     return replace(plan, inputs=inputs, notices=tuple(notices))
 
 

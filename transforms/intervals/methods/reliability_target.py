@@ -7,6 +7,9 @@ from schemas.codes import FAILURE_FINDING_TASKS, Method
 from transforms.intervals.plans import Context, IntervalMethod, Plan
 from transforms.intervals.solve import FIXED_HAZARD
 
+#: The variant on the power law, which counts from the present ages.
+AGED = "present_ages"
+
 
 def _plans(context: Context) -> Iterator[Plan]:
     task, inputs = context.task, context.task.inputs
@@ -14,7 +17,7 @@ def _plans(context: Context) -> Iterator[Plan]:
         task.task_type in FAILURE_FINDING_TASKS and (inputs.availability or inputs.protection)
     )
     yield Plan(
-        "present_ages" if context.aged else "from_new",
+        AGED if context.aged else "from_new",
         {"required_reliability": task.reliability},
         context.require(FIXED_HAZARD, -log(task.reliability), from_present_ages=True),
         competes=not has_own_method or task.row["required_reliability"] is not None,
