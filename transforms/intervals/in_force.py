@@ -103,7 +103,7 @@ def steps_earned(
     def flown_since(since: date, clock: str) -> Floats:
         ends = aircraft["last_day"].clip(upper_bound=day_number(since)), aircraft["last_day"]
         then, now = (observation.counters[clock].nearest(aircraft["aircraft"], day) for day in ends)
-        return np.asarray((now - then).fill_null(0).to_numpy())
+        return np.asarray((now - then).fill_null(0).to_numpy(), float)
 
     @cache
     def use(clock: str) -> Floats:
