@@ -166,6 +166,11 @@ def marked_for_review(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(outcome=pl.when(to_review).then(pl.lit("needs_review")).otherwise("outcome"))
 
 
+def marked_if_incomplete(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows with the column `INCOMPLETE`, which has a word for those that are not `complete`."""
+    return rows.with_columns(incomplete=pl.when(~pl.col("complete")).then(pl.lit("incomplete")))
+
+
 def as_sentences(rows: pl.DataFrame, column: str = "message") -> pl.DataFrame:
     """Return the rows with each phrase in this column made a sentence."""
     return rows.with_columns(pl.Series(column, [each and sentence(each) for each in rows[column]], pl.String))
@@ -182,3 +187,4 @@ FILE, LINE = Column("file", "File", Kind.NAME), Column("line", "Line", Kind.NUMB
 RUN = Column("run_id", "Run", Kind.NUMBER)
 FAILURES = Column("failures", "Failures (count)", Kind.WHOLE)
 TASKS = Column("tasks", "Tasks (count)", Kind.WHOLE)
+INCOMPLETE = Column("incomplete", "Records")

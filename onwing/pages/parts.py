@@ -2,7 +2,7 @@
 
 from onwing.pages import task_list
 from onwing.pages.blocks import Block, Heading, Table
-from onwing.pages.columns import AIRCRAFT_TYPE, REASON, TASKS, Column, Kind
+from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, REASON, TASKS, Column, Kind, marked_if_incomplete
 from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import CLOCKS
@@ -18,7 +18,7 @@ _COLUMNS = (
     AIRCRAFT_TYPE,
     Column("quantity", "On each aircraft (count)", Kind.WHOLE),
     TASKS,
-    Column("unscheduled", "Unscheduled, 12 months (count)", Kind.WHOLE),
+    Column("unscheduled", "Unscheduled, 12 months (count)", Kind.WHOLE, (Column("until", "Period"), INCOMPLETE)),
     MTBUR,
     RATE,
     LEVEL,
@@ -29,7 +29,7 @@ _COLUMNS = (
 
 def listing(snapshot: Snapshot, words: str = "") -> Table:
     """Return the table of the parts that match the words."""
-    rows = snapshot.ask("from part_overview")
+    rows = marked_if_incomplete(snapshot.ask("select *, strftime(month, 'to %Y-%m') as until from part_overview"))
     none = "There are no parts. They come from the removals and parts files."
     empty = "No part matches. Clear the search." if rows.height else none
     found = rows.filter(holding(words, "part_number", "part_numbers", "name", "aircraft_type"))

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import polars as pl
+
 from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import FILE, LINE, Column, Kind, share
@@ -11,7 +13,7 @@ from schemas.wording import Row, amount, counted, figure, words
 _PART = "part_number = ? and aircraft_type = ?"
 _MONTHS_DRAWN = 36
 _RATES = f"""
-    select month, rates.unscheduled, rates.removal_rate, alert_level, exceeded
+    select month, rates.unscheduled, rates.removal_rate, rates.complete, alert_level, exceeded
     from (from removal_rates where part_number = $1 and aircraft_type = $2 and months = 3) as rates
     left join (from alert_levels where part_number = $1 and aircraft_type = $2) as levels using (month)
     where rates.unit_hours > 0 and month <= $3
@@ -27,6 +29,11 @@ SHORT_LIVES = (
     FILE,
     LINE,
 )
+_CUT_SHORT_BY = {
+    "removals": "the removals on record end too early",
+    "period": "the records begin or end within the month",
+    "log": "the flight log lacks some of the flying",
+}
 _NO_RATES = "A removal rate takes a log of flight hours, and a date on every removal of the part."
 
 
@@ -36,10 +43,12 @@ def rate(snapshot: Snapshot, part: tuple[str, str], until: date | None = None, t
     if months.is_empty():
         return Note(_NO_RATES, Tone.EMPTY)
     if not months["unscheduled"].sum():
-        return Note(f"There was no unscheduled removal in the last {counted(months.height, 'month')}.", Tone.EMPTY)
+        return Note(f"No unscheduled removal is on record in the last {counted(months.height, 'month')}.", Tone.EMPTY)
     caption = "A triangle marks a rate above its level. Levels are worked out for the last 12 months."
     if not months["alert_level"].count():
         caption = "There is no alert level yet: one takes 12 complete months of flying before the three."
+    if not months["complete"].all():
+        caption += " A hollow diamond marks three months that the records do not cover in full, and that have no level."
     spec = trends.rate_against_level(months.to_dicts())
     return Figure(title or "Removal rate against its alert level", spec, caption)
 
@@ -57,6 +66,8 @@ def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
         f"in {expected['clock']}. The bracket is the {100 * snapshot.settings.rates.forecast_probability:g}% "
         "prediction interval. Robberies and modifications are left out."
     )
+    if not years["complete"].all():
+        caption += " The removals on record end before a year marked incomplete does."
     return Figure("Removals in the next 12 months", trends.forecast_after_years(years.to_dicts(), expected), caption)
 
 
@@ -67,8 +78,15 @@ def unlogged(snapshot: Snapshot, where: str, *parameters: object) -> list[Block]
     return [Note(left_out, Tone.WARNING)] if count else []
 
 
+def incomplete(months: pl.DataFrame) -> str:
+    """Return which months these incomplete rows of `monthly_totals` span, and why they are incomplete."""
+    span = " to ".join(dict.fromkeys(f"{month:%Y-%m}" for month in months["month"].sort().gather([0, -1])))
+    causes = months["cut_short_by"].fill_null("period").unique(maintain_order=True)
+    return f"{span}, since {' and '.join(_CUT_SHORT_BY[cause] for cause in causes)}"
+
+
 def _last_year(year: Row) -> list[Tile]:
-    span = f"12 months to {year['month']:%Y-%m}" + ("" if year["complete"] else ", not all on record")
+    span = f"12 months to {year['month']:%Y-%m}" + ("" if year["complete"] else ", incomplete")
     no_fault = year["no_fault_found_rate"]
     return [
         Tile("Unscheduled removals", f"{year['unscheduled']:,}", span),
@@ -82,7 +100,8 @@ def figures(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
     """Return a part's removals in the last year, its latest rate against the alert level, and its forecast."""
     blocks: list[Block] = []
     latest = "order by month desc limit 1"
-    if year := snapshot.first(f"from removal_rates where {_PART} and months = 12 and unit_hours > 0 {latest}", *part):
+    month = snapshot.ask(f"select max(month) from part_overview where {_PART}", *part).item()
+    if year := snapshot.first(f"from removal_rates where {_PART} and months = 12 and month = ?", *part, month):
         where = "part_number = $1 and aircraft_type = $2 and month <= $3 and month > $3 - interval 12 month"
         blocks += [Tiles(_last_year(year)), *unlogged(snapshot, where, *part, year["month"])]
     facts = []
@@ -90,6 +109,9 @@ def figures(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
         level = f"{'above' if row['exceeded'] else 'within'} the alert level of {figure(row['alert_level'])}"
         said = f"{figure(row['removal_rate'])} for 1,000 unit hours in the 3 months to {row['month']:%Y-%m}"
         facts.append(("Removal rate", f"{said}, {level}"))
+    later = snapshot.ask("from monthly_totals where aircraft_type = ? and month > ? and not complete", part[1], month)
+    if later.height:
+        facts.append(("Not yet counted", incomplete(later)))
     if row := snapshot.first(f"from forecasts where {_PART}", *part):
         said = f"{figure(row['expected_removals'])} removals expected, {figure(row['expected_failures'])} of them"
         interval = f"{100 * snapshot.settings.rates.forecast_probability:g}% interval {row['removals_lower']:,}"

@@ -1,6 +1,7 @@
 """The reliability report on one calendar month."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
@@ -8,18 +9,20 @@ import polars as pl
 from onwing.pages import changes, parts, quality, removals, studies, task, task_list
 from onwing.pages.blocks import Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
-from onwing.pages.columns import AIRCRAFT_TYPE, FAILURES, Column, Kind, share, whole
+from onwing.pages.columns import AIRCRAFT_TYPE, FAILURES, INCOMPLETE, Column, Kind, marked_if_incomplete, share, whole
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import part_on_type
 from onwing.reports.document import document
 from schemas.errors import OnwingError
-from schemas.wording import amount, counted
+from schemas.wording import amount, counted, listed
 
 col = pl.col
 _MOST_ROWS, _MOST_REMOVED, _MOST_CHARTS = 100, 20, 6
+#: The report waits for one type's late records only while they are among this many last months.
+_MOST_WAITED = 3
 _UNSCHEDULED = Column("unscheduled", "Unscheduled (count)", Kind.WHOLE)
 _FLEET = (
-    AIRCRAFT_TYPE,
+    replace(AIRCRAFT_TYPE, under=(INCOMPLETE,)),
     Column("hours", "Flown (FH)", Kind.WHOLE),
     Column("cycles", "Flown (FC)", Kind.WHOLE),
     Column("removals", "Removals (count)", Kind.WHOLE),
@@ -30,7 +33,7 @@ _FLEET = (
 )
 _REMOVED = (
     parts.PART,
-    AIRCRAFT_TYPE,
+    replace(AIRCRAFT_TYPE, under=(INCOMPLETE,)),
     Column("in_month", "This month (count)", Kind.WHOLE),
     Column("in_quarter", "3 months (count)", Kind.WHOLE),
     Column("in_year", "12 months (count)", Kind.WHOLE),
@@ -45,7 +48,10 @@ _MOST_REMOVED_PARTS = f"""
             part_number, aircraft_type, max(unscheduled) filter (months = 1) as in_month,
             max(unscheduled) filter (months = 3) as in_quarter, max(unscheduled) filter (months = 12) as in_year,
             max(mtbur) filter (months = 12) as mtbur, max(mtbf) filter (months = 12) as mtbf,
-            max(no_fault_found_rate) filter (months = 12) as no_fault_found_rate
+            max(no_fault_found_rate) filter (months = 12) as no_fault_found_rate,
+            case min(months) filter (not complete)
+                when 1 then 'incomplete' when 3 then '3 and 12 months incomplete' when 12 then '12 months incomplete'
+            end as incomplete
         from removal_rates
         where month = $1 and part_number in $2
         group by all
@@ -63,26 +69,37 @@ _CANDIDATES = f"""
         qualify rank() over (order by unscheduled desc) <= {_MOST_REMOVED}
     )
 """
+_UNTESTED = "select distinct aircraft_type from alert_levels where month = ? and not complete order by 1"
 _OF_THE_MONTH = "run_id in (select run_id from runs where not looked_back and date_trunc('month', as_of) = ?)"
 
 
 def months_of(snapshot: Snapshot) -> list[date]:
-    """Return the months on record, newest first, but led by the usual one to report on: the last complete one."""
+    """Return the months on record, newest first, but led by the usual one to report on.
+
+    That is the last that is complete for every type, unless it is long before the last that is complete for any.
+    """
     rows = snapshot.ask(
-        "select month, bool_or(complete) as complete from monthly_totals group by month order by month desc"
+        "select month, bool_and(complete) as every, bool_or(complete) as some_type from monthly_totals "
+        "group by month order by month desc"
     )
-    usual = rows.filter("complete")["month"].head(1).to_list()
+    recent = rows.filter("some_type").head(_MOST_WAITED)
+    usual = [*recent.filter("every")["month"], *recent["month"]][:1]
     return list(dict.fromkeys([*usual, *rows["month"]]))
 
 
 def _fleet(snapshot: Snapshot, month: date) -> Iterator[Block]:
     past = snapshot.ask("from monthly_totals where month <= $1 and month > $1 - interval 24 month", month)
     year = past.filter(col("month") < month, col("month") >= month.replace(year=month.year - 1), col("hours") > 0)
+    year = year.filter("complete")
     usual = year.group_by("aircraft_type").agg(usual_rate=1000 * col("unscheduled").sum() / col("hours").sum())
     own = past.filter(month=month).join(usual, on="aircraft_type", how="left", maintain_order="left")
     hours, unscheduled, no_fault = (float(own[name].sum()) for name in ("hours", "unscheduled", "no_fault_found"))
-    if not own["complete"].all():
-        yield Note("The records do not span this whole month, so its counts are short.", Tone.WARNING)
+    if (short := own.filter(~col("complete"))).height:
+        yield Note(
+            f"The figures of {listed(short['aircraft_type'])} are incomplete for {removals.incomplete(short)}. "
+            "The counts may be too low, and are tested against no alert level.",
+            Tone.WARNING,
+        )
     undated = snapshot.ask("select count(*) from store.part_types where dated is not true").item()
     if undated:
         yield Note(f"This report leaves out {counted(undated, 'part')} with undated removals.", Tone.WARNING)
@@ -108,16 +125,17 @@ def _fleet(snapshot: Snapshot, month: date) -> Iterator[Block]:
             ),
         ]
     )
-    yield from (Heading("The fleet"), Table(own, _FLEET, view="monthly_totals", most=_MOST_ROWS))
+    yield from (Heading("The fleet"), Table(marked_if_incomplete(own), _FLEET, view="monthly_totals", most=_MOST_ROWS))
     flown = past.drop_nulls("removal_rate")
     largest = flown.group_by("aircraft_type").agg(col("hours").sum()).sort("hours", "aircraft_type", descending=True)
     drawn = flown.join(largest.head(trends.MOST_TYPES), on="aircraft_type", how="semi")
     if drawn["month"].n_unique() > 1:
         some = f", on the {trends.MOST_TYPES} types that flew most" if largest.height > trends.MOST_TYPES else ""
+        hollow = "" if drawn["complete"].all() else " A hollow diamond marks a month with incomplete records."
         yield Figure(
             "Unscheduled removal rate",
             trends.fleet_rates(drawn.to_dicts()),
-            f"All parts together, month by month{some}.",
+            f"All parts together, month by month{some}.{hollow}",
         )
 
 
@@ -126,11 +144,13 @@ def _parts(snapshot: Snapshot, month: date) -> Iterator[Block]:
     high = levels.filter("exceeded").sort(col("alert_level") / col("removal_rate"), "part_number", "aircraft_type")
     empty = f"None is, of the {levels.height:,} that have a level."
     if levels.is_empty():
-        empty = "No part has a level for this month. Levels take 15 months of records, and are kept for the last 12."
+        empty = "No part has a level for this month. Levels take 15 complete months, and are kept for the last 12."
     yield Heading(
         "Parts above their alert level",
         "Over the three months that end with this one. A steady part is above its level now and then.",
     )
+    if untested := snapshot.ask(_UNTESTED, month)["aircraft_type"].to_list():
+        yield Note(f"No part of {listed(untested)} is tested, since the three months are incomplete.", Tone.WARNING)
     yield Table(
         high, (parts.PART, AIRCRAFT_TYPE, _UNSCHEDULED, parts.RATE, parts.LEVEL), empty, "alert_levels", _MOST_ROWS
     )
@@ -141,7 +161,7 @@ def _parts(snapshot: Snapshot, month: date) -> Iterator[Block]:
     if candidates:
         yield Table(snapshot.ask(_MOST_REMOVED_PARTS, month, candidates), _REMOVED, view="removal_rates")
     else:
-        yield Note("There was no unscheduled removal.", Tone.EMPTY)
+        yield Note("No unscheduled removal is on record.", Tone.EMPTY)
     rogues = snapshot.ask("from short_life_units where date_trunc('month', last_removed) = ?", month)
     yield Heading("Units with repeated short lives", "Those whose last such life ended in this month.")
     yield Table(rogues, removals.SHORT_LIVES, "There were none.", "short_life_units", _MOST_ROWS)
@@ -190,7 +210,8 @@ def monthly(snapshot: Snapshot, month: date) -> bytes:
             else "That takes a fleet file and dated records."
         )
         raise OnwingError(f"The month {month:%Y-%m} is not on record. {span}")
-    title = f"Reliability in {month:%B %Y}"
+    complete = snapshot.ask("select bool_and(complete) from monthly_totals where month = ?", month).item()
+    title = f"Reliability in {month:%B %Y}" + ("" if complete else " (incomplete)")
     blocks = [
         Heading(title, level=1),
         *_fleet(snapshot, month),

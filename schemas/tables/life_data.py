@@ -29,7 +29,7 @@ FLOWN = Table("flown", "all that an aircraft type has flown", text("aircraft_typ
 MONTHLY_FLYING = Table(
     "monthly_flying",
     "a calendar month of an aircraft type",
-    text("aircraft_type") | dates("month") | flags("complete") | numbers("hours cycles"),
+    text("aircraft_type") | dates("month") | flags("complete") | numbers("hours cycles") | text("cut_short_by"),
 )
 MONTHLY_REMOVALS = Table(
     "monthly_removals",

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from schemas.inputs import LOG_COLUMNS
+from transforms.life_data import incomplete_months
 from transforms.life_data.counters import Counter
 from transforms.life_data.installations import History
 from transforms.life_data.scope import PART_TYPE, Period, dates, days, of_aircraft
@@ -14,9 +15,14 @@ _MONTH = ("aircraft_type", "month")
 
 
 def flying(
-    aircraft: pl.DataFrame, windows: Mapping[str, pl.DataFrame], counters: Mapping[str, Counter], period: Period
+    aircraft: pl.DataFrame,
+    windows: Mapping[str, pl.DataFrame],
+    counters: Mapping[str, Counter],
+    period: Period,
+    log: pl.DataFrame,
+    removals: pl.DataFrame,
 ) -> pl.DataFrame:
-    """Return each type's hours and cycles in every month. A month is `complete` if the records span all of it."""
+    """Return each type's hours and cycles in every month. A month is `complete` if the records cover all of it."""
     begins = pl.max_horizontal(dates(col("first_day").min() + 1), period.records_start or period.as_of)
     months = (
         aircraft.group_by("aircraft_type")
@@ -26,7 +32,7 @@ def flying(
         .drop_nulls()
         .with_columns(eve=days("month") - 1, end=col("month").dt.month_end().cast(pl.Int64))
     )
-    totals = months.select(*_MONTH, complete=(col("eve") >= period.eve) & (dates(col("end")) <= period.as_of))
+    totals = months
     for clock, (name, _) in LOG_COLUMNS.items():
         if clock not in windows:
             totals = totals.with_columns(pl.lit(None, pl.Float64).alias(name))
@@ -36,7 +42,15 @@ def flying(
         start, end = (counters[clock].at(each["aircraft"], each[day]) for day in ("eve", "end"))
         flown = each.with_columns(flown=end - start).group_by(_MONTH).agg(col("flown").sum().round(3).alias(name))
         totals = totals.join(flown, on=_MONTH, how="left")
-    return totals
+    removals = of_aircraft(removals, aircraft, "aircraft_type")
+    reasons = {
+        "removals": incomplete_months.after_the_removals(totals, aircraft, removals),
+        "period": totals.filter((col("eve") < period.eve) | (dates(col("end")) > period.as_of)),
+        "log": incomplete_months.outside_the_log(totals, aircraft, windows, counters, log, removals),
+    }
+    short = pl.concat(own.select(*_MONTH, cut_short_by=pl.lit(name)) for name, own in reasons.items())
+    totals = totals.join(short.unique(_MONTH, keep="first"), on=_MONTH, how="left")
+    return totals.with_columns(complete=col("cut_short_by").is_null()).drop("eve", "end")
 
 
 def removals(history: History, aircraft: pl.DataFrame, windows: pl.DataFrame | None) -> pl.DataFrame:

@@ -102,7 +102,7 @@ def survey_of(records: Records, rejected: Rejected, named: pl.DataFrame, period:
         part_types,
         removals,
         pl.concat(_daily_use(observed, counters[clock], clock) for clock, observed in by_clock.items()),
-        months.flying(aircraft, by_clock, counters, period),
+        months.flying(aircraft, by_clock, counters, period, log, removals),
         gathered(notices),
         together(measured),
     )

@@ -32,7 +32,7 @@ def _last_month(
         "service": (quantity * hours[-WINDOW_MONTHS:].sum() / 1000).round(9),
         "baseline_months": before.size,
     }
-    if before.size < FEWEST_MONTHS:
+    if before.size < FEWEST_MONTHS or not complete[-WINDOW_MONTHS:].all():
         return figures | dict.fromkeys(("baseline_rate", "least_rate", "deviation_level"), np.nan)
     counts, service = counts[:, before], np.outer(quantity, hours[before] / 1000)
     monthly = counts / service
@@ -63,7 +63,8 @@ def alert_levels(
 ) -> pl.DataFrame:
     """Return a row for each of the last twelve months of each part that has had an unscheduled removal.
 
-    Rates are for 1,000 unit hours. Until the baseline has twelve months with flying, the levels are null.
+    Rates are for 1,000 unit hours. The levels are null unless the three months are complete, and the baseline has
+    twelve complete months with flying.
     """
     removals, each = removals.filter(col("unscheduled") > 0), [pl.DataFrame(schema=_SCHEMA)]
     parts = part_types.select(*PART_TYPE, "quantity").join(

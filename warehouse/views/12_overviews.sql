@@ -131,24 +131,32 @@ where outcome in ('cancel', 'adjust')
 group by direction
 order by direction;
 
--- One row is a part (or family) on a type. Its year is the 12 months to the type's last month with flying.
+-- One row is a part (or family) on a type. Its year is the 12 months to the type's last complete month with flying, or
+-- failing that its last with flying. Its rate is that of the type's last three complete months, if they are recent.
 create or replace view part_overview as
 with months as (
-    select aircraft_type, month, hours, max(month) filter (hours > 0) over (partition by aircraft_type) as last_month
+    select
+        aircraft_type, month, hours, complete,
+        coalesce(max(month) filter (hours > 0 and complete) over own, max(month) filter (hours > 0) over own) as last_month
     from store.monthly_flying
+    window own as (partition by aircraft_type)
     qualify month <= last_month and month > last_month - interval 12 month
 ),
-flown as (select aircraft_type, max(last_month) as month, sum(hours) as hours from months group by aircraft_type),
+flown as (
+    select aircraft_type, max(last_month) as month, sum(hours) as hours, count(*) filter (complete) = 12 as complete
+    from months
+    group by aircraft_type
+),
 removed as (
     select family, aircraft_type, sum(unscheduled)::bigint as unscheduled, sum(no_fault_found) as no_fault_found
     from store.monthly_removals semi join months using (aircraft_type, month)
     group by family, aircraft_type
 ),
 levels as (
-    select family, aircraft_type, removal_rate, alert_level, exceeded
-    from store.alert_levels
-    where month = (select max(month) from store.alert_levels)
-        and month >= (select date_trunc('month', as_of) - interval 2 month from run_status)
+    select part_number as family, aircraft_type, removal_rate, alert_level, exceeded, month as rate_month
+    from alert_levels
+    where complete and month >= (select date_trunc('month', as_of) - interval 2 month from run_status)
+    qualify month = max(month) over (partition by aircraft_type)
 ),
 linked as (select family, aircraft_type, count(distinct task) as tasks from store.task_frequencies group by family, aircraft_type),
 numbers as (
@@ -164,7 +172,8 @@ select
     case when dated and month is not null then coalesce(unscheduled, 0) end as unscheduled,
     case when dated then hours * quantity / nullif(unscheduled, 0) end as mtbur,
     case when dated then no_fault_found / nullif(unscheduled, 0) end as no_fault_found_rate,
-    removal_rate, alert_level, coalesce(exceeded, false) as exceeded, expected_removals
+    removal_rate, alert_level, coalesce(exceeded, false) as exceeded, expected_removals,
+    case when dated then complete end as complete, rate_month
 from store.part_types
 left join flown using (aircraft_type)
 left join removed using (family, aircraft_type)

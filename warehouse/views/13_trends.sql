@@ -13,7 +13,7 @@ select
     aircraft_type, month, complete, hours, cycles,
     coalesce(removals, 0)::bigint as removals, coalesce(unscheduled, 0)::bigint as unscheduled,
     coalesce(failures, 0)::bigint as failures, coalesce(no_fault_found, 0)::bigint as no_fault_found,
-    1000 * coalesce(unscheduled, 0) / nullif(hours, 0) as removal_rate
+    1000 * coalesce(unscheduled, 0) / nullif(hours, 0) as removal_rate, cut_short_by
 from store.monthly_flying
 left join removed using (aircraft_type, month)
 order by aircraft_type, month;
@@ -33,6 +33,7 @@ semi join (from store.part_types where dated) using (family, aircraft_type)
 where on_record > coalesce(counted.unscheduled, 0);
 
 -- One row is a part on a type in one of the last ten whole years up to the as-of day, counted as a forecast counts.
+-- It needs no log, so it is `complete` unless the removals end before it does.
 create or replace view yearly_removals as
 with years as (
     select (as_of - to_years(back::integer + 1))::date as eve, (as_of - to_years(back::integer))::date as year_ending
@@ -49,12 +50,17 @@ removed as (
     join years on ended > eve and ended <= year_ending
     where clock = 'DY' and ended_by is not null
     group by family, aircraft_type, year_ending
+),
+cut_short as (
+    select aircraft_type, min(month) as since from store.monthly_flying where cut_short_by = 'removals' group by all
 )
 select
     family as part_number, aircraft_type, year_ending, coalesce(failures, 0)::bigint as failures,
-    coalesce(no_fault, 0)::bigint as no_fault, coalesce(scheduled, 0)::bigint as scheduled
+    coalesce(no_fault, 0)::bigint as no_fault, coalesce(scheduled, 0)::bigint as scheduled,
+    coalesce(year_ending < since, true) as complete
 from store.part_types
 cross join years
+left join cut_short using (aircraft_type)
 left join removed using (family, aircraft_type, year_ending)
 where dated;
 

@@ -29,11 +29,22 @@ select
 from rolling;
 
 -- One row is a part's three months that end with `month`, against the alert levels from the months before.
+-- Three months that are not all complete are tested against no level, whichever release stored them.
 create or replace view alert_levels as
+with windows as (
+    select
+        aircraft_type, month,
+        count(*) filter (complete) over (partition by aircraft_type order by month rows 2 preceding) = 3 as complete
+    from store.monthly_flying
+)
 select
-    family as part_number, aircraft_type, month, unscheduled, unit_hours, removal_rate, alert_level, exceeded,
-    baseline_months, baseline_rate, poisson_limit, poisson_level, deviation_level
+    family as part_number, aircraft_type, month, unscheduled, unit_hours, removal_rate,
+    case when complete then alert_level end as alert_level, case when complete then exceeded end as exceeded,
+    baseline_months, baseline_rate, case when complete then poisson_limit end as poisson_limit,
+    case when complete then poisson_level end as poisson_level,
+    case when complete then deviation_level end as deviation_level, complete
 from store.alert_levels
+join windows using (aircraft_type, month)
 order by family, aircraft_type, month;
 
 -- One row is a serial number, with its longest run of short installations.

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from math import isfinite
+from typing import Any
 
 import altair as alt
 
@@ -27,6 +28,14 @@ def _through(days: Sequence[date], title: str, form: str) -> alt.X:
         title=title, format=form, values=ticks[::-1], labelOverlap="greedy", labelSeparation=8, labelFlush=False
     )
     return alt.X("day:T", scale=alt.Scale(type="utc", padding=24), axis=axis)
+
+
+def _hollow(points: Sequence[Row], **encoding: Any) -> list[alt.Chart]:
+    """Return a layer of hollow diamonds, with its legend, on the points that are not `complete`, if there are any."""
+    short = [{**each, "records": "Incomplete records"} for each in points if not each["complete"]]
+    shape = alt.Shape("records:N", scale=alt.Scale(range=["diamond"]), legend=alt.Legend(title=None))
+    marks = of(short).mark_point(size=110, opacity=1, fill="white", stroke=INK, strokeWidth=1.5)
+    return [marks.encode(shape=shape, **encoding)] if short else []
 
 
 @chart
@@ -72,7 +81,7 @@ def optimum_over_runs(runs: Sequence[Row], clock: str) -> Drawing:
 
 @chart
 def rate_against_level(months: Sequence[Row]) -> Drawing:
-    """Draw each month's three-month `removal_rate` and `alert_level`, and mark those `exceeded`."""
+    """Draw each month's three-month `removal_rate` and `alert_level`, and mark those `exceeded` or not `complete`."""
     rows = [
         {"day": str(each["month"]), "series": line, "y": each[name]}
         for each in months
@@ -83,7 +92,8 @@ def rate_against_level(months: Sequence[Row]) -> Drawing:
             "day": str(each["month"]),
             "y": each["removal_rate"],
             "above": bool(each["exceeded"]),
-            "Three months to": f"{each['month']:%Y-%m}",
+            "complete": each["complete"],
+            "Three months to": f"{each['month']:%Y-%m}" + ("" if each["complete"] else ", incomplete"),
             "Unscheduled": f"{each['unscheduled']:,}",
             "Rate": amount(each["removal_rate"]),
             "Alert level": amount(each["alert_level"]) or "none",
@@ -100,6 +110,7 @@ def rate_against_level(months: Sequence[Row]) -> Drawing:
         of(rows).mark_line(strokeWidth=2).encode(x=x, y=y, color=colour, strokeDash=dashes),
         of(points).mark_circle(size=28, opacity=1, color=BLUE).encode(x=x, y=y, tooltip=told),
         *([flags.encode(x=x, y=y, tooltip=told)] if above else []),
+        *_hollow(points, x=x, y=y, tooltip=told),
     )
 
 
@@ -107,7 +118,8 @@ def rate_against_level(months: Sequence[Row]) -> Drawing:
 def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
     """Draw rows of `yearly_removals`, oldest first, and then the forecast with its interval."""
     coming = {name: forecast[f"expected_{name}"] or 0 for name in _KINDS_OF_REMOVAL}
-    bars = {**{f"{year['year_ending']:%Y-%m}": year for year in years}, "Forecast": coming}
+    past = {f"{year['year_ending']:%Y-%m}" + ("" if year["complete"] else " incomplete"): year for year in years}
+    bars = {**past, "Forecast": coming}
     rows = [
         {"Year": when, "series": kind, "order": order, "y": counts[name], "Removals": f"{kind}: {figure(counts[name])}"}
         for when, counts in bars.items()
@@ -116,7 +128,7 @@ def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
     x = alt.X(
         "Year:N",
         scale=alt.Scale(domain=list(bars), paddingInner=0.35, paddingOuter=0.3),
-        axis=alt.Axis(title="Twelve months to", labelAngle=0, ticks=False),
+        axis=alt.Axis(title="Twelve months to", labelAngle=0, ticks=False, labelExpr="split(datum.label, ' ')"),
     )
     whole = "datum.value % 1 ? '' : format(datum.value, ',')"
     y = alt.Y("y:Q", axis=alt.Axis(title="Removals (count)", labelExpr=whole, tickMinStep=1, tickCount=6))
@@ -144,17 +156,17 @@ def fleet_rates(months: Sequence[Row]) -> Drawing:
     """Draw the removal rate of at most MOST_TYPES aircraft types, from rows of `monthly_totals`."""
     rows = [
         {"day": str(each["month"]), "series": printable(each["aircraft_type"]), "y": each["removal_rate"]}
+        | {"complete": each["complete"]}
         for each in months
     ]
     names = sorted({row["series"] for row in rows})
     colours, dashes = zip(*_TYPE_LINES[: len(names)], strict=True)
-    lines = of(rows).encode(
-        x=_through([each["month"] for each in months], "Month", "%Y-%m"),
-        y=alt.Y("y:Q", axis=alt.Axis(title="Unscheduled removals for 1,000 flight hours", format="~r", tickCount=6)),
-        color=keyed(names, colours),
-    )
+    x = _through([each["month"] for each in months], "Month", "%Y-%m")
+    y = alt.Y("y:Q", axis=alt.Axis(title="Unscheduled removals for 1,000 flight hours", format="~r", tickCount=6))
+    lines = of(rows).encode(x=x, y=y, color=keyed(names, colours))
     return alt.layer(
         lines.mark_line(strokeWidth=2).encode(strokeDash=dashed(names, dashes)),
         lines.mark_circle(size=20, opacity=1),
+        *_hollow(rows, x=x, y=y),
         height=280,
     )
