@@ -3,10 +3,12 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable
+from math import isinf
 
 from schemas.alerts import THRESHOLD
-from schemas.codes import DAYS_PER_YEAR, STATUS_IN_WORDS, Method, Model, Status
-from schemas.settings import Settings
+from schemas.codes import DAYS_PER_YEAR, STATED_SHAPES, STATUS_IN_WORDS, Method, Model, Status
+from schemas.notices import on_lives
+from schemas.settings import PolicySettings, Settings
 from schemas.wording import Row, amount, counted, figure, words
 from transforms.alerts.causes import flattened
 
@@ -23,13 +25,26 @@ def in_months(value: float | None, clock: str) -> str | None:
     return f"{figure(value * 12 / DAYS_PER_YEAR)} months" if clock == "DY" and value and 60 < value < 1e6 else None
 
 
-def model_in_words(fit: Row, confidence: float) -> str:
+def why_no_estimate(fit: Row, policy: PolicySettings) -> str | None:
+    """Return why a row of `fits` is not usable, or None if it is."""
+    status = Status(fit["status"])
+    if fit["usable"]:
+        return None
+    # Earlier releases gave these two the status `ok`.
+    if status in (Status.OK, Status.TOO_FEW_FAILURES) and fit["failures"] < policy.min_failures:
+        return f"it takes {counted(policy.min_failures, 'failure')}"
+    if status == Status.OK and (not STATED_SHAPES[0] <= fit["shape"] <= STATED_SHAPES[1] or isinf(fit["shape_upper"])):
+        status = Status.EXTREME_SHAPE
+    return STATUS_IN_WORDS.get(status, on_lives.SURVIVORS_UNKNOWN.sentence)
+
+
+def model_in_words(fit: Row, policy: PolicySettings) -> str:
     """Return a fit's model, shape, bounds and scale, or why it has no estimate."""
     name, status = MODEL_IN_WORDS[Model(fit["model"])], Status(fit["status"])
-    if status in STATUS_IN_WORDS:
-        return f"{name}: no estimate, because {STATUS_IN_WORDS[status]}"
+    if why := why_no_estimate(fit, policy):
+        return f"{name}: no estimate, because {why}"
     basis = {Status.STATED: "stated", Status.WEIBAYES: "stated; the scale is fitted to it"}.get(status)
-    basis = basis or f"{confidence:.0%} bounds {amount(fit['shape_lower'])} to {amount(fit['shape_upper'])}"
+    basis = basis or f"{policy.confidence:.0%} bounds {amount(fit['shape_lower'])} to {amount(fit['shape_upper'])}"
     return f"{name}, shape {figure(fit['shape'])} ({basis}), scale {amount(fit['scale'], fit['clock'])}"
 
 

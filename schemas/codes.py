@@ -10,6 +10,7 @@ CALENDAR_UNITS = {"HR": 1 / HOURS_PER_DAY, "DY": 1.0, "WK": 7.0, "MO": DAYS_PER_
 #: The unit to turn to where a whole number of the first is too coarse.
 FINER_UNITS = {"YR": "MO", "MO": "DY", "WK": "DY"}
 MOST_CYCLES_PER_DAY = 200  # beyond the busiest helicopter: only a typing error gets here
+#: The shapes that a part can have, whether stated or fitted.
 STATED_SHAPES = (0.1, 50)
 
 
@@ -51,6 +52,9 @@ class Status(StrEnum):
     OK = "ok"
     STATED = "stated"
     WEIBAYES = "weibayes"
+    #: These two keep their figures, which are no estimate.
+    TOO_FEW_FAILURES = "too_few_failures"
+    EXTREME_SHAPE = "extreme_shape"
     NO_EXPOSURE = "no_exposure"
     NO_FAILURES = "no_failures"
     TIED_AT_OLDEST = "failures_at_oldest_age"
@@ -59,6 +63,8 @@ class Status(StrEnum):
 
 
 STATUS_IN_WORDS = {
+    Status.TOO_FEW_FAILURES: "too few units have failed",
+    Status.EXTREME_SHAPE: "the shape falls outside {} to {}, or has no upper bound".format(*STATED_SHAPES),
     Status.NO_EXPOSURE: "no unit has a known age at which it was sound",
     Status.NO_FAILURES: "no unit has failed",
     Status.TIED_AT_OLDEST: "every failure is at the oldest age seen",

@@ -34,7 +34,7 @@ from transforms.life_data.partitions import Partition, partitions_of
 from transforms.life_data.scope import PART_ON_TYPE, PART_TYPE, SERIES, Records, Rejected
 from transforms.life_data.survey import Survey, survey_of
 from transforms.models.diagnostics.model_checks import diagnose, in_use
-from transforms.models.fits import FIT, fit_all, usable_models
+from transforms.models.fits import FIT, fit_all, usable_models, with_usable, without_survivors
 from transforms.models.ranks import rank_tables
 from transforms.monitoring.alert_levels import alert_levels
 from transforms.monitoring.forecast import forecast, service_of
@@ -163,7 +163,8 @@ def fit_models(analysis: Analysis) -> None:
     """Fit and test the models of every part type, and forecast its removals."""
     tables, read = analysis.tables, analysis.tables.read
     service = service_of(read(life_data.EXPOSURE), read(life_data.DAILY_USE), read(life_data.FLYING))
-    about_parts = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES), service
+    incomplete = without_survivors(read(results.NOTICES))
+    about_parts = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES), service, incomplete
     dated = read(life_data.PERIOD)["records_start"].item() is not None
     work = partial(_fit, tables.records(FLEET), dated, analysis.settings)
     for frames in analysis.executor(work, _each_partition(tables, read(life_data.LIFE_SERIES), *about_parts)):
@@ -171,9 +172,9 @@ def fit_models(analysis: Analysis) -> None:
 
 
 def _fit(fleet: pl.DataFrame, dated: bool, settings: Settings, partition: tuple[Lives, list[pl.DataFrame]]) -> Frames:
-    lives, (part_types, frequencies, service) = partition
-    fits = fit_all(lives, part_types, settings.policy)
-    models = usable_models(fits, part_types, settings.policy)
+    lives, (part_types, frequencies, service, incomplete) = partition
+    fits = with_usable(fit_all(lives, part_types, settings.policy), incomplete)
+    models = usable_models(fits, part_types)
     tested = in_use(models, frequencies)
     ranks, lines = rank_tables(tested, lives, settings.models.ranks == "median")
     diagnosis = diagnose(tested, fits, lives, fleet, settings)
@@ -188,15 +189,13 @@ def _fit(fleet: pl.DataFrame, dated: bool, settings: Settings, partition: tuple[
     }
 
 
-def part_models(tables: Tables, series: pl.DataFrame, settings: Settings) -> PartModels:
+def part_models(tables: Tables, series: pl.DataFrame) -> PartModels:
     """Return the models of some families, aircraft types and clocks, with all that a verdict or study needs."""
     families, notices = set(series["family"]), tables.read(results.NOTICES)
     fits, part_types = (tables.read(table, families) for table in (results.FITS, life_data.PART_TYPES))
     lives = tables.lives(tables.read(life_data.LIFE_SERIES, families).join(series, on=SERIES, how="semi"))
     misfits = families.intersection(notices.filter(topic=on_models.MISFIT.name)["part_number"])
-    return PartModels(
-        usable_models(fits, part_types, settings.policy), lives, tables.read(results.RANKS, misfits), notices
-    )
+    return PartModels(usable_models(fits, part_types), lives, tables.read(results.RANKS, misfits), notices)
 
 
 def tasks_to_judge(tables: Tables, settings: Settings, rows: pl.DataFrame | None = None) -> list[Task]:
@@ -230,7 +229,7 @@ def to_judge(tables: Tables, settings: Settings, tasks: list[Task]) -> ToJudge:
     """Gather what the verdicts on some tasks rest on."""
     use = tables.read(life_data.DAILY_USE)
     uses = daily_rates(use), daily_rates(use, "recent")
-    return ToJudge(tasks, part_models(tables, series_of(tasks), settings), uses, settings)
+    return ToJudge(tasks, part_models(tables, series_of(tasks)), uses, settings)
 
 
 def verdicts(asked: ToJudge) -> tuple[list[Judgement], Frames]:
@@ -273,9 +272,10 @@ def _review_programme(analysis: Analysis, tasks: list[Task], reviews: Reviews) -
     checks = read(life_data.CHECKS_DONE)
     tended = pl.concat(rows.select(PART_TYPE) for rows in (checks, frequencies.filter(role=Role.HARD_TIME.value)))
     series = read(life_data.LIFE_SERIES).join(tended, on=PART_TYPE, how="semi")
+    series = series.join(without_survivors(read(results.NOTICES)), on=SERIES, how="anti")
     partitions = _each_partition(analysis.tables, series, frequencies, checks)
     early = (early_failures(lives, tasks, done, part_types, settings) for lives, (tasks, done) in partitions)
-    models = in_use(usable_models(read(results.FITS), part_types, settings.policy), frequencies)
+    models = in_use(usable_models(read(results.FITS), part_types), frequencies)
     analysis.add(
         {
             results.PROGRAMME_REVIEW: review_together(tasks, reviews, work, settings),

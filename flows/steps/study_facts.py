@@ -32,7 +32,7 @@ def _evidence(tables: RunTables, parts: Collection[str], settings: Settings) -> 
     if places.is_empty():
         return {}
     keys = [(name, (family, kind, "FH", ())) for name, family, kind, _ in places.iter_rows()]
-    models = part_models(tables, places.with_columns(clock=pl.lit("FH")), settings)
+    models = part_models(tables, places.with_columns(clock=pl.lit("FH")))
     known = gather_evidence((key for _, key in keys), models, settings.policy)
     return {name: [known[key] for own, key in keys if own == name] for name in set(places["name"])}
 

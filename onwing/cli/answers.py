@@ -11,7 +11,8 @@ import polars as pl
 
 from onwing.cli.terminal import Labelled, console, facts, table, text
 from onwing.phrases import MODEL_IN_WORDS
-from schemas.codes import STATUS_IN_WORDS, Model, Status
+from schemas.codes import STATED_SHAPES, STATUS_IN_WORDS, Model, Status
+from schemas.settings import Settings
 from schemas.wording import counted, figure
 
 if TYPE_CHECKING:
@@ -122,12 +123,13 @@ def print_fit(fit: "Fit", as_json: bool) -> None:
         ("Failures", failures),
         ("Suspensions" if fit.model == Model.WEIBULL else "Systems", f"{fit.suspensions:,}"),
     ]
-    if fit.scale is None:
+    if fit.status in STATUS_IN_WORDS:
         rows.append(("No estimate", f"{STATUS_IN_WORDS[Status(fit.status)]} ({fit.status})"))
     else:
         rows += _estimates(fit)
+    enough = fit.status not in STATUS_IN_WORDS and fit.failures >= Settings().policy.min_failures
     for name, line in fit.ranks.items():
-        if line["shape"] is not None:
+        if enough and STATED_SHAPES[0] <= (line["shape"] or 0) <= STATED_SHAPES[1]:
             rows.append((f"By {name} ranks", f"shape {_number(line['shape'])}, scale {_number(line['scale'])}"))
     for name, test in fit.tests.items():
         rows.append((_TEST_IN_WORDS[name], f"{test['statistic']:.3g}  (p = {test['p_value']:.2g})"))

@@ -10,9 +10,9 @@ from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
 from onwing.cli.terminal import console, table, text
 from onwing.pages.snapshot import Snapshot, snapshot_of
-from onwing.phrases import saving_in_words
+from onwing.phrases import saving_in_words, why_no_estimate
 from schemas.batch_checks import CheckStatus
-from schemas.codes import Verdict
+from schemas.codes import Status, Verdict
 from schemas.site import Site
 from schemas.studies.common import StudyOutcome
 from schemas.wording import amount, counted, figure, listed
@@ -21,6 +21,7 @@ from warehouse.queries import Published
 col = pl.col
 _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
 _REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN, _CHANGES_SHOWN, _FINDINGS_SHOWN = 5, 20, 25, 10, 5
+_STATED = {Status.STATED: "Stated", Status.WEIBAYES: "Stated shape"}
 _DIRECTIONS = {"less_often": "Cancelling and extending", "more_often": "Shortening"}
 _PACKAGED = "select count(distinct task), sum(yearly_man_hours_added) from task_packages where letter_check is not null"
 _WIDTH_NEEDED = {"failures": 90, "description": 110}
@@ -73,15 +74,18 @@ def _print_recommendations(out: Console, site: Site, rows: pl.DataFrame, every_t
     out.print(text(f"Why: {_command(site, 'show', '--task ' + rows['task'][0])}", "dim"), soft_wrap=True)
 
 
-def _print_fits(out: Console, site: Site, warehouse: Published) -> None:
+def _print_fits(out: Console, site: Site, snapshot: Snapshot) -> None:
     """Print the fits, which are the result where there is no task to judge."""
-    fits = warehouse.ask(
+    fits = snapshot.ask(
         "from fits where chosen and status <> 'no_exposure' order by failures desc, part_number, aircraft_type, clock"
     )
-    shown = table("Part", "Type", "Clock", "Model", "Status", ">Failures", ">Shape", ">Scale")
+    shown = table("Part", "Type", "Clock", "Model", ">Failures", ">Shape", ">Scale", "Remark")
     for row in fits.head(_FITS_SHOWN).iter_rows(named=True):
-        words = (row[name] for name in ("part_number", "aircraft_type", "clock", "model", "status", "failures"))
-        shown.add_row(*map(text, (*words, amount(row["shape"]), amount(row["scale"]))))
+        why = why_no_estimate(row, snapshot.settings.policy)
+        figures = ("", "") if why else (amount(row["shape"]), amount(row["scale"]))
+        remark = f"No estimate: {why}" if why else _STATED.get(row["status"], "")
+        series = (row["part_number"], row["aircraft_type"], row["clock"], row["model"])
+        shown.add_row(*map(text, (*series, row["failures"], *figures, remark)))
     out.print("", shown)
     if fits.height > _FITS_SHOWN:
         out.print(text(f"... and {fits.height - _FITS_SHOWN:,} more: " + _command(site, "query", '"from fits"')))
@@ -179,7 +183,7 @@ def show_overview(site: Site, every_task: bool = False, most: int | None = None)
         if recommendations.height:
             _print_recommendations(out, site, recommendations, every_task, most)
         else:
-            _print_fits(out, site, warehouse)
+            _print_fits(out, site, snapshot)
         _print_programme(out, snapshot)
         _print_studies(out, snapshot)
         _print_data_notes(out, site, warehouse)

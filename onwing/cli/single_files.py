@@ -10,6 +10,11 @@ from onwing.cli.terminal import console, plain_errors, text
 from onwing.version import __version__
 from schemas.codes import STATED_SHAPES
 
+_FAILURES_ALONE = (
+    "has failures and no survivors. If any unit has not failed, add it with its age, "
+    "or the fit overstates wear-out and understates the life"
+)
+
 
 def check(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An export: CSV, Excel or Parquet, gzipped or not.")],
@@ -63,7 +68,10 @@ def fit(
         sample, systems, remarks = read_sample(file.read_bytes(), file.name)
         for remark in remarks:
             console(stderr=True).print(text(f"{file.name} {remark}."))
-        print_fit(fit_one(sample, systems, stated_shape=shape), as_json)
+        found = fit_one(sample, systems, stated_shape=shape)
+        print_fit(found, as_json)
+        if found.failures and not found.suspensions:
+            console(stderr=True).print(text(f"{file.name} {_FAILURES_ALONE}.", "yellow"))
 
 
 def study(

@@ -7,7 +7,9 @@ from onwing.pages.charts import life
 from onwing.pages.columns import FAILURES, OPTIMUM, Column, Kind, as_sentences, label
 from onwing.pages.subject import SERIES, Subject
 from onwing.phrases import inputs_in_words, model_in_words
+from schemas.codes import STATED_SHAPES
 from schemas.wording import amount, counted, figure
+from transforms.models.estimates import is_plausible
 
 col = pl.col
 #: More points than this are one line to the eye, and slow the browser.
@@ -89,6 +91,8 @@ def _cumulative_failures(subject: Subject) -> Block:
 
 def reliability(subject: Subject) -> Block:
     """Return the chart of reliability against age, or a note of why there is none."""
+    if not subject.has_model and subject.survivors_unknown:
+        return Note("There is no reliability curve until the units that have not failed are accounted for.", Tone.EMPTY)
     if not subject.has_model:
         needed = counted(subject.snapshot.settings.policy.min_failures, "failure")
         lacks = f"That takes an estimate from {needed} or more, or a shape stated in the parts file."
@@ -111,6 +115,8 @@ def reliability(subject: Subject) -> Block:
 
 def failures_plot(subject: Subject) -> Block:
     """Return the probability plot of a Weibull, or the cumulative failures of a power law."""
+    if subject.survivors_unknown and subject.fit["failures"]:
+        return Note(f"A plot of the failures would mislead, because {subject.survivors_unknown}.", Tone.EMPTY)
     return (_probability_plot if subject.is_weibull else _cumulative_failures)(subject)
 
 
@@ -123,16 +129,14 @@ def figures(subject: Subject) -> Facts:
     """Return the model's parameters, and the failures, service and experience behind them."""
     fit, clock, policy = subject.fit, subject.clock, subject.snapshot.settings.policy
     found = f" ({fit['between_checks']:,} known only between two checks)" if fit["between_checks"] else ""
-    model = model_in_words(fit, policy.confidence)
-    if fit["shape"] is not None and not subject.has_model:
-        model = f"None is used: an estimate takes {counted(policy.min_failures, 'failure')}. So far: {model}"
-    by_ranks = fit["rank_shape"] and f"Shape {figure(fit['rank_shape'])}, scale {amount(fit['rank_scale'], clock)}"
+    ranked = subject.fitted and is_plausible(fit["rank_shape"])
+    by_ranks = ranked and f"Shape {figure(fit['rank_shape'])}, scale {amount(fit['rank_scale'], clock)}"
     reached = subject.decides and subject.limit and subject.limit["age_reached"]
     units = counted(policy.experience_units, "unit") if subject.is_weibull else f"{policy.experience_units} aircraft"
     lives = f"{counted(fit['failures'], 'failure')}{found} and {counted(fit['suspensions'], 'suspension')}"
     return Facts(
         [
-            ("Model", model),
+            ("Model", model_in_words(fit, policy)),
             ("By rank regression", by_ranks or None),
             ("Fitted to" if subject.fitted else "On record", lives),
             ("Service observed", amount(fit["exposure"], clock)),
@@ -167,6 +171,9 @@ def checks(subject: Subject) -> list[Block]:
     needed = counted(subject.snapshot.settings.models.min_failures_to_test, "failure")
     empty = f"None was made. They take {needed}, on a clock that the run uses."
     groups = subject.ask(f"from group_fits where {SERIES}")
+    groups = groups.with_columns(
+        pl.when(col("shape").is_between(*STATED_SHAPES)).then(col("shape", "scale")).name.keep()
+    )
     return [
         Heading("Checks on the model", level=3),
         Table(as_sentences(rows.with_columns(test=names)), _CHECKS, empty, "model_checks"),

@@ -48,6 +48,10 @@ _REMEDIES = {
     "part_link": ("A link to a part", "Give its part_number in the MPD or in a task_parts file."),
     "part_record": ("A record of its part", "Check the part number, or add it to the parts file."),
     "ages": ("The ages of units", "Add the flight log, or the dates or ages of the removals."),
+    "survivors": (
+        "The units that have not failed",
+        "Add the fleet, the flight log and quantity_per_aircraft, or list the installed units with their ages.",
+    ),
     "checks": ("A first check", "Wait for the first checks, or list those done in an inspections file."),
     "failures": ("Enough failures", "Wait for more service, load older records, or state a shape in the parts file."),
     "nothing": (

@@ -11,6 +11,7 @@ from onwing.pages.charts.common import ADVISED, MPD, OPTIMUM
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import part_on_type
 from schemas.codes import Method, Model, Status
+from schemas.notices import on_lives
 from schemas.wording import Row
 from transforms.arrays.batch import Floats, Samples
 from transforms.intervals.evidence import Evidence
@@ -62,14 +63,19 @@ class Subject:
 
     @property
     def fitted(self) -> bool:
-        """Whether there is an estimate from enough failures, which therefore has bounds."""
-        needed = self.snapshot.settings.policy.min_failures
-        return bool(self.fit["status"] == Status.OK and self.fit["failures"] >= needed)
+        """Whether the model is usable and estimated from the failures, and therefore has bounds."""
+        return self.has_model and self.fit["status"] == Status.OK
 
     @property
     def has_model(self) -> bool:
         """Whether there is a usable model, fitted or stated."""
-        return self.fitted or self.fit["status"] in (Status.STATED, Status.WEIBAYES)
+        return bool(self.fit["usable"])
+
+    @cached_property
+    def survivors_unknown(self) -> str | None:
+        """The message of the notice that the units that have not failed are not accounted for, if there is one."""
+        found = self.ask(f"select message from notices where {SERIES} and topic = ?", on_lives.SURVIVORS_UNKNOWN.name)
+        return next(iter(found["message"]), None)
 
     @cached_property
     def sample(self) -> Samples:

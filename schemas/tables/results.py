@@ -22,7 +22,7 @@ FITS = Table(
     "a model of a part type on one clock",
     _SERIES
     | text("model status")
-    | flags("chosen")
+    | flags("chosen usable")
     | counts("failures between_checks suspensions zero_age_failures")
     | numbers("exposure shape scale shape_lower shape_upper log_likelihood rank_shape rank_scale"),
     every_run=True,

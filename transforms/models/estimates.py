@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from schemas.codes import Status
+from schemas.codes import STATED_SHAPES, Status
 from transforms.arrays.batch import Floats, Ints
 from transforms.models.likelihood import Likelihood, LogLikelihood
 from transforms.models.solvers import falling_roots
@@ -96,3 +96,20 @@ def estimate(likelihood: Likelihood, confidence: float | None = 0.95) -> Estimat
     status[which] = np.where(converged, Status.OK.value, Status.NOT_CONVERGED.value)
     figures[: len(found), which] = np.where(converged, found, np.nan)
     return Estimates(status, *figures)
+
+
+def is_plausible(shape: float | None) -> bool:
+    """Return whether there is a shape, and a part could have it."""
+    return shape is not None and STATED_SHAPES[0] <= shape <= STATED_SHAPES[1]
+
+
+def reported_status(estimates: Estimates, failures: Floats, min_failures: int) -> NDArray[np.object_]:
+    """Return each sample's status, with `ok` withheld from a shape that is extreme or rests on too few failures.
+
+    A lower bound of 0 is not extreme. Units first seen in old age give one, however well they fix the present rate.
+    """
+    found, status = estimates.status == Status.OK.value, estimates.status.copy()
+    extreme = (estimates.shape < STATED_SHAPES[0]) | (estimates.shape > STATED_SHAPES[1])
+    status[found & (extreme | np.isinf(estimates.shape_upper))] = Status.EXTREME_SHAPE.value
+    status[found & (failures < min_failures)] = Status.TOO_FEW_FAILURES.value
+    return status

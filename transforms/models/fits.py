@@ -4,13 +4,14 @@ import numpy as np
 import polars as pl
 
 from schemas.codes import CLOCKS, Model, Status
+from schemas.notices import on_lives
 from schemas.settings import PolicySettings
 from transforms.arrays.batch import Floats, Ints, Samples
 from transforms.arrays.counted import Columns
 from transforms.arrays.rows import Rows
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import PART_TYPE, SERIES
-from transforms.models.estimates import estimate
+from transforms.models.estimates import estimate, reported_status
 from transforms.models.likelihood import Likelihood
 from transforms.models.solvers import MOST_STEPS
 from transforms.models.weibull import scale_from_mean
@@ -89,7 +90,9 @@ def _fit_each(fits: pl.DataFrame, lives: Lives, policy: PolicySettings, most_ste
     fits = fits.with_columns(
         *(pl.Series(name, getattr(estimates, name), nan_to_null=True) for name in _FIGURES),
         chosen=(col("repair") == "minimal") == (col("model") == Model.POWER_LAW.value),
-        status=pl.Series(estimates.status.tolist(), dtype=pl.String),
+        status=pl.Series(
+            reported_status(estimates, likelihood.failures, policy.min_failures).tolist(), dtype=pl.String
+        ),
         failures=pl.Series(likelihood.failures).cast(pl.Int64),
         between_checks=pl.Series(likelihood.failures - likelihood.timed).cast(pl.Int64),
         suspensions=pl.Series(observed.total(lambda row: ~row["failed"])).cast(pl.Int64),
@@ -114,15 +117,27 @@ def fit_all(
     return fits.select(*FIT, "chosen", "status", *counts, *_FIGURES, "zero_age_failures").sort(FIT)
 
 
-def usable_models(fits: pl.DataFrame, part_types: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
-    """Return the chosen fits with their parts' quantity and costs. One with too few failures loses its figures."""
-    fitted = (col("status") == Status.OK.value) & (col("failures") >= policy.min_failures)
-    usable = fitted | col("status").is_in([Status.STATED.value, Status.WEIBAYES.value])
+def without_survivors(notices: pl.DataFrame) -> pl.DataFrame:
+    """Return each family, type and clock whose units that have not failed are not accounted for."""
+    own = notices.filter(topic=on_lives.SURVIVORS_UNKNOWN.name).rename({"part_number": "family"})
+    return own.select(SERIES).unique(maintain_order=True)
+
+
+def with_usable(fits: pl.DataFrame, incomplete: pl.DataFrame) -> pl.DataFrame:
+    """Add `usable`: the model is wholly stated, or is estimated from a series that is not `incomplete`."""
+    fits = fits.join(incomplete.with_columns(incomplete=True), on=SERIES, how="left", maintain_order="left")
+    estimated = col("status").is_in([Status.OK.value, Status.WEIBAYES.value]) & col("incomplete").is_null()
+    return fits.with_columns(usable=estimated | (col("status") == Status.STATED.value)).drop("incomplete")
+
+
+def usable_models(fits: pl.DataFrame, part_types: pl.DataFrame) -> pl.DataFrame:
+    """Return the chosen fits with their parts' quantity and costs. One that is not `usable` loses its figures."""
+    fitted = col("usable") & (col("status") == Status.OK.value)
     parts = part_types.select("family", "aircraft_type", "quantity", "planned_cost", "failure_cost")
     return (
         fits.filter("chosen")
         .with_columns(
-            pl.when(usable).then(col("shape", "scale", "shape_lower", "shape_upper")).name.keep(), fitted=fitted
+            pl.when("usable").then(col("shape", "scale", "shape_lower", "shape_upper")).name.keep(), fitted=fitted
         )
         .join(parts, on=["family", "aircraft_type"])
         .sort(SERIES)

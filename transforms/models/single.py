@@ -12,7 +12,7 @@ from transforms.arrays.batch import Samples
 from transforms.models.bounds import interval_bound
 from transforms.models.diagnostics.goodness import split_fit, split_p_value
 from transforms.models.diagnostics.trend import trends, two_sided
-from transforms.models.estimates import estimate
+from transforms.models.estimates import estimate, reported_status
 from transforms.models.likelihood import Likelihood
 from transforms.models.ranks import adjusted_ranks
 from transforms.models.solvers import MOST_STEPS
@@ -27,7 +27,10 @@ Figures = dict[str, float | None]
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model. Unless `status` is "ok" or "weibayes", no estimate exists and its figures are None.
+    """A fitted model. Unless `status` is "ok" or "weibayes", no estimate exists.
+
+    With "too_few_failures" or "extreme_shape" the figures are those of the likelihood's maximum, and must not be
+    relied on. With any other status they are None.
 
     `b10` and `b20` are the ages that 90% and 80% of new units reach without a failure. `bounds` has the plain
     likelihood-ratio bounds: shape_lower and shape_upper (two-sided), and b10_lower, b10_upper, b20_lower and
@@ -116,6 +119,9 @@ def fit_one(
     # None would read as a bound that the data do not limit.
     if np.isnan([*found.values(), *corrected.values()]).any():
         status, found, corrected = Status.NOT_CONVERGED.value, {}, {}
+    tests = _tests(sample, likelihood, systems) if status == Status.OK else {}
+    if status == Status.OK:
+        status = reported_status(estimates, likelihood.failures, Settings().policy.min_failures)[0]
     return Fit(
         model=Model.WEIBULL.value if systems is None else Model.POWER_LAW.value,
         status=status,
@@ -128,5 +134,5 @@ def fit_one(
         corrected_bounds=_finite(corrected, *_BOUNDS),
         between_checks=int(likelihood.failures[0] - likelihood.timed[0]),
         ranks={"median": _line(sample, True), "mean": _line(sample, False)} if systems is None else {},
-        tests=_tests(sample, likelihood, systems) if status == Status.OK else {},
+        tests=tests,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from schemas.codes import Blocks, Model, Status
+from schemas.notices import on_lives
 from schemas.settings import Settings
 from schemas.wording import amount, counted
 from transforms.intervals.evidence import Evidence, at_upper_bound
@@ -86,6 +87,10 @@ def _fitted(evidence: Evidence, confidence: float) -> Life:
 
 def _unfitted(evidence: Evidence, stated: Life | None, settings: Settings) -> Life:
     """Return the stated life, or the observed rate if that is worse. With none stated, say what is missing."""
+    if unknown := evidence.noticed(on_lives.SURVIVORS_UNKNOWN):
+        if stated is None:
+            return Life(None, f"for {evidence.family}, {unknown.message}; or state a rate to use until then")
+        return replace(stated, basis=f"stated, as the survivors of {evidence.family} are not accounted for")
     count, service = evidence.failures, amount(evidence.exposure, "FH")
     seen = f"{counted(count, 'usable failure')} in {service}"
     if stated is None:

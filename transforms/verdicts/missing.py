@@ -1,7 +1,7 @@
 """Why a limit has no optimum."""
 
 from schemas.codes import STATUS_IN_WORDS, Model, Status
-from schemas.notices import Notice, on_tasks, on_verdicts
+from schemas.notices import Notice, on_lives, on_tasks, on_verdicts
 from schemas.wording import counted
 from transforms.intervals.cases import Case
 
@@ -26,6 +26,8 @@ def what_is_missing(case: Case) -> Notice:
         return on_verdicts.NO_AIRCRAFT_AGES.notice(part=part, clock=clock)
     if evidence.status == Status.NO_EXPOSURE:
         return on_verdicts.NO_AGES.notice(part=part, clock=clock, source=_AGES_COME_FROM[clock])
+    if unknown := evidence.noticed(on_lives.SURVIVORS_UNKNOWN):
+        return unknown
     if evidence.failures < needed:
         failures, more = counted(evidence.failures, "usable failure"), needed - evidence.failures
         return on_verdicts.TOO_FEW_FAILURES.notice(part=part, failures=failures, service=service, more=more)

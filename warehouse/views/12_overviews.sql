@@ -101,6 +101,11 @@ with unjudged as (
             when fits.status is null then 'part_record'
             when fits.status = 'no_exposure' and fits.exposure > 0 then 'checks'
             when fits.status = 'no_exposure' then 'ages'
+            when not fits.usable and exists (
+                from notices
+                where notices.topic = 'survivors_unknown' and notices.part_number = fits.part_number
+                    and notices.aircraft_type = fits.aircraft_type and notices.clock = fits.clock
+            ) then 'survivors'
             else 'failures'
         end as lacks
     from recommendations as limits
@@ -113,7 +118,8 @@ select task, description, lacks, verdict, part_number, aircraft_type, clock, fai
 from unjudged
 order by
     list_position(
-        ['mpd_row', 'task_type', 'numeric_interval', 'part_link', 'part_record', 'ages', 'checks', 'failures'], lacks
+        ['mpd_row', 'task_type', 'numeric_interval', 'part_link', 'part_record', 'ages', 'survivors', 'checks', 'failures'],
+        lacks
     ) nulls last,
     failures desc nulls last, task;
 

@@ -3,7 +3,7 @@ create or replace view fit_history as
 select
     run_id, family as part_number, aircraft_type, clock, model, chosen, status,
     failures, suspensions, zero_age_failures, exposure, shape, scale, shape_lower, shape_upper, log_likelihood,
-    between_checks, rank_shape, rank_scale
+    between_checks, rank_shape, rank_scale, usable
 from store.fits;
 
 -- The same, in the latest run.
@@ -11,7 +11,7 @@ create or replace view fits as
 select
     part_number, aircraft_type, clock, model, chosen, status,
     failures, suspensions, zero_age_failures, exposure, shape, scale, shape_lower, shape_upper, log_likelihood,
-    between_checks, rank_shape, rank_scale
+    between_checks, rank_shape, rank_scale, usable
 from fit_history
 where run_id = (select max(run_id) from store.runs)
 order by part_number, aircraft_type, clock, model;

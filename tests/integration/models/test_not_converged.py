@@ -6,7 +6,8 @@ from polars.testing import assert_frame_equal
 
 from schemas.settings import PolicySettings
 from transforms.life_data.lives import Lives
-from transforms.models.fits import FIT, fit_all, usable_models
+from transforms.life_data.scope import SERIES
+from transforms.models.fits import FIT, fit_all, usable_models, with_usable
 from warehouse.life_tables import read_lives
 from warehouse.store import Store
 
@@ -23,7 +24,7 @@ def test_a_fit_that_does_not_converge_has_its_status_and_no_figures_and_the_othe
     assert "ok" in hurried["status"]
     assert failed.select(figures).unique().rows() == [(None,) * len(figures)]
     assert_frame_equal(*(fits.join(failed, on=FIT, how="anti") for fits in (true, hurried)), check_row_order=False)
-    assert not usable_models(failed, part_types, policy)["fitted"].any()
+    assert not usable_models(with_usable(failed, failed.select(SERIES).clear()), part_types)["fitted"].any()
 
     # A stated shape stands in for too few failures, and not for a search that failed.
     stated = fit_all(lives, part_types.with_columns(stated_shape=2.0), policy, most_steps=1)

@@ -45,13 +45,7 @@ def test_ages_alone_are_fitted_and_the_run_says_what_is_missing():
     assert {"no_fleet", "no_utilisation", "no_parts", "no_mpd"} <= blocks(results).keys()
 
 
-def test_failures_without_their_survivors_change_no_interval():
-    results = alone("verdicts", removals=life_table().drop_nulls(), mpd=MPD + "\nLONG,DET,9000 FH,6,MRB,P")
-    assert results.recommendations["verdict"].to_list() == ["watch", "watch"]
-    assert all("not accounted for" in reason for reason in results.recommendations["reason"])
-
-
-@pytest.mark.parametrize(("vouched", "verdict"), [(False, "watch"), (True, "extend")])
+@pytest.mark.parametrize(("vouched", "verdict"), [(False, "insufficient_data"), (True, "extend")])
 def test_listed_survivors_allow_an_extension_once_the_records_are_vouched_for(vouched, verdict):
     results = alone("verdicts", {"lives": {"complete_from_new": vouched}}, removals=life_table(), mpd=MPD)
     assert results.recommendations["verdict"].item() == verdict

@@ -18,6 +18,7 @@ from transforms.models.diagnostics import groups
 from transforms.models.diagnostics.goodness import split_fit, split_p_value
 from transforms.models.diagnostics.rivals import compare_clocks, compare_models
 from transforms.models.diagnostics.trend import trends, two_sided
+from transforms.models.estimates import is_plausible
 from transforms.models.fits import observations, samples_for
 
 col = pl.col
@@ -108,7 +109,7 @@ def _group(row: Row) -> _Finding:
             level=row["level"],
             failures=counted(row["failures"], "failure"),
             expected=figure(row["expected_failures"]),
-            own_shape="" if row["shape"] is None else f" and a shape of its own of {figure(row['shape'])}",
+            own_shape=f" and a shape of its own of {figure(row['shape'])}" if is_plausible(row["shape"]) else "",
         )
     elif row["p_value"] is None:
         warning = on_models.NOT_TESTED.notice(factor=factor)
