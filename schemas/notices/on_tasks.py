@@ -159,6 +159,7 @@ INSTALLED_UNITS_BELOW_TARGET = Topic(
     "installed_units_below_target",
     "an inspection does not renew a unit, and the installed units have a {chance} chance of surviving the next "
     "interval, below the target of {target}",
+    "if the old units must meet it, consider a hard time",
 )
 INSTALLED_UNITS_LEFT_OUT = Topic(
     "installed_units_left_out",

@@ -103,11 +103,11 @@ def steps_earned(
     def flown_since(since: date, clock: str) -> Floats:
         ends = aircraft["last_day"].clip(upper_bound=day_number(since)), aircraft["last_day"]
         then, now = (observation.counters[clock].nearest(aircraft["aircraft"], day) for day in ends)
-        return np.asarray((now - then).fill_null(0).to_numpy(), float)
+        return (now - then).fill_null(0).to_numpy()
 
     @cache
     def use(clock: str) -> Floats:
-        return np.array([per_day(kind, clock, daily_use) or 0 for kind in types]) * active
+        return np.where(active, [per_day(kind, clock, daily_use) or 0.0 for kind in types], 0.0)
 
     @cache
     def among(covered: tuple[tuple[str, tuple[str, ...] | None], ...]) -> np.ndarray:

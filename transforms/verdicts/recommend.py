@@ -36,12 +36,22 @@ def _row(task: Task, clock: str | None, verdict: Verdict, reason: str, settings:
     }
 
 
+def _why_a_review(judgement: Judgement) -> str:
+    """Return the clause that explains a safety review on a limit whose own optimum is near the MPD's."""
+    case = judgement.case
+    if judgement.verdict != Verdict.KEEP or not case.optimum or case.optimum.value >= case.limit:
+        return ""
+    return f", since the optimum is below the MPD at {case.settings.policy.review_confidence:.0%} confidence"
+
+
 def _reason(judgement: Judgement, governing: str | None) -> str:
     """Return the verdict's sentence, with what no reader of it alone may miss."""
     case, evidence, reason = judgement.case, judgement.case.evidence, judgement.reason.removesuffix(".")
     if len(judgement.cases) > 1 and not judgement.by_study:
         on_type = "" if evidence.aircraft_type in (ANY_TYPE, "") else f" on {evidence.aircraft_type}"
         reason += f" (the most restrictive case is {evidence.family}{on_type})"
+    if judgement.verdict in (Verdict.KEEP, Verdict.WATCH) and needs_safety_review(judgement):
+        reason += "; as a safety task it needs a review" + _why_a_review(judgement)
     if readings := two_readings(judgement):
         reason += f"; {readings}"
     if evidence.noticed(on_lives.REMOVAL_TYPE_ASSUMED):

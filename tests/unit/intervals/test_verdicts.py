@@ -11,10 +11,11 @@ from schemas.settings.file import parse_settings
 from tests.support import task_of
 from transforms.intervals.cases import Case
 from transforms.intervals.evidence import Evidence
-from transforms.intervals.methods import METHODS
+from transforms.intervals.methods import METHODS, installed_units
 from transforms.intervals.plans import Plan, Result
 from transforms.intervals.solve import Answer
 from transforms.verdicts.rules import judge
+from transforms.verdicts.safety import is_near_a_review, needs_safety_review
 
 
 @dataclass(frozen=True)
@@ -26,18 +27,25 @@ class Found(Evidence):
     upper: float | None = None
     sequential: float | None = None
 
+    review_upper: float | None = None
+    #: The answer for the installed units.
+    installed: Answer | None = None
+
     def case(self, task, settings):
-        answer = self.optimum and Answer(self.optimum, self.lower, self.upper, self.sequential or self.lower)
-        return Case(task, self, False, (Result(METHODS[0], Plan("", {}), answer),), settings)
+        figures = self.optimum, self.lower, self.upper, self.sequential or self.lower, self.review_upper
+        results = [Result(METHODS[0], Plan("", {}), self.optimum and Answer(*figures))]
+        if self.installed:
+            results.append(Result(installed_units.METHOD, Plan("", {}, competes=False), self.installed))
+        return Case(task, self, False, tuple(results), settings)
 
 
 LONG = Found(
-    "P", "T", "FH", status="ok", failures=40, shape=3, scale=33_000, shape_upper=3.7,
+    "P", "T", "FH", status="ok", failures=40, shape=3, scale=33_000, shape_upper=3.7, least_shape=2.4,
     optimum=20_000, lower=17_000, upper=23_000, age_reached=30_000,
 )  # fmt: skip
 SHORT = replace(LONG, optimum=7300, lower=6200, upper=8400)
 LEVEL = replace(LONG, optimum=10_900, lower=10_200)
-RANDOM = replace(LEVEL, shape=0.9, shape_upper=1.1)
+RANDOM = replace(LEVEL, shape=0.9, shape_upper=1.1, least_shape=0.7)
 FEW = replace(LONG, failures=2, optimum=None, lower=None, upper=None)
 
 
@@ -78,12 +86,100 @@ def test_a_safety_task_is_extended_only_against_a_stated_reliability(fec):
     assert outcome(LONG, fec=fec, required_reliability=0.9) == ("extend", 12_000)
 
 
-def test_a_safety_inspection_is_not_extended_over_old_units():
-    old = replace(LONG, present=(np.array([25_000.0]), np.array([9.0])))
-    assert old.chance_to_survive(12_000) == pytest.approx(np.exp((25 / 33) ** 3 - (37 / 33) ** 3))
-    assert outcome(old, fec="8", required_reliability=0.9) == ("watch", None)
-    assert outcome(old, fec="8", required_reliability=0.9, task_type="RST") == ("extend", 12_000)
-    assert outcome(old) == ("extend", 12_000)
+@pytest.mark.parametrize(
+    ("lower", "sequential", "advised"),
+    [(9000, 8000, None), (11_400, 9900, None), (11_400, 10_100, 11_000), (15_000, 14_000, 12_000)],
+)
+def test_an_extension_holds_for_the_installed_units_where_both_readings_are_asked(lower, sequential, advised):
+    aged = replace(LONG, installed=Answer(lower + 1000, lower, lower + 2000, sequential))
+    both = ("extend" if advised else "watch", advised)
+    assert outcome(aged, fec="8", required_reliability=0.9) == both
+    assert outcome(aged, policy={"reliability_basis": "installed"}) == both
+    assert outcome(aged) == ("extend", 12_000)
+    assert outcome(aged, fec="8", required_reliability=0.9, task_type="RST") == ("extend", 12_000)
+
+
+def test_an_inspection_of_a_part_that_fails_young_is_shortened_only_if_both_readings_miss():
+    young = replace(SHORT, shape=0.6, scale=89_000, present=(np.array([100.0]), np.array([9.0])))
+    misses, meets = Answer(8600, 7400, 9700, 7000), Answer(9400, 8400, 9900, 8000)
+    assert outcome(replace(young, installed=misses)) == ("shorten", 8500)
+    assert outcome(replace(young, installed=meets)) == ("watch", None)
+    assert outcome(replace(young, installed=misses._replace(upper=10_100))) == ("watch", None)
+    assert outcome(replace(young, installed_of_unknown_age=9)) == ("watch", None)
+    assert outcome(replace(young, installed=meets), fec="8") == ("shorten", 6000)
+
+
+@pytest.mark.parametrize("task_type", ["RST", "DIS"])
+def test_a_hard_time_is_shortened_only_if_the_part_is_shown_to_wear_out(task_type):
+    assert outcome(replace(SHORT, least_shape=1.01), task_type=task_type) == ("shorten", 7000)
+    for fec in ("6", "8"):
+        found = judged(replace(SHORT, least_shape=0.99), task_type=task_type, fec=fec)
+        assert (found.verdict, found.held_by.topic) == ("watch", "no_wear_out")
+    young = replace(SHORT, shape=0.5, least_shape=0.4, shape_upper=0.7)
+    assert outcome(young, task_type=task_type) == ("change_task", None)
+    assert outcome(replace(young, age_reached=10_000), task_type=task_type) == ("watch", None)
+
+
+def test_a_hard_time_is_not_shortened_for_one_part_if_that_harms_another():
+    found = judged(SHORT, replace(RANDOM, family="Q"), task_type="DIS")
+    assert (found.verdict, found.held_by.topic) == ("watch", "harms_another_part")
+    assert "would add failures of Q" in found.reason
+    assert outcome(SHORT, RANDOM) == ("shorten", 7000)
+
+
+def test_a_hard_time_that_does_some_good_is_not_given_up():
+    slight = replace(RANDOM, shape=1.1, shape_upper=1.19, least_shape=0.99)
+    assert outcome(slight, task_type="DIS") == ("change_task", None)
+    assert outcome(replace(slight, least_shape=1.02), task_type="DIS") == ("keep", 10_000)
+    assert outcome(replace(slight, planned_cost=1, failure_cost=1000), task_type="DIS") == ("keep", 10_000)
+
+
+@pytest.mark.parametrize(
+    ("optimum", "review_upper", "review", "noted"),
+    [
+        (10_100, 10_900, False, False),
+        (9900, 10_001, False, True),
+        (9900, 9999, True, False),
+        (8900, 14_000, True, False),
+        (9500, None, False, True),
+    ],
+)
+def test_a_safety_review_needs_more_than_a_coins_toss(optimum, review_upper, review, noted):
+    near = replace(LONG, optimum=optimum, lower=8000, upper=15_000, review_upper=review_upper)
+    found = judged(near, fec="5")
+    assert (needs_safety_review(found), is_near_a_review(found)) == (review, noted)
+    assert not needs_safety_review(judged(near))
+
+
+@pytest.mark.parametrize(
+    ("optimum", "words"),
+    [
+        (1.44e-6, "under 0.0001 FH, far below"),
+        (30, "30 FH, far below"),
+        (9996, "about the same as"),
+        (3e13, "over a trillion FH, far above"),
+    ],
+)
+def test_a_reason_has_no_exponent_and_no_distance_of_all_or_nothing(optimum, words):
+    found = judged(replace(LONG, optimum=optimum, lower=optimum / 2, upper=optimum * 2))
+    assert words in found.reason
+    assert found.recommended is None or found.recommended >= 1
+
+
+@pytest.mark.parametrize(
+    ("interval", "ratio", "advised"),
+    [
+        ("72 MO", 2, "86 MO"), ("6 YR", 2, "7 YR"), ("2 YR", 2, "28 MO"), ("1 MO", 2, "36 DY"), ("26 WK", 2, "31 WK"),
+        ("48 HR", 2, "57 HR"), ("600 DY", 2, "700 DY"), ("72 MO", 0.55, "39 MO"), ("10 YR", 0.55, "5 YR"),
+        ("1 YR", 0.55, "6 MO"),
+    ],
+)  # fmt: skip
+def test_advice_is_in_the_tasks_own_unit(interval, ratio, advised):
+    days = ratio * task_of(interval=interval).limits.by_clock["DY"]
+    found = judged(replace(LONG, clock="DY", optimum=days, lower=0.9 * days, upper=1.1 * days), interval=interval)
+    assert f"the MPD's {interval}" in found.reason
+    assert f" to {advised}" in found.reason
+    assert found.recommended == pytest.approx(task_of(interval=advised).limits.by_clock["DY"])
 
 
 def test_a_safety_inspection_is_not_extended_over_units_of_unknown_age():

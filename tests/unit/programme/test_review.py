@@ -12,31 +12,41 @@ LINE, SHOP = {"level": "Line", "on_aircraft": "Y"}, {"level": "Shop", "on_aircra
 TASKS = {
     "spare": (SPARE, "cancel", "needed", "no significant consequence"),
     "spare unlinked": (SPARE | {"part_number": None}, "cancel", "needed", ""),
-    "spare visual": (SPARE | {"task_type": "GVI"}, "keep", "effective", "simple visual checks are kept"),
-    "spare mandatory": (SPARE | {"source": "AD"}, "keep", "effective", "not cancelled because its source is AD"),
-    "spare safety": (SPARE | {"fec": "8"}, "keep", "effective", "safety categories"),
-    "strange": ({"consequence": "minor"}, "keep", "effective", "'minor' is not understood"),
+    "spare visual": (SPARE | {"task_type": "GVI"}, "not_assessed", None, "simple visual checks are kept"),
+    "spare mandatory": (SPARE | {"source": "AD"}, "not_assessed", None, "not cancelled because its source is AD"),
+    "spare safety": (SPARE | {"fec": "8"}, "not_assessed", None, "safety categories"),
+    "strange": ({"consequence": "minor"}, "not_assessed", None, "'minor' is not understood"),
     "longer": (TESTED | {"pf_interval": "900 FH", "interval": "200 FH"}, "adjust", "effective", "extend to 240"),
     "shorter": (TESTED | {"pf_interval": "1500 FH"}, "adjust", "effective", "shorten to 500"),
     "second limit": (
         TESTED | {"pf_interval": "900 FH OR 600 DY", "interval": "200 FH OR 22 DY"},
         *("adjust", "effective", "extend to 240"),
     ),
+    "right": (TESTED | {"pf_interval": "3000 FH"}, "keep", "effective", "within 10%"),
+    "both ways": (
+        TESTED | {"pf_interval": "900 FH", "interval": "200 FH", "threshold": "500 FH"},
+        *("adjust", "effective", "shorten to 300"),
+    ),
     "hourly": (TESTED | {"pf_interval": "12 FH"}, "redesign", "effective", "more often than every 1 DY"),
-    "a line": (LINE | {"part_number": "A", "man_hours": 9}, "keep", "effective", ""),
+    "a line": (LINE | {"part_number": "A", "man_hours": 9}, "not_assessed", None, ""),
     "a shop": (SHOP | {"part_number": "A"}, "cancel", "duplicated", "a line does the same at level Line"),
     "b dear": ({"part_number": "B", "level": "base", "man_hours": 9}, "cancel", "duplicated", "b cheap"),
-    "b cheap": ({"part_number": "B", "level": "line"}, "keep", "effective", ""),
-    "b other": ({"part_number": "B", "level": "base", "task_type": "FNC"}, "keep", "effective", ""),
-    "c line": (LINE | {"part_number": "C"}, "keep", "effective", ""),
-    "c often": (SHOP | {"part_number": "C", "interval": "500 FH"}, "keep", "effective", "not due as soon and as often"),
-    "c days": (SHOP | {"part_number": "C", "interval": "1000 FH OR 1 YR"}, "keep", "effective", "not due as soon"),
-    "c early": (SHOP | {"part_number": "C", "threshold": "100 FH"}, "keep", "effective", "not due as soon"),
-    "c mandatory": (SHOP | {"part_number": "C", "source": "CMR"}, "keep", "effective", "mandatory"),
-    "c safety": (SHOP | {"part_number": "C", "fec": "5"}, "keep", "effective", "may be a safety task"),
-    "c wordy": (SHOP | {"part_number": "C", "interval": "NOTE"}, "keep", "effective", "not due as soon"),
-    "c strict": (SHOP | {"part_number": "C", "required_reliability": 0.99}, "keep", "effective", "stricter target"),
-    "c harmful": (SHOP | {"part_number": "C", "consequence": "safety"}, "keep", "effective", "FEC is not 5 or 8"),
+    "b cheap": ({"part_number": "B", "level": "line"}, "not_assessed", None, ""),
+    "b other": ({"part_number": "B", "level": "base", "task_type": "FNC"}, "not_assessed", None, ""),
+    "c line": (LINE | {"part_number": "C"}, "not_assessed", None, ""),
+    "c often": (
+        SHOP | {"part_number": "C", "interval": "500 FH"},
+        "not_assessed",
+        None,
+        "not due as soon and as often",
+    ),
+    "c days": (SHOP | {"part_number": "C", "interval": "1000 FH OR 1 YR"}, "not_assessed", None, "not due as soon"),
+    "c early": (SHOP | {"part_number": "C", "threshold": "100 FH"}, "not_assessed", None, "not due as soon"),
+    "c mandatory": (SHOP | {"part_number": "C", "source": "CMR"}, "not_assessed", None, "mandatory"),
+    "c safety": (SHOP | {"part_number": "C", "fec": "5"}, "not_assessed", None, "may be a safety task"),
+    "c wordy": (SHOP | {"part_number": "C", "interval": "NOTE"}, "not_assessed", None, "not due as soon"),
+    "c strict": (SHOP | {"part_number": "C", "required_reliability": 0.99}, "not_assessed", None, "stricter target"),
+    "c harmful": (SHOP | {"part_number": "C", "consequence": "safety"}, "not_assessed", None, "FEC is not 5 or 8"),
     "d line": (
         LINE | TESTED | {"part_number": "D", "pf_interval": "3000 FH", "threshold": "800 FH"},
         "adjust",
@@ -45,13 +55,13 @@ TASKS = {
     ),
     "d shop": (
         SHOP | {"task_type": "FNC", "part_number": "D", "threshold": "800 FH"},
-        "keep",
-        "effective",
+        "not_assessed",
+        None,
         "not due as soon",
     ),
-    "e one": ({"part_number": "E", "level": "shop", "man_hours": None}, "keep", "effective", "man_hours"),
-    "e two": ({"part_number": "E", "level": "line"}, "keep", "effective", ""),
-    "c one tail": (SHOP | {"part_number": "C", "applicability": "A"}, "keep", "effective", ""),
+    "e one": ({"part_number": "E", "level": "shop", "man_hours": None}, "not_assessed", None, "man_hours"),
+    "e two": ({"part_number": "E", "level": "line"}, "not_assessed", None, ""),
+    "c one tail": (SHOP | {"part_number": "C", "applicability": "A"}, "not_assessed", None, ""),
 }
 
 
@@ -109,3 +119,11 @@ def test_failures_that_follow_a_check_are_put_down_to_it():
     ).programme_findings
     assert findings.select("task", "part_number").rows() == [("1", "P")]
     assert findings["message"].item().startswith("10 of the 10 failures")
+
+
+def test_no_limit_is_extended_while_another_of_its_task_must_be_shortened(results):
+    interval, threshold = (
+        rows.filter(task="both ways").row(0, named=True) for rows in (results.recommendations, results.thresholds)
+    )
+    assert (interval["verdict"], threshold["verdict"]) == ("watch", "shorten")
+    assert "but the task's threshold of 500 FH must be shortened" in interval["reason"]
