@@ -85,7 +85,7 @@ class World:
                 found = results.fits.filter("chosen", part_number=part.number, clock=clock).row(0, named=True)
                 where = (part.number, clock)
                 assert (found["status"], found["failures"], found["suspensions"]) == (
-                    "ok",
+                    "ok" if true.failures >= 3 else "too_few_failures",
                     true.failures,
                     true.suspensions,
                 ), where

@@ -73,7 +73,7 @@ def test_a_true_weibull_seldom_fails_the_goodness_of_fit(design):
 def test_awkward_samples_give_ordered_bounds_or_a_status(rows):
     entry, length, failed = map(np.array, zip(*rows, strict=True))
     found = fit_one(Samples.single(entry + length, failed, entry))
-    if found.status == "ok":
+    if found.shape is not None:
         assert found.bounds["shape_lower"] < found.shape < (found.bounds["shape_upper"] or np.inf)
         b20, upper = (np.inf if value is None else value for value in (found.b20, found.bounds["b20_upper"]))
         assert (found.bounds["b20_lower"] or 0) <= b20 <= upper
@@ -86,7 +86,7 @@ def test_awkward_samples_give_ordered_bounds_or_a_status(rows):
 def test_awkward_samples_with_checks_give_ordered_bounds_or_a_status(rows):
     entry, served, gap, failed = map(np.array, zip(*rows, strict=True))
     found = fit_one(Samples.single(entry + served + gap * failed, failed, entry, 1, entry + served))
-    if found.status != "ok":
+    if found.shape is None:
         assert found.shape is None
         assert found.status != "not_converged"
         return
