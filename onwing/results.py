@@ -44,6 +44,8 @@ class Results:
     check_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
     studies: pl.DataFrame = field(default_factory=pl.DataFrame)
     task_notices: pl.DataFrame = field(default_factory=pl.DataFrame)
+    pooled_fits: pl.DataFrame = field(default_factory=pl.DataFrame)
+    pooled_forecasts: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         read = (f"{name}: {rows.height} rows" for name, rows in vars(self).items() if isinstance(rows, pl.DataFrame))
@@ -74,6 +76,7 @@ class Backtest:
     reversals: pl.DataFrame
     forecasts: pl.DataFrame
     verdicts: pl.DataFrame
+    pooling: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def _view(warehouse: Published, name: str) -> pl.DataFrame:

@@ -96,6 +96,21 @@ class Hindsight(StrEnum):
     REVERSED = "reversed"
 
 
+#: The `basis` of a forecast with strength borrowed from the other parts.
+POOLED = "pooled"
+
+
+class PooledOutcome(StrEnum):
+    """How the pooled forecasts fared against the constant rate in a backtest. Only `WON` puts them in use."""
+
+    WON = "won"
+    #: They beat the constant rate, but not the forecasts that they would replace.
+    BEHIND_OWN = "behind_own"
+    NOT_SHOWN = "not_shown"
+    LOST = "lost"
+    TOO_FEW_PARTS = "too_few_parts"
+
+
 class Method(StrEnum):
     """The values of `method` that pages must know. transforms/intervals/methods/ has every method."""
 

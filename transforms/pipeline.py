@@ -35,9 +35,12 @@ from transforms.life_data.scope import PART_ON_TYPE, PART_TYPE, SERIES, Records,
 from transforms.life_data.survey import Survey, survey_of
 from transforms.models.diagnostics.model_checks import diagnose, in_use
 from transforms.models.fits import FIT, fit_all, usable_models, with_usable, without_survivors
+from transforms.models.pooled_fits import summaries_of
 from transforms.models.ranks import rank_tables
 from transforms.monitoring.alert_levels import alert_levels
-from transforms.monitoring.forecast import forecast, service_of
+from transforms.monitoring.forecast import outlook_of, service_of
+from transforms.monitoring.pooled_forecast import forecasts_in_use, with_year_ahead
+from transforms.monitoring.pooling import Pooled, pool, too_few_parts
 from transforms.monitoring.short_lives import short_life_units
 from transforms.programme.findings import early_failures, unattended_wear_out
 from transforms.programme.packages import notices_on_letter_checks, packages
@@ -73,6 +76,8 @@ class Analysis:
     #: By default, the last day on record.
     as_of: date | None = None
     executor: Executor = map
+    #: Whether a backtest has shown the pooled forecasts to win, so that they take the place of the parts' own.
+    use_pooled: bool = False
 
     def add(self, frames: Frames) -> None:
         """Add each frame to its table."""
@@ -165,28 +170,57 @@ def fit_models(analysis: Analysis) -> None:
     service = service_of(read(life_data.EXPOSURE), read(life_data.DAILY_USE), read(life_data.FLYING))
     incomplete = without_survivors(read(results.NOTICES))
     about_parts = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES), service, incomplete
-    dated = read(life_data.PERIOD)["records_start"].item() is not None
-    work = partial(_fit, tables.records(FLEET), dated, analysis.settings)
-    for frames in analysis.executor(work, _each_partition(tables, read(life_data.LIFE_SERIES), *about_parts)):
-        analysis.add(frames)
+    work, summaries, outlooks = partial(_fit, tables.records(FLEET), analysis.settings), [], []
+    for each in analysis.executor(work, _each_partition(tables, read(life_data.LIFE_SERIES), *about_parts)):
+        analysis.add(each.frames)
+        summaries.append(each.summaries)
+        outlooks.append(each.outlook)
+    if summaries:
+        _borrow_and_forecast(analysis, *(pl.concat(rows, how="vertical_relaxed") for rows in (summaries, outlooks)))
 
 
-def _fit(fleet: pl.DataFrame, dated: bool, settings: Settings, partition: tuple[Lives, list[pl.DataFrame]]) -> Frames:
+def _borrow_and_forecast(analysis: Analysis, summaries: pl.DataFrame, outlook: pl.DataFrame) -> None:
+    settings, by_clock = analysis.settings, summaries.sort("clock").partition_by("clock")
+    each = analysis.executor(partial(pool, settings.models), by_clock)
+    pooled = Pooled(*map(pl.concat, zip(Pooled(), *each, strict=True)))
+    # Without a date on any removal, nothing has a rate in time.
+    dated = analysis.tables.read(life_data.PERIOD)["records_start"].item() is not None
+    forecasts, beside = forecasts_in_use(outlook.filter(dated), pooled.ahead, settings, analysis.use_pooled)
+    analysis.add(
+        {
+            results.POOLED_FITS: pooled.fits,
+            results.FORECASTS: forecasts,
+            results.POOLED_FORECASTS: beside,
+            results.NOTICES: gathered([pooled.notices, too_few_parts(summaries, pooled, settings.models)]),
+        }
+    )
+
+
+class _Fitted(NamedTuple):
+    """A partition's results, and the little that it hands on for the pooled models and the forecasts."""
+
+    frames: Frames
+    summaries: pl.DataFrame
+    outlook: pl.DataFrame
+
+
+def _fit(fleet: pl.DataFrame, settings: Settings, partition: tuple[Lives, list[pl.DataFrame]]) -> _Fitted:
     lives, (part_types, frequencies, service, incomplete) = partition
     fits = with_usable(fit_all(lives, part_types, settings.policy), incomplete)
     models = usable_models(fits, part_types)
     tested = in_use(models, frequencies)
     ranks, lines = rank_tables(tested, lives, settings.models.ranks == "median")
     diagnosis = diagnose(tested, fits, lives, fleet, settings)
-    return {
+    outlook = outlook_of(models, lives, service, frequencies, diagnosis.checks, settings)
+    summaries = summaries_of(fits.filter("chosen"), lives, part_types, incomplete)
+    frames = {
         results.FITS: fits.join(lines, on=FIT, how="left", maintain_order="left"),
         results.RANKS: ranks,
         results.MODEL_CHECKS: diagnosis.checks,
         results.GROUP_FITS: diagnosis.group_fits,
         results.NOTICES: diagnosis.notices,
-        # Without a date on any removal, nothing has a rate in time.
-        results.FORECASTS: forecast(models, lives, service, frequencies, diagnosis.checks, settings).filter(dated),
     }
+    return _Fitted(frames, with_year_ahead(summaries, outlook, lives, settings), outlook.parts)
 
 
 def part_models(tables: Tables, series: pl.DataFrame) -> PartModels:

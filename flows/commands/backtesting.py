@@ -20,6 +20,7 @@ from schemas.tables.life_data import PAST_LIMITS
 from schemas.tables.results import LOST_TASK_ROWS, NOTICES
 from transforms.backtest.days import days_to_replay
 from transforms.backtest.origins import Origin, ToReplay, replay_origin
+from transforms.backtest.pooled_scores import pooled_outcome
 from transforms.backtest.scoring import forecasts_and_outcomes, removals_unforeseen, verdicts_in_hindsight
 from transforms.life_data.coverage import period_of
 from transforms.life_data.scope import Records
@@ -84,6 +85,7 @@ def backtest(
     about |= {
         "undated_parts": (~latest.parts["dated"]).sum(),
         "unforeseen_removals": removals_unforeseen(forecasts, latest),
+        "pooled_outcome": pooled_outcome(forecasts).value,
     }
     found = {
         "backtest": pl.DataFrame([about | {"settings": settings.model_dump_json()}]),

@@ -1,6 +1,7 @@
 """The pipeline's stages as steps of a run, with what only a run adds: its own record, and the rows that it lost."""
 
 import json
+from dataclasses import replace
 
 import polars as pl
 
@@ -8,6 +9,7 @@ from flows.cluster import executor_for
 from flows.executors import on_threads
 from flows.job import Job
 from flows.run_tables import RunTables
+from schemas.codes import PooledOutcome
 from schemas.inputs import INSPECTIONS, MPD, TASK_PARTS
 from schemas.tables import TABLES
 from schemas.tables.life_data import PAST_LIMITS, PERIOD
@@ -51,8 +53,13 @@ def work_out_lives(tables: RunTables, job: Job) -> None:
 
 def fit_models(tables: RunTables, job: Job) -> None:
     """Store the models and the forecasts, which a cluster works out if the settings name one."""
+    # A run as of a past day must not learn from a backtest of later ones.
+    won = tables.store.ask(
+        "from store.backtest where pooled_outcome = ? and as_of <= (select as_of from store.period)",
+        [PooledOutcome.WON.value],
+    )
     with executor_for(job.site, job.settings.cluster) as executor:
-        pipeline.fit_models(_analysis(tables, job, executor))
+        pipeline.fit_models(replace(_analysis(tables, job, executor), use_pooled=not won.is_empty()))
 
 
 def _note_lost_rows(tables: RunTables, job: Job) -> None:

@@ -8,11 +8,12 @@ from onwing.cli.terminal import console
 from onwing.pages import backtest
 from onwing.pages.backtest_findings import findings
 from onwing.pages.blocks import Heading, Note, Tone
+from onwing.pages.pooled import backtest_scores
 from onwing.pages.snapshot import snapshot_of
 from schemas.site import Site
 
 _VIEWS = {"summary": "backtest_summary", "reversals": "backtest_reversals"}
-_VIEWS |= {"forecasts": "backtest_forecasts", "verdicts": "backtest_verdicts"}
+_VIEWS |= {"forecasts": "backtest_forecasts", "verdicts": "backtest_verdicts", "pooling": "backtest_pooling"}
 _MOST_REVERSALS = 15
 
 
@@ -30,6 +31,7 @@ def print_backtest(site: Site, as_json: bool) -> None:
             *findings(snapshot, made),
             Heading("Forecasts"),
             backtest.by_day(snapshot),
+            *backtest_scores(snapshot),
             Heading("Verdicts", backtest.REVERSED_MEANS),
             backtest.by_verdict(snapshot),
         ]

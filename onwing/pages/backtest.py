@@ -5,6 +5,7 @@ import polars as pl
 from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
 from onwing.pages.charts.backtest import against_what_followed, errors_by_day
 from onwing.pages.columns import PART, TASK, Column, Kind, label
+from onwing.pages.pooled import backtest_scores
 from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import Hindsight
@@ -46,6 +47,7 @@ _BY_PART = (
     Column("outcome", "Outcome", Kind.CODE),
     _BASELINE,
     Column("last_year_removals", "The year before (count)", Kind.WHOLE),
+    Column("pooled_removals", "Pooled (count)", Kind.FIGURE),
     Column("basis", "Forecast by", Kind.CODE),
     _USE,
 )
@@ -101,7 +103,7 @@ def forecasts(snapshot: Snapshot) -> list[Block]:
         [Figure("Removals against their forecast", against_what_followed(points.to_dicts()), caption)],
         [Figure("Error against two baselines", errors_by_day(table.rows.drop_nulls("as_of").to_dicts()), errors)],
     )
-    return [charts, table]
+    return [charts, table, *backtest_scores(snapshot)]
 
 
 def parts(snapshot: Snapshot, words: str) -> Table:

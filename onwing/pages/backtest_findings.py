@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 from scipy.stats import binom
 
 from onwing.pages.blocks import Block, Note, Tile, Tiles, Tone
+from onwing.pages.pooled import backtest_notes
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import DAYS_PER_YEAR, Verdict
 from schemas.wording import Row, counted, figure, listed
@@ -92,6 +93,7 @@ def _forecast_notes(snapshot: Snapshot, backtest: Row, total: Row) -> Iterator[N
     yield _coverage(backtest, total)
     rivals = ", and ".join(_comparison(snapshot, total, *rival) for rival in _RIVALS.items())
     yield Note(f"The forecasts were off by {figure(total['mean_error'])} removals for a part and year: {rivals}.")
+    yield from backtest_notes(snapshot)
     off_plan = snapshot.ask("select as_of from backtest_summary where abs(use_ratio - 1) > ?", _OFF_PLAN)
     if days := off_plan["as_of"].drop_nulls().to_list():
         yield Note(

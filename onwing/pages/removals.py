@@ -7,7 +7,9 @@ import polars as pl
 from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import FILE, LINE, Column, Kind, share
+from onwing.pages.pooled import forecast_facts
 from onwing.pages.snapshot import Snapshot
+from schemas.codes import POOLED
 from schemas.wording import Row, amount, counted, figure, words
 
 _PART = "part_number = ? and aircraft_type = ?"
@@ -59,7 +61,8 @@ def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
         return Note("A forecast takes aircraft in service, their recent flying, and dated removals.", Tone.EMPTY)
     years = snapshot.ask(f"from yearly_removals where {_PART} order by year_ending desc limit 5", *part).reverse()
     model = f"the {words(expected['basis'])} model".replace("weibull", "Weibull")
-    basis = "the rate so far" if expected["basis"] == "constant_rate" else model
+    named = {"constant_rate": "the rate so far", POOLED: "a model borrowed from the fleet's other parts"}
+    basis = named.get(expected["basis"], model)
     positions = counted(expected["positions"], "position")
     caption = (
         f"{figure(expected['expected_removals'])} removals are expected from {positions}, by {basis} "
@@ -115,7 +118,9 @@ def figures(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
     if row := snapshot.first(f"from forecasts where {_PART}", *part):
         said = f"{figure(row['expected_removals'])} removals expected, {figure(row['expected_failures'])} of them"
         interval = f"{100 * snapshot.settings.rates.forecast_probability:g}% interval {row['removals_lower']:,}"
-        facts.append(("Next 12 months", f"{said} failures ({interval} to {row['removals_upper']:,})"))
+        borrowed = ", borrowed from the fleet's other parts" * (row["basis"] == POOLED)
+        facts.append(("Next 12 months", f"{said} failures ({interval} to {row['removals_upper']:,}){borrowed}"))
+        facts += forecast_facts(snapshot, part)
     return [*blocks, Facts(facts)] if facts else blocks
 
 

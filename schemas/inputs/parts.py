@@ -45,7 +45,12 @@ PARTS = Kind(
             fallbacks=("part family",),
         ),
         Column("repair", Type.CODE, "As good as new (the default), or as bad as old", code_spellings=_REPAIRS),
-        Column("mtbf", Type.POSITIVE, "A stated mean life, used with shape", "FH"),
+        Column(
+            "mtbf",
+            Type.POSITIVE,
+            "A stated mean life: a model with shape, and a guide to the pooled model with or without",
+            "FH",
+        ),
         Column("shape", Type.POSITIVE, "A stated shape, used while failures are too few to fit", fallbacks=("beta",)),
         Column("scale", Type.POSITIVE, "A stated characteristic life, used with shape", "FH", fallbacks=("eta",)),
         Column("planned_cost", Type.NUMBER, "Whole cost of a planned replacement, labour included", "money"),

@@ -38,3 +38,13 @@ NOT_TESTED = Topic(
     "check the ages of its units",
     Blocks.EXTENSION,
 )
+
+_OWN_RECORDS = "so forecasts and What if rest on each part's own records"
+TOO_FEW_TO_POOL = Topic(
+    "model_pooling",
+    "borrowing strength takes {needed} parts on one clock, {failing} of them with failures, and there are {parts} and "
+    "{failed}, " + _OWN_RECORDS,
+)
+POOLING_NOT_CONVERGED = Topic(
+    "model_pooling", "the search for the model that the parts share in {unit} did not converge, " + _OWN_RECORDS
+)

@@ -60,13 +60,21 @@ class _Checks(Section):
     )
 
 
-class _Models(Section):
+class ModelSettings(Section):
+    """[models]: ranks, model checks and borrowed strength."""
+
     ranks: Literal["median", "mean"] = Field("median", description='The plotting positions: "median" or "mean".')
     warning_level: float = Field(0.01, gt=0, lt=0.5, description="A model check warns below this p-value.")
     clear_ratio: float = Field(
         1.5, ge=1, description="Groups, or young and old units, differ clearly if rates or shapes are this far apart."
     )
     min_failures_to_test: int = Field(10, ge=3, description="Failures needed for a trend, fit or clock test.")
+    min_parts_to_pool: int = Field(
+        10, ge=5, description="Parts needed to borrow strength, and for an ATA chapter to have a mean of its own."
+    )
+    pool_below_failures: int = Field(
+        10, ge=0, description="A part with fewer failures, or with no model, has a pooled forecast."
+    )
 
 
 class RateSettings(Section):
@@ -162,7 +170,7 @@ class Settings(Section):
     checks: _Checks = _Checks()
     utilisation: _Utilisation = _Utilisation()
     lives: _Lives = _Lives()
-    models: _Models = _Models()
+    models: ModelSettings = ModelSettings()
     policy: PolicySettings = PolicySettings()
     rates: RateSettings = RateSettings()
     costs: _Costs = _Costs()

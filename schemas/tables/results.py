@@ -52,6 +52,24 @@ FORECASTS = Table(
     | numbers("removals_lower removals_upper constant_rate"),
     every_run=True,
 )
+POOLED_FITS = Table(
+    "pooled_fits",
+    "a model of a part type on one clock with strength borrowed from the other parts, and its prior",
+    _SERIES
+    | text("model chapter")
+    | counts("failures parts")
+    | numbers("shape scale b20 shape_spread b20_spread stated_mtbf stated_shape")
+    | numbers("prior_shape prior_b20 prior_slope prior_shape_spread prior_b20_spread"),
+)
+POOLED_FORECASTS = Table(
+    "pooled_forecasts",
+    "a part type's forecast by its pooled model, beside its `own_`; a mean and variance are those behind the interval",
+    _SERIES
+    | text("own_basis")
+    | flags("in_use")
+    | numbers("expected_failures expected_removals removals_lower removals_upper removals_mean removals_variance")
+    | numbers("own_expected_removals own_removals_lower own_removals_upper own_removals_mean own_removals_variance"),
+)
 ALERT_LEVELS = Table(
     "alert_levels",
     "a part type's three months up to `month`, against the alert levels from the months before",

@@ -10,7 +10,7 @@ from schemas.alerts import INTERVAL, THRESHOLD
 from schemas.inputs import LOG_COLUMNS, REMOVALS
 from schemas.settings import Settings
 from schemas.tables.life_data import PART_TYPES, TASK_FREQUENCIES
-from schemas.tables.results import FORECASTS, NOTICES, RECOMMENDATIONS, THRESHOLDS
+from schemas.tables.results import FORECASTS, NOTICES, POOLED_FORECASTS, RECOMMENDATIONS, THRESHOLDS
 from transforms.backtest.days import MONTHS_AHEAD, shifted
 from transforms.life_data.scope import PART_TYPE, day_number, days, of_aircraft
 from transforms.life_data.survey import Survey
@@ -54,6 +54,8 @@ class Origin:
     #: For each earlier day, on the aircraft then in service: each part's removals, and each type's use on each clock.
     removed: pl.DataFrame
     flown: pl.DataFrame
+    #: The rows of `POOLED_FORECASTS`. A replay never puts them in use, so `forecasts` are the parts' own.
+    pooled: pl.DataFrame
 
 
 def _in_service(survey: Survey, day: int) -> pl.DataFrame:
@@ -131,4 +133,5 @@ def replay_origin(asked: ToReplay, executor: Executor = map) -> Origin:
         parts,
         removed,
         flown,
+        tables.read(POOLED_FORECASTS).with_columns(as_of=asked.as_of),
     )

@@ -7,6 +7,7 @@ from scipy.stats import poisson
 
 from schemas.codes import Hindsight, Verdict
 from transforms.backtest.origins import Origin
+from transforms.backtest.pooled_scores import with_pooled_scores
 from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
@@ -15,7 +16,7 @@ _LATER = ("as_of", "verdict", "failures", "optimal_interval", "least_optimum", "
 
 
 def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: float) -> pl.DataFrame:
-    """Return each past forecast beside the removals that followed, and beside a constant MTBUR's."""
+    """Return each past forecast beside the removals that followed, a constant MTBUR's, and any pooled one."""
     rows = (
         pl.concat((each.forecasts for each in past), how="vertical_relaxed")
         .join(latest.removed, on=[*PART_TYPE, "as_of"], how="left")
@@ -26,7 +27,7 @@ def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: 
     lower, upper = (
         pl.Series(poisson.ppf(end, mean), dtype=pl.Float64) for end in ((1 - probability) / 2, (1 + probability) / 2)
     )
-    return rows.select(
+    rows = rows.select(
         *("as_of", *PART_TYPE, "basis", "clock", "expected_removals", "removals_lower", "removals_upper", "doubt"),
         col("removals", "last_year_removals").fill_null(0),
         baseline_removals="constant_rate",
@@ -34,6 +35,7 @@ def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: 
         baseline_upper=upper,
         use_ratio=(col("flown") / (col("aircraft") * col("yearly_use"))).round(6),
     ).sort("as_of", *PART_TYPE)
+    return with_pooled_scores(rows, pl.concat(each.pooled for each in past))
 
 
 def removals_unforeseen(forecasts: pl.DataFrame, latest: Origin) -> int:

@@ -160,7 +160,11 @@ def part_types(parts: pl.DataFrame) -> pl.DataFrame:
     costed = (pl.col("planned_cost") > 0) & pl.col("failure_cost").is_not_null()
     return parts.group_by(PART_TYPE, maintain_order=True).agg(
         pl.col("name", "ata").drop_nulls().first(),
-        pl.col("mtbf", "shape", "scale").filter(states_a_model).first().name.prefix("stated_"),
+        pl.col("mtbf")
+        .filter(states_a_model | (~states_a_model.any() & pl.col("mtbf").is_not_null()))
+        .first()
+        .name.prefix("stated_"),
+        pl.col("shape", "scale").filter(states_a_model).first().name.prefix("stated_"),
         pl.col("planned_cost", "failure_cost").filter(costed).first(),
         pl.col("in_parts").any(),
         stated_quantity=pl.col("quantity_per_aircraft").max().cast(pl.Int64),

@@ -1,5 +1,7 @@
 """The removals of each part to expect in the next twelve months, with a prediction interval."""
 
+from typing import Literal, NamedTuple
+
 import numpy as np
 import polars as pl
 from scipy.stats import binom, nbinom
@@ -18,16 +20,21 @@ col = pl.col
 _CONSTANT_RATE = "constant_rate"
 
 
-def prediction_interval(mean: Floats, variance: Floats, probability: float) -> tuple[Floats, Floats]:
-    """Return central quantiles of the negative binomial with those moments, or the binomial if variance < mean."""
+def of_count(figure: Literal["cdf", "ppf"], at: Floats, mean: Floats, variance: Floats) -> Floats:
+    """Return a probability or quantile of the negative binomial with those moments, or binomial if variance < mean."""
     mean, variance = mean.clip(1e-9, 1e9), variance.clip(0, 1e12)
     excess = np.maximum(variance / mean - 1, 1e-6)
     trials = np.ceil(mean / np.maximum(1 - variance / mean, 1e-6))
-    wide, ends = variance >= mean, np.empty((2, mean.size))
-    for end, chance in zip(ends, ((1 - probability) / 2, (1 + probability) / 2), strict=True):
-        end[wide] = nbinom.ppf(chance, (mean / excess)[wide], 1 / (1 + excess[wide]))
-        end[~wide] = binom.ppf(chance, trials[~wide], (mean / trials)[~wide])
-    return ends[0], ends[1]
+    wide, found = variance >= mean, np.empty(mean.size)
+    found[wide] = getattr(nbinom, figure)(at[wide], (mean / excess)[wide], 1 / (1 + excess[wide]))
+    found[~wide] = getattr(binom, figure)(at[~wide], trials[~wide], (mean / trials)[~wide])
+    return found
+
+
+def prediction_interval(mean: Floats, variance: Floats, probability: float) -> tuple[Floats, Floats]:
+    """Return the central quantiles of a count with those moments."""
+    lower, upper = (np.full(mean.size, (1 + side * probability) / 2) for side in (-1, 1))
+    return of_count("ppf", lower, mean, variance), of_count("ppf", upper, mean, variance)
 
 
 def _other_models(parts: pl.DataFrame, lives: Lives) -> list[tuple[Floats, Floats]]:
@@ -108,26 +115,36 @@ def _with_modelled_removals(parts: pl.DataFrame, lives: Lives, limits: HardTimes
     return parts.join(modelled, on=SERIES, how="left").with_columns(pl.col("aged", "^model_.*$").fill_null(0))
 
 
-def forecast(
+class Outlook(NamedTuple):
+    """Each part on one clock, with its removals so far and those that its model expects; and the hard times."""
+
+    parts: pl.DataFrame
+    limits: HardTimes
+
+
+def outlook_of(
     models: pl.DataFrame,
     lives: Lives,
     service: pl.DataFrame,
     task_frequencies: pl.DataFrame,
     checks: pl.DataFrame,
     settings: Settings,
-) -> pl.DataFrame:
-    """Return each part's expected removals in the next year, by kind, with a prediction interval on their sum.
+) -> Outlook:
+    """Return all that the forecasts of some parts need of their lives."""
+    parts = _on_one_clock(models, service, checks).with_columns(
+        use=col("recent") * DAYS_PER_YEAR, positions=col("aircraft") * col("quantity")
+    )
+    limits = hard_times(lives, models, task_frequencies, service, settings)
+    return Outlook(_with_modelled_removals(_with_removals_seen(parts, lives), lives, limits), limits)
+
+
+def totals(parts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Return the removals to expect of an `Outlook`'s parts, by kind, with a prediction interval on their sum.
 
     What no model covers comes at the rate seen so far: units of unknown age, removals with no fault of the unit's, and
     scheduled removals where no hard time is obeyed. Robberies and modifications are left out. `constant_rate` is what
     would be expected if all came so, as by a constant MTBUR. A part has no row if a search did not converge.
     """
-    parts = _on_one_clock(models, service, checks).with_columns(
-        use=col("recent") * DAYS_PER_YEAR, positions=col("aircraft") * col("quantity")
-    )
-    limits = hard_times(lives, models, task_frequencies, service, settings)
-    parts = _with_modelled_removals(_with_removals_seen(parts, lives), lives, limits)
-
     everywhere = col("positions") * col("use") / col("observed")
     unaged = everywhere * (1 - col("aged") / col("positions")).clip(0)
     at_a_rate = {
@@ -160,6 +177,8 @@ def forecast(
         positions_by_age=col("aged").cast(pl.Int64),
         yearly_use="use",
         constant_rate=pl.sum_horizontal("^seen_.*$") * everywhere,
+        removals_mean=pl.Series(mean, dtype=pl.Float64),
+        removals_variance="variance",
         removals_lower=pl.Series(lower, dtype=pl.Float64),
         removals_upper=pl.Series(upper, dtype=pl.Float64),
     )

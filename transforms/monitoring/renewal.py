@@ -138,6 +138,11 @@ class Positions:
         nodes = Positions(groups, np.exp(log_age), np.full(count.size, np.inf), count, self.use, self.hard_time)
         return smooth, nodes, self._only(~smooth)
 
+    def cumulative_hazard(self, shape: Floats, scale: Floats) -> Floats:
+        """Return each part's sum over its positions of the hazard to come, if no failure renewed a unit."""
+        parts = (each.repaired_in_place(shape, scale).failures for each in self._condensed[1:])
+        return np.asarray(sum(parts)).clip(0)
+
     def renewed(self, shape: Floats, scale: Floats) -> Counts:
         """Return the counts when each unit is replaced by a new one at its Weibull failure or its hard time."""
         later, (smooth, nodes, others) = self._from_new(shape, scale), self._condensed

@@ -1,6 +1,6 @@
 -- One row, once `onwing backtest` has been used: the run whose records it took, and the days that it replayed.
 create or replace view backtest as
-select run_id, made_at, version, as_of, days, probability, undated_parts, unforeseen_removals, settings
+select run_id, made_at, version, as_of, days, probability, undated_parts, unforeseen_removals, settings, pooled_outcome
 from store.backtest;
 
 -- One row is a part on a type, over the twelve months after a past day, on the aircraft then in service.
@@ -11,7 +11,9 @@ select
     case when removals > removals_upper then 'above' when removals < removals_lower then 'below' else 'inside' end
         as outcome,
     baseline_removals, baseline_lower::bigint as baseline_lower, baseline_upper::bigint as baseline_upper,
-    last_year_removals, basis, clock, use_ratio, doubt
+    last_year_removals, basis, clock, use_ratio, doubt,
+    pooled_removals, pooled_lower::bigint as pooled_lower, pooled_upper::bigint as pooled_upper,
+    pooled_score, own_score, baseline_score
 from store.backtest_forecasts
 order by as_of, family, aircraft_type;
 
