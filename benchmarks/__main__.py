@@ -17,6 +17,7 @@ import onwing
 BENCHMARKS = {
     "studies": "docs/speed.md",
     "warnings_and_forecasts": "docs/monitoring.md",
+    "borrowed_strength": "docs/monitoring.md",
     "fitting": "docs/speed.md",
     "commands": "docs/speed.md and docs/backtest.md",
     "large_airline": "docs/speed.md",
