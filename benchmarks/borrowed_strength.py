@@ -113,7 +113,9 @@ def _report(name: str, parts: pl.DataFrame, lives: Samples) -> None:
 def of_site(site: Path) -> tuple[pl.DataFrame, Samples]:
     """Return the parts of a site that are replaced when they fail, and their lives in hours."""
     parts = onwing.query(site, _PARTS)
-    rows = onwing.query(site, _LIVES).join(parts.with_row_index(), on=["family", "aircraft_type"], maintain_order="left")
+    rows = onwing.query(site, _LIVES).join(
+        parts.with_row_index(), on=["family", "aircraft_type"], maintain_order="left"
+    )
     groups = Groups(np.bincount(rows["index"].to_numpy(), minlength=parts.height))
     ages = {name: rows[name].cast(pl.Float64).to_numpy() for name in ("entry", "exit", "count", "sound")}
     return parts, Samples(groups, failed=rows["failed"].to_numpy(), **ages)
