@@ -78,7 +78,7 @@ def test_awkward_samples_give_ordered_bounds_or_a_status(rows):
         b20, upper = (np.inf if value is None else value for value in (found.b20, found.bounds["b20_upper"]))
         assert (found.bounds["b20_lower"] or 0) <= b20 <= upper
     else:
-        assert found.shape is None
+        assert found.status != "ok"
         assert found.status != "not_converged"
 
 
@@ -87,7 +87,7 @@ def test_awkward_samples_with_checks_give_ordered_bounds_or_a_status(rows):
     entry, served, gap, failed = map(np.array, zip(*rows, strict=True))
     found = fit_one(Samples.single(entry + served + gap * failed, failed, entry, 1, entry + served))
     if found.shape is None:
-        assert found.shape is None
+        assert found.status != "ok"
         assert found.status != "not_converged"
         return
     ordered = [found.corrected_bounds["b20_lower"], found.bounds["b20_lower"], found.b20, found.bounds["b20_upper"]]
