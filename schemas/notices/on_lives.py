@@ -137,10 +137,17 @@ LATE_CHECKS = Topic(
 )
 FIRST_ROUND_OF_CHECKS = Topic(
     "first_round_of_checks",
-    "after a long time with none, {faults} were found within one interval, as when a task is new, so they may be "
-    "far older than assumed",
-    "list the checks in an inspections file",
+    "after a long time with few or none, {faults} came from {day} on, as when a task is new, so they may be far older "
+    "than assumed",
+    "list the checks in an inspections file, or if the task is new, give its in_force_since and book what it finds as "
+    "scheduled and confirmed",
     Blocks.EXTENSION,
+)
+FIRST_ROUND_UNDER_WAY = Topic(
+    "first_round_under_way",
+    "task {task} began on {new_since}, less than one interval ago, and no record says which units it found sound",
+    "list the checks in an inspections file, or wait until every aircraft has had one",
+    Blocks.ANY_CHANGE,
 )
 FINDINGS_WITHOUT_REMOVAL = Topic(
     "findings_without_removal",

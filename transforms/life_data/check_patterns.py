@@ -2,13 +2,11 @@
 
 import numpy as np
 import polars as pl
-from scipy.stats import binom
 
 from schemas.codes import Role
-from schemas.notices import how_many, on_lives
 from schemas.settings import Settings
 from transforms.arrays.batch import Groups
-from transforms.life_data.scope import PART_TYPE, SERIES, Period, days
+from transforms.life_data.scope import PART_TYPE, SERIES, days
 
 col = pl.col
 #: The cycles on which an operator may do a task, as shares of its interval.
@@ -61,20 +59,3 @@ def failing_between_checks(
         .group_by(PART_TYPE)
         .agg(col("found").max())
     )
-
-
-def backlog_notices(assumed: pl.DataFrame, period: Period, settings: Settings) -> pl.DataFrame:
-    """Return the notices on parts whose first round of checks found far more than the next two, as a new task does.
-
-    `assumed` has the faults that were dated to one interval: the day each `ended`, and the `interval` in days.
-    """
-    rounds = assumed.with_columns(
-        first=days("ended").min().over(PART_TYPE), interval=col("interval").max().over(PART_TYPE)
-    )
-    rounds = rounds.filter(col("first") - col("interval") > period.eve)
-    nth = (days("ended") - col("first")) / col("interval")
-    later = ((pl.lit(period.as_of).cast(pl.Int64) - col("first")) / col("interval") - 1).clip(0, 2).first()
-    counts = rounds.group_by(PART_TYPE).agg(found=(nth < 1).sum(), seen=(nth < 3).sum(), share=1 / (1 + later))
-    found, seen, share = (counts[name].to_numpy() for name in ("found", "seen", "share"))
-    sudden = pl.Series(binom.sf(found - 1, seen, share) < settings.models.warning_level, dtype=pl.Boolean)
-    return on_lives.FIRST_ROUND_OF_CHECKS.about_rows(counts.filter(sudden), faults=how_many("found", "fault"))

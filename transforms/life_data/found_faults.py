@@ -9,16 +9,17 @@ import polars as pl
 from schemas.codes import CLOCKS, Role
 from schemas.notices import how_many, on_lives
 from transforms.life_data import schedule
-from transforms.life_data.check_patterns import backlog_notices, failing_between_checks
+from transforms.life_data.check_patterns import failing_between_checks
 from transforms.life_data.inspections import with_recorded_checks
 from transforms.life_data.lives import CLOCK_NUMBER
+from transforms.life_data.new_tasks import first_round_notices, with_time_since_start
 from transforms.life_data.observation import Observation
 from transforms.life_data.scope import PART_TYPE, SERIES
 
 col = pl.col
 #: A number for an installation on one clock.
 _LIFE = "life"
-_IDENTITY = (_LIFE, "series", "installation", "tail", "position")
+_IDENTITY = (_LIFE, "series", "installation", "tail", "clock", "position")
 _COURSE = ("began", "ended", "ended_by", "exit_age", "aircraft_exit", "failed", "found_at_check", "finding")
 #: The interval on an aircraft that a task is not for.
 _NEVER = 1e15
@@ -35,8 +36,8 @@ def _unseen(installations: pl.DataFrame) -> pl.DataFrame:
         .with_columns(late=schedule.lateness())
         .group_by(_LIFE)
         .agg(
-            col("series", "installation", "failed", "hidden", "ended").first(),
-            col("deferred", "interval", "late").max(),
+            col("series", "installation", "failed", "hidden").first(),
+            col("deferred", "late").max(),
             unseen=pl.coalesce("since_sound", schedule.since_sound()).max(),
             overdue=schedule.is_overdue(col("late")).any(),
             found=(col("marked") | col("finding_check")).any() & col("failed").first(),
@@ -53,7 +54,7 @@ def _assumed_check_notices(assumed: pl.DataFrame) -> pl.DataFrame:
     return on_lives.CHECKS_ASSUMED.about_rows(parts, faults=how_many("found", "fault"), which=why)
 
 
-def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
+def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame, observation: Observation) -> pl.DataFrame:
     """Return each life whose end a check may have dated, once for each task on its part."""
     # A unit that the shop found sound was so at its removal. So was one whose only check is its overhaul.
     overhauled = (col("role") == Role.HARD_TIME.value) & (col("ended_by") == "scheduled").fill_null(False)
@@ -66,12 +67,16 @@ def _with_their_tasks(lives: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
     covered = col("tails").list.contains(col("tail")).fill_null(True) if tasks["tails"].count() else pl.lit(True)
     rank = col("role").cast(pl.Enum([role.value for role in Role])).to_physical()
     rank += len(Role) * (col("interval").is_null().cast(pl.Int32) + 2 * ~covered)
-    return installations.with_columns(
-        interval=pl.when(covered).then("interval").otherwise(_NEVER),
-        threshold=pl.when(covered).then("threshold"),
-        foremost=rank == rank.min().over(_LIFE),
-        marked=col("failed") & (col("found_at_check") | col("hidden")),
-    ).drop("tails")
+    return (
+        with_time_since_start(installations, observation)
+        .with_columns(
+            interval=pl.when(covered).then("interval").otherwise(_NEVER),
+            threshold=pl.when(covered).then("threshold"),
+            foremost=rank == rank.min().over(_LIFE),
+            marked=col("failed") & (col("found_at_check") | col("hidden")),
+        )
+        .drop("tails")
+    )
 
 
 def _without_checks(installations: pl.DataFrame) -> pl.DataFrame:
@@ -91,14 +96,15 @@ def _numbered(lives: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     return lives, lives.select("series", *SERIES).filter(col("series").is_first_distinct())
 
 
-def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:
+def unseen_in_cohorts(originals: pl.DataFrame, tasks: pl.DataFrame, observation: Observation) -> pl.DataFrame:
     """Add `unseen` for units that no record or check on record mentions. `tasks` come from `with_found_faults`."""
-    blanks = dict.fromkeys(("finding", "ended_by", "ended", "began", "position"), pl.lit(None, pl.String))
+    blanks = dict.fromkeys(("finding", "ended_by", "began", "position"), pl.lit(None, pl.String))
     lives = originals.drop("unseen").with_columns(
-        installation=pl.int_range(pl.len()), failed=False, found_at_check=False, **blanks
+        installation=pl.int_range(pl.len()), failed=False, found_at_check=False, ended=pl.lit(None, pl.Date), **blanks
     )
     lives, names = _numbered(lives)
-    found = _unseen(_without_checks(_with_their_tasks(lives, tasks.join(names, on=SERIES)))).select(_LIFE, "unseen")
+    installations = _with_their_tasks(lives, tasks.join(names, on=SERIES), observation)
+    found = _unseen(_without_checks(installations)).select(_LIFE, "unseen")
     return lives.join(found, on=_LIFE, how="left").with_columns(unseen=_within_its_life(col("unseen")))
 
 
@@ -115,9 +121,11 @@ def with_found_faults(
     tasks = task_frequencies.join(concerned, on=PART_TYPE, how="semi").join(evident, on=PART_TYPE, how="left")
     hidden = finds.any().over(SERIES) & col("found").is_null()
     governs = col("own_limit").eq_missing(col("interval"))
-    tasks = tasks.select(*SERIES, "task", "role", "interval", "threshold", "tails", hidden=hidden, governs=governs)
+    tasks = tasks.select(
+        *SERIES, "task", "role", "interval", "threshold", "tails", "new_since", hidden=hidden, governs=governs
+    )
     columns, (lives, names) = lives.columns, _numbered(lives)
-    installations = _with_their_tasks(lives, tasks.join(names, on=SERIES))
+    installations = _with_their_tasks(lives, tasks.join(names, on=SERIES), observation)
     if checks.height:
         installations = with_recorded_checks(
             installations, checks, observation.aircraft, observation.counters, settings
@@ -133,12 +141,10 @@ def with_found_faults(
         found_at_check=col("found_at_check") | col("found").fill_null(False),
     ).with_columns(deferred=pl.when(col("deferred") < col("unseen")).then("deferred").otherwise(0.0).round(6))
     faults = found.filter("found").join(names, on="series")
-    assumed = faults.filter("assumed")
-    in_days = assumed.filter(col("interval") < _NEVER, clock="DY").drop_nulls("ended")
     notices = [
         on_lives.FAILURES_BETWEEN_CHECKS.about_rows(evident, failures=how_many("found", "failure")),
-        _assumed_check_notices(assumed),
-        backlog_notices(in_days, observation.period, settings),
+        _assumed_check_notices(faults.filter("assumed")),
+        first_round_notices(faults.filter("assumed"), task_frequencies, observation.period),
         schedule.late_check_notices(faults, settings),
     ]
     return lives.select(*columns, "unseen", "deferred"), tasks.join(latent, on=SERIES, how="semi"), notices

@@ -33,7 +33,7 @@ def checks_done(
     )
 
 
-def _at(rows: pl.DataFrame, day: str, aircraft: pl.DataFrame, counters: Mapping[str, Counter]) -> pl.Series:
+def counter_at(rows: pl.DataFrame, day: str, aircraft: pl.DataFrame, counters: Mapping[str, Counter]) -> pl.Series:
     """Return the counter on each row's clock at the end of a day, or at the nearer end of the log."""
     rows = rows.select("tail", "clock", day=day).join(
         aircraft.select("tail", "aircraft"), on="tail", how="left", maintain_order="left"
@@ -74,12 +74,12 @@ def with_recorded_checks(
         .agg(faulty=(col("result") == "failed").any(), passed=(col("result") == "passed").any())
         .sort("day")
     )
-    checks = checks.with_columns(counter=_at(checks, "day", aircraft, counters))
+    checks = checks.with_columns(counter=counter_at(checks, "day", aircraft, counters))
     usual = checks.with_columns(gap=col("counter").diff().over(_CHECKED)).group_by(*SERIES, "task")
     installations = installations.join(
         usual.agg(usual=col("gap").median(), lists_all=(~col("faulty")).any()), on=[*SERIES, "task"], how="left"
     )
-    installations = installations.with_columns(at_end=_at(installations, "end", aircraft, counters))
+    installations = installations.with_columns(at_end=counter_at(installations, "end", aircraft, counters))
     installations = _latest(
         installations, checks, col("end"), last="day", faulty="faulty", passed="passed", at_last="counter"
     )

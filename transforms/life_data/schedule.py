@@ -3,6 +3,8 @@
 These are expressions over one row for each life and task.
 """
 
+from math import inf
+
 import polars as pl
 
 from schemas.codes import Role
@@ -32,10 +34,16 @@ def _since_due(age: pl.Expr) -> pl.Expr:
 
 
 def since_sound() -> pl.Expr:
-    """Return the time since a unit was known sound: one interval before its fault was found, or its last due check."""
+    """Return the time since a unit was known sound: one interval before its fault was found, or its last due check.
+
+    No check comes before a task's start, so until its first a unit is known sound only when it was installed. Later
+    ones may count from that start or from the aircraft's age, so the earlier of the two last checks is taken.
+    """
     at_first_check = (col("threshold") + col("interval") / 2 > _AGE).fill_null(False)
     before_fault = pl.when(at_first_check).then(_AGE).otherwise(col("interval") + col("deferred"))
-    return pl.when("failed").then(before_fault).when(_AGE < _FIRST_DUE).then(_AGE).otherwise(_since_due(_AGE))
+    last_due = pl.max_horizontal(_since_due(_AGE), col("since_start") % col("interval"))
+    since = pl.when("failed").then(before_fault).when(_AGE < _FIRST_DUE).then(_AGE).otherwise(last_due)
+    return pl.when(since > col("since_start")).then(inf).otherwise(since)
 
 
 def lateness() -> pl.Expr:

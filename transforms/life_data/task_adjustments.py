@@ -8,6 +8,7 @@ from schemas.codes import Role
 from transforms.life_data.found_faults import unseen_in_cohorts, with_found_faults
 from transforms.life_data.inspections import finding_notices
 from transforms.life_data.lives import CLOCK_NUMBER, Lives
+from transforms.life_data.new_tasks import backlog_notices, with_credible_starts
 from transforms.life_data.observation import Observation
 from transforms.life_data.partitions import Partition
 from transforms.life_data.restorations import aged_since_restoration, overrun_notices, with_restorations
@@ -46,18 +47,20 @@ def adjusted_for_tasks(
     with_tasks = lives.of_parts(pl.concat([tasks.select(PART_TYPE), checks.select(PART_TYPE)]))
     shaped = with_tasks | col("part_type").is_in(found.implode())
     if not lives.series.select(shaped.any()).item():
-        return replace(lives, ages=plain), []
+        return replace(lives, ages=plain), [backlog_notices(lives, task_frequencies, checks, observation)]
 
     named, restored = with_restorations(lives.named(shaped), task_frequencies, part_types)
     if restored.height:
         lives, originals = _split_cohorts(lives, restored.with_columns(rule="limit"))
         lives = _with_cohorts(lives, aged_since_restoration(originals))
+    task_frequencies = with_credible_starts(task_frequencies, named, settings)
     named, latent, notices = with_found_faults(named, task_frequencies, checks, observation)
     if latent.height:
-        rule = pl.struct("role", "interval", "threshold", "tails").struct.json_encode().sort().str.join()
+        rule = pl.struct("role", "interval", "threshold", "tails", "new_since").struct.json_encode().sort().str.join()
         lives, originals = _split_cohorts(lives, latent.group_by(SERIES).agg(rule=rule))
-        lives = _with_cohorts(lives, unseen_in_cohorts(originals, latent))
+        lives = _with_cohorts(lives, unseen_in_cohorts(originals, latent, observation))
     changed = named.with_columns(CLOCK_NUMBER).select(plain.columns).sort("clock", "installation")
     lives = replace(lives, ages=pl.concat([plain.filter(~shaped), changed]))
     notices += overrun_notices(lives, task_frequencies, part_types, settings)
+    notices.append(backlog_notices(lives, task_frequencies, checks, observation))
     return lives, [*notices, *finding_notices(checks, named, observation.period, settings)]
