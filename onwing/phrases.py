@@ -1,7 +1,6 @@
 """Rows of the views in words, for the terminal and the pages alike."""
 
 import json
-from collections import defaultdict
 from collections.abc import Callable
 from math import isinf
 
@@ -9,7 +8,7 @@ from schemas.alerts import THRESHOLD
 from schemas.codes import DAYS_PER_YEAR, STATED_SHAPES, STATUS_IN_WORDS, Method, Model, Status
 from schemas.notices import on_lives
 from schemas.settings import PolicySettings, Settings
-from schemas.wording import Row, amount, counted, figure, words
+from schemas.wording import Row, amount, counted, figure, sentence, words
 from transforms.alerts.causes import flattened
 
 MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
@@ -103,14 +102,19 @@ def inputs_in_words(method: Row, currency: str) -> str:
     return ", ".join(way(method[name]) for name, way in ways.items() if method[name] is not None)
 
 
-def saving_in_words(row: Row, currency: str) -> str | None:
-    """Return the man-hours and money saved or spent a year, if any. One may be saved and the other spent."""
-    hours, money = row["yearly_man_hours_saved"], row["yearly_saving"]
-    by_verb = defaultdict(list)
-    for value, unit in ((hours, "man-hours"), (money, currency)):
-        if value:
-            by_verb["saves" if value > 0 else "costs"].append(f"{figure(abs(value))} {unit}")
-    return " but ".join(f"{verb} {' and '.join(amounts)} a year" for verb, amounts in by_verb.items()) or None
+def saving_in_words(row: Row, currency: str) -> str:
+    """Return a row of `task_savings` or `savings_totals` as sentences: its labour, then its replacements."""
+    verbs = {"saved": "saves", "added": "adds"}
+    labour = " and ".join(
+        f"{verb} {figure(hours)} man-hours a year ({figure(row[f'labour_{way}'])} {currency} of labour)"
+        for way, verb in verbs.items()
+        if (hours := row[f"man_hours_{way}"])
+    )
+    said = [labour or ("its labour is not costed" if row["labour_saved"] is None else "the labour stays the same")]
+    money = {verb: row[f"replacements_{way}"] for way, verb in verbs.items()}
+    if replacements := " and ".join(f"{verb} {figure(value)} {currency}" for verb, value in money.items() if value):
+        said.append(f"in replacements and failures, with their labour included, it {replacements} a year")
+    return " ".join(map(sentence, said))
 
 
 def package_in_words(row: Row, with_type: bool) -> str:

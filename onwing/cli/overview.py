@@ -9,20 +9,20 @@ from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
 from onwing.cli.terminal import console, table, text
+from onwing.pages.programme import CHANGES
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.phrases import saving_in_words, why_no_estimate
 from schemas.batch_checks import CheckStatus
 from schemas.codes import Status, Verdict
 from schemas.site import Site
 from schemas.studies.common import StudyOutcome
-from schemas.wording import amount, counted, figure, listed
+from schemas.wording import amount, counted, figure, listed, words
 from warehouse.queries import Published
 
 col = pl.col
 _NOT_FLAGGED = [Verdict.KEEP.value, Verdict.INSUFFICIENT_DATA.value, Verdict.NOT_ANALYSED.value]
 _REJECTIONS_SHOWN, _READINGS_SHOWN, _FITS_SHOWN, _CHANGES_SHOWN, _FINDINGS_SHOWN = 5, 20, 25, 10, 5
 _STATED = {Status.STATED: "Stated", Status.WEIBAYES: "Stated shape"}
-_DIRECTIONS = {"less_often": "Cancelling and extending", "more_often": "Shortening"}
 _PACKAGED = "select count(distinct task), sum(yearly_man_hours_added) from task_packages where letter_check is not null"
 _WIDTH_NEEDED = {"failures": 90, "description": 110}
 
@@ -103,10 +103,12 @@ def _print_studies(out: Console, snapshot: Snapshot) -> None:
 def _print_programme(out: Console, snapshot: Snapshot) -> None:
     """Print the review's outcomes, savings and findings, and the parts and units that stand out."""
     if outcomes := snapshot.ask("select tasks, outcome from programme_totals where outcome <> 'total'").rows():
-        out.print(text(f"\nProgramme review: {', '.join(f'{count:,} {name}' for count, name in outcomes)}", "bold"))
-    for row in snapshot.ask("from programme_savings").iter_rows(named=True):
-        if saving := saving_in_words(row, snapshot.currency):
-            out.print(text(f"{_DIRECTIONS[row['direction']]} as advised {saving}."))
+        counts = ", ".join(f"{count:,} {words(name)}" for count, name in outcomes)
+        out.print(text(f"\nProgramme review: {counts}", "bold"))
+    for row in snapshot.ask("from savings_totals").iter_rows(named=True):
+        uncosted = f", {row['tasks_not_costed']:,} not costed" if row["tasks_not_costed"] else ""
+        subject = f"{CHANGES[row['change']]} {counted(row['tasks'], 'task')}{uncosted}"
+        out.print(text(f"{subject}: {saving_in_words(row, snapshot.currency)}"))
     if (packaged := snapshot.ask(_PACKAGED).row(0))[0]:
         added = f", which adds {figure(packaged[1])} man-hours a year" if packaged[1] else ""
         out.print(text(f"{counted(packaged[0], 'task')} fit a letter check{added} (view `check_packages`)."))

@@ -135,9 +135,12 @@ def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
     if row := snapshot.first("from programme_review where task = ?", task):
         own = "" if any(limit["reason"] in row["reason"] for limit in limits) else f" {row['reason']}"
         pending = ", pending its safety review" if row["safety_review"] else ""
-        saving = saving_in_words(row, snapshot.currency)
-        facts.append(("Programme review", f"{label(row['outcome'])}, at the step '{row['step']}'{pending}.{own}"))
-        facts.append(("As advised", saving and sentence(saving)))
+        step = f", at the step '{row['step']}'" if row["step"] else ""
+        facts.append(("Programme review", f"{label(row['outcome'])}{step}{pending}.{own}"))
+    for row in snapshot.ask("from task_savings where task = ?", task).iter_rows(named=True):
+        term = "If cancelled" if row["change"] == "cancel" else "As advised"
+        instead = "" if row["counted"] else " That is if the task stays, at its advised interval."
+        facts.append((term, saving_in_words(row, snapshot.currency) + instead))
     findings = snapshot.ask("from programme_findings where task = ?", task)["message"]
     decided = snapshot.first("from decisions where task = ? order by decided_at desc", task)
     facts += [

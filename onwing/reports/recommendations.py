@@ -49,6 +49,7 @@ def recommendations(snapshot: Snapshot) -> bytes:
             "FEC 5 or 8, where a limit on the risk of any of its parts is below the MPD, whatever the verdict.",
         ),
         *((label(verdict), meaning) for verdict, meaning in _VERDICTS.items()),
+        ("Savings and added costs", programme.BASIS),
         ("Links", "A task's number opens its evidence in the dashboard, while onwing dashboard runs."),
         ("Settings changed", "; ".join(stated_settings(snapshot.run)) or "None."),
         ("Onwing", f"Version {snapshot.run['version']} made this run. {ADVISES}"),

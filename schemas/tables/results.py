@@ -123,7 +123,9 @@ PROGRAMME_REVIEW = Table(
     "programme_review",
     "a task, with what the review's four steps make of it",
     text("task task_type fec description outcome step verdict reason")
-    | numbers("yearly_man_hours yearly_man_hours_saved yearly_labour_saving yearly_saving"),
+    | numbers("yearly_man_hours yearly_man_hours_saved yearly_labour_saving yearly_saving")
+    | numbers("interval_man_hours_saved interval_labour_saving interval_replacement_saving")
+    | numbers("cancelling_man_hours_saved cancelling_labour_saving cancelling_replacement_saving"),
 )
 PROGRAMME_FINDINGS = Table(
     "programme_findings",

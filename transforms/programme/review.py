@@ -19,7 +19,7 @@ from schemas.wording import amount
 from transforms.intervals.task_frequency import DailyUse, first_due
 from transforms.intervals.tasks import Task
 from transforms.programme.duplicates import Schedule, advantage, against_relying_on, duplicates
-from transforms.programme.savings import Workload
+from transforms.programme.savings import Saving, Workload
 from transforms.verdicts.judgement import Judgement
 from transforms.verdicts.one_answer import gravest_first
 from transforms.verdicts.safety import needs_safety_review
@@ -174,21 +174,30 @@ def _duplicates(
 def _savings(
     task: Task, decision: TaskReview, limits: dict[str, float], work: Workload, settings: Settings
 ) -> dict[str, Any]:
-    """Return the yearly labour and savings. Those of a changed or redesigned task are unknown, like its successor."""
-    labour, now = task.row["man_hours"], work.times_a_year(task, task.limits.by_clock)
-    advised = {ReviewOutcome.CANCEL: 0, ReviewOutcome.KEEP: now}.get(decision.outcome)
-    whole = 0.0 if decision.outcome == ReviewOutcome.KEEP else None
-    if decision.outcome == ReviewOutcome.ADJUST:
-        advised, whole = work.times_a_year(task, limits), work.whole_saving(task, limits)
-    elif decision.step == Step.NEEDED:
-        whole = work.whole_saving(task, None)
-    saved = None if labour is None or now is None or advised is None else labour * (now - advised)
-    money = None if saved is None else saved * settings.costs.labour_rate
+    """Return the task's yearly labour, and what its advised interval, its cancelling and its outcome each save."""
+    rate, interval, cancelling = settings.costs.labour_rate, Saving(), Saving()
+    if limits != task.limits.by_clock:
+        interval = work.saving(task, limits, rate)
+    if decision.outcome == ReviewOutcome.CANCEL:
+        cancelling = work.saving(task, None, rate)
+        if decision.step == Step.DUPLICATED:  # the task that stays still replaces the units
+            cancelling = cancelling._replace(replacement_saving=None)
+    # What a changed or redesigned task saves is unknown, like its successor.
+    if decision.outcome in (ReviewOutcome.CHANGE, ReviewOutcome.REDESIGN):
+        own = Saving()
+    elif decision.outcome == ReviewOutcome.CANCEL:
+        own = cancelling
+    elif decision.outcome == ReviewOutcome.ADJUST:
+        own = work.saving(task, limits, rate)
+    else:
+        own = work.saving(task, task.limits.by_clock, rate)._replace(replacement_saving=0.0)
     return {
-        "yearly_man_hours": None if labour is None or now is None else labour * now,
-        "yearly_man_hours_saved": saved,
-        "yearly_labour_saving": money,
-        "yearly_saving": money if whole is None else whole,
+        "yearly_man_hours": work.man_hours(task, task.limits.by_clock),
+        "yearly_man_hours_saved": own.man_hours_saved,
+        "yearly_labour_saving": own.labour_saving,
+        "yearly_saving": own.labour_saving if own.replacement_saving is None else own.replacement_saving,
+        **{f"interval_{name}": value for name, value in interval._asdict().items()},
+        **{f"cancelling_{name}": value for name, value in cancelling._asdict().items()},
     }
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import polars as pl
 
@@ -9,6 +10,15 @@ from schemas.codes import ANY_TYPE, DAYS_PER_YEAR
 from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Subject, Task
 from transforms.life_data.scope import PART_TYPE
+
+
+class Saving(NamedTuple):
+    """What one change to a task saves in a year. A figure is negative for an added cost, and None if unknown."""
+
+    man_hours_saved: float | None = None
+    labour_saving: float | None = None
+    #: In replacements and failures. Their costs include labour, so this is never added to `labour_saving`.
+    replacement_saving: float | None = None
 
 
 class Workload:
@@ -53,6 +63,17 @@ class Workload:
                 total += aircraft * DAYS_PER_YEAR / days
         return total
 
+    def man_hours(self, task: Task, limits: Mapping[str, float]) -> float | None:
+        """Return the task's man-hours a year with these limits, or None if they are unknown."""
+        each, times = task.row["man_hours"], self.times_a_year(task, limits)
+        return None if each is None or times is None else each * times
+
+    def saving(self, task: Task, limits: Mapping[str, float] | None, labour_rate: float) -> Saving:
+        """Return what these limits, or no task at all, save against the MPD's."""
+        now, then = self.man_hours(task, task.limits.by_clock), 0 if limits is None else self.man_hours(task, limits)
+        saved = None if now is None or then is None else now - then
+        return Saving(saved, saved and saved * labour_rate, self._replacement_saving(task, limits))
+
     def _yearly_cost(self, task: Task, subject: Subject, limits: Mapping[str, float] | None) -> float | None:
         """Of one position, on the clock whose limit comes first."""
         clock = governing_clock(limits or task.limits.by_clock, subject[1], self._daily_use) or ""
@@ -69,7 +90,7 @@ class Workload:
         )
         return None if rate is None or use is None else rate * use * DAYS_PER_YEAR
 
-    def whole_saving(self, task: Task, limits: Mapping[str, float] | None) -> float | None:
+    def _replacement_saving(self, task: Task, limits: Mapping[str, float] | None) -> float | None:
         """Return the yearly saving in replacements and failures, with these limits or with no task.
 
         None unless every part has its costs, and no other hard time to take its units off.

@@ -124,6 +124,7 @@ order by
     failures desc nulls last, task;
 
 -- One row is the tasks that would be done less often or not at all, or those that would be done more often.
+-- Its `yearly_` savings are net, and `yearly_saving` mixes two kinds of money. The columns after them do neither.
 create or replace view programme_savings as
 select
     case
@@ -131,8 +132,12 @@ select
         else 'less_often'
     end as direction,
     count(*) as tasks, count(*) filter (yearly_saving is null) as tasks_not_costed,
-    sum(yearly_man_hours_saved) as yearly_man_hours_saved, sum(yearly_saving) as yearly_saving
+    sum(yearly_man_hours_saved) as yearly_man_hours_saved, sum(yearly_saving) as yearly_saving,
+    sum(man_hours_saved) as man_hours_saved, sum(man_hours_added) as man_hours_added,
+    sum(labour_saved) as labour_saved, sum(labour_added) as labour_added,
+    sum(replacements_saved) as replacements_saved, sum(replacements_added) as replacements_added
 from store.programme_review
+left join (from task_savings where counted) using (task)
 where outcome in ('cancel', 'adjust')
 group by direction
 order by direction;

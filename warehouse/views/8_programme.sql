@@ -77,7 +77,45 @@ select
 from store.programme_review
 order by task;
 
+-- One row is a change to a task, with what it saves and what it adds in a year. A task that may be cancelled can also
+-- have an advised interval. Those are alternatives, and only the cancelling is `counted` in any total.
+-- The costs of replacements and failures include labour, so the two kinds of money are never added.
+create or replace view task_savings as
+with changes as (
+    select
+        task, case verdict when 'extend' then 'extend' else 'shorten' end as change, outcome <> 'cancel' as counted,
+        interval_man_hours_saved as hours, interval_labour_saving as labour, interval_replacement_saving as replacements
+    from store.programme_review
+    where verdict in ('extend', 'shorten')
+    union all
+    select task, 'cancel', true, cancelling_man_hours_saved, cancelling_labour_saving, cancelling_replacement_saving
+    from store.programme_review
+    where outcome = 'cancel'
+)
+select
+    task, change, counted,
+    (abs(hours) + hours) / 2 as man_hours_saved, (abs(hours) - hours) / 2 as man_hours_added,
+    (abs(labour) + labour) / 2 as labour_saved, (abs(labour) - labour) / 2 as labour_added,
+    (abs(replacements) + replacements) / 2 as replacements_saved,
+    (abs(replacements) - replacements) / 2 as replacements_added
+from changes
+order by task, counted;
+
+-- One row is all the tasks to extend, to shorten or to cancel.
+create or replace view savings_totals as
+select
+    change, count(*) as tasks, count(*) - count(labour_saved) as tasks_not_costed,
+    count(replacements_saved) as tasks_with_replacement_costs,
+    sum(man_hours_saved) as man_hours_saved, sum(man_hours_added) as man_hours_added,
+    sum(labour_saved) as labour_saved, sum(labour_added) as labour_added,
+    sum(replacements_saved) as replacements_saved, sum(replacements_added) as replacements_added
+from task_savings
+where counted
+group by change
+order by list_position(['extend', 'shorten', 'cancel'], change);
+
 -- One row is an outcome of the review, and the last is the whole programme.
+-- Its `yearly_` savings are net, and `yearly_saving` mixes two kinds of money. The columns after them do neither.
 create or replace view programme_totals as
 select
     coalesce(outcome, 'total') as outcome, count(*) as tasks,
@@ -85,10 +123,16 @@ select
     count(*) filter (verdict in ('insufficient_data', 'not_analysed')) as tasks_without_evidence,
     count(*) filter (yearly_man_hours_saved is null) as tasks_not_costed,
     sum(yearly_man_hours) as yearly_man_hours, sum(yearly_man_hours_saved) as yearly_man_hours_saved,
-    sum(yearly_labour_saving) as yearly_labour_saving, sum(yearly_saving) as yearly_saving
+    sum(yearly_labour_saving) as yearly_labour_saving, sum(yearly_saving) as yearly_saving,
+    sum(man_hours_saved) as man_hours_saved, sum(man_hours_added) as man_hours_added,
+    sum(labour_saved) as labour_saved, sum(labour_added) as labour_added,
+    sum(replacements_saved) as replacements_saved, sum(replacements_added) as replacements_added
 from store.programme_review as review
+left join (from task_savings where counted) using (task)
 group by rollup (review.outcome)
-order by list_position(['cancel', 'change', 'adjust', 'keep', 'redesign'], review.outcome) nulls last;
+order by list_position(
+    ['cancel', 'change', 'adjust', 'redesign', 'investigate', 'keep', 'not_assessed'], review.outcome
+) nulls last;
 
 -- One row is a part that wears out and has no task, or a task that early failures follow.
 create or replace view programme_findings as

@@ -167,7 +167,7 @@ def test_every_page_in_the_menu_and_each_of_its_tabs(of_the_demo):
         "Rates": "the fit to 207 failures",
         "Decisions": "No decision is on record",
         "Failed runs": "There has been none",
-        "Programme review": "Saved (USD a year)",
+        "Programme review": "Labour, saved (USD a year)",
         "Loads": "removals.csv",
         "Rejected rows": "No row was rejected",
         "Checks": "Passed",

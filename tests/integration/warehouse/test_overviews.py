@@ -110,10 +110,15 @@ def test_a_shorter_threshold_is_no_saving_and_what_is_not_costed_is_told(awkward
     site.run(mpd=rows)
     assert site.ask("select direction, tasks, tasks_not_costed from programme_savings") == [("more_often", 2, 1)]
     with snapshot_of(Site(site.root)) as snapshot:
-        assert "without 1 task lacking man-hours" in saving_tile(snapshot).note
+        assert "2 tasks not costed" in saving_tile(snapshot).note
 
 
 def test_savings_and_costs_add_up_to_the_programmes_total(demo):
     less, more = onwing.query(demo, "select yearly_saving from programme_savings")["yearly_saving"]
     total = onwing.query(demo, "select yearly_saving from programme_totals where outcome = 'total'").item()
     assert (less > 0, less + more) == (True, pytest.approx(total))
+    apart = onwing.query(
+        demo, "select labour_added, replacements_saved from task_savings where task = '80-10-00-01-01'"
+    )
+    stored = "select -yearly_labour_saving, yearly_saving from programme_review where task = '80-10-00-01-01'"
+    assert apart.rows() == onwing.query(demo, stored).rows()
