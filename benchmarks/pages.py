@@ -53,7 +53,7 @@ def seconds(page: Page, act: Callable[[], object]) -> float:
 
 
 def measure(site: Path) -> None:
-    print(f"{onwing.query(site, 'select count(distinct task) from task_limits').item():,} tasks")
+    print(f"{onwing.query(site, 'select count(*) from task_verdicts').item():,} tasks")
     with dashboard(site) as (address, _), chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         print(f"{seconds(page, lambda: page.goto(address)):.2f} s for the first visit, with nothing in any cache")

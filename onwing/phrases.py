@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Callable
+from decimal import Decimal
 from math import isinf
 
 from schemas.alerts import THRESHOLD
-from schemas.codes import DAYS_PER_YEAR, STATED_SHAPES, STATUS_IN_WORDS, Method, Model, Status
+from schemas.codes import STATED_SHAPES, STATUS_IN_WORDS, Method, Model, Status
 from schemas.notices import on_lives
 from schemas.settings import PolicySettings, Settings
-from schemas.wording import Row, amount, counted, figure, sentence, words
+from schemas.wording import Row, amount, counted, figure, in_unit, percent, sentence, words
 from transforms.alerts.causes import flattened
 
 MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
@@ -19,9 +20,25 @@ def part_on_type(part_number: str | None, aircraft_type: str | None) -> str:
     return " on ".join(filter(None, [part_number, aircraft_type]))
 
 
-def in_months(value: float | None, clock: str) -> str | None:
-    """Return a calendar interval of over 60 days in months, and None for any other."""
-    return f"{figure(value * 12 / DAYS_PER_YEAR)} months" if clock == "DY" and value and 60 < value < 1e6 else None
+def unit_of(row: Row) -> str | None:
+    """Return the unit in which a row's amounts read: its limit's own if it has one, and else its clock."""
+    return row.get("unit") or row.get("clock")
+
+
+def in_full(value: float) -> str:
+    """Return a stated figure with all its digits and no exponent: 1e-05 as 0.00001."""
+    return f"{Decimal(f'{value:.12g}'):f}"
+
+
+def bounds_in_words(row: Row, between: str = " to ") -> str:
+    """Return the bounds of a row's optimum in its unit, which is not named; or "" if it has none."""
+    lower, upper = row["optimal_lower"], row["optimal_upper"]
+    return "" if lower == upper else between.join(bare(each, unit_of(row)) for each in (lower, upper))
+
+
+def bare(value: float | None, unit: str | None) -> str:
+    """Return an amount in a unit, without the unit's name."""
+    return amount(value and in_unit(value, unit))
 
 
 def why_no_estimate(fit: Row, policy: PolicySettings) -> str | None:
@@ -68,34 +85,31 @@ def optimum_in_words(row: Row, confidence: float) -> str | None:
     """Return a limit's optimum with its method and bounds, or None if it has none."""
     if row["optimal_interval"] is None:
         return None
-    optimum = amount(row["optimal_interval"], row["clock"])
-    if months := in_months(row["optimal_interval"], row["clock"]):
-        optimum += f" ({months})"
+    optimum = amount(row["optimal_interval"], unit_of(row))
     by_target = row["method"] == Method.RELIABILITY_TARGET and not row.get("first")
     optimum += f" for a reliability of {row['required_reliability']:g}" if by_target else f" by {words(row['method'])}"
-    if row["optimal_lower"] != row["optimal_upper"]:
-        optimum += f"; bounds {amount(row['optimal_lower'])} to {amount(row['optimal_upper'])}"
-        optimum += f" ({100 * confidence:g}% each side)"
+    if bounds := bounds_in_words(row):
+        optimum += f"; bounds {bounds} ({100 * confidence:g}% each side)"
         if row.get("sequential_lower") is not None:
-            optimum += f"; for repeated looks, at least {amount(row['sequential_lower'])}"
+            optimum += f"; for repeated looks, at least {bare(row['sequential_lower'], unit_of(row))}"
     return optimum
 
 
 def inputs_in_words(method: Row, currency: str) -> str:
     """Return the inputs that a row of `interval_methods` states."""
-    clock = method["clock"]
+    unit = unit_of(method)
     ways: dict[str, Callable[..., str]] = {
         "required_reliability": lambda value: f"reliability {value:g}",
         "allowed_failures": lambda value: f"{counted(value, 'failure')} allowed",
-        "allowed_probability": lambda value: f"allowed probability {value:g}",
+        "allowed_probability": lambda value: f"allowed probability {in_full(value)}",
         "test_accuracy": lambda value: f"accuracy {value:g}",
         "tests": lambda value: counted(value, "test"),
-        "pf_interval": lambda value: f"P-F interval {amount(value, clock)}",
-        "onset_age": lambda value: f"onset at {amount(value, clock)}",
-        "first_due": lambda value: f"first due at {amount(value, clock)}",
+        "pf_interval": lambda value: f"P-F interval {amount(value, unit)}",
+        "onset_age": lambda value: f"onset at {amount(value, unit)}",
+        "first_due": lambda value: f"first due at {amount(value, unit)}",
         "required_availability": lambda value: f"availability {value:g}",
         "protected_part": lambda value: f"protects {value}",
-        "demand_rate": lambda value: f"which fails every {amount(1 / value, clock)}",
+        "demand_rate": lambda value: f"which fails every {amount(1 / value, unit)}",
         "planned_cost": lambda value: f"planned {amount(value, currency)}",
         "failure_cost": lambda value: f"failure {amount(value, currency)}",
     }
@@ -121,8 +135,8 @@ def package_in_words(row: Row, with_type: bool) -> str:
     """Return a row of `task_packages`: the letter check, and how much of the interval it gives up."""
     said = [f"On {row['aircraft_type']}:"] * with_type
     if row["letter_check"]:
-        lost = row["given_up"] and f"{amount(row['given_up'], row['clock'])} ({row['share_given_up']:.0%})"
-        packaged = amount(row["packaged_interval"], row["clock"])
+        lost = row["given_up"] and f"{amount(row['given_up'], unit_of(row))} ({percent(row['share_given_up'])})"
+        packaged = amount(row["packaged_interval"], unit_of(row))
         said.append(f"{row['letter_check']}, at {packaged}, which gives up {lost or 'nothing'}.")
     return " ".join(filter(None, [*said, row["reason"]]))
 

@@ -44,6 +44,7 @@ class Results:
     check_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
     studies: pl.DataFrame = field(default_factory=pl.DataFrame)
     task_notices: pl.DataFrame = field(default_factory=pl.DataFrame)
+    task_verdicts: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         read = (f"{name}: {rows.height} rows" for name, rows in vars(self).items() if isinstance(rows, pl.DataFrame))

@@ -124,7 +124,7 @@ def print_fit(fit: "Fit", as_json: bool) -> None:
         ("Suspensions" if fit.model == Model.WEIBULL else "Systems", f"{fit.suspensions:,}"),
     ]
     if fit.status in STATUS_IN_WORDS:
-        rows.append(("No estimate", f"{STATUS_IN_WORDS[Status(fit.status)]} ({fit.status})"))
+        rows.append(("No estimate", STATUS_IN_WORDS[Status(fit.status)]))
     else:
         rows += _estimates(fit)
     enough = fit.status not in STATUS_IN_WORDS and fit.failures >= Settings().policy.min_failures

@@ -15,8 +15,9 @@ from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.subject import subjects_of
 from onwing.pages.task import name_of, verdicts
 from onwing.phrases import decision_in_words, stated_settings, what_changed
+from schemas.codes import Verdict
 from schemas.site import Site
-from schemas.wording import Row
+from schemas.wording import Row, words
 from warehouse.advice import limits_in
 from warehouse.queries import Published
 
@@ -30,10 +31,18 @@ _RUNS = """
 """
 #: The view `task_limits` has only the latest run.
 _PAST_LIMITS = """
-    select *, recommended_interval / mpd_interval - 1 as advised_change from (
+    select limits.* replace (coalesce(unit, clock) as unit), recommended_interval / mpd_interval - 1 as advised_change,
+        new_unit_optimum
+    from (
         select *, 'interval' as applies_to from store.recommendations
         union all by name select *, 'threshold' as applies_to from store.thresholds
-    ) where run_id = ? and task = ? order by applies_to, governs desc nulls last, clock
+    ) as limits
+    left join (
+        select run_id, task, applies_to, clock, part_number, aircraft_type, optimal_interval as new_unit_optimum
+        from interval_method_history where method = 'reliability_target' and variant = 'from_new'
+    ) using (run_id, task, applies_to, clock, part_number, aircraft_type)
+    where run_id = ? and task = ?
+    order by list_position(?, verdict), applies_to = 'interval' and governs is not false desc, applies_to, clock
 """
 _RUNS_SHOWN = 30
 
@@ -64,7 +73,9 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
     first = warehouse.ask("select min(run_id) from recommendation_history where task = ?", [task]).item()
     if first is None:
         raise warehouse.no_such_task(task)
-    lines = [(first, 0, f"first judged: {each.verdict}. {each.reason}") for each in limits_in(warehouse, first, task)]
+    lines = [
+        (first, 0, f"first judged: {words(each.verdict)}. {each.reason}") for each in limits_in(warehouse, first, task)
+    ]
     changes = warehouse.ask(
         "from change_history where task = ? and run_id > ? and (notable or failures <> old_failures) "
         "order by run_id, applies_to, clock",
@@ -90,10 +101,10 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
 def _task_in_run(snapshot: Snapshot, task: str) -> Iterator[Block]:
     """Yield a task's verdicts in the snapshot's run, what had changed, and the methods and model behind each."""
     run_id = snapshot.run["run_id"]
-    if not (limits := snapshot.ask(_PAST_LIMITS, run_id, task).to_dicts()):
+    if not (limits := snapshot.ask(_PAST_LIMITS, run_id, task, list(map(str, Verdict))).to_dicts()):
         raise snapshot.warehouse.no_such_task(task, run_id)
     yield Heading(task, limits[0]["description"], 1)
-    yield from verdicts(limits)
+    yield from verdicts(snapshot, limits)
     changes = snapshot.ask("from change_history where run_id = ? and task = ? order by applies_to, clock", run_id, task)
     for row in changes.to_dicts():
         yield Facts([(f"Since run {row['compared_with']}", f"{what_changed(row)}. Why: {row['why']}.")])

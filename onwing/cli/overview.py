@@ -10,13 +10,16 @@ from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
 from onwing.cli.terminal import console, table, text
 from onwing.pages.programme import CHANGES
+from onwing.pages.rules import review_rule
 from onwing.pages.snapshot import Snapshot, snapshot_of
-from onwing.phrases import saving_in_words, why_no_estimate
+from onwing.pages.task_list import TELLING
+from onwing.phrases import bare, bounds_in_words, saving_in_words, why_no_estimate
+from schemas.alerts import THRESHOLD
 from schemas.batch_checks import CheckStatus
 from schemas.codes import Status, Verdict
 from schemas.site import Site
 from schemas.studies.common import StudyOutcome
-from schemas.wording import amount, counted, figure, listed, words
+from schemas.wording import amount, counted, figure, limit_in_words, listed, words
 from warehouse.queries import Published
 
 col = pl.col
@@ -32,46 +35,53 @@ def _command(site: Site, name: str, rest: str = "") -> str:
     return " ".join(filter(None, ["onwing", name, folder if shlex.quote(folder) == folder else f'"{folder}"', rest]))
 
 
-def _print_tasks(out: Console, rows: pl.DataFrame) -> None:
+def _print_tasks(out: Console, tasks: pl.DataFrame, limits: pl.DataFrame) -> None:
+    """Print each task once, by the limit that gives its verdict. Another that calls for action stands under it."""
     extras = [name for name, width in _WIDTH_NEEDED.items() if out.width >= width]
-    headers = (f"{'>' if rows[name].dtype.is_numeric() else ''}{name.capitalize()}" for name in extras)
+    headers = (f"{'>' if tasks[name].dtype.is_numeric() else ''}{name.capitalize()}" for name in extras)
     shown = table("Task", "Verdict", ">MPD", ">Optimum", ">Bounds", ">Advised", *headers)
     for column in shown.columns[1:6]:
         column.no_wrap = out.width >= 80
+    rows = tasks.select("task").join(limits.filter(TELLING), on="task", maintain_order="left_right")
     for row in rows.iter_rows(named=True):
-        lower, upper = row["optimal_lower"], row["optimal_upper"]
-        bounds = "" if lower == upper else f"{amount(lower)}-{amount(upper)}"
+        leads, unit = row["leads"], row["unit"]
         shown.add_row(
-            text(row["task"])
-            + text(" first" if row["first"] else "", "dim")
-            + text(" !" if row["safety_review"] else "", "bold red"),
-            text(row["verdict"], VERDICT_STYLES.get(row["verdict"], "")),
-            text(amount(row["mpd_interval"], row["clock"])),
-            text(amount(row["optimal_interval"])),
-            text(bounds),
-            text(amount(row["recommended_interval"]), "bold"),
-            *(text(row[name]) for name in extras),
+            (text(row["task"]) if leads else text("  and", "dim"))
+            + text(" first" if row["applies_to"] == THRESHOLD else "", "dim")
+            + text(" !" if leads and row["task_safety_review"] else "", "bold red"),
+            text(words(row["verdict"]) if leads else "", VERDICT_STYLES.get(row["verdict"], "")),
+            text(limit_in_words(row["mpd_interval"], unit)),
+            text(bare(row["optimal_interval"], unit)),
+            text(bounds_in_words(row, "-")),
+            text(limit_in_words(row["recommended_interval"], unit), "bold"),
+            *(text(row[name] if leads else None) for name in extras),
         )
     out.print(shown)
-    if rows["safety_review"].any():
-        out.print(text("! needs a safety review: FEC 5 or 8, with an optimum below the MPD interval", "red"))
-    if rows["first"].any():
+    if not rows["leads"].all():
+        out.print(text("and: another limit of the task above", "dim"))
+    if THRESHOLD in rows["applies_to"]:
         out.print(text("first: the task's threshold, and not its repeat interval", "dim"))
 
 
-def _print_recommendations(out: Console, site: Site, rows: pl.DataFrame, every_task: bool, most: int | None) -> None:
-    rows = rows.with_columns(col("verdict").cast(pl.Enum([verdict.value for verdict in Verdict])))
-    rows = rows.sort(~col("safety_review"), "verdict", "task", "first", "clock")
-    flagged = rows.filter(col("safety_review") | ~col("verdict").cast(pl.String).is_in(_NOT_FLAGGED))
-    out.print(text(f"\n{flagged['task'].n_unique():,} of {counted(rows['task'].n_unique(), 'task')} flagged", "bold"))
-    listing = rows if every_task else flagged
-    if listing.height:
-        _print_tasks(out, listing if most is None else listing.head(most))
-    if most is not None and listing.height > most:
-        out.print(text(f"... and {listing.height - most:,} more: {_command(site, 'show')}"))
-    counts = rows.group_by("verdict").len().sort("verdict").iter_rows()
-    out.print(text("\nVerdicts, one for each limit: " + ", ".join(f"{count:,} {verdict}" for verdict, count in counts)))
-    out.print(text(f"Why: {_command(site, 'show', '--task ' + rows['task'][0])}", "dim"), soft_wrap=True)
+def _print_recommendations(
+    out: Console, site: Site, snapshot: Snapshot, tasks: pl.DataFrame, every: bool, most: int | None
+) -> None:
+    """Print the flagged tasks or `every` one, and the count of each overall verdict."""
+    unflagged = col("verdict").cast(pl.String).is_in(_NOT_FLAGGED) & ~col("safety_review")
+    tasks = tasks.with_columns(col("verdict").cast(pl.Enum([verdict.value for verdict in Verdict])))
+    tasks = tasks.sort(~col("safety_review"), "verdict", "task")
+    flagged = tasks.filter(~unflagged)
+    out.print(text(f"\n{flagged.height:,} of {counted(tasks.height, 'task')} flagged", "bold"))
+    listing = tasks if every else flagged
+    if (shown := listing if most is None else listing.head(most)).height:
+        _print_tasks(out, shown, snapshot.ask("from task_limits order by task, leads desc, applies_to, clock"))
+    if shown["safety_review"].any():
+        out.print(text(f"! needs a safety review: {review_rule(snapshot)}", "red"))
+    if listing.height > shown.height:
+        out.print(text(f"... and {listing.height - shown.height:,} more: {_command(site, 'show')}"))
+    counts = tasks.group_by("verdict").len().sort("verdict").iter_rows()
+    out.print(text("\nTasks by verdict: " + ", ".join(f"{count:,} {words(verdict)}" for verdict, count in counts)))
+    out.print(text(f"Why: {_command(site, 'show', '--task ' + tasks['task'][0])}", "dim"), soft_wrap=True)
 
 
 def _print_fits(out: Console, site: Site, snapshot: Snapshot) -> None:
@@ -181,9 +191,8 @@ def show_overview(site: Site, every_task: bool = False, most: int | None = None)
         print_heading(out, snapshot.run)
         counts = ", ".join(f"{loads[f'rows_{name}'].sum():,} {name}" for name in ("loaded", "duplicate", "rejected"))
         out.print(text(f"{counted(loads.height, 'file')}, {loads['rows_read'].sum():,} rows: {counts}"))
-        recommendations = snapshot.ask("select *, applies_to = 'threshold' as first from task_limits")
-        if recommendations.height:
-            _print_recommendations(out, site, recommendations, every_task, most)
+        if (tasks := snapshot.ask("from task_verdicts")).height:
+            _print_recommendations(out, site, snapshot, tasks, every_task, most)
         else:
             _print_fits(out, site, snapshot)
         _print_programme(out, snapshot)

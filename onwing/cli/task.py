@@ -42,6 +42,6 @@ def show_task(site: Site, name: str) -> None:
     with snapshot_of(site) as snapshot:
         limits = task.limits_of(snapshot, name.strip())
         print_heading(out, snapshot.run)
-        print_blocks(out, [task.heading(snapshot, limits), *task.verdicts(limits)])
+        print_blocks(out, [task.heading(snapshot, limits), *task.verdicts(snapshot, limits)])
         out.print()
         print_blocks(out, [*task.review(snapshot, limits), *_evidence(snapshot, limits)], sys.maxsize)

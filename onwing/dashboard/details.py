@@ -16,8 +16,9 @@ from onwing.pages.what_if import what_if
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.study import study_named, study_report
 from onwing.reports.writing import Maker, made_afresh, pack_name, study_name
+from schemas.codes import CALENDAR_UNITS
 from schemas.links import limit_key, part_path
-from schemas.wording import Row, printable
+from schemas.wording import Row, in_unit, printable
 
 Contents = dict[str, Callable[[], Iterable[Block]]]
 
@@ -51,11 +52,12 @@ def _part_tabs(subject: Subject) -> Contents:
 def _what_if(subject: Subject, limit: Row) -> list[Block]:
     if not subject.snapshot.by_this_version:
         return [Note("A what-if judges the task again, so it waits for a run by this version of Onwing.", Tone.EMPTY)]
-    about = [limit[name] for name in ("task", "applies_to", "clock", "mpd_interval", "required_reliability")]
-    usual = float(limit["recommended_interval"] or limit["mpd_interval"])
+    about = [limit[name] for name in ("task", "applies_to", "unit", "mpd_interval", "required_reliability")]
+    unit, flown = limit["unit"], float(limit["recommended_interval"] or limit["mpd_interval"])
+    usual = float(f"{in_unit(flown, unit):.12g}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         interval = st.number_input(
-            f"{limit['applies_to'].capitalize()} ({limit['clock']})",
+            f"{limit['applies_to'].capitalize()} ({unit})",
             min_value=min(usual, 0.01),
             max_value=max(usual, 1e9),
             value=usual,
@@ -79,7 +81,8 @@ def _what_if(subject: Subject, limit: Row) -> list[Block]:
         )
         draw([Note("The task is judged again as the run judged it. Nothing is stored.", Tone.QUIET)])
     # Stepping away and back must give the task's own figure, and not one a rounding error from it.
-    return what_if(subject, limit, interval, required if abs(reliability - required) < 1e-9 else round(reliability, 9))
+    on_clock = flown if abs(interval - usual) < 1e-9 else interval * CALENDAR_UNITS.get(unit, 1)
+    return what_if(subject, limit, on_clock, required if abs(reliability - required) < 1e-9 else round(reliability, 9))
 
 
 def task_page(snapshot: Snapshot) -> None:
@@ -96,12 +99,12 @@ def task_page(snapshot: Snapshot) -> None:
         run_id = snapshot.run["run_id"]
         pack = partial(_of_the_run, make=partial(evidence_pack, name=name), run_id=run_id)
         offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
-    draw([*task.rulings(limits), *task.review(snapshot, limits)])
+    draw([*task.overall(limits), *task.rulings(snapshot, limits), *task.review(snapshot, limits)])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on")
         subjects = {each.name: each for each in subjects_of(snapshot, limit)}
         subject = one_of("Part", "on", subjects, lambda each: each.name) if subjects else None
-    draw(task.key_figures(limit))
+    draw(task.key_figures(snapshot, limit))
     if subject is None:
         draw(task.history(snapshot, name), snapshot)
         return

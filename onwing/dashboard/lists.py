@@ -34,9 +34,9 @@ def today_page(snapshot: Snapshot) -> None:
 
 
 def tasks_page(snapshot: Snapshot) -> None:
-    """Draw every task's limits, with the search and filters."""
-    rows = task_list.every_limit(snapshot)
-    title("Tasks", "One row for each interval and threshold, on each of its clocks.")
+    """Draw every task, with the search and filters."""
+    rows = task_list.every_task(snapshot)
+    title("Tasks", "Each task once, with its overall verdict and the limit that gives it. Its page has every limit.")
     if rows.is_empty():
         draw([Note(task_list.NO_TASKS, Tone.EMPTY)])
         return
@@ -56,8 +56,7 @@ def tasks_page(snapshot: Snapshot) -> None:
     order = columns[-1].selectbox("Order", task_list.ORDERS, key="order", bind="query-params")
     filters = task_list.Filters(words, *chosen)
     found = filters.apply(rows)
-    some, every = (each["task"].n_unique() for each in (found, rows))
-    count = f"{some:,} of {counted(every, 'task')}, with {counted(found.height, 'limit')}."
+    count = f"{found.height:,} of {counted(rows.height, 'task')}."
     table = task_list.table(found, "No task matches. Clear the search or a filter.", order)
     draw([Note(count, Tone.QUIET), replace(table, chosen_by=filters.in_words())], snapshot)
 

@@ -8,9 +8,10 @@ from typing import Any
 
 import polars as pl
 
+from onwing.phrases import bare, unit_of
 from schemas.links import limit_key, part_path, study_path, task_path
 from schemas.studies.common import StudyOutcome
-from schemas.wording import Row, amount, chance, sentence, words
+from schemas.wording import Row, amount, chance, limit_in_words, sentence, words
 
 
 class Kind(Enum):
@@ -33,8 +34,10 @@ class Kind(Enum):
     DAY = auto()
     MONTH = auto()
     MOMENT = auto()
-    #: An age or an interval, in the unit of its row's `clock`.
+    #: An age or an interval on its row's `clock`. It reads in the row's `unit`, if it has one.
     AMOUNT = auto()
+    #: An amount that the MPD states or is to state, which reads as it would be written there.
+    LIMIT = auto()
     FIGURE = auto()
     WHOLE = auto()
     #: The number of a line or a run.
@@ -46,7 +49,8 @@ class Kind(Enum):
     RATE = auto()
 
 
-_NUMERIC = {Kind.AMOUNT, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE}
+AMOUNTS = {Kind.AMOUNT: amount, Kind.LIMIT: limit_in_words}
+_NUMERIC = {*AMOUNTS, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE}
 
 
 @dataclass(frozen=True)
@@ -126,7 +130,9 @@ def text_of(column: Column, row: Row) -> str:
     """Return a row's value in this column as text."""
     if (value := row[column.name]) is None:
         return ""
-    return amount(value, row["clock"]) if column.kind == Kind.AMOUNT else _AS_TEXT.get(column.kind, str)(value)
+    if column.kind in AMOUNTS:
+        return AMOUNTS[column.kind](value, unit_of(row))
+    return _AS_TEXT.get(column.kind, str)(value)
 
 
 def link_of(column: Column, row: Row) -> str | None:
@@ -147,7 +153,8 @@ def link_of(column: Column, row: Row) -> str | None:
 def _under(column: Column, row: Row) -> str:
     if len(column.under) == 2 and all(each.numeric for each in column.under):
         low, high = (row[each.name] for each in column.under)
-        return "" if low == high else f"{amount(low)} to {amount(high)}"
+        unit = unit_of(row) if column.kind in AMOUNTS else None
+        return "" if low == high else f"{bare(low, unit)} to {bare(high, unit)}"
     return " · ".join(filter(None, (text_of(each, row) for each in column.under)))
 
 

@@ -8,7 +8,7 @@ from onwing.pages.charts.cost import Points, cost_curve
 from onwing.pages.columns import Column, Kind, share
 from onwing.pages.subject import SERIES, Subject
 from schemas.alerts import THRESHOLD
-from schemas.wording import Row, amount
+from schemas.wording import Row, amount, in_unit
 from transforms.intervals.arithmetic import direct_maintenance_cost
 
 _POLICIES = {"no_task": "No task", "mpd": "MPD", "optimum": "Optimum", "advised": "Advised"}
@@ -30,7 +30,7 @@ def _policy_rows(subject: Subject, limit: Row) -> pl.DataFrame:
     rows = subject.ask(f"from task_effects where {SERIES} and task = ?", limit["task"])
     rows = rows.filter((pl.col("policy") != "advised") | (limit["recommended_interval"] != limit["mpd_interval"]))
     names = pl.col("policy").replace_strict(_POLICIES, return_dtype=pl.Enum(_POLICIES.values()))
-    return rows.with_columns(names).sort("policy")
+    return rows.with_columns(names, unit=pl.lit(subject.unit)).sort("policy")
 
 
 def _whole_cost(subject: Subject, limit: Row, points: pl.DataFrame) -> Block:
@@ -46,7 +46,7 @@ def _whole_cost(subject: Subject, limit: Row, points: pl.DataFrame) -> Block:
         curves["Run to failure"] = [(0, cost), (points["interval"][-1], cost)]
     top = 1.5 * max([*policies["cost_rate"].drop_nulls(), by_age["cost_rate"][-1]])
     caption = "Replacements and failures, for one position. No cost lengthens an interval past a limit on risk."
-    spec = cost_curve(curves, subject.clock, subject.snapshot.currency, subject.marks, top)
+    spec = cost_curve(curves, subject.unit, subject.snapshot.currency, subject.marks, top)
     return Figure("Cost against interval", spec, caption)
 
 
@@ -61,7 +61,7 @@ def _curve(subject: Subject, limit: Row) -> Block:
     shortest = min(mpd, limit["recommended_interval"] or mpd)
     intervals = np.geomspace(shortest / 3, min(subject.reach(), 4 * mpd), 80)
     curves = {"Labour": [(float(each), at_mpd * mpd / each) for each in intervals]}
-    spec = cost_curve(curves, subject.clock, subject.snapshot.currency, subject.marks, 2 * at_mpd * mpd / shortest)
+    spec = cost_curve(curves, subject.unit, subject.snapshot.currency, subject.marks, 2 * at_mpd * mpd / shortest)
     caption = f"Labour alone, for one aircraft. Failures are not priced, so this curve has no least point. {priced}"
     return Figure("Cost against interval", spec, caption)
 
@@ -72,7 +72,7 @@ def _reliability_at_end(subject: Subject, limit: Row, policies: list[str]) -> Fa
     rows = []
     for end in ends.iter_rows(named=True):
         chances = (f"{share(end[name])} {when}" for policy, (name, when) in _CURVES.items() if policy in policies)
-        rows.append(("Reliability", f"To {amount(end['age'], subject.clock)} without a failure: {'; '.join(chances)}."))
+        rows.append(("Reliability", f"To {amount(end['age'], subject.unit)} without a failure: {'; '.join(chances)}."))
     return Facts(rows)
 
 
@@ -81,13 +81,13 @@ def effects(subject: Subject) -> list[Block]:
     limit, heading = subject.limit, Heading("What the task achieves", level=3)
     if limit is None or limit["applies_to"] == THRESHOLD:
         return []
-    rows = _policy_rows(subject, limit)
+    rows = _policy_rows(subject, limit).with_columns(pl.col("cost_rate") / in_unit(1, subject.unit))
     figures = (
         Column("interval", "Interval", Kind.AMOUNT),
         Column("reliability", "New units that survive one (%)", Kind.SHARE),
         Column("availability", "Availability (%)", Kind.SHARE),
         Column("mean_life", "Mean time to a failure", Kind.AMOUNT),
-        Column("cost_rate", f"Whole cost ({subject.snapshot.currency}/{subject.clock})", Kind.FIGURE),
+        Column("cost_rate", f"Whole cost ({subject.snapshot.currency}/{subject.unit})", Kind.FIGURE),
     )
     known = [column for column in figures if rows[column.name].count()]
     if subject.from_present_ages:  # the chance from new would seem to meet a target that the verdict finds missed

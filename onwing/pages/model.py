@@ -7,7 +7,7 @@ from onwing.pages.charts import life
 from onwing.pages.columns import FAILURES, OPTIMUM, Column, Kind, as_sentences, label
 from onwing.pages.subject import SERIES, Subject
 from onwing.phrases import inputs_in_words, model_in_words
-from schemas.codes import STATED_SHAPES
+from schemas.codes import STATED_SHAPES, Basis, Method
 from schemas.wording import amount, counted, figure
 from transforms.models.estimates import is_plausible
 
@@ -101,7 +101,7 @@ def reliability(subject: Subject) -> Block:
         return Note("The reliability from the present ages is drawn after the next run.", Tone.EMPTY)
     from_new = not subject.from_present_ages
     spec = life.reliability(
-        subject.own_survival, subject.clock, subject.marks, subject.target, subject.reach(), from_new
+        subject.own_survival, subject.unit, subject.marks, subject.target, subject.reach(), from_new
     )
     caption = f"For {'a new unit' if from_new else 'the average position'}. {band_in_words(subject)}"
     governing = subject.methods.filter("governs")["method"]
@@ -109,7 +109,7 @@ def reliability(subject: Subject) -> Block:
         caption += " The optimum comes from another method than a reliability target."
     oldest = subject.sample.exit.max(initial=0)
     if from_new and subject.fitted and oldest < subject.reach():
-        caption += f" No life on record passes {amount(oldest, subject.clock)}; beyond that is the model alone."
+        caption += f" No life on record passes {amount(oldest, subject.unit)}; beyond that is the model alone."
     return Figure("Reliability against age" if from_new else "Reliability from the present ages", spec, caption)
 
 
@@ -140,7 +140,7 @@ def figures(subject: Subject) -> Facts:
             ("By rank regression", by_ranks or None),
             ("Fitted to" if subject.fitted else "On record", lives),
             ("Service observed", amount(fit["exposure"], clock)),
-            ("Experience", f"{units} have reached {amount(reached, clock)}" if reached else None),
+            ("Experience", f"{units} have reached {amount(reached, subject.unit)}" if reached else None),
         ]
     )
 
@@ -151,13 +151,22 @@ def methods(subject: Subject) -> list[Block]:
         return []
     counts = pl.when(variant="cap").then(pl.lit("as a cap")).when("competes").then(pl.lit("yes"))
     part = pl.when("governs").then(pl.lit("governs")).otherwise(counts.otherwise(pl.lit("shown only")))
-    inputs = [inputs_in_words(row, subject.snapshot.currency) for row in subject.methods.iter_rows(named=True)]
+    installed = col("method") == Method.INSTALLED_UNITS.value
+    counts_too = subject.decides and subject.limit and subject.limit["reliability_basis"] == Basis.BOTH
+    part = pl.when(installed & bool(counts_too)).then(pl.lit("as a second reading")).otherwise(part)
+    rows = subject.methods.with_columns(
+        unit=pl.lit(subject.unit),
+        method=pl.when(installed).then(pl.lit(Method.RELIABILITY_TARGET.value)).otherwise("method"),
+        variant=pl.when(installed).then(pl.lit("installed units, from their present ages")).otherwise("variant"),
+        part=part,
+    )
+    inputs = [inputs_in_words(row, subject.snapshot.currency) for row in rows.iter_rows(named=True)]
     confidence = subject.snapshot.settings.policy.confidence
     note = (
         f"The shortest of those that count governs. Bounds are {100 * confidence:g}% on each side. "
         "An extension must also pass the stricter bound, because the question is asked again every night."
     )
-    rows = subject.methods.with_columns(part=part, inputs=pl.Series(inputs))
+    rows = rows.with_columns(inputs=pl.Series(inputs))
     return [Heading("Methods and bounds", note, 3), Table(rows, _METHODS, view="interval_methods")]
 
 

@@ -30,7 +30,7 @@ _CHECKS = (
 _TASKS = (
     TASK,
     AIRCRAFT_TYPE,
-    Column("interval", "Interval", Kind.AMOUNT, (Column("whose", "Basis"),)),
+    Column("interval", "Interval", Kind.LIMIT, (Column("whose", "Basis"),)),
     Column("letter_check", "Letter check", Kind.NAME),
     Column("packaged_interval", "Packaged", Kind.AMOUNT),
     Column("given_up", "Given up", Kind.AMOUNT, (Column("share_given_up", "Given up (%)", Kind.SHARE),)),

@@ -2,7 +2,7 @@
 
 from onwing.pages import task_list
 from onwing.pages.blocks import Block, Heading, Table
-from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, REASON, TASKS, Column, Kind, marked_if_incomplete
+from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, TASKS, Column, Kind, marked_if_incomplete
 from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import CLOCKS
@@ -69,9 +69,11 @@ def heading(part: Row) -> Block:
 
 
 def tasks_on(snapshot: Snapshot, part: Row) -> Table:
-    """Return the table of the limits of the tasks linked to a part."""
+    """Return the table of the tasks linked to a part."""
     own = "part_number = $1 and aircraft_type = $2"
-    where = f"task in (select task from interval_methods where {own}) or ({own})"
-    rows = task_list.every_limit(snapshot, where, part["part_number"], part["aircraft_type"])
+    where = (
+        f"task in (select task from interval_methods where {own} union select task from recommendations where {own})"
+    )
+    rows = task_list.every_task(snapshot, where, part["part_number"], part["aircraft_type"])
     empty = "No task that Onwing can judge is linked to this part."
-    return Table(rows, task_list.BRIEFLY, empty, most=10, detail=REASON)
+    return Table(rows, task_list.BRIEFLY, empty, most=10, detail=task_list.REASONS)

@@ -41,6 +41,11 @@ class Subject:
         """The part and its aircraft type."""
         return part_on_type(self.part_number, self.aircraft_type)
 
+    @property
+    def unit(self) -> str:
+        """The unit in which the MPD writes the limit, or without a limit the clock."""
+        return str(self.limit["unit"]) if self.limit else self.clock
+
     def ask(self, sql: str, *more: object) -> pl.DataFrame:
         """Return the rows of a query whose first three parameters are the part, the type and the clock."""
         return self.snapshot.ask(sql, self.part_number, self.aircraft_type, self.clock, *more)

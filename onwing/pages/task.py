@@ -1,5 +1,6 @@
 """One task: its verdicts in words, and what has happened to it."""
 
+import re
 from collections.abc import Iterator
 from math import inf
 
@@ -8,14 +9,16 @@ import polars as pl
 from onwing.pages import alerts, changes, packages, studies
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Ruling, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
-from onwing.pages.columns import Cell, Column, Kind, change, label, share, verdict_cell
+from onwing.pages.columns import Cell, Column, Kind, change, label, verdict_cell
+from onwing.pages.readings import two_readings
+from onwing.pages.rules import below_for_a_review
 from onwing.pages.snapshot import Snapshot
-from onwing.pages.task_list import GRAVEST_FIRST
-from onwing.phrases import decision_in_words, in_months, part_on_type, saving_in_words
+from onwing.phrases import bounds_in_words, decision_in_words, part_on_type, saving_in_words
 from schemas.codes import Method, Verdict
-from schemas.wording import Row, amount, counted, sentence
+from schemas.wording import Row, amount, counted, figure, in_unit, limit_in_words, percent, sentence
 
 NO_DECISION = "No decision is on record. The command onwing decide records one."
+_FOR_COST = "cost_optimum"
 _TERMS = {"task_type": "type", "ata": "ATA", "fec": "FEC", "source": "source"}
 _TERMS |= {"mpd_text": "interval", "threshold": "threshold"}
 _DECISIONS = (
@@ -38,8 +41,9 @@ _RUNS = """
 
 
 def limits_of(snapshot: Snapshot, task: str) -> list[Row]:
-    """Return a task's rows of `task_limits`, the gravest first. Raise if there is no such task."""
-    limits = snapshot.ask(f"from task_limits where task = ? {GRAVEST_FIRST}", task).to_dicts()
+    """Return a task's rows of `task_limits`, first the one that gives its verdict. Raise if there is no such task."""
+    order = "leads desc, priority, applies_to, clock"
+    limits = snapshot.ask(f"from task_limits where task = ? order by {order}", task).to_dicts()
     if not limits:
         raise snapshot.warehouse.no_such_task(task)
     return limits
@@ -47,7 +51,7 @@ def limits_of(snapshot: Snapshot, task: str) -> list[Row]:
 
 def name_of(limit: Row) -> str:
     """Return a limit's name, as "Threshold in FH"."""
-    return label(limit["applies_to"]) + (f" in {limit['clock']}" if limit["clock"] else "")
+    return label(limit["applies_to"]) + (f" in {limit['unit']}" if limit["unit"] else "")
 
 
 def part_of(limit: Row) -> str:
@@ -63,19 +67,44 @@ def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
     return Heading(" — ".join(filter(None, [row["task"], row["description"]])), about[:1].upper() + about[1:], 1)
 
 
-def _why_a_review(limit: Row) -> str:
-    why = "its optimum is below the MPD"
-    if not (limit["optimal_interval"] or inf) < limit["mpd_interval"]:
+def _why_a_review(snapshot: Snapshot, limit: Row) -> str:
+    ratio, policy = (limit["optimal_interval"] or inf) / limit["mpd_interval"], snapshot.settings.policy
+    if limit["method"] == Method.SYSTEM_STUDY:
+        why = "a study of its system asks for less than the MPD"
+    elif ratio >= 1 or limit["method"] == _FOR_COST:
         why = "another of its parts or methods, or a study, asks for less than the MPD, or cannot be met"
-    return f"Its category is FEC 5 or 8 and {why}, so it needs a safety review whatever the bounds."
+    elif ratio < 1 - policy.divergence:
+        why = f"its optimum is over {percent(policy.divergence)} below the MPD"
+    else:
+        why = f"an optimum for it is {below_for_a_review(snapshot)}"
+    return f"Its category is FEC 5 or 8 and {why}, so it needs a safety review whatever the verdict."
 
 
-def rulings(limits: list[Row]) -> list[Block]:
+def _in_a_sentence(limit: Row) -> str:
+    return " of ".join(filter(None, [limit["applies_to"], limit_in_words(limit["mpd_interval"], limit["unit"])]))
+
+
+def overall(limits: list[Row]) -> list[Block]:
+    """Return the overall verdict of a task, which is its first limit's. With one limit, its own ruling says it all."""
+    if len(limits) == 1:
+        return []
+    row = limits[0] | {"safety_review": any(limit["safety_review"] for limit in limits)}
+    changes = [
+        f"{limit['verdict']} the {_in_a_sentence(limit)} to {limit_in_words(advised, limit['unit'])}"
+        for limit in limits
+        if (advised := limit["recommended_interval"]) and limit["verdict"] != Verdict.KEEP
+    ]
+    advice = sentence(", and ".join(changes) or "no new interval is advised")
+    reason = f"{advice} Of its {len(limits)} limits, the {_in_a_sentence(row)} gives this verdict."
+    return [Ruling("The task as a whole", verdict_cell(row), reason)]
+
+
+def rulings(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
     """Return each limit's verdict, reason and notes. A note that bears on several limits is given once."""
     said: set[str] = set()
     found: list[Block] = []
     for limit in limits:
-        notes = [_why_a_review(limit)] if limit["safety_review"] else []
+        notes = [_why_a_review(snapshot, limit)] if limit["safety_review"] else []
         notes += [sentence(note) for note in (limit["notes"] or "").splitlines() if note]
         new = [note for note in notes if note not in said]
         found.append(Ruling(name_of(limit), verdict_cell(limit), limit["reason"], new))
@@ -83,49 +112,65 @@ def rulings(limits: list[Row]) -> list[Block]:
     return found
 
 
-def key_figures(limit: Row) -> list[Block]:
-    """Return tiles of a limit's MPD interval, optimum, advice, failures and method."""
-    clock, lower, upper = limit["clock"], limit["optimal_lower"], limit["optimal_upper"]
+def _about_the_advice(limit: Row) -> str:
+    if limit["sample_age"]:
+        return f"until units reach {amount(limit['sample_age'], limit['unit'])}"
+    if limit["verdict"] == Verdict.SAMPLE:
+        return f"until the present {limit['applies_to']} has been flown"
+    step = limit["advised_change"]
+    return "no interval is advised" if step is None else f"{change(step)} on the MPD" if step else "the MPD's own"
 
-    def tile(name: str, column: str, blank: str, note: str | None = None, colour: str | None = None) -> Tile:
-        notes = filter(None, [in_months(limit[column], clock), note])
-        return Tile(name, amount(limit[column], clock) or blank, "; ".join(notes), colour)
 
-    mpd = tile(f"MPD {limit['applies_to']}", "mpd_interval", "")
+def key_figures(snapshot: Snapshot, limit: Row) -> list[Block]:
+    """Return tiles of a limit's MPD interval, optimum, advice, failures and method, and then its two readings."""
+    unit, since = limit["unit"], limit["in_force_since"]
+    mpd = Tile(
+        f"MPD {limit['applies_to']}", limit_in_words(limit["mpd_interval"], unit), since and f"in force since {since}"
+    )
     if limit["verdict"] == Verdict.NOT_ANALYSED:
         return [Tiles([mpd])] if mpd.value else []
-    bounds = "no bounds" if lower == upper else f"bounds {amount(lower)} to {amount(upper)}"
-    step = limit["advised_change"]
-    advice = "no interval is advised" if step is None else f"{change(step)} on the MPD" if step else "the MPD's own"
-    if limit["sample_age"]:
-        advice = f"until units reach {amount(limit['sample_age'], clock)}"
+    bounds = f"bounds {between}" if (between := bounds_in_words(limit)) else "no bounds"
+    advised = limit_in_words(limit["recommended_interval"], unit)
     by_target = limit["method"] == Method.RELIABILITY_TARGET
     target = f"required reliability {limit['required_reliability']:g}" if by_target else None
     tiles = [
         mpd,
-        tile("Optimum", "optimal_interval", "not known", limit["method"] and bounds),
-        tile("Advised", "recommended_interval", "none", advice, limit["verdict"]),
+        Tile("Optimum", amount(limit["optimal_interval"], unit) or "not known", limit["method"] and bounds),
+        Tile("Advised", advised or "none", _about_the_advice(limit), limit["verdict"]),
         Tile("Failures", amount(limit["failures"]) or "not counted", limit["part_number"] and f"of {part_of(limit)}"),
         Tile("Method", label(limit["method"] or "") or "none", target),
     ]
-    return [Tiles(tiles)]
+    return [Tiles(tiles), *two_readings(snapshot, limit)]
 
 
-def verdicts(limits: list[Row]) -> list[Block]:
-    """Return each limit's ruling, followed by its key figures."""
-    pairs = zip(limits, rulings(limits), strict=True)
-    return [block for limit, ruling in pairs for block in (ruling, *key_figures(limit))]
+def verdicts(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
+    """Return the overall verdict, and then each limit's ruling with its key figures."""
+    pairs = zip(limits, rulings(snapshot, limits), strict=True)
+    each = (block for limit, ruling in pairs for block in (ruling, *key_figures(snapshot, limit)))
+    return [*overall(limits), *each]
 
 
-def _outlook(snapshot: Snapshot, task: str) -> Iterator[tuple[str, str]]:
-    """Yield, for each clock, the installed units' chance of surviving the next interval, and the labour cost."""
+def _labour_costs(snapshot: Snapshot, task: str) -> Iterator[tuple[str, str]]:
+    """Yield the labour cost on each clock, for each of the limit's own units."""
     for row in snapshot.ask("from recommendations where task = ? order by clock", task).to_dicts():
-        clock, at_mpd, advised = row["clock"], row["cost_at_mpd"], row["cost_at_recommended"]
-        if (survival := row["next_interval_survival"]) is not None:
-            yield "Next interval", f"{share(survival)} of installed units are expected to survive it (in {clock})."
+        at_mpd, advised, per_unit = row["cost_at_mpd"], row["cost_at_recommended"], 1 / in_unit(1, row["unit"])
         if at_mpd is not None:
-            as_advised = "" if advised in (None, at_mpd) else f", {advised:.4g} as advised"
-            yield "Labour cost", f"{at_mpd:.4g} {snapshot.currency}/{clock} at the MPD interval{as_advised}."
+            as_advised = "" if advised in (None, at_mpd) else f", {figure(advised * per_unit)} as advised"
+            rate = f"{figure(at_mpd * per_unit)} {snapshot.currency}/{row['unit']}"
+            yield "Labour cost", f"{rate} at the MPD interval{as_advised}."
+
+
+def _outcome(row: Row, limits: list[Row]) -> str:
+    """Return a row of `programme_review` in words, without the clauses that its limits' reasons have given."""
+    said = label(row["outcome"])
+    if row["step"]:
+        said += f", on the question of whether it is {row['step']}"
+    elif row["outcome"] == "keep":
+        said += " for now, though it is not shown to meet its target"
+    said += ", pending its safety review." if row["safety_review"] else "."
+    clauses = (clause.removesuffix(".") for clause in re.split(r"; |(?<=\.) (?=[A-Z])", row["reason"]))
+    new = "; ".join(clause for clause in clauses if not any(clause in limit["reason"] for limit in limits))
+    return f"{said} {sentence(new)}" if new else said
 
 
 def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
@@ -133,10 +178,7 @@ def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
     task = limits[0]["task"]
     facts: list[tuple[str, str | Cell | None]] = []
     if row := snapshot.first("from programme_review where task = ?", task):
-        own = "" if any(limit["reason"] in row["reason"] for limit in limits) else f" {row['reason']}"
-        pending = ", pending its safety review" if row["safety_review"] else ""
-        step = f", at the step '{row['step']}'" if row["step"] else ""
-        facts.append(("Programme review", f"{label(row['outcome'])}{step}{pending}.{own}"))
+        facts.append(("Programme review", _outcome(row, limits)))
     for row in snapshot.ask("from task_savings where task = ?", task).iter_rows(named=True):
         term = "If cancelled" if row["change"] == "cancel" else "As advised"
         instead = "" if row["counted"] else " That is if the task stays, at its advised interval."
@@ -144,7 +186,7 @@ def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
     findings = snapshot.ask("from programme_findings where task = ?", task)["message"]
     decided = snapshot.first("from decisions where task = ? order by decided_at desc", task)
     facts += [
-        *_outlook(snapshot, task),
+        *_labour_costs(snapshot, task),
         *(("Finding", sentence(message)) for message in findings),
         *studies.caps_on(snapshot, task),
         *packages.checks_of(snapshot, task),
@@ -162,7 +204,7 @@ def past_runs(snapshot: Snapshot, limit: Row) -> Block:
     if runs.height == 1:
         return Note("The optimum is drawn over past runs once there are runs as of two days.", Tone.EMPTY)
     caption = f"The last run as of each of {counted(runs.height, 'day')}. The shading is the optimum's bounds."
-    return Figure("The optimum over past runs", trends.optimum_over_runs(runs.to_dicts(), limit["clock"]), caption)
+    return Figure("The optimum over past runs", trends.optimum_over_runs(runs.to_dicts(), limit["unit"]), caption)
 
 
 def decisions_table(rows: pl.DataFrame, empty: str, with_task: bool = False, most: int = 25) -> Table:

@@ -1,4 +1,4 @@
-"""The list of every task's limits, with its filters."""
+"""The list of the tasks, each with its overall verdict, and its filters."""
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
@@ -31,20 +31,22 @@ NO_TASKS = (
 )
 
 VERDICT = Column("verdict", "Verdict", Kind.VERDICT, (Column("decided", "Decision"),))
-MPD = Column("mpd_interval", "MPD", Kind.AMOUNT, (Column("which", "Limit"),))
-ADVISED = Column("recommended_interval", "Advised", Kind.AMOUNT, (Column("advised_change", "Change", Kind.CHANGE),))
+MPD = Column("mpd_interval", "MPD", Kind.LIMIT, (Column("which", "Limit"),))
+ADVISED = Column("advice", "Advised", Kind.NAME, (Column("only_change", "Change", Kind.CHANGE),))
 BRIEFLY = (TASK, VERDICT, MPD, OPTIMUM, ADVISED)
+REASONS = Column("reasons", "Reason")
 _KINDS = (Column("task_type", "Type", Kind.NAME), Column("ata", "ATA", Kind.NAME), Column("fec", "FEC", Kind.NAME))
 _LISTED = (TASK, *_KINDS, *BRIEFLY[1:], FAILURES, PART)
-EXPORTED = (
+#: The released columns of the sheet Recommendations keep their places, so a new one goes last.
+_OF_A_LIMIT = (
     Column("task", "Task", Kind.TASK),
     DESCRIPTION,
     Column("verdict", "Verdict", Kind.VERDICT),
     Column("safety_review", "Safety review", Kind.FLAG),
     Column("applies_to", "Limit", Kind.CODE),
-    Column("clock", "Unit", Kind.NAME),
-    Column("mpd_interval", "MPD", Kind.AMOUNT),
-    Column("recommended_interval", "Advised", Kind.AMOUNT),
+    Column("unit", "Unit", Kind.NAME),
+    Column("mpd_interval", "MPD", Kind.LIMIT),
+    Column("recommended_interval", "Advised", Kind.LIMIT),
     Column("advised_change", "Change (%)", Kind.CHANGE),
     Column("optimal_interval", "Optimum", Kind.AMOUNT),
     *BOUNDS,
@@ -58,7 +60,25 @@ EXPORTED = (
     Column("required_reliability", "Required reliability (%)", Kind.SHARE),
     Column("part_number", "Part", Kind.NAME),
     AIRCRAFT_TYPE,
+    Column("task_verdict", "Overall verdict", Kind.VERDICT),
+    Column("leads", "Gives the overall verdict", Kind.FLAG),
+    Column("clock", "Clock", Kind.NAME),
+    Column("recommended_text", "Advised, as written", Kind.NAME),
+    Column("in_force_since", "In force since", Kind.DAY),
+    Column("new_unit_optimum", "Optimum for new units", Kind.AMOUNT),
+    Column("installed_optimum", "Optimum for installed units", Kind.AMOUNT),
+    Column("new_unit_survival", "New units that survive (%)", Kind.SHARE),
+    Column("next_interval_survival", "Installed units that survive (%)", Kind.SHARE),
+    Column("reliability_basis", "Reading that counts", Kind.CODE),
 )
+_OF_A_TASK = (
+    *_OF_A_LIMIT[:4],
+    Column("advice", "All advice"),
+    Column("limits", "Limits (count)", Kind.WHOLE),
+    *(REASONS if each == REASON else each for each in _OF_A_LIMIT[4:] if each.name not in ("task_verdict", "leads")),
+)
+#: The limits that a list must show of a task: the one that gives its verdict, and each that calls for action.
+TELLING = col("leads") | col("safety_review") | col("verdict").is_in([Verdict.SHORTEN.value, Verdict.EXTEND.value])
 
 
 @dataclass(frozen=True)
@@ -75,8 +95,8 @@ class Filters:
         """Return the sentence that states the filters, or None if there are none."""
         return in_words(dict(zip(("the words", "type", "ATA chapter", "FEC", "verdict"), astuple(self), strict=True)))
 
-    def apply(self, limits: pl.DataFrame) -> pl.DataFrame:
-        """Return the limits that pass every filter. A task of several categories is in each of them."""
+    def apply(self, tasks: pl.DataFrame) -> pl.DataFrame:
+        """Return the tasks that pass every filter. A task of several categories is in each of them."""
         categories = col("fec").fill_null("").str.extract_all("[5-9]")
         no_category = (categories.list.len() == 0) & (NONE in self.categories)
         to_review = col("safety_review") & (SAFETY_REVIEW in self.verdicts)
@@ -86,32 +106,57 @@ class Filters:
             (self.categories, categories.list.eval(pl.element().is_in(self.categories)).list.any() | no_category),
             (self.verdicts, col("verdict").is_in(self.verdicts) | to_review),
         )
-        return limits.filter(
-            holding(self.words, "task", "description", "part_number"), *(test for asked, test in tests if asked)
+        return tasks.filter(
+            holding(self.words, "task", "description", "parts"), *(test for asked, test in tests if asked)
         )
 
 
-def every_limit(snapshot: Snapshot, where: str = "true", *parameters: object) -> pl.DataFrame:
-    """Return the rows of `task_limits` that match `where`, the gravest first, with the columns a table needs."""
-    rows = snapshot.ask(f"from task_limits where {where} {GRAVEST_FIRST}", *parameters).with_row_index("place")
-    which = pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD))
-    return rows.with_columns(which=which, decided="decided: " + col("decision"))
+def every_task(snapshot: Snapshot, where: str = "true", *parameters: object) -> pl.DataFrame:
+    """Return the rows of `task_verdicts` that match `where`, the gravest first, with the columns a table needs."""
+    rows = snapshot.ask(f"from task_verdicts where {where} order by task_priority, task", *parameters)
+    limits = snapshot.ask(
+        "select task, leads, safety_review, verdict, reason, part_number, recommended_interval from task_limits "
+        "order by task, leads desc, priority, applies_to, clock"
+    )
+    of_all = limits.group_by("task").agg(
+        limits=pl.len(),
+        changes=((col("verdict") != Verdict.KEEP.value) & col("recommended_interval").is_not_null()).sum(),
+        reasons=col("reason").filter(TELLING).unique(maintain_order=True).str.join("\n"),
+        parts=col("part_number").unique().str.join(" "),
+    )
+    threshold = pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD))
+    among = pl.when(col("limits") > 1).then(pl.format("1 of {} limits", "limits"))
+    return (
+        rows.join(of_all, on="task", maintain_order="left")
+        .with_row_index("place")
+        .with_columns(
+            which=pl.concat_str(threshold, among, separator=", ", ignore_nulls=True),
+            decided="decided: " + col("decision"),
+            only_change=pl.when(col("changes") == 1).then("advised_change"),
+        )
+    )
 
 
-def choices(limits: pl.DataFrame, column: str) -> list[str]:
+def choices(tasks: pl.DataFrame, column: str) -> list[str]:
     """Return a column's distinct values for a menu, in order, with NONE last for a blank."""
-    return limits[column].unique().sort(nulls_last=True).fill_null(NONE).unique(maintain_order=True).to_list()
+    return tasks[column].unique().sort(nulls_last=True).fill_null(NONE).unique(maintain_order=True).to_list()
 
 
-def table(limits: pl.DataFrame, empty: str, order: str = "gravest first", most: int = 40) -> Table:
-    """Return the table of these limits, in one of ORDERS."""
+def table(tasks: pl.DataFrame, empty: str, order: str = "gravest first", most: int = 40) -> Table:
+    """Return the table of these rows of `every_task`, in one of ORDERS."""
     by, descending = ORDERS[order]
-    rows = limits.sort(by, descending=descending, nulls_last=True, maintain_order=True)
-    return Table(rows, _LISTED, empty, "task_limits", most, REASON, "tasks", EXPORTED)
+    rows = tasks.sort(by, descending=descending, nulls_last=True, maintain_order=True)
+    return Table(rows, _LISTED, empty, "task_verdicts", most, REASONS, "tasks", _OF_A_TASK)
 
 
-def needing_attention(limits: pl.DataFrame, most: int) -> Table:
-    """Return the table of those limits that need a safety review or a change."""
+def needing_attention(tasks: pl.DataFrame, most: int) -> Table:
+    """Return the table of those tasks that need a safety review or a change."""
     empty = "No task needs a safety review, and the evidence calls for no change."
-    rows = limits.filter("needs_attention")
-    return Table(rows, BRIEFLY, empty, "task_limits", most, REASON, "needs attention", EXPORTED)
+    rows = tasks.filter("needs_attention")
+    return Table(rows, BRIEFLY, empty, "task_verdicts", most, REASONS, "needs attention", _OF_A_TASK)
+
+
+def every_limit(snapshot: Snapshot) -> Table:
+    """Return the workbook's table of every interval and threshold, the gravest task's first."""
+    rows = snapshot.ask(f"from task_limits {GRAVEST_FIRST}")
+    return Table(rows, _OF_A_LIMIT, NO_TASKS, "task_limits", exported=_OF_A_LIMIT)

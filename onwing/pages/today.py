@@ -16,30 +16,33 @@ from schemas.wording import counted, listed
 
 col = pl.col
 _MOST_DRAWN = 36
+#: With the tasks that cannot be judged, these take in every verdict once.
 _COUNTED = {
-    "Safety review": (task_list.SAFETY_REVIEW,),
     "Shorten": (Verdict.SHORTEN.value,),
     "Extend": (Verdict.EXTEND.value,),
     "Change or sample": (Verdict.CHANGE_TASK.value, Verdict.SAMPLE.value),
     "Watch": (Verdict.WATCH.value,),
+    "Keep or locked": (Verdict.KEEP.value, Verdict.LOCKED.value),
 }
 
 
-def _tiles(snapshot: Snapshot, rows: pl.DataFrame) -> Tiles:
-    of_all = f"of {counted(rows['task'].n_unique(), 'task')}"
-    tiles = [
-        Tile(
-            name,
-            f"{task_list.Filters(verdicts=verdicts).apply(rows)['task'].n_unique():,}",
-            of_all,
-            verdicts[0].removesuffix("_review"),
-            f"tasks?{urlencode({'verdict': verdicts}, doseq=True)}",
-        )
-        for name, verdicts in _COUNTED.items()
+def _verdict_tiles(rows: pl.DataFrame) -> list[Tile]:
+    """Return the count of safety reviews, and then those of the verdicts, which add up to the tasks."""
+    of_all = f"of {counted(rows.height, 'task')}"
+
+    def tile(name: str, verdicts: tuple[str, ...], colour: str | None, note: str = of_all, link: str = "") -> Tile:
+        count = task_list.Filters(verdicts=verdicts).apply(rows).height
+        return Tile(name, f"{count:,}", note, colour, link or f"tasks?{urlencode({'verdict': verdicts}, doseq=True)}")
+
+    return [
+        tile("Safety review", (task_list.SAFETY_REVIEW,), "safety", "also counted by verdict"),
+        *(tile(name, verdicts, verdicts[0]) for name, verdicts in _COUNTED.items()),
+        tile("Cannot be judged", task_list.UNJUDGED, None, link=path_to("quality", section="What is missing")),
     ]
-    unjudged = rows.group_by("task").agg(unjudged=col("verdict").is_in(task_list.UNJUDGED).all())["unjudged"].sum()
-    tiles.append(Tile("Cannot be judged", f"{unjudged:,}", of_all, link=path_to("quality", section="What is missing")))
-    return Tiles([*tiles, programme.saving_tile(snapshot)])
+
+
+def _tiles(snapshot: Snapshot, rows: pl.DataFrame) -> Tiles:
+    return Tiles([*_verdict_tiles(rows), programme.saving_tile(snapshot)])
 
 
 def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
@@ -50,11 +53,12 @@ def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
     turn = pl.int_range(pl.len()).over("safety_review", "verdict")
     drawn = known.sort(~col("needs_attention"), turn * col("needs_attention"), "place").head(_MOST_DRAWN)
     caption = (
-        f"Each line is the {100 * policy.confidence:g}% bounds on each side, and the grey band is within "
+        f"Each task is drawn by the limit that gives its verdict. A line is the {100 * policy.confidence:g}% bounds "
+        f"on each side, and the grey band is within "
         f"{policy.divergence:.0%} of the MPD. ! needs a safety review, and 'first' is a threshold."
     )
     if drawn.height < known.height:
-        caption += f" Of {known.height:,} limits with an optimum, these are {drawn.height}, the gravest of each kind."
+        caption += f" Of {known.height:,} tasks with an optimum, these are {drawn.height}, the gravest of each kind."
     return Figure("Optimum against the MPD", optimum_against_mpd(drawn.to_dicts(), policy.divergence), caption)
 
 
@@ -78,7 +82,7 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
 
 def today(snapshot: Snapshot, most: int = 8) -> list[Block]:
     """Return the page Today: the counts, what needs attention, what changed, and the possible saving."""
-    rows, also = task_list.every_limit(snapshot), list(_elsewhere(snapshot))
+    rows, also = task_list.every_task(snapshot), list(_elsewhere(snapshot))
     others = alerts.refusals(snapshot)
     if also:
         others += [Heading("Also"), Bullets(also)]

@@ -13,15 +13,17 @@ from onwing.pages.charts.common import ADVISED, OPTIMUM, WHAT_IF
 from onwing.pages.columns import share, verdict_cell
 from onwing.pages.costs import labour_cost
 from onwing.pages.model import band_in_words
+from onwing.pages.readings import two_readings
 from onwing.pages.subject import Subject
 from onwing.phrases import optimum_in_words, part_on_type
 from schemas.alerts import Limit
 from schemas.codes import Method
-from schemas.wording import Row, amount, figure, listed, sentence
+from schemas.wording import Row, figure, in_unit, limit_in_words, listed, sentence
 from transforms.alerts.choices import caution
 from transforms.intervals.cases import Case
 from transforms.models.curves import Curve
 from transforms.verdicts.effects import task_effects
+from transforms.verdicts.reasons import basis_of
 
 
 def _caution(row: Row, interval: float) -> str | None:
@@ -37,7 +39,7 @@ def _name(case: Case) -> str:
 def standing_of(interval: float, again: Rejudged) -> Note:
     """Return how an interval stands against every part of the task. Only the verdict can support an extension."""
     row, cases = again.row, again.judgement.cases
-    own, mpd = amount(interval, row["clock"]), row["mpd_interval"]
+    own, mpd = limit_in_words(interval, row["unit"]), row["mpd_interval"]
     hopeless = [
         sentence(each.obstacle.message) for case in cases for each in case.results if each.hopeless and each.obstacle
     ]
@@ -73,13 +75,7 @@ def _at_the_interval(
 ) -> Iterator[tuple[str, str | None]]:
     if case.first:
         return
-    unit = f"{subject.snapshot.currency}/{case.clock}"
-    if (
-        not case.task.hard_time
-        and subject.is_weibull
-        and (chance := case.evidence.chance_to_survive(interval)) is not None
-    ):
-        yield "Installed units", f"{share(chance)} would survive it from their present ages"
+    unit, per = f"{subject.snapshot.currency}/{case.unit}", in_unit(1, case.unit)
     effects = task_effects([replace(again.judgement, recommended=interval, cases=[case])])
     by_policy = {row["policy"]: row for row in effects.iter_rows(named=True)}
     if (own := by_policy.get("advised")) and own["availability"] is not None:
@@ -88,12 +84,28 @@ def _at_the_interval(
             f"{share(own['availability'])}, against {share(by_policy['mpd']['availability'])} at the MPD's",
         )
     if own and own["cost_rate"] is not None:
-        yield (
-            "Whole cost",
-            f"{figure(own['cost_rate'])} {unit}, against {figure(by_policy['mpd']['cost_rate'])} at the MPD's",
-        )
+        rate, at_mpd = (figure(each["cost_rate"] / per) for each in (own, by_policy["mpd"]))
+        yield "Whole cost", f"{rate} {unit}, against {at_mpd} at the MPD's"
     if labour := labour_cost(subject, again.row, interval):
-        yield "Labour", f"{figure(labour)} {unit}, against {figure(labour * interval / case.limit)} at the MPD's"
+        yield (
+            "Labour",
+            f"{figure(labour / per)} {unit}, against {figure(labour / per * interval / case.limit)} at the MPD's",
+        )
+
+
+def _readings(subject: Subject, again: Rejudged, case: Case, interval: float) -> list[Block]:
+    """Return both readings of the target at the interval, for the part that is shown."""
+    own = replace(again.judgement, case=case, recommended=interval)
+    new = next((each.answer for each in case.results[:1] if each is not case.installed), None)
+    installed = case.installed and case.installed.answer
+    figures = {
+        "reliability_basis": None if own.by_study else basis_of(own),
+        "new_unit_optimum": new and new.optimum,
+        "installed_optimum": installed and installed.optimum,
+        "new_unit_survival": case.evidence.new_unit_survival(interval),
+        "next_interval_survival": own.installed_survival,
+    }
+    return two_readings(subject.snapshot, again.row | figures, interval)
 
 
 def _optimum(again: Rejudged, case: Case) -> str | None:
@@ -130,7 +142,7 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
         counts = any(each.plan.competes and each.method.name == Method.RELIABILITY_TARGET for each in case.results)
         target, reach = case.task.reliability if counts else None, subject.reach(*marks.values())
         curve = subject.survival(reach, target, None if from_new else case.evidence.present)
-        spec = life.reliability(curve, case.clock, marks, target, reach, from_new)
+        spec = life.reliability(curve, case.unit, marks, target, reach, from_new)
         plot, chance = (
             Figure("Reliability at that interval", spec, band_in_words(subject)),
             _chance(case, curve, interval, from_new),
@@ -146,4 +158,7 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
             f"{standing.text.removesuffix('.')}, but only at that reliability, and not as the task stands.",
             Tone.WARNING,
         )
-    return [Beside([*_about_the_target(limit, row, changed), standing, Facts(facts)], [plot])]
+    return [
+        Beside([*_about_the_target(limit, row, changed), standing, Facts(facts)], [plot]),
+        *_readings(subject, again, case, interval),
+    ]

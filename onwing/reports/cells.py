@@ -5,10 +5,11 @@ from datetime import date
 from math import isfinite
 from typing import Any
 
-from onwing.pages.columns import Column, Kind, link_of, text_of
+from onwing.pages.columns import AMOUNTS, Column, Kind, link_of, text_of
 from onwing.pages.palette import BLUE, COLOURS, RULE
+from onwing.phrases import unit_of
 from schemas.links import Links
-from schemas.wording import Row, printable
+from schemas.wording import Row, in_unit, printable
 from transforms.ingest.spreadsheet import LONGEST_CELL, write_text
 
 #: Excel's limits.
@@ -44,12 +45,14 @@ class Formats:
         return self(bottom=1, bottom_color=RULE, **own)
 
 
-def _number_format(formats: Formats, column: Column, row: Row) -> Any:
-    """Return the format of the column's kind, or else one whose decimals suit the number, with its unit."""
-    size = abs(row[column.name])
-    digits = "#,##0" if size >= 100 or size % 1 == 0 else "0.0#" if size >= 0.1 else "0.0####"
-    unit = f' "{row["clock"]}"' if column.kind == Kind.AMOUNT else ""
-    return formats.cell(num_format=_NUMBER_FORMATS.get(column.kind, digits + unit), align="right")
+def _write_number(sheet: Any, line: int, place: int, column: Column, row: Row, formats: Formats) -> None:
+    """Write a number in the format of its column's kind, or else with decimals that suit it and in its row's unit."""
+    value, unit = row[column.name], unit_of(row) if column.kind in AMOUNTS else None
+    if (converted := in_unit(value, unit)) != value:
+        value = float(f"{converted:.14g}")  # whole months stay whole
+    digits = "#,##0" if abs(value) >= 100 or value % 1 == 0 else "0.0#" if abs(value) >= 0.1 else "0.0####"
+    pattern = _NUMBER_FORMATS.get(column.kind, f'{digits} "{unit}"' if unit else digits)
+    sheet.write_number(line, place, value, formats.cell(num_format=pattern, align="right"))
 
 
 def _text_format(formats: Formats, column: Column, value: Any, text: str, linked: bool) -> Any:
@@ -73,7 +76,7 @@ def write_cell(sheet: Any, line: int, place: int, column: Column, row: Row, form
         pattern = _NUMBER_FORMATS.get(column.kind, _NUMBER_FORMATS[Kind.DAY])
         sheet.write_datetime(line, place, value, formats.cell(num_format=pattern, align="left"))
     elif column.numeric and isfinite(value):
-        sheet.write_number(line, place, value, _number_format(formats, column, row))
+        _write_number(sheet, line, place, column, row, formats)
     else:
         text = printable(text_of(column, {"clock": None, column.name: value}))[:LONGEST_CELL]
         path = link_of(column, row) if column.kind == Kind.TASK and line < _MOST_LINKS else None

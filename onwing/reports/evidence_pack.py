@@ -10,23 +10,15 @@ import polars as pl
 from onwing.pages import costs, life_records, model, quality, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.columns import Column, Kind
+from onwing.pages.rules import rules
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
-from onwing.phrases import part_on_type, stated_settings
+from onwing.phrases import in_full, part_on_type, stated_settings
 from onwing.reports.document import document
 from schemas.settings import PolicySettings
 from schemas.wording import Row
 
 _MOST_FAILURES, _MOST_EXCLUDED = 1000, 100
-_RULES = {
-    "Extend": "The optimum diverges upwards, and both its lower bound and the stricter one for repeated looks are "
-    "above the MPD. The advice is the least of the lower bound, one step and the age that enough units have reached. "
-    "FEC 5, 8 or none is extended only against a risk stated on the task. A mandatory source, or a blocking "
-    "notice about the data, rules it out.",
-    "Shorten": "The optimum diverges downwards, and its upper bound is below the MPD too. The advice is the optimum, "
-    "or for FEC 5 and 8 its lower bound.",
-    "Bounds": "One-sided, from the likelihood ratio, and corrected for few failures. Advice is always rounded down.",
-}
 
 
 def _title(subject: Subject, with_limit: bool) -> Note:
@@ -39,7 +31,7 @@ def _task_as_loaded(snapshot: Snapshot, name: str) -> Iterator[Block]:
     if row := snapshot.first("from mpd where task = ?", name):
         place = f"{row.pop('file')}{f' [{sheet}]' if (sheet := row.pop('sheet')) else ''}, line {row.pop('line')}"
         stated = [
-            f"{key} = {f'{value:g}' if isinstance(value, float) else value}"
+            f"{key} = {in_full(value) if isinstance(value, float) else value}"
             for key, value in row.items()
             if value is not None and key not in ("task", "description")
         ]
@@ -52,7 +44,7 @@ def _policy(snapshot: Snapshot) -> Iterator[Block]:
         meaning = PolicySettings.model_fields[name].description or ""
         rows.append((name, re.sub(r'"|\.0\b', "", json.dumps(value)), meaning.replace("`", "")))
     frame = pl.DataFrame(rows, ["setting", "value", "meaning"], orient="row")
-    yield Facts(list(_RULES.items()))
+    yield Facts(rules(snapshot))
     yield Table(
         frame, (Column("setting", "Setting", Kind.NAME), Column("value", "Value"), Column("meaning", "Meaning"))
     )
@@ -96,7 +88,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
                 yield _title(each, with_limit=some is subjects)
             yield from blocks(each)
 
-    yield "Recommendation", [*task.verdicts(limits), *task.review(snapshot, limits)]
+    yield "Recommendation", [*task.verdicts(snapshot, limits), *task.review(snapshot, limits)]
     yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, life_records.totals)]
     yield "Exclusions", for_each(series, lambda each: life_records.exclusions(each, _MOST_EXCLUDED))
     yield "Model", for_each(series, lambda each: [model.figures(each), model.failures_plot(each)])

@@ -191,7 +191,7 @@ def _events(snapshot: Snapshot, month: date) -> Iterator[Block]:
 def _latest_run(snapshot: Snapshot) -> Iterator[Block]:
     latest = f"As of {snapshot.run['as_of']}, in run {snapshot.run['run_id']}."
     yield Heading("Tasks that need attention", latest)
-    yield task_list.needing_attention(task_list.every_limit(snapshot, "needs_attention"), _MOST_ROWS)
+    yield task_list.needing_attention(task_list.every_task(snapshot, "needs_attention"), _MOST_ROWS)
     yield from studies.in_a_report(snapshot, latest)
     yield from (
         Heading("Data quality", latest),

@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from onwing.pages.blocks import Table
-from onwing.pages.columns import Column, text_of
+from onwing.pages.columns import REASON, Column, text_of
 from onwing.pages.palette import COLOURS, INK, QUIET
 from onwing.pages.snapshot import ADVISES, Snapshot
 from onwing.reports.cells import Formats, write_cell
@@ -76,7 +76,7 @@ def _add_table(book: Any, formats: Formats, name: str, table: Table, snapshot: S
     sheet.repeat_rows(HEADER_LINE)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     if table.exported:  # the columns after the reason are for filtering, and would make the print too small to read
-        printed = next((place for place, column in enumerate(widths) if column.name == "reason"), last[1])
+        printed = next((place for place, column in enumerate(widths) if column.heading == REASON.heading), last[1])
         sheet.print_area(0, 0, last[0], printed)
 
 

@@ -9,7 +9,7 @@ from schemas.codes import CLOCKS, DAYS_PER_YEAR
 from schemas.notices import on_files
 from schemas.settings import Settings
 from schemas.tables.results import LETTER_CHECKS, TASK_PACKAGES
-from schemas.wording import Row, amount, listed, sentence
+from schemas.wording import Row, limit_in_words, listed, sentence
 from transforms.intervals.limits import read_limits
 from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Task
@@ -68,7 +68,7 @@ class _Checks:
             if cap.redesign or hours > (cap.interval or hours) * _SAME
         ]
         if loose:
-            own = amount(limits[loose[0]], loose[0])
+            own = limit_in_words(limits[loose[0]], task.limits.units[loose[0]])
             remarks.append(
                 f"The check is within {own} only at the fleet's utilisation, so keep that limit on the task."
             )

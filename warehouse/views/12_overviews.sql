@@ -15,9 +15,14 @@ with limits as (
     union all by name
     select *, 'threshold' as applies_to from store.thresholds where run_id = (select max(run_id) from store.runs)
 ),
+from_new as (
+    select task, applies_to, clock, part_number, aircraft_type, optimal_interval as new_unit_optimum
+    from store.interval_methods
+    where run_id = (select max(run_id) from store.runs) and method = 'reliability_target' and variant = 'from_new'
+),
 described as (
     select
-        limits.*, decisions.decision,
+        limits.*, decisions.decision, new_unit_optimum,
         coalesce(
             nullif(regexp_extract(task, '^(\d\d)([-. ]\d|\d{4}-)', 1), ''),
             lpad(nullif(regexp_extract(part_types.ata, '^\D*(\d\d?)', 1), ''), 2, '0')
@@ -28,6 +33,7 @@ described as (
             verdict
         ) as verdict_place
     from limits
+    left join from_new using (task, applies_to, clock, part_number, aircraft_type)
     left join store.part_types as part_types
         on part_types.family = limits.part_number and part_types.aircraft_type = limits.aircraft_type
     left join (select task, max(decision) as decision from decisions where status = 'standing' group by task) as decisions
@@ -50,7 +56,7 @@ select
     first(verdict) over gravest as task_verdict, bool_or(safety_review) over (partition by task) as task_safety_review,
     row_number() over gravest = 1 as leads,
     coalesce(unit, clock) as unit, recommended_text, in_force_since,
-    reliability_basis, new_unit_survival, next_interval_survival, installed_optimum
+    reliability_basis, new_unit_survival, next_interval_survival, installed_optimum, new_unit_optimum
 from weighed
 window gravest as (
     partition by task order by verdict_place, applies_to = 'interval' and governs is not false desc, applies_to, clock
@@ -111,8 +117,8 @@ with unjudged as (
     from recommendations as limits
     left join fits on fits.chosen and fits.part_number = limits.part_number
         and fits.aircraft_type = limits.aircraft_type and fits.clock = limits.clock
-    qualify bool_and(verdict in ('insufficient_data', 'not_analysed')) over (partition by task)
-        and row_number() over (partition by task order by governs desc nulls last, limits.clock) = 1
+    where task_verdict in ('insufficient_data', 'not_analysed')
+    qualify row_number() over (partition by task order by governs desc nulls last, limits.clock) = 1
 )
 select task, description, lacks, verdict, part_number, aircraft_type, clock, failures, reason
 from unjudged

@@ -3,9 +3,12 @@ create or replace view task_packages as
 select
     task, description, aircraft_type, basis, clock, "interval", letter_check, packaged_interval,
     "interval" - packaged_interval as given_up, 1 - packaged_interval / "interval" as share_given_up,
-    by_utilisation, man_hours, yearly_man_hours_added, safety_review, packages.reason
+    by_utilisation, man_hours, yearly_man_hours_added, safety_review, packages.reason, coalesce(unit, clock) as unit
 from store.task_packages as packages
 join programme_review using (task)
+left join (
+    select task, clock, unit from store.recommendations where run_id = (select max(run_id) from store.runs)
+) using (task, clock)
 order by task, aircraft_type;
 
 -- One row is a letter check on an aircraft type, the shortest first.

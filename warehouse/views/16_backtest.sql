@@ -35,8 +35,12 @@ order by as_of nulls last;
 create or replace view backtest_verdicts as
 select
     as_of, task, applies_to, clock, verdict, outcome, mpd_interval, recommended_interval, optimal_interval, failures,
-    later_as_of, later_verdict, later_optimal_interval, later_failures, description, part_number, aircraft_type, doubt
+    later_as_of, later_verdict, later_optimal_interval, later_failures, description, part_number, aircraft_type, doubt,
+    coalesce(unit, clock) as unit
 from store.backtest_verdicts
+left join (
+    select task, applies_to, clock, unit from limit_history where run_id = (select max(run_id) from store.backtest)
+) using (task, applies_to, clock)
 order by as_of, task, applies_to, clock;
 
 -- One row is a verdict, with the limits that ever had it. Each counts once, under the worst that became of it.

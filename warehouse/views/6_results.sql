@@ -28,10 +28,22 @@ select
     reliability_basis, new_unit_survival, installed_optimum
 from store.recommendations;
 
--- The same, in the latest run.
+-- The same, in the latest run, with the task's overall verdict: the gravest of its intervals' and thresholds'.
 create or replace view recommendations as
-select * exclude (run_id)
-from recommendation_history
+with overall as (
+    select
+        task,
+        arg_min(verdict, list_position(
+            ['shorten', 'extend', 'change_task', 'sample', 'watch', 'locked', 'keep', 'insufficient_data', 'not_analysed'],
+            verdict
+        )) as task_verdict
+    from (select run_id, task, verdict from store.recommendations union all select run_id, task, verdict from store.thresholds)
+    where run_id = (select max(run_id) from store.runs)
+    group by task
+)
+select limits.* exclude (run_id), task_verdict
+from recommendation_history as limits
+join overall using (task)
 where run_id = (select max(run_id) from store.runs)
 order by task, clock;
 

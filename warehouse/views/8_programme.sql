@@ -10,8 +10,9 @@ from store.thresholds;
 
 -- The same, in the latest run.
 create or replace view thresholds as
-select * exclude (run_id)
-from threshold_history
+select limits.* exclude (run_id), task_verdict
+from threshold_history as limits
+left join (select distinct task, task_verdict from recommendations) using (task)
 where run_id = (select max(run_id) from store.runs)
 order by task, clock;
 

@@ -13,7 +13,7 @@ import altair as alt
 from altair.utils.schemapi import debug_mode
 
 from onwing.pages.palette import BLUE, GREEN, INK, PURPLE, QUIET, RULE, VERMILION
-from schemas.wording import Row, amount
+from schemas.wording import Row, amount, in_unit, limit_in_words
 
 Spec = dict[str, Any]
 Drawing = alt.LayerChart | alt.FacetChart
@@ -21,6 +21,7 @@ _P = ParamSpec("_P")
 
 HEIGHT = 330
 UNITS = {"FH": "flight hours", "FC": "flight cycles", "DY": "days"}
+UNITS |= {"HR": "elapsed hours", "WK": "weeks", "MO": "months", "YR": "years"}
 MPD, OPTIMUM, ADVISED, WHAT_IF = "MPD", "Optimum", "Advised", "What if"
 #: Each line's colour and dashes.
 LINES = {MPD: (INK, [1, 0]), OPTIMUM: (BLUE, [6, 3]), ADVISED: (VERMILION, [2, 2]), WHAT_IF: (PURPLE, [8, 3, 2, 3])}
@@ -82,13 +83,14 @@ def tips(*labels: str) -> list[alt.Tooltip]:
     return [alt.Tooltip(f"{label}:N") for label in labels]
 
 
-def marks_at(marks: Mapping[str, float | None], clock: str, most: float, from_foot: bool = True) -> list[alt.Chart]:
-    """Return an upright line for each interval. Each label has a row of its own, so none can cover another."""
+def marks_at(marks: Mapping[str, float | None], unit: str, most: float, from_foot: bool = True) -> list[alt.Chart]:
+    """Return an upright line for each interval, on an axis in `unit`. Each label has a row of its own."""
     layers = []
     shown = [(name, value) for name, value in marks.items() if value and isfinite(value) and value <= most]
     for row, (name, value) in enumerate(sorted(shown, key=lambda each: each[1], reverse=not from_foot)):
         (colour, dashes), left = LINES[name], value > 0.72 * most
-        point = of([{"x": value, "label": f"{name} {amount(value, clock)}"}]).encode(x=alt.X("x:Q"))
+        in_words = amount if name == OPTIMUM else limit_in_words
+        point = of([{"x": in_unit(value, unit), "label": f"{name} {in_words(value, unit)}"}]).encode(x=alt.X("x:Q"))
         layers.append(point.mark_rule(color=colour, strokeDash=dashes, strokeWidth=1.6))
         place: dict[str, Any] = {
             "align": "right" if left else "left",

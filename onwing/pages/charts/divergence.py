@@ -7,9 +7,10 @@ import altair as alt
 from onwing.pages.charts.common import Drawing, chart, of, tips
 from onwing.pages.columns import label
 from onwing.pages.palette import COLOURS, INK, PANEL, SHAPES
+from onwing.phrases import bounds_in_words
 from schemas.alerts import THRESHOLD
 from schemas.links import limit_key, task_path
-from schemas.wording import Row, amount, printable
+from schemas.wording import Row, amount, limit_in_words, printable
 
 _TICKS = (0.1, 0.2, 0.33, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
 _ROW_HEIGHT, _AXIS_AND_LEGEND = 20, 95
@@ -19,7 +20,7 @@ _LONGEST_NAME = 24
 def _name(limit: Row) -> str:
     task = printable(limit["task"])
     task = task if len(task) <= _LONGEST_NAME else f"{task[: _LONGEST_NAME - 1]}…"
-    return f"{'! ' * limit['safety_review']}{task} {'first ' * (limit['applies_to'] == THRESHOLD)}{limit['clock']}"
+    return f"{'! ' * limit['safety_review']}{task} {'first ' * (limit['applies_to'] == THRESHOLD)}{limit['unit']}"
 
 
 def _row(place: int, limit: Row, low: float, high: float) -> Row:
@@ -27,7 +28,7 @@ def _row(place: int, limit: Row, low: float, high: float) -> Row:
         value = limit["optimal_interval"] if limit[name] is None else limit[name]
         return float(min(max(value / limit["mpd_interval"], low), high))
 
-    clock, bounds = limit["clock"], (limit["optimal_lower"], limit["optimal_upper"])
+    unit, bounds = limit["unit"], (limit["optimal_lower"], limit["optimal_upper"])
     ends = [each / limit["mpd_interval"] for each in (limit["optimal_interval"], *bounds) if each is not None]
     return {
         "place": f"{place:03} {_name(limit)}",
@@ -38,15 +39,15 @@ def _row(place: int, limit: Row, low: float, high: float) -> Row:
         "beyond": [edge for edge, passed in ((low, min(ends) < low), (high, max(ends) > high)) if passed],
         "Task": printable(f"{limit['task']} {limit['description'] or ''}"),
         "Verdict": label(limit["verdict"]),
-        "MPD": amount(limit["mpd_interval"], clock),
-        "Optimum": amount(limit["optimal_interval"], clock),
-        "Bounds": "none" if bounds[0] == bounds[1] else f"{amount(bounds[0])} to {amount(bounds[1], clock)}",
+        "MPD": limit_in_words(limit["mpd_interval"], unit),
+        "Optimum": amount(limit["optimal_interval"], unit),
+        "Bounds": bounds_in_words(limit) or "none",
     }
 
 
 @chart
 def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
-    """Draw each optimum and its bounds as a ratio to the MPD, from rows of `task_limits` that have one."""
+    """Draw each optimum and its bounds as a ratio to the MPD, from rows of `task_verdicts` that have one."""
     limits = sorted(limits, key=lambda limit: limit["optimum_ratio"])
     low = max([_TICKS[0], *(tick for tick in _TICKS if tick <= min(0.5, limits[0]["optimum_ratio"] / 1.25))])
     high = min([_TICKS[-1], *(tick for tick in _TICKS if tick >= max(2, limits[-1]["optimum_ratio"] * 1.25))])

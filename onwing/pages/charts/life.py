@@ -1,6 +1,7 @@
 """A part's model beside its failures, and the reliability that follows from it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import log1p
 from typing import Any
 
@@ -11,7 +12,7 @@ import polars as pl
 from onwing.pages.charts.common import TARGET, UNITS, Drawing, across, chart, marks_at, of, round_values, series, tips
 from onwing.pages.columns import share
 from onwing.pages.palette import BLUE, INK, PALE_BLUE
-from schemas.wording import amount, figure
+from schemas.wording import amount, figure, in_unit
 from transforms.models.curves import Curve
 
 _SHARES_FAILED = (1e-6, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.632, 0.8, 0.9, 0.99, 0.9999)
@@ -33,6 +34,13 @@ def _model(curve: Curve | None, least: float, most: float, up: np.ndarray | None
         )
         layers.insert(0, band.encode(x=alt.X("x:Q"), x2=alt.X2("to:Q"), y=alt.Y("y:Q")))
     return layers
+
+
+def _in_unit(curve: Curve, unit: str) -> Curve:
+    """Return the curve with its ages in a unit of their clock."""
+    per = in_unit(1, unit)
+    lower, upper = (None if bound is None else bound * per for bound in (curve.lower, curve.upper))
+    return replace(curve, time=curve.time * per, lower=lower, upper=upper)
 
 
 def _points(rows: list[dict[str, object]], x: alt.X, y: alt.Y, *labels: str) -> Any:
@@ -90,7 +98,7 @@ def cumulative_failures(counts: pl.DataFrame, curve: Curve | None, clock: str) -
 
 @chart
 def reliability(
-    curve: Curve, clock: str, marks: Mapping[str, float | None], target: float | None, most: float, from_new: bool
+    curve: Curve, unit: str, marks: Mapping[str, float | None], target: float | None, most: float, from_new: bool
 ) -> Drawing:
     """Draw the chance of no failure up to the age `most`, with its band, the target and the marked intervals."""
     curve = curve.from_zero()
@@ -103,13 +111,14 @@ def reliability(
         scale=alt.Scale(domain=[floor, 100], nice=False),
         axis=alt.Axis(title="Chance of no failure (%)", format="~r", tickCount=6),
     )
-    x = across(f"{'Age' if from_new else 'Time from the present ages'} ({UNITS[clock]})", most)
+    end = in_unit(most, unit)
+    x = across(f"{'Age' if from_new else 'Time from the present ages'} ({UNITS[unit]})", end)
     axes = of([{"x": 0, "y": 100}]).mark_point(opacity=0, aria=False).encode(x=x, y=y)
-    layers = [axes, *_model(curve, 0, most, percent)]
+    layers = [axes, *_model(_in_unit(curve, unit), 0, end, percent)]
     if target:
-        line = of([{"x": most, "y": 100 * target, "label": f"Required {100 * target:g}%"}]).encode(y=alt.Y("y:Q"))
+        line = of([{"x": end, "y": 100 * target, "label": f"Required {100 * target:g}%"}]).encode(y=alt.Y("y:Q"))
         text = line.mark_text(align="right", dy=-8, color=TARGET, fontWeight="bold").encode(
             x=alt.X("x:Q"), text=alt.Text("label:N")
         )
         layers += [line.mark_rule(color=TARGET, strokeWidth=1.2), text]
-    return alt.layer(*layers, *marks_at(marks, clock, most))
+    return alt.layer(*layers, *marks_at(marks, unit, most))

@@ -10,7 +10,7 @@ import altair as alt
 from onwing.pages.charts.common import ADVISED, LINES, MPD, OPTIMUM, UNITS, Drawing, chart, dashed, keyed, of, tips
 from onwing.pages.columns import label
 from onwing.pages.palette import AMBER, BLUE, GREEN, GREY, INK, PALE_BLUE, PALE_GREY, PURPLE, VERMILION
-from schemas.wording import Row, amount, figure, printable
+from schemas.wording import Row, amount, figure, in_unit, printable
 
 _RATE, _LEVEL = "Rate over 3 months", "Alert level"
 _KINDS_OF_REMOVAL = {"failures": "Failures", "no_fault": "No fault or induced", "scheduled": "Scheduled"}
@@ -39,7 +39,7 @@ def _hollow(points: Sequence[Row], **encoding: Any) -> list[alt.Chart]:
 
 
 @chart
-def optimum_over_runs(runs: Sequence[Row], clock: str) -> Drawing:
+def optimum_over_runs(runs: Sequence[Row], unit: str) -> Drawing:
     """Draw a limit's MPD, optimum and advice over time, from its rows of `limit_history` with their `as_of`."""
     names = {MPD: "mpd_interval", OPTIMUM: "optimal_interval", ADVISED: "recommended_interval"}
     figures = [run[name] for run in runs for name in names.values() if run[name] and isfinite(run[name])]
@@ -49,22 +49,25 @@ def optimum_over_runs(runs: Sequence[Row], clock: str) -> Drawing:
         {
             "day": str(run["as_of"]),
             "series": line,
-            "y": None if run[name] is None else min(run[name], top),
+            "y": None if run[name] is None else in_unit(min(run[name], top), unit),
             "Run": f"{run['run_id']}, as of {run['as_of']}",
             "Verdict": label(run["verdict"]),
-            "Value": f"{line} {amount(run[name], clock)}",
+            "Value": f"{line} {amount(run[name], unit)}",
         }
         for run in runs
         for line, name in names.items()
     ]
     bounds = [
         {"day": str(run["as_of"])}
-        | {side: run[name] and min(run[name], top) for side, name in (("y", "optimal_lower"), ("to", "optimal_upper"))}
+        | {
+            side: run[name] and in_unit(min(run[name], top), unit)
+            for side, name in (("y", "optimal_lower"), ("to", "optimal_upper"))
+        }
         for run in runs
     ]
     x = _through([run["as_of"] for run in runs], "As-of day of the run", "%Y-%m-%d")
     y = alt.Y(
-        "y:Q", scale=alt.Scale(zero=False, padding=12), axis=alt.Axis(title=f"Interval ({UNITS[clock]})", format=",~r")
+        "y:Q", scale=alt.Scale(zero=False, padding=12), axis=alt.Axis(title=f"Interval ({UNITS[unit]})", format=",~r")
     )
     colour = keyed(list(names), [LINES[name][0] for name in names])
     few = len(runs) < 25

@@ -126,7 +126,7 @@ def test_a_part_that_does_not_decide_the_verdict_still_counts_against_an_interva
     )
     with snapshot_of(Site(site.root)) as own:
         safety, other = (subjects_of(own, task.limits_of(own, name)[0])[1] for name in "12")
-        assert "another of its parts or methods" in words_of(task.rulings([safety.limit]))
+        assert "another of its parts or methods" in words_of(task.rulings(own, [safety.limit]))
         words = words_of(what_if(safety, safety.limit, 20_000, 0.9))
         assert "needs a safety review for another part" in words
         assert "18,474 FH for V on T; the verdict rests on P on T" in words

@@ -1,0 +1,69 @@
+"""The rules of the verdicts in words, with the run's own settings, for every key and legend."""
+
+from onwing.pages.columns import label
+from onwing.pages.snapshot import Snapshot
+from schemas.codes import Verdict
+from schemas.wording import counted, percent
+
+WHEN_BOTH = (
+    "An extension must hold for both on a task of FEC 5, 8 or none, "
+    'and on any if the setting policy.reliability_basis is "installed".'
+)
+
+
+def below_for_a_review(snapshot: Snapshot) -> str:
+    """Return how an optimum must stand to the MPD to call for a safety review."""
+    policy = snapshot.settings.policy
+    if not snapshot.by_this_version:  # an earlier version may have asked for less
+        return "below the MPD"
+    far, surely = percent(policy.divergence), percent(policy.review_confidence)
+    return f"over {far} below the MPD, or below it with {surely} confidence"
+
+
+def review_rule(snapshot: Snapshot) -> str:
+    """Return which tasks need a safety review, in one line."""
+    return f"FEC 5 or 8, with an optimum {below_for_a_review(snapshot)}"
+
+
+def rules(snapshot: Snapshot) -> list[tuple[str, str]]:
+    """Return each verdict's rule, and those that bear on all of them, as labelled texts."""
+    policy = snapshot.settings.policy
+    far, units = percent(policy.divergence), counted(policy.experience_units, "unit")
+    verdicts = {
+        Verdict.SHORTEN: f"The optimum is over {far} below the MPD and its upper bound is below it too, or a study of "
+        "its system allows less. The advice is the optimum, or for FEC 5 and 8 its lower bound. A hard time is "
+        "shortened only if its part is shown to wear out. Outside FEC 5 and 8, an inspection of a part that fails "
+        "young is shortened only if new and installed units both miss the target, and then to the longer optimum.",
+        Verdict.EXTEND: f"The optimum is over {far} above the MPD, and both its lower bound and the stricter one for "
+        f"repeated looks are above it too. The advice is the least of the lower bound, one step of "
+        f"{percent(policy.max_step)} and the age that {units} have reached. FEC 5, 8 or none is extended only against "
+        "a risk stated on the task. A blocking notice rules it out, as does another limit of the task that must be "
+        "shortened or needs a safety review.",
+        Verdict.CHANGE_TASK: "A hard time on a part that is shown not to wear out: inspect instead.",
+        Verdict.SAMPLE: "A change lacks only experience: units must pass the present limit, or the last extension "
+        "must first be flown.",
+        Verdict.WATCH: "The optimum diverges, but the evidence does not carry a change, or the change would not help.",
+        Verdict.LOCKED: "The evidence is for a change, but the task's source does not allow one.",
+        Verdict.KEEP: f"The optimum is within {far} of the MPD.",
+        Verdict.INSUFFICIENT_DATA: "There is too little evidence. The reason says what is missing.",
+        Verdict.NOT_ANALYSED: "The task has no part or numeric interval, or is of a type that failures do not decide.",
+    }
+    return [
+        ("Overall verdict", "Each limit of a task gets a verdict. The task's is the first of those in this list."),
+        *((label(verdict), rule) for verdict, rule in verdicts.items()),
+        (
+            "Safety review",
+            f"{review_rule(snapshot)}, for any of its parts or limits on risk; or a study asks for less. "
+            "It stands beside the verdict, whatever that is.",
+        ),
+        (
+            "Two readings",
+            "An inspection renews no unit, so its reliability target is read for new units, and for the installed "
+            f'ones from their present ages. {WHEN_BOTH} Here it is "{policy.reliability_basis}".',
+        ),
+        (
+            "Bounds",
+            f"Each is a one-sided {100 * policy.confidence:g}% bound on the optimum, from the likelihood ratio and "
+            "corrected for few failures. A stated model has none. Advice is always rounded down.",
+        ),
+    ]
