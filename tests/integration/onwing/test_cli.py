@@ -48,9 +48,9 @@ def test_show_puts_safety_first_and_marks_the_demo(demo):
     assert "SYNTHETIC" in lines[0]
     rows = [line for line in lines if line[:2].isdigit() and line[2] == "-"]
     flagged = "where safety_review or verdict not in ('keep', 'insufficient_data', 'not_analysed')"
-    intervals, thresholds = (onwing.query(demo, f"from {view} {flagged}") for view in ("recommendations", "thresholds"))
-    assert len(rows) == intervals.height + thresholds.height
-    assert sum(" first " in row for row in rows) == thresholds.height > 0
+    tasks = onwing.query(demo, f"from task_verdicts {flagged}")
+    assert len(rows) == tasks.height
+    assert sum(" first " in row for row in rows) == tasks.filter(applies_to="threshold").height > 0
     marked = [" ! " in row for row in rows]
     assert marked[0] and marked == sorted(marked, reverse=True)
 
@@ -107,14 +107,14 @@ def test_query(demo, form, sql, words):
             "80-10-00-01-01",
             ["cost optimum (age replacement) governs", "with no task", "but saves", "removals expected"],
         ),
-        ("27-40-00-01-01", ["3 tests, P-F interval 6,000 FH", "Extend (Threshold", "Adjust, at the step 'effective'"]),
+        ("27-40-00-01-01", ["3 tests, P-F interval 6,000 FH", "Extend (Threshold", "Adjust, on the question"]),
         ("29-30-00-01-01", ["known only between two checks", "Availability", "By rank regression", "MTBF"]),
-        ("29-30-00-01-01", ["as a cap", "hydraulics: Allows standby_pump 1,934 FH", "93.8% of installed units"]),
-        ("26-10-00-01-01", ["Shorten (Interval in FH) needs a safety review", "the task may be causing them"]),
-        ("25-60-00-01-01", ["1,203 DY (39.5 months;", "Shorten (Interval in FC)"]),
+        ("29-30-00-01-01", ["as a cap", "hydraulics: Allows standby_pump 1,934 FH", "present ages 93.8%"]),
+        ("26-10-00-01-01", ["Watch (Interval in FH) needs a safety review", "the task may be causing them"]),
+        ("25-60-00-01-01", ["39.5 MO (bounds 37.7 to 41.3)", "Shorten (Interval in FC)"]),
         ("24-20-00-01-01", ["R0001", "the alert level of"]),
         ("21-90-00-01-01", ["Insufficient data", "0 failures and 121 suspensions", "inferred original 119"]),
-        ("21-00-00-01-01", ["MPD interval 750 FH", "Labour cost 0.07333 USD/FH", "On JET-90: A, at 750 FH"]),
+        ("21-00-00-01-01", ["MPD interval 750 FH", "Labour cost 0.0733 USD/FH", "On JET-90: A, at 750 FH"]),
     ],
 )
 def test_show_gives_a_tasks_workings(demo, task, lines):

@@ -122,17 +122,17 @@ def test_a_part_that_does_not_decide_the_verdict_still_counts_against_an_interva
     """P has too few failures and so decides. V's optimum is 18,474 FH at FEC 5, and 28,652 FH at FEC 6."""
     site.run(
         parts=VALVE.replace("P,T", "V,T") + "\nP,T,1,,",
-        mpd=SAFETY_TASK.replace("25000", "20000") + ";V\n2,DET,30000 FH,6,MRB,P;V",
+        mpd=SAFETY_TASK.replace("25000", "22000") + ";V\n2,DET,30000 FH,6,MRB,P;V",
     )
     with snapshot_of(Site(site.root)) as own:
         safety, other = (subjects_of(own, task.limits_of(own, name)[0])[1] for name in "12")
         assert "another of its parts or methods" in words_of(task.rulings(own, [safety.limit]))
-        words = words_of(what_if(safety, safety.limit, 20_000, 0.9))
+        words = words_of(what_if(safety, safety.limit, 22_000, 0.9))
         assert "needs a safety review for another part" in words
         assert "18,474 FH for V on T; the verdict rests on P on T" in words
         assert "longer than the optimum for V on T" in words_of(what_if(other, other.limit, 29_000, 0.8))
         assert "no evidence to judge it by for P on T" in words_of(what_if(other, other.limit, 9000, 0.8))
-    [caution] = onwing.decide(site.root, "1", "accept", interval="20000 FH", by="Ann", why="As it is.")
+    [caution] = onwing.decide(site.root, "1", "accept", interval="22000 FH", by="Ann", why="As it is.")
     assert "needs a safety review" in caution
 
 

@@ -94,7 +94,7 @@ def test_the_tiles_add_up_to_the_tasks_and_each_link_lists_its_count(snapshot):
 def test_the_terminal_lists_and_counts_each_task_once(snapshot, terminal):
     tasks = snapshot.ask("from task_verdicts")
     listing, rest = terminal.split("Tasks by verdict: ")
-    assert sorted(re.findall(r"^\d\d-\S+", listing, re.MULTILINE)) == sorted(tasks["task"])
+    assert sorted(re.findall(r"^\w\w-\S+", listing, re.MULTILINE)) == sorted(tasks["task"])
     counts = Counter(tasks["verdict"])
     assert rest.splitlines()[0] == ", ".join(f"{counts[each]} {each.replace('_', ' ')}" for each in Verdict)
     assert re.search(rf"{CALENDAR} +shorten +72 MO +39.5 +37.7-41.3 +39 MO .*\n +and +8,000 FC .* 5,500 FC", listing)
@@ -153,7 +153,7 @@ def test_a_task_without_evidence_is_never_called_effective(snapshot):
 
 
 def test_nothing_that_people_read_holds_a_code_or_an_exponent(demo, snapshot, sheets, terminal, monkeypatch):
-    """What a user types is no code: the names of views, settings and input columns, and those that a study gives."""
+    """What a user types is no code: a view, a setting or its value, an input column, or a name in a study."""
     for report in (evidence_pack, monthly):  # without the pictures, which take long
         monkeypatch.setattr(report, "document", lambda _run, _kind, _title, blocks, **_: words_of(*blocks))
     sample = snapshot.ask("select min(task) from task_verdicts where method <> 'reliability_target' group by method")
@@ -178,7 +178,7 @@ def test_nothing_that_people_read_holds_a_code_or_an_exponent(demo, snapshot, sh
         *flattened(Settings().model_dump(mode="json")),
         *(name for kind in KINDS.values() for name in kind.schema),
     ]
-    typed += [path.read_text(encoding="utf-8") for path in demo.rglob("*.toml")]
+    typed += ["first_term", *(path.read_text(encoding="utf-8") for path in (demo / "studies").iterdir())]
     allowed = set(CODE.findall(" ".join(typed)))
     assert {
         (where, code) for where, text in texts.items() for code in CODE.findall(text) if code not in allowed

@@ -60,7 +60,7 @@ def test_filters(filters, tasks):
             ("b", None, "P-2", "DET", "36", "6", "extend", False),
             ("c", "Zone", None, "ZON", None, None, "watch", False),
         ],
-        ["task", "description", "part_number", "task_type", "ata", "fec", "verdict", "safety_review"],
+        ["task", "description", "parts", "task_type", "ata", "fec", "verdict", "safety_review"],
         orient="row",
     )
     assert "".join(filters.apply(limits)["task"]) == tasks

@@ -17,6 +17,7 @@ from onwing.pages.snapshot import snapshot_of
 from onwing.reports import cells
 from onwing.reports.workbook import HEADER_LINE, workbook
 from schemas.site import Site
+from schemas.wording import in_unit
 from tests import awkward as texts
 from transforms.ingest.spreadsheet import LONGEST_CELL
 
@@ -33,7 +34,7 @@ def test_the_nightly_workbook_has_every_recommendation_as_numbers_with_units(dem
     assert (sheet.freeze_panes, sheet.auto_filter.ref[:3]) == ("B5", "A4:")
     safety = onwing.query(demo, "select distinct task from recommendations where safety_review")["task"]
     assert set(list(dict.fromkeys(row["Task"].value for row in rows))[: safety.len()]) == set(safety)
-    found = {(row["Task"].value, row["Unit"].value): row for row in rows if row["Limit"].value == "interval"}
+    found = {(row["Task"].value, row["Clock"].value): row for row in rows if row["Limit"].value == "interval"}
     expected = onwing.query(demo, "from recommendations")
     assert len(found) == expected.height
     assert len(rows) == expected.height + onwing.query(demo, "from thresholds").height
@@ -49,8 +50,8 @@ def test_the_nightly_workbook_has_every_recommendation_as_numbers_with_units(dem
             if each[name] is None or math.isinf(each[name]):
                 assert row[heading].value == (each[name] and "unlimited")
             else:
-                assert row[heading].value == pytest.approx(each[name], rel=1e-14)
-                assert row[heading].number_format.endswith(f'"{each["clock"]}"')
+                assert row[heading].value == pytest.approx(in_unit(each[name], each["unit"]), rel=1e-13)
+                assert row[heading].number_format.endswith(f'"{each["unit"]}"')
 
 
 def test_users_words_stay_text_in_a_workbook(awkward):
