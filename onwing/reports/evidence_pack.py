@@ -9,12 +9,13 @@ import polars as pl
 
 from onwing.pages import costs, life_records, model, quality, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
-from onwing.pages.columns import Column, Kind
+from onwing.pages.columns import Column, Kind, label
 from onwing.pages.rules import rules
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
 from onwing.phrases import in_full, part_on_type, stated_settings
 from onwing.reports.document import document
+from schemas.codes import Verdict
 from schemas.settings import PolicySettings
 from schemas.wording import Row
 
@@ -42,6 +43,7 @@ def _policy(snapshot: Snapshot) -> Iterator[Block]:
     rows = []
     for name, value in snapshot.settings.policy.model_dump(mode="json").items():
         meaning = PolicySettings.model_fields[name].description or ""
+        meaning = re.sub(f"`({'|'.join(Verdict)})`", lambda code: f"the verdict {label(code[1])}", meaning)
         rows.append((name, re.sub(r'"|\.0\b', "", json.dumps(value)), meaning.replace("`", "")))
     frame = pl.DataFrame(rows, ["setting", "value", "meaning"], orient="row")
     yield Facts(rules(snapshot))

@@ -105,7 +105,7 @@ class PolicySettings(Section):
     divergence: Share = Field(0.1, description="An optimum within this share of the MPD interval is `keep`.")
     max_step: Positive = Field(0.2, description="The largest extension advised at one time.")
     margin: Share = Field(0, description="Taken off before rounding, for accidental and environmental damage.")
-    min_failures: int = Field(3, ge=2, description="Fewer failures than this are insufficient data.")
+    min_failures: int = Field(3, ge=2, description="Fewer failures than this are `insufficient_data`.")
     experience_units: int = Field(
         5, ge=1, description="Units that must have reached an age, and aircraft that must have flown a step."
     )

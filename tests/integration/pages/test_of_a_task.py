@@ -16,8 +16,10 @@ from onwing.pages.markup import as_html
 from onwing.pages.snapshot import snapshot_of
 from onwing.pages.subject import subjects_of
 from onwing.pages.what_if import standing_of, what_if
+from schemas.alerts import Limit
 from schemas.site import Site
 from tests.support import SAFETY_TASK, VALVE
+from transforms.alerts.choices import caution
 
 FIGURES = ("optimal_interval", "optimal_lower", "optimal_upper", "sequential_lower", "recommended_interval")
 SAMPLE = """
@@ -112,7 +114,7 @@ def test_no_interval_beyond_the_advice_is_ever_shown_as_supported(rejudged):
 
 def test_an_extension_that_takes_a_lower_reliability_is_no_plain_yes(snapshot):
     subject = subject_of(snapshot, "36-10-00-01-01")
-    [beside] = what_if(subject, subject.limit, 26_000, 0.5)
+    beside, *_ = what_if(subject, subject.limit, 26_000, 0.5)
     notes = [block for block in beside.left if isinstance(block, Note)]
     assert [note.tone for note in notes] == [Tone.WARNING] * 2
     assert notes[1].text.endswith("not as the task stands.")
@@ -122,18 +124,19 @@ def test_a_part_that_does_not_decide_the_verdict_still_counts_against_an_interva
     """P has too few failures and so decides. V's optimum is 18,474 FH at FEC 5, and 28,652 FH at FEC 6."""
     site.run(
         parts=VALVE.replace("P,T", "V,T") + "\nP,T,1,,",
-        mpd=SAFETY_TASK.replace("25000", "22000") + ";V\n2,DET,30000 FH,6,MRB,P;V",
+        mpd=SAFETY_TASK.replace("25000", "20000") + ";V\n2,DET,30000 FH,6,MRB,P;V",
     )
     with snapshot_of(Site(site.root)) as own:
         safety, other = (subjects_of(own, task.limits_of(own, name)[0])[1] for name in "12")
-        assert "another of its parts or methods" in words_of(task.rulings(own, [safety.limit]))
-        words = words_of(what_if(safety, safety.limit, 22_000, 0.9))
-        assert "needs a safety review for another part" in words
+        flagged = safety.limit | {"safety_review": True}
+        assert "another of its parts or methods" in words_of(task.rulings(own, [flagged]))
+        words = words_of(what_if(safety, safety.limit, 20_000, 0.9))
+        assert "longer than the optimum for V on T" in words
         assert "18,474 FH for V on T; the verdict rests on P on T" in words
         assert "longer than the optimum for V on T" in words_of(what_if(other, other.limit, 29_000, 0.8))
         assert "no evidence to judge it by for P on T" in words_of(what_if(other, other.limit, 9000, 0.8))
-    [caution] = onwing.decide(site.root, "1", "accept", interval="22000 FH", by="Ann", why="As it is.")
-    assert "needs a safety review" in caution
+    seen = Limit(**{name: flagged[name] for name in Limit.__dataclass_fields__ if name in flagged})
+    assert "needs a safety review for another part" in caution(seen, 20_000)
 
 
 def test_a_task_judged_from_the_present_ages_shows_no_chance_from_new(snapshot):

@@ -178,7 +178,11 @@ def test_nothing_that_people_read_holds_a_code_or_an_exponent(demo, snapshot, sh
         *flattened(Settings().model_dump(mode="json")),
         *(name for kind in KINDS.values() for name in kind.schema),
     ]
-    typed += ["first_term", *(path.read_text(encoding="utf-8") for path in (demo / "studies").iterdir())]
+    typed += [
+        "first_term",
+        *Settings.model_fields,
+        *(path.read_text(encoding="utf-8") for path in (demo / "studies").iterdir()),
+    ]
     allowed = set(CODE.findall(" ".join(typed)))
     assert {
         (where, code) for where, text in texts.items() for code in CODE.findall(text) if code not in allowed
