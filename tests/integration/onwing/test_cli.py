@@ -105,7 +105,7 @@ def test_query(demo, form, sql, words):
     [
         (
             "80-10-00-01-01",
-            ["cost optimum (age replacement) governs", "with no task", "but saves", "removals expected"],
+            ["cost optimum (age replacement) governs", "with no task", "it saves", "removals expected"],
         ),
         ("27-40-00-01-01", ["3 tests, P-F interval 6,000 FH", "Extend (Threshold", "Adjust, on the question"]),
         ("29-30-00-01-01", ["known only between two checks", "Availability", "By rank regression", "MTBF"]),

@@ -180,6 +180,8 @@ def test_nothing_that_people_read_holds_a_code_or_an_exponent(demo, snapshot, sh
     ]
     typed += [
         "first_term",
+        "redesign_cost",
+        "redesign_effect",
         *Settings.model_fields,
         *(path.read_text(encoding="utf-8") for path in (demo / "studies").iterdir()),
     ]
