@@ -9,7 +9,7 @@ from schemas.alerts import THRESHOLD
 from schemas.codes import STATED_SHAPES, STATUS_IN_WORDS, Method, Model, Status
 from schemas.notices import on_lives
 from schemas.settings import PolicySettings, Settings
-from schemas.wording import Row, amount, counted, figure, in_unit, percent, sentence, words
+from schemas.wording import Row, amount, counted, figure, in_unit, limit_in_words, percent, sentence, words
 from transforms.alerts.causes import flattened
 
 MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
@@ -157,9 +157,10 @@ def decision_in_words(row: Row) -> str:
 def what_changed(change: Row) -> str:
     """Return a row of `changes`: how the verdict, safety review, MPD, optimum and advice moved."""
 
-    def step(name: str, label: str) -> str | None:
-        old, new = (amount(change[each]) or "none" for each in (f"old_{name}", name))
-        return None if old == new else f"{label} {old} to {new}{'' if new == 'none' else ' ' + change['clock']}"
+    def step(name: str, label: str, worded: Callable[[float | None, str | None], str] = limit_in_words) -> str | None:
+        old, new = (worded(change[each], change["unit"]) or "none" for each in (f"old_{name}", name))
+        unit = new.rpartition(" ")[2]
+        return None if old == new else f"{label} {old.removesuffix(f' {unit}')} to {new}"
 
     old, new = (words(change[name] or "") for name in ("old_verdict", "verdict"))
     if not (old and new):
@@ -169,7 +170,7 @@ def what_changed(change: Row) -> str:
         optional = (
             safety.get((change["old_safety_review"], change["safety_review"])),
             step("mpd_interval", "MPD"),
-            step("optimal_interval", "optimum"),
+            step("optimal_interval", "optimum", amount),
             step("recommended_interval", "advised"),
         )
         parts = [f"still {new}" if old == new else f"{old} to {new}", *filter(None, optional)]

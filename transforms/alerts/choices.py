@@ -9,10 +9,15 @@ from schemas.alerts import INTERVAL, THRESHOLD, Choice, Limit
 from schemas.codes import Verdict
 from schemas.errors import OnwingError
 from schemas.journal import Chosen, Decision
-from schemas.wording import amount, words
+from schemas.wording import limit_in_words, words
 from transforms.intervals.limits import read_limits
 
 _WITH_AN_INTERVAL = (Verdict.EXTEND, Verdict.SHORTEN)
+
+
+def in_own_unit(value: float | None, limit: Limit) -> str:
+    """Return an interval in the unit in which the MPD writes the limit. Earlier releases kept only its clock."""
+    return limit_in_words(value, limit.unit or limit.clock)
 
 
 def _read(
@@ -29,8 +34,9 @@ def _read(
             f"The {of} '{text}' is not understood. Write it with its unit, as '6000 FH' or '24 MO OR 8000 FC'."
         )
     if clocks and (strange := [clock for clock in read.by_clock if clock not in clocks]):
+        own = " and ".join(limit.unit or limit.clock for limit in limits if limit.clock)
         raise OnwingError(
-            f"The task's {of} is in {' and '.join(clocks)}, and '{text}' is in {strange[0]}. Give it on that clock."
+            f"The task's {of} is in {own}, and '{text}' is in {read.units[strange[0]]}. Give it on that clock."
         )
     return text, read.by_clock
 
@@ -38,7 +44,7 @@ def _read(
 def _written(chosen: Sequence[Chosen], of: str) -> str | None:
     """Return the chosen interval or threshold as text, or None. A limit with no advice keeps the MPD's figure."""
     own = [each for each in chosen if each.evidence.applies_to == of]
-    amounts = (amount(each.interval or each.evidence.mpd_interval, each.evidence.clock) for each in own)
+    amounts = (in_own_unit(each.interval or each.evidence.mpd_interval, each.evidence) for each in own)
     return " OR ".join(filter(None, amounts)) if any(each.interval for each in own) else None
 
 
@@ -76,10 +82,10 @@ def chosen_limits(
 
 def caution(seen: Limit, interval: float) -> str | None:
     """Return a sentence on how an interval goes beyond the evidence, or None if it does not."""
-    own = amount(interval, seen.clock)
+    own = in_own_unit(interval, seen)
     if seen.verdict in _WITH_AN_INTERVAL and seen.recommended_interval:
         if interval > (advised := seen.recommended_interval):
-            return f"{own} is longer than the {amount(advised, seen.clock)} that the evidence supports."
+            return f"{own} is longer than the {in_own_unit(advised, seen)} that the evidence supports."
     elif seen.mpd_interval and interval > seen.mpd_interval:
         return f"{own} is longer than the MPD's limit, and Onwing advises no extension. {seen.reason}"
     elif seen.safety_review and seen.optimal_interval and interval > seen.optimal_interval:
@@ -100,4 +106,4 @@ def cautions(decision: Decision) -> Iterator[str]:
             if each.interval:
                 yield from filter(None, [caution(seen, each.interval)])
             elif decision.choice == Choice.ACCEPT and (seen.safety_review or seen.verdict == Verdict.SHORTEN):
-                yield f"The {of} of {amount(seen.mpd_interval, seen.clock)} stays as it is. {seen.reason}"
+                yield f"The {of} of {in_own_unit(seen.mpd_interval, seen)} stays as it is. {seen.reason}"

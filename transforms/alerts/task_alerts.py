@@ -46,7 +46,7 @@ def _in_place_of(lost: Reported, limits: list[Limit]) -> Limit:
     reason = "The task is no longer in the MPD." if not limits else "The MPD no longer has this limit of the task."
     if limits and limits[0].verdict == Verdict.NOT_ANALYSED:
         reason = limits[0].reason
-    return Limit(*lost.name, Verdict.NOT_ANALYSED.value, reason)
+    return Limit(*lost.name, Verdict.NOT_ANALYSED.value, reason, unit=lost.unit)
 
 
 def _holds(state: Reported, event: Event) -> bool:
@@ -83,7 +83,7 @@ def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
     why = night.causes.get(limit.name)
     reasons = [each.reason for each in (limit, *event.others)]
     if event.kind in _ENDS and limit.verdict in RELAXING:  # such advice has an alert of its own, which is followed up
-        reasons = [f"The optimum is {amount(limit.optimal_interval, limit.clock)}."]
+        reasons = [f"The optimum is {amount(limit.optimal_interval, limit.unit or limit.clock)}."]
     detail = " ".join(filter(None, (event.lead, *reasons, why and f"Since the last run: {why}.", closing)))
     return Alert(event.kind, limit.task, state, detail, limit.task, limit.part_number, safety)
 

@@ -11,6 +11,7 @@ from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Limit, Named
 from schemas.codes import Verdict
 from schemas.settings import Settings
 from schemas.wording import amount, words
+from transforms.alerts.choices import in_own_unit
 
 LEFT_OPEN, EXTEND_BY_LESS = "safety review left open", "extend by less"
 _NOT_JUDGED = (Verdict.INSUFFICIENT_DATA, Verdict.NOT_ANALYSED)
@@ -41,6 +42,8 @@ class Reported(NamedLimit):
     optimum_on: date | None = None
     #: The key of the last decision that has been taken into account.
     decision: str | None = None
+    #: The unit in which the MPD last wrote it, for the alert that it has left.
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ def _no_longer_too_long(now: Limit, settings: Settings) -> bool:
 
 
 def _withdrawal(before: Reported, now: Limit) -> Event:
-    what = f"extend to {amount(before.advised, now.clock)}" if before.advised else "change the task"
+    what = f"extend to {in_own_unit(before.advised, now)}" if before.advised else "change the task"
     lead = f"The advice to {what} no longer holds."
     return Event(AlertKind.ADVICE_WITHDRAWN, f"no longer {words(before.call or '')}", now, before.call, lead)
 
@@ -135,8 +138,8 @@ def _adoption(before: Reported, now: Limit, settings: Settings) -> tuple[Reporte
         return over, None
     if (now.optimal_lower or 0) >= (1 - settings.alerts.hysteresis) * adopted:
         return replace(before, adopted=adopted), None
-    bound = f"has fallen to {amount(now.optimal_lower, now.clock)}" if now.optimal_lower else "is lost"
-    lead = f"The extension to {amount(adopted, now.clock)} is in the MPD, and the lower bound {bound}."
+    bound = f"has fallen to {amount(now.optimal_lower, now.unit or now.clock)}" if now.optimal_lower else "is lost"
+    lead = f"The extension to {in_own_unit(adopted, now)} is in the MPD, and the lower bound {bound}."
     return over, Event(AlertKind.ADVICE_WITHDRAWN, "extension no longer supported", now, lead=lead)
 
 
@@ -170,7 +173,7 @@ def _beginning(before: Reported, now: Limit) -> tuple[Reported, Event | None]:
     if before.call != now.verdict:
         event = Event(AlertKind.DIVERGENCE, words(now.verdict), now, now.verdict, revised=_revised(before, now))
     elif now.extension and before.advised and now.extension < before.advised:
-        lead = f"The advice to extend to {amount(before.advised, now.clock)} no longer holds in full."
+        lead = f"The advice to extend to {in_own_unit(before.advised, now)} no longer holds in full."
         event = Event(AlertKind.ADVICE_WITHDRAWN, EXTEND_BY_LESS, now, now.verdict, lead)
     elif _revised(before, now):
         event = Event(AlertKind.DIVERGENCE, words(now.verdict), now, now.verdict, revised=True, again=True)
@@ -196,7 +199,7 @@ def _drift(before: Reported, now: Limit, settings: Settings) -> Event | None:
     if not _beyond_chance(old, before.failures, now, new):
         return None
     by = f" {abs(new / old - 1):.0%}" if 0 < old < float("inf") and not isinf(new) else ""
-    lead = f"The optimum was {amount(old, now.clock)} as of {before.optimum_on}."
+    lead = f"The optimum was {amount(old, now.unit or now.clock)} as of {before.optimum_on}."
     return Event(AlertKind.DRIFT, f"optimum {'up' if new > old else 'down'}{by}", now, lead=lead)
 
 
@@ -221,5 +224,7 @@ def advance(before: Reported, now: Limit, day: date, settings: Settings) -> tupl
     state, beginning = _beginning(_rested(state, now, day, settings), now)
     if _revised(state, now):
         state = replace(state, mpd_interval=now.mpd_interval, fec=now.fec)
+    if now.unit and now.unit != state.unit:
+        state = replace(state, unit=now.unit)
     events = [event for event in (safety, adoption, ending, beginning, _drift(before, now, settings)) if event]
     return (as_told(state, now, day) if state.optimum is None else state), events

@@ -28,7 +28,7 @@ select
         or earlier.safety_review is distinct from later.safety_review
         or earlier.mpd_interval is distinct from later.mpd_interval
         or earlier.recommended_interval is distinct from later.recommended_interval as notable,
-    changes.causes, changes.why
+    changes.causes, changes.why, coalesce(later.unit, earlier.unit) as unit
 from store.changes as changes
 join store.runs as runs on runs.run_id = changes.run_id
 left join limit_history as earlier on earlier.run_id = runs.compared_with and earlier.task = changes.task

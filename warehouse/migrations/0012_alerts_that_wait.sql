@@ -1,0 +1,1 @@
+alter table store.reported add column unit varchar;
