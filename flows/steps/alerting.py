@@ -11,12 +11,14 @@ from flows.delivery.channels import channels_of
 from flows.job import Job
 from flows.run_tables import RunTables
 from flows.steps.comparing import compare
-from schemas.alerts import Alert, AlertKind
+from schemas.alerts import Alert, AlertKind, Limit, LimitName
+from schemas.codes import Verdict
 from schemas.journal import Attempt, Ending, now
 from schemas.notices import gathered, on_files
 from schemas.wording import counted, listed
+from transforms.alerts.changes import beyond_routine
 from transforms.alerts.digest import in_order
-from transforms.alerts.rate_alerts import rate_alerts
+from transforms.alerts.rate_alerts import rate_alerts, steady_parts
 from transforms.alerts.staleness import DAYS_TO_COMPARE, stale_alerts
 from transforms.alerts.study_alerts import study_alerts
 from transforms.alerts.task_alerts import Night, task_alerts
@@ -61,7 +63,6 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
             store.table("monthly_flying"),
             store.among("from store.monthly_removals", high.select(PART_TYPE).unique()),
             before[AlertKind.REMOVAL_RATE],
-            as_of,
             settings,
         ),
         AlertKind.STALE_DATA: stale_alerts(
@@ -78,6 +79,19 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
     after = [(kind.value, subject) for kind, (_, subjects) in found.items() for subject in sorted(subjects)]
     store.replace("standing_alerts", pl.DataFrame(after, standing.schema, orient="row"))
     return [alert for alerts, _ in found.values() for alert in alerts]
+
+
+def _steady(store: Store, run_id: int, limits: list[Limit], job: Job) -> set[LimitName]:
+    """Return the limits that call for more maintenance on further service alone, with their part's removals not up."""
+    parts = {
+        limit.name: (limit.part_number, limit.aircraft_type)
+        for limit in limits
+        if limit.part_number and limit.aircraft_type and (limit.safety_review or limit.verdict == Verdict.SHORTEN)
+    }
+    own = pl.DataFrame(list(set(parts.values())), dict.fromkeys(PART_TYPE, pl.String), orient="row")
+    removals = store.among("from store.monthly_removals", own)
+    steady = steady_parts(set(parts.values()), store.table("monthly_flying"), removals, job.settings)
+    return {name for name, part in parts.items() if part in steady} - beyond_routine(store.table("changes", run_id))
 
 
 def _recovery(attempts: list[Attempt], run_id: int) -> Iterator[Alert]:
@@ -111,7 +125,8 @@ def raise_alerts(tables: RunTables, job: Job) -> None:
     alerts, reported = list(_recovery(entries.attempts, run_id)), _reported(store, runs, job)
     if not run["looked_back"]:
         standing, lapsed = ledger.latest_decisions(store)
-        night = Night(run["as_of"], job.today, job.settings, standing, lapsed, causes)
+        steady = _steady(store, run_id, limits, job)
+        night = Night(run["as_of"], job.today, job.settings, standing, lapsed, causes, steady)
         outcome = task_alerts(limits, reported, night)
         ledger.end_decisions(store, outcome.ended_decisions, run_id)
         on_studies, told = study_alerts(studies_in(store), store.table("study_reported"), job.settings.alerts)

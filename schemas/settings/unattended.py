@@ -59,12 +59,16 @@ class AlertSettings(Section):
     hysteresis: Share = Field(
         0.1, description="How far past its line, as a share of the MPD, a figure must go to end what was reported."
     )
-    rest_days: int = Field(
-        180, ge=0, le=3650, description="After an extension is withdrawn or decided on, the next waits this long."
+    rest_days: int = Field(180, ge=0, le=3650, description="After an extension is withdrawn, the next waits this long.")
+    wait_days: int = Field(
+        120,
+        ge=0,
+        le=3650,
+        description="A marginal `shorten` or safety review is reported once it has stood this long. 0 reports at once.",
     )
     drift: Positive = Field(0.2, description="An optimum has drifted once it is this share from the one last reported.")
     rate_chance: float = Field(
-        0.001,
+        0.0005,
         gt=0,
         le=1,
         description="A rate above its level alerts only if chance explains it less often than this. 1 alerts on all.",

@@ -33,6 +33,10 @@ class Cause(StrEnum):
     FILE = "file"
 
 
+#: The causes that every night in service brings.
+ROUTINE = frozenset({Cause.NEW_FAILURES, Cause.NEW_RECORDS, Cause.MORE_HOURS, Cause.AS_OF})
+
+
 @dataclass(frozen=True)
 class Difference:
     """One difference between two runs' inputs, and what it touches."""

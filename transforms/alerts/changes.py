@@ -7,9 +7,9 @@ from math import isclose
 
 import polars as pl
 
-from schemas.alerts import Limit
+from schemas.alerts import Limit, LimitName
 from schemas.wording import counted, listed
-from transforms.alerts.causes import Cause, Difference
+from transforms.alerts.causes import ROUTINE, Cause, Difference
 
 _SCHEMA = pl.Schema(dict.fromkeys(("task", "applies_to", "clock", "causes", "why"), pl.String()))
 #: The solvers' own error is far below this.
@@ -71,6 +71,12 @@ def changed_limits(
         causes = ", ".join(dict.fromkeys(each.cause.value for each in found))
         rows.append((*name, causes or "other", "; ".join(phrases) or _UNEXPLAINED))
     return pl.DataFrame(rows, _SCHEMA, orient="row")
+
+
+def beyond_routine(changes: pl.DataFrame) -> set[LimitName]:
+    """Return the limits of `changed_limits` that something other than further service has touched."""
+    rows = changes.select("task", "applies_to", "clock", "causes").iter_rows()
+    return {(task, of, clock) for task, of, clock, causes in rows if not ROUTINE.issuperset(causes.split(", "))}
 
 
 def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:

@@ -36,15 +36,12 @@ def _goes_further(now: Limit, seen: Limit) -> bool:
 
 def is_held_back(event: Event, decision: Decision) -> bool:
     """Return whether the decision silences a call to do less. It then needs no withdrawal, and recurs each night."""
-    if event.kind != AlertKind.DIVERGENCE or event.verdict not in RELAXING:
-        return False
-    chosen = _chosen(decision, event.limit)
-    further = chosen is not None and _goes_further(event.limit, chosen.evidence)
-    return further or (decision.choice == Choice.SNOOZE and not event.again)
+    relaxes = event.kind == AlertKind.DIVERGENCE and event.verdict in RELAXING
+    return relaxes and decision.choice == Choice.SNOOZE and not event.again
 
 
-def is_material(event: Event, decision: Decision, rested: bool) -> bool:
-    """Return whether an event reopens a decision. A second extension does only once the first has `rested`."""
+def is_material(event: Event, decision: Decision) -> bool:
+    """Return whether an event reopens a decision."""
     now, chosen = event.limit, _chosen(decision, event.limit)
     seen = chosen.evidence if chosen else None
     # A revision that does what was decided is no news, even if it falls short of the advice.
@@ -62,7 +59,7 @@ def is_material(event: Event, decision: Decision, rested: bool) -> bool:
             new = seen is None or (seen.verdict, seen.mpd_interval) != (now.verdict, now.mpd_interval)
             return (new or event.revised) and not carried_out
         case AlertKind.DIVERGENCE:
-            new = seen is None or seen.verdict != now.verdict or (rested and _goes_further(now, seen))
+            new = seen is None or seen.verdict != now.verdict or _goes_further(now, seen)
             return new and decision.choice != Choice.SNOOZE
     return False
 

@@ -1,7 +1,7 @@
 """A night's alerts on tasks: the events of each task's limits, less what is no news."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -10,7 +10,7 @@ from schemas.codes import Verdict
 from schemas.journal import Decision
 from schemas.settings import Settings
 from schemas.wording import amount, words
-from transforms.alerts import decided
+from transforms.alerts import decided, waiting
 from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, advance, as_advised, as_held_back, as_told, depart
 
 _SAFETY = (AlertKind.SAFETY_REVIEW, AlertKind.SAFETY_REVIEW_ENDED)
@@ -31,6 +31,8 @@ class Night:
     lapsed: Mapping[str, Decision] = field(default_factory=dict)
     #: Why each limit has changed since the last run.
     causes: Mapping[LimitName, str] = field(default_factory=dict)
+    #: The limits that only further service has moved since the last run, and whose part's removals are not up.
+    steady: Set[LimitName] = frozenset()
 
 
 @dataclass
@@ -93,8 +95,7 @@ def _under_a_decision(
 ) -> tuple[list[Event], str]:
     """Return the events that are reported despite a decision, and the sentence that ends their alerts."""
     more = [event for limit in limits if (event := decided.on_more_evidence(limit, decision))]
-    rested = (night.as_of - decision.as_of).days >= night.settings.alerts.rest_days
-    if more or any(decided.is_material(event, decision, rested) for event in events):
+    if more or any(decided.is_material(event, decision) for event in events):
         outcome.ended_decisions[decision.key] = "reopened"
         reopens = f"This reopens the decision to {decision.choice} ({decision.by}, {decision.at:%Y-%m-%d})."
         return [*more, *events], reopens
@@ -139,6 +140,26 @@ def _advanced(
     return after, [e for e in events if e.kind not in _ENDS or not any(_holds(each, e) for each in after.values())]
 
 
+def _not_put_off(
+    events: list[Event],
+    limits: list[Limit],
+    before: dict[LimitName, Reported],
+    after: dict[LimitName, Reported],
+    night: Night,
+) -> list[Event]:
+    """Return a task's events, or none if all may wait, and bring `after` into line. No wait outlasts other news."""
+    names, day = {event.limit.name for event in events}, night.as_of
+    waits = all(name in night.steady and name[0] not in night.decisions for name in names) and all(
+        waiting.may_wait(event, before.get(event.limit.name), day, night.settings.alerts) for event in events
+    )
+    for limit in limits:
+        if waits and limit.name in names:
+            after[limit.name] = waiting.as_waiting(after[limit.name], before[limit.name], day)
+        else:
+            after[limit.name] = waiting.as_not_waiting(after[limit.name], limit)
+    return [] if waits else [waiting.with_its_wait(event, before.get(event.limit.name), day) for event in events]
+
+
 def _one_task(
     task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: _Outcome
 ) -> None:
@@ -146,6 +167,7 @@ def _one_task(
     if latest := decision or night.lapsed.get(task):
         _as_decided(before, {limit.name for limit in limits}, latest, lapsed=not decision)
     after, found = _advanced(limits, before, night)
+    found = _not_put_off(found, limits, before, after, night)
     events, closing = _under_a_decision(found, limits, decision, night, outcome) if decision else (found, "")
     for event in found:
         if decision and decided.is_held_back(event, decision):

@@ -44,6 +44,9 @@ class Reported(NamedLimit):
     decision: str | None = None
     #: The unit in which the MPD last wrote it, for the alert that it has left.
     unit: str | None = None
+    #: The days for which a marginal review or call to shorten has stood unreported, up to the last run that found it.
+    days_over: int | None = None
+    over_on: date | None = None
 
 
 @dataclass(frozen=True)

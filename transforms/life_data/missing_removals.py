@@ -21,8 +21,8 @@ col = pl.col
 #: The days with unscheduled removals beside a quiet time that show it is no chance: for the time up to the
 #: as-of day; for any of the many times before; and for a type's first year, when new parts are quiet anyway.
 _AT_THE_END, IN_BETWEEN, _WHEN_NEW = 10, 20, 50
-#: The same for the time up to the as-of day, of one among many parts or aircraft. An aircraft's blocks its whole type.
-_ONE_PART, _ONE_AIRCRAFT = 13, 16
+#: The same for the time up to the as-of day, of one part or aircraft: each of many is put to the test every night.
+_ONE_OF_MANY = 16
 _DAYS_BETWEEN_SAMPLES = 7
 
 
@@ -58,7 +58,7 @@ def _once_a_day(removals: pl.DataFrame, subject: str) -> pl.DataFrame:
     return key.select(number=(col("key") // 2**32).set_sorted(), day=col("key") % 2**32 - 2**31)
 
 
-def _measure_final_gaps(removals: pl.DataFrame, names: pl.DataFrame, needed: int) -> pl.DataFrame:
+def _measure_final_gaps(removals: pl.DataFrame, names: pl.DataFrame) -> pl.DataFrame:
     """Measure the days since each subject's last removal, where chance cannot explain them.
 
     `removals` are from `_once_a_day`, with `flown`, and the day and flying at which their observation ends.
@@ -68,8 +68,8 @@ def _measure_final_gaps(removals: pl.DataFrame, names: pl.DataFrame, needed: int
     beside = (col("flown") > col("flown").max() - quiet).sum()
     subjects = removals.group_by("number").agg(
         since=col("day").max(),
-        quiet_days=(col("closes").first() - col("day").max()) * (beside >= needed),
-        enough=pl.len() >= needed,
+        quiet_days=(col("closes").first() - col("day").max()) * (beside >= _ONE_OF_MANY),
+        enough=pl.len() >= _ONE_OF_MANY,
     )
     subjects, subject = subjects.join(names, on="number"), names.columns[0]
     name = pl.format("{} on {}", subject, "aircraft_type") if subject == "family" else col(subject)
@@ -101,12 +101,12 @@ def _on_one_clock(
             parts = _once_a_day(own, "part_type")
             by_fleet = np.interp(np.arange(first, last + 1), day, flown)[parts["day"].to_numpy() - first]
             parts = parts.with_columns(flown=by_fleet, closing=flown[-1], closes=last)
-            yield _measure_final_gaps(parts, names[0], _ONE_PART)
+            yield _measure_final_gaps(parts, names[0])
             own = _once_a_day(own, "aircraft").with_columns(aircraft="number")
             own = of_aircraft(own, windows, "opens", "closes", "closing")
             own = own.filter(col("day").is_between("opens", "closes"))
             own = own.with_columns(flown=counter.at(own["aircraft"], own["day"]))
-            yield _measure_final_gaps(own, names[1], _ONE_AIRCRAFT)
+            yield _measure_final_gaps(own, names[1])
 
 
 def measure_removal_gaps(

@@ -40,10 +40,11 @@ class Nights:
         self.settings, self.reported, self.decisions, self.day = parse_settings({"alerts": alerts}), [], {}, DAY
         self.lapsed = {}
 
-    def __call__(self, *limits, days=1):
+    def __call__(self, *limits, days=1, steady=False):
         self.day, self.limits = self.day + timedelta(days), limits
+        names = {each.name for each in limits if steady}
         outcome = task_alerts(
-            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, self.lapsed)
+            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, self.lapsed, steady=names)
         )
         self.reported, self.alerts, self.ended = (
             outcome.reported,

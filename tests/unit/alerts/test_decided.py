@@ -89,17 +89,14 @@ def test_an_extension_that_a_snooze_hid_is_withdrawn_only_once_it_has_been_told(
     ]
 
 
-def test_the_second_step_of_an_accepted_extension_waits_half_a_year():
-    night, second = Nights(), limit(2000, mpd_interval=1200)
-    night(limit(2000))
-    night.decide("accept")
-    assert (night(second), night(limit(2000, "watch", mpd_interval=1200)), night(second, days=177)) == ([], [], [])
-    assert (night(second), night.ended) == (["extend"], ["reopened"])
+def test_the_second_step_of_an_accepted_extension_is_told_once_the_verdict_gives_it():
+    nights = [limit(2000, verdict, mpd_interval=1200) for verdict in ("sample", "sample", None)]
+    assert decided(limit(2000), "accept", *nights) == [("",), ("",), ("extend", "reopened")]
 
 
-def test_an_accepted_extension_that_the_mpd_has_only_in_part_is_still_withdrawn():
-    nights = [limit(2000, verdict, mpd_interval=1100) for verdict in (None, "watch")]
-    assert decided(limit(2000), "accept", *nights) == [("",), ("no longer extend", "reopened")]
+def test_an_accepted_extension_that_the_mpd_has_only_in_part_is_still_tracked():
+    nights = [limit(2000, "sample", mpd_interval=1100, optimal_lower=lower) for lower in (1900, 900)]
+    assert decided(limit(2000), "accept", *nights) == [("",), ("extension no longer supported", "reopened")]
 
 
 def test_a_rejected_extension_needs_no_withdrawal():

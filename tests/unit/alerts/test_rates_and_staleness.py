@@ -11,16 +11,17 @@ from transforms.alerts.staleness import stale_alerts
 from transforms.monitoring.alert_levels import alert_levels
 
 
-def rates(counts, standing=frozenset(), hours=1000.0, **alerts):
+def rates(counts, standing=frozenset(), hours=1000.0, uncovered=0, **alerts):
     """`counts` has a row of monthly removals for each part."""
     counts, settings = np.atleast_2d(counts), parse_settings({"alerts": alerts})
     months = [date(2020 + month // 12, month % 12 + 1, 1) for month in range(counts.shape[1])]
     flying = pl.DataFrame({"aircraft_type": "T", "month": months, "hours": hours, "complete": True})
+    flying = flying.with_columns(complete=pl.int_range(pl.len()) < len(months) - uncovered)
     parts = pl.DataFrame({"family": [f"P{part}" for part in range(len(counts))], "aircraft_type": "T", "quantity": 1})
     removals = parts.join(flying.select("month"), how="cross").sort(pl.col("family").str.slice(1).cast(int), "month")
     removals = removals.drop("quantity").with_columns(unscheduled=counts.ravel())
     levels = alert_levels(flying, removals, parts, settings.rates)
-    return rate_alerts(levels, flying, removals, standing, months[-1] + timedelta(27), settings)
+    return rate_alerts(levels, flying, removals, standing, settings)
 
 
 def test_a_rate_is_told_once_and_again_only_after_quiet_months():
@@ -31,13 +32,13 @@ def test_a_rate_is_told_once_and_again_only_after_quiet_months():
     assert [month for month, _ in told] == [37, 68]
     assert told[0][1] == (
         "P0 on T (removal rate): 6.67 unscheduled removals for 1,000 unit hours in the 3 months to 2023-02 is above "
-        "the alert level of 4. The last 3 months had 20 removals, where the earlier rate gives 6."
+        "the alert level of 4. The last 2 months had 18 removals, where the earlier rate gives 4."
     )
 
 
 @pytest.mark.parametrize("hours", [1000.0, 7.0])
 def test_the_chance_is_that_of_the_exact_test_of_two_poisson_rates_in_any_unit(hours):
-    counts, chance = [2] * 36 + [5] * 3, binomtest(15, 15 + 48, 3 / 27, alternative="greater").pvalue
+    counts, chance = [2] * 36 + [5] * 3, binomtest(15, 15 + 72, 3 / 39, alternative="greater").pvalue
     told = [len(rates(counts, hours=hours, rate_chance=chance * factor)[0]) for factor in (1.001, 0.999)]
     assert told == [1, 0]
 
@@ -45,6 +46,15 @@ def test_the_chance_is_that_of_the_exact_test_of_two_poisson_rates_in_any_unit(h
 def test_a_slow_rise_is_caught_over_a_longer_span():
     [alert], _ = rates([2] * 36 + [4] * 9 + [6] * 3)
     assert "The last 12 months had 54 removals, where the earlier rate gives 24." in alert.message
+
+
+def test_a_rise_is_caught_in_a_part_that_used_to_be_worse():
+    assert rates([12] * 24 + [2] * 24 + [8] * 3)[0]
+
+
+def test_only_covered_months_are_tested_however_far_the_export_lags():
+    assert rates([2] * 36 + [9] * 3 + [0] * 3, uncovered=3)[0]
+    assert not rates([2] * 36 + [30], uncovered=1)[0]
 
 
 def test_of_the_steady_parts_above_their_level_few_are_told():
