@@ -29,10 +29,10 @@ def test_a_rate_is_told_once_and_again_only_after_quiet_months():
     for month in range(36, len(counts)):
         alerts, standing = rates(counts[: month + 1], standing)
         told += [(month, alert.message) for alert in alerts]
-    assert [month for month, _ in told] == [37, 68]
+    assert [month for month, _ in told] == [36, 67]
     assert told[0][1] == (
-        "P0 on T (removal rate): 6.67 unscheduled removals for 1,000 unit hours in the 3 months to 2023-02 is above "
-        "the alert level of 4. The last 2 months had 18 removals, where the earlier rate gives 4."
+        "P0 on T (removal rate): 4.33 unscheduled removals for 1,000 unit hours in the 3 months to 2023-01 is above "
+        "the alert level of 4. The last month had 9 removals, where the earlier rate gives 2."
     )
 
 
