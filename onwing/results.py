@@ -44,6 +44,7 @@ class Results:
     check_packages: pl.DataFrame = field(default_factory=pl.DataFrame)
     studies: pl.DataFrame = field(default_factory=pl.DataFrame)
     task_notices: pl.DataFrame = field(default_factory=pl.DataFrame)
+    task_verdicts: pl.DataFrame = field(default_factory=pl.DataFrame)
     pooled_fits: pl.DataFrame = field(default_factory=pl.DataFrame)
     pooled_forecasts: pl.DataFrame = field(default_factory=pl.DataFrame)
 
