@@ -7,7 +7,7 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.drawing import draw, offer, tabs, title
-from onwing.pages import costs, life_records, model, parts, removals, studies, task
+from onwing.pages import costs, life_records, model, parts, pooled, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
@@ -36,7 +36,7 @@ def _part_tabs(subject: Subject) -> Contents:
     return {
         "Model": lambda: [
             model.plots(subject),
-            Facts([("Part", part), *model.figures(subject).rows]),
+            Facts([("Part", part), *model.figures(subject).rows, *pooled.model_facts(subject)]),
             *model.methods(subject),
             *model.checks(subject),
         ],

@@ -64,9 +64,9 @@ def fit_of(subject: Subject) -> Row | None:
 
 def borrowed_from(fit: Row) -> str:
     """Return the words that mark whatever rests on a pooled model."""
-    stated = " and its stated MTBF" if fit["stated_mtbf"] else ""
+    stated = ", with its stated MTBF as a guide" if fit["stated_mtbf"] else ""
     others = counted(fit["parts"] - 1, "other part")
-    caveat = "It is right on average over parts, and is no ground for an extension."
+    caveat = "That is right on average over parts, and is no ground for an extension."
     return f"borrowed from the fleet's {others}{stated}. {caveat}"
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 from math import exp
 
 import numpy as np
+import polars as pl
 
 from flows.commands.what_if import Rejudged, rejudge
+from onwing.pages import pooled
 from onwing.pages.blocks import Beside, Block, Facts, Figure, Note, Ruling, Tone
 from onwing.pages.charts import life
 from onwing.pages.charts.common import ADVISED, OPTIMUM, WHAT_IF
@@ -18,10 +20,12 @@ from onwing.pages.subject import Subject
 from onwing.phrases import optimum_in_words, part_on_type
 from schemas.alerts import Limit
 from schemas.codes import Method
-from schemas.wording import Row, figure, in_unit, limit_in_words, listed, sentence
+from schemas.wording import Row, amount, figure, in_unit, limit_in_words, listed, sentence
 from transforms.alerts.choices import caution
 from transforms.intervals.cases import Case
 from transforms.models.curves import Curve
+from transforms.models.pooled_curves import PooledSurvival
+from transforms.models.pooled_fits import prior_in
 from transforms.verdicts.effects import task_effects
 from transforms.verdicts.reasons import basis_of
 
@@ -116,6 +120,29 @@ def _optimum(again: Rejudged, case: Case) -> str | None:
     return f"{own} for {_name(case)}; the verdict rests on {_name(again.judgement.case)}"
 
 
+def _by_pooled_model(
+    subject: Subject, fit: Row, case: Case, interval: float, marks: dict[str, float | None]
+) -> tuple[Block, list[Block]]:
+    """Return the chart of a part with no model of its own, and its chances. Both are marked as borrowed."""
+    prior, present = prior_in(pl.DataFrame([fit])), case.evidence.present
+    readings = {"from new": PooledSurvival.of(subject.sample, prior)}
+    if present[0].size and not (case.first or case.task.hard_time):
+        readings["from now"] = PooledSurvival.of(subject.sample, prior, present)
+    from_new, reach = subject.is_weibull or len(readings) == 1, subject.reach(*marks.values())
+    curve = readings["from new" if from_new else "from now"].curve(reach)
+    confidence, facts = case.settings.policy.confidence, []
+    for start, survival in readings.items():
+        mean, least = survival.chance(interval, confidence)
+        spread = f"for {100 * (1 - confidence):.3g}% of parts with such a record it is under {share(least)}"
+        facts.append((f"No failure {start}, borrowed", f"{share(mean)} on average; {spread}"))
+    caption = "The line is the average for parts with such a record, and is no ground for an extension."
+    if (oldest := subject.sample.exit.max(initial=0)) < reach:
+        caption += f" No life on record passes {amount(oldest, case.unit)}."
+    spec = life.reliability(curve, case.unit, marks, None, reach, from_new)
+    mark = f"This part has no model of its own. These chances and the curve are {pooled.borrowed_from(fit)}"
+    return Figure("Reliability, borrowed from other parts", spec, caption), [Note(mark, Tone.WARNING), Facts(facts)]
+
+
 def _about_the_target(limit: Row, row: Row, changed: bool) -> Iterator[Block]:
     required, used = limit["required_reliability"], row["required_reliability"]
     if used < required:
@@ -132,15 +159,18 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
     row, case = again.row, next(case for case in again.judgement.cases if subject.is_of(case.evidence))
     from_new, chance = not subject.from_present_ages, None
     plot: Block = Note("There is no reliability curve without a model.", Tone.EMPTY)
+    optimum, advised = case.optimum.value if case.optimum else None, row["recommended_interval"]
+    marks = subject.marks | {
+        OPTIMUM: row["optimal_interval"] if case is again.judgement.case else optimum,
+        ADVISED: None if advised == case.limit else advised,
+        WHAT_IF: interval,
+    }
+    reach, borrowed = subject.reach(*marks.values()), list[Block]()
+    if not subject.has_model and (fit := pooled.fit_of(subject)):
+        plot, borrowed = _by_pooled_model(subject, fit, case, interval, marks)
     if subject.has_model:
-        optimum, advised = case.optimum.value if case.optimum else None, row["recommended_interval"]
-        marks = subject.marks | {
-            OPTIMUM: row["optimal_interval"] if case is again.judgement.case else optimum,
-            ADVISED: None if advised == case.limit else advised,
-            WHAT_IF: interval,
-        }
         counts = any(each.plan.competes and each.method.name == Method.RELIABILITY_TARGET for each in case.results)
-        target, reach = case.task.reliability if counts else None, subject.reach(*marks.values())
+        target = case.task.reliability if counts else None
         curve = subject.survival(reach, target, None if from_new else case.evidence.present)
         spec = life.reliability(curve, case.unit, marks, target, reach, from_new)
         plot, chance = (
@@ -159,6 +189,6 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
             Tone.WARNING,
         )
     return [
-        Beside([*_about_the_target(limit, row, changed), standing, Facts(facts)], [plot]),
+        Beside([*_about_the_target(limit, row, changed), standing, Facts(facts), *borrowed], [plot]),
         *_readings(subject, again, case, interval),
     ]

@@ -160,7 +160,7 @@ def fit_population(grid: ShapeGrid, covariates: Covariates, most_steps: int = MO
 
     def covariance(scores: Floats) -> Floats:
         inverse = pinvh(np.einsum("pi,pj->ij", scores, scores) + np.diag(precision))
-        return np.asarray(inverse + inverse.T) / 2
+        return np.asarray((inverse + inverse.T) / 2)
 
     # In these coordinates a unit step is about one standard error, whatever the number of parts.
     steps = np.linalg.cholesky(covariance(loss(start)[2]))

@@ -43,7 +43,7 @@ def summaries_of(
         chapter=col("ata").str.extract(r"^\D*0?(\d\d)"),
     )
     rows = models.filter(exposed).select(*SERIES, "model", "failures").with_columns(grid.as_columns())
-    return rows.filter(~np.isnan(grid.constant).any(axis=1)).join(stated, on=PART_TYPE)
+    return rows.filter(np.isnan(grid.constant).sum(axis=1) == 0).join(stated, on=PART_TYPE)
 
 
 def has_parts_enough(parts: pl.DataFrame, settings: ModelSettings) -> bool:

@@ -41,5 +41,6 @@ def too_few_parts(summaries: pl.DataFrame, pooled: Pooled, settings: ModelSettin
     parts = summaries.group_by(PART_TYPE).agg(pl.col("failures").max() > 0, pl.col("aged").count() > 0)
     if pooled.fits.height or pooled.notices.height or parts.height < FEWEST_FAILED or not parts["aged"].any():
         return NOTICES.empty()
-    counts = {"parts": parts.height, "failed": parts["failures"].sum()}
-    return on_models.TOO_FEW_TO_POOL.about_site(**counts, needed=settings.min_parts_to_pool, failing=FEWEST_FAILED)
+    return on_models.TOO_FEW_TO_POOL.about_site(
+        parts=parts.height, failed=parts["failures"].sum(), needed=settings.min_parts_to_pool, failing=FEWEST_FAILED
+    )

@@ -1,5 +1,8 @@
-from onwing.pages import removals
+from onwing.pages import pooled, removals, task
+from onwing.pages.blocks import Tone
 from onwing.pages.snapshot import snapshot_of
+from onwing.pages.subject import subjects_of
+from onwing.pages.what_if import what_if
 from schemas.site import Site
 from tests.pooling import FIRST_DAY, files
 from tests.support import UP_TO_LIVES, call
@@ -19,6 +22,15 @@ def test_pooled_forecasts_are_shown_and_then_used_once_a_backtest_of_the_past_ha
     verdicts = site.ask("select task, verdict, reason from recommendations")
     assert site.ask(_BASIS) == [("constant_rate",)]
     assert "not in use until they beat the constant rate" in facts(site)["Pooled forecast"]
+
+    with snapshot_of(Site(site.root)) as snapshot:
+        (limit,) = task.limits_of(snapshot, "1")
+        (subject,) = subjects_of(snapshot, limit)
+        beside = what_if(subject, limit, 20_000, 0.8)[0]
+        assert "no ground for an extension" in pooled.model_facts(subject)[0][1]
+    (*_, standing, _, mark, chances), (plot,) = beside.left, beside.right
+    assert (standing.tone, plot.title) == (Tone.DANGER, "Reliability, borrowed from other parts")
+    assert "borrowed from the fleet's 29 other parts" in mark.text and len(chances.rows) == 2
 
     printed = " ".join(call("backtest", site.root, "--days", 1).stdout.split())
     assert "the pooled forecasts beat the constant rate, so the next run will use them" in printed

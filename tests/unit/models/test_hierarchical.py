@@ -11,6 +11,7 @@ from transforms.arrays.batch import Samples
 from transforms.models.estimates import estimate
 from transforms.models.hierarchical import Covariates, Prior, fit_population, posterior
 from transforms.models.likelihood import Likelihood
+from transforms.models.pooled_curves import PooledSurvival
 from transforms.models.pooled_fits import estimates_of, prior_in
 from transforms.models.shape_grid import ShapeGrid
 
@@ -93,3 +94,14 @@ def test_stated_mtbfs_and_chapters_count_for_as_much_as_they_predict(fleet):
 def test_a_search_that_is_cut_short_gives_no_model(fleet):
     covariates = Covariates(np.ones((80, 1)), np.array([[1.0, 10.0]]))
     assert fit_population(ShapeGrid.in_frame(fleet[2]), covariates, most_steps=1) is None
+
+
+def test_the_chance_to_survive_is_the_share_of_the_likelihood_that_one_more_survivor_leaves():
+    prior, present = Prior(np.array([0.4]), np.array([8.0]), -0.8, 0.35, 1.5), (np.array([2000.0]), np.ones(1))
+    before = Samples.single([700, 1500], [True, False], count=[1, 20])
+    after = Samples.single([700, 1500, 5000], [True, False, False], [0, 0, 2000], [1, 20, 1])
+    logs = [posterior(ShapeGrid.of(Likelihood.of(each)), prior).log_likelihood[0] for each in (before, after)]
+    survival = PooledSurvival.of(before, prior, present)
+    mean, least = survival.chance(3000, 0.95)
+    assert mean == pytest.approx(np.exp(logs[1] - logs[0]), abs=1e-3) and least < mean
+    assert survival.curve(3000).hazard[-1] == pytest.approx(-np.log(mean))
