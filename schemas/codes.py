@@ -35,6 +35,10 @@ UNANALYSED_TASKS = {
     "STRUCTURAL": "structural",
 }
 
+#: Their cards find little, so they carry an extension only if the task's parts agree.
+SERVICING_TASKS = frozenset({"LUB", "SVC"})
+STRUCTURAL_TASKS = frozenset({"STR", "STRUCTURAL"})
+
 #: Sources that no setting can open to extension.
 MANDATORY_SOURCES = frozenset({"AD", "CMR", "ALI", "CDCCL", "LLP", "LIF LIM", "LIFE LIMIT"})
 
@@ -101,6 +105,8 @@ class Method(StrEnum):
 
     RELIABILITY_TARGET = "reliability_target"
     INSTALLED_UNITS = "installed_units"
+    DEMONSTRATION = "demonstration"
+    TASK_FINDINGS = "task_findings"
     SYSTEM_STUDY = "system_study"
 
 
@@ -110,6 +116,17 @@ class Basis(StrEnum):
     NEW = "new"
     INSTALLED = "installed"
     BOTH = "both"
+
+
+class Trial(StrEnum):
+    """What the flying up to an accomplishment of a task shows."""
+
+    #: It is the aircraft's first on record, and so ends no trial.
+    FIRST = "first"
+    CLEAN = "clean"
+    SPOILT = "spoilt"
+    #: Its result is blank, and no findings file covers its days.
+    UNCONFIRMED = "unconfirmed"
 
 
 class Role(StrEnum):

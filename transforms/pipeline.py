@@ -15,15 +15,18 @@ from typing import NamedTuple, Protocol, TypeVar
 import polars as pl
 
 from schemas.codes import Role
-from schemas.inputs import FAMILY, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.inputs import FAMILY, FINDINGS, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.notices import Notice, gathered, on_models
 from schemas.settings import Settings
-from schemas.tables import Table, life_data, results, studies
+from schemas.tables import Table, cards, life_data, results, studies
 from transforms.ingest.records.as_of import up_to
+from transforms.intervals.all_cases import cases_of, series_of
 from transforms.intervals.caps import caps_by_task
-from transforms.intervals.cases import cases_of, series_of
+from transforms.intervals.card_evidence import CardBatch, batches_of, card_evidence
+from transforms.intervals.cards import Cards
 from transforms.intervals.evidence import PartModels
-from transforms.intervals.in_force import beginnings, steps_earned
+from transforms.intervals.in_force import Beginnings, beginnings, steps_earned
+from transforms.intervals.task_aircraft import TaskAircraft
 from transforms.intervals.task_frequency import DailyUse, daily_rates, task_frequencies_of
 from transforms.intervals.tasks import Task, notices_on_links, read_tasks, with_outside_facts
 from transforms.life_data.build import build_lives
@@ -33,6 +36,7 @@ from transforms.life_data.lives import Lives
 from transforms.life_data.partitions import Partition, partitions_of
 from transforms.life_data.scope import PART_ON_TYPE, PART_TYPE, SERIES, Records, Rejected
 from transforms.life_data.survey import Survey, survey_of
+from transforms.life_data.trials import days_covered
 from transforms.models.diagnostics.model_checks import diagnose, in_use
 from transforms.models.fits import FIT, fit_all, usable_models, with_usable, without_survivors
 from transforms.models.ranks import rank_tables
@@ -96,16 +100,17 @@ def build_life_data(analysis: Analysis) -> Survey:
     tables, settings = analysis.tables, analysis.settings
     records = Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS)))
     rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), tables.rejected(PARTS))
-    period = period_of(records, rejected.removals, analysis.as_of, analysis.today, settings)
+    mpd, links, inspections, findings = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS, FINDINGS))
+    period = period_of(records, rejected.removals, inspections, analysis.as_of, analysis.today, settings)
     survey = survey_of(records, rejected, _types_named(tables, records, settings), period, settings)
     del records  # a large fleet's are much of the memory
-    mpd, links, inspections = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS))
     tasks = list(read_tasks(mpd, links, survey.members, survey.part_types, tables.records(FLEET), settings))
     began, aircraft = beginnings(tasks, tables.read(life_data.PAST_LIMITS), period.as_of), survey.observation.aircraft
     new_since = {task: each.since for (task, first), each in began.items() if each.may_be_new and not first}
     frequencies = task_frequencies_of(tasks, daily_rates(survey.daily_use), new_since)
-    recent = daily_rates(survey.daily_use, "recent")
-    checks = checks_done(inspections, frequencies, aircraft, period)
+    fleet = TaskAircraft(survey.observation, daily_rates(survey.daily_use, "recent"))
+    on_cards = _sum_the_cards(analysis, tasks, began, inspections, findings, fleet)
+    checks = checks_done(inspections, findings, frequencies, aircraft, period)
     analysis.add(
         {
             life_data.PERIOD: life_data.PERIOD.of_rows([asdict(period)]),
@@ -116,7 +121,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.FLOWN: survey.monthly_flying.group_by("aircraft_type").agg(pl.col("hours", "cycles").sum()),
             life_data.TASK_FREQUENCIES: frequencies,
             life_data.CHECKS_DONE: checks,
-            life_data.IN_FORCE: steps_earned(tasks, began, inspections, survey.observation, recent),
+            life_data.IN_FORCE: steps_earned(tasks, began, on_cards, fleet),
             life_data.MEASUREMENTS: survey.measurements,
             results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections)]),
         }
@@ -125,6 +130,25 @@ def build_life_data(analysis: Analysis) -> Survey:
         tables.add_lives(lives)
         analysis.add(frames)
     return survey
+
+
+def _sum_the_cards(
+    analysis: Analysis,
+    tasks: list[Task],
+    began: Beginnings,
+    inspections: pl.DataFrame,
+    findings: pl.DataFrame,
+    fleet: TaskAircraft,
+) -> dict[tuple[str, str], int]:
+    """Add each task's trials and what they show, and return those that earn a step, by task and clock."""
+    earned: dict[tuple[str, str], int] = {}
+    covered = days_covered(findings, analysis.settings.checks.stale_days)
+    since = {task: each.since for (task, first), each in began.items() if not first}
+    batches = (CardBatch(*each, findings, covered, since) for each in batches_of(tasks, inspections))
+    for found in analysis.executor(partial(card_evidence, fleet), batches):
+        analysis.add({cards.ACCOMPLISHMENTS: found.accomplishments, cards.TASK_EVIDENCE: found.evidence})
+        earned |= found.earned
+    return earned
 
 
 def _types_named(tables: Tables, records: Records, settings: Settings) -> pl.DataFrame:
@@ -209,8 +233,13 @@ def tasks_to_judge(tables: Tables, settings: Settings, rows: pl.DataFrame | None
     parts = tables.read(life_data.MEMBERS), tables.read(life_data.PART_TYPES), tables.records(FLEET)
     tasks = read_tasks(mpd, links, *parts, settings)
     in_force = tables.read(life_data.IN_FORCE).rows_by_key("task", named=True)
+    on_cards = defaultdict(list)
+    for row in tables.read(cards.TASK_EVIDENCE).join(mpd, on="task", how="semi").iter_rows(named=True):
+        on_cards[row["task"]].append(Cards(**row))
     return [
-        with_outside_facts(task, lost[task.name], caps.get(task.name, ()), in_force.get(task.name, ()))
+        with_outside_facts(
+            task, lost[task.name], caps.get(task.name, ()), in_force.get(task.name, ()), on_cards[task.name]
+        )
         for task in tasks
     ]
 
@@ -223,13 +252,16 @@ class ToJudge(NamedTuple):
     #: The flying over all the records, and over the last year.
     uses: tuple[DailyUse, DailyUse]
     settings: Settings
+    as_of: date
 
 
 def to_judge(tables: Tables, settings: Settings, tasks: list[Task]) -> ToJudge:
     """Gather what the verdicts on some tasks rest on."""
     use = tables.read(life_data.DAILY_USE)
     uses = daily_rates(use), daily_rates(use, "recent")
-    return ToJudge(tasks, part_models(tables, series_of(tasks)), uses, settings)
+    return ToJudge(
+        tasks, part_models(tables, series_of(tasks)), uses, settings, tables.read(life_data.PERIOD)["as_of"].item()
+    )
 
 
 def verdicts(asked: ToJudge) -> tuple[list[Judgement], Frames]:

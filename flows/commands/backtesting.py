@@ -11,7 +11,7 @@ from flows.executors import on_threads
 from flows.job import Progress
 from flows.run_tables import RunTables
 from schemas.errors import OnwingError
-from schemas.inputs import FLEET, KINDS, PARTS, REMOVALS, UTILISATION
+from schemas.inputs import FLEET, INSPECTIONS, KINDS, PARTS, REMOVALS, UTILISATION
 from schemas.journal import now
 from schemas.settings import Settings
 from schemas.settings.file import load_settings
@@ -70,7 +70,7 @@ def backtest(
         )
         recorded = {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS, PAST_LIMITS)}
     today, of_units = now().date(), Records(*(records[kind.name] for kind in (FLEET, UTILISATION, REMOVALS, PARTS)))
-    period = period_of(of_units, rejected[REMOVALS.name], run["as_of"], today, settings)
+    period = period_of(of_units, rejected[REMOVALS.name], records[INSPECTIONS.name], run["as_of"], today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
     replay = partial(ToReplay, records, rejected, settings.without_secrets(), today)
     asked = [*map(replay, days), replay(period.as_of, tuple(days), recorded)]

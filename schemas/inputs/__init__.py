@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from schemas.inputs.findings import FINDINGS as FINDINGS
 from schemas.inputs.fleet import FLEET as FLEET
 from schemas.inputs.inspections import INSPECTIONS as INSPECTIONS
 from schemas.inputs.mpd import MPD as MPD
@@ -13,7 +14,7 @@ from schemas.inputs.task_parts import TASK_PARTS as TASK_PARTS
 from schemas.inputs.utilisation import LOG_COLUMNS as LOG_COLUMNS
 from schemas.inputs.utilisation import UTILISATION as UTILISATION
 
-KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS)}
+KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS, FINDINGS)}
 
 #: The columns of an installation, once events are paired.
 INSTALLATION_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed"]

@@ -28,6 +28,12 @@ LETTER_CHECKS = Topic(
 CHECK_NOT_RUN = Topic("check_not_run", "the check {check} could not run: {cause}", "run again", Blocks.EXTENSION)
 
 # What the files lack.
+NO_REMOVALS = Topic(
+    "no_removals",
+    "the site has no removal at all, so only task cards can carry an extension",
+    "load the removals, or set removals_complete under [lives] if there have been none",
+    Blocks.EXTENSION,
+)
 NO_FLEET = Topic("no_fleet", "there is no fleet data, so aircraft without a record are missed and all types are pooled")
 NO_UTILISATION = Topic(
     "no_utilisation", "there is no utilisation data, so hours and cycles are known only where a record states them"

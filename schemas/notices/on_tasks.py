@@ -10,7 +10,7 @@ TASK_REJECTED = Topic(
 TASK_WITHOUT_FAILURES = Topic(
     "task_without_failures",
     "the interval of a {kind} task does not follow from a part's failures",
-    "judge it on other evidence",
+    "load its task cards in an inspections file",
     Blocks.ANY_CHANGE,
 )
 TASK_TYPE_UNKNOWN = Topic(
@@ -33,8 +33,8 @@ NO_NUMERIC_INTERVAL = Topic(
 )
 NO_PART_LINKED = Topic(
     "no_part_linked",
-    "no part is linked to it",
-    "give its part_number in the MPD or in a task_parts file",
+    "no part is linked to it, and it has no task cards",
+    "load its cards in an inspections file, or give its part_number in the MPD or in a task_parts file",
     Blocks.ANY_CHANGE,
 )
 
@@ -49,6 +49,12 @@ OVERRULED_TASK_ROW = Topic(
     "overruled_task_row",
     "{file} line {line} lists it as a safety task or a mandatory one",
     "take that file out of the inbox if it is out of date",
+    Blocks.EXTENSION,
+)
+TYPE_NOT_KNOWN = Topic(
+    "task_type_unknown",
+    "its task type '{task_type}' is not known, and may be one that is never extended",
+    "correct it in the MPD",
     Blocks.EXTENSION,
 )
 CONSEQUENCE_DISAGREES = Topic(

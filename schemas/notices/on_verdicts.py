@@ -147,7 +147,7 @@ EXPERIENCE_NEEDED = Topic(
 )
 STEP_NOT_EARNED = Topic(
     "step_not_earned",
-    "{began}, and the next step must be earned: so far there are {completed} of the {needed}{due}",
+    "{began}, and the next step must be earned: so far there are {flying}",
     "wait for that flying, or if the interval is older, state its in_force_since in the MPD",
     Blocks.EXTENSION,
 )

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 from pydantic.fields import FieldInfo
 
-from schemas.codes import FECS, MANDATORY_SOURCES
+from schemas.codes import FECS, MANDATORY_SOURCES, STATED_SHAPES
 from schemas.inputs import KINDS, UTILISATION
 from schemas.inputs.columns import Kind
 from schemas.settings.reading import FileSettings, InboxSettings, Period, ReadingSettings, check_mapping
@@ -15,6 +15,8 @@ from schemas.settings.sections import Day, Positive, Reliability, Section, Share
 from schemas.settings.unattended import AlertSettings, ClusterSettings, DashboardSettings, ScheduleSettings
 
 _RELIABILITY_BY_FEC = {5: 0.9, 6: 0.8, 7: 0.7, 8: 0.9, 9: 0.7}
+_Shape = Annotated[float, Field(ge=STATED_SHAPES[0], le=STATED_SHAPES[1])]
+_Shapes = tuple[_Shape, _Shape]
 
 
 class _Utilisation(Section):
@@ -46,6 +48,9 @@ class _Lives(Section):
     finding_days: int = Field(30, ge=0, description="A removal this soon after a check can be the result of it.")
     trust_overruns: bool = Field(
         False, description="Vouches that units which seem to have run past a hard time did, and lack no removal."
+    )
+    removals_complete: bool = Field(
+        False, description="Vouches that a part with no removal on record has had none, so that it can be extended."
     )
     complete_from_new: bool = Field(
         False, description="Vouches that removals without a flight log list every unit since the fleet was new."
@@ -105,10 +110,14 @@ class PolicySettings(Section):
     divergence: Share = Field(0.1, description="An optimum within this share of the MPD interval is `keep`.")
     max_step: Positive = Field(0.2, description="The largest extension advised at one time.")
     margin: Share = Field(0, description="Taken off before rounding, for accidental and environmental damage.")
-    min_failures: int = Field(3, ge=2, description="Fewer failures than this are `insufficient_data`.")
+    min_failures: int = Field(3, ge=2, description="Fewer failures or spoilt trials than this give no optimum.")
     experience_units: int = Field(
         5, ge=1, description="Units that must have reached an age, and aircraft that must have flown a step."
     )
+    part_shapes: _Shapes = Field(
+        (0.5, 5), description="The shapes for all of which a part must demonstrate an interval."
+    )
+    card_shapes: _Shapes = Field((1, 3), description="The same for task cards.")
     earned_share: Share = Field(0.9, description="An accomplishment earns a step if it ran this share of the interval.")
     lost_card_factor: float = Field(
         1.5, gt=1, description="Two task cards further apart than this many intervals have lost one between them."

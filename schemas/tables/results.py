@@ -79,8 +79,9 @@ THRESHOLDS = Table(
     | numbers("mpd_interval required_reliability least_optimum recommended_interval age_reached sample_age")
     | counts("failures")
     | flags("governs safety_review")
-    | text("unit recommended_text")
-    | dates("in_force_since"),
+    | text("unit recommended_text evidence_needed")
+    | dates("in_force_since evidence_due")
+    | numbers("awaited_interval"),
     every_run=True,
 )
 RECOMMENDATIONS = Table(

@@ -1,12 +1,15 @@
 """Rounding and cost of an interval."""
 
 from collections.abc import Mapping, Sequence
-from math import floor, log10
+from datetime import date, timedelta
+from math import ceil, floor, log10
 
 from schemas.codes import CALENDAR_UNITS, FINER_UNITS
 
 #: A calendar interval turns to a finer unit rather than give up more than this share.
 _MOST_LOST = 0.1
+#: A day further off than this is no forecast.
+_MOST_DAYS = 30 * 365
 
 
 def round_down(interval: float, steps: Sequence[tuple[float, float]]) -> float:
@@ -31,6 +34,11 @@ def round_down_in(unit: str, interval: float, limit: float, steps: Sequence[tupl
     if whole >= (1 - _MOST_LOST) * interval and not (unit == "YR" and whole <= limit < interval):
         return whole
     return round_down_in(FINER_UNITS[unit], interval, limit, steps)
+
+
+def day_after(day: date, wait: float) -> date | None:
+    """Return the day on which a wait of so many days ends, or None if there is no wait or no end in sight."""
+    return day + timedelta(ceil(wait)) if 0 < wait < _MOST_DAYS else None
 
 
 def longest_within(interval: float, checks: Mapping[str, float]) -> str | None:

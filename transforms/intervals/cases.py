@@ -1,30 +1,23 @@
-"""One limit of a task against the evidence on one part and type, with the answer of every method."""
+"""One limit of a task against the evidence on one part and type, or on its cards, with the answer of every method."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 
-import polars as pl
-
 from schemas.alerts import INTERVAL, THRESHOLD
-from schemas.codes import CLOCKS, Blocks, Method
+from schemas.codes import Blocks, Method
 from schemas.notices import Notice, on_tasks
 from schemas.settings import Settings
 from schemas.wording import Row, amount, limit_in_words
 from transforms.intervals.arithmetic import round_down_in
-from transforms.intervals.caps import Ceiling, ceiling_of
-from transforms.intervals.evidence import Evidence, EvidenceKey, PartModels, gather_evidence, with_least_shapes
-from transforms.intervals.methods import METHODS
+from transforms.intervals.caps import Ceiling
+from transforms.intervals.demonstrate import Demonstration
+from transforms.intervals.evidence import Evidence
 from transforms.intervals.methods.reliability_target import AGED
-from transforms.intervals.optimum import Optimum, optimum_of, result_of
-from transforms.intervals.plans import Context, Result
-from transforms.intervals.solve import solve
-from transforms.intervals.task_frequency import DailyUse, first_due
+from transforms.intervals.optimum import Optimum, optimum_of
+from transforms.intervals.plans import Result
 from transforms.intervals.tasks import Task
-from transforms.life_data.scope import SERIES
-
-#: A task's number, whether the limit is its threshold, and the limit's clock.
-LimitKey = tuple[str, bool, str]
 
 
 @dataclass(frozen=True)
@@ -38,6 +31,14 @@ class Case:
     results: tuple[Result, ...]
     settings: Settings
     ceiling: Ceiling | None = None
+    #: Where there is no fit: each method's result by demonstration, and the working behind the one that governs.
+    demonstrated: tuple[Result, ...] = ()
+    working: Demonstration | None = None
+    #: The as-of day, and how far a unit of the part goes on the clock in a day.
+    as_of: date | None = None
+    daily_use: float | None = None
+    #: What the task's other evidence, its cards or its parts, allows an extension, by its name in a reason.
+    other_caps: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def overruled(self) -> bool:
@@ -58,6 +59,24 @@ class Case:
     def optimum(self) -> Optimum | None:
         """Return the optimum, or None if no method has an answer."""
         return optimum_of(self.results, self.limit)
+
+    @cached_property
+    def as_demonstrated(self) -> "Case | None":
+        """Return the case with what is demonstrated as each answer, or None if a method that counts lacks that."""
+        if not self.demonstrated or not all(each.answer for each in self.demonstrated if each.plan.competes):
+            return None
+        return replace(self, results=self.demonstrated, demonstrated=())
+
+    @property
+    def proven(self) -> float | None:
+        """Return the longest interval that holds however often one looks, by demonstration or else by the fit."""
+        optimum = (self.as_demonstrated or self).optimum
+        return optimum.sequential if optimum else None
+
+    def noting(self, *notices: Notice) -> "Case":
+        """Return the case with more notices on its evidence."""
+        evidence = replace(self.evidence, notices=(*self.evidence.notices, *notices))
+        return replace(self, evidence=evidence) if notices else self
 
     @cached_property
     def task_notices(self) -> tuple[Notice, ...]:
@@ -119,91 +138,3 @@ class Case:
         """Return an interval less the margin, rounded down in the limit's unit."""
         policy = self.settings.policy
         return round_down_in(self.unit, value * (1 - policy.margin), self.limit, policy.rounding)
-
-
-def _limits(tasks: Iterable[Task]) -> Iterator[tuple[Task, bool, str]]:
-    for task in tasks:
-        for first in (False, True):
-            yield from ((task, first, clock) for clock in CLOCKS if clock in task.limits_of(first).by_clock)
-
-
-def _is_analysed(task: Task, first: bool) -> bool:
-    return not task.unjudgeable and not task.limits_of(first).whichever_later
-
-
-def _ceiling(task: Task, first: bool, clock: str, uses: tuple[DailyUse, ...]) -> Ceiling | None:
-    """Return the studies' caps on one limit. On another clock than FH, the flying that gets there soonest counts."""
-
-    def on_clock(hours: float) -> float | None:
-        types = task.types_among({kind for kind, _ in uses[0]})
-        amounts = [first_due({"FH": hours}, clock, kind, use) for kind in types for use in uses]
-        return hours if clock == "FH" else min(filter(None, amounts), default=None)
-
-    limits = task.limits_of(first)
-    # Where the later limit applies, none answers for another.
-    return ceiling_of(
-        task.caps, {clock: limits.by_clock[clock]} if limits.whichever_later else limits.by_clock, clock, on_clock
-    )
-
-
-def _by_a_study_alone(tasks: Iterable[Task], uses: tuple[DailyUse, ...], settings: Settings) -> Iterator[Case]:
-    """Yield a case for each limit that its parts' failures cannot judge, and that is too long for its system."""
-    for task, first, clock in _limits(task for task in tasks if task.caps and not task.row["rejected"]):
-        if _is_analysed(task, first):
-            continue
-        evidence = Evidence(task.row["part_number"] or "", "", clock, on_record=False)
-        case = Case(task, evidence, first, (), settings, _ceiling(task, first, clock, uses))
-        if case.overruled:
-            yield case
-
-
-def _evidence_keys(tasks: Iterable[Task]) -> Iterator[EvidenceKey]:
-    for task, first, clock in _limits(tasks):
-        for family, aircraft_type in task.subjects if _is_analysed(task, first) else ():
-            yield task.evidence_key(family, aircraft_type, clock)
-            yield from filter(None, task.protected_parts(aircraft_type, clock).values())
-
-
-def series_of(tasks: Iterable[Task]) -> pl.DataFrame:
-    """Return the family, aircraft type and clock of all the lives that the tasks rest on."""
-    series = {key[:3] for key in _evidence_keys(tasks)}
-    return pl.DataFrame(sorted(series), dict.fromkeys(SERIES, pl.String), orient="row")
-
-
-def cases_of(
-    tasks: list[Task], known: PartModels, uses: tuple[DailyUse, DailyUse], settings: Settings
-) -> dict[LimitKey, list[Case]]:
-    """Put every method to every limit of the tasks, on each part type. `uses` are the usual and the recent flying."""
-    evidence = gather_evidence(_evidence_keys(tasks), known, settings.policy)
-    renewed = {key: evidence[key] for key in _evidence_keys(task for task in tasks if task.hard_time)}
-    evidence |= with_least_shapes(renewed, known.lives, settings.policy.confidence)
-    contexts = [
-        Context(task, each, first, settings, uses[0], evidence)
-        for task, first, clock in _limits(tasks)
-        if _is_analysed(task, first)
-        for each in (
-            *(evidence[task.evidence_key(*subject, clock)] for subject in task.subjects),
-            *(Evidence(part, "", clock, on_record=False) for part in task.unknown_parts),
-        )
-    ]
-    plans = [
-        [
-            (method, plan)
-            for method in (METHODS if each.evidence.on_record else METHODS[:1])
-            for plan in method.plans(each)
-        ]
-        for each in contexts
-    ]
-    answers = solve(
-        (each for own in plans for _, plan in own for each in plan.requirements), known.lives, settings.policy
-    )
-    cases: dict[LimitKey, list[Case]] = {}
-    for context, own in zip(contexts, plans, strict=True):
-        task, first, clock = context.task, context.first, context.evidence.clock
-        results = tuple(result_of(method, plan, context, answers) for method, plan in own)
-        ceiling = _ceiling(task, first, clock, uses) if task.caps else None
-        case = Case(task, context.evidence, first, results, settings, ceiling)
-        cases.setdefault((task.name, first, clock), []).append(case)
-    for case in _by_a_study_alone(tasks, uses, settings):
-        cases[case.task.name, case.first, case.clock] = [case]
-    return cases

@@ -11,9 +11,10 @@ import polars as pl
 from scipy.special import gammaincinv
 
 from schemas.codes import Model, Status
-from schemas.notices import Notice, Topic, on_models, on_tasks
+from schemas.notices import Notice, Topic, on_lives, on_models, on_tasks
 from schemas.settings import PolicySettings
 from transforms.arrays.batch import Floats
+from transforms.intervals.cards import Cards
 from transforms.intervals.experience import Ages, experience_of
 from transforms.life_data.lives import Lives
 from transforms.life_data.scope import SERIES
@@ -38,7 +39,10 @@ NO_AGES: Ages = np.empty(0), np.empty(0)
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """What is known of one part type on one clock: its model, the ages of its units, and the notices on it."""
+    """What is known of one part type on one clock: its model, the ages of its units, and the notices on it.
+
+    The evidence of a task's cards has no part, and has `cards` in place of a model.
+    """
 
     family: str
     aircraft_type: str
@@ -70,6 +74,16 @@ class Evidence:
     notices: tuple[Notice, ...] = ()
     #: Where the model does not fit: the age of each failure, youngest first, and the share failed by then by ranks.
     ranked: Ages = NO_AGES
+    zero_age_failures: int = 0
+    #: Some unit has been removed, for whatever cause.
+    ever_removed: bool = True
+    cards: Cards | None = None
+
+    @property
+    def may_demonstrate(self) -> bool:
+        """Return whether it has no fit, for want of failures, but has service whose survivors are accounted for."""
+        wanting = self.status not in (Status.OK, Status.NO_EXPOSURE, Status.NOT_CONVERGED)
+        return wanting and self.exposure > 0 and not self.noticed(on_lives.SURVIVORS_UNKNOWN)
 
     @property
     def wears_out(self) -> bool:
@@ -136,7 +150,7 @@ def with_least_shapes(
     }
 
 
-def _by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Notice]]:
+def by_scope(notices: pl.DataFrame) -> dict[tuple[str | None, ...], list[Notice]]:
     """Return the notices that name a part or block a change, by their part, aircraft type and clock."""
     found = defaultdict(list)
     relevant = notices.filter(col("part_number").is_not_null() | col("blocks").is_not_null()).sort("topic", "message")
@@ -168,7 +182,7 @@ def gather_evidence(
     asked = asked.join(models, on=SERIES, maintain_order="left")
     experience, present = experience_of(asked, lives, policy.experience_units)
     asked = pl.concat([asked, experience], how="horizontal")
-    by_scope = _by_scope(notices.filter(col("part_number").is_in(asked["family"].implode()).fill_null(True)))
+    scoped = by_scope(notices.filter(col("part_number").is_in(asked["family"].implode()).fill_null(True)))
     misfits = (
         notices.filter(topic=on_models.MISFIT.name).rename({"part_number": "family"}).join(asked, on=SERIES, how="semi")
     )
@@ -180,7 +194,7 @@ def gather_evidence(
     known = asked.select(name for name in asked.columns if name in Evidence.__dataclass_fields__).iter_rows(named=True)
     for number, unaged, row, ages in zip(asked["question"], asked["unaged_aircraft"], known, present, strict=True):
         series, tails = (key := numbered[number])[:3], key[3]
-        own = [notice for scope in product(*((name, None) for name in series)) for notice in by_scope.get(scope, ())]
+        own = [notice for scope in product(*((name, None) for name in series)) for notice in scoped.get(scope, ())]
         if tails and row["model"] == Model.POWER_LAW and unaged:
             own.append(on_tasks.TASK_AIRCRAFT_AGE_UNKNOWN.notice(count=unaged))
         evidence[key] = Evidence(**row, present=ages, notices=tuple(own), ranked=ranked.get(series, NO_AGES))

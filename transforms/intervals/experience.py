@@ -58,6 +58,7 @@ def _of_renewed(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[dict[str
             **{name: row[name] for name in ("exit_age", "count", "place")},
             "counts": row["used"] & ~row["continued"] & ~np.isnan(row["exit_age"]),
             "installed": row["active"] & (row["cut"] | ~row["removed"]),
+            "removed": row["removed"],
         }
     )
     rows = rows.listed()
@@ -65,6 +66,7 @@ def _of_renewed(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[dict[str
     reached = _age_reached(rows.groups, np.where(rows["counts"], rows["exit_age"], -np.inf), rows["count"], units)
     figures = {
         "age_reached": reached,
+        "ever_removed": rows.groups.sum(rows["count"] * rows["removed"]),
         "installed_of_unknown_age": rows.groups.sum(rows["count"] * (installed & unaged)),
     }
     return figures, _as_ages(rows, "exit_age", installed & ~unaged)
@@ -85,6 +87,7 @@ def _of_patched(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[dict[str
         ),
         "installed_of_unknown_age": rows.groups.sum(rows["count"] * (installed & np.isnan(rows["exit_age"]))),
         "unaged_aircraft": (_by_aircraft(rows, (installed & unaged).astype(float), lives.width) > 0).sum(axis=1),
+        "ever_removed": rows.groups.sum(rows["count"] * rows["removed"]),
         "restored": histories.groups.max(histories["restorations"].astype(float)) > 0,
     }
     last = np.ones(histories["count"].size, bool)
@@ -103,7 +106,7 @@ def _of_patched(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[dict[str
 def experience_of(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[pl.DataFrame, list[Ages]]:
     """Return the ages reached, and the present ages, for each row of `asked`: a series, its model and its `tails`."""
     types = {"age_reached": pl.Float64, "installed_of_unknown_age": pl.Int64, "unaged_aircraft": pl.Int64}
-    figures = {name: np.zeros(asked.height) for name in (*types, "restored")}
+    figures = {name: np.zeros(asked.height) for name in (*types, "restored", "ever_removed")}
     present: dict[int, Ages] = {}
     for model, work in ((Model.WEIBULL, _of_renewed), (Model.POWER_LAW, _of_patched)):
         if (which := np.flatnonzero((asked["model"] == model.value).to_numpy())).size:
@@ -111,5 +114,5 @@ def experience_of(asked: pl.DataFrame, lives: Lives, units: int) -> tuple[pl.Dat
             present |= zip(which.tolist(), ages, strict=True)
             for name, values in found.items():
                 figures[name][which] = values
-    columns = (*(col(name).cast(dtype) for name, dtype in types.items()), col("restored") > 0)
+    columns = (*(col(name).cast(dtype) for name, dtype in types.items()), col("restored", "ever_removed") > 0)
     return pl.DataFrame(figures).select(columns), [present[index] for index in range(asked.height)]

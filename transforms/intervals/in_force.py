@@ -1,9 +1,9 @@
 """The day on which each limit came into force, and whether the fleet has flown it enough since to earn another step."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
-from math import ceil, inf
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +13,13 @@ from schemas.alerts import INTERVAL, THRESHOLD
 from schemas.tables.life_data import IN_FORCE
 from schemas.wording import Row
 from transforms.arrays.batch import Floats
-from transforms.intervals.task_frequency import DailyUse, per_day
+from transforms.intervals.arithmetic import day_after
+from transforms.intervals.task_aircraft import TaskAircraft
 from transforms.intervals.tasks import Task
-from transforms.life_data.observation import Observation
 from transforms.life_data.scope import day_number
-from transforms.life_data.trials import trials_of
 
-col = pl.col
 #: The last digit of a conversion between units.
 _SAME = 1 + 1e-9
-#: A day further off than this is no forecast.
-_MOST_DAYS = 36_525
 
 
 class Began(NamedTuple):
@@ -76,28 +72,12 @@ def _limits(tasks: Sequence[Task], began: Beginnings) -> Iterator[tuple[Task, bo
                 yield from ((task, first, *limit) for limit in task.limits_of(first).by_clock.items())
 
 
-def _on_cards(limits: pl.DataFrame, cards: pl.DataFrame, observation: Observation) -> dict[tuple[str, str], int]:
-    """Return, for each task that has cards and each clock, the accomplishments that ran nearly the whole interval."""
-    policy, cards = observation.settings.policy, cards.join(limits, on="task", how="semi")
-    counted = trials_of(cards, observation).join(limits, on=["task", "clock"])
-    share = (col("length") / col("interval")).round(9)
-    counted = counted.filter(col("date") > col("since"), share.is_between(policy.earned_share, policy.lost_card_factor))
-    none = limits.join(cards, on="task", how="semi").select("task", "clock").rows()
-    return dict.fromkeys(none, 0) | {row[:2]: row[2] for row in counted.group_by("task", "clock").len().iter_rows()}
-
-
 def steps_earned(
-    tasks: Sequence[Task], began: Beginnings, cards: pl.DataFrame, observation: Observation, daily_use: DailyUse
+    tasks: Sequence[Task], began: Beginnings, on_cards: Mapping[tuple[str, str], int], fleet: TaskAircraft
 ) -> pl.DataFrame:
-    """Return the rows of `IN_FORCE`. A task with cards counts its accomplishments, and any other its aircraft."""
+    """Return the rows of `IN_FORCE`. A limit with a count `on_cards` goes by that, and any other by aircraft."""
+    observation = fleet.observation
     aircraft, as_of = observation.aircraft, observation.period.as_of
-    types, tails, active = (aircraft[name].to_numpy() for name in ("aircraft_type", "tail", "active"))
-    asked, known_types = list(_limits(tasks, began)), set(types)
-    intervals = [
-        (task.name, clock, limit, began[task.name, False].since) for task, first, clock, limit in asked if not first
-    ]
-    schema = {"task": pl.String(), "clock": pl.String(), "interval": pl.Float64(), "since": pl.Date()}
-    on_cards = _on_cards(pl.DataFrame(intervals, schema, orient="row"), cards, observation) if intervals else {}
 
     @cache
     def flown_since(since: date, clock: str) -> Floats:
@@ -105,27 +85,15 @@ def steps_earned(
         then, now = (observation.counters[clock].nearest(aircraft["aircraft"], day) for day in ends)
         return (now - then).fill_null(0).to_numpy()
 
-    @cache
-    def use(clock: str) -> Floats:
-        return np.where(active, [per_day(kind, clock, daily_use) or 0.0 for kind in types], 0.0)
-
-    @cache
-    def among(covered: tuple[tuple[str, tuple[str, ...] | None], ...]) -> np.ndarray:
-        found = np.zeros(types.size, bool)
-        for kind, own in covered:
-            found |= (types == kind) & (np.isin(tails, own) if own else True)
-        return found
-
     rows = []
-    for task, first, clock, limit in asked:
-        since, cause, _ = began[task.name, first]
-        own = among(tuple((kind, task.tails_of(kind)) for kind in task.types_among(known_types)))
-        needed = int(np.clip((own & active).sum(), 1, observation.settings.policy.experience_units))
+    for task, first, clock, limit in _limits(tasks, began):
+        (since, cause, _), own, needed = began[task.name, first], fleet.of(task), fleet.needed(task)
         left, by_cards = limit / _SAME - flown_since(since, clock)[own], not first and (task.name, clock) in on_cards
         with np.errstate(divide="ignore", invalid="ignore"):
-            waits = np.sort(np.where(left > 0, left / use(clock)[own], 0))[needed - 1 : needed].tolist()
-        due = [max(since, as_of) + timedelta(ceil(wait)) for wait in waits if 0 < wait < _MOST_DAYS]
+            waits = np.sort(np.where(left > 0, left / fleet.daily_use[clock][own], 0))[needed - 1 : needed].tolist()
+        due = day_after(max(since, as_of), waits[0]) if waits else None
         completed = on_cards[task.name, clock] if by_cards else int((left <= 0).sum())
-        of = THRESHOLD if first else INTERVAL
-        rows.append((task.name, of, clock, cause, since, next(iter(due), None), completed, needed, by_cards))
+        rows.append(
+            (task.name, THRESHOLD if first else INTERVAL, clock, cause, since, due, completed, needed, by_cards)
+        )
     return IN_FORCE.of_rows(rows)

@@ -28,7 +28,7 @@ class MethodInputs:
     notices: tuple[Notice, ...] = ()
 
 
-_NONE = MethodInputs()
+NO_INPUTS = MethodInputs()
 
 
 def _amounts(
@@ -58,7 +58,7 @@ def method_inputs(
     for_test, for_finding = ("test_accuracy", "pf_interval", "onset_age"), ("required_availability", "protected_part")
     probability, failures = row["allowed_probability"] is not None, row["allowed_failures"]
     if not probability and all(row[name] is None for name in ("allowed_failures", *for_test, *for_finding)):
-        return _NONE
+        return NO_INPUTS
     notices = list(_lacking(row, ("allowed_failures",), ("allowed_probability",), "that method"))
     if failures and failures != int(failures):
         notices.append(on_tasks.INPUT_NOT_WHOLE.notice())

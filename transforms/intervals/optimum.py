@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import isnan
 
+from schemas.codes import Method
 from schemas.notices import Notice, on_tasks
 from schemas.wording import words
 from transforms.intervals.plans import Context, IntervalMethod, Plan, Result
@@ -23,13 +24,13 @@ class Optimum:
 
     @property
     def needs_no_model(self) -> bool:
-        """Return whether it rests on other evidence than the part's model."""
-        return self.governing.plan.answer is not None
+        """Return whether it is a figure that the task states, and so rests on no records."""
+        return self.governing.plan.answer is not None and self.governing.method.name != Method.TASK_FINDINGS
 
 
 def result_of(method: IntervalMethod, plan: Plan, context: Context, answers: Mapping[Requirement, Answer]) -> Result:
     """Return the interval that a plan comes to, given the answers to its requirements."""
-    found = [answers[requirement] for requirement in plan.requirements]
+    found = [answers[requirement] for requirement in plan.requirements if requirement in answers]
     answer = plan.answer or (found[0] if found else None)
     if len(found) > 1:
         answer = found[2]._replace(optimum=found[0].optimum, lower=found[1].lower, sequential=found[1].sequential)

@@ -39,8 +39,8 @@ class Context:
         return self.minimal_repair and not self.first and not (self.task.hard_time and self.evidence.restored)
 
     def require(self, criterion: Criterion, *figures: float, from_present_ages: bool = False) -> list[Requirement]:
-        """Return the requirement that the part's model meet a criterion, or none if the part has no model."""
-        if self.evidence.scale is None:
+        """Return the requirement that the part's model meet a criterion, or none if it has nothing to go on."""
+        if self.evidence.scale is None and not self.evidence.may_demonstrate:
             return []
         return [
             Requirement(self.evidence, criterion, figures, from_present_ages and self.aged, for_safety=self.task.safety)

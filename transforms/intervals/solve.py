@@ -63,7 +63,8 @@ def bounds_of(likelihood: Likelihood, shape: Floats, target: Target, policy: Pol
     return np.array([lower, upper, np.minimum(sequential, lower)])
 
 
-def _target(requirements: list[Requirement]) -> Target:
+def target_of(requirements: list[Requirement]) -> Target:
+    """Return the target of some requirements that share a criterion."""
     ages = [requirement.evidence.present if requirement.from_present_ages else NO_AGES for requirement in requirements]
     age, count = (np.concatenate(column) for column in zip(*ages, strict=True))
     starting = StartingAges(Groups(np.array([own.size for own, _ in ages])), age, count)
@@ -72,7 +73,7 @@ def _target(requirements: list[Requirement]) -> Target:
 
 
 def _solve_alike(requirements: list[Requirement], lives: Lives, policy: PolicySettings) -> Iterable[Answer]:
-    target, models = _target(requirements), [requirement.evidence for requirement in requirements]
+    target, models = target_of(requirements), [requirement.evidence for requirement in requirements]
     shape, scale, least, most = (
         np.array([getattr(model, name) for model in models], float)
         for name in ("shape", "scale", "shape_lower", "shape_upper")
@@ -97,13 +98,18 @@ def _solve_alike(requirements: list[Requirement], lives: Lives, policy: PolicySe
     )
 
 
-def solve(requirements: Iterable[Requirement], lives: Lives, policy: PolicySettings) -> dict[Requirement, Answer]:
-    """Return the answer to each requirement."""
+def by_criterion(requirements: Iterable[Requirement]) -> Iterable[list[Requirement]]:
+    """Return the distinct requirements, in one list for each criterion."""
     alike = defaultdict(list)
     for requirement in dict.fromkeys(requirements):
         alike[requirement.criterion].append(requirement)
+    return alike.values()
+
+
+def solve(requirements: Iterable[Requirement], lives: Lives, policy: PolicySettings) -> dict[Requirement, Answer]:
+    """Return the answer to each requirement whose part has a model."""
     return {
         requirement: answer
-        for some in alike.values()
+        for some in by_criterion(each for each in requirements if each.evidence.scale is not None)
         for requirement, answer in zip(some, _solve_alike(some, lives, policy), strict=True)
     }

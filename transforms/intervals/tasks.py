@@ -17,6 +17,7 @@ from schemas.settings import Settings
 from schemas.wording import Row, listed
 from transforms.intervals.applicability import Applicability, Fleet
 from transforms.intervals.caps import Cap
+from transforms.intervals.cards import Cards
 from transforms.intervals.evidence import EvidenceKey
 from transforms.intervals.limits import Limits, is_life_limit, schedule_in, threshold_in
 from transforms.intervals.method_inputs import MethodInputs, method_inputs
@@ -42,7 +43,7 @@ class Task:
     protected: dict[str, dict[str, str]]
     #: Why it may be neither extended nor changed, whatever the evidence.
     lock: str | None
-    #: Why it cannot be judged at all.
+    #: Why it cannot be judged at all, unless by task cards that it is not yet known to have.
     unjudgeable: Notice | None
     #: What about the task itself rules out an extension.
     notices: tuple[Notice, ...]
@@ -55,6 +56,8 @@ class Task:
     caps: tuple[Cap, ...] = ()
     #: Its rows of `IN_FORCE`.
     in_force: Sequence[Row] = ()
+    #: What its task cards show on each clock of its repeat interval, if it has any.
+    cards: Sequence[Cards] = ()
 
     @property
     def name(self) -> str:
@@ -99,6 +102,11 @@ class Task:
         if self.task_type in codes.FAILURE_FINDING_TASKS or self.inputs.availability or self.inputs.protection:
             return codes.Role.FAILURE_FINDING
         return codes.Role.INSPECTION if self.task_type in codes.ANALYSED_TASKS else None
+
+    @property
+    def has_interval(self) -> bool:
+        """Return whether its row gives a repeat interval that evidence could judge."""
+        return bool(self.limits.by_clock) and not self.limits.whichever_later and not self.row["rejected"]
 
     @property
     def target_stated(self) -> bool:
@@ -147,17 +155,17 @@ def lock_on(row: Mapping[str, Any], settings: Settings) -> str | None:
 def _unjudgeable(row: dict[str, Any], task_type: str, limits: Limits, linked: bool) -> Notice | None:
     if row["rejected"]:
         return on_tasks.TASK_REJECTED.notice(cause=row["rejected"])
-    if task_type in codes.UNANALYSED_TASKS:
-        return on_tasks.TASK_WITHOUT_FAILURES.notice(kind=codes.UNANALYSED_TASKS[task_type])
-    if task_type not in codes.ANALYSED_TASKS:
-        known = ", ".join(sorted(codes.ANALYSED_TASKS))
-        return on_tasks.TASK_TYPE_UNKNOWN.notice(task_type=row["task_type"], known=known)
     if limits.whichever_later:
         return on_tasks.WHICHEVER_LATER.notice()
     if not limits.by_clock and limits.life_limit:
         return on_tasks.LIFE_LIMIT_ONLY.notice()
     if not limits.by_clock:
         return on_tasks.NO_NUMERIC_INTERVAL.notice(interval=" ".join(row["interval"].split()))
+    if task_type in codes.UNANALYSED_TASKS:
+        return on_tasks.TASK_WITHOUT_FAILURES.notice(kind=codes.UNANALYSED_TASKS[task_type])
+    if task_type not in codes.ANALYSED_TASKS:
+        known = ", ".join(sorted(codes.ANALYSED_TASKS))
+        return on_tasks.TASK_TYPE_UNKNOWN.notice(task_type=row["task_type"], known=known)
     return None if linked else on_tasks.NO_PART_LINKED.notice()
 
 
@@ -250,7 +258,7 @@ def read_tasks(
                 name: {aircraft_type: family for family, aircraft_type in fitted_on.get(name, ())}
                 for name in _names(row["protected_part"], fitted_on)
             },
-            lock=lock_on(row, settings),
+            lock=lock_on(row, settings) or ("it is structural" if task_type in codes.STRUCTURAL_TASKS else None),
             unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
             notices=(
                 *_notices(row, limits, applicability.strange, strays.get(plain(row["task"])) if strays else None),
@@ -265,7 +273,13 @@ def read_tasks(
         )
 
 
-def with_outside_facts(task: Task, lost_rows: Iterable[Notice], caps: tuple[Cap, ...], in_force: Sequence[Row]) -> Task:
-    """Return the task with its caps from studies and its days in force, and the notices of its caps and lost rows."""
-    of_studies = (on_tasks.STUDY_BLOCKS.notice(study=cap.name, why=cap.doubt) for cap in caps if cap.doubt)
-    return replace(task, notices=(*task.notices, *lost_rows, *of_studies), caps=caps, in_force=in_force)
+def with_outside_facts(
+    task: Task, lost_rows: Iterable[Notice], caps: tuple[Cap, ...], in_force: Sequence[Row], cards: Sequence[Cards]
+) -> Task:
+    """Return the task with its caps from studies, its days in force, its cards, and their notices."""
+    notices = [*task.notices, *lost_rows]
+    notices += (on_tasks.STUDY_BLOCKS.notice(study=cap.name, why=cap.doubt) for cap in caps if cap.doubt)
+    if cards and task.task_type not in (*codes.ANALYSED_TASKS, *codes.UNANALYSED_TASKS):
+        notices.append(on_tasks.TYPE_NOT_KNOWN.notice(task_type=task.row["task_type"]))
+    unjudgeable = None if cards else task.unjudgeable
+    return replace(task, unjudgeable=unjudgeable, notices=tuple(notices), caps=caps, in_force=in_force, cards=cards)

@@ -54,6 +54,12 @@ class Counter:
         found = pl.Series(values.take(index, mode="clip"))
         return found.set(day.is_null(), None) if day.has_nulls() else found
 
+    def within(self, aircraft: pl.Series, day: pl.Series) -> pl.Series:
+        """Return the counter at the end of each day, or null outside the aircraft's span."""
+        rows = of_aircraft(pl.DataFrame({"aircraft": aircraft, "day": day}), self.spans, "known_from", "known_to")
+        inside = pl.when(pl.col("day").is_between("known_from", "known_to")).then("day")
+        return self.at(aircraft, rows.select(inside).to_series())
+
     def nearest(self, aircraft: pl.Series, day: pl.Series) -> pl.Series:
         """Return the counter on any day: outside the aircraft's span, at its nearer end. Null if it has no log."""
         rows = of_aircraft(pl.DataFrame({"aircraft": aircraft, "day": day}), self.spans, "known_from", "known_to")

@@ -18,20 +18,26 @@ col = pl.col
 _FIELDS = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.strip_chars())
 
 
-def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, today: date, settings: Settings) -> Period:
+def period_of(
+    records: Records, rejected: pl.DataFrame, cards: pl.DataFrame, as_of: date | None, today: date, settings: Settings
+) -> Period:
     """Return the days that the records cover, or refuse records that leave nothing to analyse."""
     removed = records.removals["removed_date"].drop_nulls()
-    if records.removals.is_empty() and (settings.records_start is None or records.fleet.is_empty()):
+    silent = settings.records_start is None and cards.is_empty()
+    if records.removals.is_empty() and (silent or records.fleet.is_empty()):
         for file, line, reason in rejected.select("file", "line", "reason").head(1).iter_rows():
             raise refusal(file, reason, "No removal could be loaded, so there is nothing to analyse", line)
         raise OnwingError(
-            "There is no removal record to analyse. Put a removals.csv with at least one row in the inbox. "
+            "There is no removal record to analyse. Put a removals.csv with at least one row in the inbox, or "
+            "task cards as inspections.csv with a fleet.csv. "
             "If nothing has been removed, add a fleet.csv and set records_start in onwing.toml."
         )
     dates = pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]]).unique().sort()
+    dates = dates if len(dates) else cards["date"].unique().sort()
     dates = dates.filter(dates <= latest_possible_day(today))
     last_on_record = dates[-1] if len(dates) else as_of or today
-    start = settings.records_start or (removed.unique().sort()[0] if len(removed) else None)
+    first = removed if records.removals.height else pl.concat([dates, cards["date"].unique()])
+    start = settings.records_start or (first.unique().sort()[0] if len(first) else None)
     if as_of and as_of > latest_possible_day(today):
         raise OnwingError(f"The as-of day {as_of} is in the future. Give a day up to {today}.")
     period = Period(start, as_of or last_on_record, last_on_record)
@@ -45,7 +51,9 @@ def period_of(records: Records, rejected: pl.DataFrame, as_of: date | None, toda
 
 def file_notices(records: Records, parts: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
     """Yield the notices on what the files lack, or name and do not define."""
-    if settings.records_start is None and period.records_start:
+    if records.removals.is_empty():
+        yield on_files.NO_REMOVALS.about_site(blocking=not settings.lives.removals_complete)
+    elif settings.records_start is None and period.records_start:
         yield on_files.RECORDS_START_ASSUMED.about_site(day=period.records_start)
     if early := records.removals.select((days("removed_date") <= period.eve).sum()).item():
         yield on_files.BEFORE_RECORDS_START.about_site(removals=counted(early, "removal"))

@@ -20,13 +20,27 @@ _HERE = col("position").is_null() | (col("place") == "") | (col("place") == _PLA
 _STALE = 2.5
 
 
+def _without_minor_faults(inspections: pl.DataFrame, findings: pl.DataFrame) -> pl.DataFrame:
+    """Return the cards, with one that failed counted as passed if all its findings are minor or unrelated."""
+    card, significant = ("task", "tail", "date"), col("significance").fill_null("significant") == "significant"
+    if (minor := findings.group_by(card).agg(minor=~significant.any()).filter("minor")).is_empty():
+        return inspections
+    result = pl.when("minor", col("result") == "failed").then(pl.lit("passed")).otherwise("result")
+    return inspections.join(minor, on=card, how="left").with_columns(result=result).drop("minor")
+
+
 def checks_done(
-    inspections: pl.DataFrame, task_frequencies: pl.DataFrame, aircraft: pl.DataFrame, period: Period
+    inspections: pl.DataFrame,
+    findings: pl.DataFrame,
+    task_frequencies: pl.DataFrame,
+    aircraft: pl.DataFrame,
+    period: Period,
 ) -> pl.DataFrame:
     """Return a row for each check on record and each family that its task looks at."""
     tasks = task_frequencies.filter(col("role") != Role.HARD_TIME.value).select("task", *PART_TYPE).unique()
     return (
-        inspections.filter(col("date") <= period.as_of)
+        _without_minor_faults(inspections, findings)
+        .filter(col("date") <= period.as_of)
         .join(aircraft.select("tail", "aircraft_type", "first_day", "last_day"), on="tail")
         .join(tasks, on=["task", "aircraft_type"])
         .with_columns(day=days("date"))

@@ -21,7 +21,7 @@ from transforms.intervals.tasks import Task
 from transforms.programme.duplicates import Schedule, advantage, against_relying_on, duplicates
 from transforms.programme.savings import Saving, Workload
 from transforms.verdicts.judgement import Judgement
-from transforms.verdicts.one_answer import gravest_first
+from transforms.verdicts.one_answer import gravest_first, type_of
 from transforms.verdicts.safety import needs_safety_review
 
 
@@ -93,7 +93,6 @@ def _needed(task: Task) -> TaskReview | str | None:
 def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] | None:
     """Return the step that fails and why, if no interval of this task can hold the risk."""
     case, policy = judgement.case, judgement.case.settings.policy
-    evidence = case.evidence
     if any(result.hopeless for result in case.results) and not case.against_any_change:
         return Step.EFFECTIVE, "failures pass their allowed probability before a test could find them"
     if any(cap.redesign and not cap.unsure for cap in case.task.caps):
@@ -107,7 +106,7 @@ def _beyond_help(judgement: Judgement, daily_use: DailyUse) -> tuple[Step, str] 
     if not judgement.recommended:
         return Step.EFFECTIVE, "no interval can be shown to hold the risk"
     days = first_due(
-        {case.clock: max(case.optimum.value, judgement.recommended)}, "DY", evidence.aircraft_type, daily_use
+        {case.clock: max(case.optimum.value, judgement.recommended)}, "DY", type_of(case, daily_use), daily_use
     )
     if days is not None and days < policy.shortest_days:
         return Step.EFFECTIVE, f"the task would be due more often than every {amount(policy.shortest_days, 'DY')}"
@@ -131,7 +130,7 @@ def _by_verdicts(task: Task, judgements: list[Judgement], daily_use: DailyUse) -
     for judgement in judgements:
         if judgement.is_held_by(on_verdicts.NO_WEAR_OUT, on_verdicts.HARMS_ANOTHER_PART):
             return review(ReviewOutcome.INVESTIGATE, Step.APPLICABLE, judgement.reason)
-    if case.optimum is None or case.against_any_change:
+    if overall.verdict == Verdict.INSUFFICIENT_DATA or not case.results or case.against_any_change:
         return review(ReviewOutcome.NOT_ASSESSED, None, overall.reason)
     return review(
         ReviewOutcome.KEEP, Step.EFFECTIVE if all(map(_meets_its_target, judgements)) else None, overall.reason
@@ -141,7 +140,7 @@ def _by_verdicts(task: Task, judgements: list[Judgement], daily_use: DailyUse) -
 def _meets_its_target(judgement: Judgement) -> bool:
     """Return whether the fleet's own evidence puts the optimum at the limit or above, or else says nothing."""
     case, optimum = judgement.case, judgement.case.optimum
-    if optimum is None:
+    if optimum is None or judgement.demonstrated is not None:
         return not case.overruled
     enough = judgement.verdict == Verdict.KEEP or optimum.value > case.limit
     return enough and optimum.lower is not None and not needs_safety_review(judgement) and not case.overruled

@@ -11,12 +11,13 @@ from transforms.verdicts import guards
 from transforms.verdicts.judgement import Judgement, blocked, held, said
 
 
-def _caps(case: Case, optimum: Optimum, lower: float) -> dict[str, float]:
+def _caps(case: Case, optimum: Optimum, lower: float, name: str) -> dict[str, float]:
     """Return each figure that an extension may not pass, by its name in a reason."""
     step = case.settings.policy.max_step
     caps = {
-        "that bound" if lower < optimum.value else "that optimum": lower,
+        name: lower,
         f"one step of {step:.0%}": case.limit * (1 + step),
+        **case.other_caps,
     }
     found_late = case.task.role == Role.FAILURE_FINDING and case.evidence.noticed(on_lives.FAILURES_BETWEEN_CHECKS)
     if found_late and not optimum.needs_no_model:
@@ -29,12 +30,9 @@ def _caps(case: Case, optimum: Optimum, lower: float) -> dict[str, float]:
     return caps
 
 
-def too_short(case: Case, found: str, optimum: Optimum, lower: float, sequential: float) -> Judgement:
-    """Return `extend`, or the verdict of the first test that the extension fails."""
+def too_short(case: Case, found: str, optimum: Optimum, lower: float, sequential: float, name: str) -> Judgement:
+    """Return `extend`, or the verdict of the first test that the extension fails. `name` is that of the lower bound."""
     task, policy = case.task, case.settings.policy
-    if lower <= case.limit:
-        return held(case, found, on_verdicts.LOWER_BOUND_NOT_ABOVE.notice(bound=case.amount(lower)))
-    found += f", with a lower bound of {case.amount(lower)}" if lower < optimum.value else ""
     if sequential <= case.limit:
         return held(case, found, on_verdicts.REPEATED_LOOKS.notice(bound=case.amount(sequential)))
     if task.lock:
@@ -45,7 +43,7 @@ def too_short(case: Case, found: str, optimum: Optimum, lower: float, sequential
     if notice := case.against_extension or guards.risk_to_installed_units(case):
         return blocked(case, found, notice)
 
-    caps = _caps(case, optimum, lower)
+    caps = _caps(case, optimum, lower, name)
     cap = min(caps, key=caps.__getitem__)
     if (interval := case.rounded(caps[cap])) <= case.limit:
         return held(case, found, on_verdicts.NOTHING_AFTER_ROUNDING.notice(limit=cap))
@@ -58,7 +56,7 @@ def too_short(case: Case, found: str, optimum: Optimum, lower: float, sequential
         notice = on_verdicts.EXPERIENCE_NEEDED.notice(units=units, age=case.amount(age))
         return held(case, found, notice, Verdict.SAMPLE, sample_age=age)
     if notice := guards.step_not_earned(case):
-        return held(case, found, notice, Verdict.SAMPLE)
+        return held(case, found, notice, Verdict.SAMPLE, awaited=guards.flying_awaited(case, experienced))
     if experienced < interval:
         cap = f"the age that {counted(policy.experience_units, 'unit')} have reached"
     ending = f", so extend to {case.as_limit(experienced)} (limited by {cap})"

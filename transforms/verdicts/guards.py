@@ -6,12 +6,13 @@ import numpy as np
 
 from schemas.codes import Model
 from schemas.notices import Notice, on_models, on_verdicts
-from schemas.wording import counted, percent
+from schemas.wording import Row, counted, percent
 from transforms.intervals.cases import Case
 from transforms.intervals.methods import failure_finding
 from transforms.intervals.methods.installed_units import limits_an_extension
 from transforms.intervals.optimum import Optimum
 from transforms.models.weibull import mean_life
+from transforms.verdicts.judgement import Awaited
 
 
 def _needs_both_readings(case: Case) -> bool:
@@ -44,6 +45,15 @@ def risk_to_installed_units(case: Case) -> Notice | None:
     return None
 
 
+def _flying_needed(case: Case, own: Row) -> str:
+    limit, share = case.as_limit(case.limit), percent(case.settings.policy.earned_share)
+    needed = f"{own['needed']} aircraft that must fly {limit} since {own['since']}"
+    if own["on_cards"]:
+        needed = f"{counted(own['needed'], 'accomplishment')} that must run {share} of {limit}"
+    due = f"; at the present flying, about {own['due']:%B %Y}" if own["due"] else ""
+    return f"{own['completed']} of the {needed}{due}"
+
+
 def step_not_earned(case: Case) -> Notice | None:
     """Return a notice if too few aircraft, or accomplishments on cards, have flown the limit since its first day."""
     if not (own := case.in_force) or own["completed"] >= own["needed"]:
@@ -53,12 +63,12 @@ def step_not_earned(case: Case) -> Notice | None:
         "extended": "it was extended to that as of {}",
         "added": "the task is new in the MPD as of {}",
     }[own["cause"]].format(own["since"])
-    limit, share = case.as_limit(case.limit), percent(case.settings.policy.earned_share)
-    needed = f"{own['needed']} aircraft that must fly {limit} from then"
-    if own["on_cards"]:
-        needed = f"{counted(own['needed'], 'accomplishment')} that must run {share} of {limit}"
-    due = f" (at the present flying, about {own['due']:%B %Y})" if own["due"] else ""
-    return on_verdicts.STEP_NOT_EARNED.notice(began=began, completed=own["completed"], needed=needed, due=due)
+    return on_verdicts.STEP_NOT_EARNED.notice(began=began, flying=_flying_needed(case, own))
+
+
+def flying_awaited(case: Case, interval: float) -> Awaited | None:
+    """Return the flying that would earn the step to an interval."""
+    return Awaited(_flying_needed(case, own), own["due"], interval) if (own := case.in_force) else None
 
 
 def unproven_without_the_model(case: Case, interval: float) -> Notice | None:
@@ -77,6 +87,6 @@ def unproven_without_the_model(case: Case, interval: float) -> Notice | None:
 
 def if_found_late(case: Case, optimum: Optimum, lower: float) -> float:
     """Return the lower bound if every life was in truth one interval shorter than its record."""
-    if optimum.governing.method is not failure_finding.METHOD:
+    if optimum.governing.method is not failure_finding.METHOD or case.evidence.scale is None:
         return lower - case.limit
     return lower * (1 - case.limit / float(mean_life(np.asarray(case.evidence.shape), np.asarray(case.evidence.scale))))

@@ -2,12 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from schemas.codes import Verdict
 from schemas.notices import Notice, Topic
 from transforms.intervals.cases import Case
+
+
+class Awaited(NamedTuple):
+    """The evidence that a limit waits for, in words; when it should be there; and the interval it would carry."""
+
+    what: str
+    due: date | None = None
+    interval: float | None = None
 
 
 @dataclass(frozen=True)
@@ -26,8 +35,11 @@ class Judgement:
     by_study: bool = False
     #: What holds the limit back from a change. Every verdict has this but shorten, extend, change_task and keep.
     held_by: Notice | None = None
-    #: The limit on each of its part types. `case` is the one that decides.
+    #: The limit on each of its part types, and on its cards. `case` is the one that decides.
     cases: Sequence[Case] = ()
+    #: The longest interval that is demonstrated, if the verdict rests on that and not on a fit.
+    demonstrated: float | None = None
+    awaited: Awaited | None = None
 
     @property
     def interval(self) -> float:

@@ -23,6 +23,12 @@ def study_figures(ceiling: Ceiling) -> dict[str, Any]:
     }
 
 
+def demonstrated_figures(case: Case, longest: float) -> dict[str, Any]:
+    """Return the columns of a row that rests on a demonstration, which is its lower bound for any number of looks."""
+    method = Method.TASK_FINDINGS if case.evidence.cards else Method.DEMONSTRATION
+    return {"method": method.value, "optimal_lower": longest, "sequential_lower": longest}
+
+
 def _rows(case: Case, judgement: Judgement) -> Iterator[dict[str, Any]]:
     evidence, figures = case.evidence, ("optimal_interval", "optimal_lower", "optimal_upper", "sequential_lower")
     decides = case is judgement.case and not judgement.by_study
@@ -30,7 +36,7 @@ def _rows(case: Case, judgement: Judgement) -> Iterator[dict[str, Any]]:
         "task": case.task.name,
         "applies_to": THRESHOLD if case.first else INTERVAL,
         "clock": case.clock,
-        "part_number": evidence.family,
+        "part_number": evidence.family or None,
         "aircraft_type": evidence.aircraft_type or None,
     }
     if case.ceiling and case.results:
@@ -45,7 +51,18 @@ def _rows(case: Case, judgement: Judgement) -> Iterator[dict[str, Any]]:
                 "remark": f"{cap.component} in {cap.name}",
             }
         )
-    for result in case.results:
+    by_demonstration = decides and judgement.demonstrated is not None
+    if (shown := case.as_demonstrated) and shown.optimum and not (evidence.cards and case.optimum):
+        governing = shown.optimum.governing
+        variant = "trials" if evidence.cards else governing.method.name
+        yield (
+            which
+            | governing.plan.inputs
+            | demonstrated_figures(case, case.proven or 0)
+            | {"variant": variant, "competes": True, "governs": by_demonstration}
+        )
+        decides = decides and not by_demonstration
+    for result in case.results if case.optimum or not evidence.cards else ():
         plan, missing = result.plan, result.obstacle.message if result.obstacle else "the part has no model yet"
         yield which | {
             "method": result.method.name,
@@ -64,4 +81,4 @@ def methods_table(judgements: Sequence[Judgement]) -> pl.DataFrame:
     """Return the rows of `INTERVAL_METHODS` behind some verdicts."""
     rows = INTERVAL_METHODS.of_rows(row for each in judgements for case in each.cases for row in _rows(case, each))
     presented = (method.present(rows.filter(method=method.name)) for method in METHODS)
-    return pl.concat([rows.filter(method=Method.SYSTEM_STUDY.value), *presented])
+    return pl.concat([rows.filter(~pl.col("method").is_in([method.name for method in METHODS])), *presented])

@@ -1,7 +1,7 @@
 """Why a limit has no optimum."""
 
 from schemas.codes import STATUS_IN_WORDS, Model, Status
-from schemas.notices import Notice, on_lives, on_tasks, on_verdicts
+from schemas.notices import Notice, on_cards, on_lives, on_tasks, on_verdicts
 from schemas.wording import counted
 from transforms.intervals.cases import Case
 
@@ -16,6 +16,8 @@ def what_is_missing(case: Case) -> Notice:
     """Return why a limit has no optimum."""
     evidence, needed = case.evidence, case.settings.policy.min_failures
     part, clock, service = evidence.family, case.clock, case.amount(evidence.exposure)
+    if evidence.cards:
+        return on_cards.NO_TRIAL.notice(cards=counted(evidence.cards.accomplishments, "card"))
     if not evidence.on_record:
         return on_verdicts.PART_UNKNOWN.notice(part=part)
     if evidence.scale is not None and (obstacle := next(filter(None, (each.obstacle for each in case.results)), None)):

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from schemas.codes import Verdict
 from schemas.notices import on_verdicts
+from transforms.intervals.cases import Case
 from transforms.intervals.task_frequency import DailyUse, governing_clock
 from transforms.verdicts.judgement import Judgement, held
 from transforms.verdicts.safety import needs_safety_review
@@ -13,10 +14,16 @@ from transforms.verdicts.safety import needs_safety_review
 _ORDER = list(Verdict)
 
 
+def type_of(case: Case, daily_use: DailyUse) -> str:
+    """Return the aircraft type whose flying says which limit comes first: the part's, or for cards the task's first."""
+    types = case.task.types_among({kind for kind, _ in daily_use}) if case.evidence.cards else []
+    return next(iter(types), case.evidence.aircraft_type)
+
+
 def comes_first(judgement: Judgement, daily_use: DailyUse) -> bool:
     """Return whether the limit is the repeat interval that falls due first at the fleet's utilisation."""
     case = judgement.case
-    governing = governing_clock(case.task.limits.by_clock, case.evidence.aircraft_type, daily_use)
+    governing = governing_clock(case.task.limits.by_clock, type_of(case, daily_use), daily_use)
     return not case.first and governing in (None, case.clock)
 
 
@@ -54,7 +61,7 @@ def reconciled(judgements: Sequence[Judgement], daily_use: DailyUse) -> list[Jud
             others = [each for each in by_task[own.case.task.name] if each is not own]
             for other, state in _objections(own, others, daily_use):
                 notice = on_verdicts.OTHER_LIMIT.notice(limit=other.case.name, state=state)
-                return replace(held(own.case, own.found, notice), cases=own.cases)
+                return replace(held(own.case, own.found, notice), cases=own.cases, demonstrated=own.demonstrated)
         return own
 
     return list(map(agreed, judgements))

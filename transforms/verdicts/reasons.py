@@ -37,6 +37,10 @@ def what_was_found(case: Case, optimum: Optimum) -> str:
 def basis_of(judgement: Judgement) -> Basis | None:
     """Return the reading of the reliability target on which a verdict rests, or None if the target does not count."""
     case, optimum = judgement.case, judgement.case.optimum
+    if case.evidence.cards:
+        return Basis.INSTALLED
+    if judgement.demonstrated is not None and (shown := case.as_demonstrated):
+        case, optimum = shown, shown.optimum
     if optimum is None or not case.results[0].plan.competes or not case.results[0].answer:
         return None
     if case.installed is None or case.installed is case.results[0]:

@@ -6,18 +6,23 @@ from typing import Any
 import polars as pl
 
 from schemas.codes import ANY_TYPE, CLOCKS, Verdict
-from schemas.notices import on_lives
+from schemas.notices import on_cards, on_lives, on_verdicts
 from schemas.settings import Settings
 from schemas.tables import Table
 from schemas.tables.results import RECOMMENDATIONS, TASK_NOTICES, THRESHOLDS
+from schemas.wording import sentence
 from transforms.intervals.arithmetic import direct_maintenance_cost
 from transforms.intervals.task_frequency import DailyUse, governing_clock
 from transforms.intervals.tasks import Task
 from transforms.verdicts.judgement import Judgement
-from transforms.verdicts.method_rows import study_figures
+from transforms.verdicts.method_rows import demonstrated_figures, study_figures
+from transforms.verdicts.one_answer import type_of
 from transforms.verdicts.reasons import basis_of, two_readings
 from transforms.verdicts.safety import needs_safety_review
 from transforms.verdicts.task_notices import notes_on, task_notices
+
+#: These say no more than the service that is awaited does.
+_WAITING = (on_cards.NOT_DEMONSTRATED, on_verdicts.STEP_NOT_EARNED, on_verdicts.LOWER_BOUND_NOT_ABOVE)
 
 
 def _row(task: Task, clock: str | None, verdict: Verdict, reason: str, settings: Settings) -> dict[str, Any]:
@@ -47,11 +52,13 @@ def _why_a_review(judgement: Judgement) -> str:
 def _reason(judgement: Judgement, governing: str | None) -> str:
     """Return the verdict's sentence, with what no reader of it alone may miss."""
     case, evidence, reason = judgement.case, judgement.case.evidence, judgement.reason.removesuffix(".")
-    if len(judgement.cases) > 1 and not judgement.by_study:
+    if sum(not each.evidence.cards for each in judgement.cases) > 1 and not judgement.by_study and not evidence.cards:
         on_type = "" if evidence.aircraft_type in (ANY_TYPE, "") else f" on {evidence.aircraft_type}"
         reason += f" (the most restrictive case is {evidence.family}{on_type})"
     if judgement.verdict in (Verdict.KEEP, Verdict.WATCH) and needs_safety_review(judgement):
         reason += "; as a safety task it needs a review" + _why_a_review(judgement)
+    if judgement.verdict == Verdict.INSUFFICIENT_DATA and judgement.awaited:
+        reason += f"; it {'has' if evidence.cards else 'needs'} {judgement.awaited.what}"
     if readings := two_readings(judgement):
         reason += f"; {readings}"
     if evidence.noticed(on_lives.REMOVAL_TYPE_ASSUMED):
@@ -62,12 +69,27 @@ def _reason(judgement: Judgement, governing: str | None) -> str:
     return reason + "."
 
 
+def _evidence_needed(judgement: Judgement) -> dict[str, Any]:
+    """Return the columns that say what a limit lacks: what holds it back, and any service that it waits for."""
+    notice, awaited = judgement.held_by, judgement.awaited
+    waits = awaited and judgement.is_held_by(*_WAITING)
+    phrases = (
+        notice and not waits and judgement.verdict != Verdict.LOCKED and notice.message,
+        awaited and awaited.what,
+    )
+    return {
+        "evidence_needed": " ".join(sentence(each) for each in phrases if isinstance(each, str)) or None,
+        "evidence_due": awaited and awaited.due,
+        "awaited_interval": awaited and awaited.interval,
+    }
+
+
 def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
     case = judgement.case
     task, evidence, settings, optimum = case.task, case.evidence, case.settings, case.optimum
     limits = task.limits_of(case.first).by_clock
     later = task.limits_of(case.first).whichever_later
-    governing = None if later else governing_clock(limits, evidence.aircraft_type, daily_use)
+    governing = None if later else governing_clock(limits, type_of(case, daily_use), daily_use)
     reason = _reason(judgement, governing if len(limits) > 1 else None)
     row = _row(task, case.clock, judgement.verdict, reason, settings) | {
         "mpd_interval": case.limit,
@@ -99,6 +121,11 @@ def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
         ),
         "notes": "\n".join(dict.fromkeys(notice.message for notice in notes_on(judgement))) or None,
     }
+    row |= _evidence_needed(judgement)
+    if evidence.cards:
+        row |= {"model": None, "age_reached": None, "part_number": None}
+    if judgement.demonstrated is not None:
+        row |= demonstrated_figures(case, judgement.demonstrated)
     if not case.results:
         row |= {"model": None, "failures": None}
     if judgement.by_study and case.ceiling:
@@ -109,7 +136,7 @@ def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
 def _unjudged_row(task: Task, clock: str | None, settings: Settings) -> dict[str, Any]:
     why = task.unjudgeable and task.unjudgeable.message
     reason = "; ".join([f"Not analysed: {why}", *(cap.in_words for cap in task.caps)]) + "."
-    return _row(task, clock, Verdict.NOT_ANALYSED, reason, settings)
+    return _row(task, clock, Verdict.NOT_ANALYSED, reason, settings) | {"evidence_needed": why and sentence(why)}
 
 
 def recommend(

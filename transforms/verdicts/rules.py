@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from math import inf
 
 from schemas.codes import Verdict
 from schemas.notices import on_verdicts
 from schemas.wording import amount
 from transforms.intervals.cases import Case
+from transforms.verdicts.cards_and_parts import has_its_own_method, side_by_side
+from transforms.verdicts.demonstration import by_demonstration
 from transforms.verdicts.extension import too_short
 from transforms.verdicts.hard_times import against_shortening, judge_task_type
 from transforms.verdicts.judgement import Judgement, blocked, held, said
@@ -15,9 +18,17 @@ from transforms.verdicts.missing import what_is_missing
 from transforms.verdicts.reasons import what_was_found
 from transforms.verdicts.shortening import too_long
 
+#: A `watch` for one of these says only that its own evidence is thin, so the other's `keep` says more.
+_NOT_YET = (on_verdicts.LOWER_BOUND_NOT_ABOVE, on_verdicts.MODEL_STATED)
+
 
 def judge_interval(case: Case) -> Judgement:
-    """Return the verdict on one limit, by the evidence on one part type."""
+    """Return the verdict on one limit, by the evidence on one part type or on the task's cards."""
+    own = _by_optimum(case)
+    return own if case.optimum and case.optimum.needs_no_model else by_demonstration(case, own)
+
+
+def _by_optimum(case: Case) -> Judgement:
     optimum, band = case.optimum, case.settings.policy.divergence
     if optimum is None:
         missing = what_is_missing(case)
@@ -30,7 +41,12 @@ def judge_interval(case: Case) -> Judgement:
         return held(case, found, on_verdicts.MODEL_STATED.notice())
     if optimum.value < case.limit:
         return too_long(case, found, optimum, optimum.upper)
-    return too_short(case, found, optimum, optimum.lower, optimum.sequential)
+    if optimum.lower <= case.limit:
+        return held(case, found, on_verdicts.LOWER_BOUND_NOT_ABOVE.notice(bound=case.amount(optimum.lower)))
+    bounded = optimum.lower < optimum.value
+    found += f", with a lower bound of {case.amount(optimum.lower)}" if bounded else ""
+    name = "that bound" if bounded else "that optimum"
+    return too_short(case, found, optimum, optimum.lower, optimum.sequential, name)
 
 
 def _restrictiveness(judgement: Judgement, limit: float) -> tuple[int, float, float]:
@@ -45,7 +61,7 @@ def _restrictiveness(judgement: Judgement, limit: float) -> tuple[int, float, fl
         ),
         True,
     ]
-    return order.index(True), judgement.recommended or 0, inf if optimum is None else optimum.value
+    return order.index(True), judgement.recommended or 0, optimum.value if optimum else judgement.case.proven or inf
 
 
 def _under_studies(own: Judgement) -> Judgement:
@@ -77,19 +93,45 @@ def _under_studies(own: Judgement) -> Judgement:
 
 
 def judge(cases: Sequence[Case]) -> Judgement:
-    """Return the verdict on one limit, given its case on each part type."""
-    own = _most_restrictive(cases)
-    return replace(_under_studies(own) if own.case.overruled else own, cases=cases)
+    """Return the verdict on one limit, given its case on each part type and on its cards."""
+    parts, cards = side_by_side(cases)
+    if cards and cards.task.role is None:
+        parts = []  # they have had their say on an extension
+    if parts and all(map(has_its_own_method, parts)):
+        cards = None
+    counted = [*parts, *filter(None, [cards])]
+    sides = (side for side in (parts, [cards] if cards else []) if side)
+    own = min((_most_restrictive(side, counted) for side in sides), key=_precedence)
+    return replace(_under_studies(own) if own.case.overruled else own, cases=counted)
 
 
-def _most_restrictive(cases: Sequence[Case]) -> Judgement:
-    """Return the most restrictive verdict among a task's parts. Its type changes only if all of them allow it."""
+def _precedence(judgement: Judgement) -> tuple[int, float, date]:
+    """Return the order in which the verdicts of parts and cards are preferred: a warning, a change, the surer."""
+    verdict, optimum, awaited = judgement.verdict, judgement.case.optimum, judgement.awaited
+    order = [
+        verdict == Verdict.SHORTEN,
+        judgement.is_held_by(on_verdicts.NO_WEAR_OUT, on_verdicts.HARMS_ANOTHER_PART)
+        and not judgement.case.evidence.cards,
+        verdict == Verdict.WATCH and optimum is not None and optimum.value < judgement.case.limit,
+        *(verdict == other for other in (Verdict.CHANGE_TASK, Verdict.EXTEND, Verdict.SAMPLE, Verdict.LOCKED)),
+        verdict == Verdict.WATCH and not judgement.is_held_by(*_NOT_YET),
+        verdict == Verdict.KEEP,
+        verdict == Verdict.WATCH,
+        awaited is not None,
+        True,
+    ]
+    interval = (judgement.recommended or 0) * (-1 if verdict == Verdict.EXTEND else 1)
+    return order.index(True), interval, (awaited and awaited.due) or date.max
+
+
+def _most_restrictive(cases: Sequence[Case], every: Sequence[Case]) -> Judgement:
+    """Return the most restrictive verdict among some of `every` case. The type changes only if they all allow it."""
 
     def strictest(judgements: list[Judgement]) -> Judgement:
         return min(judgements, key=lambda judgement: _restrictiveness(judgement, cases[0].limit))
 
     on_interval = strictest([judge_interval(case) for case in cases])
-    if harm := against_shortening(on_interval, cases):
+    if harm := against_shortening(on_interval, every):
         on_interval = blocked(on_interval.case, on_interval.found, harm)
     on_type = [judgement for judgement in map(judge_task_type, cases) if judgement]
     if len(on_type) < len(cases):

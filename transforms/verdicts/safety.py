@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
+from schemas.codes import Status
 from transforms.intervals.cases import Case
 from transforms.intervals.plans import Result
 from transforms.verdicts.judgement import Judgement
@@ -11,6 +12,12 @@ from transforms.verdicts.judgement import Judgement
 def _limits_on_risk(judgement: Judgement) -> Iterator[tuple[Case, Result]]:
     """Yield each result of a safety task that counts, and that limits a risk and not merely a cost."""
     for case in judgement.cases if judgement.case.task.safety else ():
+        if (
+            case.evidence.status == Status.WEIBAYES
+            and not case.evidence.failures
+            and not (case.optimum and case.optimum.needs_no_model)
+        ):
+            continue  # its optimum is only a low estimate
         governing = case.optimum and case.optimum.governing
         counting = (result for result in case.results if result.plan.competes or result is governing)
         yield from ((case, result) for result in counting if result.method.limits_risk)

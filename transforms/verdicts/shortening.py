@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.codes import Method, Verdict
-from schemas.notices import Notice, on_verdicts
+from schemas.notices import Notice, on_cards, on_verdicts
 from schemas.wording import counted, figure, percent
 from transforms.intervals.cases import Case
 from transforms.intervals.methods.installed_units import eases_a_shortening
@@ -12,6 +12,8 @@ from transforms.verdicts.judgement import Judgement, blocked, held, said
 
 
 def _no_wear_out(case: Case) -> Notice:
+    if case.evidence.cards:
+        return on_cards.WEAR_OUT_NOT_ON_CARDS.notice()
     shape, bound = case.evidence.shape or 0, case.evidence.least_shape or 0
     would = "would add failures" if shape < 1 else "may prevent no failure"
     return on_verdicts.NO_WEAR_OUT.notice(shape=figure(shape), bound=figure(bound), would=would)

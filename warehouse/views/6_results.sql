@@ -25,7 +25,7 @@ select
     part_number, aircraft_type, model, failures, required_reliability,
     age_reached, sample_age, next_interval_survival, man_hours, cost_at_mpd, cost_at_recommended, sequential_lower,
     coalesce(unit, clock) as unit, recommended_text, in_force_since,
-    reliability_basis, new_unit_survival, installed_optimum
+    reliability_basis, new_unit_survival, installed_optimum, evidence_needed, evidence_due, awaited_interval
 from store.recommendations;
 
 -- The same, in the latest run, with the task's overall verdict: the gravest of its intervals' and thresholds'.

@@ -31,7 +31,7 @@ def test_the_day_of_a_revision_is_known_from_run_to_run(site):
     waiting = ("sample", None, "2024-02-10")
     assert advice(revised) == {"1": waiting, "2": waiting, "3": ("extend", 300, None), "4": waiting}
     assert (
-        "0 of the 2 aircraft that must fly 240 FH from then (at the present flying, about March 2024)"
+        "0 of the 2 aircraft that must fly 240 FH since 2024-02-10; at the present flying, about March 2024"
         in revised.recommendations["reason"][0]
     )
 

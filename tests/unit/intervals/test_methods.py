@@ -86,8 +86,8 @@ def methods(results, task, applies_to="interval"):
         ("pf calendar", "shorten", 100, "P-F interval of 300 FH"),
         ("pf patched", "watch", None, "the installed units, at their present ages"),
         ("pf cycles long", "shorten", 120, "360 FC"),
-        ("pf unread", "insufficient_data", None, "0 usable failures"),
-        ("pf half", "insufficient_data", None, "0 usable failures"),
+        ("pf unread", "insufficient_data", None, "has no failure"),
+        ("pf half", "insufficient_data", None, "has no failure"),
         ("pf locked", "locked", None, "CMR"),
         ("pf reliability", "watch", None, "another of its methods"),
         ("pf detailed", "watch", None, "stated model"),
@@ -149,6 +149,7 @@ def test_a_protected_part_sets_the_availability_needed(results):
 
 def test_every_method_is_kept_and_the_shortest_governs(results):
     found = {variant: row["optimal_interval"] for variant, row in methods(results, "patched").items()}
+    assert found.pop("reliability_target") is None  # the row of the demonstration, which has only a lower bound
     assert found == pytest.approx(
         {
             "poisson": 4000 * math.sqrt(0.190533),

@@ -28,7 +28,7 @@ def test_no_notice_is_made_outside_the_registry():
     assert made and [path.name for path in made if path.relative_to(ROOT).parts[0] != "schemas"] == []
 
 
-@pytest.mark.parametrize("module", ["on_files", "on_lives", "on_models", "on_tasks", "on_verdicts"])
+@pytest.mark.parametrize("module", ["on_files", "on_lives", "on_models", "on_tasks", "on_cards", "on_verdicts"])
 def test_every_declared_notice_is_used(module):
     declared = re.findall(r"^(\w+) = Topic\(", SOURCE[ROOT / "schemas" / "notices" / f"{module}.py"], re.MULTILINE)
     used = set(re.findall(rf"\b{module}\.(\w+)", "\n".join(SOURCE.values())))

@@ -7,9 +7,10 @@ from transforms.intervals.methods import (
     functional_test,
     installed_units,
     reliability_target,
+    task_findings,
 )
 
-#: The first is the default, which applies to every task.
+#: Those that are put to a part. The first is the default, which applies to every task.
 METHODS = (
     reliability_target.METHOD,
     installed_units.METHOD,
@@ -18,3 +19,5 @@ METHODS = (
     failure_finding.METHOD,
     cost_optimum.METHOD,
 )
+#: Those that are put to a task's cards.
+CARD_METHODS = (task_findings.METHOD,)

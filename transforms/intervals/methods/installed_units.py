@@ -26,12 +26,10 @@ def eases_a_shortening(task: Task, evidence: Evidence) -> bool:
 
 def _plans(context: Context) -> Iterator[Plan]:
     task, evidence = context.task, context.evidence
-    if task.hard_time or context.first or context.minimal_repair or evidence.scale is None:
+    if task.hard_time or context.first or context.minimal_repair or not evidence.present[0].size:
         return
-    if evidence.present[0].size:
-        may_extend = limits_an_extension(task, context.settings.policy) and (
-            task.target_stated or not task.maybe_safety
-        )
+    may_extend = limits_an_extension(task, context.settings.policy) and (task.target_stated or not task.maybe_safety)
+    if evidence.scale is not None or (may_extend and evidence.may_demonstrate):
         decides = may_extend or eases_a_shortening(task, evidence)
         requirement = Requirement(evidence, FIXED_HAZARD, (-log(task.reliability),), True, bounded=decides)
         yield Plan("reliability_target", {"required_reliability": task.reliability}, [requirement], competes=False)

@@ -1,0 +1,36 @@
+"""The defects that are charged to tasks."""
+
+from schemas.inputs.code_spellings import by_spelling
+from schemas.inputs.columns import Column, Kind, Type, spellings
+from schemas.inputs.shared import TAIL, TASK
+
+FINDINGS = Kind(
+    "findings",
+    "a defect charged to a task, at a check or in between",
+    (
+        TASK,
+        TAIL,
+        Column(
+            "date",
+            Type.DATE,
+            "The day it was found",
+            required=True,
+            fallbacks=spellings("finding date, date found, found date, date raised, raised date, defect date"),
+        ),
+        Column(
+            "significance",
+            Type.CODE,
+            "Blank counts as significant",
+            fallbacks=spellings("severity, classification, finding class"),
+            code_spellings=by_spelling(
+                significant="major, critical",
+                minor="not significant, non-significant, insignificant",
+                unrelated="not related, non-related",
+            ),
+        ),
+        Column("reference", Type.TEXT, "The work order or log page", fallbacks=spellings("work order, WO, NRC")),
+        Column("description", Type.TEXT, "What was found", fallbacks=spellings("defect, defect description")),
+    ),
+    # One check can find several defects, which may differ in nothing but their words.
+    key=("task", "tail", "date", "reference", "description"),
+)

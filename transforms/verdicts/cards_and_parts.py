@@ -1,0 +1,103 @@
+"""A task's cards beside its parts: an extension needs one to carry it, and the other not to speak against it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import log
+
+from schemas.codes import SERVICING_TASKS, Status
+from schemas.notices import Notice, on_cards, on_files, on_lives
+from transforms.intervals.cases import Case
+from transforms.intervals.method_inputs import NO_INPUTS
+from transforms.intervals.methods.installed_units import limits_an_extension
+
+#: Notices on a part that cast doubt on a longer interval, whatever carries it.
+_ON_THE_PART = ("model_", on_files.REJECTED_REMOVALS.name)
+
+
+def _optimum_of_a_part(case: Case) -> float | None:
+    """Return the interval that a part's failures, or its stated model, point to: without a fit, at a constant rate."""
+    evidence = case.evidence
+    if case.optimum and (evidence.failures or evidence.status == Status.STATED or case.optimum.needs_no_model):
+        both = limits_an_extension(case.task, case.settings.policy) and case.installed and case.installed.answer
+        return min(case.optimum.value, both.optimum) if both else case.optimum.value
+    if evidence.failures and not evidence.noticed(on_lives.SURVIVORS_UNKNOWN):
+        return -log(case.task.reliability) * evidence.exposure / evidence.failures
+    return None
+
+
+def _against(case: Case, optimum: float | None, name: str, notice: Notice) -> Case:
+    """Return the case with another's optimum as a cap, or with a notice if that is too near the limit for any step."""
+    if optimum is None:
+        return case
+    if optimum <= (1 + case.settings.policy.divergence) * case.limit:
+        return case.noting(notice)
+    return replace(case, other_caps={**case.other_caps, f"the {case.amount(optimum)} that {name} point to": optimum})
+
+
+def _why_parts_must_agree(case: Case) -> str | None:
+    if case.task.task_type in SERVICING_TASKS:
+        return "lubrication and servicing cards find little"
+    stated = replace(case.task.inputs, caps_reliability=False, notices=()) != NO_INPUTS
+    return "the task states a limit on risk that cards cannot show" if stated else None
+
+
+def _with_agreement(cards: Case, parts: Sequence[Case]) -> Case:
+    """Return the cards' case, held to what every part shows if the task needs that."""
+    if not (why := _why_parts_must_agree(cards)):
+        return cards
+    proven = [0.0 if part.against_extension else part.proven or 0.0 for part in parts]
+    if min(proven, default=0) > cards.limit:
+        return replace(cards, other_caps={**cards.other_caps, "what its parts show": min(proven)})
+    state = f"{parts[proven.index(min(proven))].evidence.family} does not yet" if parts else "none is linked"
+    return cards.noting(on_cards.PARTS_MUST_AGREE.notice(why=why, state=state))
+
+
+def _beside_parts(cards: Case, parts: Sequence[Case]) -> Case:
+    for part in parts:
+        family, optimum = part.evidence.family, _optimum_of_a_part(part)
+        notice = on_cards.PART_DISAGREES.notice(part=family, optimum=part.amount(optimum or 0))
+        cards = _against(cards, optimum, f"the failures of {family}", notice).noting(
+            *(
+                each._replace(sentence=f"for the part {family}, {each.sentence}")
+                for each in part.evidence.notices
+                if each.blocks and each.topic.startswith(_ON_THE_PART)
+            )
+        )
+    shapes = [part.evidence.least_shape or 0 for part in parts]
+    cards = replace(cards, evidence=replace(cards.evidence, least_shape=min(shapes, default=None)))
+    return _with_agreement(cards, parts)
+
+
+def _doubts_silence(part: Case, cards: Case | None) -> Iterator[Notice]:
+    """Yield a notice on a part with no removal on record, unless the user vouches for that or the cards agree."""
+    evidence, own = part.evidence, cards and cards.evidence.cards
+    if evidence.ever_removed or not evidence.may_demonstrate or part.settings.lives.removals_complete:
+        return
+    agree = cards and own and not any(own.guards()) and (not own.failures or (cards.proven or 0) >= cards.limit)
+    if not agree and not (part.optimum and part.optimum.needs_no_model):
+        yield on_cards.NO_REMOVAL_ON_RECORD.notice(part=evidence.family)
+
+
+def _beside_cards(part: Case, cards: Case | None) -> Case:
+    part = part.noting(*_doubts_silence(part, cards))
+    if cards is None or cards.evidence.cards is None:
+        return part
+    part, optimum = (
+        part.noting(*cards.evidence.cards.trends(part.settings.policy)),
+        cards.optimum.value if cards.optimum else None,
+    )
+    if has_its_own_method(part):
+        return part
+    return _against(part, optimum, "its cards", on_cards.CARDS_DISAGREE.notice(optimum=cards.amount(optimum or 0)))
+
+
+def has_its_own_method(part: Case) -> bool:
+    """Return whether a part is judged by a method in place of the reliability target, which is all that cards have."""
+    return bool(part.optimum and not part.results[0].plan.competes)
+
+
+def side_by_side(cases: Sequence[Case]) -> tuple[list[Case], Case | None]:
+    """Return the cases of a limit's parts and of its cards, each with what the other says against an extension."""
+    cards = next((case for case in cases if case.evidence.cards), None)
+    parts = [_beside_cards(case, cards) for case in cases if case is not cards]
+    return parts, cards and _beside_parts(cards, parts)
