@@ -35,6 +35,7 @@ from transforms.models.bounds import interval_bound
 from transforms.models.estimates import estimate
 from transforms.models.likelihood import Likelihood
 from transforms.models.targets import Target
+from transforms.models.wear_out import least_shape
 from transforms.verdicts.rules import judge_interval
 
 col = pl.col
@@ -102,7 +103,8 @@ def one_cell(cell: tuple[str, float, int], count: int, peer_count: int = 0) -> d
         which, likelihood, fitted_shape, optimum = _fitted(sample)
         target, deviate = Target.from_new(np.full(which.size, HAZARD)), np.full(which.size, ndtri(MOST_WRONG))
         plain = interval_bound(likelihood, fitted_shape, target, deviate, corrected=False)
-        batches.append([optimum, *bounds_of(likelihood, fitted_shape, target, SETTINGS.policy), plain])
+        least = least_shape(likelihood, fitted_shape, SETTINGS.policy.confidence)
+        batches.append([optimum, *bounds_of(likelihood, fitted_shape, target, SETTINGS.policy), plain, least])
         if design not in ("truncated", "found at checks"):  # the peer takes neither late entry nor checks
             wald += [_wald_is_too_high(sample, index) for index in which[: peer_count - len(wald)]]
     figures = np.concatenate(batches, axis=1)
@@ -113,6 +115,8 @@ def one_cell(cell: tuple[str, float, int], count: int, peer_count: int = 0) -> d
         "lower_too_high": np.mean(figures[1] > 1),
         "upper_too_low": np.mean(figures[2] < 1),
         "plain_too_high": np.mean(figures[4] > 1),
+        "shape_too_high": np.mean(figures[5] > shape),
+        "wears_out": np.mean(figures[5] > 1),
         "wald_too_high": np.mean(wald) if wald else None,
         "wrong_extend": _share(Verdict.EXTEND, answers, 1.0) if mpd in (None, 1.0) else None,
         "found_short": _share(Verdict.EXTEND, answers, 0.6) if mpd in (None, 0.6) else None,
@@ -172,14 +176,18 @@ def report(cells: pl.DataFrame, looks: pl.DataFrame) -> dict[str, bool]:
         "Wald (reliability)": col("wald_too_high").mean(),
         "Upper bound too low": col("upper_too_low").mean(),
         "Wrong extend, worst cell": col("wrong_extend").max(),
+        "Shape's bound too high": col("shape_too_high").mean(),
+        "In its worst cell": col("shape_too_high").max(),
     }
     _print("By failures expected", cells.group_by(Failures="failures").agg(**wrong).sort("Failures"))
     enough = cells.filter(col("failures") >= 5)
     _print("By design, five failures or more", enough.group_by(Design="design", maintain_order=True).agg(**wrong))
+    wear = cells.group_by("failures", "shape", maintain_order=True).agg(col("wears_out").mean())
     by_shape = {f"Shape {shape:g}": col("value").filter(col("shape") == shape).min() for shape in SHAPES}
     for title, table, names in (
         ("Wrong intervals found, in the worst censored design", cells.filter(col("design") != UNCENSORED), _FOUND),
         ("The same with no censoring", cells.filter(design=UNCENSORED, failures=50), _FOUND),
+        ("Shown to wear out, on average over the designs", wear, {"wears_out": "Wear-out"}),
         ("Right intervals ever extended in ten years", looks, _EVER),
     ):
         rows = table.unpivot(list(names), index=["failures", "shape"]).with_columns(col("variable").replace(names))

@@ -163,7 +163,7 @@ NOT_CONVERGED = Topic(
 STUDY_CAP = Topic("study_cap", "{study} allows {component} {allowed}, and no extension beyond {cautious}")
 INSTALLED_UNITS_BELOW_TARGET = Topic(
     "installed_units_below_target",
-    "an inspection does not renew a unit, and the installed units have a {chance} chance of surviving the next "
+    "an inspection does not renew a unit, and only {chance} of the installed units would survive the next "
     "interval, below the target of {target}",
     "if the old units must meet it, consider a hard time",
 )

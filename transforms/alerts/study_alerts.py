@@ -109,7 +109,7 @@ def _mode(night: _Night, row: Row, options: dict[str, Row]) -> None:
     else:
         close = abs((own.get("cost") or 0) - (row["cost"] or 0)) <= night.settings.hysteresis * (row["cost"] or 0)
         far = not (own.get("discarded_by") == "cost" and close and (own["interval"] or 0) >= (told.figure or 0))
-    was = POLICY_IN_WORDS[told.state] + (f" every {amount(told.figure, 'FH')}" if told.figure else "")
+    was = POLICY_IN_WORDS.get(told.state, told.state) + (f" every {amount(told.figure, 'FH')}" if told.figure else "")
     night.moved(item, _Told(row["policy"], row["interval"]), bool(far), f"{name}: It was {was}. {row['reason']}")
 
 
