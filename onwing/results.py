@@ -11,6 +11,7 @@ from warehouse.queries import Published, published
 
 #: With more units than this on all clocks together, these views would fill memory.
 _MOST_UNITS, _LONGEST_VIEWS = 5_000_000, ("lives", "removal_rates", "ranks")
+_RANKED_VIEWS = ("awaited_evidence",)
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,6 +46,8 @@ class Results:
     studies: pl.DataFrame = field(default_factory=pl.DataFrame)
     task_notices: pl.DataFrame = field(default_factory=pl.DataFrame)
     task_verdicts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    task_evidence: pl.DataFrame = field(default_factory=pl.DataFrame)
+    awaited_evidence: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         read = (f"{name}: {rows.height} rows" for name, rows in vars(self).items() if isinstance(rows, pl.DataFrame))
@@ -78,7 +81,7 @@ class Backtest:
 
 
 def _view(warehouse: Published, name: str) -> pl.DataFrame:
-    return warehouse.ask(f"from {name} order by all")
+    return warehouse.ask(f"from {name}" if name in _RANKED_VIEWS else f"from {name} order by all")
 
 
 def results_of(site: Site, lasting: bool) -> Results:

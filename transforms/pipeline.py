@@ -46,7 +46,7 @@ from transforms.monitoring.short_lives import short_life_units
 from transforms.programme.findings import early_failures, unattended_wear_out
 from transforms.programme.packages import notices_on_letter_checks, packages
 from transforms.programme.review import Reviews, review_each, review_together
-from transforms.programme.savings import Workload
+from transforms.programme.savings import Workload, awaited_savings
 from transforms.quality.judging import blocks_from
 from transforms.tables import Tables
 from transforms.verdicts.effects import cost_curves, task_effects
@@ -311,6 +311,7 @@ def _review_programme(analysis: Analysis, tasks: list[Task], reviews: Reviews) -
     analysis.add(
         {
             results.PROGRAMME_REVIEW: review_together(tasks, reviews, work, settings),
+            results.AWAITED_SAVINGS: awaited_savings(tasks, advice[0], work, settings.costs.labour_rate),
             results.PROGRAMME_FINDINGS: pl.concat([unattended_wear_out(models, frequencies, part_types), *early]),
             results.TASK_PACKAGES: task_packages,
             results.LETTER_CHECKS: letter_checks,

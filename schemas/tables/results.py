@@ -128,6 +128,11 @@ PROGRAMME_REVIEW = Table(
     | numbers("interval_man_hours_saved interval_labour_saving interval_replacement_saving")
     | numbers("cancelling_man_hours_saved cancelling_labour_saving cancelling_replacement_saving"),
 )
+AWAITED_SAVINGS = Table(
+    "awaited_savings",
+    "a task that waits for evidence, with what the intervals that it waits for would save in a year",
+    text("task") | numbers("man_hours_saved labour_saving"),
+)
 PROGRAMME_FINDINGS = Table(
     "programme_findings",
     "a part that wears out and has no task, or a task that early failures follow",

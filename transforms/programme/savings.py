@@ -7,6 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.codes import ANY_TYPE, DAYS_PER_YEAR
+from schemas.tables.results import AWAITED_SAVINGS
 from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Subject, Task
 from transforms.life_data.scope import PART_TYPE
@@ -102,3 +103,14 @@ class Workload:
                 return None
             total += (now - then) * self._aircraft_of(task, subject[1]) * self._quantity[subject]
         return total if task.subjects else None
+
+
+def awaited_savings(tasks: Sequence[Task], limits: pl.DataFrame, work: Workload, labour_rate: float) -> pl.DataFrame:
+    """Return the rows of `AWAITED_SAVINGS` from the recommendations. No evidence extends a locked task."""
+    awaited = limits.drop_nulls("awaited_interval").select("task", "clock", "awaited_interval").rows_by_key("task")
+    rows = []
+    for task in tasks:
+        if task.name in awaited:
+            saving = work.saving(task, task.limits.by_clock | dict(awaited[task.name]), labour_rate)
+            rows.append((task.name, 0.0, 0.0) if task.lock else (task.name, *saving[:2]))
+    return AWAITED_SAVINGS.of_rows(rows)

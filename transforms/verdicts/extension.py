@@ -8,7 +8,7 @@ from schemas.wording import counted
 from transforms.intervals.cases import Case
 from transforms.intervals.optimum import Optimum
 from transforms.verdicts import guards
-from transforms.verdicts.judgement import Judgement, blocked, held, said
+from transforms.verdicts.judgement import Awaited, Judgement, blocked, held, said
 
 
 def _caps(case: Case, optimum: Optimum, lower: float, name: str) -> dict[str, float]:
@@ -54,7 +54,9 @@ def too_short(case: Case, found: str, optimum: Optimum, lower: float, sequential
         age = ceil(round(interval / (1 - policy.margin), 6))
         units = counted(policy.experience_units, "lead-the-fleet unit")
         notice = on_verdicts.EXPERIENCE_NEEDED.notice(units=units, age=case.amount(age))
-        return held(case, found, notice, Verdict.SAMPLE, sample_age=age)
+        return held(
+            case, found, notice, Verdict.SAMPLE, sample_age=age, awaited=Awaited(notice.message, None, interval)
+        )
     if notice := guards.step_not_earned(case):
         return held(case, found, notice, Verdict.SAMPLE, awaited=guards.flying_awaited(case, experienced))
     if experienced < interval:

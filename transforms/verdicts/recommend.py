@@ -22,7 +22,12 @@ from transforms.verdicts.safety import needs_safety_review
 from transforms.verdicts.task_notices import notes_on, task_notices
 
 #: These say no more than the service that is awaited does.
-_WAITING = (on_cards.NOT_DEMONSTRATED, on_verdicts.STEP_NOT_EARNED, on_verdicts.LOWER_BOUND_NOT_ABOVE)
+_WAITING = (
+    on_cards.NOT_DEMONSTRATED,
+    on_verdicts.STEP_NOT_EARNED,
+    on_verdicts.EXPERIENCE_NEEDED,
+    on_verdicts.LOWER_BOUND_NOT_ABOVE,
+)
 
 
 def _row(task: Task, clock: str | None, verdict: Verdict, reason: str, settings: Settings) -> dict[str, Any]:

@@ -91,44 +91,6 @@ left join (select task, outcome from store.programme_review) using (task)
 where leads
 order by task_priority, task;
 
--- One row is a task that cannot be judged, and what it lacks.
-create or replace view missing_evidence as
-with unjudged as (
-    select
-        task, description, limits.part_number, limits.aircraft_type, limits.clock, verdict, reason, fits.failures,
-        case
-            when verdict = 'not_analysed' then case
-                when reason like 'Not analysed: its row in the MPD was rejected%' then 'mpd_row'
-                when reason like 'Not analysed: task type %' then 'task_type'
-                when reason like 'Not analysed: no part is linked%' then 'part_link'
-                when reason like 'Not analysed: ''%' then 'numeric_interval'
-                else 'nothing'
-            end
-            when fits.status is null then 'part_record'
-            when fits.status = 'no_exposure' and fits.exposure > 0 then 'checks'
-            when fits.status = 'no_exposure' then 'ages'
-            when not fits.usable and exists (
-                from notices
-                where notices.topic = 'survivors_unknown' and notices.part_number = fits.part_number
-                    and notices.aircraft_type = fits.aircraft_type and notices.clock = fits.clock
-            ) then 'survivors'
-            else 'failures'
-        end as lacks
-    from recommendations as limits
-    left join fits on fits.chosen and fits.part_number = limits.part_number
-        and fits.aircraft_type = limits.aircraft_type and fits.clock = limits.clock
-    where task_verdict in ('insufficient_data', 'not_analysed')
-    qualify row_number() over (partition by task order by governs desc nulls last, limits.clock) = 1
-)
-select task, description, lacks, verdict, part_number, aircraft_type, clock, failures, reason
-from unjudged
-order by
-    list_position(
-        ['mpd_row', 'task_type', 'numeric_interval', 'part_link', 'part_record', 'ages', 'survivors', 'checks', 'failures'],
-        lacks
-    ) nulls last,
-    failures desc nulls last, task;
-
 -- One row is the tasks that would be done less often or not at all, or those that would be done more often.
 -- Its `yearly_` savings are net, and `yearly_saving` mixes two kinds of money. The columns after them do neither.
 create or replace view programme_savings as

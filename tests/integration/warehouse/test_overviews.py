@@ -25,12 +25,13 @@ part_link,DET,100 FH,6,MRB,
 part_record,DET,100 FH,6,MRB,Q
 ages,DET,100 FC,6,MRB,P
 checks,OPC,5000 FH,9,MRB,H
-failures,DET,100 FH,6,MRB,P
-nothing,LUB,100 FH,6,MRB,P
+service,DET,1000 FH,6,MRB,P
+cards,LUB,100 FH,6,MRB,P
+nothing,DIS,LIFE LIMIT,6,MRB,P
 judged,DET,25000 FH,6,MRB,V""",
     )
     rows = site.ask("select task, lacks from missing_evidence")
-    assert (len(rows), [row for row in rows if row[0] != row[1]]) == (9, [])
+    assert (len(rows), [row for row in rows if row[0] != row[1]]) == (10, [])
     [(reason,)] = site.ask("select reason from recommendations where task = 'checks'")
     assert "show only at a check, and no unit is known to have had one in 2,000 FH" in reason
 
