@@ -21,6 +21,7 @@ BENCHMARKS = {
     "commands": "docs/speed.md and docs/backtest.md",
     "large_airline": "docs/speed.md",
     "pages": "docs/speed.md",
+    "demonstration": "docs/calibration.md",
     "calibration": "docs/calibration.md",
     "nights": "docs/alerts.md and docs/speed.md",
 }
