@@ -39,7 +39,7 @@ def fleet_of(aircraft: int, random: np.random.Generator) -> list[Aircraft]:
 
 
 def _cards(cell: Cell, names: pl.Series, one: Aircraft, random: np.random.Generator) -> pl.DataFrame:
-    """Return one aircraft's cards of some tasks. Each is done after the cell's yield, give or take 5% of the interval."""
+    """Return one aircraft's cards of some tasks. Each comes at the cell's yield, give or take 5% of the interval."""
     hours = one.counters["FH"]
     count = int(hours[-1] / (cell.interval * (cell.mean_yield - 0.05))) + 1
     gaps = cell.interval * np.minimum(cell.mean_yield + random.uniform(-0.05, 0.05, (len(names), count)), 1)

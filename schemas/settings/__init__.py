@@ -120,7 +120,7 @@ class PolicySettings(Section):
     card_shapes: _Shapes = Field((1, 3), description="The same for task cards.")
     earned_share: Share = Field(0.9, description="An accomplishment earns a step if it ran this share of the interval.")
     lost_card_factor: float = Field(
-        1.5, gt=1, description="Two task cards further apart than this many intervals have lost one between them."
+        1.5, gt=1, description="A trial that is this many times the interval, or the usual trial, has lost a card."
     )
     no_wear_out_shape: Positive = Field(1.2, description="A shape whose upper bound is below this shows no wear-out.")
     past_limit_factor: float = Field(

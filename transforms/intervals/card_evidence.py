@@ -25,6 +25,8 @@ col = pl.col
 _AS_SOON = 0.9
 #: In intervals. A finding on the day after a check has hardly any flying behind it, and no chance at any finite rate.
 _SHORTEST = 1e-3
+#: In intervals. A card that follows another sooner than this is a retest, and says nothing of the usual trial.
+_RETEST = 0.1
 #: Tasks are taken in batches of about this many cards.
 _BATCH = 500_000
 _SPOILT, _TRIAL = col("outcome") == Trial.SPOILT.value, col("outcome") != Trial.FIRST.value
@@ -58,6 +60,19 @@ def batches_of(tasks: Sequence[Task], cards: pl.DataFrame) -> Iterator[tuple[lis
         yield [judged[name] for name in own["task"]], cards.filter(col("task").is_in(own["task"].implode()))
 
 
+def _lost_a_card(shares: Mapping[str, pl.Series], aircraft: pl.DataFrame, policy: PolicySettings) -> pl.Expr:
+    """Return whether each trial is much longer than the interval, or than the task's usual trial on that type.
+
+    Where a task is done early, two trials together can pass for one, and would then prove more than both.
+    """
+    longest, kind = (
+        pl.max_horizontal(*shares.values()),
+        pl.lit(aircraft["aircraft_type"].rank("dense")).gather("aircraft"),
+    )
+    usual = pl.when(longest >= _RETEST).then(longest).median().over("task", kind).clip(upper_bound=1)
+    return (longest > policy.lost_card_factor * usual).fill_null(False)
+
+
 def _trend(name: str) -> pl.Expr:
     """Return the normal deviate of the spoilt trials' mean of a column, against all the flying's (a score test)."""
     value = col(name).cast(pl.Float64)
@@ -86,7 +101,10 @@ def _sums(done: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
         with_card=col("aircraft").unique(),
         sampled=col("aircraft").filter(_CLEAN).unique(),
         mean_yield=col("share").filter(_SOUND).mean(),
-        earned=((col("day") > col("since")) & _SOUND & (col("share") >= policy.earned_share)).sum(),
+        earned=col("share")
+        .filter(col("day") > col("since"))
+        .is_between(policy.earned_share, policy.lost_card_factor)
+        .sum(),
         exposure=pl.concat_list((clean**shape).sum() for shape in shapes_in(policy.card_shapes).tolist()),
         sound=(col("share").fill_null(1).filter(_TRIAL).sum() - spoilt_for.filter(_SPOILT).sum()).round(6),
         spoilt_for=spoilt_for.filter(_SPOILT),
@@ -148,8 +166,7 @@ def card_evidence(fleet: TaskAircraft, batch: CardBatch) -> CardResults:
         orient="row",
     )[done["task"]]
     shares = {clock: (done[clock] / limits[clock]).round(9) for clock in CLOCKS}
-    longest = pl.max_horizontal(*shares.values())
-    done = done.with_columns(since=limits["since"], too_long=(longest > policy.lost_card_factor).fill_null(False))
+    done = done.with_columns(since=limits["since"], too_long=_lost_a_card(shares, aircraft, policy))
 
     ages_on = age_clock(observation)
     ages = observation.counters[ages_on].nearest(aircraft["aircraft"], aircraft["last_day"]).fill_null(0).to_numpy()

@@ -150,3 +150,9 @@ def test_a_limit_that_never_comes_first_is_not_shortened_on_trials_that_never_re
         ("DY", "insufficient_data", False),
         ("FH", "watch", True),
     ]
+
+
+def test_two_early_trials_with_a_card_lost_between_them_do_not_pass_for_one():
+    done = cards("1", 100, every=60)
+    found = judged({"1": {}}, done[:20] + done[25:]).task_evidence
+    assert found.select("trials", "clean", "too_long").rows() == [(95, 90, 5)]
