@@ -30,10 +30,35 @@ def in_full(value: float) -> str:
     return f"{Decimal(f'{value:.12g}'):f}"
 
 
+def range_in_words(lower: float | None, upper: float | None, unit: str | None, between: str = " to ") -> str:
+    """Return two bounds in a unit, which is not named; "at least" the lower if it is alone; or "" if there are none."""
+    if upper is None:
+        return f"at least {bare(lower, unit)}" if lower else ""
+    return "" if lower == upper else between.join(bare(each, unit) for each in (lower, upper))
+
+
 def bounds_in_words(row: Row, between: str = " to ") -> str:
     """Return the bounds of a row's optimum in its unit, which is not named; or "" if it has none."""
-    lower, upper = row["optimal_lower"], row["optimal_upper"]
-    return "" if lower == upper else between.join(bare(each, unit_of(row)) for each in (lower, upper))
+    return range_in_words(row["optimal_lower"], row["optimal_upper"], unit_of(row), between)
+
+
+def demonstrated_in_words(row: Row) -> str | None:
+    """Return "at least 1,255 FH" for a row that rests on a demonstration, and so has a lower bound alone."""
+    lower = row["optimal_lower"]
+    return f"at least {amount(lower, unit_of(row))}" if lower and row["optimal_upper"] is None else None
+
+
+def shown_in_words(row: Row) -> str:
+    """Return a row's optimum with its bounds, or else what it demonstrates."""
+    if row["optimal_interval"] is None:
+        return f"an optimum of {at_least}" if (at_least := demonstrated_in_words(row)) else "no interval yet"
+    bounds = f" ({between})" if (between := bounds_in_words(row)) else ""
+    return f"an optimum of {amount(row['optimal_interval'], unit_of(row))}{bounds}"
+
+
+def rests_on_cards(row: Row) -> bool:
+    """Return whether a limit was judged on its task's cards, so that its `failures` are spoilt trials."""
+    return row["part_number"] is None and row["failures"] is not None
 
 
 def bare(value: float | None, unit: str | None) -> str:
@@ -82,9 +107,12 @@ def exposure_in_words(exposure: Row) -> str | None:
 
 
 def optimum_in_words(row: Row, confidence: float) -> str | None:
-    """Return a limit's optimum with its method and bounds, or None if it has none."""
+    """Return a limit's optimum with its method and bounds, or else what is demonstrated, or else None."""
+    at_least = demonstrated_in_words(row)
     if row["optimal_interval"] is None:
-        return None
+        return at_least and f"{at_least}, demonstrated with {100 * confidence:g}% confidence"
+    if at_least:
+        return f"{amount(row['optimal_interval'], unit_of(row))}; {at_least} is demonstrated"
     optimum = amount(row["optimal_interval"], unit_of(row))
     by_target = row["method"] == Method.RELIABILITY_TARGET and not row.get("first")
     optimum += f" for a reliability of {row['required_reliability']:g}" if by_target else f" by {words(row['method'])}"

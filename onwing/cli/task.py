@@ -6,17 +6,21 @@ from collections.abc import Iterator
 from onwing.cli.alerts import print_failure
 from onwing.cli.blocks import print_blocks, print_heading
 from onwing.cli.terminal import console
-from onwing.pages import costs, life_records, model, removals, task
+from onwing.pages import cards, costs, demonstration, life_records, model, removals, task
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.subject import subjects_of
+from onwing.pages.task_cards import cards_of
 from onwing.phrases import part_on_type
 from schemas.site import Site
 from schemas.wording import Row, listed
 
 
 def _evidence(snapshot: Snapshot, limits: list[Row]) -> Iterator[Block]:
-    """Yield each limit's methods, then the model and removals of each part that decides a limit, once."""
+    """Yield each limit's cards and methods, then the model and removals of each limit's first part, once."""
+    on_cards = [own for limit in limits if (own := cards_of(snapshot, limit))]
+    for own in on_cards:
+        yield from (Heading(f"{task.name_of(own.limit)}: task cards"), *cards.in_short(own, own is on_cards[0]))
     deciding = []
     for limit in limits:
         if subjects := subjects_of(snapshot, limit):
@@ -25,8 +29,13 @@ def _evidence(snapshot: Snapshot, limits: list[Row]) -> Iterator[Block]:
             yield Heading(f"{task.name_of(limit)}: {subject.name}")
             if others:
                 names = listed([each.name for each in others])
-                yield Note(f"This part decides. The evidence pack (onwing report --task) also has {names}.", Tone.QUIET)
-            yield from (*model.methods(subject), *costs.effects(subject))
+                decides = "This part decides. " * subject.decides
+                yield Note(f"{decides}The evidence pack (onwing report --task) also has {names}.", Tone.QUIET)
+            yield from (
+                *model.methods(subject),
+                *demonstration.of_a_part(subject, in_short=True),
+                *costs.effects(subject),
+            )
     for subject in {(each.name, each.clock): each for each in deciding}.values():
         yield from (Heading(f"Model of {subject.name}, in {subject.clock}"), model.figures(subject))
         yield from (*model.checks(subject), *life_records.totals(subject))

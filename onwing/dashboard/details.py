@@ -7,12 +7,14 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.drawing import draw, offer, tabs, title
-from onwing.pages import costs, life_records, model, parts, pooled, removals, studies, task
+from onwing.pages import cards, costs, life_records, model, parts, pooled, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
+from onwing.pages.task_cards import TaskCards, cards_of
 from onwing.pages.what_if import what_if
+from onwing.pages.what_if_cards import what_if_on_cards
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.study import study_named, study_report
 from onwing.reports.writing import Maker, made_afresh, pack_name, study_name
@@ -35,7 +37,7 @@ def _part_tabs(subject: Subject) -> Contents:
     part = Cell(subject.name, path) if subject.limit else None
     return {
         "Model": lambda: [
-            model.plots(subject),
+            *model.evidence(subject),
             Facts([("Part", part), *model.figures(subject).rows, *pooled.model_facts(subject)]),
             *model.methods(subject),
             *model.checks(subject),
@@ -49,8 +51,8 @@ def _part_tabs(subject: Subject) -> Contents:
     }
 
 
-def _what_if(subject: Subject, limit: Row) -> list[Block]:
-    if not subject.snapshot.by_this_version:
+def _what_if(snapshot: Snapshot, limit: Row, subject: Subject | None, own: TaskCards | None) -> list[Block]:
+    if not snapshot.by_this_version:
         return [Note("A what-if judges the task again, so it waits for a run by this version of Onwing.", Tone.EMPTY)]
     about = [limit[name] for name in ("task", "applies_to", "unit", "mpd_interval", "required_reliability")]
     unit, flown = limit["unit"], float(limit["recommended_interval"] or limit["mpd_interval"])
@@ -82,7 +84,24 @@ def _what_if(subject: Subject, limit: Row) -> list[Block]:
         draw([Note("The task is judged again as the run judged it. Nothing is stored.", Tone.QUIET)])
     # Stepping away and back must give the task's own figure, and not one a rounding error from it.
     on_clock = flown if abs(interval - usual) < 1e-9 else interval * CALENDAR_UNITS.get(unit, 1)
-    return what_if(subject, limit, on_clock, required if abs(reliability - required) < 1e-9 else round(reliability, 9))
+    reliability = required if abs(reliability - required) < 1e-9 else round(reliability, 9)
+    by_part = what_if(subject, limit, on_clock, reliability) if subject else []
+    return [*by_part, *(what_if_on_cards(own, on_clock, reliability, with_verdict=not subject) if own else ())]
+
+
+def _task_tabs(snapshot: Snapshot, limit: Row, subject: Subject | None, own: TaskCards | None) -> Contents:
+    """Return the tabs of one limit, led by the evidence that carries its verdict."""
+    of_part = _part_tabs(subject) if subject else {}
+    contents: Contents = {"Model": of_part.pop("Model")} if subject else {}
+    if own:
+        of_cards: Contents = {"Task cards": partial(cards.tab, own)}
+        contents = of_cards | contents if own.decides else contents | of_cards
+    if subject:
+        contents["Cost"] = partial(costs.of, subject)
+    if limit["required_reliability"]:
+        contents["What if"] = partial(_what_if, snapshot, limit, subject, own)
+    contents["History"] = lambda: [task.past_runs(snapshot, limit), *task.history(snapshot, limit["task"])]
+    return contents | of_part
 
 
 def task_page(snapshot: Snapshot) -> None:
@@ -105,20 +124,16 @@ def task_page(snapshot: Snapshot) -> None:
         subjects = {each.name: each for each in subjects_of(snapshot, limit)}
         subject = one_of("Part", "on", subjects, lambda each: each.name) if subjects else None
     draw(task.key_figures(snapshot, limit))
-    if subject is None:
+    if (own := cards_of(snapshot, limit)) is None and subject is None:
         draw(task.history(snapshot, name), snapshot)
         return
-    if not subject.decides:
+    if subject and own and own.decides:
+        rests = "The verdict and the figures above rest on the task's cards."
+        draw([Note(f"{rests} The tabs Model, Cost, Removals and Lives are about {subject.name}.", Tone.QUIET)])
+    elif subject and not subject.decides:
         rests = f"The verdict and the figures above rest on {task.part_of(limit)}, the most restrictive case."
         draw([Note(f"{rests} Below is {subject.name}.", Tone.WARNING)])
-    own = _part_tabs(subject)
-    contents: Contents = {
-        "Model": own.pop("Model"),
-        "Cost": partial(costs.of, subject),
-        "What if": partial(_what_if, subject, limit),
-        "History": lambda: [task.past_runs(snapshot, limit), *task.history(snapshot, name)],
-    }
-    tabs(snapshot, "tab", contents | own)
+    tabs(snapshot, "tab", _task_tabs(snapshot, limit, subject, own))
 
 
 def studies_page(snapshot: Snapshot) -> None:

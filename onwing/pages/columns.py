@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from onwing.phrases import bare, unit_of
+from onwing.phrases import demonstrated_in_words, range_in_words, unit_of
 from schemas.links import limit_key, part_path, study_path, task_path
 from schemas.studies.common import StudyOutcome
 from schemas.wording import Row, amount, chance, limit_in_words, sentence, words
@@ -39,6 +39,8 @@ class Kind(Enum):
     #: An amount that the MPD states or is to state, which reads as it would be written there.
     LIMIT = auto()
     FIGURE = auto()
+    #: A figure in a working, with digits enough to redo it.
+    PRECISE = auto()
     WHOLE = auto()
     #: The number of a line or a run.
     NUMBER = auto()
@@ -50,7 +52,8 @@ class Kind(Enum):
 
 
 AMOUNTS = {Kind.AMOUNT: amount, Kind.LIMIT: limit_in_words}
-_NUMERIC = {*AMOUNTS, Kind.FIGURE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE}
+_FIGURES = Kind.FIGURE, Kind.PRECISE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE
+_NUMERIC = {*AMOUNTS, *_FIGURES}
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,16 @@ def whole(value: float) -> str:
     return "unlimited" if isinf(value) else f"{round(value):,}"
 
 
+def precise(value: float) -> str:
+    """Return a number to five digits, or more if they are all before the point."""
+    return f"{value:,.0f}" if 1e4 <= value < 1e12 else f"{value:,.5g}"
+
+
+def p_value(value: float) -> str:
+    """Return a p-value to two digits."""
+    return "under 0.0001" if value < 1e-4 else f"{value:.2g}"
+
+
 def verdict_cell(row: Row) -> Cell:
     """Return the badge of a row's verdict and safety review."""
     return Cell(label(row["verdict"]), verdict=row["verdict"], safety=bool(row.get("safety_review")))
@@ -118,11 +131,12 @@ _AS_TEXT: dict[Kind, Callable[[Any], str]] = {
     Kind.MONTH: "{:%Y-%m}".format,
     Kind.MOMENT: "{:%Y-%m-%d %H:%M}".format,
     Kind.FIGURE: amount,
+    Kind.PRECISE: precise,
     Kind.WHOLE: whole,
     Kind.SHARE: share,
     Kind.RATE: chance,
     Kind.CHANGE: change,
-    Kind.P_VALUE: lambda value: "under 0.0001" if value < 1e-4 else f"{value:.2g}",
+    Kind.P_VALUE: p_value,
 }
 
 
@@ -154,7 +168,7 @@ def _under(column: Column, row: Row) -> str:
     if len(column.under) == 2 and all(each.numeric for each in column.under):
         low, high = (row[each.name] for each in column.under)
         unit = unit_of(row) if column.kind in AMOUNTS else None
-        return "" if low == high else f"{bare(low, unit)} to {bare(high, unit)}"
+        return range_in_words(low, high, unit)
     return " · ".join(filter(None, (text_of(each, row) for each in column.under)))
 
 
@@ -162,6 +176,8 @@ def cell_of(column: Column, row: Row) -> Cell:
     """Return a row's value in this column, with its link, small print and badge."""
     if column.kind == Kind.ALERT and row["safety"]:
         return Cell(text_of(column, row), verdict="safety")
+    if column == OPTIMUM and row[column.name] is None and (at_least := demonstrated_in_words(row)):
+        return Cell(at_least)
     verdict = row[column.name] if column.kind == Kind.VERDICT else None
     safety = bool(verdict and row.get("safety_review"))
     return Cell(text_of(column, row), link_of(column, row), _under(column, row), verdict, safety)

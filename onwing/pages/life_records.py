@@ -44,7 +44,7 @@ _WHY = {
 _SOURCE = "coalesce(file, replace(origin, '_', ' ')) as source"
 _OUTCOME = "case when failed then 'Failure' else 'Suspension' end as outcome"
 #: A rejected row is only text, so this finds those that hold one of the part's numbers or the task's as a whole word.
-_REJECTED = """
+REJECTED = """
     with names as (select unnest(list_append(list(distinct part_number), $3::varchar)) as name from store.members
         where family = $1 and aircraft_type = $2)
     from rejected_rows
@@ -98,7 +98,7 @@ def exclusions(subject: Subject, most: int = 25) -> list[Block]:
         f"select *, {_SOURCE} from left_out_lives where {OF_FAMILY} "
         "order by failed desc, why, tail, position, file, line"
     ).with_columns(pl.col("why").replace(_WHY))
-    rejected = snapshot.ask(_REJECTED, subject.part_number, subject.aircraft_type, task)
+    rejected = snapshot.ask(REJECTED, subject.part_number, subject.aircraft_type, task)
     notices = subject.ask(
         "from notices where coalesce(part_number = ?, true) and coalesce(aircraft_type = ?, true) "
         "and coalesce(clock = ?, true) and topic <> 'reading' order by blocks nulls last, part_number nulls last, topic"

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from onwing.pages import demonstration
 from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.charts import life
 from onwing.pages.columns import FAILURES, OPTIMUM, Column, Kind, as_sentences, label
@@ -105,7 +106,7 @@ def reliability(subject: Subject) -> Block:
     )
     caption = f"For {'a new unit' if from_new else 'the average position'}. {band_in_words(subject)}"
     governing = subject.methods.filter("governs")["method"]
-    if governing.len() and governing[0] != "reliability_target":
+    if governing.len() and governing[0] not in (Method.RELIABILITY_TARGET, Method.DEMONSTRATION):
         caption += " The optimum comes from another method than a reliability target."
     oldest = subject.sample.exit.max(initial=0)
     if from_new and subject.fitted and oldest < subject.reach():
@@ -123,6 +124,12 @@ def failures_plot(subject: Subject) -> Block:
 def plots(subject: Subject) -> Block:
     """Return the plot of failures beside the chart of reliability."""
     return Beside([failures_plot(subject)], [reliability(subject)])
+
+
+def evidence(subject: Subject) -> list[Block]:
+    """Return the model's plots, after what the part's service demonstrates if it has no fit, or in their place."""
+    shown = demonstration.of_a_part(subject)
+    return shown if shown and not subject.has_model else [*shown, plots(subject)]
 
 
 def figures(subject: Subject) -> Facts:

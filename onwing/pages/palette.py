@@ -5,7 +5,7 @@ from schemas.studies.common import StudyOutcome
 
 INK, QUIET, RULE, PANEL = "#1C2530", "#55606C", "#D5DAE0", "#F2F4F6"
 BLUE, PALE_BLUE, VERMILION, AMBER, GREEN, PURPLE = "#0B62A4", "#CFE3F3", "#C04400", "#8A6100", "#00714F", "#96467F"
-GREY, PALE_GREY = "#7C8793", "#C2C9D1"
+GREY, PALE_GREY, PALE_VERMILION = "#7C8793", "#C2C9D1", "#F0AE85"
 
 COLOURS = {
     "safety": "#8C1414",

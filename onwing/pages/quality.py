@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from onwing.pages import awaited
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.columns import FILE, LINE, PART, REASON, TASK, TASKS, Column, Kind, as_sentences
 from onwing.pages.snapshot import Snapshot
@@ -45,14 +46,19 @@ _REMEDIES = {
         "A numeric interval",
         "Write it in FH, FC or calendar time, or define the letter check in onwing.toml.",
     ),
-    "part_link": ("A link to a part", "Give its part_number in the MPD or in a task_parts file."),
+    "part_link": (
+        "Task cards, or a link to a part",
+        "Load its cards, or give its part_number in the MPD or in a task_parts file.",
+    ),
     "part_record": ("A record of its part", "Check the part number, or add it to the parts file."),
+    "cards": ("Task cards", "Load every accomplishment of the task, with its result, in an inspections file."),
     "ages": ("The ages of units", "Add the flight log, or the dates or ages of the removals."),
     "survivors": (
         "The units that have not failed",
         "Add the fleet, the flight log and quantity_per_aircraft, or list the installed units with their ages.",
     ),
     "checks": ("A first check", "Wait for the first checks, or list those done in an inspections file."),
+    "service": ("More clean service", "Wait until the evidence is due, or load older cards and records."),
     "failures": ("Enough failures", "Wait for more service, load older records, or state a shape in the parts file."),
     "nothing": (
         "Nothing",
@@ -146,11 +152,12 @@ def lacking(rows: pl.DataFrame) -> Table:
 
 
 def missing(snapshot: Snapshot) -> list[Block]:
-    """Return what the tasks that cannot be judged lack: in all, and task by task."""
+    """Return what the tasks that cannot be judged lack, and the tasks that wait, by their saving."""
     rows = snapshot.ask("from missing_evidence")
     named = rows.with_columns(col("lacks").replace({lacks: name for lacks, (name, _) in _REMEDIES.items()}))
     each: list[Block] = [
         Heading("The tasks that cannot be judged", level=3),
         Table(named, (TASK, _LACKS, PART, REASON), view="missing_evidence", download="missing evidence"),
     ]
-    return [lacking(rows), *(each if rows.height else ())]
+    waiting = Heading(awaited.TITLE, awaited.BASIS, 3), awaited.table(snapshot, 15)
+    return [lacking(rows), *waiting, *(each if rows.height else ())]

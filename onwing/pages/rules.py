@@ -25,6 +25,10 @@ def review_rule(snapshot: Snapshot) -> str:
     return f"FEC 5 or 8, with an optimum {below_for_a_review(snapshot)}"
 
 
+def _shapes(ends: tuple[float, float]) -> str:
+    return f"{min(ends):g} to {max(ends):g}"
+
+
 def rules(snapshot: Snapshot) -> list[tuple[str, str]]:
     """Return each verdict's rule, and those that bear on all of them, as labelled texts."""
     policy = snapshot.settings.policy
@@ -38,15 +42,15 @@ def rules(snapshot: Snapshot) -> list[tuple[str, str]]:
         f"repeated looks are above it too. The advice is the least of the lower bound, one step of "
         f"{percent(policy.max_step)} and the age that {units} have reached. FEC 5, 8 or none is extended only against "
         "a risk stated on the task. A blocking notice rules it out, as does another limit of the task that must be "
-        "shortened or needs a safety review.",
+        "shortened or needs a safety review. Without a fit, the demonstrated interval is the lower bound.",
         Verdict.CHANGE_TASK: "A hard time on a part that is shown not to wear out: inspect instead.",
         Verdict.SAMPLE: "A change lacks only experience: units must pass the present limit, or the last extension "
         "must first be flown.",
         Verdict.WATCH: "The optimum diverges, but the evidence does not carry a change, or the change would not help.",
         Verdict.LOCKED: "The evidence is for a change, but the task's source does not allow one.",
-        Verdict.KEEP: f"The optimum is within {far} of the MPD.",
-        Verdict.INSUFFICIENT_DATA: "There is too little evidence. The reason says what is missing.",
-        Verdict.NOT_ANALYSED: "The task has no part or numeric interval, or is of a type that failures do not decide.",
+        Verdict.KEEP: f"The optimum is within {far} of the MPD; or the MPD is demonstrated, and no more yet.",
+        Verdict.INSUFFICIENT_DATA: "There is too little evidence. The reason says what is missing, and when it is due.",
+        Verdict.NOT_ANALYSED: "The task has no numeric interval, or neither task cards nor a part to judge it by.",
     }
     return [
         ("Overall verdict", "Each limit of a task gets a verdict. The task's is the first of those in this list."),
@@ -65,5 +69,20 @@ def rules(snapshot: Snapshot) -> list[tuple[str, str]]:
             "Bounds",
             f"Each is a one-sided {100 * policy.confidence:g}% bound on the optimum, from the likelihood ratio and "
             "corrected for few failures. A stated model has none. Advice is always rounded down.",
+        ),
+        (
+            "Demonstration",
+            "Service with few failures or none gives no optimum, but shows that it is at least some interval. That "
+            f"holds with {100 * policy.confidence:g}% confidence however often one looks, for every shape from "
+            f"{_shapes(policy.part_shapes)} on a part that states none, and from {_shapes(policy.card_shapes)} on "
+            "task cards. A part with no removal on record is not extended on that alone.",
+        ),
+        (
+            "Task cards",
+            "An aircraft's flying from one card to the next is a trial, which a significant finding spoils. Cards "
+            f"carry an extension only from {policy.experience_units} aircraft or more (all, in a smaller fleet), with "
+            "one of each type and one of the oldest quarter, and if the findings rise with neither age nor time. Where "
+            "a task has cards and parts, one must carry the extension and the other not speak against it. Lubrication "
+            "and servicing need their parts to agree, and a structural task is never extended.",
         ),
     ]

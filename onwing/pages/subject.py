@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import isfinite, log
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -18,6 +19,9 @@ from transforms.intervals.evidence import Evidence
 from transforms.models.curves import Curve, curve_of
 from transforms.models.ranks import adjusted_ranks
 from transforms.models.weibull import hazard_by
+
+if TYPE_CHECKING:
+    from transforms.intervals.cases import Case
 
 SERIES = "part_number = ? and aircraft_type = ? and clock = ?"
 #: The views of lives have each unit's own part number, and the model's name as `family`.
@@ -166,13 +170,17 @@ class Subject:
         """The curve at the limit's own target. None without a model, or from present ages in another version's run."""
         if not self.has_model or (self.from_present_ages and not self.snapshot.by_this_version):
             return None
-        present = None
-        if self.limit and self.from_present_ages:
-            from flows.commands.what_if import rejudge  # slow to import, and the terminal draws no curve
-
-            cases = rejudge(self.snapshot.warehouse, self.snapshot.settings, self.limit).judgement.cases
-            present = next(case.evidence.present for case in cases if self.is_of(case.evidence))
+        present = self.case.evidence.present if self.limit and self.from_present_ages else None
         return self.survival(self.reach(), self.target, present)
+
+    @cached_property
+    def case(self) -> "Case":
+        """The limit on this part, worked out again. That takes a run by this version."""
+        from flows.commands.what_if import rejudge  # slow to import, and most pages do without
+
+        assert self.limit
+        cases = rejudge(self.snapshot.warehouse, self.snapshot.settings, self.limit).judgement.cases
+        return next(case for case in cases if self.is_of(case.evidence))
 
     def is_of(self, evidence: Evidence) -> bool:
         """Return whether the evidence is of this part and type."""

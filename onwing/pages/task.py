@@ -13,7 +13,14 @@ from onwing.pages.columns import Cell, Column, Kind, change, label, verdict_cell
 from onwing.pages.readings import two_readings
 from onwing.pages.rules import below_for_a_review
 from onwing.pages.snapshot import Snapshot
-from onwing.phrases import bounds_in_words, decision_in_words, part_on_type, saving_in_words
+from onwing.phrases import (
+    bounds_in_words,
+    decision_in_words,
+    demonstrated_in_words,
+    part_on_type,
+    rests_on_cards,
+    saving_in_words,
+)
 from schemas.codes import Method, Verdict
 from schemas.wording import Row, amount, counted, figure, in_unit, limit_in_words, percent, sentence
 
@@ -55,8 +62,8 @@ def name_of(limit: Row) -> str:
 
 
 def part_of(limit: Row) -> str:
-    """Return the part and type that decided a limit."""
-    return part_on_type(limit["part_number"], limit["aircraft_type"])
+    """Return the part and type that decided a limit, or else that its cards did."""
+    return "its task cards" if rests_on_cards(limit) else part_on_type(limit["part_number"], limit["aircraft_type"])
 
 
 def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
@@ -118,6 +125,28 @@ def _about_the_advice(limit: Row) -> str:
     return "no interval is advised" if step is None else f"{change(step)} on the MPD" if step else "the MPD's own"
 
 
+def _optimum_tile(limit: Row) -> Tile:
+    optimum, at_least = amount(limit["optimal_interval"], limit["unit"]), demonstrated_in_words(limit)
+    if at_least:
+        return Tile("Optimum", optimum or at_least, f"{at_least} is demonstrated" if optimum else "as demonstrated")
+    bounds = f"bounds {between}" if (between := bounds_in_words(limit)) else "no bounds"
+    return Tile("Optimum", optimum or "not known", optimum and bounds)
+
+
+def _failures_tile(limit: Row) -> Tile:
+    if rests_on_cards(limit):
+        return Tile("Spoilt trials", amount(limit["failures"]), "on its task cards")
+    return Tile("Failures", amount(limit["failures"]) or "not counted", limit["part_number"] and f"of {part_of(limit)}")
+
+
+def _awaited(limit: Row) -> list[Block]:
+    """Return what a limit waits for before its next step, and the day on which the fleet should have it."""
+    if limit["awaited_interval"] is None:
+        return []
+    due = limit["evidence_due"] and f"{limit['evidence_due']}, if the flying goes on as now and nothing is found"
+    return [Facts([("Evidence needed", limit["evidence_needed"]), ("Evidence due", due)])]
+
+
 def key_figures(snapshot: Snapshot, limit: Row) -> list[Block]:
     """Return tiles of a limit's MPD interval, optimum, advice, failures and method, and then its two readings."""
     unit, since = limit["unit"], limit["in_force_since"]
@@ -126,18 +155,17 @@ def key_figures(snapshot: Snapshot, limit: Row) -> list[Block]:
     )
     if limit["verdict"] == Verdict.NOT_ANALYSED:
         return [Tiles([mpd])] if mpd.value else []
-    bounds = f"bounds {between}" if (between := bounds_in_words(limit)) else "no bounds"
     advised = limit_in_words(limit["recommended_interval"], unit)
-    by_target = limit["method"] == Method.RELIABILITY_TARGET
+    by_target = limit["method"] in (Method.RELIABILITY_TARGET, Method.TASK_FINDINGS)
     target = f"required reliability {limit['required_reliability']:g}" if by_target else None
     tiles = [
         mpd,
-        Tile("Optimum", amount(limit["optimal_interval"], unit) or "not known", limit["method"] and bounds),
+        _optimum_tile(limit),
         Tile("Advised", advised or "none", _about_the_advice(limit), limit["verdict"]),
-        Tile("Failures", amount(limit["failures"]) or "not counted", limit["part_number"] and f"of {part_of(limit)}"),
+        _failures_tile(limit),
         Tile("Method", label(limit["method"] or "") or "none", target),
     ]
-    return [Tiles(tiles), *two_readings(snapshot, limit)]
+    return [Tiles(tiles), *_awaited(limit), *two_readings(snapshot, limit)]
 
 
 def verdicts(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
@@ -196,7 +224,7 @@ def past_runs(snapshot: Snapshot, limit: Row) -> Block:
     """Return the chart of a limit's optimum over past runs, or a note of why there is none."""
     run = snapshot.run
     runs = snapshot.ask(_RUNS, limit["task"], limit["applies_to"], limit["clock"], run["run_id"], run["as_of"])
-    if not runs["optimal_interval"].count():
+    if not runs["optimal_interval"].count() and not runs["optimal_lower"].sum():
         return Note("No run has had an optimum for this limit.", Tone.EMPTY)
     if runs.height == 1:
         return Note("The optimum is drawn over past runs once there are runs as of two days.", Tone.EMPTY)

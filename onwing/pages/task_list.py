@@ -1,7 +1,7 @@
 """The list of the tasks, each with its overall verdict, and its filters."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import polars as pl
 
@@ -22,12 +22,13 @@ ORDERS = {
     "gravest first": (col("place"), False),
     "task number": (col("task"), False),
     "lowest optimum ÷ MPD": (col("optimum_ratio"), False),
-    "highest optimum ÷ MPD": (col("optimum_ratio"), True),
+    "highest optimum ÷ MPD": (col("known_ratio"), True),
     "most failures": (col("failures"), True),
 }
 GRAVEST_FIRST = "order by task_priority, task, priority, applies_to, clock"
 NO_TASKS = (
-    "There are no tasks. Put the MPD in the inbox as mpd.csv or mpd.xlsx, with each task's part_number, and run again."
+    "There are no tasks. Put the MPD in the inbox as mpd.csv or mpd.xlsx, with task cards or each task's "
+    "part_number, and run again."
 )
 
 VERDICT = Column("verdict", "Verdict", Kind.VERDICT, (Column("decided", "Decision"),))
@@ -36,7 +37,7 @@ ADVISED = Column("advice", "Advised", Kind.NAME, (Column("only_change", "Change"
 BRIEFLY = (TASK, VERDICT, MPD, OPTIMUM, ADVISED)
 REASONS = Column("reasons", "Reason")
 _KINDS = (Column("task_type", "Type", Kind.NAME), Column("ata", "ATA", Kind.NAME), Column("fec", "FEC", Kind.NAME))
-_LISTED = (TASK, *_KINDS, *BRIEFLY[1:], FAILURES, PART)
+_LISTED = (TASK, *_KINDS, *BRIEFLY[1:], replace(FAILURES, under=(Column("counted", "Counted as"),)), PART)
 #: The released columns of the sheet Recommendations keep their places, so a new one goes last.
 _OF_A_LIMIT = (
     Column("task", "Task", Kind.TASK),
@@ -70,6 +71,8 @@ _OF_A_LIMIT = (
     Column("new_unit_survival", "New units that survive (%)", Kind.SHARE),
     Column("next_interval_survival", "Installed units that survive (%)", Kind.SHARE),
     Column("reliability_basis", "Reading that counts", Kind.CODE),
+    Column("evidence_needed", "Evidence needed"),
+    Column("evidence_due", "Evidence due", Kind.DAY),
 )
 _OF_A_TASK = (
     *_OF_A_LIMIT[:4],
@@ -132,6 +135,8 @@ def every_task(snapshot: Snapshot, where: str = "true", *parameters: object) -> 
         .with_columns(
             which=pl.concat_str(threshold, among, separator=", ", ignore_nulls=True),
             decided="decided: " + col("decision"),
+            known_ratio=pl.coalesce("optimum_ratio", col("optimal_lower").replace(0, None) / col("mpd_interval")),
+            counted=pl.when(col("part_number").is_null(), col("failures").is_not_null()).then(pl.lit("spoilt trials")),
             only_change=pl.when(col("changes") == 1).then("advised_change"),
         )
     )

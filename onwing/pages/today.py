@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 import polars as pl
 
-from onwing.pages import alerts, changes, programme, studies, task_list
+from onwing.pages import alerts, awaited, changes, programme, studies, task_list
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
 from onwing.pages.columns import Cell
@@ -46,7 +46,10 @@ def _tiles(snapshot: Snapshot, rows: pl.DataFrame) -> Tiles:
 
 
 def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
-    known, policy = rows.drop_nulls("optimum_ratio"), snapshot.settings.policy
+    known, policy = (
+        rows.drop_nulls("known_ratio").filter(~col("verdict").is_in(task_list.UNJUDGED)),
+        snapshot.settings.policy,
+    )
     if known.is_empty():
         return Note("No task has an optimum yet. The page Data quality says what is missing.", Tone.EMPTY)
     # Where there are too many, each verdict that needs attention keeps some of its own.
@@ -57,8 +60,10 @@ def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
         f"on each side, and the grey band is within "
         f"{policy.divergence:.0%} of the MPD. ! needs a safety review, and 'first' is a threshold."
     )
+    if drawn["optimal_interval"].has_nulls():
+        caption += " A hollow mark is a demonstrated interval: the optimum is at least that."
     if drawn.height < known.height:
-        caption += f" Of {known.height:,} tasks with an optimum, these are {drawn.height}, the gravest of each kind."
+        caption += f" Of {known.height:,} tasks with such a figure, these are {drawn.height}, the gravest of each kind."
     return Figure("Optimum against the MPD", optimum_against_mpd(drawn.to_dicts(), policy.divergence), caption)
 
 
@@ -69,6 +74,7 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
         yield Cell(f"{counted(high.len(), 'part')} above the alert level:", "parts", f"{listed(high)}.")
     for study in studies.unsettled(snapshot).iter_rows(named=True):
         yield Cell(f"Study {study['study']}:", study_path(study["study"]), study["summary"])
+    yield from filter(None, [awaited.in_a_line(snapshot)])
     new = snapshot.ask("select count(*) from alerts where run_id = ?", run["run_id"]).item()
     if new:
         yield Cell(f"{counted(new, 'new alert')}", "alerts", "in this run.")

@@ -37,7 +37,7 @@ def _caution(row: Row, interval: float) -> str | None:
 
 
 def _name(case: Case) -> str:
-    return part_on_type(case.evidence.family, case.evidence.aircraft_type)
+    return "its task cards" if case.evidence.cards else part_on_type(case.evidence.family, case.evidence.aircraft_type)
 
 
 def standing_of(interval: float, again: Rejudged) -> Note:
@@ -53,14 +53,16 @@ def standing_of(interval: float, again: Rejudged) -> Note:
         return Note(f"{own} is within the extension that the evidence supports on this limit.")
     within = f"{own} is no longer than the MPD's limit"
     passed = [case for case in cases if case.optimum and interval > case.optimum.value]
+    unshown = [case for case in cases if not case.optimum and interval > (case.proven or 0)]
     for some, but in (
         (passed, "is longer than the optimum"),
-        ([case for case in cases if not case.optimum], "there is no evidence to judge it by"),
+        ([case for case in unshown if not case.proven], "there is no evidence to judge it by"),
+        (unshown, "is not yet demonstrated"),
     ):
         if some:
             which = f" for {listed(map(_name, some))}" if cases[1:] else ""
             return Note(f"{within}, but {but}{which}.", Tone.WARNING)
-    return Note(f"{within} or the optimum.")
+    return Note(f"{within} or {'the optimum' if all(case.optimum for case in cases) else 'what is demonstrated'}.")
 
 
 def _chance(case: Case, curve: Curve, interval: float, from_new: bool) -> str:
@@ -116,7 +118,8 @@ def _optimum(again: Rejudged, case: Case) -> str | None:
     """Return the optimum of the part that is shown, as the chances beside it are."""
     if case is again.judgement.case:
         return optimum_in_words(again.row | {"first": case.first}, case.settings.policy.confidence)
-    own = case.amount(case.optimum.value) if case.optimum else "Not known"
+    unknown = f"At least {case.amount(case.proven)}" if case.proven else "Not known"
+    own = case.amount(case.optimum.value) if case.optimum else unknown
     return f"{own} for {_name(case)}; the verdict rests on {_name(again.judgement.case)}"
 
 
@@ -152,6 +155,17 @@ def _about_the_target(limit: Row, row: Row, changed: bool) -> Iterator[Block]:
     yield Ruling(title, verdict_cell(row), row["reason"])
 
 
+def verdict_and_standing(limit: Row, again: Rejudged, interval: float, changed: bool) -> list[Block]:
+    """Return the verdict at a reliability, which may be `changed`, and how the interval stands against it."""
+    standing = standing_of(interval, again)
+    if changed and standing.tone == Tone.PLAIN and _caution(limit, interval):
+        standing = Note(
+            f"{standing.text.removesuffix('.')}, but only at that reliability, and not as the task stands.",
+            Tone.WARNING,
+        )
+    return [*_about_the_target(limit, again.row, changed), standing]
+
+
 def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -> list[Block]:
     """Return the blocks that show one limit at another interval and required reliability."""
     snapshot, changed = subject.snapshot, reliability != limit["required_reliability"]
@@ -182,13 +196,7 @@ def what_if(subject: Subject, limit: Row, interval: float, reliability: float) -
         ("No failure from new" if from_new else "No failure from now", chance),
         *_at_the_interval(subject, again, case, interval),
     ]
-    standing = standing_of(interval, again)
-    if changed and standing.tone == Tone.PLAIN and _caution(limit, interval):
-        standing = Note(
-            f"{standing.text.removesuffix('.')}, but only at that reliability, and not as the task stands.",
-            Tone.WARNING,
-        )
     return [
-        Beside([*_about_the_target(limit, row, changed), standing, Facts(facts), *borrowed], [plot]),
+        Beside([*verdict_and_standing(limit, again, interval, changed), Facts(facts), *borrowed], [plot]),
         *_readings(subject, again, case, interval),
     ]

@@ -21,6 +21,7 @@ _NUMBER_FORMATS = {
     Kind.MONTH: "yyyy-mm",
     Kind.MOMENT: "yyyy-mm-dd hh:mm",
     Kind.WHOLE: "#,##0",
+    Kind.PRECISE: "#,##0.0000",
     Kind.NUMBER: "0",
     Kind.SHARE: "0.0###%",
     Kind.CHANGE: "+0.0%;-0.0%;0%",

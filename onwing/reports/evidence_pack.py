@@ -7,19 +7,31 @@ from itertools import chain
 
 import polars as pl
 
-from onwing.pages import costs, life_records, model, quality, removals, studies, task
+from onwing.pages import (
+    card_records,
+    cards,
+    costs,
+    demonstration,
+    life_records,
+    model,
+    quality,
+    removals,
+    studies,
+    task,
+)
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.columns import Column, Kind, label
 from onwing.pages.rules import rules
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
+from onwing.pages.task_cards import TaskCards, cards_of
 from onwing.phrases import in_full, part_on_type, stated_settings
 from onwing.reports.document import document
 from schemas.codes import Verdict
 from schemas.settings import PolicySettings
 from schemas.wording import Row
 
-_MOST_FAILURES, _MOST_EXCLUDED = 1000, 100
+_MOST_FAILURES, _MOST_EXCLUDED, _MOST_CARDS = 1000, 100, 500
 
 
 def _title(subject: Subject, with_limit: bool) -> Note:
@@ -78,11 +90,25 @@ def _removals(snapshot: Snapshot, subjects: list[Subject]) -> Iterator[Block]:
         yield from removals.of(snapshot, part)
 
 
+def _task_cards(every: list[TaskCards]) -> Iterator[Block]:
+    for own in every:
+        if len(every) > 1:
+            yield Note(task.name_of(own.limit), Tone.TITLE)
+        yield from (cards.evidence if own is every[0] else cards.on_another_clock)(own)
+
+
+def _optimum(subject: Subject) -> list[Block]:
+    shown = demonstration.of_a_part(subject)
+    curve = [model.reliability(subject)] if subject.has_model or not shown else []
+    return [*model.methods(subject), *shown, *curve, *costs.of(subject)]
+
+
 def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iterable[Block]]]:
     """Yield each section's title and blocks. An interval and a threshold on one clock show their lives once."""
     name = limits[0]["task"]
     subjects = [subject for limit in limits for subject in subjects_of(snapshot, limit)]
     series = list({(each.name, each.clock): each for each in subjects}.values())
+    on_cards = [own for limit in limits if (own := cards_of(snapshot, limit))]
 
     def for_each(some: list[Subject], blocks: Callable[[Subject], Iterable[Block]]) -> Iterator[Block]:
         for each in some:
@@ -92,12 +118,13 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
 
     yield "Recommendation", [*task.verdicts(snapshot, limits), *task.review(snapshot, limits)]
     yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, life_records.totals)]
-    yield "Exclusions", for_each(series, lambda each: life_records.exclusions(each, _MOST_EXCLUDED))
+    yield "Task cards", _task_cards(on_cards)
+    rejected = card_records.rejected(on_cards[0], _MOST_EXCLUDED) if on_cards and not series else []
+    yield "Exclusions", [*for_each(series, lambda each: life_records.exclusions(each, _MOST_EXCLUDED)), *rejected]
     yield "Model", for_each(series, lambda each: [model.figures(each), model.failures_plot(each)])
     batch = Heading("Checks on the whole batch", level=3), quality.batch_checks(snapshot)
     yield "Checks", [*for_each(series, model.checks), *batch]
-    optimum = for_each(subjects, lambda each: [*model.methods(each), model.reliability(each), *costs.of(each)])
-    yield "Optimum and bounds", optimum
+    yield "Optimum and bounds", for_each(subjects, _optimum)
     yield "Studies", studies.behind_task(snapshot, name)
     yield "Removals", _removals(snapshot, subjects)
     past = [figure for limit in limits if isinstance(figure := task.past_runs(snapshot, limit), Figure)]
@@ -106,6 +133,8 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
     yield "Run identity", _identity(snapshot)
     failures = (life_records.listing(each, _MOST_FAILURES, failures_alone=True) for each in series)
     yield "The failures", chain.from_iterable(failures)
+    for own in on_cards[:1]:
+        yield "The cards", [*card_records.by_aircraft(own, _MOST_CARDS), *card_records.source_rows(own, _MOST_CARDS)]
 
 
 def evidence_pack(snapshot: Snapshot, name: str) -> bytes:

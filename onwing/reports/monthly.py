@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages import changes, parts, quality, removals, studies, task, task_list
+from onwing.pages import awaited, changes, parts, quality, removals, studies, task, task_list
 from onwing.pages.blocks import Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import AIRCRAFT_TYPE, FAILURES, INCOMPLETE, Column, Kind, marked_if_incomplete, share, whole
@@ -17,7 +17,7 @@ from schemas.errors import OnwingError
 from schemas.wording import amount, counted, listed
 
 col = pl.col
-_MOST_ROWS, _MOST_REMOVED, _MOST_CHARTS = 100, 20, 6
+_MOST_ROWS, _MOST_REMOVED, _MOST_CHARTS, _MOST_AWAITED = 100, 20, 6, 10
 #: The report waits for one type's late records only while they are among this many last months.
 _MOST_WAITED = 3
 _UNSCHEDULED = Column("unscheduled", "Unscheduled (count)", Kind.WHOLE)
@@ -192,6 +192,8 @@ def _latest_run(snapshot: Snapshot) -> Iterator[Block]:
     latest = f"As of {snapshot.run['as_of']}, in run {snapshot.run['run_id']}."
     yield Heading("Tasks that need attention", latest)
     yield task_list.needing_attention(task_list.every_task(snapshot, "needs_attention"), _MOST_ROWS)
+    if (waiting := awaited.table(snapshot, _MOST_AWAITED)).rows.height:
+        yield from (Heading(awaited.TITLE, f"{latest} {awaited.BASIS}"), waiting)
     yield from studies.in_a_report(snapshot, latest)
     yield from (
         Heading("Data quality", latest),

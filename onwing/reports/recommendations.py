@@ -1,6 +1,6 @@
 """The workbook of every recommendation."""
 
-from onwing.pages import packages, programme, studies, task_list
+from onwing.pages import awaited, packages, programme, studies, task_list
 from onwing.pages.rules import rules
 from onwing.pages.snapshot import ADVISES, Snapshot
 from onwing.phrases import stated_settings
@@ -8,7 +8,7 @@ from onwing.reports.workbook import workbook
 
 
 def recommendations(snapshot: Snapshot) -> bytes:
-    """Return the workbook: every limit, every task, the programme review, check packages, studies and a key to them."""
+    """Return the workbook: the limits, tasks, programme review, check packages, studies, awaited evidence and a key."""
     tables = {
         "Recommendations": task_list.every_limit(snapshot),
         "Tasks": task_list.table(task_list.every_task(snapshot), task_list.NO_TASKS),
@@ -18,6 +18,8 @@ def recommendations(snapshot: Snapshot) -> bytes:
         tables |= {"Check packages": checks, "Packaged tasks": packages.tasks(packages.every_task(snapshot), "")}
     if (listing := studies.listing(snapshot)).rows.height:
         tables["Studies"] = listing
+    if (waiting := awaited.table(snapshot)).rows.height:
+        tables["Awaited evidence"] = waiting
     about = [
         ("This file", "Each run writes the one in reports/ anew, so save your own notes under another name."),
         (
@@ -35,8 +37,16 @@ def recommendations(snapshot: Snapshot) -> bytes:
             "A row's figures are in the unit in which the MPD writes its limit: FH is flight hours, FC flight cycles, "
             "and HR, DY, WK, MO and YR are calendar time. Cells hold up to 16 digits, and show fewer.",
         ),
+        (
+            "Optimum",
+            "It is blank where a row rests on a demonstration. The lower bound is then the demonstrated interval: "
+            "the optimum is at least that.",
+        ),
+        ("Failures", "The part's. A row with the method task findings has no part, and counts spoilt trials here."),
+        ("Evidence needed", "What a limit lacks for its next step. It is due on that day if nothing is found."),
         ("Survive", "The share of units that last the advised interval without a failure, or else the MPD's."),
         *rules(snapshot),
+        ("Awaited evidence", awaited.BASIS),
         ("Savings and added costs", programme.BASIS),
         ("Links", "A task's number opens its evidence in the dashboard, while onwing dashboard runs."),
         ("Settings changed", "; ".join(stated_settings(snapshot.run)) or "None."),

@@ -56,7 +56,8 @@ select
     first(verdict) over gravest as task_verdict, bool_or(safety_review) over (partition by task) as task_safety_review,
     row_number() over gravest = 1 as leads,
     coalesce(unit, clock) as unit, recommended_text, in_force_since,
-    reliability_basis, new_unit_survival, next_interval_survival, installed_optimum, new_unit_optimum
+    reliability_basis, new_unit_survival, next_interval_survival, installed_optimum, new_unit_optimum,
+    evidence_needed, evidence_due, awaited_interval
 from weighed
 window gravest as (
     partition by task order by verdict_place, applies_to = 'interval' and governs is not false desc, applies_to, clock

@@ -12,7 +12,7 @@ from typing import Any, ParamSpec
 import altair as alt
 from altair.utils.schemapi import debug_mode
 
-from onwing.pages.palette import BLUE, GREEN, INK, PURPLE, QUIET, RULE, VERMILION
+from onwing.pages.palette import AMBER, BLUE, GREEN, INK, PURPLE, QUIET, RULE, VERMILION
 from schemas.wording import Row, amount, in_unit, limit_in_words
 
 Spec = dict[str, Any]
@@ -23,8 +23,10 @@ HEIGHT = 330
 UNITS = {"FH": "flight hours", "FC": "flight cycles", "DY": "days"}
 UNITS |= {"HR": "elapsed hours", "WK": "weeks", "MO": "months", "YR": "years"}
 MPD, OPTIMUM, ADVISED, WHAT_IF = "MPD", "Optimum", "Advised", "What if"
+DEMONSTRATED = "Demonstrated"
 #: Each line's colour and dashes.
 LINES = {MPD: (INK, [1, 0]), OPTIMUM: (BLUE, [6, 3]), ADVISED: (VERMILION, [2, 2]), WHAT_IF: (PURPLE, [8, 3, 2, 3])}
+LINES[DEMONSTRATED] = AMBER, [4, 2]
 TARGET = GREEN
 _TEXT = {"labelColor": QUIET, "titleColor": INK, "labelFontSize": 11.5, "titleFontSize": 12, "titleFontWeight": 400}
 _LOOK = {
@@ -89,7 +91,7 @@ def marks_at(marks: Mapping[str, float | None], unit: str, most: float, from_foo
     shown = [(name, value) for name, value in marks.items() if value and isfinite(value) and value <= most]
     for row, (name, value) in enumerate(sorted(shown, key=lambda each: each[1], reverse=not from_foot)):
         (colour, dashes), left = LINES[name], value > 0.72 * most
-        in_words = amount if name == OPTIMUM else limit_in_words
+        in_words = amount if name in (OPTIMUM, DEMONSTRATED) else limit_in_words
         point = of([{"x": in_unit(value, unit), "label": f"{name} {in_words(value, unit)}"}]).encode(x=alt.X("x:Q"))
         layers.append(point.mark_rule(color=colour, strokeDash=dashes, strokeWidth=1.6))
         place: dict[str, Any] = {

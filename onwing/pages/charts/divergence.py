@@ -1,13 +1,14 @@
 """Each task's optimum and bounds against its MPD interval."""
 
 from collections.abc import Sequence
+from math import inf
 
 import altair as alt
 
 from onwing.pages.charts.common import Drawing, chart, of, tips
 from onwing.pages.columns import label
 from onwing.pages.palette import COLOURS, INK, PANEL, SHAPES
-from onwing.phrases import bounds_in_words
+from onwing.phrases import bounds_in_words, demonstrated_in_words
 from schemas.alerts import THRESHOLD
 from schemas.links import limit_key, task_path
 from schemas.wording import Row, amount, limit_in_words, printable
@@ -24,33 +25,31 @@ def _name(limit: Row) -> str:
 
 
 def _row(place: int, limit: Row, low: float, high: float) -> Row:
-    def ratio(name: str) -> float:
-        value = limit["optimal_interval"] if limit[name] is None else limit[name]
-        return float(min(max(value / limit["mpd_interval"], low), high))
-
-    unit, bounds = limit["unit"], (limit["optimal_lower"], limit["optimal_upper"])
-    ends = [each / limit["mpd_interval"] for each in (limit["optimal_interval"], *bounds) if each is not None]
+    """Return a limit's point and line. Where only a lower bound is known, the line runs on from it without end."""
+    unit, at_least = limit["unit"], demonstrated_in_words(limit)
+    point = limit["known_ratio"]
+    bounds = limit["optimal_lower"], inf if at_least else limit["optimal_upper"]
+    ends = [point, *(point if each is None else each / limit["mpd_interval"] for each in bounds)]
     return {
         "place": f"{place:03} {_name(limit)}",
         "link": task_path(limit["task"], limit_key(limit)),
-        "x": ratio("optimal_interval"),
-        "lower": ratio("optimal_lower"),
-        "upper": ratio("optimal_upper"),
+        **{name: float(min(max(end, low), high)) for name, end in zip(("x", "lower", "upper"), ends, strict=True)},
+        "hollow": limit["optimal_interval"] is None,
         "beyond": [edge for edge, passed in ((low, min(ends) < low), (high, max(ends) > high)) if passed],
         "Task": printable(f"{limit['task']} {limit['description'] or ''}"),
         "Verdict": label(limit["verdict"]),
         "MPD": limit_in_words(limit["mpd_interval"], unit),
-        "Optimum": amount(limit["optimal_interval"], unit),
+        "Optimum": amount(limit["optimal_interval"], unit) or at_least,
         "Bounds": bounds_in_words(limit) or "none",
     }
 
 
 @chart
 def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
-    """Draw each optimum and its bounds as a ratio to the MPD, from rows of `task_verdicts` that have one."""
-    limits = sorted(limits, key=lambda limit: limit["optimum_ratio"])
-    low = max([_TICKS[0], *(tick for tick in _TICKS if tick <= min(0.5, limits[0]["optimum_ratio"] / 1.25))])
-    high = min([_TICKS[-1], *(tick for tick in _TICKS if tick >= max(2, limits[-1]["optimum_ratio"] * 1.25))])
+    """Draw each optimum and its bounds as a ratio to the MPD, from rows of `every_task` with a `known_ratio`."""
+    limits = sorted(limits, key=lambda limit: limit["known_ratio"])
+    low = max([_TICKS[0], *(tick for tick in _TICKS if tick <= min(0.5, limits[0]["known_ratio"] / 1.25))])
+    high = min([_TICKS[-1], *(tick for tick in _TICKS if tick >= max(2, limits[-1]["known_ratio"] * 1.25))])
     rows = [_row(place, limit, low, high) for place, limit in enumerate(limits)]
     arrows = [
         {"place": row["place"], "x": edge, "arrow": "←" if edge == low else "→", "dx": -13 if edge == low else 13}
@@ -77,17 +76,24 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
         "place:N", axis=alt.Axis(title=None, labelExpr="slice(datum.value, 4)", labelLimit=230, ticks=False, grid=True)
     )
     beyond = of(arrows).mark_text(dx=alt.expr("datum.dx"), color=INK).encode(x=x, y=y, text=alt.Text("arrow:N"))
-    tasks = of(rows).encode(y=y, color=colour)
+    tasks, told = of(rows).encode(y=y, color=colour), tips("Task", "Verdict", "MPD", "Optimum", "Bounds")
+    shape = alt.Shape("Verdict:N", scale=alt.Scale(domain=names, range=[SHAPES[each] for each in verdicts]))
+    hollows = (
+        of(row for row in rows if row["hollow"])
+        .mark_point(filled=True, size=24, opacity=1, color="white", aria=False)
+        .encode(x=x, y=y, shape=shape, tooltip=told, href=alt.Href("link:N"))
+    )
     return alt.layer(
         of([{"x": 1 - divergence, "to": 1 + divergence}]).mark_rect(color="#E4E8EC").encode(x=x, x2=alt.X2("to:Q")),
         of([{"x": 1}]).mark_rule(color=INK).encode(x=x),
         tasks.mark_rule(strokeWidth=2).encode(x=alt.X("lower:Q"), x2=alt.X2("upper:Q")),
         tasks.mark_point(filled=True, size=95, opacity=1, stroke=PANEL, strokeWidth=0.6, cursor="pointer").encode(
             x=x,
-            shape=alt.Shape("Verdict:N", scale=alt.Scale(domain=names, range=[SHAPES[each] for each in verdicts])),
-            tooltip=tips("Task", "Verdict", "MPD", "Optimum", "Bounds"),
+            shape=shape,
+            tooltip=told,
             href=alt.Href("link:N"),
         ),
+        *([hollows] if any(row["hollow"] for row in rows) else []),
         *([beyond] if arrows else []),
         height=_ROW_HEIGHT * len(rows) + _AXIS_AND_LEGEND,
     )

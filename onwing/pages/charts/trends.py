@@ -7,7 +7,20 @@ from typing import Any
 
 import altair as alt
 
-from onwing.pages.charts.common import ADVISED, LINES, MPD, OPTIMUM, UNITS, Drawing, chart, dashed, keyed, of, tips
+from onwing.pages.charts.common import (
+    ADVISED,
+    DEMONSTRATED,
+    LINES,
+    MPD,
+    OPTIMUM,
+    UNITS,
+    Drawing,
+    chart,
+    dashed,
+    keyed,
+    of,
+    tips,
+)
 from onwing.pages.columns import label
 from onwing.pages.palette import AMBER, BLUE, GREEN, GREY, INK, PALE_BLUE, PALE_GREY, PURPLE, VERMILION
 from schemas.wording import Row, amount, figure, in_unit, printable
@@ -42,6 +55,8 @@ def _hollow(points: Sequence[Row], **encoding: Any) -> list[alt.Chart]:
 def optimum_over_runs(runs: Sequence[Row], unit: str) -> Drawing:
     """Draw a limit's MPD, optimum and advice over time, from its rows of `limit_history` with their `as_of`."""
     names = {MPD: "mpd_interval", OPTIMUM: "optimal_interval", ADVISED: "recommended_interval"}
+    runs = [run | {"shown": (run["optimal_upper"] is None and run["optimal_lower"]) or None} for run in runs]
+    names |= {DEMONSTRATED: "shown"} if any(run["shown"] for run in runs) else {}
     figures = [run[name] for run in runs for name in names.values() if run[name] and isfinite(run[name])]
     uppers = [run["optimal_upper"] for run in runs if run["optimal_upper"]]
     top = 1.1 * min(max(figures + uppers), 2 * max(figures))
@@ -60,7 +75,7 @@ def optimum_over_runs(runs: Sequence[Row], unit: str) -> Drawing:
     bounds = [
         {"day": str(run["as_of"])}
         | {
-            side: run[name] and in_unit(min(run[name], top), unit)
+            side: None if run["optimal_upper"] is None else in_unit(min(run[name], top), unit)
             for side, name in (("y", "optimal_lower"), ("to", "optimal_upper"))
         }
         for run in runs
