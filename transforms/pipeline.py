@@ -44,7 +44,7 @@ from transforms.models.ranks import rank_tables
 from transforms.monitoring.alert_levels import alert_levels
 from transforms.monitoring.forecast import outlook_of, service_of
 from transforms.monitoring.pooled_forecast import forecasts_in_use, with_year_ahead
-from transforms.monitoring.pooling import Pooled, pool, too_few_parts
+from transforms.monitoring.pooling import Pooled, clocks_to_pool, pool, too_few_parts
 from transforms.monitoring.short_lives import short_life_units
 from transforms.programme.findings import early_failures, unattended_wear_out
 from transforms.programme.packages import notices_on_letter_checks, packages
@@ -204,8 +204,8 @@ def fit_models(analysis: Analysis) -> None:
 
 
 def _borrow_and_forecast(analysis: Analysis, summaries: pl.DataFrame, outlook: pl.DataFrame) -> None:
-    settings, by_clock = analysis.settings, summaries.sort("clock").partition_by("clock")
-    each = analysis.executor(partial(pool, settings.models), by_clock)
+    settings = analysis.settings
+    each = analysis.executor(partial(pool, settings.models), clocks_to_pool(summaries, settings.models))
     pooled = Pooled(*map(pl.concat, zip(Pooled(), *each, strict=True)))
     # Without a date on any removal, nothing has a rate in time.
     dated = analysis.tables.read(life_data.PERIOD)["records_start"].item() is not None

@@ -22,10 +22,13 @@ class Pooled(NamedTuple):
     notices: pl.DataFrame = NOTICES.empty()
 
 
+def clocks_to_pool(summaries: pl.DataFrame, settings: ModelSettings) -> list[pl.DataFrame]:
+    """Return the summaries of each clock that has parts enough."""
+    return [parts for parts in summaries.sort("clock").partition_by("clock") if has_parts_enough(parts, settings)]
+
+
 def pool(settings: ModelSettings, summaries: pl.DataFrame) -> Pooled:
-    """Return what the parts on one clock borrow from each other, which is nothing if they are too few."""
-    if not has_parts_enough(summaries, settings):
-        return Pooled()
+    """Return what the parts on one clock borrow from each other, or a notice if the search does not converge."""
     if (parts := with_priors(summaries, settings)) is None:
         clock = summaries["clock"][0]
         return Pooled(notices=on_models.POOLING_NOT_CONVERGED.about_site(clock, unit=clock))
