@@ -9,6 +9,7 @@ from math import log
 
 import numpy as np
 
+from onwing.demo.partless import partless
 from onwing.demo.showcases import LARGE, SMALL, Task, hidden, showcases, task_for
 from onwing.demo.simulator import Part
 from schemas.settings import PolicySettings
@@ -38,6 +39,7 @@ _SYSTEMS = {
     28: "fuel", 29: "hydraulic", 30: "anti-ice", 32: "landing gear", 35: "oxygen", 38: "potable water",
     52: "cargo door", 73: "engine fuel", 79: "engine oil", 80: "engine start",
 }  # fmt: skip
+PARTLESS = dict(partless(_SYSTEMS.items()))
 _DEVICES = (
     "controller",
     "actuator",
@@ -76,22 +78,10 @@ def _ordinary_parts(random: np.random.Generator) -> Iterator[Part]:
             )
 
 
-def _unlinked_tasks() -> Iterator[Task]:
-    for chapter, system in _SYSTEMS.items():
-        kind, verb = ("LUB", "Lubricate") if chapter in (27, 32, 52) else ("SVC", "Service")
-        yield Task(f"{chapter}-00-00-01-01", kind, "750 FH", 7, f"{verb} the {system} system")
-    for zone in range(100, 900, 100):
-        yield Task(f"ZL-{zone}-01", "ZON", "24 MO", None, f"Zonal inspection of zone {zone}", man_hours=4.0)
-    for frame in (12, 24, 47):
-        yield Task(f"53-10-00-{frame}-01", "STR", "12000 FC", None, f"Inspect fuselage frame {frame}", None, 8.0, "ALI")
-    yield Task("72-00-00-01-01", "SDI", "ENG CNG", 6, "Borescope the engine", man_hours=5.0)
-    yield Task("25-20-00-01-01", "GVI", "6000 FH", 7, "General visual inspection of the passenger seats")
-
-
 def programme(random: np.random.Generator) -> tuple[list[Part], list[Task]]:
     """Return the demo's parts and tasks: the showcases, and ordinary ones up to PART_COUNT and TASK_COUNT."""
     parts, tasks = showcases()
-    tasks += _unlinked_tasks()
+    tasks += PARTLESS
     others = [
         Part(f"3610-{number:02}", name, LARGE, quantity, shape, scale)
         for number, (name, quantity, shape, scale) in enumerate(_BLEED_AIR, start=2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 from onwing.demo.flying import AircraftType
@@ -9,8 +10,6 @@ from onwing.demo.simulator import Part
 
 TYPES = [AircraftType("JET-180", 40, 10.2, 2.2, 3.0), AircraftType("JET-90", 20, 7.4, 1.3, 4.0)]
 LARGE, SMALL = (TYPES[0].name,), (TYPES[1].name,)
-#: The hidden function whose checks are in the inspections file.
-CHECKS_ON_RECORD = "2930-01"
 _VERBS = {
     "DET": "Detailed inspection of",
     "GVI": "General visual inspection of",
@@ -45,6 +44,7 @@ class Task:
     consequence: str | None = None
     level: str | None = None
     on_aircraft: str | None = None
+    in_force_since: date | None = None
 
 
 Showcase = tuple[Part, list[Task]]
@@ -96,7 +96,7 @@ def _methods() -> Iterator[Showcase]:
     yield _one(screw, "FNC", "1500 FH", 6, threshold="6000 FH", pf_interval="6000 FH", onset_age="6000 FH", **tested)
     gearbox = Part("2750-01", "flap gearbox", LARGE, 4, 3.0, 26_000)
     yield _one(gearbox, "FNC", "3000 FH", 6, test_accuracy=0.8, allowed_probability=0.05, onset_age="4000 FH")
-    standby = hidden(Part(CHECKS_ON_RECORD, "standby hydraulic pump", LARGE, 2, 1.6, 20_000), 1200)
+    standby = hidden(Part("2930-01", "standby hydraulic pump", LARGE, 2, 1.6, 20_000), 1200)
     yield _one(standby, "OPC", "1200 FH", 9, required_availability=0.95)
     relief = hidden(Part("3620-01", "overpressure valve", LARGE, 2, 1.3, 45_000), 6000)
     yield _one(relief, "OPC", "6000 FH", 8, protected_part="3610-04", allowed_probability=0.005)

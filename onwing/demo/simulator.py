@@ -176,7 +176,7 @@ def checks_of(
     ]
     faults = installations.filter(part_number=part.number, removal_type="scheduled", finding="confirmed")
     return (
-        pl.DataFrame(done, ["task", "tail", "date", "position"], orient="row")
+        pl.DataFrame(done, {"task": pl.String, "tail": pl.String, "date": pl.Date, "position": pl.String}, orient="row")
         .join(
             faults.select("tail", "position", date="removed_date", result=pl.lit("failed")),
             on=["tail", "date", "position"],

@@ -10,9 +10,10 @@ import polars as pl
 
 from onwing.demo.flying import daily_log, fleet_table, fly
 from onwing.demo.programme import programme
-from onwing.demo.showcases import CHECKS_ON_RECORD, TYPES
-from onwing.demo.simulator import checks_of, simulate
+from onwing.demo.showcases import TYPES
+from onwing.demo.simulator import simulate
 from onwing.demo.studies import studies
+from onwing.demo.task_records import task_records
 from schemas.errors import OnwingError
 from schemas.inputs import REMOVALS
 from schemas.settings.reading import InboxSettings
@@ -20,7 +21,7 @@ from schemas.site import Site
 
 SEED = 1
 FIRST_DAY, LAST_DAY = date(2016, 1, 1), date(2025, 12, 31)
-TRUTH = "true_parameters.csv"
+TRUTH, TRUTH_OF_TASKS = "true_parameters.csv", "true_findings.csv"
 _SETTINGS = f"""\
 # A synthetic airline made by `onwing demo`. No aircraft, part or record in it is real.
 synthetic = true
@@ -36,8 +37,8 @@ C = "6000 FH OR 24 MO"
 """
 
 
-def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
-    """Return the input files by kind, and each part's true parameters."""
+def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], dict[str, pl.DataFrame]]:
+    """Return the input files by kind, and the true parameters of the parts and of the tasks, by file name."""
     random = np.random.default_rng(seed)
     fleet = fly(TYPES, FIRST_DAY, LAST_DAY, random)
     parts, tasks = programme(random)
@@ -45,6 +46,7 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
     # As in most exports, installed units are not listed, except those whose robbery left a record.
     on_file = installations.filter(pl.col("removed_date").is_not_null() | (pl.col("carried_DY") > 0))
     truth = pl.DataFrame([asdict(part) for part in parts], infer_schema_length=None).rename({"number": "part_number"})
+    records = task_records(tasks, parts, fleet, installations, seed)
     files = {
         "fleet": fleet_table(fleet),
         "utilisation": daily_log(fleet),
@@ -62,15 +64,11 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
             failure_cost="failure_cost",
         ),
         "mpd": pl.DataFrame([asdict(task) for task in tasks], infer_schema_length=None),
-        "inspections": pl.concat(
-            checks_of(task.task, part, part.checked_every, fleet, installations)
-            for part in parts
-            if part.number == CHECKS_ON_RECORD and part.checked_every
-            for task in tasks
-            if task.part_number == part.number
-        ),
+        "inspections": records.cards,
+        "findings": records.findings,
     }
-    return files, truth.select("part_number", "name", "repair", "clock", "shape", "scale", "at_the_coast")
+    of_parts = truth.select("part_number", "name", "repair", "clock", "shape", "scale", "at_the_coast")
+    return files, {TRUTH: of_parts, TRUTH_OF_TASKS: records.truth}
 
 
 def write_demo(site: Site) -> None:
@@ -82,7 +80,7 @@ def write_demo(site: Site) -> None:
             f"{site.root} is already a site, and the demo would mix with its data. "
             "Name a new folder: `onwing demo my-demo`."
         )
-    files, truth = airline()
+    files, truths = airline()
     settled = time.time() - InboxSettings().settle_seconds  # they are whole, so the run need not wait for them
     site.inbox.mkdir(parents=True, exist_ok=True)
     site.settings.write_text(_SETTINGS, encoding="utf-8")
@@ -92,4 +90,5 @@ def write_demo(site: Site) -> None:
     site.studies.mkdir(exist_ok=True)
     for name, text in studies().items():
         (site.studies / name).write_bytes(text.encode())
-    (site.root / TRUTH).write_bytes(truth.write_csv().encode())
+    for name, truth in truths.items():
+        (site.root / name).write_bytes(truth.write_csv().encode())
