@@ -21,8 +21,6 @@ app = typer.Typer(
 )
 
 Direct = Annotated[bool, typer.Option("--direct", help="Do the same steps without Prefect.")]
-#: A run ends with this many flagged tasks; `show` has them all.
-_TASKS_AFTER_A_RUN = 25
 
 
 def _print_version(asked: bool) -> None:
@@ -41,7 +39,7 @@ def _options(
 
 
 def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = False, demo: bool = False) -> None:
-    with progress() as turn_to:
+    with progress(with_times=not demo) as turn_to:
         turn_to("Making a synthetic airline" if demo else "Starting")
         from flows.attempts import attempt_at
         from onwing.reports.writing import write_nightly
@@ -59,13 +57,11 @@ def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = F
                 from flows.prefect.orchestrated import run_with_prefect
 
                 unreported = run_with_prefect(job, turn_to)
-    from onwing.cli.overview import print_where_to_look, show_overview
+    from onwing.cli.today import show_today
 
-    show_overview(Site(folder), most=_TASKS_AFTER_A_RUN)
+    show_today(Site(folder), with_reports=not unreported)
     if unreported:
         console(stderr=True).print(text(unreported, "yellow"), soft_wrap=True)
-    else:
-        print_where_to_look(Site(folder))
 
 
 @app.command()

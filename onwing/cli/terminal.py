@@ -1,6 +1,7 @@
 """Printing, progress and errors. Results go to standard output and everything else to standard error."""
 
 import os
+import shlex
 import signal
 import sys
 import time
@@ -15,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from schemas.errors import in_words
+from schemas.site import Site
 from schemas.wording import printable
 
 Labelled = list[tuple[str, object]]
@@ -33,6 +35,12 @@ def console(stderr: bool = False) -> Console:
 def text(value: object, style: str = "") -> Text:
     """Return a value as plain text, with neither markup nor a terminal's control codes."""
     return Text(printable("" if value is None else str(value)), style)
+
+
+def command_for(site: Site, name: str, rest: str = "") -> str:
+    """Return a command on a site as the user would type it."""
+    folder = str(site.root)
+    return " ".join(filter(None, ["onwing", name, folder if shlex.quote(folder) == folder else f'"{folder}"', rest]))
 
 
 def table(*headers: str) -> Table:
@@ -57,13 +65,13 @@ def facts(rows: Labelled) -> Table:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """Yield a function that names the step now begun. On a terminal each has a spinner, and then its time."""
+def progress(with_times: bool = True) -> Iterator[Callable[[str], None]]:
+    """Yield a function that names the step now begun. On a terminal each has a spinner, and then its time if asked."""
     out = console(stderr=True)
     current: list[tuple[str, float]] = []
 
     def finish() -> None:
-        if current and out.is_terminal:
+        if current and with_times and out.is_terminal:
             doing, began = current.pop()
             out.print(text(f"{doing} ({time.monotonic() - began:.1f} s)", "dim"))
 

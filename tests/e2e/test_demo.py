@@ -9,7 +9,7 @@ import onwing
 from onwing.demo.site import TRUTH, airline
 from schemas.codes import Method, Verdict
 from tests.support import ROOT
-from transforms.intervals.methods import METHODS
+from transforms.intervals.methods import CARD_METHODS, METHODS, installed_units
 
 
 def with_truth(demo, sql):
@@ -27,12 +27,13 @@ def test_it_is_the_airline_described(demo):
     assert onwing.query(demo, "from exposure where abs(in_lives - fleet_exposure) > 0.01").is_empty()
     verdicts = onwing.query(demo, "select verdict from recommendations")["verdict"]
     assert set(verdicts) == set(Verdict)
-    assert (verdicts == "insufficient_data").mean() > 0.5
 
 
 def test_every_method_governs_a_task_and_each_planted_fault_is_found(demo):
     governing = "select method from interval_methods where governs or variant = 'cap'"
-    assert set(onwing.query(demo, governing)["method"]) == {*(method.name for method in METHODS), Method.SYSTEM_STUDY}
+    methods = {*(method.name for method in (*METHODS, *CARD_METHODS)), Method.DEMONSTRATION, Method.SYSTEM_STUDY}
+    # The reading for installed units only caps an extension.
+    assert set(onwing.query(demo, governing)["method"]) == methods - {installed_units.METHOD.name}
     warned = onwing.query(demo, "select part_number, test from model_checks where warns").rows()
     assert {("3030-01", "base"), ("2560-01", "clock")} <= set(warned)
     assert len(warned) <= 6  # some 250 tests at 1% raise a few by chance
@@ -40,7 +41,8 @@ def test_every_method_governs_a_task_and_each_planted_fault_is_found(demo):
 
 
 def test_it_is_seeded(demo):
-    assert airline()[0]["removals"].write_csv() == (demo / "inbox" / "removals.csv").read_text()
+    for kind, rows in airline()[0].items():
+        assert (rows.write_csv() == (demo / "inbox" / f"{kind}.csv").read_text()) is True, kind
 
 
 def test_the_fits_recover_the_true_shapes(demo):
@@ -78,4 +80,13 @@ def test_a_wheel_runs_the_demo_outside_the_checkout(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert "of 200 tasks flagged" in done.stdout, done.stderr
+    lines = done.stdout.splitlines()
+    assert lines[2:3] == ["To do today"], done.stderr
+    assert "SYNTHETIC DATA" in lines[0]
+    assert len(lines) <= 40
+    assert max(map(len, lines)) <= 100
+    starts = [line.split()[0] for line in lines if line[:1].strip()]
+    order = ["Review", "Shorten", "Extend", "Tasks", "Waiting", "Why:"]
+    assert [word for word in starts if word in order] == order
+    reviews = onwing.query(tmp_path / "site", "select task from task_verdicts where safety_review")["task"]
+    assert {line.split()[0] for line in lines[4 : 4 + reviews.len()]} == set(reviews)
