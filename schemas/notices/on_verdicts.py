@@ -46,7 +46,7 @@ MODEL_STATED = Topic(
 UPPER_BOUND_NOT_BELOW = Topic(
     "upper_bound_not_below",
     "its upper bound ({bound}) is not below the MPD",
-    "wait for more service, but hold any safety review now",
+    "wait for more service",
     Blocks.ANY_CHANGE,
 )
 LOWER_BOUND_NOT_ABOVE = Topic(

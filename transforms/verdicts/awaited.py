@@ -69,9 +69,13 @@ def _of_a_part(case: Case, working: Demonstration, interval: float, wanted: floa
 
 
 def awaited_by(case: Case) -> Awaited | None:
-    """Return what would demonstrate one whole step; None if that is shown, or if the failures speak against it."""
-    policy, working = case.settings.policy, case.working
-    interval = max(case.rounded(case.limit * (1 + policy.max_step)), case.limit)
+    """Return what would demonstrate one whole step; None if that is shown, or if the failures speak against it.
+
+    A task that no evidence could extend waits only for its present interval.
+    """
+    task, policy, working = case.task, case.settings.policy, case.working
+    fixed = task.lock or (task.maybe_safety and not task.target_stated)
+    interval = case.limit if fixed else max(case.rounded(case.limit * (1 + policy.max_step)), case.limit)
     wanted = interval / (1 - policy.margin) if interval > case.limit else interval
     estimated = case.optimum if case.evidence.failures or case.evidence.status == Status.STATED else None
     if working is None or (estimated and estimated.value < wanted):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from schemas.codes import Status, Verdict
+from schemas.codes import Role, Status, Verdict
 from schemas.notices import Notice, on_cards, on_files
 from schemas.wording import counted, figure, percent
 from transforms.intervals.cases import Case
@@ -11,6 +11,7 @@ from transforms.verdicts.extension import too_short
 from transforms.verdicts.judgement import Judgement, said
 
 _OF_CARDS = (on_cards.CARDS_LOST.name, on_cards.RESULTS_BLANK.name)
+_GUARDS = (on_cards.TOO_FEW_AIRCRAFT.name, on_cards.TYPE_NOT_SAMPLED.name, on_cards.OLDEST_NOT_SAMPLED.name)
 _DISAGREEING = (on_cards.CARDS_DISAGREE, on_cards.PART_DISAGREES)
 
 
@@ -28,6 +29,7 @@ def _what_was_shown(case: Case, longest: float) -> str:
             f"the stated shape of {figure(evidence.shape)}" if evidence.shape else f"any shape from {least} to {most}"
         )
         basis = f"part {evidence.family} has {failures} in {case.amount(evidence.exposure)} of service, at {shape}"
+        basis += " and with each unit sound only up to its last check" * (case.task.role == Role.FAILURE_FINDING)
     target = case.as_demonstrated and case.as_demonstrated.optimum and case.as_demonstrated.optimum.governing.method
     purpose = (target and target.purpose) or f"for a reliability of {percent(case.task.reliability)}"
     shown = case.amount(longest) if longest >= case.limit / 100 else "next to nothing"
@@ -49,7 +51,8 @@ def _short_of_the_limit(case: Case, otherwise: Judgement, found: str) -> Judgeme
     notice = next((each for each in case.notices if each.blocks and each.topic in _OF_CARDS), None)
     if notice:
         return said(case, Verdict.INSUFFICIENT_DATA, found, f", since {notice.message}", held_by=notice)
-    return said(case, Verdict.INSUFFICIENT_DATA, found, held_by=on_cards.NOT_DEMONSTRATED.notice(found=found))
+    guard = next((f", and {each.sentence}" for each in case.notices if each.topic in _GUARDS), "")
+    return said(case, Verdict.INSUFFICIENT_DATA, found, guard, held_by=on_cards.NOT_DEMONSTRATED.notice(found=found))
 
 
 def by_demonstration(case: Case, otherwise: Judgement) -> Judgement:
@@ -83,5 +86,7 @@ def by_demonstration(case: Case, otherwise: Judgement) -> Judgement:
         own = too_short(shown, found, shown.optimum, supported, supported, name)
     unjudged = own.verdict == Verdict.INSUFFICIENT_DATA
     rests_on_it = bool(case.evidence.cards) if unjudged else own is not otherwise
-    awaited = own.awaited or (None if case.task.lock and longest >= case.limit else awaited_by(case))
+    # Once the limit is demonstrated, more service is of no use while something else stands in the way.
+    obstructed = longest >= case.limit and any(each.blocks and each.topic not in _GUARDS for each in shown.notices)
+    awaited = own.awaited or (None if obstructed else awaited_by(case))
     return replace(own, case=case, demonstrated=longest if rests_on_it else None, awaited=awaited)

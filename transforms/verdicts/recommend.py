@@ -59,7 +59,7 @@ def _reason(judgement: Judgement, governing: str | None) -> str:
     case, evidence, reason = judgement.case, judgement.case.evidence, judgement.reason.removesuffix(".")
     if sum(not each.evidence.cards for each in judgement.cases) > 1 and not judgement.by_study and not evidence.cards:
         on_type = "" if evidence.aircraft_type in (ANY_TYPE, "") else f" on {evidence.aircraft_type}"
-        reason += f" (the most restrictive case is {evidence.family}{on_type})"
+        reason += f"; the most restrictive case is {evidence.family}{on_type}"
     if judgement.verdict in (Verdict.KEEP, Verdict.WATCH) and needs_safety_review(judgement):
         reason += "; as a safety task it needs a review" + _why_a_review(judgement)
     if judgement.verdict == Verdict.INSUFFICIENT_DATA and judgement.awaited:

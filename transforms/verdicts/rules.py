@@ -105,7 +105,7 @@ def judge(cases: Sequence[Case]) -> Judgement:
     return replace(_under_studies(own) if own.case.overruled else own, cases=counted)
 
 
-def _precedence(judgement: Judgement) -> tuple[int, float, date]:
+def _precedence(judgement: Judgement) -> tuple[int, float, bool, date]:
     """Return the order in which the verdicts of parts and cards are preferred: a warning, a change, the surer."""
     verdict, optimum, awaited = judgement.verdict, judgement.case.optimum, judgement.awaited
     order = [
@@ -121,7 +121,8 @@ def _precedence(judgement: Judgement) -> tuple[int, float, date]:
         True,
     ]
     interval = (judgement.recommended or 0) * (-1 if verdict == Verdict.EXTEND else 1)
-    return order.index(True), interval, (awaited and awaited.due) or date.max
+    fitted = judgement.case.evidence.fitted
+    return order.index(True), interval, not fitted, (awaited and awaited.due) or date.max
 
 
 def _most_restrictive(cases: Sequence[Case], every: Sequence[Case]) -> Judgement:

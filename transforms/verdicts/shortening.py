@@ -61,7 +61,8 @@ def too_long(case: Case, found: str, optimum: Optimum, upper: float) -> Judgemen
             basis, optimum = f" (the optimum {eased.governing.method.purpose}, which is longer)", eased
     if not optimum.needs_no_model:
         found += f", and its upper bound ({case.amount(upper)}) is below the MPD too"
-    wanted = _safe_interval(case, optimum) if case.task.safety else optimum.value
+    # A constant rate of findings errs short already, wherever they rise with the time since the check.
+    wanted = _safe_interval(case, optimum) if case.task.safety and not case.evidence.cards else optimum.value
     if wanted < optimum.value:
         basis = " (the lower bound, as safety is at stake)"
     if (interval := case.rounded(wanted)) < min(1, case.limit / 100):
