@@ -13,7 +13,6 @@ from schemas.errors import BusyError, OnwingError, PassingError, SetUpError, in_
 from schemas.journal import Attempt, Ending, now
 from schemas.settings.file import settings_for_alerting
 from schemas.site import Site
-from transforms.ingest.records.crosschecks import latest_possible_day
 from warehouse import journal, staging
 from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import published
@@ -171,18 +170,6 @@ def _reported_if_it_fails(site: Site, reporter: Reporter | None) -> Iterator[Non
         raise
 
 
-def _check_days(job: Job) -> None:
-    """Refuse an as-of day or a start of the records that no inbox could make good, before anything is read."""
-    latest, start = latest_possible_day(job.today), job.settings.records_start
-    if job.as_of and job.as_of > latest:
-        raise SetUpError(f"The as-of day {job.as_of} is in the future. Give a day up to {job.today}.")
-    if start and start > (job.as_of or latest):
-        raise SetUpError(
-            f"The records start on {start}, after the as-of day {job.as_of or job.today}, so there is nothing to "
-            "analyse. Check records_start in onwing.toml, and --as-of if you gave it."
-        )
-
-
 @contextmanager
 def attempt_at(
     folder: Path,
@@ -199,9 +186,7 @@ def attempt_at(
     site = site_at(folder)
     try:
         with _locked(site), _reported_if_it_fails(site, reporter), _recorded(site, scheduled) as attempt:
-            job = plan(folder, version, as_of, reload)
-            _check_days(job)
-            yield replace(job, attempt=attempt.key, reporter=reporter)
+            yield replace(plan(folder, version, as_of, reload), attempt=attempt.key, reporter=reporter)
     except BusyError:
         if report_overdue(site):
             outbox.send_quietly(site)

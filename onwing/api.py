@@ -53,13 +53,14 @@ def run(site: Folder = ".", *, as_of: date | str | None = None, reload: bool = F
 
 def analyse(
     *,
-    removals: Frame,
+    removals: Frame | None = None,
     fleet: Frame | None = None,
     utilisation: Frame | None = None,
     parts: Frame | None = None,
     mpd: Frame | None = None,
     task_parts: Frame | None = None,
     inspections: Frame | None = None,
+    findings: Frame | None = None,
     settings: Mapping[str, Any] | None = None,
     as_of: date | str | None = None,
     **other_kinds: Frame | None,
@@ -72,7 +73,7 @@ def analyse(
     if unknown := sorted(other_kinds.keys() - KINDS.keys()):
         raise OnwingError(f"'{unknown[0]}' is no kind of input. Give any of {', '.join(KINDS)}, settings and as_of.")
     frames = {"removals": removals, "fleet": fleet, "utilisation": utilisation, "parts": parts, "mpd": mpd}
-    frames |= {"task_parts": task_parts, "inspections": inspections, **other_kinds}
+    frames |= {"task_parts": task_parts, "inspections": inspections, "findings": findings, **other_kinds}
     with TemporaryDirectory(prefix="onwing-") as folder:
         site = Site(Path(folder))
         site.inbox.mkdir()

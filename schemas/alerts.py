@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 from uuid import uuid4
 
-from schemas.codes import Verdict
+from schemas.codes import Method, Verdict
 
 INTERVAL, THRESHOLD = "interval", "threshold"
 #: A task, INTERVAL or THRESHOLD, and a clock.
@@ -102,6 +102,17 @@ class Limit(NamedLimit):
     recommended_interval: float | None = None
     #: The unit in which the MPD writes it. The figures are on the clock, so those of MO are in days.
     unit: str | None = None
+    method: str | None = None
+
+    @property
+    def from_cards(self) -> bool:
+        """Return whether its figures are those of the task's cards, so that `failures` counts spoilt trials."""
+        return self.method == Method.TASK_FINDINGS
+
+    @property
+    def demonstrated(self) -> float | None:
+        """Return the longest interval that is demonstrated, if that is what its lower bound is."""
+        return self.optimal_lower if self.method in (Method.TASK_FINDINGS, Method.DEMONSTRATION) else None
 
     @property
     def extension(self) -> float | None:

@@ -16,7 +16,7 @@ import polars as pl
 
 from schemas.codes import Role
 from schemas.inputs import FAMILY, FINDINGS, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
-from schemas.notices import Notice, gathered, on_models
+from schemas.notices import Notice, gathered, on_files, on_models
 from schemas.settings import Settings
 from schemas.tables import Table, cards, life_data, results, studies
 from transforms.ingest.records.as_of import up_to
@@ -104,10 +104,12 @@ def build_life_data(analysis: Analysis) -> Survey:
     """Work out the life of every unit from the records, and return the survey on which they rest."""
     tables, settings = analysis.tables, analysis.settings
     records = Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS)))
-    rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), tables.rejected(PARTS))
+    rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), *map(tables.rejected, (PARTS, INSPECTIONS)))
     mpd, links, inspections, findings = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS, FINDINGS))
-    period = period_of(records, rejected.removals, inspections, analysis.as_of, analysis.today, settings)
-    survey = survey_of(records, rejected, _types_named(tables, records, settings), period, settings)
+    period = period_of(records, rejected, inspections, analysis.as_of, analysis.today, settings)
+    survey = survey_of(
+        records, rejected, _types_named(tables, records, settings), period, settings, inspections.height > 0
+    )
     del records  # a large fleet's are much of the memory
     tasks = list(read_tasks(mpd, links, survey.members, survey.part_types, tables.records(FLEET), settings))
     began, aircraft = beginnings(tasks, tables.read(life_data.PAST_LIMITS), period.as_of), survey.observation.aircraft
@@ -128,7 +130,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.CHECKS_DONE: checks,
             life_data.IN_FORCE: steps_earned(tasks, began, on_cards, fleet),
             life_data.MEASUREMENTS: survey.measurements,
-            results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections)]),
+            results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections, findings)]),
         }
     )
     for lives, frames in analysis.executor(partial(_build, survey), partitions_of(survey, frequencies, checks)):
@@ -203,12 +205,19 @@ def fit_models(analysis: Analysis) -> None:
         _borrow_and_forecast(analysis, *(pl.concat(rows, how="vertical_relaxed") for rows in (summaries, outlooks)))
 
 
+def _has_rates(tables: Tables) -> bool:
+    """Return whether removals have a rate in time: not if none has a date, or the site has cards in their place."""
+    silent = tables.read(results.NOTICES).filter(topic=on_files.NO_REMOVALS.name)["blocks"].count()
+    if silent and tables.read(cards.TASK_EVIDENCE).height:
+        return False
+    return tables.read(life_data.PERIOD)["records_start"].item() is not None
+
+
 def _borrow_and_forecast(analysis: Analysis, summaries: pl.DataFrame, outlook: pl.DataFrame) -> None:
     settings = analysis.settings
     each = analysis.executor(partial(pool, settings.models), clocks_to_pool(summaries, settings.models))
     pooled = Pooled(*map(pl.concat, zip(Pooled(), *each, strict=True)))
-    # Without a date on any removal, nothing has a rate in time.
-    dated = analysis.tables.read(life_data.PERIOD)["records_start"].item() is not None
+    dated = _has_rates(analysis.tables)
     forecasts, beside = forecasts_in_use(outlook.filter(dated), pooled.ahead, settings, analysis.use_pooled)
     analysis.add(
         {
@@ -359,5 +368,10 @@ def set_alert_levels(analysis: Analysis) -> None:
     """Set each part type's removal rate against its alert level, month by month."""
     read = analysis.tables.read
     flying, removals = read(life_data.MONTHLY_FLYING), read(life_data.MONTHLY_REMOVALS)
-    levels = alert_levels(flying, removals, read(life_data.PART_TYPES).filter("dated"), analysis.settings.rates)
+    levels = alert_levels(
+        flying,
+        removals,
+        read(life_data.PART_TYPES).filter("dated"),
+        analysis.settings.rates,
+    )
     analysis.add({results.ALERT_LEVELS: levels})

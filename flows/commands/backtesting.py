@@ -23,7 +23,7 @@ from transforms.backtest.origins import Origin, ToReplay, replay_origin
 from transforms.backtest.pooled_scores import pooled_outcome
 from transforms.backtest.scoring import forecasts_and_outcomes, removals_unforeseen, verdicts_in_hindsight
 from transforms.life_data.coverage import period_of
-from transforms.life_data.scope import Records
+from transforms.life_data.scope import Records, Rejected
 from warehouse import ledger, staging
 from warehouse.migrate import FORMAT
 from warehouse.queries import published
@@ -71,7 +71,8 @@ def backtest(
         )
         recorded = {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS, PAST_LIMITS)}
     today, of_units = now().date(), Records(*(records[kind.name] for kind in (FLEET, UTILISATION, REMOVALS, PARTS)))
-    period = period_of(of_units, rejected[REMOVALS.name], records[INSPECTIONS.name], run["as_of"], today, settings)
+    lost = Rejected(*(rejected[kind.name] for kind in (REMOVALS, PARTS, INSPECTIONS)))
+    period = period_of(of_units, lost, records[INSPECTIONS.name], run["as_of"], today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
     replay = partial(ToReplay, records, rejected, settings.without_secrets(), today)
     asked = [*map(replay, days), replay(period.as_of, tuple(days), recorded)]

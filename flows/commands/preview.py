@@ -10,7 +10,7 @@ import polars as pl
 
 from flows.sources.inbox import scan
 from schemas.errors import OnwingError
-from schemas.inputs import FLEET, KINDS, PARTS, REMOVALS
+from schemas.inputs import FINDINGS, FLEET, KINDS, MPD, PARTS, REMOVALS
 from schemas.inputs.columns import Kind
 from schemas.settings import Settings
 from schemas.settings.file import load_settings
@@ -51,7 +51,8 @@ def _site_rows(site: Site, kind: Kind, settings: Settings) -> Iterator[pl.DataFr
             with suppress(OnwingError):
                 file.check_size(settings.inbox)
                 for sheet in read_file(file.path.read_bytes(), file.name, kind, settings):
-                    yield sheet.rows.filter(col("reason").is_null())
+                    # A task is known even if its row is rejected.
+                    yield sheet.rows.drop_nulls("task") if kind is MPD else sheet.rows.filter(col("reason").is_null())
 
 
 def _context(site: Site | None, kind: Kind, settings: Settings) -> pl.DataFrame:
@@ -61,7 +62,7 @@ def _context(site: Site | None, kind: Kind, settings: Settings) -> pl.DataFrame:
 
 
 def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
-    """Read and judge one file. With a site, its settings hold, and tails and dates are checked against its fleet."""
+    """Read and judge one file. With a site, its settings hold, and rows are checked against its fleet and MPD."""
     settings = load_settings(site.settings) if site else Settings()
     in_inbox = site is not None and path.absolute().is_relative_to(site.inbox.absolute())
     name = path.absolute().relative_to(site.inbox.absolute()).as_posix() if site and in_inbox else path.name
@@ -75,13 +76,15 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
         for file_id, sheet in enumerate(sheets, start=1)
     )
     needs_fleet = "tail" in kind.schema and kind is not FLEET
-    rows = {}
+    rows, needed = {}, [FLEET, PARTS] * needs_fleet + [MPD] * (kind is FINDINGS)
     for other in KINDS.values():
-        frame = _context(site if needs_fleet and other in (FLEET, PARTS) else None, other, settings)
+        frame = _context(site if other in needed else None, other, settings)
         rows[other.name] = frame.with_columns(file_id=0, line=pl.int_range(pl.len()), reason=pl.lit(None, pl.String))
     rows[kind.name] = own.drop("raw")
     if needs_fleet and rows["fleet"].is_empty():
         remarks.append("Tails were not checked, for want of a fleet; --site names a site that has one")
+    if MPD in needed and rows["mpd"].is_empty():
+        remarks.append("Tasks were not checked, for want of an MPD; --site names a site that has one")
     files = pl.DataFrame(
         {"file": ["", *labels], "rows_read": [0, *(sheet.rows.height for sheet in sheets)]}
     ).with_columns(

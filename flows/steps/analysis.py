@@ -1,6 +1,7 @@
 """The pipeline's stages as steps of a run, with what only a run adds: its own record, and the rows that it lost."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
@@ -10,13 +11,14 @@ from flows.executors import on_threads
 from flows.job import Job
 from flows.run_tables import RunTables
 from schemas.codes import PooledOutcome
-from schemas.inputs import INSPECTIONS, MPD, TASK_PARTS
+from schemas.inputs import FINDINGS, FLEET, INSPECTIONS, MPD, TASK_PARTS
+from schemas.notices import Notice
 from schemas.tables import TABLES
 from schemas.tables.life_data import PAST_LIMITS, PERIOD
 from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
 from transforms.ingest.records.as_of import up_to
-from transforms.verdicts.lost_rows import overruled_rows, rejected_rows
+from transforms.verdicts.lost_rows import misspelt_cards, overruled_rows, rejected_findings, rejected_rows
 from warehouse.past_limits import past_limits
 
 
@@ -62,12 +64,30 @@ def fit_models(tables: RunTables, job: Job) -> None:
         pipeline.fit_models(replace(_analysis(tables, job, executor), use_pooled=not won.is_empty()))
 
 
+def _lost_findings(tables: RunTables, job: Job, cards: pl.DataFrame, tasks: set[str]) -> Iterator[tuple[str, Notice]]:
+    """Yield the tasks that may lack a finding: a rejected one, or a failed card that is charged to no task.
+
+    `cards` are the rejected ones.
+    """
+
+    def with_cards(tail: str | None) -> pl.Series:
+        return tables.store.ask("select distinct task from inspections where tail = coalesce(?, tail)", [tail])["task"]
+
+    of_no_task = cards.filter(pl.col("task").is_null(), result="failed")
+    rejected = pl.concat([up_to(tables.rejected(FINDINGS), job.as_of), of_no_task], how="diagonal")
+    yield from rejected_findings(rejected, tasks, set(tables.records(FLEET)["tail"]), with_cards)
+    failed = tables.store.ask("from inspections anti join mpd using (task) where result = 'failed' order by file, line")
+    failed = pl.concat([up_to(failed, job.as_of), cards.filter(result="failed")], how="diagonal_relaxed")
+    yield from misspelt_cards(failed.filter(~pl.col("task").is_in(tasks)), tasks)
+
+
 def _note_lost_rows(tables: RunTables, job: Job) -> None:
     """Store the rows that do not count and may bear on a task, so that this run can be reproduced without them."""
     store, mpd = tables.store, tables.records(MPD)
     missing = {kind: up_to(tables.rejected(kind), job.as_of) for kind in (TASK_PARTS, INSPECTIONS)}
     missing = {MPD: store.rejected(MPD).filter(pl.col("task").is_null())} | missing
     lost = [each for kind, rows in missing.items() if rows.height for each in rejected_rows(rows, store.rows(kind))]
+    lost += _lost_findings(tables, job, missing[INSPECTIONS], set(mpd["task"]))
     lost += overruled_rows(store.overruled_tasks(tables.run_id), mpd.filter(pl.col("rejected").is_null()), job.settings)
     rows = ((task, notice.topic, notice.message, notice.remedy, notice.blocks) for task, notice in lost if mpd.height)
     tables.add(LOST_TASK_ROWS, LOST_TASK_ROWS.of_rows(rows))

@@ -22,9 +22,10 @@ def _run(store: Store, run_id: int) -> dict[str, Any]:
 
 
 def _subjects(store: Store, limits: list[Limit]) -> dict[str, set[tuple[str, str]]]:
-    """Return the families and types that each task rests on: its parts, and the parts that they protect."""
+    """Return the families and types that each task rests on: its parts, those that they protect, and its cards."""
     rows = store.ask(
         "select task, family, aircraft_type from store.task_frequencies union "
+        "select task, '', aircraft_type from store.accomplishments join fleet using (tail) union "
         "select task, family, aircraft_type from store.interval_methods join ("
         "select family, aircraft_type, unnest([part_number, family]) as protected_part from store.members"
         ") using (aircraft_type, protected_part) where run_id = (select max(run_id) from store.runs)"

@@ -81,7 +81,8 @@ def init(site: SiteFolder = HERE) -> None:
         lines = [f"Wrote {', '.join(written)} in {site.resolve()}." if written else "The site already has every file."]
         lines.append(
             "Fill in the files in inbox/ or put your own exports there, "
-            "set records_start in onwing.toml, then use `onwing run`."
+            "set records_start in onwing.toml, then use `onwing run`.\n"
+            "Task cards (inspections.csv) with an MPD, a fleet and a log are enough: they need no removals."
         )
         console().print(text("\n".join(lines)))
 

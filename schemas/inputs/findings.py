@@ -1,6 +1,8 @@
 """The defects that are charged to tasks."""
 
-from schemas.inputs.code_spellings import by_spelling
+import polars as pl
+
+from schemas.inputs.code_spellings import NO, YES, by_spelling
 from schemas.inputs.columns import Column, Kind, Type, spellings
 from schemas.inputs.shared import TAIL, TASK
 
@@ -21,16 +23,18 @@ FINDINGS = Kind(
             "significance",
             Type.CODE,
             "Blank counts as significant",
-            fallbacks=spellings("severity, classification, finding class"),
+            fallbacks=spellings("severity, classification, finding class, significant"),
             code_spellings=by_spelling(
                 significant="major, critical",
                 minor="not significant, non-significant, insignificant",
                 unrelated="not related, non-related",
             ),
+            spellings_by_header={"significant": by_spelling(significant=YES, minor=NO)},
         ),
         Column("reference", Type.TEXT, "The work order or log page", fallbacks=spellings("work order, WO, NRC")),
         Column("description", Type.TEXT, "What was found", fallbacks=spellings("defect, defect description")),
     ),
-    # One check can find several defects, which may differ in nothing but their words.
-    key=("task", "tail", "date", "reference", "description"),
+    # One check can find several defects, which may differ in nothing but their words or their significance.
+    key=("task", "tail", "date", "reference", "description", "significance"),
 )
+SIGNIFICANT = pl.col("significance").fill_null("significant") == "significant"

@@ -16,6 +16,12 @@ RESULTS_BLANK = Topic(
     "state each card's result, or load the findings and the log of those days",
     Blocks.ANY_CHANGE,
 )
+NO_FLYING = Topic(
+    "no_ages",
+    "the log gives no {clock} for any of its {trials}",
+    "load the utilisation of those days",
+    Blocks.ANY_CHANGE,
+)
 
 # The guards on the sample.
 TOO_FEW_AIRCRAFT = Topic(

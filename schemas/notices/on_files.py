@@ -56,6 +56,11 @@ TYPES_ASSUMED = Topic(
     Blocks.EXTENSION,
 )
 UNKNOWN_TASK = Topic("unknown_task", "{kind} names tasks that are not in the MPD: {tasks}")
+FINDINGS_WITHOUT_CARDS = Topic(
+    "findings_without_cards",
+    "findings count only against task cards, and there are none for {tasks}",
+    "load their cards in an inspections file",
+)
 RECORDS_START_ASSUMED = Topic(
     "records_start_assumed",
     "records_start is not set, so removal records are taken as complete from the earliest on file, {day}",
@@ -118,6 +123,11 @@ REMOVALS_UNDONE = Topic(
     "a later file lists as installed {units} that an earlier one had removed (see {file} line {line})",
     "correct whichever is wrong, then use `onwing run --reload`",
     Blocks.EXTENSION,
+)
+SIGNIFICANCE_DIFFERS = Topic(
+    "significance_differs",
+    "another row gives a lesser significance for {findings} (see {file} line {line}), and the greater counts",
+    "if the lesser is right, delete the other row and use `onwing run --reload`",
 )
 REMOVED_TWICE = Topic(
     "removed_twice",

@@ -45,6 +45,12 @@ REJECTED_TASK_ROW = Topic(
     "correct or discard that row",
     Blocks.EXTENSION,
 )
+CARD_MISSPELT = Topic(
+    "card_misspelt",
+    "the failed card at {file} line {line} names '{task}', which is no task and may mean this one",
+    "correct that card",
+    Blocks.EXTENSION,
+)
 OVERRULED_TASK_ROW = Topic(
     "overruled_task_row",
     "{file} line {line} lists it as a safety task or a mandatory one",

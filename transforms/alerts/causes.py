@@ -8,13 +8,19 @@ from typing import Any
 
 import polars as pl
 
-from schemas.inputs import KINDS, LOG_COLUMNS, MPD, REMOVALS, UTILISATION
+from schemas.inputs import FINDINGS, INSPECTIONS, KINDS, LOG_COLUMNS, MPD, REMOVALS, UTILISATION
+from schemas.inputs.findings import SIGNIFICANT
 from schemas.wording import amount, counted, listed, words
 
 col = pl.col
 #: The settings that reach a verdict. Those for reading show as the records that they change.
 _BEAR_ON_VERDICTS = ("records_start", "utilisation", "lives", "checks", "models", "policy", "letter_checks")
 _LONGEST_VALUE = 40
+#: For task cards and findings: what a row is called, which rows spoil a trial, and what those are called.
+_SPOILING = {
+    INSPECTIONS.name: ("task card", col("result").eq_missing("failed"), "failed task card"),
+    FINDINGS.name: ("minor or unrelated finding", SIGNIFICANT, "significant finding"),
+}
 
 
 class Cause(StrEnum):
@@ -235,5 +241,10 @@ def in_records(
         elif name == UTILISATION.name:
             gone, new = gone.filter(col("date") <= since), new.filter(col("date") < since)
         noun = f"{words(name).removesuffix('s')} record"
+        if name in _SPOILING:
+            noun, spoils, spoiling = _SPOILING[name]
+            yield from _counts(gone.filter(spoils), Cause.CORRECTED_RECORD, spoiling, "corrected or withdrawn")
+            yield from _counts(new.filter(spoils), Cause.NEW_FAILURES, spoiling, "added")
+            gone, new = gone.filter(~spoils), new.filter(~spoils)
         yield from _counts(gone, Cause.CORRECTED_RECORD, noun, "corrected or withdrawn")
         yield from _counts(new, Cause.NEW_RECORDS, noun, "added")

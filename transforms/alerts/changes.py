@@ -17,7 +17,7 @@ _SAME_WITHIN = 1e-6
 _ORDER = list(Cause)
 _UNEXPLAINED = "its own records are the same, so the cause lies in another task on its part, or in a rejected row"
 _MOST_PHRASES = 6
-#: Each family and type that a task rests on.
+#: Each family and type that a task rests on. Its cards have a blank for their family.
 Subjects = Mapping[str, Set[tuple[str, str]]]
 
 
@@ -29,7 +29,7 @@ def same_figure(one: float | None, other: float | None) -> bool:
 def _same(old: Limit | None, new: Limit | None) -> bool:
     if old is None or new is None:
         return False
-    figures = ("mpd_interval", "optimal_interval", "recommended_interval", "failures")
+    figures = ("mpd_interval", "optimal_interval", "recommended_interval", "failures", "demonstrated")
     return (old.verdict, old.safety_review) == (new.verdict, new.safety_review) and all(
         same_figure(getattr(old, name), getattr(new, name)) for name in figures
     )

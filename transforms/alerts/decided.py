@@ -5,11 +5,13 @@ from dataclasses import replace
 from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, AlertKind, Choice, Limit
 from schemas.codes import Verdict
 from schemas.journal import Chosen, Decision
-from schemas.wording import words
+from schemas.wording import amount, words
 from transforms.alerts.tracking import LEFT_OPEN, Event, Reported, as_told
 
 #: A rejected change is put again once it rests on this many times the failures.
 _MORE_EVIDENCE = 2
+#: Or once it is demonstrated for this many times as long, which takes about twice the clean trials.
+_MORE_DEMONSTRATED = 1.25
 
 
 def as_decided(before: Reported, chosen: Chosen, decision: Decision) -> Reported:
@@ -64,16 +66,28 @@ def is_material(event: Event, decision: Decision) -> bool:
     return False
 
 
-def on_more_evidence(now: Limit, decision: Decision) -> Event | None:
-    """Return the event that puts a rejected change again once it rests on twice the failures, or None."""
-    seen = chosen.evidence if (chosen := _chosen(decision, now)) else None
-    if decision.choice != Choice.REJECT or seen is None or not seen.failures or not now.failures:
-        return None
+def _growth(seen: Limit, now: Limit) -> str | None:
+    """Return a sentence on how the evidence has doubled, or None if it has not. A failure demonstrates nothing."""
+    if now.verdict == Verdict.EXTEND and now.demonstrated:
+        if not seen.optimal_lower or now.demonstrated < _MORE_DEMONSTRATED * seen.optimal_lower:
+            return None
+        then, shown = (amount(each.optimal_lower, now.unit or now.clock) for each in (seen, now))
+        return f"The evidence supported {then}, and now it demonstrates {shown}."
     if now.optimal_lower == now.optimal_upper:  # a stated figure does not rest on the failures
         return None
-    if now.failures < _MORE_EVIDENCE * seen.failures or not (now.safety_review or now.verdict in CALLS_FOR_A_CHANGE):
+    if not seen.failures or (now.failures or 0) < _MORE_EVIDENCE * seen.failures or seen.from_cards != now.from_cards:
         return None
-    lead = f"There were {seen.failures:,} failures to go on, and now there are {now.failures:,}."
+    what = "trials with a significant finding" if now.from_cards else "failures"
+    return f"There were {seen.failures:,} {what} to go on, and now there are {now.failures:,}."
+
+
+def on_more_evidence(now: Limit, decision: Decision) -> Event | None:
+    """Return the event that puts a rejected change again once it rests on twice the evidence, or None."""
+    seen = chosen.evidence if (chosen := _chosen(decision, now)) else None
+    if decision.choice != Choice.REJECT or seen is None or not (now.safety_review or now.verdict in CALLS_FOR_A_CHANGE):
+        return None
+    if not (lead := _growth(seen, now)):
+        return None
     if now.verdict in CALLS_FOR_A_CHANGE:
         return Event(AlertKind.DIVERGENCE, words(now.verdict), now, now.verdict, lead)
     return Event(AlertKind.SAFETY_REVIEW, "safety review", now, lead=lead)

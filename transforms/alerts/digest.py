@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from schemas.alerts import STUDY, Alert, AlertKind
+from schemas.codes import Verdict
 from schemas.links import Links, part_path, study_path, task_path
 from schemas.wording import counted, listed
 from transforms.alerts.tracking import EXTEND_BY_LESS, LEFT_OPEN
 
 _SAFETY, _OVERTAKEN = "Safety", "Overtaken by a later alert"
+#: More extensions than this get a section of their own after all other news, which has only this many in full.
+_EXTENSIONS, _MOST_EXTENSIONS = "Can be extended", 10
 _HEADINGS = {
     AlertKind.SAFETY_REVIEW: _SAFETY,
     AlertKind.ADVICE_WITHDRAWN: "Advice withdrawn",
@@ -25,7 +28,7 @@ _HEADINGS = {
     AlertKind.SAFETY_REVIEW_ENDED: "Over",
     AlertKind.RUN_RECOVERED: "Over",
 }
-_SECTIONS = [*dict.fromkeys(_HEADINGS.values()), _OVERTAKEN]
+_SECTIONS = [*dict.fromkeys(_HEADINGS.values()), _EXTENSIONS, _OVERTAKEN]
 _TAKEN_BACK_BY = {
     AlertKind.SAFETY_REVIEW: {AlertKind.SAFETY_REVIEW_ENDED},
     AlertKind.SAFETY_REVIEW_ENDED: {AlertKind.SAFETY_REVIEW},
@@ -89,7 +92,9 @@ def _sections(alerts: Sequence[Alert]) -> dict[str, str]:
         overtaken = any(_takes_back(each, alert) for each in after)
         sections[alert.key] = _OVERTAKEN if overtaken else _SAFETY if alert.safety else _HEADINGS[kind]
         after.append(alert)
-    return sections
+    diverging = (alert for alert in alerts if sections[alert.key] == _HEADINGS[AlertKind.DIVERGENCE])
+    extensions = [alert.key for alert in diverging if alert.state.startswith(Verdict.EXTEND)]
+    return sections | dict.fromkeys(extensions if len(extensions) > _MOST_EXTENSIONS else (), _EXTENSIONS)
 
 
 def _link(alert: Alert, links: Links | None) -> str:
@@ -122,8 +127,9 @@ def digest(
     for heading, own in groups:
         lines, left = [heading.upper()], []
         for subject, line in _lines(own, dated, links):
-            room -= len(line) + 1
-            if room >= 0:
+            wanted = heading != _EXTENSIONS or len(lines) <= _MOST_EXTENSIONS
+            room -= wanted * (len(line) + 1)
+            if wanted and room >= 0:
                 lines.append(line)
             else:
                 left.append(subject[:18])

@@ -85,7 +85,10 @@ def _alert(event: Event, safety: bool, night: Night, closing: str) -> Alert:
     why = night.causes.get(limit.name)
     reasons = [each.reason for each in (limit, *event.others)]
     if event.kind in _ENDS and limit.verdict in RELAXING:  # such advice has an alert of its own, which is followed up
-        reasons = [f"The optimum is {amount(limit.optimal_interval, limit.unit or limit.clock)}."]
+        optimum, lower = (
+            amount(each, limit.unit or limit.clock) for each in (limit.optimal_interval, limit.optimal_lower)
+        )
+        reasons = [f"The optimum is {optimum}." if limit.optimal_interval else f"The evidence demonstrates {lower}."]
     detail = " ".join(filter(None, (event.lead, *reasons, why and f"Since the last run: {why}.", closing)))
     return Alert(event.kind, limit.task, state, detail, limit.task, limit.part_number, safety)
 

@@ -47,6 +47,8 @@ class Reported(NamedLimit):
     #: The days for which a marginal review or call to shorten has stood unreported, up to the last run that found it.
     days_over: int | None = None
     over_on: date | None = None
+    #: Whether `optimum` is that of the task's cards, and not of a part.
+    from_cards: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,8 @@ def as_told(before: Reported, limit: Limit, day: date) -> Reported:
     """Return the state once someone has read this limit's figures, from which drift is then measured."""
     if limit.optimal_interval is None:
         return before
-    return replace(before, optimum=limit.optimal_interval, failures=limit.failures, optimum_on=day)
+    figures = replace(before, optimum=limit.optimal_interval, failures=limit.failures, optimum_on=day)
+    return replace(figures, from_cards=limit.from_cards or None)
 
 
 def as_advised(before: Reported, limit: Limit) -> Reported:
@@ -101,7 +104,7 @@ def _safety(before: Reported, now: Limit, settings: Settings) -> tuple[Reported,
         event = Event(AlertKind.SAFETY_REVIEW, "safety review", now, again=before.safety_review)
         after = before if event.again else replace(before, safety_review=True)
         return after, event if _revised(before, now) or not event.again else None
-    optimum = _ratio(now.optimal_interval, now)
+    optimum = _ratio(now.demonstrated if now.optimal_interval is None else now.optimal_interval, now)
     clear = optimum is not None and (optimum >= 1 + settings.alerts.hysteresis or _revised(before, now))
     if before.safety_review and clear:
         return replace(before, safety_review=False), Event(AlertKind.SAFETY_REVIEW_ENDED, "safety review over", now)
@@ -142,7 +145,8 @@ def _adoption(before: Reported, now: Limit, settings: Settings) -> tuple[Reporte
     if (now.optimal_lower or 0) >= (1 - settings.alerts.hysteresis) * adopted:
         return replace(before, adopted=adopted), None
     bound = f"has fallen to {amount(now.optimal_lower, now.unit or now.clock)}" if now.optimal_lower else "is lost"
-    lead = f"The extension to {in_own_unit(adopted, now)} is in the MPD, and the lower bound {bound}."
+    name = "what is demonstrated" if now.demonstrated else "the lower bound"
+    lead = f"The extension to {in_own_unit(adopted, now)} is in the MPD, and {name} {bound}."
     return over, Event(AlertKind.ADVICE_WITHDRAWN, "extension no longer supported", now, lead=lead)
 
 
@@ -229,5 +233,7 @@ def advance(before: Reported, now: Limit, day: date, settings: Settings) -> tupl
         state = replace(state, mpd_interval=now.mpd_interval, fec=now.fec)
     if now.unit and now.unit != state.unit:
         state = replace(state, unit=now.unit)
-    events = [event for event in (safety, adoption, ending, beginning, _drift(before, now, settings)) if event]
-    return (as_told(state, now, day) if state.optimum is None else state), events
+    comparable = state.optimum is not None and bool(state.from_cards) == now.from_cards
+    drift = _drift(before, now, settings) if comparable else None
+    events = [event for event in (safety, adoption, ending, beginning, drift) if event]
+    return (state if comparable else as_told(state, now, day)), events

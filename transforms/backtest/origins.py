@@ -7,10 +7,20 @@ from datetime import date
 import polars as pl
 
 from schemas.alerts import INTERVAL, THRESHOLD
+from schemas.codes import Method
 from schemas.inputs import LOG_COLUMNS, REMOVALS
+from schemas.notices import on_cards
 from schemas.settings import Settings
 from schemas.tables.life_data import PART_TYPES, TASK_FREQUENCIES
-from schemas.tables.results import FORECASTS, NOTICES, POOLED_FORECASTS, RECOMMENDATIONS, THRESHOLDS
+from schemas.tables.results import (
+    FORECASTS,
+    LOST_TASK_ROWS,
+    NOTICES,
+    POOLED_FORECASTS,
+    RECOMMENDATIONS,
+    TASK_NOTICES,
+    THRESHOLDS,
+)
 from transforms.backtest.days import MONTHS_AHEAD, shifted
 from transforms.life_data.scope import PART_TYPE, day_number, days, of_aircraft
 from transforms.life_data.survey import Survey
@@ -20,7 +30,7 @@ from transforms.tables import InMemory
 col = pl.col
 _OF_A_LIMIT = (
     *("task", "clock", "description", "part_number", "aircraft_type", "verdict", "failures"),
-    *("mpd_interval", "optimal_interval", "least_optimum", "recommended_interval"),
+    *("mpd_interval", "optimal_interval", "least_optimum", "recommended_interval", "method", "optimal_lower"),
 )
 
 
@@ -47,7 +57,7 @@ class Origin:
     """
 
     forecasts: pl.DataFrame
-    #: Each has in `doubt`, as the views call it, any blocking notice on its parts' records.
+    #: Each has in `doubt`, as the views call it, any blocking notice on its parts' records, or on its cards.
     limits: pl.DataFrame
     #: Each family and type, with whether it is `dated`, and that `doubt`.
     parts: pl.DataFrame
@@ -78,6 +88,19 @@ def _with_notice(part_types: pl.DataFrame, notices: pl.DataFrame) -> pl.DataFram
         first = own.group_by("everywhere", *named).agg(col("message").min())
         found.append(parts.join(first, on=["everywhere", *named], how="left", maintain_order="left")["message"])
     return parts.select(*PART_TYPE, "dated", doubt=pl.coalesce(found))
+
+
+def _with_notice_on_cards(limits: pl.DataFrame, tables: InMemory) -> pl.DataFrame:
+    """Give each limit that rests on cards the first blocking notice on those, since its parts' do not bear on it."""
+    topics = {on_cards.CARDS_LOST.name, on_cards.RESULTS_BLANK.name, *tables.read(LOST_TASK_ROWS)["topic"]}
+    topics |= set(tables.read(NOTICES).filter(col("part_number").is_null())["topic"])
+    own = (
+        tables.read(TASK_NOTICES).drop_nulls("blocks").filter(col("part_number").is_null(), col("topic").is_in(topics))
+    )
+    limit = ("task", "applies_to", "clock")
+    limits = limits.join(own.group_by(limit).agg(col("message").min()), on=limit, how="left")
+    doubt = pl.when(col("method") == Method.TASK_FINDINGS.value).then("message").otherwise("doubt")
+    return limits.with_columns(doubt=doubt).drop("message")
 
 
 def _removed(survey: Survey, as_of: date) -> pl.DataFrame:
@@ -123,13 +146,14 @@ def replay_origin(asked: ToReplay, executor: Executor = map) -> Origin:
         tables.read(table).select(*_OF_A_LIMIT).with_columns(applies_to=pl.lit(of), as_of=asked.as_of)
         for of, table in ((INTERVAL, RECOMMENDATIONS), (THRESHOLD, THRESHOLDS))
     )
+    limits = limits.join(tasks, on="task", how="left").filter(col("dated").fill_null(True)).drop("dated")
     removed, flown = (
         pl.concat(count(survey, day) for day in asked.earlier) if asked.earlier else pl.DataFrame()
         for count in (_removed, _flown)
     )
     return Origin(
         tables.read(FORECASTS).join(parts.filter("dated"), on=PART_TYPE, how="semi").with_columns(as_of=asked.as_of),
-        limits.join(tasks, on="task", how="left").filter(col("dated").fill_null(True)).drop("dated"),
+        _with_notice_on_cards(limits, tables),
         parts,
         removed,
         flown,

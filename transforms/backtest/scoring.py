@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import polars as pl
 from scipy.stats import poisson
 
-from schemas.codes import Hindsight, Verdict
+from schemas.codes import Hindsight, Method, Verdict
 from transforms.backtest.origins import Origin
 from transforms.backtest.pooled_scores import with_pooled_scores
 from transforms.life_data.scope import PART_TYPE
 
 col = pl.col
 _LIMIT = ("task", "applies_to", "clock")
-_LATER = ("as_of", "verdict", "failures", "optimal_interval", "least_optimum", "doubt")
+_LATER = ("as_of", "verdict", "failures", "optimal_interval", "least_optimum", "optimal_lower", "doubt")
 
 
 def forecasts_and_outcomes(past: Sequence[Origin], latest: Origin, probability: float) -> pl.DataFrame:
@@ -45,7 +45,8 @@ def removals_unforeseen(forecasts: pl.DataFrame, latest: Origin) -> int:
 
 
 def _contradicted() -> pl.Expr:
-    then, now, optimum = col("verdict"), col("later_verdict"), col("later_optimal_interval")
+    then, now = col("verdict"), col("later_verdict")
+    optimum = pl.coalesce("later_optimal_interval", "later_optimal_lower")
     return (
         pl.when(then == Verdict.SHORTEN.value)
         .then((now == Verdict.EXTEND.value) | ((now != then) & (optimum >= col("mpd_interval"))))
@@ -54,6 +55,13 @@ def _contradicted() -> pl.Expr:
         .otherwise(now == Verdict.SHORTEN.value)
         .fill_null(False)
     )
+
+
+def _checked() -> pl.Expr:
+    """Return whether the later day has an optimum, a demonstration, or failures that have undone one."""
+    demonstrated = col("method").is_in([Method.DEMONSTRATION, Method.TASK_FINDINGS])
+    undone = (demonstrated & (col("later_failures") > col("failures"))).fill_null(False)
+    return pl.coalesce("later_optimal_interval", "later_optimal_lower").is_not_null() | undone
 
 
 def verdicts_in_hindsight(past: Sequence[Origin], latest: Origin) -> pl.DataFrame:
@@ -66,7 +74,7 @@ def verdicts_in_hindsight(past: Sequence[Origin], latest: Origin) -> pl.DataFram
     outcome = (
         pl.when("reversed")
         .then(pl.lit(Hindsight.REVERSED.value))
-        .when(col("later_optimal_interval").is_null() | col("later_doubt").is_not_null())
+        .when(~_checked() | col("later_doubt").is_not_null())
         .then(pl.lit(Hindsight.UNCHECKED.value))
         .when(col("later_verdict") == col("verdict"))
         .then(pl.lit(Hindsight.HELD.value))
@@ -77,4 +85,5 @@ def verdicts_in_hindsight(past: Sequence[Origin], latest: Origin) -> pl.DataFram
         pl.when(col("verdict") == Verdict.EXTEND.value).then("later_least_optimum").otherwise("later_optimal_interval")
     )
     found = found.with_columns(later_optimal_interval=optimum, doubt="later_doubt")
-    return found.drop("reversed", "least_optimum", "later_least_optimum", "later_doubt").sort("as_of", *_LIMIT)
+    found = found.drop("reversed", "least_optimum", "later_least_optimum", "later_doubt")
+    return found.sort("as_of", *_LIMIT)

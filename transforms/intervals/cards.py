@@ -89,6 +89,9 @@ class Cards:
 
     def gaps(self) -> Iterator[Notice]:
         """Yield the notices on trials that add no exposure. Where they are most, the cards carry no change."""
+        if self.unconfirmed and not self.too_long and self.mean_yield is None:
+            yield on_cards.NO_FLYING.notice(clock=self.clock, trials=counted(self.trials, "trial"))
+            return
         most = 2 * (self.too_long + self.unconfirmed) > self.trials
         for count, topic in ((self.too_long, on_cards.CARDS_LOST), (self.unconfirmed, on_cards.RESULTS_BLANK)):
             if count:

@@ -205,11 +205,15 @@ def _strays(mpd: pl.DataFrame, rows: pl.DataFrame) -> list[str]:
     return sorted(set(rows["task"].unique()) - set(mpd["task"]))
 
 
-def notices_on_links(mpd: pl.DataFrame, links: pl.DataFrame, inspections: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """Yield the notices on rows that name a task which is not in the MPD, and on an MPD that is missing."""
+def notices_on_links(
+    mpd: pl.DataFrame, links: pl.DataFrame, inspections: pl.DataFrame, findings: pl.DataFrame
+) -> Iterator[pl.DataFrame]:
+    """Yield the notices on rows that name a task which is not in the MPD or has no cards, and on a missing MPD."""
     for kind, rows in (("task_parts", links), ("inspections", inspections)):
         if strays := _strays(mpd, rows):
             yield on_files.UNKNOWN_TASK.about_site(kind=kind, tasks=listed(strays))
+    if findings.height and (bare := _strays(inspections.select("task").unique(), findings)):
+        yield on_files.FINDINGS_WITHOUT_CARDS.about_site(tasks=listed(bare))
     if mpd.is_empty():
         yield on_files.NO_MPD.about_site()
 

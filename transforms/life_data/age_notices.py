@@ -38,7 +38,9 @@ def _survivors(on_clock: Ages, has_fleet: bool, settings: Settings) -> pl.DataFr
         .when(~inferable)
         .then(pl.lit("add the fleet and parts files, or list the installed units with their ages"))
     )
-    return on_lives.SURVIVORS_UNKNOWN.about_rows(groups.filter(why.is_not_null(), "known"), what_to_add=why)
+    vouch = "; or, if the removals list every unit since the fleet was new, set complete_from_new under [lives]"
+    remedy = why + pl.when(col("listed") > 0).then(pl.lit(vouch)).otherwise(pl.lit(""))
+    return on_lives.SURVIVORS_UNKNOWN.about_rows(groups.filter(why.is_not_null(), "known"), what_to_add=remedy)
 
 
 def _aircraft_of_unknown_age(on_clock: Ages) -> pl.DataFrame:

@@ -5,55 +5,69 @@ from datetime import date
 
 import polars as pl
 
-from schemas.errors import OnwingError, refusal
+from schemas.errors import OnwingError, SetUpError, refusal
 from schemas.inputs import FAMILY
 from schemas.notices import on_files
 from schemas.settings import Settings
 from schemas.wording import counted, listed
 from transforms.ingest.records.crosschecks import latest_possible_day
-from transforms.life_data.scope import Period, Records, days
+from transforms.life_data.scope import Period, Records, Rejected, days
 
 col = pl.col
 #: In a row that could not be split into its columns, any field may be the part number or the family.
 _FIELDS = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.strip_chars())
 
 
+def _nothing_to_analyse(rejected: Rejected, cards: pl.DataFrame) -> OnwingError:
+    """Return the error for a site with no removal that lacks task cards, or the fleet that they need."""
+    for rows, noun in ((rejected.removals, "removal"), (rejected.cards if cards.is_empty() else None, "task card")):
+        for file, line, reason in () if rows is None else rows.select("file", "line", "reason").head(1).iter_rows():
+            return refusal(file, reason, f"No {noun} could be loaded, so there is nothing to analyse", line)
+    if cards.height:
+        return OnwingError(
+            "Task cards are judged against the fleet, and there is no fleet record. "
+            "Put a fleet.csv in the inbox, with each tail and its aircraft type."
+        )
+    return OnwingError(
+        "There is no removal record and no task card to analyse. Put the removals in the inbox as removals.csv, or "
+        "the task cards as inspections.csv with a fleet.csv. Findings count only beside their task's cards. "
+        "If nothing has been removed, add a fleet.csv and set records_start in onwing.toml."
+    )
+
+
 def period_of(
-    records: Records, rejected: pl.DataFrame, cards: pl.DataFrame, as_of: date | None, today: date, settings: Settings
+    records: Records, rejected: Rejected, cards: pl.DataFrame, as_of: date | None, today: date, settings: Settings
 ) -> Period:
     """Return the days that the records cover, or refuse records that leave nothing to analyse."""
+    if as_of and as_of > latest_possible_day(today):
+        raise SetUpError(f"The as-of day {as_of} is in the future. Give a day up to {today}.")
     removed = records.removals["removed_date"].drop_nulls()
     silent = settings.records_start is None and cards.is_empty()
     if records.removals.is_empty() and (silent or records.fleet.is_empty()):
-        for file, line, reason in rejected.select("file", "line", "reason").head(1).iter_rows():
-            raise refusal(file, reason, "No removal could be loaded, so there is nothing to analyse", line)
-        raise OnwingError(
-            "There is no removal record to analyse. Put a removals.csv with at least one row in the inbox, or "
-            "task cards as inspections.csv with a fleet.csv. "
-            "If nothing has been removed, add a fleet.csv and set records_start in onwing.toml."
-        )
+        raise _nothing_to_analyse(rejected, cards)
     dates = pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]]).unique().sort()
     dates = dates if len(dates) else cards["date"].unique().sort()
     dates = dates.filter(dates <= latest_possible_day(today))
     last_on_record = dates[-1] if len(dates) else as_of or today
     first = removed if records.removals.height else pl.concat([dates, cards["date"].unique()])
     start = settings.records_start or (first.unique().sort()[0] if len(first) else None)
-    if as_of and as_of > latest_possible_day(today):
-        raise OnwingError(f"The as-of day {as_of} is in the future. Give a day up to {today}.")
     period = Period(start, as_of or last_on_record, last_on_record)
     if start and start > period.as_of:
-        raise OnwingError(
+        raise SetUpError(
             f"The records start on {start}, after the as-of day {period.as_of}, so there is nothing to analyse. "
             "Check records_start in onwing.toml, and --as-of if you gave it."
         )
     return period
 
 
-def file_notices(records: Records, parts: pl.DataFrame, period: Period, settings: Settings) -> Iterator[pl.DataFrame]:
-    """Yield the notices on what the files lack, or name and do not define."""
-    if records.removals.is_empty():
+def file_notices(
+    records: Records, parts: pl.DataFrame, period: Period, has_cards: bool, settings: Settings
+) -> Iterator[pl.DataFrame]:
+    """Yield the notices on what the files lack, or name and do not define. Cards need no parts or removals."""
+    cards_alone = has_cards and parts.is_empty()
+    if records.removals.is_empty() and not cards_alone:
         yield on_files.NO_REMOVALS.about_site(blocking=not settings.lives.removals_complete)
-    elif settings.records_start is None and period.records_start:
+    elif records.removals.height and settings.records_start is None and period.records_start:
         yield on_files.RECORDS_START_ASSUMED.about_site(day=period.records_start)
     if early := records.removals.select((days("removed_date") <= period.eve).sum()).item():
         yield on_files.BEFORE_RECORDS_START.about_site(removals=counted(early, "removal"))
@@ -62,7 +76,7 @@ def file_notices(records: Records, parts: pl.DataFrame, period: Period, settings
         (on_files.NO_UTILISATION, records.utilisation),
         (on_files.NO_PARTS, records.parts),
     ):
-        if rows.is_empty():
+        if rows.is_empty() and not (cards_alone and rows is records.parts):
             yield topic.about_site()
     if records.parts.height and (unlisted := parts.filter(~col("in_parts"))["part_number"].unique().sort()).len():
         yield on_files.PARTS_NOT_LISTED.about_site(parts=listed(unlisted))

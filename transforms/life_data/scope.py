@@ -35,6 +35,7 @@ class Rejected:
 
     removals: pl.DataFrame
     parts: pl.DataFrame
+    cards: pl.DataFrame
 
 
 @dataclass(frozen=True)

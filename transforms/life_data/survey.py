@@ -6,7 +6,7 @@ import polars as pl
 
 from schemas.batch_checks import together
 from schemas.inputs import INSTALLATION_COLUMNS, STATED_COLUMNS
-from schemas.notices import gathered
+from schemas.notices import gathered, on_lives
 from schemas.settings import Settings
 from transforms.life_data import coverage, measurements, months, scope
 from transforms.life_data.counters import Counter, build_counters
@@ -67,7 +67,14 @@ def _windows(
     }
 
 
-def survey_of(records: Records, rejected: Rejected, named: pl.DataFrame, period: Period, settings: Settings) -> Survey:
+def survey_of(
+    records: Records,
+    rejected: Rejected,
+    named: pl.DataFrame,
+    period: Period,
+    settings: Settings,
+    has_cards: bool = False,
+) -> Survey:
     """Return the survey of the records as they stood on the as-of day. `named` is as in `members_carried`."""
     records = scope.as_they_stood(records, period)
     aircraft = scope.aircraft_in(records, period)
@@ -86,11 +93,13 @@ def survey_of(records: Records, rejected: Rejected, named: pl.DataFrame, period:
 
     notices = [
         *on_types,
-        *coverage.file_notices(records, members, period, settings),
+        *coverage.file_notices(records, members, period, has_cards, settings),
         *coverage.rejected_removal_notices(rejected.removals, members, records.removals.height, settings),
         coverage.rejected_part_notices(rejected.parts, members),
         *log_notices(records.utilisation, removals, aircraft, counters, period, settings),
     ]
+    if has_cards and members.is_empty():  # trials need only the flying between two cards
+        notices = [gathered(notices).filter(col("topic") != on_lives.COUNTER_UNKNOWN.name)]
     measured = [
         *measurements.measure_logs(log if records.utilisation.height else None, aircraft, period, settings),
         *measure_removal_gaps(removals, part_types, aircraft, by_clock, counters, settings),

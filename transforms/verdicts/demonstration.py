@@ -10,7 +10,7 @@ from transforms.verdicts.awaited import awaited_by
 from transforms.verdicts.extension import too_short
 from transforms.verdicts.judgement import Judgement, said
 
-_OF_CARDS = (on_cards.CARDS_LOST.name, on_cards.RESULTS_BLANK.name)
+_OF_CARDS = (on_cards.CARDS_LOST.name, on_cards.RESULTS_BLANK.name, on_cards.NO_FLYING.name)
 _GUARDS = (on_cards.TOO_FEW_AIRCRAFT.name, on_cards.TYPE_NOT_SAMPLED.name, on_cards.OLDEST_NOT_SAMPLED.name)
 _DISAGREEING = (on_cards.CARDS_DISAGREE, on_cards.PART_DISAGREES)
 

@@ -1,15 +1,77 @@
 """Rows that do not count and may bear on a task. Each is a reason not to extend it."""
 
-from collections.abc import Iterator
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
 
 from schemas.codes import SAFETY_FECS
+from schemas.inputs.columns import plain
+from schemas.inputs.findings import SIGNIFICANT
 from schemas.notices import Notice, on_tasks
 from schemas.settings import Settings
 from transforms.intervals.tasks import categories, lock_on
 
 col = pl.col
+#: In a row with too many or too few fields, a cell may have slipped into another's column.
+_SHIFTED = col("reason").str.contains(r"the row has \d+ fields?")
+
+
+def _bare_forms(task: str) -> set[str]:
+    """Return a task number without case and punctuation: less the zeros that lead it, and those that lead each part."""
+    return {plain(task).lstrip("0"), plain(re.sub(r"(?<!\d)0+(?=\d)", "", task))}
+
+
+def _with_a_gap(form: str) -> Iterator[str]:
+    """Yield the text with a gap for each character, and between each two. Texts one edit apart have one in common."""
+    for place in range(len(form) + 1):
+        yield from (f"{form[:place]}*{form[place + 1 :]}", f"{form[:place]}*{form[place:]}")
+
+
+def _near_tasks(tasks: Iterable[str], written: Iterable[str]) -> dict[str, set[str]]:
+    """Return the tasks within one edit of each written number: a character added, lost or changed, or two swapped."""
+    meant_by, near = defaultdict(set), defaultdict(set)
+    for number in written:
+        for form in _bare_forms(number):
+            swapped = (form[:at] + form[at + 1] + form[at] + form[at + 2 :] for at in range(len(form) - 1))
+            for pattern in (*_with_a_gap(form), *swapped):
+                meant_by[pattern].add(number)
+    for task in tasks if meant_by else ():
+        for form in _bare_forms(task):
+            for pattern in (form, *_with_a_gap(form)):
+                for number in meant_by.get(pattern, ()):
+                    near[number].add(task)
+    return near
+
+
+def rejected_findings(
+    rejected: pl.DataFrame, tasks: set[str], tails: set[str], with_cards: Callable[[str | None], Iterable[str]]
+) -> Iterator[tuple[str, Notice]]:
+    """Yield each task that a rejected finding might concern, unless that is plainly minor or unrelated.
+
+    That is the task that it names; or else those within one edit of it; or else those `with_cards` on its tail, which
+    is None for any.
+    """
+    rows = rejected.filter(SIGNIFICANT | _SHIFTED).sort("file", "line").select("task", "tail", "file", "line")
+    near, found, asked = _near_tasks(tasks, set(rows["task"].drop_nulls()) - tasks), dict[str, Notice](), set()
+    for task, tail, file, line in rows.iter_rows():
+        concerned: Iterable[str] = [task] if task in tasks else near.get(task, ())
+        if not concerned and (aircraft := tail if tail in tails else None) not in asked:
+            asked.add(aircraft)
+            concerned = with_cards(aircraft)
+        notice = on_tasks.REJECTED_TASK_ROW.notice(file=file, line=line)
+        found |= {each: notice for each in concerned if each not in found}
+    yield from sorted(found.items())
+
+
+def misspelt_cards(strays: pl.DataFrame, tasks: set[str]) -> Iterator[tuple[str, Notice]]:
+    """Yield each task whose number a failed card of no task has, but for case, punctuation and leading zeros."""
+    rows = strays.select("task", "file", "line").iter_rows()
+    by_form = {form: row for row in rows for form in _bare_forms(row[0])}
+    for task in sorted(tasks) if by_form else ():
+        for written, file, line in [by_form[form] for form in sorted(_bare_forms(task)) if form in by_form][:1]:
+            yield task, on_tasks.CARD_MISSPELT.notice(task=written, file=file, line=line)
 
 
 def rejected_rows(rejected: pl.DataFrame, rows: pl.DataFrame) -> Iterator[tuple[str, Notice]]:

@@ -154,7 +154,7 @@ select
     case when dated then no_fault_found / nullif(unscheduled, 0) end as no_fault_found_rate,
     removal_rate, alert_level, coalesce(exceeded, false) as exceeded, expected_removals,
     case when dated then complete end as complete, rate_month
-from store.part_types
+from store.rated_parts
 left join flown using (aircraft_type)
 left join removed using (family, aircraft_type)
 left join levels using (family, aircraft_type)

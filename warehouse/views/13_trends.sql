@@ -58,7 +58,7 @@ select
     family as part_number, aircraft_type, year_ending, coalesce(failures, 0)::bigint as failures,
     coalesce(no_fault, 0)::bigint as no_fault, coalesce(scheduled, 0)::bigint as scheduled,
     coalesce(year_ending < since, true) as complete
-from store.part_types
+from store.rated_parts
 cross join years
 left join cut_short using (aircraft_type)
 left join removed using (family, aircraft_type, year_ending)

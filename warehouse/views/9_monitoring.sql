@@ -1,3 +1,12 @@
+-- The part types. None is `dated` at a site that has task cards in place of removals, so none has a rate of zero.
+create or replace view store.rated_parts as
+select * replace (
+    dated and not exists (
+        from notices where topic = 'no_removals' and blocks is not null and exists (from store.task_evidence)
+    ) as dated
+)
+from store.part_types;
+
 -- One row is a part on a type over the 1, 3 or 12 calendar months that end with `month`.
 create or replace view removal_rates as
 with monthly as (
@@ -5,7 +14,7 @@ with monthly as (
         family, aircraft_type, month, complete, hours * quantity as unit_hours, cycles * quantity as unit_cycles,
         coalesce(removals, 0) as removals, coalesce(unscheduled, 0) as unscheduled,
         coalesce(failures, 0) as failures, coalesce(no_fault_found, 0) as no_fault_found
-    from store.part_types
+    from store.rated_parts
     join store.monthly_flying using (aircraft_type)
     left join store.monthly_removals using (family, aircraft_type, month)
     where dated

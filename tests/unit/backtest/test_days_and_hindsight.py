@@ -40,6 +40,8 @@ def test_what_becomes_of_a_verdict(said, outcome, year):
         "applies_to": "interval",
         "clock": "FH",
         "failures": 9,
+        "method": "reliability_target",
+        "optimal_lower": None,
         "mpd_interval": 1000,
         "recommended_interval": 1300,
     }
@@ -57,8 +59,31 @@ def test_what_becomes_of_a_verdict(said, outcome, year):
         )
         for nth, (verdict, optimum) in enumerate(said)
     ]
-    *past, latest = (Origin(None, day.with_columns(doubt=pl.lit(None, pl.String)), None, None, None) for day in days)
+    *past, latest = (
+        Origin(None, day.with_columns(doubt=pl.lit(None, pl.String)), None, None, None, None) for day in days
+    )
     assert verdicts_in_hindsight(past, latest).select("outcome", "later_as_of").row(0) == (
         outcome,
         date(2020 + year, 1, 1),
     )
+
+
+@pytest.mark.parametrize(
+    ("later", "outcome"),
+    [
+        ({"optimal_lower": 1500}, "held"),
+        ({"verdict": "keep", "optimal_lower": 1050, "failures": 1}, "superseded"),
+        ({"verdict": "insufficient_data", "optimal_lower": None, "failures": 2}, "superseded"),
+        ({"verdict": "insufficient_data", "optimal_lower": None}, "unchecked"),
+        ({"verdict": "keep", "optimal_interval": 1050, "least_optimum": 1050, "failures": 9}, "reversed"),
+    ],
+)
+def test_what_becomes_of_an_extension_by_demonstration(later, outcome):
+    call = {"task": "1", "applies_to": "interval", "clock": "FH", "verdict": "extend", "method": "demonstration"}
+    call |= {"failures": 0, "mpd_interval": 1000, "optimal_lower": 1250, "recommended_interval": 1200}
+    call |= {"as_of": date(2020, 1, 1), "optimal_interval": None, "least_optimum": None, "doubt": None}
+    past, latest = (
+        Origin(None, pl.DataFrame([row]), None, None, None, None)
+        for row in (call, call | later | {"as_of": date(2021, 1, 1)})
+    )
+    assert verdicts_in_hindsight([past], latest)["outcome"].item() == outcome

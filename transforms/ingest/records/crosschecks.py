@@ -1,4 +1,4 @@
-"""Rules that need more than the row itself: the fleet, the calendar, or the aircraft's other rows.
+"""Rules that need more than the row itself: the fleet, the MPD, the calendar, or the aircraft's other rows.
 
 They are applied afresh in every run, so a row rejected for an unknown tail counts once the fleet has it.
 """
@@ -26,15 +26,27 @@ def _reject(
     return set_aside(rows, where, REJECTED, pl.format(reason, *values), rule)
 
 
+def _check_known(
+    rows: pl.DataFrame, name: str, known: pl.Series, source: str, rule: Rule | None = None
+) -> pl.DataFrame:
+    """Reject the rows whose value in a column is not among the `known`, unless none at all is known."""
+    unknown = ~pl.col(name).is_in(known.implode()) & (known.len() > 0)
+    spelled = {plain(value): value for value in known.sort()}
+    strangers = rows.select(name).unique().filter(unknown)[name]
+    hints = {value: f" (which has '{spelled[plain(value)]}')" for value in strangers if plain(value) in spelled}
+    hint = pl.col(name).replace_strict(hints, default="", return_dtype=pl.String)
+    reason = f"{name} '{{}}' is not in the {source}{{}}; correct it, or add it to the {source} file"
+    return _reject(rows, unknown, reason, name, hint, rule=rule)
+
+
 def _check_tails(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
-    """Reject the rows of unknown tails, unless there is no fleet file at all."""
-    unknown = ~pl.col("tail").is_in(fleet["tail"].implode()) & (fleet.height > 0)
-    spelled = {plain(tail): tail for tail in fleet["tail"].sort()}
-    strangers = rows.select("tail").unique().filter(unknown)["tail"]
-    hints = {tail: f" (which has '{spelled[plain(tail)]}')" for tail in strangers if plain(tail) in spelled}
-    hint = pl.col("tail").replace_strict(hints, default="", return_dtype=pl.String)
-    reason = "tail '{}' is not in the fleet{}; correct it, or add it to the fleet file"
-    return _reject(rows, unknown, reason, "tail", hint, rule=Rule.UNKNOWN_TAIL)
+    return _check_known(rows, "tail", fleet["tail"], "fleet", Rule.UNKNOWN_TAIL)
+
+
+def check_tasks(rows: pl.DataFrame, mpd: pl.DataFrame) -> pl.DataFrame:
+    """Reject the rows of unknown tasks. `mpd` has its outcomes, and a task whose own row is rejected is known."""
+    known = mpd.filter(STANDING | ((pl.col("outcome") == REJECTED) & pl.col("latest")))["task"].drop_nulls()
+    return _check_known(rows, "task", known, "MPD")
 
 
 def _with_aircraft(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:

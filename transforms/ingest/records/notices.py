@@ -7,6 +7,7 @@ import polars as pl
 
 from schemas.codes import Rule
 from schemas.inputs import FAMILY, FLEW, LOG_COLUMNS, REMOVALS
+from schemas.inputs.findings import SIGNIFICANT
 from schemas.notices import how_many, on_files
 from schemas.settings import Settings
 from schemas.wording import counted
@@ -114,6 +115,22 @@ def on_fleet(fleet: pl.DataFrame) -> pl.DataFrame:
     """Return a notice for each type with an aircraft whose entry into service is only a year."""
     by_type = fleet.filter("year_only").group_by("aircraft_type").len()
     return on_files.IN_SERVICE_YEAR_ONLY.about_rows(by_type.with_columns(clock=pl.lit("DY")))
+
+
+def on_findings(findings: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return a notice if a finding that is minor or unrelated is on record as significant too.
+
+    Two rows of one file that have neither a reference nor a description are taken to be two findings.
+    """
+    same, named = ("task", "tail", "date", "reference", "description"), pl.coalesce("reference", "description")
+    counting = findings.filter(STANDING)
+    both = counting.filter(SIGNIFICANT).join(counting.filter(~SIGNIFICANT), on=same, nulls_equal=True)
+    both = both.filter(named.is_not_null() | (pl.col("file_id") != pl.col("file_id_right")))
+    both = both.select("file", "line").unique().sort("file", "line")
+    return [
+        on_files.SIGNIFICANCE_DIFFERS.about_site(findings=counted(both.height, "finding"), file=file, line=line)
+        for file, line in both.head(1).iter_rows()
+    ]
 
 
 def on_removals(removals: pl.DataFrame, parts: pl.DataFrame) -> list[pl.DataFrame]:

@@ -7,7 +7,7 @@ from functools import partial
 
 import polars as pl
 
-from schemas.inputs import FAMILY, FLEET, KINDS, PARTS, REMOVALS, UTILISATION
+from schemas.inputs import FAMILY, FINDINGS, FLEET, KINDS, MPD, PARTS, REMOVALS, UTILISATION
 from schemas.inputs.columns import Kind
 from schemas.notices import gathered
 from schemas.settings import Settings
@@ -105,6 +105,7 @@ class _Resolver:
         self.tallies: list[pl.DataFrame] = []
         self.fleet = self._of(FLEET, lambda rows: ranked(rows, FLEET)).filter(STANDING)
         self.parts = self._of(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS))).filter(STANDING)
+        self._mpd = self._of(MPD, lambda rows: ranked(rows, MPD))
 
     def _corrections(self, kind: Kind) -> pl.DataFrame:
         return self._stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
@@ -151,6 +152,13 @@ class _Resolver:
 
         return self._of(REMOVALS, judge)
 
+    def findings(self) -> pl.DataFrame:
+        def judge(rows: pl.DataFrame) -> pl.DataFrame:
+            rows = crosschecks.check_tasks(rows, self._mpd)
+            return ranked(crosschecks.check_tail_and_date(rows, FINDINGS, self.fleet, self._today), FINDINGS)
+
+        return self._of(FINDINGS, judge)
+
     def other(self, kind: Kind) -> None:
         """Give outcomes to the rows of a kind that needs no rules beyond its declaration."""
         self._of(kind, lambda rows: ranked(crosschecks.check_tail_and_date(rows, kind, self.fleet, self._today), kind))
@@ -179,11 +187,12 @@ def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None 
     """Give every stored row its outcome. Only the notices are limited to the rows up to `as_of`."""
     resolver = _Resolver(stored, today, settings)
     for kind in KINDS.values():
-        if kind not in (FLEET, PARTS, UTILISATION, REMOVALS):
+        if kind not in (FLEET, PARTS, MPD, UTILISATION, REMOVALS, FINDINGS):
             resolver.other(kind)
+    on_findings = notices.on_findings(up_to(resolver.findings(), as_of))
     on_log = notices.on_log(up_to(resolver.log(), as_of), settings)
     removals, tally = resolver.removals(), pl.concat(resolver.tallies, how="vertical_relaxed")
     found = [*notices.on_removals(up_to(removals, as_of), resolver.parts), notices.on_fleet(resolver.fleet)]
-    found += [*notices.on_versions(tally.join(stored.files, on="file_id")), *on_log]
+    found += [*notices.on_versions(tally.join(stored.files, on="file_id")), *on_log, *on_findings]
     set_aside = pl.concat(resolver.set_aside, how="vertical_relaxed")
     return Resolution(set_aside, paired(removals), _loads(tally, stored.files), gathered(found))
