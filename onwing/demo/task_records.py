@@ -66,11 +66,6 @@ def _process(task: Task, truth: Truth) -> Process:
     return Process(clock, interval, truth.shape, scale, **truth.more)
 
 
-def _checked_every(task: Task, part: Part | None) -> float | None:
-    """Return the interval at which a task is done together with the checks of a hidden function, if it is."""
-    return (part and part.checked_every and _limit(task.interval)[0] // part.checked_every * part.checked_every) or None
-
-
 class _Records:
     def __init__(self, fleet: list[Aircraft], installations: pl.DataFrame) -> None:
         self.fleet, self.counters = fleet, FleetCounters(fleet)
@@ -82,9 +77,9 @@ class _Records:
         return Done.of(aircraft, (rows["date"].to_numpy() - self.counters.eve).astype(np.intp))
 
     def with_the_part(self, task: Task, part: Part | None) -> pl.DataFrame | None:
-        """Return the cards that the simulation of a hidden function has fixed, if it has."""
-        if part and (every := _checked_every(task, part)):
-            checks = checks_of(task.task, part, every, self.fleet, self.scheduled)
+        """Return the checks of a hidden function, whose days and results its removals have fixed, if there are any."""
+        if part and part.checked_every and task.task_type == "OPC":
+            checks = checks_of(task.task, part, part.checked_every, self.fleet, self.scheduled)
             return checks.drop("task") if checks.height else None
         return None
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from io import StringIO
 
 import pytest
@@ -46,13 +47,22 @@ def test_a_new_user_goes_from_init_to_a_result(tmp_path):
 def test_show_puts_safety_first_and_marks_the_demo(demo):
     lines = call("show", demo).stdout.splitlines()
     assert "SYNTHETIC" in lines[0]
-    rows = [line for line in lines if line[:2].isdigit() and line[2] == "-"]
+    rows = [line for line in lines if re.match(r"(\d\d|ZL)-\d", line)]
     flagged = "where safety_review or verdict not in ('keep', 'insufficient_data', 'not_analysed')"
     tasks = onwing.query(demo, f"from task_verdicts {flagged}")
     assert len(rows) == tasks.height
     assert sum(" first " in row for row in rows) == tasks.filter(applies_to="threshold").height > 0
     marked = [" ! " in row for row in rows]
     assert marked[0] and marked == sorted(marked, reverse=True)
+
+
+def test_a_run_leads_with_the_work_and_still_shows_what_is_wrong(site):
+    site.run(mpd=SAFETY_TASK)
+    site.put(removals=REMOVALS + "    P,UNKNOWN,2,2024-03-01,unscheduled\n")
+    shown = call("run", site.root, "--direct").stdout
+    places = [shown.find(words) for words in (" today", "1 row rejected", "Since run 1", "new alert", "Why: onwing")]
+    assert places[0] > 0 and places == sorted(places), shown
+    assert "Programme review" not in shown
 
 
 def test_show_explains_a_task_of_every_verdict(demo):
@@ -109,11 +119,11 @@ def test_query(demo, form, sql, words):
         ),
         ("27-40-00-01-01", ["3 tests, P-F interval 6,000 FH", "Extend (Threshold", "Adjust, on the question"]),
         ("29-30-00-01-01", ["known only between two checks", "Availability", "By rank regression", "MTBF"]),
-        ("29-30-00-01-01", ["as a cap", "hydraulics: Allows standby_pump 1,934 FH", "present ages 93.8%"]),
+        ("29-30-00-01-01", ["as a cap", "hydraulics: Allows standby_pump 1,933 FH", "present ages 93.8%"]),
         ("26-10-00-01-01", ["Watch (Interval in FH) needs a safety review", "the task may be causing them"]),
         ("25-60-00-01-01", ["39.5 MO (bounds 37.7 to 41.3)", "Shorten (Interval in FC)"]),
         ("24-20-00-01-01", ["R0001", "the alert level of"]),
-        ("21-90-00-01-01", ["Insufficient data", "0 failures and 121 suspensions", "inferred original 119"]),
+        ("21-90-00-06-01", ["Insufficient data", "0 failures and 40 suspensions", "inferred original 40"]),
         ("21-00-00-01-01", ["MPD interval 750 FH", "Labour cost 0.0733 USD/FH", "On JET-90: A, at 750 FH"]),
     ],
 )
