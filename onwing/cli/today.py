@@ -73,14 +73,17 @@ def _print_rows(out: Console, rows: Sequence[Sequence[str]], styles: Sequence[st
 
 def _print_work(out: Console, snapshot: Snapshot, tasks: pl.DataFrame) -> str:
     """Print what to do today, and return the first task named."""
-    groups = list(_groups(tasks))
-    out.print(text("\nTo do today" if groups else "\nNo safety review or change of interval is advised today", "bold"))
+    decided = col("decision").is_not_null() & ~col("safety_review")
+    groups = list(_groups(undecided := tasks.filter(~decided)))
+    out.print(text("\nTo do today" if groups else "\nNo safety review or change of interval waits today", "bold"))
     for heading, colour, rows in groups:
         out.print(text(heading, f"bold {colour}"))
         _print_rows(out, list(map(_cells, rows.to_dicts())), ("", colour))
     for outcome, what in (("cancel", "Cancel"), ("change", "Change the type of")):
-        if (own := tasks.filter(outcome=outcome)["task"]).len():
+        if (own := undecided.filter(outcome=outcome)["task"]).len():
             out.print(text(f"{what} {counted(own.len(), 'task')}: ", "bold") + text(listed(own, 3)))
+    if count := tasks.height - undecided.height:
+        out.print(text(f"Left out, since a decision stands: {counted(count, 'task')} (view `decisions`)", "dim"))
     if (studies := unsettled(snapshot)["study"]).len():
         out.print(text("Look into the studies: ", "bold") + text(listed(studies, 3)))
     return str((groups[0][2] if groups else tasks)["task"][0])
