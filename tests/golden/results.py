@@ -23,8 +23,9 @@ QUERIES = {
     "verdicts": """
         select task, applies_to, clock, verdict, safety_review, governs, method, part_number, aircraft_type, failures,
             mpd_interval, optimal_interval, optimal_lower, optimal_upper, sequential_lower, recommended_interval,
-            age_reached, sample_age, reason, notes
+            age_reached, sample_age, reason, notes, evidence_needed
         from task_limits order by all""",
+    "task_evidence": "from task_evidence order by all",
     "methods": """
         select task, applies_to, clock, part_number, aircraft_type, method, variant, competes, governs,
             optimal_interval, optimal_lower, optimal_upper, sequential_lower, first_due, remark
