@@ -1,6 +1,6 @@
 """A synthetic airline of any size, written as the exports that it would put in its inbox."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -11,6 +11,10 @@ FIRST_DAY, LAST_DAY = date(2016, 1, 1), date(2025, 12, 31)
 _DAYS = (LAST_DAY - FIRST_DAY).days + 2  # the last is the day that a night adds
 _CHECKS = '{ A = "750 FH", 4A = "3000 FH", C = "6000 FH OR 24 MO", 2C = "12000 FH OR 48 MO" }'
 _STATIONS = pl.Series(["AAA", "BBB", "CCC", "DDD", "EEE", "FFF", "GGG", "HHH"])
+#: The share of the cards that are on the parts' own tasks. The rest are on routine tasks, at these intervals in turn.
+_ON_OWN_TASKS, _ROUTINE_HOURS = 0.25, (750, 750, 300, 1500, 3000)
+#: A task is done at between these shares of its interval.
+_YIELDS = (0.8, 1.0)
 
 
 @dataclass(frozen=True)
@@ -19,9 +23,11 @@ class Size:
     legs: int = 10_000_000
     removals: int = 2_000_000
     parts: int = 20_000
+    #: 0 gives an airline without task cards, findings or routine tasks.
+    cards: int = 10_000_000
 
     def share(self, share: float) -> "Size":
-        return Size(*(round(share * count) for count in (self.aircraft, self.legs, self.removals, self.parts)))
+        return Size(*(round(share * count) for count in astuple(self)))
 
 
 def _dates(day: np.ndarray) -> pl.Series:
@@ -97,6 +103,84 @@ def _tasks(parts: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
     )
 
 
+def _hours(tasks: pl.DataFrame) -> np.ndarray:
+    return tasks["interval"].str.strip_suffix(" FH").cast(pl.Float64).to_numpy()
+
+
+def _due(tasks: pl.DataFrame, counters: np.ndarray, first_day: int, random: np.random.Generator) -> np.ndarray:
+    """Return rows of the task, aircraft and day of each accomplishment from a day on. Every aircraft starts new."""
+    hours, done = _hours(tasks), []
+    for aircraft, counter in enumerate(counters):
+        task, last = np.arange(hours.size), np.zeros(hours.size)
+        while task.size:
+            day = counter.searchsorted(last + hours[task] * random.uniform(*_YIELDS, task.size))
+            task, day = task[day < _DAYS], day[day < _DAYS]
+            done.append(np.array([task, np.full(task.size, aircraft), day], np.int32)[:, day >= first_day])
+            last = counter[day]
+    return np.concatenate(done, axis=1)
+
+
+def _routine_tasks(own: pl.DataFrame, cards: float, flown: float, random: np.random.Generator) -> pl.DataFrame:
+    """Return enough short tasks for so many cards in the hours flown. One in seven looks at a part."""
+    count = max(round(cards * np.mean(_YIELDS) / flown / np.mean(1 / np.array(_ROUTINE_HOURS))), 1)
+    number = pl.int_range(count)
+    return pl.select(
+        task=pl.format("R-{}", number.cast(pl.String).str.zfill(5)),
+        task_type=pl.lit("GVI"),
+        interval=pl.format("{} FH", pl.Series(np.resize(_ROUTINE_HOURS, count))),
+        fec=pl.Series(random.integers(5, 10, count)),
+        part_number=pl.when(number % 7 == 0).then(own["part_number"][random.integers(own.height, size=count)]),
+        source=pl.lit("MRB"),
+        man_hours=pl.Series(random.integers(1, 5, count) / 4),
+    )
+
+
+def _found_by_tasks(removals: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
+    """Return failed cards for a fifth of the failures of every tenth part, each on the day of its removal."""
+    found = pl.col("part_number").str.ends_with("0") & pl.Series(random.random(removals.height) < 0.2)
+    return removals.filter(found, finding="confirmed").select(
+        task=pl.format("T-{}", "part_number"), aircraft="aircraft", date="removed_date", failed=True, significant=True
+    )
+
+
+def _with_cards(
+    own: pl.DataFrame, removals: pl.DataFrame, size: Size, counters: np.ndarray, random: np.random.Generator
+) -> dict[str, pl.DataFrame]:
+    """Return the MPD with its routine tasks, the cards and their findings.
+
+    The cards go back as far as gives the parts' own tasks their share. About 2% fail, and each of those has a finding.
+    On a task with a part that is minor, unless it is a failure among the removals.
+    """
+    of_own = _due(own, counters, 0, random)
+    first_day = int(np.quantile(of_own[2], max(1 - _ON_OWN_TASKS * size.cards / of_own.shape[1], 0)))
+    of_own = of_own[:, of_own[2] >= first_day]
+    flown = (counters[:, -1] - counters[:, first_day]).sum()
+    routine = _routine_tasks(own, size.cards - of_own.shape[1], flown, random)
+    of_routine = _due(routine, counters, first_day, random)
+    of_routine[0] += own.height
+    mpd, (task, aircraft, day) = pl.concat([own, routine]), np.concatenate([of_own, of_routine], axis=1)
+    cards = pl.select(
+        task=mpd["task"][task],
+        aircraft=aircraft,
+        date=_dates(day),
+        failed=random.random(task.size) < 0.012 * random.lognormal(0, 1, mpd.height)[task],
+        significant=mpd["part_number"].is_null()[task] & pl.Series(random.random(task.size) < 0.5),
+    )
+    found = _found_by_tasks(removals.filter(pl.col("removed_date") >= _dates(np.array([first_day]))[0]), random)
+    cards = pl.concat([found, cards], how="vertical_relaxed")
+    cards = cards.unique(["task", "aircraft", "date"], keep="first").sort("date", "aircraft", "task")
+    card = ("task", "aircraft", "date")
+    return {
+        "mpd": mpd,
+        "inspections": cards.select(*card, result=pl.when("failed").then(pl.lit("failed")).otherwise(pl.lit("passed"))),
+        "findings": cards.filter("failed").select(
+            *card,
+            significance=pl.when("significant").then(pl.lit("significant")).otherwise(pl.lit("minor")),
+            reference=pl.format("WO{}", pl.int_range(pl.len())),
+        ),
+    }
+
+
 def write_airline(site: Path, night: Path, size: Size, seed: int = 1) -> dict[str, int]:
     """Ten years go to the site's inbox, and the day after them to `night`. Gives the inbox's rows by kind."""
     random = np.random.default_rng(seed)
@@ -111,10 +195,13 @@ def write_airline(site: Path, night: Path, size: Size, seed: int = 1) -> dict[st
         "parts": parts.select("part_number", "quantity_per_aircraft"),
         "mpd": _tasks(parts, random),
     }
+    if size.cards:
+        files |= _with_cards(files["mpd"], files["removals"], size, counters, random)
     for folder in (site / "inbox", night):
         folder.mkdir(parents=True)
     (site / "onwing.toml").write_text(f"records_start = {FIRST_DAY}\nsynthetic = true\nletter_checks = {_CHECKS}\n")
-    for kind, day in (("utilisation", "date"), ("removals", "removed_date")):
+    for kind in [kind for kind, rows in files.items() if "aircraft" in rows.columns]:
+        day = "removed_date" if kind == "removals" else "date"
         rows = files[kind].select(tails[files[kind]["aircraft"]].alias("tail"), pl.exclude("aircraft"))
         rows.filter(pl.col(day) > LAST_DAY).write_csv(night / f"{kind}-{LAST_DAY + timedelta(days=1)}.csv")
         files[kind] = rows.filter(pl.col(day) <= LAST_DAY)

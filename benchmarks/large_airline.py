@@ -1,8 +1,8 @@
 """A first run and a night of the largest airline and of a tenth of it, beside DuckDB's bare load of the same files.
 
-python -m benchmarks.large_airline [--share 1] [--keep FOLDER]
+python -m benchmarks.large_airline [--share 1] [--without-cards] [--nights 1] [--keep FOLDER]
 
-It needs 4 GB of disk. A share below 1 makes both airlines smaller.
+It needs 6 GB of disk. A share below 1 makes both airlines smaller.
 """
 
 import argparse
@@ -21,8 +21,6 @@ import duckdb
 from benchmarks.airline import Size, write_airline
 from benchmarks.measuring import Cost, end_with, onwing
 
-#: The same night is timed so often, with a bare load after each, since a shared machine's speed wanders.
-_NIGHTS = 3
 #: The tables that keep each night's results or records.
 _KEPT = """
     select table_name, column_name from duckdb_columns()
@@ -64,7 +62,7 @@ def megabytes_of_a_night(site: Path) -> float:
         return (Path(folder) / "night.duckdb").stat().st_size / 1e6
 
 
-def measure(folder: Path, size: Size) -> Measured:
+def measure(folder: Path, size: Size, times: int) -> Measured:
     site, night = folder / "site", folder / "night"
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as apart:
         rows = apart.submit(write_airline, site, night, size).result()
@@ -76,7 +74,7 @@ def measure(folder: Path, size: Size) -> Measured:
         megabytes, nights = after_first.stat().st_size / 1e6, []
         for file in night.iterdir():
             shutil.copy2(file, site / "inbox")
-        for _ in range(_NIGHTS):
+        for _ in range(times):
             shutil.copy(after_first, site / "warehouse.duckdb")
             os.sync()
             nights.append(onwing("run", site, "--direct"))
@@ -97,19 +95,23 @@ def measure(folder: Path, size: Size) -> Measured:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--share", type=float, default=1, help="of the full size")
+    parser.add_argument("--without-cards", action="store_true", help="no task cards, findings or routine tasks")
+    parser.add_argument("--nights", type=int, default=1, help="how often the same night is timed, for its median")
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the sites")
     asked = parser.parse_args()
+    size, gigabytes = (Size(cards=0), 4) if asked.without_cards else (Size(), 5)
     with TemporaryDirectory() as name:
         folder = asked.keep or Path(name)
         tenth, full = (
-            measure(folder / each, Size().share(asked.share * share)) for each, share in (("tenth", 0.1), ("full", 1))
+            measure(folder / each, size.share(asked.share * share), asked.nights)
+            for each, share in (("tenth", 0.1), ("full", 1))
         )
     seconds, memory = (large / small for large, small in zip(full.first, tenth.first, strict=True))
     print(f"\nTen times the data take {seconds:.1f} times the time and {memory:.1f} times the memory.")
     end_with(
         {
             "the first run within 18 times the bare load": full.first.seconds <= 18 * full.bare_seconds,
-            "under 4 GB": max(full.first.gigabytes, full.night.gigabytes) < 4,
+            f"under {gigabytes} GB": max(full.first.gigabytes, full.night.gigabytes) < gigabytes,
             "a night within 13 times the bare load": full.night.seconds <= 13 * full.bare_seconds,
             "time and memory grow no faster than the data": max(seconds, memory) <= 10,
         }

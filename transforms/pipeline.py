@@ -133,6 +133,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections, findings)]),
         }
     )
+    del inspections, findings  # and so are its cards
     for lives, frames in analysis.executor(partial(_build, survey), partitions_of(survey, frequencies, checks)):
         tables.add_lives(lives)
         analysis.add(frames)
@@ -186,8 +187,14 @@ def _each_partition(
     tables: Tables, series: pl.DataFrame, *frames: pl.DataFrame
 ) -> Iterator[tuple[Lives, list[pl.DataFrame]]]:
     """Yield the lives of some series a partition at a time, with the rows of each frame that are on its part types."""
+    partitions = series.select(*PART_TYPE, "partition").unique()
+    numbers = [
+        rows.select(PART_TYPE).join(partitions, on=PART_TYPE, how="left", maintain_order="left")["partition"]
+        for rows in frames
+    ]
     for own in series.sort("partition", maintain_order=True).partition_by("partition"):
-        yield tables.lives(own), [rows.join(own, on=PART_TYPE, how="semi", maintain_order="left") for rows in frames]
+        number = own["partition"][0]
+        yield tables.lives(own), [rows.filter(each == number) for rows, each in zip(frames, numbers, strict=True)]
 
 
 def fit_models(analysis: Analysis) -> None:
@@ -345,8 +352,10 @@ def _review_programme(analysis: Analysis, tasks: list[Task], reviews: Reviews) -
     task_packages, letter_checks = packages(tasks, advice, work, recent, settings)
 
     checks = read(life_data.CHECKS_DONE)
-    tended = pl.concat(rows.select(PART_TYPE) for rows in (checks, frequencies.filter(role=Role.HARD_TIME.value)))
-    series = read(life_data.LIFE_SERIES).join(tended, on=PART_TYPE, how="semi")
+    every = read(life_data.LIFE_SERIES)
+    restored = every.join(frequencies.filter(role=Role.HARD_TIME.value), on=PART_TYPE, how="semi")
+    checked = every.filter(clock="DY").join(checks.select(PART_TYPE).unique(), on=PART_TYPE, how="semi")
+    series = pl.concat([restored, checked]).unique(SERIES, maintain_order=True)
     series = series.join(without_survivors(read(results.NOTICES)), on=SERIES, how="anti")
     partitions = _each_partition(analysis.tables, series, frequencies, checks)
     early = (early_failures(lives, tasks, done, part_types, settings) for lives, (tasks, done) in partitions)

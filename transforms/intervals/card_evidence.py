@@ -13,6 +13,7 @@ from schemas.settings import PolicySettings
 from schemas.tables.cards import ACCOMPLISHMENTS, TASK_EVIDENCE
 from schemas.wording import Row, listed
 from transforms.arrays.batch import Floats, Groups, Ints
+from transforms.arrays.lookup import number_in
 from transforms.intervals.task_aircraft import TaskAircraft
 from transforms.intervals.tasks import Task
 from transforms.life_data.scope import dates, day_number
@@ -29,9 +30,7 @@ _SHORTEST = 1e-3
 _RETEST = 0.1
 #: Tasks are taken in batches of about this many cards.
 _BATCH = 500_000
-_SPOILT, _TRIAL = col("outcome") == Trial.SPOILT.value, col("outcome") != Trial.FIRST.value
-_SOUND = col("share").is_not_null() & ~col("too_long")
-_CLEAN = _SOUND & (col("outcome") == Trial.CLEAN.value)
+_SPOILT, _TRIAL, _SOUND, _CLEAN = map(col, ("is_spoilt", "is_trial", "is_sound", "is_clean"))
 
 
 class CardBatch(NamedTuple):
@@ -55,9 +54,14 @@ class CardResults(NamedTuple):
 def batches_of(tasks: Sequence[Task], cards: pl.DataFrame) -> Iterator[tuple[list[Task], pl.DataFrame]]:
     """Yield the tasks that have cards and a numeric interval, a batch at a time, with those cards."""
     judged = {task.name: task for task in tasks if task.has_interval}
-    counts = cards.group_by("task").len().filter(col("task").is_in(list(judged))).sort("task")
-    for own in counts.with_columns(batch=(col("len").cum_sum() - col("len")) // _BATCH).partition_by("batch"):
-        yield [judged[name] for name in own["task"]], cards.filter(col("task").is_in(own["task"].implode()))
+    names = pl.Series(sorted(judged), dtype=pl.String)
+    numbers = cards.select(number_in("task", names)).to_series()
+    counts = np.bincount(numbers.drop_nulls(), minlength=names.len())
+    batch = (counts.cumsum() - counts) // _BATCH
+    of_card = pl.Series(batch, dtype=pl.Int32).gather(numbers)
+    cards = cards.select("task", "tail", "date", "result")
+    for number in np.unique(batch[counts > 0]).tolist():
+        yield [judged[name] for name in names.filter((batch == number) & (counts > 0))], cards.filter(of_card == number)
 
 
 def _lost_a_card(shares: Mapping[str, pl.Series], aircraft: pl.DataFrame, policy: PolicySettings) -> pl.Expr:
@@ -85,6 +89,13 @@ def _trend(name: str) -> pl.Expr:
 
 def _sums(done: pl.DataFrame, policy: PolicySettings) -> pl.DataFrame:
     """Return each task's sums on one clock, from accomplishments whose `share` is their length in intervals."""
+    outcome, sound = col("outcome"), col("share").is_not_null() & ~col("too_long")
+    done = done.with_columns(
+        is_spoilt=outcome == Trial.SPOILT.value,
+        is_trial=outcome != Trial.FIRST.value,
+        is_sound=sound,
+        is_clean=sound & (outcome == Trial.CLEAN.value),
+    )
     # For the rate, a trial is sound unless it is known not to be, and a long one for all but its last interval.
     spoilt_for = (
         pl.when("too_long").then(col("share").clip(upper_bound=1)).otherwise("share").fill_null(1).clip(_SHORTEST)
@@ -171,7 +182,7 @@ def card_evidence(fleet: TaskAircraft, batch: CardBatch) -> CardResults:
     ages_on = age_clock(observation)
     ages = observation.counters[ages_on].nearest(aircraft["aircraft"], aircraft["last_day"]).fill_null(0).to_numpy()
     rows: list[Row] = []
-    for clock in CLOCKS:
+    for clock in (clock for clock in CLOCKS if limits[clock].count()):
         own = done.with_columns(share=shares[clock]).filter(limits[clock].is_not_null())
         sums = _with_rates(_sums(own, policy), policy).join(still_open, on="task", how="left")
         for row in sums.drop("spoilt_for").with_columns(col("open_findings").fill_null(0)).iter_rows(named=True):

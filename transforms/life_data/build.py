@@ -10,6 +10,7 @@ from schemas.notices import gathered
 from transforms.life_data import measurements, months
 from transforms.life_data.age_notices import age_notices, exposure_notices
 from transforms.life_data.ages import Ages, ages_on_clock
+from transforms.life_data.inspections import checks_that_date_faults
 from transforms.life_data.installations import FOUND_AT_CHECK, History, installation_history
 from transforms.life_data.lives import Lives
 from transforms.life_data.observation import Observation
@@ -96,8 +97,8 @@ def _numbered(lives: Lives, partition: int) -> Lives:
 
 def build_lives(partition: Partition, observation: Observation) -> Built:
     """Return the lives of a partition's parts on every clock, with their exposure, notices and measurements."""
-    settings = observation.settings
-    history = installation_history(partition.removals, partition.part_types, partition.checks, observation)
+    settings, checks = observation.settings, checks_that_date_faults(partition)
+    history = installation_history(partition.removals, partition.part_types, checks, observation)
     ages, cohorts, exposure, notices = [], [], [], list[pl.DataFrame]()
     flew_in_gap = pl.repeat(None, history.listed.height, dtype=pl.Boolean, eager=True)
     for clock, observed in observation.windows.items():
@@ -114,7 +115,7 @@ def build_lives(partition: Partition, observation: Observation) -> Built:
     part_types = history.part_types.with_columns(dated=~col("part_type").is_in(undated.implode()))
     part_types = part_types.drop("in_parts", "stated_quantity", "part_type")
     lives = _as_lives(history, ages, cohorts, observation)
-    lives, on_tasks = adjusted_for_tasks(lives, part_types, partition, observation)
+    lives, on_tasks = adjusted_for_tasks(lives, part_types, partition, checks, observation)
     return Built(
         _numbered(lives, partition.number),
         part_types,

@@ -8,11 +8,16 @@ import polars as pl
 from schemas.codes import Role
 from schemas.notices import PLACE, how_many, on_lives
 from schemas.settings import Settings
+from transforms.arrays.lookup import number_in
 from transforms.life_data.counters import Counter
-from transforms.life_data.scope import PART_TYPE, SERIES, Period, day_number, days
+from transforms.life_data.installations import FOUND_AT_CHECK
+from transforms.life_data.partitions import Partition
+from transforms.life_data.scope import PART_TYPE, Period, day_number, days
 
 col = pl.col
-_CHECKED = (*SERIES, "task", "tail", "place")
+_CHECKED = ("series", "task", "tail", "place")
+#: The number of what is checked and a day make one whole number, which sorts in that order. No day is half of this.
+_STRIDE = 2**23
 _PLACE = col("position").str.to_uppercase().fill_null("")
 #: A check's position can be that of an installation in `place`.
 _HERE = col("position").is_null() | (col("place") == "") | (col("place") == _PLACE)
@@ -25,8 +30,9 @@ def _without_minor_faults(inspections: pl.DataFrame, findings: pl.DataFrame) -> 
     card, significant = ("task", "tail", "date"), col("significance").fill_null("significant") == "significant"
     if (minor := findings.group_by(card).agg(minor=~significant.any()).filter("minor")).is_empty():
         return inspections
-    result = pl.when("minor", col("result") == "failed").then(pl.lit("passed")).otherwise("result")
-    return inspections.join(minor, on=card, how="left").with_columns(result=result).drop("minor")
+    failed = inspections.with_row_index("row").filter(result="failed")
+    rows = failed.join(minor, on=card, how="semi")["row"]
+    return inspections.with_columns(inspections["result"].scatter(rows, "passed"))
 
 
 def checks_done(
@@ -38,20 +44,35 @@ def checks_done(
 ) -> pl.DataFrame:
     """Return a row for each check on record and each family that its task looks at."""
     tasks = task_frequencies.filter(col("role") != Role.HARD_TIME.value).select("task", *PART_TYPE).unique()
+    cards = inspections.select("task", "tail", "position", "result", "date", "file_id", "file", "line")
+    cards = cards.filter(col("task").is_in(tasks["task"].implode()), col("date") <= period.as_of)
     return (
-        _without_minor_faults(inspections, findings)
-        .filter(col("date") <= period.as_of)
-        .join(aircraft.select("tail", "aircraft_type", "first_day", "last_day"), on="tail")
-        .join(tasks, on=["task", "aircraft_type"])
-        .with_columns(day=days("date"))
+        _without_minor_faults(cards, findings)
+        .lazy()
+        .join(aircraft.lazy().select("tail", "aircraft_type", "first_day", "last_day"), on="tail")
+        .join(tasks.lazy(), on=["task", "aircraft_type"])
+        .select(pl.exclude("date"), day=days("date"))
+        .collect()
     )
+
+
+def checks_that_date_faults(partition: Partition) -> pl.DataFrame:
+    """Return the checks of those parts on which a check may have found a fault.
+
+    Where every fault showed by itself and every check passed, the checks say nothing about any life.
+    """
+    signs = (
+        partition.checks.filter(col("result").ne_missing("passed")),
+        partition.task_frequencies.filter(role=Role.FAILURE_FINDING.value),
+        partition.part_types.join(partition.removals.filter(FOUND_AT_CHECK), on="part_type", how="semi"),
+    )
+    parts = pl.concat(rows.select(PART_TYPE) for rows in signs).unique()
+    return partition.checks.join(parts, on=PART_TYPE, how="semi", maintain_order="left")
 
 
 def counter_at(rows: pl.DataFrame, day: str, aircraft: pl.DataFrame, counters: Mapping[str, Counter]) -> pl.Series:
     """Return the counter on each row's clock at the end of a day, or at the nearer end of the log."""
-    rows = rows.select("tail", "clock", day=day).join(
-        aircraft.select("tail", "aircraft"), on="tail", how="left", maintain_order="left"
-    )
+    rows = rows.select("clock", day=day, aircraft=number_in("tail", aircraft["tail"]))
     readings = [
         pl.when(col("clock") == clock).then(counter.nearest(rows["aircraft"], rows["day"]))
         for clock, counter in counters.items()
@@ -59,11 +80,35 @@ def counter_at(rows: pl.DataFrame, day: str, aircraft: pl.DataFrame, counters: M
     return rows.select(pl.coalesce(readings)).to_series()
 
 
+def _key(day: pl.Expr) -> pl.Expr:
+    return col("checked") * _STRIDE + day
+
+
 def _latest(installations: pl.DataFrame, checks: pl.DataFrame, by_day: pl.Expr, **names: str) -> pl.DataFrame:
-    """Add columns of the latest check on or before a day, under these names."""
-    found = checks.select(*_CHECKED, _day="day", **names).sort("_day")
-    installations = installations.with_columns(_day=by_day).sort("_day")
-    return installations.join_asof(found, on="_day", by=_CHECKED, check_sortedness=False).drop("_day")
+    """Add columns of the latest check on or before a day, under these names. The checks are in order of `key`."""
+    keys = installations.select(_key(by_day)).to_series()
+    before = pl.Series(checks["key"].to_numpy().searchsorted(keys.fill_null(-_STRIDE).to_numpy(), "right") - 1)
+    found = checks.select("checked", **names)[before.cast(pl.UInt32, strict=False)]
+    same = found["checked"] == installations["checked"]
+    return installations.with_columns(pl.when(same).then(found[name]).alias(name) for name in names)
+
+
+def _by_day(installations: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
+    """Return a row for each day on which a place was checked, in order. `checked` is its first row of installations."""
+    days_checked = (
+        installations.filter(col("checked").is_first_distinct())
+        .select("checked", *PART_TYPE, "task", "tail", "place")
+        .join(checks.select(*PART_TYPE, "task", "tail", "position", "day", "result"), on=[*PART_TYPE, "task", "tail"])
+        .filter(_HERE)
+        .select(
+            "checked", "day", key=_key(col("day")), faulty=col("result") == "failed", passed=col("result") == "passed"
+        )
+        .fill_null(False)
+        .sort("key")
+        .group_by("key", maintain_order=True)
+        .max()
+    )
+    return days_checked.hstack(installations.select("series", "task", "tail", "clock")[days_checked["checked"]])
 
 
 def with_recorded_checks(
@@ -79,19 +124,18 @@ def with_recorded_checks(
     the time since the last check before that, and null if the record has none to go by.
     """
     installations, soon = installations.with_columns(place=_PLACE, end=days("ended")), settings.lives.finding_days
-    checks = (
-        installations.select(_CHECKED)
-        .unique()
-        .join(checks, on=[*PART_TYPE, "task", "tail"])
-        .filter(_HERE)
-        .group_by(*_CHECKED, "day")
-        .agg(faulty=(col("result") == "failed").any(), passed=(col("result") == "passed").any())
-        .sort("day")
+    installations = installations.with_columns(checked=pl.int_range(pl.len())).with_columns(
+        col("checked").first().over(_CHECKED)
     )
+    checks = _by_day(installations, checks)
     checks = checks.with_columns(counter=counter_at(checks, "day", aircraft, counters))
-    usual = checks.with_columns(gap=col("counter").diff().over(_CHECKED)).group_by(*SERIES, "task")
+    gap = pl.when(col("checked").diff() == 0).then(col("counter").diff())
+    usual = checks.with_columns(gap=gap).group_by("series", "task")
     installations = installations.join(
-        usual.agg(usual=col("gap").median(), lists_all=(~col("faulty")).any()), on=[*SERIES, "task"], how="left"
+        usual.agg(usual=col("gap").median(), lists_all=(~col("faulty")).any()),
+        on=["series", "task"],
+        how="left",
+        maintain_order="left",
     )
     installations = installations.with_columns(at_end=counter_at(installations, "end", aircraft, counters))
     installations = _latest(

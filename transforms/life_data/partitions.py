@@ -58,9 +58,12 @@ def partitions_of(survey: Survey, task_frequencies: pl.DataFrame, checks: pl.Dat
     sizes = np.bincount(bound, size + more["aircraft"].to_numpy() / _AIRCRAFT_TO_A_ROW)
     even = max(sizes.sum(), 1) / _partition_count(sizes.sum())
     partition = ((sizes.cumsum() - sizes) // even).astype(np.int32)[bound]
+    of_check = checks.select(PART_TYPE).join(
+        part_types.select(*PART_TYPE, "part_type"), on=PART_TYPE, how="left", maintain_order="left"
+    )["part_type"]
+    of_check = pl.Series(partition).gather(of_check)
     for number in np.unique(partition).tolist() or [0]:
         own = part_types.filter(partition == number)
-        tasks, done = (
-            rows.join(own, on=PART_TYPE, how="semi", maintain_order="left") for rows in (task_frequencies, checks)
-        )
-        yield Partition(number, own, survey.removals.filter(partition[part_type] == number), tasks, done)
+        tasks = task_frequencies.join(own, on=PART_TYPE, how="semi", maintain_order="left")
+        removals = survey.removals.filter(partition[part_type] == number)
+        yield Partition(number, own, removals, tasks, checks.filter(of_check == number))

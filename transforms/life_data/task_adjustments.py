@@ -37,17 +37,20 @@ def _with_cohorts(lives: Lives, originals: pl.DataFrame) -> Lives:
 
 
 def adjusted_for_tasks(
-    lives: Lives, part_types: pl.DataFrame, partition: Partition, observation: Observation
+    lives: Lives, part_types: pl.DataFrame, partition: Partition, checks: pl.DataFrame, observation: Observation
 ) -> tuple[Lives, list[pl.DataFrame]]:
-    """Return the lives with restorations and the faults that checks found allowed for, and the notices on those."""
-    task_frequencies, checks, settings = partition.task_frequencies, partition.checks, observation.settings
+    """Return the lives with restorations and the faults that checks found allowed for, and the notices on those.
+
+    `checks` are those of the partition that may date a fault.
+    """
+    task_frequencies, settings = partition.task_frequencies, observation.settings
     plain = lives.ages.with_columns(restorations=pl.lit(0, pl.Int32), unseen=0.0, deferred=0.0)
     tasks = task_frequencies.filter(col("role").is_in([Role.HARD_TIME.value, Role.FAILURE_FINDING.value]))
     found = lives.ages["part_type"].filter(lives.ages["found_at_check"]).unique()
     with_tasks = lives.of_parts(pl.concat([tasks.select(PART_TYPE), checks.select(PART_TYPE)]))
     shaped = with_tasks | col("part_type").is_in(found.implode())
     if not lives.series.select(shaped.any()).item():
-        return replace(lives, ages=plain), [backlog_notices(lives, task_frequencies, checks, observation)]
+        return replace(lives, ages=plain), [backlog_notices(lives, task_frequencies, partition.checks, observation)]
 
     named, restored = with_restorations(lives.named(shaped), task_frequencies, part_types)
     if restored.height:
@@ -62,5 +65,5 @@ def adjusted_for_tasks(
     changed = named.with_columns(CLOCK_NUMBER).select(plain.columns).sort("clock", "installation")
     lives = replace(lives, ages=pl.concat([plain.filter(~shaped), changed]))
     notices += overrun_notices(lives, task_frequencies, part_types, settings)
-    notices.append(backlog_notices(lives, task_frequencies, checks, observation))
+    notices.append(backlog_notices(lives, task_frequencies, partition.checks, observation))
     return lives, [*notices, *finding_notices(checks, named, observation.period, settings)]

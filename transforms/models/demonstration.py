@@ -32,9 +32,12 @@ def failures_to_expect(failures: int, confidence: float) -> float:
     return float(brentq(excess, failures + 1e-3, failures + 60 + 20 * sqrt(failures), xtol=1e-10))
 
 
+@cache
 def shapes_in(ends: tuple[float, float]) -> Floats:
     """Return the shapes that stand for a range, with both its ends."""
-    return np.geomspace(min(ends), max(ends), _SHAPES_TRIED)
+    shapes = np.geomspace(min(ends), max(ends), _SHAPES_TRIED)
+    shapes.flags.writeable = False
+    return shapes
 
 
 def least_scales(log_exposure: Floats, shapes: Floats, failures: int, confidence: float) -> Floats:

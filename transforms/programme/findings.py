@@ -52,6 +52,8 @@ def _shows_itself() -> pl.Expr:
 def _after_checks(lives: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
     """Each failure with the gap between two checks that it fell in, unless the first of them found a fault."""
     on_aircraft = (*_TASK, "tail")
+    failures = lives.filter(_shows_itself(), clock="DY").select(*PART_TYPE, "tail", day=days("ended") - 1).drop_nulls()
+    checks = checks.join(failures, on=[*PART_TYPE, "tail"], how="semi")
     gaps = (
         checks.filter(col("day").is_between("first_day", "last_day"))
         .group_by(*on_aircraft, "day", "last_day")
@@ -59,8 +61,7 @@ def _after_checks(lives: pl.DataFrame, checks: pl.DataFrame) -> pl.DataFrame:
         .sort("day")
         .with_columns(gap=col("day").shift(-1).over(on_aircraft).fill_null(col("last_day")) - col("day"), checked="day")
     )
-    failures = lives.filter(_shows_itself(), clock="DY").select(*PART_TYPE, "tail", day=days("ended") - 1).drop_nulls()
-    failures = failures.join(checks.select(_TASK).unique(), on=PART_TYPE).sort("day")
+    failures = failures.join(checks.select(on_aircraft).unique(), on=[*PART_TYPE, "tail"]).sort("day")
     early = (_EARLY * col("gap")).ceil()
     return (
         failures.join_asof(gaps, on="day", by=on_aircraft, check_sortedness=False)
@@ -75,7 +76,7 @@ def early_failures(
 ) -> pl.DataFrame:
     """Return a finding for each task after which more failures come early than a steady rate explains."""
     found = []
-    counts = [_after_checks(lives.named(lives.of_parts(checks)), checks)] if checks.height else []
+    counts = [_after_checks(lives.named(col("removal_type") == "unscheduled"), checks)] if checks.height else []
     if (restored := task_frequencies.filter(role=Role.HARD_TIME.value)).height:
         counts.append(_after_hard_times(lives.named(lives.of_parts(restored)), task_frequencies, part_types))
     for task, family, aircraft_type, failures, early, share in (row for each in counts for row in each.iter_rows()):

@@ -7,7 +7,9 @@ from polars.testing import assert_frame_equal
 
 import onwing
 from benchmarks.airline import Size, write_airline
-from transforms.life_data import partitions
+from tests.in_memory import analysed
+from transforms.intervals import card_evidence
+from transforms.life_data import build, partitions
 from transforms.models import exposure
 from warehouse import life_tables
 
@@ -17,7 +19,8 @@ _VIEWS = ("lives", "exposure", "fits", "ranks", "model_checks", "group_fits", "f
 
 def varied_airline(folder):
     """With bases, repairs in place, hard times, hidden functions and a log that begins late."""
-    write_airline(site := folder / "site", folder / "night", Size(aircraft=120, legs=30_000, removals=1500, parts=40))
+    size = Size(aircraft=120, legs=30_000, removals=1500, parts=40, cards=0)
+    write_airline(site := folder / "site", folder / "night", size)
     nth = pl.int_range(pl.len())
 
     def among(*choices):
@@ -59,6 +62,25 @@ def test_results_are_the_same_in_one_partition_with_tables_as_in_many_shuffled_o
     for view, rows in first.items():
         assert rows.height, view
         assert_frame_equal(rows, getattr(second, view), rel_tol=1e-6, abs_tol=1e-7)
+
+
+def test_results_are_the_same_with_cards_in_batches_and_every_check_beside_its_lives(tmp_path, monkeypatch):
+    write_airline(tmp_path, tmp_path / "night", Size(aircraft=12, legs=5000, removals=500, parts=12, cards=1500))
+    files = {file.stem: pl.read_csv(file, infer_schema=False) for file in (tmp_path / "inbox").iterdir()}
+    hidden = pl.when(task="T-P00001").then(pl.lit("OPC")).otherwise("task_type")
+    blank = pl.when(col("task") != "T-P00002").then("result")
+    found = pl.when(part_number="P00003", finding="confirmed").then(pl.lit("scheduled")).otherwise("removal_type")
+    files["mpd"] = files["mpd"].with_columns(task_type=hidden)
+    files["inspections"] = files["inspections"].with_columns(result=blank)
+    files["removals"] = files["removals"].with_columns(removal_type=found)
+    first = analysed("models", settings={"records_start": "2016-01-01"}, **files)
+
+    monkeypatch.setattr(card_evidence, "_BATCH", 800)
+    monkeypatch.setattr(build, "checks_that_date_faults", lambda partition: partition.checks)
+    second = analysed("models", settings={"records_start": "2016-01-01"}, **files)
+    for name in ("lives", "fits", "notices", "accomplishments", "task_evidence"):
+        assert getattr(first, name).height, name
+        assert_frame_equal(getattr(first, name), getattr(second, name), rel_tol=1e-6, abs_tol=1e-7)
 
 
 def test_a_robbed_unit_keeps_its_age_on_a_type_where_it_is_of_another_family(site, monkeypatch):
