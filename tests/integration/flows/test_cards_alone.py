@@ -30,7 +30,7 @@ def test_the_tasks_that_wait_are_ranked_by_the_saving_that_waits_on_them(results
     assert results.awaited_evidence.select("task", "verdict", "awaited_interval", "yearly_labour_saving").rows() == [
         ("few", "insufficient_data", 1200, pytest.approx(4.87 * 1200)),
         ("holds", "keep", 1200, pytest.approx(4.87 * 600)),
-        ("mandatory", "insufficient_data", 1200, 0),
+        ("mandatory", "insufficient_data", 1000, 0),
         ("uncosted", "insufficient_data", 1200, None),
         ("no card", "not_analysed", None, None),
     ]
