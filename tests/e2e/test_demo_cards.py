@@ -21,8 +21,7 @@ def tasks(demo):
         """select task, verdict, reason, method, clock, mpd_interval, recommended_interval, evidence_needed,
             mpd.part_number, limits.required_reliability
         from (select * exclude (part_number) from task_verdicts) as limits
-        join (select task, part_number from mpd) as mpd using (task)
-        left join (select task, clock, evidence_needed from recommendations) using (task, clock)""",
+        join (select task, part_number from mpd) as mpd using (task)""",
     )
     of_findings = pl.read_csv(demo / TRUTH_OF_TASKS).select("task", "clock", of_findings="optimum")
     parts = pl.read_csv(demo / TRUTH).select("part_number", "clock", "shape", "scale")
@@ -49,12 +48,18 @@ def test_no_extension_passes_the_truth(tasks):
     assert not (extended.filter(col("method") != "task_findings").select(PAST_THE_PART).to_series()).any()
 
 
-@pytest.mark.xfail(strict=True, reason="cards are capped by a part's optimum, and not by its lower bound")
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="cards are capped by a part's optimum, and not by its lower bound"
+)
 def test_no_extension_by_cards_passes_the_truth_of_the_part(tasks):
     assert tasks.filter(PAST_THE_PART, verdict="extend")["task"].to_list() == []
 
 
-@pytest.mark.xfail(strict=True, reason="cards hold a whole aircraft to the target of one unit of a hidden function")
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="cards hold a whole aircraft to the target of one unit of a hidden function",
+)
 def test_cards_shorten_no_interval_that_is_right(tasks):
     right = pl.min_horizontal("of_findings", "of_part") >= 0.9 * col("mpd_interval")
     assert tasks.filter(right, verdict="shorten", method="task_findings")["task"].to_list() == []
