@@ -54,6 +54,7 @@ from transforms.quality.judging import blocks_from
 from transforms.tables import Tables
 from transforms.verdicts.effects import cost_curves, task_effects
 from transforms.verdicts.judgement import Judgement
+from transforms.verdicts.lost_rows import as_lost_rows, findings_without_cards
 from transforms.verdicts.method_rows import methods_table
 from transforms.verdicts.one_answer import reconciled
 from transforms.verdicts.recommend import recommend
@@ -130,6 +131,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.CHECKS_DONE: checks,
             life_data.IN_FORCE: steps_earned(tasks, began, on_cards, fleet),
             life_data.MEASUREMENTS: survey.measurements,
+            results.LOST_TASK_ROWS: as_lost_rows(findings_without_cards(up_to(findings, analysis.as_of), inspections)),
             results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections, findings)]),
         }
     )

@@ -18,7 +18,7 @@ from schemas.tables.life_data import PAST_LIMITS, PERIOD
 from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
 from transforms.ingest.records.as_of import up_to
-from transforms.verdicts.lost_rows import misspelt_cards, overruled_rows, rejected_findings, rejected_rows
+from transforms.verdicts.lost_rows import as_lost_rows, misspelt_cards, overruled_rows, rejected_findings, rejected_rows
 from warehouse.past_limits import past_limits
 
 
@@ -89,8 +89,7 @@ def _note_lost_rows(tables: RunTables, job: Job) -> None:
     lost = [each for kind, rows in missing.items() if rows.height for each in rejected_rows(rows, store.rows(kind))]
     lost += _lost_findings(tables, job, missing[INSPECTIONS], set(mpd["task"]))
     lost += overruled_rows(store.overruled_tasks(tables.run_id), mpd.filter(pl.col("rejected").is_null()), job.settings)
-    rows = ((task, notice.topic, notice.message, notice.remedy, notice.blocks) for task, notice in lost if mpd.height)
-    tables.add(LOST_TASK_ROWS, LOST_TASK_ROWS.of_rows(rows))
+    tables.add(LOST_TASK_ROWS, as_lost_rows(lost if mpd.height else ()))
     store.append("rejected_tasks", mpd.drop_nulls("rejected").select("rejected", *MPD.schema), tables.run_id)
 
 

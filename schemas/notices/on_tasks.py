@@ -51,6 +51,12 @@ CARD_MISSPELT = Topic(
     "correct that card",
     Blocks.EXTENSION,
 )
+FINDINGS_NOT_COUNTED = Topic(
+    "findings_without_cards",
+    "it has significant findings (see {file} line {line}) and no cards to set them against",
+    "load its cards in an inspections file",
+    Blocks.EXTENSION,
+)
 OVERRULED_TASK_ROW = Topic(
     "overruled_task_row",
     "{file} line {line} lists it as a safety task or a mandatory one",

@@ -11,6 +11,7 @@ from schemas.inputs.columns import plain
 from schemas.inputs.findings import SIGNIFICANT
 from schemas.notices import Notice, on_tasks
 from schemas.settings import Settings
+from schemas.tables.results import LOST_TASK_ROWS
 from transforms.intervals.tasks import categories, lock_on
 
 col = pl.col
@@ -63,6 +64,20 @@ def rejected_findings(
         notice = on_tasks.REJECTED_TASK_ROW.notice(file=file, line=line)
         found |= {each: notice for each in concerned if each not in found}
     yield from sorted(found.items())
+
+
+def findings_without_cards(findings: pl.DataFrame, cards: pl.DataFrame) -> Iterator[tuple[str, Notice]]:
+    """Yield each task that has a significant finding and no card, so that only its parts could carry an extension."""
+    bare = findings.filter(SIGNIFICANT).join(cards.select("task").unique(), on="task", how="anti").sort("file", "line")
+    for task, file, line in (
+        bare.unique("task", keep="first", maintain_order=True).select("task", "file", "line").rows()
+    ):
+        yield task, on_tasks.FINDINGS_NOT_COUNTED.notice(file=file, line=line)
+
+
+def as_lost_rows(lost: Iterable[tuple[str, Notice]]) -> pl.DataFrame:
+    """Return the rows of `LOST_TASK_ROWS` for some tasks' notices."""
+    return LOST_TASK_ROWS.of_rows((task, each.topic, each.message, each.remedy, each.blocks) for task, each in lost)
 
 
 def misspelt_cards(strays: pl.DataFrame, tasks: set[str]) -> Iterator[tuple[str, Notice]]:

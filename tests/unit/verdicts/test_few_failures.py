@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.cards import cards, day, failed, judged
+from tests.cards import cards, day, failed, finding, judged
 
 #: Each kind of part: its quantity, stated shape, and the days of its removals. Every task has a part of its own.
 PARTS = {
@@ -25,6 +25,7 @@ GREASED = {"task_type": "LUB", "required_reliability": 0.85}
 CASES = {
     "sound": ("sound", {}, [], "extend", 1200, SHOWN, "no failure in 1,800,800 FH"),
     "twice": ("twice", {}, [], "extend", 1200, SHOWN, "2 usable failures"),
+    "found": ("sound", {}, [], "watch", None, SHOWN, "and no cards to set them against"),
     "silent": ("silent", {}, [], *UNJUDGED, "no removal of silent is on record"),
     "silent with cards": ("silent", {}, cards("", 10), "extend", 1200, SHOWN, ""),
     "silent with a finding": ("silent", {}, failed(cards("", 10), 7), "insufficient_data", None, CARDS, ""),
@@ -61,6 +62,7 @@ def analysis(cases=CASES, **settings):
     return judged(
         {task: case[1] | {"part_number": task} for task, case in cases.items()},
         [row | {"task": task} for task, case in cases.items() for row in case[2]],
+        [finding(cards("found", 0)[0])] * ("found" in cases),
         settings=SETTINGS | settings,
         parts=pl.DataFrame(parts, ["part_number", "aircraft_type", "quantity_per_aircraft", "shape"], orient="row"),
         removals=pl.DataFrame(

@@ -18,7 +18,8 @@ def _plans(context: Context) -> Iterator[Plan]:
     # On a limit that never brings the task due, no trial comes near it, and an optimum there would be a guess.
     telling = cards.comes_first and (cards.spoilt >= policy.min_failures or upper < task.limits.by_clock[cards.clock])
     answer = Answer(optimum, min(lower, optimum), upper, min(lower, optimum), review_upper) if telling else None
-    basis = f"at a constant rate from {counted(cards.trials, 'trial')}, {cards.spoilt:,} of them with a significant finding,"
+    trials = f"{counted(cards.trials, 'trial')}, {cards.spoilt:,} of them with a significant finding"
+    basis = f"at a constant rate from {trials},"
     yield Plan("constant_rate", {"required_reliability": task.reliability}, answer=answer, basis=basis)
 
 
