@@ -147,7 +147,13 @@ def reports_page(snapshot: Snapshot) -> None:
     offer("Workbook", WORKBOOK, partial(made_afresh, snapshot.site, NIGHTLY[WORKBOOK]))
     draw([Heading("Summary", "The page Today, to print or mail.")])
     offer("Summary", SUMMARY, partial(made_afresh, snapshot.site, NIGHTLY[SUMMARY]))
-    draw([Heading("Monthly reliability report", "Flying, removals, alert levels, changes and decisions in one month.")])
+    draw(
+        [
+            Heading(
+                "Monthly reliability report", "Flying, removals, alert levels, task cards and decisions in one month."
+            )
+        ]
+    )
     if not (months := months_of(snapshot)):
         draw([Note("A monthly report takes a fleet file and dated records.", Tone.EMPTY)])
         return

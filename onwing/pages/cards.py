@@ -72,7 +72,7 @@ def _counts(own: TaskCards) -> list[tuple[str, str | None]]:
     }
     both = cards.too_long - outcomes["too long"]
     return [
-        ("Cards", _sum(f"{records['cards']:,}", on_record)),
+        ("Cards", _sum(f"{records['cards']:,}", on_record) if any(others.values()) else f"{records['cards']:,}"),
         ("Accomplishments", _sum(f"{cards.accomplishments:,}", firsts)),
         ("Trials", _sum(f"{cards.trials:,}", outcomes) + f"; of the spoilt, {both:,} also too long" * bool(both)),
         ("Open findings", f"{cards.open_findings:,} aircraft with a significant finding that no card has followed"),

@@ -21,7 +21,7 @@ from transforms.models.demonstration import failures_to_expect, least_scales
 
 _SHAPE = Column("shape", "Shape b", Kind.PRECISE)
 _EXPOSURE = Column("exposure", "Exposure E", Kind.PRECISE)
-_EXPECTED = Column("expected", "Failures to expect at the MPD", Kind.PRECISE)
+_EXPECTED = Column("expected", "Failures to expect at the MPD (h x E)", Kind.PRECISE)
 _SCALE = Column("scale", "Least scale", Kind.AMOUNT)
 _SHOWN = (Column("interval", "Demonstrated", Kind.AMOUNT), Column("least", "Least", Kind.NAME))
 

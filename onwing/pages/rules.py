@@ -83,6 +83,8 @@ def rules(snapshot: Snapshot) -> list[tuple[str, str]]:
             f"carry an extension only from {policy.experience_units} aircraft or more (all, in a smaller fleet), with "
             "one of each type and one of the oldest quarter, and if the findings rise with neither age nor time. Where "
             "a task has cards and parts, one must carry the extension and the other not speak against it. Lubrication "
-            "and servicing need their parts to agree, and a structural task is never extended.",
+            "and servicing need their parts to agree, and a structural task is never extended. No trial need outlast "
+            "the interval. Cards with enough findings also give an optimum, at a constant rate, whose bounds both hold "
+            "for repeated looks.",
         ),
     ]

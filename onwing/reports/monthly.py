@@ -9,7 +9,17 @@ import polars as pl
 from onwing.pages import awaited, changes, parts, quality, removals, studies, task, task_list
 from onwing.pages.blocks import Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
-from onwing.pages.columns import AIRCRAFT_TYPE, FAILURES, INCOMPLETE, Column, Kind, marked_if_incomplete, share, whole
+from onwing.pages.columns import (
+    AIRCRAFT_TYPE,
+    FAILURES,
+    INCOMPLETE,
+    TASK,
+    Column,
+    Kind,
+    marked_if_incomplete,
+    share,
+    whole,
+)
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import part_on_type
 from onwing.reports.document import document
@@ -41,6 +51,30 @@ _REMOVED = (
     Column("mtbf", "MTBF, 12 months (FH)", Kind.WHOLE),
     Column("no_fault_found_rate", "No fault found, 12 months (%)", Kind.SHARE),
 )
+_CARD_COUNTS = (
+    Column("done", "Done (count)", Kind.WHOLE),
+    Column("spoilt", "Spoilt trials (count)", Kind.WHOLE),
+    Column("findings", "Findings (count)", Kind.WHOLE),
+    Column("significant", "Significant (count)", Kind.WHOLE),
+)
+_CARDS_OF_THE_MONTH = """
+    with done as (
+        select task, count(*) as done, count(began) as trials, count(*) filter (outcome = 'spoilt') as spoilt
+        from accomplishments
+        where "date" >= $1 and "date" < $1 + interval 1 month
+        group by task
+    ),
+    found as (
+        select
+            task, count(*) as findings,
+            count(*) filter (coalesce(significance, 'significant') = 'significant') as significant
+        from findings
+        where "date" >= $1 and "date" < $1 + interval 1 month
+        group by task
+    )
+    from done full join found using (task) left join (select task, description from mpd) using (task)
+    order by spoilt desc nulls last, significant desc nulls last, task
+"""
 _NAMES = "(select part_number, aircraft_type, name from part_overview) using (part_number, aircraft_type)"
 _MOST_REMOVED_PARTS = f"""
     with rates as (
@@ -139,6 +173,32 @@ def _fleet(snapshot: Snapshot, month: date) -> Iterator[Block]:
         )
 
 
+def _flying_alone(snapshot: Snapshot, month: date) -> Iterator[Block]:
+    """Yield the month's flying on a site with no removals, where a count of none would mislead."""
+    own = marked_if_incomplete(snapshot.ask("from monthly_totals where month = ?", month))
+    yield from (Heading("The fleet"), Table(own, _FLEET[:3], view="monthly_totals", most=_MOST_ROWS))
+    yield Note("No removal is on record, so this report has no removal rates or alert levels.", Tone.EMPTY)
+
+
+def _task_cards(snapshot: Snapshot, month: date) -> Iterator[Block]:
+    """Yield the month's accomplishments and findings, and the tasks that found most, if the site has cards."""
+    if snapshot.first("from task_evidence limit 1") is None:
+        return
+    rows = snapshot.ask(_CARDS_OF_THE_MONTH, month)
+    done, spoilt, found, significant = (int(rows[column.name].sum()) for column in _CARD_COUNTS)
+    yield Heading("Task cards", "A trial is spoilt by a significant finding, and counts in the month that it ends.")
+    yield Tiles(
+        [
+            Tile("Accomplishments", f"{done:,}", f"of {counted(rows['done'].count(), 'task')}"),
+            Tile("Spoilt trials", f"{spoilt:,}", f"of {counted(int(rows['trials'].sum()), 'trial')}"),
+            Tile("Findings", f"{found:,}", f"{significant:,} of them significant"),
+        ]
+    )
+    telling = rows.with_columns(pl.selectors.integer().fill_null(0)).filter(col("spoilt") + col("significant") > 0)
+    empty = "No significant finding is on record for this month."
+    yield Table(telling, (TASK, *_CARD_COUNTS), empty, "accomplishments", _MOST_REMOVED)
+
+
 def _parts(snapshot: Snapshot, month: date) -> Iterator[Block]:
     levels = snapshot.ask(f"from alert_levels join {_NAMES} where month = ? and alert_level is not null", month)
     high = levels.filter("exceeded").sort(col("alert_level") / col("removal_rate"), "part_number", "aircraft_type")
@@ -214,10 +274,10 @@ def monthly(snapshot: Snapshot, month: date) -> bytes:
         raise OnwingError(f"The month {month:%Y-%m} is not on record. {span}")
     complete = snapshot.ask("select bool_and(complete) from monthly_totals where month = ?", month).item()
     title = f"Reliability in {month:%B %Y}" + ("" if complete else " (incomplete)")
+    of_parts = (_fleet, _parts) if snapshot.first("from removals limit 1") else (_flying_alone,)
     blocks = [
         Heading(title, level=1),
-        *_fleet(snapshot, month),
-        *_parts(snapshot, month),
+        *(block for section in (*of_parts, _task_cards) for block in section(snapshot, month)),
         *_events(snapshot, month),
         *_latest_run(snapshot),
     ]

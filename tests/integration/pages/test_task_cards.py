@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from onwing.pages import card_records, demonstration, model, task, task_list
+from onwing.pages import card_records, demonstration, model, quality, task, task_list
 from onwing.pages import cards as card_page
 from onwing.pages.blocks import Beside, Figure, Table
 from onwing.pages.markup import as_html
@@ -22,6 +22,7 @@ from onwing.pages.today import today
 from onwing.pages.what_if import what_if
 from onwing.pages.what_if_cards import what_if_on_cards
 from onwing.reports.evidence_pack import evidence_pack
+from onwing.reports.monthly import _task_cards
 from onwing.reports.recommendations import recommendations
 from schemas.site import Site
 from tests.cards import cards, day, failed, files, finding
@@ -140,6 +141,8 @@ def test_a_demonstration_reads_as_at_least_wherever_an_optimum_is_shown(snapshot
     assert "at least 1,255 FH" in words_of([task_list.table(rows, "")])
     assert "A hollow mark is a demonstrated interval" in words_of(today(snapshot))
     assert "31 clean checks of 48" in words_of(task.key_figures(snapshot, limit_of(snapshot, "waits")))
+    assert [table.rows["task"][0] for table in each(Table, quality.missing(snapshot)[1:3])] == ["waits"]
+    assert re.search(r"\d tasks wait for evidence, which could save 536 USD", words_of(today(snapshot)))
     sheet = pl.read_excel(BytesIO(recommendations(snapshot)), read_options={"header_row": 3}).filter(Task="waits")
     assert sheet["Evidence due"].item() == limit_of(snapshot, "waits")["evidence_due"]
     assert sheet["Evidence needed"].item().startswith("31 clean checks of 48")
@@ -181,3 +184,9 @@ def test_the_pack_and_the_terminal_say_which_of_cards_and_parts_carries_the_verd
         for words in ("Cards and parts", "What the cards demonstrate", "What its service demonstrates", "Guards"):
             assert words in shown
     assert re.findall(r"<h2>\d\. (.*?)<", evidence_pack(snapshot, "mixed").decode())[2] == "Task cards"
+
+
+def test_the_monthly_report_counts_the_cards_and_findings_of_its_month(snapshot):
+    month = MIXED[12]["date"].replace(day=1)
+    words = words_of(list(_task_cards(snapshot, month)))
+    assert "Accomplishments 10 of 2 tasks Spoilt trials 1 of 10 trials Findings 1 1 of them significant" in words
