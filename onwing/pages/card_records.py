@@ -8,7 +8,7 @@ import polars as pl
 
 from onwing.pages import life_records, quality
 from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
-from onwing.pages.charts.cards import stacked_counts
+from onwing.pages.charts.cards import MOST_MARKED, stacked_counts
 from onwing.pages.charts.common import UNITS
 from onwing.pages.columns import AIRCRAFT_TYPE, FILE, LINE, Column, Kind, share
 from onwing.pages.palette import BLUE, GREY, INK, PALE_GREY, PALE_VERMILION, VERMILION
@@ -114,7 +114,8 @@ def _aircraft(own: TaskCards) -> pl.DataFrame:
 def _by_aircraft(aircraft: pl.DataFrame) -> Block:
     bars = {row["tail"]: {name: row[name] for name in _OUTCOMES} for row in aircraft.iter_rows(named=True)}
     titles = f"Aircraft, the oldest at its last card first ({aircraft.height:,})", _COUNT
-    return Figure("Accomplishments by aircraft", stacked_counts(bars, _OUTCOMES, titles, [SPOILT]), _MARKED)
+    caption = _MARKED if aircraft.height <= MOST_MARKED else "The table of the aircraft has each bar's counts."
+    return Figure("Accomplishments by aircraft", stacked_counts(bars, _OUTCOMES, titles, [SPOILT]), caption)
 
 
 def _by_age(own: TaskCards) -> Block:
@@ -143,7 +144,7 @@ def yields(own: TaskCards) -> Block:
     band = (100 * col("yield") / _YIELD_STEP).round(6).ceil().clip(1, last + 1).cast(pl.Int64)
     bars = _bars(rows, band, "counts_as", labels | {last + 1: "more"})
     spec = stacked_counts(bars, _OUTCOMES, ("Yield, up to (% of the interval)", "Trials (count)"), [SPOILT])
-    caption = f"A trial's yield is its length as a share of {own.interval}. {yield_in_words(own) or ''}"
+    caption = f"A trial's yield is its length as a share of {own.interval}. {yield_in_words(own) or ''} {_MARKED}"
     return Figure("Yield", spec, caption)
 
 

@@ -12,7 +12,7 @@ from onwing.pages.columns import Column, Kind, p_value, share
 from onwing.pages.subject import subjects_of
 from onwing.pages.task_cards import TaskCards
 from onwing.phrases import bounds_in_words, part_on_type, shown_in_words
-from schemas.codes import Method, Verdict
+from schemas.codes import SERVICING_TASKS, Method, Verdict
 from schemas.notices import Topic, on_cards
 from schemas.wording import Row, amount, counted, sentence, words
 
@@ -183,8 +183,11 @@ def beside_parts(own: TaskCards) -> list[Block]:
     """Return which of a limit's cards and parts carries its verdict, and what the others say."""
     rows = pl.DataFrame(list(_sides(own)), [each.name for each in _SIDES], orient="row")
     objections = _blocking(own).filter(pl.col("topic").is_in([topic.name for topic in _BESIDE]))
-    if rows.height == 1 or own.limit["verdict"] == Verdict.NOT_ANALYSED:
-        return [Note(sentence(each), Tone.WARNING) for each in objections.filter(~pl.col("decides"))["message"]]
+    if own.limit["task_type"] in SERVICING_TASKS and own.limit["verdict"] != Verdict.NOT_ANALYSED:
+        stand = "see the notes on the verdict" if objections.height else "they do"
+        return [Note(f"The cards carry the verdict. For an extension its parts must agree; {stand}.", Tone.QUIET)]
+    if rows.height == 1:
+        return []
     rule = "An extension needs one of them to carry it, and the other not to speak against it."
     blocks: list[Block] = [Heading("Cards and parts", rule, 3), Table(rows, _SIDES)]
     if own.method is None:

@@ -141,8 +141,8 @@ def of_a_part(subject: Subject, in_short: bool = False) -> list[Block]:
     at_zero = f", {evidence.zero_age_failures:,} of them at age zero" * bool(evidence.zero_age_failures)
     steps = working.steps(
         f"{counted(failures, 'failure')}{at_zero}, in {amount(evidence.exposure, subject.clock)} of service.",
-        f"E is the sum of count x ((sound_age ÷ MPD)^b - (entry_age ÷ MPD)^b) over the part's rows of the view "
-        f"{subject.lives_view}, where the MPD is {precise(case.limit)} {subject.clock}.",
+        "E is the sum of units x ((last known sound ÷ MPD)^b - (observed from ÷ MPD)^b), where the MPD is "
+        f"{precise(case.limit)} {subject.clock}. The dashboard's tab Lives downloads those columns for every life.",
     )
     if not plain:
         aged = f"a reliability of {percent(case.task.reliability)} from the present ages"

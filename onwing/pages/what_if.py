@@ -54,6 +54,8 @@ def standing_of(interval: float, again: Rejudged) -> Note:
     within = f"{own} is no longer than the MPD's limit"
     passed = [case for case in cases if case.optimum and interval > case.optimum.value]
     unshown = [case for case in cases if not case.optimum and interval > (case.proven or 0)]
+    if {not case.evidence.cards for case in unshown} != {not case.evidence.cards for case in cases}:
+        unshown = []  # either the cards or the parts are enough
     for some, but in (
         (passed, "is longer than the optimum"),
         ([case for case in unshown if not case.proven], "there is no evidence to judge it by"),
@@ -62,7 +64,7 @@ def standing_of(interval: float, again: Rejudged) -> Note:
         if some:
             which = f" for {listed(map(_name, some))}" if cases[1:] else ""
             return Note(f"{within}, but {but}{which}.", Tone.WARNING)
-    return Note(f"{within} or {'the optimum' if all(case.optimum for case in cases) else 'what is demonstrated'}.")
+    return Note(f"{within} or {'the optimum' if any(case.optimum for case in cases) else 'what is demonstrated'}.")
 
 
 def _chance(case: Case, curve: Curve, interval: float, from_new: bool) -> str:

@@ -36,10 +36,14 @@ def _facts(own: TaskCards, case: Case | None, interval: float, reliability: floa
         optimum = case.amount(case.optimum.value)
         yield "It would take", f"Fewer findings: at their rate so far, the target is just met at {optimum}."
     elif awaited := _of_cards(case, cards, shapes_in(policy.card_shapes), interval, interval):
-        yield "It would take", f"{sentence(awaited.what)} That is if none has a significant finding."
-    if labour := direct_maintenance_cost(case.settings.costs.labour_rate, case.task.row["man_hours"], interval):
-        rate, at_mpd = (figure(labour / in_unit(1, case.unit) * each) for each in (1, interval / case.limit))
-        yield "Labour", f"{rate} {own.snapshot.currency}/{case.unit}, against {at_mpd} at the MPD's"
+        yield "Progress", f"It has {awaited.what}, if no check to come has a significant finding."
+
+
+def _labour(own: TaskCards, case: Case, interval: float) -> str | None:
+    if not (labour := direct_maintenance_cost(case.settings.costs.labour_rate, case.task.row["man_hours"], interval)):
+        return None
+    rate, at_mpd = (figure(labour / in_unit(1, case.unit) * each) for each in (1, interval / case.limit))
+    return f"{rate} {own.snapshot.currency}/{case.unit}, against {at_mpd} at the MPD's"
 
 
 def what_if_on_cards(own: TaskCards, interval: float, reliability: float, with_verdict: bool = True) -> list[Block]:
@@ -48,7 +52,8 @@ def what_if_on_cards(own: TaskCards, interval: float, reliability: float, with_v
     changed = reliability != limit["required_reliability"]
     again = rejudge(snapshot.warehouse, snapshot.settings, limit, reliability if changed else None)
     case = next((case for case in again.judgement.cases if case.evidence.cards), None)
-    facts, working = Facts(list(_facts(own, case, interval, reliability))), own.working(reliability)
+    labour = "Labour", _labour(own, again.judgement.case, interval) if with_verdict else None
+    facts, working = Facts([*_facts(own, case, interval, reliability), labour]), own.working(reliability)
     plot: list[Block] = [Note("There is no curve without a clean trial.", Tone.EMPTY)] if case else []
     if case and working:
         plot = working.chart(marks_of(again.row) | {WHAT_IF: interval})

@@ -11,7 +11,7 @@ from schemas.wording import in_unit, printable
 from transforms.arrays.batch import Floats
 
 #: More bars than these leave no room for level labels, and then none for a figure over each.
-_MOST_LEVEL, _MOST_MARKED = 16, 45
+_MOST_LEVEL, MOST_MARKED = 16, 45
 
 
 @chart
@@ -30,7 +30,7 @@ def stacked_counts(
     tops = [
         {"bar": bar, "y": sum(counts.values()), "label": f"{count:,}"}
         for bar, counts in bars.items()
-        if (count := sum(counts.get(name, 0) for name in marked)) and len(bars) <= _MOST_MARKED
+        if (count := sum(counts.get(name, 0) for name in marked)) and len(bars) <= MOST_MARKED
     ]
     upright = len(bars) > _MOST_LEVEL or len(bars) * max(map(len, bars)) > 75
     x = alt.X(
@@ -45,7 +45,7 @@ def stacked_counts(
         axis=alt.Axis(title=titles[1], labelExpr=whole, tickMinStep=1, tickCount=6),
     )
     colour = keyed(names, [colours[name] for name in names], lines=False)
-    stacks = of(rows).mark_bar(stroke="white", strokeWidth=0.8 * (len(bars) <= _MOST_MARKED))
+    stacks = of(rows).mark_bar(stroke="white", strokeWidth=0.8 * (len(bars) <= MOST_MARKED))
     figures = of(tops).mark_text(dy=-7, color=VERMILION, fontWeight="bold")
     return alt.layer(
         stacks.encode(x=x, y=y, color=colour, order=alt.Order("order:Q"), tooltip=tips("Count")),

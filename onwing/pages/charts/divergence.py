@@ -63,9 +63,10 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
         scale=alt.Scale(domain=names, range=[COLOURS[each] for each in verdicts]),
         legend=alt.Legend(columns=3),
     )
+    room = (high / low) ** 0.08  # for the arrows
     x = alt.X(
         "x:Q",
-        scale=alt.Scale(type="log", domain=[low / 1.18, high * 1.18], nice=False),
+        scale=alt.Scale(type="log", domain=[low / room, high * room], nice=False),
         axis=alt.Axis(
             title="Optimum ÷ MPD interval (log scale)",
             values=[tick for tick in _TICKS if low <= tick <= high and tick not in (0.33, 0.75, 1.5, 3)],

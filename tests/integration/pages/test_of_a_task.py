@@ -134,7 +134,7 @@ def test_a_part_that_does_not_decide_the_verdict_still_counts_against_an_interva
         assert "longer than the optimum for V on T" in words
         assert "18,474 FH for V on T; the verdict rests on P on T" in words
         assert "longer than the optimum for V on T" in words_of(what_if(other, other.limit, 29_000, 0.8))
-        assert "no evidence to judge it by for P on T" in words_of(what_if(other, other.limit, 9000, 0.8))
+        assert "is not yet demonstrated for P on T" in words_of(what_if(other, other.limit, 9000, 0.8))
     seen = Limit(**{name: flagged[name] for name in Limit.__dataclass_fields__ if name in flagged})
     assert "needs a safety review for another part" in caution(seen, 20_000)
 
