@@ -13,7 +13,7 @@ from onwing.pages.subject import subjects_of
 from onwing.pages.task_cards import TaskCards
 from onwing.phrases import bounds_in_words, part_on_type, shown_in_words
 from schemas.codes import SERVICING_TASKS, Method, Verdict
-from schemas.notices import Topic, on_cards
+from schemas.notices import on_cards
 from schemas.wording import Row, amount, counted, sentence, words
 
 _PASSES, _FAILS, _UNTESTED = "Passes", "FAILS", "Not tested"
@@ -80,30 +80,26 @@ def _counts(own: TaskCards) -> list[tuple[str, str | None]]:
 
 
 def _guards(own: TaskCards) -> Iterator[tuple[str, str, str, str]]:
-    """Yield each guard's name, result, figure and need. The results are those of the rules that gave the verdict."""
+    """Yield each guard's name, result, figure and need."""
     cards, policy = own.cards, own.snapshot.settings.policy
-    failed = {notice.topic for notice in (*cards.guards(), *cards.gaps()) if notice.blocks}
-
-    def result(*topics: Topic, tested: object = True) -> str:
-        return _FAILS if failed.intersection(topic.name for topic in topics) else _PASSES if tested else _UNTESTED
-
     sampled, types = f"{cards.aircraft_sampled:,} with a clean trial", cards.types_without
-    yield "Enough aircraft", result(on_cards.TOO_FEW_AIRCRAFT), sampled, f"{cards.aircraft_needed:,} or more"
+    too_few = any(notice.topic == on_cards.TOO_FEW_AIRCRAFT.name for notice in cards.guards())
+    yield "Enough aircraft", _FAILS if too_few else _PASSES, sampled, f"{cards.aircraft_needed:,} or more"
     each_type = f"no clean trial on {types}" if types else "each has a clean trial"
     yield "Every aircraft type", _FAILS if types else _PASSES, each_type, "a clean trial on each in service"
     oldest = f"{'a' if cards.oldest_quarter else 'no'} clean trial on one"
     yield "The oldest aircraft", _PASSES if cards.oldest_quarter else _FAILS, oldest, "one of the oldest quarter"
-    least, too_few = 1 - policy.confidence, cards.spoilt < policy.min_failures
+    least = 1 - policy.confidence
     for what, chance in (("aircraft age", cards.age_trend), ("time", cards.time_trend)):
         name = f"No rise in findings with {what}"
-        if chance is None and too_few:
+        if chance is None and cards.spoilt < policy.min_failures:
             yield name, _UNTESTED, counted(cards.spoilt, "spoilt trial"), f"{policy.min_failures} for a test"
         elif chance is None:
             yield name, _UNTESTED, "the trials do not differ enough", "trials that differ"
         else:
             yield name, _FAILS if chance < least else _PASSES, f"p = {p_value(chance)}", f"p of {least:.3g} or more"
     gaps = f"{cards.too_long:,} too long and {cards.unconfirmed:,} unconfirmed, of {counted(cards.trials, 'trial')}"
-    complete = result(on_cards.CARDS_LOST, on_cards.RESULTS_BLANK, tested=cards.trials)
+    complete = _FAILS if any(notice.blocks for notice in cards.gaps()) else _PASSES if cards.trials else _UNTESTED
     yield "Complete records", complete, gaps, "at most half"
 
 
