@@ -6,8 +6,8 @@ from schemas.notices.topic import Topic
 # Trials that add no exposure. Each blocks a change only where such trials are most of the task's.
 CARDS_LOST = Topic(
     "cards_lost",
-    "{count} of its {trials} are too long to be one interval, so cards are missing between them",
-    "export every accomplishment, and not only those with a finding",
+    "cards are missing in {count} of its {trials}, to judge by their length",
+    "load every accomplishment, with a finding or without",
     Blocks.ANY_CHANGE,
 )
 RESULTS_BLANK = Topic(
@@ -26,7 +26,7 @@ NO_FLYING = Topic(
 # The guards on the sample.
 TOO_FEW_AIRCRAFT = Topic(
     "too_few_aircraft",
-    "only {sampled} aircraft have had a clean trial, and a sample needs {needed}",
+    "only {sampled} of the {needed} aircraft that a sample needs have had a clean trial",
     "load the cards of more aircraft",
     Blocks.EXTENSION,
 )
@@ -58,7 +58,7 @@ CARDS_DISAGREE = Topic(
 )
 PART_DISAGREES = Topic(
     "part_disagrees",
-    "the failures of {part} put the optimum at {optimum}",
+    "the failures of {part} support no more than {optimum}",
     "check that each such failure is charged to the task as a finding",
     Blocks.EXTENSION,
 )

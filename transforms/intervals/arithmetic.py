@@ -9,7 +9,7 @@ from schemas.codes import CALENDAR_UNITS, FINER_UNITS
 #: A calendar interval turns to a finer unit rather than give up more than this share.
 _MOST_LOST = 0.1
 #: A day further off than this is no forecast.
-_MOST_DAYS = 30 * 365
+_MOST_DAYS = 20 * 365
 
 
 def round_down(interval: float, steps: Sequence[tuple[float, float]]) -> float:

@@ -74,6 +74,8 @@ class Evidence:
     notices: tuple[Notice, ...] = ()
     #: Where the model does not fit: the age of each failure, youngest first, and the share failed by then by ranks.
     ranked: Ages = NO_AGES
+    #: The failures that a check found, and those at age zero, which are not among `failures`.
+    between_checks: int = 0
     zero_age_failures: int = 0
     #: Some unit has been removed, for whatever cause.
     ever_removed: bool = True

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import log
+from math import inf, log
 
 from schemas.codes import SERVICING_TASKS, Status
 from schemas.notices import Notice, on_cards, on_files, on_lives
@@ -14,12 +14,16 @@ from transforms.intervals.methods.installed_units import limits_an_extension
 _ON_THE_PART = ("model_", on_files.REJECTED_REMOVALS.name)
 
 
-def _optimum_of_a_part(case: Case) -> float | None:
-    """Return the interval that a part's failures, or its stated model, point to: without a fit, at a constant rate."""
-    evidence = case.evidence
-    if case.optimum and (evidence.failures or evidence.status == Status.STATED or case.optimum.needs_no_model):
+def _allowed_by(case: Case) -> float | None:
+    """Return the longest interval that a part does not speak against, or None if it has nothing to say.
+
+    That is its lower bound if it has many failures, its optimum if few, and with no model that of a constant rate.
+    """
+    evidence, optimum = case.evidence, case.optimum
+    if optimum and (evidence.failures or evidence.status == Status.STATED or optimum.needs_no_model):
         both = limits_an_extension(case.task, case.settings.policy) and case.installed and case.installed.answer
-        return min(case.optimum.value, both.optimum) if both else case.optimum.value
+        many = evidence.failures >= case.settings.models.min_failures_to_test and optimum.lower is not None
+        return min(optimum.lower or 0 if many else optimum.value, both.optimum if both else inf)
     if evidence.failures and not evidence.noticed(on_lives.SURVIVORS_UNKNOWN):
         return -log(case.task.reliability) * evidence.exposure / evidence.failures
     return None
@@ -31,7 +35,7 @@ def _against(case: Case, optimum: float | None, name: str, notice: Notice) -> Ca
         return case
     if optimum <= (1 + case.settings.policy.divergence) * case.limit:
         return case.noting(notice)
-    return replace(case, other_caps={**case.other_caps, f"the {case.amount(optimum)} that {name} point to": optimum})
+    return replace(case, other_caps={**case.other_caps, f"the {case.amount(optimum)} that {name} allow": optimum})
 
 
 def _why_parts_must_agree(case: Case) -> str | None:
@@ -54,7 +58,7 @@ def _with_agreement(cards: Case, parts: Sequence[Case]) -> Case:
 
 def _beside_parts(cards: Case, parts: Sequence[Case]) -> Case:
     for part in parts:
-        family, optimum = part.evidence.family, _optimum_of_a_part(part)
+        family, optimum = part.evidence.family, _allowed_by(part)
         notice = on_cards.PART_DISAGREES.notice(part=family, optimum=part.amount(optimum or 0))
         cards = _against(cards, optimum, f"the failures of {family}", notice).noting(
             *(
@@ -64,7 +68,10 @@ def _beside_parts(cards: Case, parts: Sequence[Case]) -> Case:
             )
         )
     shapes = [part.evidence.least_shape or 0 for part in parts]
-    cards = replace(cards, evidence=replace(cards.evidence, least_shape=min(shapes, default=None)))
+    # A hard time hides the wear-out that it prevents, so units on record must have run past it.
+    reached = (part.evidence.age_reached for part in parts if cards.task.hard_time and part.evidence.exposure)
+    known = replace(cards.evidence, least_shape=min(shapes, default=None), age_reached=min(reached, default=inf))
+    cards = replace(cards, evidence=known)
     return _with_agreement(cards, parts)
 
 
@@ -86,14 +93,30 @@ def _beside_cards(part: Case, cards: Case | None) -> Case:
         part.noting(*cards.evidence.cards.trends(part.settings.policy)),
         cards.optimum.value if cards.optimum else None,
     )
-    if has_its_own_method(part):
+    if _has_its_own_method(part):
         return part
     return _against(part, optimum, "its cards", on_cards.CARDS_DISAGREE.notice(optimum=cards.amount(optimum or 0)))
 
 
-def has_its_own_method(part: Case) -> bool:
+def _has_its_own_method(part: Case) -> bool:
     """Return whether a part is judged by a method in place of the reliability target, which is all that cards have."""
     return bool(part.optimum and not part.results[0].plan.competes)
+
+
+def parts_say_it_better(parts: Sequence[Case], cards: Case) -> bool:
+    """Return whether the cards get no verdict of their own, since the parts have a better method or the same faults.
+
+    A fit that has the faults which the checks found counts each unit apart, and at its own age. The cards
+    speak for themselves if their other findings would miss the target even without those.
+    """
+    found, own = sum(part.evidence.between_checks for part in parts), cards.evidence.cards
+    same_faults = (
+        own is not None
+        and min(own.spoilt, found) > 0
+        and own.spoilt - found <= (1 - cards.task.reliability) * own.trials
+    )
+    fitted = all(part.evidence.fitted and not part.against_any_change for part in parts)
+    return bool(parts) and (all(map(_has_its_own_method, parts)) or (same_faults and fitted))
 
 
 def side_by_side(cases: Sequence[Case]) -> tuple[list[Case], Case | None]:

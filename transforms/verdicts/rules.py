@@ -9,7 +9,7 @@ from schemas.codes import Verdict
 from schemas.notices import on_verdicts
 from schemas.wording import amount
 from transforms.intervals.cases import Case
-from transforms.verdicts.cards_and_parts import has_its_own_method, side_by_side
+from transforms.verdicts.cards_and_parts import parts_say_it_better, side_by_side
 from transforms.verdicts.demonstration import by_demonstration
 from transforms.verdicts.extension import too_short
 from transforms.verdicts.hard_times import against_shortening, judge_task_type
@@ -97,7 +97,7 @@ def judge(cases: Sequence[Case]) -> Judgement:
     parts, cards = side_by_side(cases)
     if cards and cards.task.role is None:
         parts = []  # they have had their say on an extension
-    if parts and all(map(has_its_own_method, parts)):
+    if cards and parts_say_it_better(parts, cards):
         cards = None
     counted = [*parts, *filter(None, [cards])]
     sides = (side for side in (parts, [cards] if cards else []) if side)

@@ -48,6 +48,8 @@ def _of_a_limit(judgement: Judgement) -> Iterator[list[Any]]:
     for case in judgement.cases:
         decides = judgement.held_by if case is judgement.case else None
         notices = (*filter(None, [decides]), *notes_on(judgement)) if case is judgement.case else case.notices
+        if bool(case.evidence.cards) != bool(judgement.case.evidence.cards):  # it can block only what its side carries
+            notices = tuple(each._replace(blocks=None) for each in notices if each not in case.task_notices)
         part = case.evidence.family or None, case.evidence.aircraft_type or None
         for notice in dict.fromkeys(notices):
             if notice not in case.task_notices:

@@ -81,6 +81,7 @@ def test_a_reversal_is_hidden_neither_by_a_bad_date_nor_by_a_new_type_without_fa
     edited(
         site, "fleet", lambda rows: rows.vstack(pl.DataFrame([("N", "NEW", "2024-12-30")], rows.schema, orient="row"))
     )
+    edited(site, "parts", lambda rows: rows.join(pl.DataFrame({"aircraft_type": ["T", "NEW"]}), how="cross"))
     site.run()
     verdicts = onwing.backtest(site.root, days=1).verdicts
     assert verdicts.select("task", "verdict", "outcome").rows() == [

@@ -1,7 +1,7 @@
 """The view `task_notices` says what holds each verdict back, and what would release it."""
 
 import onwing
-from schemas.notices import TOPICS
+from schemas.notices import TOPICS, on_cards
 from tests.support import REMOVALS
 
 
@@ -41,7 +41,8 @@ def test_it_has_the_notices_on_each_part_and_those_on_the_task_once(site):
     assert site.ask(
         "select topic, part_number, blocks, decides, remedy from task_notices where topic <> 'rejected_share'"
     ) == [
-        ("too_few_failures", "P", "any_change", True, "a fit needs 2 more, or a shape stated in the parts file"),
+        ("not_demonstrated", "P", "any_change", True, "wait for more service"),
         ("limit_unread", None, "extension", False, "write each limit in FH, FC or calendar time"),
+        ("no_removal_on_record", "Q", "extension", False, on_cards.NO_REMOVAL_ON_RECORD.remedy),
         ("rejected_removals", "Q", "extension", False, "correct them"),
     ]

@@ -132,3 +132,19 @@ def test_cards_carry_no_extension_beyond_what_the_parts_failures_point_to():
     assert results.interval_methods.filter(method="reliability_target")["optimal_interval"].item() < 825
     assert results.recommendations["verdict"].item() in ("keep", "watch")
     assert "part_disagrees" in results.task_notices["topic"]
+
+
+def test_cards_extend_no_hard_time_that_the_units_on_record_have_never_passed():
+    done = cards("1", 136, aircraft=range(8))
+    removals = pl.DataFrame(done).select(
+        "tail", removed_date="date", part_number=pl.lit("P"), removal_type=pl.lit("scheduled")
+    )
+    parts = pl.DataFrame({"part_number": ["P"], "aircraft_type": "T", "quantity_per_aircraft": 1})
+    results = judged(
+        {"1": {"part_number": "P", "task_type": "DIS"}},
+        done,
+        settings={"records_start": day(0)},
+        parts=parts,
+        removals=removals,
+    )
+    assert results.recommendations.select("verdict", "sample_age").rows() == [("sample", 1200)]
