@@ -44,8 +44,19 @@ def test_an_evidence_pack_has_all_that_a_board_asks_for(demo, tmp_path):
     assert done.stdout == f"{tmp_path / 'evidence-36-10-00-01-01-run-1.html'}\n"
     pack = Report(*tmp_path.iterdir())
     assert re.findall(
-        r" \d+\. (Recommendation|Data|Exclusions|Model|Checks|Optimum and bounds|Policy|Run identity) ", pack.words
-    ) == [*("Recommendation", "Data", "Exclusions", "Model", "Checks", "Optimum and bounds", "Policy", "Run identity")]
+        r" \d+\. (Recommendation|Data|Task cards|Exclusions|Model|Checks|Optimum and bounds|Policy|Run identity) ",
+        pack.words,
+    ) == [
+        "Recommendation",
+        "Data",
+        "Task cards",
+        "Exclusions",
+        "Model",
+        "Checks",
+        "Optimum and bounds",
+        "Policy",
+        "Run identity",
+    ]
     reason = onwing.query(demo, "select reason from recommendations where task = '36-10-00-01-01'").item()
     digest = sha256((demo / "inbox" / "removals.csv").read_bytes()).hexdigest()
     for words in (reason, digest, "Synthetic data", "18 failures and 90 suspensions", "no regulatory approval"):
@@ -53,7 +64,7 @@ def test_an_evidence_pack_has_all_that_a_board_asks_for(demo, tmp_path):
     lines = [int(line) for line in re.findall(r"removals\.csv (\d+)\b", pack.words.partition("The failures")[2])]
     exported = (demo / "inbox" / "removals.csv").read_text().splitlines()
     assert [exported[line - 1].startswith("3610-01,") for line in set(lines)] == [True] * 18
-    assert (len(pack.charts), pack.links) == (5, [])
+    assert (len(pack.charts), pack.links) == (9, [])
 
 
 def test_every_kind_of_task_has_its_pack(demo, tmp_path):
