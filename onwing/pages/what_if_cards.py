@@ -15,7 +15,7 @@ from schemas.wording import figure, in_unit, sentence
 from transforms.intervals.arithmetic import direct_maintenance_cost
 from transforms.intervals.cases import Case
 from transforms.models.demonstration import shapes_in
-from transforms.verdicts.awaited import _of_cards
+from transforms.verdicts.awaited import clean_checks_awaited
 
 
 def _facts(own: TaskCards, case: Case | None, interval: float, reliability: float) -> Iterator[tuple[str, str | None]]:
@@ -35,7 +35,7 @@ def _facts(own: TaskCards, case: Case | None, interval: float, reliability: floa
     if case.optimum and case.optimum.value < interval:
         optimum = case.amount(case.optimum.value)
         yield "It would take", f"Fewer findings: at their rate so far, the target is just met at {optimum}."
-    elif awaited := _of_cards(case, cards, shapes_in(policy.card_shapes), interval, interval):
+    elif awaited := clean_checks_awaited(case, cards, shapes_in(policy.card_shapes), interval, interval):
         yield "Progress", f"It has {awaited.what}, if no check to come has a significant finding."
 
 

@@ -26,7 +26,7 @@ NO_FLYING = Topic(
 # The guards on the sample.
 TOO_FEW_AIRCRAFT = Topic(
     "too_few_aircraft",
-    "only {sampled} of the {needed} aircraft that a sample needs have had a clean trial",
+    "a sample needs clean trials on {needed} aircraft, and has them on {sampled}",
     "load the cards of more aircraft",
     Blocks.EXTENSION,
 )
@@ -77,7 +77,7 @@ WEAR_OUT_NOT_ON_CARDS = Topic(
 NO_REMOVAL_ON_RECORD = Topic(
     "no_removal_on_record",
     "no removal of {part} is on record, so its records may be missing",
-    "load the task's cards, or set removals_complete under [lives] if it has had none",
+    "set removals_complete under [lives] if it has had none, or load task cards that bear that out",
     Blocks.EXTENSION,
 )
 

@@ -27,7 +27,7 @@ def _when(case: Case, days: float | None) -> tuple[str, date | None]:
     ), due
 
 
-def _of_cards(case: Case, cards: Cards, shapes: Floats, interval: float, wanted: float) -> Awaited | None:
+def clean_checks_awaited(case: Case, cards: Cards, shapes: Floats, interval: float, wanted: float) -> Awaited | None:
     """Return the clean trials needed if those to come are like those so far, or else each a whole interval."""
     policy = case.settings.policy
     each = (
@@ -81,5 +81,5 @@ def awaited_by(case: Case) -> Awaited | None:
     if working is None or (estimated and estimated.value < wanted):
         return None
     if cards := case.evidence.cards:
-        return _of_cards(case, cards, working.shapes, interval, wanted)
+        return clean_checks_awaited(case, cards, working.shapes, interval, wanted)
     return _of_a_part(case, working, interval, wanted)

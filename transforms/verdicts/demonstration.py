@@ -51,7 +51,7 @@ def _short_of_the_limit(case: Case, otherwise: Judgement, found: str) -> Judgeme
     notice = next((each for each in case.notices if each.blocks and each.topic in _OF_CARDS), None)
     if notice:
         return said(case, Verdict.INSUFFICIENT_DATA, found, f", since {notice.message}", held_by=notice)
-    guard = next((f", and {each.sentence}" for each in case.notices if each.topic in _GUARDS), "")
+    guard = next((f"; {each.sentence}" for each in case.notices if each.topic in _GUARDS), "")
     return said(case, Verdict.INSUFFICIENT_DATA, found, guard, held_by=on_cards.NOT_DEMONSTRATED.notice(found=found))
 
 
