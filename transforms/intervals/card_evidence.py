@@ -64,15 +64,13 @@ def batches_of(tasks: Sequence[Task], cards: pl.DataFrame) -> Iterator[tuple[lis
         yield [judged[name] for name in names.filter((batch == number) & (counts > 0))], cards.filter(of_card == number)
 
 
-def _lost_a_card(shares: Mapping[str, pl.Series], aircraft: pl.DataFrame, policy: PolicySettings) -> pl.Expr:
+def _lost_a_card(aircraft: pl.DataFrame, policy: PolicySettings) -> pl.Expr:
     """Return whether each trial is much longer than the interval, or than the task's usual trial on that type.
 
     Where a task is done early, two trials together can pass for one, and would then prove more than both.
+    `longest`, the greatest share on any clock, must be a column: in a window, a series is given whole to every group.
     """
-    longest, kind = (
-        pl.max_horizontal(*shares.values()),
-        pl.lit(aircraft["aircraft_type"].rank("dense")).gather("aircraft"),
-    )
+    longest, kind = col("longest"), pl.lit(aircraft["aircraft_type"].rank("dense")).gather("aircraft")
     usual = pl.when(longest >= _RETEST).then(longest).median().over("task", kind).clip(upper_bound=1)
     return (longest > policy.lost_card_factor * usual).fill_null(False)
 
@@ -177,7 +175,8 @@ def card_evidence(fleet: TaskAircraft, batch: CardBatch) -> CardResults:
         orient="row",
     )[done["task"]]
     shares = {clock: (done[clock] / limits[clock]).round(9) for clock in CLOCKS}
-    done = done.with_columns(since=limits["since"], too_long=_lost_a_card(shares, aircraft, policy))
+    done = done.with_columns(since=limits["since"], longest=pl.max_horizontal(*shares.values()))
+    done = done.with_columns(too_long=_lost_a_card(aircraft, policy))
 
     ages_on = age_clock(observation)
     ages = observation.counters[ages_on].nearest(aircraft["aircraft"], aircraft["last_day"]).fill_null(0).to_numpy()

@@ -159,3 +159,9 @@ def test_two_early_trials_with_a_card_lost_between_them_do_not_pass_for_one():
     done = cards("1", 100, every=60)
     found = judged({"1": {}}, done[:20] + done[25:]).task_evidence
     assert found.select("trials", "clean", "too_long").rows() == [(95, 90, 5)]
+
+
+def test_a_lost_card_shows_against_its_own_tasks_usual_trial_whatever_other_tasks_do():
+    early = [card for nth, card in enumerate(cards("EARLY", 40, every=50)) if nth != 20]
+    evidence = judged({"EARLY": {}, "FULL": {}}, early + cards("FULL", 80)).task_evidence
+    assert evidence.select("task", "too_long").rows() == [("EARLY", 1), ("FULL", 0)]
