@@ -80,22 +80,19 @@ def _why_a_review(snapshot: Snapshot, limit: Row) -> str:
     return f"Its category is FEC 5 or 8 and {why}, so it needs a safety review whatever the verdict."
 
 
-def _in_a_sentence(limit: Row) -> str:
-    return " of ".join(filter(None, [limit["applies_to"], limit_in_words(limit["mpd_interval"], limit["unit"])]))
-
-
 def overall(limits: list[Row]) -> list[Block]:
     """Return the overall verdict of a task, which is its first limit's. With one limit, its own ruling says it all."""
     if len(limits) == 1:
         return []
     row = limits[0] | {"safety_review": any(limit["safety_review"] for limit in limits)}
     changes = [
-        f"{limit['verdict']} the {_in_a_sentence(limit)} to {limit_in_words(advised, limit['unit'])}"
+        f"{limit['verdict']} the {limit['applies_to']} of {limit_in_words(limit['mpd_interval'], limit['unit'])} "
+        f"to {limit_in_words(limit['recommended_interval'], limit['unit'])}"
         for limit in limits
-        if (advised := limit["recommended_interval"]) and limit["verdict"] != Verdict.KEEP
+        if limit["recommended_interval"] and limit["verdict"] != Verdict.KEEP
     ]
     advice = sentence(", and ".join(changes) or "no new interval is advised")
-    reason = f"{advice} Of its {len(limits)} limits, the {_in_a_sentence(row)} gives this verdict."
+    reason = f"{advice} The task takes the gravest verdict of its {len(limits)} limits."
     return [Ruling("The task as a whole", verdict_cell(row), reason)]
 
 
@@ -150,14 +147,14 @@ def verdicts(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
     return [*overall(limits), *each]
 
 
-def _labour_costs(snapshot: Snapshot, task: str) -> Iterator[tuple[str, str]]:
+def _labour_costs(snapshot: Snapshot, task: str) -> Iterator[str]:
     """Yield the labour cost on each clock, for each of the limit's own units."""
     for row in snapshot.ask("from recommendations where task = ? order by clock", task).to_dicts():
         at_mpd, advised, per_unit = row["cost_at_mpd"], row["cost_at_recommended"], 1 / in_unit(1, row["unit"])
         if at_mpd is not None:
             as_advised = "" if advised in (None, at_mpd) else f", {figure(advised * per_unit)} as advised"
             rate = f"{figure(at_mpd * per_unit)} {snapshot.currency}/{row['unit']}"
-            yield "Labour cost", f"{rate} at the MPD interval{as_advised}."
+            yield f"{rate} at the MPD interval{as_advised}."
 
 
 def _outcome(row: Row, limits: list[Row]) -> str:
@@ -186,7 +183,7 @@ def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
     findings = snapshot.ask("from programme_findings where task = ?", task)["message"]
     decided = snapshot.first("from decisions where task = ? order by decided_at desc", task)
     facts += [
-        *_labour_costs(snapshot, task),
+        ("Labour cost", " ".join(_labour_costs(snapshot, task))),
         *(("Finding", sentence(message)) for message in findings),
         *studies.caps_on(snapshot, task),
         *packages.checks_of(snapshot, task),
