@@ -260,13 +260,13 @@ def test_the_limit_part_type_and_clock_that_are_chosen_are_in_the_address(of_the
             menu.fill(choice)  # typing opens the list again if a late scroll has closed it
             page.get_by_role("option", name=choice).click()
 
-    page = follow(of_the_demo, "tasks?search=25-60-00-01-01&verdict=KEEP&type=FNC")
+    page = follow(of_the_demo, "tasks?search=25-60-00-01-01&verdict=SHORTEN&type=FNC")
     click(page, "link", "25-60-00-01-01")
-    assert "MPD interval 12,000 FH" in words_on(page)
+    assert "MPD interval 72 MO" in words_on(page)
     choose("Limit", "Interval in FC")
     click(page, "link", "2560-01 on JET-180")
     expect(charts_on(page).first).to_contain_text("flight cycles")
-    for limit in ("8,000 FC", "12,000 FH"):
+    for limit in ("8,000 FC", "72 MO"):
         with redrawn(page):
             page.go_back()
         assert f"MPD interval {limit}" in words_on(page)
