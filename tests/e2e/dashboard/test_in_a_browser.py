@@ -132,8 +132,8 @@ def test_today_puts_safety_first_and_its_counts_lead_to_their_tasks(of_the_demo,
     }.items():
         count = page.locator(".tile", has_text=name).locator("b").first.inner_text()
         click(page, "link", name)
-        expected = onwing.query(demo, f"from (from recommendations union all by name from thresholds) where {where}")
-        assert set(first_column(page)) == set(expected["task"])
+        expected = onwing.query(demo, f"from task_verdicts where {where}")
+        assert (first_column(page), int(count)) == (expected["task"].head(40).to_list(), expected.height)
         assert f"{count} of 200 tasks" in words_on(page)
         with redrawn(page):
             page.go_back()
@@ -171,7 +171,7 @@ def test_every_page_in_the_menu_and_each_of_its_tabs(of_the_demo):
         "Loads": "removals.csv",
         "Rejected rows": "No row was rejected",
         "Checks": "Passed",
-        "What is missing": "Enough failures",
+        "What is missing": "clean checks of",
         "Notices": "Bears on",
         "Reports": "Monthly reliability report",
     }.items():
@@ -300,7 +300,7 @@ def test_parts_other_models_and_links_that_lead_nowhere(of_the_demo):
     assert list(each_tab(page)) == ["Model", "Removals", "Lives"]
     expect(charts_on(follow(page, f"{task_path('80-10-00-01-01')}&tab=Cost"))).to_contain_text("Run to failure")
     for path, words in {
-        task_path("ZL-100-01"): "Not analysed",
+        task_path("72-00-00-01-01"): "Not analysed",
         task_path("36-10-00-01"): VALVE_TASK,
         part_path("nothing"): "There is no part 'nothing'",
         part_path("2790-04", "JET-999"): "'JET-999', is not in this run",

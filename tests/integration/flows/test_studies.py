@@ -95,7 +95,7 @@ def test_a_study_caps_its_tasks_and_every_command_agrees(site, tmp_path):
         ("shorten", 5000, "system_study")
     ]
     review = dict(results.programme_review.select("task", "outcome").rows())
-    assert [review[task] for task in ("no part", "not needed", "hopeless")] == ["adjust", "keep", "redesign"]
+    assert [review[task] for task in ("no part", "not needed", "hopeless")] == ["adjust", "not_assessed", "redesign"]
 
     assert call("reproduce", site.root, "--run", 1).exit_code == 0
     with snapshot_of(Site(site.root)) as snapshot:

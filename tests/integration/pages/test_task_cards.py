@@ -157,7 +157,7 @@ def test_what_if_gives_the_clean_checks_that_it_would_take(snapshot):
     assert "40 clean checks of 75 for 1,200 FH" in said("clean", 1200, 0.9)
     assert "Fewer findings" in said("long", 1000)
     assert "but is not yet demonstrated" in said("mixed", 1000)
-    assert "Against an extension Only 4 aircraft" in said("young", 1200)
+    assert "Against an extension A sample needs clean trials on 5 aircraft" in said("young", 1200)
 
 
 def test_a_part_with_few_failures_shows_its_working_in_place_of_a_model(snapshot):
