@@ -29,6 +29,7 @@ from transforms.intervals.in_force import Beginnings, beginnings, steps_earned
 from transforms.intervals.task_aircraft import TaskAircraft
 from transforms.intervals.task_frequency import DailyUse, daily_rates, task_frequencies_of
 from transforms.intervals.tasks import Task, notices_on_links, read_tasks, with_outside_facts
+from transforms.life_data.aircraft_use import aircraft_use
 from transforms.life_data.build import build_lives
 from transforms.life_data.coverage import period_of
 from transforms.life_data.inspections import checks_done
@@ -125,6 +126,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.MEMBERS: survey.members,
             life_data.FLYING: aircraft.filter("active"),
             life_data.DAILY_USE: survey.daily_use,
+            life_data.AIRCRAFT_USE: aircraft_use(survey.observation),
             life_data.MONTHLY_FLYING: survey.monthly_flying,
             life_data.FLOWN: survey.monthly_flying.group_by("aircraft_type").agg(pl.col("hours", "cycles").sum()),
             life_data.TASK_FREQUENCIES: frequencies,

@@ -25,6 +25,12 @@ DAILY_USE = Table(
     "an aircraft type's flying on one clock, `per_day` over all the records and `recent` over the last year",
     text("aircraft_type clock") | numbers("per_day recent"),
 )
+AIRCRAFT_USE = Table(
+    "aircraft_use",
+    "an aircraft in service on one clock: its `age`, if the airframe's counter is known, and its `recent` flying in a "
+    "day, over the last year",
+    text("tail aircraft_type clock") | numbers("age recent"),
+)
 FLOWN = Table("flown", "all that an aircraft type has flown", text("aircraft_type") | numbers("hours cycles"), True)
 MONTHLY_FLYING = Table(
     "monthly_flying",
