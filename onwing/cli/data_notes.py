@@ -4,7 +4,9 @@ import polars as pl
 from rich.console import Console
 
 from onwing.cli.terminal import command_for, text
+from onwing.pages.snapshot import Snapshot
 from schemas.batch_checks import CheckStatus
+from schemas.notices import on_files
 from schemas.site import Site
 from schemas.wording import counted, listed
 from warehouse.queries import Published
@@ -18,6 +20,12 @@ def loads_in_words(warehouse: Published) -> str:
     loads = warehouse.ask("from loads")
     counts = ", ".join(f"{loads[f'rows_{name}'].sum():,} {name}" for name in ("loaded", "duplicate", "rejected"))
     return f"{counted(loads.height, 'file')}, {loads['rows_read'].sum():,} rows: {counts}"
+
+
+def print_files_not_read(out: Console, snapshot: Snapshot) -> None:
+    """Print the files in the inbox that no kind claims, with the remedy."""
+    for warning in snapshot.files_not_read():
+        out.print(text(warning, "bold yellow"))
 
 
 def _print_checks(out: Console, site: Site, warehouse: Published, briefly: bool) -> list[str]:
@@ -77,7 +85,7 @@ def print_data_notes(out: Console, site: Site, warehouse: Published, briefly: bo
     """
     _print_rejected(out, site, warehouse)
     checked = _print_checks(out, site, warehouse, briefly)
-    notices = warehouse.ask("from notices").filter(~col("topic").is_in(checked))
+    notices = warehouse.ask("from notices").filter(~col("topic").is_in([*checked, on_files.FILES_NOT_READ.name]))
     if not briefly:
         _print_notices(out, site, notices)
         return

@@ -6,7 +6,7 @@ from rich.console import Console
 from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
-from onwing.cli.data_notes import loads_in_words, print_data_notes
+from onwing.cli.data_notes import loads_in_words, print_data_notes, print_files_not_read
 from onwing.cli.terminal import command_for, console, table, text
 from onwing.pages.programme import CHANGES
 from onwing.pages.rules import review_rule
@@ -128,6 +128,7 @@ def show_overview(site: Site, every_task: bool = False) -> None:
     print_failure(out, site)
     with snapshot_of(site) as snapshot:
         print_heading(out, snapshot.run)
+        print_files_not_read(out, snapshot)
         out.print(text(loads_in_words(snapshot.warehouse)))
         if (tasks := snapshot.ask("from task_verdicts")).height:
             _print_recommendations(out, site, snapshot, tasks, every_task)

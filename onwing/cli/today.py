@@ -10,7 +10,7 @@ from rich.text import Text
 from onwing.cli.alerts import print_new_alerts
 from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
-from onwing.cli.data_notes import loads_in_words, print_data_notes
+from onwing.cli.data_notes import loads_in_words, print_data_notes, print_files_not_read
 from onwing.cli.overview import CHANGES_SHOWN, show_overview, verdicts_in_words
 from onwing.cli.terminal import command_for, console, text
 from onwing.pages.snapshot import Snapshot, snapshot_of
@@ -114,6 +114,7 @@ def show_today(site: Site, with_reports: bool) -> None:
     with snapshot_of(site) as snapshot:
         if (tasks := snapshot.ask(_TASKS)).height:
             print_heading(out, snapshot.run)
+            print_files_not_read(out, snapshot)
             first = _print_work(out, snapshot, tasks)
             _print_counts(out, tasks)
             _print_awaited(out, snapshot)

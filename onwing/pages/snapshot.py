@@ -14,10 +14,11 @@ from onwing.pages.blocks import Note, Tone
 from onwing.version import __version__
 from schemas.journal import now
 from schemas.links import Links
+from schemas.notices import on_files
 from schemas.settings import Settings
 from schemas.settings.file import parse_settings
 from schemas.site import Site
-from schemas.wording import Row, counted
+from schemas.wording import Row, counted, sentence
 from warehouse.current import with_current_views
 from warehouse.queries import Published
 
@@ -73,10 +74,16 @@ class Snapshot:
         run = self.run
         return f"{self.name} · run {run['run_id']}, {run['started_at']:%Y-%m-%d %H:%M} UTC · as of {run['as_of']}"
 
+    def files_not_read(self) -> list[str]:
+        """Return the sentence that names the files in the inbox that no kind claims, if the latest run met any."""
+        notices = self.ask("select message from notices where topic = ?", on_files.FILES_NOT_READ.name)
+        return [sentence(message) for message in notices["message"]]
+
     def warnings(self) -> list[Note]:
-        """Return the banners for every page: a later run that failed, and those of `warnings_about`."""
+        """Return the banners for every page: a later run that failed, files not read, and those of `warnings_about`."""
         failures = [Note(f"{it} What follows is older.", Tone.DANGER) for it in [last_failure(self.site)] if it]
-        return failures + [Note(warning, Tone.WARNING) for warning in warnings_about(self.run, self.settings, now())]
+        warnings = (*self.files_not_read(), *warnings_about(self.run, self.settings, now()))
+        return failures + [Note(warning, Tone.WARNING) for warning in warnings]
 
 
 def warnings_about(run: Row, settings: Settings, moment: datetime) -> Iterator[str]:

@@ -4,7 +4,11 @@ from schemas.codes import Blocks
 from schemas.notices.topic import Topic
 
 READING = Topic("reading", "{remark}")
-FILES_NOT_READ = Topic("files_not_read", "not read, since their names begin with none of {kinds}: {files}")
+FILES_NOT_READ = Topic(
+    "files_not_read",
+    "the results leave out {files} in the inbox, since a file's name must begin with its kind",
+    "use `onwing import` on each, or begin its name with one of {kinds}, or take it out of the inbox",
+)
 FILE_INCOMPLETE = Topic(
     "file_incomplete",
     "{file} is incomplete and may still be being copied, so it waits for the next run",

@@ -217,12 +217,16 @@ class Settings(Section):
         return self.model_copy(update={"alerts": self.alerts.model_copy(update={"urls": []})})
 
     def for_file(self, name: str, kind: Kind) -> FileSettings:
-        """Return how one file is read. Of the patterns that match its inbox path or its name, a later one wins."""
+        """Return how one file is read. Of the patterns that match its inbox path or its name, a later one wins.
+
+        A pattern that begins with / matches only the whole path.
+        """
         rules = self.reading.model_dump() | {"columns": self.columns.get(kind.name, {})}
         if kind is UTILISATION:
             rules["period"] = self.utilisation.period
-        names = (name.casefold(), name.casefold().rpartition("/")[2])
+        path = name.casefold()
         for pattern, own in self.files.items():
+            names = (f"/{path}",) if pattern.startswith("/") else (path, path.rpartition("/")[2])
             if pattern.casefold() in names or any(fnmatchcase(name, pattern.casefold()) for name in names):
                 for key, value in own.model_dump(exclude_unset=True).items():
                     rules[key] = rules[key] | value if isinstance(value, dict) else value

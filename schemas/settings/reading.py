@@ -14,6 +14,8 @@ from schemas.settings.sections import Day, Positive, Section
 Period = Literal["auto", "leg", "day", "month"]
 DateOrder = Literal["auto", "day_first", "month_first", "year_first"]
 TimeUnit = Literal["hours", "minutes", "seconds", "days", "hh.mm", "hhmm"]
+#: In `shared_days`, the latest removal date of each file.
+LAST_DAY = "last"
 
 _EVERY_COLUMN = {name: column for kind in KINDS.values() for name, column in kind.readable.items()}
 
@@ -71,6 +73,19 @@ class ReadingSettings(Section):
         description='For any of our columns, the file\'s value = ours. "" is a blank.',
         examples=[{"removal_type": {"DEF": "unscheduled"}}],
     )
+    shared_days: dict[str, Literal["installed", "removed"]] = Field(
+        {},
+        description='A removal date of many units, or last for a file\'s latest = "installed" or "removed".',
+        examples=[{LAST_DAY: "installed"}],
+    )
+
+    @field_validator("shared_days")
+    @classmethod
+    def _days(cls, stated: dict[str, str]) -> dict[str, str]:
+        try:
+            return {day if day == LAST_DAY else str(date.fromisoformat(day)): what for day, what in stated.items()}
+        except ValueError:
+            raise ValueError(f"write each day as 2024-12-31, or as {LAST_DAY}") from None
 
     @field_validator("encoding")
     @classmethod

@@ -4,13 +4,11 @@ from collections.abc import Callable
 
 import polars as pl
 
-from schemas.errors import OnwingError, refusal
-from schemas.inputs import KINDS, REMOVALS, ROW_ID
+from schemas.inputs import REMOVALS, ROW_ID
 from schemas.inputs.columns import Kind, Type
-from schemas.inputs.samples import EVENT_TABLE, LIFE_TABLE
 from schemas.settings.reading import FileSettings
-from schemas.wording import listed
 from transforms.ingest.reading.cells.values import share_that_fits
+from transforms.ingest.reading.header_faults import OR, header_error
 from transforms.ingest.reading.headers import Header
 from transforms.ingest.reading.vocabulary import FALLBACK, MAPPED, VAGUE
 
@@ -26,18 +24,7 @@ def missing_from(names: set[str], kind: Kind) -> list[str]:
         for column in kind.columns
         if column.required and not names & {column.name, *stand_ins.get(column.name, ())}
     ]
-    return missing or ([" or ".join(kind.one_of)] if kind.one_of and not names & set(kind.one_of) else [])
-
-
-def no_column(missing: list[str], header: Header, kind: Kind, file: str) -> OnwingError:
-    """Return the error for a header that lacks some columns."""
-    found = listed((f"'{heading.label[:40]}'" for heading in header.headings if heading.label), 12)
-    elsewhere = f"name your header in onwing.toml under [columns.{kind.name}]"
-    if kind.name not in KINDS:
-        command = "fit" if kind in (LIFE_TABLE, EVENT_TABLE) else "study"
-        elsewhere = f"see `onwing {command} --help` for the layout"
-    cause = f"no column for {', '.join(missing)}" + (f" among {found}" if found else "")
-    return refusal(file, cause, f"Add or rename the column in the header, or {elsewhere}", header.line)
+    return missing + ([OR.join(kind.one_of)] if kind.one_of and not names & set(kind.one_of) else [])
 
 
 def place_columns(
@@ -66,6 +53,7 @@ def place_columns(
 
     places: dict[str, int] = {}
     ranks: dict[str, int] = {}
+    rivals: dict[str, list[int]] = {}
     remarks = []
     for rank, name, place in sorted(claims):
         if place in places.values() and rank != MAPPED:
@@ -73,9 +61,7 @@ def place_columns(
         if name not in places:
             places[name], ranks[name] = place, rank
         elif rank == ranks[name] and not values_at(place).equals(values_at(places[name])):
-            cause = f"the columns '{labels[places[name]]}' and '{labels[place]}' both mean {name}"
-            remedy = f"Delete or rename one of them, or choose in onwing.toml under [columns.{kind.name}]"
-            raise refusal(file, cause, remedy, header.line)
+            rivals.setdefault(name, [places[name]]).append(place)
         elif ranks[name] >= FALLBACK:
             remarks.append(f"has {name} in '{labels[places[name]]}', and '{labels[place]}' was passed over")
 
@@ -98,6 +84,6 @@ def place_columns(
                     places[name] = place
                     remarks.append(f"has {name} in '{labels[place]}', to judge by its values")
                     break
-    if missing := missing_from(set(places), kind):
-        raise no_column(missing, header, kind, file)
+    if (missing := missing_from(set(places), kind)) or rivals:
+        raise header_error(header, kind, file, missing, rivals)
     return places, remarks

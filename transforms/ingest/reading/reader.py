@@ -16,13 +16,14 @@ from transforms.ingest.reading.dropped_back import edited_rows, own_rules
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.layouts import mpd, removals, utilisation
+from transforms.ingest.reading.shared_days import without_placeholders
 from transforms.ingest.reading.sheet_choice import read_tables
 from transforms.ingest.reading.table import Table
 from transforms.ingest.reading.typed import ROWS_THAT_CONDEMN_A_FILE, typed_cells, with_complaints
 
 col = pl.col
 #: Raise this when the same bytes would be read differently, so that files in the inbox are read again.
-READER_VERSION = 3
+READER_VERSION = 4
 NOTE_SCHEMA = pl.Schema({"line": pl.Int64, "unread": pl.String, "corrects": pl.String, "discarded": pl.Boolean})
 
 
@@ -69,6 +70,9 @@ def _typed_together(
         cells = pl.concat(table.cells.with_columns(place=pl.lit(table.place)) for table in group)
         whole = replace(group[0], cells=cells, typed=frozenset.intersection(*(table.typed for table in group)))
         rows, remarks = typed_cells(whole, kind, rules, file)
+        if kind is REMOVALS:
+            rows, on_days = without_placeholders(rows, whole, rules, file)
+            remarks += on_days
         for table in group:
             own, rows = rows.head(table.cells.height), rows.slice(table.cells.height)
             typed[table.place] = own, remarks if table is group[0] else []

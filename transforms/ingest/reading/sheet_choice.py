@@ -7,8 +7,9 @@ from schemas.inputs.columns import Kind, plain
 from schemas.settings.reading import FileSettings, where_to_set
 from schemas.wording import listed
 from transforms.ingest.reading.formats.sheets import Grid, Sheet, label
+from transforms.ingest.reading.header_faults import HeaderError, each_or_all_faults, header_error
 from transforms.ingest.reading.headers import Header, find_header
-from transforms.ingest.reading.places import missing_from, no_column
+from transforms.ingest.reading.places import missing_from
 from transforms.ingest.reading.table import Table, lay_out
 from transforms.ingest.reading.vocabulary import Vocabulary
 
@@ -48,17 +49,23 @@ def read_tables(sheets: Sequence[Sheet], file: str, kind: Kind, rules: FileSetti
         raise refusal(file, "the workbook is empty", "Export it again, or take it out of the inbox")
     found = [(sheet, find_header(sheet, vocabulary)) for sheet in filled]
     usable = [(sheet, header) for sheet, header in found if not missing_from(header.names, kind)]
-    for sheet, header in sorted(found, key=lambda pair: -len(pair[1].names)):
-        place = label(file, sheet.name if len(found) > 1 else None)
+    most = max(len(header.names) for _, header in found)
+
+    def table(pair: tuple[Sheet, Header]) -> Table | None:
+        sheet, header = pair
         if not (missing := missing_from(header.names, kind)):
-            continue
-        if stated or not usable:
-            raise no_column(missing, header, kind, place)
-        if _continues(sheet, header, usable[0][1]):
+            return lay_out(sheet, header, kind, rules, file, len(usable) > 1)
+        place = label(file, sheet.name if len(found) > 1 else None)
+        if stated or (not usable and len(header.names) == most):
+            # Its refusal also names the columns that are there twice.
+            lay_out(sheet, header, kind, rules, file, len(found) > 1)
+            raise header_error(header, kind, place, missing)
+        if usable and _continues(sheet, header, usable[0][1]):
             cause = f"this sheet looks like more {kind.name} data, and has no column for {', '.join(missing)}"
-            raise refusal(
-                place, cause, f"Give it the same header as the others, or list the sheets {where_to_set(file)}"
-            )
-    tables = [lay_out(sheet, header, kind, rules, file, len(usable) > 1) for sheet, header in usable]
+            remedy = f"Give it the same header as the others, or list the sheets {where_to_set(file)}"
+            raise HeaderError(str(refusal(place, cause, remedy)))
+        return None
+
+    tables = list(filter(None, each_or_all_faults(table, found)))
     left = [f"'{sheet.name}'" for sheet in sheets if all(sheet is not used for used, _ in usable)]
     return tables, [f"has sheets that were not read: {listed(left, 12)}"] if left else []
