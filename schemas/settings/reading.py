@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from schemas.inputs import KINDS
 from schemas.inputs.columns import plain
+from schemas.inputs.row_meanings import LEFT_OUT, row_meanings
 from schemas.settings.sections import Day, Positive, Section
 
 Period = Literal["auto", "leg", "day", "month"]
@@ -63,6 +64,11 @@ class ReadingSettings(Section):
     encoding: str = Field("auto", description='For text that is not Unicode: a code page such as "cp1250", or "auto".')
     sheets: list[str] = Field([], description="The sheets to read. Default: each visible one with the columns.")
     ignore: list[str] = Field([], description="Headers that must not be read, whatever they seem to mean.")
+    read_as: dict[str, str | dict[str, str]] = Field(
+        {},
+        description='A header = what a yes under it makes of the row: one of our codes, or "left_out". Or by value.',
+        examples=[{"Borrowed": "robbery", "Status": {"VOID": LEFT_OUT}}],
+    )
     units: dict[str, TimeUnit] = Field(
         {},
         description='A header = the unit of its hours: "hours", "minutes", "seconds", "days", "hh.mm" or "hhmm".',
@@ -95,6 +101,15 @@ class ReadingSettings(Section):
         except (LookupError, ValueError):
             raise ValueError(f"'{name}' is no encoding; use a name such as cp1252 or shift_jis") from None
         return name
+
+    @field_validator("read_as")
+    @classmethod
+    def _known_meanings(cls, stated: dict[str, str | dict[str, str]]) -> dict[str, str | dict[str, str]]:
+        known = dict.fromkeys([LEFT_OUT, *(meaning for kind in KINDS.values() for meaning in row_meanings(kind))])
+        for each in stated.values():
+            if unknown := [word for word in ([each] if isinstance(each, str) else each.values()) if word not in known]:
+                raise ValueError(f"a row cannot be read as '{unknown[0]}'; use one of {', '.join(known)}")
+        return stated
 
     @field_validator("codes")
     @classmethod

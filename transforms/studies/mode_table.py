@@ -16,7 +16,7 @@ from schemas.wording import Row
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.sheet_choice import read_tables
-from transforms.ingest.reading.table import Table
+from transforms.ingest.reading.table import Table, on_unread
 from transforms.ingest.reading.typed import typed_cells, with_complaints
 
 _WHERE_TO_SET = "under [reading] in the study's file"
@@ -68,7 +68,7 @@ def _read(data: bytes, file: str, rules: FileSettings, settings: Settings) -> Mo
     for table in tables:
         _check_header(table, rules)
         rows, on_cells = typed_cells(table, kind, rules, file)
-        remarks += [*table.remarks, *on_cells]
+        remarks += [*table.remarks, *on_unread(table), *on_cells]
         for row in with_complaints(rows, kind, table.place, condemn=False).iter_rows(named=True):
             name, line = row[MODE_NAME], row["line"]
             if row["reason"]:

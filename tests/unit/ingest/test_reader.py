@@ -34,9 +34,9 @@ def test_identifiers_stay_text_however_the_file_was_saved(data):
 
 
 def test_what_was_assumed_or_skipped_is_remarked():
-    reading = read("Title\npart_number,name,qty_each\nP,Vérin,2\n".encode("cp1252"), PARTS)
+    reading = read("Title\npart_number,name,min_stock\nP,Vérin,2\n".encode("cp1252"), PARTS)
     assert reading.rows["name"].item() == "Vérin"
-    assert all(words in " ".join(reading.remarks) for words in ("Windows-1252", "1 line above", "'qty_each'"))
+    assert all(words in " ".join(reading.remarks) for words in ("Windows-1252", "1 line above", "'min_stock'"))
 
 
 def test_lines_count_from_the_top_of_the_file_and_quotes_lose_no_row():

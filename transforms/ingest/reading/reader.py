@@ -16,6 +16,8 @@ from transforms.ingest.reading.dropped_back import edited_rows, own_rules
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.layouts import mpd, removals, utilisation
+from transforms.ingest.reading.other_columns import questions_on, with_flags, without_left_out
+from transforms.ingest.reading.questions import refuse_any
 from transforms.ingest.reading.shared_days import without_placeholders
 from transforms.ingest.reading.sheet_choice import read_tables
 from transforms.ingest.reading.table import Table
@@ -93,6 +95,9 @@ def _reading(
         rows = rows.with_columns(year_only=(col("precision") == "year").fill_null(False))
         if rows["precision"].is_in(["month", "year"]).any():
             more = ["has only a month or year as in_service_date, read as its first day"]
+    rows, on_flags = with_flags(rows, table, kind, rules)
+    more += on_flags + (removals.on_assumed_types(rows) if kind is REMOVALS else [])
+    refuse_any(questions_on(rows, table, rules), table.place, file)
     rows = with_complaints(rows, kind, table.place, condemn=not dropped_back)
     rows = rows.with_columns(col("reason").fill_null(breaches(kind, rows)))
     if not dropped_back and rows.height >= ROWS_THAT_CONDEMN_A_FILE and rows["reason"].null_count() == 0:
@@ -116,7 +121,7 @@ def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> list[Re
     if any(ROW_ID in table.headings for table in tables):
         rules = own_rules(rules)
         tables, on_sheets = read_tables(sheets, file, kind, rules)[0], []
-    tables = [_prepared(table, kind) for table in tables]
+    tables = [without_left_out(_prepared(table, kind), rules) for table in tables]
     first, *others = (
         _reading(table, rows, remarks, kind, rules, file)
         for table, (rows, remarks) in zip(tables, _typed_together(tables, kind, rules, file), strict=True)

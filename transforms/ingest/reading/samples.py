@@ -12,6 +12,7 @@ from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.headers import find_header
 from transforms.ingest.reading.sheet_choice import read_tables
+from transforms.ingest.reading.table import on_unread
 from transforms.ingest.reading.typed import typed_cells, with_complaints
 from transforms.ingest.reading.vocabulary import Vocabulary
 
@@ -58,7 +59,7 @@ def read_sample(data: bytes, file: str) -> tuple[Samples, pl.Series | None, tupl
     if others:
         raise refusal(file, "several sheets have data to fit", "Save each as a file of its own")
     rows = with_complaints(typed_cells(table, kind, rules, file)[0], kind, file)
-    remarks = (*on_opening, *on_sheets, *table.remarks)
+    remarks = (*on_opening, *on_sheets, *table.remarks, *on_unread(table))
     if rows.is_empty():
         raise refusal(file, "there are no rows below the header", "Add the lives to be fitted")
     _refuse_first(rows, file, col("reason").fill_null(breaches(kind, rows)))

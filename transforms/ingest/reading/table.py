@@ -1,6 +1,6 @@
 """Lays a sheet's rows out as text under our column names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -15,10 +15,21 @@ from schemas.wording import counted, listed
 from transforms.ingest.reading.formats.sheets import Grid, Merge, Sheet, label
 from transforms.ingest.reading.headers import Header
 from transforms.ingest.reading.places import place_columns
+from transforms.ingest.reading.signs import Sign, signs_of
 from transforms.ingest.reading.title_rows import SKIPPED_SCHEMA, TOTAL, title_and_footer_rows
 from transforms.ingest.reading.vocabulary import FALLBACK, Heading
 
 col = pl.col
+
+
+@dataclass(frozen=True)
+class OtherColumn:
+    """A column that may change the meaning of its rows: it has the signs of one, or `read_as` names it."""
+
+    heading: Heading
+    signs: Sequence[Sign]
+    #: line and text of its filled cells.
+    cells: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,7 @@ class Table:
     remarks: tuple[str, ...]
     #: Of the columns that were not read.
     others: tuple[Heading, ...] = ()
+    telling: tuple[OtherColumn, ...] = ()
 
 
 def _field(place: int) -> pl.Expr:
@@ -88,6 +100,17 @@ def _fill_merged(cells: pl.DataFrame, merges: Sequence[Merge], places: Mapping[s
     return cells.drop("own_row")
 
 
+def _telling(header: Header, places: Mapping[str, int], kind: Kind, rules: FileSettings) -> dict[int, list[Sign]]:
+    """Return by index the columns that may change the meaning of their rows, each with its signs."""
+    found = {}
+    for index, heading in enumerate(header.headings):
+        if ROW_ID not in places and not any(map(heading.is_called, rules.ignore)):
+            signs = [] if index in places.values() else signs_of(heading, kind)
+            if signs or any(map(heading.is_called, rules.read_as)):
+                found[index] = signs
+    return found
+
+
 def _remarks(header: Header, places: Mapping[str, int], skipped: pl.DataFrame) -> list[str]:
     remarks = []
     if header.above:
@@ -101,9 +124,6 @@ def _remarks(header: Header, places: Mapping[str, int], skipped: pl.DataFrame) -
     )
     if guessed := listed(taken, 20):
         remarks.append(f"was read with {guessed}")
-    unread = [heading.label for place, heading in enumerate(header.headings) if place not in places.values()]
-    if ROW_ID not in places and any(unread):
-        remarks.append(f"has columns that were not read: {listed((f'{text!r}' for text in unread if text), 12)}")
     return remarks
 
 
@@ -115,14 +135,20 @@ def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file:
     split = sheet.rows(header.rows[-1].last_line + 1, header.separator, width)
     values_at = cache(lambda at: split.select(_field(at)).collect(engine="streaming").to_series())
     places, remarks = place_columns(header, values_at, kind, rules, place)
-    names = (*kind.readable, ROW_ID, DECISION)
+    names, telling = (*kind.readable, ROW_ID, DECISION), _telling(header, places, kind, rules)
     # A piece at a time, so that only the fields that are read are ever held for all rows.
     rows = split.select(
         "line",
         "raw",
         *(_field(places[name]).alias(name) for name in names if name in places),
+        *(_field(index).alias(str(index)) for index in telling),
         reason=_unsplittable(width, len(header.headings)),
     ).collect(engine="streaming")
+    others = tuple(
+        OtherColumn(header.headings[index], signs, rows.select("line", text=str(index)).drop_nulls())
+        for index, signs in telling.items()
+    )
+    rows = rows.drop(map(str, telling))
     # One column at a time, so that there are never two copies of all. An empty one takes no memory.
     filled = [name for name in rows.columns if name in ("line", "raw") or rows[name].count()]
     rows = pl.DataFrame([rows.drop_in_place(name).rechunk() for name in filled])
@@ -148,4 +174,11 @@ def lay_out(sheet: Sheet, header: Header, kind: Kind, rules: FileSettings, file:
         totals.row(0, named=True) if totals.height == 1 and not (cells["line"] > totals["line"][0]).any() else {},
         (*remarks, *_remarks(header, places, skipped)),
         tuple(heading for index, heading in enumerate(header.headings) if index not in places.values()),
+        others,
     )
+
+
+def on_unread(table: Table, read: Collection[str] = ()) -> list[str]:
+    """Return a remark that names the columns which were not read. Those with a label in `read` were."""
+    unread = [f"{heading.label!r}" for heading in table.others if heading.label and heading.label not in read]
+    return [f"has columns that were not read: {listed(unread, 12)}"] if unread and ROW_ID not in table.headings else []

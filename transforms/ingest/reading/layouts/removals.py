@@ -115,10 +115,14 @@ def normalise(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, list[str]
         finding=pl.when("removed").then("finding"),
         type_assumed=assumed | (col("type_assumed") & (col("removal_type") == "unscheduled")).fill_null(False),
     )
-    if count := int(rows["type_assumed"].sum()):
-        remarks.append(f"has no removal type for {counted(count, 'removal')}, read as unscheduled")
     if "removal_type" in present and plain(table.headings["removal_type"].name) == "tty":
         others = (table.cells["removal_type"].str.to_uppercase() == "O") & (rows["removal_type"] == "scheduled")
         if count := int(others.sum()):
             remarks.append(f"has TTY O (other) in {counted(count, 'row')}, read as scheduled")
     return rows, remarks
+
+
+def on_assumed_types(rows: pl.DataFrame) -> list[str]:
+    """Return a remark if nothing in the file says why some units came off."""
+    count = int(rows["type_assumed"].sum())
+    return [f"has no removal type for {counted(count, 'removal')}, read as unscheduled"] if count else []
