@@ -34,6 +34,7 @@ from transforms.life_data.build import build_lives
 from transforms.life_data.coverage import period_of
 from transforms.life_data.inspections import checks_done
 from transforms.life_data.lives import Lives
+from transforms.life_data.outside import own_and_outside
 from transforms.life_data.partitions import Partition, partitions_of
 from transforms.life_data.scope import PART_ON_TYPE, PART_TYPE, SERIES, Records, Rejected
 from transforms.life_data.survey import Survey, survey_of
@@ -105,7 +106,7 @@ def analyse(analysis: Analysis, batch_checks: bool = True) -> Survey:
 def build_life_data(analysis: Analysis) -> Survey:
     """Work out the life of every unit from the records, and return the survey on which they rest."""
     tables, settings = analysis.tables, analysis.settings
-    records = Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS)))
+    records, _ = own_and_outside(Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS))), settings)
     rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), *map(tables.rejected, (PARTS, INSPECTIONS)))
     mpd, links, inspections, findings = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS, FINDINGS))
     period = period_of(records, rejected, inspections, analysis.as_of, analysis.today, settings)

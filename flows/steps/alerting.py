@@ -47,7 +47,8 @@ def _keep(store: Store, reported: list[Reported]) -> None:
 
 def _last_days(store: Store, as_of: date) -> list[date]:
     """Return the last days of the log, or without one, of the removals or else the task cards."""
-    for column, view in (("date", "utilisation"), ("removed_date", "store.installations"), ("date", "inspections")):
+    removals = "(from store.installations where own and tail is not null)"
+    for column, view in (("date", "utilisation"), ("removed_date", removals), ("date", "inspections")):
         if days := sorted(store.ask(_LAST_DAYS.format(column, view), [as_of, DAYS_TO_COMPARE])[column]):
             return days
     return []

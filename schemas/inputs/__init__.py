@@ -16,8 +16,12 @@ from schemas.inputs.utilisation import UTILISATION as UTILISATION
 
 KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS, FINDINGS)}
 
-#: The columns of an installation, once events are paired.
-INSTALLATION_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed"]
+#: The columns of an installation, once events are paired. `own` is whether the own fleet flew it, or null if unknown.
+INSTALLATION_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed", "own"]
+#: Those of them that say nothing new of a unit on one of the own aircraft.
+DESCRIPTIONS = ("operator", "aircraft_type", "ata")
+#: Whether an installation was on one of the own aircraft. Any other is an outside life, and carries no extension.
+ON_OWN_AIRCRAFT = pl.col("own").fill_null(False) & pl.col("tail").is_not_null()
 #: The columns that a rejected-rows file has beside those of its kind.
 ROW_ID, DECISION = "onwing_row", "decision"
 STATED_FIGURES = [name for names in STATED_COLUMNS.values() for name in names]

@@ -81,7 +81,7 @@ class Kind:
     other_names: tuple[str, ...] = ()
     #: Columns of other layouts, which the reader folds into the ones above.
     layout: tuple[Column, ...] = ()
-    #: For a required column, the layout columns of which any one can take its place.
+    #: For a column that a file must have, the others of which any one can take its place.
     stand_ins: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     @property

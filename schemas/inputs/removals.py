@@ -1,5 +1,7 @@
 """The installations of units on aircraft, and their removals."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from schemas.inputs.code_spellings import NO, NO_FAULT_FOUND, YES, by_spelling
@@ -12,6 +14,7 @@ from schemas.inputs.shared import (
     POSITION,
     SERIAL_NUMBER,
     TAIL,
+    TYPES,
 )
 
 #: For each logged clock, the columns of the unit's age and of the airframe counter.
@@ -28,15 +31,17 @@ _UNIT_ON = (
 
 _REMOVED, _OFF, _ON = pl.col("removed"), pl.col("removed_date"), pl.col("installed_date")
 _DAYS = (_OFF - _ON).dt.total_days() + 1
-#: Ages can stand in for dates only in a file without dates: among dated rows, an undated one has no place.
-_BY_AGE = pl.any_horizontal(pl.col(age).is_not_null() for age, _ in STATED_COLUMNS.values()) & _OFF.is_null().all()
+_AGES = tuple(age for age, _ in STATED_COLUMNS.values())
+_HAS_AGE = pl.any_horizontal(pl.col(_AGES).is_not_null())
+#: Among an aircraft's dated rows an undated one has no place, so there ages cannot stand in for dates.
+_BY_AGE = _HAS_AGE & (_OFF.is_null().all() | pl.col("tail").is_null())
 
 REMOVALS = Kind(
     "removals",
     "one installation of a unit on an aircraft",
     (
         PART_NUMBER,
-        TAIL,
+        replace(TAIL, required=False, meaning=f"{TAIL.meaning}; needed unless the row states its age"),
         SERIAL_NUMBER,
         POSITION,
         Column(
@@ -138,9 +143,18 @@ REMOVALS = Kind(
             "FC",
             fallbacks=("aircraft cycles at removal", "A/C cycles at removal", *COUNTER_CYCLES, "A/C cycles", "A/C FC"),
         ),
+        Column(
+            "operator",
+            Type.TEXT,
+            "Who flew the unit, in a file of several operators",
+            fallbacks=spellings("OPR, operator code, operator name, airline, airline code, carrier, customer"),
+        ),
+        Column("aircraft_type", Type.TEXT, "The type, where the tail is not in the fleet", fallbacks=TYPES),
+        Column("ata", Type.TEXT, "The part's ATA chapter", fallbacks=spellings("ATA chapter, ATA code, chapter")),
     ),
     key=("part_number", "tail", "position", "serial_number", "installed_date"),
     one_of=("removed_date", "removed", "removal_type", "event_date"),
+    stand_ins=(("tail", _AGES),),
     derived=(
         _TYPE_ASSUMED,
         Column("from_event", Type.FLAG, "The row is one event, and another row may have the installation's other end"),
@@ -169,6 +183,8 @@ REMOVALS = Kind(
         _TYPE_ASSUMED,
     ),
     rules={
+        "tail is blank and no age is stated; give the tail, or hours_since_install or cycles_since_install": _HAS_AGE
+        | pl.col("tail").is_not_null(),
         "removed_date is before installed_date; correct one of them": _OFF >= _ON,
         "the unit was removed but removal_type is blank; say why it came off": ~_REMOVED
         | pl.col("removal_type").is_not_null(),

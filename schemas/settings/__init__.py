@@ -173,6 +173,11 @@ class Settings(Section):
         description="The day from which removal records are complete. Default: the earliest removal on file.",
         examples=[date(2020, 1, 1)],
     )
+    own_operators: list[str] = Field(
+        [],
+        description="Your own names in the column `operator`. Default: those of the aircraft in the fleet file.",
+        examples=[["XYZ"]],
+    )
     synthetic: bool = Field(False, description="Marks every result as made-up data.")
     inbox: InboxSettings = InboxSettings()
     reading: ReadingSettings = ReadingSettings()

@@ -228,6 +228,8 @@ def in_records(
         if "part_number" in rows.columns and "task" not in rows.columns:
             rows = rows.drop("family", strict=False).join(families, on="part_number", how="left", maintain_order="left")
             rows = rows.with_columns(family=pl.coalesce("family", "part_number"))
+        if name == REMOVALS.name:  # the fleet file says which type a tail is
+            rows = rows.drop("aircraft_type", strict=False)
         if "tail" in rows.columns and "aircraft_type" not in rows.columns:
             rows = rows.join(fleet.select("tail", "aircraft_type"), on="tail", how="left", maintain_order="left")
             if "task" in rows.columns:  # a record that names its task touches it on every type

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.batch_checks import together
-from schemas.inputs import INSTALLATION_COLUMNS, STATED_COLUMNS
+from schemas.inputs import DESCRIPTIONS, INSTALLATION_COLUMNS, STATED_COLUMNS
 from schemas.notices import gathered, on_lives
 from schemas.settings import Settings
 from transforms.life_data import coverage, measurements, months, scope
@@ -79,7 +79,8 @@ def survey_of(
     records = scope.as_they_stood(records, period)
     aircraft = scope.aircraft_in(records, period)
     log = scope.on_aircraft(records.utilisation, aircraft).sort("aircraft", "date", maintain_order=True)
-    removals = scope.on_aircraft(records.removals.select(*INSTALLATION_COLUMNS, "file", "line"), aircraft)
+    removals = records.removals.select(*INSTALLATION_COLUMNS, "file", "line").drop("own", *DESCRIPTIONS)
+    removals = scope.on_aircraft(removals, aircraft)
     members, on_types = members_carried(scope.possible_members(records, removals, aircraft), named, aircraft)
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
     part_types = scope.part_types(members).join(in_service, on="aircraft_type").sort(PART_TYPE)

@@ -41,7 +41,7 @@ def needed_sql(database, kind, suffix):
     """Yield the statements that would bring one of a kind's tables in line with its declaration."""
     table, leading = f"{kind.name}_{suffix}", LEADING[suffix]
     names = INSTALLATION_COLUMNS if (kind, suffix) == (REMOVALS, "changes") else kind.schema
-    declared = {name: SQL_TYPES[kind.schema[name]] for name in names}
+    declared = {name: SQL_TYPES[(kind.schema | {"own": pl.Boolean()})[name]] for name in names}
     asked = "select column_name, lower(data_type) from duckdb_columns() where schema_name = 'store' and table_name = ?"
     if not (stored := dict(database.execute(asked, [table]).fetchall())):
         own = ", ".join(f'"{name}" {type_}' for name, type_ in declared.items())

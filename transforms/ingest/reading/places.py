@@ -22,7 +22,7 @@ def missing_from(names: set[str], kind: Kind) -> list[str]:
     missing = [
         column.name
         for column in kind.columns
-        if column.required and not names & {column.name, *stand_ins.get(column.name, ())}
+        if (column.required or column.name in stand_ins) and not names & {column.name, *stand_ins.get(column.name, ())}
     ]
     return missing + ([OR.join(kind.one_of)] if kind.one_of and not names & set(kind.one_of) else [])
 

@@ -67,10 +67,12 @@ def _against_service(rows: pl.DataFrame, name: str, early: pl.Expr, late: pl.Exp
 
 
 def check_removals(rows: pl.DataFrame, fleet: pl.DataFrame, today: date) -> pl.DataFrame:
-    """Reject removals of unknown tails, and those dated in the future or outside the aircraft's service."""
+    """Reject `own` removals of unknown tails, and those dated in the future or outside the aircraft's service."""
     removed, installed = pl.col("removed_date"), pl.col("installed_date")
     future = "removed_date {} is in the future; if it is a placeholder, leave it blank or set removed to no"
-    rows = _reject(_with_aircraft(rows, fleet), removed > latest_possible_day(today), future, removed)
+    own = _with_aircraft(rows.with_columns(tail=pl.when("own").then("tail"), written_tail="tail"), fleet)
+    rows = own.with_columns(tail="written_tail").select(*rows.columns, "in_service_date", "retired_date")
+    rows = _reject(rows, removed > latest_possible_day(today), future, removed)
     rows = _reject(rows, installed > latest_possible_day(today), f"installed_{_FUTURE}", installed)
     rows = _against_service(rows, "installed_date", pl.lit(False), installed > pl.col("retired_date"))
     # Retired aircraft are robbed for spares; nothing else happens to them.

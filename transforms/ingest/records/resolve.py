@@ -16,8 +16,8 @@ from transforms.ingest.records import crosschecks, notices
 from transforms.ingest.records.amendments import AMENDMENT_SCHEMA, amended
 from transforms.ingest.records.as_of import up_to
 from transforms.ingest.records.days import LegsOf, as_single_legs, judged_by_day, with_ordinary
-from transforms.ingest.records.event_pairs import paired
 from transforms.ingest.records.keys import ROW
+from transforms.ingest.records.operators import on_own_aircraft, with_own
 from transforms.ingest.records.outcomes import (
     DUPLICATE,
     OUTCOME_COLUMNS,
@@ -27,6 +27,7 @@ from transforms.ingest.records.outcomes import (
     WITHDRAWN,
     with_outcomes,
 )
+from transforms.ingest.records.pool_rows import paired_by_operator, ranked_by_operator
 from transforms.ingest.records.ranking import ranked
 from transforms.ingest.records.rejections import with_edits
 
@@ -145,10 +146,11 @@ class _Resolver:
 
     def removals(self) -> pl.DataFrame:
         def judge(rows: pl.DataFrame) -> pl.DataFrame:
+            rows = with_own(rows, self.fleet, self._settings)
             rows, moved = crosschecks.check_removals(rows, self.fleet, self._today), self._stored.moved
             was_moved = pl.struct(ROW).is_in(moved.select(pl.struct(ROW)).to_series().implode())
             rows = _with_family(rows.with_columns(was_moved=was_moved if moved.height else False), self.parts)
-            return with_edits(ranked(rows, REMOVALS), self._stored.files)
+            return with_edits(ranked_by_operator(rows), self._stored.files)
 
         return self._of(REMOVALS, judge)
 
@@ -192,7 +194,10 @@ def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None 
     on_findings = notices.on_findings(up_to(resolver.findings(), as_of))
     on_log = notices.on_log(up_to(resolver.log(), as_of), settings)
     removals, tally = resolver.removals(), pl.concat(resolver.tallies, how="vertical_relaxed")
-    found = [*notices.on_removals(up_to(removals, as_of), resolver.parts), notices.on_fleet(resolver.fleet)]
+    found = [
+        *notices.on_removals(up_to(on_own_aircraft(removals), as_of), resolver.parts),
+        notices.on_fleet(resolver.fleet),
+    ]
     found += [*notices.on_versions(tally.join(stored.files, on="file_id")), *on_log, *on_findings]
     set_aside = pl.concat(resolver.set_aside, how="vertical_relaxed")
-    return Resolution(set_aside, paired(removals), _loads(tally, stored.files), gathered(found))
+    return Resolution(set_aside, paired_by_operator(removals), _loads(tally, stored.files), gathered(found))
