@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.inputs import MPD, UTILISATION
+from schemas.inputs import AMP, MPD, UTILISATION
 from schemas.inputs.columns import Kind
 from schemas.tables import Table
 from transforms.ingest.records.rejections import every_task, still_missing
@@ -27,7 +27,7 @@ class RunTables(Tables):
         if kind is UTILISATION:
             return counting_days(self.store)
         rows = self.store.records(kind, traced=True)
-        return every_task(rows, self.store.rejected(MPD)) if kind is MPD else rows
+        return every_task(rows, self.store.rejected(MPD), self.rejected(AMP)) if kind is MPD else rows
 
     def rejected(self, kind: Kind) -> pl.DataFrame:
         if (rows := self.store.rejected(kind)).is_empty():

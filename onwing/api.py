@@ -21,7 +21,6 @@ from onwing.reports.writing import write_nightly, write_reports
 from onwing.results import Backtest, Results, results_of
 from onwing.study_json import as_plain
 from onwing.version import __version__
-from schemas.alerts import Choice
 from schemas.codes import STATED_SHAPES
 from schemas.errors import OnwingError
 from schemas.inputs import KINDS
@@ -148,14 +147,18 @@ def decide(
     decision: str,
     *,
     by: str,
-    why: str,
+    why: str = "",
     interval: str | None = None,
     threshold: str | None = None,
     until: date | str | None = None,
+    reference: str | None = None,
+    effective: date | str | None = None,
 ) -> list[str]:
-    """Record `accept`, `reject` or `snooze` for a task. Return a caution for each choice beyond the evidence."""
-    if decision not in list(Choice):
-        raise OnwingError(f"'{decision}' is no decision. Give one of {', '.join(Choice)}.")
+    """Record `accept`, `reject` or `snooze` for a task, or `submit`, `approve` or `withdraw` for its accepted change.
+
+    Return a caution for each choice beyond the evidence.
+    """
     interval, threshold = (None if each is None else str(each) for each in (interval, threshold))
-    where, day = Site(Path(site)), _day(until, "until")
-    return deciding.decide(where, task, Choice(decision), by, why, interval, threshold, day).cautions
+    terms = deciding.Terms(interval, threshold, _day(until, "until"), reference, _day(effective, "effective"))
+    with deciding.sitting(Site(Path(site))) as sitting:
+        return sitting.record(task, decision, by, why, terms).cautions

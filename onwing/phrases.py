@@ -179,7 +179,20 @@ def decision_in_words(row: Row) -> str:
     """Return a row of `decisions`: what was decided, by whom, when and why, and whether it no longer stands."""
     what = choice_in_words(row["decision"].capitalize(), row["interval"], row["threshold"], row["snoozed_until"])
     status = "" if row["status"] == "standing" else f", {row['status']} since"
-    return f"{what} ({row['decided_by']}, {row['decided_at']:%Y-%m-%d}{status}): {row['why']}"
+    what += ", chosen and not as advised" * bool(row["chosen"])
+    return f"{what} ({row['decided_by']}, {row['decided_at']:%Y-%m-%d}{status}): {row['why']}{_cautions(row)}"
+
+
+def _cautions(row: Row) -> str:
+    return "".join(f" Caution: {line}" for line in (row["cautions"] or "").splitlines())
+
+
+def step_in_words(row: Row) -> str:
+    """Return a row of `change_steps`: the state that a change reached, by whom and when, and on what terms."""
+    day = row["effective_date"] and f"effective {row['effective_date']}"
+    what = ", ".join(filter(None, (words(row["state"]).capitalize(), row["reference"], day)))
+    why = f": {row['why']}" if row["why"] else "."
+    return f"{what} ({row['taken_by']}, {row['taken_at']:%Y-%m-%d}){why}{_cautions(row)}"
 
 
 def what_changed(change: Row) -> str:
@@ -198,6 +211,7 @@ def what_changed(change: Row) -> str:
         optional = (
             safety.get((change["old_safety_review"], change["safety_review"])),
             step("mpd_interval", "MPD"),
+            step("amp_interval", "AMP"),
             step("optimal_interval", "optimum", amount),
             step("recommended_interval", "advised"),
         )

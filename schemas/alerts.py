@@ -20,11 +20,13 @@ CALLS_FOR_A_CHANGE = RELAXING | {Verdict.SHORTEN.value}
 class AlertKind(StrEnum):
     """What an alert is about, in the order of a digest."""
 
+    MANDATORY_LIMIT = "mandatory_limit"
     SAFETY_REVIEW = "safety_review"
     ADVICE_WITHDRAWN = "advice_withdrawn"
     STUDY = "study"
     RUN_FAILED = "run_failed"
     STALE_DATA = "stale_data"
+    NOT_JUDGED = "not_judged"
     DIVERGENCE = "divergence"
     REMOVAL_RATE = "removal_rate"
     DRIFT = "drift"
@@ -40,6 +42,14 @@ class Choice(StrEnum):
     ACCEPT = "accept"
     REJECT = "reject"
     SNOOZE = "snooze"
+
+
+class Stage(StrEnum):
+    """What a person can do with a change that has been accepted."""
+
+    SUBMIT = "submit"
+    APPROVE = "approve"
+    WITHDRAW = "withdraw"
 
 
 def new_key() -> str:
@@ -100,9 +110,22 @@ class Limit(NamedLimit):
     optimal_lower: float | None = None
     optimal_upper: float | None = None
     recommended_interval: float | None = None
-    #: The unit in which the MPD writes it. The figures are on the clock, so those of MO are in days.
+    #: The unit in which it is written. The figures are on the clock, so those of MO are in days.
     unit: str | None = None
     method: str | None = None
+    #: The AMP's limit, if the task has one in force.
+    amp_interval: float | None = None
+    mandatory: bool | None = None
+
+    @property
+    def current_interval(self) -> float | None:
+        """Return the limit in force: the AMP's, or else the MPD's."""
+        return self.amp_interval or self.mpd_interval
+
+    @property
+    def programme(self) -> str:
+        """Return whose limit is in force: `AMP` or `MPD`."""
+        return "AMP" if self.amp_interval else "MPD"
 
     @property
     def from_cards(self) -> bool:

@@ -1,14 +1,16 @@
-"""What happens outside a run's publishing: attempts at a run, deliveries and decisions. Times are UTC.
+"""What happens outside a run's publishing: attempts at a run, deliveries, decisions and their steps.
 
-Every release must read the entries of earlier ones, so a field may be added with a default, and never removed.
+Times are UTC. Every release must read the entries of earlier ones, so a field may be added with a default, and never
+removed.
 """
 
 from datetime import UTC, date, datetime
 from enum import StrEnum
+from math import isclose
 
 from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
 
-from schemas.alerts import Alert, Choice, Limit, new_key
+from schemas.alerts import Alert, Choice, Limit, Stage, new_key
 
 
 def now() -> datetime:
@@ -89,3 +91,33 @@ class Decision(Entry):
     threshold: str | None = None
     #: The day on which a snooze ends.
     until: date | None = None
+    #: Where it goes beyond the evidence. None in the entries of releases that did not keep them.
+    cautions: tuple[str, ...] | None = None
+
+    @property
+    def chosen(self) -> bool:
+        """Return whether it accepts limits of the decider's own choice, and not those that were advised."""
+        if self.choice != Choice.ACCEPT or not any(each.interval for each in self.limits):
+            return bool(self.interval or self.threshold)
+        return any(
+            not isclose(each.interval or now, each.evidence.recommended_interval or now)
+            for each in self.limits
+            if (now := each.evidence.current_interval)
+        )
+
+
+class Step(Entry):
+    """A step of an accepted change towards the approved programme, with the evidence as it then stood."""
+
+    task: str
+    #: The key of the decision that accepted the change.
+    decision: str
+    stage: Stage
+    by: str
+    why: str | None = None
+    reference: str | None = None
+    #: With an approval, the day on which the change comes into force.
+    effective_date: date | None = None
+    run_id: int
+    limits: tuple[Chosen, ...]
+    cautions: tuple[str, ...] = ()

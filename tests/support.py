@@ -141,16 +141,16 @@ class TestSite:
         for kind, text in files.items():
             self.write(f"{kind}.csv", text)
 
-    def run(self, as_of=None, reload=False, steps=None, **files):
-        """Run the site, or only the `steps` of these names, and return its views."""
+    def run(self, as_of=None, reload=False, steps=None, call=None, **files):
+        """Run the site, or only the `steps` of these names, and return its views. `call` may take each step."""
 
-        def call(step, job):
+        def take(step, job):
             if steps is None or step.run.__name__ in steps:
                 step.run(job)
 
         self.put(**files)
         with attempt_at(self.root, onwing.__version__, as_of and date.fromisoformat(str(as_of)), reload) as job:
-            run_steps(job, call=call)
+            run_steps(job, call=call or take)
         return LazyResults(job.site)
 
     def load(self, **more):

@@ -15,10 +15,10 @@ from typing import NamedTuple, Protocol, TypeVar
 import polars as pl
 
 from schemas.codes import Role
-from schemas.inputs import FAMILY, FINDINGS, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.inputs import AMP, FAMILY, FINDINGS, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.notices import Notice, gathered, on_files, on_models
 from schemas.settings import Settings
-from schemas.tables import Table, cards, life_data, results, studies
+from schemas.tables import Table, cards, life_data, programme, results, studies
 from transforms.ingest.records.as_of import up_to
 from transforms.intervals.all_cases import cases_of, series_of
 from transforms.intervals.caps import caps_by_task
@@ -26,6 +26,7 @@ from transforms.intervals.card_evidence import CardBatch, batches_of, card_evide
 from transforms.intervals.cards import Cards
 from transforms.intervals.evidence import PartModels
 from transforms.intervals.in_force import Beginnings, beginnings, steps_earned
+from transforms.intervals.revisions import revisions, shortest_checks
 from transforms.intervals.task_aircraft import TaskAircraft
 from transforms.intervals.task_frequency import DailyUse, daily_rates, task_frequencies_of
 from transforms.intervals.tasks import Task, notices_on_links, read_tasks, with_outside_facts
@@ -56,7 +57,7 @@ from transforms.quality.judging import blocks_from
 from transforms.tables import Tables
 from transforms.verdicts.effects import cost_curves, task_effects
 from transforms.verdicts.judgement import Judgement
-from transforms.verdicts.lost_rows import as_lost_rows, findings_without_cards
+from transforms.verdicts.lost_rows import as_lost_rows, findings_without_cards, unclear_amp_rows
 from transforms.verdicts.method_rows import methods_table
 from transforms.verdicts.one_answer import reconciled
 from transforms.verdicts.recommend import recommend
@@ -108,13 +109,14 @@ def build_life_data(analysis: Analysis) -> Survey:
     tables, settings = analysis.tables, analysis.settings
     records, _ = own_and_outside(Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS))), settings)
     rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), *map(tables.rejected, (PARTS, INSPECTIONS)))
-    mpd, links, inspections, findings = map(tables.records, (MPD, TASK_PARTS, INSPECTIONS, FINDINGS))
+    mpd, amp, links, inspections, findings = map(tables.records, (MPD, AMP, TASK_PARTS, INSPECTIONS, FINDINGS))
     period = period_of(records, rejected, inspections, analysis.as_of, analysis.today, settings)
     survey = survey_of(
         records, rejected, _types_named(tables, records, settings), period, settings, inspections.height > 0
     )
     del records  # a large fleet's are much of the memory
-    tasks = list(read_tasks(mpd, links, survey.members, survey.part_types, tables.records(FLEET), settings))
+    _revise_the_programme(analysis, mpd, amp, period.as_of)
+    tasks = _tasks_in_force(tables, settings, mpd, links, survey.members, survey.part_types)
     began, aircraft = beginnings(tasks, tables.read(life_data.PAST_LIMITS), period.as_of), survey.observation.aircraft
     new_since = {task: each.since for (task, first), each in began.items() if each.may_be_new and not first}
     frequencies = task_frequencies_of(tasks, daily_rates(survey.daily_use), new_since)
@@ -135,7 +137,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.IN_FORCE: steps_earned(tasks, began, on_cards, fleet),
             life_data.MEASUREMENTS: survey.measurements,
             results.LOST_TASK_ROWS: as_lost_rows(findings_without_cards(up_to(findings, analysis.as_of), inspections)),
-            results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, links, inspections, findings)]),
+            results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, amp, links, inspections, findings)]),
         }
     )
     del inspections, findings  # and so are its cards
@@ -143,6 +145,31 @@ def build_life_data(analysis: Analysis) -> Survey:
         tables.add_lives(lives)
         analysis.add(frames)
     return survey
+
+
+def _revise_the_programme(analysis: Analysis, mpd: pl.DataFrame, amp: pl.DataFrame, as_of: date) -> None:
+    """Add the limits that the AMP and the approved changes set, and the letter checks that mandatory tasks keep."""
+    tables, checks = analysis.tables, analysis.settings.letter_checks
+    fleet, approved = tables.records(FLEET), tables.read(programme.APPROVED_CHANGES)
+    analysis.add(
+        {
+            programme.REVISIONS: revisions(mpd, amp, approved, fleet, checks, as_of),
+            programme.SHORTEST_CHECKS: shortest_checks(checks, tables.read(programme.PAST_CHECKS)),
+            results.LOST_TASK_ROWS: as_lost_rows(unclear_amp_rows(amp, set(mpd["task"]), fleet)),
+        }
+    )
+
+
+def _tasks_in_force(
+    tables: Tables,
+    settings: Settings,
+    mpd: pl.DataFrame,
+    links: pl.DataFrame,
+    members: pl.DataFrame,
+    part_types: pl.DataFrame,
+) -> list[Task]:
+    revised, shortest = tables.read(programme.REVISIONS), dict(tables.read(programme.SHORTEST_CHECKS).rows())
+    return list(read_tasks(mpd, links, members, part_types, tables.records(FLEET), settings, revised, shortest))
 
 
 def _sum_the_cards(
@@ -285,8 +312,7 @@ def tasks_to_judge(tables: Tables, settings: Settings, rows: pl.DataFrame | None
     lost, caps = defaultdict(list), caps_by_task(tables.read(studies.TASK_CAPS))
     for task, *notice in tables.read(results.LOST_TASK_ROWS).iter_rows():
         lost[task].append(Notice.stored(*notice))
-    parts = tables.read(life_data.MEMBERS), tables.read(life_data.PART_TYPES), tables.records(FLEET)
-    tasks = read_tasks(mpd, links, *parts, settings)
+    tasks = _tasks_in_force(tables, settings, mpd, links, *map(tables.read, (life_data.MEMBERS, life_data.PART_TYPES)))
     in_force = tables.read(life_data.IN_FORCE).rows_by_key("task", named=True)
     on_cards = defaultdict(list)
     for row in tables.read(cards.TASK_EVIDENCE).join(mpd, on="task", how="semi").iter_rows(named=True):

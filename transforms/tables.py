@@ -18,7 +18,7 @@ class Tables(Protocol):
     def records(self, kind: Kind) -> pl.DataFrame:
         """Return the records that count, with their file and line.
 
-        The log comes by day. The MPD also has the tasks whose rows were rejected, with `rejected` saying why.
+        The log comes by day. The MPD's `rejected` says why a task's row in it or in the AMP was rejected.
         """
 
     def rejected(self, kind: Kind) -> pl.DataFrame:

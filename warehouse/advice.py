@@ -18,7 +18,8 @@ def limits_in(warehouse: Store | Published, run_id: int, task: str | None = None
     rows = " union all by name ".join(
         f"select *, '{of}' as applies_to from store.{name}" for of, name in tables.items()
     )
-    rows += " union all by name select null::varchar as unit where false"  # formats before 8 lack it
+    # Earlier formats lack these.
+    rows += " union all by name select '' as unit, 0.0::double as amp_interval, false as mandatory where false"
     sql = (
         f"select {', '.join(field.name for field in fields(Limit))} from ({rows}) "
         "where run_id = $1 and task = coalesce($2, task) order by task, applies_to, governs desc nulls last, clock"

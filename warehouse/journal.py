@@ -1,7 +1,7 @@
 """The site's journal: a folder with one small file for each entry, which anyone may add to at any time.
 
 The warehouse has one writer and changes only when a run succeeds. So a decision, a delivery or a failed
-run is written here first, and copied into the warehouse at the next chance. Decisions also stay here.
+run is written here first, and copied into the warehouse at the next chance. Decisions and their steps also stay here.
 """
 
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from schemas.journal import Attempt, Completion, Decision, Delivery, Entry
+from schemas.journal import Attempt, Completion, Decision, Delivery, Entry, Step
 from schemas.site import Site
 from warehouse.durable import write_whole
 
@@ -26,6 +26,7 @@ class Journal:
     deliveries: list[Delivery]
     completions: list[Completion]
     decisions: list[Decision]
+    steps: list[Step]
     #: The names of the files that are no entry, though named like one.
     damaged: list[str]
 
@@ -78,5 +79,6 @@ def read(site: Site) -> Journal:
         _entries(site, Delivery, damaged),
         _entries(site, Completion, damaged),
         _entries(site, Decision, damaged),
+        _entries(site, Step, damaged),
         sorted(damaged),
     )

@@ -18,6 +18,8 @@ class Lock(StrEnum):
     RUN = "run"
     #: Held by a run, and briefly by whoever adds the journal or a backtest to the warehouse.
     WRITING = "writing"
+    #: Held while a decision is checked against those before it, and written.
+    DECIDING = "deciding"
     SENDING = "sending"
     SERVING = "serving"
 

@@ -137,6 +137,10 @@ class Store:
         """Return one more than the greatest number in a column, or 1."""
         return int(self.ask(f"select coalesce(max({column}), 0) + 1 from store.{table}").item())
 
+    def keys(self, table: str) -> set[str]:
+        """Return the keys of the journal's entries that a table has."""
+        return set(self.ask(f"select distinct key from store.{table}")["key"])
+
     def run_of(self, attempt: str) -> int:
         """Return the number of an attempt's run, which is the next one until the run is on record."""
         known = self.ask("select run_id from store.runs where attempt = ?", [attempt])

@@ -17,6 +17,7 @@ from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
 from schemas.tables.life_data import PAST_LIMITS
+from schemas.tables.programme import APPROVED_CHANGES, PAST_CHECKS
 from schemas.tables.results import LOST_TASK_ROWS, NOTICES
 from transforms.backtest.days import days_to_replay
 from transforms.backtest.origins import Origin, ToReplay, replay_origin
@@ -69,13 +70,14 @@ def backtest(
         records, rejected = (
             {name: read(kind) for name, kind in KINDS.items()} for read in (tables.records, tables.rejected)
         )
-        recorded = {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS, PAST_LIMITS)}
+        programme = {table: tables.read(table) for table in (APPROVED_CHANGES, PAST_CHECKS)}
+        recorded = programme | {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS, PAST_LIMITS)}
     today, of_units = now().date(), Records(*(records[kind.name] for kind in (FLEET, UTILISATION, REMOVALS, PARTS)))
     lost = Rejected(*(rejected[kind.name] for kind in (REMOVALS, PARTS, INSPECTIONS)))
     period = period_of(of_units, lost, records[INSPECTIONS.name], run["as_of"], today, settings)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
     replay = partial(ToReplay, records, rejected, settings.without_secrets(), today)
-    asked = [*map(replay, days), replay(period.as_of, tuple(days), recorded)]
+    asked = [*(replay(day, (), programme) for day in days), replay(period.as_of, tuple(days), recorded)]
     *past, latest = _origins(asked, site, settings, progress)
 
     progress("Publishing the backtest")

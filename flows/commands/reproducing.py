@@ -12,6 +12,7 @@ from schemas.inputs import KINDS, MPD, UTILISATION
 from schemas.settings.file import parse_settings
 from schemas.site import Site
 from schemas.tables.life_data import PAST_LIMITS
+from schemas.tables.programme import APPROVED_CHANGES, PAST_CHECKS
 from schemas.tables.results import LOST_TASK_ROWS, NOTICES, RECOMMENDATIONS, THRESHOLDS
 from schemas.tables.studies import TASK_CAPS
 from transforms.alerts.changes import same_figure
@@ -19,7 +20,7 @@ from transforms.pipeline import Analysis, analyse
 from transforms.tables import InMemory
 from warehouse.advice import limits_in
 from warehouse.current import with_current_views
-from warehouse.past_limits import past_limits
+from warehouse.past_limits import past_checks, past_limits
 from warehouse.record_history import log_in, records_in
 from warehouse.store import Store
 
@@ -59,8 +60,10 @@ def _judged_again(store: Store, run_id: int) -> list[Limit]:
     """Judge a run's records again. What its rejected rows, batch checks and studies ruled out is taken as recorded."""
     run = store.table("runs", run_id).row(0, named=True)
     settings = parse_settings(json.loads(run["settings"]), f"the settings of run {run_id}")
-    recorded = {table: store.table(table.name, run_id) for table in (NOTICES, LOST_TASK_ROWS, TASK_CAPS)}
-    recorded[PAST_LIMITS] = past_limits(store, run_id)
+    recorded = {
+        table: store.table(table.name, run_id) for table in (NOTICES, LOST_TASK_ROWS, TASK_CAPS, APPROVED_CHANGES)
+    }
+    recorded |= {PAST_LIMITS: past_limits(store, run_id), PAST_CHECKS: past_checks(store, run_id)}
     none_rejected = {name: store.rejected(kind).clear() for name, kind in KINDS.items()}
     tables = InMemory(_records(store, run_id), none_rejected, recorded)
     analyse(Analysis(tables, settings, run["started_at"].date(), run["as_of"], on_threads), batch_checks=False)

@@ -14,22 +14,25 @@ from flows.steps.comparing import compare
 from schemas.alerts import Alert, AlertKind, Limit, LimitName
 from schemas.codes import Verdict
 from schemas.journal import Attempt, Ending, now
-from schemas.notices import gathered, on_files
+from schemas.notices import ON_RECORDS, gathered, on_files, on_tasks
 from schemas.wording import counted, listed
 from transforms.alerts.changes import beyond_routine
+from transforms.alerts.choices import cautions
 from transforms.alerts.digest import in_order
+from transforms.alerts.mandatory import mandatory_alerts
 from transforms.alerts.rate_alerts import rate_alerts, steady_parts
 from transforms.alerts.staleness import DAYS_TO_COMPARE, stale_alerts
 from transforms.alerts.study_alerts import study_alerts
 from transforms.alerts.task_alerts import Night, task_alerts
 from transforms.alerts.tracking import Reported
 from transforms.life_data.scope import PART_TYPE
-from warehouse import journal, ledger
+from warehouse import decisions, journal, ledger
 from warehouse.advice import limits_in
 from warehouse.store import Store
 from warehouse.studies import studies_in
 
 _LAST_DAYS = "select distinct {0} from {1} where {0} <= ? order by 1 desc limit ?"
+_OVER_MANDATORY = "select distinct task, message, remedy from store.task_notices where topic = ? order by all"
 
 
 def _reported(store: Store, runs: pl.DataFrame, job: Job) -> list[Reported]:
@@ -58,7 +61,9 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
     standing, settings = store.table("standing_alerts"), job.settings
     before = {kind: set(standing.filter(kind=kind.value)["subject"]) for kind in AlertKind}
     high = store.ask("from store.alert_levels where exceeded")
+    over = store.ask(_OVER_MANDATORY, [on_tasks.OVER_MANDATORY.name])
     found = {
+        AlertKind.MANDATORY_LIMIT: mandatory_alerts(over, before[AlertKind.MANDATORY_LIMIT]),
         AlertKind.REMOVAL_RATE: rate_alerts(
             high,
             store.table("monthly_flying"),
@@ -95,6 +100,20 @@ def _steady(store: Store, run_id: int, limits: list[Limit], job: Job) -> set[Lim
     return {name for name, part in parts.items() if part in steady} - beyond_routine(store.table("changes", run_id))
 
 
+def _of_decided_tasks(store: Store) -> tuple[set[LimitName], dict[str, str]]:
+    """Return the limits that a fault in the records holds back, and a sentence on each change that is under way."""
+    sql = "select task, applies_to, clock from store.task_notices where decides and topic in ?"
+    under_way = {
+        task: f"Its change is approved to come into force on {day}; `onwing decide` can withdraw it."
+        if day
+        else "Its change has been submitted to the authority."
+        for task, day in store.ask(
+            "select task, effective_date from programme_changes where state in ('submitted', 'approved')"
+        ).iter_rows()
+    }
+    return set(store.ask(sql, [sorted(ON_RECORDS)]).iter_rows()), under_way
+
+
 def _recovery(attempts: list[Attempt], run_id: int) -> Iterator[Alert]:
     if any(attempt.alerts for attempt in attempts):
         failed = sum(attempt.ending in (Ending.FAILED, Ending.KILLED) for attempt in attempts)
@@ -121,15 +140,18 @@ def raise_alerts(tables: RunTables, job: Job) -> None:
     run = runs.row(-1, named=True)
     ledger.add_attempts(store, entries.attempts, run_id)
     ledger.add_journal(store, entries)
+    decisions.add_missing_cautions(store, cautions)
     causes = compare(store, run_id, run["compared_with"], limits) if run["compared_with"] else {}
 
     alerts, reported = list(_recovery(entries.attempts, run_id)), _reported(store, runs, job)
     if not run["looked_back"]:
-        standing, lapsed = ledger.latest_decisions(store)
+        standing, lapsed = decisions.latest_decisions(store)
         steady = _steady(store, run_id, limits, job)
-        night = Night(run["as_of"], job.today, job.settings, standing, lapsed, causes, steady)
+        night = Night(
+            run["as_of"], job.today, job.settings, standing, lapsed, causes, steady, *_of_decided_tasks(store)
+        )
         outcome = task_alerts(limits, reported, night)
-        ledger.end_decisions(store, outcome.ended_decisions, run_id)
+        decisions.end_decisions(store, outcome.ended_decisions, run_id)
         on_studies, told = study_alerts(studies_in(store), store.table("study_reported"), job.settings.alerts)
         store.replace("study_reported", told)
         alerts = [*outcome.alerts, *on_studies, *_on_rates_and_data(store, run["as_of"], job), *alerts]

@@ -11,15 +11,17 @@ from flows.executors import on_threads
 from flows.job import Job
 from flows.run_tables import RunTables
 from schemas.codes import PooledOutcome
-from schemas.inputs import FINDINGS, FLEET, INSPECTIONS, MPD, TASK_PARTS
+from schemas.inputs import AMP, FINDINGS, FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.notices import Notice
 from schemas.tables import TABLES
 from schemas.tables.life_data import PAST_LIMITS, PERIOD
+from schemas.tables.programme import APPROVED_CHANGES, PAST_CHECKS
 from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
 from transforms.ingest.records.as_of import up_to
 from transforms.verdicts.lost_rows import as_lost_rows, misspelt_cards, overruled_rows, rejected_findings, rejected_rows
-from warehouse.past_limits import past_limits
+from warehouse import decisions, journal
+from warehouse.past_limits import past_checks, past_limits
 
 
 def _analysis(tables: RunTables, job: Job, executor: pipeline.Executor = on_threads) -> pipeline.Analysis:
@@ -48,7 +50,11 @@ def _put_on_record(tables: RunTables, job: Job) -> None:
 def work_out_lives(tables: RunTables, job: Job) -> None:
     """Clear away the last run's frames, store the lives of this one, and put it on record."""
     tables.store.clear(*(table.name for table in TABLES if not table.every_run))
+    if not job.throwaway:
+        decisions.add_decisions(tables.store, journal.read(job.site))
+    tables.add(APPROVED_CHANGES, decisions.approved_changes(tables.store))
     tables.add(PAST_LIMITS, past_limits(tables.store, tables.run_id))
+    tables.add(PAST_CHECKS, past_checks(tables.store, tables.run_id))
     pipeline.build_life_data(_analysis(tables, job))
     _put_on_record(tables, job)
 
@@ -85,7 +91,7 @@ def _note_lost_rows(tables: RunTables, job: Job) -> None:
     """Store the rows that do not count and may bear on a task, so that this run can be reproduced without them."""
     store, mpd = tables.store, tables.records(MPD)
     missing = {kind: up_to(tables.rejected(kind), job.as_of) for kind in (TASK_PARTS, INSPECTIONS)}
-    missing = {MPD: store.rejected(MPD).filter(pl.col("task").is_null())} | missing
+    missing = {kind: store.rejected(kind).filter(pl.col("task").is_null()) for kind in (MPD, AMP)} | missing
     lost = [each for kind, rows in missing.items() if rows.height for each in rejected_rows(rows, store.rows(kind))]
     lost += _lost_findings(tables, job, missing[INSPECTIONS], set(mpd["task"]))
     lost += overruled_rows(store.overruled_tasks(tables.run_id), mpd.filter(pl.col("rejected").is_null()), job.settings)

@@ -15,6 +15,8 @@ from warehouse.advice import limits_in
 from warehouse.record_history import changes_since
 from warehouse.store import Store
 
+_REVISED = "from limit_history where run_id = ? and amp_text is not null"
+
 
 def _run(store: Store, run_id: int) -> dict[str, Any]:
     run = store.table("runs", run_id).row(0, named=True)
@@ -55,6 +57,7 @@ def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> 
         *causes.in_runs(before, now),
         *causes.in_settings(before["settings"], now["settings"], Settings().model_dump(mode="json")),
         *causes.in_records(records, store.table("members"), store.records(FLEET), before["as_of"]),
+        *causes.in_amp(*(store.ask(_REVISED, [each]) for each in (earlier_id, run_id))),
         *causes.in_rejected_tasks(*both("rejected_tasks")),
         *causes.in_studies(*both("studies")),
         *causes.in_caps(*both("task_caps")),

@@ -59,7 +59,7 @@ def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataF
         ids = previous["file_id"].to_list()
         rows, taken_over = carry_over(rows, store.rows(file.kind, ids), file.kind)
         changes.before_deleting(file.kind, ids)
-        store.supersede(file.kind, ids, None if same_bytes or was_cut else taken_over)
+        store.supersede(file.kind, ids, None if same_bytes or was_cut or file.kind.whole else taken_over)
     store.append(f"{file.kind.name}_rows", rows)
     version = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": size}
     version |= {"reading_rules": rules, "name_date": date_in(file.name)}

@@ -2,18 +2,15 @@
 
 from collections import Counter
 from collections.abc import Collection
-from functools import cache, partial
 
 import polars as pl
 
 from flows.run_tables import RunTables
-from schemas.inputs import MPD
 from schemas.settings import Settings
 from schemas.tables.life_data import DAILY_USE, FLYING
 from transforms.intervals.evidence import Evidence, gather_evidence
-from transforms.intervals.limits import schedule_in
 from transforms.intervals.task_frequency import daily_rates
-from transforms.pipeline import part_models
+from transforms.pipeline import part_models, tasks_to_judge
 from transforms.studies.site_facts import SiteFacts
 
 _PART_TYPES = """
@@ -39,12 +36,10 @@ def _evidence(tables: RunTables, parts: Collection[str], settings: Settings) -> 
 
 def facts_of(tables: RunTables, parts: Collection[str], settings: Settings) -> SiteFacts:
     """Return what the studies need to know of a run, with the evidence on the parts that they name."""
-    mpd = tables.records(MPD).drop_nulls("task")
-    limits = cache(partial(schedule_in, letter_checks=settings.letter_checks))
     return SiteFacts(
         settings,
         _evidence(tables, parts, settings),
         daily_rates(tables.read(DAILY_USE), "recent"),
         dict(sorted(Counter(tables.read(FLYING)["aircraft_type"]).items())),
-        {task: limits(*texts) for task, *texts in mpd.select("task", "interval", "threshold").iter_rows()},
+        {task.name: (task.limits, task.threshold) for task in tasks_to_judge(tables, settings)},
     )

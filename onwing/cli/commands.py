@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from onwing.cli import showing, single_files, unattended
+from onwing.cli import decisions, showing, single_files, unattended
 from onwing.cli.options import HERE, AsJson, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
@@ -184,7 +184,7 @@ for command in (
     showing.report,
     unattended.serve,
     unattended.alerts,
-    unattended.decide,
+    decisions.decide,
     unattended.history,
     unattended.reproduce,
 ):

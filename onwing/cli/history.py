@@ -14,7 +14,7 @@ from onwing.pages.blocks import Block, Facts, Heading
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.subject import subjects_of
 from onwing.pages.task import name_of, verdicts
-from onwing.phrases import decision_in_words, stated_settings, what_changed
+from onwing.phrases import decision_in_words, stated_settings, step_in_words, what_changed
 from schemas.codes import Verdict
 from schemas.site import Site
 from schemas.wording import Row, words
@@ -31,8 +31,9 @@ _RUNS = """
 """
 #: The view `task_limits` has only the latest run.
 _PAST_LIMITS = """
-    select limits.* replace (coalesce(unit, clock) as unit), recommended_interval / mpd_interval - 1 as advised_change,
-        new_unit_optimum
+    select
+        limits.* replace (coalesce(unit, clock) as unit), coalesce(amp_interval, mpd_interval) as current_interval,
+        recommended_interval / current_interval - 1 as advised_change, new_unit_optimum
     from (
         select *, 'interval' as applies_to from store.recommendations
         union all by name select *, 'threshold' as applies_to from store.thresholds
@@ -86,6 +87,8 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
     lines += [(run_id, 2, "alert: " + message[len(task) + 2 :].partition("): ")[0]) for run_id, message in alerts]
     decisions = warehouse.ask("from decisions where task = ? order by decided_at", [task]).to_dicts()
     lines += [(row["run_id"] or 0, 3, decision_in_words(row)) for row in decisions]
+    steps = warehouse.ask("from change_steps where task = ? and state not in ('proposed', 'accepted')", [task])
+    lines += [(row["run_id"], 2 if row["state"] == "in_force" else 3, step_in_words(row)) for row in steps.to_dicts()]
 
     runs = {run["run_id"]: run for run in warehouse.ask("from runs").iter_rows(named=True)}
     shown = table(">Run", "As of", task)

@@ -1,8 +1,5 @@
 """The commands for a site that runs every night. Each imports what it needs when it is called."""
 
-from datetime import datetime
-from getpass import getuser
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +7,6 @@ import typer
 from onwing.cli.options import HERE, SiteFolder
 from onwing.cli.terminal import console, plain_errors, text
 from onwing.version import __version__
-from schemas.alerts import Choice
 from schemas.errors import OnwingError
 from schemas.site import Site
 
@@ -65,43 +61,6 @@ def alerts(
         print_sent(sent, test)
         if sent.problems:
             raise OnwingError(" ".join(f"Nothing was sent to {name}: {why}." for name, why in sent.problems.items()))
-
-
-def decide(
-    words: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="[SITE] TASK accept|reject|snooze", help="The site's folder, the task and the decision."
-        ),
-    ],
-    why: Annotated[str, typer.Option(metavar="TEXT", help="The reason, for whoever reads it later.")],
-    by: Annotated[str | None, typer.Option(metavar="NAME", help="Who decided. Default: your login name.")] = None,
-    interval: Annotated[
-        str | None, typer.Option(metavar="TEXT", help='With accept: the interval chosen, as "6000 FH". Default: ours.')
-    ] = None,
-    threshold: Annotated[str | None, typer.Option(metavar="TEXT", help="With accept: the threshold chosen.")] = None,
-    until: Annotated[
-        datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="With snooze: the day on which to be reminded."),
-    ] = None,
-) -> None:
-    """Record a decision on a task, which keeps it quiet.
-
-    For example: onwing decide . 21-51-00-01 accept --interval "6000 FH" --why "Board of 4 March, item 2"
-    """
-    if len(words) not in (2, 3) or words[-1].lower() not in list(Choice):
-        raise typer.BadParameter(
-            "give the task, and then accept, reject or snooze: onwing decide . TASK reject --why TEXT"
-        )
-    with plain_errors():
-        from flows.commands import deciding
-        from onwing.cli.decisions import print_recorded
-
-        *folder, task, choice = words
-        who, day = getuser() if by is None else by, until.date() if until else None
-        print_recorded(
-            deciding.decide(Site(Path(*folder)), task, Choice(choice.lower()), who, why, interval, threshold, day)
-        )
 
 
 def history(

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from schemas.inputs.amp import AMP as AMP
 from schemas.inputs.findings import FINDINGS as FINDINGS
 from schemas.inputs.fleet import FLEET as FLEET
 from schemas.inputs.inspections import INSPECTIONS as INSPECTIONS
@@ -14,7 +15,7 @@ from schemas.inputs.task_parts import TASK_PARTS as TASK_PARTS
 from schemas.inputs.utilisation import LOG_COLUMNS as LOG_COLUMNS
 from schemas.inputs.utilisation import UTILISATION as UTILISATION
 
-KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS, FINDINGS)}
+KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS, FINDINGS, AMP)}
 
 #: The columns of an installation, once events are paired. `own` is whether the own fleet flew it, or null if unknown.
 INSTALLATION_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed", "own"]

@@ -83,6 +83,8 @@ class Kind:
     layout: tuple[Column, ...] = ()
     #: For a column that a file must have, the others of which any one can take its place.
     stand_ins: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    #: A new version of a file replaces the earlier one whole. Otherwise a row that it no longer has still counts.
+    whole: bool = False
 
     @property
     def readable(self) -> dict[str, Column]:

@@ -5,7 +5,7 @@ from schemas.codes import Blocks
 from schemas.notices import on_cards, on_files, on_lives, on_models, on_tasks, on_verdicts
 from schemas.notices.topic import PLACE, Notice, Topic, as_rows, gathered, how_many
 
-__all__ = ["FAILED_CHECKS", "PLACE", "TOPICS", "Notice", "Topic", "as_rows", "gathered", "how_many"]
+__all__ = ["FAILED_CHECKS", "ON_RECORDS", "PLACE", "TOPICS", "Notice", "Topic", "as_rows", "gathered", "how_many"]
 
 #: The notice of each batch check that blocks, by the check's name. One that holds the run leaves nothing to qualify.
 FAILED_CHECKS = {
@@ -18,3 +18,13 @@ TOPICS = {batch_checks: list(FAILED_CHECKS.values())} | {
     module: [each for each in vars(module).values() if isinstance(each, Topic)]
     for module in (on_files, on_lives, on_models, on_tasks, on_cards, on_verdicts)
 }
+_OF_THE_EVIDENCE = (on_tasks.STUDY_BLOCKS, on_tasks.ONSET_TOO_LATE, on_tasks.OVER_MANDATORY)
+#: The topics that tell of a fault in the records, which a correction will end, and not of what the records show.
+ON_RECORDS = frozenset(
+    topic.name
+    for topic in (
+        *(each for module in (batch_checks, on_files, on_lives, on_tasks) for each in TOPICS[module]),
+        *(on_cards.CARDS_LOST, on_cards.RESULTS_BLANK, on_verdicts.PART_UNKNOWN, on_verdicts.NO_AGES),
+    )
+    if topic.blocks and topic not in _OF_THE_EVIDENCE
+)

@@ -4,9 +4,7 @@ from schemas.codes import Blocks
 from schemas.notices.topic import Topic
 
 # Why it cannot be judged at all.
-TASK_REJECTED = Topic(
-    "task_rejected", "its row in the MPD was rejected ({cause})", "correct that row", Blocks.ANY_CHANGE
-)
+TASK_REJECTED = Topic("task_rejected", "a row of it was rejected ({cause})", "correct that row", Blocks.ANY_CHANGE)
 TASK_WITHOUT_FAILURES = Topic(
     "task_without_failures",
     "the interval of a {kind} task does not follow from a part's failures",
@@ -185,11 +183,36 @@ INSTALLED_UNITS_LEFT_OUT = Topic(
 )
 NEAR_A_SAFETY_REVIEW = Topic(
     "near_a_safety_review",
-    "it is a safety task whose optimum is a little below the MPD, though by no more than chance explains, so it needs "
-    "no safety review yet",
+    "it is a safety task whose optimum is a little below its limit, though by no more than chance explains, so it "
+    "needs no safety review yet",
 )
 SOME_TAILS_ONLY = Topic(
     "some_tails_only",
     "the task is for {tails}; the model pools every {aircraft_type}, so check that those aircraft are like the others",
 )
 MPD_NOTE = Topic("mpd_note", "the MPD interval carries a NOTE", "read it before changing anything")
+
+# The approved programme.
+OVER_MANDATORY = Topic(
+    "over_mandatory_limit",
+    "the AMP's {amp} exceeds the mandatory limit of {mpd}",
+    "bring the AMP within it, or correct the MPD's row",
+    Blocks.EXTENSION,
+)
+HELD_WITH_CHECK = Topic(
+    "mandatory_held",
+    "it is mandatory, so its {check} stays at {held}, though that letter check is now {moved}",
+    "write its limit in FH, FC or days",
+)
+AIRCRAFT_DIFFER = Topic(
+    "amp_differs_by_aircraft",
+    "the AMP has {differ}, and only the longest is judged",
+    "give all its aircraft one interval, or give each group a task of its own",
+    Blocks.EXTENSION,
+)
+AMP_ROW_UNCLEAR = Topic(
+    "amp_row_unclear",
+    "the AMP's row at {file} line {line} has '{text}', which is no {what} and may bear on this task",
+    "correct that row",
+    Blocks.EXTENSION,
+)

@@ -45,19 +45,19 @@ MODEL_STATED = Topic(
 )
 UPPER_BOUND_NOT_BELOW = Topic(
     "upper_bound_not_below",
-    "its upper bound ({bound}) is not below the MPD",
+    "its upper bound ({bound}) is not below the {programme}",
     "wait for more service",
     Blocks.ANY_CHANGE,
 )
 LOWER_BOUND_NOT_ABOVE = Topic(
     "lower_bound_not_above",
-    "its lower bound ({bound}) is not above the MPD",
+    "its lower bound ({bound}) is not above the {programme}",
     "wait for more service",
     Blocks.EXTENSION,
 )
 REPEATED_LOOKS = Topic(
     "repeated_looks",
-    "the stricter bound for repeated looks ({bound}) is not above the MPD, so more service must show it",
+    "the stricter bound for repeated looks ({bound}) is not above the {programme}, so more service must show it",
     "wait for more service",
     Blocks.EXTENSION,
 )
@@ -148,7 +148,7 @@ EXPERIENCE_NEEDED = Topic(
 STEP_NOT_EARNED = Topic(
     "step_not_earned",
     "{began}, and the next step must be earned: so far there are {flying}",
-    "wait for that flying, or if the interval is older, state its in_force_since in the MPD",
+    "wait for that flying, or if the interval is older, state its in_force_since in the MPD or date it in the AMP",
     Blocks.EXTENSION,
 )
 WEAR_OUT_MAY_BE_HIDDEN = Topic(

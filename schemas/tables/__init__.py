@@ -1,10 +1,13 @@
 """Every frame that passes between stages. A test holds the warehouse to these, and docs/tables.md is made from them."""
 
-from schemas.tables import cards, life_data, results, studies
+from schemas.tables import cards, life_data, programme, results, studies
 from schemas.tables.table import Table
 
 __all__ = ["TABLES", "Table"]
 
 TABLES = [
-    each for module in (life_data, cards, results, studies) for each in vars(module).values() if isinstance(each, Table)
+    each
+    for module in (life_data, programme, cards, results, studies)
+    for each in vars(module).values()
+    if isinstance(each, Table)
 ]

@@ -45,8 +45,8 @@ MONTHLY_REMOVALS = Table(
 TASK_FREQUENCIES = Table(
     "task_frequencies",
     "a task on a part type and clock: `interval` and `threshold` are whichever limit comes first, as an amount on that "
-    "clock, `own_limit` is the MPD's on it, and `tails` is null for all of the type; `new_since` is the day from which "
-    "the task is known to have been done, if nothing shows it to be older",
+    "clock, `own_limit` is the task's on it, and `tails` is null for all of the type; `new_since` is the day from "
+    "which the task is known to have been done, if nothing shows it to be older",
     text("task family aircraft_type clock role")
     | numbers("interval threshold own_limit")
     | flags("judged")
@@ -57,7 +57,7 @@ PAST_LIMITS = Table(
     "past_limits",
     "a limit that a task had in earlier runs: the task was `added` on a day unless it was in the site's first MPD, and "
     "the limit stood `until` a day unless the last run had it",
-    text("task applies_to clock") | numbers("interval") | dates("added in_force_since until"),
+    text("task applies_to clock") | numbers("interval") | dates("added in_force_since until effective_date"),
 )
 IN_FORCE = Table(
     "in_force",

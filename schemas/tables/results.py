@@ -99,7 +99,10 @@ THRESHOLDS = Table(
     | flags("governs safety_review")
     | text("unit recommended_text evidence_needed")
     | dates("in_force_since evidence_due")
-    | numbers("awaited_interval"),
+    | numbers("awaited_interval amp_interval")
+    | text("amp_text")
+    | dates("effective_date")
+    | flags("mandatory exceeds_mandatory"),
     every_run=True,
 )
 RECOMMENDATIONS = Table(

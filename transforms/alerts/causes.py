@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from schemas.inputs import FINDINGS, INSPECTIONS, KINDS, LOG_COLUMNS, MPD, REMOVALS, UTILISATION
+from schemas.inputs import AMP, FINDINGS, INSPECTIONS, KINDS, LOG_COLUMNS, MPD, REMOVALS, UTILISATION
 from schemas.inputs.findings import SIGNIFICANT
 from schemas.wording import amount, counted, listed, words
 
@@ -27,6 +27,7 @@ class Cause(StrEnum):
     """Why a result has changed, in the order in which causes are listed."""
 
     MPD_REVISION = "mpd_revision"
+    AMP_REVISION = "amp_revision"
     SETTING = "setting"
     STUDY = "study"
     NEW_FAILURES = "new_failures"
@@ -142,10 +143,10 @@ def in_blocking_notices(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Dif
 
 
 def in_rejected_tasks(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
-    """Yield each task whose own row in the MPD has begun or ceased to be rejected."""
+    """Yield each task whose row in the MPD or the AMP has begun or ceased to be rejected."""
     old, new = set(before["task"].drop_nulls()), set(now["task"].drop_nulls())
     for task in sorted(old ^ new):
-        phrase = "its row in the MPD is rejected" if task in new else "its rejected row in the MPD is mended or gone"
+        phrase = "a row of it is rejected" if task in new else "its rejected row is mended or gone"
         yield Difference(Cause.MPD_REVISION, phrase, task)
 
 
@@ -193,6 +194,19 @@ def _in_mpd(changes: pl.DataFrame) -> Iterator[Difference]:
         yield Difference(Cause.MPD_REVISION, phrase, task)
 
 
+def in_amp(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each task whose approved limits in force are others, given both runs' rows of `limit_history`."""
+    old, new = (
+        {(task, of): own for task, of, *own in rows.select("task", "applies_to", "amp_text", "effective_date").rows()}
+        for rows in (before.drop_nulls("amp_text"), now.drop_nulls("amp_text"))
+    )
+    for task, of in sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name)):
+        phrase = f"the AMP no longer has its {of}"
+        if (task, of) in new:
+            phrase = "the AMP's {} of {} is in force from {}".format(of, *new[task, of])
+        yield Difference(Cause.AMP_REVISION, phrase, task)
+
+
 def _counts(rows: pl.DataFrame, cause: Cause, noun: str, what: str) -> Iterator[Difference]:
     scope = ["task", "family", "aircraft_type"]
     rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in scope if name not in rows.columns)
@@ -224,6 +238,7 @@ def in_records(
     for name, rows in changes.items():
         if name == MPD.name:
             yield from _in_mpd(rows)
+        if name in (MPD.name, AMP.name):  # a row of the AMP makes a difference on the day that it comes into force
             continue
         if "part_number" in rows.columns and "task" not in rows.columns:
             rows = rows.drop("family", strict=False).join(families, on="part_number", how="left", maintain_order="left")

@@ -14,6 +14,7 @@ from transforms.alerts.causes import ROUTINE, Cause, Difference
 _SCHEMA = pl.Schema(dict.fromkeys(("task", "applies_to", "clock", "causes", "why"), pl.String()))
 #: The solvers' own error is far below this.
 _SAME_WITHIN = 1e-6
+_FIGURES = ("mpd_interval", "amp_interval", "optimal_interval", "recommended_interval", "failures", "demonstrated")
 _ORDER = list(Cause)
 _UNEXPLAINED = "its own records are the same, so the cause lies in another task on its part, or in a rejected row"
 _MOST_PHRASES = 6
@@ -29,9 +30,8 @@ def same_figure(one: float | None, other: float | None) -> bool:
 def _same(old: Limit | None, new: Limit | None) -> bool:
     if old is None or new is None:
         return False
-    figures = ("mpd_interval", "optimal_interval", "recommended_interval", "failures", "demonstrated")
     return (old.verdict, old.safety_review) == (new.verdict, new.safety_review) and all(
-        same_figure(getattr(old, name), getattr(new, name)) for name in figures
+        same_figure(getattr(old, name), getattr(new, name)) for name in _FIGURES
     )
 
 
@@ -86,6 +86,7 @@ def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:
     yield from dict.fromkeys(each.phrase for each in own if not each.task and not each.family)
     what = {
         Cause.MPD_REVISION: "revised, new or gone in the MPD",
+        Cause.AMP_REVISION: "with another revision of the AMP in force",
         Cause.STUDY: "whose cap from a study has changed",
         Cause.NEW_FAILURES: "with new failures",
         Cause.CORRECTED_RECORD: "with corrected records or fewer failures",

@@ -16,7 +16,7 @@ _WITH_AN_INTERVAL = (Verdict.EXTEND, Verdict.SHORTEN)
 
 
 def in_own_unit(value: float | None, limit: Limit) -> str:
-    """Return an interval in the unit in which the MPD writes the limit. Earlier releases kept only its clock."""
+    """Return an interval in the unit in which the limit is written. Earlier releases kept only its clock."""
     return limit_in_words(value, limit.unit or limit.clock)
 
 
@@ -42,9 +42,9 @@ def _read(
 
 
 def _written(chosen: Sequence[Chosen], of: str) -> str | None:
-    """Return the chosen interval or threshold as text, or None. A limit with no advice keeps the MPD's figure."""
+    """Return the chosen interval or threshold as text, or None. A limit with no advice keeps its figure."""
     own = [each for each in chosen if each.evidence.applies_to == of]
-    amounts = (in_own_unit(each.interval or each.evidence.mpd_interval, each.evidence) for each in own)
+    amounts = (in_own_unit(each.interval or each.evidence.current_interval, each.evidence) for each in own)
     return " OR ".join(filter(None, amounts)) if any(each.interval for each in own) else None
 
 
@@ -83,14 +83,16 @@ def chosen_limits(
 def caution(seen: Limit, interval: float) -> str | None:
     """Return a sentence on how an interval goes beyond the evidence, or None if it does not."""
     own = in_own_unit(interval, seen)
+    if seen.mandatory and seen.mpd_interval and interval > seen.mpd_interval:
+        return f"{own} exceeds the mandatory limit of {in_own_unit(seen.mpd_interval, seen)}."
     if seen.verdict in _WITH_AN_INTERVAL and seen.recommended_interval:
         if interval > (advised := seen.recommended_interval):
             return f"{own} is longer than the {in_own_unit(advised, seen)} that the evidence supports."
-    elif seen.mpd_interval and interval > seen.mpd_interval:
-        return f"{own} is longer than the MPD's limit, and Onwing advises no extension. {seen.reason}"
+    elif seen.current_interval and interval > seen.current_interval:
+        return f"{own} is longer than the {seen.programme}'s limit, and Onwing advises no extension. {seen.reason}"
     elif seen.safety_review and seen.optimal_interval and interval > seen.optimal_interval:
         return f"{own} is longer than the optimum, on a task that needs a safety review. {seen.reason}"
-    if seen.safety_review and not (seen.optimal_interval or inf) < (seen.mpd_interval or 0):
+    if seen.safety_review and not (seen.optimal_interval or inf) < (seen.current_interval or 0):
         return f"The task needs a safety review for another part or method, and {own} is not known to settle it."
     return None
 
@@ -98,7 +100,7 @@ def caution(seen: Limit, interval: float) -> str | None:
 def cautions(decision: Decision) -> Iterator[str]:
     """Yield a sentence for each way in which a decision goes beyond the evidence, or leaves a call to shorten."""
     for of, text in ((INTERVAL, decision.interval), (THRESHOLD, decision.threshold)):
-        own = [each for each in decision.limits if each.evidence.applies_to == of and each.evidence.mpd_interval]
+        own = [each for each in decision.limits if each.evidence.applies_to == of and each.evidence.current_interval]
         if text and not own:
             yield f"Onwing has judged no {of} for this task, so it cannot say whether {text} is supported."
         for each in own:
@@ -106,4 +108,4 @@ def cautions(decision: Decision) -> Iterator[str]:
             if each.interval:
                 yield from filter(None, [caution(seen, each.interval)])
             elif decision.choice == Choice.ACCEPT and (seen.safety_review or seen.verdict == Verdict.SHORTEN):
-                yield f"The {of} of {in_own_unit(seen.mpd_interval, seen)} stays as it is. {seen.reason}"
+                yield f"The {of} of {in_own_unit(seen.current_interval, seen)} stays as it is. {seen.reason}"

@@ -24,7 +24,7 @@ def as_decided(before: Reported, chosen: Chosen, decision: Decision) -> Reported
     if seen.extension and state.call == Verdict.EXTEND:
         state = replace(state, advised=min(seen.extension, chosen.interval or seen.extension))
     safety = state.safety_review or seen.safety_review
-    return replace(state, safety_review=safety, mpd_interval=seen.mpd_interval, fec=seen.fec)
+    return replace(state, safety_review=safety, current_interval=seen.current_interval, fec=seen.fec)
 
 
 def _chosen(decision: Decision, now: Limit) -> Chosen | None:
@@ -32,8 +32,10 @@ def _chosen(decision: Decision, now: Limit) -> Chosen | None:
 
 
 def _goes_further(now: Limit, seen: Limit) -> bool:
-    """Return whether the advice is a second step, from an MPD that has been revised."""
-    return now.mpd_interval != seen.mpd_interval and (now.recommended_interval or 0) > (seen.recommended_interval or 0)
+    """Return whether the advice is a second step, from a limit that has been revised."""
+    return now.current_interval != seen.current_interval and (now.recommended_interval or 0) > (
+        seen.recommended_interval or 0
+    )
 
 
 def is_held_back(event: Event, decision: Decision) -> bool:
@@ -47,7 +49,7 @@ def is_material(event: Event, decision: Decision) -> bool:
     now, chosen = event.limit, _chosen(decision, event.limit)
     seen = chosen.evidence if chosen else None
     # A revision that does what was decided is no news, even if it falls short of the advice.
-    carried_out = event.again and chosen and (chosen.interval, chosen.evidence.fec) == (now.mpd_interval, now.fec)
+    carried_out = event.again and chosen and (chosen.interval, chosen.evidence.fec) == (now.current_interval, now.fec)
     match event.kind:
         case AlertKind.DRIFT:
             return True
@@ -58,7 +60,7 @@ def is_material(event: Event, decision: Decision) -> bool:
         case AlertKind.SAFETY_REVIEW_ENDED:
             return event.state == LEFT_OPEN
         case AlertKind.DIVERGENCE if event.verdict == Verdict.SHORTEN:
-            new = seen is None or (seen.verdict, seen.mpd_interval) != (now.verdict, now.mpd_interval)
+            new = seen is None or (seen.verdict, seen.current_interval) != (now.verdict, now.current_interval)
             return (new or event.revised) and not carried_out
         case AlertKind.DIVERGENCE:
             new = seen is None or seen.verdict != now.verdict or _goes_further(now, seen)

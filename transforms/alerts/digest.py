@@ -15,11 +15,13 @@ _SAFETY, _OVERTAKEN = "Safety", "Overtaken by a later alert"
 #: More extensions than this get a section of their own after all other news, which has only this many in full.
 _EXTENSIONS, _MOST_EXTENSIONS = "Can be extended", 10
 _HEADINGS = {
+    AlertKind.MANDATORY_LIMIT: _SAFETY,
     AlertKind.SAFETY_REVIEW: _SAFETY,
     AlertKind.ADVICE_WITHDRAWN: "Advice withdrawn",
     AlertKind.STUDY: "Studies",
     AlertKind.RUN_FAILED: "Runs and data",
     AlertKind.STALE_DATA: "Runs and data",
+    AlertKind.NOT_JUDGED: "Runs and data",
     AlertKind.DIVERGENCE: "Diverging from the MPD",
     AlertKind.REMOVAL_RATE: "Removal rates",
     AlertKind.DRIFT: "Drifting",

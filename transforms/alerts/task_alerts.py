@@ -33,6 +33,10 @@ class Night:
     causes: Mapping[LimitName, str] = field(default_factory=dict)
     #: The limits that only further service has moved since the last run, and whose part's removals are not up.
     steady: Set[LimitName] = frozenset()
+    #: The limits whose verdict rests on a fault in the records, such as a rejected row.
+    not_judged: Set[LimitName] = frozenset()
+    #: For each task whose change is submitted or approved and not yet in force, a sentence that says so.
+    under_way: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -45,7 +49,11 @@ class _Outcome:
 
 def _in_place_of(lost: Reported, limits: list[Limit]) -> Limit:
     """Return a `not_analysed` stand-in for a limit that this run does not have."""
-    reason = "The task is no longer in the MPD." if not limits else "The MPD no longer has this limit of the task."
+    reason = (
+        "The task is no longer in the MPD."
+        if not limits
+        else f"The {limits[0].programme} no longer has this limit of the task."
+    )
     if limits and limits[0].verdict == Verdict.NOT_ANALYSED:
         reason = limits[0].reason
     return Limit(*lost.name, Verdict.NOT_ANALYSED.value, reason, unit=lost.unit)
@@ -98,7 +106,10 @@ def _under_a_decision(
 ) -> tuple[list[Event], str]:
     """Return the events that are reported despite a decision, and the sentence that ends their alerts."""
     more = [event for limit in limits if (event := decided.on_more_evidence(limit, decision))]
-    if more or any(decided.is_material(event, decision) for event in events):
+    material = any(decided.is_material(event, decision) for event in events)
+    if material and not limits:  # its number may only be mistyped
+        return events, ""
+    if more or material:
         outcome.ended_decisions[decision.key] = "reopened"
         reopens = f"This reopens the decision to {decision.choice} ({decision.by}, {decision.at:%Y-%m-%d})."
         return [*more, *events], reopens
@@ -163,12 +174,39 @@ def _not_put_off(
     return [] if waits else [waiting.with_its_wait(event, before.get(event.limit.name), day) for event in events]
 
 
+def _awaiting_records(limits: list[Limit], before: Mapping[LimitName, Reported], night: Night) -> Limit | None:
+    """Return a limit that a fault in the records keeps from being judged, unless another has a warning to give."""
+    for limit in limits:
+        told = before.get(limit.name) or Reported(*limit.name)
+        if limit.safety_review > told.safety_review or limit.verdict == Verdict.SHORTEN != told.call:
+            return None
+    unread = any(limit.verdict == Verdict.NOT_ANALYSED for limit in limits)
+    judged = [name for name, state in before.items() if state.call or state.adopted or state.safety_review]
+    own = [
+        limit for limit in limits if limit.name in night.not_judged and (limit.name in judged or (unread and judged))
+    ]
+    return own[0] if own else None
+
+
+def _left_standing(limit: Limit, before: Mapping[LimitName, Reported], decision: Decision, outcome: _Outcome) -> None:
+    """Keep a decided task as it was last judged, and tell people once why."""
+    if not any(state.not_judged for state in before.values()):
+        stands = f"The decision to {decision.choice} ({decision.by}, {decision.at:%Y-%m-%d}) stands meanwhile."
+        detail = f"{limit.reason} {stands}"
+        outcome.alerts.append(Alert(AlertKind.NOT_JUDGED, limit.task, "cannot be judged", detail, limit.task))
+    outcome.reported += [replace(state, not_judged=True) for state in before.values()]
+
+
 def _one_task(
     task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: _Outcome
 ) -> None:
     decision = night.decisions.get(task)
     if latest := decision or night.lapsed.get(task):
         _as_decided(before, {limit.name for limit in limits}, latest, lapsed=not decision)
+    if decision and (unjudged := _awaiting_records(limits, before, night)):
+        _left_standing(unjudged, before, decision, outcome)
+        return
+    before = {name: replace(state, not_judged=None) if state.not_judged else state for name, state in before.items()}
     after, found = _advanced(limits, before, night)
     found = _not_put_off(found, limits, before, after, night)
     events, closing = _under_a_decision(found, limits, decision, night, outcome) if decision else (found, "")
@@ -179,6 +217,7 @@ def _one_task(
     for event in events:
         after[event.limit.name] = as_told(after[event.limit.name], event.limit, night.as_of)
     safety = any(limit.safety_review for limit in limits) or any(event.state == LEFT_OPEN for event in events)
+    closing = " ".join(filter(None, (closing, night.under_way.get(task))))
     for event in _once_each(events):
         outcome.alerts.append(_alert(event, safety, night, closing))
         for limit in (event.limit, *event.others) if event.kind not in _ENDS else ():

@@ -24,13 +24,13 @@ class Reported(NamedLimit):
     """What people were last told of one limit."""
 
     #: The task as it stood. A revision of either ends all hysteresis.
-    mpd_interval: float | None = None
+    current_interval: float | None = None
     fec: str | None = None
     safety_review: bool = False
     #: The verdict that calls for a change and has not been taken back, and the longest extension that it vouches for.
     call: str | None = None
     advised: float | None = None
-    #: An extension that the MPD has taken up, which the evidence must go on carrying, and the interval before it.
+    #: An extension that has come into force, which the evidence must go on carrying, and the interval before it.
     adopted: float | None = None
     extended_from: float | None = None
     #: A call for less maintenance that was taken back, and rests before it is made again.
@@ -42,13 +42,15 @@ class Reported(NamedLimit):
     optimum_on: date | None = None
     #: The key of the last decision that has been taken into account.
     decision: str | None = None
-    #: The unit in which the MPD last wrote it, for the alert that it has left.
+    #: The unit in which it was last written, for the alert that it has left.
     unit: str | None = None
     #: The days for which a marginal review or call to shorten has stood unreported, up to the last run that found it.
     days_over: int | None = None
     over_on: date | None = None
     #: Whether `optimum` is that of the task's cards, and not of a part.
     from_cards: bool | None = None
+    #: A fault in the records keeps a decided task from being judged, and people have been told.
+    not_judged: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Event:
     verdict: str | None = None
     #: A sentence to go before the verdict's own.
     lead: str = ""
-    #: It comes with a revision of the MPD; and the state is not new, but has outlasted that.
+    #: It comes with a revision of the limit; and the state is not new, but has outlasted that.
     revised: bool = False
     again: bool = False
     #: The task's other limits that have the same news.
@@ -85,18 +87,18 @@ def as_advised(before: Reported, limit: Limit) -> Reported:
 
 
 def as_held_back(state: Reported, before: Reported | None) -> Reported:
-    """Return the state without tonight's call. What the MPD has not taken up of an earlier extension stands."""
-    if before and before.advised and before.advised > (state.mpd_interval or 0):
+    """Return the state without tonight's call. What is not yet in force of an earlier extension stands."""
+    if before and before.advised and before.advised > (state.current_interval or 0):
         return replace(state, advised=before.advised)
     return replace(state, call=None, advised=None)
 
 
 def _revised(before: Reported, now: Limit) -> bool:
-    return now.mpd_interval is not None and (before.mpd_interval, before.fec) != (now.mpd_interval, now.fec)
+    return now.current_interval is not None and (before.current_interval, before.fec) != (now.current_interval, now.fec)
 
 
 def _ratio(value: float | None, now: Limit) -> float | None:
-    return None if value is None or not now.mpd_interval else value / now.mpd_interval
+    return None if value is None or not now.current_interval else value / now.current_interval
 
 
 def _safety(before: Reported, now: Limit, settings: Settings) -> tuple[Reported, Event | None]:
@@ -126,27 +128,29 @@ def _withdrawal(before: Reported, now: Limit) -> Event:
 
 
 def _taken_up(before: Reported, now: Limit) -> float | None:
-    """Return the extension that the MPD has taken up tonight, if the evidence still supports it."""
-    if not (before.advised and before.mpd_interval and now.mpd_interval and now.optimal_lower):
+    """Return the extension that has come into force tonight, if the evidence still supports it."""
+    if not (before.advised and before.current_interval and now.current_interval and now.optimal_lower):
         return None
-    interval = now.mpd_interval if now.mpd_interval <= now.optimal_lower else min(before.advised, now.mpd_interval)
-    return interval if before.fec == now.fec and before.mpd_interval < interval <= now.optimal_lower else None
+    interval = (
+        now.current_interval if now.current_interval <= now.optimal_lower else min(before.advised, now.current_interval)
+    )
+    return interval if before.fec == now.fec and before.current_interval < interval <= now.optimal_lower else None
 
 
 def _adoption(before: Reported, now: Limit, settings: Settings) -> tuple[Reported, Event | None]:
-    """Track an extension that the MPD has taken up, and report its loss of support even if the verdict is `keep`."""
+    """Track an extension that is in force, and report its loss of support even if the verdict is `keep`."""
     if taken_up := _taken_up(before, now):
-        return replace(before, adopted=taken_up, extended_from=before.extended_from or before.mpd_interval), None
-    if not (before.adopted and before.extended_from and now.mpd_interval) or now.verdict == Verdict.NOT_ANALYSED:
+        return replace(before, adopted=taken_up, extended_from=before.extended_from or before.current_interval), None
+    if not (before.adopted and before.extended_from and now.current_interval) or now.verdict == Verdict.NOT_ANALYSED:
         return before, None
-    adopted, over = min(before.adopted, now.mpd_interval), replace(before, adopted=None, extended_from=None)
+    adopted, over = min(before.adopted, now.current_interval), replace(before, adopted=None, extended_from=None)
     if adopted <= before.extended_from:
         return over, None
     if (now.optimal_lower or 0) >= (1 - settings.alerts.hysteresis) * adopted:
         return replace(before, adopted=adopted), None
     bound = f"has fallen to {amount(now.optimal_lower, now.unit or now.clock)}" if now.optimal_lower else "is lost"
     name = "what is demonstrated" if now.demonstrated else "the lower bound"
-    lead = f"The extension to {in_own_unit(adopted, now)} is in the MPD, and {name} {bound}."
+    lead = f"The extension to {in_own_unit(adopted, now)} is in the {now.programme}, and {name} {bound}."
     return over, Event(AlertKind.ADVICE_WITHDRAWN, "extension no longer supported", now, lead=lead)
 
 
@@ -230,7 +234,7 @@ def advance(before: Reported, now: Limit, day: date, settings: Settings) -> tupl
     state, ending = _ending(state, now, day, settings)
     state, beginning = _beginning(_rested(state, now, day, settings), now)
     if _revised(state, now):
-        state = replace(state, mpd_interval=now.mpd_interval, fec=now.fec)
+        state = replace(state, current_interval=now.current_interval, fec=now.fec)
     if now.unit and now.unit != state.unit:
         state = replace(state, unit=now.unit)
     comparable = state.optimum is not None and bool(state.from_cards) == now.from_cards

@@ -21,13 +21,13 @@ def may_wait(event: Event, before: Reported | None, day: date, settings: AlertSe
     shorten = event.kind == AlertKind.DIVERGENCE and event.verdict == Verdict.SHORTEN
     if not (shorten or event.kind == AlertKind.SAFETY_REVIEW) or before is None or before.optimum is None:
         return False
-    if not (now.mpd_interval and now.optimal_interval and now.optimal_upper):
+    if not (now.current_interval and now.optimal_interval and now.optimal_upper):
         return False
     # A review with the optimum above the MPD is for another part or method, whose margin is not known here.
-    marginal = now.optimal_interval < now.mpd_interval and now.optimal_upper >= now.mpd_interval * (
+    marginal = now.optimal_interval < now.current_interval and now.optimal_upper >= now.current_interval * (
         1 if now.safety_review else 1 - settings.hysteresis
     )
-    unrevised = (before.mpd_interval, before.fec) == (now.mpd_interval, now.fec)
+    unrevised = (before.current_interval, before.fec) == (now.current_interval, now.fec)
     return marginal and unrevised and _days_over(before, day) < settings.wait_days
 
 
@@ -42,7 +42,7 @@ def as_not_waiting(state: Reported, now: Limit) -> Reported:
     """Return the state of a limit with no alert put off. Its days are kept until it is told, or back at the MPD."""
     if state.days_over is None:
         return state
-    back = (now.optimal_interval or 0) >= (now.mpd_interval or float("inf"))
+    back = (now.optimal_interval or 0) >= (now.current_interval or float("inf"))
     told = now.safety_review or now.verdict == Verdict.SHORTEN
     return replace(state, over_on=None, days_over=None if back or told else state.days_over)
 

@@ -30,7 +30,15 @@ from transforms.tables import InMemory
 col = pl.col
 _OF_A_LIMIT = (
     *("task", "clock", "description", "part_number", "aircraft_type", "verdict", "failures"),
-    *("mpd_interval", "optimal_interval", "least_optimum", "recommended_interval", "method", "optimal_lower"),
+    *(
+        "mpd_interval",
+        "amp_interval",
+        "optimal_interval",
+        "least_optimum",
+        "recommended_interval",
+        "method",
+        "optimal_lower",
+    ),
 )
 
 
@@ -43,9 +51,9 @@ class ToReplay:
     settings: Settings
     today: date
     as_of: date
-    #: Only for the last day on record: the past days, whose next years it is to count, and the notices of the run,
-    #: which has more than a replay finds.
+    #: Only for the last day on record: the past days, whose next years it is to count.
     earlier: tuple[date, ...] = ()
+    #: The approved changes; and for the last day the notices of the run, which has more than a replay finds.
     recorded: Frames | None = None
 
 

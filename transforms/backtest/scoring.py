@@ -47,9 +47,10 @@ def removals_unforeseen(forecasts: pl.DataFrame, latest: Origin) -> int:
 def _contradicted() -> pl.Expr:
     then, now = col("verdict"), col("later_verdict")
     optimum = pl.coalesce("later_optimal_interval", "later_optimal_lower")
+    in_force = pl.coalesce("amp_interval", "mpd_interval")
     return (
         pl.when(then == Verdict.SHORTEN.value)
-        .then((now == Verdict.EXTEND.value) | ((now != then) & (optimum >= col("mpd_interval"))))
+        .then((now == Verdict.EXTEND.value) | ((now != then) & (optimum >= in_force)))
         .when(then == Verdict.EXTEND.value)
         .then((now == Verdict.SHORTEN.value) | (col("later_least_optimum") < col("recommended_interval")))
         .otherwise(now == Verdict.SHORTEN.value)

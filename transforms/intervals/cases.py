@@ -52,8 +52,18 @@ class Case:
 
     @property
     def limit(self) -> float:
-        """Return the limit that the MPD states on that clock."""
+        """Return the limit in force on that clock."""
         return self.task.limits_of(self.first).by_clock[self.clock]
+
+    @property
+    def programme(self) -> str:
+        """Return whose limit that is: `AMP`, or else `MPD`."""
+        return "AMP" if self.task.amp_text(self.first) else "MPD"
+
+    @property
+    def mpd_limit(self) -> float | None:
+        """Return the MPD's limit on that clock, or None if it has none."""
+        return self.task.mpd_limits_of(self.first).by_clock.get(self.clock)
 
     @cached_property
     def optimum(self) -> Optimum | None:
@@ -104,7 +114,7 @@ class Case:
 
     @property
     def unit(self) -> str:
-        """Return the unit in which the MPD writes the limit."""
+        """Return the unit in which the limit is written."""
         return self.task.limits_of(self.first).units[self.clock]
 
     @property

@@ -14,19 +14,17 @@ from schemas.tables.life_data import IN_FORCE
 from schemas.wording import Row
 from transforms.arrays.batch import Floats
 from transforms.intervals.arithmetic import day_after
+from transforms.intervals.limits import SAME
 from transforms.intervals.task_aircraft import TaskAircraft
 from transforms.intervals.tasks import Task
 from transforms.life_data.scope import day_number
-
-#: The last digit of a conversion between units.
-_SAME = 1 + 1e-9
 
 
 class Began(NamedTuple):
     """The day from which a task's interval or threshold has been flown, and how that is known."""
 
     since: date
-    #: `stated` in the MPD, or seen from run to run: the task was `added` or `extended`.
+    #: `stated` in the MPD, or seen in the AMP or from run to run: the task was `added` or `extended`.
     cause: str
     #: No earlier run shows the task to be older.
     may_be_new: bool
@@ -38,13 +36,21 @@ Beginnings = Mapping[tuple[str, bool], Began]
 
 def _began(task: Task, first: bool, past: Sequence[Row] | None, as_of: date) -> Began | None:
     """Return when a task's limits came into force, given those of earlier runs, or None if there were no such runs."""
-    now, stated = task.limits_of(first).by_clock, task.row["in_force_since"]
+    now, extended = task.limits_of(first).by_clock, task.row["threshold_extended_on" if first else "extended_on"]
     shorter = [
         row
         for row in past or ()
         if row["applies_to"] == (THRESHOLD if first else INTERVAL)
-        and now.get(row["clock"], inf) > (row["interval"] or inf) * _SAME
+        and now.get(row["clock"], inf) > (row["interval"] or inf) * SAME
+        # The AMP dates the end of that limit, unless its row was edited and the date left as it was.
+        and not (extended and extended > (row["effective_date"] or date.min))
     ]
+    by_amp = extended and Began(extended, "extended", may_be_new=False)
+    return max(filter(None, (_in_the_mpd(task, shorter, past, as_of), by_amp)), default=None)
+
+
+def _in_the_mpd(task: Task, shorter: Sequence[Row], past: Sequence[Row] | None, as_of: date) -> Began | None:
+    stated = task.row["in_force_since"]
     # A day that a shorter limit already had was left in the file when the limit was revised.
     if stated and all(stated > (row["in_force_since"] or date.min) for row in shorter):
         return Began(stated, "stated", may_be_new=not shorter)
@@ -88,7 +94,7 @@ def steps_earned(
     rows = []
     for task, first, clock, limit in _limits(tasks, began):
         (since, cause, _), own, needed = began[task.name, first], fleet.of(task), fleet.needed(task)
-        left, by_cards = limit / _SAME - flown_since(since, clock)[own], not first and (task.name, clock) in on_cards
+        left, by_cards = limit / SAME - flown_since(since, clock)[own], not first and (task.name, clock) in on_cards
         with np.errstate(divide="ignore", invalid="ignore"):
             waits = np.sort(np.where(left > 0, left / fleet.daily_use[clock][own], 0))[needed - 1 : needed].tolist()
         due = day_after(max(since, as_of), waits[0]) if waits else None

@@ -3,9 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 
 from schemas.codes import CALENDAR_UNITS
+from schemas.wording import limit_in_words
 
+#: The last digit of a conversion between units.
+SAME = 1 + 1e-9
 _UNITS = {
     spelling: unit
     for spellings, unit in (
@@ -46,6 +50,20 @@ class Limits:
     has_note: bool
     #: The unit in which the limit on each clock is written, such as MO for the clock DY.
     units: dict[str, str]
+    #: The pieces that name a letter check, such as `2A`.
+    checks: tuple[str, ...] = ()
+
+    def longer_than(self, other: "Limits") -> bool:
+        """Return whether it lets a task fall due later than `other` would, on any clock."""
+        if self.whichever_later and not other.whichever_later and len(self.by_clock) > 1:
+            return True
+        return any(self.by_clock.get(clock, inf) > limit * SAME for clock, limit in other.by_clock.items())
+
+    @property
+    def in_words(self) -> str:
+        """Return it as an interval is written, with any letter check in its own units."""
+        limits = (limit_in_words(limit, self.units[clock]) for clock, limit in self.by_clock.items())
+        return " OR ".join([*limits, *self.unread]) + " WHICHEVER COMES LATER" * self.whichever_later
 
 
 #: By clock, the amount on it and the unit in which that is written.
@@ -94,15 +112,17 @@ def read_limits(text: str, letter_checks: Mapping[str, str]) -> Limits:
     text, notes = _NOTE.subn("\n", text)
     text, life_limits = _LIFE_LIMIT.subn("\n", text)
     read: _Read = {}
-    unread = []
+    unread, checks = [], []
     for piece in filter(None, (piece.strip(" ,") for piece in _BETWEEN_LIMITS.split(text))):
         found = _read_side_by_side(piece.removesuffix("."), letter_checks)
         if not found:
             unread.append(piece)
+        elif letter_checks and not _read_side_by_side(piece.removesuffix("."), {}):
+            checks.append(piece)
         for clock, limit in found.items():
             read[clock] = min(limit, read.get(clock, limit))
     by_clock, units = {clock: each[0] for clock, each in read.items()}, {clock: each[1] for clock, each in read.items()}
-    return Limits(by_clock, tuple(unread), bool(later), bool(life_limits), bool(notes), units)
+    return Limits(by_clock, tuple(unread), bool(later), bool(life_limits), bool(notes), units, tuple(checks))
 
 
 def schedule_in(interval: str | None, threshold: str | None, letter_checks: Mapping[str, str]) -> tuple[Limits, Limits]:

@@ -1,4 +1,4 @@
-"""An MPD task as the verdicts see it: its limits, its target, the parts it covers, and what it may not do."""
+"""A task as the verdicts see it: its limits in force, its target, the parts it covers, and what it may not do."""
 
 import re
 from collections import defaultdict
@@ -14,6 +14,7 @@ from schemas.inputs.code_spellings import CONSEQUENCES, TASK_TYPES
 from schemas.inputs.columns import plain
 from schemas.notices import Notice, on_files, on_tasks
 from schemas.settings import Settings
+from schemas.tables.programme import REVISIONS
 from schemas.wording import Row, listed
 from transforms.intervals.applicability import Applicability, Fleet
 from transforms.intervals.caps import Cap
@@ -21,6 +22,7 @@ from transforms.intervals.cards import Cards
 from transforms.intervals.evidence import EvidenceKey
 from transforms.intervals.limits import Limits, is_life_limit, schedule_in, threshold_in
 from transforms.intervals.method_inputs import MethodInputs, method_inputs
+from transforms.intervals.revisions import with_revisions
 
 #: A family on an aircraft type.
 Subject = tuple[str, str]
@@ -33,9 +35,14 @@ class Task:
     """A row of the MPD, read and linked to its parts."""
 
     task_type: str
+    #: Its repeat interval in force, and when it is first due. The threshold has no limits if none is given.
     limits: Limits
-    #: When it is first due. It has no limits if the MPD gives none.
     threshold: Limits
+    #: The same two as the MPD has them.
+    mpd_limits: Limits
+    mpd_threshold: Limits
+    #: It is a life limit, or its source is one such as AD, CMR or ALI.
+    mandatory: bool
     fecs: frozenset[int]
     reliability: float
     inputs: MethodInputs
@@ -51,7 +58,7 @@ class Task:
     applicability: Applicability
     #: Linked parts of which nothing is known on the task's aircraft.
     unknown_parts: tuple[str, ...]
-    #: The MPD's own row.
+    #: The MPD's row, with the `interval` and `threshold` in force, the `mpd_text`, and its row of `REVISIONS`.
     row: dict[str, Any]
     caps: tuple[Cap, ...] = ()
     #: Its rows of `IN_FORCE`.
@@ -67,6 +74,20 @@ class Task:
     def limits_of(self, first: bool) -> Limits:
         """Return its threshold if `first`, or else its repeat interval."""
         return self.threshold if first else self.limits
+
+    def mpd_limits_of(self, first: bool) -> Limits:
+        """Return the MPD's threshold if `first`, or else its repeat interval."""
+        return self.mpd_threshold if first else self.mpd_limits
+
+    def amp_text(self, first: bool) -> str | None:
+        """Return the threshold or the repeat interval as the AMP writes it, or None if the MPD's is in force."""
+        text: str | None = self.row["amp_threshold" if first else "amp_text"]
+        return text
+
+    @property
+    def over_mandatory(self) -> Notice | None:
+        """Return the notice that its limits in force exceed a mandatory one, or None."""
+        return next((each for each in self.notices if each.topic == on_tasks.OVER_MANDATORY.name), None)
 
     def tails_of(self, aircraft_type: str) -> tuple[str, ...] | None:
         """Return the tails of one type that it is for, or None if it is for all of them."""
@@ -136,6 +157,16 @@ def categories(row: Mapping[str, Any]) -> frozenset[int]:
     return frozenset(map(int, re.findall("[5-9]", " ".join(stated))))
 
 
+def _sources(source: str, settings: Settings) -> list[str]:
+    return _names(_MRB_CATEGORIES.sub("", source.upper()), settings.policy.open_sources, r"[;,|/+&\n]")
+
+
+def is_mandatory(row: Mapping[str, Any], settings: Settings) -> bool:
+    """Return whether the task in an MPD's row is a life limit, or has a source that no operator may relax."""
+    named = _sources(row["source"] or "", settings)
+    return is_life_limit(f"{row['interval']} {row['threshold']}") or not codes.MANDATORY_SOURCES.isdisjoint(named)
+
+
 def lock_on(row: Mapping[str, Any], settings: Settings) -> str | None:
     """Return why the task in an MPD's row may be neither extended nor changed, or None if it may."""
     source, policy = row["source"], settings.policy
@@ -143,9 +174,8 @@ def lock_on(row: Mapping[str, Any], settings: Settings) -> str | None:
         return "it is a life limit"
     if source is None:
         return None if policy.trust_blank_source else "its source is blank (state it, or set trust_blank_source)"
-    sources = _names(_MRB_CATEGORIES.sub("", source.upper()), policy.open_sources, r"[;,|/+&\n]")
-    shown = " ".join(source.split())
-    if codes.MANDATORY_SOURCES.intersection(sources):
+    sources, shown = _sources(source, settings), " ".join(source.split())
+    if is_mandatory(row, settings):
         return f"its source is {shown}, which is mandatory"
     if not sources or not set(sources) <= set(policy.open_sources):
         return f"its source '{shown}' is not one of {', '.join(policy.open_sources)}"
@@ -190,6 +220,21 @@ def _notices(row: dict[str, Any], limits: Limits, strange: tuple[str, ...], twin
         yield on_tasks.APPLICABILITY_UNREAD.notice(text=strange[0])
 
 
+def _on_revision(
+    row: Row, own: Sequence[Limits], mpd: Sequence[Limits], mandatory: bool, unheld: Sequence[Limits]
+) -> Iterator[Notice]:
+    """Yield the notices on the interval and threshold in force. `unheld` are those by today's letter checks."""
+    for now, limit, moved in zip(own, mpd, unheld, strict=True):
+        # With no threshold, the interval is what first falls due.
+        limit = limit if limit.by_clock else mpd[0]
+        if mandatory and now.by_clock and now.longer_than(limit):
+            yield on_tasks.OVER_MANDATORY.notice(amp=now.in_words, mpd=limit.in_words)
+        if moved.longer_than(now):
+            yield on_tasks.HELD_WITH_CHECK.notice(check=moved.checks[0], held=now.in_words, moved=moved.in_words)
+    if row["differ"]:
+        yield on_tasks.AIRCRAFT_DIFFER.notice(differ=row["differ"])
+
+
 def _fitted_on(members: pl.DataFrame, part_types: pl.DataFrame) -> dict[str, dict[Subject, bool]]:
     """Return, for each part number and family name, its part types and whether each still flies."""
     found: dict[str, dict[Subject, bool]] = defaultdict(dict)
@@ -206,10 +251,10 @@ def _strays(mpd: pl.DataFrame, rows: pl.DataFrame) -> list[str]:
 
 
 def notices_on_links(
-    mpd: pl.DataFrame, links: pl.DataFrame, inspections: pl.DataFrame, findings: pl.DataFrame
+    mpd: pl.DataFrame, amp: pl.DataFrame, links: pl.DataFrame, inspections: pl.DataFrame, findings: pl.DataFrame
 ) -> Iterator[pl.DataFrame]:
     """Yield the notices on rows that name a task which is not in the MPD or has no cards, and on a missing MPD."""
-    for kind, rows in (("task_parts", links), ("inspections", inspections)):
+    for kind, rows in (("amp", amp), ("task_parts", links), ("inspections", inspections)):
         if strays := _strays(mpd, rows):
             yield on_files.UNKNOWN_TASK.about_site(kind=kind, tasks=listed(strays))
     if findings.height and (bare := _strays(inspections.select("task").unique(), findings)):
@@ -225,18 +270,29 @@ def read_tasks(
     part_types: pl.DataFrame,
     fleet: pl.DataFrame,
     settings: Settings,
+    revised: pl.DataFrame | None = None,
+    shortest_checks: Mapping[str, str] | None = None,
 ) -> Iterator[Task]:
-    """Yield a task for each row of the MPD, in order of task number. `mpd` comes from `every_task`."""
+    """Yield a task for each row of the MPD, in order of task number, with any limits that are `revised` in force.
+
+    `mpd` comes from `every_task`. In a mandatory task, a letter check stands for any of the `shortest_checks`.
+    """
+    mpd = with_revisions(mpd, REVISIONS.empty() if revised is None else revised)
     fitted_on, aircraft = _fitted_on(members, part_types), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
     strays = {plain(task): task for task in _strays(mpd, links)}
     # Thousands of tasks have the same few words in these cells.
     schedule = cache(partial(schedule_in, letter_checks=settings.letter_checks))
+    held = cache(partial(schedule_in, letter_checks={**settings.letter_checks, **(shortest_checks or {})}))
     applicability_in, first_in = cache(aircraft.applicability), cache(threshold_in)
-    for row in mpd.sort("task").iter_rows(named=True):
-        limits, threshold = schedule(row["interval"], row["threshold"])
+    for in_mpd in mpd.sort("task").iter_rows(named=True):
+        mandatory, first = is_mandatory(in_mpd, settings), in_mpd["threshold"] or first_in(in_mpd["interval"] or "")
+        texts = in_mpd["amp_text"] or in_mpd["interval"], in_mpd["amp_threshold"] or first
+        row: Row = in_mpd | {"interval": texts[0], "threshold": texts[1], "mpd_text": in_mpd["interval"]}
+        read = held if mandatory else schedule
+        (limits, threshold), of_mpd = read(*texts), read(in_mpd["interval"], first)
         task_type = TASK_TYPES.get(plain(written := row["task_type"] or ""), written.upper())
-        fecs, first = categories(row), row["threshold"] or first_in(row["interval"] or "")
+        fecs = categories(row)
         inputs = method_inputs(row, task_type, limits.by_clock, settings.letter_checks)
         parts = sorted({*_names(row["part_number"], fitted_on), *linked.get(row["task"], ())})
 
@@ -255,6 +311,9 @@ def read_tasks(
             task_type=task_type,
             limits=limits,
             threshold=threshold,
+            mpd_limits=of_mpd[0],
+            mpd_threshold=of_mpd[1],
+            mandatory=mandatory,
             fecs=fecs,
             reliability=_reliability(row, fecs, inputs, settings),
             inputs=inputs,
@@ -262,9 +321,10 @@ def read_tasks(
                 name: {aircraft_type: family for family, aircraft_type in fitted_on.get(name, ())}
                 for name in _names(row["protected_part"], fitted_on)
             },
-            lock=lock_on(row, settings) or ("it is structural" if task_type in codes.STRUCTURAL_TASKS else None),
+            lock=lock_on(in_mpd, settings) or ("it is structural" if task_type in codes.STRUCTURAL_TASKS else None),
             unjudgeable=_unjudgeable(row, task_type, limits, bool(parts)),
             notices=(
+                *_on_revision(row, (limits, threshold), of_mpd, mandatory, schedule(*texts)),
                 *_notices(row, limits, applicability.strange, strays.get(plain(row["task"])) if strays else None),
                 *inputs.notices,
             ),
@@ -272,7 +332,6 @@ def read_tasks(
             applicability=applicability,
             unknown_parts=tuple(unknown),
             row=row
-            | {"threshold": first}
             | {"part_number": "; ".join(parts) or None, "fec": row["fec"] or "/".join(map(str, sorted(fecs))) or None},
         )
 

@@ -87,7 +87,7 @@ class _Checks:
 def _unplaced(task: Task) -> str | None:
     limits = task.limits
     if task.row["rejected"]:
-        return "its row in the MPD was rejected"
+        return "a row of it was rejected"
     if limits.whichever_later:
         return "its limits apply whichever comes later"
     if limits.unread or not limits.by_clock:
@@ -97,7 +97,7 @@ def _unplaced(task: Task) -> str | None:
 
 def _advised(advice: pl.DataFrame) -> dict[str, dict[str, float]]:
     found: dict[str, dict[str, float]] = {}
-    changed = advice.filter(pl.col("recommended_interval") != pl.col("mpd_interval"))
+    changed = advice.filter(pl.col("recommended_interval") != pl.coalesce("amp_interval", "mpd_interval"))
     for task, clock, interval in changed.select("task", "clock", "recommended_interval").iter_rows():
         found.setdefault(task, {})[clock] = interval
     return found

@@ -68,7 +68,7 @@ Reviews = dict[str, tuple[TaskReview, Schedule]]
 
 def _against_cancelling(task: Task) -> str | None:
     if task.row["rejected"]:
-        return "its row in the MPD was rejected"
+        return "a row of it was rejected"
     needed = (f"{cap.name} relies on it" for cap in task.caps)
     return task.lock or next(iter((*(notice.message for notice in task.notices if notice.blocks), *needed)), None)
 

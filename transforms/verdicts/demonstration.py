@@ -34,7 +34,8 @@ def _what_was_shown(case: Case, longest: float) -> str:
     purpose = (target and target.purpose) or f"for a reliability of {percent(case.task.reliability)}"
     shown = case.amount(longest) if longest >= case.limit / 100 else "next to nothing"
     verb = "demonstrate" if cards else "and that demonstrates"
-    return f"{basis}{'' if cards else ','} {verb} {shown} {purpose}, against the MPD's {case.as_limit(case.limit)}"
+    limit = f"the {case.programme}'s {case.as_limit(case.limit)}"
+    return f"{basis}{'' if cards else ','} {verb} {shown} {purpose}, against {limit}"
 
 
 def _on_silence(case: Case) -> Notice | None:
@@ -77,7 +78,13 @@ def by_demonstration(case: Case, otherwise: Judgement) -> Judgement:
             else said(case, Verdict.INSUFFICIENT_DATA, found, f", but {notice.message}", held_by=notice)
         )
     elif notice := next(filter(None, map(case.evidence.noticed, _DISAGREEING)), None):
-        own = said(case, Verdict.KEEP, found, f", so the MPD's holds, but {notice.sentence}", recommended=case.limit)
+        own = said(
+            case,
+            Verdict.KEEP,
+            found,
+            f", so the {case.programme}'s holds, but {notice.sentence}",
+            recommended=case.limit,
+        )
     elif case.rounded(supported) <= case.limit:
         though = f", though {notice.message}" if (notice := shown.against_extension) else ""
         own = said(case, Verdict.KEEP, found, f", so that holds, and no longer one yet{though}", recommended=case.limit)

@@ -34,7 +34,8 @@ def too_short(case: Case, found: str, optimum: Optimum, lower: float, sequential
     """Return `extend`, or the verdict of the first test that the extension fails. `name` is that of the lower bound."""
     task, policy = case.task, case.settings.policy
     if sequential <= case.limit:
-        return held(case, found, on_verdicts.REPEATED_LOOKS.notice(bound=case.amount(sequential)))
+        not_yet = on_verdicts.REPEATED_LOOKS.notice(bound=case.amount(sequential), programme=case.programme)
+        return held(case, found, not_yet)
     if task.lock:
         return held(case, found, on_verdicts.LOCKED.notice(how="extended", why=task.lock), Verdict.LOCKED)
     if task.maybe_safety and not task.target_stated:

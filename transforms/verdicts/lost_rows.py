@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 
 import polars as pl
 
@@ -12,6 +13,7 @@ from schemas.inputs.findings import SIGNIFICANT
 from schemas.notices import Notice, on_tasks
 from schemas.settings import Settings
 from schemas.tables.results import LOST_TASK_ROWS
+from transforms.intervals.applicability import Fleet
 from transforms.intervals.tasks import categories, lock_on
 
 col = pl.col
@@ -105,3 +107,19 @@ def overruled_rows(overruled: pl.DataFrame, mpd: pl.DataFrame, settings: Setting
         safety = categories(row) & SAFETY_FECS and not categories(current[row["task"]]) & SAFETY_FECS
         if safety or (row["source"] and lock_on(row, settings)):
             yield row["task"], on_tasks.OVERRULED_TASK_ROW.notice(file=row["file"], line=row["line"])
+
+
+def unclear_amp_rows(amp: pl.DataFrame, tasks: set[str], fleet: pl.DataFrame) -> Iterator[tuple[str, Notice]]:
+    """Yield each task that a row of the AMP may misspell, or for which it names unknown aircraft."""
+    rows = amp.sort("file", "line").select("task", "applicability", "file", "line").rows()
+    strays = {task for task, *_ in rows} - tasks
+    by_form = {form: task for task in sorted(tasks) for form in _bare_forms(task)} if strays else {}
+    applicability_in, found = cache(Fleet(fleet).applicability), dict[str, Notice]()
+    for task, cell, file, line in rows:
+        unclear = partial(on_tasks.AMP_ROW_UNCLEAR.notice, file=file, line=line)
+        if task in strays:
+            for form in _bare_forms(task) & by_form.keys():
+                found.setdefault(by_form[form], unclear(text=task, what="task"))
+        elif strange := applicability_in(cell).strange:
+            found.setdefault(task, unclear(text=strange[0], what="type or tail in the fleet"))
+    yield from sorted(found.items())

@@ -31,7 +31,8 @@ def what_was_found(case: Case, optimum: Optimum) -> str:
         basis = f"by the stated shape and {counted(evidence.failures, 'failure')}"
         basis += "" if evidence.failures else " (so a low estimate)"
     what = " ".join(filter(None, ("the optimum", "threshold" * case.first, optimum.governing.method.purpose)))
-    return f"{what} {basis} is {case.amount(optimum.value)}, {_distance(ratio)} the MPD's {case.as_limit(case.limit)}"
+    limit = f"the {case.programme}'s {case.as_limit(case.limit)}"
+    return f"{what} {basis} is {case.amount(optimum.value)}, {_distance(ratio)} {limit}"
 
 
 def basis_of(judgement: Judgement) -> Basis | None:
@@ -62,7 +63,7 @@ def two_readings(judgement: Judgement) -> str | None:
         return None
     clause = f"{percent(new)} of new units survive that interval and {percent(installed)} of those now installed"
     if installed < target and judgement.interval != case.limit:
-        clause += f" ({percent(case.evidence.chance_to_survive(case.limit) or 0)} at the MPD's)"
+        clause += f" ({percent(case.evidence.chance_to_survive(case.limit) or 0)} at the {case.programme}'s)"
     if basis is None:
         return clause
     rests_on = "both readings" if basis == Basis.BOTH else "new units"

@@ -10,7 +10,7 @@ from schemas.notices import on_cards, on_lives, on_verdicts
 from schemas.settings import Settings
 from schemas.tables import Table
 from schemas.tables.results import RECOMMENDATIONS, TASK_NOTICES, THRESHOLDS
-from schemas.wording import sentence
+from schemas.wording import Row, sentence
 from transforms.intervals.arithmetic import direct_maintenance_cost
 from transforms.intervals.task_frequency import DailyUse, governing_clock
 from transforms.intervals.tasks import Task
@@ -30,14 +30,19 @@ _WAITING = (
 )
 
 
-def _row(task: Task, clock: str | None, verdict: Verdict, reason: str, settings: Settings) -> dict[str, Any]:
-    limit = task.limits.by_clock.get(clock or "")
+def _row(task: Task, first: bool, clock: str | None, verdict: Verdict, reason: str, settings: Settings) -> Row:
+    limit, revised = task.limits.by_clock.get(clock or ""), task.amp_text(first)
     shown = ("task", "task_type", "fec", "description", "source", "threshold", "part_number", "man_hours")
     return {name: task.row[name] for name in shown} | {
         "clock": clock,
         "unit": task.limits.units.get(clock or ""),
-        "mpd_text": task.row["interval"],
-        "mpd_interval": limit,
+        "mpd_text": task.row["mpd_text"],
+        "mpd_interval": task.mpd_limits_of(first).by_clock.get(clock or ""),
+        "amp_text": revised,
+        "amp_interval": task.limits_of(first).by_clock.get(clock or "") if revised else None,
+        "effective_date": task.row["effective_date"] if revised else None,
+        "mandatory": task.mandatory,
+        "exceeds_mandatory": task.over_mandatory is not None,
         "verdict": verdict.value,
         "reason": reason,
         "safety_review": False,
@@ -51,7 +56,8 @@ def _why_a_review(judgement: Judgement) -> str:
     case = judgement.case
     if judgement.verdict != Verdict.KEEP or not case.optimum or case.optimum.value >= case.limit:
         return ""
-    return f", since the optimum is below the MPD at {case.settings.policy.review_confidence:.0%} confidence"
+    surely = f"{case.settings.policy.review_confidence:.0%} confidence"
+    return f", since the optimum is below the {case.programme} at {surely}"
 
 
 def _reason(judgement: Judgement, governing: str | None) -> str:
@@ -96,8 +102,7 @@ def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
     later = task.limits_of(case.first).whichever_later
     governing = None if later else governing_clock(limits, type_of(case, daily_use), daily_use)
     reason = _reason(judgement, governing if len(limits) > 1 else None)
-    row = _row(task, case.clock, judgement.verdict, reason, settings) | {
-        "mpd_interval": case.limit,
+    row = _row(task, case.first, case.clock, judgement.verdict, reason, settings) | {
         "part_number": evidence.family or None,
         "aircraft_type": evidence.aircraft_type or None,
         "model": evidence.model,
@@ -140,8 +145,10 @@ def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
 
 def _unjudged_row(task: Task, clock: str | None, settings: Settings) -> dict[str, Any]:
     why = task.unjudgeable and task.unjudgeable.message
-    reason = "; ".join([f"Not analysed: {why}", *(cap.in_words for cap in task.caps)]) + "."
-    return _row(task, clock, Verdict.NOT_ANALYSED, reason, settings) | {"evidence_needed": why and sentence(why)}
+    over = [each.sentence for each in [task.over_mandatory] if each]
+    reason = "; ".join([f"Not analysed: {why}", *(cap.in_words for cap in task.caps), *over]) + "."
+    row = _row(task, False, clock, Verdict.NOT_ANALYSED, reason, settings)
+    return row | {"evidence_needed": why and sentence(why)}
 
 
 def recommend(

@@ -9,6 +9,7 @@ from schemas.codes import Verdict
 from schemas.notices import on_verdicts
 from schemas.wording import amount
 from transforms.intervals.cases import Case
+from transforms.intervals.limits import SAME
 from transforms.verdicts.cards_and_parts import parts_say_it_better, side_by_side
 from transforms.verdicts.demonstration import by_demonstration
 from transforms.verdicts.extension import too_short
@@ -42,7 +43,8 @@ def _by_optimum(case: Case) -> Judgement:
     if optimum.value < case.limit:
         return too_long(case, found, optimum, optimum.upper)
     if optimum.lower <= case.limit:
-        return held(case, found, on_verdicts.LOWER_BOUND_NOT_ABOVE.notice(bound=case.amount(optimum.lower)))
+        notice = on_verdicts.LOWER_BOUND_NOT_ABOVE.notice(bound=case.amount(optimum.lower), programme=case.programme)
+        return held(case, found, notice)
     bounded = optimum.lower < optimum.value
     found += f", with a lower bound of {case.amount(optimum.lower)}" if bounded else ""
     name = "that bound" if bounded else "that optimum"
@@ -80,16 +82,25 @@ def _under_studies(own: Judgement) -> Judgement:
     if own.verdict == Verdict.SHORTEN and (own.recommended or 0) <= interval:
         return own
     allowed = amount(cap.interval, "FH") + ("" if case.clock == "FH" else f" (about {case.amount(ceiling.interval)})")
-    found = (
-        f"{cap.name} allows {cap.component} {allowed} between checks, less than the MPD's {case.as_limit(case.limit)}"
-    )
+    limit = f"the {case.programme}'s {case.as_limit(case.limit)}"
+    found = f"{cap.name} allows {cap.component} {allowed} between checks, less than {limit}"
     if cap.unsure and own.verdict != Verdict.SHORTEN:
         notice = on_verdicts.STUDY_UNSURE.notice(study=cap.name, why=cap.doubt)
         return said(case, Verdict.WATCH, found, f", but it {cap.doubt}", held_by=notice, by_study=True)
     ending = f", so shorten to {case.as_limit(interval)}" + " (the lower bound, as safety is at stake)" * at_bound
-    ending += "; though taken together, the MPD's intervals meet the limits too" * bool(cap.met_at_mpd)
+    ending += f"; though taken together, the {case.programme}'s intervals meet the limits too" * bool(cap.met_at_mpd)
     ending += f"; but {hopeless.name} also calls for a redesign" if hopeless else ""
     return said(case, Verdict.SHORTEN, found, ending, recommended=interval, by_study=True)
+
+
+def _within_mandatory(own: Judgement) -> Judgement:
+    """Return `shorten` for a limit that exceeds a mandatory one, whatever the evidence says for it."""
+    case, most = own.case, own.case.mpd_limit
+    if not (notice := case.task.over_mandatory):
+        return own
+    if not most or case.limit <= most * SAME or (own.verdict == Verdict.SHORTEN and own.interval <= most):
+        return replace(own, reason=f"{own.reason.removesuffix('.')}; and {notice.sentence}.")
+    return said(case, Verdict.SHORTEN, notice.sentence, f", so shorten to {case.as_limit(most)}", recommended=most)
 
 
 def judge(cases: Sequence[Case]) -> Judgement:
@@ -102,7 +113,7 @@ def judge(cases: Sequence[Case]) -> Judgement:
     counted = [*parts, *filter(None, [cards])]
     sides = (side for side in (parts, [cards] if cards else []) if side)
     own = min((_most_restrictive(side, counted) for side in sides), key=_precedence)
-    return replace(_under_studies(own) if own.case.overruled else own, cases=counted)
+    return replace(_within_mandatory(_under_studies(own) if own.case.overruled else own), cases=counted)
 
 
 def _precedence(judgement: Judgement) -> tuple[int, float, bool, date]:

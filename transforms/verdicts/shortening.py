@@ -49,7 +49,8 @@ def too_long(case: Case, found: str, optimum: Optimum, upper: float) -> Judgemen
     if notice := case.against_any_change:
         return blocked(case, found, notice)
     if upper >= case.limit:
-        return held(case, found, on_verdicts.UPPER_BOUND_NOT_BELOW.notice(bound=case.amount(upper)))
+        notice = on_verdicts.UPPER_BOUND_NOT_BELOW.notice(bound=case.amount(upper), programme=case.programme)
+        return held(case, found, notice)
     if case.task.hard_time and not case.evidence.wears_out:
         return blocked(case, found, _no_wear_out(case))
     basis = ""
@@ -60,7 +61,7 @@ def too_long(case: Case, found: str, optimum: Optimum, upper: float) -> Judgemen
         if eased.value > optimum.value:
             basis, optimum = f" (the optimum {eased.governing.method.purpose}, which is longer)", eased
     if not optimum.needs_no_model:
-        found += f", and its upper bound ({case.amount(upper)}) is below the MPD too"
+        found += f", and its upper bound ({case.amount(upper)}) is below the {case.programme} too"
     # A constant rate of findings errs short already, wherever they rise with the time since the check.
     wanted = _safe_interval(case, optimum) if case.task.safety and not case.evidence.cards else optimum.value
     if wanted < optimum.value:

@@ -34,7 +34,7 @@ def notes_on(judgement: Judgement) -> Iterator[Notice]:
         yield on_tasks.NEAR_A_SAFETY_REVIEW.notice()
     if tails := task.tails_of(evidence.aircraft_type):
         yield on_tasks.SOME_TAILS_ONLY.notice(tails=listed(tails), aircraft_type=evidence.aircraft_type)
-    if task.limits.has_note or (case.first and task.threshold.has_note):
+    if task.mpd_limits.has_note or (case.first and task.mpd_threshold.has_note):
         yield on_tasks.MPD_NOTE.notice()
 
 

@@ -4,14 +4,16 @@ select
     run_id, task, 'interval' as applies_to, clock, verdict, safety_review, mpd_interval,
     optimal_interval, optimal_lower, optimal_upper, recommended_interval,
     method, fec, part_number, aircraft_type, failures, required_reliability, governs, reason,
-    coalesce(unit, clock) as unit, in_force_since
+    coalesce(unit, clock) as unit, in_force_since,
+    coalesce(amp_interval, mpd_interval) as current_interval, amp_interval, amp_text, effective_date
 from store.recommendations
 union all
 select
     run_id, task, 'threshold', clock, verdict, safety_review, mpd_interval,
     optimal_interval, optimal_lower, optimal_upper, recommended_interval,
     method, fec, part_number, aircraft_type, failures, required_reliability, governs, reason,
-    coalesce(unit, clock) as unit, in_force_since
+    coalesce(unit, clock) as unit, in_force_since,
+    coalesce(amp_interval, mpd_interval) as current_interval, amp_interval, amp_text, effective_date
 from store.thresholds;
 
 -- One row is a limit whose result changed in a run. It is `notable` unless only its figures moved.
@@ -27,8 +29,10 @@ select
     earlier.verdict is distinct from later.verdict
         or earlier.safety_review is distinct from later.safety_review
         or earlier.mpd_interval is distinct from later.mpd_interval
+        or earlier.current_interval is distinct from later.current_interval
         or earlier.recommended_interval is distinct from later.recommended_interval as notable,
-    changes.causes, changes.why, coalesce(later.unit, earlier.unit) as unit
+    changes.causes, changes.why, coalesce(later.unit, earlier.unit) as unit,
+    earlier.amp_interval as old_amp_interval, later.amp_interval
 from store.changes as changes
 join store.runs as runs on runs.run_id = changes.run_id
 left join limit_history as earlier on earlier.run_id = runs.compared_with and earlier.task = changes.task

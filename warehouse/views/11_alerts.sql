@@ -17,7 +17,7 @@ select
     decision_id, task, decision, "interval", threshold, snoozed_until, decided_by, decided_at, why, run_id,
     coalesce(ending, case when decided_at < max(decided_at) over (partition by task) then 'replaced' end, 'standing')
         as status,
-    ended_in as ended_in_run_id
+    ended_in as ended_in_run_id, chosen, nullif(cautions, '') as cautions
 from store.decisions
 order by decided_at, decision_id;
 
@@ -25,7 +25,8 @@ order by decided_at, decision_id;
 create or replace view decision_evidence as
 select
     decision_id, task, applies_to, clock, chosen_interval, verdict, safety_review, failures, mpd_interval,
-    optimal_interval, optimal_lower, optimal_upper, recommended_interval
+    optimal_interval, optimal_lower, optimal_upper, recommended_interval,
+    coalesce(amp_interval, mpd_interval) as current_interval
 from store.decided_limits
 join store.decisions using (key)
 order by decision_id, applies_to, clock;

@@ -22,12 +22,14 @@ from_new as (
 ),
 described as (
     select
-        limits.*, decisions.decision, new_unit_optimum,
+        limits.*, decisions.decision, new_unit_optimum, change_state, chosen, amp_chosen,
+        coalesce(amp_interval, mpd_interval) as current_interval,
         coalesce(
             nullif(regexp_extract(task, '^(\d\d)([-. ]\d|\d{4}-)', 1), ''),
             lpad(nullif(regexp_extract(part_types.ata, '^\D*(\d\d?)', 1), ''), 2, '0')
         ) as ata,
-        safety_review or verdict in ('shorten', 'extend', 'change_task', 'sample') as needs_attention,
+        safety_review or exceeds_mandatory is true or verdict in ('shorten', 'extend', 'change_task', 'sample')
+            as needs_attention,
         list_position(
             ['shorten', 'extend', 'change_task', 'sample', 'watch', 'locked', 'keep', 'insufficient_data', 'not_analysed'],
             verdict
@@ -38,11 +40,13 @@ described as (
         on part_types.family = limits.part_number and part_types.aircraft_type = limits.aircraft_type
     left join (select task, max(decision) as decision from decisions where status = 'standing' group by task) as decisions
         using (task)
+    left join (select distinct task, state as change_state, chosen, amp_chosen from programme) using (task)
 ),
 weighed as (
     select
         *,
-        1000 * (not safety_review)::integer + 100 * (not needs_attention)::integer
+        1000 * (not safety_review and exceeds_mandatory is not true)::integer
+            + 100 * (not needs_attention)::integer
             + 10 * (needs_attention and decision is not null)::integer + verdict_place as priority
     from described
 )
@@ -50,14 +54,16 @@ select
     task, description, task_type, ata, fec, source, applies_to, clock, governs,
     verdict, safety_review, needs_attention, decision,
     mpd_interval, optimal_interval, optimal_lower, optimal_upper, sequential_lower, recommended_interval,
-    optimal_interval / mpd_interval as optimum_ratio, recommended_interval / mpd_interval - 1 as advised_change,
+    optimal_interval / current_interval as optimum_ratio, recommended_interval / current_interval - 1 as advised_change,
     method, required_reliability, part_number, aircraft_type, model, failures, age_reached, sample_age, reason, notes,
     priority, min(priority) over (partition by task) as task_priority,
     first(verdict) over gravest as task_verdict, bool_or(safety_review) over (partition by task) as task_safety_review,
     row_number() over gravest = 1 as leads,
     coalesce(unit, clock) as unit, recommended_text, in_force_since,
     reliability_basis, new_unit_survival, next_interval_survival, installed_optimum, new_unit_optimum,
-    evidence_needed, evidence_due, awaited_interval
+    evidence_needed, evidence_due, awaited_interval,
+    current_interval, amp_interval, amp_text, effective_date, mandatory, exceeds_mandatory is true as exceeds_mandatory,
+    change_state, chosen, amp_chosen
 from weighed
 window gravest as (
     partition by task order by verdict_place, applies_to = 'interval' and governs is not false desc, applies_to, clock

@@ -38,7 +38,8 @@ create or replace view backtest_verdicts as
 select
     as_of, task, applies_to, clock, verdict, outcome, mpd_interval, recommended_interval, optimal_interval, failures,
     later_as_of, later_verdict, later_optimal_interval, later_failures, description, part_number, aircraft_type, doubt,
-    coalesce(unit, clock) as unit, method, optimal_lower, later_optimal_lower
+    coalesce(unit, clock) as unit, method, optimal_lower, later_optimal_lower,
+    coalesce(amp_interval, mpd_interval) as current_interval, amp_interval
 from store.backtest_verdicts
 left join (
     select task, applies_to, clock, unit from limit_history where run_id = (select max(run_id) from store.backtest)

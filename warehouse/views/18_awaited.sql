@@ -3,7 +3,7 @@
 create or replace view awaited_evidence as
 select
     task, description, task_verdict as verdict, clock, unit, mpd_interval, awaited_interval, evidence_needed, evidence_due,
-    man_hours_saved as yearly_man_hours_saved, labour_saving as yearly_labour_saving
+    man_hours_saved as yearly_man_hours_saved, labour_saving as yearly_labour_saving, current_interval, amp_interval
 from recommendations as limits
 left join store.awaited_savings using (task)
 anti join (from store.programme_review where outcome = 'cancel') using (task)
@@ -23,7 +23,7 @@ with deciding as (
 unjudged as (
     select
         limits.task, description, limits.part_number, limits.aircraft_type, limits.clock, verdict, reason,
-        fits.failures, evidence_needed, evidence_due,
+        fits.failures, evidence_needed, evidence_due, current_interval, amp_interval,
         case
             when topic = 'task_rejected' then 'mpd_row'
             when topic = 'task_type_unknown' then 'task_type'
@@ -57,7 +57,7 @@ unjudged as (
 )
 select
     task, description, lacks, verdict, part_number, aircraft_type, clock, failures, reason, evidence_needed, evidence_due,
-    man_hours_saved as yearly_man_hours_saved, labour_saving as yearly_labour_saving
+    man_hours_saved as yearly_man_hours_saved, labour_saving as yearly_labour_saving, current_interval, amp_interval
 from unjudged
 left join store.awaited_savings using (task)
 order by

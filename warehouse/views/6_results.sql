@@ -25,7 +25,9 @@ select
     part_number, aircraft_type, model, failures, required_reliability,
     age_reached, sample_age, next_interval_survival, man_hours, cost_at_mpd, cost_at_recommended, sequential_lower,
     coalesce(unit, clock) as unit, recommended_text, in_force_since,
-    reliability_basis, new_unit_survival, installed_optimum, evidence_needed, evidence_due, awaited_interval
+    reliability_basis, new_unit_survival, installed_optimum, evidence_needed, evidence_due, awaited_interval,
+    coalesce(amp_interval, mpd_interval) as current_interval, amp_interval, amp_text, effective_date,
+    mandatory, coalesce(exceeds_mandatory, false) as exceeds_mandatory
 from store.recommendations;
 
 -- The same, in the latest run, with the task's overall verdict: the gravest of its intervals' and thresholds'.

@@ -5,7 +5,8 @@ select
     optimal_lower, optimal_upper, sequential_lower, recommended_interval as recommended_threshold,
     method, verdict, safety_review, reason, notes, governs,
     task_type, fec, description, threshold, part_number, aircraft_type, model, failures, age_reached, sample_age,
-    coalesce(unit, clock) as unit, recommended_text, in_force_since, evidence_needed, evidence_due
+    coalesce(unit, clock) as unit, recommended_text, in_force_since, evidence_needed, evidence_due,
+    coalesce(amp_interval, mpd_interval) as current_threshold, amp_interval as amp_threshold
 from store.thresholds;
 
 -- The same, in the latest run.

@@ -52,7 +52,7 @@ def test_an_extension_that_onwing_does_not_advise_is_recorded_with_a_caution(fol
         ((EXTEND, "snooze"), 1, "--until"),
         ((EXTEND, "snooze", "--until", "2020-01-01"), 1, "already over"),
         ((EXTEND, "reject", "--why", " "), 1, "who made it and why"),
-        ((EXTEND, "approve"), 2, "accept, reject or snooze"),
+        ((EXTEND, "agree"), 2, "accept, reject or snooze"),
     ],
 )
 def test_a_decision_that_is_unclear_is_refused(folder, words, code, said):

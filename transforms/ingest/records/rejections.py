@@ -80,11 +80,16 @@ def still_missing(kind: Kind, rejected: pl.DataFrame, records: pl.DataFrame) -> 
     return rejected
 
 
-def every_task(mpd: pl.DataFrame, rejected: pl.DataFrame) -> pl.DataFrame:
+def every_task(mpd: pl.DataFrame, rejected: pl.DataFrame, rejected_amp: pl.DataFrame) -> pl.DataFrame:
     """Return the MPD with the tasks whose rows were rejected, and `rejected` saying why, so that none is lost.
 
-    A rejected row may revise a task that was loaded before, so it takes that earlier row's place.
+    A rejected row may revise a task that was loaded before, so it takes that earlier row's place. One of the AMP
+    leaves the interval in force unknown.
     """
+    why = pl.format("{} line {}: {}", "file", "line", "reason")
     rejected = _not_made_good(rejected.drop_nulls("task"), mpd, ["task"]).unique("task", keep="first")
-    rejected = rejected.select(*mpd.columns, rejected=pl.format("{} line {}: {}", "file", "line", "reason"))
-    return pl.concat([mpd.join(rejected, on="task", how="anti"), rejected], how="diagonal")
+    rejected = rejected.select(*mpd.columns, rejected=why)
+    tasks = pl.concat([mpd.join(rejected, on="task", how="anti"), rejected], how="diagonal")
+    in_amp = rejected_amp.unique("task", keep="first").select("task", in_amp=why)
+    tasks = tasks.join(in_amp, on="task", how="left", maintain_order="left")
+    return tasks.with_columns(rejected=pl.coalesce("rejected", "in_amp")).drop("in_amp")

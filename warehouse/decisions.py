@@ -1,0 +1,130 @@
+"""Decisions and the steps of accepted changes, in the warehouse. Copying one from the journal twice changes nothing."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import polars as pl
+
+from schemas.alerts import Stage
+from schemas.journal import Decision, Step
+from warehouse.advice import WITH_JOURNAL
+from warehouse.journal import Journal
+from warehouse.queries import Published
+from warehouse.store import Store
+
+_LAPSED = "lapsed"
+#: The first format with the steps of a change.
+_WITH_STEPS = 9
+_EVIDENCE = (
+    *("applies_to", "clock", "verdict", "safety_review", "failures", "mpd_interval", "amp_interval"),
+    *("optimal_interval", "optimal_lower", "optimal_upper", "recommended_interval"),
+)
+_APPROVED = """
+    select
+        task, key as decision, "interval", threshold, reference, effective_date,
+        regexp_extract(entry, '"as_of": ?"([0-9-]+)"', 1)::date as accepted_as_of
+    from store.decisions
+    join (
+        select decision as key, stage, reference, effective_date from store.steps
+        qualify row_number() over (partition by decision order by taken_at desc, key desc) = 1
+    ) using (key)
+    where stage = 'approve'
+    order by decided_at, key
+"""
+
+
+def _lines(cautions: Iterable[str] | None) -> str | None:
+    return None if cautions is None else "\n".join(cautions)
+
+
+def _add_evidence(store: Store, entries: Sequence[Decision | Step]) -> None:
+    limits = [
+        {"key": entry.key, "chosen_interval": each.interval}
+        | {name: getattr(each.evidence, name) for name in _EVIDENCE}
+        for entry in entries
+        for each in entry.limits
+    ]
+    store.append("decided_limits", pl.DataFrame(limits, infer_schema_length=None))
+
+
+def _add_new_decisions(store: Store, new: Sequence[Decision]) -> None:
+    # Of a decision on another warehouse's run, nothing here says whether it has been reopened since.
+    runs = set(store.ask("select run_id, started_at from store.runs").iter_rows())
+    rows = [
+        decision.model_dump(include={"key", "task", "why", "interval", "threshold"})
+        | ({"run_id": decision.run_id} if (decision.run_id, decision.run_started_at) in runs else {"ending": _LAPSED})
+        | {"decision_id": decision_id, "decided_at": decision.at, "decided_by": decision.by}
+        | {"decision": decision.choice.value, "snoozed_until": decision.until, "entry": decision.model_dump_json()}
+        | {"chosen": decision.chosen, "cautions": _lines(decision.cautions)}
+        for decision_id, decision in enumerate(new, start=store.next_id("decisions", "decision_id"))
+    ]
+    store.append("decisions", pl.DataFrame(rows, infer_schema_length=None))
+
+
+def _add_new_steps(store: Store, new: Sequence[Step]) -> None:
+    rows = [
+        step.model_dump(include={"key", "decision", "why", "reference", "effective_date", "run_id"})
+        | {"stage": step.stage.value, "taken_at": step.at, "taken_by": step.by}
+        | {"cautions": _lines(step.cautions), "entry": step.model_dump_json()}
+        for step in new
+    ]
+    store.append("steps", pl.DataFrame(rows, infer_schema_length=None))
+    if withdrawn := [step.decision for step in new if step.stage == Stage.WITHDRAW]:
+        store.connection.execute("update store.decisions set ending = 'withdrawn' where key in ?", [withdrawn])
+
+
+def add_decisions(store: Store, entries: Journal) -> None:
+    """Store the journal's decisions and steps that are new, with the evidence that was seen."""
+    if not (entries.decisions or entries.steps):
+        return
+    known = store.keys("decisions") | store.keys("steps")
+    decisions = [each for each in entries.decisions if each.key not in known]
+    steps = [each for each in entries.steps if each.key not in known]
+    _add_new_decisions(store, decisions)
+    _add_new_steps(store, steps)
+    _add_evidence(store, [*decisions, *steps])
+
+
+def add_missing_cautions(store: Store, cautions: Callable[[Decision], Iterable[str]]) -> None:
+    """Give their cautions to the decisions of releases that did not keep them."""
+    for key, entry in store.ask("select key, entry from store.decisions where cautions is null").iter_rows():
+        found = _lines(cautions(Decision.model_validate_json(entry)))
+        store.connection.execute("update store.decisions set cautions = ? where key = ?", [found, key])
+
+
+def approved_changes(store: Store) -> pl.DataFrame:
+    """Return the rows of `APPROVED_CHANGES`."""
+    return store.ask(_APPROVED)
+
+
+def entries_in(warehouse: Published) -> tuple[list[Decision], list[Step], dict[str, str]]:
+    """Return the decisions and steps that a warehouse of any format has, and how each ended decision ended, by key."""
+    if warehouse.format < WITH_JOURNAL:
+        return [], [], {}
+    decisions = warehouse.ask("select key, ending, entry from store.decisions")
+    steps = warehouse.ask("select entry from store.steps")["entry"] if warehouse.format >= _WITH_STEPS else ()
+    return (
+        [Decision.model_validate_json(entry) for entry in decisions["entry"]],
+        [Step.model_validate_json(entry) for entry in steps],
+        dict(decisions.drop_nulls("ending").select("key", "ending").iter_rows()),
+    )
+
+
+def latest_decisions(store: Store) -> tuple[dict[str, Decision], dict[str, Decision]]:
+    """Return each task's latest decision, by task: those that stand, and those that have lapsed."""
+    latest = store.ask(
+        "select task, entry, ending from store.decisions "
+        "qualify row_number() over (partition by task order by decided_at desc, key desc) = 1"
+    )
+    standing, lapsed = (
+        {task: Decision.model_validate_json(entry) for task, entry, own in latest.iter_rows() if own == ending}
+        for ending in (None, _LAPSED)
+    )
+    return standing, lapsed
+
+
+def end_decisions(store: Store, endings: dict[str, str], run_id: int) -> None:
+    """Record that decisions ended in this run. `endings` says how, by the decision's key."""
+    for key, ending in endings.items():
+        store.connection.execute(
+            "update store.decisions set ended_in = ?, ending = ? where key = ?", [run_id, ending, key]
+        )
