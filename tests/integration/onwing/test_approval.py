@@ -12,7 +12,7 @@ from schemas.site import Site
 from tests.steps import PARTS, amp, mpd
 from tests.support import call
 
-TASKS = [("1", "200 FH"), ("2", "200 FH OR 6 MO"), ("3", "200 FH")]
+TASKS = [("1", "200 FH"), ("2", "200 FH OR 3 MO"), ("3", "200 FH")]
 STATES = (
     "select task, mpd_interval, current_interval, state, effective_date, reference from programme where clock = 'FH'"
 )
@@ -63,7 +63,7 @@ def test_a_change_comes_into_force_on_its_day_with_no_file_to_edit(advised):
         "2": (200, 260, "in_force", date(2023, 1, 1), "Rev 11"),
         "3": (200, 200, "rejected", None, None),
     }
-    assert site.ask("select distinct amp_text, chosen from programme where task = '2'") == [("260 FH OR 6 MO", True)]
+    assert site.ask("select distinct amp_text, chosen from programme where task = '2'") == [("260 FH OR 3 MO", True)]
     results = site.run(as_of=day)
     assert states(site)["1"] == (200, 240, "in_force", day, "Rev 12")
     # Neither has been flown yet, so there is no second step, and no news.
