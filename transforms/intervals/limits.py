@@ -23,11 +23,15 @@ _UNITS = {
     )
     for spelling in spellings
 }
+#: A letter that may as well be a check's: its unit, and the least amount that is surely of that unit.
+_LETTERS = {"C": ("FC", 50), "D": ("DY", 7), "H": ("FH", 100), "W": ("WK", 1), "M": ("MO", 1), "Y": ("YR", 1)}
+#: A longer multiple of a check is read only if it says so, as `16A CHECK` does.
+_LONGEST_MULTIPLE = 12
 # A point before exactly three digits may separate thousands, so `25.000 FH` is not read at all.
 _AMOUNT = r"(?P<amount>[1-9]\d{0,2}(?:[, ]\d{3}){1,2}|\d{1,9}(?:\.(?:\d{1,2}|\d{4,}))?)"
-_LIMIT = re.compile(rf"{_AMOUNT}? ?-?(?P<unit>[A-Z][A-Z ]*?)(?:[ -]CHECKS?)?", re.ASCII)
+_LIMIT = re.compile(rf"{_AMOUNT}? ?-?(?P<unit>[A-Z][A-Z ]*?)(?P<check>[ -]CHECKS?)?", re.ASCII)
 _BETWEEN_LIMITS = re.compile(r"\bOR\b|[;\n]|(?<=[A-Z]) ?/")
-_AFTER_A_UNIT = re.compile(rf"(\d ?(?:{'|'.join(_UNITS)}))(?:, ?| )(?=\d)")
+_AFTER_A_UNIT = re.compile(rf"(\d ?(?:{'|'.join(_UNITS)})|\d{{3}} ?[CDH])(?:, ?| )(?=\d)")
 _FIRST = re.compile(r"\(?\bWHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?(?:FIRST|EARLIER|SOONER)\b\)?")
 _LATER = re.compile(r"\(?\b(?:WHICHEVER\s+(?:(?:COMES|OCCURS|IS)\s+)?)?(?:LATER|LAST)\b\)?")
 _NOTE = re.compile(r"\(?\b(?:SEE )?NOTES?\b(?: \d{1,2}(?=\)| ?$))?\)?(?! \d)", re.MULTILINE)
@@ -81,17 +85,31 @@ def threshold_in(interval: str) -> str | None:
     return (match[1] or "").strip(" \n,;/") or None if match else None
 
 
+def _unit_of(match: re.Match[str], amount: float, letter_checks: Mapping[str, str]) -> str | None:
+    """Return the unit that a limit is surely in, or None."""
+    if match["unit"] in _LETTERS and not match["check"]:
+        unit, least = _LETTERS[match["unit"]]
+        may_be_the_check = match["unit"] in letter_checks and amount <= 2 * _LONGEST_MULTIPLE
+        return unit if amount >= least and not may_be_the_check else None
+    return _UNITS.get(match["unit"])
+
+
+def _names_a_check(match: re.Match[str], amount: float) -> bool:
+    """Return whether a limit is surely a multiple of a check. `2 D` and `7D` may as well be days."""
+    days = match["unit"] == "D" and (amount > 4 or " " in match[0])
+    return bool(match["check"]) or (amount <= _LONGEST_MULTIPLE and not days)
+
+
 def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> _Read:
     match = _LIMIT.fullmatch(piece)
     if match is None:
         return {}
     amount = float(re.sub("[, ]", "", match["amount"] or "1"))
-    if match["amount"] and match["unit"] in _UNITS:
-        unit = _UNITS[match["unit"]]
+    if match["amount"] and (unit := _unit_of(match, amount, letter_checks)):
         clock = "DY" if unit in CALENDAR_UNITS else unit
         return {clock: (amount * CALENDAR_UNITS.get(unit, 1), unit)} if amount else {}
     check = read_limits(letter_checks[match["unit"]], {}) if match["unit"] in letter_checks else None
-    if check is None or check.unread or check.whichever_later or not amount:
+    if check is None or check.unread or check.whichever_later or not amount or not _names_a_check(match, amount):
         return {}
     return {clock: (amount * limit, check.units[clock]) for clock, limit in check.by_clock.items()}
 

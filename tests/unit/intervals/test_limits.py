@@ -58,6 +58,26 @@ def test_what_could_be_misread_is_not_read(text):
     assert (found.by_clock, bool(found.unread)) == ({}, True)
 
 
+@pytest.mark.parametrize(
+    ("text", "with_checks", "without"),
+    [
+        *((text, {"FC": 800}, {"FC": 800}) for text in ("800 C", "800C")),
+        ("180 D", {"DY": 180}, {"DY": 180}),
+        ("3000 H 800 C", {"FH": 3000, "FC": 800}, {"FH": 3000, "FC": 800}),
+        ("24 M OR 3 Y", {"DY": 730.5}, {"DY": 730.5}),
+        *((text, {"FH": 12_000}, {}) for text in ("2C", "2 C")),
+        *((text, {"FH": 60_000}, {}) for text in ("2D", "2 D CHECK")),
+        ("16A CHECK", {"FH": 8000}, {}),
+        ("14 D", {}, {"DY": 14}),
+        *((text, {}, {}) for text in ("30 C", "2 D", "48 H", "16A", "600 A")),
+    ],
+)
+def test_a_letter_is_a_unit_or_a_check_only_where_that_is_sure(text, with_checks, without):
+    for checks, limits in (({"A": "500 FH", "C": "6000 H", "D": "30000 FH"}, with_checks), ({}, without)):
+        found = read_limits(text, checks)
+        assert (found.by_clock, bool(found.unread)) == (limits, not limits)
+
+
 @needs_shared
 def test_the_example_spellings():
     for row in pl.read_csv(SHARED / "exports" / "mpd-intervals.csv").iter_rows(named=True):
