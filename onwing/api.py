@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
@@ -84,21 +84,30 @@ def analyse(
         return results_of(site, lasting=False)
 
 
-def fit(data: Frame | str | PathLike[str], *, confidence: float = 0.95, shape: float | None = None) -> Fit:
+def fit(
+    data: Frame | str | PathLike[str],
+    *,
+    confidence: float = 0.95,
+    shape: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: str | Iterable[str] = (),
+) -> Fit:
     """Fit one data set, from a frame or a file.
 
-    The columns entry, lower, upper and count give a Weibull. The columns system, age and event give a power law.
-    With a `shape`, only the scale is fitted (Weibayes).
+    The columns lower and upper, or time and event, give a Weibull, with entry and count if there are any. The columns
+    system, age and event give a power law. With a `shape`, only the scale is fitted (Weibayes). `columns` gives the
+    header for any of ours, and `ignore` the headers that mean nothing. The fit's `remarks` are logged as warnings too.
     """
     if not 0.5 < confidence < 1:
         raise OnwingError(f"confidence must lie between 0.5 and 1, such as 0.95, and is {confidence}.")
     if shape is not None and not STATED_SHAPES[0] <= shape <= STATED_SHAPES[1]:
         raise OnwingError(f"shape must lie between {STATED_SHAPES[0]} and {STATED_SHAPES[1]}, and is {shape}.")
-    if isinstance(data, str | PathLike):
-        sample, systems, _ = read_sample(Path(data).read_bytes(), Path(data).name)
-    else:
-        sample, systems, _ = read_sample(as_csv(data, "data"), "data")
-    return fit_one(sample, systems, confidence, shape)
+    name = Path(data).name if isinstance(data, str | PathLike) else "data"
+    content = Path(data).read_bytes() if isinstance(data, str | PathLike) else as_csv(data, name)
+    sample, systems, remarks = read_sample(content, name, columns, [ignore] if isinstance(ignore, str) else ignore)
+    for remark in remarks:
+        logging.getLogger("onwing").warning("%s %s.", name, remark)
+    return replace(fit_one(sample, systems, confidence, shape), remarks=remarks)
 
 
 def study(file: str | PathLike[str], *, site: Folder | None = None) -> dict[str, Any]:

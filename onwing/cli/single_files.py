@@ -1,5 +1,6 @@
 """The commands that work on one file, and store nothing."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -42,7 +43,7 @@ def check(
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table in one of the two layouts.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table in one of the layouts below.")],
     as_json: AsJson = False,
     shape: Annotated[
         float | None,
@@ -50,25 +51,31 @@ def fit(
             min=STATED_SHAPES[0], max=STATED_SHAPES[1], help="Take this shape, and fit only the scale (Weibayes)."
         ),
     ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=HEADER", help="Read a header of the file as one of our columns.")
+    ] = None,
+    ignore: Annotated[list[str] | None, typer.Option(metavar="HEADER", help="Do not read this column.")] = None,
 ) -> None:
     """Fit one data set.
 
     For a Weibull, the columns are entry, lower, upper and count: a failure has its age in lower and
     upper, or the ages of the two checks that it lies between. A survivor leaves upper blank, and entry is
-    the age at which observation began.
+    the age at which observation began. In place of lower and upper, give time and event: 1 or F for a
+    failure, and 0 or S for a survivor.
 
     For a power law, the columns are system, age and event: 1 for a failure, and one row with 0 for
-    the end of each system's observation.
+    the end of each system's observation. With no such row, each ends at its last failure.
     """
     with plain_errors():
         from onwing.cli.answers import print_fit
         from transforms.ingest.reading.samples import read_sample
         from transforms.models.single import fit_one
 
-        sample, systems, remarks = read_sample(file.read_bytes(), file.name)
+        columns = {name.strip(): header for name, _, header in (each.partition("=") for each in column or ())}
+        sample, systems, remarks = read_sample(file.read_bytes(), file.name, columns, ignore or ())
         for remark in remarks:
             console(stderr=True).print(text(f"{file.name} {remark}."))
-        found = fit_one(sample, systems, stated_shape=shape)
+        found = replace(fit_one(sample, systems, stated_shape=shape), remarks=remarks)
         print_fit(found, as_json)
         if found.failures and not found.suspensions:
             console(stderr=True).print(text(f"{file.name} {_FAILURES_ALONE}.", "yellow"))

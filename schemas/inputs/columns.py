@@ -44,6 +44,8 @@ class Column:
     code_spellings: Mapping[str, str] = field(default_factory=dict)
     #: Further spellings that hold only under one header, which is in `plain` form.
     spellings_by_header: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    #: The column of hours to which it adds the minutes.
+    minutes_of: str = ""
 
     @property
     def codes(self) -> tuple[str, ...]:

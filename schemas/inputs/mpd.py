@@ -9,6 +9,7 @@ from schemas.inputs.programme import METHOD_INPUTS, REVIEW_INPUTS
 from schemas.inputs.shared import (
     PART_NUMBER,
     TASK,
+    minutes_of,
 )
 
 _FEC_LIST = r"^0?[5-9](\.0+)?([\s,;/&+|]+0?[5-9])*$"
@@ -85,6 +86,7 @@ MPD = Kind(
             Column(name, Type.TEXT, f"One limit, in {unit or 'its own unit'}", fallbacks=spellings(headers))
             for name, (unit, headers) in INTERVAL_COLUMNS.items()
         ),
+        minutes_of("man_hours", "man_minutes"),
         Column("interval_unit", Type.TEXT, "The unit of a bare number in interval", fallbacks=("unit", "UOM")),
     ),
     stand_ins=(("interval", tuple(INTERVAL_COLUMNS)),),

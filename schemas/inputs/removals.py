@@ -15,6 +15,7 @@ from schemas.inputs.shared import (
     SERIAL_NUMBER,
     TAIL,
     TYPES,
+    minutes_of,
 )
 
 #: For each logged clock, the columns of the unit's age and of the airframe counter.
@@ -119,6 +120,7 @@ REMOVALS = Kind(
                 "TSI, time since install, time since installation, hours since installation, FH since install,"
                 "FH since installation, hours on wing"
             ),
+            vague=("hours installed", "installed hours"),
         ),
         Column(
             "cycles_since_install",
@@ -128,6 +130,7 @@ REMOVALS = Kind(
             fallbacks=spellings(
                 "CSI, cycles since installation, FC since install, FC since installation, cycles on wing"
             ),
+            vague=("cycles installed", "installed cycles"),
         ),
         Column(
             "aircraft_hours",
@@ -168,7 +171,7 @@ REMOVALS = Kind(
             fallbacks=spellings("transaction type, event type, on/off, R/I, I/R"),
             vague=spellings("transaction, action, movement, status, type"),
             code_spellings=by_spelling(
-                install="I, INS, INST, INSTL, installed, installation, on, fit, fitted",
+                install="I, INS, INST, INSTL, INT/INST, initial install, installed, installation, on, fit, fitted",
                 remove="R, REM, RMV, removed, removal, off",
             ),
         ),
@@ -179,6 +182,8 @@ REMOVALS = Kind(
             fallbacks=spellings("transaction date, change date, date of change, replacement date"),
             vague=("date",),
         ),
+        minutes_of("hours_since_install", "minutes_since_install"),
+        minutes_of("aircraft_hours", "aircraft_minutes"),
         *_UNIT_ON,
         _TYPE_ASSUMED,
     ),

@@ -50,3 +50,9 @@ TASK = Column(
 TYPES = spellings("A/C type, ACFT type, aircraft model, A/C model, AMC, fleet type")
 COUNTER_HOURS = spellings("TAH, CTH, total aircraft hours, total airframe hours, aircraft total hours, A/C TSN, TTAF")
 COUNTER_CYCLES = spellings("TAC, CTY, total aircraft cycles, total airframe cycles, aircraft total cycles, A/C CSN")
+
+
+def minutes_of(hours: str, name: str, *fallbacks: str) -> Column:
+    """Return the column that holds the minutes, where the column `hours` has only the whole hours."""
+    meaning = f"The minutes, where {hours} has whole hours"
+    return Column(name, Type.NUMBER, meaning, "minutes", fallbacks=fallbacks, minutes_of=hours)

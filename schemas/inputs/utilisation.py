@@ -8,6 +8,7 @@ from schemas.inputs.shared import (
     COUNTER_HOURS,
     MOST_PER_DAY,
     TAIL,
+    minutes_of,
 )
 
 #: For each logged clock, the columns of what was flown and of the counter.
@@ -27,7 +28,8 @@ UTILISATION = Kind(
             "The day, or a month as `2024-03`",
             required=True,
             fallbacks=spellings(
-                "flight date, date of flight, log date, departure date, dep date, reading date, as of date, as of, RDT"
+                "flight date, date of flight, log date, departure date, dep date, reading date, as of date, as of, RDT,"
+                "FL date, flt date, date flown, leg date"
             ),
         ),
         Column(
@@ -40,6 +42,7 @@ UTILISATION = Kind(
                 "flight hrs, flt hrs, flt hours, flying hours, hours flown, FHR, flight time, flt time, air time,"
                 "airborne time, flight minutes, daily hours, monthly hours, aircraft hours, airframe hours, hrs"
             ),
+            vague=("total time",),
         ),
         Column(
             "cycles",
@@ -49,7 +52,7 @@ UTILISATION = Kind(
             aliases=("flight cycles", "FC"),
             fallbacks=spellings(
                 "flt cycles, flt cyc, cycles flown, FCY, daily cycles, monthly cycles, aircraft cycles,"
-                "airframe cycles, cyc, landings, ldgs, ldg"
+                "airframe cycles, cyc, landings, ldgs, ldg, all landings"
             ),
         ),
         Column(
@@ -83,6 +86,8 @@ UTILISATION = Kind(
         Column("year", Type.TEXT, "With month, and day if there is one, in place of date"),
         Column("month", Type.TEXT, "By number or name; alone, such as `Mar-2024`", fallbacks=("period", "year month")),
         Column("day", Type.TEXT, "The day of the month", fallbacks=("day of month",)),
+        minutes_of("hours", "minutes", "mins", "min"),
+        minutes_of("total_hours", "total_minutes"),
         Column("origin", Type.TEXT, "With destination, shows that rows are legs", fallbacks=("from", "dep", "ADEP")),
         Column("destination", Type.TEXT, "See origin", fallbacks=spellings("dest, to, arr, ADES")),
     ),

@@ -60,6 +60,11 @@ class ReadingSettings(Section):
     date_origin: Day | None = Field(
         None, description="Day 0, for dates written as numbers. Default: Excel's.", examples=[date(1971, 12, 31)]
     )
+    swapped_dates: bool | None = Field(
+        None,
+        description="Whether Excel swapped day and month in the dates up to the 12th. Default: refuse if it seems so.",
+        examples=[False],
+    )
     decimal_mark: Literal["auto", ".", ","] = Field("auto", description='".", "," or "auto" to tell by column.')
     encoding: str = Field("auto", description='For text that is not Unicode: a code page such as "cp1250", or "auto".')
     sheets: list[str] = Field([], description="The sheets to read. Default: each visible one with the columns.")

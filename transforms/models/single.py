@@ -56,6 +56,8 @@ class Fit:
     ranks: dict[str, Figures] = field(default_factory=dict)
     #: The statistic and p_value of each test that the data allow.
     tests: dict[str, Figures] = field(default_factory=dict)
+    #: What was assumed or left out in reading the data.
+    remarks: tuple[str, ...] = ()
 
 
 def _finite(values: dict[str, float], *names: str) -> Figures:
@@ -135,4 +137,5 @@ def fit_one(
         between_checks=int(likelihood.failures[0] - likelihood.timed[0]),
         ranks={"median": _line(sample, True), "mean": _line(sample, False)} if systems is None else {},
         tests=tests,
+        remarks=(),
     )

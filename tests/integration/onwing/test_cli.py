@@ -151,10 +151,10 @@ def test_fit(tmp_path):
     ("text", "words"),
     [
         (LIVES + "0,-3,,1", "line 6: lower is negative"),
-        (LIVES + "0,3,,0", "line 6: count must"),
+        (LIVES + "0,3,,1.5", "line 6: count must"),
         ("lower,upper\n", "no rows"),
         ("hours\n1\n", "no column for lower"),
-        ("system,age,event\nA,5,1\n", "line 2: system 'A' has 0 rows with event 0"),
+        ("system,age,event\nA,5,1\nB,9,0\n", "line 2: system 'A' has 0 rows with event 0"),
         ("system,age,event\nA,4,0\nA,5,1\n", "line 3: system 'A' fails after"),
     ],
 )

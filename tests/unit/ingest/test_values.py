@@ -79,7 +79,6 @@ def test_one_date_settles_its_whole_column():
         (("03/03/2024", "03/04/2024"), r"file.csv, line 3: removed_date '03/04/2024' may have the day or the month"),
         (("13/04/2024", "04/13/2024"), "line 3: .* has the month first, and '13/04/2024'"),
         (("24/03/20", "24/06/14", "24/09/25"), "year first or last"),
-        (("2024-03-01", "2024-04-01", "13/01/2024"), "Excel has probably swapped"),
     ],
 )
 def test_an_order_that_the_column_does_not_show_is_refused(texts, words):
@@ -232,3 +231,11 @@ def test_identifiers_that_excel_has_ruined_or_guarded():
 def test_a_position_or_flag_that_was_saved_as_a_number(one):
     rows = read(f"part_number,tail,position,removed,removed_date\nP,A,{one},{one},2024-01-10").rows
     assert rows.select("reason", "position", "removed").row(0) == (None, "1", True)
+
+
+def test_identifiers_that_look_alike_are_one():
+    texts = ["\x1f00-4 17", "00\u20114\xa017", "00-4 1\u200b7\x7f", "\u202a00-4 17\u202c", "_x001F_00-4\xad 17"]
+    rows = read("P/N,name,QPA\n" + "".join(f"{text},\x1f,\x022\n" for text in texts), PARTS).rows
+    assert set(rows.select("part_number", "name", "quantity_per_aircraft", "reason").rows()) == {
+        ("00-4 17", None, 2, None)
+    }

@@ -19,7 +19,7 @@ _ROW_ID = r"^(r[0-9a-f]{12}-[0-9]+)-([0-9a-f]{6})$"
 
 def own_rules(rules: FileSettings) -> FileSettings:
     """Return the rules for a file that Onwing wrote, where the export's headers, units and day numbers do not hold."""
-    return FileSettings(date_order=rules.date_order, codes=rules.codes, encoding=rules.encoding)
+    return FileSettings(date_order=rules.date_order, codes=rules.codes, encoding=rules.encoding, swapped_dates=False)
 
 
 def edited_rows(table: Table, kind: Kind) -> Table:

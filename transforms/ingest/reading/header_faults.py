@@ -6,7 +6,7 @@ from typing import TypeVar
 from schemas.errors import OnwingError, refusal
 from schemas.inputs import KINDS
 from schemas.inputs.columns import Kind
-from schemas.inputs.samples import EVENT_TABLE, LIFE_TABLE
+from schemas.inputs.samples import SAMPLE_KINDS
 from schemas.wording import listed
 from transforms.ingest.reading.headers import Header
 
@@ -43,7 +43,7 @@ def header_error(
     remedies += ["delete or rename what is there twice"] * bool(rivals)
     elsewhere = f"name your headers in onwing.toml under [columns.{kind.name}]; `onwing import` asks and writes that"
     if kind.name not in KINDS:
-        elsewhere = f"see `onwing {'fit' if kind in (LIFE_TABLE, EVENT_TABLE) else 'study'} --help` for the layout"
+        elsewhere = f"see `onwing {'fit' if kind in SAMPLE_KINDS else 'study'} --help` for the layout"
     remedy = f"In the header, {' and '.join(remedies)}, or {elsewhere}"
     return HeaderError(str(refusal(file, "; ".join(causes), remedy, header.line)), missing, rivals)
 

@@ -1,5 +1,6 @@
 """Decides which of a file's columns is which of ours. A header that could mean anything is judged by its values."""
 
+import re
 from collections.abc import Callable
 
 import polars as pl
@@ -14,6 +15,7 @@ from transforms.ingest.reading.vocabulary import FALLBACK, MAPPED, VAGUE
 
 #: Columns that are known by these values under any header: to miss one would turn every row into a failure.
 _TELLING_VALUES = {"removal_type": (r"(?i)^(un\W?)?sch", 0.5), "event": (r"(?i)^(inst|rem|(on|off|in|out|i|r)$)", 0.9)}
+_COUNTER_AT_REMOVAL = r"^(hours|cycles) (removed|off)$|^removed (hours|cycles)$"
 
 
 def missing_from(names: set[str], kind: Kind) -> list[str]:
@@ -65,6 +67,16 @@ def place_columns(
         elif ranks[name] >= FALLBACK:
             remarks.append(f"has {name} in '{labels[places[name]]}', and '{labels[place]}' was passed over")
 
+    # In other layouts these are the airframe's counters: `Total time`, and `Hours installed` beside `Hours removed`.
+    in_its_layout = {"origin", "destination"} <= places.keys() or (
+        "event_date" in places and not any(re.search(_COUNTER_AT_REMOVAL, each.words) for each in header.headings)
+    )
+    for name in ("hours", "hours_since_install", "cycles_since_install"):
+        if ranks.get(name, 0) >= VAGUE and not in_its_layout:
+            del places[name]
+    for name, column in kind.readable.items():
+        if column.minutes_of and column.minutes_of not in places and ranks.get(name, MAPPED) != MAPPED:
+            del places[name]
     if kind is REMOVALS and ROW_ID not in places:
         dated = "removed_date" in places
         if "event" in places and (dated or "event_date" not in places):

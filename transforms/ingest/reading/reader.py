@@ -16,6 +16,7 @@ from transforms.ingest.reading.dropped_back import edited_rows, own_rules
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
 from transforms.ingest.reading.layouts import mpd, removals, utilisation
+from transforms.ingest.reading.minutes import with_minutes
 from transforms.ingest.reading.other_columns import questions_on, with_flags, without_left_out
 from transforms.ingest.reading.questions import refuse_any
 from transforms.ingest.reading.shared_days import without_placeholders
@@ -85,6 +86,7 @@ def _reading(
     table: Table, rows: pl.DataFrame, remarks: list[str], kind: Kind, rules: FileSettings, file: str
 ) -> Reading:
     dropped_back, more = ROW_ID in table.headings, list[str]()
+    rows, table, on_minutes = with_minutes(rows, table, kind, rules)
     if kind is UTILISATION:
         rows, more = utilisation.normalise(rows, table, rules, file, trusted=dropped_back)
     elif kind is REMOVALS:
@@ -97,7 +99,7 @@ def _reading(
             more = ["has only a month or year as in_service_date, read as its first day"]
     rows, on_flags = with_flags(rows, table, kind, rules)
     more += on_flags + (removals.on_assumed_types(rows) if kind is REMOVALS else [])
-    refuse_any(questions_on(rows, table, rules), table.place, file)
+    refuse_any(on_minutes + questions_on(rows, table, rules), table.place, file)
     rows = with_complaints(rows, kind, table.place, condemn=not dropped_back)
     rows = rows.with_columns(col("reason").fill_null(breaches(kind, rows)))
     if not dropped_back and rows.height >= ROWS_THAT_CONDEMN_A_FILE and rows["reason"].null_count() == 0:

@@ -55,12 +55,6 @@ class Sign:
     unless: str = ""
 
 
-def words_of(heading: Heading) -> str:
-    """Return the words of a heading, as a sign matches them: `IsVoid?` as `is void`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", f"{heading.label} {heading.below}").replace("#", " no ")
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
 def _flag(words: str) -> str:
     """Return the pattern of a flag's header, which is one of the words with no more than a flag's usual additions."""
     around = "is|was|has|unit|part|removal|rem|row|record|flight|leg|card|task|wo|entry"
@@ -73,6 +67,7 @@ def _count(things: str) -> str:
 
 
 _EVENTS = ("utilisation", "removals", "inspections", "findings", "amp")
+_FITS = ("life", "recurrent", "time")
 _STATUS = r"(?:.* )?(?:status|state|type|reason|code|category|action|disposition|result|outcome|remarks?|comments?)"
 _STATUS += r"(?: (?:code|text|name|for removal|of removal))?"
 _VOID = "void(?:ed)?|cancell?ed|canx|cnx|cnl|cxl|deleted|reversed|duplicate|invalid|entered in error"
@@ -156,6 +151,23 @@ SIGNS = (
         column="cycles",
         unless="cycles",
     ),
+    Sign(
+        ("utilisation",),
+        "(?!.*(?:block|taxi|delay|ground|apu|eng|dep|arr|sched|turn))(?:.* )?(?:mins?|minutes|mm)(?: .*)?|fm",
+        _is("0?[1-9]|[1-5][0-9]"),
+        (col("hours") % 1 == 0).all() & col("hours").is_not_null(),
+        "be the minutes, beside hours that are all whole",
+        column="minutes",
+        unless="minutes",
+    ),
+    Sign(
+        ("utilisation",),
+        "(?:.* )?(?:date|dt|day|datum|std|atd)(?: .*)?",
+        SAYS_SOMETHING,
+        col("monthly") & (TEXT.n_unique().over("tail", "date") > 1),
+        "be the day of the flying, since an aircraft has several in a month",
+        column="date",
+    ),
     _typed(_flag(_SCHEDULED), SAYS_NO, "unscheduled", _UNTYPED, certain=True),
     _typed(_flag(_UNSCHEDULED), SAYS_NO, "scheduled", _UNTYPED, certain=True),
     _typed(_flag(_SCHEDULED), SAYS_YES, "scheduled", _NOT_SPECIAL, certain=True),
@@ -211,6 +223,57 @@ SIGNS = (
     _graded(_flag("minor"), SAYS_YES, "minor"),
     _graded(_flag("unrelated|(?:not|non) (?:task )?related"), SAYS_YES, "unrelated"),
     _graded(_flag("related(?: to)?"), SAYS_NO, "unrelated"),
+    Sign(
+        _FITS,
+        _count("qty|quantity|count|number|n|units|items|failures|suspensions|survivors|freq|frequency|weights?"),
+        _NOT_ONE,
+        # A column that numbers the rows counts nothing.
+        ~(TEXT.cast(pl.Float64).diff() == 1).all() | (pl.len() < 3),
+        "be how many units the row stands for",
+        column="count",
+    ),
+    Sign(
+        ("life", "time"),
+        "(?:.* )?(?:entry|start|begin|trunc[a-z]*|last inspect(?:ed|ion))(?: (?:age|time|hours|cycles))?",
+        SAYS_SOMETHING & _is("[0-9.,]+"),
+        _ANY,
+        "be the age at which observation began",
+        remedy="call it entry if it is, or lower beside upper if a failure lies between two ages",
+    ),
+    Sign(
+        ("recurrent",),
+        "(?:entry|start|begin)(?: (?:age|time|hours|cycles))?",
+        SAYS_SOMETHING & _is("[0-9.,]+"),
+        col("age") == col("age").min().over("system"),
+        "be the age at which observation began, and each system is taken as observed from 0",
+        remedy="load the repairs as removals of a site, which allows for that",
+    ),
+    Sign(
+        _FITS,
+        "(?:.* )?(?:mins?|minutes)",
+        SAYS_SOMETHING,
+        _ANY,
+        "be the minutes of each age",
+        remedy="add them to the ages",
+    ),
+    Sign(
+        _FITS,
+        _flag("event|status|state|type|fail(?:ed|ure)?|cens[a-z]*|suspen[a-z]*|f (?:or )?s|survived|running"),
+        SAYS_YES | SAYS_NO | _is("[sc]|fail(?:ed|ure)?|suspen[a-z]*|censored|survived|running"),
+        (col("failed").n_unique().over("text") > 1) | (TEXT.n_unique() > col("failed").n_unique()),
+        "say which units failed, and does not agree with the columns that were read",
+        remedy="make them agree",
+    ),
+    Sign(_FITS, _flag(_VOID + "|excluded?"), SAYS_YES, _ANY, _NO_COUNT, remedy="delete those rows"),
+    Sign(_FITS, _flag("valid|included?"), SAYS_NO, _ANY, _NO_COUNT, remedy="delete those rows"),
+    Sign(
+        ("time",),
+        "(?:system|unit|machine|asset|equipment|subject)(?: (?:id|no))?|id",
+        SAYS_SOMETHING,
+        TEXT.is_duplicated() & (TEXT.n_unique() > 1),
+        "name a system that was repaired, since it has several rows",
+        column="system",
+    ),
     _mandatory("ad|airworthiness directive", "AD"),
     _mandatory("cmr", "CMR"),
     _mandatory("ali|awl|als|airworthiness limitation", "ALI"),
@@ -232,5 +295,4 @@ SIGNS = (
 
 def signs_of(heading: Heading, kind: Kind) -> list[Sign]:
     """Return the signs that a heading has in a kind of file."""
-    words = words_of(heading)
-    return [sign for sign in SIGNS if kind.name in sign.kinds and re.fullmatch(sign.header, words)]
+    return [sign for sign in SIGNS if kind.name in sign.kinds and re.fullmatch(sign.header, heading.words)]

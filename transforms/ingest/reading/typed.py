@@ -9,13 +9,14 @@ from schemas.inputs import ROW_ID
 from schemas.inputs.columns import Column, Kind, Type, plain
 from schemas.inputs.contracts import joined
 from schemas.inputs.programme import METHOD_INPUTS, REVIEW_INPUTS
-from schemas.inputs.samples import EVENT_TABLE, LIFE_TABLE
+from schemas.inputs.samples import SAMPLE_KINDS
 from schemas.settings.reading import FileSettings, where_to_set
 from schemas.wording import counted
 from transforms.ingest.reading.cells import values
 from transforms.ingest.reading.cells.dates import EXCEL_ORIGIN, read_dates
 from transforms.ingest.reading.cells.numbers import TWO_WAY, Figures, Mark
 from transforms.ingest.reading.cells.unclear import UnclearError
+from transforms.ingest.reading.formats.xlsx_marks import NO_RESULT, NOT_CALCULATED
 from transforms.ingest.reading.table import Table
 
 col = pl.col
@@ -23,6 +24,8 @@ col = pl.col
 ROWS_THAT_CONDEMN_A_FILE = 5
 #: The dates that may be a month or a year. Their rows get a `precision`.
 _COARSE = {"date": ("month",), "in_service_date": ("month", "year")}
+#: The headers of the on-time table of the US Bureau of Transportation Statistics, whose AIR_TIME is in minutes.
+_ON_TIME_TABLE = {"fldate", "tailnum", "airtime"}
 _SAMPLED = 100_000
 _NUMERIC = (Type.NUMBER, Type.POSITIVE, Type.COUNT, Type.PROBABILITY)
 
@@ -64,7 +67,7 @@ class _ColumnReader:
 
     def blanks(self, column: Column) -> str | None:
         """Return the pattern of the texts that stand for a blank in a column, or None."""
-        if self.kind in (LIFE_TABLE, EVENT_TABLE):
+        if self.kind in SAMPLE_KINDS:
             return None
         if column.type != Type.TEXT or column in METHOD_INPUTS + REVIEW_INPUTS:
             return values.NO_VALUE
@@ -75,7 +78,7 @@ class _ColumnReader:
         return values.NO_NAME + ("|^NA$" if from_r else "")
 
     def texts(self, column: Column, cells: _Distinct) -> pl.Series:
-        texts = values.recoded(cells.texts, self.rules.codes.get(column.name, {}))
+        texts = values.recoded(values.as_seen(cells.texts, column), self.rules.codes.get(column.name, {}))
         if not (pattern := self.blanks(column)):
             return texts
         words = texts.drop_nulls()
@@ -91,7 +94,8 @@ class _ColumnReader:
         texts, unit = values.without_time(texts), self.table.headings[column.name].unit
         order = self.rules.date_order if self.rules.date_order != "auto" else (unit and unit.name) or "auto"
         different = texts.drop_nulls().unique(maintain_order=True).to_list()
-        days, ways = read_dates(different, order, self.rules.date_origin, self.table.date_origin or EXCEL_ORIGIN)
+        origin = self.table.date_origin or EXCEL_ORIGIN
+        days, ways = read_dates(different, order, self.rules.date_origin, origin, self.rules.swapped_dates)
         self.remarks += [f"has {column.name} {way}" for way in ways]
         days = {text: day for text, day in days.items() if day.precision in ("day", *_COARSE.get(column.name, ()))}
         real = {text: day for text, day in days.items() if not values.is_placeholder(day, column)}
@@ -124,6 +128,8 @@ class _ColumnReader:
             mapped = header == name and heading.is_called(self.rules.columns.get(name, ""))
             if heading.is_called(header) or mapped:
                 return unit
+        if name == "hours" and {plain(each.name) for each in self.table.headings.values()} >= _ON_TIME_TABLE:
+            return "minutes"
         return "minutes" if plain(heading.name).endswith("minutes") else heading.unit and heading.unit.name
 
     def numbers(self, texts: pl.Series, name: str, figures: dict[str, Figures]) -> pl.Series:
@@ -165,6 +171,12 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
         *(pl.lit(None, pl.String).alias(unread(name)) for name in kind.readable),
     )
     for column in present:
+        if (cells[column.name].texts == NOT_CALCULATED).any():
+            row = table.cells.filter(col(column.name) == NOT_CALCULATED).row(0, named=True)
+            cause = (
+                f"the formulas under '{table.headings[column.name].label}' were never calculated, and are stored as 0"
+            )
+            raise refusal(row.get("place", table.place), cause, "Open the workbook in Excel and save it", row["line"])
         try:
             typed = reader.column(texts[column.name], column, figures)
             rows = rows.with_columns(
@@ -182,7 +194,8 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
 def _complaint(column: Column) -> pl.Expr:
     text = col(unread(column.name))
     two_way = "can be read with a decimal or a thousands separator; write it without one, or set decimal_mark"
-    wrong = pl.when(text.str.contains(TWO_WAY) & (column.type in _NUMERIC)).then(pl.lit(two_way))
+    marked = pl.when(text.str.contains(TWO_WAY) & (column.type in _NUMERIC)).then(pl.lit(two_way))
+    wrong = marked.when(text == NO_RESULT).then(pl.lit("was never calculated; open the workbook in Excel and save it"))
     return pl.format(
         "{} '{}' {}", pl.lit(column.name), text.str.slice(0, 60), wrong.otherwise(pl.lit(values.expected(column)))
     )

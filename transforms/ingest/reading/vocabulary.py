@@ -15,12 +15,12 @@ from schemas.settings.reading import FileSettings
 #: Ranks of a spelling; the lowest wins. Fallbacks and vague ones count up from theirs.
 MAPPED, OWN, FALLBACK, UNDER_A_GROUP, VAGUE = 0, 1, 2, 100, 200
 _UNITS = {
-    r"(in )?min(ute)?s?\.?": ("time", "minutes"),
+    r"(in )?min(ute)?s?\.?|mm": ("time", "minutes"),
     r"(in )?sec(ond)?s?": ("time", "seconds"),
     r"h+\.mm": ("time", "hh.mm"),
     r"h+mm": ("time", "hhmm"),
     r"dec(imal)?\.?( h(ou)?rs)?": ("time", "hours"),
-    r"h|f/?h|m/?h|h(ou)?rs?\.?|h+:mm(:ss)?": ("time", None),
+    r"hh?|f/?h|m/?h|h(ou)?rs?\.?|h+:mm(:ss)?": ("time", None),
     r"f/?c|cyc(les)?|ldgs?": ("cycles", None),
     r"dd?\W?mm?\W?yy(yy)?": ("date", "day_first"),
     r"mm?\W?dd?\W?yy(yy)?": ("date", "month_first"),
@@ -31,6 +31,7 @@ _UNITS = {
 _SUFFIX = re.compile(r"(?s)(.+?)\s*[(\[](.*)[)\]]|(.+?)[\s_]+((?:in[ _])?min(?:ute)?s?|dec(?:imal)?|utc)")
 #: Hours and cycles under these are not the aircraft's flying.
 OTHER_CLOCKS = re.compile(r"\b(apu|block|eng(ine)?|taxi|ground|planned|average|avg)\b", re.IGNORECASE)
+_HOURS, _MINUTES = r"h(ou)?rs?|hh?|time", r"min(ute)?s?|mm"
 _FLYING = re.compile(r"h(ou)?rs?|time|cyc|landing|\b(f/?[hc]|[tc]s[ni])\b", re.IGNORECASE)
 
 
@@ -43,7 +44,7 @@ class Unit(NamedTuple):
 
     def suits(self, column: Column) -> bool:
         """Return whether the column can be in this unit."""
-        own = "time" if column.is_duration else "cycles" if column.unit == "FC" else column.type
+        own = "time" if column.is_duration or column.minutes_of else "cycles" if column.unit == "FC" else column.type
         return self.measures in ("any", own) or column.type == Type.TEXT
 
 
@@ -65,6 +66,12 @@ class Heading:
     def label(self) -> str:
         """Return the group and name together, as messages show them."""
         return " ".join(f"{self.group} {self.name}".split())
+
+    @property
+    def words(self) -> str:
+        """Return its words in lower case, with one space between them: `IsVoid?` as `is void`."""
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", f"{self.label} {self.below}").replace("#", " no ")
+        return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
     @property
     def _split(self) -> tuple[str, Unit | None]:
@@ -102,6 +109,27 @@ class Meaning(NamedTuple):
 def _sided(column: Column, *words: str) -> set[str]:
     names = (column.name, *column.aliases, *column.fallbacks)
     return {plain(form) for name in names for word in words for form in (name + word, word + name)}
+
+
+def _hours_beside(headings: list[Heading], place: int) -> int | None:
+    """Return the index of the hours whose minutes a heading holds: `Flight Hrs` for `Flight Mins`. None if none."""
+
+    def rest(heading: Heading) -> list[str]:
+        return [word for word in heading.words.split() if not re.fullmatch(f"{_HOURS}|{_MINUTES}|in", word)]
+
+    def has(heading: Heading, pattern: str) -> bool:
+        return bool(re.search(rf"\b({pattern})\b", heading.words))
+
+    own = headings[place]
+    if not has(own, _MINUTES) or has(own, "h(ou)?rs?|hh?"):
+        return None
+    others = [index for index, each in enumerate(headings) if each.words and not has(each, _MINUTES)]
+    if not rest(own):
+        after_hours = place - 1 in others and (has(headings[place - 1], _HOURS + "|fh|tah|ts[ni]|block"))
+        return place - 1 if after_hours else None
+    return min(
+        (index for index in others if rest(headings[index]) == rest(own)), key=lambda i: abs(i - place), default=None
+    )
 
 
 class Vocabulary:
@@ -143,9 +171,20 @@ class Vocabulary:
                 return found
         return []
 
+    def _with_minutes(self, headings: list[Heading], found: list[list[Meaning]]) -> list[list[Meaning]]:
+        """Return the meanings with each column of minutes given to its hours, and to no others."""
+        minutes = {column.minutes_of: name for name, column in self.columns.items() if column.minutes_of}
+        paired = list(found)
+        for place, heading in enumerate(headings if minutes else ()):
+            stated = any(map(heading.is_called, self._ignored)) or any(rank == MAPPED for rank, _ in found[place])
+            if not stated and (hours := _hours_beside(headings, place)) is not None:
+                own = [Meaning(max(rank, FALLBACK), minutes[name]) for rank, name in found[hours] if name in minutes]
+                paired[place] = own or [each for each in found[place] if each.name not in minutes.values()]
+        return paired
+
     def meanings(self, headings: list[Heading]) -> list[list[Meaning]]:
         """Return what each heading may mean. Beside `partno_off`, a plain `partno` is the part that was put on."""
-        found = [self._of_one(heading) for heading in headings]
+        found = self._with_minutes(headings, [self._of_one(heading) for heading in headings])
         forms = [
             set() if meanings else {form for form, _ in each.forms()}
             for each, meanings in zip(headings, found, strict=True)

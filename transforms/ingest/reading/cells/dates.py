@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from statistics import median
 
 from schemas.inputs.columns import plain
+from transforms.ingest.reading.cells.swapped import put_right
 from transforms.ingest.reading.cells.unclear import UnclearError
 
 #: A time of day after a date. It is dropped, and the day stands as it was written.
@@ -161,21 +162,6 @@ def _order_of(candidates: dict[str, dict[str, Day]]) -> str:
     return order
 
 
-def _refuse_half_converted(settled: Collection[Day], candidates: dict[str, dict[str, Day]]) -> None:
-    """Refuse a column in which Excel's regional setting made 03/04 the wrong date, and left 13/04 as text."""
-    converted = {day.date for day in settled if day.precision == "day" and day.date.year > 1900}
-    texts = [days for days in candidates.values() if min(day.date.year for day in days.values()) < PLACEHOLDER_YEAR]
-    left_as_text = texts and all(not {"day_first", "month_first"} <= days.keys() for days in texts)
-    if left_as_text and all(day.day <= 12 for day in converted) and sum(day.day != day.month for day in converted) >= 2:
-        cause = (
-            "is text, as are all dates after the 12th, while the earlier ones are true dates. "
-            "Excel has probably swapped their day and month, so export the file again and do not save it in Excel"
-        )
-        raise UnclearError(
-            next(iter(candidates)), cause, 'date_order = "day_first" (or "month_first") if they are right'
-        )
-
-
 def _counted_days(counts: dict[str, int], others: int, origin: date | None, excel_origin: date) -> dict[str, Day]:
     """Return the dates that are written as numbers of days. Zero is how systems write no date."""
     if origin is None:
@@ -192,7 +178,11 @@ def _counted_days(counts: dict[str, int], others: int, origin: date | None, exce
 
 
 def read_dates(
-    texts: Collection[str], order: str, origin: date | None, excel_origin: date = EXCEL_ORIGIN
+    texts: Collection[str],
+    order: str,
+    origin: date | None,
+    excel_origin: date = EXCEL_ORIGIN,
+    swapped: bool | None = None,
 ) -> tuple[dict[str, Day], list[str]]:
     """Return the day of each text that is a date, and remarks. Raise UnclearError if there are two readings."""
     spelled = {text: _spelled(text) for text in texts}
@@ -207,7 +197,14 @@ def read_dates(
     if candidates:
         if order == "auto":
             order = _order_of(candidates)
-            _refuse_half_converted(days.values(), candidates)
             remarks.append(f"with the {order.replace('_', ' ')}")
         days |= {text: by_order[order] for text, by_order in candidates.items() if order in by_order}
+    real = {
+        text: day.date
+        for text in texts
+        if (day := days.get(text)) and day.precision == "day" and 1971 < day.date.year < PLACEHOLDER_YEAR
+    }
+    if mended := put_right(real, candidates.keys(), swapped):
+        days |= {text: Day(day) for text, day in mended.items()}
+        remarks.append("with the day and month swapped back, up to the 12th")
     return days, remarks

@@ -21,8 +21,14 @@ NO_VALUE = (
 NO_NAME = r"(?i)^(n/a|null|none|nan|\\n|-+|unk|unknown|nsn|tb[ad])$"
 JOINING = ("serial_number", "serial_number_on", "part_number_on", "position", "family", "aircraft_type", "part_number")
 #: What Excel leaves of a failed formula, and of a long identifier that it took for a number.
-_RUINED = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|FORMULA-WITHOUT-RESULT|#{3,})|[0-9]([.,][0-9]+)?E\+[0-9]{2})$"
+_RUINED = (
+    r"^(#(N/A|DIV/0!|NAME\?|(REF|VALUE|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON)!|GETTING_DATA"
+    r"|FORMULA-WITHOUT-RESULT|#{3,})|[0-9]([.,][0-9]+)?E\+[0-9]{2})$"
+)
+#: Control characters, also as a workbook escapes them, and those that take no room, such as a soft hyphen.
+_UNSEEN = r"[\p{Cc}\p{Cf}--[\t\n\x0b\x0c\u200c\u200d]]|_x00[01][0-9A-F]_"
 _FREE_TEXT = ("name", "description", "operator", "base", "threshold", "origin", "destination")
+_A_LEG = r"^[01]?[0-9]?([.,:][0-9]+)*$"
 _FEC = r"(?i)^(?:(?:fec|cat|mrb)\W*)?0?[5-9]\b"
 
 
@@ -31,6 +37,17 @@ def translated(texts: pl.Series, meaning: Callable[[str], object], dtype: pl.Dat
     different = texts.drop_nulls().unique(maintain_order=True)
     meanings = pl.Series([meaning(text) for text in different], dtype=dtype)
     return texts.replace_strict(different, meanings, default=None, return_dtype=dtype)
+
+
+def as_seen(texts: pl.Series, column: Column) -> pl.Series:
+    """Return texts without the characters that nobody sees, so that two identifiers which look alike are one."""
+    if not texts.str.contains(r"[^ -~]|_x00").any():
+        return texts
+    texts = texts.str.replace_all(_UNSEEN, "")
+    if column.type == Type.TEXT and column.name not in _FREE_TEXT:
+        texts = texts.str.replace_all(r"\p{Cf}", "").str.replace_all(r"\p{Zs}", " ")
+        texts = texts.str.replace_all(r"[\u2010-\u2013\u2212]", "-").str.normalize("NFC")
+    return texts.str.strip_chars().replace("", None)
 
 
 def recoded(texts: pl.Series, codes: Mapping[str, str]) -> pl.Series:
@@ -103,7 +120,7 @@ def share_that_fits(texts: pl.Series, column: Column, header: str, rules: FileSe
     elif column.name == "task_type":
         fitting = translated(texts, lambda text: plain(text) in TASK_TYPES, pl.Boolean())
     else:
-        fitting = texts.str.contains(_FEC if column.name == "fec" else "")
+        fitting = texts.str.contains({"fec": _FEC, "hours": _A_LEG}.get(column.name, ""))
     return float(fitting.sum() / texts.len())
 
 

@@ -65,7 +65,7 @@ def normalise(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     unknown_labour = rows.filter(col(unread("man_hours")).is_not_null())["line"]
     remark = f"has man_hours that are no single number on line {listed(unknown_labour)}, read as blank"
     return rows.with_columns(
-        pl.lit(None, pl.String).alias(unread("man_hours")),
+        *(pl.lit(None, pl.String).alias(unread(name)) for name in ("man_hours", "man_minutes")),
         interval=pl.concat_str([own, *limits], separator=" OR ", ignore_nulls=True).replace("", None),
         fec=fec.replace("", None),
     ), [remark] if unknown_labour.len() else []

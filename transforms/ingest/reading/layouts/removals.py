@@ -70,7 +70,9 @@ def _events(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
         removed=pl.coalesce(col("event") == "remove", "removed", pl.when("from_event").then(True)),
     )
     # On an installation's row, counters and ages are those at its start, and say nothing of the time on wing.
-    return rows.with_columns(_blank(install & col("from_event"), *STATED_FIGURES))
+    return rows.with_columns(
+        _blank(install & col("from_event"), *STATED_FIGURES, "minutes_since_install", "aircraft_minutes")
+    )
 
 
 def _no_fault_found(rows: pl.DataFrame, table: Table) -> pl.DataFrame:

@@ -66,7 +66,8 @@ def _holds_monthly_totals(rows: pl.DataFrame, header: str) -> bool:
 def _refuse_other_units(rows: pl.DataFrame, table: Table, file: str) -> None:
     hours = rows.select("line", "hours", "monthly").filter(~col("monthly"), col("hours") > 0)
     over = hours.filter(col("hours") > HOURS_PER_DAY)
-    if over.height >= ROWS_THAT_CONDEMN_A_FILE and over.height > hours.height / 2:
+    enough = over.height >= ROWS_THAT_CONDEMN_A_FILE or over.height == hours.height > 1
+    if enough and over.height > hours.height / 2:
         label = table.headings["hours"].label
         cause = f"'{label}' is over 24 in {over.height:,} of {hours.height:,} rows, so it is not a day's hours"
         remedy = (
