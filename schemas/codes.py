@@ -123,6 +123,15 @@ class Method(StrEnum):
     DEMONSTRATION = "demonstration"
     TASK_FINDINGS = "task_findings"
     SYSTEM_STUDY = "system_study"
+    #: Also the `basis` of a forecast that rests on their lives.
+    OTHER_OPERATORS = "other_operators"
+
+
+class Side(StrEnum):
+    """Whose a life is. One whose operator cannot be told is among the others'."""
+
+    OWN = "own"
+    OTHERS = "others"
 
 
 class Basis(StrEnum):

@@ -18,7 +18,7 @@ from schemas.codes import Role
 from schemas.inputs import AMP, FAMILY, FINDINGS, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
 from schemas.notices import Notice, gathered, on_files, on_models
 from schemas.settings import Settings
-from schemas.tables import Table, cards, life_data, programme, results, studies
+from schemas.tables import Table, cards, life_data, operators, programme, results, studies
 from transforms.ingest.records.as_of import up_to
 from transforms.intervals.all_cases import cases_of, series_of
 from transforms.intervals.caps import caps_by_task
@@ -35,17 +35,20 @@ from transforms.life_data.build import build_lives
 from transforms.life_data.coverage import period_of
 from transforms.life_data.inspections import checks_done
 from transforms.life_data.lives import Lives
-from transforms.life_data.outside import own_and_outside
+from transforms.life_data.outside import outside_lives, outside_notices, own_and_outside, perhaps_own
+from transforms.life_data.outside_series import in_place_of_a_fleet
 from transforms.life_data.partitions import Partition, partitions_of
 from transforms.life_data.scope import PART_ON_TYPE, PART_TYPE, SERIES, Records, Rejected
 from transforms.life_data.survey import Survey, survey_of
 from transforms.life_data.trials import days_covered
 from transforms.models.diagnostics.model_checks import diagnose, in_use
 from transforms.models.fits import FIT, fit_all, usable_models, with_usable, without_survivors
+from transforms.models.operator_fits import models_to_borrow, operator_fits, own_rows
 from transforms.models.pooled_fits import summaries_of
 from transforms.models.ranks import rank_tables
 from transforms.monitoring.alert_levels import alert_levels
 from transforms.monitoring.forecast import outlook_of, service_of
+from transforms.monitoring.others_forecast import with_basis, with_others_models
 from transforms.monitoring.pooled_forecast import forecasts_in_use, with_year_ahead
 from transforms.monitoring.pooling import Pooled, clocks_to_pool, pool, too_few_parts
 from transforms.monitoring.short_lives import short_life_units
@@ -60,6 +63,7 @@ from transforms.verdicts.judgement import Judgement
 from transforms.verdicts.lost_rows import as_lost_rows, findings_without_cards, unclear_amp_rows
 from transforms.verdicts.method_rows import methods_table
 from transforms.verdicts.one_answer import reconciled
+from transforms.verdicts.other_operators import Outside, families_of, with_outside_lives
 from transforms.verdicts.recommend import recommend
 from transforms.verdicts.rules import judge
 
@@ -107,14 +111,16 @@ def analyse(analysis: Analysis, batch_checks: bool = True) -> Survey:
 def build_life_data(analysis: Analysis) -> Survey:
     """Work out the life of every unit from the records, and return the survey on which they rest."""
     tables, settings = analysis.tables, analysis.settings
-    records, _ = own_and_outside(Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS))), settings)
-    rejected = Rejected(up_to(tables.rejected(REMOVALS), analysis.as_of), *map(tables.rejected, (PARTS, INSPECTIONS)))
+    records, outside = own_and_outside(Records(*map(tables.records, (FLEET, UTILISATION, REMOVALS, PARTS))), settings)
+    lost = perhaps_own(up_to(tables.rejected(REMOVALS), analysis.as_of), outside)
+    rejected = Rejected(lost, *map(tables.rejected, (PARTS, INSPECTIONS)))
     mpd, amp, links, inspections, findings = map(tables.records, (MPD, AMP, TASK_PARTS, INSPECTIONS, FINDINGS))
-    period = period_of(records, rejected, inspections, analysis.as_of, analysis.today, settings)
+    period = period_of(records, rejected, inspections, analysis.as_of, analysis.today, settings, outside)
     survey = survey_of(
         records, rejected, _types_named(tables, records, settings), period, settings, inspections.height > 0
     )
-    del records  # a large fleet's are much of the memory
+    pool_alone = outside.height and _add_outside_lives(analysis, outside, records, survey)
+    del records, outside  # a large fleet's are much of the memory
     _revise_the_programme(analysis, mpd, amp, period.as_of)
     tasks = _tasks_in_force(tables, settings, mpd, links, survey.members, survey.part_types)
     began, aircraft = beginnings(tasks, tables.read(life_data.PAST_LIMITS), period.as_of), survey.observation.aircraft
@@ -137,11 +143,14 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.IN_FORCE: steps_earned(tasks, began, on_cards, fleet),
             life_data.MEASUREMENTS: survey.measurements,
             results.LOST_TASK_ROWS: as_lost_rows(findings_without_cards(up_to(findings, analysis.as_of), inspections)),
-            results.NOTICES: gathered([survey.notices, *notices_on_links(mpd, amp, links, inspections, findings)]),
+            results.NOTICES: gathered(
+                [survey.notices.filter(not pool_alone), *notices_on_links(mpd, amp, links, inspections, findings)]
+            ),
         }
     )
     del inspections, findings  # and so are its cards
-    for lives, frames in analysis.executor(partial(_build, survey), partitions_of(survey, frequencies, checks)):
+    partitions = () if pool_alone else partitions_of(survey, frequencies, checks)
+    for lives, frames in analysis.executor(partial(_build, survey), partitions):
         tables.add_lives(lives)
         analysis.add(frames)
     return survey
@@ -170,6 +179,20 @@ def _tasks_in_force(
 ) -> list[Task]:
     revised, shortest = tables.read(programme.REVISIONS), dict(tables.read(programme.SHORTEST_CHECKS).rows())
     return list(read_tasks(mpd, links, members, part_types, tables.records(FLEET), settings, revised, shortest))
+
+
+def _add_outside_lives(analysis: Analysis, outside: pl.DataFrame, own: Records, survey: Survey) -> bool:
+    """Add the lives that were on none of the own aircraft, and return whether they take the place of a fleet's."""
+    rows = outside_lives(outside, own.parts, survey)
+    analysis.add(
+        {operators.OUTSIDE_LIVES: rows, results.NOTICES: gathered(outside_notices(outside, rows, own, survey))}
+    )
+    if survey.observation.aircraft.height or rows.is_empty():
+        return False
+    lives, part_types, notices = in_place_of_a_fleet(rows, own.parts)
+    analysis.tables.add_lives(lives)
+    analysis.add({life_data.PART_TYPES: part_types, results.NOTICES: notices})
+    return True
 
 
 def _sum_the_cards(
@@ -229,12 +252,24 @@ def _each_partition(
         yield tables.lives(own), [rows.filter(each == number) for rows, each in zip(frames, numbers, strict=True)]
 
 
+def _compare_operators(analysis: Analysis, incomplete: pl.DataFrame) -> pl.DataFrame:
+    """Set the own fleet's lives beside the outside ones, and return the others' models that a forecast may borrow."""
+    tables, fits = analysis.tables, operators.OPERATOR_FITS.empty()
+    if (outside := tables.read(operators.OUTSIDE_LIVES)).height:
+        series = tables.read(life_data.LIFE_SERIES).join(tables.read(life_data.MEMBERS), on=PART_TYPE, how="semi")
+        partitions = _each_partition(tables, series.join(outside, on=SERIES, how="semi").filter(not _is_silent(tables)))
+        fits = operator_fits(outside, (own_rows(lives, incomplete) for lives, _ in partitions), analysis.settings)
+        analysis.add({operators.OPERATOR_FITS: fits})
+    return models_to_borrow(fits)
+
+
 def fit_models(analysis: Analysis) -> None:
     """Fit and test the models of every part type, and forecast its removals."""
     tables, read = analysis.tables, analysis.tables.read
     service = service_of(read(life_data.EXPOSURE), read(life_data.DAILY_USE), read(life_data.FLYING))
     incomplete = without_survivors(read(results.NOTICES))
-    about_parts = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES), service, incomplete
+    others = _compare_operators(analysis, incomplete)
+    about_parts = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES), service, incomplete, others
     work, summaries, outlooks = partial(_fit, tables.records(FLEET), analysis.settings), [], []
     for each in analysis.executor(work, _each_partition(tables, read(life_data.LIFE_SERIES), *about_parts)):
         analysis.add(each.frames)
@@ -244,10 +279,14 @@ def fit_models(analysis: Analysis) -> None:
         _borrow_and_forecast(analysis, *(pl.concat(rows, how="vertical_relaxed") for rows in (summaries, outlooks)))
 
 
+def _is_silent(tables: Tables) -> bool:
+    """Return whether the own fleet has no removal on record, and nobody vouches that it has had none."""
+    return tables.read(results.NOTICES).filter(topic=on_files.NO_REMOVALS.name)["blocks"].count() > 0
+
+
 def _has_rates(tables: Tables) -> bool:
     """Return whether removals have a rate in time: not if none has a date, or the site has cards in their place."""
-    silent = tables.read(results.NOTICES).filter(topic=on_files.NO_REMOVALS.name)["blocks"].count()
-    if silent and tables.read(cards.TASK_EVIDENCE).height:
+    if _is_silent(tables) and tables.read(cards.TASK_EVIDENCE).height:
         return False
     return tables.read(life_data.PERIOD)["records_start"].item() is not None
 
@@ -277,13 +316,15 @@ class _Fitted(NamedTuple):
 
 
 def _fit(fleet: pl.DataFrame, settings: Settings, partition: tuple[Lives, list[pl.DataFrame]]) -> _Fitted:
-    lives, (part_types, frequencies, service, incomplete) = partition
+    lives, (part_types, frequencies, service, incomplete, others) = partition
     fits = with_usable(fit_all(lives, part_types, settings.policy), incomplete)
     models = usable_models(fits, part_types)
     tested = in_use(models, frequencies)
     ranks, lines = rank_tables(tested, lives, settings.models.ranks == "median")
     diagnosis = diagnose(tested, fits, lives, fleet, settings)
-    outlook = outlook_of(models, lives, service, frequencies, diagnosis.checks, settings)
+    outlook = with_basis(
+        outlook_of(with_others_models(models, others), lives, service, frequencies, diagnosis.checks, settings)
+    )
     summaries = summaries_of(fits.filter("chosen"), lives, part_types, incomplete)
     frames = {
         results.FITS: fits.join(lines, on=FIT, how="left", maintain_order="left"),
@@ -325,6 +366,16 @@ def tasks_to_judge(tables: Tables, settings: Settings, rows: pl.DataFrame | None
     ]
 
 
+def outside_of(tables: Tables, tasks: list[Task]) -> Outside | None:
+    """Return the lives of some tasks' parts that were on none of the own aircraft, or None if there is no such life."""
+    if (fits := tables.read(operators.OPERATOR_FITS)).is_empty():
+        return None
+    parts, types = tables.records(PARTS), frozenset(tables.read(life_data.FLYING)["aircraft_type"])
+    families = families_of(tasks, parts)
+    lives = tables.read(operators.OUTSIDE_LIVES, families)
+    return Outside(lives, fits.filter(pl.col("family").is_in(families)), parts, types) if lives.height else None
+
+
 class ToJudge(NamedTuple):
     """Some tasks, with all that their verdicts rest on."""
 
@@ -334,20 +385,22 @@ class ToJudge(NamedTuple):
     uses: tuple[DailyUse, DailyUse]
     settings: Settings
     as_of: date
+    outside: Outside | None = None
 
 
 def to_judge(tables: Tables, settings: Settings, tasks: list[Task]) -> ToJudge:
     """Gather what the verdicts on some tasks rest on."""
     use = tables.read(life_data.DAILY_USE)
     uses = daily_rates(use), daily_rates(use, "recent")
-    return ToJudge(
-        tasks, part_models(tables, series_of(tasks)), uses, settings, tables.read(life_data.PERIOD)["as_of"].item()
-    )
+    as_of = tables.read(life_data.PERIOD)["as_of"].item()
+    return ToJudge(tasks, part_models(tables, series_of(tasks)), uses, settings, as_of, outside_of(tables, tasks))
 
 
 def verdicts(asked: ToJudge) -> tuple[list[Judgement], Frames]:
     """Return the verdict on each limit of some tasks, and the rows that state those verdicts."""
-    judgements = reconciled([judge(cases) for cases in cases_of(*asked).values()], asked.uses[0])
+    basis = asked.uses, asked.settings, asked.as_of
+    own = [judge(cases) for cases in cases_of(asked.tasks, asked.parts, *basis).values()]
+    judgements = reconciled(with_outside_lives(own, asked.outside, *basis), asked.uses[0])
     return judgements, recommend(asked.tasks, judgements, asked.uses[0], asked.settings)
 
 
@@ -390,7 +443,8 @@ def _review_programme(analysis: Analysis, tasks: list[Task], reviews: Reviews) -
     series = series.join(without_survivors(read(results.NOTICES)), on=SERIES, how="anti")
     partitions = _each_partition(analysis.tables, series, frequencies, checks)
     early = (early_failures(lives, tasks, done, part_types, settings) for lives, (tasks, done) in partitions)
-    models = in_use(usable_models(read(results.FITS), part_types), frequencies)
+    carried = part_types.join(read(life_data.MEMBERS), on=PART_TYPE, how="semi")
+    models = in_use(usable_models(read(results.FITS), carried), frequencies)
     analysis.add(
         {
             results.PROGRAMME_REVIEW: review_together(tasks, reviews, work, settings),

@@ -24,6 +24,7 @@ from transforms.backtest.origins import Origin, ToReplay, replay_origin
 from transforms.backtest.pooled_scores import pooled_outcome
 from transforms.backtest.scoring import forecasts_and_outcomes, removals_unforeseen, verdicts_in_hindsight
 from transforms.life_data.coverage import period_of
+from transforms.life_data.outside import own_and_outside
 from transforms.life_data.scope import Records, Rejected
 from warehouse import ledger, staging
 from warehouse.migrate import FORMAT
@@ -73,8 +74,9 @@ def backtest(
         programme = {table: tables.read(table) for table in (APPROVED_CHANGES, PAST_CHECKS)}
         recorded = programme | {table: tables.read(table) for table in (NOTICES, LOST_TASK_ROWS, PAST_LIMITS)}
     today, of_units = now().date(), Records(*(records[kind.name] for kind in (FLEET, UTILISATION, REMOVALS, PARTS)))
+    of_units, outside = own_and_outside(of_units, settings)
     lost = Rejected(*(rejected[kind.name] for kind in (REMOVALS, PARTS, INSPECTIONS)))
-    period = period_of(of_units, lost, records[INSPECTIONS.name], run["as_of"], today, settings)
+    period = period_of(of_units, lost, records[INSPECTIONS.name], run["as_of"], today, settings, outside)
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
     replay = partial(ToReplay, records, rejected, settings.without_secrets(), today)
     asked = [*(replay(day, (), programme) for day in days), replay(period.as_of, tuple(days), recorded)]

@@ -36,19 +36,30 @@ def _nothing_to_analyse(rejected: Rejected, cards: pl.DataFrame) -> OnwingError:
 
 
 def period_of(
-    records: Records, rejected: Rejected, cards: pl.DataFrame, as_of: date | None, today: date, settings: Settings
+    records: Records,
+    rejected: Rejected,
+    cards: pl.DataFrame,
+    as_of: date | None,
+    today: date,
+    settings: Settings,
+    outside: pl.DataFrame,
 ) -> Period:
-    """Return the days that the records cover, or refuse records that leave nothing to analyse."""
+    """Return the days that the records cover, or refuse records that leave nothing to analyse.
+
+    The `outside` installations, which were on none of the own aircraft, date only a site that has no other date.
+    """
     if as_of and as_of > latest_possible_day(today):
         raise SetUpError(f"The as-of day {as_of} is in the future. Give a day up to {today}.")
     removed = records.removals["removed_date"].drop_nulls()
     silent = settings.records_start is None and cards.is_empty()
-    if records.removals.is_empty() and (silent or records.fleet.is_empty()):
+    pool_will_do = outside.height and (cards.is_empty() or records.fleet.height)
+    if records.removals.is_empty() and not pool_will_do and (silent or records.fleet.is_empty()):
         raise _nothing_to_analyse(rejected, cards)
     dates = pl.concat([removed, records.removals["installed_date"], records.utilisation["date"]]).unique().sort()
     dates = dates if len(dates) else cards["date"].unique().sort()
     dates = dates.filter(dates <= latest_possible_day(today))
-    last_on_record = dates[-1] if len(dates) else as_of or today
+    known = dates if len(dates) else pl.concat([outside["removed_date"], outside["installed_date"]]).drop_nulls().sort()
+    last_on_record = known[-1] if len(known) else as_of or today
     first = removed if records.removals.height else pl.concat([dates, cards["date"].unique()])
     start = settings.records_start or (first.unique().sort()[0] if len(first) else None)
     period = Period(start, as_of or last_on_record, last_on_record)

@@ -21,7 +21,7 @@ SLOT = (PAIR, "slot")
 _UNSCHEDULED = pl.col("removal_type") == "unscheduled"
 _NOT_THE_UNITS_FAULT = pl.col("finding").is_in(["no_fault_found", "induced"]).fill_null(False)
 FOUND_AT_CHECK = ((pl.col("removal_type") == "scheduled") & (pl.col("finding") == "confirmed")).fill_null(False)
-_FAILED = (_UNSCHEDULED & ~_NOT_THE_UNITS_FAULT).fill_null(False) | FOUND_AT_CHECK
+FAILED = (_UNSCHEDULED & ~_NOT_THE_UNITS_FAULT).fill_null(False) | FOUND_AT_CHECK
 #: The record itself says when the unit went on, or how long it served.
 _ATTESTED = pl.any_horizontal(pl.col("on", *(age for age, _ in STATED_COLUMNS.values())).is_not_null())
 
@@ -56,7 +56,7 @@ def _listed(removals: pl.DataFrame) -> pl.DataFrame:
     on, off = days("installed_date"), days("removed_date")
     return (
         removals.with_columns(on=on, off=pl.when(off.is_not_null()).then(pl.min_horizontal(off, "last_day")))
-        .with_columns(failed=_FAILED, undated=pl.col("removed") & pl.col("off").is_null(), attested=_ATTESTED)
+        .with_columns(failed=FAILED, undated=pl.col("removed") & pl.col("off").is_null(), attested=_ATTESTED)
         .drop("installed_date", "removed_date")
     )
 

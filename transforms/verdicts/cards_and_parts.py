@@ -5,13 +5,13 @@ from dataclasses import replace
 from math import inf, log
 
 from schemas.codes import SERVICING_TASKS, Status
-from schemas.notices import Notice, on_cards, on_files, on_lives
+from schemas.notices import Notice, on_cards, on_files, on_lives, on_operators
 from transforms.intervals.cases import Case
 from transforms.intervals.method_inputs import NO_INPUTS
 from transforms.intervals.methods.installed_units import limits_an_extension
 
 #: Notices on a part that cast doubt on a longer interval, whatever carries it.
-_ON_THE_PART = ("model_", on_files.REJECTED_REMOVALS.name)
+_ON_THE_PART = ("model_", on_files.REJECTED_REMOVALS.name, on_operators.OWN_FAILURES_LEFT_OUT.name)
 
 
 def _allowed_by(case: Case) -> float | None:

@@ -40,6 +40,9 @@ class Judgement:
     #: The longest interval that is demonstrated, if the verdict rests on that and not on a fit.
     demonstrated: float | None = None
     awaited: Awaited | None = None
+    #: The verdict on lives that were on none of the own aircraft, if this one rests on it; and notes on such lives.
+    outside: "Judgement | None" = None
+    notes: tuple[Notice, ...] = ()
 
     @property
     def interval(self) -> float:

@@ -29,9 +29,17 @@ def demonstrated_figures(case: Case, longest: float) -> dict[str, Any]:
     return {"method": method.value, "optimal_lower": longest, "sequential_lower": longest}
 
 
+def outside_figures(theirs: Judgement) -> dict[str, Any]:
+    """Return the columns of a row whose optimum is that of lives on none of the own aircraft."""
+    optimum = theirs.case.optimum
+    assert optimum
+    bounds = {"optimal_lower": optimum.lower, "optimal_upper": optimum.upper, "sequential_lower": optimum.sequential}
+    return {"method": Method.OTHER_OPERATORS.value, "optimal_interval": optimum.value, **bounds}
+
+
 def _rows(case: Case, judgement: Judgement) -> Iterator[dict[str, Any]]:
     evidence, figures = case.evidence, ("optimal_interval", "optimal_lower", "optimal_upper", "sequential_lower")
-    decides = case is judgement.case and not judgement.by_study
+    decides = case is judgement.case and not judgement.by_study and not judgement.outside
     which = {
         "task": case.task.name,
         "applies_to": THRESHOLD if case.first else INTERVAL,
@@ -51,6 +59,10 @@ def _rows(case: Case, judgement: Judgement) -> Iterator[dict[str, Any]]:
                 "remark": f"{cap.component} in {cap.name}",
             }
         )
+    if case is judgement.case and (theirs := judgement.outside) and (optimum := theirs.case.optimum):
+        model = {"shape": theirs.case.evidence.shape, "scale": theirs.case.evidence.scale}
+        standing = {"variant": optimum.governing.method.name, "competes": True, "governs": True}
+        yield which | optimum.governing.plan.inputs | model | outside_figures(theirs) | standing
     by_demonstration = decides and judgement.demonstrated is not None
     if (shown := case.as_demonstrated) and shown.optimum and not (evidence.cards and case.optimum):
         governing = shown.optimum.governing

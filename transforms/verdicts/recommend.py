@@ -15,7 +15,7 @@ from transforms.intervals.arithmetic import direct_maintenance_cost
 from transforms.intervals.task_frequency import DailyUse, governing_clock
 from transforms.intervals.tasks import Task
 from transforms.verdicts.judgement import Judgement
-from transforms.verdicts.method_rows import demonstrated_figures, study_figures
+from transforms.verdicts.method_rows import demonstrated_figures, outside_figures, study_figures
 from transforms.verdicts.one_answer import type_of
 from transforms.verdicts.reasons import basis_of, two_readings
 from transforms.verdicts.safety import needs_safety_review
@@ -63,6 +63,8 @@ def _why_a_review(judgement: Judgement) -> str:
 def _reason(judgement: Judgement, governing: str | None) -> str:
     """Return the verdict's sentence, with what no reader of it alone may miss."""
     case, evidence, reason = judgement.case, judgement.case.evidence, judgement.reason.removesuffix(".")
+    if judgement.outside:
+        return judgement.reason
     if sum(not each.evidence.cards for each in judgement.cases) > 1 and not judgement.by_study and not evidence.cards:
         on_type = "" if evidence.aircraft_type in (ANY_TYPE, "") else f" on {evidence.aircraft_type}"
         reason += f"; the most restrictive case is {evidence.family}{on_type}"
@@ -140,6 +142,10 @@ def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
         row |= {"model": None, "failures": None}
     if judgement.by_study and case.ceiling:
         row |= study_figures(case.ceiling)
+    if judgement.outside:
+        row |= outside_figures(judgement.outside) | {"model": None, "reliability_basis": None}
+        least = min(filter(None, (row["least_optimum"], row["optimal_interval"])))
+        row |= {"failures": judgement.outside.case.evidence.failures, "least_optimum": least}
     return row
 
 

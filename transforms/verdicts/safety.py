@@ -33,7 +33,8 @@ def _clearly_below(case: Case, result: Result) -> bool:
 def needs_safety_review(judgement: Judgement) -> bool:
     """Return whether a limit on risk is well below the MPD's, or fairly surely below it; or a study asks for less."""
     by_study = judgement.case.task.safety and any(case.overruled for case in judgement.cases)
-    return by_study or any(_clearly_below(*each) for each in _limits_on_risk(judgement))
+    by_others = judgement.outside is not None and judgement.case.task.safety
+    return by_study or by_others or any(_clearly_below(*each) for each in _limits_on_risk(judgement))
 
 
 def is_near_a_review(judgement: Judgement) -> bool:

@@ -19,7 +19,7 @@ def notes_on(judgement: Judgement) -> Iterator[Notice]:
     """Yield the notices on the case that decided a verdict."""
     case, chance = judgement.case, judgement.installed_survival
     task, evidence = case.task, case.evidence
-    yield from case.notices
+    yield from (*case.notices, *judgement.notes)
     if (ceiling := case.ceiling) and not ceiling.exceeded:
         cap = ceiling.cautious_cap
         allowed, cautious = amount(cap.interval, "FH"), amount(cap.cautious_interval or cap.interval, "FH")

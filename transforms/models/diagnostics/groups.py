@@ -1,6 +1,6 @@
 """Whether the units of one base, operator or modification state have another life than the rest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import polars as pl
@@ -22,6 +22,8 @@ col = pl.col
 FACTOR, LEVEL = (*SERIES, "factor"), (*SERIES, "factor", "level")
 OF_AIRCRAFT = ("base", "operator", "modification")
 _MOST_ROWS = 2_000_000
+#: A factor's name, the lives of each model by their `level`, and the levels' names.
+Factor = tuple[str, Rows, Sequence[str | None]]
 
 
 def _aircraft_levels(
@@ -98,9 +100,7 @@ def _against_the_rest(levels: pl.DataFrame, rows: Rows, settings: Settings) -> p
     return levels.with_columns(failed=col("rest_failed").fill_null(enough & col("failed")))
 
 
-def _factors(
-    lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings: Settings
-) -> Iterator[tuple[str, Rows, Sequence[str | None]]]:
+def _factors(lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings: Settings) -> Iterator[Factor]:
     """Yield each factor on which some units differ, with the lives by their `level`, and the levels' names."""
     aircraft = lives.places.join(fleet.select("tail", *OF_AIRCRAFT), on="tail")
     if varied := [factor for factor in OF_AIRCRAFT if aircraft[factor].n_unique() > 1]:
@@ -111,10 +111,8 @@ def _factors(
         yield "part_number", _member_levels(observations(lives, models, "member", "recorded"), settings), lives.members
 
 
-def _tested_levels(
-    lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings: Settings
-) -> Iterator[pl.DataFrame]:
-    for factor, rows, names in _factors(lives, models, fleet, settings):
+def _tested_levels(factors: Iterable[Factor], models: pl.DataFrame, settings: Settings) -> Iterator[pl.DataFrame]:
+    for factor, rows, names in factors:
         levels = _levels_of(rows)
         levels = pl.concat([levels, models.select(*SERIES, "shape", "scale")[levels["sample"]]], how="horizontal")
         name = pl.lit(pl.Series(names, dtype=pl.String)).gather("number")
@@ -127,11 +125,16 @@ def _tested_levels(
 
 
 def group_fits(lives: Lives, models: pl.DataFrame, fleet: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Return the `level_fits` of each base, operator, modification state and part number."""
+    return level_fits(_factors(lives, models, fleet, settings), models, settings)
+
+
+def level_fits(factors: Iterable[Factor], models: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Return each level's fit, with a Bonferroni p-value from a binomial test and a likelihood-ratio test.
 
     The p-value is null if the second did not converge, unless the first alone shows that the level differs.
     """
-    if not (tested := list(_tested_levels(lives, models, fleet, settings))):
+    if not (tested := list(_tested_levels(factors, models, settings))):
         return GROUP_FITS.empty()
     levels = pl.concat(tested).sort(LEVEL)
     failures, total, share = (levels[name].to_numpy() for name in ("failures", "total", "share"))
