@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from onwing.cli.alerts import print_failure
 from onwing.cli.blocks import print_blocks, print_heading
 from onwing.cli.terminal import console
-from onwing.pages import cards, costs, demonstration, life_records, model, removals, task
+from onwing.pages import cards, costs, demonstration, life_records, model, operators, removals, task
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.subject import subjects_of
@@ -39,6 +39,7 @@ def _evidence(snapshot: Snapshot, limits: list[Row]) -> Iterator[Block]:
     for subject in {(each.name, each.clock): each for each in deciding}.values():
         yield from (Heading(f"Model of {subject.name}, in {subject.clock}"), model.figures(subject))
         yield from (*model.checks(subject), *life_records.totals(subject))
+    yield from operators.of_task(snapshot, limits[0]["task"])
     for part in dict.fromkeys((each.part_number, each.aircraft_type) for each in deciding):
         if blocks := [*removals.figures(snapshot, part), *removals.short_lives(snapshot, part)]:
             yield from (Heading(f"Removals of {part_on_type(*part)}"), *blocks)

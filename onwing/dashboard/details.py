@@ -7,7 +7,7 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.drawing import draw, offer, tabs, title
-from onwing.pages import cards, costs, life_records, model, parts, pooled, removals, studies, task
+from onwing.pages import cards, costs, life_records, model, operators, parts, pooled, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
@@ -41,6 +41,7 @@ def _part_tabs(subject: Subject) -> Contents:
             Facts([("Part", part), *model.figures(subject).rows, *pooled.model_facts(subject)]),
             *model.methods(subject),
             *model.checks(subject),
+            *operators.of(subject),
         ],
         "Removals": partial(removals.of, subject.snapshot, (subject.part_number, subject.aircraft_type)),
         "Lives": lambda: [
@@ -125,7 +126,7 @@ def task_page(snapshot: Snapshot) -> None:
         subject = one_of("Part", "on", subjects, lambda each: each.name) if subjects else None
     draw(task.key_figures(snapshot, limit))
     if (own := cards_of(snapshot, limit)) is None and subject is None:
-        draw(task.history(snapshot, name), snapshot)
+        draw([*operators.of_task(snapshot, name), *task.history(snapshot, name)], snapshot)
         return
     if subject and own and own.decides:
         rests = "The verdict and the figures above rest on the task's cards."

@@ -9,7 +9,7 @@ from onwing.pages.charts import trends
 from onwing.pages.columns import FILE, LINE, Column, Kind, share
 from onwing.pages.pooled import forecast_facts
 from onwing.pages.snapshot import Snapshot
-from schemas.codes import POOLED
+from schemas.codes import POOLED, Method
 from schemas.wording import Row, amount, counted, figure, words
 
 _PART = "part_number = ? and aircraft_type = ?"
@@ -62,6 +62,7 @@ def _forecast(snapshot: Snapshot, part: tuple[str, str]) -> Block:
     years = snapshot.ask(f"from yearly_removals where {_PART} order by year_ending desc limit 5", *part).reverse()
     model = f"the {words(expected['basis'])} model".replace("weibull", "Weibull")
     named = {"constant_rate": "the rate so far", POOLED: "a model borrowed from the fleet's other parts"}
+    named[Method.OTHER_OPERATORS] = "other operators' model"
     basis = named.get(expected["basis"], model)
     positions = counted(expected["positions"], "position")
     caption = (
@@ -119,6 +120,7 @@ def figures(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
         said = f"{figure(row['expected_removals'])} removals expected, {figure(row['expected_failures'])} of them"
         interval = f"{100 * snapshot.settings.rates.forecast_probability:g}% interval {row['removals_lower']:,}"
         borrowed = ", borrowed from the fleet's other parts" * (row["basis"] == POOLED)
+        borrowed += ", by other operators' model" * (row["basis"] == Method.OTHER_OPERATORS)
         facts.append(("Next 12 months", f"{said} failures ({interval} to {row['removals_upper']:,}){borrowed}"))
         facts += forecast_facts(snapshot, part)
     return [*blocks, Facts(facts)] if facts else blocks

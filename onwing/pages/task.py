@@ -136,6 +136,8 @@ def _optimum_tile(limit: Row) -> Tile:
 def _failures_tile(limit: Row) -> Tile:
     if rests_on_cards(limit):
         return Tile("Spoilt trials", amount(limit["failures"]), "on its task cards")
+    if limit["method"] == Method.OTHER_OPERATORS:
+        return Tile("Failures", amount(limit["failures"]), f"of {limit['part_number']}, on none of the own aircraft")
     return Tile("Failures", amount(limit["failures"]) or "not counted", limit["part_number"] and f"of {part_of(limit)}")
 
 

@@ -37,7 +37,8 @@ def test_adding_others_rows_never_extends_lengthens_or_removes_a_warning():
             life = random.choice([1, 3]), scale * random.choice([0.1, 0.5, 1, 10, 1000])
             rows = removals(100 + number, random.choice([5, 40]), *life, operator, part)
             others.append(rows if random.random() < 0.8 else rows.drop_nulls("removed_date"))
-        for kind, fec in (("RST", 6), ("RST", 5), ("DET", 7), ("DET", 8), ("OPC", 9)):
+        tasks.append(("RST", int(scale / 3), 6, part))
+        for kind, fec in (("RST", 5), ("DET", 7), ("DET", 8), ("OPC", 9)):
             tasks.append((kind, int(scale * 8 ** random.uniform(-1.5, 0.2)), fec, part))
     files = own_fleet(12, parts) | {"mpd": mpd(*tasks), "settings": START}
     before = analysed(removals=pl.concat(own), **files)

@@ -104,3 +104,9 @@ def test_others_rows_are_corrected_and_deduplicated_by_operator():
         ("QQ", 80, None),
         ("RR", 5, "unscheduled"),
     ]
+
+
+def test_a_shops_later_date_does_not_count_a_removal_twice():
+    pool = HEAD + "P,QQ,,1,2024-01-10,U,50\nP,QQ,,1,2024-09-10,U,50"
+    found = resolved(pool, HEAD + "P,QQ,,1,2024-09-30,U,50.2")
+    assert found.installations["removed_date"].dt.month().sort().to_list() == [1, 9]

@@ -18,6 +18,8 @@ from transforms.ingest.records.ranking import ranked
 col = pl.col
 #: A pool or a shop may book a removal some days after the operator does.
 MOST_DAYS_APART = 3
+#: And weeks after, where the unit's stated age shows that it is the same removal.
+MOST_DAYS_APART_BY_AGE = 90
 _WRITTEN = ("tail", "position", "quantity", *DESCRIPTIONS)
 _UNIT = ("part_number", "serial_number")
 #: The rank of a row on an own aircraft in a pool's file. One in the own fleet's file has the next.
@@ -61,10 +63,12 @@ def _same_events(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
     removed = rows.filter("removed").with_columns(day="removed_date", aircraft="tail")
     for days in range(-MOST_DAYS_APART, MOST_DAYS_APART + 1):
         yield _with_best(off.with_columns(day=col("removed_date") + pl.duration(days=days)), removed, *_UNIT, "day")
-    undated = col("removed_date").is_null() | other("removed_date").is_null()
+    near = (col("removed_date") - other("removed_date")).dt.total_days().abs() <= MOST_DAYS_APART_BY_AGE
     for age, _ in STATED_COLUMNS.values():
         whole = col(age).round()
-        yield _with_best(off.with_columns(age=whole), removed.with_columns(age=whole), *_UNIT, "age").filter(undated)
+        yield _with_best(off.with_columns(age=whole), removed.with_columns(age=whole), *_UNIT, "age").filter(
+            near.fill_null(True)
+        )
     yield _with_best(on, rows.filter(~col("removed")), *_UNIT)
     yield _with_best(on, removed, *_UNIT, "installed_date")
     own, in_own_file = off.filter("own").with_columns(day="removed_date"), removed.filter(col("rank") > _POOLS_COPY)
@@ -83,9 +87,11 @@ def _without_copies(rows: pl.DataFrame) -> pl.DataFrame:
     ages = (age for age, _ in STATED_COLUMNS.values())
     shown = (*ROW, *REMOVALS.key, *ages, "removed", "removed_date", "own", "written_tail", "since_run", "name_date")
     standing = standing.select(*shown, "rank", order=pl.int_range(pl.len()))
-    both = [name + side for name in (*ROW, "since_run", "name_date", "rank", "order", "tail") for side in ("", OTHER)]
-    pairs = pl.concat(each.select(both) for each in _same_events(standing))
-    poorer, elsewhere = col("rank") < other("rank"), (col("rank") < _POOLS_COPY) & (col("tail") != other("tail"))
+    compared = (*ROW, "since_run", "name_date", "rank", "order", "tail", "removed_date")
+    pairs = pl.concat(each.select(*compared, *map(other, compared)) for each in _same_events(standing))
+    # Two rows of one place and day are versions of one record, which `ranked` chooses between.
+    apart = (col("tail") != other("tail")) | col("removed_date").ne_missing(other("removed_date"))
+    poorer, elsewhere = col("rank") < other("rank"), (col("rank") < _POOLS_COPY) & apart
     pairs = pairs.filter(col("file_id") != other("file_id"), poorer | (elsewhere & (other("order") < col("order"))))
     return give_way(give_way(rows, pairs.filter(~poorer, OTHER_IS_LATER), REPLACED), pairs, DUPLICATE)
 
