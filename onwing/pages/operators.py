@@ -22,7 +22,8 @@ _COLUMNS = (
     Column("p_value", "p-value", Kind.P_VALUE),
     Column("differs", "Differs", Kind.FLAG),
 )
-_NO_ESTIMATE = {**STATUS_IN_WORDS, on_lives.SURVIVORS_UNKNOWN.name: on_lives.SURVIVORS_UNKNOWN.sentence}
+_NO_ESTIMATE = {status.value: words for status, words in STATUS_IN_WORDS.items()}
+_NO_ESTIMATE[on_lives.SURVIVORS_UNKNOWN.name] = on_lives.SURVIVORS_UNKNOWN.sentence
 _RULE = "Others' lives can support a shorter interval or a forecast. They carry no extension, and count in no rate."
 _OF_A_TASK = """
     with parts as (

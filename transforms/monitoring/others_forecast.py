@@ -17,7 +17,7 @@ def with_others_models(models: pl.DataFrame, others: pl.DataFrame) -> pl.DataFra
     figures = (
         pl.when(borrowed).then(f"others_{name}").otherwise(name).alias(name) for name in ("shape", "scale", "failures")
     )
-    return models.with_columns(*figures, borrowed=borrowed).drop(col("^others_.*$"))
+    return models.with_columns(*figures, borrowed=borrowed).drop(pl.selectors.starts_with("others_"))
 
 
 def with_basis(outlook: Outlook) -> Outlook:

@@ -142,10 +142,10 @@ def _judged_row(judgement: Judgement, daily_use: DailyUse) -> dict[str, Any]:
         row |= {"model": None, "failures": None}
     if judgement.by_study and case.ceiling:
         row |= study_figures(case.ceiling)
-    if judgement.outside:
-        row |= outside_figures(judgement.outside) | {"model": None, "reliability_basis": None}
-        least = min(filter(None, (row["least_optimum"], row["optimal_interval"])))
-        row |= {"failures": judgement.outside.case.evidence.failures, "least_optimum": least}
+    if theirs := judgement.outside:
+        least = min(each.optimum.value for each in (theirs.case, *judgement.cases) if each.optimum)
+        row |= outside_figures(theirs) | {"failures": theirs.case.evidence.failures, "least_optimum": least}
+        row |= {"model": None, "reliability_basis": None}
     return row
 
 
