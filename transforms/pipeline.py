@@ -20,10 +20,11 @@ from schemas.notices import Notice, gathered, on_files, on_models
 from schemas.settings import Settings
 from schemas.tables import Table, cards, life_data, operators, programme, results, studies
 from transforms.ingest.records.as_of import up_to
-from transforms.intervals.all_cases import cases_of, series_of
+from transforms.intervals.all_cases import LimitKey, cases_of, series_of
 from transforms.intervals.caps import caps_by_task
 from transforms.intervals.card_evidence import CardBatch, batches_of, card_evidence
 from transforms.intervals.cards import Cards
+from transforms.intervals.cases import Case
 from transforms.intervals.evidence import PartModels
 from transforms.intervals.in_force import Beginnings, beginnings, steps_earned
 from transforms.intervals.revisions import revisions, shortest_checks
@@ -52,6 +53,10 @@ from transforms.monitoring.others_forecast import with_basis, with_others_models
 from transforms.monitoring.pooled_forecast import forecasts_in_use, with_year_ahead
 from transforms.monitoring.pooling import Pooled, clocks_to_pool, pool, too_few_parts
 from transforms.monitoring.short_lives import short_life_units
+from transforms.programme.escalation.case import Escalation, assessed
+from transforms.programme.escalation.fleet import Fleet
+from transforms.programme.escalation.members import members_of, with_revisions_to_come
+from transforms.programme.escalation.question import question
 from transforms.programme.findings import early_failures, unattended_wear_out
 from transforms.programme.packages import notices_on_letter_checks, packages
 from transforms.programme.review import Reviews, review_each, review_together
@@ -396,12 +401,30 @@ def to_judge(tables: Tables, settings: Settings, tasks: list[Task]) -> ToJudge:
     return ToJudge(tasks, part_models(tables, series_of(tasks)), uses, settings, as_of, outside_of(tables, tasks))
 
 
+def _judged(asked: ToJudge) -> tuple[Mapping[LimitKey, list[Case]], list[Judgement]]:
+    """Return the cases of each limit of some tasks, and its verdict."""
+    basis = asked.uses, asked.settings, asked.as_of
+    cases = cases_of(asked.tasks, asked.parts, *basis)
+    own = [judge(each) for each in cases.values()]
+    return cases, reconciled(with_outside_lives(own, asked.outside, *basis), asked.uses[0])
+
+
 def verdicts(asked: ToJudge) -> tuple[list[Judgement], Frames]:
     """Return the verdict on each limit of some tasks, and the rows that state those verdicts."""
-    basis = asked.uses, asked.settings, asked.as_of
-    own = [judge(cases) for cases in cases_of(asked.tasks, asked.parts, *basis).values()]
-    judgements = reconciled(with_outside_lives(own, asked.outside, *basis), asked.uses[0])
+    _, judgements = _judged(asked)
     return judgements, recommend(asked.tasks, judgements, asked.uses[0], asked.settings)
+
+
+def escalation(tables: Tables, settings: Settings, check: str, to: str, aircraft_type: str | None) -> Escalation:
+    """Return the case for a longer letter check, from the verdicts on the tasks that are in it."""
+    recent, as_of = daily_rates(tables.read(life_data.DAILY_USE), "recent"), tables.read(life_data.PERIOD)["as_of"][0]
+    fleet = Fleet(tables.read(life_data.FLYING), recent, tables.read(life_data.AIRCRAFT_USE))
+    asked = question(check, to, aircraft_type, fleet.types, settings)
+    later = tables.read(programme.REVISIONS).filter(pl.col("effective_date") > as_of)
+    tasks = list(with_revisions_to_come(tasks_to_judge(tables, settings), later, asked.first.before))
+    members = list(members_of(tasks, asked.first, fleet, asked.aircraft_type))
+    cases, judgements = _judged(to_judge(tables, settings, [each.task for each in members]))
+    return Escalation(asked, assessed(members, cases, judgements, settings), tasks, fleet, settings, as_of)
 
 
 def _judge(asked: ToJudge) -> tuple[Reviews, Frames]:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from onwing.cli import decisions, showing, single_files, unattended
+from onwing.cli import decisions, escalating, showing, single_files, unattended
 from onwing.cli.options import HERE, AsJson, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
@@ -182,6 +182,7 @@ for command in (
     single_files.study,
     showing.dashboard,
     showing.report,
+    escalating.escalate,
     unattended.serve,
     unattended.alerts,
     decisions.decide,

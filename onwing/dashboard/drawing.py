@@ -13,7 +13,11 @@ from onwing.pages.markup import as_html
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.workbook import workbook
 
-_TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "html": "text/html"}
+_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "html": "text/html",
+    "csv": "text/csv",
+}
 
 
 def html(markup: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from flows.commands.standing import last_failure
-from onwing.dashboard import details, lists
+from onwing.dashboard import details, escalating, lists
 from onwing.dashboard.drawing import draw, html
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.markup import style, templates
@@ -30,6 +30,7 @@ _IN_THE_MENU: dict[str, tuple[str, Page]] = {
     "alerts": ("Alerts", lists.alerts_page),
     "programme": ("Programme review", lists.programme_page),
     "packages": ("Check packages", lists.packages_page),
+    "escalation": ("Escalation", escalating.escalation_page),
     STUDIES_PAGE: ("Studies", details.studies_page),
     "backtest": ("Backtest", lists.backtest_page),
     "quality": ("Data quality", lists.quality_page),

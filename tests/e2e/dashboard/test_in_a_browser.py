@@ -31,6 +31,7 @@ MENU = (
     "Alerts",
     "Programme review",
     "Check packages",
+    "Escalation",
     "Studies",
     "Backtest",
     "Data quality",
