@@ -1,6 +1,7 @@
 """One file as a run would load it. Nothing is stored."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from flows.commands.outcomes import in_words
 from flows.sources.inbox import scan
 from schemas.errors import OnwingError
 from schemas.inputs import FINDINGS, FLEET, KINDS, MPD, PARTS, REMOVALS
@@ -17,10 +19,13 @@ from schemas.settings.file import load_settings
 from schemas.site import Site
 from transforms.ingest.reading.formats.sheets import label
 from transforms.ingest.reading.formats.size_limits import SizeLimits
-from transforms.ingest.reading.reader import read_file
+from transforms.ingest.reading.formats.sources import open_sheets
+from transforms.ingest.reading.reader import Reading, read_file
 from transforms.ingest.records.keys import ROW
 from transforms.ingest.records.outcomes import REJECTED
 from transforms.ingest.records.resolve import Stored, resolve
+from transforms.ingest.survey.kinds import match
+from transforms.ingest.survey.surveying import Subject, Survey, survey_of
 from transforms.quality.files import mostly_rejected
 from warehouse.queries import published
 
@@ -39,6 +44,13 @@ class Preview:
     counts: dict[str, int]
     remarks: list[str]
     would_hold: bool
+    #: What the records amount to, such as their failures and suspensions.
+    outcome: list[str]
+
+
+def _sound(sheet: Reading, kind: Kind) -> pl.DataFrame:
+    # A task is known even if its row is rejected.
+    return sheet.rows.drop_nulls("task") if kind is MPD else sheet.rows.filter(col("reason").is_null())
 
 
 def _site_rows(site: Site, kind: Kind, settings: Settings) -> Iterator[pl.DataFrame]:
@@ -51,23 +63,37 @@ def _site_rows(site: Site, kind: Kind, settings: Settings) -> Iterator[pl.DataFr
             with suppress(OnwingError):
                 file.check_size(settings.inbox)
                 for sheet in read_file(file.path.read_bytes(), file.name, kind, settings):
-                    # A task is known even if its row is rejected.
-                    yield sheet.rows.drop_nulls("task") if kind is MPD else sheet.rows.filter(col("reason").is_null())
+                    yield _sound(sheet, kind)
 
 
-def _context(site: Site | None, kind: Kind, settings: Settings) -> pl.DataFrame:
-    frames = list(_site_rows(site, kind, settings)) if site else []
-    rows = pl.concat([kind.empty(), *frames], how="diagonal_relaxed").select(list(kind.schema))
-    return rows.unique(kind.key, keep="last")
+class Surroundings:
+    """The settings and records of a site, or of none, against which a file is judged."""
+
+    def __init__(self, site: Site | None, settings: Settings) -> None:
+        self._site, self.settings = site, settings
+        self._rows: dict[Kind, list[pl.DataFrame]] = {}
+        self._added: dict[Kind, list[pl.DataFrame]] = defaultdict(list)
+
+    def add(self, kind: Kind, sheets: Sequence[Reading]) -> None:
+        """Take in a file that is about to join the site."""
+        if kind in (FLEET, PARTS, MPD):
+            self._added[kind] += [_sound(sheet, kind) for sheet in sheets]
+
+    def records(self, kind: Kind) -> pl.DataFrame:
+        """Return the latest version of each record of a kind."""
+        if kind not in self._rows:
+            self._rows[kind] = list(_site_rows(self._site, kind, self.settings)) if self._site else []
+        rows = pl.concat([kind.empty(), *self._rows[kind], *self._added[kind]], how="diagonal_relaxed")
+        return rows.select(list(kind.schema)).unique(kind.key, keep="last")
+
+    def known(self, kind: Kind) -> dict[str, set[str]]:
+        """Return the values that a file of a kind is expected to have: the fleet's tails."""
+        return {"tail": set(self.records(FLEET)["tail"])} if "tail" in kind.schema and kind is not FLEET else {}
 
 
-def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
-    """Read and judge one file. With a site, its settings hold, and rows are checked against its fleet and MPD."""
-    settings = load_settings(site.settings) if site else Settings()
-    in_inbox = site is not None and path.absolute().is_relative_to(site.inbox.absolute())
-    name = path.absolute().relative_to(site.inbox.absolute()).as_posix() if site and in_inbox else path.name
-    SizeLimits(name, settings.inbox).size(path.stat().st_size)
-    sheets = read_file(path.read_bytes(), name, kind, settings)
+def previewed(sheets: Sequence[Reading], name: str, kind: Kind, around: Surroundings) -> Preview:
+    """Return what a run would make of a file that has been read. Its rows are checked against the fleet and MPD."""
+    settings = around.settings
     labels = [label(name, sheet.sheet) for sheet in sheets]
     remarks = [f"{place} {remark}" for place, sheet in zip(labels, sheets, strict=True) for remark in sheet.remarks]
 
@@ -78,13 +104,17 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
     needs_fleet = "tail" in kind.schema and kind is not FLEET
     rows, needed = {}, [FLEET, PARTS] * needs_fleet + [MPD] * (kind is FINDINGS)
     for other in KINDS.values():
-        frame = _context(site if other in needed else None, other, settings)
+        frame = around.records(other) if other in needed else other.empty()
         rows[other.name] = frame.with_columns(file_id=0, line=pl.int_range(pl.len()), reason=pl.lit(None, pl.String))
     rows[kind.name] = own.drop("raw")
     if needs_fleet and rows["fleet"].is_empty():
-        remarks.append("Tails were not checked, for want of a fleet; --site names a site that has one")
+        remarks.append(
+            "Tails were not checked, for want of a fleet; import one, or name with --site a site that has one"
+        )
     if MPD in needed and rows["mpd"].is_empty():
-        remarks.append("Tasks were not checked, for want of an MPD; --site names a site that has one")
+        remarks.append(
+            "Tasks were not checked, for want of an MPD; import one, or name with --site a site that has one"
+        )
     files = pl.DataFrame(
         {"file": ["", *labels], "rows_read": [0, *(sheet.rows.height for sheet in sheets)]}
     ).with_columns(
@@ -109,4 +139,32 @@ def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
     remarks += resolution.notices["message"].unique(maintain_order=True).to_list()
     corrects = any(sheet.notes["corrects"].count() for sheet in sheets)
     would_hold = counts.select(mostly_rejected(settings)).item() and not corrects
-    return Preview(records.sort(*ROW, maintain_order=True), rejected, counts.row(0, named=True), remarks, would_hold)
+    records, outcome = records.sort(*ROW, maintain_order=True), in_words(records, kind, settings)
+    return Preview(records, rejected, counts.row(0, named=True), remarks, would_hold, outcome)
+
+
+class RefusedError(OnwingError):
+    """The refusal of a file, with a survey of all else that stands in its way."""
+
+    def __init__(self, error: OnwingError, survey: Survey) -> None:
+        super().__init__(str(error))
+        self.survey = survey
+
+
+def preview(path: Path, kind: Kind, site: Site | None) -> Preview:
+    """Read and judge one file. With a site, its settings hold, and rows are checked against its fleet and MPD."""
+    settings = load_settings(site.settings) if site else Settings()
+    in_inbox = site is not None and path.absolute().is_relative_to(site.inbox.absolute())
+    name = path.absolute().relative_to(site.inbox.absolute()).as_posix() if site and in_inbox else path.name
+    limits, around = SizeLimits(name, settings.inbox), Surroundings(site, settings)
+    limits.size(path.stat().st_size)
+    data = path.read_bytes()
+    try:
+        sheets = read_file(data, name, kind, settings)
+    except OnwingError as error:
+        rules = settings.for_file(name, kind)
+        opened = open_sheets(data, name, limits, rules.encoding)[0]
+        likeliest = max(opened, key=lambda sheet: match(sheet, kind, rules).known, default=None)
+        subject = likeliest and Subject(data, name, [likeliest], kind, settings, around.known(kind))
+        raise RefusedError(error, survey_of(subject) if subject else Survey()) from None
+    return previewed(sheets, name, kind, around)

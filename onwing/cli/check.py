@@ -4,8 +4,9 @@ from pathlib import Path
 
 import typer
 
-from flows.commands.preview import Preview, preview
+from flows.commands.preview import Preview, RefusedError, preview
 from onwing.cli.answers import print_csv
+from onwing.cli.survey import counts_in_words, print_columns, print_prompts, say
 from onwing.cli.terminal import console, text
 from schemas.errors import OnwingError
 from schemas.inputs import KINDS
@@ -13,6 +14,7 @@ from schemas.site import Site
 from schemas.wording import counted
 from transforms.ingest.reading.names import kind_of
 from transforms.ingest.reading.written import as_written
+from transforms.ingest.survey.surveying import Survey
 
 _REJECTIONS_SHOWN = 200
 
@@ -31,8 +33,16 @@ def _remarks(seen: Preview) -> list[str]:
     lines = [*seen.remarks, *(f"{file}, line {line}: rejected: {reason}" for file, line, reason in rejected)]
     if seen.rejected.height > _REJECTIONS_SHOWN:
         lines.append(f"... and {counted(seen.rejected.height - _REJECTIONS_SHOWN, 'more rejected row')}")
-    counts = ", ".join(f"{seen.counts[f'rows_{name}']:,} {name}" for name in ("loaded", "duplicate", "rejected"))
-    return [*lines, f"{counted(seen.counts['rows_read'], 'row')} read: {counts}"]
+    return [*lines, *seen.outcome, counts_in_words(seen)]
+
+
+def _print_survey(survey: Survey) -> None:
+    """Print all that is open in a file that is refused, where that is more than its refusal says."""
+    out = console(stderr=True)
+    print_columns(out, survey.columns)
+    if any(prompt.answers for prompt in survey.prompts):
+        say(out, "`onwing import` asks these, or takes the flags:")
+        print_prompts(out, survey.prompts)
 
 
 def check_file(file: Path, kind_name: str | None, folder: Path | None) -> None:
@@ -40,7 +50,11 @@ def check_file(file: Path, kind_name: str | None, folder: Path | None) -> None:
     kind = kind_of(kind_name or file.name) or (None if kind_name else kind_of(f"{file.absolute().parent.name}/x"))
     if kind is None:
         raise typer.BadParameter(f"say what the file is with --as, and one of {', '.join(KINDS)}")
-    seen = preview(file, kind, _site(folder))
+    try:
+        seen = preview(file, kind, _site(folder))
+    except RefusedError as error:
+        _print_survey(error.survey)
+        raise
     print_csv(as_written(seen.records, kind))
     for line in _remarks(seen):
         console(stderr=True).print(text(f"{line}."), soft_wrap=True)

@@ -176,6 +176,7 @@ def backtest(
         print_backtest(Site(site), as_json)
 
 
+app.command("import")(single_files.import_)
 for command in (
     single_files.check,
     single_files.fit,

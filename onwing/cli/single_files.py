@@ -1,4 +1,4 @@
-"""The commands that work on one file, and store nothing."""
+"""The commands that work on single files, and leave the warehouse as it is."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +17,41 @@ _FAILURES_ALONE = (
 )
 
 
+def import_(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Exports: CSV, Excel or Parquet.")],
+    site: Annotated[
+        Path | None,
+        typer.Option("--site", metavar="SITE", help="The site's folder, made if need be. Default: the current one."),
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option("--as", metavar="KIND", help="Their kind, such as removals. Default: by name and headers."),
+    ] = None,
+    yes: Annotated[
+        bool, typer.Option("--yes", help="Ask nothing. If anything is open, say so and write nothing.")
+    ] = False,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Answer a question, as date_order=day_first. May be repeated."),
+    ] = None,
+    sheets: Annotated[
+        list[str] | None, typer.Option("--sheet", metavar="NAME", help="Take only this sheet. May be repeated.")
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Delete a different file of the same name and kind from the inbox.")
+    ] = False,
+) -> None:
+    """Work out what each file is and how to read it, and copy it to the inbox.
+
+    It shows each header's match and what the rows would become, asks what it cannot tell, and keeps the answers in
+    onwing.toml for later files with the same headers.
+    """
+    with plain_errors():
+        from onwing.cli.importing import import_files
+
+        import_files(files, site, kind, yes, settings or (), sheets or (), replace)
+
+
 def check(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An export: CSV, Excel or Parquet, gzipped or not.")],
     kind: Annotated[
@@ -24,7 +59,7 @@ def check(
         typer.Option(
             "--as",
             metavar="KIND",
-            help="fleet, utilisation, removals, parts, mpd, task_parts or inspections. Default: by its name.",
+            help="Its kind, such as fleet, utilisation, removals or mpd. Default: by its name.",
         ),
     ] = None,
     site: Annotated[
