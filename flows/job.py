@@ -55,6 +55,7 @@ def not_a_site(site: Site) -> OnwingError:
 def plan(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Job:
     """Check the site and its settings before anything slow is started, and return the job."""
     site = Site(folder.resolve())
-    if not site.inbox.is_dir():
+    settings = load_settings(site.settings)
+    if not (site.inbox.is_dir() or settings.sources):
         raise not_a_site(site)
-    return Job(site, load_settings(site.settings), version, as_of, reload)
+    return Job(site, settings, version, as_of, reload)

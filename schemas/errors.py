@@ -19,6 +19,10 @@ class PassingError(OnwingError):
     """A transient failure, which is worth trying again."""
 
 
+class SourceError(OnwingError):
+    """A source gave no result. The message reads `cause; remedy`, and has no password."""
+
+
 class CutShortError(OnwingError):
     """A file that lacks its end, as one does while it is being copied."""
 

@@ -2,12 +2,13 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
+import polars as pl
 
 from schemas.errors import OnwingError, PassingError, refusal
 
@@ -59,6 +60,23 @@ def kept_open(path: Path) -> Iterator[None]:
     """Hold a file open, so that later `writing` blocks need not read its tables and views again."""
     with _connected(path, storage_compatibility_version=STORAGE_VERSION):
         yield
+
+
+@contextmanager
+def sealed(tables: Mapping[str, pl.DataFrame] | None = None, timezone: str = "UTC") -> Iterator[Connection]:
+    """Open a database in memory that has only these tables, can reach no file, and whose settings are locked.
+
+    It has one thread, so that a query gives its rows in the same order each time.
+    """
+    with _connected(threads="1", temp_directory="") as connection:
+        for name, frame in (tables or {}).items():
+            connection.register(name, frame.to_arrow())
+        connection.execute("set timezone = ?", [timezone])
+        connection.execute(
+            "set enable_progress_bar = false; set python_enable_replacements = false; "
+            "set enable_external_access = false; set lock_configuration = true"
+        )
+        yield connection
 
 
 def copy_whole(path: Path, copy: Path) -> None:

@@ -4,7 +4,6 @@ A channel's URL is a secret. Nothing here gives out the URL, or any text that Ap
 """
 
 import logging
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -13,11 +12,10 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Any
-from urllib.parse import quote
 
+from flows.variables import first_unset, with_variables
 from transforms.alerts.digest import Digest
 
-_VARIABLE = re.compile(r"\$\{(\w+)\}")
 _PASSWORD = re.compile(r"(?<=://)([^:/@?]*):[^@/?]*@|([?&]pass(?:word)?=)[^&]*")
 _STATUS = re.compile(r"error=(\d{3})\b")
 _SECONDS_TO_ANSWER = 60
@@ -69,27 +67,18 @@ def _keep_only_status(record: logging.LogRecord) -> bool:
     return bool(status)
 
 
-def _with_variables(url: str) -> str:
-    def value(found: re.Match[str]) -> str:
-        text = os.environ[found[1]].strip()
-        is_password = url[: found.start()].endswith(":") and url[found.end() :].startswith("@")
-        return quote(text, safe="") if is_password else text
-
-    return _VARIABLE.sub(value, url)
-
-
 def _service(url: str) -> tuple[Any, str | None]:
     """Return Apprise's service for a URL and None, or None and why there is no service."""
     from apprise import Apprise, AppriseAsset
 
     (log := logging.getLogger("apprise")).addFilter(_keep_only_status)
     log.propagate = False
-    if unset := [name for name in _VARIABLE.findall(url) if not os.environ.get(name)]:
-        return None, f"the environment variable {unset[0]} is not set"
+    if unset := first_unset(url):
+        return None, f"the environment variable {unset} is not set"
     # With no image, a message makes its reader fetch nothing.
     asset = AppriseAsset(app_id="Onwing", app_desc="Onwing", app_url="", image_url_mask="", image_url_logo="")
     with suppress(Exception):
-        if (service := Apprise.instantiate(_with_variables(url).strip(), asset=asset)) is not None:
+        if (service := Apprise.instantiate(with_variables(url).strip(), asset=asset)) is not None:
             return service, None
     return None, "Apprise does not understand its URL; docs/alerts.md has examples"
 

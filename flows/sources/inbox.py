@@ -86,6 +86,11 @@ class InboxFile:
         return data
 
 
+def file_at(name: str, path: Path, kind: Kind) -> InboxFile:
+    """Return a file as it is now, wherever it lies."""
+    return InboxFile(name, path, kind, _state(path), time.time())
+
+
 def _names_in(inbox: Path) -> Iterator[str]:
     def fail(error: OSError) -> None:
         raise error  # a folder that cannot be listed may hold removals

@@ -10,6 +10,7 @@ from flows.attempts import NIGHTLY_RUN
 from flows.delivery.channels import channels_of
 from flows.job import Job
 from flows.run_tables import RunTables
+from flows.sources.alerts import source_alerts
 from flows.steps.comparing import compare
 from schemas.alerts import Alert, AlertKind, Limit, LimitName
 from schemas.codes import Verdict
@@ -157,5 +158,6 @@ def raise_alerts(tables: RunTables, job: Job) -> None:
         alerts = [*outcome.alerts, *on_studies, *_on_rates_and_data(store, run["as_of"], job), *alerts]
         reported = outcome.reported
     _keep(store, reported)
+    alerts += source_alerts(store, run_id)
     ledger.add_alerts(store, in_order(alerts), run_id, now())
     store.append("notices", gathered(_notices(entries.damaged, run["looked_back"], job)), run_id)

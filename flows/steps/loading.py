@@ -1,18 +1,23 @@
-"""Takes the inbox into the staged warehouse. Files that were read before are not read again."""
+"""Takes the inbox and the sources into the staged warehouse. Files that were read before are not read again."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from hashlib import sha256
+from typing import Any
 
 import polars as pl
 
-from flows.job import Job
+from flows.job import Job, not_a_site
+from flows.sources.extracts import Extract, read_sources
 from flows.sources.inbox import ChangingError, InboxFile, scan
 from schemas.errors import CutShortError, OnwingError
 from schemas.inputs import KINDS, UTILISATION
-from schemas.notices import gathered, on_files
-from schemas.wording import listed
+from schemas.notices import gathered, on_files, on_sources
+from schemas.settings.sources import SOURCES
+from schemas.wording import counted, listed
+from transforms.ingest.extracts.losses import lost_records
 from transforms.ingest.reading.names import date_in
 from transforms.ingest.reading.reader import read_file, reading_rules
 from transforms.ingest.records.keys import carry_over
@@ -38,14 +43,23 @@ def _was_cut(data: bytes, size: int | None, digest: str) -> bool:
     return sha256(data[:size]).hexdigest() == digest
 
 
-def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataFrame, run_id: int, job: Job) -> None:
-    rules = reading_rules(file.name, file.kind, job.settings)
-    previous = known.filter(name=file.name).filter(col("run_id") == col("run_id").max())
-    last = previous.row(0, named=True) if previous.height else {}
-    same_bytes = bool(last) and last["size"] in (None, file.state[0]) and last["digest"] == file.digest
+def _last_version(known: pl.DataFrame, file: InboxFile | Extract) -> tuple[pl.DataFrame, dict[str, Any]]:
+    """Return the sheets of a file's last version, and the first of them. There are none if it was of another kind."""
+    previous = known.filter(name=file.name).filter(col("run_id") == col("run_id").max(), kind=file.kind.name)
+    return previous, previous.row(0, named=True) if previous.height else {}
+
+
+def _store_file(
+    store: Store, changes: Changes, file: InboxFile | Extract, known: pl.DataFrame, run_id: int, job: Job
+) -> bool:
+    """Store a file, unless its last version had the same bytes and was read by the same rules. Return if it did."""
+    rules, (previous, last) = reading_rules(file.name, file.kind, job.settings), _last_version(known, file)
+    same_size = isinstance(file, Extract) or last.get("size") in (None, file.state[0])
+    same_bytes = bool(last) and same_size and last["digest"] == file.digest
     if same_bytes and last["reading_rules"] == rules:
-        return
-    data = file.settled_bytes(0 if job.throwaway else job.settings.inbox.settle_seconds)
+        return False
+    settle_seconds = 0 if job.throwaway else job.settings.inbox.settle_seconds
+    data = file.data if isinstance(file, Extract) else file.settled_bytes(settle_seconds)
     size, was_cut = len(data), bool(last) and _was_cut(data, last["size"], last["digest"])
     readings = read_file(data, file.name, file.kind, job.settings)
     del data
@@ -62,7 +76,7 @@ def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataF
         store.supersede(file.kind, ids, None if same_bytes or was_cut or file.kind.whole else taken_over)
     store.append(f"{file.kind.name}_rows", rows)
     version = {"name": file.name, "kind": file.kind.name, "digest": file.digest, "size": size}
-    version |= {"reading_rules": rules, "name_date": date_in(file.name)}
+    version |= {"reading_rules": rules, "name_date": None if isinstance(file, Extract) else date_in(file.name)}
     for file_id, sheet in sheets.items():
         days = sheet.rows["date"] if file.kind is UTILISATION else pl.Series()
         own = {"rows_read": sheet.rows.height, "first_day": days.min() if days.min() != days.max() else None}
@@ -71,6 +85,26 @@ def _store_file(store: Store, changes: Changes, file: InboxFile, known: pl.DataF
         for table, frame in (("row_notes", sheet.notes), ("skipped_rows", sheet.skipped)):
             if frame.height:
                 store.append(table, frame.with_columns(file_id=file_id))
+    return True
+
+
+def _store_extract(store: Store, changes: Changes, extract: Extract, run_id: int, job: Job) -> Iterator[pl.DataFrame]:
+    """Store an extract in the place of all its source's earlier ones, and yield a notice if records are gone."""
+    known = _remembered(store)
+    try:
+        is_new = _store_file(store, changes, extract, known, run_id, job)
+    except OnwingError as error:
+        raise OnwingError(re.sub(r"the file, or take it out of the inbox", "its query", str(error))) from None
+    for (name,), earlier in known.filter(is_new, name=extract.name).group_by("kind"):
+        kind, ids = KINDS[name], earlier["file_id"].to_list()
+        if kind is extract.kind and extract.source.rolling:
+            continue
+        if kind is extract.kind and (left := store.rows(kind, ids)).height:
+            now = store.rows(kind, _last_version(_remembered(store), extract)[0]["file_id"].to_list())
+            if lost := lost_records(left, now, kind):
+                yield on_sources.SOURCE_LOST_RECORDS.about_site(source=extract.name, records=counted(lost, "record"))
+        changes.before_deleting(kind, ids)
+        store.supersede(kind, ids)
 
 
 def _remembered(store: Store) -> pl.DataFrame:
@@ -94,14 +128,23 @@ def _store_inbox(store: Store, changes: Changes, found: list[InboxFile], run_id:
     return [on_files.FILE_INCOMPLETE.about_site(file=file.name) for file, _ in unfinished]
 
 
-def _withdraw(store: Store, withheld: list[InboxFile], job: Job) -> Iterator[pl.DataFrame]:
-    """Marks the stored versions that the settings withdraw. `withheld` are those in the inbox."""
+def _withdraw(store: Store, withheld: list[InboxFile], claimed: set[str], job: Job) -> Iterator[pl.DataFrame]:
+    """Mark the stored versions that the settings withdraw, with those of former sources and of `claimed` files.
+
+    `withheld` are the withdrawn files in the inbox.
+    """
     entries, stored = job.settings.inbox.withdrawn, store.table("files").select("file_id", "name", "digest").rows()
     gone = {file_id: name for file_id, name, digest in stored if any(_names(entry, name, digest) for entry in entries)}
-    store.withdraw_only(list(gone))
+    sources = {SOURCES + name for name in job.settings.sources}
+    former = [file_id for file_id, name, _ in stored if name.startswith(SOURCES) and name not in sources]
+    store.withdraw_only([*gone, *former, *(file_id for file_id, name, _ in stored if name in claimed)])
+    if names := sorted(
+        claimed.intersection(_remembered(store).filter(col("rows_read") > 0)["name"]).difference(entries)
+    ):
+        yield on_sources.FILES_CLAIMED.about_site(files=listed(names))
     if names := sorted({*gone.values(), *(file.name for file in withheld)}):
         yield on_files.WITHDRAWN.about_site(files=listed(names))
-    versions = [(name, digest) for _, name, digest in stored]
+    versions = [*((name, digest) for _, name, digest in stored), *((name, "") for name in (*sources, *claimed))]
     versions += [(file.name, "" if file.name in entries else file.digest) for file in withheld]
     for entry in entries:
         if not any(_names(entry, name, digest) for name, digest in versions):
@@ -144,26 +187,34 @@ def _stored(store: Store, files: pl.DataFrame) -> Stored:
 
 
 def load_inbox(store: Store, run_id: int, job: Job) -> None:
-    """Store the inbox's new files, decide what becomes of every stored row, and record the changes and notices."""
+    """Store the new files and extracts, decide what becomes of every stored row, and record the changes and notices."""
     changes, stamps = Changes(store, run_id), {} if job.reload else dict(store.table("file_stamps").iter_rows())
-    found, others = scan(job.site.inbox, stamps)
+    if not (has_inbox := job.site.inbox.is_dir()) and not _remembered(store)["name"].str.starts_with(SOURCES).all():
+        raise not_a_site(job.site)
+    sources = read_sources(store, run_id, job)
+    found, others = scan(job.site.inbox, stamps) if has_inbox else ([], [])
+    found = [file for file in found if file.name not in sources.claimed]
+    others = [name for name in others if name not in sources.claimed]
     if job.reload:
         for kind in KINDS.values():
             changes.before_deleting(kind, store.table("files")["file_id"].to_list())
         store.forget_files(list(KINDS.values()))
-    if not found and _remembered(store).is_empty():
+    if not found and not sources.extracts and _remembered(store).is_empty():
         beside = f" (it has {listed(others)})" if others else ""
         raise OnwingError(
             f"{job.site.inbox} has no file to load{beside}. Add exports whose names begin with {', '.join(KINDS)}."
         )
     withheld = [file for file in found if _is_withdrawn(file, job)]
     found = [file for file in found if file not in withheld]
-    notices = [*_store_inbox(store, changes, found, run_id, job), *_withdraw(store, withheld, job)]
+    notices = [each for extract in sources.extracts for each in _store_extract(store, changes, extract, run_id, job)]
+    notices += [*sources.notices, *_store_inbox(store, changes, found, run_id, job)]
+    notices += _withdraw(store, withheld, sources.claimed, job)
 
     stamped = [(file.stamp, file.digest) for file in found if file.stamp]
     store.replace("file_stamps", pl.DataFrame(stamped, ["stamp", "digest"], orient="row"))
 
-    files = _remembered(store).with_columns(in_inbox=col("latest") & col("name").is_in([file.name for file in found]))
+    present = [*(file.name for file in found), *(extract.name for extract in sources.extracts)]
+    files = _remembered(store).with_columns(in_inbox=col("latest") & col("name").is_in(present))
     resolution = resolve(_stored(store, files), job.today, job.settings, job.as_of)
     changes.set_aside(resolution.set_aside)
     changes.installations(resolution.installations)

@@ -2,7 +2,7 @@
 
 from schemas import batch_checks
 from schemas.codes import Blocks
-from schemas.notices import on_cards, on_files, on_lives, on_models, on_operators, on_tasks, on_verdicts
+from schemas.notices import on_cards, on_files, on_lives, on_models, on_operators, on_sources, on_tasks, on_verdicts
 from schemas.notices.topic import PLACE, Notice, Topic, as_rows, gathered, how_many
 
 __all__ = ["FAILED_CHECKS", "ON_RECORDS", "PLACE", "TOPICS", "Notice", "Topic", "as_rows", "gathered", "how_many"]
@@ -16,7 +16,7 @@ FAILED_CHECKS = {
 #: Every declared notice, by the module that declares it.
 TOPICS = {batch_checks: list(FAILED_CHECKS.values())} | {
     module: [each for each in vars(module).values() if isinstance(each, Topic)]
-    for module in (on_files, on_lives, on_models, on_operators, on_tasks, on_cards, on_verdicts)
+    for module in (on_files, on_sources, on_lives, on_models, on_operators, on_tasks, on_cards, on_verdicts)
 }
 _OF_THE_EVIDENCE = (on_tasks.STUDY_BLOCKS, on_tasks.ONSET_TOO_LATE, on_tasks.OVER_MANDATORY)
 #: The topics that tell of a fault in the records, which a correction will end, and not of what the records show.

@@ -12,6 +12,7 @@ from schemas.inputs import KINDS, UTILISATION
 from schemas.inputs.columns import Kind
 from schemas.settings.reading import FileSettings, InboxSettings, Period, ReadingSettings, check_mapping
 from schemas.settings.sections import Day, Positive, Reliability, Section, Share
+from schemas.settings.sources import Name, SourceSettings
 from schemas.settings.unattended import AlertSettings, ClusterSettings, DashboardSettings, ScheduleSettings
 
 _RELIABILITY_BY_FEC = {5: 0.9, 6: 0.8, 7: 0.7, 8: 0.9, 9: 0.7}
@@ -207,6 +208,11 @@ class Settings(Section):
         description="For the files that a name or pattern matches: any key of [reading], and columns and period.",
         examples=[{"removals-amos*": {"date_origin": date(1971, 12, 31)}}],
     )
+    sources: dict[Name, SourceSettings] = Field(
+        {},
+        description="Queries of databases or of the site's files, each read as a file of a kind: see docs/sources.md.",
+        examples=[{"changes": {"kind": "removals", "url": "${MAINTENANCE_DB}", "query": "select * from changes"}}],
+    )
 
     @field_validator("columns")
     @classmethod
@@ -218,8 +224,8 @@ class Settings(Section):
         return mappings
 
     def without_secrets(self) -> "Settings":
-        """Return a copy without the alert URLs, for work that may go to another machine."""
-        return self.model_copy(update={"alerts": self.alerts.model_copy(update={"urls": []})})
+        """Return a copy without the alert URLs and the sources, for work that may go to another machine."""
+        return self.model_copy(update={"alerts": self.alerts.model_copy(update={"urls": []}), "sources": {}})
 
     def for_file(self, name: str, kind: Kind) -> FileSettings:
         """Return how one file is read. Of the patterns that match its inbox path or its name, a later one wins.

@@ -12,12 +12,17 @@ from pydantic import ValidationError
 
 from schemas.errors import OnwingError, SetUpError, refusal
 from schemas.settings import Settings, setting_fields
+from schemas.settings.sources import SourceSettings
 from schemas.settings.unattended import AlertSettings
 from schemas.toml_files import as_text, encoding_of, line_of
 
 _TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
 _CHANNEL = re.compile(r"\s*(\w+://|\$\{\w+\})")
 _DASHBOARD_URL = re.compile(r"(?m)(^[ \t]*\[dashboard\][^\[]*?^[ \t]*|^[ \t]*dashboard\.)url[ \t]*=.*")
+#: The tables and keys of the sources, whose URLs are no channels.
+_SOURCES = re.compile(
+    r"""(?ms)^[ \t]*\[\W*sources?\b.*?(?=^[ \t]*\[[\w."' -]+\][ \t\r]*(?:#|$)|\Z)|^[ \t]*sources?\b[^\n]*"""
+)
 #: A URL on a line of its own is taken for the name of a setting, and a message would repeat it with its password.
 _URL = re.compile(r"\w+://.*", re.DOTALL)
 
@@ -26,7 +31,10 @@ def _without_urls(text: str) -> str:
     return _URL.sub("(a URL)", text)
 
 
-def _unknown_key_remedy(name: str) -> str:
+def _unknown_key_remedy(path: list[str]) -> str:
+    name = path[-1]
+    if path[0] == "sources":
+        return f"The keys of a source are {', '.join(SourceSettings.model_fields)}."
     by_name = {key.rpartition(".")[2]: key for key in (*Settings.model_fields, *setting_fields())}
     for match in get_close_matches(name, by_name, n=1):
         section, _, key = by_name[match].rpartition(".")
@@ -44,7 +52,9 @@ def parse_settings(values: Mapping[str, Any], origin: str = "settings", text: st
         line, name = line_of(path, text), _without_urls(".".join(path))
         if error["type"] == "extra_forbidden":
             place = origin if line is None else f"{origin}, line {line}"
-            raise OnwingError(f"{place}: unknown setting {name}. {_unknown_key_remedy(path[-1])}") from None
+            raise OnwingError(f"{place}: unknown setting {name}. {_unknown_key_remedy(path)}") from None
+        if error["type"] == "missing":
+            raise refusal(origin, f"{name} is missing", "Add it", line) from None
         cause = f"{name} is not valid ({_without_urls(error['msg'].removeprefix('Value error, '))})"
         raise refusal(origin, cause, "Correct it, or remove the line to use the default", line) from None
 
@@ -76,8 +86,8 @@ def _stated_urls(text: str) -> list[str]:
 
 
 def _urls_in(text: str) -> Iterator[str]:
-    """Yield each text that looks like a channel, other than in a comment or as the dashboard's address."""
-    for found in _TEXT_OR_COMMENT.finditer(_DASHBOARD_URL.sub(r"\1", text)):
+    """Yield each text that looks like a channel, other than in a comment, a source or the dashboard's address."""
+    for found in _TEXT_OR_COMMENT.finditer(_DASHBOARD_URL.sub(r"\1", _SOURCES.sub("", text))):
         with suppress(tomllib.TOMLDecodeError):
             if _CHANNEL.match(value := tomllib.loads(f"value = {found[0]}")["value"]):
                 yield value

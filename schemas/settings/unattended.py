@@ -7,17 +7,28 @@ from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from schemas.links import Links
 from schemas.settings.sections import Positive, Section, Share
+
+
+def known_zone(name: str) -> str:
+    """Return the name of a time zone, or raise ValueError with a likely one."""
+    if name not in (zones := available_timezones()):
+        like = [zone for zone in sorted(zones) if zone.casefold().endswith(name.casefold())]
+        example = [*like, *get_close_matches(name, zones, n=1), "Europe/Dublin"][0]
+        raise ValueError(f"'{name}' is no time zone; use a name such as {example}")
+    return name
 
 
 class ScheduleSettings(Section):
     """[schedule]: when runs start, and how steps are retried."""
 
     cron: str = Field("0 2 * * *", description="When `onwing serve` runs: minute, hour, day, month and weekday.")
-    timezone: str = Field("UTC", description='The time zone of that schedule, such as "Europe/Dublin".')
+    timezone: Annotated[str, AfterValidator(known_zone)] = Field(
+        "UTC", description='The time zone of that schedule, such as "Europe/Dublin".'
+    )
     retry_seconds: list[Annotated[float, Field(ge=0, le=3600)]] = Field(
         [5, 20], max_length=20, description="The waits before Prefect tries a step again, where that can help."
     )
@@ -31,15 +42,6 @@ class ScheduleSettings(Section):
         except CronSimError:
             pass
         raise ValueError('write minute, hour, day, month and weekday, such as "30 2 * * *" for 02:30 every day')
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        if name not in (zones := available_timezones()):
-            like = [zone for zone in sorted(zones) if zone.casefold().endswith(name.casefold())]
-            example = [*like, *get_close_matches(name, zones, n=1), "Europe/Dublin"][0]
-            raise ValueError(f"'{name}' is no time zone; use a name such as {example}")
-        return name
 
     def next_after(self, moment: datetime) -> datetime:
         """Return the first scheduled time after a moment, in the schedule's time zone."""

@@ -34,7 +34,8 @@ _BINDING = ("interval", "threshold", "source", "fec", "applicability", "part_num
 _KEYS = ("tail", "part_number", "task", "date", "month", "day")
 
 
-def _why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind: Kind) -> str | None:
+def why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind: Kind) -> str | None:
+    """Return what a row is, if it is not data. It is `whole` if it has every required cell."""
     filled = [cell for cell in cells if cell]
     text = " ".join(filled)
     if not re.search(r"[^-=_*+`\s]", text):
@@ -90,6 +91,6 @@ def title_and_footer_rows(
             raise refusal(file, "a second table begins, with its columns in another order", remedy, line)
         only_figures = all(place in figures for place, cell in enumerate(cells) if cell)
         why = why or (TOTAL if only_figures and line == rows["line"][-1] and kind.key else None)
-        if why := why or _why_skipped(cells, is_whole, places, kind):
+        if why := why or why_skipped(cells, is_whole, places, kind):
             skipped.append((line, why, raw))
     return pl.DataFrame(skipped, SKIPPED_SCHEMA, orient="row")

@@ -1,0 +1,1 @@
+"""What a source's query reads, and what it gives."""
