@@ -13,6 +13,7 @@ from schemas.wording import Row, amount, counted, figure, in_unit, limit_in_word
 from transforms.alerts.causes import flattened
 
 MODEL_IN_WORDS = {Model.WEIBULL: "Weibull", Model.POWER_LAW: "Power law"}
+CHOSEN = "chosen and not as advised"
 
 
 def part_on_type(part_number: str | None, aircraft_type: str | None) -> str:
@@ -23,6 +24,11 @@ def part_on_type(part_number: str | None, aircraft_type: str | None) -> str:
 def unit_of(row: Row) -> str | None:
     """Return the unit in which a row's amounts read: its limit's own if it has one, and else its clock."""
     return row.get("unit") or row.get("clock")
+
+
+def programme_of(limit: Row) -> str:
+    """Return whose limit is in force in a row: `AMP` or `MPD`."""
+    return "AMP" if limit["amp_interval"] else "MPD"
 
 
 def in_full(value: float) -> str:
@@ -179,7 +185,7 @@ def decision_in_words(row: Row) -> str:
     """Return a row of `decisions`: what was decided, by whom, when and why, and whether it no longer stands."""
     what = choice_in_words(row["decision"].capitalize(), row["interval"], row["threshold"], row["snoozed_until"])
     status = "" if row["status"] == "standing" else f", {row['status']} since"
-    what += ", chosen and not as advised" * bool(row["chosen"])
+    what += f", {CHOSEN}" * bool(row["chosen"])
     return f"{what} ({row['decided_by']}, {row['decided_at']:%Y-%m-%d}{status}): {row['why']}{_cautions(row)}"
 
 

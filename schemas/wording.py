@@ -84,3 +84,8 @@ def sentence(phrase: str) -> str:
 def printable(text: str) -> str:
     """Return the text with ? for each character that commands a terminal or reverses the direction of text."""
     return CONTROL.sub("?", text)
+
+
+def at_present(in_amp: object) -> str:
+    """Return the words that begin a sentence on a system as it is checked now, of which some task may be `in_amp`."""
+    return "At the intervals in force" if in_amp else "At the MPD's intervals"

@@ -36,10 +36,12 @@ def _evidence(tables: RunTables, parts: Collection[str], settings: Settings) -> 
 
 def facts_of(tables: RunTables, parts: Collection[str], settings: Settings) -> SiteFacts:
     """Return what the studies need to know of a run, with the evidence on the parts that they name."""
+    tasks = list(tasks_to_judge(tables, settings))
     return SiteFacts(
         settings,
         _evidence(tables, parts, settings),
         daily_rates(tables.read(DAILY_USE), "recent"),
         dict(sorted(Counter(tables.read(FLYING)["aircraft_type"]).items())),
-        {task.name: (task.limits, task.threshold) for task in tasks_to_judge(tables, settings)},
+        {task.name: (task.limits, task.threshold) for task in tasks},
+        frozenset(task.name for task in tasks if task.amp_text(False) or task.amp_text(True)),
     )

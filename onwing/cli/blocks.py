@@ -31,7 +31,7 @@ def _with_note(value: str, note: str | None) -> str:
 
 def _cell(column: Column, row: Row) -> str:
     cell = cell_of(column, row)
-    return cell.text if DESCRIPTION in column.under else _with_note(cell.text, cell.under)
+    return _with_note(cell.text, cell.flag or (None if DESCRIPTION in column.under else cell.under))
 
 
 def _labelled(block: Block) -> Labelled:

@@ -8,11 +8,12 @@ from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
 from onwing.cli.data_notes import loads_in_words, print_data_notes, print_files_not_read
 from onwing.cli.terminal import command_for, console, table, text
+from onwing.pages import amp
 from onwing.pages.programme import CHANGES
 from onwing.pages.rules import review_rule
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.task_list import TELLING
-from onwing.phrases import bare, bounds_in_words, saving_in_words, why_no_estimate
+from onwing.phrases import CHOSEN, bare, bounds_in_words, saving_in_words, why_no_estimate
 from schemas.alerts import THRESHOLD
 from schemas.codes import Status, Verdict
 from schemas.site import Site
@@ -26,16 +27,30 @@ _FITS_SHOWN, CHANGES_SHOWN, _FINDINGS_SHOWN = 25, 10, 5
 _STATED = {Status.STATED: "Stated", Status.WEIBAYES: "Stated shape"}
 _PACKAGED = "select count(distinct task), sum(yearly_man_hours_added) from task_packages where letter_check is not null"
 _WIDTH_NEEDED = {"failures": 90, "description": 110}
+_AMP_WIDTH = 11
+
+
+def print_over_mandatory(out: Console, snapshot: Snapshot, most: int | None = None) -> None:
+    """Print a line for each of the first `most` tasks whose AMP exceeds a mandatory limit."""
+    rows = amp.over_mandatory(snapshot).rows()
+    for task, message in rows[:most]:
+        out.print(text(f"Correct {task}: {message}", "bold red"))
+    if more := len(rows) - len(rows[:most]):
+        out.print(text(f"... and {counted(more, 'more task')} whose AMP exceeds a mandatory limit", "bold red"))
 
 
 def _print_tasks(out: Console, tasks: pl.DataFrame, limits: pl.DataFrame) -> None:
     """Print each task once, by the limit that gives its verdict. Another that calls for action stands under it."""
-    extras = [name for name, width in _WIDTH_NEEDED.items() if out.width >= width]
-    headers = (f"{'>' if tasks[name].dtype.is_numeric() else ''}{name.capitalize()}" for name in extras)
-    shown = table("Task", "Verdict", ">MPD", ">Optimum", ">Bounds", ">Advised", *headers)
-    for column in shown.columns[1:6]:
-        column.no_wrap = out.width >= 80
     rows = tasks.select("task").join(limits.filter(TELLING), on="task", maintain_order="left_right")
+    stated = ["mpd", "amp"] if rows["amp_interval"].count() else ["mpd"]
+    room = out.width - _AMP_WIDTH * ("amp" in stated)
+    extras = [name for name, width in _WIDTH_NEEDED.items() if room >= width]
+    headers = (f"{'>' if tasks[name].dtype.is_numeric() else ''}{name.capitalize()}" for name in extras)
+    shown = table(
+        "Task", "Verdict", *(f">{each.upper()}" for each in stated), ">Optimum", ">Bounds", ">Advised", *headers
+    )
+    for column in shown.columns[1 : 5 + len(stated)]:
+        column.no_wrap = room >= 80
     for row in rows.iter_rows(named=True):
         leads, unit = row["leads"], row["unit"]
         shown.add_row(
@@ -43,13 +58,18 @@ def _print_tasks(out: Console, tasks: pl.DataFrame, limits: pl.DataFrame) -> Non
             + text(" first" if row["applies_to"] == THRESHOLD else "", "dim")
             + text(" !" if leads and row["task_safety_review"] else "", "bold red"),
             text(words(row["verdict"]) if leads else "", VERDICT_STYLES.get(row["verdict"], "")),
-            text(limit_in_words(row["mpd_interval"], unit)),
+            *(text(limit_in_words(row[f"{each}_interval"], unit)) for each in stated),
             text(bare(row["optimal_interval"], unit)),
             text(bounds_in_words(row, "-")),
             text(limit_in_words(row["recommended_interval"], unit), "bold"),
             *(text(row[name] if leads else None) for name in extras),
         )
     out.print(shown)
+    told = rows.filter("leads")
+    for task, progress in told.filter(col("progress") != "proposed").select("task", "progress").iter_rows():
+        out.print(text(f"{task}: {progress}"))
+    if (chosen := told.filter("amp_chosen", col("change_state") != "in_force")["task"]).len():
+        out.print(text(f"The AMP's interval was {CHOSEN} on {listed(chosen, chosen.len())}"))
     if not rows["leads"].all():
         out.print(text("and: another limit of the task above", "dim"))
     if THRESHOLD in rows["applies_to"]:
@@ -58,13 +78,15 @@ def _print_tasks(out: Console, tasks: pl.DataFrame, limits: pl.DataFrame) -> Non
 
 def _print_recommendations(out: Console, site: Site, snapshot: Snapshot, tasks: pl.DataFrame, every: bool) -> None:
     """Print the flagged tasks or `every` one, and the count of each overall verdict."""
-    unflagged = col("verdict").cast(pl.String).is_in(_NOT_FLAGGED) & ~col("safety_review")
+    unflagged = col("verdict").cast(pl.String).is_in(_NOT_FLAGGED) & ~col("needs_attention")
     tasks = tasks.with_columns(col("verdict").cast(_VERDICTS))
-    tasks = tasks.sort(~col("safety_review"), "verdict", "task")
+    tasks = tasks.sort(~col("exceeds_mandatory"), ~col("safety_review"), "verdict", "task")
     flagged = tasks.filter(~unflagged)
     out.print(text(f"\n{flagged.height:,} of {counted(tasks.height, 'task')} flagged", "bold"))
+    print_over_mandatory(out, snapshot)
     if (shown := tasks if every else flagged).height:
-        _print_tasks(out, shown, snapshot.ask("from task_limits order by task, leads desc, applies_to, clock"))
+        limits = snapshot.ask("from task_limits order by task, leads desc, applies_to, clock")
+        _print_tasks(out, shown, amp.with_progress(snapshot, limits))
     if shown["safety_review"].any():
         out.print(text(f"! needs a safety review: {review_rule(snapshot)}", "red"))
     out.print(text(f"\nTasks by verdict: {verdicts_in_words(tasks)}"))

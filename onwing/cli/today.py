@@ -11,7 +11,7 @@ from onwing.cli.alerts import print_new_alerts
 from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
 from onwing.cli.data_notes import loads_in_words, print_data_notes, print_files_not_read
-from onwing.cli.overview import CHANGES_SHOWN, show_overview, verdicts_in_words
+from onwing.cli.overview import CHANGES_SHOWN, print_over_mandatory, show_overview, verdicts_in_words
 from onwing.cli.terminal import command_for, console, text
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.studies import unsettled
@@ -24,6 +24,7 @@ from schemas.wording import Row, counted, figure, limit_in_words, listed, words
 col = pl.col
 _WIDTH = 100
 _REVIEWS_SHOWN, _TASKS_SHOWN, _AWAITED_SHOWN = 8, 4, 3
+_UNDER_WAY = ("submitted", "approved")
 _TASKS = """
     select tasks.*, man_hours_saved
     from task_verdicts as tasks
@@ -33,6 +34,7 @@ _TASKS = """
 
 def _groups(tasks: pl.DataFrame) -> Iterator[tuple[str, str, pl.DataFrame]]:
     """Yield the heading, its colour and the first tasks of each kind of work. A task is in one group at most."""
+    tasks = tasks.filter(~col("exceeds_mandatory") | col("safety_review"))
     reviews, others = tasks.filter("safety_review"), tasks.filter(~col("safety_review"), col("outcome") != "cancel")
     shorter = others.filter(verdict=Verdict.SHORTEN.value).sort("advised_change", maintain_order=True)
     longer = others.filter(verdict=Verdict.EXTEND.value)
@@ -50,14 +52,18 @@ def _groups(tasks: pl.DataFrame) -> Iterator[tuple[str, str, pl.DataFrame]]:
 
 def _cells(row: Row) -> list[str]:
     """Return a task's number, its advice with any labour that an extension saves, and its description."""
-    limit = limit_in_words(row["mpd_interval"], row["unit"]) or ""
+    limit = limit_in_words(row["current_interval"], row["unit"]) or ""
+    beside = ""
+    if row["amp_interval"] and row["amp_interval"] != row["mpd_interval"]:
+        limit = f"{'chosen ' * row['amp_chosen']}AMP {limit}"
+        beside = f" (MPD {limit_in_words(row['mpd_interval'], row['unit']) or 'none'})"
     if row["verdict"] in (Verdict.SHORTEN, Verdict.EXTEND):
         threshold = "threshold " * (row["applies_to"] == THRESHOLD)
         advice = f"{threshold}{limit} to {limit_in_words(row['recommended_interval'], row['unit'])}"
     else:
         advice = f"{words(row['verdict'])}, at {limit}" if limit else words(row["verdict"])
     saving = [f"saves {figure(saved)} man-hours a year" if (saved := row["man_hours_saved"]) else ""]
-    return [row["task"], advice, *saving * (row["verdict"] == Verdict.EXTEND), row["description"] or ""]
+    return [row["task"], advice + beside, *saving * (row["verdict"] == Verdict.EXTEND), row["description"] or ""]
 
 
 def _print_rows(out: Console, rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
@@ -73,9 +79,12 @@ def _print_rows(out: Console, rows: Sequence[Sequence[str]], styles: Sequence[st
 
 def _print_work(out: Console, snapshot: Snapshot, tasks: pl.DataFrame) -> str:
     """Print what to do today, and return the first task named."""
-    decided = col("decision").is_not_null() & ~col("safety_review")
+    decided = col("decision").is_not_null() & ~col("safety_review") & ~col("exceeds_mandatory")
     groups = list(_groups(undecided := tasks.filter(~decided)))
-    out.print(text("\nTo do today" if groups else "\nNo safety review or change of interval waits today", "bold"))
+    over = tasks.filter("exceeds_mandatory")
+    title = "To do today" if groups or over.height else "No safety review or change of interval waits today"
+    out.print(text(f"\n{title}", "bold"))
+    print_over_mandatory(out, snapshot, _TASKS_SHOWN)
     for heading, colour, rows in groups:
         out.print(text(heading, f"bold {colour}"))
         _print_rows(out, list(map(_cells, rows.to_dicts())), ("", colour))
@@ -83,10 +92,13 @@ def _print_work(out: Console, snapshot: Snapshot, tasks: pl.DataFrame) -> str:
         if (own := undecided.filter(outcome=outcome)["task"]).len():
             out.print(text(f"{what} {counted(own.len(), 'task')}: ", "bold") + text(listed(own, 3)))
     if count := tasks.height - undecided.height:
-        out.print(text(f"Left out, since a decision stands: {counted(count, 'task')} (view `decisions`)", "dim"))
+        states = tasks.filter(decided)["change_state"].to_list()
+        under_way = "".join(f", {states.count(each):,} {each}" for each in _UNDER_WAY if each in states)
+        left_out = f"Left out, since a decision stands: {counted(count, 'task')}{under_way} (view `decisions`)"
+        out.print(text(left_out, "dim"))
     if (studies := unsettled(snapshot)["study"]).len():
         out.print(text("Look into the studies: ", "bold") + text(listed(studies, 3)))
-    return str((groups[0][2] if groups else tasks)["task"][0])
+    return str((over if over.height else groups[0][2] if groups else tasks)["task"][0])
 
 
 def _print_awaited(out: Console, snapshot: Snapshot) -> None:

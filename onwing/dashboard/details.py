@@ -55,8 +55,8 @@ def _part_tabs(subject: Subject) -> Contents:
 def _what_if(snapshot: Snapshot, limit: Row, subject: Subject | None, own: TaskCards | None) -> list[Block]:
     if not snapshot.by_this_version:
         return [Note("A what-if judges the task again, so it waits for a run by this version of Onwing.", Tone.EMPTY)]
-    about = [limit[name] for name in ("task", "applies_to", "unit", "mpd_interval", "required_reliability")]
-    unit, flown = limit["unit"], float(limit["recommended_interval"] or limit["mpd_interval"])
+    about = [limit[name] for name in ("task", "applies_to", "unit", "current_interval", "required_reliability")]
+    unit, flown = limit["unit"], float(limit["recommended_interval"] or limit["current_interval"])
     usual = float(f"{in_unit(flown, unit):.12g}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         interval = st.number_input(

@@ -53,7 +53,8 @@ def tasks_page(snapshot: Snapshot) -> None:
     for column, menu in zip(columns[1:], menus, strict=False):
         with column:
             chosen.append(some_of(*menu))
-    order = columns[-1].selectbox("Order", task_list.ORDERS, key="order", bind="query-params")
+    named = partial(task_list.order_in_words, snapshot)
+    order = columns[-1].selectbox("Order", task_list.ORDERS, format_func=named, key="order", bind="query-params")
     filters = task_list.Filters(words, *chosen)
     found = filters.apply(rows)
     count = f"{found.height:,} of {counted(rows.height, 'task')}."

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from onwing.pages import amp
 from onwing.pages.blocks import Table
 from onwing.pages.columns import TASK, Cell, Column, Kind, whole
 from onwing.pages.snapshot import Snapshot
@@ -22,12 +23,13 @@ def table(snapshot: Snapshot, most: int = 25) -> Table:
         TASK,
         Column("verdict", "Verdict", Kind.VERDICT),
         Column("mpd_interval", "MPD", Kind.LIMIT),
+        amp.AMP,
         Column("awaited_interval", "Awaited", Kind.LIMIT),
         Column("evidence_due", "Evidence due", Kind.DAY),
         Column("yearly_man_hours_saved", "Would save (man-hours a year)", Kind.FIGURE),
         Column("yearly_labour_saving", f"Would save ({snapshot.currency} a year)", Kind.WHOLE),
     )
-    rows = snapshot.ask("from awaited_evidence")
+    rows = amp.flagged(snapshot, snapshot.ask("from awaited_evidence"))
     return Table(rows, columns, "No task waits for evidence.", "awaited_evidence", most, _NEEDED, "awaited evidence")
 
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from onwing.pages import amp
 from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
 from onwing.pages.charts.backtest import against_what_followed, errors_by_day
 from onwing.pages.columns import PART, TASK, Column, Kind, label
@@ -60,6 +61,7 @@ _PAST_VERDICTS = (
     Column("as_of", "As of", Kind.DAY, (Column("applies_to", "Limit", Kind.CODE),)),
     Column("verdict", "Verdict", Kind.VERDICT),
     Column("mpd_interval", "MPD", Kind.LIMIT),
+    amp.AMP,
     Column("recommended_interval", "Advised", Kind.LIMIT),
     Column("outcome", "Outcome", Kind.CODE),
     Column("later_as_of", "Later day", Kind.DAY),
@@ -70,8 +72,8 @@ _PAST_VERDICTS = (
 )
 REVERSED_MEANS = (
     "An extension is reversed if a later day's optimum is below what was advised, a shortening if it is at or above "
-    "the MPD, and the others if a later day says shorten. Superseded is another verdict that does not contradict it. "
-    "Unchecked is where the last day has no optimum, or the records have a blocking notice."
+    "the interval then in force, and the others if a later day says shorten. Superseded is another verdict that does "
+    "not contradict it. Unchecked is where the last day has no optimum, or the records have a blocking notice."
 )
 _CHANGE = "round(use_ratio - 1, 3) as use_change"
 

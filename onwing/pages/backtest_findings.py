@@ -25,7 +25,8 @@ _OFF_PLAN, _OLD_AFTER_DAYS = 0.1, 90
 _CHANGED_SINCE = """
     select count(*) from input_changes join runs using (run_id)
     where run_id > $1 and not looked_back
-        and (cause in ('corrected_record', 'mpd_revision', 'setting') or (cause = 'new_failures' and as_of <= $2))
+        and (cause in ('corrected_record', 'mpd_revision', 'amp_revision', 'setting')
+            or (cause = 'new_failures' and as_of <= $2))
 """
 
 
@@ -37,7 +38,8 @@ def _scope(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
         Tone.QUIET,
     )
     if snapshot.ask(_CHANGED_SINCE, backtest["run_id"], backtest["as_of"]).item():
-        yield Note("Records, the MPD or settings have changed since. Use onwing backtest again.", Tone.WARNING)
+        inputs = f"Records, the MPD{', the AMP' * snapshot.has_amp} or settings"
+        yield Note(f"{inputs} have changed since. Use onwing backtest again.", Tone.WARNING)
     elif (behind := (snapshot.run["as_of"] - backtest["as_of"]).days) > _OLD_AFTER_DAYS:
         yield Note(f"The records have moved on by {behind:,} days since. Use onwing backtest again.", Tone.WARNING)
     parts, removals = backtest["undated_parts"], backtest["unforeseen_removals"]

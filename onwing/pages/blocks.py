@@ -1,7 +1,7 @@
 """The parts that a page is made of. Every text in them is plain, and is escaped by whatever shows it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -102,6 +102,14 @@ class Table:
     exported: Sequence[Column] = ()
     #: The search and filters that have left rows out, which a download must state.
     chosen_by: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("columns", "exported"):
+            object.__setattr__(self, name, self._with_values(getattr(self, name)))
+
+    def _with_values(self, columns: Sequence[Column]) -> tuple[Column, ...]:
+        kept = (each for each in columns if not each.optional or self.rows[each.name].count())
+        return tuple(replace(each, under=self._with_values(each.under)) for each in kept)
 
 
 @dataclass(frozen=True)

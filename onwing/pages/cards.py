@@ -7,14 +7,14 @@ import polars as pl
 
 from onwing.pages import card_records
 from onwing.pages.blocks import Beside, Block, Facts, Heading, Note, Table, Tile, Tiles, Tone
-from onwing.pages.charts.common import ADVISED, MPD, OPTIMUM
+from onwing.pages.charts.common import OPTIMUM, marks_of
 from onwing.pages.columns import Column, Kind, p_value, share
 from onwing.pages.subject import subjects_of
 from onwing.pages.task_cards import TaskCards
 from onwing.phrases import bounds_in_words, part_on_type, shown_in_words
 from schemas.codes import SERVICING_TASKS, Method, Verdict
 from schemas.notices import on_cards
-from schemas.wording import Row, amount, counted, sentence, words
+from schemas.wording import amount, counted, sentence, words
 
 _PASSES, _FAILS, _UNTESTED = "Passes", "FAILS", "Not tested"
 _GUARDS = (
@@ -122,12 +122,6 @@ def guards(own: TaskCards) -> list[Block]:
     )
     also = [(f"Blocks {words(row['blocks'])}", sentence(row["message"])) for row in others.iter_rows(named=True)]
     return [*blocks, Table(rows, _GUARDS, view="task_evidence"), *([Facts(also)] if also else [])]
-
-
-def marks_of(limit: Row) -> dict[str, float | None]:
-    """Return the MPD's interval and any other that is advised, to mark on a chart."""
-    mpd, advised = limit["mpd_interval"], limit["recommended_interval"]
-    return {MPD: mpd, ADVISED: None if advised == mpd else advised}
 
 
 def _at_a_constant_rate(own: TaskCards) -> str | None:

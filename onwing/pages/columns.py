@@ -65,6 +65,8 @@ class Column:
     kind: Kind = Kind.TEXT
     #: On a page these stand under it, in small type; two figures read as a range. A workbook gives each a column.
     under: tuple["Column", ...] = ()
+    #: A table leaves it out if no row has a value in it.
+    optional: bool = False
 
     @property
     def numeric(self) -> bool:
@@ -83,6 +85,8 @@ class Cell:
     #: It is shown as the badge of this verdict, or of `safety`.
     verdict: str | None = None
     safety: bool = False
+    #: A warning, which is shown as a badge beside it.
+    flag: str | None = None
 
 
 def share(value: float) -> str:
@@ -180,7 +184,8 @@ def cell_of(column: Column, row: Row) -> Cell:
         return Cell(at_least)
     verdict = row[column.name] if column.kind == Kind.VERDICT else None
     safety = bool(verdict and row.get("safety_review"))
-    return Cell(text_of(column, row), link_of(column, row), _under(column, row), verdict, safety)
+    flag = OVER_MANDATORY.heading if column.kind == Kind.TASK and row.get(OVER_MANDATORY.name) else None
+    return Cell(text_of(column, row), link_of(column, row), _under(column, row), verdict, safety, flag)
 
 
 def marked_for_review(rows: pl.DataFrame) -> pl.DataFrame:
@@ -201,6 +206,8 @@ def as_sentences(rows: pl.DataFrame, column: str = "message") -> pl.DataFrame:
 
 DESCRIPTION = Column("description", "Description")
 TASK = Column("task", "Task", Kind.TASK, (DESCRIPTION,))
+#: A page flags the task of a row that has this, and a workbook gives it a last column.
+OVER_MANDATORY = Column("exceeds_mandatory", "AMP over a mandatory limit", Kind.FLAG)
 AIRCRAFT_TYPE = Column("aircraft_type", "Aircraft type", Kind.NAME)
 PART = Column("part_number", "Part", Kind.PART, (AIRCRAFT_TYPE,))
 REASON = Column("reason", "Reason")

@@ -7,15 +7,17 @@ from onwing.pages.blocks import Beside, Block, Facts, Figure, Heading, Note, Tab
 from onwing.pages.charts.cost import Points, cost_curve
 from onwing.pages.columns import Column, Kind, share
 from onwing.pages.subject import SERIES, Subject
+from onwing.phrases import programme_of
 from schemas.alerts import THRESHOLD
 from schemas.wording import Row, amount, in_unit
 from transforms.intervals.arithmetic import direct_maintenance_cost
 
-_POLICIES = {"no_task": "No task", "mpd": "MPD", "optimum": "Optimum", "advised": "Advised"}
+_POLICIES = {"no_task": "No task", "mpd": "MPD", "amp": "AMP", "optimum": "Optimum", "advised": "Advised"}
 #: Each policy's column of `reliability_curves`, and its words.
 _CURVES = {
     "No task": ("without_task", "with no task"),
     "MPD": ("at_mpd", "at the MPD interval"),
+    "AMP": ("at_mpd", "at the AMP interval"),
     "Advised": ("as_advised", "as advised"),
 }
 
@@ -28,8 +30,13 @@ def labour_cost(subject: Subject, limit: Row, interval: float) -> float | None:
 
 def _policy_rows(subject: Subject, limit: Row) -> pl.DataFrame:
     rows = subject.ask(f"from task_effects where {SERIES} and task = ?", limit["task"])
-    rows = rows.filter((pl.col("policy") != "advised") | (limit["recommended_interval"] != limit["mpd_interval"]))
-    names = pl.col("policy").replace_strict(_POLICIES, return_dtype=pl.Enum(_POLICIES.values()))
+    rows = rows.filter((pl.col("policy") != "advised") | (limit["recommended_interval"] != limit["current_interval"]))
+    # The views call the interval in force `mpd`, even if it is the AMP's.
+    names = (
+        pl.col("policy")
+        .replace("mpd", programme_of(limit).lower())
+        .replace_strict(_POLICIES, return_dtype=pl.Enum(_POLICIES.values()))
+    )
     return rows.with_columns(names, unit=pl.lit(subject.unit)).sort("policy")
 
 
@@ -54,14 +61,14 @@ def _curve(subject: Subject, limit: Row) -> Block:
     points = subject.ask(f'from cost_curves where {SERIES} and task = ? order by "interval"', limit["task"])
     if points.height:
         return _whole_cost(subject, limit, points)
-    mpd = limit["mpd_interval"]
+    now = limit["current_interval"]
     priced = "A hard time gets its whole cost from planned_cost and failure_cost in the parts file."
-    if not (at_mpd := labour_cost(subject, limit, mpd)):
+    if not (cost := labour_cost(subject, limit, now)):
         return Note(f"A cost curve takes the task's man_hours in the MPD, and a labour rate. {priced}", Tone.EMPTY)
-    shortest = min(mpd, limit["recommended_interval"] or mpd)
-    intervals = np.geomspace(shortest / 3, min(subject.reach(), 4 * mpd), 80)
-    curves = {"Labour": [(float(each), at_mpd * mpd / each) for each in intervals]}
-    spec = cost_curve(curves, subject.unit, subject.snapshot.currency, subject.marks, 2 * at_mpd * mpd / shortest)
+    shortest = min(now, limit["recommended_interval"] or now, limit["mpd_interval"] or now)
+    intervals = np.geomspace(shortest / 3, min(subject.reach(), 4 * now), 80)
+    curves = {"Labour": [(float(each), cost * now / each) for each in intervals]}
+    spec = cost_curve(curves, subject.unit, subject.snapshot.currency, subject.marks, 2 * cost * now / shortest)
     caption = f"Labour alone, for one aircraft. Failures are not priced, so this curve has no least point. {priced}"
     return Figure("Cost against interval", spec, caption)
 
@@ -77,7 +84,7 @@ def _reliability_at_end(subject: Subject, limit: Row, policies: list[str]) -> Fa
 
 
 def effects(subject: Subject) -> list[Block]:
-    """Return what the task achieves with no task, at the MPD interval and as advised. A threshold has nothing."""
+    """Return what the task achieves with no task, at the interval in force and as advised. A threshold has nothing."""
     limit, heading = subject.limit, Heading("What the task achieves", level=3)
     if limit is None or limit["applies_to"] == THRESHOLD:
         return []

@@ -21,7 +21,6 @@ from transforms.models.demonstration import failures_to_expect, least_scales
 
 _SHAPE = Column("shape", "Shape b", Kind.PRECISE)
 _EXPOSURE = Column("exposure", "Exposure E", Kind.PRECISE)
-_EXPECTED = Column("expected", "Failures to expect at the MPD (h x E)", Kind.PRECISE)
 _SCALE = Column("scale", "Least scale", Kind.AMOUNT)
 _SHOWN = (Column("interval", "Demonstrated", Kind.AMOUNT), Column("least", "Least", Kind.NAME))
 
@@ -37,6 +36,8 @@ class Working:
     confidence: float
     #: The target for new units, or None if the intervals are those of another requirement.
     reliability: float | None
+    #: Whose the limit is.
+    programme: str = "MPD"
 
     @property
     def longest(self) -> float:
@@ -50,7 +51,7 @@ class Working:
 
     @property
     def exposure(self) -> Floats:
-        """The exposure at each shape, with ages counted in MPD intervals."""
+        """The exposure at each shape, with ages counted in intervals in force."""
         return np.asarray(np.exp(self.by_shape.log_exposure - self.by_shape.shapes * log(self.limit)))
 
     def reliability_at(self, intervals: Floats) -> Floats:
@@ -65,11 +66,11 @@ class Working:
         odds, count = f"{1 / (1 - self.confidence):.6g}", self.failures + 1
         root = f"GAMMA.DIST(m,{count},1,TRUE)/GAMMA.DIST(m,{count},1,FALSE)/m"
         ratio = f"{precise(self.exposure[least])} ÷ {self.needed:.6g})^(1/{shapes[least]:.5g})"
-        mpd = f"{in_unit(self.limit, self.unit):,.6g} {self.unit}"
-        result = "The least scale is MPD x (E ÷ m*)^(1/b), and the method is put to that Weibull."
+        limit = f"{in_unit(self.limit, self.unit):,.6g} {self.unit}"
+        result = f"The least scale is {self.programme} x (E ÷ m*)^(1/b), and the method is put to that Weibull."
         if target:
-            worked = f"{mpd} x ({-log(target):.6g} x {ratio}"
-            result = f"MPD x (h x E ÷ m*)^(1/b) = {worked} = {amount(self.longest, self.unit)}."
+            worked = f"{limit} x ({-log(target):.6g} x {ratio}"
+            result = f"{self.programme} x (h x E ÷ m*)^(1/b) = {worked} = {amount(self.longest, self.unit)}."
         return [
             ("Target", f"A reliability of {target:g}, so h = -ln {target:g} = {-log(target):.6g}." if target else None),
             ("Confidence", f"{100 * self.confidence:g}%, however often the question is asked."),
@@ -98,7 +99,8 @@ class Working:
                 "unit": self.unit,
             }
         ).unique("shape", keep="first", maintain_order=True)
-        columns = (_SHAPE, _EXPOSURE, _EXPECTED if self.reliability else _SCALE, *_SHOWN[: 1 + (rows.height > 1)])
+        expected = Column("expected", f"Failures to expect at the {self.programme} (h x E)", Kind.PRECISE)
+        columns = (_SHAPE, _EXPOSURE, expected if self.reliability else _SCALE, *_SHOWN[: 1 + (rows.height > 1)])
         return Table(rows, columns, download="working")
 
     def chart(self, marks: Mapping[str, float | None]) -> list[Block]:
@@ -132,16 +134,16 @@ def of_a_part(subject: Subject, in_short: bool = False) -> list[Block]:
     case = subject.case
     if not (case.working and (shown := case.as_demonstrated) and shown.optimum):
         return []
-    evidence, governing = case.evidence, shown.optimum.governing
+    evidence, governing, own = case.evidence, shown.optimum.governing, case.programme
     plain = governing.method.name == Method.RELIABILITY_TARGET and governing.plan.variant != AGED
     failures, confidence = evidence.failures + evidence.zero_age_failures, case.settings.policy.confidence
     working = Working(
-        case.working, failures, case.limit, case.unit, confidence, case.task.reliability if plain else None
+        case.working, failures, case.limit, case.unit, confidence, case.task.reliability if plain else None, own
     )
     at_zero = f", {evidence.zero_age_failures:,} of them at age zero" * bool(evidence.zero_age_failures)
     steps = working.steps(
         f"{counted(failures, 'failure')}{at_zero}, in {amount(evidence.exposure, subject.clock)} of service.",
-        "E is the sum of units x ((last known sound ÷ MPD)^b - (observed from ÷ MPD)^b), where the MPD is "
+        f"E is the sum of units x ((last known sound ÷ {own})^b - (observed from ÷ {own})^b), where the {own} is "
         f"{precise(case.limit)} {subject.clock}. The dashboard's tab Lives downloads those columns for every life.",
     )
     if not plain:
@@ -151,7 +153,7 @@ def of_a_part(subject: Subject, in_short: bool = False) -> list[Block]:
     if (installed := shown.installed) and installed is not governing and installed.answer:
         steps.append(("Installed units", f"{case.amount(installed.answer.optimum)}, from their present ages."))
     stands = "covers" if (case.proven or 0) >= case.limit else "falls short of"
-    steps.append(("Against the MPD", f"It {stands} the MPD's {limit_in_words(case.limit, case.unit)}."))
+    steps.append((f"Against the {own}", f"It {stands} the {own}'s {limit_in_words(case.limit, case.unit)}."))
     if not subject.decides and (awaited := awaited_by(case)):  # the verdict's own is among the key figures
         steps.append(("Waits for", sentence(awaited.what)))
     if in_short:

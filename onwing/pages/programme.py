@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from onwing.pages import amp
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.columns import REASON, TASK, Column, Kind, as_sentences, label, whole
 from onwing.pages.snapshot import Snapshot
@@ -89,6 +90,7 @@ def to_change(snapshot: Snapshot, most: int = 25) -> Table:
         Column("change", "Figures for"),
         *_money(snapshot, rows),
     )
+    rows = amp.flagged(snapshot, rows)
     table = Table(rows, columns, "Every task stays as it is.", "programme_review", most, REASON, "programme review")
     return replace(table, exported=(*columns, *_MAN_HOURS, REASON))
 

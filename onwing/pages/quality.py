@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from onwing.pages import awaited
+from onwing.pages import amp, awaited
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.columns import FILE, LINE, PART, REASON, TASK, TASKS, Column, Kind, as_sentences
 from onwing.pages.snapshot import Snapshot
@@ -153,7 +153,7 @@ def lacking(rows: pl.DataFrame) -> Table:
 
 def missing(snapshot: Snapshot) -> list[Block]:
     """Return what the tasks that cannot be judged lack, and the tasks that wait, by their saving."""
-    rows = snapshot.ask("from missing_evidence")
+    rows = amp.flagged(snapshot, snapshot.ask("from missing_evidence"))
     named = rows.with_columns(col("lacks").replace({lacks: name for lacks, (name, _) in _REMEDIES.items()}))
     each: list[Block] = [
         Heading("The tasks that cannot be judged", level=3),

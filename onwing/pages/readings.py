@@ -20,7 +20,7 @@ _RESTS_ON = {
 def two_readings(snapshot: Snapshot, limit: Row, interval: float | None = None) -> list[Block]:
     """Return the table of both readings of a row of `task_limits`, or nothing if it has only one.
 
-    Its chances of survival are at `interval`: by default the advised one, or else the MPD's.
+    Its chances of survival are at `interval`: by default the advised one, or else the one in force.
     """
     if limit["next_interval_survival"] is None:
         return []
@@ -41,7 +41,7 @@ def two_readings(snapshot: Snapshot, limit: Row, interval: float | None = None) 
         for name, own, optimum, survival in readings
         if survival is not None
     )
-    flown = limit_in_words(interval or limit["recommended_interval"] or limit["mpd_interval"], unit)
+    flown = limit_in_words(interval or limit["recommended_interval"] or limit["current_interval"], unit)
     columns = (
         Column("units", "Units"),
         Column("survival", f"Survive {flown} (%)", Kind.SHARE),

@@ -11,18 +11,18 @@ WHEN_BOTH = (
 )
 
 
-def below_for_a_review(snapshot: Snapshot) -> str:
-    """Return how an optimum must stand to the MPD to call for a safety review."""
+def below_for_a_review(snapshot: Snapshot, limit: str) -> str:
+    """Return how an optimum must stand to the `limit` in force to call for a safety review."""
     policy = snapshot.settings.policy
     if not snapshot.by_this_version:  # an earlier version may have asked for less
-        return "below the MPD"
+        return f"below {limit}"
     far, surely = percent(policy.divergence), percent(policy.review_confidence)
-    return f"over {far} below the MPD, or below it with {surely} confidence"
+    return f"over {far} below {limit}, or below it with {surely} confidence"
 
 
 def review_rule(snapshot: Snapshot) -> str:
     """Return which tasks need a safety review, in one line."""
-    return f"FEC 5 or 8, with an optimum {below_for_a_review(snapshot)}"
+    return f"FEC 5 or 8, with an optimum {below_for_a_review(snapshot, snapshot.in_force)}"
 
 
 def _shapes(ends: tuple[float, float]) -> str:
@@ -33,12 +33,13 @@ def rules(snapshot: Snapshot) -> list[tuple[str, str]]:
     """Return each verdict's rule, and those that bear on all of them, as labelled texts."""
     policy = snapshot.settings.policy
     far, units = percent(policy.divergence), counted(policy.experience_units, "unit")
+    now = snapshot.in_force
     verdicts = {
-        Verdict.SHORTEN: f"The optimum is over {far} below the MPD and its upper bound is below it too, or a study of "
+        Verdict.SHORTEN: f"The optimum is over {far} below {now} and its upper bound is below it too, or a study of "
         "its system allows less. The advice is the optimum, or for FEC 5 and 8 its lower bound. A hard time is "
         "shortened only if its part is shown to wear out. Outside FEC 5 and 8, an inspection of a part that fails "
         "young is shortened only if new and installed units both miss the target, and then to the longer optimum.",
-        Verdict.EXTEND: f"The optimum is over {far} above the MPD, and both its lower bound and the stricter one for "
+        Verdict.EXTEND: f"The optimum is over {far} above {now}, and both its lower bound and the stricter one for "
         f"repeated looks are above it too. The advice is the least of the lower bound, one step of "
         f"{percent(policy.max_step)} and the age that {units} have reached. FEC 5, 8 or none is extended only against "
         "a risk stated on the task. A blocking notice rules it out, as does another limit of the task that must be "
@@ -48,11 +49,17 @@ def rules(snapshot: Snapshot) -> list[tuple[str, str]]:
         "must first be flown.",
         Verdict.WATCH: "The optimum diverges, but the evidence does not carry a change, or the change would not help.",
         Verdict.LOCKED: "The evidence is for a change, but the task's source does not allow one.",
-        Verdict.KEEP: f"The optimum is within {far} of the MPD; or the MPD is demonstrated, and no more yet.",
+        Verdict.KEEP: f"The optimum is within {far} of {now}; or {now} is demonstrated, and no more yet.",
         Verdict.INSUFFICIENT_DATA: "There is too little evidence. The reason says what is missing, and when it is due.",
         Verdict.NOT_ANALYSED: "The task has no numeric interval, or neither task cards nor a part to judge it by.",
     }
+    programme = (
+        "In force",
+        "A task's interval in force is the AMP's or that of an approved change, and else the MPD's. Verdicts, steps "
+        "and savings count from it. An AMP that exceeds a mandatory limit is to be shortened, whatever the evidence.",
+    )
     return [
+        *[programme] * snapshot.has_amp,
         ("Overall verdict", "Each limit of a task gets a verdict. The task's is the first of those in this list."),
         *((label(verdict), rule) for verdict, rule in verdicts.items()),
         (

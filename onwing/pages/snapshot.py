@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -67,6 +68,17 @@ class Snapshot:
     def by_this_version(self) -> bool:
         """Whether this version of Onwing made the run."""
         return bool(self.run["version"] == __version__)
+
+    @cached_property
+    def has_amp(self) -> bool:
+        """Whether any task's limit in force is the AMP's, or that of an approved change."""
+        sql = "select 1 from limit_history where run_id = ? and amp_text is not null limit 1"
+        return self.first(sql, self.run["run_id"]) is not None
+
+    @property
+    def in_force(self) -> str:
+        """The words for what the verdicts count from."""
+        return "the interval in force" if self.has_amp else "the MPD"
 
     @property
     def identity(self) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from onwing.pages.charts.common import ADVISED, MPD, OPTIMUM
+from onwing.pages.charts.common import OPTIMUM, marks_of
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import part_on_type
 from schemas.codes import Method, Model, Status
@@ -47,7 +47,7 @@ class Subject:
 
     @property
     def unit(self) -> str:
-        """The unit in which the MPD writes the limit, or without a limit the clock."""
+        """The unit in which the limit in force is written, or without a limit the clock."""
         return str(self.limit["unit"]) if self.limit else self.clock
 
     def ask(self, sql: str, *more: object) -> pl.DataFrame:
@@ -135,13 +135,12 @@ class Subject:
 
     @property
     def marks(self) -> dict[str, float | None]:
-        """The intervals to mark on a chart: the MPD's, this part's optimum, and the advice if it is not the MPD's."""
+        """The intervals to mark on a chart: those of `marks_of`, and this part's optimum."""
         if self.limit is None:
             return {}
         own = min(self.methods.filter("competes")["optimal_interval"].drop_nulls(), default=None)
-        mpd, advised = self.limit["mpd_interval"], self.limit["recommended_interval"]
         optimum = self.limit["optimal_interval"] if self.decides else own
-        return {MPD: mpd, OPTIMUM: optimum, ADVISED: None if advised == mpd else advised}
+        return {OPTIMUM: optimum} | marks_of(self.limit)
 
     def reach(self, *intervals: float | None) -> float:
         """Return the age at which a chart ends: past every mark, or else where most units have failed."""

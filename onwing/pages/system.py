@@ -20,8 +20,9 @@ _INTERVALS = (
     Column("given_up", "Given up", Kind.AMOUNT),
     Column("man_hours", "Man-hours", Kind.FIGURE),
     Column("task", "Task", Kind.TASK),
-    Column("mpd_interval", "MPD", Kind.AMOUNT),
 )
+_MPD = Column("mpd_interval", "MPD", Kind.AMOUNT)
+_IN_FORCE = Column("mpd_interval", "In force", Kind.AMOUNT, (Column("whose", "Programme", Kind.NAME),))
 _MMEL = (
     _COMPONENT,
     _OUTCOME,
@@ -55,14 +56,14 @@ _RATES = (
 )
 
 
-def _limits(currency: str) -> tuple[Column, ...]:
+def _limits(currency: str, in_amp: bool) -> tuple[Column, ...]:
     figures = {
         "limit": "Limit",
         "probability": "At the optimum",
         "packaged_probability": "As packaged",
         "markov_probability": "On the Markov chain",
         "mmel_probability": "With deferrals",
-        "mpd_probability": "At the MPD's",
+        "mpd_probability": "As in force" if in_amp else "At the MPD's",
     }
     return (
         _CONDITION,
@@ -77,6 +78,9 @@ def system(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, list[
     """Return the blocks of a system study's tables, by the title of their section."""
     units, conditions = tables["study_components"].with_columns(clock=pl.lit("FH")), tables["study_conditions"]
     conditions = marked_for_review(conditions.with_columns(needs_review=pl.col("mpd_probability") > pl.col("limit")))
+    in_amp = "AMP" in units["programme"]
+    units = units.with_columns(whose=pl.when(pl.col("mpd_interval") > 0).then(pl.col("programme").fill_null("MPD")))
+    intervals = (*_INTERVALS, _IN_FORCE if in_amp else _MPD)
     cut_sets = tables["study_cut_sets"].with_columns(blamed=pl.when("responsible").then(pl.lit("redesign")))
 
     def components(
@@ -86,14 +90,14 @@ def system(tables: Mapping[str, pl.DataFrame], currency: str) -> dict[str, list[
 
     return {
         "Intervals": [
-            components(units.filter("hidden"), _INTERVALS, "check intervals", REASON, "No component is hidden.")
+            components(units.filter("hidden"), intervals, "check intervals", REASON, "No component is hidden.")
         ],
         "Limits": [
             Note(
                 "Mean probabilities for one FH. At the optimum and as packaged they are to first order, so high.",
                 Tone.QUIET,
             ),
-            Table(conditions, _limits(currency), view="study_conditions", detail=REASON, download="limits"),
+            Table(conditions, _limits(currency, in_amp), view="study_conditions", detail=REASON, download="limits"),
             Heading("Cut sets", "As packaged; or where the limit is not met, at the shortest interval.", 3),
             Table(cut_sets, _CUT_SETS, view="study_cut_sets", download="cut sets"),
         ],

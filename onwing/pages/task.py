@@ -6,7 +6,7 @@ from math import inf
 
 import polars as pl
 
-from onwing.pages import alerts, changes, packages, studies
+from onwing.pages import alerts, amp, changes, packages, studies
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Ruling, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import Cell, Column, Kind, change, label, verdict_cell
@@ -14,10 +14,12 @@ from onwing.pages.readings import two_readings
 from onwing.pages.rules import below_for_a_review
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import (
+    CHOSEN,
     bounds_in_words,
     decision_in_words,
     demonstrated_in_words,
     part_on_type,
+    programme_of,
     rests_on_cards,
     saving_in_words,
 )
@@ -27,7 +29,6 @@ from schemas.wording import Row, amount, counted, figure, in_unit, limit_in_word
 NO_DECISION = "No decision is on record. The command onwing decide records one."
 _FOR_COST = "cost_optimum"
 _TERMS = {"task_type": "type", "ata": "ATA", "fec": "FEC", "source": "source"}
-_TERMS |= {"mpd_text": "interval", "threshold": "threshold"}
 _DECISIONS = (
     Column("decided_at", "Decided (UTC)", Kind.MOMENT, (Column("decided_by", "By"),)),
     Column("decision", "Decision", Kind.CODE, (Column("terms", "Terms"),)),
@@ -35,8 +36,13 @@ _DECISIONS = (
     Column("run_id", "On run", Kind.NUMBER),
     Column("why", "Why"),
 )
-DECISIONS = """
-    select *, concat_ws(', ', 'interval ' || "interval", 'threshold ' || threshold, 'until ' || snoozed_until) as terms
+DECISIONS = f"""
+    select
+        *,
+        concat_ws(
+            ', ', 'interval ' || "interval", 'threshold ' || threshold, 'until ' || snoozed_until,
+            if(chosen, '{CHOSEN}', null)
+        ) as terms
     from decisions
 """
 _RUNS = """
@@ -67,40 +73,45 @@ def part_of(limit: Row) -> str:
 
 
 def heading(snapshot: Snapshot, limits: list[Row]) -> Block:
-    """Return the title of a task's page, with what the MPD states of it."""
-    own = snapshot.ask("select mpd_text, threshold from recommendations where task = ?", limits[0]["task"])
-    row = limits[0] | own.row(0, named=True)
-    about = " · ".join(f"{term} {' '.join(row[name].split())}" for name, term in _TERMS.items() if row[name])
+    """Return the title of a task's page, with what the MPD and the AMP state of it."""
+    row = limits[0]
+    terms = [f"{term} {' '.join(row[name].split())}" for name, term in _TERMS.items() if row[name]]
+    about = " · ".join(filter(None, [*terms, amp.stated(snapshot, row["task"])]))
     return Heading(" — ".join(filter(None, [row["task"], row["description"]])), about[:1].upper() + about[1:], 1)
 
 
 def _why_a_review(snapshot: Snapshot, limit: Row) -> str:
-    ratio, policy = (limit["optimal_interval"] or inf) / limit["mpd_interval"], snapshot.settings.policy
+    ratio, policy = (limit["optimal_interval"] or inf) / limit["current_interval"], snapshot.settings.policy
+    own = f"the {programme_of(limit)}"
     if limit["method"] == Method.SYSTEM_STUDY:
-        why = "a study of its system asks for less than the MPD"
+        why = f"a study of its system asks for less than {own}"
     elif ratio >= 1 or limit["method"] == _FOR_COST:
-        why = "another of its parts or methods, or a study, asks for less than the MPD, or cannot be met"
+        why = f"another of its parts or methods, or a study, asks for less than {own}, or cannot be met"
     elif ratio < 1 - policy.divergence:
-        why = f"its optimum is over {percent(policy.divergence)} below the MPD"
+        why = f"its optimum is over {percent(policy.divergence)} below {own}"
     else:
-        why = f"an optimum for it is {below_for_a_review(snapshot)}"
+        why = f"an optimum for it is {below_for_a_review(snapshot, own)}"
     return f"Its category is FEC 5 or 8 and {why}, so it needs a safety review whatever the verdict."
 
 
 def overall(limits: list[Row]) -> list[Block]:
-    """Return the overall verdict of a task, which is its first limit's. With one limit, its own ruling says it all."""
+    """Return the overall verdict of a task, which is its first limit's. With one limit, its own ruling says it all.
+
+    A warning comes first if the AMP exceeds a mandatory limit.
+    """
+    over: list[Block] = [Note(f"{amp.OVER_A_LIMIT} on this task.", Tone.DANGER)] * bool(limits[0]["exceeds_mandatory"])
     if len(limits) == 1:
-        return []
+        return over
     row = limits[0] | {"safety_review": any(limit["safety_review"] for limit in limits)}
     changes = [
-        f"{limit['verdict']} the {limit['applies_to']} of {limit_in_words(limit['mpd_interval'], limit['unit'])} "
+        f"{limit['verdict']} the {limit['applies_to']} of {limit_in_words(limit['current_interval'], limit['unit'])} "
         f"to {limit_in_words(limit['recommended_interval'], limit['unit'])}"
         for limit in limits
         if limit["recommended_interval"] and limit["verdict"] != Verdict.KEEP
     ]
     advice = sentence(", and ".join(changes) or "no new interval is advised")
     reason = f"{advice} The task takes the gravest verdict of its {len(limits)} limits."
-    return [Ruling("The task as a whole", verdict_cell(row), reason)]
+    return [*over, Ruling("The task as a whole", verdict_cell(row), reason)]
 
 
 def rulings(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
@@ -121,8 +132,16 @@ def _about_the_advice(limit: Row) -> str:
         return f"until units reach {amount(limit['sample_age'], limit['unit'])}"
     if limit["verdict"] == Verdict.SAMPLE:
         return f"until the present {limit['applies_to']} has been flown"
-    step = limit["advised_change"]
-    return "no interval is advised" if step is None else f"{change(step)} on the MPD" if step else "the MPD's own"
+    if (step := limit["advised_change"]) is None:
+        return "no interval is advised"
+    return f"{change(step)} on the {programme_of(limit)}" if step else f"the {programme_of(limit)}'s own"
+
+
+def _advised_tile(limit: Row) -> Tile:
+    if limit.get("amp_chosen") and limit["verdict"] == Verdict.KEEP:
+        return Tile("Advised", "no change", "from the interval that was chosen", limit["verdict"])
+    advised = limit_in_words(limit["recommended_interval"], limit["unit"])
+    return Tile("Advised", advised or "none", _about_the_advice(limit), limit["verdict"])
 
 
 def _optimum_tile(limit: Row) -> Tile:
@@ -150,20 +169,16 @@ def _awaited(limit: Row) -> list[Block]:
 
 
 def key_figures(snapshot: Snapshot, limit: Row) -> list[Block]:
-    """Return tiles of a limit's MPD interval, optimum, advice, failures and method, and then its two readings."""
-    unit, since = limit["unit"], limit["in_force_since"]
-    mpd = Tile(
-        f"MPD {limit['applies_to']}", limit_in_words(limit["mpd_interval"], unit), since and f"in force since {since}"
-    )
+    """Return tiles of a limit's MPD and AMP, optimum, advice, failures and method, and then its two readings."""
+    stated = amp.tiles(limit)
     if limit["verdict"] == Verdict.NOT_ANALYSED:
-        return [Tiles([mpd])] if mpd.value else []
-    advised = limit_in_words(limit["recommended_interval"], unit)
+        return [Tiles(stated)] if stated else []
     by_target = limit["method"] in (Method.RELIABILITY_TARGET, Method.TASK_FINDINGS)
     target = f"required reliability {limit['required_reliability']:g}" if by_target else None
     tiles = [
-        mpd,
+        *stated,
         _optimum_tile(limit),
-        Tile("Advised", advised or "none", _about_the_advice(limit), limit["verdict"]),
+        _advised_tile(limit),
         _failures_tile(limit),
         Tile("Method", label(limit["method"] or "") or "none", target),
     ]
@@ -184,7 +199,7 @@ def _labour_costs(snapshot: Snapshot, task: str) -> Iterator[str]:
         if at_mpd is not None:
             as_advised = "" if advised in (None, at_mpd) else f", {figure(advised * per_unit)} as advised"
             rate = f"{figure(at_mpd * per_unit)} {snapshot.currency}/{row['unit']}"
-            yield f"{rate} at the MPD interval{as_advised}."
+            yield f"{rate} at the {programme_of(row)} interval{as_advised}."
 
 
 def _outcome(row: Row, limits: list[Row]) -> str:
@@ -203,7 +218,7 @@ def _outcome(row: Row, limits: list[Row]) -> str:
 def review(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
     """Return the task's programme review, saving, labour cost, findings, studies, letter check and last decision."""
     task = limits[0]["task"]
-    facts: list[tuple[str, str | Cell | None]] = []
+    facts: list[tuple[str, str | Cell | None]] = [*amp.facts(snapshot, task)]
     if row := snapshot.first("from programme_review where task = ?", task):
         facts.append(("Programme review", _outcome(row, limits)))
     for row in snapshot.ask("from task_savings where task = ?", task).iter_rows(named=True):

@@ -8,7 +8,7 @@ import polars as pl
 
 from onwing.pages.demonstration import Working
 from onwing.pages.snapshot import Snapshot
-from onwing.phrases import rests_on_cards
+from onwing.phrases import programme_of, rests_on_cards
 from schemas.alerts import INTERVAL
 from schemas.codes import Method
 from schemas.wording import Row, limit_in_words
@@ -57,7 +57,7 @@ class TaskCards:
     @property
     def interval(self) -> str:
         """The limit in words."""
-        return limit_in_words(self.limit["mpd_interval"], self.limit["unit"])
+        return limit_in_words(self.limit["current_interval"], self.limit["unit"])
 
     @property
     def age_unit(self) -> str:
@@ -68,7 +68,7 @@ class TaskCards:
     def accomplishments(self) -> pl.DataFrame:
         """The task's rows of `accomplishments`, each with its `length`, its `yield` and what it `counts_as`."""
         sql = _ACCOMPLISHMENTS.format(length=_LENGTHS[self.cards.clock])
-        return self.snapshot.ask(sql, self.limit["task"], self.limit["mpd_interval"])
+        return self.snapshot.ask(sql, self.limit["task"], self.limit["current_interval"])
 
     @cached_property
     def records(self) -> Row:
@@ -92,8 +92,8 @@ class TaskCards:
             return None
         shapes, intervals = shapes_in(policy.card_shapes), cards.by_shape(reliability, policy)
         by_shape = Demonstration(shapes, np.array(cards.log_exposure), intervals)
-        mpd, unit = self.limit["mpd_interval"], self.limit["unit"]
-        return Working(by_shape, cards.failures, mpd, unit, policy.confidence, reliability)
+        limit, unit = self.limit["current_interval"], self.limit["unit"]
+        return Working(by_shape, cards.failures, limit, unit, policy.confidence, reliability, programme_of(self.limit))
 
 
 def cards_of(snapshot: Snapshot, limit: Row) -> TaskCards | None:

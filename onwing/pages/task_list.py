@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, replace
 
 import polars as pl
 
+from onwing.pages import amp
 from onwing.pages.blocks import Table
 from onwing.pages.columns import AIRCRAFT_TYPE, BOUNDS, DESCRIPTION, FAILURES, OPTIMUM, PART, REASON, TASK, Column, Kind
 from onwing.pages.searching import holding, in_words
@@ -34,11 +35,13 @@ NO_TASKS = (
 VERDICT = Column("verdict", "Verdict", Kind.VERDICT, (Column("decided", "Decision"),))
 MPD = Column("mpd_interval", "MPD", Kind.LIMIT, (Column("which", "Limit"),))
 ADVISED = Column("advice", "Advised", Kind.NAME, (Column("only_change", "Change", Kind.CHANGE),))
-BRIEFLY = (TASK, VERDICT, MPD, OPTIMUM, ADVISED)
+AMP = replace(amp.AMP, under=(Column("amp_note", "AMP chosen, and not advised"),))
+BRIEFLY = (TASK, VERDICT, MPD, AMP, OPTIMUM, ADVISED)
 REASONS = Column("reasons", "Reason")
 _KINDS = (Column("task_type", "Type", Kind.NAME), Column("ata", "ATA", Kind.NAME), Column("fec", "FEC", Kind.NAME))
 _LISTED = (TASK, *_KINDS, *BRIEFLY[1:], replace(FAILURES, under=(Column("counted", "Counted as"),)), PART)
-#: The released columns of the sheet Recommendations keep their places, so a new one goes last.
+#: The released columns of the sheet Recommendations keep their places, so a new one goes last. Only a site
+#: that has an AMP gets its column, which stands beside the MPD's.
 _OF_A_LIMIT = (
     Column("task", "Task", Kind.TASK),
     DESCRIPTION,
@@ -47,6 +50,7 @@ _OF_A_LIMIT = (
     Column("applies_to", "Limit", Kind.CODE),
     Column("unit", "Unit", Kind.NAME),
     Column("mpd_interval", "MPD", Kind.LIMIT),
+    amp.AMP,
     Column("recommended_interval", "Advised", Kind.LIMIT),
     Column("advised_change", "Change (%)", Kind.CHANGE),
     Column("optimal_interval", "Optimum", Kind.AMOUNT),
@@ -73,6 +77,10 @@ _OF_A_LIMIT = (
     Column("reliability_basis", "Reading that counts", Kind.CODE),
     Column("evidence_needed", "Evidence needed"),
     Column("evidence_due", "Evidence due", Kind.DAY),
+    Column("progress", "State of the change", optional=True),
+    Column("amp_text", "AMP, as written", Kind.NAME, optional=True),
+    Column("effective_date", "AMP since", Kind.DAY, optional=True),
+    Column("amp_note", "AMP chosen, and not advised", Kind.NAME, optional=True),
 )
 _OF_A_TASK = (
     *_OF_A_LIMIT[:4],
@@ -130,16 +138,22 @@ def every_task(snapshot: Snapshot, where: str = "true", *parameters: object) -> 
     threshold = pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD))
     among = pl.when(col("limits") > 1).then(pl.format("1 of {} limits", "limits"))
     return (
-        rows.join(of_all, on="task", maintain_order="left")
+        amp.with_progress(snapshot, rows)
+        .join(of_all, on="task", maintain_order="left")
         .with_row_index("place")
         .with_columns(
             which=pl.concat_str(threshold, among, separator=", ", ignore_nulls=True),
-            decided="decided: " + col("decision"),
-            known_ratio=pl.coalesce("optimum_ratio", col("optimal_lower").replace(0, None) / col("mpd_interval")),
+            decided=pl.coalesce("progress", "decided: " + col("decision")),
+            known_ratio=pl.coalesce("optimum_ratio", col("optimal_lower").replace(0, None) / col("current_interval")),
             counted=pl.when(col("part_number").is_null(), col("failures").is_not_null()).then(pl.lit("spoilt trials")),
             only_change=pl.when(col("changes") == 1).then("advised_change"),
         )
     )
+
+
+def order_in_words(snapshot: Snapshot, order: str) -> str:
+    """Return the name of one of ORDERS, which is true of a site with an AMP too."""
+    return order.replace("MPD", "in force") if snapshot.has_amp else order
 
 
 def choices(tasks: pl.DataFrame, column: str) -> list[str]:
@@ -163,5 +177,5 @@ def needing_attention(tasks: pl.DataFrame, most: int) -> Table:
 
 def every_limit(snapshot: Snapshot) -> Table:
     """Return the workbook's table of every interval and threshold, the gravest task's first."""
-    rows = snapshot.ask(f"from task_limits {GRAVEST_FIRST}")
+    rows = amp.with_progress(snapshot, snapshot.ask(f"from task_limits {GRAVEST_FIRST}"))
     return Table(rows, _OF_A_LIMIT, NO_TASKS, "task_limits", exported=_OF_A_LIMIT)

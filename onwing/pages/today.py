@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 import polars as pl
 
-from onwing.pages import alerts, awaited, changes, programme, studies, task_list
+from onwing.pages import alerts, amp, awaited, changes, programme, studies, task_list
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
 from onwing.pages.columns import Cell
@@ -58,13 +58,14 @@ def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
     caption = (
         f"Each task is drawn by the limit that gives its verdict. A line is the {100 * policy.confidence:g}% bounds "
         f"on each side, and the grey band is within "
-        f"{policy.divergence:.0%} of the MPD. ! needs a safety review, and 'first' is a threshold."
+        f"{policy.divergence:.0%} of {snapshot.in_force}. ! needs a safety review, and 'first' is a threshold."
     )
     if drawn["optimal_interval"].has_nulls():
         caption += " A hollow mark is a demonstrated interval: the optimum is at least that."
     if drawn.height < known.height:
         caption += f" Of {known.height:,} tasks with such a figure, these are {drawn.height}, the gravest of each kind."
-    return Figure("Optimum against the MPD", optimum_against_mpd(drawn.to_dicts(), policy.divergence), caption)
+    spec = optimum_against_mpd(drawn.to_dicts(), policy.divergence, snapshot.has_amp)
+    return Figure(f"Optimum against {snapshot.in_force}", spec, caption)
 
 
 def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
@@ -96,6 +97,7 @@ def today(snapshot: Snapshot, most: int = 8) -> list[Block]:
         return [Note(f"{task_list.NO_TASKS} The parts and their models are under Parts.", Tone.EMPTY), *others]
     attention = [Heading("Needs attention", "Safety first."), *changes.withdrawals(snapshot)]
     return [
+        *amp.first_of_all(snapshot),
         _tiles(snapshot, rows),
         Beside([*attention, task_list.needing_attention(rows, most)], [_chart(snapshot, rows)], 0.58),
         Beside(changes.lately(snapshot, most), [*programme.savings(snapshot), *others], 0.58),

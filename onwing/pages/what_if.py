@@ -17,7 +17,7 @@ from onwing.pages.costs import labour_cost
 from onwing.pages.model import band_in_words
 from onwing.pages.readings import two_readings
 from onwing.pages.subject import Subject
-from onwing.phrases import optimum_in_words, part_on_type
+from onwing.phrases import optimum_in_words, part_on_type, programme_of
 from schemas.alerts import Limit
 from schemas.codes import Method
 from schemas.wording import Row, amount, figure, in_unit, limit_in_words, listed, sentence
@@ -43,15 +43,15 @@ def _name(case: Case) -> str:
 def standing_of(interval: float, again: Rejudged) -> Note:
     """Return how an interval stands against every part of the task. Only the verdict can support an extension."""
     row, cases = again.row, again.judgement.cases
-    own, mpd = limit_in_words(interval, row["unit"]), row["mpd_interval"]
+    own = limit_in_words(interval, row["unit"])
     hopeless = [
         sentence(each.obstacle.message) for case in cases for each in case.results if each.hopeless and each.obstacle
     ]
     if beyond := " ".join(filter(None, [_caution(row, interval), *hopeless[:1]])):
         return Note(beyond, Tone.DANGER)
-    if interval > mpd:
+    if interval > (row["amp_interval"] or row["mpd_interval"]):
         return Note(f"{own} is within the extension that the evidence supports on this limit.")
-    within = f"{own} is no longer than the MPD's limit"
+    within = f"{own} is no longer than the {programme_of(row)}'s limit"
     passed = [case for case in cases if case.optimum and interval > case.optimum.value]
     unshown = [case for case in cases if not case.optimum and interval > (case.proven or 0)]
     if {not case.evidence.cards for case in unshown} != {not case.evidence.cards for case in cases}:
@@ -84,20 +84,21 @@ def _at_the_interval(
     if case.first:
         return
     unit, per = f"{subject.snapshot.currency}/{case.unit}", in_unit(1, case.unit)
+    now = f"at the {case.programme}'s"
     effects = task_effects([replace(again.judgement, recommended=interval, cases=[case])])
     by_policy = {row["policy"]: row for row in effects.iter_rows(named=True)}
     if (own := by_policy.get("advised")) and own["availability"] is not None:
         yield (
             "Availability",
-            f"{share(own['availability'])}, against {share(by_policy['mpd']['availability'])} at the MPD's",
+            f"{share(own['availability'])}, against {share(by_policy['mpd']['availability'])} {now}",
         )
     if own and own["cost_rate"] is not None:
         rate, at_mpd = (figure(each["cost_rate"] / per) for each in (own, by_policy["mpd"]))
-        yield "Whole cost", f"{rate} {unit}, against {at_mpd} at the MPD's"
+        yield "Whole cost", f"{rate} {unit}, against {at_mpd} {now}"
     if labour := labour_cost(subject, again.row, interval):
         yield (
             "Labour",
-            f"{figure(labour / per)} {unit}, against {figure(labour / per * interval / case.limit)} at the MPD's",
+            f"{figure(labour / per)} {unit}, against {figure(labour / per * interval / case.limit)} {now}",
         )
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from flows.commands.what_if import rejudge
 from onwing.pages.blocks import Beside, Block, Facts, Heading, Note, Tone
-from onwing.pages.cards import marks_of
-from onwing.pages.charts.common import WHAT_IF
+from onwing.pages.charts.common import WHAT_IF, marks_of
 from onwing.pages.columns import share
 from onwing.pages.task_cards import TaskCards
 from onwing.pages.what_if import verdict_and_standing
@@ -43,7 +42,7 @@ def _labour(own: TaskCards, case: Case, interval: float) -> str | None:
     if not (labour := direct_maintenance_cost(case.settings.costs.labour_rate, case.task.row["man_hours"], interval)):
         return None
     rate, at_mpd = (figure(labour / in_unit(1, case.unit) * each) for each in (1, interval / case.limit))
-    return f"{rate} {own.snapshot.currency}/{case.unit}, against {at_mpd} at the MPD's"
+    return f"{rate} {own.snapshot.currency}/{case.unit}, against {at_mpd} at the {case.programme}'s"
 
 
 def what_if_on_cards(own: TaskCards, interval: float, reliability: float, with_verdict: bool = True) -> list[Block]:

@@ -61,7 +61,7 @@ def _text_format(formats: Formats, column: Column, value: Any, text: str, linked
     own: dict[str, Any] = {"num_format": "General" if len(text) > 255 else "@", "text_wrap": True}
     if column.kind == Kind.VERDICT:
         own |= {"bold": True, "font_color": COLOURS[value]}
-    elif column.name == "safety_review" and value:
+    elif column.name in ("safety_review", "exceeds_mandatory") and value:
         own |= {"bold": True, "font_color": "white", "bg_color": COLOURS["safety"]}
     elif linked:
         own |= {"font_color": BLUE, "underline": 1}

@@ -21,7 +21,7 @@ from onwing.pages import (
     task,
 )
 from onwing.pages.blocks import Block, Facts, Figure, Heading, Note, Table, Tone
-from onwing.pages.columns import Column, Kind, label
+from onwing.pages.columns import FILE, LINE, Column, Kind, label
 from onwing.pages.rules import rules
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
@@ -33,6 +33,13 @@ from schemas.settings import PolicySettings
 from schemas.wording import Row
 
 _MOST_FAILURES, _MOST_EXCLUDED, _MOST_CARDS = 1000, 100, 500
+_AMP_ROWS = (
+    Column("effective_date", "Effective", Kind.DAY),
+    Column("interval", "Interval", Kind.NAME),
+    *(Column(name, label(name), optional=True) for name in ("threshold", "applicability", "reference")),
+    FILE,
+    LINE,
+)
 
 
 def _title(subject: Subject, with_limit: bool) -> Note:
@@ -50,6 +57,8 @@ def _task_as_loaded(snapshot: Snapshot, name: str) -> Iterator[Block]:
             if value is not None and key not in ("task", "description")
         ]
         yield Facts([("The task's row", place), ("It states", "; ".join(stated))])
+    if (revised := snapshot.ask("from amp where task = ? order by effective_date, file, line", name)).height:
+        yield from (Heading("Its rows in the AMP", level=3), Table(revised, _AMP_ROWS, view="amp", most=_MOST_EXCLUDED))
 
 
 def _policy(snapshot: Snapshot) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages import awaited, changes, parts, quality, removals, studies, task, task_list
+from onwing.pages import amp, awaited, changes, parts, quality, removals, studies, task, task_list
 from onwing.pages.blocks import Block, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.columns import (
@@ -196,7 +196,7 @@ def _task_cards(snapshot: Snapshot, month: date) -> Iterator[Block]:
     )
     telling = rows.with_columns(pl.selectors.integer().fill_null(0)).filter(col("spoilt") + col("significant") > 0)
     empty = "No significant finding is on record for this month."
-    yield Table(telling, (TASK, *_CARD_COUNTS), empty, "accomplishments", _MOST_REMOVED)
+    yield Table(amp.flagged(snapshot, telling), (TASK, *_CARD_COUNTS), empty, "accomplishments", _MOST_REMOVED)
 
 
 def _parts(snapshot: Snapshot, month: date) -> Iterator[Block]:
@@ -251,6 +251,7 @@ def _events(snapshot: Snapshot, month: date) -> Iterator[Block]:
 def _latest_run(snapshot: Snapshot) -> Iterator[Block]:
     latest = f"As of {snapshot.run['as_of']}, in run {snapshot.run['run_id']}."
     yield Heading("Tasks that need attention", latest)
+    yield from amp.first_of_all(snapshot)
     yield task_list.needing_attention(task_list.every_task(snapshot, "needs_attention"), _MOST_ROWS)
     if (waiting := awaited.table(snapshot, _MOST_AWAITED)).rows.height:
         yield from (Heading(awaited.TITLE, f"{latest} {awaited.BASIS}"), waiting)

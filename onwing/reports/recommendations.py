@@ -20,6 +20,8 @@ def recommendations(snapshot: Snapshot) -> bytes:
         tables["Studies"] = listing
     if (waiting := awaited.table(snapshot)).rows.height:
         tables["Awaited evidence"] = waiting
+    own = "the interval in force" if snapshot.has_amp else "the MPD's own"
+    written = "the limit in force is written" if snapshot.has_amp else "the MPD writes its limit"
     about = [
         ("This file", "Each run writes the one in reports/ anew, so save your own notes under another name."),
         (
@@ -30,11 +32,11 @@ def recommendations(snapshot: Snapshot) -> bytes:
         (
             "Advised",
             "For Extend and Shorten, what the evidence supports, rounded down: propose this, and not the optimum. "
-            "For Keep it is merely the MPD's own, which a safety review may yet change.",
+            f"For Keep it is merely {own}, which a safety review may yet change.",
         ),
         (
             "Units",
-            "A row's figures are in the unit in which the MPD writes its limit: FH is flight hours, FC flight cycles, "
+            f"A row's figures are in the unit in which {written}: FH is flight hours, FC flight cycles, "
             "and HR, DY, WK, MO and YR are calendar time. Cells hold up to 16 digits, and show fewer.",
         ),
         (
@@ -44,7 +46,7 @@ def recommendations(snapshot: Snapshot) -> bytes:
         ),
         ("Failures", "The part's. A row with the method task findings has no part, and counts spoilt trials here."),
         ("Evidence needed", "What a limit lacks for its next step. It is due on that day if nothing is found."),
-        ("Survive", "The share of units that last the advised interval without a failure, or else the MPD's."),
+        ("Survive", f"The share of units that last the advised interval without a failure, or else {own}."),
         *rules(snapshot),
         ("Awaited evidence", awaited.BASIS),
         ("Savings and added costs", programme.BASIS),

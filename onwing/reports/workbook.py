@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from onwing.pages.blocks import Table
-from onwing.pages.columns import REASON, Column, text_of
+from onwing.pages.columns import OVER_MANDATORY, REASON, Column, text_of
 from onwing.pages.palette import COLOURS, INK, QUIET
 from onwing.pages.snapshot import ADVISES, Snapshot
 from onwing.reports.cells import Formats, write_cell
@@ -51,6 +51,8 @@ def _add_sheet(book: Any, formats: Formats, name: str, snapshot: Snapshot, remar
 
 def _add_table(book: Any, formats: Formats, name: str, table: Table, snapshot: Snapshot, warnings: list[str]) -> None:
     shown: Sequence[Column | None] = table.exported or (*table.columns, table.detail)
+    if OVER_MANDATORY.name in table.rows.columns and table.rows[OVER_MANDATORY.name].any():
+        shown = (*shown, OVER_MANDATORY)
     widths = {each: _width(each, table) for column in filter(None, shown) for each in (column, *column.under)}
     rows, links = table.rows.head(_MOST_ROWS), snapshot.links
     cut = (

@@ -30,7 +30,7 @@ COMPONENTS = Table(
     "study_components",
     "a component of a system",
     text("component outcome reason part_number aircraft_type rate_basis task letter_check mmel_category")
-    | text("probability_class significance process tasks redesign_code classification")
+    | text("probability_class significance process tasks redesign_code classification programme")
     | numbers("rate upper_rate optimal_interval cautious_interval packaged_interval given_up mpd_interval man_hours")
     | numbers("mmel_interval deferred_probability")
     | flags("hidden")

@@ -12,7 +12,7 @@ from schemas.settings.unattended import AlertSettings
 from schemas.studies.common import SYSTEM, StudyOutcome
 from schemas.studies.results import Solved
 from schemas.studies.strategy import POLICY_IN_WORDS
-from schemas.wording import Row, amount, chance, words
+from schemas.wording import Row, amount, at_present, chance, words
 
 SCHEMA = pl.Schema(dict.fromkeys(("study", "item", "state"), pl.String()) | {"figure": pl.Float64()})
 _SOUND, _ABOVE, _UNLINKED = StudyOutcome.SOLVED.value, "above its limit", "task not in the MPD"
@@ -59,7 +59,7 @@ class _Night:
         return amount(self.figure(item), "FH") or "none"
 
 
-def _condition(night: _Night, row: Row) -> None:
+def _condition(night: _Night, row: Row, in_amp: bool) -> None:
     name, at_mpd = row["condition"], row["mpd_probability"] or 0
     night.state(f"condition {name}", name, row["outcome"], row["reason"])
     item = f"MPD {name}"
@@ -68,7 +68,7 @@ def _condition(night: _Night, row: Row) -> None:
         night.after[item] = _Told(_ABOVE if standing else _SOUND)
         return
     above = at_mpd > row["limit"] * (1 - night.settings.hysteresis * standing)
-    reason = f"At the MPD's intervals it is {chance(at_mpd)}, against a limit of {chance(row['limit'])}."
+    reason = f"{at_present(in_amp)} it is {chance(at_mpd)}, against a limit of {chance(row['limit'])}."
     night.state(item, name, _ABOVE if above else _SOUND, reason)
 
 
@@ -125,7 +125,7 @@ def _compare(night: _Night, solved: Solved) -> None:
     if _FILE in night.before:
         night.news.append(("read again", about["summary"]))
     for row in tables["study_conditions"].iter_rows(named=True):
-        _condition(night, row)
+        _condition(night, row, "AMP" in tables["study_components"]["programme"])
     for row in tables["study_components"].iter_rows(named=True):
         _component(night, row, set(tables["task_caps"]["task"]))
     options = defaultdict[str, dict[str, Row]](dict)

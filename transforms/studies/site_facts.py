@@ -30,8 +30,10 @@ class SiteFacts:
     daily_use: DailyUse = field(default_factory=dict)
     #: Those in service, by type.
     aircraft: Mapping[str, int] = field(default_factory=dict)
-    #: The interval and threshold of each task in the MPD. None without a site.
+    #: The interval and threshold in force of each task in the MPD. None without a site.
     tasks: Mapping[str, tuple[Limits, Limits]] | None = None
+    #: The tasks whose interval or threshold in force is the AMP's.
+    in_amp: frozenset[str] = frozenset()
 
     def life_of(self, part: str | None, aircraft_type: str | None, stated: Life | None) -> Life:
         """Return a unit's life on the type where it fails most, or else the stated life, or one with no rate."""
@@ -61,7 +63,7 @@ class SiteFacts:
         return _most([first_due(limits, "FH", each, self.daily_use) for each in types])
 
     def longest_gap(self, task: str, types: list[str]) -> float | None:
-        """Return the most FH that the MPD lets pass before the task is done, first or again, or None."""
+        """Return the most FH that the limits in force let pass before the task is done, first or again, or None."""
 
         def hours(limits: Limits) -> float | None:
             if not limits.whichever_later:

@@ -46,7 +46,7 @@ select
     run_id, study, component, outcome, hidden, part_number, aircraft_type, rate, upper_rate, failures, rate_basis,
     optimal_interval, cautious_interval, letter_check, packaged_interval, given_up, man_hours, task, mpd_interval,
     mmel_interval, mmel_category, deferred_probability, reason,
-    probability_class, significance, process, tasks, redesign_code, classification, place
+    probability_class, significance, process, tasks, redesign_code, classification, place, programme
 from store.study_components;
 
 -- The same, in the latest run.

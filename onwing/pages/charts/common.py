@@ -23,10 +23,10 @@ HEIGHT = 330
 UNITS = {"FH": "flight hours", "FC": "flight cycles", "DY": "days"}
 UNITS |= {"HR": "elapsed hours", "WK": "weeks", "MO": "months", "YR": "years"}
 MPD, OPTIMUM, ADVISED, WHAT_IF = "MPD", "Optimum", "Advised", "What if"
-DEMONSTRATED = "Demonstrated"
+AMP, DEMONSTRATED = "AMP", "Demonstrated"
 #: Each line's colour and dashes.
 LINES = {MPD: (INK, [1, 0]), OPTIMUM: (BLUE, [6, 3]), ADVISED: (VERMILION, [2, 2]), WHAT_IF: (PURPLE, [8, 3, 2, 3])}
-LINES[DEMONSTRATED] = AMBER, [4, 2]
+LINES |= {AMP: (QUIET, [10, 2]), DEMONSTRATED: (AMBER, [4, 2])}
 TARGET = GREEN
 _TEXT = {"labelColor": QUIET, "titleColor": INK, "labelFontSize": 11.5, "titleFontSize": 12, "titleFontWeight": 400}
 _LOOK = {
@@ -83,6 +83,12 @@ def across(title: str, most: float) -> alt.X:
 def tips(*labels: str) -> list[alt.Tooltip]:
     """Return a tooltip for each of these fields."""
     return [alt.Tooltip(f"{label}:N") for label in labels]
+
+
+def marks_of(limit: Row) -> dict[str, float | None]:
+    """Return the intervals to mark on a chart: the MPD's, any AMP's, and the advice if it is not the one in force."""
+    mpd, amp, advised = limit["mpd_interval"], limit["amp_interval"], limit["recommended_interval"]
+    return {MPD: mpd, AMP: amp, ADVISED: None if advised == (amp or mpd) else advised}
 
 
 def marks_at(marks: Mapping[str, float | None], unit: str, most: float, from_foot: bool = True) -> list[alt.Chart]:

@@ -1,4 +1,4 @@
-"""Each task's optimum and bounds against its MPD interval."""
+"""Each task's optimum and bounds against its interval in force."""
 
 from collections.abc import Sequence
 from math import inf
@@ -29,7 +29,7 @@ def _row(place: int, limit: Row, low: float, high: float) -> Row:
     unit, at_least = limit["unit"], demonstrated_in_words(limit)
     point = limit["known_ratio"]
     bounds = limit["optimal_lower"], inf if at_least else limit["optimal_upper"]
-    ends = [point, *(point if each is None else each / limit["mpd_interval"] for each in bounds)]
+    ends = [point, *(point if each is None else each / limit["current_interval"] for each in bounds)]
     return {
         "place": f"{place:03} {_name(limit)}",
         "link": task_path(limit["task"], limit_key(limit)),
@@ -38,15 +38,16 @@ def _row(place: int, limit: Row, low: float, high: float) -> Row:
         "beyond": [edge for edge, passed in ((low, min(ends) < low), (high, max(ends) > high)) if passed],
         "Task": printable(f"{limit['task']} {limit['description'] or ''}"),
         "Verdict": label(limit["verdict"]),
-        "MPD": limit_in_words(limit["mpd_interval"], unit),
+        "MPD": limit_in_words(limit["mpd_interval"], unit) or "none",
+        "AMP": limit_in_words(limit["amp_interval"], unit) or "as the MPD",
         "Optimum": amount(limit["optimal_interval"], unit) or at_least,
         "Bounds": bounds_in_words(limit) or "none",
     }
 
 
 @chart
-def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
-    """Draw each optimum and its bounds as a ratio to the MPD, from rows of `every_task` with a `known_ratio`."""
+def optimum_against_mpd(limits: Sequence[Row], divergence: float, has_amp: bool = False) -> Drawing:
+    """Draw each optimum and its bounds over the interval in force, from rows of `every_task` with a `known_ratio`."""
     limits = sorted(limits, key=lambda limit: limit["known_ratio"])
     low = max([_TICKS[0], *(tick for tick in _TICKS if tick <= min(0.5, limits[0]["known_ratio"] / 1.25))])
     high = min([_TICKS[-1], *(tick for tick in _TICKS if tick >= max(2, limits[-1]["known_ratio"] * 1.25))])
@@ -68,16 +69,19 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float) -> Drawing:
         "x:Q",
         scale=alt.Scale(type="log", domain=[low / room, high * room], nice=False),
         axis=alt.Axis(
-            title="Optimum ÷ MPD interval (log scale)",
+            title=f"Optimum ÷ {'interval in force' if has_amp else 'MPD interval'} (log scale)",
             values=[tick for tick in _TICKS if low <= tick <= high and tick not in (0.33, 0.75, 1.5, 3)],
-            labelExpr="datum.value == 1 ? 'MPD' : datum.value + '\\u00d7'",
+            labelExpr=f"datum.value == 1 ? '{'In force' if has_amp else 'MPD'}' : datum.value + '\\u00d7'",
         ),
     )
     y = alt.Y(
         "place:N", axis=alt.Axis(title=None, labelExpr="slice(datum.value, 4)", labelLimit=230, ticks=False, grid=True)
     )
     beyond = of(arrows).mark_text(dx=alt.expr("datum.dx"), color=INK).encode(x=x, y=y, text=alt.Text("arrow:N"))
-    tasks, told = of(rows).encode(y=y, color=colour), tips("Task", "Verdict", "MPD", "Optimum", "Bounds")
+    tasks, told = (
+        of(rows).encode(y=y, color=colour),
+        tips("Task", "Verdict", "MPD", *["AMP"] * has_amp, "Optimum", "Bounds"),
+    )
     shape = alt.Shape("Verdict:N", scale=alt.Scale(domain=names, range=[SHAPES[each] for each in verdicts]))
     hollows = (
         of(row for row in rows if row["hollow"])

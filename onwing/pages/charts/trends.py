@@ -9,6 +9,7 @@ import altair as alt
 
 from onwing.pages.charts.common import (
     ADVISED,
+    AMP,
     DEMONSTRATED,
     LINES,
     MPD,
@@ -53,8 +54,10 @@ def _hollow(points: Sequence[Row], **encoding: Any) -> list[alt.Chart]:
 
 @chart
 def optimum_over_runs(runs: Sequence[Row], unit: str) -> Drawing:
-    """Draw a limit's MPD, optimum and advice over time, from its rows of `limit_history` with their `as_of`."""
-    names = {MPD: "mpd_interval", OPTIMUM: "optimal_interval", ADVISED: "recommended_interval"}
+    """Draw a limit's MPD, AMP, optimum and advice over time, from its rows of `limit_history` with their `as_of`."""
+    stated = {MPD: "mpd_interval", AMP: "amp_interval"}
+    names = {line: name for line, name in stated.items() if any(run[name] for run in runs)}
+    names |= {OPTIMUM: "optimal_interval", ADVISED: "recommended_interval"}
     runs = [run | {"shown": (run["optimal_upper"] is None and run["optimal_lower"]) or None} for run in runs]
     names |= {DEMONSTRATED: "shown"} if any(run["shown"] for run in runs) else {}
     figures = [run[name] for run in runs for name in names.values() if run[name] and isfinite(run[name])]

@@ -7,7 +7,7 @@ from schemas.inputs.columns import plain
 from schemas.studies.common import StudyOutcome, gravest
 from schemas.studies.results import Solved
 from schemas.studies.systems import SystemStudy
-from schemas.wording import Row, amount, counted, figure, listed
+from schemas.wording import Row, amount, at_present, counted, figure, listed
 from transforms.studies.site_facts import SiteFacts
 from transforms.studies.systems.components import component_rows
 from transforms.studies.systems.conditions import condition_rows, cut_set_name, cut_set_rows
@@ -113,7 +113,7 @@ def _summary(solution: Solution, conditions: list[Row], components: list[Row]) -
     if solution.checks and (apart := [name for name, check in solution.letter_checks.items() if not check]):
         said.append(f"No letter check comes often enough for {listed(apart)}.")
     if over := [each["condition"] for each in conditions if each.get("mpd_probability", 0) > each["limit"]]:
-        said.append(f"At the MPD's intervals, {listed(over)} is above its limit.")
+        said.append(f"{at_present(solution.in_amp)}, {listed(over)} is above its limit.")
     return " ".join(said)
 
 

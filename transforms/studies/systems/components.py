@@ -14,6 +14,7 @@ from transforms.studies.systems.solution import UNLIMITED, Solution
 def _checked(solution: Solution, name: str) -> Row:
     own = solution.conditions_of[name]
     row: Row = {"mpd_interval": solution.mpd.get(name), "man_hours": solution.man_hours[name]}
+    row["programme"] = "AMP" if name in solution.in_amp else None
     unmet = [each for each in own if each not in solution.met]
     if (interval := solution.optimum.intervals.get(name)) is None:
         why = f"the limit of {listed(unmet)} is not shown to be met" if unmet else "no limit depends on its check"

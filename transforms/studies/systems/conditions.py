@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.studies.common import StudyOutcome
-from schemas.wording import Row, amount, chance, figure, listed, words
+from schemas.wording import Row, amount, at_present, chance, figure, listed, words
 from transforms.studies.systems.chain import markov_probability
 from transforms.studies.systems.classification import CODE_OF_CATEGORY, CODES, categories_of, system_task
 from transforms.studies.systems.formula import CutSet, probability
@@ -56,7 +56,7 @@ def _met(solution: Solution, name: str) -> Row:
     reason += f", {'within' if verified else 'and does not verify'} the limit of {chance(limit)}."
     if (at_mpd := row.get("mpd_probability")) is not None:
         side = "above" if at_mpd > limit else "within"
-        reason += f" At the MPD's intervals it is {chance(at_mpd)}, {side} the limit."
+        reason += f" {at_present(solution.in_amp)} it is {chance(at_mpd)}, {side} the limit."
     return row | {
         "outcome": (StudyOutcome.SOLVED if verified else StudyOutcome.INSUFFICIENT_DATA).value,
         "binds": bool(multiplier),

@@ -44,6 +44,8 @@ class Solution:
         gaps = {name: site.longest_gap(unit.task, self._types) for name, unit in components if unit.task}
         #: By component, the longer of its task's interval and threshold in FH, where that is known.
         self.mpd = {name: hours for name, hours in gaps.items() if hours}
+        #: The components whose task flies the AMP's limits.
+        self.in_amp = {name for name, unit in components if unit.task in site.in_amp}
         self.flight, self.shortest = self._flight(), self._shortest()
         rates = {name: life.rate for name, life in self.lives.items() if life.rate}
         stated = {name: unit.rectification for name, unit in components if unit.rectification}
@@ -154,7 +156,7 @@ class Solution:
         return self.labour_rate * sum(self.man_hours[name] / interval for name, interval in intervals.items())
 
     def _in_force(self) -> dict[str, float]:
-        """Return the longest interval that each check may have: as packaged, as in the MPD, or as extended."""
+        """Return the longest interval that each check may have: as packaged, as in force, or as extended."""
         found, step = self.complete(self.packaged), 1 + self.site.settings.policy.max_step
         for name, optimum in self.optimum.intervals.items():
             if hours := self.mpd.get(name):
