@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import CensoredData, weibull_min
 
 from schemas.tables import TABLES
+from tests import cards
 from tests.in_memory import analysed
 from tests.operators import mpd, own_fleet, pool, removals
 
@@ -121,3 +122,39 @@ def test_a_failure_that_may_be_the_own_fleets_blocks_an_extension():
     results = analysed("verdicts", removals=pl.concat([own, stray]), **files)
     assert results.recommendations["verdict"].item() == "watch"
     assert "1 failure that may be the own fleet's" in results.recommendations["reason"].item()
+
+
+def test_the_cards_of_another_operators_aircraft_in_the_fleet_file_carry_nothing():
+    rows = cards.cards("T", 80, aircraft=range(8))
+    fleet = cards.files({"T": {}}, rows)["fleet"].with_columns(operator=pl.Series(["XY", *["QQ"] * 7]))
+    results = cards.judged({"T": {}}, rows, fleet=fleet, settings={"own_operators": ["XY"]})
+    assert results.task_evidence["trials"].item() == 10
+    assert results.recommendations["verdict"].item() == "insufficient_data"
+
+
+def test_a_member_of_a_pool_is_fitted_apart_and_is_not_diluted():
+    rows = pl.concat([WORN, pool(removals(4, 400, 1, 90_000, "ZZ"))])
+    tasks, settings = mpd(("RST", 6000, 6, "P")), {"own_operators": ["qq"], "records_start": None}
+    results = analysed(removals=rows, mpd=tasks, **ALONE | {"settings": settings})
+    own = of_sides(results)["own", None]
+    assert own["differs"]
+    assert results.fits.filter("chosen", clock="FH")["shape"].item() == pytest.approx(own["shape"])
+    assert results.recommendations["reason"].item().startswith("By the own fleet's lives with no tail")
+
+
+def test_a_robbed_unit_keeps_its_age_and_a_part_repaired_in_place_has_no_life():
+    rows = """
+        part_number,operator,serial_number,removed_date,removal_type,hours_since_install
+        P,QQ,1,2024-03-01,unscheduled,30
+        P,QQ,1,2024-01-01,robbery,100
+        P,QQ,2,2024-01-01,unscheduled,0
+        M,QQ,3,2024-01-01,unscheduled,70
+    """
+    parts = "part_number,quantity_per_aircraft,repair\nM,1,minimal"
+    lives = analysed(removals=rows, **ALONE | {"parts": parts}).outside_lives
+    assert sorted(lives.select("entry_age", "exit_age", "failed").rows()) == [
+        (0, 0, True),
+        (0, 100, False),
+        (100, 130, True),
+    ]
+    assert analysed(removals=rows.replace("P,", "M,"), **ALONE | {"parts": parts}).fits.is_empty()
