@@ -50,6 +50,7 @@ class Results:
     awaited_evidence: pl.DataFrame = field(default_factory=pl.DataFrame)
     pooled_fits: pl.DataFrame = field(default_factory=pl.DataFrame)
     pooled_forecasts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    operator_fits: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         read = (f"{name}: {rows.height} rows" for name, rows in vars(self).items() if isinstance(rows, pl.DataFrame))

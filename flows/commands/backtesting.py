@@ -77,6 +77,8 @@ def backtest(
     of_units, outside = own_and_outside(of_units, settings)
     lost = Rejected(*(rejected[kind.name] for kind in (REMOVALS, PARTS, INSPECTIONS)))
     period = period_of(of_units, lost, records[INSPECTIONS.name], run["as_of"], today, settings, outside)
+    if outside.height and of_units.removals.is_empty() and not records[INSPECTIONS.name].height:
+        raise OnwingError("A backtest is scored on the own aircraft, and no removal is on one. Add those, with tails.")
     days = days_to_replay(period.records_start, period.as_of, stated, count, every)
     replay = partial(ToReplay, records, rejected, settings.without_secrets(), today)
     asked = [*(replay(day, (), programme) for day in days), replay(period.as_of, tuple(days), recorded)]

@@ -39,7 +39,7 @@ def _evidence(snapshot: Snapshot, limits: list[Row]) -> Iterator[Block]:
     for subject in {(each.name, each.clock): each for each in deciding}.values():
         yield from (Heading(f"Model of {subject.name}, in {subject.clock}"), model.figures(subject))
         yield from (*model.checks(subject), *life_records.totals(subject))
-    yield from operators.of_task(snapshot, limits[0]["task"])
+    yield from operators.of_task(snapshot, limits, most=0)
     for part in dict.fromkeys((each.part_number, each.aircraft_type) for each in deciding):
         if blocks := [*removals.figures(snapshot, part), *removals.short_lives(snapshot, part)]:
             yield from (Heading(f"Removals of {part_on_type(*part)}"), *blocks)

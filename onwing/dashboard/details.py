@@ -37,11 +37,12 @@ def _part_tabs(subject: Subject) -> Contents:
     part = Cell(subject.name, path) if subject.limit else None
     return {
         "Model": lambda: [
+            *(operators.of(subject) if operators.decide(subject.limit) else ()),
             *model.evidence(subject),
             Facts([("Part", part), *model.figures(subject).rows, *pooled.model_facts(subject)]),
             *model.methods(subject),
             *model.checks(subject),
-            *operators.of(subject),
+            *(() if operators.decide(subject.limit) else operators.of(subject)),
         ],
         "Removals": partial(removals.of, subject.snapshot, (subject.part_number, subject.aircraft_type)),
         "Lives": lambda: [
@@ -126,7 +127,7 @@ def task_page(snapshot: Snapshot) -> None:
         subject = one_of("Part", "on", subjects, lambda each: each.name) if subjects else None
     draw(task.key_figures(snapshot, limit))
     if (own := cards_of(snapshot, limit)) is None and subject is None:
-        draw([*operators.of_task(snapshot, name), *task.history(snapshot, name)], snapshot)
+        draw([*operators.of_task(snapshot, limits), *task.history(snapshot, name)], snapshot)
         return
     if subject and own and own.decides:
         rests = "The verdict and the figures above rest on the task's cards."

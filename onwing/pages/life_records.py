@@ -67,6 +67,8 @@ def totals(subject: Subject) -> list[Block]:
     )
     exposure = [exposure_in_words(row) for row in subject.ask(f"from exposure where {SERIES}").iter_rows(named=True)]
     note = "A unit that never came off has no record, so it is inferred from the fleet and the quantity per aircraft."
+    if not subject.snapshot.first("from store.members limit 1"):
+        note = "The site has no aircraft of its own, so each life is one row of the removals, and none is inferred."
     return [
         Heading("Lives" if subject.is_weibull else "Stretches of each position's history", note, 3),
         Table(rows, _TOTALS, f"No unit of {subject.name} has a known age in {subject.clock}.", subject.lives_view),

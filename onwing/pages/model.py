@@ -41,7 +41,7 @@ _GROUPS = (
 )
 
 
-def _thinned(points: pl.DataFrame) -> tuple[pl.DataFrame, str]:
+def thinned_points(points: pl.DataFrame) -> tuple[pl.DataFrame, str]:
     """Return the points to draw, and a remark if some are left out. The youngest and oldest are all kept."""
     if points.height <= _MOST_POINTS:
         return points, ""
@@ -68,7 +68,7 @@ def _no_failures(subject: Subject) -> Note:
 def _probability_plot(subject: Subject) -> Block:
     if subject.ranks.is_empty():
         return _no_failures(subject)
-    ranks, thinned = _thinned(subject.ranks)
+    ranks, thinned = thinned_points(subject.ranks)
     kind = subject.snapshot.settings.models.ranks
     caption = f"Each circle is a failure at its {kind} rank, adjusted for suspensions. "
     caption += "One found at a check stands midway between the two checks. " * bool(subject.fit["between_checks"])
@@ -81,7 +81,9 @@ def _cumulative_failures(subject: Subject) -> Block:
     if counts.is_empty():
         return _no_failures(subject)
     unobserved = col("unwatched_failures").fill_null(0) if subject.has_model else pl.lit(0.0)
-    counts, thinned = _thinned(counts.with_columns(mean=col("cumulative_failures") + unobserved, added=unobserved))
+    counts, thinned = thinned_points(
+        counts.with_columns(mean=col("cumulative_failures") + unobserved, added=unobserved)
+    )
     top = counts["mean"][-1]
     curve = subject.curve((top / 300, 3 * top)) if subject.has_model else None
     caption = f"Each circle is the mean count so far, among the positions observed. {band_in_words(subject)}{thinned}"

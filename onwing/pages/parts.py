@@ -70,7 +70,8 @@ def heading(part: Row) -> Block:
 
 def tasks_on(snapshot: Snapshot, part: Row) -> Table:
     """Return the table of the tasks linked to a part."""
-    own = "part_number = $1 and aircraft_type = $2"
+    # At a site with only a pool's lives, no task is judged on a type.
+    own = "part_number = $1 and coalesce(aircraft_type = $2, not exists (from store.members))"
     where = (
         f"task in (select task from interval_methods where {own} union select task from recommendations where {own})"
     )

@@ -135,7 +135,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
     batch = Heading("Checks on the whole batch", level=3), quality.batch_checks(snapshot)
     yield "Checks", [*for_each(series, model.checks), *batch]
     yield "Optimum and bounds", for_each(subjects, _optimum)
-    yield "Other operators", operators.of_task(snapshot, name)
+    yield "Other operators", operators.of_task(snapshot, limits, _MOST_FAILURES)
     yield "Studies", studies.behind_task(snapshot, name)
     yield "Removals", _removals(snapshot, subjects)
     past = [figure for limit in limits if isinstance(figure := task.past_runs(snapshot, limit), Figure)]

@@ -39,3 +39,4 @@ def test_a_run_what_if_and_reproduce_agree_on_a_verdict_by_other_operators(site)
     assert (again["reason"], again["optimal_upper"]) == (advice["reason"], pytest.approx(advice["optimal_upper"]))
     assert "The own fleet is not shown to differ from the others" in pack
     assert "&lt;QQ&gt;" in pack
+    assert "Weibull probability plot of other operators" in pack

@@ -48,6 +48,10 @@ def test_a_row_needs_a_tail_or_an_age():
         read("part_number,removed_date,removal_type\nP,2024-01-10,U")
 
 
+def test_a_total_of_the_ages_is_no_unit():
+    assert read(HEAD + "P,,,1,2024-01-10,U,45000\nTotal,,,,,,45000").rows["part_number"].to_list() == ["P"]
+
+
 ROWS = HEAD + "\n".join(
     f"P,{operator},{tail},{number},2024-02-{10 + number},U,90"
     for number, (operator, tail) in enumerate(

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from schemas.errors import refusal
-from schemas.inputs import MPD, PARTS, REMOVALS, UTILISATION
+from schemas.inputs import MPD, PARTS, REMOVALS, STATED_FIGURES, UTILISATION
 from schemas.inputs.columns import Kind, Type, plain
 from schemas.inputs.mpd import INTERVAL_COLUMNS
 from transforms.ingest.reading.cells.dates import looks_like_a_date
@@ -45,7 +45,9 @@ def why_skipped(cells: list[str], whole: bool, places: Mapping[str, int], kind: 
     # A day's total in a log of legs has a tail and a date, and would double that day's flying.
     total = total or (kind is UTILISATION and any(map(_DAYS_TOTAL.fullmatch, filled)))
     if total or (not whole and _ONLY_TOTAL.fullmatch(filled[0])):
-        return None if kind is REMOVALS and any(map(looks_like_a_date, filled)) else TOTAL
+        ages = {places.get(name) for name in STATED_FIGURES}  # their sum may look like Excel's number for a day
+        dated = any(looks_like_a_date(cell) for place, cell in enumerate(cells) if cell and place not in ages)
+        return None if kind is REMOVALS and dated else TOTAL
     if kind is MPD and any(cells[places[name]] for name in _BINDING if places.get(name, len(cells)) < len(cells)):
         return None
     if len(filled) <= (1 if whole else 3) and _FOOTER.fullmatch(text):
