@@ -14,6 +14,7 @@ from flows.sources.inbox import scan
 from schemas.errors import OnwingError
 from schemas.inputs import FINDINGS, FLEET, KINDS, MPD, PARTS, REMOVALS
 from schemas.inputs.columns import Kind
+from schemas.notices import on_files
 from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
@@ -136,7 +137,8 @@ def previewed(sheets: Sequence[Reading], name: str, kind: Kind, around: Surround
     rejected = aside.filter(outcome=REJECTED).join(files, on="file_id").sort(ROW).select("file", "line", "reason")
     loads = resolution.loads.filter(col("file_id") > 0)
     counts = loads.select(col("rows_loaded", "rows_duplicate", "rows_rejected").sum(), rows_read=own.height)
-    remarks += resolution.notices["message"].unique(maintain_order=True).to_list()
+    notices = resolution.notices.filter((col("topic") != on_files.IN_SERVICE_YEAR_ONLY.name) | (kind is FLEET))
+    remarks += notices["message"].unique(maintain_order=True).to_list()
     corrects = any(sheet.notes["corrects"].count() for sheet in sheets)
     would_hold = counts.select(mostly_rejected(settings)).item() and not corrects
     records, outcome = records.sort(*ROW, maintain_order=True), in_words(records, kind, settings)

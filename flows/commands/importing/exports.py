@@ -91,9 +91,11 @@ class Part:
 
 
 def _guess(sheet: Sheet, name: str, settings: Settings, mapped: Mapping[str, str]) -> Guess:
+    words = kinds.WordRows(sheet)
+
     def match(kind: Kind) -> Match:
         rules = settings.for_file(name, kind)
-        return kinds.match(sheet, kind, rules.model_copy(update={"columns": {**rules.columns, **mapped}}))
+        return kinds.match(words, kind, rules.model_copy(update={"columns": {**rules.columns, **mapped}}))
 
     path = PurePosixPath(name)
     named = next(filter(None, map(kinds.kinds_named, (sheet.name or "", path.name, str(path.parent)))), [])
@@ -155,7 +157,7 @@ def _needs_its_sheets_named(part: Part, settings: Settings) -> bool:
         bool(rules.sheets)
         or any(settings.files[f"{folder}/*"].sheets for folder in folders)
         or any(isinstance(sheet, Grid) and sheet.hidden for sheet in part.sheets)
-        or any(kinds.match(sheet, part.kind, rules).is_table for sheet in others)
+        or any(kinds.match(kinds.WordRows(sheet), part.kind, rules).is_table for sheet in others)
     )
 
 

@@ -64,3 +64,13 @@ def test_refusals_and_wrong_calls(tmp_path):
     ):
         done = check(file, *words)
         assert (done.exit_code, message in done.stderr) == (code, True), done.stderr
+
+
+def test_it_says_what_the_rows_would_become(tmp_path):
+    removals = "P/N,A/C,S/N,removal date,TTY,FFC\nP,A,1,2024-01-05,U,\nP,A,2,2024-01-06,U,NT\nP,A,3,9999-12-31,,"
+    for name, text, said in (
+        ("removals.csv", removals, "1 failure, 1 suspension (1 no fault found), 1 still installed"),
+        ("mpd.csv", "task,type,interval\n1,DET,2C", "No interval in hours, cycles or days for 1 task: '2C'"),
+    ):
+        (tmp_path / name).write_text(text)
+        assert said in check(tmp_path / name).stderr

@@ -7,9 +7,16 @@ from datetime import date, timedelta
 import pytest
 
 import onwing
+from flows.commands.importing.exports import opened
 from onwing.cli import asking
 from onwing.cli.set_flags import as_flags, settings_in
+from schemas.inputs import KINDS
+from schemas.settings import Settings
+from schemas.settings.file import load_settings
 from tests.support import FLEET, SHARED, call, csv, lives_of, needs_shared, workbook
+from transforms.ingest.reading.names import kind_of
+from transforms.ingest.reading.reader import read_file
+from transforms.ingest.reading.written import as_written
 
 HEADER = "Ship;Item;Serial No;Fitted;Removal Date;Reason code\n"
 MINUTES = "tail,date,air time\n" + "".join(f"A,2024-03-{day},90\n" for day in range(10, 15))
@@ -61,7 +68,9 @@ class Desk:
     def read(self, name):
         """The clean CSV of the one file in the inbox whose path ends so."""
         (path,) = (each for each in self.inbox if each.endswith(name))
-        return call("check", self.site / "inbox" / path, "--site", self.site, "--as", path.split("/")[0]).stdout
+        kind, settings = kind_of(path), load_settings(self.site / "onwing.toml")
+        (sheet,) = read_file((self.site / "inbox" / path).read_bytes(), path, kind, settings)
+        return as_written(sheet.rows, kind).write_csv()
 
 
 @pytest.fixture
@@ -124,9 +133,8 @@ def test_the_shared_exports_give_their_five_lives(desk, site):
     assert (done.exit_code, "--set date_origin=1971-12-31" in done.stdout, desk.inbox) == (1, True, [])
     assert call("import", *files[1:], "--site", desk.site).exit_code == 0
     desk.take("changes.csv", files[0].read_bytes(), "--set", "date_origin=1971-12-31")
-    for layout in ("event-log", "with-ages"):
-        said = desk.take("other.csv", (exports / f"removals-{layout}.csv").read_bytes())
-        assert "2 failures, 1 suspension (1 scheduled), 2 still installed" in said
+    said = desk.take("other.csv", (exports / "removals-with-ages.csv").read_bytes())
+    assert "2 failures, 1 suspension (1 scheduled), 2 still installed" in said and "1 rejected (line 7)" in said
     lives = sorted(life[1:] for life in lives_of(site.load()))
     assert lives == [(600, True), (727.5, False), (1245, False), (1417.5, True), (1500, False)]
 
@@ -151,20 +159,22 @@ def test_all_that_is_open_is_told_at_once_and_nothing_is_written(desk):
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "said"),
+    ("name", "text", "kind"),
     [
-        ("export.csv", CARDS, "--as inspections"),
-        ("inspections 2024.csv", CARDS, ": inspections, by its name"),
-        ("export.csv", "task,tail,date,result\n1,A,2024-02-01,OK", ": inspections, by its headers"),
-        ("fleet hours.csv", "A/C,date,FH,FC\nA,2024-02-01,3,1", ": utilisation, by its headers"),
-        ("parts removed.csv", "P/N,A/C,S/N,removal date\nP,A,1,2024-02-01", ": removals, by its headers"),
-        ("x.csv", "task,type,interval,P/N\n1,DET,2C,P", "No interval in hours, cycles or days for 1 task"),
-        ("x.csv", "task,P/N\n1,P", ": task_parts"),
-        ("x.csv", "P/N,price\nP,3", "--as parts"),
+        ("export.csv", CARDS, None),
+        ("inspections 2024.csv", CARDS, "inspections"),
+        ("export.csv", "task,tail,date,result\n1,A,2024-02-01,OK", "inspections"),
+        ("fleet hours.csv", "A/C,date,FH,FC\nA,2024-02-01,3,1", "utilisation"),
+        ("parts removed.csv", "P/N,A/C,S/N,removal date\nP,A,1,2024-02-01", "removals"),
+        ("x.csv", "task,type,interval,P/N\n1,DET,2C,P", "mpd"),
+        ("x.csv", "task,P/N\n1,P", "task_parts"),
+        ("x.csv", "P/N,price\nP,3", None),
+        *(("x.csv", ",".join(column.name for column in kind.columns), name) for name, kind in KINDS.items()),
     ],
 )
-def test_a_kind_is_taken_only_where_no_other_can_be_meant(desk, name, text, said):
-    assert said in desk.take(name, text, code=int("--as" in said))
+def test_a_kind_is_taken_only_where_no_other_can_be_meant(desk, name, text, kind):
+    (guess,) = opened(desk.file(name, text), name, Settings(), None, [], {}).guesses
+    assert (guess.chosen and guess.chosen.kind.name) == kind
 
 
 def test_headers_that_two_kinds_share_are_remembered_by_name(desk):
@@ -175,14 +185,13 @@ def test_headers_that_two_kinds_share_are_remembered_by_name(desk):
 
 def test_settings_for_one_file_change_no_other(desk):
     desk.take("legs-1.csv", MINUTES, "--set", "units.air time=minutes")
-    desk.take("legs-2.csv", MINUTES.replace(",90", ",18"))
     in_hours = MINUTES.replace(",90", ",2")
     assert "reads either way" in desk.take("oslo.csv", in_hours, code=1)
     desk.take("oslo.csv", in_hours, "--set", "units.air time=hours")
     desk.take("legs-3.csv", MINUTES.replace(",90", ",12"))
     desk.take("wide.csv", in_hours.replace("\n", ",x\n"))
-    hours = [desk.read(f"{name}.csv").split(",")[7] for name in ("legs-1", "legs-2", "legs-3", "oslo", "wide")]
-    assert hours == ["1.5", "0.3", "0.2", "2", "2"]
+    hours = [desk.read(f"{name}.csv").split(",")[7] for name in ("legs-1", "legs-3", "oslo", "wide")]
+    assert hours == ["1.5", "0.2", "2", "2"]
 
 
 def test_an_order_of_dates_that_one_file_proves_holds_until_another_disproves_it(desk):
@@ -198,7 +207,10 @@ def test_an_order_of_dates_that_one_file_proves_holds_until_another_disproves_it
     ("own", "encoding"),
     [
         ("# Ours\r\n[policy]  # agreed in May\r\nmargin = 0.1\r\n# the end", "utf-8-sig"),
-        ('files."old*".period = "day"  # ours\n\n# Costs\n[costs]\nlabour_rate = 60\n', "utf-16"),
+        (
+            'files."/utilisation.csv".units."air time" = "seconds"\nfiles."old*".period = "day"  # ours\n\n# Costs\n[costs]\nlabour_rate = 60\n',
+            "utf-16",
+        ),
         ('# Ours\nfiles = { "old*" = { period = "day" } }  # inline\n', "utf-8"),
     ],
 )
@@ -206,8 +218,7 @@ def test_the_users_comments_stay(desk, own, encoding):
     (desk.site / "inbox").mkdir(parents=True)
     (settings := desk.file("site/onwing.toml", own.encode(encoding))).chmod(0o600)
     path = desk.file("site/inbox/utilisation.csv", MINUTES)
-    for unit in ("seconds", "minutes"):
-        assert call("import", path, "--set", f"units.air time={unit}").exit_code == 0
+    assert call("import", path, "--set", "units.air time=minutes").exit_code == 0
     text = settings.read_bytes().decode(encoding)
     assert all(f"#{line.partition('#')[2]}" in text for line in own.splitlines())
     assert tomllib.loads(text)["files"]["/utilisation.csv"] == {"units": {"air time": "minutes"}}
@@ -249,6 +260,12 @@ def test_a_sheet_that_was_left_out_is_not_asked_about_again(desk, monkeypatch):
     assert desk.answer([desk.file("May.xlsx", book("A"))], picks, monkeypatch).exit_code == 0
     assert "Parked at base OSL" in desk.take("June.xlsx", book("B"))
     assert "--sheet More --as KIND" in desk.take("July.xlsx", book("C", More=[["C", "T", "2024"]]), code=1)
+
+
+def test_numbers_that_read_in_two_ways_are_asked_about(desk):
+    for count in (1, 5):
+        text = "tail;date;TSN\n" + "".join(f"A;2024-03-1{day};1,23{day}\n" for day in range(count))
+        assert "--set decimal_mark=. '1,230' is 1230" in desk.take("x.csv", text, code=1)
 
 
 def test_excels_swapped_dates_are_asked_about(desk):

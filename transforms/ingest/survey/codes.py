@@ -1,5 +1,6 @@
-"""Prompts on the values in a file that Onwing does not know: codes, task types, tails, and the order of dates."""
+"""Prompts on the values in a file that Onwing does not know: codes, tails, decimal marks and the order of dates."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 
 import polars as pl
@@ -19,6 +20,7 @@ from transforms.ingest.survey.prompts import Prompt, date_order_answer
 
 #: A code in a smaller share of the rows is taken for a slip, and need not hold up an import.
 _SLIP = 0.01
+_TWO_WAY = re.compile(r"(\w+) '([^']*)' can be read with a decimal or a thousands separator")
 _ORDERS = ("day_first", "month_first")
 
 
@@ -83,6 +85,18 @@ def on_tails(table: Table, rules: FileSettings, fleet: Collection[str]) -> Itera
             (answer,),
             "they are not taken for the same",
         )
+
+
+def on_marks(complaints: Collection[str], rows: int) -> Iterator[Prompt]:
+    """Yield a prompt if some of the complaints about a file's `rows` are of numbers that can be read in two ways."""
+    if found := list(filter(None, map(_TWO_WAY.search, complaints))):
+        name, sample = found[0].groups()
+        whole, fraction = re.sub("[.,]", "", sample), sample.replace(",", ".")
+        answers = tuple(
+            Answer(f"'{sample}' is {fraction if mark in sample else whole}", {"decimal_mark": mark}) for mark in ".,"
+        )
+        text = f"Numbers such as {name} '{sample}' may have a decimal or a thousands separator."
+        yield Prompt(text, answers, "those rows are rejected" * (len(found) < _SLIP * rows))
 
 
 def shown_orders(table: Table, kind: Kind, rules: FileSettings) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Which kind of file a sheet is, to judge by its headers and by its name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from string import ascii_lowercase
@@ -9,7 +9,7 @@ from string import ascii_lowercase
 from schemas.inputs import KINDS
 from schemas.inputs.columns import Kind, Type, plain
 from schemas.settings.reading import FileSettings
-from transforms.ingest.reading.formats.sheets import Sheet
+from transforms.ingest.reading.formats.sheets import Row, Sheet
 from transforms.ingest.reading.headers import Header, find_header
 from transforms.ingest.reading.places import missing_from
 from transforms.ingest.reading.vocabulary import Vocabulary
@@ -56,6 +56,23 @@ class Match:
 def match(sheet: Sheet, kind: Kind, rules: FileSettings) -> Match:
     """Return how a sheet suits a kind."""
     return Match(kind, find_header(sheet, Vocabulary(kind, rules)))
+
+
+class WordRows:
+    """A sheet in which only the rows of words can be the header, so that it is quick to try as every kind."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.name, self.rows = sheet.name, sheet.rows
+        self._heads = [(separator, rows[:1] + list(filter(_is_words, rows[1:]))) for separator, rows in sheet.heads()]
+
+    def heads(self) -> Iterator[tuple[str, list[Row]]]:
+        """Yield each separator with the first row, and those of the next in which few cells have a digit."""
+        yield from self._heads
+
+
+def _is_words(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell.strip()]
+    return 3 * sum(any(map(str.isdigit, cell)) for cell in filled) < len(filled)
 
 
 def kinds_named(name: str) -> list[Kind]:

@@ -17,7 +17,7 @@ from transforms.ingest.reading.questions import Answer
 from transforms.ingest.reading.reader import Reading, read_file
 from transforms.ingest.reading.table import Table
 from transforms.ingest.reading.typed import typed_cells
-from transforms.ingest.survey.codes import on_codes, on_order, on_tails, shown_orders
+from transforms.ingest.survey.codes import on_codes, on_marks, on_order, on_tails, shown_orders
 from transforms.ingest.survey.columns import Seen, columns_of, laid_out, on_faults, on_overlooked
 from transforms.ingest.survey.kinds import match
 from transforms.ingest.survey.prompts import Prompt, merged, prompts_for
@@ -120,6 +120,9 @@ def survey_of(subject: Subject, order_stated: bool = False) -> Survey:
     unasked = [each for each in survey.columns if each.names or f"'{each.label}'" not in asked]
     of_header += [] if fault else on_overlooked(unasked, kind, rules, subject.known, subject.new)
     of_values = list(on_codes(table, kind, rules, _rejected_lines(survey.readings)))
+    complaints = [reason for sheet in survey.readings for reason in sheet.rows["reason"].drop_nulls()]
+    # Where no row of a column can be read, the file's refusal is the only complaint.
+    of_values += on_marks(complaints or [each.text for each in survey.prompts], table.cells.height * bool(complaints))
     if "tail" in table.headings and kind is not FLEET:
         of_values += on_tails(table, rules, subject.known.get("tail", ()))
     if len(orders := shown_orders(table, kind, rules)) == 1 and survey.readings:
