@@ -83,7 +83,7 @@ class _Dialogue:
         try:
             name = self.importing.inbox_name(path) or path.name
             export = opened(path, name, self.importing.settings, kind, sheets, self.stated)
-            self.importing.refuse_withdrawn(export)
+            self.importing.refuse_if_spoken_for(export)
         except (OnwingError, OSError) as error:
             self._heading(path.name, "cannot be imported")
             print_prompts(self.out, [Prompt(in_words(error))])

@@ -13,6 +13,7 @@ from flows.commands.importing import places
 from flows.commands.importing.exports import Export, Part
 from flows.commands.preview import Preview, Surroundings, previewed
 from flows.sources.inbox import scan
+from flows.sources.site_files import claimed_by
 from schemas.errors import OnwingError, refusal
 from schemas.inputs import KINDS
 from schemas.inputs.columns import Kind
@@ -49,6 +50,8 @@ class PendingImport:
         self.site, self.settings, self._original = site, load_settings(site.settings), _bytes_of(site.settings)
         self._text = first_settings if self._original is None else as_text(self._original, site.settings.name)
         self._files, self._others = scan(site.inbox) if site.inbox.is_dir() else ([], [])
+        self._queried = {name: key for key, each in self.settings.sources.items() for name in claimed_by(each, site)}
+        self._files = [file for file in self._files if file.name not in self._queried]
         self._surroundings = Surroundings(site, self.settings)
         self.accepted: list[tuple[Part, Place]] = []
 
@@ -93,8 +96,10 @@ class PendingImport:
         same_size = (file for file in self._files if file.state[0] == len(export.data))
         return [file.name for file in same_size if file.path.read_bytes() == export.data]
 
-    def refuse_withdrawn(self, export: Export) -> None:
-        """Raise an error for a file that the settings withdraw, so that it does not come back under another name."""
+    def refuse_if_spoken_for(self, export: Export) -> None:
+        """Raise an error for a file that is withdrawn or that a source reads. Its copy would count regardless."""
+        if source := self._queried.get(self.inbox_name(export.path) or ""):
+            raise refusal(export.path.name, f"the source {source} reads it", "It needs no import")
         digest, copies = sha256(export.data).hexdigest(), self._copies(export)
         for entry in self.settings.inbox.withdrawn:
             if entry in copies or (entry and digest.startswith(entry.lower()) and len(entry) >= 12):
@@ -161,7 +166,12 @@ class PendingImport:
             about = f"How to read {part.label}" + " and later files with its headers" * pattern.endswith("/*")
             text = with_file_settings(text, pattern, table, f"{about}, from onwing import.")
         taken = {file.name for file in self._files} - set(part.replaces)
-        taken |= {*self._others, *self.settings.inbox.withdrawn, *(place.name for _, place in self.accepted)}
+        taken |= {
+            *self._others,
+            *self._queried,
+            *self.settings.inbox.withdrawn,
+            *(place.name for _, place in self.accepted),
+        }
         return Place(held or places.free_name(name, part.kind, folder, taken), bool(twin), text, changed)
 
     def _settings_with(self, place: Place) -> Settings:
@@ -195,8 +205,9 @@ class PendingImport:
             self.accepted.append((part, place))
 
     def kinds_lacking(self) -> list[str]:
-        """Return the kinds of which the inbox will have no file."""
+        """Return the kinds of which the site will have neither a file nor a source."""
         had = {file.kind for file in self._files} | {part.kind for part, _ in self.accepted}
+        had |= {KINDS[source.kind] for source in self.settings.sources.values()}
         return [name for name, kind in KINDS.items() if kind not in had]
 
     def leaving(self) -> list[str]:

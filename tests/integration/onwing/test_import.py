@@ -167,9 +167,12 @@ def test_all_that_is_open_is_told_at_once_and_nothing_is_written(desk):
         ("fleet hours.csv", "A/C,date,FH,FC\nA,2024-02-01,3,1", "utilisation"),
         ("parts removed.csv", "P/N,A/C,S/N,removal date\nP,A,1,2024-02-01", "removals"),
         ("x.csv", "task,type,interval,P/N\n1,DET,2C,P", "mpd"),
+        ("x.csv", "task,interval,effective date,threshold", "amp"),
+        ("x.csv", "task,type,interval,in force since", None),
+        ("x.csv", "MPD item,Task,Interval", "mpd"),
         ("x.csv", "task,P/N\n1,P", "task_parts"),
         ("x.csv", "P/N,price\nP,3", None),
-        *(("x.csv", ",".join(column.name for column in kind.columns), name) for name, kind in KINDS.items()),
+        *((f"{name}.csv", ",".join(column.name for column in kind.columns), name) for name, kind in KINDS.items()),
     ],
 )
 def test_a_kind_is_taken_only_where_no_other_can_be_meant(desk, name, text, kind):
@@ -208,7 +211,7 @@ def test_an_order_of_dates_that_one_file_proves_holds_until_another_disproves_it
     [
         ("# Ours\r\n[policy]  # agreed in May\r\nmargin = 0.1\r\n# the end", "utf-8-sig"),
         (
-            'files."/utilisation.csv".units."air time" = "seconds"\nfiles."old*".period = "day"  # ours\n\n# Costs\n[costs]\nlabour_rate = 60\n',
+            'files."/utilisation.csv".units."air time" = "seconds"\n\n# Costs\n[costs]  # ours\n',
             "utf-16",
         ),
         ('# Ours\nfiles = { "old*" = { period = "day" } }  # inline\n', "utf-8"),
@@ -290,6 +293,15 @@ def test_refusals_and_wrong_calls_write_nothing(desk, monkeypatch):
         assert said in desk.take("x.csv", data, *flags, code=code)
     stopped = desk.answer([desk.file("fleet.csv", fleet), desk.file("legs.csv", MINUTES)], ["9", "what?"], monkeypatch)
     assert (stopped.exit_code, "Nothing was written" in stopped.output, desk.site.exists()) == (1, True, False)
+
+
+def test_a_file_that_is_withdrawn_or_queried_gets_no_copy(desk):
+    (desk.site / "inbox").mkdir(parents=True)
+    source = '[sources.own]\nkind = "fleet"\ntables.a = "inbox/list.csv"\nquery = "select * from a"'
+    desk.file("site/onwing.toml", f'inbox.withdrawn = ["fleet.csv"]\n{source}')
+    assert "withdrawn in onwing.toml" in desk.take("site/inbox/fleet.csv", csv(FLEET), code=1)
+    assert "the source own reads it" in desk.take("site/inbox/list.csv", csv(FLEET), code=1)
+    assert desk.inbox == ["fleet.csv", "list.csv"]
 
 
 def test_a_failed_write_leaves_the_site_as_it_was(desk):

@@ -12,7 +12,7 @@ from schemas.settings.reading import FileSettings
 from transforms.ingest.reading.formats.sheets import Row, Sheet
 from transforms.ingest.reading.headers import Header, find_header
 from transforms.ingest.reading.places import missing_from
-from transforms.ingest.reading.vocabulary import Vocabulary
+from transforms.ingest.reading.vocabulary import VAGUE, Vocabulary
 
 _LETTERS_IN_A_LAYOUT, _FEWEST_HEADERS = 6, 3
 #: With this many more headers known, a kind leads another clearly.
@@ -34,7 +34,14 @@ class Match:
     @property
     def missing(self) -> list[str]:
         """Return the columns that the kind needs and the header lacks."""
-        return missing_from(self.header.names, self.kind)
+        # `Task` may hold the type of task, but not if it is the only column with its number.
+        best = [min(meanings).name for meanings in self.header.meanings if meanings]
+        own = (
+            each
+            for each in self.header.meanings
+            if each and (min(each).rank >= VAGUE or best.count(min(each).name) > 1)
+        )
+        return missing_from({*best, *(meaning.name for meanings in own for meaning in meanings)}, self.kind)
 
     @property
     def labels(self) -> list[str]:
