@@ -83,8 +83,9 @@ class Decision(Entry):
     why: str
     #: The run that was seen. Its start tells it from another warehouse's run of that number.
     run_id: int
-    run_started_at: NaiveDatetime
-    as_of: date
+    #: The earliest entries have neither of these.
+    run_started_at: NaiveDatetime | None = None
+    as_of: date = Field(default_factory=lambda entry: entry["at"].date())
     limits: tuple[Chosen, ...]
     #: As written, or as advised.
     interval: str | None = None

@@ -21,7 +21,7 @@ _EVIDENCE = (
 _APPROVED = """
     select
         task, key as decision, "interval", threshold, reference, effective_date,
-        regexp_extract(entry, '"as_of": ?"([0-9-]+)"', 1)::date as accepted_as_of
+        coalesce(try_cast(regexp_extract(entry, '"as_of":"([0-9-]+)"', 1) as date), decided_at::date) as accepted_as_of
     from store.decisions
     join (
         select decision as key, stage, reference, effective_date from store.steps

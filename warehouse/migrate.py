@@ -12,6 +12,8 @@ from schemas.inputs import KINDS, REMOVALS
 from warehouse.connections import Connection
 
 MIGRATIONS = Path(__file__).parent / "migrations"
+#: Some formats were first written without a few of their columns. These scripts add any that are missing.
+FIRST_FORMS = MIGRATIONS / "first_forms"
 VIEWS = Path(__file__).parent / "views"
 
 
@@ -56,6 +58,9 @@ def _views_of_kinds() -> Iterator[str]:
 def migrate(connection: Connection, file: str, migrations: Path = MIGRATIONS) -> None:
     """Apply the migrations that a warehouse lacks, and make every view anew."""
     current = format_version(connection, file, migrations)
+    for version, script in _scripts(FIRST_FORMS):
+        if version == current:
+            connection.execute(script.read_text(encoding="utf-8"))
     for version, script in _scripts(migrations):
         if version > current:
             connection.execute(script.read_text(encoding="utf-8"))

@@ -13,13 +13,15 @@ from tests.support import REMOVALS, ROOT, call, failures
 from warehouse.migrate import MIGRATIONS, migrate
 
 FORMATS = sorted((ROOT / "tests" / "formats").glob("*.duckdb.gz"))
+#: Formats as they were first written, with fewer columns. That of format 4 is in test_released_decisions.py.
+FIRST_FORMS = sorted((ROOT / "tests" / "formats" / "first_forms").glob("*.duckdb.gz"))
 
 
 def test_each_format_has_its_warehouse():
     assert len(FORMATS) == len(list(MIGRATIONS.glob("*.sql")))
 
 
-@pytest.mark.parametrize("packed", FORMATS, ids=lambda path: path.name)
+@pytest.mark.parametrize("packed", FORMATS + FIRST_FORMS, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_its_records_and_history_carry_into_the_next_run(site, packed, hook):
     (site.root / "warehouse.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
     assert site.ask("select task, verdict from recommendations") == [("1", "watch")]
