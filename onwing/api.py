@@ -17,7 +17,7 @@ from flows.commands.one_study import solve_file
 from flows.job import Job
 from flows.steps import run_steps
 from onwing.frames import Frame, as_csv
-from onwing.reports.writing import write_nightly, write_reports
+from onwing.reports.writing import board_papers, write_nightly, write_reports
 from onwing.results import Backtest, Results, results_of
 from onwing.study_json import as_plain
 from onwing.version import __version__
@@ -141,12 +141,17 @@ def report(
     month: date | str | None = None,
     out: Folder | None = None,
     study: str | Iterable[str] = (),
+    agenda: bool = False,
+    minutes: date | str | None = None,
+    minutes_to: date | str | None = None,
+    changes: bool = False,
 ) -> list[Path]:
     """Write what `onwing report` does, and return the paths. `month` is any day in it, or a text such as 2024-12."""
     day = _day(f"{month}-01" if isinstance(month, str) and len(month) == len("2024-12") else month, "month")
     tasks, studies = ([each] if isinstance(each, str) else list(each) for each in (task, study))
+    papers = board_papers(agenda, _day(minutes, "minutes"), _day(minutes_to, "minutes_to"), changes)
     return write_reports(
-        Site(Path(site)), tasks, day and day.replace(day=1), None if out is None else Path(out), studies
+        Site(Path(site)), tasks, day and day.replace(day=1), None if out is None else Path(out), studies, papers
     )
 
 

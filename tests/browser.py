@@ -25,9 +25,9 @@ _DRAWN_AGAIN = "before => [...document.querySelectorAll('[data-drawn]')].some(ea
 
 
 @contextmanager
-def dashboard(folder, program=("-m", "onwing"), **options):
+def dashboard(folder, program=("-m", "onwing"), flags=(), **options):
     """Gives its address and its process."""
-    command = [sys.executable, *program, "dashboard", str(folder), "--port", "0"]
+    command = [sys.executable, *program, "dashboard", str(folder), "--port", "0", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
         try:
             yield re.search(r"http://\S+", process.stdout.readline())[0], process

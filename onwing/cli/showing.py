@@ -21,6 +21,9 @@ def dashboard(
             min=0, max=65535, metavar="N", help="On 127.0.0.1; 0 is any that is free. Default: dashboard.port, 8501."
         ),
     ] = None,
+    decide: Annotated[
+        bool, typer.Option("--decide", help="Let people decide in the browser. Default: it only reads.")
+    ] = False,
 ) -> None:
     """Show the latest run in a browser, until stopped."""
     with plain_errors(), suppress(KeyboardInterrupt):
@@ -33,6 +36,8 @@ def dashboard(
         try:
             settings = load_settings(where.settings).dashboard
         except OnwingError as error:  # the run fails for it too, and the dashboard is where people look
+            if decide:  # the defaults would let anyone type any name
+                raise
             remarks.print(text(f"{error} The dashboard starts with its default settings.", "yellow"), soft_wrap=True)
 
         def ready(taken: int) -> None:
@@ -41,9 +46,12 @@ def dashboard(
                 remarks.print(
                     text(f"Links in alerts and reports lead to port {settings.port}, the setting dashboard.port.")
                 )
+            if decide:
+                who = "Those in dashboard.deciders" if settings.url else "Anyone on this machine"
+                remarks.print(text(f"{who} can decide there."))
             remarks.print(text("Ctrl-C stops it.", "dim"))
 
-        serve(where, settings, settings.port if port is None else port, ready)
+        serve(where, settings, settings.port if port is None else port, ready, decide)
 
 
 def report(
@@ -63,15 +71,28 @@ def report(
         list[str] | None,
         typer.Option(metavar="NAME", help="Write this study in full. May be given several times."),
     ] = None,
+    agenda: Annotated[bool, typer.Option("--agenda", help="Write the agenda: what awaits the board.")] = False,
+    minutes: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Write the minutes of this day, as 2024-12-31."),
+    ] = None,
+    minutes_to: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="With --minutes: the last day, if there are several."),
+    ] = None,
+    changes: Annotated[
+        bool, typer.Option("--changes", help="Write the change list for the maintenance system, as CSV and Excel.")
+    ] = False,
 ) -> None:
     """Write reports on the latest run, and print their paths.
 
-    Without --task, --study or --month: the summary, the Excel workbook, and the report on the last complete month.
+    If none is named: the summary, the Excel workbook, and the report on the last complete month.
     """
     with plain_errors():
         from onwing.cli.alerts import print_failure
-        from onwing.reports.writing import write_reports
+        from onwing.reports.writing import board_papers, write_reports
 
         print_failure(console(stderr=True), Site(site))
-        for path in write_reports(Site(site), task or (), month and month.date(), out, study or ()):
+        papers = board_papers(agenda, minutes and minutes.date(), minutes_to and minutes_to.date(), changes)
+        for path in write_reports(Site(site), task or (), month and month.date(), out, study or (), papers):
             console().print(text(path), soft_wrap=True)

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from onwing.dashboard.choosing import one_of
+from onwing.dashboard.deciding import changes_of_a_task
 from onwing.dashboard.drawing import draw, offer, tabs, title
 from onwing.pages import cards, costs, life_records, model, operators, parts, pooled, removals, studies, task
 from onwing.pages.blocks import Block, Facts, Note, Tone
@@ -121,6 +122,7 @@ def task_page(snapshot: Snapshot) -> None:
         pack = partial(_of_the_run, make=partial(evidence_pack, name=name), run_id=run_id)
         offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
     draw([*task.overall(limits), *task.rulings(snapshot, limits), *task.review(snapshot, limits)])
+    changes_of_a_task(snapshot, name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on")
         subjects = {each.name: each for each in subjects_of(snapshot, limit)}

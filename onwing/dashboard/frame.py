@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from flows.commands.standing import last_failure
-from onwing.dashboard import details, escalating, lists
+from onwing.dashboard import board, details, escalating, lists
 from onwing.dashboard.drawing import draw, html
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.markup import style, templates
@@ -26,6 +26,7 @@ Page = Callable[[Snapshot], None]
 _IN_THE_MENU: dict[str, tuple[str, Page]] = {
     "today": ("Today", lists.today_page),
     "tasks": ("Tasks", lists.tasks_page),
+    "board": ("Board", board.board_page),
     "parts": ("Parts", lists.parts_page),
     "alerts": ("Alerts", lists.alerts_page),
     "programme": ("Programme review", lists.programme_page),
@@ -63,7 +64,8 @@ def _draw_page(site: Site, page: Page) -> None:
             strayed = f"That link is for the site '{meant}', and this is the dashboard of '{snapshot.name}'."
             remedy = "Start that site's dashboard, and give each site a dashboard.port of its own."
             draw([Note(f"{strayed} {remedy}", Tone.DANGER)])
-        draw(snapshot.warnings())
+        with st.container():  # a banner that comes or goes must not move a form, which would lose what is being typed
+            draw(snapshot.warnings())
         page(snapshot)
 
 

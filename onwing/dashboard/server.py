@@ -5,6 +5,7 @@ import signal
 import socket
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -18,6 +19,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.config import get_options_for_section, set_option
 from streamlit.web.bootstrap import load_config_options
 
+from onwing.dashboard.access import access_for
 from onwing.pages.markup import as_html
 from onwing.pages.palette import BLUE, INK, PANEL, RULE
 from onwing.pages.snapshot import snapshot_of
@@ -117,15 +119,18 @@ def _warm_up(site: Site) -> None:
     gc.freeze()
 
 
-def serve(site: Site, settings: DashboardSettings, port: int, ready: Callable[[int], None]) -> None:
+def serve(
+    site: Site, settings: DashboardSettings, port: int, ready: Callable[[int], None], decide: bool = False
+) -> None:
     """Serve the dashboard until it is stopped. `ready` is called with the port, which is any free one for 0."""
+    access = asdict(access_for(settings, decide))
     with _listen(port) as listener:
         proxies = [settings.url] if settings.url else []
         _configure(proxies)
         hosts = frozenset([*_LOOPBACK, *(urlsplit(url).hostname or "" for url in proxies)])
         app = st.App(
             Path(__file__).with_name("script.py"),
-            secrets={"onwing": {"site": str(site.root)}},
+            secrets={"onwing": {"site": str(site.root), "access": access}},
             middleware=[Middleware(_Guard, hosts=hosts)],
         )
         _warm_up(site)

@@ -26,6 +26,7 @@ from onwing.pages.rules import rules
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
 from onwing.pages.task_cards import TaskCards, cards_of
+from onwing.pages.trail import trail
 from onwing.phrases import in_full, part_on_type, stated_settings
 from onwing.reports.document import document
 from schemas.codes import Verdict
@@ -127,6 +128,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
             yield from blocks(each)
 
     yield "Recommendation", [*task.verdicts(snapshot, limits), *task.review(snapshot, limits)]
+    yield "Changes to the programme", trail(snapshot, name)
     yield "Data", [*_task_as_loaded(snapshot, name), *for_each(series, life_records.totals)]
     yield "Task cards", _task_cards(on_cards)
     rejected = card_records.rejected(on_cards[0], _MOST_EXCLUDED) if on_cards and not series else []

@@ -9,7 +9,10 @@ from pathlib import Path
 
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.task import limits_of
+from onwing.reports.agenda import agenda
+from onwing.reports.change_list import approved_csv, changes_workbook, not_approved_csv
 from onwing.reports.evidence_pack import evidence_pack
+from onwing.reports.minutes import minutes
 from onwing.reports.monthly import monthly, months_of
 from onwing.reports.recommendations import recommendations
 from onwing.reports.study import study_named, study_report
@@ -21,6 +24,12 @@ from warehouse.durable import write_whole
 Maker = Callable[[Snapshot], bytes]
 SUMMARY, WORKBOOK = "summary.html", "recommendations.xlsx"
 NIGHTLY: Mapping[str, Maker] = {SUMMARY: summary, WORKBOOK: recommendations}
+AGENDA = "agenda.html"
+CHANGE_LISTS: Mapping[str, Maker] = {
+    "changes.xlsx": changes_workbook,
+    "changes-approved.csv": approved_csv,
+    "changes-not-approved.csv": not_approved_csv,
+}
 _LONGEST_NAME = 60
 
 
@@ -43,6 +52,21 @@ def study_name(study: str, run_id: int) -> str:
 def monthly_name(month: date) -> str:
     """Return the file name of a month's report."""
     return f"monthly-{month:%Y-%m}.html"
+
+
+def minutes_name(first: date, last: date) -> str:
+    """Return the file name of the minutes from one day to another."""
+    return f"minutes-{first}{f'-to-{last}' * (last != first)}.html"
+
+
+def board_papers(with_agenda: bool, first: date | None, last: date | None, changes: bool) -> dict[str, Maker]:
+    """Return the makers, by file name, of the change list, the agenda, and the minutes from `first` to `last`."""
+    makers: dict[str, Maker] = (dict(CHANGE_LISTS) if changes else {}) | ({AGENDA: agenda} if with_agenda else {})
+    if last and not (first and first <= last):
+        raise OnwingError(f"The minutes end on {last}, so give that day or an earlier one as their first: --minutes.")
+    if first:
+        makers[minutes_name(first, last or first)] = partial(minutes, first=first, last=last or first)
+    return makers
 
 
 def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -> list[Path]:
@@ -81,11 +105,12 @@ def write_reports(
     month: date | None = None,
     folder: Path | None = None,
     studies: Sequence[str] = (),
+    papers: Mapping[str, Maker] | None = None,
 ) -> list[Path]:
     """Write the reports asked for, or else the nightly ones and the usual month's, and return their paths."""
     with snapshot_of(site) as snapshot:
-        makers: dict[str, Maker] = {}
-        if not (tasks or month or studies):
+        makers = dict(papers or {})
+        if not (tasks or month or studies or papers):
             makers, month = dict(NIGHTLY), next(iter(months_of(snapshot)), None)
         if month:
             makers[monthly_name(month)] = partial(monthly, month=month)

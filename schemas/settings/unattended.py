@@ -83,7 +83,7 @@ class AlertSettings(Section):
 
 
 class DashboardSettings(Section):
-    """[dashboard]: where it listens, and its address from outside."""
+    """[dashboard]: where it listens, its address from outside, and who may decide there."""
 
     port: int = Field(8501, ge=1, le=65535, description="Where `onwing dashboard` listens, on 127.0.0.1.")
     url: str | None = Field(
@@ -91,6 +91,25 @@ class DashboardSettings(Section):
         description="The address of a proxy in front of it, for the links in alerts and reports. Default: that port.",
         examples=["https://onwing.example.com"],
     )
+    name_header: str | None = Field(
+        None,
+        exclude=True,
+        description="With url and --decide: the header in which that proxy gives the visitor's login.",
+        examples=["X-Forwarded-User"],
+    )
+    deciders: list[str] = Field(
+        [],
+        exclude=True,
+        description="With url and --decide: the logins that may decide, spelt as the proxy gives them.",
+        examples=[["ann", "bob"]],
+    )
+
+    @field_validator("name_header")
+    @classmethod
+    def _only_a_name(cls, header: str | None) -> str | None:
+        if header is not None and not re.fullmatch(r"[A-Za-z0-9_-]+", header):
+            raise ValueError('write the name of a header alone, such as "X-Forwarded-User"')
+        return header
 
     @field_validator("url")
     @classmethod

@@ -27,6 +27,7 @@ VALVE_TASK = "36-10-00-01-01"
 MENU = (
     "Today",
     "Tasks",
+    "Board",
     "Parts",
     "Alerts",
     "Programme review",
