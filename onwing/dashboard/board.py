@@ -44,7 +44,9 @@ def _selection(rows: pl.DataFrame, listed: pl.DataFrame, word: str, key: str) ->
         placeholder="Choose from those listed below" if offered.len() else "None of those listed below can take that",
     )
     own = rows.filter(pl.col("task").is_in(chosen), ~pl.col("state").is_in(["in_force", *board.ENDED]))
-    draw([board.with_evidence(own)] if own.height else [])
+    gone = [task for task in chosen if task not in own["task"]]
+    notes = [Note(f"Nothing now awaits the board on {', '.join(gone)}. Each task's page says why.", Tone.WARNING)]
+    draw([board.with_evidence(own), *(notes if gone else ())])
     return chosen
 
 

@@ -127,7 +127,8 @@ def decide(snapshot: Snapshot, entries: Entries, place: str, tasks_for: Callable
                 keys = _fields(word, tasks, by, form)
                 draw([Note(f"It is recorded in the name of {by}.", Tone.QUIET)] if by else [])
                 st.form_submit_button(
-                    f"{label(word)} {counted(len(tasks), 'task')}",
+                    f"{label(word)} {counted(len(tasks), 'task')}"
+                    + " as advised" * (word == Choice.ACCEPT and len(tasks) > 1),
                     on_click=_on_a_click,
                     args=(snapshot.site, desk, turn, word, shown, keys),
                     key=f"{form} record",

@@ -73,13 +73,14 @@ class Desk:
     turn: int = 0
     #: Each task in the form, as it was when it came there: a redraw does not make new advice count as read.
     seen: dict[str, Seen] = field(default_factory=dict)
-    #: The latest first. They stay until they are cleared, and a refusal until the next request.
+    #: The latest first. They stay until they are cleared, and a refusal until its task is tried again.
     outcomes: list[Outcome] = field(default_factory=list)
     #: Streamlit starts on a second click while the first is still at work.
     lock: Lock = field(default_factory=Lock)
 
     def _tell(self, outcomes: Sequence[Outcome]) -> None:
-        earlier = [each for each in self.outcomes if each.recorded]
+        tried = {None, *(each.task for each in outcomes)}
+        earlier = [each for each in self.outcomes if each.recorded or each.task not in tried]
         self.outcomes = [*sorted(outcomes, key=lambda each: (each.recorded, -len(each.notes))), *earlier]
 
     def refuse(self, turn: int, why: str) -> None:

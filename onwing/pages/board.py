@@ -46,13 +46,18 @@ _SCHEMA = pl.Schema(
 )
 _TASKS = """
     select
-        task, description, mpd_text, threshold, amp_text, amp_threshold, amp_reference, amp_chosen, amp_by_aircraft,
-        change_state, safety_review, exceeds_mandatory
-    from (select task, description, safety_review, change_state, task_priority from task_verdicts)
-    join (select distinct task, mpd_text, amp_reference, amp_chosen, amp_by_aircraft from programme) using (task)
-    left join (select task, threshold from mpd) using (task)
-    left join (select task, amp_text, amp_threshold from store.revisions where in_force) using (task)
-    join (select task, bool_or(exceeds_mandatory) as exceeds_mandatory from task_limits group by task) using (task)
+        task, description, mpd_text, threshold, amp_text, amp_threshold, reference as amp_reference, amp_chosen,
+        differ as amp_by_aircraft, change_state, safety_review, exceeds_mandatory
+    from (
+        select
+            task, any_value(description) as description, any_value(change_state) as change_state,
+            bool_or(amp_chosen) as amp_chosen, bool_or(safety_review) as safety_review,
+            bool_or(exceeds_mandatory) as exceeds_mandatory, min(task_priority) as task_priority
+        from task_limits
+        group by task
+    )
+    left join (select task, "interval" as mpd_text, threshold from mpd) using (task)
+    left join (from store.revisions where in_force) using (task)
     order by task_priority, task
 """
 _STATE = Column("standing", "State", Kind.NAME)

@@ -54,17 +54,18 @@ def _rows(steps: pl.DataFrame, entries: list[Decision | Step]) -> Iterator[Row]:
 
 def trail(snapshot: Snapshot, task: str) -> list[Block]:
     """Return a heading and a table of steps for each change that was accepted for a task, the latest first."""
-    changes = snapshot.ask("from programme_changes where task = ? order by accepted_at desc", task)
     entries = entries_of(snapshot)
     blocks: list[Block] = [*entries.not_yet_shown(task)]
-    for change in changes.iter_rows(named=True):
+    if not any(each.task == task for each in entries.decisions.values()):
+        return blocks
+    for change in snapshot.ask("from programme_changes where task = ? order by accepted_at desc", task).to_dicts():
         decision = entries.decisions[change["decision_key"]]
         own: list[Decision | Step] = [decision, *(step for step in entries.steps if step.decision == decision.key)]
         rows = list(_rows(snapshot.ask("from change_steps where decision_id = ?", change["decision_id"]), own))
         title = f"Change to {decided_in_words(decision)}, {basis_of(decision)}: {words(change['state'])}"
         steps = pl.DataFrame(rows, infer_schema_length=None)
         blocks += [
-            Heading(title, "The evidence is given again wherever it had changed by a later step.", 3),
+            Heading(title, "A later step repeats the evidence only if that had changed.", 3),
             Table(steps, _COLUMNS, view="change_steps", most=steps.height, detail=Column("seen", "Evidence seen")),
         ]
     return blocks

@@ -172,11 +172,10 @@ def change_lists(snapshot: Snapshot) -> tuple[pl.DataFrame, pl.DataFrame]:
     changes = snapshot.ask(_CHANGES).to_dicts()
     programme = _Programme(snapshot, entries, changes)
     approved = [programme.row(each) for each in changes if each["approved"] and each["state"] != "overtaken"]
-    others = [
-        programme.row(each)
-        for each in changes
-        if _is_pending(each) or (each["state"] == "withdrawn" and each["approved_at"])
-    ]
+    # A later approval gives the task's whole limits, and so leaves nothing to undo.
+    last = {each["task"]: each for each in changes if each["approved_at"]}
+    undone = [each for each in last.values() if not each["approved"]]
+    others = [programme.row(each) for each in (*undone, *filter(_is_pending, changes))]
     return (
         _frame(approved, approved=True).sort("effective_date", "task", maintain_order=True),
         _frame(others, approved=False).sort("task", maintain_order=True),

@@ -179,7 +179,7 @@ def test_a_double_click_records_once_and_a_refusal_loses_no_other_task(copy):
     earlier = {task: each._replace(run_id=1) for task, each in shown(copy, "moved").items()}
     desk.record(Site(copy), desk.turn, earlier, Request("reject", "Di", "Board", Terms()))
     assert "Run 2 has changed the advice on moved" in told(desk)[0][2]
-    assert [each.task for each in desk.outcomes] == ["moved", "open", "undone"]
+    assert [each.task for each in desk.outcomes] == ["moved", FORMULA, "open2", "open", "undone"]
 
 
 def test_a_withdrawal_during_a_run_is_told_and_holds_back_the_change_list(copy):
