@@ -162,6 +162,7 @@ REMOVALS = Kind(
         _TYPE_ASSUMED,
         Column("from_event", Type.FLAG, "The row is one event, and another row may have the installation's other end"),
         *_UNIT_ON,
+        Column("nth_that_day", Type.COUNT, "From 2, where the unit came off or went on more than once that day"),
     ),
     layout=(
         Column(

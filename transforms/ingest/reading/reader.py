@@ -15,7 +15,7 @@ from schemas.settings.reading import FileSettings
 from transforms.ingest.reading.dropped_back import edited_rows, own_rules
 from transforms.ingest.reading.formats.size_limits import SizeLimits
 from transforms.ingest.reading.formats.sources import open_sheets
-from transforms.ingest.reading.layouts import mpd, removals, utilisation
+from transforms.ingest.reading.layouts import mpd, removals, same_day, utilisation
 from transforms.ingest.reading.minutes import with_minutes
 from transforms.ingest.reading.other_columns import questions_on, with_flags, without_left_out
 from transforms.ingest.reading.questions import refuse_any
@@ -98,7 +98,10 @@ def _reading(
         if rows["precision"].is_in(["month", "year"]).any():
             more = ["has only a month or year as in_service_date, read as its first day"]
     rows, on_flags = with_flags(rows, table, kind, rules)
-    more += on_flags + (removals.on_assumed_types(rows) if kind is REMOVALS else [])
+    more += on_flags
+    if kind is REMOVALS:
+        rows, on_repeats = same_day.numbered(rows, table)
+        more += removals.on_assumed_types(rows) + on_repeats
     refuse_any(on_minutes + questions_on(rows, table, rules), table.place, file)
     rows = with_complaints(rows, kind, table.place, condemn=not dropped_back)
     rows = rows.with_columns(col("reason").fill_null(breaches(kind, rows)))

@@ -29,14 +29,20 @@ def _with_units_put_on(rows: pl.DataFrame) -> pl.DataFrame:
         removed=False,
         type_assumed=False,
         from_event=True,
+        change=pl.struct(col("nth_that_day").fill_null(1), "part_number", "serial_number"),
     )
+    nth = col("change").rank("dense").over(*_UNIT, "installed_date")
+    put_on = put_on.with_columns(nth_that_day=nth.replace(1, None).cast(pl.Float64)).drop("change")
     return pl.concat([rows.filter(STANDING), put_on.drop_nulls("installed_date")], how="diagonal")
 
 
 def _new_installations(events: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
     """Return the installation events that no listed installation has, and that tell more than the removal before."""
     events = events.sort("file", "line")
-    unnamed, named = events.filter(UNNAMED), events.filter(~UNNAMED).unique([*_UNIT, "installed_date"], keep="first")
+    unnamed, named = (
+        events.filter(UNNAMED),
+        events.filter(~UNNAMED).unique([*_UNIT, "installed_date", "nth_that_day"], keep="first"),
+    )
     emptied = others.select("family", "tail", installed_date="removed_date")
     unit = ("part_number", "tail", "serial_number", "installed_date")
     return pl.concat(
@@ -89,7 +95,9 @@ def paired(rows: pl.DataFrame) -> pl.DataFrame:
         places, on=places.columns, how="semi", nulls_equal=True
     )
     events = events.with_columns(day=pl.coalesce("removed_date", "installed_date"))
-    events = events.join(_installed_first(events), on=[*_UNIT, "day"], nulls_equal=True).sort("file", "line")
+    events = events.join(_installed_first(events), on=[*_UNIT, "day"], nulls_equal=True).sort(
+        "nth_that_day", "file", "line"
+    )
     turn = pl.int_range(pl.len()).over(*_UNIT, "day", "removed")
     events = events.sort(*_UNIT, "day", turn, col("removed") == col("was_off"), maintain_order=True)
 
@@ -104,6 +112,8 @@ def paired(rows: pl.DataFrame) -> pl.DataFrame:
     ).filter("closes")
     return (
         looked_up(rows.filter(~col("installation").is_in(closings["opening"].implode())), closings, "installation")
-        .with_columns(col("installed_date").fill_null(col("since")))
+        .with_columns(
+            installed_date=pl.coalesce("installed_date", "since", pl.when(col("nth_that_day") > 1).then("removed_date"))
+        )
         .select(*INSTALLATION_COLUMNS, *ROW, "since_run", "installed_file_id", "installed_line")
     )

@@ -14,6 +14,8 @@ ROW = ("file_id", "line")
 UNNAMED = pl.col("serial_number").is_null() & pl.col("position").is_null()
 #: A removal that also names the unit fitted in its place.
 PUTS_ONE_ON = pl.any_horizontal(pl.col("part_number_on", "serial_number_on").is_not_null())
+#: An installation that ended on the day it began. The unit may have gone on again that day, under the same key.
+ON_AND_OFF = (~UNNAMED & (pl.col("removed_date") == pl.col("installed_date"))).fill_null(False)
 
 
 def digest(*columns: str | pl.Expr) -> pl.Expr:
@@ -38,7 +40,7 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
     Otherwise two removals of one position with blank installation dates would be taken for one record.
     """
     no_serial, removed_date = pl.col("serial_number").is_null(), pl.col("removed_date")
-    by_removal = pl.col("installed_date").is_null() | UNNAMED | (no_serial & (removed_date == pl.col("installed_date")))
+    by_removal = pl.col("installed_date").is_null() | UNNAMED | ON_AND_OFF
     by_age = pl.col("removed") & by_removal & (no_serial | removed_date.is_null())
     # An event says less than a whole installation, so it must not replace one. `same_event` compares the layouts.
     event = pl.col("from_event")
@@ -47,6 +49,7 @@ def _removal_keys(rows: pl.DataFrame) -> pl.Expr:
         digest(
             *REMOVALS.key,
             layout,
+            "nth_that_day",
             pl.when(by_removal).then(removed_date),
             *(pl.when(by_age).then(name) for name in STATED_FIGURES),
         )

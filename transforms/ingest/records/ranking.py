@@ -5,7 +5,7 @@ import polars as pl
 from schemas.codes import Rule
 from schemas.inputs import REMOVALS, STATES_FLYING, UTILISATION
 from schemas.inputs.columns import Kind
-from transforms.ingest.records.keys import UNNAMED, digest, keyed, nth_of_unnamed
+from transforms.ingest.records.keys import ON_AND_OFF, UNNAMED, digest, keyed, nth_of_unnamed
 from transforms.ingest.records.outcomes import (
     DUPLICATE,
     OTHER,
@@ -17,6 +17,7 @@ from transforms.ingest.records.outcomes import (
     other,
     set_aside,
 )
+from transforms.ingest.records.refits import refitted_or_corrected
 from transforms.ingest.records.same_event import without_repeats
 
 
@@ -70,9 +71,11 @@ def _close_open_installations(rows: pl.DataFrame) -> pl.DataFrame:
     """Replace a unit listed as installed by its removal in a later file, though their keys may differ."""
     if rows["removed"].all() or rows["file_id"].n_unique() < 2:
         return rows
-    standing = rows.select(*REMOVALS.key, "removed", "file_id", "line", "since_run", "name_date", "outcome")
+    standing = rows.select(
+        *REMOVALS.key, "removed", "removed_date", "file_id", "line", "since_run", "name_date", "outcome"
+    )
     standing = standing.filter(STANDING, digest(*REMOVALS.key).is_duplicated()).drop("outcome")
-    closings = standing.filter("removed").sort("file_id", "line")
+    closings = standing.filter("removed", ~ON_AND_OFF).sort("file_id", "line")
     closings = closings.unique([*REMOVALS.key, "file_id", "since_run"], keep="first")
     pairs = standing.filter(~pl.col("removed")).join(closings, on=REMOVALS.key, nulls_equal=True, suffix=OTHER)
     return give_way(rows, pairs.filter(OTHER_IS_LATER, pl.col("file_id") != other("file_id")), REPLACED)
@@ -122,7 +125,7 @@ def ranked(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
         )
     elif kind is REMOVALS:
         sound = _by_rank(_drop_repeats_beyond_quantity(keyed(rows.filter(STANDING), kind)), kind)
-        sound = without_repeats(_close_open_installations(sound))
+        sound = without_repeats(refitted_or_corrected(_close_open_installations(sound)))
     else:
         sound = _by_rank(keyed(rows.filter(STANDING), kind), kind)
     return pl.concat([sound.select(rows.columns), rows.filter(~STANDING)])

@@ -5,7 +5,7 @@ import polars as pl
 from schemas.codes import Rule
 from schemas.inputs import STATED_FIGURES
 from schemas.notices import on_files
-from transforms.ingest.records.keys import UNNAMED, digest
+from transforms.ingest.records.keys import ON_AND_OFF, UNNAMED, digest
 from transforms.ingest.records.outcomes import (
     DUPLICATE,
     OTHER,
@@ -48,7 +48,7 @@ def _same_day(rows: pl.DataFrame) -> pl.DataFrame:
         return rows
     removed = rows.filter(col("removed_date").is_not_null(), ~UNNAMED, several).with_columns(
         stated_type=pl.when(~col("type_assumed")).then("removal_type"),
-        on_and_off=(col("installed_date") == col("removed_date")).fill_null(False),
+        on_and_off=ON_AND_OFF | col("nth_that_day").is_not_null(),
     )
     known = pl.sum_horizontal(col(_FACTS).is_not_null())
     removed = removed.with_columns(fullness=pl.struct(known.alias("known"), "file", "file_id").rank("dense"))
