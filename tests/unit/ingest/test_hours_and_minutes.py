@@ -36,9 +36,15 @@ def test_minutes_join_their_own_hours_once(header, cells):
 
 
 def test_a_counter_has_minutes_of_its_own_and_a_wrong_row_is_rejected():
-    rows = log("Hours,Minutes,TAH,TAH min", "1,45,900,30|1,75,901,45|1,6,902,51")
-    assert rows.select("hours", "total_hours").rows()[::2] == [(1.75, 900.5), (1.1, 902.85)]
-    assert rows["reason"][1].startswith("minutes must be under 60")
+    rows = log("Hours,Minutes,TAH,TAH min", "1,45,900,30|1,75,901,45|1,6 min,902,51|n/a,5,903,0|1,0,,5")
+    assert rows.select("hours", "total_hours").rows()[:3:2] == [(1.75, 900.5), (1.1, 902.85)]
+    assert rows["reason"].str.extract("(.*) must be under 60").to_list() == [
+        None,
+        "minutes",
+        None,
+        "minutes",
+        "total_minutes",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from schemas.errors import OnwingError
-from schemas.inputs import FINDINGS, INSPECTIONS, MPD, PARTS, REMOVALS, UTILISATION
+from schemas.inputs import AMP, FINDINGS, INSPECTIONS, MPD, PARTS, REMOVALS, UTILISATION
 from tests.support import read
 from transforms.ingest.reading.questions import UnreadColumnsError
 
@@ -16,6 +16,7 @@ START = {
     INSPECTIONS: ("task,tail,date", "1,A,2024-01-0{}"),
     FINDINGS: ("task,tail,date", "1,A,2024-01-0{}"),
     MPD: ("task,task_type,interval,source", "{},DET,600 FH,MRB"),
+    AMP: ("task,interval,effective_date", "1,600 FH,2024-01-0{}"),
     PARTS: ("part_number", "P{}"),
 }
 U, S, R = "unscheduled", "scheduled", "robbery"
@@ -68,6 +69,7 @@ def test_a_flag_takes_no_unit_off():
         (INSPECTIONS, "Finding", "N|Y", "result", [None, "failed"]),
         (FINDINGS, "severity,Safety", "minor,N|minor,Y", "significance", ["minor", "significant"]),
         (MPD, "AD Ref", "-|2019-12-03", "source", ["MRB", "MRB;AD"]),
+        (AMP, "Status", "Approved|Draft", "line", [2]),
         (PARTS, "Qty installed", "1|4", "quantity_per_aircraft", [1, 4]),
     ],
 )
@@ -89,6 +91,8 @@ def test_any_other_is_asked_about_and_each_answer_settles_it(kind, header, cells
 def test_every_question_is_in_one_refusal():
     with pytest.raises(OnwingError, match=r"'Qty'.*a row of its own.*ignore = \[\"x\", \"Qty\"\].*\n.*'Void'"):
         read(file(REMOVALS, "Qty,Void", "2,N|1,Y"), reading={"ignore": ["x"]})
+    with pytest.raises(OnwingError, match=r"'Interval MO'.*whole in its own column"):
+        read(file(AMP, "Interval MO", "24"), AMP)
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,12 @@ def test_the_setting_holds_for_a_night_with_no_day_after_the_12th_and_spoils_no_
             dates(sound, swapped_dates=True)
 
 
+def test_a_sound_column_beside_a_swapped_one_is_left_alone():
+    text = "P/N,A/C,Date on,Date off\nP,A,2023-03-04,2024-04-03\nP,A,2023-03-20,20/03/2024"
+    rows = read(text, reading={"swapped_dates": True}).rows.select("installed_date", "removed_date")
+    assert rows.row(0) == (date(2023, 3, 4), date(2024, 3, 4))
+
+
 @given(st.randoms(use_true_random=True), st.integers(5, 60), st.sampled_from([20, 100, 400, 3000]), st.integers(0, 2))
 def test_sound_dates_are_not_taken_for_swapped(random, count, span, order):
     days = [date(2020, 1, 1) + timedelta(days=random.randrange(span)) for _ in range(count)] + [date(2020, 1, 20)]

@@ -49,8 +49,17 @@ def with_minutes(
         else:
             wrong = (~is_rest).fill_null(False) & (name not in rules.columns or minutes < 0)
             why = f"{name} must be under 60, beside whole {column.minutes_of}; correct one of them"
+            # Some logs leave the hours of a short flight blank, and then they never write 0.
+            blank_is_zero = pl.lit(table.cells[column.minutes_of]).is_null() & ~(hours == 0).any() & (name == "minutes")
+            whole = hours.fill_null(pl.when(blank_is_zero).then(0))
+            wrong |= (
+                hours.is_null()
+                & (minutes > 0).fill_null(False)
+                & ~blank_is_zero
+                & col(unread(column.minutes_of)).is_null()
+            )
             rows = rows.with_columns(
-                pl.when(wrong | minutes.is_null()).then(hours).otherwise(hours.fill_null(0) + minutes / 60),
+                pl.when(wrong | minutes.is_null()).then(hours).otherwise(whole + minutes / 60),
                 col(unread(name)).fill_null(pl.when(wrong).then(table.cells[name])),
                 col("reason").fill_null(pl.when(wrong).then(pl.lit(why))),
             )

@@ -131,8 +131,6 @@ def _question(rows: pl.DataFrame, column: OtherColumn, sign: Sign, rules: FileSe
 
 def questions_on(rows: pl.DataFrame, table: Table, rules: FileSettings) -> list[Question]:
     """Return a question on each column that was not read and would change some of the rows."""
-    questions = []
-    for column in table.telling:
-        found = (_question(rows, column, sign, rules) for sign in column.signs if sign.unless not in table.headings)
-        questions += list(filter(None, found))
-    return questions
+    found = (_question(rows, column, sign, rules) for column in table.telling for sign in column.signs)
+    # One question on a column is enough: if its answer leaves something unsaid, the next reading asks again.
+    return list({each.header: each for each in reversed(list(filter(None, found)))}.values())[::-1]

@@ -1,6 +1,7 @@
 """The signs by which a column that is none of ours is known to change the meaning of its rows."""
 
 import re
+from collections.abc import Set
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -51,8 +52,8 @@ class Sign:
     remedy: str = ""
     #: A column of yes and no under this header is read without a question, as the first of the meanings.
     certain: bool = False
-    #: It is no sign in a file that has this column of ours.
-    unless: str = ""
+    #: It is no sign in a file that has any of these columns of ours.
+    unless: tuple[str, ...] = ()
 
 
 def _flag(words: str) -> str:
@@ -120,6 +121,7 @@ _SCHEDULED, _UNSCHEDULED = "sched(?:uled)?|planned", "un ?sched(?:uled)?|unplann
 _UNTYPED = _ASSUMED | _TYPE.is_null()
 _NOT_SPECIAL = ~_TYPE.is_in(["robbery", "modification"]).fill_null(False)
 _FAILED = _flag("failed|failure|fault|faulty|defective")
+_LIMIT, _CLOCK = "(?:interval|repeat|threshold)", "(?:fh|fc|dy|mo|yr|hours|hrs|cycles|days|months|years|cal|calendar)"
 _NOT_FAILED = col("result").ne_missing("failed")
 
 SIGNS = (
@@ -149,16 +151,16 @@ SIGNS = (
         col("cycles") == 1,
         "be the number of flights in the row",
         column="cycles",
-        unless="cycles",
+        unless=("cycles",),
     ),
     Sign(
         ("utilisation",),
-        "(?!.*(?:block|taxi|delay|ground|apu|eng|dep|arr|sched|turn))(?:.* )?(?:mins?|minutes|mm)(?: .*)?|fm",
+        "(?!.*(?:block|taxi|delay|ground|apu|eng|dep|arr|sched|turn))(?:.* )?(?:min|mm|(?:mins|minutes)(?: .*)?)|fm",
         _is("0?[1-9]|[1-5][0-9]"),
         (col("hours") % 1 == 0).all() & col("hours").is_not_null(),
         "be the minutes, beside hours that are all whole",
         column="minutes",
-        unless="minutes",
+        unless=("minutes",),
     ),
     Sign(
         ("utilisation",),
@@ -167,6 +169,7 @@ SIGNS = (
         col("monthly") & (TEXT.n_unique().over("tail", "date") > 1),
         "be the day of the flying, since an aircraft has several in a month",
         column="date",
+        unless=("date", "day"),
     ),
     _typed(_flag(_SCHEDULED), SAYS_NO, "unscheduled", _UNTYPED, certain=True),
     _typed(_flag(_UNSCHEDULED), SAYS_NO, "scheduled", _UNTYPED, certain=True),
@@ -281,6 +284,14 @@ SIGNS = (
     _mandatory("llp|life limit(?:ed)?", "LLP"),
     _mandatory("mandatory", "ALI", "CMR", "AD"),
     Sign(
+        ("amp",),
+        f"(?:(?:amp|approved|new) )?(?:{_LIMIT} {_CLOCK}|{_CLOCK} {_LIMIT}|(?:interval )?(?:units?|uom))",
+        SAYS_SOMETHING,
+        _ANY,
+        "be a part of the limit",
+        remedy="write each interval and threshold whole in its own column, as 7500 FH OR 24 MO",
+    ),
+    Sign(
         ("parts",),
         "(?:qty|quantity|number|no|units) (?:each|installed|fitted|(?:per|on) (?:ac|a c|acft|aircraft|airplane|ship))|"
         + _count("positions|shipset"),
@@ -288,11 +299,12 @@ SIGNS = (
         _ANY,
         "be the number on one aircraft",
         column="quantity_per_aircraft",
-        unless="quantity_per_aircraft",
+        unless=("quantity_per_aircraft",),
     ),
 )
 
 
-def signs_of(heading: Heading, kind: Kind) -> list[Sign]:
-    """Return the signs that a heading has in a kind of file."""
-    return [sign for sign in SIGNS if kind.name in sign.kinds and re.fullmatch(sign.header, heading.words)]
+def signs_of(heading: Heading, kind: Kind, present: Set[str]) -> list[Sign]:
+    """Return the signs that a heading has in a kind of file, in which the columns `present` were found."""
+    words, own = heading.words, (sign for sign in SIGNS if kind.name in sign.kinds and present.isdisjoint(sign.unless))
+    return [sign for sign in own if re.fullmatch(sign.header, words)]

@@ -105,7 +105,7 @@ def _telling(header: Header, places: Mapping[str, int], kind: Kind, rules: FileS
     found = {}
     for index, heading in enumerate(header.headings):
         if ROW_ID not in places and not any(map(heading.is_called, rules.ignore)):
-            signs = [] if index in places.values() else signs_of(heading, kind)
+            signs = [] if index in places.values() else signs_of(heading, kind, places.keys())
             if signs or any(map(heading.is_called, rules.read_as)):
                 found[index] = signs
     return found

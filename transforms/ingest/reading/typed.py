@@ -1,6 +1,6 @@
 """A table of text to typed values, with the choices that take a whole column or file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -15,6 +15,7 @@ from schemas.wording import counted
 from transforms.ingest.reading.cells import values
 from transforms.ingest.reading.cells.dates import EXCEL_ORIGIN, read_dates
 from transforms.ingest.reading.cells.numbers import TWO_WAY, Figures, Mark
+from transforms.ingest.reading.cells.swapped import NOT_SWAPPED, SWAPPED_OR_NOT
 from transforms.ingest.reading.cells.unclear import UnclearError
 from transforms.ingest.reading.formats.xlsx_marks import NO_RESULT, NOT_CALCULATED
 from transforms.ingest.reading.table import Table
@@ -106,6 +107,16 @@ class _ColumnReader:
         extra = [precision.alias("precision")] if column.name in _COARSE else []
         return value, texts.is_in(list(days)), extra
 
+    def unclear_dates(self, texts: pl.Series, column: Column, swapped: bool | None) -> str | None:
+        """Return the setting that a column of dates would ask for with this `swapped_dates`, or None."""
+        try:
+            replace(self, rules=self.rules.model_copy(update={"swapped_dates": swapped}), remarks=[]).dates(
+                texts, column
+            )
+        except UnclearError as unclear:
+            return unclear.setting
+        return None
+
     def mark(self, name: str, figures: dict[str, Figures]) -> Mark:
         table, commas = self.table, self.table.separator == ","
         if name in table.typed:
@@ -159,6 +170,14 @@ class _ColumnReader:
         return [value.alias(column.name), not_understood.alias(unread(column.name)), *extra]
 
 
+def _spared(reader: _ColumnReader, texts: dict[str, pl.Series]) -> set[str]:
+    """Return the columns of dates that are plainly sound, in a file of which another is plainly swapped."""
+    dated = [column for name in texts if (column := reader.kind.readable[name]).type == Type.DATE]
+    if not any(reader.unclear_dates(texts[each.name], each, None) == SWAPPED_OR_NOT for each in dated):
+        return set()
+    return {each.name for each in dated if reader.unclear_dates(texts[each.name], each, True) == NOT_SWAPPED}
+
+
 def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tuple[pl.DataFrame, list[str]]:
     """Return the rows with each column's values beside the texts that were not understood, and remarks."""
     reader = _ColumnReader(table, kind, rules, [])
@@ -170,6 +189,8 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
         *(pl.lit(None, column.dtype).alias(name) for name, column in kind.readable.items()),
         *(pl.lit(None, pl.String).alias(unread(name)) for name in kind.readable),
     )
+    spared = _spared(reader, texts) if rules.swapped_dates else set()
+    unswapped = replace(reader, rules=rules.model_copy(update={"swapped_dates": False}))
     for column in present:
         if (cells[column.name].texts == NOT_CALCULATED).any():
             row = table.cells.filter(col(column.name) == NOT_CALCULATED).row(0, named=True)
@@ -178,7 +199,7 @@ def typed_cells(table: Table, kind: Kind, rules: FileSettings, file: str) -> tup
             )
             raise refusal(row.get("place", table.place), cause, "Open the workbook in Excel and save it", row["line"])
         try:
-            typed = reader.column(texts[column.name], column, figures)
+            typed = (unswapped if column.name in spared else reader).column(texts[column.name], column, figures)
             rows = rows.with_columns(
                 cells[column.name].for_rows(each) for each in typed if each.count() or each.name == "precision"
             )

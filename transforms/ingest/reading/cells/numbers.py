@@ -19,6 +19,7 @@ _CLOCK_TIMES = (
 _UNIT_SIGNS = {
     "FH": r"(?i) ?(?:fh|h|hrs?|hours?)$",
     "hours": r"(?i) ?(?:m/?h|h|hrs?|hours?)$",
+    "minutes": r"(?i) ?(?:m|mins?|minutes?)$",
     "FC": r"(?i) ?(?:fc|cyc|cycles?)$",
     "money": r"^(?:[$€£¥]|USD|EUR|GBP) ?| ?(?:[$€£¥]|USD|EUR|GBP)$",
 }

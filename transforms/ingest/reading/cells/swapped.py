@@ -9,7 +9,9 @@ from itertools import pairwise
 
 from transforms.ingest.reading.cells.unclear import UnclearError
 
-_SETTING = "swapped_dates = true to swap them back, or swapped_dates = false if they are right,"
+#: The remedy for a column that is plainly sound, though the settings say that it is swapped.
+NOT_SWAPPED = "swapped_dates = false"
+SWAPPED_OR_NOT = "swapped_dates = true to swap them back, or swapped_dates = false if they are right,"
 #: Fewer different dates than these show nothing by their order or their range.
 _FEWEST_IN_ALL, _FEWEST_AFTER_THE_12TH, _FEWEST_ASTRAY = 10, 3, 3
 _MARGIN = timedelta(days=31)
@@ -66,12 +68,12 @@ def put_right(days: Mapping[str, date], as_text: Collection[str], stated: bool |
         why = (
             f"it is a true date, and all dates after the 12th, such as '{late[0]}', are text" if half_converted else why
         )
-        raise UnclearError(text, f"{other}: {why}. Excel has probably swapped them wherever it could", _SETTING)
+        raise UnclearError(text, f"{other}: {why}. Excel has probably swapped them wherever it could", SWAPPED_OR_NOT)
     if stated is None:
         return {}
     # The setting outlives the fault, and must not spoil an export that is sound.
     if shown is False or (not shown and not set(late) <= set(as_text)):
         why = "its column is in order as it stands" if shown is False else "its column has true dates after the 12th"
-        raise UnclearError(text, f"is to have its day and month swapped, but {why}", "swapped_dates = false")
+        raise UnclearError(text, f"is to have its day and month swapped, but {why}", NOT_SWAPPED)
     converted = doubtful.keys() - as_text or doubtful.keys()
     return {text: _swapped(days[text]) for text in converted}

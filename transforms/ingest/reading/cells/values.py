@@ -25,8 +25,8 @@ _RUINED = (
     r"^(#(N/A|DIV/0!|NAME\?|(REF|VALUE|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON)!|GETTING_DATA"
     r"|FORMULA-WITHOUT-RESULT|#{3,})|[0-9]([.,][0-9]+)?E\+[0-9]{2})$"
 )
-#: Control characters, also as a workbook escapes them, and those that take no room, such as a soft hyphen.
-_UNSEEN = r"[\p{Cc}\p{Cf}--[\t\n\x0b\x0c\u200c\u200d]]|_x00[01][0-9A-F]_"
+#: Colour codes, control characters, also as a workbook escapes them, and those that take no room.
+_UNSEEN = r"\x1b\[[0-9;]*m|[\p{Cc}\p{Cf}--[\t\n\x0b\x0c\u200c\u200d]]|_x00[01][0-9A-F]_"
 _FREE_TEXT = ("name", "description", "operator", "base", "threshold", "origin", "destination")
 _A_LEG = r"^[01]?[0-9]?([.,:][0-9]+)*$"
 _FEC = r"(?i)^(?:(?:fec|cat|mrb)\W*)?0?[5-9]\b"
@@ -40,13 +40,12 @@ def translated(texts: pl.Series, meaning: Callable[[str], object], dtype: pl.Dat
 
 
 def as_seen(texts: pl.Series, column: Column) -> pl.Series:
-    """Return texts without the characters that nobody sees, so that two identifiers which look alike are one."""
+    """Return texts without the characters that nobody sees, so that two which look alike are one."""
     if not texts.str.contains(r"[^ -~]|_x00").any():
         return texts
-    texts = texts.str.replace_all(_UNSEEN, "")
+    texts = texts.str.replace_all(_UNSEEN, "").str.replace_all(r"\p{Zs}", " ").str.normalize("NFC")
     if column.type == Type.TEXT and column.name not in _FREE_TEXT:
-        texts = texts.str.replace_all(r"\p{Cf}", "").str.replace_all(r"\p{Zs}", " ")
-        texts = texts.str.replace_all(r"[\u2010-\u2013\u2212]", "-").str.normalize("NFC")
+        texts = texts.str.replace_all(r"\p{Cf}", "").str.replace_all(r"[\u2010-\u2013\u2212]", "-")
     return texts.str.strip_chars().replace("", None)
 
 
