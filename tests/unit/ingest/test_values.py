@@ -235,7 +235,7 @@ def test_a_position_or_flag_that_was_saved_as_a_number(one):
 
 def test_identifiers_that_look_alike_are_one():
     texts = ["\x1f00-4 17", "00\u20114\xa017", "\x1b[32m00-4 1\u200b7\x7f", "\u202a00-4 17\u202c", "_x001F_00-4\xad 17"]
-    rows = read("P/N,name,QPA\n" + "".join(f"{text},\x1f,\x022\n" for text in texts), PARTS).rows
-    assert set(rows.select("part_number", "name", "quantity_per_aircraft", "reason").rows()) == {
+    rows = read("P/N,family,QPA\n" + "".join(f"{text},\x1f,\x022\n" for text in texts), PARTS).rows
+    assert set(rows.select("part_number", "family", "quantity_per_aircraft", "reason").rows()) == {
         ("00-4 17", None, 2, None)
     }

@@ -26,7 +26,7 @@ _RUINED = (
     r"|FORMULA-WITHOUT-RESULT|#{3,})|[0-9]([.,][0-9]+)?E\+[0-9]{2})$"
 )
 #: Colour codes, control characters, also as a workbook escapes them, and those that take no room.
-_UNSEEN = r"\x1b\[[0-9;]*m|[\p{Cc}\p{Cf}--[\t\n\x0b\x0c\u200c\u200d]]|_x00[01][0-9A-F]_"
+_UNSEEN = r"\x1b\[[0-9;]*m|[\p{Cc}\p{Cf}--[\t\n\x0b\x0c]]|_x00[01][0-9A-F]_"
 _FREE_TEXT = ("name", "description", "operator", "base", "threshold", "origin", "destination")
 _A_LEG = r"^[01]?[0-9]?([.,:][0-9]+)*$"
 _FEC = r"(?i)^(?:(?:fec|cat|mrb)\W*)?0?[5-9]\b"
@@ -40,12 +40,14 @@ def translated(texts: pl.Series, meaning: Callable[[str], object], dtype: pl.Dat
 
 
 def as_seen(texts: pl.Series, column: Column) -> pl.Series:
-    """Return texts without the characters that nobody sees, so that two which look alike are one."""
+    """Return texts without the characters that nobody sees, so that those alike are one. Prose keeps them."""
     if not texts.str.contains(r"[^ -~]|_x00").any():
         return texts
-    texts = texts.str.replace_all(_UNSEEN, "").str.replace_all(r"\p{Zs}", " ").str.normalize("NFC")
+    texts = texts.str.replace_all(r"\p{Zs}", " ").str.normalize("NFC")
+    if column.name not in ("name", "description"):
+        texts = texts.str.replace_all(_UNSEEN, "")
     if column.type == Type.TEXT and column.name not in _FREE_TEXT:
-        texts = texts.str.replace_all(r"\p{Cf}", "").str.replace_all(r"[\u2010-\u2013\u2212]", "-")
+        texts = texts.str.replace_all(r"[\u2010-\u2013\u2212]", "-")
     return texts.str.strip_chars().replace("", None)
 
 
