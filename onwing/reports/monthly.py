@@ -275,7 +275,9 @@ def monthly(snapshot: Snapshot, month: date) -> bytes:
         raise OnwingError(f"The month {month:%Y-%m} is not on record. {span}")
     complete = snapshot.ask("select bool_and(complete) from monthly_totals where month = ?", month).item()
     title = f"Reliability in {month:%B %Y}" + ("" if complete else " (incomplete)")
-    of_parts = (_fleet, _parts) if snapshot.first("from removals limit 1") else (_flying_alone,)
+    of_parts = (
+        (_fleet, _parts) if snapshot.first("from removals where own and tail is not null limit 1") else (_flying_alone,)
+    )
     blocks = [
         Heading(title, level=1),
         *(block for section in (*of_parts, _task_cards) for block in section(snapshot, month)),

@@ -30,7 +30,7 @@ unjudged as (
             when topic = 'whichever_later' or remedy = 'keep to the life limit' then 'nothing'
             when topic = 'no_numeric_interval' then 'numeric_interval'
             when topic = 'no_part_linked' then 'part_link'
-            when topic = 'part_unknown' then 'part_record'
+            when topic in ('part_unknown', 'no_own_lives') then 'part_record'
             when topic = 'no_ages' then 'ages'
             when topic = 'survivors_unknown' then 'survivors'
             when topic = 'never_checked' then 'checks'
