@@ -16,6 +16,7 @@ import onwing
 #: Quickest first, each with the page that has its figures.
 BENCHMARKS = {
     "studies": "docs/speed.md",
+    "sources": "docs/speed.md",
     "warnings_and_forecasts": "docs/monitoring.md",
     "borrowed_strength": "docs/monitoring.md",
     "fitting": "docs/speed.md",
