@@ -1,5 +1,6 @@
 """Reads a query's result from a database: in a read-only transaction, a piece at a time, and within a time limit."""
 
+import gc
 import re
 import sqlite3
 from collections.abc import Callable, Iterator
@@ -150,6 +151,18 @@ def _in_the_background(work: Callable[[], Result | str]) -> Future[Result | str]
     return future
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Pause Python's search for cycles. Rows have none, and it would take two thirds of a read's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def read_database(
     address: Address, source: SourceSettings, window: Window | None, folder: Path, limits: InboxSettings
 ) -> Result:
@@ -166,7 +179,7 @@ def read_database(
 
     outcome: Result | str = f"it took over {source.timeout_seconds:g} s; check the database, or raise timeout_seconds"
     try:
-        with suppress(TimeoutError):
+        with _without_collecting(), suppress(TimeoutError):
             outcome = _in_the_background(work).result(source.timeout_seconds)
     finally:
         read.given_up.set()
