@@ -26,7 +26,7 @@ LIFE_LIMIT_ONLY = Topic(
 NO_NUMERIC_INTERVAL = Topic(
     "no_numeric_interval",
     "'{interval}' is no numeric interval in FH, FC or calendar time",
-    "state one, such as 30 FC or 16A CHECK, and define any letter check under [letter_checks] in onwing.toml",
+    "state one, such as 30 FC or 16C CHECK, and define any letter check under [letter_checks] in onwing.toml",
     Blocks.ANY_CHANGE,
 )
 NO_PART_LINKED = Topic(

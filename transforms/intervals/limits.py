@@ -25,8 +25,8 @@ _UNITS = {
 }
 #: A letter that may as well be a check's: its unit, and the least amount that is surely of that unit.
 _LETTERS = {"C": ("FC", 50), "D": ("DY", 7), "H": ("FH", 100), "W": ("WK", 1), "M": ("MO", 1), "Y": ("YR", 1)}
-#: A longer multiple of a check is read only if it says so, as `16A CHECK` does.
-_LONGEST_MULTIPLE = 12
+#: A longer multiple of a check is read only if it says so, as `16C CHECK` does. A name that is no unit has more room.
+_LONGEST_MULTIPLE, _LONGEST_PLAIN_MULTIPLE = 12, 48
 # A point before exactly three digits may separate thousands, so `25.000 FH` is not read at all.
 _AMOUNT = r"(?P<amount>[1-9]\d{0,2}(?:[, ]\d{3}){1,2}|\d{1,9}(?:\.(?:\d{1,2}|\d{4,}))?)"
 _LIMIT = re.compile(rf"{_AMOUNT}? ?-?(?P<unit>[A-Z][A-Z ]*?)(?P<check>[ -]CHECKS?)?", re.ASCII)
@@ -97,7 +97,8 @@ def _unit_of(match: re.Match[str], amount: float, letter_checks: Mapping[str, st
 def _names_a_check(match: re.Match[str], amount: float) -> bool:
     """Return whether a limit is surely a multiple of a check. `2 D` and `7D` may as well be days."""
     days = match["unit"] == "D" and (amount > 4 or " " in match[0])
-    return bool(match["check"]) or (amount <= _LONGEST_MULTIPLE and not days)
+    longest = _LONGEST_MULTIPLE if match["unit"] in _LETTERS else _LONGEST_PLAIN_MULTIPLE
+    return bool(match["check"]) or (amount <= longest and not days)
 
 
 def _read_piece(piece: str, letter_checks: Mapping[str, str]) -> _Read:

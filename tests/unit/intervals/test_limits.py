@@ -67,9 +67,9 @@ def test_what_could_be_misread_is_not_read(text):
         ("24 M OR 3 Y", {"DY": 730.5}, {"DY": 730.5}),
         *((text, {"FH": 12_000}, {}) for text in ("2C", "2 C")),
         *((text, {"FH": 60_000}, {}) for text in ("2D", "2 D CHECK")),
-        ("16A CHECK", {"FH": 8000}, {}),
+        *((text, {"FH": 8000}, {}) for text in ("16A CHECK", "16A")),
         ("14 D", {}, {"DY": 14}),
-        *((text, {}, {}) for text in ("30 C", "2 D", "48 H", "16A", "600 A")),
+        *((text, {}, {}) for text in ("30 C", "2 D", "48 H", "600 A")),
     ],
 )
 def test_a_letter_is_a_unit_or_a_check_only_where_that_is_sure(text, with_checks, without):
