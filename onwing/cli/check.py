@@ -28,6 +28,13 @@ def _site(folder: Path | None) -> Site | None:
     return None
 
 
+def _names(file: Path) -> list[str]:
+    """Return the names that may tell a file's kind: its path within an inbox, its own, and its folder's."""
+    path = file.absolute()
+    within = [path.relative_to(each).as_posix() for each in path.parents if each.name == "inbox"]
+    return [*within, path.name, f"{path.parent.name}/x"]
+
+
 def _remarks(seen: Preview) -> list[str]:
     rejected = seen.rejected.head(_REJECTIONS_SHOWN).iter_rows()
     lines = [*seen.remarks, *(f"{file}, line {line}: rejected: {reason}" for file, line, reason in rejected)]
@@ -47,7 +54,7 @@ def _print_survey(survey: Survey) -> None:
 
 def check_file(file: Path, kind_name: str | None, folder: Path | None) -> None:
     """Print a file as it would be loaded. Raise if so many rows are rejected that it would hold a run."""
-    kind = kind_of(kind_name or file.name) or (None if kind_name else kind_of(f"{file.absolute().parent.name}/x"))
+    kind = next(filter(None, map(kind_of, [kind_name] if kind_name else _names(file))), None)
     if kind is None:
         raise typer.BadParameter(f"say what the file is with --as, and one of {', '.join(KINDS)}")
     try:

@@ -235,7 +235,7 @@ def _done(importing: PendingImport, is_new: bool) -> Iterator[str]:
 def _next_steps(importing: PendingImport) -> Iterator[str]:
     lacking = importing.kinds_lacking()
     if needed := [kind.name for kind in (FLEET, UTILISATION, MPD) if kind.name in lacking]:
-        yield f"The site has no {' and no '.join(needed)} file yet."
+        yield f"The site has yet to be given: {', '.join(needed)}."
     if importing.settings.records_start is None and any(part.kind is REMOVALS for part, _ in importing.accepted):
         yield "Removals count as complete from the earliest on file. If they are not, set records_start in onwing.toml."
 

@@ -44,6 +44,12 @@ class Guess:
         """Return whether it has enough headers to be data."""
         return self.matches[0].is_table
 
+    @property
+    def stands_alone(self) -> bool:
+        """Return whether its kind rests on more than the name of its workbook, which its notes have too."""
+        named = bool(self.chosen) and self.is_table and bool(kinds.kinds_named(self.sheet.name or ""))
+        return named or self.basis is Basis.LAYOUT or self.matches[0].known > 1
+
     def stated_as(self, kind: Kind) -> "Guess":
         """Return the guess once the user has said what the sheet is."""
         if self.chosen and self.chosen.kind is kind:
@@ -132,6 +138,8 @@ def opened(
     data, encoding = path.read_bytes(), stated.get("encoding") or settings.for_file(name, kind or FLEET).encoding
     sheets, _ = open_sheets(data, path.name, limits, encoding)
     guesses = [_guess(each, name, settings, stated.get("columns", {})) for each in _wanted(sheets, asked, path.name)]
+    if guesses[1:]:
+        guesses = [each if each.stands_alone else replace(each, chosen=None) for each in guesses]
     if kind:
         # In a workbook, a stated kind is meant for the sheets that are neither notes nor surely of another.
         tables = [] if asked else [each for each in guesses if each.is_table]

@@ -248,9 +248,11 @@ def test_a_file_that_replaces_its_last_version_whole_keeps_its_name(desk):
 
 def test_two_layouts_in_a_workbook_are_read_apart(desk):
     old = [["P/N", "A/C", "removal date"], ["P", "A", date(2024, 1, 5)]]
-    book = workbook(Old=old, New=[["part", "tail", "date off", "Pos"], ["Q", "B", date(2024, 2, 5), 1]])
+    book = workbook(
+        Notes=[["Ask Kim"]], Old=old, New=[["part", "tail", "date off", "Pos"], ["Q", "B", date(2024, 2, 5), 1]]
+    )
     for _ in range(2):
-        desk.take("book.xlsx", book)
+        desk.take("removals.xlsx", book)
         assert sorted(desk.read(name).count("\n") for name in desk.inbox) == [2, 2]
 
 

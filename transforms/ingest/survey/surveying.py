@@ -114,7 +114,7 @@ def survey_of(subject: Subject, order_stated: bool = False) -> Survey:
     of_header = list(on_faults(fault, seen, kind, rules, subject.known)) if fault else []
     _as_far_as_possible(subject, table if fault else None, survey)
     if ROW_ID in table.headings:
-        return survey
+        return replace(survey, columns=[replace(each, settled=True) for each in survey.columns])
     survey.columns = _flags(survey)
     asked = " ".join(each.text for each in survey.prompts)
     unasked = [each for each in survey.columns if each.names or f"'{each.label}'" not in asked]
