@@ -7,7 +7,7 @@ READING = Topic("reading", "{remark}")
 FILES_NOT_READ = Topic(
     "files_not_read",
     "the results leave out {files} in the inbox, since a file's name must begin with its kind",
-    "use `onwing import` on each, or begin its name with one of {kinds}, or take it out of the inbox",
+    "use onwing import on each, or begin its name with one of {kinds}, or take it out of the inbox",
 )
 FILE_INCOMPLETE = Topic(
     "file_incomplete",
