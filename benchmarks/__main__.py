@@ -18,6 +18,7 @@ BENCHMARKS = {
     "studies": "docs/speed.md",
     "sources": "docs/speed.md",
     "warnings_and_forecasts": "docs/monitoring.md",
+    "after_a_change": "docs/monitoring.md",
     "borrowed_strength": "docs/monitoring.md",
     "fitting": "docs/speed.md",
     "commands": "docs/speed.md and docs/backtest.md",

@@ -22,7 +22,9 @@ class AlertKind(StrEnum):
 
     MANDATORY_LIMIT = "mandatory_limit"
     SAFETY_REVIEW = "safety_review"
+    GOING_BADLY = "going_badly"
     ADVICE_WITHDRAWN = "advice_withdrawn"
+    MPD_REVISION = "mpd_revision"
     STUDY = "study"
     RUN_FAILED = "run_failed"
     STALE_DATA = "stale_data"

@@ -177,3 +177,4 @@ class Rule(StrEnum):
     MOVED = "moved"
     EDITED = "edited"
     IN_MONTHLY_TOTAL = "in_monthly_total"
+    DELETED_TASK = "deleted_task"

@@ -17,6 +17,7 @@ from schemas.codes import Verdict
 from schemas.journal import Attempt, Ending, now
 from schemas.notices import ON_RECORDS, gathered, on_files, on_tasks
 from schemas.wording import counted, listed
+from transforms.alerts.after_changes import going_badly_alerts, revision_alerts
 from transforms.alerts.changes import beyond_routine
 from transforms.alerts.choices import cautions
 from transforms.alerts.digest import in_order
@@ -65,6 +66,8 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
     over = store.ask(_OVER_MANDATORY, [on_tasks.OVER_MANDATORY.name])
     found = {
         AlertKind.MANDATORY_LIMIT: mandatory_alerts(over, before[AlertKind.MANDATORY_LIMIT]),
+        AlertKind.GOING_BADLY: going_badly_alerts(store.table("watched_changes"), before[AlertKind.GOING_BADLY]),
+        AlertKind.MPD_REVISION: revision_alerts(store.table("mpd_revisions"), before[AlertKind.MPD_REVISION]),
         AlertKind.REMOVAL_RATE: rate_alerts(
             high,
             store.table("monthly_flying"),

@@ -10,6 +10,8 @@ from flows.cluster import executor_for
 from flows.executors import on_threads
 from flows.job import Job
 from flows.run_tables import RunTables
+from flows.steps.assessing import assess_revisions, deleted_tasks, kept_tasks, whole_mpd
+from flows.steps.watching import watch_changes
 from schemas.codes import PooledOutcome
 from schemas.inputs import AMP, FINDINGS, FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.notices import Notice
@@ -19,6 +21,7 @@ from schemas.tables.programme import APPROVED_CHANGES, PAST_CHECKS
 from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
 from transforms.ingest.records.as_of import up_to
+from transforms.ingest.records.whole_mpd import WholeMpd
 from transforms.verdicts.lost_rows import as_lost_rows, misspelt_cards, overruled_rows, rejected_findings, rejected_rows
 from warehouse import decisions, journal
 from warehouse.past_limits import past_checks, past_limits
@@ -87,24 +90,28 @@ def _lost_findings(tables: RunTables, job: Job, cards: pl.DataFrame, tasks: set[
     yield from misspelt_cards(failed.filter(~pl.col("task").is_in(tasks)), tasks)
 
 
-def _note_lost_rows(tables: RunTables, job: Job) -> None:
+def _note_lost_rows(tables: RunTables, job: Job, revised: WholeMpd | None) -> None:
     """Store the rows that do not count and may bear on a task, so that this run can be reproduced without them."""
     store, mpd = tables.store, tables.records(MPD)
     missing = {kind: up_to(tables.rejected(kind), job.as_of) for kind in (TASK_PARTS, INSPECTIONS)}
     missing = {kind: store.rejected(kind).filter(pl.col("task").is_null()) for kind in (MPD, AMP)} | missing
     lost = [each for kind, rows in missing.items() if rows.height for each in rejected_rows(rows, store.rows(kind))]
-    lost += _lost_findings(tables, job, missing[INSPECTIONS], set(mpd["task"]))
+    lost += _lost_findings(tables, job, missing[INSPECTIONS], set(mpd["task"]) | deleted_tasks(store))
+    lost += kept_tasks(revised)
     lost += overruled_rows(store.overruled_tasks(tables.run_id), mpd.filter(pl.col("rejected").is_null()), job.settings)
     tables.add(LOST_TASK_ROWS, as_lost_rows(lost if mpd.height else ()))
     store.append("rejected_tasks", mpd.drop_nulls("rejected").select("rejected", *MPD.schema), tables.run_id)
 
 
 def judge_tasks(tables: RunTables, job: Job) -> None:
-    """Store the verdicts and the review of the programme."""
-    _note_lost_rows(tables, job)
+    """Store the verdicts, the review of the programme, and the assessment of the MPD's revision."""
+    revised = whole_mpd(tables.store, tables.run_id, job.settings)
+    _note_lost_rows(tables, job, revised)
     pipeline.judge_tasks(_analysis(tables, job))
+    assess_revisions(tables.store, tables.run_id, revised, job.settings)
 
 
 def monitor(tables: RunTables, job: Job) -> None:
-    """Store the alert levels of the removal rates."""
+    """Store the alert levels of the removal rates, and how each change of an interval is going."""
     pipeline.set_alert_levels(_analysis(tables, job))
+    watch_changes(tables, job.settings)

@@ -3,6 +3,7 @@
 import polars as pl
 from rich.console import Console
 
+from onwing.cli.after_changes import print_after_changes
 from onwing.cli.alerts import print_failure, print_new_alerts
 from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
@@ -159,6 +160,7 @@ def show_overview(site: Site, every_task: bool = False) -> None:
         _print_programme(out, snapshot)
         _print_studies(out, snapshot)
         print_data_notes(out, site, snapshot.warehouse)
+        print_after_changes(out, snapshot)
         print_changes(out, snapshot.warehouse, snapshot.run, CHANGES_SHOWN)
         print_new_alerts(out, site, snapshot.warehouse)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from onwing.cli.alerts import print_failure
 from onwing.cli.blocks import print_blocks, print_heading
 from onwing.cli.terminal import console
-from onwing.pages import cards, costs, demonstration, life_records, model, operators, removals, task
+from onwing.pages import after_changes, cards, costs, demonstration, life_records, model, operators, removals, task
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.subject import subjects_of
@@ -55,3 +55,4 @@ def show_task(site: Site, name: str) -> None:
         print_blocks(out, [task.heading(snapshot, limits), *task.verdicts(snapshot, limits)])
         out.print()
         print_blocks(out, [*task.review(snapshot, limits), *_evidence(snapshot, limits)], sys.maxsize)
+        print_blocks(out, after_changes.of_a_task(snapshot, limits[0]["task"]))

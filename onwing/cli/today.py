@@ -7,6 +7,7 @@ import polars as pl
 from rich.console import Console
 from rich.text import Text
 
+from onwing.cli.after_changes import print_after_changes
 from onwing.cli.alerts import print_new_alerts
 from onwing.cli.blocks import VERDICT_STYLES, print_heading
 from onwing.cli.changes import print_changes
@@ -132,6 +133,7 @@ def show_today(site: Site, with_reports: bool) -> None:
             _print_awaited(out, snapshot)
             out.print(text(f"\n{loads_in_words(snapshot.warehouse)}"))
             print_data_notes(out, site, snapshot.warehouse, briefly=True)
+            print_after_changes(out, snapshot)
             print_changes(out, snapshot.warehouse, snapshot.run, CHANGES_SHOWN)
             print_new_alerts(out, site, snapshot.warehouse)
             why, everything = command_for(site, "show", f"--task {first}"), command_for(site, "show")

@@ -8,7 +8,19 @@ import streamlit as st
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.deciding import changes_of_a_task
 from onwing.dashboard.drawing import draw, offer, tabs, title
-from onwing.pages import cards, costs, life_records, model, operators, parts, pooled, removals, studies, task
+from onwing.pages import (
+    after_changes,
+    cards,
+    costs,
+    life_records,
+    model,
+    operators,
+    parts,
+    pooled,
+    removals,
+    studies,
+    task,
+)
 from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
@@ -123,6 +135,7 @@ def task_page(snapshot: Snapshot) -> None:
         offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
     draw([*task.overall(limits), *task.rulings(snapshot, limits), *task.review(snapshot, limits)])
     changes_of_a_task(snapshot, name)
+    draw(after_changes.of_a_task(snapshot, name), snapshot)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on")
         subjects = {each.name: each for each in subjects_of(snapshot, limit)}

@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from flows.commands.standing import last_failure
-from onwing.dashboard import board, details, escalating, lists
+from onwing.dashboard import after, board, details, escalating, lists
 from onwing.dashboard.drawing import draw, html
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.markup import style, templates
@@ -32,6 +32,8 @@ _IN_THE_MENU: dict[str, tuple[str, Page]] = {
     "programme": ("Programme review", lists.programme_page),
     "packages": ("Check packages", lists.packages_page),
     "escalation": ("Escalation", escalating.escalation_page),
+    "watched": ("After a change", after.watched_page),
+    "revisions": ("MPD revisions", after.revisions_page),
     STUDIES_PAGE: ("Studies", details.studies_page),
     "backtest": ("Backtest", lists.backtest_page),
     "quality": ("Data quality", lists.quality_page),

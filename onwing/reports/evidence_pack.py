@@ -8,6 +8,7 @@ from itertools import chain
 import polars as pl
 
 from onwing.pages import (
+    after_changes,
     card_records,
     cards,
     costs,
@@ -138,6 +139,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
     yield "Checks", [*for_each(series, model.checks), *batch]
     yield "Optimum and bounds", for_each(subjects, _optimum)
     yield "Other operators", operators.of_task(snapshot, limits, _MOST_FAILURES)
+    yield "Changes, before and after", after_changes.in_a_pack(snapshot, name)
     yield "Studies", studies.behind_task(snapshot, name)
     yield "Removals", _removals(snapshot, subjects)
     past = [figure for limit in limits if isinstance(figure := task.past_runs(snapshot, limit), Figure)]

@@ -79,6 +79,12 @@ MPD = Kind(
         *METHOD_INPUTS,
         *REVIEW_INPUTS,
         Column("in_force_since", Type.DATE, "The day from which the fleet has done the task at this interval"),
+        Column(
+            "revision",
+            Type.TEXT,
+            "The same on every row. A file that names one is the whole MPD at that revision",
+            fallbacks=spellings("MPD revision, MPD rev, MPD issue, revision number, revision no, rev no, rev"),
+        ),
     ),
     key=("task",),
     layout=(

@@ -105,6 +105,22 @@ EARLIER_RECORDS_KEPT = Topic(
     "if you deleted or changed them on purpose, withdraw that version (view `load_history`) or use `onwing run "
     "--reload`",
 )
+NO_ONE_REVISION = Topic(
+    "mpd_revision",
+    "the revision column of {file} ({values}) does not name one revision of the whole MPD, so it deletes no task, "
+    "not even one that it marks as deleted",
+    "if the file is the whole MPD, leave out its deleted tasks and put its revision, such as Rev 42, on every row",
+)
+OLDER_REVISION = Topic(
+    "mpd_revision",
+    "{file} is {older} of the MPD, and does not count since {later} is on record",
+    "if it should count, withdraw the file of {later} (view `load_history`)",
+)
+REVISION_NOT_WHOLE = Topic(
+    "mpd_revision",
+    "{revision} of the MPD lacks {tasks}, which Onwing still counts because {why}",
+    'load the rest of it, or if those tasks are deleted, set whole_revisions = ["{name}"] under [inbox]',
+)
 REPEATED_FLYING = Topic(
     "repeated_flying",
     "an earlier day's flying is repeated, and counted again, in {rows} (see {file} line {line})",

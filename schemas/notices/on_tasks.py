@@ -55,6 +55,12 @@ FINDINGS_NOT_COUNTED = Topic(
     "load its cards in an inspections file",
     Blocks.EXTENSION,
 )
+NOT_IN_REVISION = Topic(
+    "not_in_revision",
+    "{revision} of the MPD lacks it and may not be whole, so its row is that of an earlier revision",
+    "load the whole revision",
+    Blocks.EXTENSION,
+)
 OVERRULED_TASK_ROW = Topic(
     "overruled_task_row",
     "{file} line {line} lists it as a safety task or a mandatory one",

@@ -92,6 +92,7 @@ class RateSettings(Section):
     alert_probability: Reliability = Field(0.99, description="A steady part stays within its Poisson limit this often.")
     alert_deviations: Positive = Field(2, description="The k of mean + k standard deviations.")
     baseline_months: int = Field(24, ge=12, le=240, description="The most months that an alert level rests on.")
+    watch_months: int = Field(60, ge=12, le=240, description="The most months before a change that it is set against.")
     short_life_share: Share = Field(0.2, description="An installation is short below this share of the MTBUR.")
     short_lives: int = Field(2, ge=2, description="This many short installations in a row list a serial number.")
     forecast_probability: Reliability = Field(0.9, description="The chance that a prediction interval holds the count.")

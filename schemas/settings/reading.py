@@ -43,6 +43,9 @@ class InboxSettings(Section):
         [],
         description="Files whose rows no longer count: by name, or one version by 12 or more characters of its digest.",
     )
+    whole_revisions: list[str] = Field(
+        [], description='Revisions of the MPD, such as "42", that are whole however many earlier tasks they lack.'
+    )
     settle_seconds: float = Field(
         2, ge=0, le=3600, description="A new file is read only once it has stood unchanged for this long."
     )

@@ -17,7 +17,9 @@ _EXTENSIONS, _MOST_EXTENSIONS = "Can be extended", 10
 _HEADINGS = {
     AlertKind.MANDATORY_LIMIT: _SAFETY,
     AlertKind.SAFETY_REVIEW: _SAFETY,
+    AlertKind.GOING_BADLY: "Changes going badly",
     AlertKind.ADVICE_WITHDRAWN: "Advice withdrawn",
+    AlertKind.MPD_REVISION: "MPD revisions",
     AlertKind.STUDY: "Studies",
     AlertKind.RUN_FAILED: "Runs and data",
     AlertKind.STALE_DATA: "Runs and data",

@@ -44,8 +44,9 @@ def _check_tails(rows: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
 
 
 def check_tasks(rows: pl.DataFrame, mpd: pl.DataFrame) -> pl.DataFrame:
-    """Reject the rows of unknown tasks. `mpd` has its outcomes, and a task whose own row is rejected is known."""
-    known = mpd.filter(STANDING | ((pl.col("outcome") == REJECTED) & pl.col("latest")))["task"].drop_nulls()
+    """Reject the rows of unknown tasks. `mpd` has its outcomes, and a task that is rejected or deleted is known."""
+    deleted = pl.col("rule") == Rule.DELETED_TASK.value
+    known = mpd.filter(STANDING | deleted | ((pl.col("outcome") == REJECTED) & pl.col("latest")))["task"].drop_nulls()
     return _check_known(rows, "task", known, "MPD")
 
 

@@ -30,6 +30,7 @@ from transforms.ingest.records.outcomes import (
 from transforms.ingest.records.pool_rows import paired_by_operator, ranked_by_operator
 from transforms.ingest.records.ranking import ranked
 from transforms.ingest.records.rejections import with_edits
+from transforms.ingest.records.whole_mpd import ranked_mpd
 
 col = pl.col
 _Judge = Callable[[pl.DataFrame], pl.DataFrame]
@@ -106,7 +107,12 @@ class _Resolver:
         self.tallies: list[pl.DataFrame] = []
         self.fleet = self._of(FLEET, lambda rows: ranked(rows, FLEET)).filter(STANDING)
         self.parts = self._of(PARTS, lambda rows: crosschecks.check_families(ranked(rows, PARTS))).filter(STANDING)
-        self._mpd = self._of(MPD, lambda rows: ranked(rows, MPD))
+        self.on_mpd: list[pl.DataFrame] = []
+        self._mpd = self._of(MPD, self._judge_mpd)
+
+    def _judge_mpd(self, rows: pl.DataFrame) -> pl.DataFrame:
+        rows, self.on_mpd = ranked_mpd(rows, self._stored.files, self._settings.inbox.whole_revisions)
+        return rows
 
     def _corrections(self, kind: Kind) -> pl.DataFrame:
         return self._stored.amendments.get(kind.name, pl.DataFrame(schema=AMENDMENT_SCHEMA))
@@ -197,6 +203,7 @@ def resolve(stored: Stored, today: date, settings: Settings, as_of: date | None 
     found = [
         *notices.on_removals(up_to(on_own_aircraft(removals), as_of), resolver.parts),
         notices.on_fleet(resolver.fleet),
+        *resolver.on_mpd,
     ]
     found += [*notices.on_versions(tally.join(stored.files, on="file_id")), *on_log, *on_findings]
     set_aside = pl.concat(resolver.set_aside, how="vertical_relaxed")
