@@ -1,4 +1,4 @@
-"""What happens outside a run's publishing: attempts at a run, deliveries, decisions and their steps.
+"""What happens outside a run's publishing: attempts at a run, deliveries, decisions, their steps, and actions.
 
 Times are UTC. Every release must read the entries of earlier ones, so a field may be added with a default, and never
 removed.
@@ -122,3 +122,17 @@ class Step(Entry):
     run_id: int
     limits: tuple[Chosen, ...]
     cautions: tuple[str, ...] = ()
+
+
+class Action(Entry):
+    """What a person recorded on an alert. A field that is None leaves that as it was."""
+
+    #: It is kept whole, with the next two, for a warehouse that lacks it.
+    alert: Alert
+    as_of: date
+    delivered_at: NaiveDatetime | None = None
+    by: str
+    owner: str | None = None
+    action: str | None = None
+    #: True closes the alert, and False opens it again.
+    closes: bool | None = None

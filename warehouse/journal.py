@@ -1,7 +1,7 @@
 """The site's journal: a folder with one small file for each entry, which anyone may add to at any time.
 
 The warehouse has one writer and changes only when a run succeeds. So a decision, a delivery or a failed
-run is written here first, and copied into the warehouse at the next chance. Decisions and their steps also stay here.
+run is written here first, and copied into the warehouse at the next chance. What people record also stays here.
 """
 
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from schemas.journal import Attempt, Completion, Decision, Delivery, Entry, Step
+from schemas.journal import Action, Attempt, Completion, Decision, Delivery, Entry, Step
 from schemas.site import Site
 from warehouse.durable import write_whole
 
@@ -27,6 +27,7 @@ class Journal:
     completions: list[Completion]
     decisions: list[Decision]
     steps: list[Step]
+    actions: list[Action]
     #: The names of the files that are no entry, though named like one.
     damaged: list[str]
 
@@ -80,5 +81,6 @@ def read(site: Site) -> Journal:
         _entries(site, Completion, damaged),
         _entries(site, Decision, damaged),
         _entries(site, Step, damaged),
+        _entries(site, Action, damaged),
         sorted(damaged),
     )

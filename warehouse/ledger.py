@@ -7,7 +7,7 @@ from datetime import datetime
 import polars as pl
 
 from schemas.alerts import Alert
-from schemas.journal import Attempt, Entry
+from schemas.journal import Action, Attempt, Entry
 from schemas.site import Site
 from warehouse import journal, staging
 from warehouse.connections import writing
@@ -17,6 +17,8 @@ from warehouse.locks import Lock, holding
 from warehouse.migrate import FORMAT
 from warehouse.queries import published
 from warehouse.store import Store
+
+_KEPT_KEYS = "select key from store.decisions union select key from store.steps union select key from store.actions"
 
 
 def add_alerts(store: Store, alerts: Sequence[Alert], run_id: int, at: datetime) -> None:
@@ -40,9 +42,29 @@ def add_attempts(store: Store, attempts: Sequence[Attempt], run_id: int) -> None
             store.append("failed_runs", pl.DataFrame([row]))
 
 
+def _add_actions(store: Store, actions: Sequence[Action]) -> None:
+    """Store the actions that are new. An alert of theirs that the warehouse lacks comes back, and is not sent."""
+    known, alerts = store.keys("actions"), store.keys("alerts")
+    new = [each for each in actions if each.key not in known]
+    for lost in {each.alert.key: each for each in new if each.alert.key not in alerts}.values():
+        add_alerts(store, [lost.alert], store.next_id("runs", "run_id") - 1, lost.at)
+        store.connection.execute(
+            "update store.alerts set outdated = true, delivered_at = ? where key = ?",
+            [lost.delivered_at, lost.alert.key],
+        )
+    rows = [
+        each.model_dump(include={"key", "as_of", "owner", "action", "closes"})
+        | {"alert": each.alert.key, "taken_at": each.at, "taken_by": each.by}
+        for each in new
+    ]
+    store.append("actions", pl.DataFrame(rows, infer_schema_length=None))
+
+
 def add_journal(store: Store, entries: Journal) -> None:
-    """Store the decisions, deliveries and completions. Attempts stay in the journal until a run succeeds."""
+    """Store every entry but the attempts, which stay in the journal until a run succeeds."""
     add_decisions(store, entries)
+    if entries.actions:
+        _add_actions(store, entries.actions)
     known = store.keys("deliveries") if entries.deliveries else set()
     for each in entries.deliveries:
         if each.key not in known:
@@ -62,13 +84,14 @@ def _removable(entries: Journal) -> list[Entry]:
 
 def _needs_amending(site: Site) -> bool:
     entries = journal.read(site)
-    if not site.warehouse.exists() or not (_removable(entries) or entries.decisions or entries.steps):
+    kept = (*entries.decisions, *entries.steps, *entries.actions)
+    if not site.warehouse.exists() or not (_removable(entries) or kept):
         return False
     with published(site) as warehouse:
         if warehouse.format != FORMAT:
             return False
-        known = set(warehouse.ask("select key from store.decisions union select key from store.steps")["key"])
-    return bool(_removable(entries)) or any(each.key not in known for each in (*entries.decisions, *entries.steps))
+        known = set(warehouse.ask(_KEPT_KEYS)["key"])
+    return bool(_removable(entries)) or any(each.key not in known for each in kept)
 
 
 def amend(site: Site) -> None:

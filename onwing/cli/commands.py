@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from onwing.cli import decisions, escalating, showing, single_files, unattended
+from onwing.cli import acting, decisions, escalating, showing, single_files, unattended
 from onwing.cli.options import HERE, AsJson, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
@@ -186,6 +186,7 @@ for command in (
     escalating.escalate,
     unattended.serve,
     unattended.alerts,
+    acting.act,
     decisions.decide,
     unattended.history,
     unattended.reproduce,

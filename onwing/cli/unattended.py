@@ -37,19 +37,20 @@ def serve(
 def alerts(
     site: SiteFolder = HERE,
     every_alert: Annotated[bool, typer.Option("--all", help="List them all, and not only the latest.")] = False,
+    only_open: Annotated[bool, typer.Option("--open", help="List all those that are open.")] = False,
     send: Annotated[bool, typer.Option("--send", help="Send those that are waiting.")] = False,
     test: Annotated[bool, typer.Option("--test", help="Send a test message to every channel.")] = False,
 ) -> None:
     """List the alerts, send those that wait, or test the channels."""
-    if every_alert + send + test > 1:
-        raise typer.BadParameter("choose one of --all, --send and --test")
+    if every_alert + only_open + send + test > 1:
+        raise typer.BadParameter("choose one of --all, --open, --send and --test")
     with plain_errors():
         from flows.delivery import outbox
         from flows.job import plan
         from onwing.cli.alerts import print_sent, show_alerts
 
         if not (send or test):
-            show_alerts(Site(site), every_alert)
+            show_alerts(Site(site), every_alert, only_open)
             return
         job = plan(site, __version__)
         if not job.settings.alerts.urls:

@@ -33,14 +33,16 @@ _FIELDS: dict[str, dict[str, bool]] = {
 }
 _LABELS = {"by": "Your name", "effective": "Effective date"}
 _FOR_ONE_TASK, _DAYS = ("interval", "threshold"), ("until", "effective")
-_NAME = "the decider's name"
+NAME = "the decider's name"
 
 
-def _decider() -> str | None:
+def decider() -> str | None:
+    """Return the visitor's name, or None if it is to be typed. Refuse a visitor who may not decide."""
     return Access(**st.secrets["onwing"]["access"]).decider(st.context.headers.get_all)
 
 
-def _login() -> str:
+def login() -> str:
+    """Return the login under which the dashboard runs, if it has a name."""
     with suppress(KeyError, OSError):
         return getuser()
     return ""
@@ -63,7 +65,7 @@ def _on_a_click(
     site: Site, desk: Desk, turn: int, word: str, shown: Mapping[str, Seen], keys: Mapping[str, str]
 ) -> None:
     try:
-        by = _decider()
+        by = decider()
         values: dict[str, Any] = {name: _value(name, st.session_state.get(key) or "") for name, key in keys.items()}
         if missing := [_label(name) for name in keys if _FIELDS[word].get(name, True) and not values[name]]:
             raise OnwingError(f"Fill in: {', '.join(missing)}.")
@@ -72,7 +74,7 @@ def _on_a_click(
     except OnwingError as error:
         desk.refuse(turn, str(error))
         return
-    st.session_state[_NAME] = by = by or values.pop("by")
+    st.session_state[NAME] = by = by or values.pop("by")
     desk.record(site, turn, shown, Request(word, by, values.pop("why"), Terms(**values)))
 
 
@@ -86,7 +88,7 @@ def _fields(word: str, tasks: Sequence[str], by: str | None, form: str) -> dict[
             hint = "Blank: as advised" if name in _FOR_ONE_TASK else None if needed[name] else "Optional"
             st.text_input(
                 _label(name),
-                st.session_state.get(_NAME, _login()) if name == "by" else "",
+                st.session_state.get(NAME, login()) if name == "by" else "",
                 key=keys[name],
                 placeholder="YYYY-MM-DD" if name in _DAYS else hint,
                 width="stretch" if name == "why" else 190,
@@ -108,7 +110,7 @@ def decide(snapshot: Snapshot, entries: Entries, place: str, tasks_for: Callable
     `tasks_for` gives the tasks to which a word is to apply, and may draw a menu under the key that it is given.
     """
     try:
-        by = _decider()
+        by = decider()
     except OnwingError as error:
         draw([Note(str(error), Tone.QUIET)])
         return

@@ -10,6 +10,7 @@ from functools import partial
 
 import streamlit as st
 
+from onwing.dashboard.acting import act
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.drawing import draw, offer, tabs, title
 from onwing.pages import alerts, backtest, packages, parts, programme, quality, task, task_list
@@ -71,15 +72,20 @@ def parts_page(snapshot: Snapshot) -> None:
 
 
 def alerts_page(snapshot: Snapshot) -> None:
-    """Draw the alerts, decisions and failed runs."""
+    """Draw the alerts, the actions on them, the decisions and failed runs."""
 
     def raised() -> list[Block]:
-        left, right, _ = st.columns(3)
+        left, middle, right = st.columns(3)
         with left:
-            words = _search("words", "Words in the alert")
-        with right:
+            words = _search("words", "Words in the alert, its owner or its action")
+        with middle:
             kinds = some_of("Kind", "kind", [kind.value for kind in AlertKind], label)
-        return alerts.listing(snapshot, kinds, words)
+        with right:
+            statuses = some_of("Status", "status", alerts.STATUSES, label)
+        warnings, table = alerts.listing(snapshot, kinds, words, statuses)
+        with st.container():
+            act(snapshot.site, table.rows)
+        return [*warnings, table]
 
     def decided() -> list[Block]:
         rows = snapshot.ask(f"{task.DECISIONS} order by decided_at desc")
@@ -87,7 +93,11 @@ def alerts_page(snapshot: Snapshot) -> None:
 
     title("Alerts", "What people were told, the latest run first. A later alert may take an earlier one back.")
     failed = partial(alerts.failed_runs, snapshot)
-    tabs(snapshot, "list", {"Alerts": raised, "Decisions": decided, "Failed runs": failed})
+    tabs(
+        snapshot,
+        "list",
+        {"Alerts": raised, "Actions": lambda: [alerts.actions(snapshot)], "Decisions": decided, "Failed runs": failed},
+    )
 
 
 def programme_page(snapshot: Snapshot) -> None:

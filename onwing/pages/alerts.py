@@ -1,10 +1,11 @@
-"""The alerts that have been raised, and whether they reached anyone."""
+"""The alerts that have been raised, whether they reached anyone, and what was done about them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
 
+from flows.commands.acting import actions_not_yet_shown
 from flows.delivery.outbox import refusals_at
 from onwing.pages.blocks import Block, Heading, Note, Table, Tone
 from onwing.pages.columns import RUN, Column, Kind
@@ -14,13 +15,29 @@ from schemas.wording import counted
 from warehouse import journal
 
 ALERTS = "select *, coalesce(task, part_number) as subject, delivered_at is not null as sent from alerts"
+STATUSES = ("open", "closed", "for_information")
+NUMBER, KIND = Column("alert_id", "No.", Kind.NUMBER), Column("kind", "Kind", Kind.ALERT)
+_CLOSED = (Column("closed_at", "Closed (UTC)", Kind.MOMENT), Column("closed_by", "Closed by"))
 _COLUMNS = (
+    NUMBER,
     Column("raised_at", "Raised (UTC)", Kind.MOMENT),
     RUN,
-    Column("kind", "Kind", Kind.ALERT),
+    KIND,
     Column("subject", "Task or part", Kind.SUBJECT),
     Column("message", "Alert"),
     Column("sent", "Sent", Kind.FLAG),
+    Column("status", "Status", Kind.CODE, _CLOSED),
+    Column("owner", "Owner", optional=True),
+    Column("action", "Latest action", optional=True),
+)
+_ACTIONS = (
+    Column("taken_at", "Recorded (UTC)", Kind.MOMENT),
+    Column("taken_by", "By"),
+    Column("alert_id", "Alert no.", Kind.NUMBER),
+    Column("message", "Alert"),
+    Column("owner", "Owner"),
+    Column("action", "Action"),
+    Column("became", "Became"),
 )
 _FAILURES = (
     Column("started_at", "Begun (UTC)", Kind.MOMENT),
@@ -46,16 +63,30 @@ def refusals(snapshot: Snapshot) -> list[Block]:
     ]
 
 
-def listing(snapshot: Snapshot, kinds: Sequence[str] = (), words: str = "") -> list[Block]:
-    """Return the alerts of these kinds that hold these words, after any warning about delivery."""
+def listing(
+    snapshot: Snapshot, kinds: Sequence[str] = (), words: str = "", statuses: Sequence[str] = ()
+) -> tuple[list[Block], Table]:
+    """Return any warnings, and the table of the alerts that are of these kinds and statuses and hold these words."""
     rows = snapshot.ask(f"{ALERTS} order by run_id desc, alert_id")
     waiting = refusals(snapshot)
-    empty = "No alert matches. Clear the search or the kinds." if rows.height else "No alert has been raised."
+    empty = "No alert matches. Clear the search or a filter." if rows.height else "No alert has been raised."
     unsent = rows.height and not rows["sent"].any() and not waiting
-    rows = rows.filter(pl.col("kind").is_in(kinds) if kinds else True, holding(words, "message"))
+    chosen = {"kind": kinds, "status": statuses}
+    filters = (pl.col(name).is_in(values) for name, values in chosen.items() if values)
+    rows = rows.filter(holding(words, "message", "owner", "action"), *filters)
     hint = [Note("None has been sent. Alerts go to the channels in alerts.urls of onwing.toml.", Tone.QUIET)]
-    found = replace(table(rows, empty), chosen_by=in_words({"the words": words, "kind": kinds}))
-    return [*waiting, *(hint if unsent else ()), found]
+    found = replace(table(rows, empty), chosen_by=in_words({"the words": words, **chosen}))
+    unshown = [Note(it, Tone.WARNING) for it in [actions_not_yet_shown(snapshot.site, snapshot.warehouse)] if it]
+    return [*waiting, *unshown, *(hint if unsent else ())], found
+
+
+def actions(snapshot: Snapshot) -> Table:
+    """Return the table of all that people have recorded on alerts, the latest first."""
+    rows = snapshot.ask(
+        "select *, case closes when true then 'closed' when false then 'open' end as became "
+        "from alert_actions join (select alert_id, message from alerts) using (alert_id) order by taken_at desc"
+    )
+    return Table(rows, _ACTIONS, "Nothing has been recorded on an alert.", "alert_actions", download="actions")
 
 
 def failed_runs(snapshot: Snapshot) -> list[Block]:

@@ -1,6 +1,6 @@
 """The workbook of every recommendation."""
 
-from onwing.pages import awaited, packages, programme, studies, task_list
+from onwing.pages import alerts, awaited, packages, programme, studies, task_list
 from onwing.pages.rules import rules
 from onwing.pages.snapshot import ADVISES, Snapshot
 from onwing.phrases import stated_settings
@@ -8,7 +8,7 @@ from onwing.reports.workbook import workbook
 
 
 def recommendations(snapshot: Snapshot) -> bytes:
-    """Return the workbook: the limits, tasks, programme review, check packages, studies, awaited evidence and a key."""
+    """Return the workbook: the limits, tasks, programme review, packages, studies, awaited evidence, alerts, a key."""
     tables = {
         "Recommendations": task_list.every_limit(snapshot),
         "Tasks": task_list.table(task_list.every_task(snapshot), task_list.NO_TASKS),
@@ -20,6 +20,8 @@ def recommendations(snapshot: Snapshot) -> bytes:
         tables["Studies"] = listing
     if (waiting := awaited.table(snapshot)).rows.height:
         tables["Awaited evidence"] = waiting
+    if (raised := alerts.listing(snapshot)[1]).rows.height:
+        tables["Alerts"] = raised
     own = "the interval in force" if snapshot.has_amp else "the MPD's own"
     written = "the limit in force is written" if snapshot.has_amp else "the MPD writes its limit"
     about = [

@@ -137,3 +137,17 @@ def test_without_the_flag_nobody_decides_and_with_it_only_a_listed_name(advised,
             assert field(page, "Your name").count() == 0
             expect(record(page, "Reject 1 task", {"Why": "No"})).to_contain_text("Recorded for 2: reject, by ann")
     assert onwing.query(site.root, "select task, decided_by from decisions").rows() == [("2", "ann")]
+
+
+def test_an_alert_is_given_an_owner_and_closed(browser, advised):
+    with dashboard(advised.root, flags=["--decide"]) as (address, _), on_the_board(browser, address) as page:
+        follow(page, "alerts")
+        page.get_by_role("combobox", name="Alerts").click()
+        page.get_by_role("option", name="2: 2 (extend)").click()
+        page.keyboard.press("Escape")
+        record(page, "Record and close", {"Your name": "Ann", "Owner": "<b>Cabin</b>"})
+        expect(page.get_by_text("Not recorded. No action is on record for alert 2.")).to_be_visible()
+        record(page, "Record and close", {"Action": "Put to the **board**"})
+        expect(page.get_by_role("cell", name="<b>Cabin</b>")).to_be_visible()
+    recorded = advised.ask("select alert_id, taken_by, owner, action, closes from alert_actions")
+    assert recorded == [(2, "Ann", "<b>Cabin</b>", "Put to the **board**", True)]

@@ -157,7 +157,7 @@ def test_nothing_that_people_read_holds_a_code_or_an_exponent(demo, snapshot, sh
     for report in (evidence_pack, monthly):  # without the pictures, which take long
         monkeypatch.setattr(report, "document", lambda _run, _kind, _title, blocks, **_: words_of(*blocks))
     sample = snapshot.ask("select min(task) from task_verdicts where method <> 'reliability_target' group by method")
-    pages = [*programme.review(snapshot), *packages.totals(snapshot), *alerts.listing(snapshot, [], "")]
+    pages = [*programme.review(snapshot), *packages.totals(snapshot), alerts.listing(snapshot)[1]]
     pages += [parts.listing(snapshot), task_list.table(task_list.every_task(snapshot), "", most=200)]
     for section in (quality.loads, quality.checks, quality.missing, quality.every_notice):
         pages += section(snapshot)
