@@ -31,6 +31,8 @@ class Kind(Enum):
     #: The kind of an alert, which may be about `safety`.
     ALERT = auto()
     FLAG = auto()
+    #: Whether a rate is above its alert level.
+    LEVEL = auto()
     DAY = auto()
     MONTH = auto()
     MOMENT = auto()
@@ -45,6 +47,8 @@ class Kind(Enum):
     #: The number of a line or a run.
     NUMBER = auto()
     SHARE = auto()
+    #: A share so near to 100% that it is given to a hundredth of a percent.
+    RELIABILITY = auto()
     CHANGE = auto()
     P_VALUE = auto()
     #: A small probability or rate.
@@ -53,7 +57,7 @@ class Kind(Enum):
 
 AMOUNTS = {Kind.AMOUNT: amount, Kind.LIMIT: limit_in_words}
 _FIGURES = Kind.FIGURE, Kind.PRECISE, Kind.WHOLE, Kind.NUMBER, Kind.SHARE, Kind.CHANGE, Kind.P_VALUE, Kind.RATE
-_NUMERIC = {*AMOUNTS, *_FIGURES}
+_NUMERIC = {*AMOUNTS, *_FIGURES, Kind.RELIABILITY}
 
 
 @dataclass(frozen=True)
@@ -89,9 +93,9 @@ class Cell:
     flag: str | None = None
 
 
-def share(value: float) -> str:
+def share(value: float, fewest_digits: int = 1) -> str:
     """Return a percentage, with enough digits that it reads as 0% or 100% only if it is."""
-    for digits in (1, 2, 3, 4):
+    for digits in range(fewest_digits, 5):
         if value in (0, 1) or 0 < round(100 * value, digits) < 100 or not 0 < value < 1:
             return f"{value:.{digits}%}"
     return "over 99.9999%" if value > 0.5 else "under 0.0001%"
@@ -132,12 +136,14 @@ _AS_TEXT: dict[Kind, Callable[[Any], str]] = {
     Kind.VERDICT: label,
     Kind.ALERT: label,
     Kind.FLAG: lambda value: "yes" if value else "no",
+    Kind.LEVEL: lambda value: "Above" if value else "within",
     Kind.MONTH: "{:%Y-%m}".format,
     Kind.MOMENT: "{:%Y-%m-%d %H:%M}".format,
     Kind.FIGURE: amount,
     Kind.PRECISE: precise,
     Kind.WHOLE: whole,
     Kind.SHARE: share,
+    Kind.RELIABILITY: lambda value: share(value, 2),
     Kind.RATE: chance,
     Kind.CHANGE: change,
     Kind.P_VALUE: p_value,
@@ -180,6 +186,8 @@ def cell_of(column: Column, row: Row) -> Cell:
     """Return a row's value in this column, with its link, small print and badge."""
     if column.kind == Kind.ALERT and row["safety"]:
         return Cell(text_of(column, row), verdict="safety")
+    if column.kind == Kind.LEVEL and row[column.name]:
+        return Cell(text_of(column, row), verdict="shorten")
     if column == OPTIMUM and row[column.name] is None and (at_least := demonstrated_in_words(row)):
         return Cell(at_least)
     verdict = row[column.name] if column.kind == Kind.VERDICT else None

@@ -24,6 +24,7 @@ _NUMBER_FORMATS = {
     Kind.PRECISE: "#,##0.0000",
     Kind.NUMBER: "0",
     Kind.SHARE: "0.0###%",
+    Kind.RELIABILITY: "0.00%",
     Kind.CHANGE: "+0.0%;-0.0%;0%",
     Kind.P_VALUE: "0.0000",
     Kind.RATE: "0.00E+00",
@@ -63,6 +64,8 @@ def _text_format(formats: Formats, column: Column, value: Any, text: str, linked
         own |= {"bold": True, "font_color": COLOURS[value]}
     elif column.name in ("safety_review", "exceeds_mandatory") and value:
         own |= {"bold": True, "font_color": "white", "bg_color": COLOURS["safety"]}
+    elif column.kind == Kind.LEVEL and value:
+        own |= {"bold": True, "font_color": COLOURS["shorten"]}
     elif linked:
         own |= {"font_color": BLUE, "underline": 1}
     return formats.cell(align="right" if column.numeric else "left", indent=int(not column.numeric), **own)
