@@ -21,6 +21,7 @@ COLOURS = {
     StudyOutcome.REFUSED.value: AMBER,
     StudyOutcome.REDESIGN.value: VERMILION,
     "needs_review": AMBER,
+    "above": VERMILION,
     StudyOutcome.SOLVED.value: GREEN,
 }
 #: Each verdict's shape in a chart, and the same as a character.

@@ -65,7 +65,7 @@ def _text_format(formats: Formats, column: Column, value: Any, text: str, linked
     elif column.name in ("safety_review", "exceeds_mandatory") and value:
         own |= {"bold": True, "font_color": "white", "bg_color": COLOURS["safety"]}
     elif column.kind == Kind.LEVEL and value:
-        own |= {"bold": True, "font_color": COLOURS["shorten"]}
+        own |= {"bold": True, "font_color": COLOURS["above"]}
     elif linked:
         own |= {"font_color": BLUE, "underline": 1}
     return formats.cell(align="right" if column.numeric else "left", indent=int(not column.numeric), **own)
