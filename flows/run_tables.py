@@ -29,6 +29,9 @@ class RunTables(Tables):
         rows = self.store.records(kind, traced=True)
         return every_task(rows, self.store.rejected(MPD), self.rejected(AMP)) if kind is MPD else rows
 
+    def records_with(self, kind: Kind, column: str) -> pl.DataFrame:
+        return self.store.records(kind, traced=True, having=column)
+
     def rejected(self, kind: Kind) -> pl.DataFrame:
         if (rows := self.store.rejected(kind)).is_empty():
             return rows

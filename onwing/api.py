@@ -60,6 +60,8 @@ def analyse(
     task_parts: Frame | None = None,
     inspections: Frame | None = None,
     findings: Frame | None = None,
+    defects: Frame | None = None,
+    interruptions: Frame | None = None,
     settings: Mapping[str, Any] | None = None,
     as_of: date | str | None = None,
     **other_kinds: Frame | None,
@@ -72,7 +74,8 @@ def analyse(
     if unknown := sorted(other_kinds.keys() - KINDS.keys()):
         raise OnwingError(f"'{unknown[0]}' is no kind of input. Give any of {', '.join(KINDS)}, settings and as_of.")
     frames = {"removals": removals, "fleet": fleet, "utilisation": utilisation, "parts": parts, "mpd": mpd}
-    frames |= {"task_parts": task_parts, "inspections": inspections, "findings": findings, **other_kinds}
+    frames |= {"task_parts": task_parts, "inspections": inspections, "findings": findings}
+    frames |= {"defects": defects, "interruptions": interruptions, **other_kinds}
     with TemporaryDirectory(prefix="onwing-") as folder:
         site = Site(Path(folder))
         site.inbox.mkdir()

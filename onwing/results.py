@@ -51,6 +51,9 @@ class Results:
     pooled_fits: pl.DataFrame = field(default_factory=pl.DataFrame)
     pooled_forecasts: pl.DataFrame = field(default_factory=pl.DataFrame)
     operator_fits: pl.DataFrame = field(default_factory=pl.DataFrame)
+    fleet_reliability: pl.DataFrame = field(default_factory=pl.DataFrame)
+    chapter_reliability: pl.DataFrame = field(default_factory=pl.DataFrame)
+    repeat_defects: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         read = (f"{name}: {rows.height} rows" for name, rows in vars(self).items() if isinstance(rows, pl.DataFrame))

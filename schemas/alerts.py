@@ -31,6 +31,7 @@ class AlertKind(StrEnum):
     NOT_JUDGED = "not_judged"
     DIVERGENCE = "divergence"
     REMOVAL_RATE = "removal_rate"
+    RELIABILITY_RATE = "reliability_rate"
     DRIFT = "drift"
     SNOOZE_ENDED = "snooze_ended"
     DIVERGENCE_ENDED = "divergence_ended"

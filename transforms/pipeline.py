@@ -15,10 +15,24 @@ from typing import NamedTuple, Protocol, TypeVar
 import polars as pl
 
 from schemas.codes import Role
-from schemas.inputs import AMP, FAMILY, FINDINGS, FLEET, INSPECTIONS, MPD, PARTS, REMOVALS, TASK_PARTS, UTILISATION
+from schemas.inputs import (
+    AMP,
+    DEFECTS,
+    FAMILY,
+    FINDINGS,
+    FLEET,
+    INSPECTIONS,
+    INTERRUPTIONS,
+    MPD,
+    PARTS,
+    REMOVALS,
+    TASK_PARTS,
+    UTILISATION,
+)
 from schemas.notices import Notice, gathered, on_files, on_models
 from schemas.settings import Settings
-from schemas.tables import Table, cards, life_data, operators, programme, results, studies
+from schemas.tables import Table, cards, life_data, operators, programme, reliability, results, studies
+from transforms.arrays.batch import Ints
 from transforms.ingest.records.as_of import up_to
 from transforms.intervals.all_cases import LimitKey, cases_of, series_of
 from transforms.intervals.caps import caps_by_task
@@ -34,6 +48,7 @@ from transforms.intervals.tasks import Task, notices_on_links, read_tasks, with_
 from transforms.life_data.aircraft_use import aircraft_use
 from transforms.life_data.build import build_lives
 from transforms.life_data.coverage import period_of
+from transforms.life_data.defect_findings import defect_findings, notice_on_strays
 from transforms.life_data.inspections import checks_done
 from transforms.life_data.lives import Lives
 from transforms.life_data.outside import outside_lives, outside_notices, own_and_outside, perhaps_own
@@ -62,10 +77,14 @@ from transforms.programme.packages import notices_on_letter_checks, packages
 from transforms.programme.review import Reviews, review_each, review_together
 from transforms.programme.savings import Workload, awaited_savings
 from transforms.quality.judging import blocks_from
+from transforms.reliability.entries import entries_of, notices_on_undated
+from transforms.reliability.levels import reliability_levels
+from transforms.reliability.months import reliability_months
+from transforms.reliability.repeats import repeat_defects
 from transforms.tables import Tables
 from transforms.verdicts.effects import cost_curves, task_effects
 from transforms.verdicts.judgement import Judgement
-from transforms.verdicts.lost_rows import as_lost_rows, findings_without_cards, unclear_amp_rows
+from transforms.verdicts.lost_rows import as_lost_rows, findings_without_cards, misspelt_defects, unclear_amp_rows
 from transforms.verdicts.method_rows import methods_table
 from transforms.verdicts.one_answer import reconciled
 from transforms.verdicts.other_operators import Outside, families_of, with_outside_lives
@@ -120,7 +139,8 @@ def build_life_data(analysis: Analysis) -> Survey:
     lost = perhaps_own(up_to(tables.rejected(REMOVALS), analysis.as_of), outside)
     rejected = Rejected(lost, *map(tables.rejected, (PARTS, INSPECTIONS)))
     mpd, amp, links, inspections, findings = map(tables.records, (MPD, AMP, TASK_PARTS, INSPECTIONS, FINDINGS))
-    period = period_of(records, rejected, inspections, analysis.as_of, analysis.today, settings, outside)
+    dated = inspections if inspections.height or records.removals.height else _days_of_entries(tables)
+    period = period_of(records, rejected, dated, analysis.as_of, analysis.today, settings, outside)
     survey = survey_of(
         records, rejected, _types_named(tables, records, settings), period, settings, inspections.height > 0
     )
@@ -132,7 +152,10 @@ def build_life_data(analysis: Analysis) -> Survey:
     new_since = {task: each.since for (task, first), each in began.items() if each.may_be_new and not first}
     frequencies = task_frequencies_of(tasks, daily_rates(survey.daily_use), new_since)
     fleet = TaskAircraft(survey.observation, daily_rates(survey.daily_use, "recent"))
-    on_cards = _sum_the_cards(analysis, tasks, began, inspections, findings, fleet)
+    # Only a findings file vouches for a card with a blank result: a technical log does not list what checks found.
+    covered = days_covered(findings, settings.checks.stale_days)
+    findings = _with_defects(analysis, findings, set(mpd["task"]))
+    on_cards = _sum_the_cards(analysis, tasks, began, inspections, (findings, covered), fleet)
     checks = checks_done(inspections, findings, frequencies, aircraft, period)
     analysis.add(
         {
@@ -159,6 +182,25 @@ def build_life_data(analysis: Analysis) -> Survey:
         tables.add_lives(lives)
         analysis.add(frames)
     return survey
+
+
+def _days_of_entries(tables: Tables) -> pl.DataFrame:
+    """Return the dates of the defects and interruptions, which are enough for a site without removals or cards."""
+    return pl.concat(tables.records(kind).select("date") for kind in (DEFECTS, INTERRUPTIONS))
+
+
+def _with_defects(analysis: Analysis, findings: pl.DataFrame, tasks: set[str]) -> pl.DataFrame:
+    """Return the findings with the defects that name a task, and add the notices on those that name an unknown one."""
+    named, known = analysis.tables.records_with(DEFECTS, "task"), pl.col("task").is_in(tasks)
+    more, strays = defect_findings(named.filter(known), findings), up_to(named.filter(~known), analysis.as_of)
+    analysis.add(
+        {
+            reliability.DEFECT_FINDINGS: more,
+            results.LOST_TASK_ROWS: as_lost_rows(misspelt_defects(strays, tasks)),
+            results.NOTICES: gathered(notice_on_strays(strays) if tasks else ()),
+        }
+    )
+    return pl.concat([findings, more], how="diagonal_relaxed").select(findings.columns)
 
 
 def _revise_the_programme(analysis: Analysis, mpd: pl.DataFrame, amp: pl.DataFrame, as_of: date) -> None:
@@ -205,14 +247,16 @@ def _sum_the_cards(
     tasks: list[Task],
     began: Beginnings,
     inspections: pl.DataFrame,
-    findings: pl.DataFrame,
+    findings: tuple[pl.DataFrame, Ints],
     fleet: TaskAircraft,
 ) -> dict[tuple[str, str], int]:
-    """Add each task's trials and what they show, and return those that earn a step, by task and clock."""
+    """Add each task's trials and what they show, and return those that earn a step, by task and clock.
+
+    The `findings` come with the days that their files cover.
+    """
     earned: dict[tuple[str, str], int] = {}
-    covered = days_covered(findings, analysis.settings.checks.stale_days)
     since = {task: each.since for (task, first), each in began.items() if not first}
-    batches = (CardBatch(*each, findings, covered, since) for each in batches_of(tasks, inspections))
+    batches = (CardBatch(*each, *findings, since) for each in batches_of(tasks, inspections))
     for found in analysis.executor(partial(card_evidence, fleet), batches):
         analysis.add({cards.ACCOMPLISHMENTS: found.accomplishments, cards.TASK_EVIDENCE: found.evidence})
         earned |= found.earned
@@ -482,7 +526,7 @@ def _review_programme(analysis: Analysis, tasks: list[Task], reviews: Reviews) -
 
 
 def set_alert_levels(analysis: Analysis) -> None:
-    """Set each part type's removal rate against its alert level, month by month."""
+    """Set each part type's removals, and each chapter's reports and interruptions, against their alert levels."""
     read = analysis.tables.read
     flying, removals = read(life_data.MONTHLY_FLYING), read(life_data.MONTHLY_REMOVALS)
     levels = alert_levels(
@@ -492,3 +536,23 @@ def set_alert_levels(analysis: Analysis) -> None:
         analysis.settings.rates,
     )
     analysis.add({results.ALERT_LEVELS: levels})
+    _measure_reliability(analysis, flying)
+
+
+def _measure_reliability(analysis: Analysis, flying: pl.DataFrame) -> None:
+    tables, as_of = analysis.tables, analysis.tables.read(life_data.PERIOD)["as_of"].item()
+    defects, interruptions = (
+        entries_of(tables.records(kind), tables.rejected(kind), tables.records(FLEET), as_of)
+        for kind in (DEFECTS, INTERRUPTIONS)
+    )
+    repeats = repeat_defects(defects.records)
+    months = reliability_months(flying, defects, repeats, interruptions, as_of)
+    undated = notices_on_undated(analysis.today, defects=defects, interruptions=interruptions)
+    analysis.add(
+        {
+            reliability.REPEAT_DEFECTS: repeats,
+            reliability.RELIABILITY_MONTHS: months,
+            reliability.RELIABILITY_LEVELS: reliability_levels(months, analysis.settings.rates),
+            results.NOTICES: gathered(undated),
+        }
+    )

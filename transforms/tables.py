@@ -21,6 +21,10 @@ class Tables(Protocol):
         The log comes by day. The MPD's `rejected` says why a task's row in it or in the AMP was rejected.
         """
 
+    def records_with(self, kind: Kind, column: str) -> pl.DataFrame:
+        """Return those of the records that have a value in a column."""
+        return self.records(kind).drop_nulls(column)
+
     def rejected(self, kind: Kind) -> pl.DataFrame:
         """Return the rejected rows that nothing has made good, as far as they could be read."""
 

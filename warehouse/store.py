@@ -174,14 +174,18 @@ class Store:
         self.clear(*(f"{kind.name}_rows" for kind in kinds), "row_notes", "skipped_rows")
         self.connection.execute("update store.files set forgotten = true")
 
-    def records(self, kind: Kind, traced: bool = False, like: pl.DataFrame | None = None) -> pl.DataFrame:
+    def records(
+        self, kind: Kind, traced: bool = False, like: pl.DataFrame | None = None, having: str = ""
+    ) -> pl.DataFrame:
         """Return the records of a kind that count; if `traced`, with file and line. Removals come as installations.
 
         If given some rows to be `like`, return only those that have the same values in their columns as one of them.
+        If given a column as `having`, return only those with a value in it.
         """
         shown = record_columns(kind, of="stored.")
         shown += ", file_id, files.label as file, line, since_run, name_date" if traced else ""
         sql = f"select {shown} from {counting(kind)}" + " join store.sources as files using (file_id)" * traced
+        sql += f' where stored."{having}" is not null' * bool(having)
         return self.ask(sql) if like is None else self.among(sql, like)
 
     def among(self, sql: str, like: pl.DataFrame) -> pl.DataFrame:

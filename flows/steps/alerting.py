@@ -22,7 +22,7 @@ from transforms.alerts.changes import beyond_routine
 from transforms.alerts.choices import cautions
 from transforms.alerts.digest import in_order
 from transforms.alerts.mandatory import mandatory_alerts
-from transforms.alerts.rate_alerts import rate_alerts, steady_parts
+from transforms.alerts.rate_alerts import rate_alerts, reliability_alerts, steady_parts
 from transforms.alerts.staleness import DAYS_TO_COMPARE, stale_alerts
 from transforms.alerts.study_alerts import study_alerts
 from transforms.alerts.task_alerts import Night, task_alerts
@@ -73,6 +73,12 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
             store.table("monthly_flying"),
             store.among("from store.monthly_removals", high.select(PART_TYPE).unique()),
             before[AlertKind.REMOVAL_RATE],
+            settings,
+        ),
+        AlertKind.RELIABILITY_RATE: reliability_alerts(
+            store.table("reliability_levels"),
+            store.table("reliability_months"),
+            before[AlertKind.RELIABILITY_RATE],
             settings,
         ),
         AlertKind.STALE_DATA: stale_alerts(

@@ -13,7 +13,7 @@ from flows.run_tables import RunTables
 from flows.steps.assessing import assess_revisions, deleted_tasks, kept_tasks, whole_mpd
 from flows.steps.watching import watch_changes
 from schemas.codes import PooledOutcome
-from schemas.inputs import AMP, FINDINGS, FLEET, INSPECTIONS, MPD, TASK_PARTS
+from schemas.inputs import AMP, DEFECTS, FINDINGS, FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.notices import Notice
 from schemas.tables import TABLES
 from schemas.tables.life_data import PAST_LIMITS, PERIOD
@@ -22,7 +22,14 @@ from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
 from transforms.ingest.records.as_of import up_to
 from transforms.ingest.records.whole_mpd import WholeMpd
-from transforms.verdicts.lost_rows import as_lost_rows, misspelt_cards, overruled_rows, rejected_findings, rejected_rows
+from transforms.verdicts.lost_rows import (
+    as_lost_rows,
+    misspelt_cards,
+    overruled_rows,
+    rejected_defects,
+    rejected_findings,
+    rejected_rows,
+)
 from warehouse import decisions, journal
 from warehouse.past_limits import past_checks, past_limits
 
@@ -74,7 +81,7 @@ def fit_models(tables: RunTables, job: Job) -> None:
 
 
 def _lost_findings(tables: RunTables, job: Job, cards: pl.DataFrame, tasks: set[str]) -> Iterator[tuple[str, Notice]]:
-    """Yield the tasks that may lack a finding: a rejected one, or a failed card that is charged to no task.
+    """Yield the tasks that may lack a finding: a rejected one or defect, or a failed card that is charged to no task.
 
     `cards` are the rejected ones.
     """
@@ -83,7 +90,8 @@ def _lost_findings(tables: RunTables, job: Job, cards: pl.DataFrame, tasks: set[
         return tables.store.ask("select distinct task from inspections where tail = coalesce(?, tail)", [tail])["task"]
 
     of_no_task = cards.filter(pl.col("task").is_null(), result="failed")
-    rejected = pl.concat([up_to(tables.rejected(FINDINGS), job.as_of), of_no_task], how="diagonal")
+    lost = tables.rejected(FINDINGS), rejected_defects(tables.rejected(DEFECTS), tasks)
+    rejected = pl.concat([*(up_to(rows, job.as_of) for rows in lost), of_no_task], how="diagonal")
     yield from rejected_findings(rejected, tasks, set(tables.records(FLEET)["tail"]), with_cards)
     failed = tables.store.ask("from inspections anti join mpd using (task) where result = 'failed' order by file, line")
     failed = pl.concat([up_to(failed, job.as_of), cards.filter(result="failed")], how="diagonal_relaxed")
@@ -112,6 +120,6 @@ def judge_tasks(tables: RunTables, job: Job) -> None:
 
 
 def monitor(tables: RunTables, job: Job) -> None:
-    """Store the alert levels of the removal rates, and how each change of an interval is going."""
+    """Store the fleet's reliability, the alert levels, and how each change of an interval is going."""
     pipeline.set_alert_levels(_analysis(tables, job))
     watch_changes(tables, job.settings)

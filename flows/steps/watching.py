@@ -10,11 +10,12 @@ from schemas.inputs.code_spellings import TASK_TYPES
 from schemas.inputs.columns import plain
 from schemas.notices import ON_RECORDS
 from schemas.settings import Settings
-from schemas.tables import Table, cards, life_data, programme
+from schemas.tables import Table, cards, life_data, programme, reliability
 from schemas.tables.watch import BEFORE_AND_AFTER, WATCHED_CHANGES
-from transforms.programme.before_and_after import Cards, Parts
+from transforms.programme.before_and_after import Cards, Chapters, Parts
 from transforms.programme.interval_changes import interval_changes
 from transforms.programme.watching import watch
+from transforms.reliability.levels import by_measure
 
 col = pl.col
 #: Tasks are taken this many at a time, so that the cards of a large fleet are never all in memory.
@@ -37,7 +38,7 @@ _FAULTS = "select task, min(message) from store.task_notices where blocks is not
 
 
 def watch_changes(tables: RunTables, settings: Settings) -> None:
-    """Store the findings and removals before and after each change, and how it is going."""
+    """Store the findings, removals and reports before and after each change, and how it is going."""
     store, read = tables.store, tables.read
     if (limits := store.ask(_LIMITS, [tables.run_id])).is_empty():
         return
@@ -53,6 +54,8 @@ def watch_changes(tables: RunTables, settings: Settings) -> None:
     )
     links = store.ask("select distinct task, family, aircraft_type from store.task_frequencies")
     parts = Parts(links, *map(read, (life_data.PART_TYPES, life_data.MONTHLY_FLYING, life_data.MONTHLY_REMOVALS)))
+    months = by_measure(read(reliability.RELIABILITY_MONTHS))
+    chapters = Chapters(store.ask("from task_chapters" + " limit 0" * months.is_empty()), months)
     faults, use = dict(store.ask(_FAULTS, [sorted(ON_RECORDS)]).iter_rows()), read(life_data.AIRCRAFT_USE)
     places = {task: place for place, task in enumerate(dict.fromkeys(each.task for each in changes))}
 
@@ -63,6 +66,6 @@ def watch_changes(tables: RunTables, settings: Settings) -> None:
         some = list(batch)
         names = pl.DataFrame({"task": [each.task for each in some]}).unique()
         on_cards = Cards(of_tasks(cards.ACCOMPLISHMENTS, names), of_tasks(cards.TASK_EVIDENCE, names), use)
-        watched, compared = watch(some, tasks, on_cards, parts, faults, settings, as_of)
+        watched, compared = watch(some, tasks, on_cards, parts, faults, settings, as_of, chapters)
         tables.add(WATCHED_CHANGES, watched)
         tables.add(BEFORE_AND_AFTER, compared)

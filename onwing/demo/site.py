@@ -14,6 +14,7 @@ from onwing.demo.showcases import TYPES
 from onwing.demo.simulator import simulate
 from onwing.demo.studies import studies
 from onwing.demo.task_records import task_records
+from onwing.demo.technical_log import technical_log
 from schemas.errors import OnwingError
 from schemas.inputs import REMOVALS
 from schemas.settings.reading import InboxSettings
@@ -21,7 +22,7 @@ from schemas.site import Site
 
 SEED = 1
 FIRST_DAY, LAST_DAY = date(2016, 1, 1), date(2025, 12, 31)
-TRUTH, TRUTH_OF_TASKS = "true_parameters.csv", "true_findings.csv"
+TRUTH, TRUTH_OF_TASKS, TRUTH_OF_CHAPTERS = "true_parameters.csv", "true_findings.csv", "true_reports.csv"
 _SETTINGS = f"""\
 # A synthetic airline made by `onwing demo`. No aircraft, part or record in it is real.
 synthetic = true
@@ -38,7 +39,7 @@ C = "6000 FH OR 24 MO"
 
 
 def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], dict[str, pl.DataFrame]]:
-    """Return the input files by kind, and the true parameters of the parts and of the tasks, by file name."""
+    """Return the input files by kind, and the true parameters of the parts, tasks and chapters, by file name."""
     random = np.random.default_rng(seed)
     fleet = fly(TYPES, FIRST_DAY, LAST_DAY, random)
     parts, tasks = programme(random)
@@ -47,6 +48,7 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], dict[str, pl.Dat
     on_file = installations.filter(pl.col("removed_date").is_not_null() | (pl.col("carried_DY") > 0))
     truth = pl.DataFrame([asdict(part) for part in parts], infer_schema_length=None).rename({"number": "part_number"})
     records = task_records(tasks, parts, fleet, installations, seed)
+    log = technical_log(fleet, records.findings, seed)
     files = {
         "fleet": fleet_table(fleet),
         "utilisation": daily_log(fleet),
@@ -66,9 +68,11 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], dict[str, pl.Dat
         "mpd": pl.DataFrame([asdict(task) for task in tasks], infer_schema_length=None),
         "inspections": records.cards,
         "findings": records.findings,
+        "defects": log.defects,
+        "interruptions": log.interruptions,
     }
     of_parts = truth.select("part_number", "name", "repair", "clock", "shape", "scale", "at_the_coast")
-    return files, {TRUTH: of_parts, TRUTH_OF_TASKS: records.truth}
+    return files, {TRUTH: of_parts, TRUTH_OF_TASKS: records.truth, TRUTH_OF_CHAPTERS: log.truth}
 
 
 def write_demo(site: Site) -> None:

@@ -78,6 +78,8 @@ def listing(rows: pl.DataFrame, words: str = "", states: Sequence[str] = ()) -> 
 def _sides(row: Row) -> Iterator[Row]:
     on_cards, unit = row["measure"] == "findings", "days" if row["clock"] == "DY" else row["clock"]
     what = f"Unscheduled removals of {row['part_number']} on {row['aircraft_type']}"
+    if row["ata"]:
+        what = f"{label(row['measure'])} in ATA {row['ata']} on {row['aircraft_type']}"
     for side in SIDES:
         first, last = row[f"{side}_from"], row[f"{side}_to"]
         yield {name: row[f"{side}_{name}"] for name in _OF_A_SIDE} | {
@@ -85,7 +87,7 @@ def _sides(row: Row) -> Iterator[Row]:
             "side": side,
             "span": f"{first} to {last}" if first else "none",
             "in": counted(row[f"{side}_periods"], "trial" if on_cards else "month"),
-            "unit_name": unit if on_cards else f"unit {unit}",
+            "unit_name": f"unit {unit}" if row["part_number"] else unit,
         }
 
 
@@ -99,6 +101,8 @@ def _method(snapshot: Snapshot, rows: pl.DataFrame) -> Note:
         )
     if "removals" in rows["measure"]:
         said.append("Removals are those of complete months, on all aircraft of the type.")
+    if rows["ata"].count():
+        said.append("A chapter's rates are those of complete months, and can speak against a change but never for it.")
     if (tested := rows.filter(col("after_exposure") > 0).drop_nulls("evidence").sort("evidence")).height:
         evidence, needed = tested.select("evidence", "evidence_needed").row(-1)
         ratio = f"{evidence:,.2f}" if evidence < 1000 else "over 1,000"

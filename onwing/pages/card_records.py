@@ -68,7 +68,7 @@ _OF_FINDINGS = f"""
     select
         tail, "date", reference, description, line, {_SOURCE} as file,
         coalesce(upper(significance[1]) || significance[2:], '{_UNSTATED}') as class
-    from findings
+    from task_findings
     where task = $1 and ("date" <= $2 or not $3)
     order by coalesce(significance, 'significant') <> 'significant', "date" desc, tail, file, line
 """
@@ -219,7 +219,7 @@ def source_rows(own: TaskCards, most: int = 10) -> list[Block]:
     findings, done = findings_of(own), _with_sources(own)
     blocks: list[Block] = []
     for title, rows, columns, view in (
-        ("Each finding, the significant first", findings, _FINDINGS, "findings"),
+        ("Each finding, the significant first", findings, _FINDINGS, "task_findings"),
         ("Each accomplishment, the spoilt first", done, _ACCOMPLISHMENTS, "accomplishments"),
     ):
         if rows.height:

@@ -3,9 +3,11 @@
 import polars as pl
 
 from schemas.inputs.amp import AMP as AMP
+from schemas.inputs.defects import DEFECTS as DEFECTS
 from schemas.inputs.findings import FINDINGS as FINDINGS
 from schemas.inputs.fleet import FLEET as FLEET
 from schemas.inputs.inspections import INSPECTIONS as INSPECTIONS
+from schemas.inputs.interruptions import INTERRUPTIONS as INTERRUPTIONS
 from schemas.inputs.mpd import MPD as MPD
 from schemas.inputs.parts import PARTS as PARTS
 from schemas.inputs.removals import REMOVALS as REMOVALS
@@ -15,7 +17,8 @@ from schemas.inputs.task_parts import TASK_PARTS as TASK_PARTS
 from schemas.inputs.utilisation import LOG_COLUMNS as LOG_COLUMNS
 from schemas.inputs.utilisation import UTILISATION as UTILISATION
 
-KINDS = {kind.name: kind for kind in (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS, FINDINGS, AMP)}
+_KINDS = (FLEET, UTILISATION, REMOVALS, PARTS, MPD, TASK_PARTS, INSPECTIONS, FINDINGS, AMP, DEFECTS, INTERRUPTIONS)
+KINDS = {kind.name: kind for kind in _KINDS}
 
 #: The columns of an installation, once events are paired. `own` is whether the own fleet flew it, or null if unknown.
 INSTALLATION_COLUMNS = [*(column.name for column in REMOVALS.columns), "type_assumed", "own"]

@@ -14,6 +14,7 @@ class Type(StrEnum):
 
     TEXT = "text"
     CODE = "code"
+    ATA = "ATA code"
     DATE = "date"
     FLAG = "yes/no"
     NUMBER = "number"
@@ -22,7 +23,7 @@ class Type(StrEnum):
     PROBABILITY = "probability"
 
 
-_DTYPES = {Type.TEXT: pl.String(), Type.CODE: pl.String(), Type.DATE: pl.Date(), Type.FLAG: pl.Boolean()}
+_DTYPES = {Type.DATE: pl.Date(), Type.FLAG: pl.Boolean()} | dict.fromkeys((Type.TEXT, Type.CODE, Type.ATA), pl.String())
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,13 @@ class Column:
 
     @property
     def is_duration(self) -> bool:
-        """Return whether it holds hours, which may be written as 7:30 or in other units."""
-        return self.unit in ("FH", "hours")
+        """Return whether it holds a length of time, which may be written as 7:30 or in other units."""
+        return self.unit in ("FH", "hours") or self.in_minutes
+
+    @property
+    def in_minutes(self) -> bool:
+        """Return whether it holds a whole length of time in minutes, and not the minutes beside some hours."""
+        return self.unit == "minutes" and not self.minutes_of
 
 
 @dataclass(frozen=True, eq=False)

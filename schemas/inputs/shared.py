@@ -47,6 +47,7 @@ TASK = Column(
         "task reference, task ref, task id"
     ),
 )
+ATA_HEADERS = spellings("ATA code, ATA chapter, ATA no, ATA ref, ATA system, JASC, JASC code, chapter, system code")
 TYPES = spellings("A/C type, ACFT type, aircraft model, A/C model, AMC, fleet type")
 COUNTER_HOURS = spellings("TAH, CTH, total aircraft hours, total airframe hours, aircraft total hours, A/C TSN, TTAF")
 COUNTER_CYCLES = spellings("TAC, CTY, total aircraft cycles, total airframe cycles, aircraft total cycles, A/C CSN")

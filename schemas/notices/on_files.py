@@ -166,3 +166,14 @@ LOOK_ALIKE_PART = Topic(
     "correct them, or list both in the parts file",
     Blocks.EXTENSION,
 )
+DEFECTS_OF_NO_TASK = Topic(
+    "defects_of_no_task",
+    "the MPD lacks the task of {defects}, such as '{task}' at {file} line {line}, which count in the rates and as no "
+    "task's finding",
+    "correct them, or if the column is something else, list its header in ignore",
+)
+UNDATED_ENTRIES = Topic(
+    "undated_entries",
+    "any month's {kind} may be short, by {rows} with no usable date (see {file} line {line})",
+    "correct or discard them",
+)

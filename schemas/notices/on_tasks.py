@@ -49,6 +49,12 @@ CARD_MISSPELT = Topic(
     "correct that card",
     Blocks.EXTENSION,
 )
+DEFECT_MISSPELT = Topic(
+    "defect_misspelt",
+    "the defect at {file} line {line} names '{task}', which is no task and may mean this one",
+    "correct that defect",
+    Blocks.EXTENSION,
+)
 FINDINGS_NOT_COUNTED = Topic(
     "findings_without_cards",
     "it has significant findings (see {file} line {line}) and no cards to set them against",

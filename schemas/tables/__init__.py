@@ -1,13 +1,13 @@
 """Every frame that passes between stages. A test holds the warehouse to these, and docs/tables.md is made from them."""
 
-from schemas.tables import cards, life_data, operators, programme, results, studies, watch
+from schemas.tables import cards, life_data, operators, programme, reliability, results, studies, watch
 from schemas.tables.table import Table
 
 __all__ = ["TABLES", "Table"]
 
 TABLES = [
     each
-    for module in (life_data, operators, programme, cards, results, studies, watch)
+    for module in (life_data, operators, programme, cards, results, reliability, studies, watch)
     for each in vars(module).values()
     if isinstance(each, Table)
 ]

@@ -34,8 +34,8 @@ AIRCRAFT_USE = Table(
 FLOWN = Table("flown", "all that an aircraft type has flown", text("aircraft_type") | numbers("hours cycles"), True)
 MONTHLY_FLYING = Table(
     "monthly_flying",
-    "a calendar month of an aircraft type",
-    text("aircraft_type") | dates("month") | flags("complete") | numbers("hours cycles") | text("cut_short_by"),
+    "a calendar month of an aircraft type; it is `logged` if the flight log covers it, whatever the removals do",
+    text("aircraft_type") | dates("month") | flags("complete logged") | numbers("hours cycles") | text("cut_short_by"),
 )
 MONTHLY_REMOVALS = Table(
     "monthly_removals",

@@ -72,11 +72,12 @@ POOLED_FORECASTS = Table(
 )
 ALERT_LEVELS = Table(
     "alert_levels",
-    "a part type's three months up to `month`, against the alert levels from the months before",
-    text("family aircraft_type")
+    "a part type's three months up to `month`, against the alert levels from the months before, on its `clock`",
+    text("family aircraft_type clock")
     | dates("month")
     | counts("unscheduled baseline_months poisson_limit")
-    | numbers("unit_hours removal_rate baseline_rate deviation_level poisson_level alert_level")
+    | numbers("unit_hours unit_cycles removal_rate removal_rate_fc")
+    | numbers("baseline_rate deviation_level poisson_level alert_level")
     | flags("exceeded"),
 )
 SHORT_LIFE_UNITS = Table(

@@ -59,8 +59,9 @@ WATCHED_CHANGES = Table(
 )
 BEFORE_AND_AFTER = Table(
     "before_and_after",
-    "the findings of such a change's task, or the unscheduled removals of one of its part types, on both sides of it",
-    text("task measure part_number aircraft_type clock state")
+    "the findings of such a change's task, the unscheduled removals of one of its part types, or the reports or "
+    "interruptions of its chapter on one type, on both sides of it",
+    text("task measure part_number aircraft_type ata clock state")
     | dates("effective_date")
     | numbers("allowance evidence evidence_needed more_exposure")
     | counts("open_findings left_out")

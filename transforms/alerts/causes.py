@@ -8,7 +8,18 @@ from typing import Any
 
 import polars as pl
 
-from schemas.inputs import AMP, FINDINGS, INSPECTIONS, KINDS, LOG_COLUMNS, MPD, REMOVALS, UTILISATION
+from schemas.inputs import (
+    AMP,
+    DEFECTS,
+    FINDINGS,
+    INSPECTIONS,
+    INTERRUPTIONS,
+    KINDS,
+    LOG_COLUMNS,
+    MPD,
+    REMOVALS,
+    UTILISATION,
+)
 from schemas.inputs.findings import SIGNIFICANT
 from schemas.wording import amount, counted, listed, words
 
@@ -20,6 +31,7 @@ _LONGEST_VALUE = 40
 _SPOILING = {
     INSPECTIONS.name: ("task card", col("result").eq_missing("failed"), "failed task card"),
     FINDINGS.name: ("minor or unrelated finding", SIGNIFICANT, "significant finding"),
+    DEFECTS.name: ("defect", col("task").is_not_null(), "defect"),
 }
 
 
@@ -240,6 +252,8 @@ def in_records(
             yield from _in_mpd(rows)
         if name in (MPD.name, AMP.name):  # a row of the AMP makes a difference on the day that it comes into force
             continue
+        if name in (DEFECTS.name, INTERRUPTIONS.name):  # only one that names a task bears on a verdict
+            rows = rows.filter(col("task").is_not_null() if "task" in rows.columns else False)
         if "part_number" in rows.columns and "task" not in rows.columns:
             rows = rows.drop("family", strict=False).join(families, on="part_number", how="left", maintain_order="left")
             rows = rows.with_columns(family=pl.coalesce("family", "part_number"))

@@ -26,6 +26,7 @@ _HEADINGS = {
     AlertKind.NOT_JUDGED: "Runs and data",
     AlertKind.DIVERGENCE: "Diverging from the MPD",
     AlertKind.REMOVAL_RATE: "Removal rates",
+    AlertKind.RELIABILITY_RATE: "Reports and interruptions",
     AlertKind.DRIFT: "Drifting",
     AlertKind.SNOOZE_ENDED: "Snoozed until now",
     AlertKind.DIVERGENCE_ENDED: "Over",

@@ -120,7 +120,7 @@ def build_lives(partition: Partition, observation: Observation) -> Built:
         _numbered(lives, partition.number),
         part_types,
         pl.concat(exposure),
-        months.removals(history, observation.aircraft, observation.windows.get("FH")),
+        months.removals(history, observation.aircraft, observation.windows),
         gathered([*notices, *on_tasks]),
         together(measurements.measure_overlaps(history, observation.period)),
     )

@@ -25,7 +25,7 @@ def _nothing_to_analyse(rejected: Rejected, cards: pl.DataFrame) -> OnwingError:
             return refusal(file, reason, f"No {noun} could be loaded, so there is nothing to analyse", line)
     if cards.height:
         return OnwingError(
-            "Task cards are judged against the fleet, and there is no fleet record. "
+            "Task cards and defects are judged against the fleet, and there is no fleet record. "
             "Put a fleet.csv in the inbox, with each tail and its aircraft type."
         )
     return OnwingError(
@@ -46,7 +46,8 @@ def period_of(
 ) -> Period:
     """Return the days that the records cover, or refuse records that leave nothing to analyse.
 
-    The `outside` installations, which were on none of the own aircraft, date only a site that has no other date.
+    At a site with no removal, the `cards` may be any other dated records. The `outside` installations, which were
+    on none of the own aircraft, date only a site that has no other date.
     """
     if as_of and as_of > latest_possible_day(today):
         raise SetUpError(f"The as-of day {as_of} is in the future. Give a day up to {today}.")

@@ -50,14 +50,35 @@ def flying(
     }
     short = pl.concat(own.select(*_MONTH, cut_short_by=pl.lit(name)) for name, own in reasons.items())
     totals = totals.join(short.unique(_MONTH, keep="first"), on=_MONTH, how="left")
-    return totals.with_columns(complete=col("cut_short_by").is_null()).drop("eve", "end")
+    logged = totals.join(short.filter(col("cut_short_by") != "removals"), on=_MONTH, how="anti")
+    totals = totals.join(logged.select(*_MONTH, logged=True), on=_MONTH, how="left")
+    return totals.with_columns(col("logged").fill_null(False), complete=col("cut_short_by").is_null()).drop(
+        "eve", "end"
+    )
 
 
-def removals(history: History, aircraft: pl.DataFrame, windows: pl.DataFrame | None) -> pl.DataFrame:
-    """Return each part's removals by month. Where a type's hours are logged, only those within the log count."""
+def with_clock(flying: pl.DataFrame) -> pl.DataFrame:
+    """Add to each type's months the `clock` of its rates, which is hours if it has any, and the amount `flown`."""
+    has_hours = col("hours").sum().over("aircraft_type") > 0
+    return flying.with_columns(
+        clock=pl.when(has_hours).then(pl.lit("FH")).otherwise(pl.lit("FC")),
+        flown=pl.when(has_hours).then("hours").otherwise("cycles"),
+    )
+
+
+def _logs(windows: Mapping[str, pl.DataFrame]) -> pl.DataFrame | None:
+    """Return each aircraft's window of hours, or of cycles if no aircraft of its type has one of hours."""
+    hours, cycles = windows.get("FH"), windows.get("FC")
+    if hours is None or cycles is None:
+        return cycles if hours is None else hours
+    return pl.concat([hours, cycles.join(hours, on="aircraft_type", how="anti")])
+
+
+def removals(history: History, aircraft: pl.DataFrame, by_clock: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    """Return each part's removals by month. Where a type's flying is logged, only those within the log count."""
     unscheduled, counts = col("removal_type") == "unscheduled", col("removed") & (col("off") > col("first_day"))
     installations = history.listed
-    if windows is not None:
+    if (windows := _logs(by_clock)) is not None:
         logged = col("aircraft_type").is_in(windows["aircraft_type"].unique().implode())
         every = aircraft.select("aircraft", logged=logged).join(windows, on="aircraft", how="left")
         installations = of_aircraft(installations, every, "logged", "opens", "logged_to")

@@ -1,4 +1,4 @@
-"""Counts a task's findings and its parts' removals on both sides of each change, and tests them for a rise."""
+"""Counts a task's findings, its parts' removals and its chapter's reports around each change, and tests for a rise."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -9,7 +9,9 @@ import polars as pl
 
 from schemas.codes import CLOCKS, Trial
 from schemas.settings import Settings
+from schemas.tables.reliability import WATCHED
 from schemas.tables.watch import SIDES, WatchState
+from transforms.life_data.months import with_clock
 from transforms.life_data.scope import PART_TYPE
 from transforms.monitoring.alert_levels import FEWEST_MONTHS
 from transforms.monitoring.rate_change import count_bounds, evidence_of_rise, exposure_to_bound
@@ -43,6 +45,13 @@ class Parts(NamedTuple):
     part_types: pl.DataFrame
     flying: pl.DataFrame
     removals: pl.DataFrame
+
+
+class Chapters(NamedTuple):
+    """The task, ata and aircraft_type of each link, and the rows of `RELIABILITY_MONTHS` by measure."""
+
+    links: pl.DataFrame
+    months: pl.DataFrame
 
 
 def changes_frame(changes: Sequence[IntervalChange], tasks: pl.DataFrame, settings: Settings) -> pl.DataFrame:
@@ -138,15 +147,30 @@ def findings_around(changes: pl.DataFrame, cards: Cards, settings: Settings, as_
     )
 
 
+def _over_months(months: pl.DataFrame, *span: str) -> pl.DataFrame:
+    """Return the sums of each span's complete months, and the `dispersion` of the counts before the change."""
+    months = months.with_columns(after=col("month") >= col("effective_date"), end=col("month").dt.month_end())
+    within = (col("month") >= col("opens")) & (col("end") < col("closes"))
+    used = col("complete") & within & (col("after") | (col("end") < col("effective_date")))
+    count, exposure = (col(name).filter(used & ~col("after")) for name in ("count", "exposure"))
+    expected = exposure * count.sum().clip(1) / exposure.sum()
+    sums = months.group_by(*span, "clock").agg(
+        **_sums(used, "month", "end"),
+        left_out=(within & col("after") & ~col("complete")).sum(),
+        dispersion=((count - expected) ** 2 / expected).sum() / (count.len().clip(2) - 1),
+    )
+    # A baseline without an event shows that the rate is low, not that it is zero.
+    return sums.with_columns(
+        experience="after_periods", experience_needed=FEWEST_MONTHS, least_count=1, baseline_needed=FEWEST_MONTHS
+    )
+
+
 def removals_around(changes: pl.DataFrame, parts: Parts, settings: Settings) -> pl.DataFrame:
     """Return the sums of each change's part types over complete months, without the month in which it came.
 
     They are on hours, or without any, on cycles. A part with no removal at all may lack its records, and has no sums.
     """
-    clock = pl.when(col("hours").sum().over("aircraft_type") > 0).then(pl.lit("FH")).otherwise(pl.lit("FC"))
-    flying = parts.flying.with_columns(clock=clock, end=col("month").dt.month_end())
-    flying = flying.with_columns(flown=pl.when(col("clock") == "FH").then("hours").otherwise("cycles"))
-    flying = flying.filter(col("flown") > 0)
+    flying = with_clock(parts.flying).filter(col("flown") > 0)
     known = parts.part_types.filter("dated").select(*PART_TYPE, "quantity")
     if not settings.lives.removals_complete:
         known = known.join(parts.removals, on=PART_TYPE, how="semi")
@@ -155,24 +179,22 @@ def removals_around(changes: pl.DataFrame, parts: Parts, settings: Settings) -> 
     span = (*PART_TYPE, "effective_date", "opens", "closes")
     months = linked.select(*span, "quantity").unique().join(flying, on="aircraft_type")
     months = months.join(parts.removals, on=[*PART_TYPE, "month"], how="left").with_columns(
-        after=col("month") >= col("effective_date"),
-        count=col("unscheduled").fill_null(0),
-        exposure=col("flown") * col("quantity"),
+        count=col("unscheduled").fill_null(0), exposure=col("flown") * col("quantity")
     )
-    within = (col("month") >= col("opens")) & (col("end") < col("closes"))
-    used = col("complete") & within & (col("after") | (col("end") < col("effective_date")))
-    sums = months.group_by(*span, "clock").agg(
-        **_sums(used, "month", "end"), left_out=(within & col("after") & ~col("complete")).sum()
+    sums = _over_months(months, *span).drop("dispersion")
+    return linked.join(sums, on=span).with_columns(measure=pl.lit(REMOVALS), part_number="family")
+
+
+def chapters_around(changes: pl.DataFrame, chapters: Chapters) -> pl.DataFrame:
+    """Return the same sums for the reports and interruptions of each change's chapter, on each of its types."""
+    linked, span = (
+        changes.join(chapters.links, on="task"),
+        ("ata", "aircraft_type", "effective_date", "opens", "closes"),
     )
-    return linked.join(sums, on=span).with_columns(
-        measure=pl.lit(REMOVALS),
-        part_number="family",
-        experience=col("after_periods"),
-        experience_needed=FEWEST_MONTHS,
-        # A baseline without a removal shows that the rate is low, not that it is zero.
-        least_count=1,
-        baseline_needed=FEWEST_MONTHS,
-    )
+    months = chapters.months.filter(col("measure").is_in(WATCHED), col("flown") > 0)
+    months = linked.select(span).unique().join(months, on=["ata", "aircraft_type"])
+    sums = _over_months(months.with_columns(count="events", exposure="flown"), *span, "measure")
+    return linked.join(sums, on=span).with_columns(allowance=1.0)
 
 
 def _with_rates(rows: pl.DataFrame, confidence: float) -> pl.DataFrame:
@@ -185,11 +207,15 @@ def _with_rates(rows: pl.DataFrame, confidence: float) -> pl.DataFrame:
 
 
 def _evidence(rows: pl.DataFrame) -> pl.Series:
-    """Return the evidence of a rise beyond the allowance: in the ended trials, or with those that are still open."""
+    """Return the evidence of a rise beyond the allowance: in the ended trials, or with those that are still open.
+
+    Reports that come in bursts count for less, by their dispersion.
+    """
 
     def of(own: pl.DataFrame, count: pl.Expr, exposure: pl.Expr) -> np.ndarray:
         sides = own.select("before_count", "before_exposure", count=count, exposure=exposure * col("allowance"))
-        return evidence_of_rise(*sides.cast(pl.Float64).to_numpy().T)
+        dispersion = own["dispersion"].fill_null(1).clip(1).to_numpy()
+        return evidence_of_rise(*sides.cast(pl.Float64).to_numpy().T / dispersion)
 
     count, exposure = col("after_count"), col("after_exposure") + col("blank_exposure")
     evidence, still_open = of(rows, count, exposure), np.flatnonzero(rows["open_findings"].fill_null(0).to_numpy())
@@ -198,11 +224,13 @@ def _evidence(rows: pl.DataFrame) -> pl.Series:
     return pl.Series(evidence)
 
 
-def compared(findings: pl.DataFrame, removals: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+def compared(
+    findings: pl.DataFrame, removals: pl.DataFrame, chapters: pl.DataFrame, settings: Settings
+) -> pl.DataFrame:
     """Return the rows of `BEFORE_AND_AFTER` with their workings. A change's comparisons share one chance of error."""
     confidence = settings.policy.confidence
     sums = [f"{side}_{name}" for side in SIDES for name in ("count", "periods", "exposure")]
-    rows = pl.concat([findings, removals], how="diagonal_relaxed")
+    rows = pl.concat([findings, removals, chapters], how="diagonal_relaxed")
     rows = rows.with_columns(col(*sums, "left_out", "experience", "blank_exposure", "open_exposure").fill_null(0))
     rows, has_baseline = _with_rates(rows, confidence), col("before_exposure") > 0
     earlier = pl.max_horizontal("before_count", "least_count") * col("allowance") / col("before_exposure")

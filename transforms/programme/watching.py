@@ -1,4 +1,4 @@
-"""How each change is going, in a state and a sentence, from the comparisons of its findings and removals."""
+"""How each change is going, in a state and a sentence, from the comparisons of its findings, removals and reports."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -6,32 +6,41 @@ from datetime import date
 import polars as pl
 
 from schemas.settings import Settings
+from schemas.tables.reliability import RELIABILITY_MONTHS
+from schemas.tables.table import text
 from schemas.tables.watch import BEFORE_AND_AFTER, WATCHED_CHANGES, WatchState
-from schemas.wording import Row, amount, counted, figure, sentence
+from schemas.wording import Row, amount, counted, figure, sentence, words
 from transforms.programme.before_and_after import (
     CHANGE,
     FINDINGS,
     PER,
+    REMOVALS,
     Cards,
+    Chapters,
     Parts,
     changes_frame,
+    chapters_around,
     compared,
     findings_around,
     removals_around,
 )
 from transforms.programme.interval_changes import IntervalChange
+from transforms.reliability.levels import by_measure
 
 _MOST_NAMED = 2
+_NO_CHAPTERS = Chapters(pl.DataFrame(schema=text("task ata aircraft_type")), by_measure(RELIABILITY_MONTHS.empty()))
 _NO_RECORDS = "it has no task cards, and no part with dated removals and logged flying"
 
 
 def _unit(row: Row) -> str:
-    return f"{'unit ' * (row['measure'] != FINDINGS)}{'days' if row['clock'] == 'DY' else row['clock']}"
+    return f"{'unit ' * (row['measure'] == REMOVALS)}{'days' if row['clock'] == 'DY' else row['clock']}"
 
 
 def _subject(row: Row) -> str:
     if row["measure"] == FINDINGS:
         return "trials with a significant finding"
+    if row["ata"]:
+        return f"{words(row['measure'])} in ATA {row['ata']} on {row['aircraft_type']}"
     return f"unscheduled removals of {row['part_number']} on {row['aircraft_type']}"
 
 
@@ -87,7 +96,13 @@ def _state(rows: Sequence[Row], fault: str | None) -> WatchState:
 
 
 def _told(change: IntervalChange, rows: Sequence[Row], fault: str | None) -> Iterator[str | None]:
-    """Yield a change's state, its summary, and what is awaited."""
+    """Yield a change's state, its summary, and what is awaited.
+
+    A task is a small part of its chapter, so the chapter's rates can speak against a change and never for it.
+    """
+    rising = WatchState.GOING_BADLY, WatchState.RISING
+    of_chapter = [row for row in rows if row["ata"]]
+    rows = [row for row in rows if not row["ata"] or row["state"] in rising]
     state = _state(rows, fault)
     rows = sorted(rows, key=lambda row: (row["state"] != state, list(WatchState).index(row["state"])))
     waiting = [row for row in rows if row["state"] == WatchState.TOO_EARLY]
@@ -101,6 +116,10 @@ def _told(change: IntervalChange, rows: Sequence[Row], fault: str | None) -> Ite
         + ("the records have too little from before the change" if rows else _NO_RECORDS),
     }[state]
     said = [lead, *(_figures(row) for row in rows[:_MOST_NAMED] if row["before_exposure"] or row["after_exposure"])]
+    if any(row["state"] in rising for row in of_chapter):
+        said.append("a chapter's rate may have risen for another cause than this task")
+    elif any(row["before_exposure"] and row["after_exposure"] for row in of_chapter):
+        said.append(f"the rates of ATA {of_chapter[0]['ata']} show no rise so far")
     if change.differ:
         said.append(f"the figures are of all its aircraft, which fly {change.differ}")
     if fault and state != WatchState.NOTHING_TO_COMPARE:
@@ -120,6 +139,7 @@ def watch(
     faults: Mapping[str, str],
     settings: Settings,
     as_of: date,
+    chapters: Chapters = _NO_CHAPTERS,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the rows of `WATCHED_CHANGES` and `BEFORE_AND_AFTER`.
 
@@ -127,7 +147,8 @@ def watch(
     called holding.
     """
     frame = changes_frame(changes, tasks, settings)
-    rows = compared(findings_around(frame, cards, settings, as_of), removals_around(frame, parts, settings), settings)
+    own = findings_around(frame, cards, settings, as_of), removals_around(frame, parts, settings)
+    rows = compared(*own, chapters_around(frame, chapters), settings)
     by_change, safety = rows.rows_by_key(list(CHANGE), named=True), set(tasks.filter("safety")["task"])
     watched = (
         (

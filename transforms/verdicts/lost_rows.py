@@ -68,6 +68,24 @@ def rejected_findings(
     yield from sorted(found.items())
 
 
+def rejected_defects(rejected: pl.DataFrame, tasks: set[str]) -> pl.DataFrame:
+    """Return the rejected defects that name a task, or may: in a row that could not be split, any field may be one."""
+    unreadable = col("unread").str.json_path_match("$.task").is_not_null()
+    fields = col("raw").str.extract_all(r'[^,;\t|"]+').list.eval(pl.element().str.strip_chars())
+    shifted = rejected.filter(_SHIFTED).with_columns(task=fields).explode("task").filter(col("task").is_in(tasks))
+    return pl.concat([rejected.filter(~_SHIFTED, col("task").is_not_null() | unreadable), shifted])
+
+
+def misspelt_defects(strays: pl.DataFrame, tasks: set[str]) -> Iterator[tuple[str, Notice]]:
+    """Yield each task that is within one edit of what a defect names, where that is no task."""
+    rows = strays.sort("file", "line").unique("task", keep="first", maintain_order=True)
+    near, found = _near_tasks(tasks, rows["task"]), dict[str, Notice]()
+    for written, file, line in rows.select("task", "file", "line").iter_rows():
+        for task in near.get(written, ()):
+            found.setdefault(task, on_tasks.DEFECT_MISSPELT.notice(task=written, file=file, line=line))
+    yield from sorted(found.items())
+
+
 def findings_without_cards(findings: pl.DataFrame, cards: pl.DataFrame) -> Iterator[tuple[str, Notice]]:
     """Yield each task that has a significant finding and no card, so that only its parts could carry an extension."""
     bare = findings.filter(SIGNIFICANT).join(cards.select("task").unique(), on="task", how="anti").sort("file", "line")

@@ -13,7 +13,8 @@ select
     aircraft_type, month, complete, hours, cycles,
     coalesce(removals, 0)::bigint as removals, coalesce(unscheduled, 0)::bigint as unscheduled,
     coalesce(failures, 0)::bigint as failures, coalesce(no_fault_found, 0)::bigint as no_fault_found,
-    1000 * coalesce(unscheduled, 0) / nullif(hours, 0) as removal_rate, cut_short_by
+    1000 * coalesce(unscheduled, 0) / nullif(hours, 0) as removal_rate, cut_short_by,
+    1000 * coalesce(unscheduled, 0) / nullif(cycles, 0) as removal_rate_fc
 from store.monthly_flying
 left join removed using (aircraft_type, month)
 order by aircraft_type, month;

@@ -32,13 +32,14 @@ order by
     "until" is not null, list_position(['going_badly', 'rising', 'too_early', 'holding', 'nothing_to_compare'], state),
     effective_date desc, task;
 
--- One row is the findings of such a change's task, or the unscheduled removals of one of its parts, on both sides of it.
+-- One row is the findings of such a change's task, the unscheduled removals of one of its parts, or the reports or
+-- interruptions of its chapter on one type, on both sides of it.
 create or replace view before_and_after as
 select
     task, effective_date, measure, part_number, aircraft_type, clock, state,
     before_from, before_to, before_count, before_periods, before_exposure, before_yield,
     before_rate, before_lower, before_upper,
     after_from, after_to, after_count, after_periods, after_exposure, after_yield, after_rate, after_lower, after_upper,
-    open_findings, left_out, allowance, evidence, evidence_needed, more_exposure
+    open_findings, left_out, allowance, evidence, evidence_needed, more_exposure, ata
 from store.before_and_after
 order by task, effective_date, measure, part_number, aircraft_type;

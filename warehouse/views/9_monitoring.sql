@@ -34,11 +34,13 @@ select
     removals, unscheduled, failures, no_fault_found,
     unit_hours / nullif(unscheduled, 0) as mtbur, unit_hours / nullif(failures, 0) as mtbf,
     no_fault_found / nullif(unscheduled, 0) as no_fault_found_rate,
-    1000 * unscheduled / nullif(unit_hours, 0) as removal_rate
+    1000 * unscheduled / nullif(unit_hours, 0) as removal_rate,
+    1000 * unscheduled / nullif(unit_cycles, 0) as removal_rate_fc,
+    unit_cycles / nullif(unscheduled, 0) as mcbur, unit_cycles / nullif(failures, 0) as mcbf
 from rolling;
 
 -- One row is a part's three months that end with `month`, against the alert levels from the months before.
--- Three months that are not all complete are tested against no level, whichever release stored them.
+-- The levels are on its `clock`. Three months that are not all complete are tested against no level, whichever release stored them.
 create or replace view alert_levels as
 with windows as (
     select
@@ -51,7 +53,7 @@ select
     case when complete then alert_level end as alert_level, case when complete then exceeded end as exceeded,
     baseline_months, baseline_rate, case when complete then poisson_limit end as poisson_limit,
     case when complete then poisson_level end as poisson_level,
-    case when complete then deviation_level end as deviation_level, complete
+    case when complete then deviation_level end as deviation_level, complete, clock, unit_cycles, removal_rate_fc
 from store.alert_levels
 join windows using (aircraft_type, month)
 order by family, aircraft_type, month;

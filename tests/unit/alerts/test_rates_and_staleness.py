@@ -15,7 +15,7 @@ def rates(counts, standing=frozenset(), hours=1000.0, uncovered=0, **alerts):
     """`counts` has a row of monthly removals for each part."""
     counts, settings = np.atleast_2d(counts), parse_settings({"alerts": alerts})
     months = [date(2020 + month // 12, month % 12 + 1, 1) for month in range(counts.shape[1])]
-    flying = pl.DataFrame({"aircraft_type": "T", "month": months, "hours": hours, "complete": True})
+    flying = pl.DataFrame({"aircraft_type": "T", "month": months, "hours": hours, "cycles": 1.0, "complete": True})
     flying = flying.with_columns(complete=pl.int_range(pl.len()) < len(months) - uncovered)
     parts = pl.DataFrame({"family": [f"P{part}" for part in range(len(counts))], "aircraft_type": "T", "quantity": 1})
     removals = parts.join(flying.select("month"), how="cross").sort(pl.col("family").str.slice(1).cast(int), "month")

@@ -33,7 +33,7 @@ def watched(done=(), removals=(), new=1200, hard_time=False, faults=None, open_f
     parts = Parts(
         pl.DataFrame([{"task": "1"} | PART]),
         PART_TYPES.of_rows([PART | {"quantity": 2, "dated": True}]),
-        MONTHLY_FLYING.of_rows(("T", month, month < MONTHS[-1], 500, 200, None) for month in MONTHS),
+        MONTHLY_FLYING.of_rows(("T", month, month < MONTHS[-1], True, 500, 200, None) for month in MONTHS),
         MONTHLY_REMOVALS.of_rows(PART | {"month": m, "unscheduled": n} for m, n in zip(MONTHS, counts, strict=False)),
     )
     tasks = pl.DataFrame([{"task": "1", "hard_time": hard_time, "safety": False, "required_reliability": 0.8}])

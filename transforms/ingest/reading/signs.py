@@ -67,11 +67,14 @@ def _count(things: str) -> str:
     return rf"(?:(?:{count}) ?(?:of )?)?(?:{things})(?: ?(?:{count}))?"
 
 
-_EVENTS = ("utilisation", "removals", "inspections", "findings", "amp")
+_EVENTS = ("utilisation", "removals", "inspections", "findings", "amp", "defects")
 _FITS = ("life", "recurrent", "time")
 _STATUS = r"(?:.* )?(?:status|state|type|reason|code|category|action|disposition|result|outcome|remarks?|comments?)"
 _STATUS += r"(?: (?:code|text|name|for removal|of removal))?"
-_VOID = "void(?:ed)?|cancell?ed|canx|cnx|cnl|cxl|deleted|reversed|duplicate|invalid|entered in error"
+_VOID_RECORD = "void(?:ed)?|deleted|reversed|duplicate|invalid|entered in error"
+_VOID = f"{_VOID_RECORD}|cancell?ed|canx|cnx|cnl|cxl"
+_OTHER_CAUSES = "non ?-?tech(?:nical)?|weather|wx|atc|crew|commercial|operational|reactionary|handling|security"
+_NOT_TECHNICAL = "mean that the cause was not technical"
 _NOT_DONE = "open|deferred|postponed|pending|planned|due|overdue|issued|in (?:progress|work)|skipped|waived|incomplete"
 _NOT_DONE += "|not (?:done|performed|completed|accomplished|applicable|required|started)"
 _NOT_APPROVED = "draft|proposed|submitted|pending|requested|rejected|withdrawn|not approved|(?:awaiting|for) approval"
@@ -117,6 +120,11 @@ def _graded(header: str, telling: pl.Expr, code: str) -> Sign:
     return Sign(("findings",), header, telling, changes, f"mean that the finding is {code}", (code,))
 
 
+def _by_maintenance(header: str, telling: pl.Expr) -> Sign:
+    cause = "mean that maintenance reported it, and not a pilot"
+    return Sign(("defects",), header, telling, _ANY, cause, ("maintenance",), unless=("reported_by",))
+
+
 _SCHEDULED, _UNSCHEDULED = "sched(?:uled)?|planned", "un ?sched(?:uled)?|unplanned|non scheduled"
 _UNTYPED = _ASSUMED | _TYPE.is_null()
 _NOT_SPECIAL = ~_TYPE.is_in(["robbery", "modification"]).fill_null(False)
@@ -142,6 +150,22 @@ SIGNS = (
     *_left_out(
         ("inspections",), _flag("done|completed?|performed|accomplished|closed"), SAYS_NO, "mean that it was not done"
     ),
+    *_left_out(("interruptions",), _flag(_VOID_RECORD), SAYS_YES, _NO_COUNT),
+    *_left_out(("interruptions",), _STATUS, _is(_VOID_RECORD), _NO_COUNT),
+    *_left_out(("interruptions",), _flag("technical|tech|chargeable"), SAYS_NO, _NOT_TECHNICAL),
+    *_left_out(("interruptions",), f"{_STATUS}|(?:.* )?cause", _is(_OTHER_CAUSES), _NOT_TECHNICAL),
+    Sign(
+        ("interruptions",),
+        "(?:.* )?(?:delay|duration) (?:in )?(?:hours|hrs|h)",
+        SAYS_SOMETHING,
+        _ANY,
+        "be the length of each delay",
+        remedy="call it Delay (hours)",
+        unless=("minutes",),
+    ),
+    _by_maintenance(_flag("marep|maintenance(?: report)?"), SAYS_YES),
+    _by_maintenance(_flag("pirep|pilot(?: report)?"), SAYS_NO),
+    _by_maintenance(f"{_STATUS}|.* by", _is("mareps?|maintrep|maintenance report")),
     *_left_out(("amp",), _STATUS, _is(_NOT_APPROVED), "mean that the interval is not approved"),
     *_left_out(("amp",), _flag("approved"), SAYS_NO, "mean that the interval is not approved"),
     Sign(

@@ -13,6 +13,7 @@ from schemas.inputs.samples import SAMPLE_KINDS
 from schemas.settings.reading import FileSettings, where_to_set
 from schemas.wording import counted
 from transforms.ingest.reading.cells import values
+from transforms.ingest.reading.cells.ata import read_ata
 from transforms.ingest.reading.cells.dates import EXCEL_ORIGIN, read_dates
 from transforms.ingest.reading.cells.numbers import TWO_WAY, Figures, Mark
 from transforms.ingest.reading.cells.swapped import NOT_SWAPPED, SWAPPED_OR_NOT
@@ -139,13 +140,15 @@ class _ColumnReader:
             mapped = header == name and heading.is_called(self.rules.columns.get(name, ""))
             if heading.is_called(header) or mapped:
                 return unit
+        if self.kind.readable[name].in_minutes:
+            return (heading.unit.name or "hours") if heading.unit and heading.unit.measures == "time" else "minutes"
         if name == "hours" and {plain(each.name) for each in self.table.headings.values()} >= _ON_TIME_TABLE:
             return "minutes"
         return "minutes" if plain(heading.name).endswith("minutes") else heading.unit and heading.unit.name
 
     def numbers(self, texts: pl.Series, name: str, figures: dict[str, Figures]) -> pl.Series:
         unit = self.unit(name) if figures[name].column.is_duration else None
-        if unit not in (None, "hours"):
+        if unit not in (None, "minutes" if figures[name].column.in_minutes else "hours"):
             self.remarks.append(f"has {name} in {unit}")
         read = figures[name].read(self.mark(name, figures), unit, self.table.headings[name].label)
         return texts.replace_strict(read["text"], read["value"], default=None, return_dtype=pl.Float64)
@@ -157,6 +160,9 @@ class _ColumnReader:
         else:
             if column.type == Type.TEXT:
                 value = values.read_text(texts, column)
+            elif column.type == Type.ATA:
+                value, ways = read_ata(texts)
+                self.remarks += [f"has {column.name} {way}" for way in ways]
             elif column.type in _NUMERIC:
                 value = self.numbers(texts, column.name, figures)
             else:

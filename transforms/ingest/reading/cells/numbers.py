@@ -101,7 +101,7 @@ class Figures:
         return {mark for mark, found in shown.items() if found}
 
     def read(self, mark: Mark, unit: str | None, header: str) -> pl.DataFrame:
-        """Return each `text` and its `value` under one decimal mark. Durations are converted from `unit` to hours."""
+        """Return each `text` and its `value` under one decimal mark. Durations go from `unit` to the column's own."""
         point, comma = col("point"), col("comma")
         number = {".": point, ",": comma}.get(mark.sign, pl.lit(None, pl.Float64))
         if mark.only_as_decimal:
@@ -117,6 +117,10 @@ class Figures:
             value = pl.when(hundredths % 1 == 0, hundredths % 100 < 60).then(hundredths // 100 + hundredths % 100 / 60)
         elif unit not in (None, "hours"):
             value = value * _SECONDS_IN[unit] / 3600
+        if self.column.in_minutes:
+            as_written = col("in_hours") | (unit == "minutes")
+            minutes = pl.when(as_written).then("number").otherwise((60 * value).round())
+            return table.select("text", value=pl.coalesce((60 * col("clock")).round(), minutes))
         return table.select("text", value=pl.coalesce("clock", pl.when("in_hours").then("number").otherwise(value)))
 
 

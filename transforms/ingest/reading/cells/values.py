@@ -137,6 +137,11 @@ def expected(column: Column) -> str:
                 f"is not a known code; use one of {', '.join(column.codes)}, "
                 f"or say which it is in onwing.toml under [reading.codes.{column.name}]"
             )
+        case Type.ATA:
+            return (
+                "is no ATA code, or may be either of two; write it as 21, 21-50 or 2150, "
+                "or say which it is in onwing.toml under [reading.codes.ata]"
+            )
         case Type.FLAG:
             return "is neither yes nor no; use one of them"
         case Type.DATE:
