@@ -7,11 +7,13 @@ from datetime import date, datetime
 from pathlib import Path
 
 from schemas.alerts import new_key
-from schemas.errors import OnwingError
+from schemas.errors import OnwingError, SetUpError, refusal
 from schemas.journal import now
 from schemas.settings import Settings
 from schemas.settings.file import load_settings
 from schemas.site import Site
+from schemas.toml_files import as_text, line_of
+from transforms.programme.packages import mistyped_checks
 
 #: Hears what the run is turning to.
 Progress = Callable[[str], None]
@@ -52,10 +54,18 @@ def not_a_site(site: Site) -> OnwingError:
     )
 
 
+def _check_letter_checks(site: Site, settings: Settings) -> None:
+    for name, unread in mistyped_checks(settings):
+        line = line_of(["letter_checks", name], as_text(site.settings.read_bytes(), site.settings.name))
+        cause = f"'{unread}' in letter_checks.{name} is no limit in FH, FC or days, nor a multiple of another check"
+        raise SetUpError(str(refusal(site.settings.name, cause, 'Write it as "750 FH OR 4 MO"', line)))
+
+
 def plan(folder: Path, version: str, as_of: date | None = None, reload: bool = False) -> Job:
     """Check the site and its settings before anything slow is started, and return the job."""
     site = Site(folder.resolve())
     settings = load_settings(site.settings)
     if not (site.inbox.is_dir() or settings.sources):
         raise not_a_site(site)
+    _check_letter_checks(site, settings)
     return Job(site, settings, version, as_of, reload)

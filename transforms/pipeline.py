@@ -54,10 +54,10 @@ from transforms.monitoring.pooled_forecast import forecasts_in_use, with_year_ah
 from transforms.monitoring.pooling import Pooled, clocks_to_pool, pool, too_few_parts
 from transforms.monitoring.short_lives import short_life_units
 from transforms.programme.escalation.case import Escalation, assessed
-from transforms.programme.escalation.fleet import Fleet
 from transforms.programme.escalation.members import members_of, with_revisions_to_come
 from transforms.programme.escalation.question import question
 from transforms.programme.findings import early_failures, unattended_wear_out
+from transforms.programme.fleet import Fleet
 from transforms.programme.packages import notices_on_letter_checks, packages
 from transforms.programme.review import Reviews, review_each, review_together
 from transforms.programme.savings import Workload, awaited_savings
@@ -415,10 +415,14 @@ def verdicts(asked: ToJudge) -> tuple[list[Judgement], Frames]:
     return judgements, recommend(asked.tasks, judgements, asked.uses[0], asked.settings)
 
 
+def _fleet(tables: Tables) -> Fleet:
+    recent = daily_rates(tables.read(life_data.DAILY_USE), "recent")
+    return Fleet(tables.read(life_data.FLYING), recent, tables.read(life_data.AIRCRAFT_USE))
+
+
 def escalation(tables: Tables, settings: Settings, check: str, to: str, aircraft_type: str | None) -> Escalation:
     """Return the case for a longer letter check, from the verdicts on the tasks that are in it."""
-    recent, as_of = daily_rates(tables.read(life_data.DAILY_USE), "recent"), tables.read(life_data.PERIOD)["as_of"][0]
-    fleet = Fleet(tables.read(life_data.FLYING), recent, tables.read(life_data.AIRCRAFT_USE))
+    fleet, as_of = _fleet(tables), tables.read(life_data.PERIOD)["as_of"][0]
     asked = question(check, to, aircraft_type, fleet.types, settings)
     later = tables.read(programme.REVISIONS).filter(pl.col("effective_date") > as_of)
     tasks = list(with_revisions_to_come(tasks_to_judge(tables, settings), later, asked.first.before))
@@ -453,10 +457,10 @@ def judge_tasks(analysis: Analysis) -> None:
 def _review_programme(analysis: Analysis, tasks: list[Task], reviews: Reviews) -> None:
     read, settings = analysis.tables.read, analysis.settings
     part_types, frequencies = read(life_data.PART_TYPES), read(life_data.TASK_FREQUENCIES)
-    effects, recent = read(results.TASK_EFFECTS), daily_rates(read(life_data.DAILY_USE), "recent")
-    work = Workload(tasks, read(life_data.FLYING), recent, effects, part_types)
+    effects, fleet = read(results.TASK_EFFECTS), _fleet(analysis.tables)
+    work = Workload(tasks, read(life_data.FLYING), fleet.mean, effects, part_types)
     advice = read(results.RECOMMENDATIONS), read(results.THRESHOLDS)
-    task_packages, letter_checks = packages(tasks, advice, work, recent, settings)
+    task_packages, letter_checks = packages(tasks, advice, read(programme.ACCEPTED_LIMITS), fleet, settings)
 
     checks = read(life_data.CHECKS_DONE)
     every = read(life_data.LIFE_SERIES)

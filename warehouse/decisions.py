@@ -30,6 +30,13 @@ _APPROVED = """
     where stage = 'approve'
     order by decided_at, key
 """
+_ACCEPTED = """
+    select decision_id, task, applies_to, clock, chosen_interval as "interval", chosen
+    from store.decisions join store.decided_limits using (key)
+    where decision = 'accept' and ending is distinct from 'withdrawn' and chosen_interval is not null
+    qualify decided_at = max(decided_at) over (partition by task)
+    order by all
+"""
 
 
 def _lines(cautions: Iterable[str] | None) -> str | None:
@@ -94,6 +101,11 @@ def add_missing_cautions(store: Store, cautions: Callable[[Decision], Iterable[s
 def approved_changes(store: Store) -> pl.DataFrame:
     """Return the rows of `APPROVED_CHANGES`."""
     return store.ask(_APPROVED)
+
+
+def accepted_limits(store: Store) -> pl.DataFrame:
+    """Return the rows of `ACCEPTED_LIMITS`."""
+    return store.ask(_ACCEPTED)
 
 
 def entries_in(warehouse: Published) -> tuple[list[Decision], list[Step], dict[str, str]]:

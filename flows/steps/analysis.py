@@ -17,7 +17,7 @@ from schemas.inputs import AMP, FINDINGS, FLEET, INSPECTIONS, MPD, TASK_PARTS
 from schemas.notices import Notice
 from schemas.tables import TABLES
 from schemas.tables.life_data import PAST_LIMITS, PERIOD
-from schemas.tables.programme import APPROVED_CHANGES, PAST_CHECKS
+from schemas.tables.programme import ACCEPTED_LIMITS, APPROVED_CHANGES, PAST_CHECKS
 from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
 from transforms.ingest.records.as_of import up_to
@@ -56,6 +56,7 @@ def work_out_lives(tables: RunTables, job: Job) -> None:
     if not job.throwaway:
         decisions.add_decisions(tables.store, journal.read(job.site))
     tables.add(APPROVED_CHANGES, decisions.approved_changes(tables.store))
+    tables.add(ACCEPTED_LIMITS, decisions.accepted_limits(tables.store))
     tables.add(PAST_LIMITS, past_limits(tables.store, tables.run_id))
     tables.add(PAST_CHECKS, past_checks(tables.store, tables.run_id))
     pipeline.build_life_data(_analysis(tables, job))

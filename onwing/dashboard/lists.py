@@ -98,7 +98,7 @@ def programme_page(snapshot: Snapshot) -> None:
 
 def packages_page(snapshot: Snapshot) -> None:
     """Draw the letter checks, and the tasks in them."""
-    rule = "Each task goes to the longest letter check that does not exceed its advised interval, or else the MPD's."
+    rule = "Each task goes to the longest letter check within its interval, as decided or else as advised."
     title("Check packages", f"{rule} Utilisation is the last year's.")
     draw(packages.totals(snapshot), snapshot)
     if (rows := packages.every_task(snapshot)).is_empty():

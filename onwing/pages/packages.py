@@ -48,7 +48,8 @@ def checks(snapshot: Snapshot) -> Table:
 def every_task(snapshot: Snapshot) -> pl.DataFrame:
     """Return the rows of `task_packages`, those whose packaging costs most first."""
     return snapshot.ask(
-        "select *, concat_ws(', ', replace(basis, 'mpd', 'MPD'), case when safety_review then 'safety review' end) "
+        "select *, concat_ws(', ', if(basis in ('mpd', 'amp'), upper(basis), basis), "
+        "case when safety_review then 'safety review' end) "
         "as whose from task_packages order by yearly_man_hours_added desc nulls last, task, aircraft_type"
     )
 
@@ -71,7 +72,7 @@ def totals(snapshot: Snapshot) -> list[Block]:
     table = checks(snapshot)
     apart, unpriced = snapshot.ask(
         "select count(distinct task) filter (letter_check is null), "
-        "count(distinct task) filter (letter_check is not null and man_hours is null) from store.task_packages"
+        "count(distinct task) filter (letter_check is not null and man_hours is null) from store.packaged"
     ).row(0)
     remarks = [f"In no letter check: {counted(apart, 'task')}."] * bool(apart)
     remarks += [f"The man-hours leave out {counted(unpriced, 'task')} that state none."] * bool(unpriced)
@@ -82,7 +83,10 @@ def in_a_report(snapshot: Snapshot) -> list[Block]:
     """Return a report's section on check packages, or nothing if there is no letter check."""
     if not snapshot.first("from store.letter_checks limit 1"):
         return []
-    return [Heading("Check packages", "With the advised intervals, at the last year's utilisation."), *totals(snapshot)]
+    return [
+        Heading("Check packages", "With the intervals as decided, or else as advised, at the last year's utilisation."),
+        *totals(snapshot),
+    ]
 
 
 def checks_of(snapshot: Snapshot, task: str) -> list[tuple[str, str]]:

@@ -27,7 +27,9 @@ JOURNAL = Topic("journal", "passed over as damaged or renamed, in journal/: {fil
 ALERTS_NOT_SENT = Topic("alerts_not_sent", "nothing can be sent to {channel} of alerts.urls: {fault}")
 LOOKED_BACK = Topic("looked_back", "this run looks back before an earlier one, so it raises no alert on the results")
 LETTER_CHECKS = Topic(
-    "letter_checks", "no task is packaged into {checks} of letter_checks", "write each as 750 FH OR 4 MO"
+    "letter_checks",
+    "no task is packaged into {checks} of letter_checks",
+    "write each as 750 FH OR 4 MO, whichever comes first",
 )
 CHECK_NOT_RUN = Topic("check_not_run", "the check {check} could not run: {cause}", "run again", Blocks.EXTENSION)
 

@@ -1,6 +1,6 @@
 """The frames of the approved programme."""
 
-from schemas.tables.table import Table, counts, dates, flags, text
+from schemas.tables.table import Table, counts, dates, flags, numbers, text
 
 APPROVED_CHANGES = Table(
     "approved_changes",
@@ -8,6 +8,11 @@ APPROVED_CHANGES = Table(
     "on which it was accepted",
     text("task decision interval threshold reference") | dates("effective_date accepted_as_of"),
     every_run=True,
+)
+ACCEPTED_LIMITS = Table(
+    "accepted_limits",
+    "a limit that the task's last accepted change sets, and whether it was `chosen` and not advised",
+    counts("decision_id") | text("task applies_to clock") | numbers("interval") | flags("chosen"),
 )
 PAST_CHECKS = Table(
     "past_checks",

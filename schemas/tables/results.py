@@ -161,10 +161,12 @@ PROGRAMME_FINDINGS = Table(
 )
 TASK_PACKAGES = Table(
     "task_packages",
-    "a task on an aircraft type, with the letter check that it goes to",
+    "a task on an aircraft type, with the letter check that it goes to as it is in force, or if it `is_change`, as "
+    "advised or as a decision has it",
     text("task aircraft_type basis clock letter_check reason")
     | numbers("interval packaged_interval man_hours yearly_man_hours_added")
-    | flags("by_utilisation"),
+    | flags("by_utilisation is_change")
+    | counts("decision_id"),
 )
 LETTER_CHECKS = Table(
     "letter_checks",

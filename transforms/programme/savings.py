@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from schemas.codes import ANY_TYPE, DAYS_PER_YEAR
+from schemas.codes import DAYS_PER_YEAR
 from schemas.tables.results import AWAITED_SAVINGS
 from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
 from transforms.intervals.tasks import Subject, Task
@@ -43,19 +43,10 @@ class Workload:
         tails = task.tails_of(aircraft_type)
         return self._aircraft[aircraft_type] if tails is None else len(self._tails.intersection(tails))
 
-    def _types_of(self, task: Task) -> list[str]:
-        own = {aircraft_type for _, aircraft_type in task.subjects}
-        return sorted(own or filter(task.applicability.covers, self._aircraft))
-
-    def aircraft_by_type(self, task: Task) -> dict[str, int]:
-        """Return how many aircraft in service the task is for. A task with none still has a type to stand under."""
-        counts = {aircraft_type: self._aircraft_of(task, aircraft_type) for aircraft_type in self._types_of(task)}
-        return {name: count for name, count in counts.items() if count} or counts or {ANY_TYPE: 0}
-
     def times_a_year(self, task: Task, limits: Mapping[str, float]) -> float | None:
         """Return how often the task is done on all its aircraft, or None if a limit or its clock's use is unknown."""
         total = 0.0
-        for aircraft_type in self._types_of(task):
+        for aircraft_type in task.types_among(self._aircraft):
             if aircraft := self._aircraft_of(task, aircraft_type):
                 known = governing_clock(limits, aircraft_type, self._daily_use)
                 days = first_due(limits, "DY", aircraft_type, self._daily_use)

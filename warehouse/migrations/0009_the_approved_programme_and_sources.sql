@@ -24,6 +24,12 @@ create table store.approved_changes (
 
 -- These hold the latest run only.
 alter table store.past_limits add column effective_date date;
+alter table store.task_packages add column is_change boolean default false;
+alter table store.task_packages add column decision_id bigint;
+create table store.accepted_limits (
+    decision_id bigint not null, task varchar not null, applies_to varchar not null, clock varchar not null,
+    "interval" double not null, chosen boolean
+);
 create table store.past_checks (setting bigint not null, letter_check varchar not null, stated varchar not null);
 create table store.shortest_checks (letter_check varchar not null, stated varchar not null);
 create table store.revisions (

@@ -17,12 +17,12 @@ from transforms.intervals.tasks import Task
 from transforms.programme.escalation.amp_rows import AmpRow, amp_rows
 from transforms.programme.escalation.checks import Check, Move, written
 from transforms.programme.escalation.evidence import Limit
-from transforms.programme.escalation.fleet import Fleet
 from transforms.programme.escalation.members import Destination, Member
 from transforms.programme.escalation.outcomes import Assessed, Finding, Outcome
 from transforms.programme.escalation.question import Question, one_step
 from transforms.programme.escalation.savings import Savings, Work, savings_of, work_of
 from transforms.programme.escalation.trial import Trial, trial_of
+from transforms.programme.fleet import Fleet
 from transforms.verdicts.judgement import Judgement
 
 #: The most intervals that are tried between the present one and a whole step.

@@ -13,7 +13,7 @@ from transforms.intervals.limits import SAME, Limits, read_limits
 from transforms.intervals.task_frequency import governing_clock
 from transforms.intervals.tasks import Task
 from transforms.programme.escalation.checks import Check, LetterChecks, Move, least_of
-from transforms.programme.escalation.fleet import Due, Fleet, Group
+from transforms.programme.fleet import Due, Fleet, Group
 
 #: A task keeps its own interval, rather than go to a check that comes more than this many times as often.
 _MOST_OFTEN = 2

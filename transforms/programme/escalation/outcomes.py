@@ -12,8 +12,8 @@ from schemas.wording import percent, sentence
 from transforms.intervals.limits import SAME
 from transforms.programme.escalation.checks import Move, exactly, written
 from transforms.programme.escalation.evidence import Limit
-from transforms.programme.escalation.fleet import Due
 from transforms.programme.escalation.members import Member, doubt_about_limits, holds
+from transforms.programme.fleet import Due
 from transforms.verdicts.judgement import Awaited
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from schemas.codes import DAYS_PER_YEAR
 from transforms.intervals.limits import SAME, Limits
 from transforms.programme.escalation.checks import Check, Move, least_of
-from transforms.programme.escalation.fleet import Fleet, Group
 from transforms.programme.escalation.members import Destination, Member, Place
+from transforms.programme.fleet import Fleet, Group
 
 
 class Work(NamedTuple):

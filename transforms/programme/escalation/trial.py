@@ -16,8 +16,8 @@ from transforms.intervals.task_frequency import first_due
 from transforms.models.demonstration import demonstrated, shapes_in
 from transforms.programme.escalation.checks import Check, Move, written
 from transforms.programme.escalation.evidence import Limit
-from transforms.programme.escalation.fleet import Fleet, Group
 from transforms.programme.escalation.outcomes import Assessed
+from transforms.programme.fleet import Fleet, Group
 
 #: Each lead aircraft flies at least this many of the new checks.
 _LEAST_CHECKS = 2

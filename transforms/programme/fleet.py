@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.codes import CLOCKS, DAYS_PER_YEAR
 from transforms.intervals.limits import Limits
-from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock
+from transforms.intervals.task_frequency import DailyUse, first_due, governing_clock, per_day
 from transforms.intervals.tasks import Task
 
 
@@ -53,8 +53,13 @@ class Fleet:
         def on(clock: str, who: str, use: DailyUse) -> float:
             return first_due(dict(limits), clock, who, use) or inf
 
+        def furthest(clock: str) -> Due:
+            # An aircraft that stands still reaches no limit in FH or FC, but does reach one in days.
+            moving = [tail for tail in group.tails if per_day(tail, clock, self.use)]
+            return max(Due(on(clock, tail, self.use), tail) for tail in moving or group.tails)
+
         if every:
-            return {clock: max(Due(on(clock, tail, self.use), tail) for tail in group.tails) for clock in CLOCKS}
+            return {clock: furthest(clock) for clock in CLOCKS}
         return {clock: Due(on(clock, group.aircraft_type, self.mean)) for clock in CLOCKS}
 
     def due(self, check: Limits, group: Group, every: bool = False) -> Mapping[str, Due]:
