@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
 
 import polars as pl
 
@@ -103,6 +104,7 @@ class Kind:
         return pl.DataFrame(schema=self.schema)
 
 
+@lru_cache(maxsize=16384)
 def plain(header: str) -> str:
     """Return a header or code without case, accents, spacing and punctuation: `Part No.` is the same as `part_no`."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", header).casefold())

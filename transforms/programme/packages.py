@@ -26,7 +26,7 @@ def _checks_in(settings: Settings) -> dict[str, Limits]:
 
 
 def mistyped_checks(settings: Settings) -> Iterator[tuple[str, str]]:
-    """Yield the name of each letter check that has a figure and is not understood in full, with the text that is not."""
+    """Yield each letter check that has a figure and is not understood in full: its name, and the unread text."""
     for name, limits in _checks_in(settings).items():
         if limits.unread and any(map(str.isdigit, settings.letter_checks[name])):
             yield name, limits.unread[0]

@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from schemas.inputs import DECISION, REMOVALS, ROW_ID
@@ -48,6 +49,7 @@ class Unit(NamedTuple):
         return self.measures in ("any", own) or column.type == Type.TEXT
 
 
+@lru_cache(maxsize=4096)  # the same cells are tried as headings many times over
 def unit_in(text: str) -> Unit | None:
     """Return the unit that a text names, or None."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("_", " ").strip("()[] \n")
@@ -67,13 +69,13 @@ class Heading:
         """Return the group and name together, as messages show them."""
         return " ".join(f"{self.group} {self.name}".split())
 
-    @property
+    @cached_property
     def words(self) -> str:
         """Return its words in lower case, with one space between them: `IsVoid?` as `is void`."""
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", f"{self.label} {self.below}").replace("#", " no ")
         return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
-    @property
+    @cached_property
     def _split(self) -> tuple[str, Unit | None]:
         if match := _SUFFIX.fullmatch(unicodedata.normalize("NFKC", self.name).strip().casefold()):
             name, suffix = filter(lambda part: part is not None, match.groups())
