@@ -10,6 +10,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 import onwing
+from onwing.demo.changes import decide_some
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.awkward import awkward_site
@@ -40,7 +41,7 @@ def hook():
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """The demo's folder after one run, made by the first process that asks for it. Tests must not change it."""
+    """The demo's folder as `onwing demo` leaves it, made by the first process that asks. Tests must not change it."""
     own = tmp_path_factory.getbasetemp()
     common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
     folder, made = common / "demo", common / "demo.made"
@@ -48,6 +49,7 @@ def demo(tmp_path_factory):
         if not made.exists():
             write_demo(Site(folder))
             onwing.run(folder)
+            decide_some(Site(folder))
             made.touch()
     return folder
 

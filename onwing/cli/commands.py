@@ -57,6 +57,10 @@ def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = F
                 from flows.prefect.orchestrated import run_with_prefect
 
                 unreported = run_with_prefect(job, turn_to)
+        if demo:
+            from onwing.demo.changes import decide_some
+
+            decide_some(Site(folder))
     from onwing.cli.today import show_today
 
     show_today(Site(folder), with_reports=not unreported)

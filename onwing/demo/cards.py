@@ -40,6 +40,8 @@ class Process:
     #: The cards on file: from this day on, and of the aircraft at these places in the order of delivery.
     on_file_since: date | None = None
     on_file_for: tuple[int, int | None] = (0, None)
+    #: The day on which the interval was extended, and by what factor.
+    extended: tuple[date, float] | None = None
 
     def ageing(self, years: Floats) -> Floats:
         """Return the factor on the cumulative hazard at each age of an aircraft."""
@@ -102,7 +104,12 @@ def planned(
     most = ceil(flown.max() / (process.interval * process.yields[0]))
     steps = random.uniform(*process.yields, (aircraft.size, most)) * process.interval
     steps[:, 0] *= (threshold or process.interval) / process.interval
-    row, nth = np.nonzero((due := steps.cumsum(axis=1)) < flown[:, None])
+    due = steps.cumsum(axis=1)
+    if process.extended:
+        day = (np.datetime64(process.extended[0]) - counters.eve).astype(np.intp)
+        then = counters.reading(process.clock, aircraft, np.minimum(day, counters.last_day[aircraft]))
+        due = np.where(due > then[:, None], steps * process.extended[1], steps).cumsum(axis=1)
+    row, nth = np.nonzero(due < flown[:, None])
     return Done(aircraft[row], counters.day_past(process.clock, aircraft[row], due[row, nth]) - 1)
 
 

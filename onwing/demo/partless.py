@@ -25,12 +25,11 @@ _ZONES = {
     300: ("tail", Truth(1.0, 1.0)),  # right
     400: ("engine pylons", Truth(11.0, 1.5, {"doubling_years": 1.4})),  # its findings rise with age
     500: ("left wing", Truth(6.0, 2.0, {"on_file_for": (36, None)})),  # the oldest aircraft's cards are not on file
-    600: ("right wing", Truth(4.0, 2.0, {"yields": (0.72, 0.83)})),  # flown at 20 MO until it was extended
+    600: ("right wing", Truth(4.0, 2.0, {"yields": (0.72, 0.83)})),  # flown at 20 MO until the AMP extended it
     # It waits for its 48th clean check.
     700: ("landing gear bays", Truth(12.0, 3.0, {"yields": (0.879, 0.879), "on_file_since": date(2023, 5, 15)})),
     800: ("doors", Truth(5.0, 2.0, {"on_file_for": (0, 4)})),  # too small a sample
 }
-_EXTENDED_ON = {600: date(2025, 6, 1)}
 _FRAMES = {12: Truth(4.0, 3.0, _STRUCTURAL), 24: Truth(2.5, 3.0, _STRUCTURAL), 47: Truth(0.45, 2.5, _STRUCTURAL)}
 
 
@@ -45,8 +44,8 @@ def partless(systems: Iterable[tuple[int, str]]) -> Iterator[tuple[Task, Truth |
     """Yield each task with its truth, which is None for one that has no interval. A system is a chapter and a name."""
     yield from (_servicing(*system) for system in systems)
     for zone, (name, truth) in _ZONES.items():
-        cells: dict[str, Any] = {"required_reliability": 0.8, "in_force_since": _EXTENDED_ON.get(zone)}
-        yield Task(f"ZL-{zone}-01", "ZON", "24 MO", None, f"Zonal inspection of the {name}", None, 4.0, **cells), truth
+        description = f"Zonal inspection of the {name}"
+        yield Task(f"ZL-{zone}-01", "ZON", "24 MO", None, description, None, 4.0, required_reliability=0.8), truth
     for frame, truth in _FRAMES.items():
         description = f"Inspect fuselage frame {frame}"
         yield Task(f"53-10-00-{frame}-01", "STR", "12000 FC", None, description, None, 8.0, "ALI"), truth

@@ -9,6 +9,7 @@ from math import log
 
 import numpy as np
 
+from onwing.demo.a_check import a_check_tasks
 from onwing.demo.partless import partless
 from onwing.demo.showcases import LARGE, SMALL, Task, hidden, showcases, task_for
 from onwing.demo.simulator import Part
@@ -39,7 +40,8 @@ _SYSTEMS = {
     28: "fuel", 29: "hydraulic", 30: "anti-ice", 32: "landing gear", 35: "oxygen", 38: "potable water",
     52: "cargo door", 73: "engine fuel", 79: "engine oil", 80: "engine start",
 }  # fmt: skip
-PARTLESS = dict(partless(_SYSTEMS.items()))
+_IN_THE_A_CHECK = dict(a_check_tasks())
+PARTLESS = dict(partless(_SYSTEMS.items())) | _IN_THE_A_CHECK
 _DEVICES = (
     "controller",
     "actuator",
@@ -90,5 +92,6 @@ def programme(random: np.random.Generator) -> tuple[list[Part], list[Task]]:
     for part in others:
         tasks.append(task := _plausible_task(part, random))
         parts.append(hidden(part, float(task.interval.split()[0])) if task.task_type == "OPC" else part)
-    tasks += [_plausible_task(part, random, nth=2) for part in others[len(tasks) - TASK_COUNT :]]
+    room = TASK_COUNT - len(tasks)
+    tasks += [_plausible_task(part, random, nth=2) for part in others[-room - len(_IN_THE_A_CHECK) :]][:room]
     return parts, sorted(tasks, key=lambda task: task.task)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
 from onwing.demo.flying import AircraftType
@@ -44,7 +43,6 @@ class Task:
     consequence: str | None = None
     level: str | None = None
     on_aircraft: str | None = None
-    in_force_since: date | None = None
 
 
 Showcase = tuple[Part, list[Task]]

@@ -8,6 +8,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from onwing.demo.a_check import A_CHECK
+from onwing.demo.changes import amp
 from onwing.demo.flying import daily_log, fleet_table, fly
 from onwing.demo.programme import programme
 from onwing.demo.showcases import TYPES
@@ -28,7 +30,7 @@ synthetic = true
 records_start = {FIRST_DAY}
 
 [letter_checks]
-A = "750 FH"
+A = "{A_CHECK} FH"
 2A = "1500 FH"
 4A = "3000 FH"
 C = "6000 FH OR 24 MO"
@@ -64,6 +66,7 @@ def airline(seed: int = SEED) -> tuple[dict[str, pl.DataFrame], dict[str, pl.Dat
             failure_cost="failure_cost",
         ),
         "mpd": pl.DataFrame([asdict(task) for task in tasks], infer_schema_length=None),
+        "amp": amp(),
         "inspections": records.cards,
         "findings": records.findings,
     }

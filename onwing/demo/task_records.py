@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from onwing.demo.a_check import A_CHECK
 from onwing.demo.cards import Done, FleetCounters, Process, cards_and_findings, planned
 from onwing.demo.flying import Aircraft
 from onwing.demo.partless import Truth
@@ -45,6 +46,8 @@ class TaskRecords(NamedTuple):
 
 def _limit(text: str) -> tuple[float, str]:
     """Return an interval and its clock. Of several, the demo lists last the one that comes first."""
+    if text.removesuffix("A").isdigit():
+        return float(text[:-1]) * A_CHECK, "FH"
     number, unit = text.split()[-2:]
     return (float(number) * _DAYS_A_MONTH, "DY") if unit == "MO" else (float(number), unit)
 

@@ -27,6 +27,7 @@ from onwing.pages.snapshot import Snapshot
 from schemas.alerts import Choice, Limit
 from schemas.journal import Decision, Step
 from schemas.wording import Row, words
+from transforms.programme.interval_changes import AMP_ROW
 from warehouse.advice import limits_in
 
 BOARD_PAGE = "board"
@@ -59,6 +60,12 @@ _TASKS = """
     left join (select task, "interval" as mpd_text, threshold from mpd) using (task)
     left join (from store.revisions where in_force) using (task)
     order by task_priority, task
+"""
+_IN_THE_AMP = """
+    select task, new_text as decided, reference, effective_date
+    from store.watched_changes
+    anti join (from programme_changes where state = 'in_force') using (task)
+    where origin = ? and "until" is null
 """
 _STATE = Column("standing", "State", Kind.NAME)
 _FIGURES = (
@@ -136,6 +143,12 @@ def _changes(snapshot: Snapshot, entries: Entries, limits: dict[str, list[Limit]
         yield row | {name: change[name] for name in ("state", "reference", "effective_date")}
 
 
+def _revised_in_the_amp(snapshot: Snapshot) -> Iterator[Row]:
+    """Yield the changes in force that came in an `amp` file, and through no decision here."""
+    for row in snapshot.ask(_IN_THE_AMP, AMP_ROW).iter_rows(named=True):
+        yield row | {"state": "in_force", "basis": "from the AMP file"}
+
+
 def _without_a_change(task: Row, latest: Decision | None, ending: str | None) -> Row | None:
     """Return the row of a task that has no change under way, or None if the board has no business with it."""
     answered = _decided(latest) if latest and latest.choice != Choice.ACCEPT else None
@@ -157,7 +170,7 @@ def every_change(snapshot: Snapshot, entries: Entries) -> pl.DataFrame:
     judged = limits_in(snapshot.warehouse, snapshot.run["run_id"])
     limits = {task: list(own) for task, own in groupby(judged, lambda limit: limit.task)}
     latest = {each.task: each for each in entries.decisions.values() if each not in entries.waiting}
-    rows = list(_changes(snapshot, entries, limits))
+    rows = [*_changes(snapshot, entries, limits), *_revised_in_the_amp(snapshot)]
     busy = {row["task"] for row in rows if row["state"] in (*UNDER_WAY, "reopened")}
     for name, task in tasks.items():
         decision = latest.get(name)
