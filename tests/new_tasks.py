@@ -75,6 +75,7 @@ def judged(cases, seed, delivery_years, records_start=FIRST, up_to="verdicts"):
             | {"in_force_since": case.stated and _intervals_ago(case.stated)}
         )
     mpd = pl.DataFrame(tasks, infer_schema_length=None)
+    campaigns = {str(_intervals_ago(case.begun)) for case in cases if case.at_once}
     return analysed(
         up_to,
         fleet=fleet_table(fleet).drop("base"),
@@ -82,5 +83,5 @@ def judged(cases, seed, delivery_years, records_start=FIRST, up_to="verdicts"):
         removals=pl.concat(removals).filter((pl.col("removed_date") >= records_start).fill_null(True)),
         parts=mpd.select("part_number", quantity_per_aircraft=2),
         mpd=mpd,
-        settings={"records_start": records_start},
+        settings={"records_start": records_start, "reading": {"shared_days": dict.fromkeys(campaigns, "removed")}},
     )

@@ -216,6 +216,11 @@ AIRCRAFT_DIFFER = Topic(
     "give all its aircraft one interval, or give each group a task of its own",
     Blocks.EXTENSION,
 )
+TO_BE_SHORTENED = Topic(
+    "to_be_shortened",
+    "its interval is to be shortened to {interval} on {day}",
+    "ask again once the records reach that day",
+)
 AMP_ROW_UNCLEAR = Topic(
     "amp_row_unclear",
     "the AMP's row at {file} line {line} has '{text}', which is no {what} and may bear on this task",

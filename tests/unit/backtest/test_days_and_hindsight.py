@@ -43,6 +43,7 @@ def test_what_becomes_of_a_verdict(said, outcome, year):
         "method": "reliability_target",
         "optimal_lower": None,
         "mpd_interval": 1000,
+        "amp_interval": None,
         "recommended_interval": 1300,
     }
     days = [
@@ -80,7 +81,13 @@ def test_what_becomes_of_a_verdict(said, outcome, year):
 )
 def test_what_becomes_of_an_extension_by_demonstration(later, outcome):
     call = {"task": "1", "applies_to": "interval", "clock": "FH", "verdict": "extend", "method": "demonstration"}
-    call |= {"failures": 0, "mpd_interval": 1000, "optimal_lower": 1250, "recommended_interval": 1200}
+    call |= {
+        "failures": 0,
+        "mpd_interval": 1000,
+        "amp_interval": None,
+        "optimal_lower": 1250,
+        "recommended_interval": 1200,
+    }
     call |= {"as_of": date(2020, 1, 1), "optimal_interval": None, "least_optimum": None, "doubt": None}
     past, latest = (
         Origin(None, pl.DataFrame([row]), None, None, None, None)

@@ -17,11 +17,10 @@ from transforms.programme.fleet import Due, Fleet, Group
 
 #: A task keeps its own interval, rather than go to a check that comes more than this many times as often.
 _MOST_OFTEN = 2
-_TO_BE_SHORTENED = "to_be_shortened"
-#: With one of these, the limits that Onwing has read may not be those that every aircraft must keep.
-_DOUBTS = {_TO_BE_SHORTENED} | {
+_DOUBTS = {
     topic.name
     for topic in (
+        on_tasks.TO_BE_SHORTENED,
         on_tasks.LIMIT_UNREAD,
         on_tasks.AIRCRAFT_DIFFER,
         on_tasks.AMP_ROW_UNCLEAR,
@@ -56,8 +55,7 @@ def with_revisions_to_come(tasks: Iterable[Task], later: pl.DataFrame, checks: L
         for row in by_task.get(task.name, ()):
             text = row["amp_text"] or task.row["mpd_text"] or ""
             if task.limits.longer_than(read_limits(text, checks.stated)):
-                sentence = f"its interval is to be shortened to {text} on {row['effective_date']}"
-                notice = Notice(_TO_BE_SHORTENED, sentence, "ask again once the records reach that day")
+                notice = on_tasks.TO_BE_SHORTENED.notice(interval=text, day=row["effective_date"])
                 yield replace(task, notices=(*task.notices, notice))
                 break
         else:
