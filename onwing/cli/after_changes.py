@@ -32,7 +32,7 @@ def print_after_changes(out: Console, snapshot: Snapshot) -> None:
         return
     states = watched.group_by("state", maintain_order=True).len().iter_rows()
     counts = ", ".join(f"{count:,} {words(state)}" for state, count in states)
-    out.print(text("\nChanges in force: ", "bold") + text(f"{counts} (view `watched_changes`)"))
+    out.print(text("Changes in force: ", "bold") + text(f"{counts} (view `watched_changes`)"))
     badly = watched.filter(state=WatchState.GOING_BADLY.value)
     for row in badly.head(_SHOWN).iter_rows(named=True):
         out.print(text(f"- {row['task']}, at {row['new_text']} since {row['effective_date']}. {row['summary']}", "red"))

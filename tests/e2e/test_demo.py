@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import polars as pl
 import onwing
 from onwing.demo.site import TRUTH, airline
 from schemas.codes import Method, Verdict
-from tests.support import ROOT
+from tests.support import ROOT, call
 from transforms.intervals.methods import CARD_METHODS, METHODS, installed_units
 
 
@@ -38,6 +39,15 @@ def test_every_method_governs_a_task_and_each_planted_fault_is_found(demo):
     assert {("3030-01", "base"), ("2560-01", "clock")} <= set(warned)
     assert len(warned) <= 6  # some 250 tests at 1% raise a few by chance
     assert onwing.query(demo, "select serial_number from short_life_units").rows() == [("R0001",)]
+
+
+def test_it_has_an_amp_a_change_in_each_state_and_a_case_for_a_longer_a_check(demo):
+    states = onwing.query(demo, "select state from programme where reference is not null or verdict = 'extend'")
+    assert set(states["state"]) == {"proposed", "rejected", "accepted", "submitted", "approved", "in_force"}
+    case = json.loads(call("escalate", demo, "--check", "A", "--to", "850 FH", "--json").stdout)
+    outcomes = {each["task"]: each["outcome"] for each in case["tasks"]}
+    named = [outcomes[f"{ata}-00-01-01"] for ata in ("32-10", "27-20", "44-20")]
+    assert named == ["supported", "drops_out", "needs_evidence"]
 
 
 def test_it_is_seeded(demo):

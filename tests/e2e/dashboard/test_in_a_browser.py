@@ -33,6 +33,8 @@ MENU = (
     "Programme review",
     "Check packages",
     "Escalation",
+    "After a change",
+    "MPD revisions",
     "Studies",
     "Backtest",
     "Data quality",
@@ -126,7 +128,7 @@ def test_today_puts_safety_first_and_its_counts_lead_to_their_tasks(of_the_demo,
     safety = onwing.query(demo, "select distinct task from recommendations where safety_review")["task"]
     assert set(first_column(page)[: safety.len()]) == set(safety) != set()
     assert "Synthetic data" in words_on(page)
-    expect(charts_on(page)).to_contain_text("Optimum ÷ MPD interval")
+    expect(charts_on(page)).to_contain_text("Optimum ÷ interval in force")
     for name, where in {
         "Safety review": "safety_review",
         "Extend": "verdict = 'extend'",
@@ -167,7 +169,14 @@ def test_every_page_in_the_menu_and_each_of_its_tabs(of_the_demo):
         "Costs": "Over-maintenance (USD)",
         "Backtest": "No backtest has been made",
         "Rates": "the fit to 207 failures",
-        "Decisions": "No decision is on record",
+        "Decisions": "Reliability board",
+        "Board": "Accepted 1 Submitted 1 Approved 1 In force 2",
+        "Savings": "Net man-hours saved",
+        "Longest interval": "Nothing beyond one step is tried",
+        "Trial plan": "Lead aircraft",
+        "Putting it in force": "27-20-00-01-01",
+        "After a change": "AMP rev 12",
+        "MPD revisions": "revision",
         "Failed runs": "There has been none",
         "Programme review": "Labour, saved (USD a year)",
         "Loads": "removals.csv",

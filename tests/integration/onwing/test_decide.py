@@ -24,11 +24,12 @@ def test_accepting_takes_our_interval_unless_another_is_given(folder):
     assert decide(folder, EXTEND, "accept", "--by", "Ann").stderr == ""
     longer = decide(folder, EXTEND, "accept", "--interval", "2000", "--by", "Bob", "--why", "=1+1 [bold]x'; --")
     assert longer.stderr == "Note: 2,000 FC is longer than the 1,800 FC that the evidence supports.\n"
-    assert onwing.query(folder, 'select "interval", decided_by, why, status from decisions').rows() == [
+    own = f"where task = '{EXTEND}'"
+    assert onwing.query(folder, f'select "interval", decided_by, why, status from decisions {own}').rows() == [
         ("1,800 FC", "Ann", "Board", "replaced"),
         ("2000 FC", "Bob", "=1+1 [bold]x'; --", "standing"),
     ]
-    seen = "select chosen_interval, verdict, mpd_interval, recommended_interval from decision_evidence"
+    seen = f"select chosen_interval, verdict, mpd_interval, recommended_interval from decision_evidence {own}"
     assert onwing.query(folder, seen).rows() == [(1800, "extend", 1500, 1800), (2000, "extend", 1500, 1800)]
     for command in ("show", "history"):
         assert "Accept, interval 2000 FC (Bob, " in call(command, folder, "--task", EXTEND).stdout
