@@ -17,6 +17,7 @@ from flows.commands.one_study import solve_file
 from flows.job import Job
 from flows.steps import run_steps
 from onwing.frames import Frame, as_csv
+from onwing.pages.recorded import what_was_replaced
 from onwing.reports.writing import board_papers, write_nightly, write_reports
 from onwing.results import Backtest, Results, results_of
 from onwing.study_json import as_plain
@@ -173,9 +174,12 @@ def decide(
 ) -> list[str]:
     """Record `accept`, `reject` or `snooze` for a task, or `submit`, `approve` or `withdraw` for its accepted change.
 
-    Return a caution for each choice beyond the evidence.
+    Return a caution for each choice beyond the evidence. A decision that this one replaces is logged as a warning.
     """
     interval, threshold = (None if each is None else str(each) for each in (interval, threshold))
     terms = deciding.Terms(interval, threshold, _day(until, "until"), reference, _day(effective, "effective"))
     with deciding.sitting(Site(Path(site))) as sitting:
-        return sitting.record(task, decision, by, why, terms).cautions
+        recorded = sitting.record(task, decision, by, why, terms)
+    for line in what_was_replaced(recorded):
+        logging.getLogger("onwing").warning("%s", line)
+    return recorded.cautions

@@ -27,6 +27,7 @@ class AlertKind(StrEnum):
     MPD_REVISION = "mpd_revision"
     STUDY = "study"
     RUN_FAILED = "run_failed"
+    HISTORY_LOST = "history_lost"
     STALE_DATA = "stale_data"
     NOT_JUDGED = "not_judged"
     DIVERGENCE = "divergence"

@@ -49,6 +49,10 @@ class Attempt(Entry):
     set_up: bool = False
 
 
+class LastRun(Entry):
+    """The last run that was published. Its key is that of the run's attempt."""
+
+
 class Delivery(Entry):
     """One digest offered to one channel."""
 

@@ -1,6 +1,7 @@
 """Decisions and the steps of accepted changes, in the warehouse. Copying one from the journal twice changes nothing."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
 
 import polars as pl
 
@@ -11,7 +12,6 @@ from warehouse.journal import Journal
 from warehouse.queries import Published
 from warehouse.store import Store
 
-_LAPSED = "lapsed"
 #: The first format with the steps of a change.
 _WITH_STEPS = 9
 _EVIDENCE = (
@@ -53,12 +53,16 @@ def _add_evidence(store: Store, entries: Sequence[Decision | Step]) -> None:
     store.append("decided_limits", pl.DataFrame(limits, infer_schema_length=None))
 
 
-def _add_new_decisions(store: Store, new: Sequence[Decision]) -> None:
-    # Of a decision on another warehouse's run, nothing here says whether it has been reopened since.
-    runs = set(store.ask("select run_id, started_at from store.runs").iter_rows())
+def _run_seen(entry: Decision | Step, starts: Mapping[int, datetime]) -> int | None:
+    """Return the run that an entry was made on, or None if the warehouse lacks that run."""
+    start, stated = starts.get(entry.run_id), entry.run_started_at if isinstance(entry, Decision) else None
+    return entry.run_id if start and (start == stated if stated else start <= entry.at) else None
+
+
+def _add_new_decisions(store: Store, new: Sequence[Decision], starts: Mapping[int, datetime]) -> None:
     rows = [
         decision.model_dump(include={"key", "task", "why", "interval", "threshold"})
-        | ({"run_id": decision.run_id} if (decision.run_id, decision.run_started_at) in runs else {"ending": _LAPSED})
+        | {"run_id": _run_seen(decision, starts)}
         | {"decision_id": decision_id, "decided_at": decision.at, "decided_by": decision.by}
         | {"decision": decision.choice.value, "snoozed_until": decision.until, "entry": decision.model_dump_json()}
         | {"chosen": decision.chosen, "cautions": _lines(decision.cautions)}
@@ -67,10 +71,10 @@ def _add_new_decisions(store: Store, new: Sequence[Decision]) -> None:
     store.append("decisions", pl.DataFrame(rows, infer_schema_length=None))
 
 
-def _add_new_steps(store: Store, new: Sequence[Step]) -> None:
+def _add_new_steps(store: Store, new: Sequence[Step], starts: Mapping[int, datetime]) -> None:
     rows = [
-        step.model_dump(include={"key", "decision", "why", "reference", "effective_date", "run_id"})
-        | {"stage": step.stage.value, "taken_at": step.at, "taken_by": step.by}
+        step.model_dump(include={"key", "decision", "why", "reference", "effective_date"})
+        | {"run_id": _run_seen(step, starts), "stage": step.stage.value, "taken_at": step.at, "taken_by": step.by}
         | {"cautions": _lines(step.cautions), "entry": step.model_dump_json()}
         for step in new
     ]
@@ -86,8 +90,9 @@ def add_decisions(store: Store, entries: Journal) -> None:
     known = store.keys("decisions") | store.keys("steps")
     decisions = [each for each in entries.decisions if each.key not in known]
     steps = [each for each in entries.steps if each.key not in known]
-    _add_new_decisions(store, decisions)
-    _add_new_steps(store, steps)
+    starts = dict(store.ask("select run_id, started_at from store.runs").iter_rows())
+    _add_new_decisions(store, decisions, starts)
+    _add_new_steps(store, steps, starts)
     _add_evidence(store, [*decisions, *steps])
 
 
@@ -121,17 +126,13 @@ def entries_in(warehouse: Published) -> tuple[list[Decision], list[Step], dict[s
     )
 
 
-def latest_decisions(store: Store) -> tuple[dict[str, Decision], dict[str, Decision]]:
-    """Return each task's latest decision, by task: those that stand, and those that have lapsed."""
+def standing_decisions(store: Store) -> dict[str, Decision]:
+    """Return each task's latest decision, by task, unless that has ended."""
     latest = store.ask(
-        "select task, entry, ending from store.decisions "
-        "qualify row_number() over (partition by task order by decided_at desc, key desc) = 1"
+        "select task, entry from store.decisions "
+        "qualify row_number() over (partition by task order by decided_at desc, key desc) = 1 and ending is null"
     )
-    standing, lapsed = (
-        {task: Decision.model_validate_json(entry) for task, entry, own in latest.iter_rows() if own == ending}
-        for ending in (None, _LAPSED)
-    )
-    return standing, lapsed
+    return {task: Decision.model_validate_json(entry) for task, entry in latest.iter_rows()}
 
 
 def end_decisions(store: Store, endings: dict[str, str], run_id: int) -> None:

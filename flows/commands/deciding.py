@@ -43,6 +43,8 @@ class Recorded:
     step: Step | None = None
     #: The decision that stood until this one.
     replaced: Decision | None = None
+    #: The step that had submitted its change to the authority.
+    replaced_submission: Step | None = None
 
 
 class Terms(NamedTuple):
@@ -138,7 +140,8 @@ class Sitting:
     def _decide(self, task: str, choice: Choice, by: str, why: str, terms: Terms) -> Recorded:
         run, (interval, threshold, until, *_) = self._run, terms
         _check_decision(choice, by, why, until)
-        limits, replaced = self._limits(task), self._so_far(task).replaced(run["as_of"])
+        limits, so_far = self._limits(task), self._so_far(task)
+        submission = so_far.last_step(replaced) if (replaced := so_far.replaced(run["as_of"])) else None
         letter_checks = json.loads(run["settings"]).get("letter_checks", {})
         chosen, written = chosen_limits(limits, choice, interval, threshold, letter_checks)
         seen = {"run_id": run["run_id"], "run_started_at": run["started_at"], "as_of": run["as_of"], "limits": chosen}
@@ -146,7 +149,7 @@ class Sitting:
         decision = decision.model_copy(update={"cautions": (found := tuple(cautions(decision)))})
         journal.write(self._site, decision)
         self._decisions.append(decision)
-        return Recorded(decision, list(found), run["as_of"], replaced=replaced)
+        return Recorded(decision, list(found), run["as_of"], replaced=replaced, replaced_submission=submission)
 
     def _take_step(self, task: str, stage: Stage, by: str, why: str, terms: Terms, seen: str | None) -> Recorded:
         reference, effective = _clean(terms.reference), terms.effective

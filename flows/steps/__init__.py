@@ -15,6 +15,7 @@ from flows.steps.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
 from warehouse import journal, staging
 from warehouse.connections import kept_open
+from warehouse.last_run import note_last_run
 from warehouse.migrate import migrate
 from warehouse.store import open_store
 
@@ -54,6 +55,7 @@ def publish(job: Job) -> None:
     staging.publish(job.site)
     with suppress(OSError):  # the next run clears away what the warehouse has
         journal.remove(job.site, journal.read_attempts(job.site))
+        note_last_run(job.site, job.attempt)
 
 
 def send_alerts(job: Job) -> None:

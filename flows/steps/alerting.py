@@ -12,6 +12,7 @@ from flows.job import Job
 from flows.run_tables import RunTables
 from flows.sources.alerts import source_alerts
 from flows.steps.comparing import compare
+from flows.steps.lost_history import lost_history_alerts
 from schemas.alerts import Alert, AlertKind, Limit, LimitName
 from schemas.codes import Verdict
 from schemas.journal import Attempt, Ending, now
@@ -155,11 +156,9 @@ def raise_alerts(tables: RunTables, job: Job) -> None:
 
     alerts, reported = list(_recovery(entries.attempts, run_id)), _reported(store, runs, job)
     if not run["looked_back"]:
-        standing, lapsed = decisions.latest_decisions(store)
+        standing = decisions.standing_decisions(store)
         steady = _steady(store, run_id, limits, job)
-        night = Night(
-            run["as_of"], job.today, job.settings, standing, lapsed, causes, steady, *_of_decided_tasks(store)
-        )
+        night = Night(run["as_of"], job.today, job.settings, standing, causes, steady, *_of_decided_tasks(store))
         outcome = task_alerts(limits, reported, night)
         decisions.end_decisions(store, outcome.ended_decisions, run_id)
         on_studies, told = study_alerts(studies_in(store), store.table("study_reported"), job.settings.alerts)
@@ -168,5 +167,6 @@ def raise_alerts(tables: RunTables, job: Job) -> None:
         reported = outcome.reported
     _keep(store, reported)
     alerts += source_alerts(store, run_id)
+    alerts += lost_history_alerts(store, run_id, job.site, entries.damaged)
     ledger.add_alerts(store, in_order(alerts), run_id, now())
     store.append("notices", gathered(_notices(entries.damaged, run["looked_back"], job)), run_id)

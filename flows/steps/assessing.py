@@ -75,7 +75,7 @@ _LIMITS = """
 _UNDER_WAY = """
     select task, if(approved_at is not null, 'approved', if(submitted_at is not null, 'submitted', 'accepted'))
     from (from programme_changes qualify accepted_at = max(accepted_at) over (partition by task))
-    where run_id < $1 and (
+    where coalesce(run_id, 0) < $1 and (
         state in ('accepted', 'submitted', 'approved', 'reopened')
         or state = 'overtaken' and approved_at is null
             and run_id >= (select coalesce(max(first_run), 0) from store.mpd_revisions where first_run < $1)

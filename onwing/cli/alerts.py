@@ -9,6 +9,7 @@ from flows.commands.standing import last_failure
 from flows.delivery.outbox import Sent, refusals_at
 from onwing.cli.terminal import console, table, text
 from onwing.version import __version__
+from schemas.alerts import AlertKind
 from schemas.site import Site
 from schemas.wording import Row, counted, words
 from warehouse import journal
@@ -42,6 +43,8 @@ def print_new_alerts(out: Console, site: Site, warehouse: Published) -> None:
     each = ", ".join(f"{count:,} {words(kind)}" for kind, count in kinds)
     sent = ", sent" if new.height and new["delivered_at"].null_count() == 0 else ""
     out.print(text(f"\n{counted(new.height, 'new alert')}{sent}: {each}" if each else "\nNo new alert", "bold"))
+    for message in new.filter(kind=AlertKind.HISTORY_LOST.value)["message"]:
+        out.print(text(message, "bold red"))
     _print_refusals(out, site)
 
 

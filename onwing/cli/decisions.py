@@ -63,9 +63,11 @@ def decide(
 
 
 def _print(recorded: "Recorded") -> None:
-    from onwing.pages.recorded import what_was_recorded
+    from onwing.pages.recorded import what_was_recorded, what_was_replaced
 
     for line in what_was_recorded(recorded):
         console().print(text(line))
+    for line in what_was_replaced(recorded):
+        console().print(text(line, "yellow"))
     for caution in recorded.cautions:
         console(stderr=True).print(text(f"Note: {caution}", "yellow"))

@@ -88,7 +88,9 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
     decisions = warehouse.ask("from decisions where task = ? order by decided_at", [task]).to_dicts()
     lines += [(row["run_id"] or 0, 3, decision_in_words(row)) for row in decisions]
     steps = warehouse.ask("from change_steps where task = ? and state not in ('proposed', 'accepted')", [task])
-    lines += [(row["run_id"], 2 if row["state"] == "in_force" else 3, step_in_words(row)) for row in steps.to_dicts()]
+    lines += [
+        (row["run_id"] or 0, 2 if row["state"] == "in_force" else 3, step_in_words(row)) for row in steps.to_dicts()
+    ]
 
     runs = {run["run_id"]: run for run in warehouse.ask("from runs").iter_rows(named=True)}
     shown = table(">Run", "As of", task)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flows.commands.deciding import Sitting, Terms, sitting
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.entries import Entries, as_cautions, done
-from onwing.pages.recorded import what_was_recorded
+from onwing.pages.recorded import what_was_recorded, what_was_replaced
 from schemas.alerts import Choice
 from schemas.errors import OnwingError, in_words
 from schemas.journal import Decision, Step
@@ -61,8 +61,8 @@ def _record(own: Sitting, task: str, request: Request, seen: Seen, written: Sequ
         recorded = own.record(task, *request, seen.change)
     except (OnwingError, OSError) as error:
         return _refused(task, in_words(error))
-    cautions = (Note(caution, Tone.WARNING) for caution in as_cautions(recorded.cautions))
-    return Outcome(task, True, [Note(" ".join(what_was_recorded(recorded))), *cautions])
+    warnings = (Note(each, Tone.WARNING) for each in (*what_was_replaced(recorded), *as_cautions(recorded.cautions)))
+    return Outcome(task, True, [Note(" ".join(what_was_recorded(recorded))), *warnings])
 
 
 @dataclass

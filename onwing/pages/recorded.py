@@ -25,8 +25,23 @@ def _after_a_step(recorded: Recorded, step: Step) -> str:
     return "It is in force from the next run, with no file to edit."
 
 
+def what_was_replaced(recorded: Recorded) -> Iterator[str]:
+    """Yield the sentences that tell of the decision that stood until this one, which its author may not have seen."""
+    if old := recorded.replaced:
+        yield (
+            f"This replaces the decision of {old.by} on {old.task} ({old.at:%Y-%m-%d %H:%M} UTC): "
+            f"{_terms(old, old.choice)}. The reason given was: {old.why}"
+        )
+    if step := recorded.replaced_submission:
+        reference = f", as {step.reference}" if step.reference else ""
+        yield (
+            f"{step.by} had submitted that change to the authority on {step.at:%Y-%m-%d}{reference}. "
+            "It can no longer be approved here, so tell them."
+        )
+
+
 def what_was_recorded(recorded: Recorded) -> Iterator[str]:
-    """Yield the sentences that say what is now on record, what it replaces, and what comes next."""
+    """Yield the sentences that say what is now on record, and what comes next."""
     decision, step = recorded.decision, recorded.step
     entry, what = step or decision, _terms(decision, step.stage if step else decision.choice)
     what += f", reference {step.reference}" if step and step.reference else ""
@@ -34,8 +49,6 @@ def what_was_recorded(recorded: Recorded) -> Iterator[str]:
     if step:
         yield _after_a_step(recorded, step)
         return
-    if old := recorded.replaced:
-        yield f"This replaces the decision of {old.by} ({old.at:%Y-%m-%d %H:%M} UTC): {_terms(old, old.choice)}."
     until = "until then, unless" if decision.choice == Choice.SNOOZE else "until"
     yield f"The task stays quiet {until} its evidence changes materially."
     if decision.choice == Choice.ACCEPT:

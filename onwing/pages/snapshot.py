@@ -13,7 +13,8 @@ import polars as pl
 from flows.commands.standing import last_failure
 from onwing.pages.blocks import Note, Tone
 from onwing.version import __version__
-from schemas.journal import now
+from schemas.alerts import AlertKind
+from schemas.journal import LastRun, now
 from schemas.links import Links
 from schemas.notices import on_files
 from schemas.settings import Settings
@@ -21,6 +22,7 @@ from schemas.settings.file import parse_settings
 from schemas.site import Site
 from schemas.wording import Row, counted, sentence
 from warehouse.current import with_current_views
+from warehouse.last_run import has_run, noted_last_run
 from warehouse.queries import Published
 
 ADVISES = "Onwing advises; people approve. It has no regulatory approval."
@@ -35,6 +37,8 @@ class Snapshot:
     #: Its rows of `runs` and `run_status` in one.
     run: Row
     settings: Settings
+    #: The last run that the journal knew of when the warehouse was opened.
+    noted: LastRun | None = None
 
     def ask(self, sql: str, *parameters: Any) -> pl.DataFrame:
         """Return the rows of a query."""
@@ -91,10 +95,20 @@ class Snapshot:
         notices = self.ask("select message from notices where topic = ?", on_files.FILES_NOT_READ.name)
         return [sentence(message) for message in notices["message"]]
 
+    def lost_history(self) -> list[str]:
+        """Return a warning if the warehouse is older than the site's last run, or the latest run found it so."""
+        if self.noted and not has_run(self.warehouse, self.noted):
+            return [
+                f"This is an older warehouse than the site had on {self.noted.at:%Y-%m-%d %H:%M} UTC. "
+                "Put the newer one back, or use onwing run to go on from this one."
+            ]
+        sql = "select message from store.alerts where kind = ? and run_id = ?"
+        return self.ask(sql, AlertKind.HISTORY_LOST.value, self.run["run_id"])["message"].to_list()
+
     def warnings(self) -> list[Note]:
         """Return the banners for every page: a later run that failed, files not read, and those of `warnings_about`."""
         failures = [Note(f"{it} What follows is older.", Tone.DANGER) for it in [last_failure(self.site)] if it]
-        warnings = (*self.files_not_read(), *warnings_about(self.run, self.settings, now()))
+        warnings = (*self.lost_history(), *self.files_not_read(), *warnings_about(self.run, self.settings, now()))
         return failures + [Note(warning, Tone.WARNING) for warning in warnings]
 
 
@@ -126,7 +140,8 @@ def warnings_about(run: Row, settings: Settings, moment: datetime) -> Iterator[s
 @contextmanager
 def snapshot_of(site: Site, run_id: int | None = None) -> Iterator[Snapshot]:
     """Open the site's latest run, or run `run_id`. Of a past run, only the views of history can be asked."""
+    noted = noted_last_run(site)
     with with_current_views(site, __version__) as warehouse:
         run = warehouse.ask("from run_status").row(0, named=True) | warehouse.run(run_id)
         settings = parse_settings(json.loads(run["settings"]), f"the settings of run {run['run_id']}")
-        yield Snapshot(Site(site.root.resolve()), warehouse, run, settings)
+        yield Snapshot(Site(site.root.resolve()), warehouse, run, settings, noted)

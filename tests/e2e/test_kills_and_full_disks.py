@@ -60,7 +60,7 @@ def test_a_kill_at_each_step_loses_nothing(site, hook):
     assert (heard(hook, "Nightly run (killed"), heard(hook, "2 (safety review)")) == (1, 2)
     assert site.ask("select ending, count(*) from failed_runs group by all") == [("killed", len(BEFORE_PUBLISHING))]
     assert site.ask("select task, status from decisions") == [("1", "standing")]
-    assert [path.name[:8] for path in (site.root / "journal").iterdir()] == ["decision"]
+    assert sorted(path.name[:8] for path in (site.root / "journal").iterdir()) == ["decision", "last-run"]
     assert not (site.root / ".onwing" / "staging").exists()
 
 

@@ -19,13 +19,14 @@ class Record:
     steps: Sequence[Step]
     endings: Mapping[str, str]
 
-    def _last_step(self, change: Decision) -> Step | None:
+    def last_step(self, change: Decision) -> Step | None:
+        """Return the latest step of an accepted change, or None."""
         return next((step for step in reversed(self.steps) if step.decision == change.key), None)
 
     def _change(self) -> Decision | None:
         """Return the last change that was accepted, if it has been approved or no other decision has replaced it."""
         change = next((each for each in reversed(self.decisions) if each.choice == Choice.ACCEPT), None)
-        last = change and self._last_step(change)
+        last = change and self.last_step(change)
         return change if change is self.decisions[-1] or (last and last.stage != Stage.SUBMIT) else None
 
     def replaced(self, as_of: date) -> Decision | None:
@@ -33,7 +34,7 @@ class Record:
         if not self.decisions:
             return None
         latest = self.decisions[-1]
-        last = self._last_step(latest)
+        last = self.last_step(latest)
         if last and last.effective_date and last.effective_date > as_of:
             raise OnwingError(
                 f"{self.task} has a change that is approved ({last.reference}) to come into force on "
@@ -48,7 +49,7 @@ class Record:
             latest = self.decisions[-1] if self.decisions else None
             since = f": the last decision was to {latest.choice} ({latest.by}, {latest.at:%Y-%m-%d})" if latest else ""
             raise OnwingError(f"{self.task} has no accepted change to {stage}{since}. Accept one first.")
-        if last := self._last_step(change):
+        if last := self.last_step(change):
             done = f"({last.by}, {last.at:%Y-%m-%d})"
             if last.stage == Stage.WITHDRAW:
                 raise OnwingError(f"The change to {self.task} was withdrawn {done}. Accept one again first.")

@@ -22,6 +22,7 @@ _HEADINGS = {
     AlertKind.MPD_REVISION: "MPD revisions",
     AlertKind.STUDY: "Studies",
     AlertKind.RUN_FAILED: "Runs and data",
+    AlertKind.HISTORY_LOST: "Runs and data",
     AlertKind.STALE_DATA: "Runs and data",
     AlertKind.NOT_JUDGED: "Runs and data",
     AlertKind.DIVERGENCE: "Diverging from the MPD",

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, THRESHOLD, Alert, AlertKind, Choice, Limit, LimitName
+from schemas.alerts import CALLS_FOR_A_CHANGE, RELAXING, THRESHOLD, Alert, AlertKind, Limit, LimitName
 from schemas.codes import Verdict
 from schemas.journal import Decision
 from schemas.settings import Settings
@@ -27,8 +27,6 @@ class Night:
     settings: Settings
     #: The standing decision of each task that has one.
     decisions: Mapping[str, Decision] = field(default_factory=dict)
-    #: A task's latest decision, if that was made on a run that this warehouse lacks.
-    lapsed: Mapping[str, Decision] = field(default_factory=dict)
     #: Why each limit has changed since the last run.
     causes: Mapping[LimitName, str] = field(default_factory=dict)
     #: The limits that only further service has moved since the last run, and whose part's removals are not up.
@@ -124,15 +122,11 @@ def _under_a_decision(
     return reminders, f"It was snoozed until {decision.until} by {decision.by}: {decision.why}"
 
 
-def _as_decided(
-    before: dict[LimitName, Reported], present: Container[LimitName], decision: Decision, lapsed: bool
-) -> None:
-    """Apply a decision to `before`, once. Of a lapsed decision, only accepted advice to do less is still tracked."""
+def _as_decided(before: dict[LimitName, Reported], present: Container[LimitName], decision: Decision) -> None:
+    """Apply a decision to `before`, once."""
     for chosen in decision.limits:
         seen = chosen.evidence
         state = before.get(seen.name)
-        if lapsed and (decision.choice != Choice.ACCEPT or seen.verdict not in RELAXING):
-            continue
         if state.decision != decision.key if state else seen.name in present:
             before[seen.name] = decided.as_decided(state or Reported(*seen.name), chosen, decision)
 
@@ -200,9 +194,8 @@ def _left_standing(limit: Limit, before: Mapping[LimitName, Reported], decision:
 def _one_task(
     task: str, limits: list[Limit], before: dict[LimitName, Reported], night: Night, outcome: _Outcome
 ) -> None:
-    decision = night.decisions.get(task)
-    if latest := decision or night.lapsed.get(task):
-        _as_decided(before, {limit.name for limit in limits}, latest, lapsed=not decision)
+    if decision := night.decisions.get(task):
+        _as_decided(before, {limit.name for limit in limits}, decision)
     if decision and (unjudged := _awaiting_records(limits, before, night)):
         _left_standing(unjudged, before, decision, outcome)
         return

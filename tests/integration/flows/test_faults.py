@@ -59,7 +59,7 @@ def test_a_disk_too_full_for_the_journal_is_still_told(site, hook, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         site.run()
     assert heard(hook, "The disk is full (No space left on device)") == 1
-    assert list((site.root / "journal").iterdir()) == []
+    assert [path.name for path in (site.root / "journal").iterdir()] == ["last-run.json"]
 
 
 def test_a_second_run_is_refused_and_tells_only_of_a_first_that_hangs(site, hook):
@@ -152,7 +152,7 @@ def test_decisions_made_at_every_step_of_a_run_are_kept(site):
         ("standing", 1),
     ]
     (site.root / "warehouse.duckdb").unlink()
-    next((site.root / "journal").iterdir()).write_text("{")
+    next((site.root / "journal").glob("decision-*")).write_text("{")
     assert "journal" in site.run().notices["topic"]
     assert site.ask("select count(*) from decisions") == [(len(STEPS) - 1,)]
 

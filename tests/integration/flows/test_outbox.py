@@ -59,7 +59,7 @@ def test_a_channel_that_is_down_loses_nothing_and_the_others_hear_nothing_twice(
     assert site.ask("select alert_id, sent from deliveries where service like '%JSON%'") == [
         *((1, False), (1, True), (2, True))
     ]
-    assert list((site.root / "journal").iterdir()) == []
+    assert [path.name for path in (site.root / "journal").iterdir()] == ["last-run.json"]
 
 
 def test_alerts_wait_for_a_first_channel_and_a_mistyped_one_may_be_corrected(site, hook):

@@ -78,18 +78,12 @@ def test_a_decided_task_is_quiet_until_its_snooze_ends_or_its_evidence_changes(s
     assert site.ask("select status, ended_in_run_id from decisions") == [("reopened", 4), ("expired", 3)]
 
 
-def test_a_decision_is_made_on_todays_evidence_and_holds_in_its_own_warehouse_only(site):
+def test_a_decision_is_made_on_todays_evidence(site):
     site.run(parts=VALVE, mpd=SAFETY_TASK)
     onwing.decide(site.root, "1", "reject", by="Ann", why="Board")
     site.run(as_of="2024-03-01")
     assert "as of 2024-03-01, looking back" in call("show", site.root, "--task", "1").stdout
     assert "Run again without --as-of" in decide(site.root, "1", "reject").stderr
-    (site.root / "warehouse.duckdb").unlink()
-    site.run()
-    assert site.ask("select status, run_id from decisions") == [("lapsed", None)]
-    assert site.ask("select kind from alerts where task = '1'") == [("safety_review",)]
-    assert "lapsed since): Board" in call("history", site.root, "--task", "1").stdout
-    assert "lapsed since): Board" in call("show", site.root, "--task", "1").stdout
 
 
 def test_a_run_as_of_the_last_day_does_not_make_stale_data_news_again(site):

@@ -38,13 +38,12 @@ NO_ESTIMATE = replace(limit(1000), verdict="insufficient_data", optimal_interval
 class Nights:
     def __init__(self, **alerts):
         self.settings, self.reported, self.decisions, self.day = parse_settings({"alerts": alerts}), [], {}, DAY
-        self.lapsed = {}
 
     def __call__(self, *limits, days=1, steady=False):
         self.day, self.limits = self.day + timedelta(days), limits
         names = {each.name for each in limits if steady}
         outcome = task_alerts(
-            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, self.lapsed, steady=names)
+            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, steady=names)
         )
         self.reported, self.alerts, self.ended = (
             outcome.reported,

@@ -5,11 +5,11 @@ import pytest
 from tests.unit.alerts.nights import DAY, Nights, limit, safety
 
 
-def test_an_accepted_extension_is_tracked_after_its_decision_has_lapsed():
+def test_an_accepted_extension_is_tracked_by_a_warehouse_that_has_only_its_decision():
     night = Nights()
     night(limit(1300))
     night.decide("accept")
-    night.reported, night.decisions, night.lapsed = [], {}, night.decisions
+    night.reported = []
     assert [night(limit(1300, "watch")) for _ in range(2)] == [["no longer extend"], []]
 
 
