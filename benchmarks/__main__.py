@@ -24,6 +24,7 @@ BENCHMARKS = {
     "commands": "docs/speed.md and docs/backtest.md",
     "large_airline": "docs/speed.md",
     "pages": "docs/speed.md",
+    "ten_years": "docs/backup.md",
     "demonstration": "docs/calibration.md",
     "calibration": "docs/calibration.md",
     "nights": "docs/alerts.md and docs/speed.md",

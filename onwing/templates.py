@@ -29,12 +29,13 @@ def example_lines(key: str, field: FieldInfo) -> Iterator[str]:
     return lines(key, field.examples[0] if field.examples else field.default)
 
 
-def settings_text() -> str:
-    """Return an onwing.toml with every setting described and commented out."""
+def settings_text(site: Site) -> str:
+    """Return an onwing.toml with every setting described and commented out. Only a site with no run yet is pruned."""
+    active = () if site.warehouse.exists() else ("history.keep_runs",)
     lines = ["# Onwing's settings. To change one, take the # from the start of its line."]
     for key, field in setting_fields().items():
         lines += ["", *(f"# {line}" for line in wrap(field.description or "", 100))]
-        lines += [f"#{line}" for line in example_lines(key, field)]
+        lines += [line if key in active else f"#{line}" for line in example_lines(key, field)]
     return "\n".join(lines) + "\n"
 
 
@@ -43,7 +44,7 @@ def make_site(site: Site) -> list[str]:
     site.inbox.mkdir(parents=True, exist_ok=True)
     site.studies.mkdir(exist_ok=True)
     present = {kind_of(path.relative_to(site.inbox).as_posix()) for path in site.inbox.rglob("*")}
-    files = {site.settings: settings_text()} | {
+    files = {site.settings: settings_text(site)} | {
         site.inbox / f"{kind.name}.csv": ",".join(column.name for column in kind.columns) + "\n"
         for kind in KINDS.values()
         if kind not in present

@@ -59,6 +59,11 @@ def chance(value: float) -> str:
     return re.sub(r"\.?0*e([+-])0?", r"e\1", f"{value:.2e}") if 0 < value < 0.01 else figure(value)
 
 
+def megabytes(size: int) -> str:
+    """Return a number of bytes as `12.3 MB`."""
+    return f"{figure(size / 1e6)} MB"
+
+
 def counted(count: float, noun: str) -> str:
     """Return a count with its noun, such as `1 task` or `2 tasks`."""
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -13,6 +13,7 @@ import onwing
 from onwing.demo.changes import decide_some
 from onwing.demo.site import write_demo
 from schemas.site import Site
+from tests.aged import aged_site
 from tests.awkward import awkward_site
 from tests.changing import changing_fleet
 from tests.receivers import webhook
@@ -67,3 +68,10 @@ def backtested(tmp_path_factory):
 def awkward(tmp_path_factory):
     """Tests must not change it."""
     return awkward_site(tmp_path_factory.mktemp("awkward"))
+
+
+@pytest.fixture(scope="session")
+def aged(tmp_path_factory):
+    """Tests must not change it. Every alert has been delivered, to a channel that is no longer set."""
+    with webhook() as server:
+        return aged_site(tmp_path_factory.mktemp("aged") / "site", server.url)

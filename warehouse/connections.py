@@ -89,9 +89,31 @@ def copy_whole(path: Path, copy: Path) -> None:
     raise PassingError(f"{path}: another program keeps writing to it. Close that program, and run again.")
 
 
+def _quoted(path: Path) -> str:
+    return "'{}'".format(str(path.resolve()).replace("'", "''"))
+
+
+def copy_compactly(path: Path, copy: Path) -> None:
+    """Write a warehouse's tables and views to a new file, which has none of the room that deleted rows leave."""
+    with writing(copy) as connection:
+        [(name,)] = connection.execute("select current_database()").fetchall()
+        connection.execute(f"attach {_quoted(path)} as original (type duckdb, read_only)")
+        connection.execute(f'copy from database original to "{name}"')
+
+
+def check_every_block(path: Path, called: Path) -> None:
+    """Refuse a warehouse that has damage anywhere. DuckDB checks a block only when it reads it."""
+    with reading(path, called) as connection:
+        try:
+            tables = connection.execute("select table_name from duckdb_tables() where schema_name = 'store'").fetchall()
+            for (table,) in tables:
+                connection.execute(f'select max(hash(columns(*))) from store."{table}"').fetchall()
+        except duckdb.Error as error:
+            raise refusal(str(called), f"it is damaged ({_first_line(error)})", "Restore a backup") from None
+
+
 def _attach(connection: Connection, path: Path) -> None:
-    quoted = str(path.resolve()).replace("'", "''")
-    connection.execute(f"attach '{quoted}' as warehouse (type duckdb, read_only); use warehouse")
+    connection.execute(f"attach {_quoted(path)} as warehouse (type duckdb, read_only); use warehouse")
 
 
 @contextmanager

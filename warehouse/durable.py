@@ -6,17 +6,22 @@ from pathlib import Path
 from uuid import uuid4
 
 
+def sync_folder(path: Path) -> None:
+    """Flush a folder's list of names to the disk, where that can be done. Windows and some network shares cannot."""
+    with suppress(OSError):
+        folder = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
 def put_in_place(draft: Path, path: Path) -> None:
     """Flush `draft` to the disk, and rename it to `path`."""
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
     draft.replace(path)
-    with suppress(OSError):  # Windows and some network shares cannot sync a folder
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    sync_folder(path.parent)
 
 
 def write_whole(path: Path, data: bytes) -> None:

@@ -7,20 +7,33 @@ import polars as pl
 from schemas.tables.programme import PAST_CHECKS
 from warehouse.store import Store
 
+#: The limits of the pruned runs and of the others, each with the first and the last run that had it.
+_EVERY_LIMIT = """
+    from store.pruned_limits
+    union all by name
+    select
+        task, applies_to, clock, current_interval as "interval", in_force_since, effective_date,
+        run_id as first_run, run_id as last_run
+    from limit_history
+"""
+_SUMMARY = """
+    task, applies_to, clock, "interval", max(in_force_since) as in_force_since, max(effective_date) as effective_date,
+    min(first_run) as first_run, max(last_run) as last_run
+"""
+#: No row spans a kept run, so that each of those can still be given the limits that came before it.
+_OF_PRUNED_RUNS = f"""
+    select {_SUMMARY}
+    from (from ({_EVERY_LIMIT}) where last_run not in (select run_id from runs))
+    asof join (select run_id as next_kept from runs) on last_run < next_kept
+    group by task, applies_to, clock, "interval", next_kept
+    order by next_kept, task
+"""
 #: A run that looked back stands on the latest day of those before it. One with no MPD says nothing of any task.
-_PAST_LIMITS = """
+_PAST_LIMITS = f"""
     with days as (
         select run_id, max(as_of) over (order by run_id) as day from store.runs where run_id < $1
     ),
-    limits as (
-        select
-            task, applies_to, clock, current_interval as "interval",
-            max(in_force_since) as in_force_since, max(effective_date) as effective_date,
-            min(run_id) as first_run, max(run_id) as last_run
-        from limit_history
-        where run_id < $1
-        group by all
-    )
+    limits as (select {_SUMMARY} from ({_EVERY_LIMIT}) where last_run < $1 group by all)
     select
         task, applies_to, clock, "interval", in_force_since, effective_date, ended.day as "until",
         if(
@@ -37,6 +50,11 @@ _PAST_LIMITS = """
 def past_limits(store: Store, run_id: int) -> pl.DataFrame:
     """Return the rows of `PAST_LIMITS` for the runs before one."""
     return store.ask(_PAST_LIMITS, [run_id])
+
+
+def summarise_limits(store: Store) -> None:
+    """Keep what `past_limits` needs of the runs that are marked as pruned. Call this before their rows are deleted."""
+    store.replace("pruned_limits", store.ask(_OF_PRUNED_RUNS))
 
 
 def past_checks(store: Store, run_id: int) -> pl.DataFrame:

@@ -34,8 +34,18 @@ class Published:
         """Return a row of the view `runs`; by default, the last."""
         runs = self.ask("from runs where run_id = coalesce(?, run_id) order by run_id desc limit 1", [run_id])
         if runs.is_empty():
-            raise OnwingError(f"There is no run {run_id}. `onwing history` lists the runs.")
+            raise self._no_such_run(run_id)
         return runs.row(0, named=True)
+
+    def _no_such_run(self, run_id: int | None) -> OnwingError:
+        if not self.has("run_history") or (run := self.ask("from run_history where run_id = ?", [run_id])).is_empty():
+            return OnwingError(f"There is no run {run_id}. `onwing history` lists the runs.")
+        sql = "select max(run_id) filter (run_id < $1), min(run_id) filter (run_id > $1) from runs"
+        before, after = self.ask(sql, [run_id]).row(0)
+        return OnwingError(
+            f"Run {run_id}, as of {run['as_of'].item()}, has been pruned: its alerts and its changes of advice are on "
+            f"record, but not its results. Use run {before} or {after}, which are kept, or restore an earlier backup."
+        )
 
     def no_such_task(self, task: str, run_id: int | None = None) -> OnwingError:
         """Return the error for an unknown task, which suggests similar names."""

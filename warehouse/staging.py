@@ -7,7 +7,7 @@ from pathlib import Path
 
 from schemas.errors import BusyError, PassingError
 from schemas.site import Site
-from warehouse.connections import copy_whole, reading
+from warehouse.connections import copy_compactly, copy_whole, reading
 from warehouse.durable import put_in_place
 from warehouse.locks import A_MOMENT, Lock, holding
 from warehouse.migrate import format_version
@@ -58,6 +58,13 @@ def copy_published(site: Site) -> int:
     copy_whole(site.warehouse, staged(site))
     with reading(staged(site), called=site.warehouse) as connection:
         return format_version(connection, site.warehouse.name)
+
+
+def compact(site: Site) -> None:
+    """Make the staged warehouse as small as its rows allow. Nothing may have it open."""
+    smaller = staged(site).with_stem("compact")
+    copy_compactly(staged(site), smaller)
+    smaller.replace(staged(site))
 
 
 def publish(site: Site) -> None:

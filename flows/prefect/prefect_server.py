@@ -117,6 +117,7 @@ def own_server(home: Path, ports: Sequence[int] = ()) -> Iterator[Server]:
     }
     own |= _NO_TELEMETRY | {"PREFECT_HOME": str(home), "PREFECT_UI_ENABLED": str(bool(ports))}
     own["PREFECT_UI_STATIC_DIRECTORY"] = str(home / "pages")
+    own["PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED"] = "events,flow_runs"  # else it keeps every run for ever
     if os.environ.get(_LOGIN):
         own["PREFECT_SERVER_API_AUTH_STRING"] = os.environ[_LOGIN]
     with (

@@ -17,7 +17,11 @@ from warehouse import journal, staging
 from warehouse.connections import kept_open
 from warehouse.last_run import note_last_run
 from warehouse.migrate import migrate
+from warehouse.pruning import prune_runs, runs_to_prune
 from warehouse.store import open_store
+
+#: A night prunes once this share of `history.keep_runs` is due: with 90, about once a month.
+_DUE_BEFORE_PRUNING = 1 / 3
 
 
 class UndeliveredError(PassingError):
@@ -47,6 +51,18 @@ def _in_a_transaction(work: Callable[[RunTables, Job], None]) -> Callable[[Job],
 
     step.__name__ = step.__qualname__ = work.__name__  # Prefect shows this name
     return step
+
+
+def prune_history(job: Job) -> None:
+    """Prune the staged warehouse, if the settings ask for that and enough runs are due to be worth writing it anew."""
+    keep_runs = job.settings.history.keep_runs
+    with open_store(job.site) as store:
+        runs = runs_to_prune(store, keep_runs) if keep_runs else []
+        if not keep_runs or len(runs) < keep_runs * _DUE_BEFORE_PRUNING:
+            return
+        prune_runs(store, runs)
+    job.hold.close()
+    staging.compact(job.site)
 
 
 def publish(job: Job) -> None:
@@ -96,6 +112,7 @@ STEPS = (
     Step(_in_a_transaction(judge_tasks), "Judging tasks"),
     Step(_in_a_transaction(monitor), "Working out removal rates"),
     Step(_in_a_transaction(raise_alerts), "Comparing with the last run"),
+    Step(prune_history, "Looking after the history"),
     Step(publish, "Publishing the warehouse", worth_retrying=True),
     Step(send_alerts, "Sending alerts", worth_retrying=True),
     Step(write_reports, "Writing the reports"),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from onwing.cli import acting, decisions, escalating, showing, single_files, unattended
+from onwing.cli import acting, decisions, escalating, keeping, showing, single_files, unattended
 from onwing.cli.options import HERE, AsJson, SiteFolder
 from onwing.cli.terminal import console, plain_errors, progress, text
 from onwing.version import __version__
@@ -194,5 +194,9 @@ for command in (
     decisions.decide,
     unattended.history,
     unattended.reproduce,
+    keeping.status,
+    keeping.backup,
+    keeping.restore,
+    keeping.prune,
 ):
     app.command()(command)

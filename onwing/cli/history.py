@@ -17,7 +17,7 @@ from onwing.pages.task import name_of, verdicts
 from onwing.phrases import decision_in_words, stated_settings, step_in_words, what_changed
 from schemas.codes import Verdict
 from schemas.site import Site
-from schemas.wording import Row, words
+from schemas.wording import Row, counted, words
 from warehouse.advice import limits_in
 from warehouse.queries import Published
 
@@ -45,6 +45,11 @@ _PAST_LIMITS = """
     where run_id = ? and task = ?
     order by list_position(?, verdict), applies_to = 'interval' and governs is not false desc, applies_to, clock
 """
+_FIRST_RUN = """
+    select min(run_id)
+    from (select run_id, task from recommendation_history union all select run_id, task from change_history)
+    where task = ?
+"""
 _RUNS_SHOWN = 30
 
 
@@ -58,6 +63,8 @@ def _print_runs(out: Console, warehouse: Published) -> None:
     out.print(shown)
     if len(rows) > _RUNS_SHOWN:
         out.print(text(f"These are the last {_RUNS_SHOWN}; the views `runs` and `failed_runs` have them all.", "dim"))
+    if pruned := warehouse.ask("select count(*) from run_history where pruned").item():
+        out.print(text(f"Pruned, and only in the view `run_history`: {counted(pruned, 'run')}.", "dim"))
     out.print(text("What changed in one: onwing history --run N. One task: onwing history --task TASK.", "dim"))
 
 
@@ -71,7 +78,7 @@ def _identity(run: Row) -> Labelled:
 
 
 def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
-    first = warehouse.ask("select min(run_id) from recommendation_history where task = ?", [task]).item()
+    first = warehouse.ask(_FIRST_RUN, [task]).item()
     if first is None:
         raise warehouse.no_such_task(task)
     lines = [
@@ -80,7 +87,7 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
     changes = warehouse.ask(
         "from change_history where task = ? and run_id > ? and (notable or failures <> old_failures) "
         "order by run_id, applies_to, clock",
-        [task, first],
+        [task, first if lines else 0],  # of a pruned run, only the change says that the task is new
     )
     lines += [(row["run_id"], 1, f"{what_changed(row)}. Why: {row['why']}.") for row in changes.to_dicts()]
     alerts = warehouse.ask("select run_id, message from alerts where task = ? order by alert_id", [task]).iter_rows()
@@ -92,7 +99,7 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
         (row["run_id"] or 0, 2 if row["state"] == "in_force" else 3, step_in_words(row)) for row in steps.to_dicts()
     ]
 
-    runs = {run["run_id"]: run for run in warehouse.ask("from runs").iter_rows(named=True)}
+    runs = {run["run_id"]: run for run in warehouse.ask("from run_history").iter_rows(named=True)}
     shown = table(">Run", "As of", task)
     shown.columns[1].no_wrap = True
     for run_id, order, line in sorted(lines, key=lambda line: line[:2]):
@@ -100,7 +107,7 @@ def _print_timeline(out: Console, warehouse: Published, task: str) -> None:
         line = f"looking back, {line}" if run.get("looked_back") and order == 1 else line
         shown.add_row(text(run_id or None), text(run.get("as_of")), text(line, "bold" if order > 1 else ""))
     out.print(shown)
-    out.print(text("The evidence in one run: add --run N. Every run: the view `recommendation_history`.", "dim"))
+    out.print(text("The evidence in one run: add --run N. Every kept run: the view `recommendation_history`.", "dim"))
 
 
 def _task_in_run(snapshot: Snapshot, task: str) -> Iterator[Block]:

@@ -256,7 +256,7 @@ def import_files(
         raise typer.BadParameter("--set and --sheet speak of one file; import that by itself")
     stated, site, out = settings_in(flags), _site_for(files, folder), console()
     out.width, is_new = min(out.width, _WIDTH), not (site.settings.exists() or site.inbox.exists())
-    importing = PendingImport(site, settings_text())
+    importing = PendingImport(site, settings_text(site))
     dialogue = _Dialogue(out, importing, not yes and asking.at_a_terminal(), replacing, stated)
     parts = [part for path in dict.fromkeys(files) for part in dialogue.parts_of(path, kind, sheets)]
     # The fleet, the parts and the MPD go first, since the others are checked against them.

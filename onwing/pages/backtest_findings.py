@@ -23,7 +23,7 @@ _RIVALS = {"baseline": "a constant MTBUR", "last_year": "the count of the year b
 _OFF_PLAN, _OLD_AFTER_DAYS = 0.1, 90
 #: Failures that come in a run whose as-of day has not moved on are of the years that the backtest counted.
 _CHANGED_SINCE = """
-    select count(*) from input_changes join runs using (run_id)
+    select count(*) from input_changes join run_history using (run_id)
     where run_id > $1 and not looked_back
         and (cause in ('corrected_record', 'mpd_revision', 'amp_revision', 'setting')
             or (cause = 'new_failures' and as_of <= $2))

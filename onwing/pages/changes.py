@@ -8,11 +8,11 @@ from onwing.pages.snapshot import Snapshot
 from onwing.phrases import what_changed
 from schemas.wording import listed, sentence
 
-NOTABLE = "select change_history.*, as_of from change_history join runs using (run_id) where notable"
+NOTABLE = "select change_history.*, as_of from change_history join run_history using (run_id) where notable"
 #: Whoever looks on Monday must still see what changed on Saturday.
 _DAYS = 7
 _RECENT = f"""
-    select run_id from runs
+    select run_id from run_history
     where run_id = $1 or (not looked_back and started_at > $2::timestamp - interval {_DAYS} day)
 """
 _COLUMNS = (

@@ -13,7 +13,13 @@ from schemas.inputs.columns import Kind
 from schemas.settings.reading import FileSettings, InboxSettings, Period, ReadingSettings, check_mapping
 from schemas.settings.sections import Day, Positive, Reliability, Section, Share
 from schemas.settings.sources import Name, SourceSettings
-from schemas.settings.unattended import AlertSettings, ClusterSettings, DashboardSettings, ScheduleSettings
+from schemas.settings.unattended import (
+    AlertSettings,
+    ClusterSettings,
+    DashboardSettings,
+    HistorySettings,
+    ScheduleSettings,
+)
 
 _RELIABILITY_BY_FEC = {5: 0.9, 6: 0.8, 7: 0.7, 8: 0.9, 9: 0.7}
 _Shape = Annotated[float, Field(ge=STATED_SHAPES[0], le=STATED_SHAPES[1])]
@@ -191,6 +197,7 @@ class Settings(Section):
     rates: RateSettings = RateSettings()
     costs: _Costs = _Costs()
     schedule: ScheduleSettings = ScheduleSettings()
+    history: HistorySettings = HistorySettings()
     alerts: AlertSettings = AlertSettings()
     dashboard: DashboardSettings = DashboardSettings()
     cluster: ClusterSettings = ClusterSettings()

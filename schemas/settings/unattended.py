@@ -12,6 +12,9 @@ from pydantic import AfterValidator, Field, field_validator
 from schemas.links import Links
 from schemas.settings.sections import Positive, Section, Share
 
+#: The `history.keep_runs` that a new site is given.
+NEW_SITE_KEEPS = 90
+
 
 def known_zone(name: str) -> str:
     """Return the name of a time zone, or raise ValueError with a likely one."""
@@ -121,6 +124,19 @@ class DashboardSettings(Section):
     def links(self, site: str) -> Links:
         """Return the maker of links to this site's dashboard."""
         return Links(self.url or f"http://127.0.0.1:{self.port}", site)
+
+
+class HistorySettings(Section):
+    """[history]: which runs keep their results."""
+
+    keep_runs: int | None = Field(
+        None,
+        ge=2,
+        le=100_000,
+        description="This many runs are kept, and before them only the month ends and those that decisions rest on. "
+        "`onwing init` sets it. Without it, every run is kept.",
+        examples=[NEW_SITE_KEEPS],
+    )
 
 
 class ClusterSettings(Section):

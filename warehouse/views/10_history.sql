@@ -16,8 +16,8 @@ select
     coalesce(amp_interval, mpd_interval) as current_interval, amp_interval, amp_text, effective_date
 from store.thresholds;
 
--- One row is a limit whose result changed in a run. It is `notable` unless only its figures moved.
-create or replace view change_history as
+-- Private. The rows of change_history for which both runs are kept.
+create or replace view store.compared_changes as
 select
     changes.run_id, runs.compared_with, changes.task, changes.applies_to, changes.clock,
     earlier.verdict as old_verdict, later.verdict,
@@ -39,6 +39,10 @@ left join limit_history as earlier on earlier.run_id = runs.compared_with and ea
     and earlier.applies_to = changes.applies_to and earlier.clock is not distinct from changes.clock
 left join limit_history as later on later.run_id = changes.run_id and later.task = changes.task
     and later.applies_to = changes.applies_to and later.clock is not distinct from changes.clock;
+
+-- One row is a limit whose result changed in a run. It is `notable` unless only its figures moved.
+create or replace view change_history as
+from store.compared_changes union all by name from store.stored_changes;
 
 -- The same, in the latest run.
 create or replace view changes as

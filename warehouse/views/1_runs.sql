@@ -1,6 +1,13 @@
--- One row is a published run.
+-- One row is a published run whose results are kept.
 create or replace view runs as
 select run_id, started_at, as_of, records_start, version, synthetic, settings, input_digests, looked_back, compared_with
+from store.runs
+where not pruned
+order by run_id;
+
+-- One row is any published run.
+create or replace view run_history as
+select run_id, started_at, as_of, version, looked_back, compared_with, pruned
 from store.runs
 order by run_id;
 

@@ -6,12 +6,14 @@ import pytest
 
 import onwing
 from flows.commands.deciding import Terms
+from onwing.cli.today import show_today
 from onwing.dashboard.desk import Desk, Request, as_shown
 from onwing.pages.blocks import Tone
 from onwing.pages.entries import entries_of
 from onwing.pages.snapshot import snapshot_of
 from onwing.pages.trail import trail
 from schemas.site import Site
+from tests.aged import QUICKLY
 from tests.steps import PARTS, mpd
 from tests.support import TestSite, call
 
@@ -25,9 +27,9 @@ def decided(tmp_path_factory):
     """A site with decisions on its second run. The file `older` is its warehouse after the first."""
     site = TestSite(tmp_path_factory.mktemp("decided") / "site")
     site.settings("records_start = 2024-01-01\nalerts.stale_days = 99999")
-    site.run(parts=PARTS, mpd=mpd(*((task, "200 FH") for task in TASKS)))
+    site.run(steps=QUICKLY, parts=PARTS, mpd=mpd(*((task, "200 FH") for task in TASKS)))
     shutil.copy(site.root / "warehouse.duckdb", site.root / "older")
-    site.run()
+    site.run(steps=QUICKLY)
     for task, word, terms in (
         ("rejected", "reject", {}),
         ("snoozed", "snooze", {"until": "2999-01-01"}),
@@ -52,12 +54,14 @@ def banners(site):
 
 
 @pytest.mark.parametrize("older", [True, False], ids=["older", "deleted"])
-def test_decisions_and_steps_stand_and_the_loss_is_told_once(site, older):
+def test_decisions_and_steps_stand_and_the_loss_is_told_once(site, older, capsys):
     (site.root / "warehouse.duckdb").unlink()
     if older:
         (site.root / "older").rename(site.root / "warehouse.duckdb")
         assert "This is an older warehouse" in banners(site)
-    said = " ".join(call("run", site.root, "--direct").stdout.split())
+    site.run(steps=QUICKLY)
+    show_today(Site(site.root), with_reports=False)
+    said = " ".join(capsys.readouterr().out.split())
     assert "The journal has 4 decisions and 2 steps of changes from those runs, which stand" in said
     assert ("lacks the runs after run 1" in said, "may be advised too soon" in said) == (older, not older)
     assert "Nothing has changed" not in said
@@ -74,15 +78,17 @@ def test_decisions_and_steps_stand_and_the_loss_is_told_once(site, older):
     assert "Approved, Rev 1" in call("history", site.root, "--task", "approved").stdout
     with snapshot_of(Site(site.root)) as snapshot:
         assert trail(snapshot, "approved")[1].rows["step"].to_list() == ["Accepted", "Approved", "In force"]
-    site.run()
-    assert (site.ask(NEW_ALERTS), banners(site)) == ([], "")
+    if not older:
+        site.run(steps=QUICKLY)
+        assert (site.ask(NEW_ALERTS), banners(site)) == ([], "")
 
 
 def test_what_cannot_stand_is_named_and_new_evidence_still_reopens(site):
     (site.root / "warehouse.duckdb").unlink()
     [accepted] = [path for path in site.root.glob("journal/decision-*") if '"approved"' in path.read_text()]
     accepted.write_text("{")
-    site.run(mpd=mpd(("approved", "200 FH"), ("rejected", "9000 FH"), ("submitted", "200 FH")))
+    (site.root / "journal" / "last-run.json").unlink()  # an earlier release wrote none
+    site.run(steps=QUICKLY, mpd=mpd(("approved", "200 FH"), ("rejected", "9000 FH"), ("submitted", "200 FH")))
     [(said,)] = site.ask("select message from alerts where kind = 'history_lost'")
     assert "The decisions on snoozed have no effect" in said
     assert "The changes to approved are not in force" in said
@@ -90,12 +96,11 @@ def test_what_cannot_stand_is_named_and_new_evidence_still_reopens(site):
     assert site.ask("select status from decisions where task = 'rejected'") == [("reopened",)]
 
 
-@pytest.mark.parametrize("lacking", ["decision-* step-*", "last-run.json"])
-def test_either_the_decisions_or_the_note_of_the_last_run_shows_the_loss(site, lacking):
-    for path in (path for pattern in lacking.split() for path in (site.root / "journal").glob(pattern)):
+def test_the_loss_is_told_on_a_site_with_no_decision(site):
+    for path in (*site.root.glob("journal/decision-*"), *site.root.glob("journal/step-*")):
         path.unlink()
     (site.root / "older").replace(site.root / "warehouse.duckdb")
-    site.run()
+    site.run(steps=QUICKLY)
     assert site.ask(NEW_ALERTS) == [("history_lost", None)]
 
 

@@ -9,6 +9,7 @@ import tarfile
 import pytest
 
 import onwing
+from tests.aged import move_by_backup
 from tests.steps import PARTS, mpd
 from tests.support import ROOT
 
@@ -26,6 +27,7 @@ DECIDED = [
 def test_its_decisions_stand_and_can_be_approved(site, archive):
     with tarfile.open(archive) as packed:
         packed.extractall(site.root, filter="data")
+    move_by_backup(site)
     onwing.decide(site.root, "chosen", "approve", by="Ann", reference="Rev 1", effective="2024-04-09")
     site.run(parts=PARTS, mpd=mpd(*((task, "240 FH" if task == "done" else "200 FH") for task, *_ in DECIDED)))
     assert site.ask('select task, decision, "interval", chosen, cautions from decisions') == DECIDED

@@ -9,6 +9,7 @@ import math
 import duckdb
 import pytest
 
+from tests.aged import move_by_backup
 from tests.support import REMOVALS, ROOT, call, failures
 from warehouse.migrate import MIGRATIONS, migrate
 
@@ -22,8 +23,9 @@ def test_each_format_has_its_warehouse():
 
 
 @pytest.mark.parametrize("packed", FORMATS + FIRST_FORMS, ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_its_records_and_history_carry_into_the_next_run(site, packed, hook):
+def test_its_records_and_history_carry_through_a_backup_into_the_next_run(site, packed, hook):
     (site.root / "warehouse.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+    move_by_backup(site)
     assert site.ask("select task, verdict from recommendations") == [("1", "watch")]
     check = ["check", site.root / "inbox" / "removals.csv", "--site", site.root]
     decide = ["decide", site.root, "1", "reject", "--by", "Ann", "--why", "before the upgrade's first run"]

@@ -7,11 +7,15 @@ from onwing.templates import settings_text
 from schemas.errors import OnwingError
 from schemas.settings import Settings
 from schemas.settings.file import parse_settings
+from schemas.site import Site
 
 
-def test_the_template_changes_nothing_and_its_lines_work_once_uncommented():
-    assert parse_settings(tomllib.loads(settings_text())) == Settings()
-    active = parse_settings(tomllib.loads(re.sub(r"(?m)^#(?=\w)", "", settings_text())))
+def test_the_template_prunes_only_a_new_site_and_its_lines_work_once_uncommented(tmp_path):
+    site = Site(tmp_path)
+    assert tomllib.loads(settings_text(site)) == {"history": {"keep_runs": 90}}
+    site.warehouse.touch()
+    assert tomllib.loads(settings_text(site)) == {}
+    active = parse_settings(tomllib.loads(re.sub(r"(?m)^#(?=\w)", "", settings_text(site))))
     assert (active.policy, active.lives, active.columns) == (
         Settings().policy,
         Settings().lives,
