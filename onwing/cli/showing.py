@@ -62,7 +62,7 @@ def report(
     ] = None,
     month: Annotated[
         datetime | None,
-        typer.Option(formats=["%Y-%m"], metavar="MONTH", help="Write the report on this month, as 2024-12."),
+        typer.Option(formats=["%Y-%m"], metavar="MONTH", help="Write the report and workbook of a month: 2024-12."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to write. Default: the site's reports/.")
@@ -96,3 +96,5 @@ def report(
         papers = board_papers(agenda, minutes and minutes.date(), minutes_to and minutes_to.date(), changes)
         for path in write_reports(Site(site), task or (), month and month.date(), out, study or (), papers):
             console().print(text(path), soft_wrap=True)
+            if path.match("monthly-*"):
+                console(stderr=True).print(text(f"Its workbook is {path.with_suffix('.xlsx')}"), soft_wrap=True)

@@ -19,8 +19,8 @@ from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.today import today
-from onwing.reports.monthly import monthly, months_of
-from onwing.reports.writing import NIGHTLY, SUMMARY, WORKBOOK, made_afresh, monthly_name
+from onwing.reports.monthly import months_of
+from onwing.reports.writing import NIGHTLY, SUMMARY, WORKBOOK, made_afresh, monthly_reports
 from schemas.alerts import AlertKind
 from schemas.wording import counted
 
@@ -158,17 +158,13 @@ def reports_page(snapshot: Snapshot) -> None:
     offer("Workbook", WORKBOOK, partial(made_afresh, snapshot.site, NIGHTLY[WORKBOOK]))
     draw([Heading("Summary", "The page Today, to print or mail.")])
     offer("Summary", SUMMARY, partial(made_afresh, snapshot.site, NIGHTLY[SUMMARY]))
-    draw(
-        [
-            Heading(
-                "Monthly reliability report", "Flying, removals, alert levels, task cards and decisions in one month."
-            )
-        ]
-    )
+    holds = "One month's flying, interruptions, reports, removals, findings, alerts and programme changes."
+    draw([Heading("Monthly reliability report", holds)])
     if not (months := months_of(snapshot)):
         draw([Note("A monthly report takes a fleet file and dated records.", Tone.EMPTY)])
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         latest_first = sorted(months, reverse=True)
         month = st.selectbox("Month", latest_first, latest_first.index(months[0]), "{:%B %Y}".format, width=220)
-        offer("Monthly report", monthly_name(month), partial(made_afresh, snapshot.site, partial(monthly, month=month)))
+        for shown, (name, make) in zip(("Monthly report", "For Excel"), monthly_reports(month).items(), strict=True):
+            offer(shown, name, partial(made_afresh, snapshot.site, make))

@@ -120,6 +120,8 @@ class Figure:
     #: Vega-Lite, with its data.
     spec: dict[str, Any]
     caption: str
+    #: The figures that it draws, which a workbook gives in its place.
+    table: Table | None = None
 
 
 @dataclass(frozen=True)

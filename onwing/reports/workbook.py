@@ -1,6 +1,7 @@
 """Tables as an Excel workbook: numbers as numbers with their units, and text as text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from io import BytesIO
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -8,16 +9,18 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from onwing.pages.blocks import Table
+from onwing.pages.blocks import Block, Bullets, Facts, Figure, Heading, Note, Table, Tone
 from onwing.pages.columns import OVER_MANDATORY, REASON, Column, text_of
 from onwing.pages.palette import COLOURS, INK, QUIET
 from onwing.pages.snapshot import ADVISES, Snapshot
 from onwing.reports.cells import Formats, write_cell
 from schemas.journal import now
 from schemas.wording import printable
-from transforms.ingest.spreadsheet import write_text
+from transforms.ingest.spreadsheet import LONGEST_CELL, write_text
 
+Labelled = Sequence[tuple[str, str]]
 HEADER_LINE = 3
+_LABEL_WIDTH, _TEXT_WIDTH = 32, 120
 #: Excel's limit.
 _MOST_ROWS = 1_048_000
 _NARROWEST, _WIDEST = 7, 60
@@ -82,8 +85,17 @@ def _add_table(book: Any, formats: Formats, name: str, table: Table, snapshot: S
         sheet.print_area(0, 0, last[0], printed)
 
 
-def workbook(snapshot: Snapshot, tables: Mapping[str, Table], about: Sequence[tuple[str, str]] = ()) -> bytes:
-    """Return an .xlsx file with a sheet for each table, by name. `about` makes a last sheet of labelled texts."""
+def _add_texts(book: Any, formats: Formats, name: str, texts: Labelled, snapshot: Snapshot) -> None:
+    sheet = _add_sheet(book, formats, name, snapshot)
+    sheet.set_column(0, 0, _LABEL_WIDTH)
+    sheet.set_column(1, 1, _TEXT_WIDTH)
+    for line, (term, text) in enumerate(texts, start=HEADER_LINE):
+        write_text(sheet, line, 0, printable(term), formats.cell(bold=True, text_wrap=True))
+        write_text(sheet, line, 1, printable(text)[:LONGEST_CELL], formats.cell(text_wrap=True))
+
+
+def workbook(snapshot: Snapshot, tables: Mapping[str, Table], about: Labelled = (), summary: Labelled = ()) -> bytes:
+    """Return an .xlsx file with a sheet for each table, by name. `summary` and `about` make a first and a last."""
     output, warnings = BytesIO(), [note.text for note in snapshot.warnings()]
     try:
         # With constant_memory, a row goes to a file in tmpdir once the next is begun, so rows are written in order.
@@ -93,15 +105,44 @@ def workbook(snapshot: Snapshot, tables: Mapping[str, Table], about: Sequence[tu
         ):
             formats = Formats(book)
             book.set_properties({"title": printable(snapshot.identity), "comments": ADVISES})
+            if summary:
+                _add_texts(book, formats, "Summary", summary, snapshot)
             for name, table in tables.items():
                 _add_table(book, formats, name, table, snapshot, warnings)
             if about:
-                sheet = _add_sheet(book, formats, "About", snapshot)
-                sheet.set_column(0, 0, 22)
-                sheet.set_column(1, 1, 120)
-                for line, (term, text) in enumerate(about, start=HEADER_LINE):
-                    write_text(sheet, line, 0, term, formats.cell(bold=True))
-                    write_text(sheet, line, 1, printable(text), formats.cell(text_wrap=True))
+                _add_texts(book, formats, "About", about, snapshot)
     except FileCreateError as error:
         raise error.args[0] from None  # the OSError that it wraps, such as a full disk
     return output.getvalue()
+
+
+def _table_of(block: Block) -> Table | None:
+    table = block.table if isinstance(block, Figure) else block
+    return table if isinstance(table, Table) else None
+
+
+def _texts_of(block: Block) -> Iterator[tuple[str, str]]:
+    if isinstance(block, Heading):
+        yield block.text, block.note or ""
+    elif isinstance(block, Note):
+        yield (block.text, "") if block.tone == Tone.TITLE else ("Warning" * (block.tone == Tone.WARNING), block.text)
+    elif isinstance(block, Bullets):
+        yield from (("", item.text) for item in block.items)
+    elif isinstance(block, Facts):
+        yield from ((term, text) for term, text in block.rows if isinstance(text, str))
+    elif table := _table_of(block):
+        yield "", f"See the sheet {table.download}." if table.rows.height else table.empty or ""
+
+
+def blocks_as_workbook(snapshot: Snapshot, title: str, blocks: Sequence[Block]) -> bytes:
+    """Return a report's blocks as a workbook: its words on the first sheet, and a sheet for each table with rows.
+
+    A sheet takes its name from the table's `download`, and has the title. Tiles only repeat the tables' figures.
+    """
+    tables = {
+        str(table.download): replace(table, chosen_by=f"{title}.")
+        for table in map(_table_of, blocks)
+        if table and table.rows.height
+    }
+    texts = [text for block in (blocks[0], *snapshot.warnings(), *blocks[1:]) for text in _texts_of(block)]
+    return workbook(snapshot, tables, summary=texts)

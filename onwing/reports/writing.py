@@ -13,7 +13,7 @@ from onwing.reports.agenda import agenda
 from onwing.reports.change_list import approved_csv, changes_workbook, not_approved_csv
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.minutes import minutes
-from onwing.reports.monthly import monthly, months_of
+from onwing.reports.monthly import monthly, monthly_workbook, months_of
 from onwing.reports.recommendations import recommendations
 from onwing.reports.study import study_named, study_report
 from onwing.reports.summary import summary
@@ -49,9 +49,10 @@ def study_name(study: str, run_id: int) -> str:
     return f"study-{study if safe_name(study.upper()) == study.upper() else safe_name(study)}-run-{run_id}.html"
 
 
-def monthly_name(month: date) -> str:
-    """Return the file name of a month's report."""
-    return f"monthly-{month:%Y-%m}.html"
+def monthly_reports(month: date) -> dict[str, Maker]:
+    """Return the makers, by file name, of a month's report and of its workbook."""
+    makers = {"html": monthly, "xlsx": monthly_workbook}
+    return {f"monthly-{month:%Y-%m}.{ending}": partial(make, month=month) for ending, make in makers.items()}
 
 
 def minutes_name(first: date, last: date) -> str:
@@ -107,17 +108,21 @@ def write_reports(
     studies: Sequence[str] = (),
     papers: Mapping[str, Maker] | None = None,
 ) -> list[Path]:
-    """Write the reports asked for, or else the nightly ones and the usual month's, and return their paths."""
+    """Write the reports asked for, or else the nightly ones and the usual month's, and return their paths.
+
+    A month's workbook lies beside its report. It is not among the paths, since programs count on one for a month.
+    """
     with snapshot_of(site) as snapshot:
         makers = dict(papers or {})
         if not (tasks or month or studies or papers):
             makers, month = dict(NIGHTLY), next(iter(months_of(snapshot)), None)
         if month:
-            makers[monthly_name(month)] = partial(monthly, month=month)
+            makers |= monthly_reports(month)
         for task in map(str.strip, tasks):
             limits_of(snapshot, task)  # a misspelt task is refused before anything is written
             makers[pack_name(task, snapshot.run["run_id"])] = partial(evidence_pack, name=task)
         for study in studies:
             study_named(snapshot, study)
             makers[study_name(study, snapshot.run["run_id"])] = partial(study_report, name=study)
-        return _write_each(snapshot, makers, folder or site.reports)
+        paths = _write_each(snapshot, makers, folder or site.reports)
+    return [path for path in paths if not path.match("monthly-*.xlsx")]

@@ -22,7 +22,7 @@ from onwing.pages.charts.common import (
     of,
     tips,
 )
-from onwing.pages.columns import label
+from onwing.pages.columns import Column, Kind, label
 from onwing.pages.palette import AMBER, BLUE, GREEN, GREY, INK, PALE_BLUE, PALE_GREY, PURPLE, VERMILION
 from schemas.wording import Row, amount, figure, in_unit, printable
 
@@ -173,21 +173,23 @@ def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
 
 
 @chart
-def fleet_rates(months: Sequence[Row]) -> Drawing:
-    """Draw the removal rate of at most MOST_TYPES aircraft types, from rows of `monthly_totals`."""
+def by_type(months: Sequence[Row], column: Column) -> Drawing:
+    """Draw one column of the months of at most MOST_TYPES aircraft types, and mark those not `complete`."""
     rows = [
-        {"day": str(each["month"]), "series": printable(each["aircraft_type"]), "y": each["removal_rate"]}
+        {"day": str(each["month"]), "series": printable(each["aircraft_type"]), "y": each[column.name]}
         | {"complete": each["complete"]}
         for each in months
     ]
     names = sorted({row["series"] for row in rows})
     colours, dashes = zip(*_TYPE_LINES[: len(names)], strict=True)
     x = _through([each["month"] for each in months], "Month", "%Y-%m")
-    y = alt.Y("y:Q", axis=alt.Axis(title="Unscheduled removals for 1,000 flight hours", format="~r", tickCount=6))
+    near_one = column.kind == Kind.RELIABILITY
+    axis = alt.Axis(title=column.heading, format=".2~%" if near_one else "~r", tickCount=5)
+    y = alt.Y("y:Q", scale=alt.Scale(zero=not near_one), axis=axis)
     lines = of(rows).encode(x=x, y=y, color=keyed(names, colours))
     return alt.layer(
         lines.mark_line(strokeWidth=2).encode(strokeDash=dashed(names, dashes)),
         lines.mark_circle(size=20, opacity=1),
         *_hollow(rows, x=x, y=y),
-        height=280,
+        height=230,
     )
