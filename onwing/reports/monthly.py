@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+import polars as pl
+
 from onwing.pages import amp, awaited, quality, studies, task_list
 from onwing.pages.blocks import Block, Bullets, Facts, Heading, Note, Tiles, Tone
 from onwing.pages.columns import Cell
@@ -11,8 +13,9 @@ from onwing.reports.document import document
 from onwing.reports.month import alerts, defects, findings, flying, programme, removals
 from onwing.reports.month.section import MOST_LISTED, Section, last_day
 from onwing.reports.workbook import blocks_as_workbook
+from schemas.codes import Verdict
 from schemas.errors import OnwingError
-from schemas.wording import counted, listed
+from schemas.wording import counted, listed, percent
 
 _SECTIONS = (
     flying.utilisation,
@@ -76,13 +79,31 @@ def _summary(sections: Sequence[Section], doubts: Sequence[str]) -> Iterator[Blo
         yield from (Note(f"{counted(len(concerns), 'matter')} for attention", Tone.TITLE), Bullets(concerns))
     else:
         yield Note("Nothing on record needs attention", Tone.TITLE)
-        yield Note("No rate that could be tested is above its alert level, and no alert stood open.")
+        yield Note("No rate that could be tested is above its alert level, and no alert was left open.")
     if doubts:
         yield Note(" ".join(doubts), Tone.WARNING)
     if missing := [section.title.lower() for section in sections if not section.has_data]:
         yield Note(f"These sections have no data: {'; '.join(missing)}. Each says what to load.", Tone.WARNING)
     yield Tiles([tile for section in sections for tile in section.tiles])
     yield Facts([(f"{number}. {section.title}", section.answer) for number, section in enumerate(sections, start=1)])
+
+
+def _definitions(snapshot: Snapshot) -> Facts:
+    run, rates = snapshot.run, snapshot.settings.rates
+    level = f"the rate that a steady count stays within {percent(rates.alert_probability)} of the time"
+    if rates.alert_method != "poisson":
+        level = f"the mean of the monthly rates plus {rates.alert_deviations:g} standard deviations"
+    terms = {
+        "Records": f"Those that run {run['run_id']} had, with any that came late or were corrected after the month.",
+        "Dispatch reliability": "1 - (technical delays over 15 minutes + cancellations) / departures. "
+        "Departures are the cycles flown plus the cancellations.",
+        "Rates": "The count over the flying, in the 1, 3 or 12 calendar months that end with this one.",
+        "Alert level": f"It is {level}, from up to {rates.baseline_months} months before the three that it tests. "
+        "A steady rate is above it now and then, so an alert is raised only if chance is a poor explanation.",
+        "Incomplete": "The records do not cover the whole time, or rows of it were rejected.",
+        "Long lists": "Where a table gives only its first rows, this report's workbook has them all.",
+    }
+    return Facts(list(terms.items()))
 
 
 def _annex(snapshot: Snapshot, month: date) -> Iterator[Block]:
@@ -92,7 +113,9 @@ def _annex(snapshot: Snapshot, month: date) -> Iterator[Block]:
     yield Heading(f"Annex: the advice as of {as_of}", f"All that follows is from run {snapshot.run['run_id']}.{later}")
     yield Heading("Tasks that need attention", level=3)
     yield from amp.first_of_all(snapshot)
-    yield task_list.needing_attention(task_list.every_task(snapshot, "needs_attention"), 4 * MOST_LISTED)
+    tasks = task_list.every_task(snapshot, "needs_attention")
+    grave = tasks.filter((pl.col("verdict") == Verdict.SHORTEN) | pl.col("safety_review")).height
+    yield task_list.needing_attention(tasks, min(max(grave, _MOST_AWAITED), 4 * MOST_LISTED))
     if (waiting := awaited.table(snapshot, _MOST_AWAITED)).rows.height:
         yield from (Heading(awaited.TITLE, awaited.BASIS, 3), waiting)
     if (solved := studies.listing(snapshot)).rows.height:
@@ -113,7 +136,7 @@ def report_on(snapshot: Snapshot, month: date) -> tuple[str, list[Block]]:
     blocks = [Heading(title, level=1), *_summary(sections, gaps)]
     for number, section in enumerate(sections, start=1):
         blocks += [Heading(f"{number}. {section.title}", section.answer if section.has_data else None), *section.blocks]
-    return title, blocks
+    return title, [*blocks, Heading("How the figures are worked out"), _definitions(snapshot)]
 
 
 def monthly(snapshot: Snapshot, month: date) -> bytes:

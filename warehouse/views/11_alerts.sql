@@ -14,7 +14,11 @@ handled as (
 )
 select
     alert_id, run_id, kind, task, part_number, message, delivered_at, raised_at, safety,
-    coalesce(handled.as_of, least(runs.as_of, raised_at::date)) as as_of,
+    case
+        when handled.key is not null then handled.as_of
+        when kind in ('stale_data', 'run_failed', 'run_recovered', 'snooze_ended') then raised_at::date
+        else least(runs.as_of, raised_at::date)
+    end as as_of,
     case
         when closed_at is not null then 'closed'
         when handled.key is null and kind in ('divergence_ended', 'safety_review_ended', 'run_recovered')

@@ -191,5 +191,5 @@ def by_type(months: Sequence[Row], column: Column) -> Drawing:
         lines.mark_line(strokeWidth=2).encode(strokeDash=dashed(names, dashes)),
         lines.mark_circle(size=20, opacity=1),
         *_hollow(rows, x=x, y=y),
-        height=230,
+        height=260,
     )

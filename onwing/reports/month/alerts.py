@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
@@ -11,11 +11,18 @@ from onwing.pages.alerts import KIND, NUMBER
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tone
 from onwing.pages.columns import Column, Kind
 from onwing.pages.snapshot import Snapshot
-from onwing.reports.month.section import MOST_ROWS, Section, last_day
+from onwing.reports.month.section import MOST_ROWS, Section, last_day, total
 from schemas.wording import Row, counted
 
 col = pl.col
-_INFORMS = "for_information"
+_INFORMS, _NO_ACTION = "for_information", "No action is on record."
+_MOST_EXTENSIONS = 5
+_RAISED = """
+    select shown.*, shown.kind = 'divergence' and starts_with(state, 'extend') and not shown.safety as extension
+    from alerts as shown join store.alerts using (alert_id)
+    where as_of <= ?
+    order by shown.safety desc, alert_id in (select alert_id from alert_actions) desc, alert_id
+"""
 #: A decision on a task answers the last alert on it before then.
 _RECORDED = """
     select alert_id, taken_at, taken_by, owner, action, closes from alert_actions
@@ -28,13 +35,12 @@ _RECORDED = """
         as alerts on alerts.task = decisions.task and raised_at <= decided_at
     order by taken_at
 """
-_STATUS = Column("status", "At the month's end", Kind.CODE)
 _COLUMNS = (
     NUMBER,
-    replace(KIND, under=(Column("as_of", "Records as of", Kind.DAY),)),
+    replace(KIND, under=(Column("raised_at", "Raised (UTC)", Kind.MOMENT),)),
     Column("message", "Alert"),
     Column("owner", "Owner"),
-    _STATUS,
+    Column("status", "By the month's end", Kind.CODE),
 )
 _ADDED = {"owner": pl.String, "status": pl.String, "done": pl.String, "carried": pl.Boolean, "still": pl.Boolean}
 
@@ -53,48 +59,58 @@ def _last(steps: Sequence[Row], name: str) -> object:
 def _handling(alert: Row, steps: Sequence[Row], month: date) -> Row:
     """Return how an alert stood at the month's end, and all that has been recorded on it, each with its day."""
     end = last_day(month)
-    before, by_then = (
-        [step for step in steps if step["taken_at"].date() <= day] for day in (month - timedelta(days=1), end)
-    )
+    by_then = [step for step in steps if step["taken_at"].date() <= end]
+    before = [step for step in by_then if step["taken_at"].date() < month]
     status = "closed" if _last(by_then, "closes") else _INFORMS if alert["status"] == _INFORMS else "open"
     owner = _last(by_then, "owner") or (_last(steps, "owner") and f"{_last(steps, 'owner')} (after the month)")
-    nothing = None if status == _INFORMS else "No action is on record."
+    nothing = None if status == _INFORMS else _NO_ACTION
     return {
         "owner": owner,
         "status": status,
         "done": "\n".join(_in_words(step, end) for step in steps) or nothing,
-        "carried": status == "open" or (status == "closed" and (not _last(before, "closes") or before != by_then)),
+        "carried": status == "open" or by_then != before,
         "still": status == "open" and alert["status"] == "open",
     }
 
 
-def _table(rows: pl.DataFrame, empty: str, name: str) -> Table:
-    return Table(rows, _COLUMNS, empty, "alerts", MOST_ROWS, Column("done", "Action taken"), name)
+def _table(rows: pl.DataFrame, name: str) -> Table:
+    return Table(
+        rows, _COLUMNS, "There is none to list here.", "alerts", MOST_ROWS, Column("done", "Action taken"), name
+    )
+
+
+def _standing(rows: pl.DataFrame) -> str:
+    """Return a sentence on the alerts that were not closed by the month's end."""
+    since, unowned = rows.height - rows["still"].sum(), rows.filter("still")["owner"].null_count()
+    of_them = {"on safety": rows["safety"].sum(), "closed since": since, "still with no owner": unowned}
+    detail = ", ".join(f"{number:,} {which}" for which, number in of_them.items() if number)
+    return f"{counted(rows.height, 'alert')} not closed by the month's end{f': {detail}' * bool(detail)}."
 
 
 def alerts(snapshot: Snapshot, month: date) -> Section:
-    """Return the alerts on the month's records, and those from earlier that were open at some time in it."""
+    """Return the alerts on the month's records, and those from earlier that were open or acted on in it."""
     title, end = "Alerts and the action taken", last_day(month)
-    raised = snapshot.ask("from alerts where as_of <= ? order by safety desc, alert_id", end)
-    steps = snapshot.ask(_RECORDED).rows_by_key("alert_id", named=True)
+    raised, steps = snapshot.ask(_RAISED, end), snapshot.ask(_RECORDED).rows_by_key("alert_id", named=True)
     handling = [_handling(row, steps.get(row["alert_id"], []), month) for row in raised.iter_rows(named=True)]
     rows = raised.drop("owner", "status").hstack(pl.DataFrame(handling, _ADDED))
-    new, earlier = rows.filter(col("as_of") >= month), rows.filter(col("as_of") < month, "carried")
+    rows = rows.with_columns(new=col("as_of") >= month).filter(col("new") | col("carried"))
+    apart = col("extension") & (col("done") == _NO_ACTION).fill_null(False)
     waiting = actions_not_yet_shown(snapshot.site, snapshot.warehouse)
     blocks: list[Block] = [
         *([Note(waiting, Tone.WARNING)] if waiting else []),
         Heading("Raised on this month's records", "By the runs as of a day in this month, safety first.", 3),
-        _table(new, "No alert was raised.", "Alerts"),
-        Heading("Open from earlier months", "Those closed in this month are listed for the last time.", 3),
-        _table(earlier, "There was none.", "Earlier alerts"),
+        _table(rows.filter("new", ~apart), "Alerts"),
+        Heading("Carried over from earlier months", "Those that were open, or were acted on in this month.", 3),
+        _table(rows.filter(~col("new"), ~apart), "Earlier alerts"),
     ]
-    left = rows.filter(status="open")
-    since, unowned = left.height - left["still"].sum(), left.filter("still")["owner"].null_count()
-    standing = f"{counted(left.height, 'alert')} stood open at the month's end"
-    standing += f", {left['safety'].sum():,} on safety" * left["safety"].any()
-    standing += f"; {since:,} closed since" * bool(since) + f"; {unowned:,} still with no owner" * bool(unowned) + "."
-    answer = f"{counted(new.height, 'alert')} raised, and {earlier.height:,} carried over. {standing}"
+    if (extensions := rows.filter(apart)).height:
+        blocks += [
+            Heading("Advice to extend that nobody has taken up", "Each is open, with no owner or action.", 3),
+            Table(extensions, _COLUMNS[:3], None, "alerts", _MOST_EXTENSIONS, download="Extensions not taken up"),
+        ]
+    left, new = rows.filter(status="open"), total(rows, "new")
+    answer = f"{counted(new, 'alert')} raised, and {rows.height - new:,} carried over. {_standing(left)}"
     if not snapshot.first("from runs where not looked_back and as_of between ? and ? limit 1", month, end):
         answer = f"No run was made as of a day in this month. {answer}"
-    tile = Tile("Open alerts", f"{left.height:,}", "at the month's end", "safety" if left["safety"].any() else None)
-    return Section(title, answer, blocks, [tile], [standing] * bool(left.height))
+    tile = Tile("Open alerts", f"{left.height:,}", "by the month's end", "safety" if left["safety"].any() else None)
+    return Section(title, answer, blocks, [tile], [_standing(left)] * bool(left.height))

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tone
-from onwing.pages.columns import DESCRIPTION, Column, Kind, marked_if_incomplete
+from onwing.pages.columns import AIRCRAFT_TYPE, DESCRIPTION, Column, Kind, marked_if_incomplete
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.month.rates import against_levels
 from onwing.reports.month.section import (
@@ -39,6 +39,7 @@ _REPEATS = """
 _CODE = Column("ata_code", "ATA", Kind.NAME)
 _REPEATED = (
     TAIL,
+    AIRCRAFT_TYPE,
     _CODE,
     Column("first_date", "First report", Kind.DAY),
     Column("repeat_date", "Third report", Kind.DAY),
@@ -53,8 +54,9 @@ _STILL_DEFERRED = """
 """
 _DEFERRED = (
     TAIL,
+    AIRCRAFT_TYPE,
     _CODE,
-    Column("mel_category", "MEL category", Kind.NAME),
+    Column("mel_category", "MEL", Kind.NAME),
     Column("date", "Raised", Kind.DAY),
     Column("due_date", "Due", Kind.DAY),
     Column("days", "Open (days)", Kind.WHOLE),
@@ -140,7 +142,7 @@ def _deferrals(snapshot: Snapshot, month: date, rows: pl.DataFrame) -> tuple[str
         return f"{said}.", [*blocks, Note("To see which are open, give the log the column closed_date.", Tone.EMPTY)]
     items = snapshot.ask(_STILL_DEFERRED, end := min(last_day(month), snapshot.run["as_of"]))
     blocks += [
-        Heading(f"Deferred items open on {end}", "Onwing does not know of any extension, or of category A's limit.", 3),
+        Heading(f"Deferred items open on {end}", "No extension is known here, nor the limit of category A.", 3),
         Table(items, _DEFERRED, "There was none.", "deferred_defects", MOST_LISTED, download="Deferred and open"),
     ]
     still, overdue = total(rows, "deferred_open"), total(rows, "deferred_overdue")

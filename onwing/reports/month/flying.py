@@ -6,7 +6,7 @@ import polars as pl
 
 from onwing.pages import removals
 from onwing.pages.blocks import Heading, Note, Table, Tile, Tone
-from onwing.pages.columns import DESCRIPTION, Column, Kind, marked_if_incomplete, text_of, whole
+from onwing.pages.columns import AIRCRAFT_TYPE, Column, Kind, marked_if_incomplete, text_of, whole
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.month.rates import against_levels
 from onwing.reports.month.section import (
@@ -83,10 +83,12 @@ _BY_KIND = (
 _EVENTS = (
     Column("date", "Date", Kind.DAY),
     TAIL,
+    AIRCRAFT_TYPE,
     Column("kind", "Kind", Kind.CODE),
     Column("minutes", "Delay (minutes)", Kind.WHOLE),
     Column("ata_code", "ATA", Kind.NAME),
-    Column(DESCRIPTION.name, "Cause", under=(Column("reference", "Reference"),)),
+    Column("description", "Cause", optional=True),
+    Column("reference", "Reference", Kind.NAME, optional=True),
 )
 _GRAVEST_FIRST = """
     from interruption_log where month = ? and counted

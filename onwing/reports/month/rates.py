@@ -9,13 +9,13 @@ from onwing.pages.blocks import Block, Heading, Table
 from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, Column, Kind, label
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.month.section import INCOMPLETE_SPANS, MOST_ROWS, Section, count
-from schemas.wording import counted, listed, words
+from schemas.wording import counted, figure, listed, words
 
 col = pl.col
 _RATES = f"""
     select
         aircraft_type, ata, coalesce('ATA ' || ata, 'All chapters') as code,
-        if(ata is null, code, concat_ws(' ', ata, chapter)) as title, unit,
+        concat_ws(' ', code, chapter) as title, unit,
         max(events) filter (months = 1) as in_month, max(events) filter (months = 3) as in_quarter,
         max(rate) filter (months = 1) as rate_1, max(rate) filter (months = 3) as rate_3,
         max(rate) filter (months = 12) as rate_12, max(alert_level) as alert_level, bool_or(exceeded) as exceeded,
@@ -35,7 +35,7 @@ def _table(rows: pl.DataFrame, name: str) -> Table:
     unit = f" (for {rows['unit'][0]})" if rows["unit"].n_unique() == 1 else ""
     columns = (
         AIRCRAFT_TYPE,
-        Column("title", "Chapter"),
+        Column("title", "Chapter", Kind.NAME),
         count("in_month", "This month"),
         *([] if unit else [Column("unit", "Rates are for", Kind.NAME)]),
         *(Column(span, f"{heading}{unit}", Kind.FIGURE) for span, heading in _SPANS.items()),
@@ -56,4 +56,10 @@ def against_levels(snapshot: Snapshot, month: date, measure: str) -> Section:
         answer = answer if above else f"{label(measure)} are within all {counted(tested, 'alert level')} tested."
     note = "The rate over 3 months is set against the level, unless one of them is incomplete."
     blocks: list[Block] = [Heading(title, note if tested else f"{note} {NO_LEVEL}", 3), _table(rows, title)]
-    return Section(title, answer, blocks, concerns=[answer] * bool(above), has_data=rows.height > 0)
+    figures = (
+        f"{row['title'].replace('All', 'all', 1)} on {row['aircraft_type']} ({figure(row['rate_3'])} for {row['unit']} "
+        f"in 3 months, against {figure(row['alert_level'])})"
+        for row in high.iter_rows(named=True)
+    )
+    concern = f"{label(measure)} are above the alert level in {listed(figures)}."
+    return Section(title, answer, blocks, concerns=[concern] * bool(above))

@@ -15,7 +15,7 @@ col = pl.col
 MOST_LISTED, MOST_ROWS = 25, 1000
 MOST_CHARTS = 4
 TYPE = replace(AIRCRAFT_TYPE, under=(replace(INCOMPLETE, optional=True),))
-TAIL = Column("tail", "Tail", Kind.NAME, (AIRCRAFT_TYPE,))
+TAIL = Column("tail", "Tail", Kind.NAME)
 #: Of the rows of one figure over 1, 3 and 12 months, which are incomplete.
 INCOMPLETE_SPANS = """
     case min(months) filter (not complete)
@@ -73,4 +73,4 @@ def trend(title: str, months: pl.DataFrame, figure: Column, view: str) -> list[B
     some = f", on the {trends.MOST_TYPES} types that flew most" * (flown.height > trends.MOST_TYPES)
     hollow = " A hollow diamond marks a month with incomplete records." * (not drawn["complete"].all())
     table = Table(months, (TYPE, Column("month", "Month", Kind.MONTH), figure), view=view, download=title)
-    return [Figure(title, trends.by_type(drawn.to_dicts(), figure), f"Month by month{some}.{hollow}", table)]
+    return [Figure(title, trends.by_type(drawn.to_dicts(), figure), f"The months up to this one{some}.{hollow}", table)]

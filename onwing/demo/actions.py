@@ -1,0 +1,37 @@
+"""What the synthetic airline's engineers record on a few of its alerts."""
+
+from flows.commands.acting import Response, respond
+from onwing.reports.writing import NIGHTLY, WORKBOOK, write_reports
+from onwing.version import __version__
+from schemas.site import Site
+from warehouse import journal
+from warehouse.queries import published
+
+_OFFICE = "Reliability office (synthetic)"
+_SYSTEMS, _POWERPLANT = "Systems engineering (synthetic)", "Powerplant engineering (synthetic)"
+#: By the words with which an alert begins.
+_RESPONSES = {
+    "ATA 36 pilot reports": (
+        Response(_OFFICE, _SYSTEMS),
+        Response(_SYSTEMS, action="Most reports are of bleed leaks. Duct seals are to be checked at the next A check."),
+    ),
+    "26-10-00-01-01 (safety review)": (
+        Response(_OFFICE, _POWERPLANT, "Shop reports on the early failures have been asked for."),
+    ),
+    "49-10-00-01-01 (shorten)": (
+        Response(_OFFICE, _POWERPLANT),
+        Response(_POWERPLANT, action="Records checked, and the shorter interval put to the board.", closes=True),
+    ),
+}
+
+
+def act_on_alerts(site: Site) -> None:
+    """Record the responses on a demo that has run and has none yet, and write its workbook again with them."""
+    if journal.read(site).actions:
+        return
+    for words, responses in _RESPONSES.items():
+        with published(site) as warehouse:
+            found = warehouse.ask("select alert_id from alerts where starts_with(message, ?) limit 1", [words])
+        for response in responses if found.height else ():
+            respond(site, __version__, found["alert_id"].to_list(), response)
+    write_reports(site, papers={WORKBOOK: NIGHTLY[WORKBOOK]})
