@@ -324,7 +324,8 @@ def test_parts_other_models_and_links_that_lead_nowhere(of_the_demo):
 
 def test_the_reports_are_downloaded_and_print_with_nothing_from_outside(of_the_demo, demo, browser, tmp_path):
     page = follow(of_the_demo, "reports")
-    files = dict(download(page, name) for name in ("Summary", "Monthly report", "Workbook"))
+    files = dict(download(page, name) for name in ("Summary", "Monthly report", "For Excel", "Workbook"))
+    assert openpyxl.load_workbook(BytesIO(files.pop("monthly-2025-12.xlsx"))).sheetnames[0] == "Summary"
     assert openpyxl.load_workbook(BytesIO(files.pop("recommendations.xlsx"))).sheetnames[0] == "Recommendations"
     assert list(files) == ["summary.html", "monthly-2025-12.html"]
     for name, data in files.items():

@@ -28,7 +28,7 @@ def figures_in(blocks):
 @pytest.fixture(scope="module")
 def figures(demo, awkward, backtested):
     with snapshot_of(Site(demo)) as snapshot:
-        blocks = [*today(snapshot), *monthly._fleet(snapshot, monthly.months_of(snapshot)[0])]
+        blocks = [*today(snapshot), *monthly.report_on(snapshot, monthly.months_of(snapshot)[0])[1]]
         for name in ("80-10-00-01-01", "49-10-00-01-01"):
             [subject] = subjects_of(snapshot, task.limits_of(snapshot, name)[0])
             part = subject.part_number, subject.aircraft_type

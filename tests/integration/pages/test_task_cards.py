@@ -22,7 +22,7 @@ from onwing.pages.today import today
 from onwing.pages.what_if import what_if
 from onwing.pages.what_if_cards import what_if_on_cards
 from onwing.reports.evidence_pack import evidence_pack
-from onwing.reports.monthly import _task_cards
+from onwing.reports.month.findings import findings as findings_of_a_month
 from onwing.reports.recommendations import recommendations
 from schemas.site import Site
 from tests.cards import cards, day, failed, files, finding
@@ -188,5 +188,5 @@ def test_the_pack_and_the_terminal_say_which_of_cards_and_parts_carries_the_verd
 
 def test_the_monthly_report_counts_the_cards_and_findings_of_its_month(snapshot):
     month = MIXED[12]["date"].replace(day=1)
-    words = words_of(list(_task_cards(snapshot, month)))
-    assert "Accomplishments 10 of 2 tasks Spoilt trials 1 of 10 trials Findings 1 1 of them significant" in words
+    said = "1 finding, 1 of them significant. 10 accomplishments of 2 tasks, with 1 of 10 trials spoilt."
+    assert findings_of_a_month(snapshot, month).answer == said

@@ -93,6 +93,7 @@ def test_the_monthly_report_counts_what_the_files_hold(demo, tmp_path):
         return rows.filter(pl.col(day).str.starts_with("2025-06"))
 
     report = Report(*onwing.report(demo, month="2025-06", out=tmp_path))
+    assert (tmp_path / "monthly-2025-06.xlsx").exists()
     removed = of_june("removals", "removed_date").filter(removal_type="unscheduled")
     assert f"Flown {of_june('utilisation', 'date')['hours'].sum():,.0f} FH" in report.words
     assert f"Unscheduled removals {removed.height} " in report.words

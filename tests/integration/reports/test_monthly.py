@@ -43,9 +43,9 @@ INTERRUPTIONS = """
 """
 FILES = {
     "parts": PARTS,
-    "mpd": mpd(("1", "5000 FH"), ("2", "200 FH"), ("3", "900 FH")),
+    "mpd": mpd(("1", "5000 FH"), ("2", "6000 FH"), ("3", "900 FH"), ("4", "200 FH")),
     "amp": amp(("3", "1000 FH", "2024-03-05")),
-    "removals": REMOVALS + "    P,B,2,2024-02-10,unscheduled\n    P,B,3,2024-03-10,mystery\n",
+    "removals": REMOVALS + "    P,B,2,2024-02-10,unscheduled\n",
     "findings": "task,tail,date\n1,A,2024-02-11\n1,A,2024-03-11",
     "defects": DEFECTS,
     "interruptions": INTERRUPTIONS,
@@ -91,7 +91,7 @@ def reports(tmp_path_factory):
     site = TestSite(tmp_path_factory.mktemp("monthly") / "site")
     site.run(as_of="2024-02-29", **FILES)
     made = {"site": site, "at the time": report(site, FEBRUARY)}
-    site.run()
+    site.run(removals=FILES["removals"] + "    P,B,3,2024-03-10,mystery\n")
     act_as_of_then(site)
     onwing.decide(site.root, "2", "reject", why="Not yet", by="Board")
     return made | {month: report(site, month) for month in (FEBRUARY, MARCH, APRIL)}
@@ -112,7 +112,8 @@ def test_the_summary_agrees_with_the_month_worked_by_hand(reports):
 
 def test_later_records_change_nothing_in_a_past_month(reports):
     then, later = tables(reports["at the time"]), tables(reports[FEBRUARY])
-    assert [name for name in then if then[name] != later.get(name)] == ["Alerts", "Extensions not taken up"]
+    assert [name for name in then if then[name] != later.get(name)] == ["Alerts"]
+    assert [row[2][:10] for row in later["Extensions not taken up"]] == ["4 (extend)"]
     assert later["Repeat defects"] == [["A", "T", "21-50", "2024-02-20", "2024-02-28", "3", FORMULA]]
     assert later["Changes in force"] == later["Decisions"] == []
 
@@ -131,7 +132,7 @@ def test_an_alert_is_listed_until_the_month_in_which_it_is_closed(reports):
 
 
 def test_a_change_is_listed_from_its_month_and_says_when_it_was_judged(reports):
-    assert tables(reports[MARCH])["Changes in force"][0][:4] == ["3", "900 FH", "1000 FH", "2024-03-05"]
+    assert tables(reports[MARCH])["Changes in force"][0][:4] == ["3", "900 FH", "1,000 FH", "2024-03-05"]
     assert "1 of them new (as of 2024-04-09, after the month: " in answers(reports[MARCH])[9]
     assert "0 of them new (as of 2024-04-09: " in answers(reports[APRIL])[9]
 
@@ -168,5 +169,3 @@ def test_a_log_in_cycles_gets_its_rates_and_a_section_without_data_says_what_to_
     headings = [column.heading for table in blocks if isinstance(table, Table) for column in table.columns]
     assert [heading for heading in headings if "FH" in heading] == []
     assert all(name in str(blocks) for name in ("interruptions.csv", "inspections.csv"))
-    [page] = onwing.report(site.root, month="2024-02")
-    assert (page.name, page.with_suffix(".xlsx").exists()) == ("monthly-2024-02.html", True)
