@@ -7,8 +7,8 @@ from schemas.site import Site
 from warehouse import journal
 from warehouse.queries import published
 
-_OFFICE = "Reliability office (synthetic)"
-_SYSTEMS, _POWERPLANT = "Systems engineering (synthetic)", "Powerplant engineering (synthetic)"
+_OFFICE = "Reliability office"
+_SYSTEMS, _POWERPLANT = "Systems engineering", "Powerplant engineering"
 #: By the words with which an alert begins.
 _RESPONSES = {
     "ATA 36 pilot reports": (

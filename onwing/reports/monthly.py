@@ -101,7 +101,7 @@ def _definitions(snapshot: Snapshot) -> Facts:
         "Alert level": f"It is {level}, from up to {rates.baseline_months} months before the three that it tests. "
         "A steady rate is above it now and then, so an alert is raised only if chance is a poor explanation.",
         "Incomplete": "The records do not cover the whole time, or rows of it were rejected.",
-        "Long lists": "Where a table gives only its first rows, this report's workbook has them all.",
+        "Long lists": "Where a table above gives only its first rows, this report's workbook has them all.",
     }
     return Facts(list(terms.items()))
 

@@ -18,7 +18,9 @@ col = pl.col
 _INFORMS, _NO_ACTION = "for_information", "No action is on record."
 _MOST_EXTENSIONS = 5
 _RAISED = """
-    select shown.*, shown.kind = 'divergence' and starts_with(state, 'extend') and not shown.safety as extension
+    select
+        shown.*, shown.raised_at::date as raised_on,
+        shown.kind = 'divergence' and starts_with(state, 'extend') and not shown.safety as extension
     from alerts as shown join store.alerts using (alert_id)
     where as_of <= ?
     order by shown.safety desc, alert_id in (select alert_id from alert_actions) desc, alert_id
@@ -37,12 +39,12 @@ _RECORDED = """
 """
 _COLUMNS = (
     NUMBER,
-    replace(KIND, under=(Column("raised_at", "Raised (UTC)", Kind.MOMENT),)),
+    replace(KIND, under=(Column("raised_on", "Raised", Kind.DAY),)),
     Column("message", "Alert"),
     Column("owner", "Owner"),
-    Column("status", "By the month's end", Kind.CODE),
+    Column("status", "By the month's end", Kind.CODE, (Column("since", "Since then"),)),
 )
-_ADDED = {"owner": pl.String, "status": pl.String, "done": pl.String, "carried": pl.Boolean, "still": pl.Boolean}
+_ADDED = {"owner": pl.String, "status": pl.String, "done": pl.String, "carried": pl.Boolean, "since": pl.String}
 
 
 def _in_words(step: Row, end: date) -> str:
@@ -69,7 +71,7 @@ def _handling(alert: Row, steps: Sequence[Row], month: date) -> Row:
         "status": status,
         "done": "\n".join(_in_words(step, end) for step in steps) or nothing,
         "carried": status == "open" or by_then != before,
-        "still": status == "open" and alert["status"] == "open",
+        "since": f"{alert['status']} since" if alert["status"] != status else None,
     }
 
 
@@ -81,7 +83,7 @@ def _table(rows: pl.DataFrame, name: str) -> Table:
 
 def _standing(rows: pl.DataFrame) -> str:
     """Return a sentence on the alerts that were not closed by the month's end."""
-    since, unowned = rows.height - rows["still"].sum(), rows.filter("still")["owner"].null_count()
+    since, unowned = rows["since"].count(), rows.filter(col("since").is_null())["owner"].null_count()
     of_them = {"on safety": rows["safety"].sum(), "closed since": since, "still with no owner": unowned}
     detail = ", ".join(f"{number:,} {which}" for which, number in of_them.items() if number)
     return f"{counted(rows.height, 'alert')} not closed by the month's end{f': {detail}' * bool(detail)}."

@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages.blocks import Heading, Note, Table, Tone
+from onwing.pages.blocks import Block, Heading, Note, Table, Tone
 from onwing.pages.columns import TASK
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.month.section import MOST_LISTED, Section, count, last_day, total, without_data
@@ -52,7 +52,7 @@ def findings(snapshot: Snapshot, month: date) -> Section:
     answer = f"{counted(found, 'finding')}, {significant:,} of them significant. {cards if done else ''}".strip()
     telling = rows.with_columns(pl.selectors.integer().fill_null(0)).filter(pl.col("spoilt") + pl.col("findings") > 0)
     note = "A trial is the time between two cards. A significant finding spoils it, in the month that it ends."
-    blocks = [
+    blocks: list[Block] = [
         *([] if done else [Note(f"No task card is on record for this month. {_LOAD_THEM}", Tone.EMPTY)]),
         Heading("The tasks that found anything", note, 3),
         Table(telling, (TASK, *_COUNTS), "None did.", "task_findings", MOST_LISTED, download="Findings"),

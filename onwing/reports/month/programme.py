@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from onwing.pages import after_changes, changes, task
-from onwing.pages.blocks import Heading, Note, Table, Tone
+from onwing.pages.blocks import Block, Heading, Note, Table, Tone
 from onwing.pages.columns import Column, Kind, label
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.month.section import MOST_LISTED, MOST_ROWS, Section, last_day
@@ -60,7 +60,7 @@ def programme_changes(snapshot: Snapshot, month: date) -> Section:
     )
     steps, advice = snapshot.ask(_STEPS, month), snapshot.ask(_OF_THE_MONTH, month)
     later = f"How each is going is judged on all the records up to {as_of}, which go beyond this month."
-    blocks = [
+    blocks: list[Block] = [
         Heading("Changed intervals in force", "Each sets its findings, removals and reports against those before.", 3),
         *([Note(later, Tone.WARNING)] if as_of > end and watched.height else []),
         _in_force(watched, judged),

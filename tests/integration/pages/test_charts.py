@@ -14,7 +14,7 @@ from onwing.reports import monthly
 from onwing.reports.document import as_svg
 from schemas.site import Site
 
-UNIT = re.compile(r"flight (hours?|cycles?)|days?|\(%|\(count\)|unit hours|÷|[Mm]onths?")
+UNIT = re.compile(r"flight (hours?|cycles?)|days?|\(%|\(count\)|unit hours|for 1,000 FH|÷|[Mm]onths?")
 
 
 def figures_in(blocks):
