@@ -10,6 +10,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 import onwing
+from onwing.demo.actions import act_on_alerts
 from onwing.demo.changes import decide_some
 from onwing.demo.site import write_demo
 from schemas.site import Site
@@ -51,6 +52,7 @@ def demo(tmp_path_factory):
             write_demo(Site(folder))
             onwing.run(folder)
             decide_some(Site(folder))
+            act_on_alerts(Site(folder))
             made.touch()
     return folder
 

@@ -9,7 +9,11 @@ import polars as pl
 import pytest
 
 import onwing
+from onwing.pages.blocks import Table
+from onwing.pages.snapshot import snapshot_of
+from onwing.reports.monthly import months_of, report_on
 from onwing.reports.writing import safe_name
+from schemas.site import Site
 from tests import awkward as texts
 from tests.support import ROOT, SAFETY_TASK, VALVE, call
 
@@ -99,6 +103,17 @@ def test_the_monthly_report_counts_what_the_files_hold(demo, tmp_path):
     assert f"Unscheduled removals {removed.height} " in report.words
     part, count = removed["part_number"].value_counts(sort=True).row(0)
     assert re.search(rf"The parts removed most .*?\(%\) {part} [a-z -]+ JET-\d+ {count} ", report.words)
+
+
+def test_the_demos_month_has_every_section_and_alerts_that_were_acted_on(demo):
+    with snapshot_of(Site(demo)) as snapshot:
+        blocks = report_on(snapshot, months_of(snapshot)[0])[1]
+    tables = {block.download: block.rows for block in blocks if isinstance(block, Table)}
+    assert "have no data" not in str(blocks) and tables["Changes in force"].height
+    assert (tables["Alerts"]["owner"].count(), tables["Alerts"]["since"].drop_nulls().to_list()) == (
+        3,
+        ["closed since"],
+    )
 
 
 def test_users_words_stay_text_in_every_report(awkward, tmp_path):
