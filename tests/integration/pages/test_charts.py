@@ -41,7 +41,7 @@ def figures(demo, awkward, backtested):
 
 
 def test_every_chart_is_valid_has_units_on_its_axes_and_draws_no_gap(figures):
-    assert len(figures) == 12
+    assert len(figures) == 15
     for title, figure in figures.items():
         alt.LayerChart.validate(figure.spec)
         svg = as_svg(figure)
