@@ -16,7 +16,7 @@ select
     alert_id, run_id, kind, task, part_number, message, delivered_at, raised_at, safety,
     case
         when handled.key is not null then handled.as_of
-        when kind in ('stale_data', 'run_failed', 'run_recovered', 'snooze_ended') then raised_at::date
+        when kind in ('stale_data', 'run_failed', 'run_recovered', 'history_lost', 'snooze_ended') then raised_at::date
         else least(runs.as_of, raised_at::date)
     end as as_of,
     case

@@ -112,7 +112,7 @@ def alerts(snapshot: Snapshot, month: date) -> Section:
         ]
     left, new = rows.filter(status="open"), total(rows, "new")
     answer = f"{counted(new, 'alert')} raised, and {rows.height - new:,} carried over. {_standing(left)}"
-    if not snapshot.first("from runs where not looked_back and as_of between ? and ? limit 1", month, end):
+    if not snapshot.first("from run_history where not looked_back and as_of between ? and ? limit 1", month, end):
         answer = f"No run was made as of a day in this month. {answer}"
     tile = Tile("Open alerts", f"{left.height:,}", "by the month's end", "safety" if left["safety"].any() else None)
     return Section(title, answer, blocks, [tile], [_standing(left)] * bool(left.height))

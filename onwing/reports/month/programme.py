@@ -33,7 +33,7 @@ _DECIDED = (
     Column("why", "Why", under=(Column("cautions", "Cautions", optional=True),)),
 )
 _OF_THE_MONTH = f"""
-    {changes.NOTABLE} and not runs.looked_back and date_trunc('month', as_of) = ?
+    {changes.NOTABLE} and not run_history.looked_back and date_trunc('month', as_of) = ?
     order by run_id, task, applies_to, clock
 """
 
