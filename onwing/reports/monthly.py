@@ -75,14 +75,19 @@ def _rejected(snapshot: Snapshot, month: date) -> tuple[str, str]:
 
 def _summary(sections: Sequence[Section], doubts: Sequence[str]) -> Iterator[Block]:
     """Yield what needs attention, what the records lack, the key figures, and each section's answer."""
+    missing = [section.title.lower() for section in sections if not section.has_data]
     if concerns := [Cell(concern) for section in sections for concern in section.concerns]:
         yield from (Note(f"{counted(len(concerns), 'matter')} for attention", Tone.TITLE), Bullets(concerns))
     else:
-        yield Note("Nothing on record needs attention", Tone.TITLE)
-        yield Note("No rate that could be tested is above its alert level, and no alert was left open.")
+        yield Note(
+            "No matter for attention was found" + ", but records are missing" * bool(doubts or missing), Tone.TITLE
+        )
+        yield Note(
+            "No rate is shown above an alert level, and no alert was left open. Each section says what was tested."
+        )
     if doubts:
         yield Note(" ".join(doubts), Tone.WARNING)
-    if missing := [section.title.lower() for section in sections if not section.has_data]:
+    if missing:
         yield Note(f"These sections have no data: {'; '.join(missing)}. Each says what to load.", Tone.WARNING)
     yield Tiles([tile for section in sections for tile in section.tiles])
     yield Facts([(f"{number}. {section.title}", section.answer) for number, section in enumerate(sections, start=1)])

@@ -83,6 +83,8 @@ def _table(rows: pl.DataFrame, name: str) -> Table:
 
 def _standing(rows: pl.DataFrame) -> str:
     """Return a sentence on the alerts that were not closed by the month's end."""
+    if rows.is_empty():
+        return "None was left open."
     since, unowned = rows["since"].count(), rows.filter(col("since").is_null())["owner"].null_count()
     of_them = {"on safety": rows["safety"].sum(), "closed since": since, "still with no owner": unowned}
     detail = ", ".join(f"{number:,} {which}" for which, number in of_them.items() if number)
