@@ -73,7 +73,7 @@ def test_the_tasks_with_no_part_that_are_too_long_are_shortened_and_no_others(ta
         ("ZL-300-01", "keep", "within 10%"),
         ("ZL-400-01", "watch", "rise with the aircraft's age"),
         ("ZL-500-01", "watch", "oldest quarter"),
-        ("ZL-600-01", "sample", "only since 2025-06-01"),
+        ("ZL-600-01", "sample", "extended to that as of 2025-06-01"),
         ("ZL-700-01", "keep", "clean checks of 48"),
         ("ZL-800-01", "insufficient_data", "on 4 aircraft"),
         ("27-00-00-01-01", "extend", "clean trials"),

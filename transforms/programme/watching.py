@@ -71,7 +71,7 @@ def _awaited(row: Row) -> str:
         wanted.append(f"about {amount(more)} more {_unit(row)}{trials} at the earlier rate")
     awaited = " and ".join(wanted) or "more flying"
     if on_cards and row["left_out"]:
-        awaited += f"; {counted(row['left_out'], 'card')} since the change lack a result, a log or the card before"
+        awaited += f"; a result, a log or the card before is missing for {counted(row['left_out'], 'card')}"
     return awaited
 
 

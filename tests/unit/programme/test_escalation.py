@@ -60,6 +60,7 @@ MORE = {
     "in days": ({"interval": "3 MO"}, [], "supported", "already allows"),
     "ad with room": ({"interval": "800 FH", "source": "AD"}, [], "supported", "on every aircraft"),
     "fourfold": ({"interval": "4A", "source": "AD"}, [], "drops_out", "goes to the 3A check at 2,100 FH"),
+    "hard time": ({"interval": "4A", "source": "AD", "task_type": "DIS"}, [], "drops_out", "2,400 FH, out of phase"),
     "threefold": ({"interval": "3A"}, cards("", 33, 180), "supported", "carries 2,100 FH"),
     "room but failing": (
         {"interval": "1100 FH"},

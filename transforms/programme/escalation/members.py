@@ -138,7 +138,9 @@ class Member:
         if check := _longest(among, move.after, limits, group, fleet, every):
             own, packaged = fleet.days(limits, group), fleet.days(move.after.limits(check), group)
             now = fleet.days(move.before.limits(place.check), group)
-            if not (own and packaged and now) or min(own, now) <= _MOST_OFTEN * packaged * SAME:
+            # To do a hard time more often adds failures unless its part wears out, so that is left to its own verdict.
+            most_often = 1 if self.task.hard_time else _MOST_OFTEN
+            if not (own and packaged and now) or min(own, now) <= most_often * packaged * SAME:
                 return Destination(check, least_of(limits, move.after.limits(check)))
         return Destination(None, limits)
 
