@@ -65,7 +65,7 @@ _IN_THE_AMP = """
     select task, new_text as decided, reference, effective_date
     from store.watched_changes
     anti join (from programme_changes where state = 'in_force') using (task)
-    where origin = ? and "until" is null
+    where origin = ? and "until" is null and state <> 'nothing_to_compare'
 """
 _STATE = Column("standing", "State", Kind.NAME)
 _FIGURES = (
@@ -144,7 +144,7 @@ def _changes(snapshot: Snapshot, entries: Entries, limits: dict[str, list[Limit]
 
 
 def _revised_in_the_amp(snapshot: Snapshot) -> Iterator[Row]:
-    """Yield the changes in force that came in an `amp` file, and through no decision here."""
+    """Yield the watched changes in force that came in an `amp` file, and through no decision here."""
     for row in snapshot.ask(_IN_THE_AMP, AMP_ROW).iter_rows(named=True):
         yield row | {"state": "in_force", "basis": "from the AMP file"}
 
