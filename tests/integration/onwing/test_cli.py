@@ -47,7 +47,7 @@ def test_a_new_user_goes_from_init_to_a_result(tmp_path):
 def test_show_puts_safety_first_and_marks_the_demo(demo):
     lines = call("show", demo).stdout.splitlines()
     assert "SYNTHETIC" in lines[0]
-    rows = [line for line in lines if re.match(r"(\d\d|ZL)-\d", line)]
+    rows = [line for line in lines if re.match(r"(\d\d|ZL)-\S+\d ", line)]
     flagged = "where safety_review or verdict not in ('keep', 'insufficient_data', 'not_analysed')"
     tasks = onwing.query(demo, f"from task_verdicts {flagged}")
     assert len(rows) == tasks.height

@@ -32,7 +32,10 @@ def test_accepting_takes_our_interval_unless_another_is_given(folder):
     seen = f"select chosen_interval, verdict, mpd_interval, recommended_interval from decision_evidence {own}"
     assert onwing.query(folder, seen).rows() == [(1800, "extend", 1500, 1800), (2000, "extend", 1500, 1800)]
     for command in ("show", "history"):
-        assert "Accept, interval 2000 FC (Bob, " in call(command, folder, "--task", EXTEND).stdout
+        assert (
+            "Accept, interval 2000 FC, chosen and not as advised (Bob, "
+            in call(command, folder, "--task", EXTEND).stdout
+        )
 
 
 def test_an_extension_that_onwing_does_not_advise_is_recorded_with_a_caution(folder):

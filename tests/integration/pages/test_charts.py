@@ -46,7 +46,7 @@ def test_every_chart_is_valid_has_units_on_its_axes_and_draws_no_gap(figures):
         alt.LayerChart.validate(figure.spec)
         svg = as_svg(figure)
         axes = re.findall(r"[XY]-axis titled '(.*?)' for", svg)
-        assert len(axes) == (1 if title == "Optimum against the MPD" else 2), title
+        assert len(axes) == (1 if title.startswith("Optimum against") else 2), title
         assert [axis for axis in axes if not UNIT.search(axis)] == []
         assert not re.search("NaN|undefined|Infinity", svg), title
 

@@ -94,7 +94,7 @@ def test_the_tiles_add_up_to_the_tasks_and_each_link_lists_its_count(snapshot):
 def test_the_terminal_lists_and_counts_each_task_once(snapshot, terminal):
     tasks = snapshot.ask("from task_verdicts")
     listing, rest = terminal.split("Tasks by verdict: ")
-    assert sorted(re.findall(r"^\w\w-\S+", listing, re.MULTILINE)) == sorted(tasks["task"])
+    assert sorted(re.findall(r"^\w\w-\S+\d(?= )", listing, re.MULTILINE)) == sorted(tasks["task"])
     counts = Counter(tasks["verdict"])
     assert rest.splitlines()[0] == ", ".join(f"{counts[each]} {each.replace('_', ' ')}" for each in Verdict)
     assert re.search(rf"{CALENDAR} +shorten +72 MO +39.5 +37.7-41.3 +39 MO .*\n +and +8,000 FC .* 5,500 FC", listing)

@@ -121,3 +121,12 @@ def test_read_as_takes_any_column_and_only_known_meanings():
     ]
     with pytest.raises(OnwingError, match="cannot be read as 'stolen'"):
         read(text, INSPECTIONS, reading={"read_as": {"Signed": "stolen"}})
+
+
+def test_a_figure_beside_an_amp_interval_is_passed_over_only_if_the_interval_has_it_on_that_clock():
+    rows = 'task,interval,effective_date,{}\n1,"1,600 FH OR 4 MO",2024-01-01,{}'
+    for header, cell in (("Interval FH", 1600), ("New interval calendar", 4)):
+        assert read(rows.format(header, cell), AMP).rows.height == 1
+    for header, cell in (("Interval FC", 1600), ("Interval FH", 600), ("Threshold FH", 1600), ("Interval days", 4)):
+        with pytest.raises(UnreadColumnsError, match="part of the limit"):
+            read(rows.format(header, cell), AMP)

@@ -106,6 +106,18 @@ def _still_installed(header: str, telling: pl.Expr) -> Sign:
     return Sign(("removals",), header, telling, changes, cause, (STILL_INSTALLED, "scheduled"))
 
 
+def _repeats(column: str, units: str) -> pl.Expr:
+    """Return whether a cell only repeats a figure that a limit already has in one of these units."""
+    whole = pl.format(" {} ", col(column).str.replace_all(",", "")).fill_null("")
+    return pl.any_horizontal(whole.str.contains(" " + TEXT + f" {unit} ", literal=True) for unit in units.split())
+
+
+def _part_of_a_limit(header: str, changes: pl.Expr) -> Sign:
+    remedy = "write each interval and threshold whole in its own column, as 7500 FH OR 24 MO"
+    header = f"(?:(?:amp|approved|new) )?(?:{header})"
+    return Sign(("amp",), header, SAYS_SOMETHING, changes, "be a part of the limit", remedy=remedy)
+
+
 def _mandatory(header: str, *sources: str) -> Sign:
     header = _flag(rf"(?:{header})(?: (?:item|ref|reference|no|number|related))?")
     cause = "mean that the task is mandatory"
@@ -121,7 +133,10 @@ _SCHEDULED, _UNSCHEDULED = "sched(?:uled)?|planned", "un ?sched(?:uled)?|unplann
 _UNTYPED = _ASSUMED | _TYPE.is_null()
 _NOT_SPECIAL = ~_TYPE.is_in(["robbery", "modification"]).fill_null(False)
 _FAILED = _flag("failed|failure|fault|faulty|defective")
-_LIMIT, _CLOCK = "(?:interval|repeat|threshold)", "(?:fh|fc|dy|mo|yr|hours|hrs|cycles|days|months|years|cal|calendar)"
+_LIMITS = {"interval": "(?:interval|repeat)", "threshold": "threshold"}
+#: The words for a clock in a header, and the units that they may mean.
+_CLOCKS = {"fh|hours|hrs": "FH", "fc|cycles": "FC", "dy|days": "DY", "mo|months": "MO", "yr|years": "YR"}
+_CLOCKS |= {"cal|calendar": "DY WK MO YR"}
 _NOT_FAILED = col("result").ne_missing("failed")
 
 SIGNS = (
@@ -283,13 +298,11 @@ SIGNS = (
     _mandatory("cdccl", "CDCCL"),
     _mandatory("llp|life limit(?:ed)?", "LLP"),
     _mandatory("mandatory", "ALI", "CMR", "AD"),
-    Sign(
-        ("amp",),
-        f"(?:(?:amp|approved|new) )?(?:{_LIMIT} {_CLOCK}|{_CLOCK} {_LIMIT}|(?:interval )?(?:units?|uom))",
-        SAYS_SOMETHING,
-        _ANY,
-        "be a part of the limit",
-        remedy="write each interval and threshold whole in its own column, as 7500 FH OR 24 MO",
+    _part_of_a_limit("(?:interval )?(?:units?|uom)", _ANY),
+    *(
+        _part_of_a_limit(f"{limit} (?:{clock})|(?:{clock}) {limit}", ~_repeats(column, units))
+        for column, limit in _LIMITS.items()
+        for clock, units in _CLOCKS.items()
     ),
     Sign(
         ("parts",),
