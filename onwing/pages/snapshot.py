@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -117,7 +117,7 @@ def warnings_about(run: Row, settings: Settings, moment: datetime) -> Iterator[s
 
     A run is old once the next on its schedule has had as long as a run may take.
     """
-    due = settings.schedule.next_after(run["started_at"].replace(tzinfo=UTC)).astimezone(UTC).replace(tzinfo=None)
+    due = settings.schedule.due_after_run(run["started_at"])
     if moment - due > timedelta(hours=settings.alerts.longest_run_hours):
         age = moment - run["started_at"]
         old = counted(age.days, "day") if age.days > 1 else counted(age // timedelta(hours=1), "hour")

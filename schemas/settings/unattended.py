@@ -1,7 +1,7 @@
 """The settings that say when and where runs happen, what is worth an alert, and where alerts and their links go."""
 
 import re
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from difflib import get_close_matches
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
@@ -14,6 +14,8 @@ from schemas.settings.sections import Positive, Section, Share
 
 #: The `history.keep_runs` that a new site is given.
 NEW_SITE_KEEPS = 90
+#: Prefect may start a run a little before its time, and two machines' clocks may differ.
+_EARLY = timedelta(minutes=1)
 
 
 def known_zone(name: str) -> str:
@@ -49,6 +51,10 @@ class ScheduleSettings(Section):
     def next_after(self, moment: datetime) -> datetime:
         """Return the first scheduled time after a moment, in the schedule's time zone."""
         return next(CronSim(self.cron, moment.astimezone(ZoneInfo(self.timezone))))
+
+    def due_after_run(self, started_at: datetime) -> datetime:
+        """Return when the run after this one is due. Both times are UTC, without a time zone."""
+        return self.next_after(started_at.replace(tzinfo=UTC) + _EARLY).astimezone(UTC).replace(tzinfo=None)
 
 
 class AlertSettings(Section):

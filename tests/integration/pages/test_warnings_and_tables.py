@@ -28,6 +28,8 @@ RUN = {
     [
         ("0 3 * * *", datetime(2024, 1, 2, 14), {}, None),
         ("0 3 * * *", datetime(2024, 1, 2, 16), {}, "37 hours old, and another was due at 2024-01-02 03:00 UTC"),
+        ("0 3 * * *", datetime(2024, 1, 2, 14), {"started_at": datetime(2024, 1, 1, 2, 59, 59)}, None),
+        ("0 3 * * *", datetime(2024, 1, 1, 16), {"started_at": datetime(2024, 1, 1, 2, 50)}, "due at 2024-01-01 03:00"),
         ("0 3 * * 1", datetime(2024, 1, 7), {}, None),
         ("0 3 * * 1", datetime(2024, 1, 10), {}, "8 days old"),
         ("0 3 * * *", datetime(2024, 1, 2), {"looked_back": True}, "is not today's advice"),
