@@ -3,6 +3,7 @@
 import json
 import socket
 import threading
+import time
 from contextlib import contextmanager
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -20,6 +21,8 @@ class Hook(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         #: What it answers with. It keeps a message only if that is 200.
         self.status, self.answer, self.received, self.paths = 200, None, [], []
+        #: How long it takes to answer.
+        self.seconds = 0
         self.address = f"127.0.0.1:{self.server_address[1]}"
         self.url = f"json://{self.address}/hook"
 
@@ -34,6 +37,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.paths.append(self.path)
         if self.server.status == 200:
             self.server.received.append(body)
+        time.sleep(self.server.seconds)
         self.send_response(self.server.status)
         self.end_headers()
         self.wfile.write(self.server.answer or self.path.encode())  # as a careless server does with a secret

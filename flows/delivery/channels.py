@@ -18,13 +18,17 @@ from transforms.alerts.digest import Digest
 
 _PASSWORD = re.compile(r"(?<=://)([^:/@?]*):[^@/?]*@|([?&]pass(?:word)?=)[^&]*")
 _STATUS = re.compile(r"error=(\d{3})\b")
-_SECONDS_TO_ANSWER = 60
+#: Apprise waits 4 s, and a channel that took longer would be sent the same digest at every try. A mail server's
+#: every answer is timed as a connection is.
+_SECONDS_TO_WAIT = {"socket_connect_timeout": 30.0, "socket_read_timeout": 60.0}
 _NO_ANSWER = "it could not be reached, or refused the login or the recipient"
 _MAIL = "NotifyEmail"
 #: Escaping lengthens a text, and a service counts the title too.
 _SHARE_OF_LIMIT = 0.75
 #: Apprise holds Teams to 1,000 characters, though a card may have 28 kB.
 _TEAMS, _TEAMS_CHARACTERS = "NotifyWorkflows", 16_000
+#: Apprise lets Slack have far more, and puts the text in an attachment, which Slack cuts at this length.
+_SLACK, _SLACK_CHARACTERS = "NotifySlack", 8_000
 #: A service that takes less, such as SMS, gets the title alone.
 _SHORTEST_DIGEST = 700
 
@@ -47,17 +51,22 @@ class Channel:
             return self.fault
         from apprise import Apprise, NotifyFormat, NotifyType
 
-        limit = _TEAMS_CHARACTERS if type(self.service).__name__ == _TEAMS else self.service.body_maxlen
-        digest = write(room := int(limit * _SHARE_OF_LIMIT))
+        digest = write(room := int(_most_characters(self.service) * _SHARE_OF_LIMIT))
         title, body = (digest.title, digest.body) if room >= _SHORTEST_DIGEST else ("", digest.title)
         if self.service.resolve_format(NotifyFormat.TEXT) == NotifyFormat.MARKDOWN:
             body = re.sub("\n+", "\n\n", body)  # one line break is none there
         kind = NotifyType.WARNING if digest.grave else NotifyType.INFO
-        result = Apprise(self.service).notify(body, title, kind, NotifyFormat.TEXT, timeout=_SECONDS_TO_ANSWER)
+        in_all = sum(self.service.request_timeout)
+        result = Apprise(self.service).notify(body, title, kind, NotifyFormat.TEXT, timeout=in_all)
         if result:
             return None
         status = _STATUS.search(" ".join(entry.message for entry in result.logs()))
         return f"it answered with HTTP status {status[1]}" if status else _NO_ANSWER
+
+
+def _most_characters(service: Any) -> int:
+    name, most = type(service).__name__, int(service.body_maxlen)
+    return {_TEAMS: _TEAMS_CHARACTERS, _SLACK: min(most, _SLACK_CHARACTERS)}.get(name, most)
 
 
 def _keep_only_status(record: logging.LogRecord) -> bool:
@@ -79,6 +88,8 @@ def _service(url: str) -> tuple[Any, str | None]:
     asset = AppriseAsset(app_id="Onwing", app_desc="Onwing", app_url="", image_url_mask="", image_url_logo="")
     with suppress(Exception):
         if (service := Apprise.instantiate(with_variables(url).strip(), asset=asset)) is not None:
+            for name, seconds in _SECONDS_TO_WAIT.items():
+                vars(service).setdefault(name, seconds)  # unless the URL has its own `cto` or `rto`
             return service, None
     return None, "Apprise does not understand its URL; docs/alerts.md has examples"
 

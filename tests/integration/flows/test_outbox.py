@@ -4,6 +4,7 @@ import json
 import logging
 import shutil
 import socket
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -203,7 +204,14 @@ def test_slack_and_teams_get_one_message_in_which_a_users_words_stay_text(url, e
         monkeypatch.setattr(HTTPAdapter, "send", to_the_receiver)
         [channel] = channels_of([url])
         assert channel.send(partial(digest, alerts, "site", False)) is None
-    [payload] = map(json.dumps, receiver.received)
+        assert (
+            channel.send(
+                partial(digest, [replace(alerts[0], subject=str(n), key=str(n)) for n in range(300)], "site", False)
+            )
+            is None
+        )
+    payload, long = map(json.dumps, receiver.received)
+    assert ("more: " in long, len(long) < (8_000 if url.startswith("slack") else 28_000)) == (True, True)
     assert payload.count(expected) == 30
     assert "github" not in payload
 
@@ -216,3 +224,10 @@ def test_an_alert_links_to_its_task_and_the_dashboards_address_is_never_taken_fo
         sends_to(site, hook.url, more=f"[policy\n[dashboard]\nurl = 'http://{proxy.address}'")
         fails_on_schedule(site)
     assert (len(hook.texts), proxy.paths) == (2, [])
+
+
+def test_a_slow_channel_is_waited_for_unless_its_url_says_otherwise(hook):
+    hook.seconds = 4.3
+    patient, hasty = channels_of([hook.url, f"{hook.url}?rto=0.1"])
+    write = partial(digest, [Alert("drift", "T", "state", "Why.")], "site", False)
+    assert (patient.send(write), "could not be reached" in hasty.send(write)) == (None, True)
