@@ -91,7 +91,7 @@ COUNTERS = Check(
 )
 LOG_GAPS = Check(
     "log_gaps",
-    "No log lacks over {:g} days in a row, unless counter readings bridge them.",
+    "No log lacks over {:g} days in a row, unless counter readings or a heavy check account for them.",
     "days_in_longest_gap",
     "aircraft",
     "the log of {tail} has nothing from {since} to {until}",

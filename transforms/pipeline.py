@@ -41,6 +41,7 @@ from transforms.intervals.cards import Cards
 from transforms.intervals.cases import Case
 from transforms.intervals.evidence import PartModels
 from transforms.intervals.in_force import Beginnings, beginnings, steps_earned
+from transforms.intervals.limits import read_limits
 from transforms.intervals.revisions import revisions, shortest_checks
 from transforms.intervals.task_aircraft import TaskAircraft
 from transforms.intervals.task_frequency import DailyUse, daily_rates, task_frequencies_of
@@ -49,6 +50,7 @@ from transforms.life_data.aircraft_use import aircraft_use
 from transforms.life_data.build import build_lives
 from transforms.life_data.coverage import period_of
 from transforms.life_data.defect_findings import defect_findings, notice_on_strays
+from transforms.life_data.heavy_checks import is_base_maintenance
 from transforms.life_data.inspections import checks_done
 from transforms.life_data.lives import Lives
 from transforms.life_data.outside import outside_lives, outside_notices, own_and_outside, perhaps_own
@@ -141,9 +143,8 @@ def build_life_data(analysis: Analysis) -> Survey:
     mpd, amp, links, inspections, findings = map(tables.records, (MPD, AMP, TASK_PARTS, INSPECTIONS, FINDINGS))
     dated = inspections if inspections.height or records.removals.height else _days_of_entries(tables)
     period = period_of(records, rejected, dated, analysis.as_of, analysis.today, settings, outside)
-    survey = survey_of(
-        records, rejected, _types_named(tables, records, settings), period, settings, inspections.height > 0
-    )
+    named, base_cards = _types_named(tables, records, settings), _base_cards(inspections, mpd, period.as_of, settings)
+    survey = survey_of(records, rejected, named, period, settings, base_cards, inspections.height > 0)
     pool_alone = outside.height and _add_outside_lives(analysis, outside, records, survey)
     del records, outside  # a large fleet's are much of the memory
     _revise_the_programme(analysis, mpd, amp, period.as_of)
@@ -273,6 +274,14 @@ def _types_named(tables: Tables, records: Records, settings: Settings) -> pl.Dat
         for task in read_tasks(mpd, links, parts, parts.with_columns(in_service=True), records.fleet, settings):
             pairs += product((*task.unknown_parts, *task.protected), task.applicability.tails_by_type)
     return pl.DataFrame(pairs, dict.fromkeys(PART_ON_TYPE, pl.String), orient="row")
+
+
+def _base_cards(inspections: pl.DataFrame, mpd: pl.DataFrame, as_of: date, settings: Settings) -> pl.DataFrame:
+    """Return the cards, up to the as-of day, of the tasks whose interval in the MPD is that of base maintenance."""
+    texts = mpd["interval"].drop_nulls().unique()
+    long = [text for text in texts if is_base_maintenance(read_limits(text, settings.letter_checks).by_clock)]
+    tasks = mpd.filter(pl.col("interval").is_in(long))
+    return inspections.select("task", "tail", "date").filter(pl.col("date") <= as_of).join(tasks, on="task", how="semi")
 
 
 def _build(survey: Survey, partition: Partition) -> tuple[Lives, Frames]:

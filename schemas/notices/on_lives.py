@@ -26,6 +26,11 @@ LOG_HAS_HOLES = Topic(
     "fill its holes",
     Blocks.ANY_CHANGE,
 )
+HEAVY_CHECKS = Topic(
+    "heavy_checks",
+    "a gap in the log that is full of base maintenance is taken for a heavy check, with no flying: {gaps}",
+    "if the aircraft flew then, add that flying",
+)
 EARLY_YEARS_MISSING = Topic(
     "early_years_missing",
     "neither the log nor the removals cover the first years of {aircraft}",

@@ -10,6 +10,7 @@ from schemas.notices import gathered, on_lives
 from schemas.settings import Settings
 from transforms.life_data import coverage, measurements, months, scope
 from transforms.life_data.counters import Counter, build_counters
+from transforms.life_data.heavy_checks import base_work
 from transforms.life_data.log_notices import log_notices
 from transforms.life_data.missing_removals import measure_removal_gaps
 from transforms.life_data.observation import Observation, windows
@@ -73,14 +74,22 @@ def survey_of(
     named: pl.DataFrame,
     period: Period,
     settings: Settings,
+    base_cards: pl.DataFrame,
     has_cards: bool = False,
 ) -> Survey:
-    """Return the survey of the records as they stood on the as-of day. `named` is as in `members_carried`."""
+    """Return the survey of the records as they stood on the as-of day.
+
+    `named` is as in `members_carried`, and `base_cards` are the task cards of base maintenance.
+    """
     records = scope.as_they_stood(records, period)
     aircraft = scope.aircraft_in(records, period)
     log = scope.on_aircraft(records.utilisation, aircraft).sort("aircraft", "date", maintain_order=True)
     removals = records.removals.select(*INSTALLATION_COLUMNS, "file", "line").drop("own", *DESCRIPTIONS)
     removals = scope.on_aircraft(removals, aircraft)
+    work = base_work(scope.on_aircraft(base_cards, aircraft), removals)
+    of_logs, on_logs = measurements.measure_logs(
+        log if records.utilisation.height else None, aircraft, work, period, settings
+    )
     members, on_types = members_carried(scope.possible_members(records, removals, aircraft), named, aircraft)
     in_service = aircraft.group_by("aircraft_type").agg(in_service=col("active").any())
     part_types = scope.part_types(members).join(in_service, on="aircraft_type").sort(PART_TYPE)
@@ -94,6 +103,7 @@ def survey_of(
 
     notices = [
         *on_types,
+        *on_logs,
         *coverage.file_notices(records, members, period, has_cards, settings),
         *coverage.rejected_removal_notices(rejected.removals, members, records.removals.height, settings),
         coverage.rejected_part_notices(rejected.parts, members),
@@ -102,7 +112,7 @@ def survey_of(
     if has_cards and members.is_empty():  # trials need only the flying between two cards
         notices = [gathered(notices).filter(col("topic") != on_lives.COUNTER_UNKNOWN.name)]
     measured = [
-        *measurements.measure_logs(log if records.utilisation.height else None, aircraft, period, settings),
+        *of_logs,
         *measure_removal_gaps(removals, part_types, aircraft, by_clock, counters, settings),
     ]
     best_stated = max(STATED_COLUMNS, key=lambda clock: _stated_and_dated(removals, clock))
