@@ -9,7 +9,7 @@ import polars as pl
 from schemas.alerts import Limit, LimitName
 from schemas.inputs import FLEET
 from schemas.settings import Settings
-from transforms.alerts import causes
+from transforms.alerts import causes, renaming
 from transforms.alerts.changes import changed_limits, summary
 from warehouse.advice import limits_in
 from warehouse.record_history import changes_since
@@ -48,7 +48,9 @@ def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> 
         return store.table(table, earlier_id), store.table(table, run_id)
 
     before, now = _run(store, earlier_id), _run(store, run_id)
-    records = changes_since(store, earlier_id)
+    records, members = changes_since(store, earlier_id), store.table("members")
+    names = renaming.new_names(records, members)
+    records = renaming.without_renaming(records, names)
     flown = both("flown")
     # The count of failures also moves with settings and the span of the records, and is then no cause but an effect.
     recounted = before["records_start"] != now["records_start"] or now["as_of"] < before["as_of"]
@@ -56,13 +58,14 @@ def compare(store: Store, run_id: int, earlier_id: int, limits: list[Limit]) -> 
     differences = [
         *causes.in_runs(before, now),
         *causes.in_settings(before["settings"], now["settings"], Settings().model_dump(mode="json")),
-        *causes.in_records(records, store.table("members"), store.records(FLEET), before["as_of"]),
+        *causes.in_records(records, members, store.records(FLEET), before["as_of"]),
+        *causes.in_names(names, members),
         *causes.in_amp(*(store.ask(_REVISED, [each]) for each in (earlier_id, run_id))),
         *causes.in_rejected_tasks(*both("rejected_tasks")),
         *causes.in_studies(*both("studies")),
         *causes.in_caps(*both("task_caps")),
         *causes.in_lost_task_rows(*both("lost_task_rows")),
-        *(causes.in_fits(*both("fits")) if news and not recounted else ()),
+        *(causes.in_fits(*both("fits"), names) if news and not recounted else ()),
         *(causes.in_flying(*flown) if flown[0].height else ()),
         *causes.in_blocking_notices(*both("notices")),
     ]

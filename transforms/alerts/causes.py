@@ -42,6 +42,7 @@ class Cause(StrEnum):
     AMP_REVISION = "amp_revision"
     SETTING = "setting"
     STUDY = "study"
+    RENAMED = "renamed"
     NEW_FAILURES = "new_failures"
     CORRECTED_RECORD = "corrected_record"
     NEW_RECORDS = "new_records"
@@ -119,10 +120,18 @@ def in_runs(before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Diffe
             yield Difference(Cause.FILE, f"{what}: {listed(sorted(names))}", inert=True)
 
 
-def in_fits(before: pl.DataFrame, now: pl.DataFrame) -> Iterator[Difference]:
-    """Yield each change in the count of failures behind a chosen fit."""
+def in_names(names: Mapping[str, str], members: pl.DataFrame) -> Iterator[Difference]:
+    """Yield each part or family that has a new name, given by its old one."""
+    families = dict(members.select("part_number", "family").iter_rows())
+    for old, new in sorted(names.items()):
+        yield Difference(Cause.RENAMED, f"{old} now counts as {new}", family=families.get(new, new))
+
+
+def in_fits(before: pl.DataFrame, now: pl.DataFrame, names: Mapping[str, str]) -> Iterator[Difference]:
+    """Yield each change in the count of failures behind a chosen fit. `names` has the new name of a renamed part."""
     series = ["family", "aircraft_type", "clock"]
-    both = now.filter("chosen").join(before.filter("chosen"), on=series, how="left", suffix="_before")
+    before = before.filter("chosen").with_columns(col("family").replace(names)).group_by(series).agg(pl.sum("failures"))
+    both = now.filter("chosen").join(before, on=series, how="left", suffix="_before")
     more = both.select(*series, more=col("failures") - col("failures_before").fill_null(0)).filter(col("more") != 0)
     for family, aircraft_type, clock, count in more.sort(series).iter_rows():
         phrase = counted(count, "new failure") if count > 0 else f"{counted(-count, 'failure')} fewer"

@@ -88,6 +88,7 @@ def _in_short(cause: Cause, own: list[Difference]) -> Iterator[str]:
         Cause.MPD_REVISION: "revised, new or gone in the MPD",
         Cause.AMP_REVISION: "with another revision of the AMP in force",
         Cause.STUDY: "whose cap from a study has changed",
+        Cause.RENAMED: "with a new name, or joined by another",
         Cause.NEW_FAILURES: "with new failures",
         Cause.CORRECTED_RECORD: "with corrected records or fewer failures",
         Cause.NEW_RECORDS: "with new records",
