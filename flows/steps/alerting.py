@@ -1,7 +1,7 @@
 """Raises a run's alerts in the staged warehouse, so that they exist if and only if the run is published."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 
 import polars as pl
@@ -22,6 +22,7 @@ from transforms.alerts.after_changes import going_badly_alerts, revision_alerts
 from transforms.alerts.changes import beyond_routine
 from transforms.alerts.choices import cautions
 from transforms.alerts.digest import in_order
+from transforms.alerts.incomplete_files import incomplete_file_alerts
 from transforms.alerts.mandatory import mandatory_alerts
 from transforms.alerts.rate_alerts import rate_alerts, reliability_alerts, steady_parts
 from transforms.alerts.staleness import DAYS_TO_COMPARE, stale_alerts
@@ -60,7 +61,7 @@ def _last_days(store: Store, as_of: date) -> list[date]:
     return []
 
 
-def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
+def _on_rates_and_data(store: Store, as_of: date, incomplete: set[str], job: Job) -> list[Alert]:
     standing, settings = store.table("standing_alerts"), job.settings
     before = {kind: set(standing.filter(kind=kind.value)["subject"]) for kind in AlertKind}
     high = store.ask("from store.alert_levels where exceeded")
@@ -69,6 +70,7 @@ def _on_rates_and_data(store: Store, as_of: date, job: Job) -> list[Alert]:
         AlertKind.MANDATORY_LIMIT: mandatory_alerts(over, before[AlertKind.MANDATORY_LIMIT]),
         AlertKind.GOING_BADLY: going_badly_alerts(store.table("watched_changes"), before[AlertKind.GOING_BADLY]),
         AlertKind.MPD_REVISION: revision_alerts(store.table("mpd_revisions"), before[AlertKind.MPD_REVISION]),
+        AlertKind.NOT_JUDGED: incomplete_file_alerts(incomplete, before[AlertKind.NOT_JUDGED]),
         AlertKind.REMOVAL_RATE: rate_alerts(
             high,
             store.table("monthly_flying"),
@@ -126,6 +128,7 @@ def _of_decided_tasks(store: Store) -> tuple[set[LimitName], dict[str, str]]:
 
 
 def _recovery(attempts: list[Attempt], run_id: int) -> Iterator[Alert]:
+    attempts = [attempt for attempt in attempts if not attempt.published]
     if any(attempt.alerts for attempt in attempts):
         failed = sum(attempt.ending in (Ending.FAILED, Ending.KILLED) for attempt in attempts)
         after = f", after {counted(failed, 'failed run')}" if failed else ""
@@ -159,11 +162,12 @@ def raise_alerts(tables: RunTables, job: Job) -> None:
         standing = decisions.standing_decisions(store)
         steady = _steady(store, run_id, limits, job)
         night = Night(run["as_of"], job.today, job.settings, standing, causes, steady, *_of_decided_tasks(store))
-        outcome = task_alerts(limits, reported, night)
+        incomplete = set(store.table("notices", run_id).filter(topic=on_files.FILE_INCOMPLETE.name)["message"])
+        outcome = task_alerts(limits, reported, replace(night, file_incomplete=bool(incomplete)))
         decisions.end_decisions(store, outcome.ended_decisions, run_id)
         on_studies, told = study_alerts(studies_in(store), store.table("study_reported"), job.settings.alerts)
         store.replace("study_reported", told)
-        alerts = [*outcome.alerts, *on_studies, *_on_rates_and_data(store, run["as_of"], job), *alerts]
+        alerts = [*outcome.alerts, *on_studies, *_on_rates_and_data(store, run["as_of"], incomplete, job), *alerts]
         reported = outcome.reported
     _keep(store, reported)
     alerts += source_alerts(store, run_id)

@@ -19,7 +19,7 @@ from schemas.settings.sources import SOURCES
 from schemas.wording import counted, listed
 from transforms.ingest.extracts.losses import lost_records
 from transforms.ingest.reading.names import date_in
-from transforms.ingest.reading.reader import read_file, reading_rules
+from transforms.ingest.reading.reader import ENDS_WITHIN_A_ROW, read_file, reading_rules
 from transforms.ingest.records.keys import carry_over
 from transforms.ingest.records.resolve import LogByDay, Stored, resolve
 from warehouse.log import stored_days, stored_legs
@@ -156,6 +156,8 @@ def _notices(files: pl.DataFrame, others: list[str]) -> Iterator[pl.DataFrame]:
     for label, remarks in files.filter("in_inbox").sort("run_id", descending=True).select("label", "remarks").rows():
         for remark in remarks:
             by_remark[remark].append(label)
+    for label in by_remark.pop(ENDS_WITHIN_A_ROW, ()):
+        yield on_files.FILE_CUT_SHORT.about_site(file=label)
     for remark, (label, *likewise) in by_remark.items():
         more = f"; likewise {listed(likewise, 2)}" if likewise else ""
         yield on_files.READING.about_site(remark=f"{label} {remark}{more}")

@@ -15,6 +15,12 @@ FILE_INCOMPLETE = Topic(
     "if the copy has ended, export it again",
     Blocks.EXTENSION,
 )
+FILE_CUT_SHORT = Topic(
+    FILE_INCOMPLETE.name,
+    "{file} ends in the middle of a row, so its copy may have stopped part of the way",
+    "export it again, or if it is whole, correct its last row",
+    Blocks.EXTENSION,
+)
 WITHDRAWN = Topic("withdrawn", "withdrawn in the settings, in one version or all: {files}")
 WITHDRAWN_UNKNOWN = Topic(
     "withdrawn",

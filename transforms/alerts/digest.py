@@ -44,7 +44,8 @@ _TAKEN_BACK_BY = {
     AlertKind.DRIFT: {AlertKind.ADVICE_WITHDRAWN},
     AlertKind.SNOOZE_ENDED: {AlertKind.ADVICE_WITHDRAWN, AlertKind.DIVERGENCE_ENDED},
     AlertKind.RUN_FAILED: {AlertKind.RUN_RECOVERED},
-    AlertKind.RUN_RECOVERED: {AlertKind.RUN_FAILED},
+    AlertKind.NOT_JUDGED: {AlertKind.RUN_RECOVERED},
+    AlertKind.RUN_RECOVERED: {AlertKind.RUN_FAILED, AlertKind.NOT_JUDGED},
 }
 #: It matches both "change task" and the "change_task" of earlier releases.
 _WHICH_CALL = re.compile("exten|shorten|change|threshold")

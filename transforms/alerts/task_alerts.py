@@ -35,6 +35,8 @@ class Night:
     not_judged: Set[LimitName] = frozenset()
     #: For each task whose change is submitted or approved and not yet in force, a sentence that says so.
     under_way: Mapping[str, str] = field(default_factory=dict)
+    #: A file is only partly copied. Its own alert says that advice is on hold.
+    file_incomplete: bool = False
 
 
 @dataclass
@@ -196,6 +198,9 @@ def _one_task(
 ) -> None:
     if decision := night.decisions.get(task):
         _as_decided(before, {limit.name for limit in limits}, decision)
+    if night.file_incomplete and _awaiting_records(limits, before, night):
+        outcome.reported += before.values()
+        return
     if decision and (unjudged := _awaiting_records(limits, before, night)):
         _left_standing(unjudged, before, decision, outcome)
         return

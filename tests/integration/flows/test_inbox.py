@@ -3,13 +3,14 @@
 import gzip
 import os
 import threading
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
 
 import onwing
 from flows.sources import inbox
-from tests.support import REMOVALS, blocks, counts, csv, failures
+from tests.support import FLEET, REMOVALS, blocks, counts, csv, daily, failures
 
 MORE = csv(REMOVALS + "    P,B,2,2024-02-21,unscheduled").encode()
 
@@ -72,3 +73,37 @@ def test_an_unchanged_file_is_not_opened_again_and_one_changed_in_secret_is(site
     site.load()
     assert [path.name for path in opened if path.parent.name == "inbox"] == ["removals.csv"]
     assert site.ask("select max(removed_date)::varchar from removals") == [("2024-01-20",)]
+
+
+def test_a_half_copied_file_puts_the_advice_on_hold_with_one_alert(site):
+    def told():
+        return site.ask("select kind, message from alerts where run_id = (select max(run_id) from runs)")
+
+    def extended(results):
+        return results.recommendations.filter(verdict="extend")["task"].to_list()
+
+    tasks = "task,task_type,interval,fec,source,part_number\n1,DET,100 FH,6,MRB,P\n2,DET,100 FH,6,MRB,P"
+    site.settings("records_start = 2022-01-01\nalerts.stale_days = 99999\ninbox.settle_seconds = 0")
+    days = [date(2022, 1, 1) + timedelta(18 * step + step % 3) for step in range(1, 40)]
+    whole = "part_number,tail,removed_date,removal_type\n" + "".join(
+        f"P,{t},{day},unscheduled\n" for day in days for t in "AB"
+    )
+    files = {"fleet": FLEET.replace("2024", "2022"), "utilisation": daily(first="2022-01-01", last="2023-12-10")}
+    assert extended(site.run(**files, removals=whole, mpd=tasks)) == ["1", "2"]
+    onwing.decide(site.root, "1", "accept", by="Ann", why="Board.")
+
+    (archive := site.root / "inbox" / "removals-2.csv.gz").touch()
+    assert extended(site.run(removals=whole.encode()[:-16], mpd=tasks + "\n3,DET,100 FH,6,MRB,P")) == []
+    [(kind, message)] = told()
+    assert kind == "not_judged"
+    assert ("removals.csv ends in the middle of a row" in message, "removals-2.csv.gz is incomplete" in message) == (
+        True,
+        True,
+    )
+    site.run()
+    assert told() == []
+
+    archive.unlink()
+    assert extended(site.run(removals=whole)) == ["1", "2", "3"]
+    assert [message.partition(":")[0] for _, message in told()] == ["3 (extend)", "Inbox (whole again)"]
+    assert site.ask("select status from decisions") == [("standing",)]

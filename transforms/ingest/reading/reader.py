@@ -14,7 +14,7 @@ from schemas.settings import Settings
 from schemas.settings.reading import FileSettings
 from transforms.ingest.reading.dropped_back import edited_rows, own_rules
 from transforms.ingest.reading.formats.size_limits import SizeLimits
-from transforms.ingest.reading.formats.sources import open_sheets
+from transforms.ingest.reading.formats.sources import GZIP, open_sheets
 from transforms.ingest.reading.layouts import mpd, removals, same_day, utilisation
 from transforms.ingest.reading.minutes import with_minutes
 from transforms.ingest.reading.other_columns import questions_on, with_flags, without_left_out
@@ -22,11 +22,18 @@ from transforms.ingest.reading.questions import refuse_any
 from transforms.ingest.reading.shared_days import without_placeholders
 from transforms.ingest.reading.sheet_choice import read_tables
 from transforms.ingest.reading.table import Table
-from transforms.ingest.reading.typed import ROWS_THAT_CONDEMN_A_FILE, typed_cells, with_complaints
+from transforms.ingest.reading.typed import (
+    ROWS_THAT_CONDEMN_A_FILE,
+    typed_cells,
+    with_complaints,
+    with_placeholders_named,
+)
 
 col = pl.col
 #: Raise this when the same bytes would be read differently, so that files in the inbox are read again.
-READER_VERSION = 4
+READER_VERSION = 5
+#: The remark on a file that seems to be the first part of a copy.
+ENDS_WITHIN_A_ROW = "ends in the middle of a row"
 NOTE_SCHEMA = pl.Schema({"line": pl.Int64, "unread": pl.String, "corrects": pl.String, "discarded": pl.Boolean})
 
 
@@ -104,7 +111,7 @@ def _reading(
         more += removals.on_assumed_types(rows) + on_repeats
     refuse_any(on_minutes + questions_on(rows, table, rules), table.place, file)
     rows = with_complaints(rows, kind, table.place, condemn=not dropped_back)
-    rows = rows.with_columns(col("reason").fill_null(breaches(kind, rows)))
+    rows = with_placeholders_named(rows.with_columns(col("reason").fill_null(breaches(kind, rows))), table)
     if not dropped_back and rows.height >= ROWS_THAT_CONDEMN_A_FILE and rows["reason"].null_count() == 0:
         remedy = f"None of its {rows.height:,} rows can be loaded: correct the file, or take it out of the inbox"
         raise refusal(table.place, rows["reason"][0], remedy, rows["line"][0])
@@ -116,6 +123,14 @@ def _reading(
         table.header,
         (*table.remarks, *remarks, *more),
     )
+
+
+def _ends_within_a_row(data: bytes, reading: Reading) -> bool:
+    """Return whether the last line of a text file is a rejected row with no line break. UTF-16 pads with zeros."""
+    last = reading.rows.filter(col("line") == col("line").max()).drop_nulls("reason")
+    if last.is_empty() or (reading.skipped["line"] > last["line"][0]).any():
+        return False
+    return not data.startswith(GZIP) and not data[-2:].rstrip(b"\0").endswith((b"\n", b"\r"))
 
 
 def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> list[Reading]:
@@ -131,4 +146,5 @@ def read_file(data: bytes, file: str, kind: Kind, settings: Settings) -> list[Re
         _reading(table, rows, remarks, kind, rules, file)
         for table, (rows, remarks) in zip(tables, _typed_together(tables, kind, rules, file), strict=True)
     )
-    return [replace(first, remarks=(*on_opening, *on_sheets, *first.remarks)), *others]
+    on_ending = [ENDS_WITHIN_A_ROW] if tables[0].separator and _ends_within_a_row(data, first) else []
+    return [replace(first, remarks=(*on_opening, *on_sheets, *first.remarks, *on_ending)), *others]

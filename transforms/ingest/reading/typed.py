@@ -228,6 +228,20 @@ def _complaint(column: Column) -> pl.Expr:
     )
 
 
+def with_placeholders_named(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """Where a row's reason says that a cell is blank, and the cell has a text that was read as blank, quote that."""
+    reasons = rows["reason"].drop_nulls()
+    for name in table.headings.keys() & table.cells.columns:
+        if (about := reasons.str.contains(rf"\b{name} is blank")).any():
+            cells = table.cells.unique("line").filter(
+                col("line").is_in(rows.drop_nulls("reason")["line"].filter(about).implode())
+            )
+            text = col("line").replace_strict(cells["line"], cells[name].str.slice(0, 60), default=None)
+            named = pl.format(f"{name} is '{{}}', which is taken for a placeholder", text).fill_null(f"{name} is blank")
+            rows = rows.with_columns(col("reason").str.replace(f"{name} is blank", named, literal=True))
+    return rows
+
+
 def with_complaints(rows: pl.DataFrame, kind: Kind, place: str, condemn: bool = True) -> pl.DataFrame:
     """Gives a reason to the rows with a text that was not understood, and `unread`: those texts as JSON.
 

@@ -16,6 +16,7 @@ from transforms.ingest.reading.formats.xls import read_xls
 from transforms.ingest.reading.formats.xlsx import read_xlsx
 
 _WORKBOOKS = {b"PK\x03\x04": read_xlsx, b"\xd0\xcf\x11\xe0": read_xls}
+GZIP = b"\x1f\x8b"
 _UNREAD_FORMATS = {
     b"%PDF-": "a PDF",
     b"7z\xbc\xaf": "a 7-Zip archive",
@@ -23,7 +24,7 @@ _UNREAD_FORMATS = {
     b"BZh91AY": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
-    b"\x1f\x8b": "gzipped twice",
+    GZIP: "gzipped twice",
 }
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head|style)", re.IGNORECASE)
 _LONGEST_HEADER = MEGABYTE
@@ -60,7 +61,7 @@ def _text(data: bytes, file: str, limits: SizeLimits, encoding: str) -> tuple[li
 def open_sheets(data: bytes, file: str, limits: SizeLimits, encoding: str) -> tuple[Sequence[Sheet], list[str]]:
     """Return the file's sheets, and remarks on how it was opened."""
     limits.size(len(data))
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(GZIP):
         data = _gunzipped(data, file, limits)
     if read_workbook := _WORKBOOKS.get(data[:4]):
         return read_workbook(data, file, limits), []
