@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
+from flows import unrecorded
 from flows.delivery import outbox
 from flows.job import Job, Reporter, not_a_site, plan
 from schemas.alerts import Alert, AlertKind
@@ -17,23 +18,42 @@ from warehouse import journal, staging
 from warehouse.advice import WITH_JOURNAL
 from warehouse.queries import published
 
-NIGHTLY_RUN = "Nightly run"
+#: The subjects of the alerts on a run: before it is published, and after.
+NIGHTLY_RUN, REPORTS = "Nightly run", "Nightly reports"
 KILLED = (
     "It ended without a word: it was killed, ran out of memory, or the machine stopped. "
     "The last published warehouse is whole, and the next run needs no repair."
 )
+_CUT_SHORT = (
+    "The run is published, but it ended before its reports were written: it crashed, ran out of memory, or was "
+    "stopped or killed. Those in reports/ may be of an earlier run; `onwing report` writes them again."
+)
+_UNRECORDED = "It could not be recorded at the time, since the site's disk was full or could not be written to."
 _STOPPED_AGAIN = "Two runs have been stopped before their end, and none published since. Look for a time limit."
+_ALL_DONE = "The latest run has come to its end."
 _OVERDUE = "It has been at work for over {:g} hours, and no other run can start. If it hangs, stop it."
 #: A mistake in the set-up that has lasted this long is taken to be one that nobody sees, as under cron.
 _UNMENDED = timedelta(hours=12)
 
 
+def failures_told(site: Site) -> dict[str, str]:
+    """Return by its subject the message of each alert on a failure that no later alert has followed."""
+    alerts = [alert for each in journal.read_attempts(site) for alert in each.alerts]
+    told = [(alert.raised_at, alert.subject, alert.kind, alert.message) for alert in alerts]
+    with suppress(OnwingError), published(site) as warehouse:
+        if warehouse.format >= WITH_JOURNAL:
+            sql = "select raised_at, subject, kind, message from store.alerts where subject in ? and task is null"
+            told += warehouse.ask(sql, [[NIGHTLY_RUN, REPORTS]]).rows()
+    last = {subject: (kind, message) for _, subject, kind, message in sorted(told)}
+    return {subject: message for subject, (kind, message) in last.items() if kind == AlertKind.RUN_FAILED}
+
+
 def _with_alert(site: Site, attempt: Attempt, state: str, cause: str) -> Attempt:
-    """Return the attempt with an alert of this cause, unless the last alert since a run succeeded had the same."""
-    told = [alert.detail for each in journal.read_attempts(site) for alert in each.alerts]
-    if told[-1:] == [cause]:
+    """Return the attempt with an alert of this cause, unless that is the cause that people were last told."""
+    subject = REPORTS if attempt.published else NIGHTLY_RUN
+    if failures_told(site).get(subject, "").endswith(f"): {cause}"):
         return attempt
-    alert = Alert(AlertKind.RUN_FAILED, NIGHTLY_RUN, state, cause, raised_at=now())
+    alert = Alert(AlertKind.RUN_FAILED, subject, state, cause, raised_at=now())
     return attempt.model_copy(update={"alerts": (*attempt.alerts, alert)})
 
 
@@ -52,16 +72,24 @@ def _with_ending(site: Site, attempt: Attempt, ending: Ending, cause: str) -> At
     """Return the attempt, ended and with its alert.
 
     Whoever made a mistake in the set-up is told on the terminal, so that has an alert only if it lasts. Only a second
-    stop has one: it may come from a time limit.
+    stop has one, since it may come from a time limit; or a stop that leaves old reports beside a new warehouse.
     """
+    if attempt.published and ending != Ending.FAILED:
+        cause = _CUT_SHORT
     attempt = attempt.model_copy(update={"ending": ending, "cause": cause})
     if attempt.set_up and not (attempt.scheduled or _is_unmended(site, attempt)):
         return attempt
-    if ending == Ending.STOPPED:
+    if ending == Ending.STOPPED and not attempt.published:
         if not any(each.ending == Ending.STOPPED for each in journal.read_attempts(site)):
             return attempt
         cause = _STOPPED_AGAIN
     return _with_alert(site, attempt, f"{ending}, begun {attempt.at:%Y-%m-%d %H:%M} UTC", cause)
+
+
+def _tell_unrecorded(site: Site, attempt: Attempt) -> None:
+    if attempt.alerts:
+        unrecorded.mark(site, attempt)
+        outbox.send_unrecorded(site, attempt.alerts)
 
 
 def _record_ending(site: Site, attempt: Attempt, ending: Ending, cause: str) -> Attempt:
@@ -69,28 +97,32 @@ def _record_ending(site: Site, attempt: Attempt, ending: Ending, cause: str) -> 
     try:
         journal.write(site, attempt)
     except OSError:  # the disk is full, which is all the more worth hearing
-        outbox.send_unrecorded(site, attempt.alerts)
+        _tell_unrecorded(site, attempt)
     return attempt
 
 
-def _stored_keys(site: Site) -> set[str]:
-    """Return the keys of the attempts that the warehouse knows, as runs or as failures."""
+def _stored_keys(site: Site) -> tuple[set[str], set[str]]:
+    """Return the keys of the attempts that the warehouse knows as runs, and of those that it knows as failures."""
     with suppress(OnwingError), published(site) as warehouse:
         if warehouse.format >= WITH_JOURNAL:
-            return set(
-                warehouse.ask("select attempt from store.runs union select key from store.failed_runs")["attempt"]
-            )
-    return set()
+            runs, failures = ("select attempt from store.runs", "select key from store.failed_runs")
+            return set(warehouse.ask(runs).to_series()), set(warehouse.ask(failures).to_series())
+    return set(), set()
 
 
 def close_abandoned(site: Site) -> None:
-    """Record open attempts as killed, and drop those that the warehouse has. The caller holds the run lock."""
-    attempts = journal.read_attempts(site)
-    known = _stored_keys(site) if attempts else set()
-    journal.remove(site, (attempt for attempt in attempts if attempt.key in known))
-    for attempt in attempts:
-        if attempt.ending is None and attempt.key not in known:
-            _record_ending(site, attempt, Ending.KILLED, KILLED)
+    """Record the end of each attempt that could not do so, and drop those that the warehouse has.
+
+    The caller holds the run lock.
+    """
+    marked = {each.key: each for each in unrecorded.take_marks(site)}
+    attempts = marked | {each.key: each for each in journal.read_attempts(site)}
+    runs, failures = _stored_keys(site) if attempts else (set(), set())
+    journal.remove(site, (attempt for key, attempt in attempts.items() if key in failures))
+    for key, attempt in attempts.items():
+        if attempt.ending is None and key not in failures:
+            ending, cause = (Ending.FAILED, _UNRECORDED) if key in marked else (Ending.KILLED, KILLED)
+            _record_ending(site, attempt.model_copy(update={"published": key in runs}), ending, cause)
 
 
 def report_overdue(site: Site) -> bool:
@@ -114,6 +146,47 @@ def report_failure(site: Site, error: BaseException) -> None:
     outbox.send_quietly(site)
 
 
+def report_unstarted(site: Site, key: str, why: str) -> None:
+    """Record a scheduled run that ended before it could record itself."""
+    _record_ending(site, Attempt(key=key, scheduled=True), Ending.FAILED, f"Prefect could not start it. {why}")
+
+
+def _open_attempt(site: Site, key: str) -> list[Attempt]:
+    """Return the attempt with this key as the journal has it, unless it has ended."""
+    return [each for each in journal.read_attempts(site) if each.key == key and not each.ending]
+
+
+def _as_published(attempt: Attempt) -> Attempt:
+    return attempt.model_copy(update={"published": True})
+
+
+def record_published(job: Job) -> None:
+    """Drop the attempts that the new warehouse has. The job's own stays open until its reports are written."""
+    journal.remove(job.site, (each for each in journal.read_attempts(job.site) if each.key != job.attempt))
+    for attempt in _open_attempt(job.site, job.attempt):
+        journal.write(job.site, _as_published(attempt))
+
+
+def record_finished(job: Job, unreported: str | None) -> None:
+    """End the attempt of a published job, and tell what is wrong with its reports, or that a failure is over."""
+    site = job.site
+    for attempt in map(_as_published, _open_attempt(site, job.attempt)):
+        # The run itself is among these only if it was reported overdue after it had raised its own alerts.
+        over = sorted(failures_told(site).keys() - ({REPORTS} if unreported else set()))
+        recoveries = (
+            Alert(AlertKind.RUN_RECOVERED, each, "working again", _ALL_DONE, raised_at=now()) for each in over
+        )
+        ended = attempt.model_copy(update={"ending": Ending.FINISHED, "alerts": (*attempt.alerts, *recoveries)})
+        if unreported:
+            ended = _record_ending(site, ended, Ending.FAILED, unreported)
+        elif over:
+            journal.write(site, ended)
+        else:
+            journal.remove(site, [attempt])
+        if ended.alerts != attempt.alerts:
+            outbox.send_quietly(site)
+
+
 @contextmanager
 def _recorded(site: Site, scheduled: bool) -> Iterator[Attempt]:
     attempt, written = Attempt(scheduled=scheduled), False
@@ -127,13 +200,10 @@ def _recorded(site: Site, scheduled: bool) -> Iterator[Attempt]:
         yield attempt
     except BaseException as error:
         staging.discard(site)
-        unpublished = (
-            [each for each in journal.read_attempts(site) if each.key == attempt.key] if written else [attempt]
-        )
-        for each in unpublished:
+        for each in _open_attempt(site, attempt.key) if written else [attempt]:
             asked = not isinstance(error, Exception)  # Ctrl-C, a signal or an exit
             ending, cause = (Ending.STOPPED, KeyboardInterrupt()) if asked else (Ending.FAILED, error)
-            ended = each.model_copy(update={"set_up": _is_mistake(site, error)})
+            ended = each.model_copy(update={"set_up": _is_mistake(site, error) and not each.published})
             if _record_ending(site, ended, ending, in_words(cause)).alerts or not asked:
                 outbox.send_quietly(site)
         raise
@@ -153,7 +223,7 @@ def _locked(site: Site) -> Iterator[None]:
         try:
             stack.enter_context(staging.sole_writer(site))
         except (OSError, PassingError) as error:  # with no lock, nothing may be recorded
-            outbox.send_unrecorded(site, _with_ending(site, Attempt(), Ending.FAILED, in_words(error)).alerts)
+            _tell_unrecorded(site, _with_ending(site, Attempt(), Ending.FAILED, in_words(error)))
             raise
         yield
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 
-from flows.attempts import site_at
+from flows.attempts import REPORTS, failures_told, site_at
 from flows.commands.standing import last_failure
 from flows.delivery.outbox import refusals_at
 from onwing.pages.snapshot import Snapshot, snapshot_of
@@ -58,6 +58,8 @@ def _outside_the_warehouse(site: Site, settings: Settings) -> Iterator[str]:
     for attempt in entries.attempts[-1:]:
         if not attempt.ending and now() - attempt.at > timedelta(hours=hours):
             yield f"The run begun {attempt.at:%Y-%m-%d %H:%M} UTC has not ended in {hours:g} hours. It may hang."
+    if on_reports := failures_told(site).get(REPORTS):
+        yield on_reports
     for offer in refusals_at(site):
         yield f"{counted(len(offer.alerts), 'alert')} not yet sent to {offer.service}: {offer.problem}."
     if entries.damaged:

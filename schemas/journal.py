@@ -28,17 +28,19 @@ class Entry(BaseModel):
 
 
 class Ending(StrEnum):
-    """How an attempt at a run ended without being published."""
+    """How an attempt at a run ended."""
 
     FAILED = "failed"
     #: It ended without a word, as under `kill -9` or a power cut.
     KILLED = "killed"
     #: Someone asked it to stop.
     STOPPED = "stopped"
+    #: It did all its work, and is in the journal only for its alerts.
+    FINISHED = "finished"
 
 
 class Attempt(Entry):
-    """A run that has begun and has not been published."""
+    """A run that has begun, and has not done all its work or has alerts that the warehouse lacks."""
 
     ending: Ending | None = None
     cause: str | None = None
@@ -47,6 +49,8 @@ class Attempt(Entry):
     scheduled: bool = False
     #: It failed on a mistake in the set-up.
     set_up: bool = False
+    #: Its warehouse is published, so only the sending of its alerts and its reports were left.
+    published: bool = False
 
 
 class LastRun(Entry):

@@ -83,7 +83,10 @@ def copy_whole(path: Path, copy: Path) -> None:
     """Copy a warehouse while nothing writes to it, without any write-ahead log, which may be an older file's."""
     for _ in range(_TRIES_TO_COPY):
         before = path.stat().st_mtime_ns
-        shutil.copy(path, copy)
+        try:
+            shutil.copy(path, copy)
+        except OSError as error:  # one that arises between the two names the original, which is only read
+            raise OSError(error.errno, error.strerror, error.filename2 or error.filename or str(copy)) from None
         if path.stat().st_mtime_ns == before:
             return
     raise PassingError(f"{path}: another program keeps writing to it. Close that program, and run again.")

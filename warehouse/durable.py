@@ -30,6 +30,8 @@ def write_whole(path: Path, data: bytes) -> None:
     try:
         draft.write_bytes(data)
         put_in_place(draft, path)
+    except OSError as error:  # the draft's name would tell nothing
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         with suppress(OSError):
             draft.unlink()

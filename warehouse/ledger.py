@@ -7,7 +7,7 @@ from datetime import datetime
 import polars as pl
 
 from schemas.alerts import Alert
-from schemas.journal import Action, Attempt, Entry
+from schemas.journal import Action, Attempt, Ending, Entry
 from schemas.site import Site
 from warehouse import journal, staging
 from warehouse.connections import writing
@@ -34,10 +34,10 @@ def add_alerts(store: Store, alerts: Sequence[Alert], run_id: int, at: datetime)
 
 
 def add_attempts(store: Store, attempts: Sequence[Attempt], run_id: int) -> None:
-    """Store the attempts' alerts, and a row of `failed_runs` for each attempt that has ended."""
+    """Store the attempts' alerts, and a row of `failed_runs` for each attempt that ended badly."""
     for attempt in attempts:
         add_alerts(store, attempt.alerts, run_id, attempt.at)
-        if attempt.ending and attempt.key not in store.keys("failed_runs"):
+        if attempt.ending and attempt.ending != Ending.FINISHED and attempt.key not in store.keys("failed_runs"):
             row = {"key": attempt.key, "started_at": attempt.at, "ending": attempt.ending.value, "cause": attempt.cause}
             store.append("failed_runs", pl.DataFrame([row]))
 
@@ -61,7 +61,7 @@ def _add_actions(store: Store, actions: Sequence[Action]) -> None:
 
 
 def add_journal(store: Store, entries: Journal) -> None:
-    """Store every entry but the attempts, which stay in the journal until a run succeeds."""
+    """Store every entry but the attempts. Those that published nothing stay in the journal until a run succeeds."""
     add_decisions(store, entries)
     if entries.actions:
         _add_actions(store, entries.actions)
@@ -77,9 +77,15 @@ def add_journal(store: Store, entries: Journal) -> None:
         )
 
 
+def _ended_after_publishing(entries: Journal) -> list[Attempt]:
+    return [attempt for attempt in entries.attempts if attempt.published and attempt.ending]
+
+
 def _removable(entries: Journal) -> list[Entry]:
-    """Return the deliveries and completions, or none while a failed run's alert has yet to reach the warehouse."""
-    return [] if any(attempt.alerts for attempt in entries.attempts) else [*entries.deliveries, *entries.completions]
+    """Return what may leave the journal once it is stored. Deliveries stay while a failed run's alert is not stored."""
+    ended = _ended_after_publishing(entries)
+    waiting = any(attempt.alerts for attempt in entries.attempts if attempt not in ended)
+    return [*ended] if waiting else [*ended, *entries.deliveries, *entries.completions]
 
 
 def _needs_amending(site: Site) -> bool:
@@ -108,7 +114,9 @@ def amend(site: Site) -> None:
                 if staging.copy_published(site) != FORMAT:
                     return
                 with writing(staging.staged(site)) as connection:
-                    add_journal(Store(connection), entries)
+                    store = Store(connection)
+                    add_attempts(store, _ended_after_publishing(entries), store.next_id("runs", "run_id") - 1)
+                    add_journal(store, entries)
                 staging.publish(site)
                 journal.remove(site, _removable(entries))
             finally:

@@ -20,7 +20,7 @@ def _is_running(site: Site) -> bool | None:
 
 def last_failure(site: Site) -> str | None:
     """Return the last failure in words, if no run has been published since, also while the next is at work."""
-    attempts = journal.read_attempts(site)
+    attempts = [each for each in journal.read_attempts(site) if not each.published]
     if attempts and not attempts[-1].ending and (running := _is_running(site)) is not False:
         begun = attempts.pop().at
         if running is None and now() - begun > _USUALLY_OVER:

@@ -9,13 +9,14 @@ from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas import filters
 from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.objects import FlowRun, StateType
-from prefect.client.schemas.schedules import CronSchedule
+from prefect.client.schemas.sorting import FlowRunSort
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 from prefect.utilities.callables import parameter_schema
 
 from flows.prefect.nightly import FLOW_NAME, deployed_flow
+from flows.prefect.schedules import for_prefect
 from schemas.errors import OnwingError
 from schemas.settings.unattended import ScheduleSettings
 from schemas.site import Site
@@ -23,6 +24,7 @@ from schemas.site import Site
 #: What a runner or worker imports. It lies above this package, which does not know its own version.
 ENTRYPOINT = "onwing.scheduled.nightly"
 _UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]
+_ENDED_BADLY, _LATEST_RUNS = [StateType.CRASHED, StateType.FAILED], 10
 
 
 def _deployment_name(site: Site) -> str:
@@ -33,14 +35,13 @@ def _deployment_name(site: Site) -> str:
 
 def deployment_of(site: Site, schedule: ScheduleSettings, version: str, pool: str | None = None) -> RunnerDeployment:
     """Return the site's deployment on this schedule, for a runner or for the work pool `pool`."""
-    cron = CronSchedule(cron=schedule.cron, timezone=schedule.timezone)
     deployment = RunnerDeployment(
         name=_deployment_name(site),
         flow_name=FLOW_NAME,
         entrypoint=ENTRYPOINT,
         version=version,
         parameters={"site": str(site.root)},
-        schedules=[DeploymentScheduleCreate(schedule=cron, active=True)],
+        schedules=[DeploymentScheduleCreate(schedule=for_prefect(schedule), active=True)],
         paused=False,
         work_pool_name=pool,
         work_queue_name=None,
@@ -72,6 +73,21 @@ def clear_unfinished_runs(site: Site) -> bool:
         for run in late:
             client.delete_flow_run(run.id)
         return bool(late)
+
+
+def unstarted_runs(deployment_id: UUID, since: datetime) -> dict[str, str]:
+    """Return, by its id, Prefect's message on each run that has crashed or failed since then without ever running."""
+    with get_client(sync_client=True) as client:
+        runs = client.read_flow_runs(
+            flow_run_filter=filters.FlowRunFilter(
+                deployment_id=filters.FlowRunFilterDeploymentId(any_=[deployment_id]),
+                state=filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=_ENDED_BADLY)),
+                start_time=filters.FlowRunFilterStartTime(is_null_=True),
+            ),
+            sort=FlowRunSort.EXPECTED_START_TIME_DESC,
+            limit=_LATEST_RUNS,
+        )
+    return {run.id.hex: run.state.message or "" for run in runs if run.state and run.state.timestamp >= since}
 
 
 def run_now(deployment_id: UUID) -> None:

@@ -41,9 +41,12 @@ def is_configured() -> bool:
     return bool(os.environ.get("PREFECT_API_URL"))
 
 
-def _log_to_file(home: Path) -> Path:
-    """Write a logging setup that keeps Prefect's log off the terminal, and return its path. JSON is valid YAML."""
-    file = {"class": "logging.handlers.RotatingFileHandler", "filename": str(home / "flow.log"), "encoding": "utf-8"}
+def _log_to_file(home: Path) -> dict[str, str]:
+    """Write a logging setup that keeps Prefect's log off the terminal, and return the variables that select it.
+
+    JSON is valid YAML. Prefect reads the file as a template, so the log's path, which may have a `$`, is not in it.
+    """
+    file = {"class": "logging.handlers.RotatingFileHandler", "filename": "flow.log", "encoding": "utf-8"}
     setup = {
         "version": 1,
         "disable_existing_loggers": False,
@@ -60,13 +63,16 @@ def _log_to_file(home: Path) -> Path:
     path = home / "logging.yml"
     if not path.is_file() or path.read_text(encoding="utf-8") != json.dumps(setup):  # another process may be reading it
         path.write_text(json.dumps(setup), encoding="utf-8")
-    return path
+    return {
+        "PREFECT_LOGGING_SETTINGS_PATH": str(path),
+        "PREFECT_LOGGING_HANDLERS_FILE_FILENAME": str(home / "flow.log"),
+    }
 
 
 def set_up(home: Path) -> None:
     """Set Prefect's home and log, and turn its telemetry off. Call this before Prefect is imported."""
     home.mkdir(parents=True, exist_ok=True)
-    os.environ.update(_NO_TELEMETRY, PREFECT_HOME=str(home), PREFECT_LOGGING_SETTINGS_PATH=str(_log_to_file(home)))
+    os.environ.update(_NO_TELEMETRY | _log_to_file(home), PREFECT_HOME=str(home))
 
 
 def use_loopback(address: str) -> None:
@@ -118,6 +124,8 @@ def own_server(home: Path, ports: Sequence[int] = ()) -> Iterator[Server]:
     own |= _NO_TELEMETRY | {"PREFECT_HOME": str(home), "PREFECT_UI_ENABLED": str(bool(ports))}
     own["PREFECT_UI_STATIC_DIRECTORY"] = str(home / "pages")
     own["PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED"] = "events,flow_runs"  # else it keeps every run for ever
+    # Relative to its home, since a `%` or `?` in the whole path would be read as part of the URL.
+    own["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = "sqlite+aiosqlite:///prefect.db"
     if os.environ.get(_LOGIN):
         own["PREFECT_SERVER_API_AUTH_STRING"] = os.environ[_LOGIN]
     with (

@@ -2,10 +2,12 @@
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
+
+import httpx
 
 from flows import attempts
 from flows.delivery import outbox
@@ -22,11 +24,13 @@ from schemas.settings.file import load_settings
 from schemas.settings.unattended import ScheduleSettings
 from schemas.site import Site
 from schemas.wording import counted
+from transforms.alerts.digest import one_line
 from warehouse import journal
 from warehouse.locks import A_MOMENT, Lock, holding, is_held
 
 PREFECTS_PORT = 4200
 _SECONDS_BETWEEN_LOOKS = 2
+_LONGEST_MESSAGE = 400
 
 
 def _describe(schedule: ScheduleSettings) -> str:
@@ -36,15 +40,23 @@ def _describe(schedule: ScheduleSettings) -> str:
 
 def _was_cut_short(site: Site) -> bool:
     """Return whether to make up for the last run. Not after two kills, or it might run out of memory for ever."""
-    endings = [attempt.ending for attempt in journal.read_attempts(site)]
+    endings = [attempt.ending for attempt in journal.read_attempts(site) if not attempt.published]
     return bool(endings) and endings[-1] != Ending.FAILED and Ending.KILLED not in endings[:-1]
 
 
 class _Watchdog:
-    """Reports a run that was killed or hangs, and tries again the channels that are down."""
+    """Reports a run that did not start, was killed or hangs, and tries again the channels that are down."""
 
     def __init__(self, site: Site) -> None:
         self._site, self._resend_at, self._told = site, 0.0, 0
+        self._unstarted: set[str] = set()
+
+    def hear_of(self, unstarted: Mapping[str, str]) -> None:
+        """Record each run that Prefect could not start, once. The next look sends its alert."""
+        for key in unstarted.keys() - self._unstarted:
+            self._unstarted.add(key)
+            say(f"Prefect could not start a run. {unstarted[key]}")
+            attempts.report_unstarted(self._site, key, one_line(unstarted[key])[:_LONGEST_MESSAGE])
 
     def look(self, settings: Settings) -> None:
         site = self._site
@@ -100,6 +112,7 @@ def _keep_running(site: Site, settings: Settings, version: str, server: Server |
         say("A run was missed or cut short, so one starts now.")
         deployment.run_now(deployment_id)
     say(f"Serving {site.root}. {_describe(settings.schedule)}" + (f" Prefect is at {server.address}" if server else ""))
+    began = datetime.now(UTC)
     runner.start()
     try:
         while runner.wait(_SECONDS_BETWEEN_LOOKS):
@@ -111,6 +124,8 @@ def _keep_running(site: Site, settings: Settings, version: str, server: Server |
             if (settings.schedule.cron, settings.schedule.timezone) != (schedule.cron, schedule.timezone):
                 runner.add(deployment.deployment_of(site, settings.schedule, version))
                 say(_describe(settings.schedule))
+            with suppress(httpx.HTTPError):  # the runner ends if the server stays away
+                watchdog.hear_of(deployment.unstarted_runs(deployment_id, began))
             watchdog.look(settings)
     finally:
         runner.stop()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
+from flows import attempts
 from flows.delivery import outbox
 from flows.job import Job, Progress
 from flows.run_tables import RunTables
@@ -13,7 +14,7 @@ from flows.steps.checking import check_batch
 from flows.steps.loading import load_inbox
 from flows.steps.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
-from warehouse import journal, staging
+from warehouse import staging
 from warehouse.connections import kept_open
 from warehouse.last_run import note_last_run
 from warehouse.migrate import migrate
@@ -69,9 +70,9 @@ def publish(job: Job) -> None:
     """Put the staged warehouse in the place of the published one."""
     job.hold.close()
     staging.publish(job.site)
-    with suppress(OSError):  # the next run clears away what the warehouse has
-        journal.remove(job.site, journal.read_attempts(job.site))
+    with suppress(OSError):  # the next run learns it from the warehouse
         note_last_run(job.site, job.attempt)
+        attempts.record_published(job)
 
 
 def send_alerts(job: Job) -> None:
@@ -134,15 +135,18 @@ def run_steps(
     """Take every step in turn, and return what went wrong with the reports, if anything did.
 
     The job must have its site to itself. Prefect has its own way to `call` a step.
-    Nothing after publishing fails the run.
+    A report that cannot be written does not fail the run, and is recorded and alerted as a failure is.
     """
+    unreported = None
     try:
         for step in STEPS:
             progress(step.doing)
             with suppress(UndeliveredError):
                 call(step, job)
     except UnreportedError as error:
-        return str(error)
+        unreported = str(error)
     finally:
         job.hold.close()
-    return None
+    with suppress(OSError):
+        attempts.record_finished(job, unreported)
+    return unreported

@@ -90,9 +90,9 @@ def actions(snapshot: Snapshot) -> Table:
 
 
 def failed_runs(snapshot: Snapshot) -> list[Block]:
-    """Return the table of the runs that published nothing."""
+    """Return the table of the runs that failed."""
     rows = snapshot.ask("from failed_runs order by started_at desc")
     return [
-        Heading("Runs that published nothing", "A run comes into this list with the next one that is published."),
+        Heading("Runs that failed", "One that published nothing comes into this list with the next that does."),
         Table(rows, _FAILURES, "There has been none.", "failed_runs", 10, download="failed runs"),
     ]

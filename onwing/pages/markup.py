@@ -45,7 +45,7 @@ def style() -> Markup:
 def as_html(
     blocks: Sequence[Block],
     address: Callable[[str], str] | None = str,
-    picture: Callable[[Figure], str] | None = None,
+    picture: Callable[[Figure], str | None] | None = None,
     page: int | None = None,
 ) -> Markup:
     """Return blocks as HTML, each table at its `page`.

@@ -3,27 +3,33 @@
 from base64 import b64encode
 from collections.abc import Sequence
 
-import vl_convert
 from markupsafe import Markup
 
 from onwing.pages.blocks import Block, Figure
 from onwing.pages.markup import as_html, style, templates
 from onwing.pages.snapshot import ADVISES, Snapshot
+from onwing.reports.chart_renderer import RENDERER
 from onwing.version import __version__
 from schemas.journal import now
 
 _CHART_WIDTH = 720
 
 
-def as_svg(figure: Figure) -> str:
-    """Return a figure as SVG at the width of a page, fetching nothing."""
+def as_svg(figure: Figure) -> str | None:
+    """Return a figure as SVG at the width of a page, or None if it cannot be drawn."""
     fitted = {"width": _CHART_WIDTH, "autosize": {"type": "fit", "contains": "padding"}}
-    return vl_convert.vegalite_to_svg(figure.spec | fitted, allowed_base_urls=[])
+    return RENDERER.draw(figure.spec | fitted)
 
 
-def _picture(figure: Figure) -> str:
+def _picture(figure: Figure) -> str | None:
     """Return a figure as a data URL. An image can be copied into a slide, and keeps its clip paths to itself."""
-    return f"data:image/svg+xml;base64,{b64encode(as_svg(figure).encode()).decode()}"
+    svg = as_svg(figure)
+    return None if svg is None else f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
+
+
+def lacks_a_chart(report: bytes) -> bool:
+    """Return whether a report is HTML with a note in the place of a chart."""
+    return b'<p class="warning no-chart">' in report
 
 
 def _css_text(text: str) -> Markup:

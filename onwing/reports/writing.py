@@ -11,6 +11,7 @@ from onwing.pages.snapshot import Snapshot, snapshot_of
 from onwing.pages.task import limits_of
 from onwing.reports.agenda import agenda
 from onwing.reports.change_list import approved_csv, changes_workbook, not_approved_csv
+from onwing.reports.document import lacks_a_chart
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.minutes import minutes
 from onwing.reports.monthly import monthly, monthly_workbook, months_of
@@ -31,6 +32,13 @@ CHANGE_LISTS: Mapping[str, Maker] = {
     "changes-not-approved.csv": not_approved_csv,
 }
 _LONGEST_NAME = 60
+_IF_NOT_WRITTEN = (
+    "Close the program that has it open, or check the folder and the free disk space; then use `onwing report`."
+)
+_IF_NO_CHARTS = (
+    "The chart renderer failed, as it does under a cap on address space (ulimit -v, LimitAS). "
+    "Cap the memory in use instead (MemoryMax)."
+)
 
 
 def safe_name(text: str) -> str:
@@ -72,7 +80,7 @@ def board_papers(with_agenda: bool, first: date | None, last: date | None, chang
 
 def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -> list[Path]:
     """Write each report and return the paths. One that is open in Excel does not hold up the others."""
-    problems = []
+    problems, remedies = [], set()
     for name, make in makers.items():
         try:
             report = make(snapshot)
@@ -80,11 +88,13 @@ def _write_each(snapshot: Snapshot, makers: Mapping[str, Maker], folder: Path) -
             write_whole(folder / name, report)
         except OSError as error:
             problems.append(f"{folder / name}: cannot be written ({error.strerror}).")
+            remedies.add(_IF_NOT_WRITTEN)
+        else:
+            if lacks_a_chart(report):
+                problems.append(f"{folder / name} is written without its charts.")
+                remedies.add(_IF_NO_CHARTS)
     if problems:
-        remedy = (
-            "Close the program that has it open, or check the folder and the free disk space; then use `onwing report`."
-        )
-        raise OnwingError(" ".join([*problems, remedy]))
+        raise OnwingError(" ".join([*problems, *sorted(remedies)]))
     return [folder / name for name in makers]
 
 

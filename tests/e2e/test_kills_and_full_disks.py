@@ -47,18 +47,20 @@ def test_a_kill_at_each_step_loses_nothing(site, hook):
             kill_at(point)
             assert warehouse(site) == before, point
         assert (heard(hook, "Nightly run (killed"), heard(hook, "2 (safety review)")) == (1, 0)
-        for run_id, point in enumerate(("publish", "send", "amend"), start=2):
+        for run_id, point in enumerate(("send", "amend", "publish"), start=2):
             kill_at(point)
             assert site.ask("select max(run_id) from runs") == [(run_id,)], point
 
     site.run()
     assert site.ask("select failures from fits where chosen and clock = 'FH'") == [(2,)]
     assert site.ask("select kind, task, delivered_at is not null from alerts where run_id > 1") == [
-        *(("run_failed", None, True), ("safety_review", "2", True), ("run_recovered", None, True))
+        *(("run_failed", None, True), ("safety_review", "2", True), ("run_recovered", None, True)),
+        *(("run_failed", None, True), ("run_recovered", None, True)) * 2,
     ]
+    assert (heard(hook, "ended before its reports were written"), heard(hook, "reports (working again)")) == (2, 2)
     # The digest that was on its way at a kill comes again, since nothing could record that it had arrived.
     assert (heard(hook, "Nightly run (killed"), heard(hook, "2 (safety review)")) == (1, 2)
-    assert site.ask("select ending, count(*) from failed_runs group by all") == [("killed", len(BEFORE_PUBLISHING))]
+    assert site.ask("select ending, count(*) from failed_runs group by all") == [("killed", len(BEFORE_PUBLISHING) + 2)]
     assert site.ask("select task, status from decisions") == [("1", "standing")]
     assert sorted(path.name[:8] for path in (site.root / "journal").iterdir()) == ["decision", "last-run"]
     assert not (site.root / ".onwing" / "staging").exists()
@@ -82,3 +84,21 @@ def test_a_disk_that_fills_during_a_run_is_told(site, hook):
     assert warehouse(site) == before
     assert heard(hook, "free disk space") == 1
     assert site.run().fits["failures"].max() == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
+def test_a_run_under_a_cap_on_address_space_lacks_only_its_charts_and_says_so(site, hook):
+    import resource
+
+    done = subprocess.run(
+        [PROGRAM, "run", site.root, "--direct"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (6_000_000 * 1024,) * 2),
+        env=environment(POLARS_MAX_THREADS="1"),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "stack trace" in done.stderr) == (0, False), done.stderr
+    summary = (site.root / "reports" / "summary.html").read_text(encoding="utf-8")
+    assert ("run 2" in summary, "This chart could not be drawn" in summary) == (True, True)
+    assert (site.root / "reports" / "recommendations.xlsx").exists()
+    assert len(hook.texts) == heard(hook, "summary.html is written without its charts") == 1

@@ -23,7 +23,7 @@ LOGIN = ("ann", "hunter2")
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
-    site = TestSite(tmp_path_factory.mktemp("prefect") / "o'hare site")
+    site = TestSite(tmp_path_factory.mktemp("prefect") / "o'hare site $1 %20")
     (site.root / "schemas.py").write_text("raise SystemExit('the wrong schemas')")
     (site.root / "flows").mkdir()
     (site.root / "flows" / "__init__.py").write_text("raise SystemExit('the wrong flows')")
@@ -57,6 +57,13 @@ class Serve:
     def api(self, path, **body):
         address = self.says(r"Prefect is at (\S+)")[1]
         return httpx.post(f"{address}/api/{path}", json=body, auth=LOGIN, trust_env=False, timeout=60).json()
+
+    def start_a_run(self, deployment):
+        """Return the process of a new run, as soon as there is one."""
+        children = psutil.Process(self.process.pid).children
+        before = set(children())
+        self.api(f"deployments/{deployment['id']}/create_flow_run")
+        return until(lambda: set(children()) - before, self.log.read_text).pop()
 
     def ends_with_its_children(self, stop):
         def alive(child):
@@ -140,8 +147,9 @@ def test_a_schedule_fires_and_its_digest_arrives_and_both_survive_a_restart(firs
             [own] = deployment["schedules"]
             assert (deployment["paused"], own["active"]) == (False, True)
             assert (own["schedule"]["cron"], own["schedule"]["timezone"]) == ("0 3 29 2 *", "Asia/Tokyo")
-            serve.api(f"deployments/{deployment['id']}/create_flow_run")
-            until(lambda: len(psutil.Process(serve.process.pid).children()) == 2, serve.log.read_text)
+            serve.start_a_run(deployment).kill()  # long before it has imported the flow
+            until(lambda: "Prefect could not start it" in hook.texts[-1], serve.log.read_text)
+            serve.start_a_run(deployment)
             assert serve.ends_with_its_children(subprocess.Popen.kill) >= 2
 
     logs = [*tmp_path.glob("*.log"), *(site.root / ".onwing" / "prefect").glob("*.*")]

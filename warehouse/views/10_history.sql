@@ -57,7 +57,7 @@ select run_id, cause, message
 from store.input_changes
 order by run_id, cause, message;
 
--- One row is a run that published nothing.
+-- One row is a run that published nothing, or not all of its reports.
 create or replace view failed_runs as
 select started_at, ending, cause
 from store.failed_runs

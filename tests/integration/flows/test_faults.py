@@ -4,6 +4,7 @@ import errno
 import shutil
 import subprocess
 import sys
+import tempfile
 from datetime import timedelta
 
 import duckdb
@@ -11,9 +12,11 @@ import psutil
 import pytest
 
 import onwing
+from flows import attempts
 from flows.attempts import attempt_at
 from flows.commands.standing import last_failure
 from flows.steps import STEPS, may_pass, run_steps
+from onwing.status import status_of
 from schemas.errors import OnwingError, PassingError, SetUpError
 from schemas.journal import Attempt, now
 from schemas.site import Site
@@ -60,6 +63,46 @@ def test_a_disk_too_full_for_the_journal_is_still_told(site, hook, monkeypatch):
         site.run()
     assert heard(hook, "The disk is full (No space left on device)") == 1
     assert [path.name for path in (site.root / "journal").iterdir()] == ["last-run.json"]
+
+    monkeypatch.undo()
+    site.run()
+    assert heard(hook, "Run 2 is published, after 1 failed run") == 1
+
+
+def test_a_copy_that_cannot_be_written_is_named_and_not_the_published_warehouse(site, monkeypatch):
+    def too_large(original, copy):
+        raise OSError(errno.EFBIG, "File too large", str(original), None, str(copy))
+
+    monkeypatch.setattr(shutil, "copy", too_large)
+    assert f"{site.root / '.onwing' / 'staging'}" in call("run", site.root, "--direct").stderr
+
+
+def test_a_fault_in_the_reports_is_recorded_and_told_once_and_so_is_its_end(site, hook):
+    def broken(_):
+        raise OnwingError("No paper.")
+
+    for reporter in (broken, broken, None):
+        with attempt_at(site.root, "0", reporter=reporter) as job:
+            run_steps(job)
+        assert last_failure(job.site) is None
+        assert any("No paper." in each for each in status_of(job.site).problems) == bool(reporter)
+    failure, recovery = hook.texts
+    assert ("Nightly reports (failed" in failure, "No paper." in failure) == (True, True)
+    assert "Nightly reports (working again)" in recovery
+    assert site.ask("select ending, cause like '%is published%No paper.' from failed_runs") == [("failed", True)] * 2
+    assert (len(hook.texts), list((site.root / "journal").iterdir())) == (2, [])
+
+
+def test_a_run_that_is_reported_overdue_as_it_publishes_tells_of_its_end(site, hook, monkeypatch):
+    def look(doing):
+        if doing.startswith("Publishing"):
+            with monkeypatch.context() as later:
+                later.setattr(attempts, "timedelta", lambda hours: timedelta(0))
+                assert attempts.report_overdue(job.site)
+
+    with attempt_at(site.root, "0") as job:
+        run_steps(job, look)
+    assert (heard(hook, "at work for over"), heard(hook, "Nightly run (working again)")) == (1, 1)
 
 
 def test_a_second_run_is_refused_and_tells_only_of_a_first_that_hangs(site, hook):
@@ -128,13 +171,19 @@ def test_a_refusal_before_the_first_run_is_part_of_the_set_up(site, hook, error,
     assert len(hook.texts) == told
 
 
-def test_a_site_that_cannot_be_locked_says_so_and_can_still_be_read(site, hook):
+def test_a_site_that_cannot_be_locked_says_so_and_can_still_be_read(site, hook, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     shutil.rmtree(site.root / ".onwing")
     (site.root / ".onwing").write_text("in the way, even for root")
     assert call("run", site.root, "--direct").exit_code == 1
     assert heard(hook, ".onwing: File exists") == 1
-    journal.write(Site(site.root), Attempt())
+    journal.write(Site(site.root), at_work := Attempt())
     assert call("show", site.root).exit_code == 0
+
+    journal.remove(Site(site.root), [at_work])
+    (site.root / ".onwing").unlink()
+    site.run()
+    assert heard(hook, "Run 2 is published, after 1 failed run") == 1
 
 
 def test_a_serve_that_cannot_start_is_told_once(site, hook):

@@ -93,7 +93,7 @@ def test_a_half_copied_file_puts_the_advice_on_hold_with_one_alert(site):
     onwing.decide(site.root, "1", "accept", by="Ann", why="Board.")
 
     (archive := site.root / "inbox" / "removals-2.csv.gz").touch()
-    assert extended(site.run(removals=whole.encode()[:-16], mpd=tasks + "\n3,DET,100 FH,6,MRB,P")) == []
+    assert extended(site.run(removals=whole.encode()[:-16])) == []
     [(kind, message)] = told()
     assert kind == "not_judged"
     assert ("removals.csv ends in the middle of a row" in message, "removals-2.csv.gz is incomplete" in message) == (
@@ -104,6 +104,6 @@ def test_a_half_copied_file_puts_the_advice_on_hold_with_one_alert(site):
     assert told() == []
 
     archive.unlink()
-    assert extended(site.run(removals=whole)) == ["1", "2", "3"]
-    assert [message.partition(":")[0] for _, message in told()] == ["3 (extend)", "Inbox (whole again)"]
+    assert extended(site.run(removals=whole)) == ["1", "2"]
+    assert [message.partition(":")[0] for _, message in told()] == ["Inbox (whole again)"]
     assert site.ask("select status from decisions") == [("standing",)]
