@@ -1,6 +1,7 @@
 """The flow and its schedule on a real Prefect server. The tests share one site, because a first start is slow."""
 
 import json
+import os
 import re
 import socket
 import sqlite3
@@ -15,10 +16,11 @@ import pytest
 
 from flows.steps import STEPS
 from tests.receivers import mail_server
-from tests.support import PROGRAM, REMOVALS, SAFETY_TASK, VALVE, TestSite, call, command, environment
+from tests.support import PROGRAM, REMOVALS, ROOT, SAFETY_TASK, VALVE, TestSite, call, command, environment
 
 PROGRESS = [f"{step.doing}..." for step in STEPS]
 LOGIN = ("ann", "hunter2")
+SITE_FIRST = os.pathsep.join([".", str(ROOT)])
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +30,7 @@ def first(tmp_path_factory):
     (site.root / "flows").mkdir()
     (site.root / "flows" / "__init__.py").write_text("raise SystemExit('the wrong flows')")
     site.run(parts=VALVE, mpd=SAFETY_TASK)
-    return site, command("run", cwd=site.root, PYTHONPATH=".")
+    return site, command("run", cwd=site.root, PYTHONPATH=SITE_FIRST)
 
 
 def prefect_rows(site, sql):
@@ -107,7 +109,7 @@ def test_a_schedule_fires_and_its_digest_arrives_and_both_survive_a_restart(firs
             "timezone = 'Asia/Tokyo'\nretry_seconds = [0, 0]"
         )
 
-    env = {"TOKEN": "hunter2", "PYTHONPATH": ".", "PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
+    env = {"TOKEN": "hunter2", "PYTHONPATH": SITE_FIRST, "PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
     with mail_server() as mail:
         schedule("* * * * *")
         hook.status = 503

@@ -90,7 +90,7 @@ def test_a_fault_in_the_reports_is_recorded_and_told_once_and_so_is_its_end(site
     assert ("Nightly reports (failed" in failure, "No paper." in failure) == (True, True)
     assert "Nightly reports (working again)" in recovery
     assert site.ask("select ending, cause like '%is published%No paper.' from failed_runs") == [("failed", True)] * 2
-    assert (len(hook.texts), list((site.root / "journal").iterdir())) == (2, [])
+    assert (len(hook.texts), journal.read_attempts(job.site)) == (2, [])
 
 
 def test_a_run_that_is_reported_overdue_as_it_publishes_tells_of_its_end(site, hook, monkeypatch):
