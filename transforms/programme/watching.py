@@ -28,7 +28,6 @@ from transforms.programme.interval_changes import IntervalChange
 from transforms.reliability.levels import by_measure
 
 _MOST_NAMED = 2
-_NO_CHAPTERS = Chapters(pl.DataFrame(schema=text("task ata aircraft_type")), by_measure(RELIABILITY_MONTHS.empty()))
 _NO_RECORDS = "it has no task cards, and no part with dated removals and logged flying"
 
 
@@ -131,6 +130,11 @@ def _told(change: IntervalChange, rows: Sequence[Row], fault: str | None) -> Ite
         yield None
 
 
+def _no_chapters() -> Chapters:
+    # It is no constant, since a query at import starts polars' threads, and a process that is forked later would hang.
+    return Chapters(pl.DataFrame(schema=text("task ata aircraft_type")), by_measure(RELIABILITY_MONTHS.empty()))
+
+
 def watch(
     changes: Sequence[IntervalChange],
     tasks: pl.DataFrame,
@@ -139,7 +143,7 @@ def watch(
     faults: Mapping[str, str],
     settings: Settings,
     as_of: date,
-    chapters: Chapters = _NO_CHAPTERS,
+    chapters: Chapters | None = None,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the rows of `WATCHED_CHANGES` and `BEFORE_AND_AFTER`.
 
@@ -148,7 +152,7 @@ def watch(
     """
     frame = changes_frame(changes, tasks, settings)
     own = findings_around(frame, cards, settings, as_of), removals_around(frame, parts, settings)
-    rows = compared(*own, chapters_around(frame, chapters), settings)
+    rows = compared(*own, chapters_around(frame, chapters or _no_chapters()), settings)
     by_change, safety = rows.rows_by_key(list(CHANGE), named=True), set(tasks.filter("safety")["task"])
     watched = (
         (
