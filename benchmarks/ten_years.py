@@ -39,6 +39,7 @@ from warehouse.queries import published
 from warehouse.store import Store, counting, record_columns
 
 NIGHTS_IN_ALL, REAL_NIGHTS, UNPRUNED, TIMED, DECIDED_A_MONTH = 3652, 5, 26, 3, 10
+DAYS = [LAST_NIGHT - timedelta(back) for back in range(25, -1, -1)]
 MOST_MEGABYTES, MOST_TIMES = 400, 1.3
 #: What a night adds to.
 _NIGHTLY = (*PRUNED_TABLES, "input_changes", "alerts")
@@ -99,8 +100,9 @@ def _add_nights(store: Store, runs: range, real: range) -> None:
         )
 
 
-def _decide(site: Site, store: Store, runs: range, tasks: list[str]) -> None:
+def _decide(site: Site, store: Store, runs: range) -> None:
     """Put in the journal the decisions of a board that meets in the middle of each month."""
+    tasks = store.ask("select task from mpd order by task")["task"]
     meetings = store.ask("from store.runs where day(as_of) = 15 and run_id between ? and ?", [runs[0], runs[-1]])
     for run in meetings.to_dicts():
         for number in range(DECIDED_A_MONTH):
@@ -111,19 +113,19 @@ def _decide(site: Site, store: Store, runs: range, tasks: list[str]) -> None:
             journal.write(site, Decision(**about, **seen, as_of=run["as_of"], limits=limits))
 
 
-def age(site: Site, tasks: list[str]) -> None:
+def age(site: Site) -> None:
     """Give a site the history of ten years."""
     first_real = NIGHTS_IN_ALL - REAL_NIGHTS + 1
     real, made = range(first_real + 1, NIGHTS_IN_ALL + 1), range(1, first_real)
     with writing(site.warehouse) as connection:
-        connection.execute("select setseed(0)")
+        connection.execute("select setseed(0)").fetchall()
         _renumber(Store(connection), len(made))
         _add_arrivals(Store(connection), made)
     years = [made[:-UNPRUNED][start : start + 366] for start in range(0, len(made) - UNPRUNED, 366)]
     for runs in (*years, made[-UNPRUNED:]):
         with writing(site.warehouse) as connection:
             _add_nights(Store(connection), runs, real)
-            _decide(site, Store(connection), runs, tasks)
+            _decide(site, Store(connection), runs)
         if runs in years:
             pruned = prune(site)
             print(f"After {runs[-1]:,} nights: {pruned.kept} runs kept, {pruned.size_after / 1e6:.0f} MB", flush=True)
@@ -134,17 +136,19 @@ def _pruned_runs(site: Site) -> int:
         return warehouse.ask("select count(*) from run_history where pruned").item()
 
 
-def measure(folder: Path) -> dict[str, bool]:
-    """Print the sizes and times, and return whether each aim is met."""
-    young, aged = Site(folder / "young"), Site(folder / "aged")
-    tasks = write_site(young.root, TASKS, SEED)["task"].to_list()
-    young.settings.write_text(young.settings.read_text() + f"history.keep_runs = {NEW_SITE_KEEPS}\n")
-    days = (LAST_NIGHT - timedelta(back) for back in range(25, -1, -1))
-    for _ in range(REAL_NIGHTS):
-        night(young, next(days))
-    shutil.copytree(young.root, aged.root)
-    age(aged, tasks)
+def young_site(root: Path) -> Site:
+    """Return a site that prunes, after its first real nights."""
+    write_site(root, TASKS, SEED)
+    site = Site(root)
+    site.settings.write_text(site.settings.read_text() + f"history.keep_runs = {NEW_SITE_KEEPS}\n")
+    for day in DAYS[:REAL_NIGHTS]:
+        night(site, day)
+    return site
 
+
+def measure(young: Site, aged: Site) -> dict[str, bool]:
+    """Print the sizes and times, and return whether each aim is met."""
+    days = iter(DAYS[REAL_NIGHTS:])
     # The first night of each is not timed: in the aged site, it takes ten years of decisions into account at once.
     seconds = [[night(site, day) for site in (young, aged)] for day in islice(days, 1 + TIMED)][1:]
     first, later = (median(each) for each in zip(*seconds, strict=True))
@@ -167,7 +171,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave both sites")
     with TemporaryDirectory() as folder:
-        aims = measure(parser.parse_args().keep or Path(folder))
+        root = parser.parse_args().keep or Path(folder)
+        young = young_site(root / "young")
+        age(aged := Site(shutil.copytree(young.root, root / "aged")))
+        aims = measure(young, aged)
     end_with(aims)
 
 

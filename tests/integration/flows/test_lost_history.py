@@ -88,11 +88,12 @@ def test_what_cannot_stand_is_named_and_new_evidence_still_reopens(site):
     [accepted] = [path for path in site.root.glob("journal/decision-*") if '"approved"' in path.read_text()]
     accepted.write_text("{")
     (site.root / "journal" / "last-run.json").unlink()  # an earlier release wrote none
-    site.run(steps=QUICKLY, mpd=mpd(("approved", "200 FH"), ("rejected", "9000 FH"), ("submitted", "200 FH")))
+    site.run(steps=QUICKLY, mpd=mpd(("approved", "200 FH"), ("rejected", "9000 FH"), ("submitted", "240 FH")))
     [(said,)] = site.ask("select message from alerts where kind = 'history_lost'")
     assert "The decisions on snoozed have no effect" in said
     assert "The changes to approved are not in force" in said
     assert accepted.name in said
+    assert "take no advice to extend submitted," in said
     assert site.ask("select status from decisions where task = 'rejected'") == [("reopened",)]
 
 
