@@ -21,6 +21,8 @@ from warehouse import journal
 #: A run needs room for a copy of the warehouse, and for another if it prunes.
 _COPIES = 2
 _UNREAD_SOURCES = "select source, problem from source_reads where run_id = ? and problem is not null"
+_FAULT_AFTER_PUBLISHING = "select cause from store.failed_runs join store.runs on key = attempt where run_id = ?"
+_TOPICS = [on_files.ALERTS_NOT_SENT.name, on_files.FILE_INCOMPLETE.name]
 
 
 @dataclass
@@ -47,10 +49,9 @@ def _in_the_last_run(snapshot: Snapshot) -> Iterator[str]:
     yield from (note.text for note in snapshot.warnings())
     for source, problem in snapshot.ask(_UNREAD_SOURCES, snapshot.run["run_id"]).iter_rows():
         yield f"The last run did not take {source}: {sentence(problem)}"
-    for message in snapshot.ask("select message from notices where topic = ?", on_files.ALERTS_NOT_SENT.name)[
-        "message"
-    ]:
-        yield sentence(message)
+    for cause in snapshot.ask(_FAULT_AFTER_PUBLISHING, snapshot.run["run_id"])["cause"]:
+        yield f"The last run did not finish. {cause}"
+    yield from map(sentence, snapshot.ask("select message from notices where topic in ?", _TOPICS)["message"])
 
 
 def _outside_the_warehouse(site: Site, settings: Settings) -> Iterator[str]:
