@@ -9,9 +9,10 @@ from flows.commands.reproducing import reproduce
 from schemas.site import Site
 from tests.aged import KEPT, PRUNED, QUICKLY, at_every_step, copy_of, digests
 from tests.support import call
+from warehouse.connections import writing
 from warehouse.migrate import migrate
 from warehouse.past_limits import past_checks, past_limits
-from warehouse.pruning import KEPT_TABLES, PRUNED_TABLES
+from warehouse.pruning import KEPT_TABLES, PRUNED_TABLES, runs_to_prune
 from warehouse.queries import published
 from warehouse.store import Store
 
@@ -107,3 +108,13 @@ def test_nothing_is_lost_unless_it_is_asked_for(aged, tmp_path):
     assert "keeps every run" in call("prune", unasked.root).stderr
     assert "would prune 3 runs (2, 4, 7), and keep 6" in call("prune", trying.root, "--dry-run").stdout
     assert len({digests(each.root / "warehouse.duckdb") for each in (aged, unasked, trying)}) == 1
+
+
+def test_a_backtests_run_stays_and_a_run_that_looked_back_is_no_month_end(aged, tmp_path):
+    with writing(copy_of(aged, tmp_path / "site").root / "warehouse.duckdb") as connection:
+        connection.execute(
+            "insert into store.backtest by name select 2 as run_id, started_at as made_at, version, as_of, [] as days, "
+            "0.9 as probability, settings, 0 as undated_parts, 0 as unforeseen_removals from runs limit 1"
+        )
+        connection.execute("update store.runs set as_of = '2024-02-12', looked_back = true where run_id = 7")
+        assert runs_to_prune(Store(connection), 2) == [4, 7]
