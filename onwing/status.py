@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 
 from flows.attempts import REPORTS, failures_told, site_at
-from flows.commands.standing import last_failure
+from flows.commands.standing import is_running, last_failure
 from flows.delivery.outbox import refusals_at
 from onwing.pages.snapshot import Snapshot, snapshot_of
 from schemas.errors import OnwingError, in_words
@@ -21,7 +21,6 @@ from warehouse import journal
 #: A run needs room for a copy of the warehouse, and for another if it prunes.
 _COPIES = 2
 _UNREAD_SOURCES = "select source, problem from source_reads where run_id = ? and problem is not null"
-_FAULT_AFTER_PUBLISHING = "select cause from store.failed_runs join store.runs on key = attempt where run_id = ?"
 _TOPICS = [on_files.ALERTS_NOT_SENT.name, on_files.FILE_INCOMPLETE.name]
 
 
@@ -49,16 +48,18 @@ def _in_the_last_run(snapshot: Snapshot) -> Iterator[str]:
     yield from (note.text for note in snapshot.warnings())
     for source, problem in snapshot.ask(_UNREAD_SOURCES, snapshot.run["run_id"]).iter_rows():
         yield f"The last run did not take {source}: {sentence(problem)}"
-    for cause in snapshot.ask(_FAULT_AFTER_PUBLISHING, snapshot.run["run_id"])["cause"]:
-        yield f"The last run did not finish. {cause}"
     yield from map(sentence, snapshot.ask("select message from notices where topic in ?", _TOPICS)["message"])
 
 
 def _outside_the_warehouse(site: Site, settings: Settings) -> Iterator[str]:
     entries, hours = journal.read(site), settings.alerts.longest_run_hours
-    for attempt in entries.attempts[-1:]:
-        if not attempt.ending and now() - attempt.at > timedelta(hours=hours):
-            yield f"The run begun {attempt.at:%Y-%m-%d %H:%M} UTC has not ended in {hours:g} hours. It may hang."
+    for attempt in (each for each in entries.attempts[-1:] if not each.ending):
+        run = f"The run begun {attempt.at:%Y-%m-%d %H:%M} UTC"
+        if is_running(site) is not False:
+            if now() - attempt.at > timedelta(hours=hours):
+                yield f"{run} has not ended in {hours:g} hours. If it hangs, stop it."
+        elif attempt.published and attempt in journal.read_attempts(site):  # it may have ended just now
+            yield f"{run} is published, but was killed before its reports were written. Run again."
     if on_reports := failures_told(site).get(REPORTS):
         yield on_reports
     for offer in refusals_at(site):

@@ -10,7 +10,7 @@ from warehouse.locks import Lock, is_held
 _USUALLY_OVER = timedelta(hours=1)
 
 
-def _is_running(site: Site) -> bool | None:
+def is_running(site: Site) -> bool | None:
     """Return whether a run is at work, or None for a reader who may not write, and so cannot try the lock."""
     try:
         return is_held(site, Lock.RUN)
@@ -21,7 +21,7 @@ def _is_running(site: Site) -> bool | None:
 def last_failure(site: Site) -> str | None:
     """Return the last failure in words, if no run has been published since, also while the next is at work."""
     attempts = [each for each in journal.read_attempts(site) if not each.published]
-    if attempts and not attempts[-1].ending and (running := _is_running(site)) is not False:
+    if attempts and not attempts[-1].ending and (running := is_running(site)) is not False:
         begun = attempts.pop().at
         if running is None and now() - begun > _USUALLY_OVER:
             return f"The last run, begun {begun:%Y-%m-%d %H:%M} UTC, has not finished. It may have been killed."

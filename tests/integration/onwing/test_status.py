@@ -17,7 +17,8 @@ from warehouse.locks import Lock, holding
 
 FAULTS = {
     "The disk was full": lambda site: journal.write(site, Attempt(ending=Ending.FAILED, cause="The disk was full.")),
-    "It was killed": lambda site: journal.write(site, Attempt()),
+    "It was killed": lambda site: journal.write(site, Attempt(at=now() - timedelta(hours=13))),
+    "before its reports": lambda site: journal.write(site, Attempt(published=True)),
     "There is no warehouse": lambda site: site.warehouse.unlink(),
     "cannot be opened": lambda site: site.warehouse.write_text("text"),
     "an older warehouse": lambda site: note_last_run(site, "0" * 32),
