@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from schemas.ata import CHAPTERS
+
 FIRST_DAY, LAST_DAY = date(2016, 1, 1), date(2025, 12, 31)
 _DAYS = (LAST_DAY - FIRST_DAY).days + 2  # the last is the day that a night adds
 _CHECKS = '{ A = "750 FH", 4A = "3000 FH", C = "6000 FH OR 24 MO", 2C = "12000 FH OR 48 MO" }'
@@ -25,6 +27,8 @@ class Size:
     parts: int = 20_000
     #: 0 gives an airline without task cards, findings or routine tasks.
     cards: int = 10_000_000
+    #: Technical log entries, with an interruption for every fiftieth.
+    entries: int = 0
 
     def share(self, share: float) -> "Size":
         return Size(*(round(share * count) for count in astuple(self)))
@@ -181,6 +185,26 @@ def _with_cards(
     }
 
 
+def _technical_log(count: int, log: pl.DataFrame, random: np.random.Generator) -> dict[str, pl.DataFrame]:
+    """Return the defects and interruptions of some legs. A tenth of the defects are deferred, and none names a task."""
+    codes = pl.Series(f"{chapter}-{section}0" for chapter in CHAPTERS if chapter > "20" for section in range(1, 6))
+    number, luck = pl.int_range(pl.len()), pl.lit(pl.Series(random.random(count)))
+    entries = log[np.sort(random.integers(log.height, size=count))].select(
+        "aircraft",
+        "date",
+        ata=codes[(len(codes) * random.random(count) ** 2).astype(int)],
+        reported_by=pl.when(luck > 0.4).then(pl.lit("pilot")).otherwise(pl.lit("maintenance")),
+        description=pl.format("Fault message {} shown in the cruise and cleared by a reset", number),
+        mel_category=pl.when(luck < 0.1).then(pl.lit("C")),
+        closed_date=pl.col("date") + pl.duration(days=(luck < 0.1) * (number % 12)),
+        reference=pl.format("TL{}", number),
+    )
+    late = entries.gather_every(50).select(
+        "aircraft", "date", "ata", "reference", kind=pl.lit("delay"), minutes=number % 90
+    )
+    return {"defects": entries, "interruptions": late}
+
+
 def write_airline(site: Path, night: Path, size: Size, seed: int = 1) -> dict[str, int]:
     """Ten years go to the site's inbox, and the day after them to `night`. Gives the inbox's rows by kind."""
     random = np.random.default_rng(seed)
@@ -197,6 +221,8 @@ def write_airline(site: Path, night: Path, size: Size, seed: int = 1) -> dict[st
     }
     if size.cards:
         files |= _with_cards(files["mpd"], files["removals"], size, counters, random)
+    if size.entries:
+        files |= _technical_log(size.entries, log, random)
     for folder in (site / "inbox", night):
         folder.mkdir(parents=True)
     (site / "onwing.toml").write_text(f"records_start = {FIRST_DAY}\nsynthetic = true\nletter_checks = {_CHECKS}\n")

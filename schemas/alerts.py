@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 from uuid import uuid4
 
-from schemas.codes import Method, Verdict
+from schemas.codes import ANY_TYPE, Method, Verdict
 
 INTERVAL, THRESHOLD = "interval", "threshold"
 #: A task, INTERVAL or THRESHOLD, and a clock.
@@ -54,6 +54,12 @@ class Stage(StrEnum):
     SUBMIT = "submit"
     APPROVE = "approve"
     WITHDRAW = "withdraw"
+
+
+def reliability_subject(aircraft_type: str, ata: str | None, measure: str) -> str:
+    """Return the subject of an alert on a rate of reports or interruptions, such as `ATA 21 pilot reports on A320`."""
+    on_type = "" if aircraft_type == ANY_TYPE else f" on {aircraft_type}"
+    return f"{f'ATA {ata}' if ata else 'All'} {measure.replace('_', ' ')}{on_type}"
 
 
 def new_key() -> str:

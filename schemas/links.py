@@ -1,11 +1,12 @@
 """Where the dashboard shows a task, a part or a study. Alerts and reports hold these links, so none may change."""
 
 from dataclasses import dataclass
+from datetime import date
 from urllib.parse import quote, urlencode
 
 from schemas.wording import Row
 
-TASK_PAGE, PART_PAGE, STUDIES_PAGE = "task", "part", "studies"
+TASK_PAGE, PART_PAGE, STUDIES_PAGE, FLEET_PAGE = "task", "part", "studies", "fleet"
 
 
 def path_to(page: str, **about: str | None) -> str:
@@ -32,6 +33,11 @@ def part_path(part_number: str, aircraft_type: str | None = None, clock: str | N
 def study_path(study: str) -> str:
     """Return the path of a study's page."""
     return path_to(STUDIES_PAGE, study=study)
+
+
+def fleet_path(aircraft_type: str, month: date | None = None, ata: str | None = None, tail: str | None = None) -> str:
+    """Return the path of a type's reliability, or that of one of its chapters, on all its aircraft or on one."""
+    return path_to(FLEET_PAGE, type=aircraft_type, month=f"{month:%Y-%m}" if month else None, ata=ata, tail=tail)
 
 
 @dataclass(frozen=True)

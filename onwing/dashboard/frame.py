@@ -8,14 +8,14 @@ from pathlib import Path
 import streamlit as st
 
 from flows.commands.standing import last_failure
-from onwing.dashboard import after, board, details, escalating, lists
+from onwing.dashboard import after, board, details, escalating, fleet, lists
 from onwing.dashboard.drawing import draw, html
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.markup import style, templates
 from onwing.pages.snapshot import ADVISES, Snapshot, snapshot_of
 from schemas.errors import in_words
 from schemas.journal import now
-from schemas.links import PART_PAGE, STUDIES_PAGE, TASK_PAGE
+from schemas.links import FLEET_PAGE, PART_PAGE, STUDIES_PAGE, TASK_PAGE
 from schemas.site import Site
 from warehouse.current import stamp_of
 
@@ -27,6 +27,7 @@ _IN_THE_MENU: dict[str, tuple[str, Page]] = {
     "today": ("Today", lists.today_page),
     "tasks": ("Tasks", lists.tasks_page),
     "board": ("Board", board.board_page),
+    FLEET_PAGE: ("Fleet", fleet.fleet_page),
     "parts": ("Parts", lists.parts_page),
     "alerts": ("Alerts", lists.alerts_page),
     "programme": ("Programme review", lists.programme_page),

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from onwing.phrases import demonstrated_in_words, range_in_words, unit_of
-from schemas.links import limit_key, part_path, study_path, task_path
+from schemas.links import fleet_path, limit_key, part_path, study_path, task_path
 from schemas.studies.common import StudyOutcome
 from schemas.wording import Row, amount, chance, limit_in_words, sentence, words
 
@@ -25,6 +25,8 @@ class Kind(Enum):
     TASK = auto()
     PART = auto()
     STUDY = auto()
+    #: It leads to the fleet's page, at the row's aircraft_type and its month, ata and tail, as far as it has those.
+    FLEET = auto()
     #: The row's `task`, or else its `part_number`.
     SUBJECT = auto()
     VERDICT = auto()
@@ -167,6 +169,8 @@ def link_of(column: Column, row: Row) -> str | None:
         return task_path(value) if row["task"] else part_path(value, row.get("aircraft_type"))
     if column.kind == Kind.STUDY:
         return study_path(value)
+    if column.kind == Kind.FLEET:
+        return fleet_path(row["aircraft_type"], row.get("month"), row.get("ata"), row.get("tail"))
     if column.kind == Kind.TASK:
         return task_path(value, limit_key(row) if row.get("applies_to") and row.get("clock") else None)
     if column.kind == Kind.PART and row["aircraft_type"]:

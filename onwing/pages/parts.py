@@ -1,5 +1,7 @@
 """The list of parts, and the head of one part's page."""
 
+from dataclasses import replace
+
 from onwing.pages import task_list
 from onwing.pages.blocks import Block, Heading, Table
 from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, TASKS, Column, Kind, marked_if_incomplete
@@ -13,15 +15,26 @@ PART = Column("part_number", "Part", Kind.PART, (Column("name", "Name"),))
 RATE = Column("removal_rate", "Rate, 3 months (for 1,000 unit hours)", Kind.FIGURE)
 LEVEL = Column("alert_level", "Alert level (for 1,000 unit hours)", Kind.FIGURE)
 MTBUR = Column("mtbur", "MTBUR, 12 months (FH)", Kind.WHOLE)
+_IN_CYCLES = (
+    Column("mtbur_in_cycles", "MTBUR, 12 months (FC)", Kind.WHOLE),
+    Column("rate_in_cycles", "Rate, 3 months (for 1,000 unit cycles)", Kind.FIGURE),
+    Column("level_in_cycles", "Alert level (for 1,000 unit cycles)", Kind.FIGURE),
+)
+#: A type with no hours in its log has its figures in the columns for cycles.
+_OVERVIEW = """
+    select
+        * replace (if(clock = 'FC', null, alert_level) as alert_level), strftime(month, 'to %Y-%m') as until,
+        if(clock = 'FC', mcbur, null) as mtbur_in_cycles, if(clock = 'FC', removal_rate_fc, null) as rate_in_cycles,
+        if(clock = 'FC', part_overview.alert_level, null) as level_in_cycles
+    from part_overview
+"""
 _COLUMNS = (
     PART,
     AIRCRAFT_TYPE,
     Column("quantity", "On each aircraft (count)", Kind.WHOLE),
     TASKS,
     Column("unscheduled", "Unscheduled, 12 months (count)", Kind.WHOLE, (Column("until", "Period"), INCOMPLETE)),
-    MTBUR,
-    RATE,
-    LEVEL,
+    *(replace(each, optional=True) for each in (MTBUR, RATE, LEVEL, *_IN_CYCLES)),
     Column("exceeded", "Above its level", Kind.FLAG),
     Column("expected_removals", "Next 12 months (removals)", Kind.FIGURE),
 )
@@ -29,7 +42,7 @@ _COLUMNS = (
 
 def listing(snapshot: Snapshot, words: str = "") -> Table:
     """Return the table of the parts that match the words."""
-    rows = marked_if_incomplete(snapshot.ask("select *, strftime(month, 'to %Y-%m') as until from part_overview"))
+    rows = marked_if_incomplete(snapshot.ask(_OVERVIEW))
     none = "There are no parts. They come from the removals and parts files."
     empty = "No part matches. Clear the search." if rows.height else none
     found = rows.filter(holding(words, "part_number", "part_numbers", "name", "aircraft_type"))

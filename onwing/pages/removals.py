@@ -14,11 +14,15 @@ from schemas.wording import Row, amount, counted, figure, words
 
 _PART = "part_number = ? and aircraft_type = ?"
 _MONTHS_DRAWN = 36
+_SERVICE = {"FH": "unit hours", "FC": "unit cycles"}
 _RATES = f"""
-    select month, rates.unscheduled, rates.removal_rate, rates.complete, alert_level, exceeded
+    select
+        month, rates.unscheduled as events, rates.complete, alert_level, exceeded,
+        if(part.clock = 'FH', rates.removal_rate, rates.removal_rate_fc) as rate, part.clock
     from (from removal_rates where part_number = $1 and aircraft_type = $2 and months = 3) as rates
     left join (from alert_levels where part_number = $1 and aircraft_type = $2) as levels using (month)
-    where rates.unit_hours > 0 and month <= $3
+    cross join (select clock from part_overview where part_number = $1 and aircraft_type = $2) as part
+    where rate is not null and month <= $3
     order by month desc limit {_MONTHS_DRAWN}
 """
 SHORT_LIVES = (
@@ -36,7 +40,7 @@ _CUT_SHORT_BY = {
     "period": "the records begin or end within the month",
     "log": "the flight log lacks some of the flying",
 }
-_NO_RATES = "A removal rate takes a log of flight hours, and a date on every removal of the part."
+_NO_RATES = "A removal rate takes a log of flight hours or cycles, and a date on every removal of the part."
 
 
 def rate(snapshot: Snapshot, part: tuple[str, str], until: date | None = None, title: str | None = None) -> Block:
@@ -44,14 +48,14 @@ def rate(snapshot: Snapshot, part: tuple[str, str], until: date | None = None, t
     months = snapshot.ask(_RATES, *part, until or snapshot.run["as_of"]).reverse()
     if months.is_empty():
         return Note(_NO_RATES, Tone.EMPTY)
-    if not months["unscheduled"].sum():
+    if not months["events"].sum():
         return Note(f"No unscheduled removal is on record in the last {counted(months.height, 'month')}.", Tone.EMPTY)
     caption = "A triangle marks a rate above its level. Levels are worked out for the last 12 months."
     if not months["alert_level"].count():
         caption = "There is no alert level yet: one takes 12 complete months of flying before the three."
     if not months["complete"].all():
         caption += " A hollow diamond marks three months that the records do not cover in full, and that have no level."
-    spec = trends.rate_against_level(months.to_dicts())
+    spec = trends.rate_against_level(months.to_dicts(), "Unscheduled removals", f"1,000 {_SERVICE[months['clock'][0]]}")
     return Figure(title or "Removal rate against its alert level", spec, caption)
 
 
@@ -92,10 +96,14 @@ def incomplete(months: pl.DataFrame) -> str:
 def _last_year(year: Row) -> list[Tile]:
     span = f"12 months to {year['month']:%Y-%m}" + ("" if year["complete"] else ", incomplete")
     no_fault = year["no_fault_found_rate"]
+    clock, *names = (
+        ("FH", "mtbur", "mtbf", "unit_hours") if year["unit_hours"] else ("FC", "mcbur", "mcbf", "unit_cycles")
+    )
+    mtbur, mtbf, service = map(year.get, names)
     return [
         Tile("Unscheduled removals", f"{year['unscheduled']:,}", span),
-        Tile("MTBUR", amount(year["mtbur"], "FH") or "no removal", f"in {amount(year['unit_hours'])} unit hours"),
-        Tile("MTBF", amount(year["mtbf"], "FH") or "no failure", counted(year["failures"], "failure")),
+        Tile("MTBUR", amount(mtbur, clock) or "no removal", f"in {amount(service)} {_SERVICE[clock]}"),
+        Tile("MTBF", amount(mtbf, clock) or "no failure", counted(year["failures"], "failure")),
         Tile("No fault found", "none" if no_fault is None else share(no_fault), "of the unscheduled removals"),
     ]
 
@@ -111,7 +119,8 @@ def figures(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
     facts = []
     if row := snapshot.first(f"from alert_levels where {_PART} and alert_level is not null {latest}", *part):
         level = f"{'above' if row['exceeded'] else 'within'} the alert level of {figure(row['alert_level'])}"
-        said = f"{figure(row['removal_rate'])} for 1,000 unit hours in the 3 months to {row['month']:%Y-%m}"
+        own = row["removal_rate" if row["clock"] == "FH" else "removal_rate_fc"]
+        said = f"{figure(own)} for 1,000 {_SERVICE[row['clock']]} in the 3 months to {row['month']:%Y-%m}"
         facts.append(("Removal rate", f"{said}, {level}"))
     later = snapshot.ask("from monthly_totals where aircraft_type = ? and month > ? and not complete", part[1], month)
     if later.height:

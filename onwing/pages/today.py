@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 import polars as pl
 
-from onwing.pages import alerts, amp, awaited, changes, programme, studies, task_list
+from onwing.pages import alerts, amp, awaited, changes, fleet, programme, studies, task_list
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
 from onwing.pages.columns import Cell
@@ -73,6 +73,7 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
     high = snapshot.ask("select distinct part_number from part_overview where exceeded order by 1")["part_number"]
     if high.len():
         yield Cell(f"{counted(high.len(), 'part')} above the alert level:", "parts", f"{listed(high)}.")
+    yield from fleet.above_their_levels(snapshot, alerted_alone=True)
     for study in studies.unsettled(snapshot).iter_rows(named=True):
         yield Cell(f"Study {study['study']}:", study_path(study["study"]), study["summary"])
     yield from filter(None, [awaited.in_a_line(snapshot)])

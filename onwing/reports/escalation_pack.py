@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages import cards, demonstration, escalation, life_records, model, quality, studies, task
+from onwing.pages import cards, chapter, demonstration, escalation, life_records, model, quality, studies, task
 from onwing.pages.blocks import Block, Facts, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -120,6 +120,10 @@ def _sections(snapshot: Snapshot, case: Escalation, effective: date | None) -> I
     yield "The longest interval that is supported", escalation.longest(case)
     yield "Trial plan", escalation.trial(case, _EVERY_ROW)
     yield "Putting it in force", escalation.in_force(case, effective, _EVERY_ROW)
+    yield (
+        "Reports and interruptions in the tasks' chapters",
+        chapter.of_tasks(snapshot, [own.task for own in case.tasks], case.question.aircraft_type),
+    )
     yield "Each task's evidence", (block for own in case.tasks for block in _evidence_of(snapshot, own, to))
     yield "Policy", _policy(snapshot)
 

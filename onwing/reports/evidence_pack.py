@@ -11,6 +11,7 @@ from onwing.pages import (
     after_changes,
     card_records,
     cards,
+    chapter,
     costs,
     demonstration,
     life_records,
@@ -141,6 +142,7 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
     yield "Other operators", operators.of_task(snapshot, limits, _MOST_FAILURES)
     yield "Changes, before and after", after_changes.in_a_pack(snapshot, name)
     yield "Studies", studies.behind_task(snapshot, name)
+    yield "Reports and interruptions in its chapter", chapter.of_a_task(snapshot, name)
     yield "Removals", _removals(snapshot, subjects)
     past = [figure for limit in limits if isinstance(figure := task.past_runs(snapshot, limit), Figure)]
     yield "History", [*past, *task.history(snapshot, name, _MOST_EXCLUDED)]

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from schemas.alerts import STUDY, Alert, AlertKind
 from schemas.codes import Verdict
-from schemas.links import Links, part_path, study_path, task_path
+from schemas.links import FLEET_PAGE, Links, part_path, study_path, task_path
 from schemas.wording import counted, listed
 from transforms.alerts.tracking import EXTEND_BY_LESS, LEFT_OPEN
 
@@ -108,6 +108,8 @@ def _link(alert: Alert, links: Links | None) -> str:
     path = task_path(alert.task) if alert.task else alert.part_number and part_path(alert.part_number)
     if not path and alert.subject.startswith(STUDY):
         path = study_path(alert.subject.removeprefix(STUDY))
+    if alert.kind == AlertKind.RELIABILITY_RATE:
+        path = FLEET_PAGE
     return f" {links.to(path)}" if links and path else ""
 
 

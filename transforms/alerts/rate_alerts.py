@@ -12,12 +12,12 @@ import numpy as np
 import polars as pl
 from scipy.special import betainc
 
-from schemas.alerts import Alert, AlertKind
+from schemas.alerts import Alert, AlertKind, reliability_subject
 from schemas.ata import chapter_name
 from schemas.codes import ANY_TYPE
 from schemas.settings import Settings
 from schemas.tables.reliability import MEASURES, RATE_UNITS, WATCHED
-from schemas.wording import Row, counted, figure, words
+from schemas.wording import Row, counted, figure
 from transforms.life_data.months import with_clock
 from transforms.life_data.scope import PART_TYPE
 from transforms.monitoring.alert_levels import FEWEST_MONTHS, WINDOW_MONTHS
@@ -145,10 +145,9 @@ def reliability_alerts(
     levels: pl.DataFrame, months: pl.DataFrame, standing: Set[str], settings: Settings
 ) -> tuple[list[Alert], set[str]]:
     """Return the same for reports and interruptions, from rows of `RELIABILITY_LEVELS` and `RELIABILITY_MONTHS`."""
-    months, high = by_measure(months), []
-    for level in _lately_high(levels.filter(col("measure").is_in(WATCHED)), months, "aircraft_type", "measure"):
-        what = f"ATA {level['ata']}" if level["ata"] else "All"
-        high.append((_on_type(f"{what} {words(level['measure'])}", level["aircraft_type"]), level))
+    months = by_measure(months)
+    lately = _lately_high(levels.filter(col("measure").is_in(WATCHED)), months, "aircraft_type", "measure")
+    high = [(reliability_subject(*(level[name] for name in SERIES)), level) for level in lately]
     months = months.filter("complete", col("flown") > 0).join(
         levels.filter("exceeded"), SERIES, "semi", nulls_equal=True
     )

@@ -122,14 +122,21 @@ order by direction;
 create or replace view part_overview as
 with months as (
     select
-        aircraft_type, month, hours, complete,
-        coalesce(max(month) filter (hours > 0 and complete) over own, max(month) filter (hours > 0) over own) as last_month
-    from store.monthly_flying
+        aircraft_type, month, hours, cycles, complete, clock,
+        coalesce(max(month) filter (flew and complete) over own, max(month) filter (flew) over own) as last_month
+    from (
+        select
+            *, if(sum(hours) over (partition by aircraft_type) > 0, 'FH', 'FC') as clock,
+            if(clock = 'FH', hours, cycles) > 0 as flew
+        from store.monthly_flying
+    )
     window own as (partition by aircraft_type)
     qualify month <= last_month and month > last_month - interval 12 month
 ),
 flown as (
-    select aircraft_type, max(last_month) as month, sum(hours) as hours, count(*) filter (complete) = 12 as complete
+    select
+        aircraft_type, max(last_month) as month, sum(hours) as hours, sum(cycles) as cycles, any_value(clock) as clock,
+        count(*) filter (complete) = 12 as complete
     from months
     group by aircraft_type
 ),
@@ -139,7 +146,7 @@ removed as (
     group by family, aircraft_type
 ),
 levels as (
-    select part_number as family, aircraft_type, removal_rate, alert_level, exceeded, month as rate_month
+    select part_number as family, aircraft_type, removal_rate, removal_rate_fc, alert_level, exceeded, month as rate_month
     from alert_levels
     where complete and month >= (select date_trunc('month', as_of) - interval 2 month from run_status)
     qualify month = max(month) over (partition by aircraft_type)
@@ -159,7 +166,8 @@ select
     case when dated then hours * quantity / nullif(unscheduled, 0) end as mtbur,
     case when dated then no_fault_found / nullif(unscheduled, 0) end as no_fault_found_rate,
     removal_rate, alert_level, coalesce(exceeded, false) as exceeded, expected_removals,
-    case when dated then complete end as complete, rate_month
+    case when dated then complete end as complete, rate_month, clock, removal_rate_fc,
+    case when dated then cycles * quantity / nullif(unscheduled, 0) end as mcbur
 from store.rated_parts
 left join flown using (aircraft_type)
 left join removed using (family, aircraft_type)

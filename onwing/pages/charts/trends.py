@@ -101,29 +101,29 @@ def optimum_over_runs(runs: Sequence[Row], unit: str) -> Drawing:
 
 
 @chart
-def rate_against_level(months: Sequence[Row]) -> Drawing:
-    """Draw each month's three-month `removal_rate` and `alert_level`, and mark those `exceeded` or not `complete`."""
+def rate_against_level(months: Sequence[Row], counted: str, unit: str) -> Drawing:
+    """Draw each month's three-month `rate` of `events` and `alert_level`. Mark those `exceeded` or not `complete`."""
     rows = [
         {"day": str(each["month"]), "series": line, "y": each[name]}
         for each in months
-        for line, name in ((_RATE, "removal_rate"), (_LEVEL, "alert_level"))
+        for line, name in ((_RATE, "rate"), (_LEVEL, "alert_level"))
     ]
     points = [
         {
             "day": str(each["month"]),
-            "y": each["removal_rate"],
+            "y": each["rate"],
             "above": bool(each["exceeded"]),
             "complete": each["complete"],
             "Three months to": f"{each['month']:%Y-%m}" + ("" if each["complete"] else ", incomplete"),
-            "Unscheduled": f"{each['unscheduled']:,}",
-            "Rate": amount(each["removal_rate"]),
+            "Count": f"{each['events']:,}",
+            "Rate": amount(each["rate"]),
             "Alert level": amount(each["alert_level"]) or "none",
         }
         for each in months
     ]
     x = _through([each["month"] for each in months], "Last of the three months", "%Y-%m")
-    y = alt.Y("y:Q", axis=alt.Axis(title="Unscheduled removals for 1,000 unit hours", format="~r", tickCount=6))
-    told = tips("Three months to", "Unscheduled", "Rate", "Alert level")
+    y = alt.Y("y:Q", axis=alt.Axis(title=f"{counted} for {unit}", format="~r", tickCount=6))
+    told = tips("Three months to", "Count", "Rate", "Alert level")
     above = [each for each in points if each["above"]]
     flags = of(above).mark_point(shape="triangle-up", filled=True, size=150, opacity=1, color=VERMILION)
     colour, dashes = keyed([_RATE, _LEVEL], [BLUE, VERMILION]), dashed([_RATE, _LEVEL], [[1, 0], [6, 3]])
