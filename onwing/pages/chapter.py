@@ -10,6 +10,7 @@ from onwing.pages import fleet, log_entries, parts, task_list
 from onwing.pages.blocks import Beside, Block, Heading, Note, Table, Tone
 from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, Column, Kind, marked_if_incomplete
 from onwing.pages.log_entries import Selection
+from onwing.pages.searching import in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.ata import chapter_name
 from schemas.tables.reliability import MEASURES, WATCHED
@@ -81,7 +82,7 @@ def _parts_and_tasks(snapshot: Snapshot, chosen: Selection) -> Iterator[Block]:
     own = col("ata").str.extract(r"^\D*(\d\d?)").str.zfill(2) == chosen.ata
     table = parts.listing(snapshot)
     rows = table.rows.filter(own, aircraft_type=chosen.aircraft_type)
-    chosen_by = f"type {chosen.aircraft_type}, ATA chapter {chosen.ata}"
+    chosen_by = in_words({"type": chosen.aircraft_type, "ATA chapter": chosen.ata or ""})
     yield Heading("Parts", "As they stand in the latest run.")
     none = "No part of the type has this chapter in the parts file."
     yield replace(table, rows=rows, empty=none, most=_MOST, chosen_by=chosen_by)

@@ -26,7 +26,7 @@ MONTHS_DRAWN = 36
 _HAS_RECORDS = "coalesce(pilot_reports, maintenance_reports, interruptions) is not null"
 _LAST_TESTED = """
     from reliability_rates
-    where alert_level is not null and measure in ?
+    where alert_level is not null and measure in ? and aircraft_type in (select aircraft_type from store.flying)
     qualify month = max(month) over (partition by aircraft_type, measure)
     order by rate / alert_level desc, aircraft_type, ata, measure
 """
@@ -54,9 +54,8 @@ _MONTHS = (
 def months_of(snapshot: Snapshot) -> dict[str, list[date]]:
     """Return each type's months that have records: first the latest that they cover in full, then the latest first."""
     rows = snapshot.ask(
-        f"select aircraft_type, month, complete or rejected_rows > 0 and month < date_trunc('month', ? + 1) as whole "
-        f"from fleet_reliability where {_HAS_RECORDS} order by aircraft_type, month desc",
-        snapshot.run["as_of"],
+        "select aircraft_type, month, defects_covered or interruptions_covered as whole from store.reliability_months "
+        f"where ata is null and {_HAS_RECORDS} order by aircraft_type, month desc"
     )
     usual = col("month") == col("month").filter("whole").max().over("aircraft_type")
     rows = rows.sort("aircraft_type", usual.fill_null(False).not_(), maintain_order=True)
@@ -65,7 +64,8 @@ def months_of(snapshot: Snapshot) -> dict[str, list[date]]:
 
 def against_level(row: Row) -> str:
     """Return a three-month row of `reliability_rates` as a phrase, with what its alert level says of it."""
-    said = f"{figure(row['rate'])} {MEASURES[row['measure']].noun}s for {row['unit']} in the 3 months to {row['month']:%Y-%m}"
+    noun = MEASURES[row["measure"]].noun
+    said = f"{figure(row['rate'])} {noun}s for {row['unit']} in the 3 months to {row['month']:%Y-%m}"
     if row["alert_level"] is None:
         return f"{said}, with no alert level"
     where = {True: "above", False: "within", None: "which its rejected rows could take above"}[row["exceeded"]]
@@ -79,7 +79,7 @@ def above_their_levels(snapshot: Snapshot, alerted_alone: bool = False) -> list[
     for row in snapshot.ask(_LAST_TESTED, list(WATCHED)).filter("exceeded").iter_rows(named=True):
         name, ata = row["aircraft_type"], row["ata"]
         is_alerted = reliability_subject(name, ata, row["measure"]) in alerted
-        said = f"{against_level(row)}. {'An alert is raised.' if is_alerted else 'Chance may explain it, so no alert is raised.'}"
+        said = against_level(row) + (". It has an alert." if is_alerted else ". No alert, since chance may explain it.")
         if is_alerted or not alerted_alone:
             cells.append(
                 (not is_alerted, Cell(f"{chapter_name(ata)} on {name}:", fleet_path(name, row["month"], ata), said))

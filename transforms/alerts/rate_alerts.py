@@ -20,7 +20,7 @@ from schemas.tables.reliability import MEASURES, RATE_UNITS, WATCHED
 from schemas.wording import Row, counted, figure
 from transforms.life_data.months import with_clock
 from transforms.life_data.scope import PART_TYPE
-from transforms.monitoring.alert_levels import FEWEST_MONTHS, WINDOW_MONTHS
+from transforms.monitoring.alert_levels import FEWEST_MONTHS, WINDOW_MONTHS, stricter
 from transforms.reliability.levels import SERIES, by_measure
 
 col = pl.col
@@ -102,12 +102,15 @@ def _lately_high(levels: pl.DataFrame, months: pl.DataFrame, *by: str) -> list[R
 
 
 def _risen(
-    high: list[tuple[str, Row]], still: set[str], rise_of: Callable[[Row], _Rise], settings: Settings
+    high: list[tuple[str, Row]], still: set[str], rise_of: Callable[[Row], _Rise]
 ) -> Iterator[tuple[str, Row, _Rise]]:
-    """Yield each subject that is newly high by more than chance explains, and add it to those `still` reported."""
+    """Yield each subject that is newly high by more than chance explains, and add it to those `still` reported.
+
+    Its rise must be no more likely than its `most_chance`.
+    """
     for subject, level in sorted(high, key=lambda each: (each[0], each[1]["age"])):
         is_news = subject not in still and level["age"] < _RECENT_MONTHS
-        if is_news and (rise := rise_of(level)).chance <= settings.alerts.rate_chance:
+        if is_news and (rise := rise_of(level)).chance <= level["most_chance"]:
             still.add(subject)
             yield subject, level, rise
 
@@ -124,6 +127,7 @@ def rate_alerts(
     levels: pl.DataFrame, flying: pl.DataFrame, removals: pl.DataFrame, standing: Set[str], settings: Settings
 ) -> tuple[list[Alert], set[str]]:
     """Return the new alerts on removal rates, and the subjects that stand reported after them."""
+    levels = levels.with_columns(most_chance=settings.alerts.rate_chance)
     high = [
         (_on_type(each["family"], each["aircraft_type"]), each)
         for each in _lately_high(levels, flying, "aircraft_type")
@@ -134,7 +138,7 @@ def rate_alerts(
         return history.rise((level["family"], level["aircraft_type"]), level["month"])
 
     alerts, still = [], {subject for subject, _ in high} & standing
-    for subject, level, rise in _risen(high, still, rise_of, settings):
+    for subject, level, rise in _risen(high, still, rise_of):
         name, unit = ("removal_rate", "hours") if level["clock"] == "FH" else ("removal_rate_fc", "cycles")
         detail = _detail(f"{figure(level[name])} unscheduled removals for 1,000 unit {unit}", level, rise, "removal")
         alerts.append(Alert(AlertKind.REMOVAL_RATE, subject, "removal rate", detail, part_number=level["family"]))
@@ -146,6 +150,7 @@ def reliability_alerts(
 ) -> tuple[list[Alert], set[str]]:
     """Return the same for reports and interruptions, from rows of `RELIABILITY_LEVELS` and `RELIABILITY_MONTHS`."""
     months = by_measure(months)
+    levels = levels.with_columns(most_chance=stricter(settings.alerts.rate_chance, levels))
     lately = _lately_high(levels.filter(col("measure").is_in(WATCHED)), months, "aircraft_type", "measure")
     high = [(reliability_subject(*(level[name] for name in SERIES)), level) for level in lately]
     months = months.filter("complete", col("flown") > 0).join(
@@ -158,7 +163,7 @@ def reliability_alerts(
         return _rise([(n, flown) for month, n, flown in own if month <= level["month"]], settings, level["dispersion"])
 
     alerts, still = [], {subject for subject, _ in high} & standing
-    for subject, level, rise in _risen(high, still, rise_of, settings):
+    for subject, level, rise in _risen(high, still, rise_of):
         noun = MEASURES[level["measure"]].noun
         rate = f"{chapter_name(level['ata'])}: {figure(level['rate'])} {noun}s for {RATE_UNITS[level['clock']][1]}"
         alerts.append(Alert(AlertKind.RELIABILITY_RATE, subject, "rate is up", _detail(rate, level, rise, noun)))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+from scipy.special import ndtr, stdtrit
 from scipy.stats import nbinom, poisson
 
 from schemas.settings import RateSettings
@@ -62,11 +63,22 @@ def last_months(series: pl.DataFrame, counts: Floats, months: pl.DataFrame, sett
     )
 
 
-def _limits(means: Floats, dispersion: Floats, probability: float) -> Floats:
+def stricter(chance: float, windows: pl.DataFrame) -> Floats:
+    """Return the chance to ask of each row's count, so that `chance` holds though its dispersion is only estimated.
+
+    That is the normal tail beyond Student's quantile. A Poisson count has no such error.
+    """
+    students = ndtr(stdtrit(windows["baseline_months"].to_numpy() - 1, chance))
+    return np.where(windows["dispersion"].to_numpy() > 1, students, chance)
+
+
+def _limits(windows: pl.DataFrame, probability: float) -> Floats:
     """Return the counts that are not passed with this probability: Poisson, or negative binomial if more dispersed."""
+    means, dispersion = (windows["least_rate"] * windows["service"]).to_numpy(), windows["dispersion"].to_numpy()
     different, which = np.unique(means, return_inverse=True)
     limits, wide = np.asarray(poisson.ppf(probability, different)[which]), dispersion > 1
-    limits[wide] = nbinom.ppf(probability, means[wide] / (dispersion[wide] - 1), 1 / dispersion[wide])
+    chances = stricter(1 - probability, windows.filter(wide))
+    limits[wide] = nbinom.isf(chances, means[wide] / (dispersion[wide] - 1), 1 / dispersion[wide])
     return limits
 
 
@@ -76,8 +88,7 @@ def against_levels(windows: pl.DataFrame, settings: RateSettings) -> pl.DataFram
     The levels are null unless the three months are complete, and the baseline has twelve complete months with flying.
     """
     windows = windows.filter(col("service") > 0)
-    means, dispersion = (windows["least_rate"] * windows["service"]).to_numpy(), windows["dispersion"].to_numpy()
-    limit = pl.Series(_limits(means, dispersion, settings.alert_probability), nan_to_null=True)
+    limit = pl.Series(_limits(windows, settings.alert_probability), nan_to_null=True)
     level = col("poisson_level" if settings.alert_method == "poisson" else "deviation_level")
     return (
         windows.fill_nan(None)

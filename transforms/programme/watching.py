@@ -9,7 +9,7 @@ from schemas.settings import Settings
 from schemas.tables.reliability import RELIABILITY_MONTHS
 from schemas.tables.table import text
 from schemas.tables.watch import BEFORE_AND_AFTER, WATCHED_CHANGES, WatchState
-from schemas.wording import Row, amount, counted, figure, sentence, words
+from schemas.wording import Row, amount, counted, figure, listed, sentence, words
 from transforms.programme.before_and_after import (
     CHANGE,
     FINDINGS,
@@ -83,6 +83,16 @@ def _awaited(row: Row) -> str:
     return awaited
 
 
+def _on_the_chapter(rows: Sequence[Row]) -> Iterator[str]:
+    """Yield what the comparisons of a task's chapter add to its summary."""
+    if any(row["state"] == WatchState.GOING_BADLY for row in rows):
+        yield "a chapter's rate may have risen for another cause than this task"
+    elif rising := [_subject(row) for row in rows if row["state"] == WatchState.RISING]:
+        yield f"{listed(rising, _MOST_NAMED)} are up, though chance may explain it"
+    elif any(row["before_exposure"] and row["after_exposure"] for row in rows):
+        yield f"the rates of ATA {rows[0]['ata']} show no rise so far"
+
+
 def _state(rows: Sequence[Row], fault: str | None) -> WatchState:
     """Return the state of a change. One comparison can show that it holds, if no other speaks against it."""
     states = {WatchState(row["state"]) for row in rows}
@@ -97,11 +107,10 @@ def _state(rows: Sequence[Row], fault: str | None) -> WatchState:
 def _told(change: IntervalChange, rows: Sequence[Row], fault: str | None) -> Iterator[str | None]:
     """Yield a change's state, its summary, and what is awaited.
 
-    A task is a small part of its chapter, so the chapter's rates can speak against a change and never for it.
+    A task is a small part of its chapter, so the chapter's rates decide the state only if they go badly.
     """
-    rising = WatchState.GOING_BADLY, WatchState.RISING
     of_chapter = [row for row in rows if row["ata"]]
-    rows = [row for row in rows if not row["ata"] or row["state"] in rising]
+    rows = [row for row in rows if not row["ata"] or row["state"] == WatchState.GOING_BADLY]
     state = _state(rows, fault)
     rows = sorted(rows, key=lambda row: (row["state"] != state, list(WatchState).index(row["state"])))
     waiting = [row for row in rows if row["state"] == WatchState.TOO_EARLY]
@@ -115,10 +124,7 @@ def _told(change: IntervalChange, rows: Sequence[Row], fault: str | None) -> Ite
         + ("the records have too little from before the change" if rows else _NO_RECORDS),
     }[state]
     said = [lead, *(_figures(row) for row in rows[:_MOST_NAMED] if row["before_exposure"] or row["after_exposure"])]
-    if any(row["state"] in rising for row in of_chapter):
-        said.append("a chapter's rate may have risen for another cause than this task")
-    elif any(row["before_exposure"] and row["after_exposure"] for row in of_chapter):
-        said.append(f"the rates of ATA {of_chapter[0]['ata']} show no rise so far")
+    said += _on_the_chapter(of_chapter)
     if change.differ:
         said.append(f"the figures are of all its aircraft, which fly {change.differ}")
     if fault and state != WatchState.NOTHING_TO_COMPARE:
