@@ -111,7 +111,7 @@ STEPS = (
     Step(_in_a_transaction(fit_models), "Fitting models and forecasting", worth_retrying=True),
     Step(_in_a_transaction(solve_studies), "Solving the studies", worth_retrying=True),
     Step(_in_a_transaction(judge_tasks), "Judging tasks"),
-    Step(_in_a_transaction(monitor), "Working out removal rates"),
+    Step(_in_a_transaction(monitor), "Working out rates and alert levels"),
     Step(_in_a_transaction(raise_alerts), "Comparing with the last run"),
     Step(prune_history, "Looking after the history"),
     Step(publish, "Publishing the warehouse", worth_retrying=True),
