@@ -191,7 +191,7 @@ def cell_of(column: Column, row: Row) -> Cell:
     if column.kind == Kind.ALERT and row["safety"]:
         return Cell(text_of(column, row), verdict="safety")
     if column.kind == Kind.LEVEL and row[column.name]:
-        return Cell(text_of(column, row), verdict="above")
+        return Cell(text_of(column, row), under=_under(column, row), verdict="above")
     if column == OPTIMUM and row[column.name] is None and (at_least := demonstrated_in_words(row)):
         return Cell(at_least)
     verdict = row[column.name] if column.kind == Kind.VERDICT else None

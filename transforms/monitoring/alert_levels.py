@@ -22,6 +22,18 @@ _FIGURES = pl.Schema(
 )
 
 
+def _dispersion(counts: Floats, flown: Floats, complete: np.ndarray, settings: RateSettings) -> Floats:
+    """Return how many times a Poisson count's variance each series has had, and at least 1.
+
+    The last year is left out if enough months remain, or a rise would widen its own level.
+    """
+    usable = np.flatnonzero(complete & (flown > 0))
+    earlier = usable[: max((usable < flown.size - MONTHS_SHOWN).sum(), FEWEST_MONTHS)][-settings.baseline_months :]
+    counts, flown = counts[:, earlier], flown[earlier]
+    expected = np.outer(counts.sum(axis=1).clip(1), flown / flown.sum())
+    return np.asarray((((counts - expected) ** 2 / expected).sum(axis=1) / (earlier.size - 1)).round(9).clip(1))
+
+
 def _last_month(
     counts: Floats, quantity: Floats, flown: Floats, complete: np.ndarray, settings: RateSettings
 ) -> dict[str, Floats | float]:
@@ -35,15 +47,15 @@ def _last_month(
     }
     if before.size < FEWEST_MONTHS or not complete[-WINDOW_MONTHS:].all():
         return figures | dict.fromkeys(_OF_THE_BASELINE, np.nan)
+    dispersion = _dispersion(counts, flown, complete, settings)
     counts, service = counts[:, before], np.outer(quantity, flown[before])
     # A baseline without an event shows that the rate is low, not that it is zero.
     monthly, least_rate = counts / service, counts.sum(axis=1).clip(1) / service.sum(axis=1)
-    expected = least_rate[:, None] * service
     return figures | {
         "baseline_rate": counts.sum(axis=1) / service.sum(axis=1),
         "least_rate": least_rate,
         "deviation_level": monthly.mean(axis=1) + settings.alert_deviations * monthly.std(axis=1, ddof=1),
-        "dispersion": (((counts - expected) ** 2 / expected).sum(axis=1) / (before.size - 1)).round(9).clip(1),
+        "dispersion": dispersion,
     }
 
 

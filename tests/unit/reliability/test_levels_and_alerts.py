@@ -45,11 +45,16 @@ def test_a_steady_chapter_has_the_poisson_limit(clock, service):
 
 
 def test_reports_that_come_in_bursts_have_a_wider_limit():
-    counts = [4, 16] * 12
+    counts = [4, 16] * 6 + [10] * 12
     dispersion = np.var(counts, ddof=1) / 10
     limit = nbinom.ppf(norm.cdf(t.ppf(0.99, 23)), 30 / (dispersion - 1), 1 / dispersion)
-    assert last_level([*counts, 10, 10, 10])["alert_level"] == pytest.approx(limit / 3)
+    assert last_level([*counts, *[10] * 12])["alert_level"] == pytest.approx(limit / 3)
     assert limit > poisson.ppf(0.99, 30)
+
+
+def test_a_rise_that_lasts_does_not_widen_its_own_level():
+    level = last_level([10] * 36 + [25] * 12)
+    assert (level["dispersion"], level["exceeded"]) == (1, True)
 
 
 def test_a_month_that_is_not_covered_is_in_no_baseline_and_has_no_level():
