@@ -8,6 +8,7 @@ import polars as pl
 from onwing.pages import log_entries
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.charts import trends
+from onwing.pages.charts.common import HEIGHT
 from onwing.pages.columns import INCOMPLETE, Cell, Column, Kind, marked_if_incomplete, share
 from onwing.pages.snapshot import Snapshot
 from schemas.alerts import AlertKind, reliability_subject
@@ -30,6 +31,7 @@ _LAST_TESTED = """
     qualify month = max(month) over (partition by aircraft_type, measure)
     order by rate / alert_level desc, aircraft_type, ata, measure
 """
+_DISPATCH = Column("dispatch_reliability", "Dispatch reliability", Kind.RELIABILITY)
 _MONTHS = (
     Column("month", "Month", Kind.MONTH, (INCOMPLETE,)),
     Column("hours", "Flight hours", Kind.WHOLE, optional=True),
@@ -173,7 +175,7 @@ def dispatch(months: pl.DataFrame) -> Block:
     if (known := months.drop_nulls("dispatch_reliability").sort("month").tail(MONTHS_DRAWN)).is_empty():
         return Note("Dispatch reliability takes the interruptions, and a log of cycles.", Tone.EMPTY)
     caption = "The share of departures with no technical delay over 15 minutes and no cancellation."
-    return Figure("Dispatch reliability", trends.dispatch_reliability(known.to_dicts()), caption)
+    return Figure(_DISPATCH.heading, trends.by_type(known.to_dicts(), _DISPATCH) | {"height": HEIGHT}, caption)
 
 
 def chapters(snapshot: Snapshot, aircraft_type: str, month: date) -> Table:
