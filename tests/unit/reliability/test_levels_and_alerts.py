@@ -45,7 +45,7 @@ def test_a_steady_chapter_has_the_poisson_limit(clock, service):
 
 
 def test_reports_that_come_in_bursts_have_a_wider_limit():
-    counts = [4, 16] * 6 + [10] * 12
+    counts = [4, 16] * 4 + [10] * 16
     dispersion = np.var(counts, ddof=1) / 10
     limit = nbinom.ppf(norm.cdf(t.ppf(0.99, 23)), 30 / (dispersion - 1), 1 / dispersion)
     assert last_level([*counts, *[10] * 12])["alert_level"] == pytest.approx(limit / 3)
