@@ -82,12 +82,12 @@ def unstarted_runs(deployment_id: UUID, since: datetime) -> dict[str, str]:
             flow_run_filter=filters.FlowRunFilter(
                 deployment_id=filters.FlowRunFilterDeploymentId(any_=[deployment_id]),
                 state=filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=_ENDED_BADLY)),
-                start_time=filters.FlowRunFilterStartTime(is_null_=True),
             ),
             sort=FlowRunSort.EXPECTED_START_TIME_DESC,
             limit=_LATEST_RUNS,
         )
-    return {run.id.hex: run.state.message or "" for run in runs if run.state and run.state.timestamp >= since}
+    states = {run.id.hex: run.state for run in runs if not run.run_count}  # Prefect gives these a start time too
+    return {key: state.message or "" for key, state in states.items() if state and state.timestamp >= since}
 
 
 def run_now(deployment_id: UUID) -> None:

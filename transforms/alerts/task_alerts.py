@@ -178,8 +178,11 @@ def _awaiting_records(limits: list[Limit], before: Mapping[LimitName, Reported],
             return None
     unread = any(limit.verdict == Verdict.NOT_ANALYSED for limit in limits)
     judged = [name for name, state in before.items() if state.call or state.adopted or state.safety_review]
+    on_hold = [name for name, state in before.items() if night.file_incomplete and state.call in RELAXING]
     own = [
-        limit for limit in limits if limit.name in night.not_judged and (limit.name in judged or (unread and judged))
+        limit
+        for limit in limits
+        if limit.name in on_hold or (limit.name in night.not_judged and (limit.name in judged or (unread and judged)))
     ]
     return own[0] if own else None
 

@@ -39,11 +39,11 @@ class Nights:
     def __init__(self, **alerts):
         self.settings, self.reported, self.decisions, self.day = parse_settings({"alerts": alerts}), [], {}, DAY
 
-    def __call__(self, *limits, days=1, steady=False):
+    def __call__(self, *limits, days=1, steady=False, **more):
         self.day, self.limits = self.day + timedelta(days), limits
         names = {each.name for each in limits if steady}
         outcome = task_alerts(
-            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, steady=names)
+            limits, self.reported, Night(self.day, self.day, self.settings, self.decisions, steady=names, **more)
         )
         self.reported, self.alerts, self.ended = (
             outcome.reported,
