@@ -5,10 +5,11 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages.blocks import Block, Heading, Table
+from onwing.pages import fleet
+from onwing.pages.blocks import Block, Figure, Heading, Table
 from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, Column, Kind, label
 from onwing.pages.snapshot import Snapshot
-from onwing.reports.month.section import INCOMPLETE_SPANS, MOST_ROWS, Section, count
+from onwing.reports.month.section import INCOMPLETE_SPANS, MOST_CHARTS, MOST_ROWS, Section, count
 from schemas.wording import counted, figure, listed, words
 
 col = pl.col
@@ -56,6 +57,10 @@ def against_levels(snapshot: Snapshot, month: date, measure: str) -> Section:
         answer = answer if above else f"{label(measure)} are within all {counted(tested, 'alert level')} tested."
     note = "The rate over 3 months is set against the level, unless one of them is incomplete."
     blocks: list[Block] = [Heading(title, note if tested else f"{note} {NO_LEVEL}", 3), _table(rows, title)]
+    for row in high.head(MOST_CHARTS).iter_rows(named=True):
+        chart = fleet.trend(fleet.rates_of(snapshot, row["aircraft_type"], row["ata"], month), measure)
+        if isinstance(chart, Figure):
+            blocks.append(replace(chart, title=f"{chart.title}: {row['title']} on {row['aircraft_type']}"))
     figures = (
         f"{row['title'].replace('All', 'all', 1)} on {row['aircraft_type']} ({figure(row['rate_3'])} for {row['unit']} "
         f"in 3 months, against {figure(row['alert_level'])})"
