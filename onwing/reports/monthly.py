@@ -104,6 +104,7 @@ def _definitions(snapshot: Snapshot) -> Facts:
         "Departures are the cycles flown plus the cancellations.",
         "Rates": "The count over the flying, in the 1, 3 or 12 calendar months that end with this one.",
         "Alert level": f"It is {level}, from up to {rates.baseline_months} months before the three that it tests. "
+        "A chapter's is wider if its counts vary more than chance explains. "
         "A steady rate is above it now and then, so an alert is raised only if chance is a poor explanation.",
         "Incomplete": "The records do not cover the whole time, or rows of it were rejected.",
         "Long lists": "Where a table above gives only its first rows, this report's workbook has them all.",

@@ -1,7 +1,6 @@
 """The month's alerts and those still open from before it, each with its owner and what was done."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 
 import polars as pl
@@ -39,7 +38,8 @@ _RECORDED = """
 """
 _COLUMNS = (
     NUMBER,
-    replace(KIND, under=(Column("raised_on", "Raised", Kind.DAY),)),
+    Column("raised_on", "Raised", Kind.DAY),
+    KIND,
     Column("message", "Alert"),
     Column("owner", "Owner"),
     Column("status", "By the month's end", Kind.CODE, (Column("since", "Since then"),)),
@@ -110,7 +110,7 @@ def alerts(snapshot: Snapshot, month: date) -> Section:
     if (extensions := rows.filter(apart)).height:
         blocks += [
             Heading("Advice to extend that nobody has taken up", "Each is open, with no owner or action.", 3),
-            Table(extensions, _COLUMNS[:3], None, "alerts", _MOST_EXTENSIONS, download="Extensions not taken up"),
+            Table(extensions, _COLUMNS[:4], None, "alerts", _MOST_EXTENSIONS, download="Extensions not taken up"),
         ]
     left, new = rows.filter(status="open"), total(rows, "new")
     answer = f"{counted(new, 'alert')} raised, and {rows.height - new:,} carried over. {_standing(left)}"

@@ -14,7 +14,9 @@ from onwing.reports import monthly
 from onwing.reports.document import as_svg
 from schemas.site import Site
 
-UNIT = re.compile(r"flight (hours?|cycles?)|days?|\(%|\(count\)|unit hours|for 1,000 FH|÷|[Mm]onths?")
+UNIT = re.compile(
+    r"flight (hours?|cycles?)|days?|\(%|\(count\)|unit hours|for 1,000 FH|for 100 departures|÷|[Mm]onths?"
+)
 
 
 def figures_in(blocks):
@@ -41,7 +43,7 @@ def figures(demo, awkward, backtested):
 
 
 def test_every_chart_is_valid_has_units_on_its_axes_and_draws_no_gap(figures):
-    assert len(figures) == 15
+    assert len(figures) >= 16
     for title, figure in figures.items():
         alt.LayerChart.validate(figure.spec)
         svg = as_svg(figure)

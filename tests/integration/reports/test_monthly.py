@@ -113,14 +113,14 @@ def test_the_summary_agrees_with_the_month_worked_by_hand(reports):
 def test_later_records_change_nothing_in_a_past_month(reports):
     then, later = tables(reports["at the time"]), tables(reports[FEBRUARY])
     assert [name for name in then if then[name] != later.get(name)] == ["Alerts"]
-    assert [row[2][:10] for row in later["Extensions not taken up"]] == ["4 (extend)"]
+    assert [row[3][:10] for row in later["Extensions not taken up"]] == ["4 (extend)"]
     assert later["Repeat defects"] == [["A", "T", "21-50", "2024-02-20", "2024-02-28", "3", FORMULA]]
     assert later["Changes in force"] == later["Decisions"] == []
 
 
 def test_an_alert_is_listed_until_the_month_in_which_it_is_closed(reports):
     def alerts(month, name):
-        return {row[2][0]: row[3:] for row in tables(reports[month])[name]}
+        return {row[3][0]: row[4:] for row in tables(reports[month])[name]}
 
     trail = "2024-02-29, Ann: Owner: Systems.\n2024-03-01{}, Ann: Seals changed. Closed."
     assert alerts(FEBRUARY, "Alerts")["1"] == ["Systems", "open", trail.format(" (after the month)")]
