@@ -14,9 +14,7 @@ from onwing.reports import monthly
 from onwing.reports.document import as_svg
 from schemas.site import Site
 
-UNIT = re.compile(
-    r"flight (hours?|cycles?)|days?|\(%|\(count\)|unit hours|for 1,000 FH|for 100 departures|÷|[Mm]onths?"
-)
+UNIT = re.compile(r"flight (hours?|cycles?)|days?|\(%|\(count\)|unit hours|for (1,000 FH|100 departures)|÷|[Mm]onths?")
 
 
 def figures_in(blocks):
