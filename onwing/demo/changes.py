@@ -33,8 +33,8 @@ def decide_some(site: Site) -> None:
     """Reject one extension, and take three as far as accepted, submitted and approved. Leave a decided demo alone."""
     with published(site) as warehouse:
         tasks = warehouse.ask(_TO_DECIDE)["task"]
-    accept, submit = ("accept", _BOARD, _WHY, Terms()), ("submit", _OFFICE, None, Terms(reference="Letter 2025/31"))
-    approve = "approve", _OFFICE, None, Terms(reference="AMP rev 15", effective=date(2026, 3, 1))
+    accept, submit = ("accept", _BOARD, _WHY, Terms()), ("submit", _OFFICE, "", Terms(reference="Letter 2025/31"))
+    approve = "approve", _OFFICE, "", Terms(reference="AMP rev 15", effective=date(2026, 3, 1))
     reject = "reject", _BOARD, f"{_WHY}: the access is open at that check anyway", Terms()
     with sitting(site) as board:
         for task, steps in zip(tasks, ([reject], [accept], [accept, submit], [accept, submit, approve]), strict=False):
