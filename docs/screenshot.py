@@ -4,6 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import onwing
+from onwing.demo.actions import respond_to_the_run
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.browser import CHROMIUM, NO_BROWSER, chromium, dashboard, settle
@@ -17,6 +18,7 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         write_demo(site := Site(Path(folder) / "demo-site"))
         onwing.run(site.root)
+        respond_to_the_run(site)
         with dashboard(site.root) as (address, _), chromium() as browser:
             page = browser.new_page(viewport={"width": 1440, "height": 1150})
             page.goto(address)

@@ -10,8 +10,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 import onwing
-from onwing.demo.actions import act_on_alerts
-from onwing.demo.changes import decide_some
+from onwing.demo.actions import respond_to_the_run
 from onwing.demo.site import write_demo
 from schemas.site import Site
 from tests.aged import aged_site
@@ -51,8 +50,7 @@ def demo(tmp_path_factory):
         if not made.exists():
             write_demo(Site(folder))
             onwing.run(folder)
-            decide_some(Site(folder))
-            act_on_alerts(Site(folder))
+            respond_to_the_run(Site(folder))
             made.touch()
     return folder
 

@@ -58,11 +58,9 @@ def _run(folder: Path, direct: bool, as_of: date | None = None, reload: bool = F
 
                 unreported = run_with_prefect(job, turn_to)
         if demo:
-            from onwing.demo.actions import act_on_alerts
-            from onwing.demo.changes import decide_some
+            from onwing.demo.actions import respond_to_the_run
 
-            decide_some(Site(folder))
-            act_on_alerts(Site(folder))
+            respond_to_the_run(Site(folder))
     from onwing.cli.today import show_today
 
     show_today(Site(folder), with_reports=not unreported)

@@ -1,6 +1,7 @@
-"""What the synthetic airline's engineers record on a few of its alerts."""
+"""What the synthetic airline's engineers record after its run: a few decisions, and actions on a few alerts."""
 
 from flows.commands.acting import Response, respond
+from onwing.demo.changes import decide_some
 from onwing.reports.writing import NIGHTLY, WORKBOOK, write_reports
 from onwing.version import __version__
 from schemas.site import Site
@@ -25,10 +26,11 @@ _RESPONSES = {
 }
 
 
-def act_on_alerts(site: Site) -> None:
-    """Record the responses on a demo that has run and has none yet, and write its workbook again with them."""
-    if journal.read(site).actions:
+def respond_to_the_run(site: Site) -> None:
+    """Record the decisions and actions on a demo that has none yet, and write its workbook again with them."""
+    if (entries := journal.read(site)).actions or entries.decisions:
         return
+    decide_some(site)
     for words, responses in _RESPONSES.items():
         with published(site) as warehouse:
             found = warehouse.ask("select alert_id from alerts where starts_with(message, ?) limit 1", [words])

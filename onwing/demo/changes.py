@@ -14,7 +14,7 @@ _WHY = "Synthetic meeting of the board"
 #: The last extensions in the order of the MPD, so that those which save most are left for the user to decide.
 _TO_DECIDE = """
     select task from task_verdicts
-    where verdict = 'extend' and outcome <> 'cancel' and not safety_review and not exists (from decisions)
+    where verdict = 'extend' and outcome <> 'cancel' and not safety_review
     order by task desc limit 4
 """
 
@@ -30,7 +30,7 @@ def amp() -> pl.DataFrame:
 
 
 def decide_some(site: Site) -> None:
-    """Reject one extension, and take three as far as accepted, submitted and approved. Leave a decided demo alone."""
+    """Reject one extension, and take three as far as accepted, submitted and approved."""
     with published(site) as warehouse:
         tasks = warehouse.ask(_TO_DECIDE)["task"]
     accept, submit = ("accept", _BOARD, _WHY, Terms()), ("submit", _OFFICE, "", Terms(reference="Letter 2025/31"))

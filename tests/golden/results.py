@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 import onwing
-from onwing.demo.changes import decide_some
+from onwing.demo.actions import respond_to_the_run
 from onwing.demo.site import write_demo
 from schemas.site import Site
 
@@ -73,5 +73,5 @@ if __name__ == "__main__":
     with TemporaryDirectory() as folder:
         write_demo(Site(Path(folder)))
         onwing.run(folder)
-        decide_some(Site(Path(folder)))
+        respond_to_the_run(Site(Path(folder)))
         write(folder)
