@@ -21,7 +21,7 @@ _TAILS = """
 
 def fleet_page(snapshot: Snapshot) -> None:
     """Draw the rates that are above their levels, and the type, month, chapter and tail that the address names."""
-    title("Fleet reliability", "Dispatch reliability, reports, repeat defects and MEL items, by type and ATA chapter.")
+    title("Fleet", "Dispatch reliability, reports, repeat defects and MEL items, by type and ATA chapter.")
     if not (months := fleet.months_of(snapshot)):
         draw([Note(fleet.NO_RECORDS, Tone.EMPTY)])
         return

@@ -28,6 +28,7 @@ MENU = (
     "Today",
     "Tasks",
     "Board",
+    "Fleet",
     "Parts",
     "Alerts",
     "Programme review",
@@ -160,6 +161,7 @@ def test_every_page_in_the_menu_and_each_of_its_tabs(of_the_demo):
         seen |= {tab or name: words_on(page) for tab in each_tab(page)}
     for name, words in {
         "Tasks": "of 200 tasks",
+        "Fleet": "ATA 36 Pneumatic on JET-180",
         "Parts": "MTBUR, 12 months (FH)",
         "Alerts": "(safety review)",
         "Check packages": "With the shorter checks' (man-hours)",

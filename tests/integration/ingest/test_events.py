@@ -143,7 +143,7 @@ def simulated():
     return {
         kind: frame.filter(keep) if kind in ("removals", "parts") else frame
         for kind, frame in files.items()
-        if kind not in ("mpd", "inspections", "findings")
+        if kind not in ("mpd", "inspections", "findings", "defects", "interruptions")
     }
 
 

@@ -68,7 +68,7 @@ def test_an_evidence_pack_has_all_that_a_board_asks_for(demo, tmp_path):
     lines = [int(line) for line in re.findall(r"removals\.csv (\d+)\b", pack.words.partition("The failures")[2])]
     exported = (demo / "inbox" / "removals.csv").read_text().splitlines()
     assert [exported[line - 1].startswith("3610-01,") for line in set(lines)] == [True] * 18
-    assert (len(pack.charts), pack.links) == (9, [])
+    assert (len(pack.charts), pack.links) == (11, [])
 
 
 def test_every_kind_of_task_has_its_pack(demo, tmp_path):
