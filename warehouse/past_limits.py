@@ -45,11 +45,27 @@ _PAST_LIMITS = f"""
     join days as begun on begun.run_id = first_run
     asof left join days as ended on last_run < ended.run_id
 """
+#: What deciders saw in runs that this warehouse lacks. Such a limit may have stood until the next run that it has.
+_OF_LOST_RUNS = """
+    select distinct task, applies_to, clock, current_interval as "interval", (
+        select arg_min(as_of, runs.run_id) from store.runs as runs
+        where runs.run_id < $1 and not looked_back and started_at >= date_trunc('second', decided_at)
+    ) as "until"
+    from decision_evidence join decisions using (decision_id, task)
+    where decisions.run_id is null
+        and date_trunc('second', decided_at) <= all (select started_at from store.runs where run_id = $1)
+    order by all
+"""
+_EVERY_TASK = "select distinct task, 'interval' as applies_to from store.mpd_rows where task is not null"
 
 
 def past_limits(store: Store, run_id: int) -> pl.DataFrame:
-    """Return the rows of `PAST_LIMITS` for the runs before one."""
-    return store.ask(_PAST_LIMITS, [run_id])
+    """Return the rows of `PAST_LIMITS` for the runs before one, and for any lost runs on which people decided."""
+    known, lost = store.ask(_PAST_LIMITS, [run_id]), store.ask(_OF_LOST_RUNS, [run_id])
+    if known.is_empty() and lost.height:  # a task that has no row would be taken for a new one
+        known = pl.concat([known, store.ask(_EVERY_TASK)], how="diagonal")
+    lost = lost.join(known, on=["task", "applies_to", "clock", "interval"], how="anti", maintain_order="left")
+    return pl.concat([known, lost], how="diagonal")
 
 
 def summarise_limits(store: Store) -> None:

@@ -25,15 +25,6 @@ _WITHOUT_A_TASK = """
     order by task
 """
 _WITHOUT_A_DECISION = "select entry from store.steps where decision not in (select key from store.decisions)"
-#: The limit has grown since a lost run, on a day that nothing here tells, and a further step is advised.
-_EXTENDED_AGAIN = """
-    select distinct task
-    from decision_evidence as seen
-    join limit_history as now using (task, applies_to, clock)
-    anti join store.in_force using (task, applies_to, clock)
-    where now.run_id = ? and now.verdict = 'extend' and now.current_interval > seen.current_interval
-    order by task
-"""
 _NAMED = 20
 
 
@@ -47,11 +38,9 @@ def _what_is_lost(store: Store, run_id: int, latest: datetime) -> Iterator[str]:
     yield "Records whose files have left the inbox since are missing: put those files back."
     if run_id == 1:
         yield (
-            "Nor is it known when the MPD's intervals were last extended, so an extension may be advised too soon: "
-            "state in_force_since in the MPD, or restore a backup."
+            "Nor is it known when the MPD's intervals were last extended, unless a decision saw a shorter one. "
+            "So an extension may be advised too soon: state in_force_since in the MPD, or restore a backup."
         )
-        if (tasks := store.ask(_EXTENDED_AGAIN, [run_id])["task"]).len():
-            yield f"Until then, take no advice to extend {listed(tasks, _NAMED)}, already extended since a decision."
 
 
 def _what_stands(store: Store, run_id: int, steps: pl.Series, damaged: list[str]) -> Iterator[str]:

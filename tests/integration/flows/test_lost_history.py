@@ -93,7 +93,10 @@ def test_what_cannot_stand_is_named_and_new_evidence_still_reopens(site):
     assert "The decisions on snoozed have no effect" in said
     assert "The changes to approved are not in force" in said
     assert accepted.name in said
-    assert "take no advice to extend submitted," in said
+    for _ in range(2):  # its decision saw 200 FH, so the 240 FH have yet to be flown
+        assert site.ask("select task from store.in_force order by task") == [("rejected",), ("submitted",)]
+        assert site.ask("select verdict from task_verdicts where task = 'submitted'") == [("sample",)]
+        site.run(steps=QUICKLY)
     assert site.ask("select status from decisions where task = 'rejected'") == [("reopened",)]
 
 
