@@ -83,8 +83,8 @@ def test_a_look_back_raises_nothing_and_is_not_compared_with(site):
 
 
 def test_a_rejected_row_of_the_mpd_and_its_going(site):
-    assert changes(site, 8)["TR"][1] == "its row in the MPD is rejected; a rejected row may now bear on it"
-    assert "its rejected row in the MPD is mended or gone" in changes(site, 9)["TR"][1]
+    assert changes(site, 8)["TR"][1] == "a row of it is rejected; a rejected row may now bear on it"
+    assert "its rejected row is mended or gone" in changes(site, 9)["TR"][1]
 
 
 def test_failures_that_a_look_back_leaves_out_are_no_correction(site):
