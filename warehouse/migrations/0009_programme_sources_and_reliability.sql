@@ -144,3 +144,76 @@ create table store.before_and_after (
     after_from date, after_to date, after_count bigint not null, after_periods bigint not null,
     after_exposure double not null, after_yield double, after_rate double, after_lower double, after_upper double
 );
+
+create table store.defects_rows (
+    file_id integer not null, line bigint not null, since_run integer not null, raw varchar, reason varchar,
+    tail varchar, "date" date, ata varchar, reported_by varchar, description varchar, mel_category varchar,
+    closed_date date, task varchar, reference varchar
+);
+create table store.defects_changes (
+    run_id integer, copies integer, file_id integer, line bigint,
+    tail varchar, "date" date, ata varchar, reported_by varchar, description varchar, mel_category varchar,
+    closed_date date, task varchar, reference varchar
+);
+create table store.interruptions_rows (
+    file_id integer not null, line bigint not null, since_run integer not null, raw varchar, reason varchar,
+    tail varchar, "date" date, kind varchar, ata varchar, minutes double, description varchar, reference varchar
+);
+create table store.interruptions_changes (
+    run_id integer, copies integer, file_id integer, line bigint,
+    tail varchar, "date" date, kind varchar, ata varchar, minutes double, description varchar, reference varchar
+);
+
+create table store.defect_findings (file_id integer not null, line bigint not null);
+create table store.reliability_months (
+    aircraft_type varchar not null, ata varchar, chapter varchar, clock varchar, interruption_clock varchar,
+    month date not null, hours double, cycles double, departures double, delay_minutes double,
+    pilot_reports bigint, maintenance_reports bigint, repeat_defects bigint,
+    deferred bigint, deferred_open bigint, deferred_overdue bigint,
+    interruptions bigint, delays bigint, cancellations bigint, diversions bigint, turnbacks bigint,
+    defects_rejected bigint, interruptions_rejected bigint, defects_covered boolean, interruptions_covered boolean,
+    incomplete_because varchar
+);
+create table store.reliability_levels (
+    aircraft_type varchar not null, ata varchar, measure varchar not null, clock varchar, month date not null,
+    events bigint, baseline_months bigint, rate double, baseline_rate double, dispersion double, alert_level double,
+    exceeded boolean
+);
+create table store.repeat_defects (
+    aircraft_type varchar not null, tail varchar not null, ata_code varchar not null, description varchar,
+    first_date date, repeat_date date, last_date date, reports bigint, file_id integer, line bigint
+);
+
+alter table store.monthly_flying add column logged boolean;
+alter table store.alert_levels add column clock varchar default 'FH';
+alter table store.alert_levels add column unit_cycles double;
+alter table store.alert_levels add column removal_rate_fc double;
+alter table store.before_and_after add column ata varchar;
+
+-- One row is an entry of the journal on the alert whose key is `alert`. The fields are those of schemas.journal.Action.
+create table store.actions (
+    key varchar not null, alert varchar not null, as_of date not null, taken_at timestamp not null,
+    taken_by varchar not null, owner varchar, action varchar, closes boolean
+);
+
+-- A step has no run_id if it was taken on a run that this warehouse lacks.
+alter table store.steps alter column run_id drop not null;
+
+-- Its results have been deleted, by warehouse/pruning.py.
+alter table store.runs add column pruned boolean default false;
+
+-- One row is a limit that was in force in some of the pruned runs between two kept ones.
+create table store.pruned_limits (
+    task varchar not null, applies_to varchar not null, clock varchar, "interval" double,
+    in_force_since date, effective_date date, first_run integer not null, last_run integer not null
+);
+
+-- One row is one of the view change_history, written out because either of its two runs has been pruned.
+create table store.stored_changes (
+    run_id integer not null, compared_with integer, task varchar not null, applies_to varchar not null, clock varchar,
+    old_verdict varchar, verdict varchar, old_safety_review boolean, safety_review boolean,
+    old_mpd_interval double, mpd_interval double, old_optimal_interval double, optimal_interval double,
+    old_recommended_interval double, recommended_interval double, old_failures bigint, failures bigint,
+    notable boolean, causes varchar not null, why varchar not null, unit varchar,
+    old_amp_interval double, amp_interval double
+);
