@@ -1,6 +1,6 @@
 """Counts the right intervals that are ever extended in ten years of monthly looks, and times the wait of short ones.
 
-    python -m benchmarks.demonstration [--tasks 60] [--months 1] [--cells FILE.csv]
+    python -m benchmarks.demonstration [--tasks 30] [--months 1] [--cells FILE.csv]
 
 Each look takes the product's own pipeline as of a month's end. docs/calibration.md has the results.
 """
@@ -122,7 +122,7 @@ def report(tasks: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, bool]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--tasks", type=int, default=60, help="in each cell")
+    parser.add_argument("--tasks", type=int, default=30, help="in each cell")
     parser.add_argument("--months", type=int, default=1, help="between looks")
     parser.add_argument("--cells", help="write every cell to this CSV file")
     asked = parser.parse_args()
