@@ -4,15 +4,12 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of, some_of
 from onwing.dashboard.drawing import draw, title
+from onwing.dashboard.searching import search
 from onwing.pages import after_changes, mpd_revisions
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
 from schemas.tables.watch import WatchState
-
-
-def _search(key: str, hint: str) -> str:
-    return st.text_input("Search", key=key, placeholder=hint, type="search", live=True, bind="query-params")
 
 
 def revisions_page(snapshot: Snapshot) -> None:
@@ -25,7 +22,7 @@ def revisions_page(snapshot: Snapshot) -> None:
     draw(mpd_revisions.headline(revision))
     left, right, _ = st.columns(3)
     with left:
-        words = _search("revised", "Task, description or what changed")
+        words = search("revised", "Task, description or what changed")
     with right:
         effects = some_of("For the AMP", "effect", list(mpd_revisions.EFFECTS), mpd_revisions.EFFECTS.__getitem__)
     draw([mpd_revisions.tasks(snapshot, revision, words, effects)], snapshot)
@@ -40,7 +37,7 @@ def watched_page(snapshot: Snapshot) -> None:
     draw([after_changes.totals(rows)])
     left, right, _ = st.columns(3)
     with left:
-        words = _search("watched", "Task, description or reference")
+        words = search("watched", "Task, description or reference")
     with right:
         states = some_of("How it is going", "going", [state.value for state in WatchState], label)
     draw([after_changes.listing(rows, words, states)], snapshot)

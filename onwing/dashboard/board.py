@@ -9,6 +9,7 @@ import streamlit as st
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.deciding import decide
 from onwing.dashboard.drawing import draw, offer, title
+from onwing.dashboard.searching import search
 from onwing.pages import board
 from onwing.pages.blocks import Heading, Note, Tone
 from onwing.pages.columns import label
@@ -83,8 +84,7 @@ def board_page(snapshot: Snapshot) -> None:
     draw([*entries.not_yet_shown(), board.counts(rows)])
     left, right, _ = st.columns(3)
     with left:
-        hint = "Task, description, verdict, name or reference"
-        asked = st.text_input("Search", key="about", placeholder=hint, type="search", live=True, bind="query-params")
+        asked = search("about", "Task, description, verdict, name or reference")
     with right:
         states = some_of("State", "state", board.STATES, label)
     table = board.table(rows, asked, states)

@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from flows.commands.standing import last_failure
-from onwing.dashboard import after, board, details, escalating, fleet, lists
+from onwing.dashboard import after, backtest, board, details, escalating, fleet, lists, quality
 from onwing.dashboard.drawing import draw, html
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.markup import style, templates
@@ -36,8 +36,8 @@ _IN_THE_MENU: dict[str, tuple[str, Page]] = {
     "watched": ("After a change", after.watched_page),
     "revisions": ("MPD revisions", after.revisions_page),
     STUDIES_PAGE: ("Studies", details.studies_page),
-    "backtest": ("Backtest", lists.backtest_page),
-    "quality": ("Data quality", lists.quality_page),
+    "backtest": ("Backtest", backtest.backtest_page),
+    "quality": ("Data quality", quality.quality_page),
     "reports": ("Reports", lists.reports_page),
 }
 _BY_LINK: dict[str, tuple[str, Page]] = {TASK_PAGE: ("Task", details.task_page), PART_PAGE: ("Part", details.part_page)}

@@ -13,8 +13,8 @@ import streamlit as st
 from onwing.dashboard.acting import act
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.drawing import draw, offer, tabs, title
-from onwing.pages import alerts, backtest, packages, parts, programme, quality, task, task_list
-from onwing.pages.backtest_findings import findings
+from onwing.dashboard.searching import search
+from onwing.pages import alerts, packages, parts, programme, task, task_list
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -23,10 +23,6 @@ from onwing.reports.monthly import months_of
 from onwing.reports.writing import NIGHTLY, SUMMARY, WORKBOOK, made_afresh, monthly_reports
 from schemas.alerts import AlertKind
 from schemas.wording import counted
-
-
-def _search(key: str, hint: str) -> str:
-    return st.text_input("Search", key=key, placeholder=hint, type="search", live=True, bind="query-params")
 
 
 def today_page(snapshot: Snapshot) -> None:
@@ -43,7 +39,7 @@ def tasks_page(snapshot: Snapshot) -> None:
         return
     columns = st.columns([3, 1.6, 1.6, 1.6, 2.6, 2.2])
     with columns[0]:
-        words = _search("search", "Task, description or part")
+        words = search("search", "Task, description or part")
     menus: tuple[tuple[str, str, Sequence[str], Callable[[str], str]], ...] = (
         ("Type", "type", task_list.choices(rows, "task_type"), str),
         ("ATA chapter", "ata", task_list.choices(rows, "ata"), str),
@@ -67,7 +63,7 @@ def parts_page(snapshot: Snapshot) -> None:
     """Draw every part, with a search."""
     title("Parts", "Those above their alert level come first, and then those removed most.")
     with st.columns([1, 2])[0]:
-        words = _search("find", "Part number, name or aircraft type")
+        words = search("find", "Part number, name or aircraft type")
     draw([parts.listing(snapshot, words)], snapshot)
 
 
@@ -77,7 +73,7 @@ def alerts_page(snapshot: Snapshot) -> None:
     def raised() -> list[Block]:
         left, middle, right = st.columns(3)
         with left:
-            words = _search("words", "Words in the alert, its owner or its action")
+            words = search("words", "Words in the alert, its owner or its action")
         with middle:
             kinds = some_of("Kind", "kind", [kind.value for kind in AlertKind], label)
         with right:
@@ -116,39 +112,10 @@ def packages_page(snapshot: Snapshot) -> None:
     draw([Heading("Tasks", "Those whose packaging costs most come first.")])
     left, right, _ = st.columns(3)
     with left:
-        words = _search("match", "Task, description or aircraft type")
+        words = search("match", "Task, description or aircraft type")
     with right:
         checks = some_of("Letter check", "check", [*snapshot.settings.letter_checks, task_list.NONE])
     draw([packages.matching(rows, words, checks)], snapshot)
-
-
-def backtest_page(snapshot: Snapshot) -> None:
-    """Draw the backtest's findings, forecasts and verdicts."""
-
-    def by_part() -> list[Block]:
-        with st.columns([1, 2])[0]:
-            return [backtest.parts(snapshot, _search("forecast", "Part number or aircraft type"))]
-
-    title("Backtest", "What Onwing would have said on past days, beside what followed.")
-    if (made := backtest.made(snapshot)) is None:
-        draw([Note(backtest.NONE_YET, Tone.EMPTY)])
-        return
-    draw(findings(snapshot, made))
-    forecasts, verdicts = (partial(section, snapshot) for section in (backtest.forecasts, backtest.verdicts))
-    tabs(snapshot, "compare", {"Forecasts": forecasts, "By part": by_part, "Verdicts": verdicts})
-
-
-def quality_page(snapshot: Snapshot) -> None:
-    """Draw the loads, rejected rows, checks, missing evidence and notices."""
-    draw([Heading("Data quality", level=1), quality.totals(snapshot)])
-    sections = {
-        "Loads": quality.loads,
-        "Rejected rows": quality.rejected,
-        "Checks": quality.checks,
-        "What is missing": quality.missing,
-        "Notices": quality.every_notice,
-    }
-    tabs(snapshot, "section", {name: partial(section, snapshot) for name, section in sections.items()})
 
 
 def reports_page(snapshot: Snapshot) -> None:
