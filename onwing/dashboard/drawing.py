@@ -7,6 +7,7 @@ from itertools import groupby
 from math import ceil
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
 from onwing.pages.markup import as_html
@@ -83,6 +84,11 @@ def draw(blocks: Iterable[Block], snapshot: Snapshot | None = None) -> None:
 def title(text: str, note: str | None = None) -> None:
     """Draw a page's title, with a note under it."""
     draw([Heading(text, note, 1)])
+
+
+def fold(label: str) -> DeltaGenerator:
+    """Return a container that is closed until its label is clicked. The label is Markdown, so never users' text."""
+    return st.expander(label)
 
 
 def tabs(snapshot: Snapshot, key: str, contents: dict[str, Callable[[], Iterable[Block]]]) -> None:

@@ -14,6 +14,8 @@ class Tone(StrEnum):
     """How a note is shown."""
 
     PLAIN = "plain"
+    #: Opens a page: one or two sentences that answer the question for which it was opened.
+    ANSWER = "answer"
     QUIET = "quiet"
     #: Says which of several parts or limits the next blocks are about.
     TITLE = "title"
