@@ -49,7 +49,7 @@ def _table(table: Table, snapshot: Snapshot) -> None:
         page = st.pagination(pages, key=key, width=420, persist_state="session") if pages > 1 else 1
         if table.download:
             file = f"{name.replace(' ', '-')}-run-{snapshot.run['run_id']}.xlsx"
-            make = partial(workbook, snapshot, {name.capitalize(): table})
+            make = partial(workbook, snapshot, {name.capitalize(): table}, banners=snapshot.warnings())
             offer("Download for Excel", file, make, f"download {name}", plain=True)
     with rows:
         html(as_html([table], page=page - 1))

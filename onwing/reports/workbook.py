@@ -94,9 +94,18 @@ def _add_texts(book: Any, formats: Formats, name: str, texts: Labelled, snapshot
         write_text(sheet, line, 1, printable(text)[:LONGEST_CELL], formats.cell(text_wrap=True))
 
 
-def workbook(snapshot: Snapshot, tables: Mapping[str, Table], about: Labelled = (), summary: Labelled = ()) -> bytes:
-    """Return an .xlsx file with a sheet for each table, by name. `summary` and `about` make a first and a last."""
-    output, warnings = BytesIO(), [note.text for note in snapshot.warnings()]
+def workbook(
+    snapshot: Snapshot,
+    tables: Mapping[str, Table],
+    about: Labelled = (),
+    summary: Labelled = (),
+    banners: Sequence[Note] | None = None,
+) -> bytes:
+    """Return an .xlsx file with a sheet for each table, by name. `summary` and `about` make a first and a last.
+
+    Given the snapshot's `banners`, it asks nothing of the warehouse, which may then have been closed.
+    """
+    output, warnings = BytesIO(), [note.text for note in (snapshot.warnings() if banners is None else banners)]
     try:
         # With constant_memory, a row goes to a file in tmpdir once the next is begun, so rows are written in order.
         with (
