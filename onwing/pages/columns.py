@@ -189,7 +189,8 @@ def _under(column: Column, row: Row) -> str:
 def cell_of(column: Column, row: Row) -> Cell:
     """Return a row's value in this column, with its link, small print and badge."""
     if column.kind == Kind.ALERT and row["safety"]:
-        return Cell(text_of(column, row), verdict="safety")
+        kind = text_of(column, row)
+        return Cell(kind, under=None if "safety" in kind.lower() else "on safety", verdict="safety")
     if column.kind == Kind.LEVEL and row[column.name]:
         return Cell(text_of(column, row), under=_under(column, row), verdict="above")
     if column == OPTIMUM and row[column.name] is None and (at_least := demonstrated_in_words(row)):

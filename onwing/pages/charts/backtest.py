@@ -1,10 +1,11 @@
 """Past forecasts against the removals that followed."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 
-from onwing.pages.charts.common import Drawing, chart, keyed, of, tips
+from onwing.pages.charts.common import Drawing, chart, keyed, of, shapes_on_bars, tips
 from onwing.pages.palette import AMBER, BLUE, GREY, INK, PALE_GREY, VERMILION
 from schemas.wording import Row, figure, printable
 
@@ -55,13 +56,14 @@ def errors_by_day(days: Sequence[Row]) -> Drawing:
         for day in days
         for name, column in errors.items()
     ]
-    bars = of(rows).mark_bar(aria=False)
+    encoding: dict[str, Any] = {
+        "x": alt.X("As of:N", axis=alt.Axis(title="As-of day", labelAngle=0, labelOverlap=True)),
+        "xOffset": alt.XOffset("series:N", sort=list(errors)),
+        "color": keyed(list(errors), [BLUE, GREY, PALE_GREY], lines=False),
+        "tooltip": tips("As of", "Mean error"),
+    }
+    y = alt.Y("y:Q", axis=alt.Axis(title="Mean error for a part (count)", tickCount=6))
     return alt.layer(
-        bars.encode(
-            x=alt.X("As of:N", axis=alt.Axis(title="As-of day", labelAngle=0, labelOverlap=True)),
-            xOffset=alt.XOffset("series:N", sort=list(errors)),
-            y=alt.Y("y:Q", axis=alt.Axis(title="Mean error for a part (count)", tickCount=6)),
-            color=keyed(list(errors), [BLUE, GREY, PALE_GREY], lines=False),
-            tooltip=tips("As of", "Mean error"),
-        )
+        of(rows).mark_bar(aria=False).encode(y=y, **encoding),
+        shapes_on_bars(rows, list(errors), None, **encoding),
     )

@@ -5,7 +5,19 @@ from collections.abc import Mapping, Sequence
 import altair as alt
 import numpy as np
 
-from onwing.pages.charts.common import TARGET, UNITS, Drawing, across, chart, keyed, marks_at, of, series, tips
+from onwing.pages.charts.common import (
+    TARGET,
+    UNITS,
+    Drawing,
+    across,
+    chart,
+    keyed,
+    marks_at,
+    of,
+    series,
+    shapes_on_bars,
+    tips,
+)
 from onwing.pages.palette import BLUE, VERMILION
 from schemas.wording import in_unit, printable
 from transforms.arrays.batch import Floats
@@ -46,9 +58,10 @@ def stacked_counts(
     )
     colour = keyed(names, [colours[name] for name in names], lines=False)
     stacks = of(rows).mark_bar(stroke="white", strokeWidth=0.8 * (len(bars) <= MOST_MARKED))
-    figures = of(tops).mark_text(dy=-7, color=VERMILION, fontWeight="bold")
+    figures = of(tops).mark_text(dy=-10, color=VERMILION, fontWeight="bold")
     return alt.layer(
         stacks.encode(x=x, y=y, color=colour, order=alt.Order("order:Q"), tooltip=tips("Count")),
+        shapes_on_bars(rows, names, "bar", x=x, color=colour, tooltip=tips("Count")),
         *([figures.encode(x=x, y=alt.Y("y:Q"), text=alt.Text("label:N"))] if tops else []),
         height=270,
     )

@@ -6,7 +6,7 @@ written alt.X("x:Q"), since Altair takes 10 ms over each that is a bare string.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
-from math import ceil, floor, isfinite, log10
+from math import ceil, floor, inf, isfinite, log10
 from typing import Any, ParamSpec
 
 import altair as alt
@@ -29,12 +29,20 @@ LINES = {MPD: (INK, [1, 0]), OPTIMUM: (BLUE, [6, 3]), ADVISED: (VERMILION, [2, 2
 LINES |= {AMP: (QUIET, [10, 2]), DEMONSTRATED: (AMBER, [4, 2])}
 TARGET = GREEN
 _TEXT = {"labelColor": QUIET, "titleColor": INK, "labelFontSize": 11.5, "titleFontSize": 12, "titleFontWeight": 400}
+#: On a phone a legend has two columns.
+ON_A_PHONE = "windowSize()[0] <= 640"
+_LEGEND = {"orient": "top", "title": None, "labelColor": INK, "columnPadding": 12, "labelLimit": 260}
+_LEGEND |= {"columns": {"expr": f"{ON_A_PHONE} ? 2 : 0"}}
+#: The shape on each series of bars. The first series has none, and a plain square in the legend.
+_BAR_SHAPES = ("square", "triangle-up", "diamond", "circle", "cross")
+#: A shape would hide a bar below this share of the tallest, or one among more bars than these.
+_LEAST_SHAPED, _MOST_SHAPED = 0.04, 30
 _LOOK = {
     "font": "Arial, Helvetica, sans-serif",
     "background": "white",
     "view": {"stroke": None},
     "axis": _TEXT | {"gridColor": "#E9ECEF", "domainColor": "#AAB3BD", "tickColor": RULE, "titlePadding": 8},
-    "legend": _TEXT | {"orient": "top", "title": None, "labelColor": INK, "columnPadding": 12, "labelLimit": 260},
+    "legend": _TEXT | _LEGEND,
     "text": {"fontSize": 11.5},
 }
 
@@ -96,7 +104,7 @@ def marks_at(marks: Mapping[str, float | None], unit: str, most: float, from_foo
     layers = []
     shown = [(name, value) for name, value in marks.items() if value and isfinite(value) and value <= most]
     for row, (name, value) in enumerate(sorted(shown, key=lambda each: each[1], reverse=not from_foot)):
-        (colour, dashes), left = LINES[name], value > 0.72 * most
+        (colour, dashes), left = LINES[name], value > 0.55 * most
         in_words = amount if name in (OPTIMUM, DEMONSTRATED) else limit_in_words
         point = of([{"x": in_unit(value, unit), "label": f"{name} {in_words(value, unit)}"}]).encode(x=alt.X("x:Q"))
         layers.append(point.mark_rule(color=colour, strokeDash=dashes, strokeWidth=1.6))
@@ -122,3 +130,21 @@ def keyed(names: Sequence[str], colours: Sequence[str], lines: bool = True) -> a
 def dashed(names: Sequence[str], dashes: Sequence[list[int]]) -> alt.StrokeDash:
     """Return the dashes of each named series."""
     return alt.StrokeDash("series:N", scale=alt.Scale(domain=list(names), range=list(dashes)))
+
+
+def shapes_on_bars(rows: Sequence[Row], names: Sequence[str], stacks: str | None, **encoding: Any) -> alt.Chart:
+    """Return a shape on each bar that has room for one, so that series are not told apart by their colours alone.
+
+    Rows with the same value of the field `stacks` stand on one another, in their order.
+    """
+    tops: dict[object, float] = {}
+    middles = []
+    for place, row in enumerate(rows):
+        stack = row[stacks] if stacks else place
+        tops[stack] = tops.get(stack, 0) + (row["y"] or 0)
+        middles.append(row | {"middle": tops[stack] - (row["y"] or 0) / 2})
+    least = _LEAST_SHAPED * max(tops.values(), default=0) if len(tops) <= _MOST_SHAPED else inf
+    shaped = of(row for row in middles if (row["y"] or 0) > least and row["series"] != names[0])
+    marks = shaped.mark_point(filled=True, size=55, opacity=1, stroke="white", strokeWidth=1.2, aria=False)
+    shape = alt.Shape("series:N", scale=alt.Scale(domain=list(names), range=list(_BAR_SHAPES[: len(names)])))
+    return marks.encode(y=alt.Y("middle:Q"), shape=shape, **encoding)

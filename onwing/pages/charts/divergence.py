@@ -5,7 +5,7 @@ from math import inf
 
 import altair as alt
 
-from onwing.pages.charts.common import Drawing, chart, of, tips
+from onwing.pages.charts.common import ON_A_PHONE, Drawing, chart, of, tips
 from onwing.pages.columns import label
 from onwing.pages.palette import COLOURS, INK, PANEL, SHAPES
 from onwing.phrases import bounds_in_words, demonstrated_in_words
@@ -62,7 +62,7 @@ def optimum_against_mpd(limits: Sequence[Row], divergence: float, has_amp: bool 
     colour = alt.Color(
         "Verdict:N",
         scale=alt.Scale(domain=names, range=[COLOURS[each] for each in verdicts]),
-        legend=alt.Legend(columns=3),
+        legend=alt.Legend(columns=alt.expr(f"{ON_A_PHONE} ? 2 : 3")),
     )
     room = (high / low) ** 0.08  # for the arrows
     x = alt.X(

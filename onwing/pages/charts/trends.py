@@ -20,6 +20,7 @@ from onwing.pages.charts.common import (
     dashed,
     keyed,
     of,
+    shapes_on_bars,
     tips,
 )
 from onwing.pages.columns import Column, Kind, label
@@ -47,7 +48,7 @@ def _through(days: Sequence[date], title: str, form: str) -> alt.X:
 def _hollow(points: Sequence[Row], **encoding: Any) -> list[alt.Chart]:
     """Return a layer of hollow diamonds, with its legend, on the points that are not `complete`, if there are any."""
     short = [{**each, "records": "Incomplete records"} for each in points if not each["complete"]]
-    shape = alt.Shape("records:N", scale=alt.Scale(range=["diamond"]), legend=alt.Legend(title=None))
+    shape = alt.Shape("records:N", scale=alt.Scale(range=["diamond"]), legend=alt.Legend(orient="bottom"))
     marks = of(short).mark_point(size=110, opacity=1, fill="white", stroke=INK, strokeWidth=1.5)
     return [marks.encode(shape=shape, **encoding)] if short else []
 
@@ -155,17 +156,20 @@ def forecast_after_years(years: Sequence[Row], forecast: Row) -> Drawing:
     y = alt.Y("y:Q", axis=alt.Axis(title="Removals (count)", labelExpr=whole, tickMinStep=1, tickCount=6))
     ends = forecast["removals_lower"], forecast["removals_upper"]
     span = of([{"Year": "Forecast", "y": ends[0], "to": ends[1], "label": f"{ends[0]:,} to {ends[1]:,}"}]).encode(x=x)
+    kinds = list(_KINDS_OF_REMOVAL.values())
+    colour = keyed(kinds, [BLUE, PALE_GREY, GREY], lines=False)
     return alt.layer(
         of(rows)
         .mark_bar(stroke="white", strokeWidth=0.8)
         .encode(
             x=x,
             y=y,
-            color=keyed(list(_KINDS_OF_REMOVAL.values()), [BLUE, PALE_GREY, GREY], lines=False),
+            color=colour,
             order=alt.Order("order:Q"),
             opacity=alt.condition("datum.Year == 'Forecast'", alt.value(0.6), alt.value(1)),
             tooltip=tips("Year", "Removals"),
         ),
+        shapes_on_bars(rows, kinds, "Year", x=x, color=colour, tooltip=tips("Year", "Removals")),
         span.mark_rule(color=INK, strokeWidth=2).encode(y=alt.Y("y:Q"), y2=alt.Y2("to:Q")),
         *(span.mark_tick(color=INK, thickness=2, size=14, opacity=1).encode(y=alt.Y(end)) for end in ("y:Q", "to:Q")),
         span.mark_text(dy=-10, color=INK, fontWeight="bold").encode(y=alt.Y("to:Q"), text=alt.Text("label:N")),
