@@ -72,3 +72,19 @@ def follow(page, path):
             path,
         )
     return page
+
+
+def open_tab(page, name):
+    with redrawn(page):
+        page.get_by_role("tab", name=name, exact=True).click()
+
+
+def beyond_the_edge(page):
+    """Gives the start of each element that is drawn past the side of the window, or that scrolls sideways."""
+    return page.evaluate(
+        """() => [...(document.querySelector('[data-testid="stMain"]') ?? document.body).querySelectorAll('*')]
+            .filter(each => each.checkVisibility() && !each.ownerSVGElement && each.getBoundingClientRect().width > 1)
+            .filter(each => each.getBoundingClientRect().right > innerWidth + 1
+                || each.matches('.scroll, [role=tablist]') && each.scrollWidth > each.clientWidth + 1)
+            .map(each => each.outerHTML.slice(0, 200))"""
+    )

@@ -22,25 +22,37 @@ from warehouse.current import stamp_of
 _SECONDS_BETWEEN_LOOKS = 3
 _ASSETS = Path(__file__).parent / "assets"
 Page = Callable[[Snapshot], None]
-#: By path.
-_IN_THE_MENU: dict[str, tuple[str, Page]] = {
-    "today": ("Today", lists.today_page),
-    "tasks": ("Tasks", lists.tasks_page),
-    "board": ("Board", board.board_page),
-    FLEET_PAGE: ("Fleet", fleet.fleet_page),
-    "parts": ("Parts", lists.parts_page),
-    "alerts": ("Alerts", lists.alerts_page),
-    "programme": ("Programme review", lists.programme_page),
-    "packages": ("Check packages", lists.packages_page),
-    "escalation": ("Escalation", escalating.escalation_page),
-    "watched": ("After a change", after.watched_page),
-    "revisions": ("MPD revisions", after.revisions_page),
-    STUDIES_PAGE: ("Studies", details.studies_page),
-    "backtest": ("Backtest", backtest.backtest_page),
-    "quality": ("Data quality", quality.quality_page),
-    "reports": ("Reports", lists.reports_page),
+#: The menu has a group for each of the user's jobs. In a group, each page is under its path.
+MENU: dict[str, dict[str, tuple[str, Page]]] = {
+    "Today": {
+        "today": ("Today", lists.today_page),
+        "alerts": ("Alerts", lists.alerts_page),
+        "board": ("Board", board.board_page),
+        "reports": ("Reports", lists.reports_page),
+    },
+    "Programme": {
+        "tasks": ("Tasks", lists.tasks_page),
+        "programme": ("Programme review", lists.programme_page),
+        "packages": ("Check packages", lists.packages_page),
+        "escalation": ("Escalation", escalating.escalation_page),
+        "revisions": ("MPD revisions", after.revisions_page),
+        "watched": ("After a change", after.watched_page),
+        STUDIES_PAGE: ("Studies", details.studies_page),
+    },
+    "Fleet": {
+        FLEET_PAGE: ("Fleet", fleet.fleet_page),
+        "parts": ("Parts", lists.parts_page),
+    },
+    "Data": {
+        "quality": ("Data quality", quality.quality_page),
+        "backtest": ("Backtest", backtest.backtest_page),
+    },
 }
-_BY_LINK: dict[str, tuple[str, Page]] = {TASK_PAGE: ("Task", details.task_page), PART_PAGE: ("Part", details.part_page)}
+#: These are reached by links, and each belongs to a group.
+_BY_LINK: dict[str, dict[str, tuple[str, Page]]] = {
+    "Programme": {TASK_PAGE: ("Task", details.task_page)},
+    "Fleet": {PART_PAGE: ("Part", details.part_page)},
+}
 
 
 def _state_of(site: Site) -> object:
@@ -79,26 +91,30 @@ def _show(site: Site, title: str, page: Page) -> None:
     except Exception as error:
         if os.environ.get("ONWING_DEBUG"):
             raise
-        draw([Note(in_words(error), Tone.DANGER)])
+        with st.container(key="failure"):
+            draw([Note(in_words(error), Tone.DANGER)])
     html(f'<footer class="quiet" data-drawn="{now().isoformat()}">{ADVISES}</footer>')
 
 
 def show_page(site: Site) -> None:
     """Draw the menu, and the page that the address names."""
     state = _state_of(site)
-    st.set_page_config(page_icon=_ASSETS / "icon.svg", layout="wide")
+    st.set_page_config(page_icon=_ASSETS / "icon.svg", layout="wide", initial_sidebar_state="collapsed")
     st.logo(_ASSETS / "logo.svg", size="large")
     st.html(f"<style>{style()}{(_ASSETS / 'frame.css').read_text(encoding='utf-8')}</style>")
-    pages = [
-        st.Page(
-            partial(_show, site, title, page),
-            title=title,
-            url_path=path,
-            default=path == "today",
-            visibility="visible" if path in _IN_THE_MENU else "hidden",
-        )
-        for path, (title, page) in (_IN_THE_MENU | _BY_LINK).items()
-    ]
+    pages = {
+        group: [
+            st.Page(
+                partial(_show, site, title, page),
+                title=title,
+                url_path=path,
+                default=path == "today",
+                visibility="visible" if path in listed else "hidden",
+            )
+            for path, (title, page) in (listed | _BY_LINK.get(group, {})).items()
+        ]
+        for group, listed in MENU.items()
+    }
     chosen = st.navigation(pages, position="top")
     with st.container(key="unseen"):
         st.html(f"<script>{(_ASSETS / 'links.js').read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
