@@ -5,7 +5,7 @@ import streamlit as st
 
 from flows.commands.acting import Response, respond
 from onwing.dashboard.deciding import NAME, decider, login
-from onwing.dashboard.drawing import draw
+from onwing.dashboard.drawing import draw, fold
 from onwing.pages.blocks import Note, Tone
 from onwing.version import __version__
 from schemas.errors import OnwingError, in_words
@@ -41,7 +41,7 @@ def act(site: Site, listed: pl.DataFrame) -> None:
     turn = st.session_state.get(_TURN, 0)
     rows = listed.select("alert_key", "alert_id", "message").iter_rows()
     labels = {key: printable(f"{number}: {message[:110]}") for key, number, message in rows}
-    with st.form(f"act {turn}", enter_to_submit=False):
+    with fold("Record an owner or an action"), st.form(f"act {turn}", enter_to_submit=False, border=False):
         hint = "Choose from those listed below"
         st.multiselect("Alerts", labels, format_func=labels.__getitem__, key=f"act {turn} alerts", placeholder=hint)
         with st.container(horizontal=True):

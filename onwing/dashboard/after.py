@@ -5,7 +5,7 @@ import streamlit as st
 from onwing.dashboard.choosing import one_of, some_of
 from onwing.dashboard.drawing import draw, title
 from onwing.dashboard.searching import search
-from onwing.pages import after_changes, mpd_revisions
+from onwing.pages import after_changes, answers, mpd_revisions
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -34,7 +34,7 @@ def watched_page(snapshot: Snapshot) -> None:
     if (rows := after_changes.every_change(snapshot)).is_empty():
         draw([Note(after_changes.NONE_YET, Tone.EMPTY)])
         return
-    draw([after_changes.totals(rows)])
+    draw([answers.after_changes(rows), after_changes.totals(rows)])
     left, right, _ = st.columns(3)
     with left:
         words = search("watched", "Task, description or reference")

@@ -8,9 +8,9 @@ import streamlit as st
 
 from onwing.dashboard.choosing import some_of
 from onwing.dashboard.deciding import decide
-from onwing.dashboard.drawing import draw, offer, title
+from onwing.dashboard.drawing import draw, fold, offer, title
 from onwing.dashboard.searching import search
-from onwing.pages import board
+from onwing.pages import answers, board
 from onwing.pages.blocks import Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.entries import Entries, entries_of
@@ -62,11 +62,11 @@ def _minutes(snapshot: Snapshot, entries: Entries) -> None:
 
 def papers(snapshot: Snapshot, entries: Entries) -> None:
     """Draw the downloads of the agenda, the minutes and the change list."""
-    draw([Heading("Agenda and minutes", "What awaits the board, and what it decided on a day or between two.")])
+    draw([Heading("Agenda and minutes", "What awaits the board, and what it decided on a day or between two.", 3)])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         offer("Agenda", AGENDA, partial(made_afresh, snapshot.site, agenda))
         _minutes(snapshot, entries)
-    draw([Heading("Change list", "For the maintenance system. Approved changes are kept apart from the others.")])
+    draw([Heading("Change list", "For the maintenance system. Approved changes are kept apart from the others.", 3)])
     if why := not_ready(entries):
         draw([Note(why, Tone.EMPTY)])
         return
@@ -81,7 +81,9 @@ def board_page(snapshot: Snapshot) -> None:
     entries = entries_of(snapshot)
     rows = board.every_change(snapshot, entries)
     title("Board", "Each change on its way from advice into force, safety first. A task's page has its every step.")
-    draw([*entries.not_yet_shown(), board.counts(rows)])
+    draw([*entries.not_yet_shown(), answers.board(rows), board.counts(rows)])
+    with fold("Agenda, minutes and change list"):
+        papers(snapshot, entries)
     left, right, _ = st.columns(3)
     with left:
         asked = search("about", "Task, description, verdict, name or reference")
@@ -91,4 +93,3 @@ def board_page(snapshot: Snapshot) -> None:
     with st.container():
         decide(snapshot, entries, board.BOARD_PAGE, partial(_selection, rows, table.rows))
     draw([table], snapshot)
-    papers(snapshot, entries)

@@ -97,3 +97,21 @@ def tabs(snapshot: Snapshot, key: str, contents: dict[str, Callable[[], Iterable
         if tab.open:
             with tab:
                 draw(content(), snapshot)
+
+
+def draw_in_tabs(snapshot: Snapshot, key: str, blocks: Iterable[Block]) -> None:
+    """Draw the blocks that open a page, and then each of its sections as a tab.
+
+    A section begins at a heading of level 2, which names the tab. That is Markdown, so it is never users' text.
+    """
+    opening: list[Block] = []
+    sections: dict[str, list[Block]] = {}
+    current = opening
+    for block in blocks:
+        if isinstance(block, Heading) and block.level == 2:
+            current = sections[block.text] = [Note(block.note, Tone.QUIET)] if block.note else []
+        else:
+            current.append(block)
+    draw(opening, snapshot)
+    if sections:
+        tabs(snapshot, key, {name: partial(list, own) for name, own in sections.items()})

@@ -12,9 +12,9 @@ import streamlit as st
 
 from onwing.dashboard.acting import act
 from onwing.dashboard.choosing import some_of
-from onwing.dashboard.drawing import draw, offer, tabs, title
+from onwing.dashboard.drawing import draw, draw_in_tabs, offer, tabs, title
 from onwing.dashboard.searching import search
-from onwing.pages import alerts, packages, parts, programme, task, task_list
+from onwing.pages import alerts, answers, packages, parts, programme, task, task_list
 from onwing.pages.blocks import Block, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -27,7 +27,7 @@ from schemas.wording import counted
 
 def today_page(snapshot: Snapshot) -> None:
     """Draw what needs attention today."""
-    draw([Heading("Today", level=1), *today(snapshot)], snapshot)
+    draw_in_tabs(snapshot, "show", [Heading("Today", level=1), *today(snapshot)])
 
 
 def tasks_page(snapshot: Snapshot) -> None:
@@ -37,6 +37,7 @@ def tasks_page(snapshot: Snapshot) -> None:
     if rows.is_empty():
         draw([Note(task_list.NO_TASKS, Tone.EMPTY)])
         return
+    answer = st.container()
     columns = st.columns([3, 1.6, 1.6, 1.6, 2.6, 2.2])
     with columns[0]:
         words = search("search", "Task, description or part")
@@ -54,6 +55,8 @@ def tasks_page(snapshot: Snapshot) -> None:
     order = columns[-1].selectbox("Order", task_list.ORDERS, format_func=named, key="order", bind="query-params")
     filters = task_list.Filters(words, *chosen)
     found = filters.apply(rows)
+    with answer:
+        draw([answers.tasks(found, rows.height)])
     count = f"{found.height:,} of {counted(rows.height, 'task')}."
     table = task_list.table(found, "No task matches. Clear the search or a filter.", order)
     draw([Note(count, Tone.QUIET), replace(table, chosen_by=filters.in_words())], snapshot)
@@ -62,9 +65,11 @@ def tasks_page(snapshot: Snapshot) -> None:
 def parts_page(snapshot: Snapshot) -> None:
     """Draw every part, with a search."""
     title("Parts", "Those above their alert level come first, and then those removed most.")
+    if (rows := parts.every_part(snapshot)).height:
+        draw([answers.parts(rows)])
     with st.columns([1, 2])[0]:
         words = search("find", "Part number, name or aircraft type")
-    draw([parts.listing(snapshot, words)], snapshot)
+    draw([parts.listing(rows, words)], snapshot)
 
 
 def alerts_page(snapshot: Snapshot) -> None:
@@ -88,6 +93,7 @@ def alerts_page(snapshot: Snapshot) -> None:
         return [task.decisions_table(rows, task.NO_DECISION, with_task=True)]
 
     title("Alerts", "What people were told, the latest run first. A later alert may take an earlier one back.")
+    draw([answers.alerts(snapshot.ask("select status, safety, owner from alerts"))])
     failed = partial(alerts.failed_runs, snapshot)
     tabs(
         snapshot,
@@ -99,35 +105,42 @@ def alerts_page(snapshot: Snapshot) -> None:
 def programme_page(snapshot: Snapshot) -> None:
     """Draw the review of the whole programme."""
     steps = "Each task is asked in turn whether it is needed, applicable, effective, and done nowhere else."
-    draw([Heading("Programme review", steps, 1), *programme.review(snapshot)], snapshot)
+    draw_in_tabs(snapshot, "review", [Heading("Programme review", steps, 1), *programme.review(snapshot)])
 
 
 def packages_page(snapshot: Snapshot) -> None:
     """Draw the letter checks, and the tasks in them."""
+
+    def tasks() -> list[Block]:
+        left, right, _ = st.columns(3)
+        with left:
+            words = search("match", "Task, description or aircraft type")
+        with right:
+            checks = some_of("Letter check", "check", [*snapshot.settings.letter_checks, task_list.NONE])
+        order = Note("Those whose packaging costs most come first.", Tone.QUIET)
+        return [order, packages.matching(rows, words, checks)]
+
     rule = "Each task goes to the longest letter check within its interval, as decided or else as advised."
     title("Check packages", f"{rule} Utilisation is the last year's.")
-    draw(packages.totals(snapshot), snapshot)
     if (rows := packages.every_task(snapshot)).is_empty():
+        draw(packages.totals(snapshot), snapshot)
         return
-    draw([Heading("Tasks", "Those whose packaging costs most come first.")])
-    left, right, _ = st.columns(3)
-    with left:
-        words = search("match", "Task, description or aircraft type")
-    with right:
-        checks = some_of("Letter check", "check", [*snapshot.settings.letter_checks, task_list.NONE])
-    draw([packages.matching(rows, words, checks)], snapshot)
+    draw([answers.packages(rows)])
+    tabs(snapshot, "packaged", {"Tasks": tasks, "Letter checks": partial(packages.totals, snapshot)})
 
 
 def reports_page(snapshot: Snapshot) -> None:
     """Draw the downloads of the reports."""
     title("Reports", "Each is one file that needs nothing else. A task's evidence pack is on that task's page.")
+    months = months_of(snapshot)
+    draw([answers.reports(snapshot.run, months[0] if months else None)])
     draw([Heading("Recommendations", "Every task's verdict, advice, bounds and reason, as an Excel workbook.")])
     offer("Workbook", WORKBOOK, partial(made_afresh, snapshot.site, NIGHTLY[WORKBOOK]))
     draw([Heading("Summary", "The page Today, to print or mail.")])
     offer("Summary", SUMMARY, partial(made_afresh, snapshot.site, NIGHTLY[SUMMARY]))
     holds = "One month's flying, interruptions, reports, removals, findings, alerts and programme changes."
     draw([Heading("Monthly reliability report", holds)])
-    if not (months := months_of(snapshot)):
+    if not months:
         draw([Note("A monthly report takes a fleet file and dated records.", Tone.EMPTY)])
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):

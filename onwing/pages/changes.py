@@ -6,8 +6,10 @@ from onwing.pages.blocks import Block, Bullets, Heading, Note, Table, Tone
 from onwing.pages.columns import RUN, Cell, Column, Kind
 from onwing.pages.snapshot import Snapshot
 from onwing.phrases import what_changed
-from schemas.wording import listed, sentence
+from schemas.links import path_to
+from schemas.wording import counted, listed, sentence
 
+TITLE = "What changed"
 NOTABLE = "select change_history.*, as_of from change_history join run_history using (run_id) where notable"
 #: Whoever looks on Monday must still see what changed on Saturday.
 _DAYS = 7
@@ -45,11 +47,22 @@ def withdrawals(snapshot: Snapshot) -> list[Block]:
     return [Note(f"{what} The alerts say why.", Tone.WARNING)] if tasks.len() else []
 
 
+def in_a_line(snapshot: Snapshot) -> Cell | None:
+    """Return on how many tasks the verdict or advice has changed in the last week, if on any."""
+    runs = _recent_runs(snapshot)
+    sql = "select count(distinct task) from change_history where notable and run_id >= ? and run_id in ?"
+    if not (snapshot.run["compared_with"] and (count := snapshot.ask(sql, min(runs), runs).item())):
+        return None
+    return Cell(
+        counted(count, "task"), path_to("", show=TITLE), f"changed in verdict or advice in the last {_DAYS} days."
+    )
+
+
 def lately(snapshot: Snapshot, most: int = 10) -> list[Block]:
     """Return the last week's changes of verdict or advice, and what is new in this run's inputs."""
     run = snapshot.run
     if not run["compared_with"]:
-        return [Heading("What changed"), Note("There is no earlier run to compare this one with.", Tone.EMPTY)]
+        return [Heading(TITLE), Note("There is no earlier run to compare this one with.", Tone.EMPTY)]
     runs = _recent_runs(snapshot)
     rows = snapshot.ask(
         f"{NOTABLE} and run_id >= ? and run_id in ? "
@@ -60,7 +73,7 @@ def lately(snapshot: Snapshot, most: int = 10) -> list[Block]:
     )
     inputs = snapshot.ask("select message from input_changes where run_id = ?", run["run_id"])["message"]
     return [
-        Heading("What changed", f"Verdicts and advice, in the runs of the {_DAYS} days up to this one."),
+        Heading(TITLE, f"Verdicts and advice, in the runs of the {_DAYS} days up to this one."),
         table(rows, "No verdict or advice has changed.", most=most),
         Heading(f"New in the inputs since run {run['compared_with']}", level=3),
         Bullets([Cell(sentence(message)) for message in inputs]) if inputs.len() else Note("Nothing.", Tone.QUIET),

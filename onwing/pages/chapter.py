@@ -53,9 +53,10 @@ def _answer(rows: pl.DataFrame) -> Note:
     """Return which of one chapter's three-month rates are above their levels, or else how they stand."""
     rows = rows.filter(col("measure").is_in(WATCHED))
     if (high := rows.filter("exceeded")).height:
-        return Note(" ".join(sentence(fleet.against_level(row)) for row in high.to_dicts()), Tone.WARNING)
-    said = " ".join(sentence(fleet.against_level(row)) for row in rows.to_dicts())
-    return Note(said or "It has no rate, for want of a flight log.")
+        return Note(sentence("; ".join(map(fleet.against_level, high.to_dicts()))), Tone.WARNING)
+    return Note(
+        sentence("; ".join(map(fleet.against_level, rows.to_dicts())) or "it has no rate, for want of a flight log")
+    )
 
 
 def _trends(rates: pl.DataFrame) -> Beside:
@@ -80,7 +81,7 @@ def tails(snapshot: Snapshot, chosen: Selection) -> pl.DataFrame:
 
 def _parts_and_tasks(snapshot: Snapshot, chosen: Selection) -> Iterator[Block]:
     own = col("ata").str.extract(r"^\D*(\d\d?)").str.zfill(2) == chosen.ata
-    table = parts.listing(snapshot)
+    table = parts.listing(parts.every_part(snapshot))
     rows = table.rows.filter(own, aircraft_type=chosen.aircraft_type)
     chosen_by = in_words({"type": chosen.aircraft_type, "ATA chapter": chosen.ata or ""})
     yield Heading("Parts", "As they stand in the latest run.")
@@ -103,9 +104,9 @@ def of_a_chapter(snapshot: Snapshot, chosen: Selection) -> Iterator[Block]:
         yield from log_entries.source_rows(snapshot, chosen, figures)
         yield from log_entries.to_follow_up(snapshot, chosen, figures)
         return
-    yield _answer(latest)
+    yield replace(_answer(latest), tone=Tone.ANSWER)
     yield from (Note(f"In {month:%Y-%m}", Tone.TITLE), *fleet.figures(figures))
-    yield from (_trends(rates), Table(latest, _RATES, view="reliability_rates"))
+    yield from (Heading("Trends"), _trends(rates), Table(latest, _RATES, view="reliability_rates"))
     yield Heading("Aircraft", f"The 3 months to {month:%Y-%m}. Each leads to its own rows.")
     yield chosen.table(tails(snapshot, chosen), _TAILS, "defect_log", "aircraft")
     yield from _parts_and_tasks(snapshot, chosen)

@@ -161,7 +161,7 @@ def summary(case: Escalation) -> list[Block]:
         visits,
         _longest(case),
     ]
-    return [*blocks, Note(answer(case), Tone.TITLE), Tiles(tiles)]
+    return [*blocks, Note(answer(case), Tone.ANSWER), Tiles(tiles)]
 
 
 def multiples(case: Escalation) -> list[Block]:

@@ -103,7 +103,7 @@ def answer(snapshot: Snapshot) -> list[Block]:
     said += f", as last tested in {months}."
     if unsure := tested["exceeded"].null_count():
         said += f" Rejected rows could take {unsure:,} more above."
-    return [Note(said, Tone.WARNING if high or unsure else Tone.PLAIN), *([Bullets(high)] if high else [])]
+    return [Note(said, Tone.ANSWER), *([Bullets(high)] if high else [])]
 
 
 def _reports_tile(row: Row, name: str) -> Tile:
@@ -231,6 +231,7 @@ def of_a_type(snapshot: Snapshot, aircraft_type: str, month: date) -> Iterator[B
     months = months_up_to(snapshot, aircraft_type, None, month)
     yield Heading(f"{aircraft_type} in {month:%Y-%m}")
     yield from figures(months.row(0, named=True))
+    yield Heading("Trends")
     yield Beside([dispatch(months)], [trend(rates_of(snapshot, aircraft_type, None, month), "pilot_reports")])
     yield Heading("Chapters", f"The 3 months to {month:%Y-%m}. Each leads to its aircraft, parts, tasks and records.")
     yield chapters(snapshot, aircraft_type, month)

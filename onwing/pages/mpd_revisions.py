@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from onwing.pages import answers
 from onwing.pages.blocks import Block, Facts, Note, Table, Tile, Tiles, Tone
 from onwing.pages.columns import DESCRIPTION, FILE, LINE, Column, Kind, label
 from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.tables.watch import Effect
-from schemas.wording import Row
+from schemas.wording import Row, counted
 
 col = pl.col
 NONE_YET = (
@@ -55,11 +56,12 @@ def revisions(snapshot: Snapshot) -> dict[str, Row]:
 
 
 def headline(revision: Row) -> Iterator[Block]:
-    """Yield a revision's counts, its summary, and any doubt that it is whole."""
+    """Yield any doubt that a revision is whole, and then its answer, counts and summary."""
     if revision["caveat"]:
         yield Note(revision["caveat"], Tone.WARNING)
+    yield answers.revision(revision)
     counts = {"Added": "added", "Deleted": "deleted", "Changed": "changed", "To act on": "to_act_on"}
-    yield Tiles([Tile(title, f"{revision[name]:,}", "tasks") for title, name in counts.items()])
+    yield Tiles([Tile(title, counted(revision[name], "task")) for title, name in counts.items()])
     yield Note(revision["summary"])
     loaded = f"It has {revision['tasks']:,} tasks, and came in run {revision['first_run']} as {revision['files']}."
     past = f"It is no longer in force, and this is how it stood in run {revision['assessed_in_run']}."

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import polars as pl
+
 from onwing.pages import task_list
 from onwing.pages.blocks import Block, Heading, Table
 from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, TASKS, Column, Kind, marked_if_incomplete
@@ -40,9 +42,13 @@ _COLUMNS = (
 )
 
 
-def listing(snapshot: Snapshot, words: str = "") -> Table:
-    """Return the table of the parts that match the words."""
-    rows = marked_if_incomplete(snapshot.ask(_OVERVIEW))
+def every_part(snapshot: Snapshot) -> pl.DataFrame:
+    """Return the rows of `part_overview`, with the columns that their table needs."""
+    return marked_if_incomplete(snapshot.ask(_OVERVIEW))
+
+
+def listing(rows: pl.DataFrame, words: str = "") -> Table:
+    """Return the table of those rows of `every_part` that match the words."""
     none = "There are no parts. They come from the removals and parts files."
     empty = "No part matches. Clear the search." if rows.height else none
     found = rows.filter(holding(words, "part_number", "part_numbers", "name", "aircraft_type"))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from onwing.pages import amp
+from onwing.pages import amp, answers
 from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
 from onwing.pages.columns import REASON, TASK, Column, Kind, as_sentences, label, whole
 from onwing.pages.snapshot import Snapshot
@@ -96,7 +96,7 @@ def to_change(snapshot: Snapshot, most: int = 25) -> Table:
 
 
 def review(snapshot: Snapshot) -> list[Block]:
-    """Return the page Programme review: outcomes, savings, tasks to change and findings."""
+    """Return the page Programme review: its answer, the outcomes, tasks to change, savings and findings."""
     totals = snapshot.ask("from programme_totals where outcome <> 'total'")
     if totals.is_empty():
         return [Note(NO_TASKS if snapshot.by_this_version else "The review comes with the next run.", Tone.EMPTY)]
@@ -108,10 +108,11 @@ def review(snapshot: Snapshot) -> list[Block]:
         tiles.append(Tile(label(row["outcome"]), counted(row["tasks"], "task"), note))
     findings = snapshot.ask("select *, coalesce(task, part_number) as subject from programme_findings")
     return [
+        answers.programme(totals, snapshot.ask("from savings_totals"), snapshot.currency),
         Tiles(tiles),
-        *savings(snapshot, man_hours=True),
         Heading("Tasks that would not stay as they are"),
         to_change(snapshot),
+        *savings(snapshot, man_hours=True),
         Heading("Findings", "Parts that wear out and have no task, and tasks that early failures follow."),
         Table(as_sentences(findings), _FINDINGS, "There are none.", "programme_findings", download="findings"),
     ]

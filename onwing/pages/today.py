@@ -5,13 +5,14 @@ from urllib.parse import urlencode
 
 import polars as pl
 
-from onwing.pages import alerts, amp, awaited, changes, fleet, programme, studies, task_list
+from onwing.pages import alerts, amp, answers, awaited, changes, fleet, programme, studies, task_list
 from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Tile, Tiles, Tone
 from onwing.pages.charts.divergence import optimum_against_mpd
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import Verdict
 from schemas.links import path_to, study_path
+from schemas.tables.watch import WatchState
 from schemas.wording import counted, listed
 
 col = pl.col
@@ -70,13 +71,16 @@ def _chart(snapshot: Snapshot, rows: pl.DataFrame) -> Block:
 
 def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
     run = snapshot.run
+    sql = """select task from store.watched_changes where state = ? and "until" is null order by task"""
+    if (bad := snapshot.ask(sql, WatchState.GOING_BADLY.value)["task"]).len():
+        yield Cell(f"{counted(bad.len(), 'change')} going badly:", "watched", f"{listed(bad)}.")
     high = snapshot.ask("select distinct part_number from part_overview where exceeded order by 1")["part_number"]
     if high.len():
         yield Cell(f"{counted(high.len(), 'part')} above the alert level:", "parts", f"{listed(high)}.")
     yield from fleet.above_their_levels(snapshot, alerted_alone=True)
     for study in studies.unsettled(snapshot).iter_rows(named=True):
         yield Cell(f"Study {study['study']}:", study_path(study["study"]), study["summary"])
-    yield from filter(None, [awaited.in_a_line(snapshot)])
+    yield from filter(None, [changes.in_a_line(snapshot), awaited.in_a_line(snapshot)])
     new = snapshot.ask("select count(*) from alerts where run_id = ?", run["run_id"]).item()
     if new:
         yield Cell(f"{counted(new, 'new alert')}", "alerts", "in this run.")
@@ -89,17 +93,20 @@ def _elsewhere(snapshot: Snapshot) -> Iterator[Cell]:
 
 
 def today(snapshot: Snapshot, most: int = 8) -> list[Block]:
-    """Return the page Today: the counts, what needs attention, what changed, and the possible saving."""
+    """Return the page Today: its answer, the counts, what needs attention, what changed, and the possible saving."""
     rows, also = task_list.every_task(snapshot), list(_elsewhere(snapshot))
     others = alerts.refusals(snapshot)
     if also:
-        others += [Heading("Also"), Bullets(also)]
+        others += [Heading("Also", level=3), Bullets(also)]
     if rows.is_empty():
         return [Note(f"{task_list.NO_TASKS} The parts and their models are under Parts.", Tone.EMPTY), *others]
-    attention = [Heading("Needs attention", "Safety first."), *changes.withdrawals(snapshot)]
+    attention = [*changes.withdrawals(snapshot), task_list.needing_attention(rows, most)]
     return [
         *amp.first_of_all(snapshot),
+        answers.today(rows),
         _tiles(snapshot, rows),
-        Beside([*attention, task_list.needing_attention(rows, most)], [_chart(snapshot, rows)], 0.58),
-        Beside(changes.lately(snapshot, most), [*programme.savings(snapshot), *others], 0.58),
+        Heading("Needs attention"),
+        Beside(attention, [*others, _chart(snapshot, rows)], 0.58),
+        *changes.lately(snapshot, most),
+        *programme.savings(snapshot),
     ]

@@ -17,30 +17,22 @@ import onwing
 from onwing.reports.workbook import HEADER_LINE
 from schemas.links import part_path, task_path
 from tests import awkward as texts
-from tests.browser import CHROMIUM, NO_BROWSER, chromium, dashboard, follow, redrawn, settle
+from tests.browser import CHROMIUM, NO_BROWSER, beyond_the_edge, chromium, dashboard, follow, redrawn, settle
 from tests.support import REMOVALS, ROOT, SAFETY_TASK, VALVE, environment
 
 # .ci/run installs a browser, and sets ONWING_NEEDS_BROWSER so that the lack of one cannot pass unseen.
 pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("ONWING_NEEDS_BROWSER")), reason=NO_BROWSER)
 expect.set_options(timeout=30_000)
 VALVE_TASK = "36-10-00-01-01"
-MENU = (
-    "Today",
-    "Tasks",
-    "Board",
-    "Fleet",
-    "Parts",
-    "Alerts",
-    "Programme review",
-    "Check packages",
-    "Escalation",
-    "After a change",
-    "MPD revisions",
-    "Studies",
-    "Backtest",
-    "Data quality",
-    "Reports",
-)
+DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
+MENU = {
+    "Today": ("Today", "Alerts", "Board", "Reports"),
+    "Programme": (
+        *("Tasks", "Programme review", "Check packages", "Escalation", "MPD revisions", "After a change", "Studies"),
+    ),
+    "Fleet": ("Fleet", "Parts"),
+    "Data": ("Data quality", "Backtest"),
+}
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +55,7 @@ def watched_page(browser, address):
         if message.type == "error" and "/_stcore/" not in message.location["url"]:
             faults.append(message.text)
 
-    with browser.new_context(viewport={"width": 1440, "height": 900}, base_url=address, color_scheme="dark") as context:
+    with browser.new_context(viewport=DESKTOP, base_url=address, color_scheme="dark") as context:
         context.route(re.compile(f"^(?!{re.escape(address)})"), only_there)
         page = context.new_page()
         page.on("pageerror", faults.append)
@@ -92,6 +84,13 @@ def of_the_demo(demo, browser):
         yield settle(page)
 
 
+@pytest.fixture
+def on_a_phone(of_the_demo):
+    of_the_demo.set_viewport_size(PHONE)
+    yield of_the_demo
+    of_the_demo.set_viewport_size(DESKTOP)
+
+
 def words_on(page):
     return " ".join(page.get_by_test_id("stMain").inner_text().split())
 
@@ -109,12 +108,29 @@ def click(page, role, name):
         page.get_by_role(role, name=name, exact=True).first.click()
 
 
+def each_page(page):
+    """Gives the name of each once it is opened from the menu. The first page comes last, as it may be open."""
+    for group, names in reversed(MENU.items()):
+        for name in reversed(names):
+            on_a_phone = page.viewport_size == PHONE
+            menu = (
+                page.get_by_test_id("stExpandSidebarButton") if on_a_phone else page.get_by_role("button", name=group)
+            )
+            menu.first.click()
+            with redrawn(page):
+                links = page.get_by_test_id("stSidebarNavLink") if on_a_phone else page.get_by_role("menuitem")
+                links.get_by_text(name, exact=True).click()
+            expect(page.locator("h1")).to_have_text(name)
+            yield name
+
+
 def each_tab(page):
-    """Gives the name of each once it is open, and None on a page that has none."""
+    """Gives the name of each once it is open, and None on a page that has none. On a phone, each must fit."""
     for name in page.get_by_role("tab").all_inner_texts() or [None]:
         if name and name != page.get_by_role("tab", selected=True).inner_text():
             click(page, "tab", name)
         assert page.locator(".danger, [data-testid=stException]").all_inner_texts() == []
+        assert page.viewport_size != PHONE or beyond_the_edge(page) == [], name
         yield name
 
 
@@ -153,43 +169,80 @@ def test_the_way_back_leads_to_the_tab_that_was_left(of_the_demo):
     expect(page.get_by_role("tab", selected=True)).to_have_text("What is missing")
 
 
-def test_every_page_in_the_menu_and_each_of_its_tabs(of_the_demo):
-    page, seen = of_the_demo, {}
-    for name in MENU[:0:-1]:
-        click(page, "link", name)
-        expect(page.locator("h1")).to_have_text(name)
-        seen |= {tab or name: words_on(page) for tab in each_tab(page)}
-    for name, words in {
-        "Tasks": "of 200 tasks",
-        "Fleet": "ATA 36 Pneumatic on JET-180",
-        "Parts": "MTBUR, 12 months (FH)",
-        "Alerts": "(safety review)",
-        "Check packages": "With the shorter checks' (man-hours)",
-        "Strategy": "is its task in group one_vibration_sensor",
-        "Options": "does not meet the criteria for monitoring",
-        "Groups": "shares a failure mode with one_vibration_sensor",
-        "Costs": "Over-maintenance (USD)",
-        "Backtest": "No backtest has been made",
-        "Rates": "the fit to 207 failures",
-        "Decisions": "Reliability board",
-        "Board": "Accepted 1 Submitted 1 Approved 1 In force 2",
-        "Savings": "Net man-hours saved",
-        "Longest interval": "Nothing beyond one step is tried",
-        "Trial plan": "Lead aircraft",
-        "Putting it in force": "27-20-00-01-01",
-        "After a change": "AMP rev 12",
-        "MPD revisions": "revision",
-        "Failed runs": "There has been none",
-        "Programme review": "Labour, saved (USD a year)",
-        "Loads": "removals.csv",
-        "Rejected rows": "No row was rejected",
-        "Checks": "Passed",
-        "What is missing": "clean checks of",
-        "Notices": "Bears on",
-        "Reports": "Monthly reliability report",
+def test_a_chapter_is_reached_from_the_fleet_and_opens_with_its_answer(of_the_demo):
+    page = follow(of_the_demo, "fleet?detail=Chapters")
+    click(page, "link", "36 Pneumatic")
+    expect(page.locator(".answer")).to_contain_text("above the alert level")
+    expect(page.get_by_role("tab", selected=True)).to_have_text("Trends")
+
+
+def test_every_page_in_the_menu_and_each_of_its_tabs_fits_a_phone(on_a_phone):
+    page, seen = on_a_phone, {}
+    for name in each_page(page):
+        assert page.locator(".answer, .empty").count() or name in ("Data quality", "Studies"), name
+        seen[name] = {tab: words_on(page) for tab in each_tab(page)}
+    for name, tabs in {
+        "Today": {
+            "Needs attention": "tasks need a safety review",
+            "What changed": "no earlier run",
+            "Savings and added costs": "Shortening",
+        },
+        "Alerts": {
+            "Alerts": "(safety review)",
+            "Actions": "Powerplant engineering",
+            "Decisions": "Reliability board",
+            "Failed runs": "There has been none",
+        },
+        "Board": {None: "Accepted 1 Submitted 1 Approved 1 In force 2"},
+        "Reports": {None: "Monthly reliability report"},
+        "Tasks": {None: "of 200 tasks"},
+        "Programme review": {
+            "Tasks that would not stay as they are": "pending its safety review",
+            "Savings and added costs": "Cancelling",
+            "Findings": "Parts that wear out",
+        },
+        "Check packages": {"Tasks": "man-hours a year", "Letter checks": "6000 FH OR 24 MO"},
+        "Escalation": {
+            "Tasks": "drops out",
+            "Savings": "Net man-hours saved",
+            "Longest interval": "Nothing beyond one step is tried",
+            "Trial plan": "Lead aircraft",
+            "Putting it in force": "27-20-00-01-01",
+        },
+        "MPD revisions": {None: "revision"},
+        "After a change": {None: "AMP rev 12"},
+        "Studies": {
+            "Strategy": "is its task in group one_vibration_sensor",
+            "Options": "does not meet the criteria for monitoring",
+            "Groups": "shares a failure mode with one_vibration_sensor",
+            "Costs": "USD",
+            "Rates": "the fit to 207 failures",
+        },
+        "Fleet": {
+            "Trends": "ATA 36 Pneumatic on JET-180",
+            "Chapters": "36 Pneumatic",
+            "Repeat defects": "within 15 days",
+            "MEL items open at the end of 2025-12": "Overdue is past",
+            "Month by month": "2025-11",
+        },
+        "Parts": {None: "auxiliary power unit"},
+        "Data quality": {
+            "Loads": "removals.csv",
+            "Rejected rows": "No row was rejected",
+            "Checks": "Passed",
+            "What is missing": "clean checks of",
+            "Notices": "From the view",
+        },
+        "Backtest": {None: "No backtest has been made"},
     }.items():
-        assert words in seen.pop(name)
+        own = seen.pop(name)
+        assert (list(own), [tab for tab, words in tabs.items() if words not in own.get(tab, "")]) == (list(tabs), [])
     assert seen == {}
+
+
+def test_a_card_on_a_phone_names_each_of_its_figures(on_a_phone):
+    figure = follow(on_a_phone, "parts?find=auxiliary").locator("td.number").nth(3)
+    assert figure.evaluate("each => getComputedStyle(each, '::before').content") == '"MTBUR, 12 months (FH)"'
 
 
 def test_tasks_are_searched_filtered_paged_and_downloaded(of_the_demo, demo):
@@ -226,8 +279,8 @@ def test_tasks_are_searched_filtered_paged_and_downloaded(of_the_demo, demo):
     expect(page.locator(".empty")).to_contain_text("No task matches")
 
 
-def test_a_task_shows_its_evidence_tab_by_tab(of_the_demo, demo):
-    page = follow(of_the_demo, task_path(VALVE_TASK))
+def test_a_task_shows_its_evidence_tab_by_tab_on_a_phone(on_a_phone, demo):
+    page = follow(on_a_phone, task_path(VALVE_TASK))
     assert onwing.query(demo, f"select reason from recommendations where task = '{VALVE_TASK}'").item() in words_on(
         page
     )
@@ -238,7 +291,7 @@ def test_a_task_shows_its_evidence_tab_by_tab(of_the_demo, demo):
         "What if": (1, "What if 25,000 FH", "As the task stands"),
         "History": (0, "once there are runs as of two days", "No decision is on record"),
         "Removals": (2, "Alert level", "prediction interval"),
-        "Lives": (0, "removals.csv", "Line", "inferred original"),
+        "Lives": (0, "removals.csv", "inferred original"),
     }.items():
         assert (seen[tab][0], [each for each in phrases if each not in seen[tab][1]]) == (charts, []), tab
     name, data = download(page, "Evidence pack")
@@ -340,6 +393,10 @@ def test_the_reports_are_downloaded_and_print_with_nothing_from_outside(of_the_d
             assert report.evaluate("document.images.length && [...document.images].every(each => each.naturalWidth)")
             assert report.evaluate("document.documentElement.scrollWidth") <= 680
             expect(report.locator(".synthetic")).to_be_visible()
+            expect(report.locator(".wide th").first).to_be_visible()
+            report.emulate_media(media="screen")
+            report.set_viewport_size(PHONE)
+            assert beyond_the_edge(report) == []
 
 
 def test_users_words_stay_text_on_every_page(awkward, browser):
@@ -361,11 +418,10 @@ def test_users_words_stay_text_on_every_page(awkward, browser):
         click(page, "tab", "Model")
         click(page, "link", f"{texts.PART} on {texts.TYPE}")
         assert f"Part {texts.PART} — {texts.MARKUP}" in installations_text()
-        for name in (*MENU[1:-1], "Today"):
-            click(page, "link", name)
-            seen |= {tab or name: installations_text() for tab in each_tab(page)}
-        for name in ("Today", "Tasks", "Parts", "Decisions", "Programme review", "Check packages", "Limits", "MMEL"):
-            assert texts.MARKUP in seen[name], name
+        seen = {name: [installations_text() for _ in each_tab(page)] for name in each_page(page)}
+        for name in ("Today", "Tasks", "Parts", "Alerts", "Programme review", "Check packages", "Studies"):
+            assert texts.MARKUP in " ".join(seen[name]), name
+        click(page, "tab", "Needs attention")
         mark = charts_on(page).locator(".mark-symbol.role-mark path").first
         mark.hover()
         expect(page.locator("#vg-tooltip-element")).to_contain_text(f"{texts.TASK} {texts.MARKUP}")

@@ -78,7 +78,7 @@ def test_every_view_and_sheet_gives_a_task_the_same_verdict(snapshot, sheets):
 
 def test_the_tiles_add_up_to_the_tasks_and_each_link_lists_its_count(snapshot):
     counts, tasks = Counter(snapshot.ask("from task_verdicts")["verdict"]), task_list.every_task(snapshot)
-    tiles, beside, *_ = today(snapshot)
+    _answer, tiles, _heading, beside, *_ = today(snapshot)
     safety, *by_verdict = (tile for tile in tiles.tiles if tile.link != "programme")
     assert sum(int(tile.value) for tile in by_verdict) == tasks.height == 200
     assert [int(tile.value) for tile in by_verdict[:2]] == [counts["shorten"], counts["extend"]]
@@ -158,7 +158,7 @@ def test_nothing_that_people_read_holds_a_code_or_an_exponent(demo, snapshot, sh
         monkeypatch.setattr(report, "document", lambda _run, _kind, _title, blocks, **_: words_of(*blocks))
     sample = snapshot.ask("select min(task) from task_verdicts where method <> 'reliability_target' group by method")
     pages = [*programme.review(snapshot), *packages.totals(snapshot), alerts.listing(snapshot)[1]]
-    pages += [parts.listing(snapshot), task_list.table(task_list.every_task(snapshot), "", most=200)]
+    pages += [parts.listing(parts.every_part(snapshot)), task_list.table(task_list.every_task(snapshot), "", most=200)]
     for section in (quality.loads, quality.checks, quality.missing, quality.every_notice):
         pages += section(snapshot)
     texts = {
