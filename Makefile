@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test test-fast golden lint benchmarks pins
+.PHONY: demo test test-fast golden lint docs pictures benchmarks pins
 
 demo: .venv/installed
 	$(BIN)/onwing demo demo-site
@@ -23,6 +23,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Rewrites the generated tables, and builds the manual in build/manual. To read it: .venv/bin/mkdocs serve
+docs: .venv/installed-dev
+	$(BIN)/python -m docs.scripts.tables
+	$(BIN)/mkdocs build
+
+pictures: .venv/installed-dev
+	$(BIN)/python -m docs.scripts.pictures
 
 # Every figure in the docs, in about an hour. Some of them: make benchmarks ONLY="fitting commands"
 benchmarks: .venv/installed-benchmarks

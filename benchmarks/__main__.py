@@ -13,23 +13,24 @@ import time
 
 import onwing
 
+_SPEED, _ERRORS = "docs/reference/speed.md", "docs/explanation/how-often-it-is-wrong.md"
 #: Quickest first, each with the page that has its figures.
 BENCHMARKS = {
-    "studies": "docs/speed.md",
-    "sources": "docs/speed.md",
-    "warnings_and_forecasts": "docs/monitoring.md",
-    "after_a_change": "docs/monitoring.md",
-    "rising_reports": "docs/fleet-reliability.md",
-    "borrowed_strength": "docs/monitoring.md",
-    "fitting": "docs/speed.md",
-    "commands": "docs/speed.md and docs/backtest.md",
-    "large_airline": "docs/speed.md",
-    "technical_log": "docs/fleet-reliability.md",
-    "pages": "docs/speed.md",
-    "ten_years": "docs/backup.md",
-    "demonstration": "docs/calibration.md",
-    "calibration": "docs/calibration.md",
-    "nights": "docs/alerts.md and docs/speed.md",
+    "studies": _SPEED,
+    "sources": _SPEED,
+    "warnings_and_forecasts": _ERRORS,
+    "after_a_change": _ERRORS,
+    "rising_reports": _ERRORS,
+    "borrowed_strength": _ERRORS,
+    "fitting": _SPEED,
+    "commands": f"{_SPEED} and {_ERRORS}",
+    "large_airline": _SPEED,
+    "technical_log": _SPEED,
+    "pages": _SPEED,
+    "ten_years": _SPEED,
+    "demonstration": _ERRORS,
+    "calibration": _ERRORS,
+    "nights": f"{_SPEED} and {_ERRORS}",
 }
 
 

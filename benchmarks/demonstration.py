@@ -2,7 +2,8 @@
 
     python -m benchmarks.demonstration [--tasks 30] [--months 1] [--cells FILE.csv]
 
-Each look takes the product's own pipeline as of a month's end. docs/calibration.md has the results.
+Each look takes the product's own pipeline as of a month's end.
+docs/explanation/how-often-it-is-wrong.md has the results.
 """
 
 import argparse

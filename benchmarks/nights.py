@@ -3,7 +3,8 @@
     python -m benchmarks.nights [--every DAYS] [--keep FOLDER]
 
 Each night is a whole run with --as-of, on the default settings. It takes one night a week and the last of each month,
-when the removal rates are tested; `--every 1` takes them all. docs/alerts.md has the results.
+when the removal rates are tested; `--every 1` takes them all.
+docs/explanation/how-often-it-is-wrong.md has the results.
 """
 
 import argparse

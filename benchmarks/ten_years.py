@@ -6,7 +6,7 @@
 are copied under the earlier days of ten years, with every estimate changed at random so that no two nights compress
 alike, and a board decides on ten tasks each month. Each year is pruned by the code that ships. The last weeks are left
 unpruned, as in a site that is about to prune. Both sites have the same ten years of records, and take the same real
-nights in turn; the aged one then goes on until a night prunes it. docs/backup.md has the results.
+nights in turn; the aged one then goes on until a night prunes it. docs/reference/speed.md has the results.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Onwing checks maintenance intervals against a fleet's own experience. docs/api.md describes these names."""
+"""Onwing checks maintenance intervals against a fleet's own experience. docs/reference/api.md describes these names."""
 # ruff: noqa: F405
 
 from importlib import import_module

@@ -16,7 +16,7 @@ _RANKED_VIEWS = ("awaited_evidence",)
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """The views of one run, as polars frames. docs/views.md describes their columns."""
+    """The views of one run, as polars frames. docs/reference/views.md describes their columns."""
 
     recommendations: pl.DataFrame
     fits: pl.DataFrame

@@ -1,6 +1,7 @@
 """Deletes the results of old runs, and keeps what later runs and the record of decisions need of them.
 
-A pruned run keeps its row of store.runs, its alerts, and what changed in it. docs/backup.md states the rules.
+A pruned run keeps its row of store.runs, its alerts, and what changed in it.
+docs/reference/history.md states the rules.
 """
 
 from collections.abc import Sequence

@@ -91,7 +91,7 @@ def _service(url: str) -> tuple[Any, str | None]:
             for name, seconds in _SECONDS_TO_WAIT.items():
                 vars(service).setdefault(name, seconds)  # unless the URL has its own `cto` or `rto`
             return service, None
-    return None, "Apprise does not understand its URL; docs/alerts.md has examples"
+    return None, "Apprise does not understand its URL; docs/guides/run-every-night.md has examples"
 
 
 def _each_recipient(place: int, url: str) -> Iterator[Channel]:

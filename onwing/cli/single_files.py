@@ -142,8 +142,8 @@ def study(
         failure_modes = "modes.xlsx"
 
     The table has a row for each failure mode, with the columns failure_mode, consequence, hidden, failure_cost,
-    and part_number or rate; then each task's own. `onwing demo` writes one study of each kind, and docs/studies.md
-    lists every key. Those in a site's studies/ folder are solved by every run.
+    and part_number or rate; then each task's own. `onwing demo` writes one study of each kind, and
+    docs/reference/study-keys.md lists every key. Those in a site's studies/ folder are solved by every run.
     """
     with plain_errors():
         from flows.commands.one_study import solve_file

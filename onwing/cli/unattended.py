@@ -54,7 +54,9 @@ def alerts(
             return
         job = plan(site, __version__)
         if not job.settings.alerts.urls:
-            raise OnwingError("There is no channel to send to. Set alerts.urls in onwing.toml; see docs/alerts.md.")
+            raise OnwingError(
+                "There is no channel to send to. Set alerts.urls in onwing.toml; see docs/guides/run-every-night.md."
+            )
         sent = (outbox.send_test if test else outbox.send)(job.site, job.settings)
         outbox.amend_quietly(job.site)
         if send:

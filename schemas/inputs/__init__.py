@@ -1,4 +1,4 @@
-"""The registry of input kinds. Reading, storage, views, templates and docs/inputs.md all follow from `KINDS`."""
+"""The registry of input kinds. Reading, storage, views, templates and the manual's tables all follow from `KINDS`."""
 
 import polars as pl
 

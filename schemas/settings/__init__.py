@@ -218,7 +218,7 @@ class Settings(Section):
     )
     sources: dict[Name, SourceSettings] = Field(
         {},
-        description="Queries of databases or of the site's files, each read as a file of a kind: see docs/sources.md.",
+        description="Queries of databases or of the site's files, each read as a file of a kind.",
         examples=[{"changes": {"kind": "removals", "url": "${MAINTENANCE_DB}", "query": "select * from changes"}}],
     )
 

@@ -1,4 +1,4 @@
-"""A solved study, as the rows of its views. docs/studies.md describes their columns."""
+"""A solved study, as the rows of its views. docs/reference/views.md lists their columns."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

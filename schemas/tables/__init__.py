@@ -1,4 +1,4 @@
-"""Every frame that passes between stages. A test holds the warehouse to these, and docs/tables.md is made from them."""
+"""Every frame that passes between stages. A test holds the warehouse to these, and the manual lists them."""
 
 from schemas.tables import cards, life_data, operators, programme, reliability, results, studies, watch
 from schemas.tables.table import Table

@@ -1,4 +1,4 @@
-"""The frames of the lives that were on none of the own aircraft. docs/other-operators.md describes them."""
+"""The frames of the lives that were on none of the own aircraft. docs/reference/other-operators.md describes them."""
 
 from schemas.tables.table import Table, counts, dates, flags, numbers, text
 

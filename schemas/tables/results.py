@@ -1,4 +1,4 @@
-"""The frames of models, verdicts and the review. docs/views.md describes their columns, in the views of these names."""
+"""The frames of models, verdicts and the review. docs/reference/views.md explains the views of these names."""
 
 from schemas.tables.table import Table, counts, dates, flags, numbers, text
 

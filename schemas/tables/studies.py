@@ -1,4 +1,4 @@
-"""The frames of solved studies. docs/studies.md describes their columns, in the views of these names."""
+"""The frames of solved studies. docs/reference/views.md lists their columns, in the views of these names."""
 
 from schemas.tables.table import Table, counts, flags, numbers, text
 

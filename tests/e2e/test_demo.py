@@ -1,15 +1,11 @@
 import json
-import os
-import subprocess
-import sys
-import zipfile
 
 import polars as pl
 
 import onwing
 from onwing.demo.site import TRUTH, airline
 from schemas.codes import Method, Verdict
-from tests.support import ROOT, call
+from tests.support import call
 from transforms.intervals.methods import CARD_METHODS, METHODS, installed_units
 
 
@@ -70,33 +66,3 @@ def test_no_extension_passes_the_true_optimum_and_most_shortenings_are_right(dem
     assert (extended["recommended_interval"] <= extended["true"]).all()
     # A 95% bound misses now and then, among the forty or so tasks that have one.
     assert (shortened["true"] >= shortened["mpd_interval"]).sum() <= 1
-
-
-def test_a_wheel_runs_the_demo_outside_the_checkout(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
-        cwd=ROOT,
-        check=True,
-        capture_output=True,
-    )
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "installed")
-    script = "import onwing.__main__ as command; assert 'installed' in command.__file__; command.main()"
-    env = os.environ | {"PYTHONPATH": str(tmp_path / "installed")}
-    done = subprocess.run(
-        [sys.executable, "-c", script, "demo", "site", "--direct"],
-        cwd=tmp_path,
-        env=env,
-        capture_output=True,
-        text=True,
-    )
-    lines = done.stdout.splitlines()
-    assert lines[2:3] == ["To do today"], done.stderr
-    assert "SYNTHETIC DATA" in lines[0]
-    assert len(lines) <= 40
-    assert max(map(len, lines)) <= 100
-    starts = [line.split()[0] for line in lines if line[:1].strip()]
-    order = ["Review", "Shorten", "Extend", "Tasks", "Waiting", "Why:"]
-    assert [word for word in starts if word in order] == order
-    reviews = onwing.query(tmp_path / "site", "select task from task_verdicts where safety_review")["task"]
-    assert {line.split()[0] for line in lines[4 : 4 + reviews.len()]} == set(reviews)

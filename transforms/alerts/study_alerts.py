@@ -1,4 +1,4 @@
-"""Sets each study against what people were last told of it. docs/alerts.md states the rules."""
+"""Sets each study against what people were last told of it. docs/reference/alerts.md states the rules."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Sets one limit against what people were last told of it. docs/alerts.md states the rules.
+"""Sets one limit against what people were last told of it. docs/reference/alerts.md states the rules.
 
 Comparing with the last report, and not with last night, is what catches a slow creep and ignores a wobble.
 """

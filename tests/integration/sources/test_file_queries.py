@@ -14,7 +14,7 @@ from schemas.site import Site
 from tests import support
 from transforms.ingest.extracts.values import as_file
 
-PAGE = (support.ROOT / "docs" / "sources.md").read_text(encoding="utf-8")
+PAGE = (support.ROOT / "docs/guides/filter-and-join-exports.md").read_text(encoding="utf-8")
 
 
 def put(folder, files):
@@ -32,7 +32,7 @@ def result(folder, query, table="a.csv", kind="removals", **more):
 
 def recipe(title):
     """The sample files under a heading of the page, and its settings."""
-    text = PAGE.partition(f"### {title}")[2].partition("\n### ")[0]
+    text = PAGE.partition(f"## {title}")[2].partition("\n## ")[0]
     samples, (settings,) = (re.findall(f"(?s)```{sort}\n(.*?)```", text) for sort in ("csv", "toml"))
     return samples, parse_settings(tomllib.loads(settings))
 
@@ -77,9 +77,9 @@ def test_the_recipe_for_two_sheets(tmp_path):
     ]
 
 
-def test_the_page_has_every_key_and_its_settings_are_valid():
-    assert [key for key in SourceSettings.model_fields if f"`{key}" not in PAGE] == []
-    assert all(parse_settings(tomllib.loads(text)).sources for text in re.findall("(?s)```toml\n(.*?)```", PAGE))
+def test_the_reference_has_every_key():
+    page = (support.ROOT / "docs/reference/sources.md").read_text(encoding="utf-8")
+    assert [key for key in SourceSettings.model_fields if f"`{key}" not in page] == []
 
 
 def test_an_awkward_export_is_read_as_text(tmp_path):

@@ -35,7 +35,7 @@ def test_adhikaris_generator():
 
 
 def test_the_manuals_examples():
-    one, other = re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "studies.md").read_text(encoding="utf-8"))
+    one, other = re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs/reference/studies.md").read_text(encoding="utf-8"))
     assert solved(one)["intervals"] == {"battery": 2000, "relay": 10_000}
     assert solved(other)["outcome"] == "solved"
 

@@ -1,4 +1,4 @@
-"""Whose aircraft and removals are the user's own. docs/other-operators.md states the rules."""
+"""Whose aircraft and removals are the user's own. docs/reference/other-operators.md states the rules."""
 
 from collections.abc import Iterable
 

@@ -1,1 +1,1 @@
-"""The case for a longer letter check. docs/escalation.md states the rules."""
+"""The case for a longer letter check. docs/reference/escalation.md states the rules."""
