@@ -1,4 +1,4 @@
-"""The verdict on one limit of one task, with the sentence that explains it. docs/reference/verdicts.md has the rules."""
+"""The verdict on one limit of one task, and the sentence that explains it, by docs/reference/verdicts.md."""
 
 from collections.abc import Sequence
 from dataclasses import replace

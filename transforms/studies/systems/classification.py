@@ -2,6 +2,14 @@
 
 A fact that the study does not state is tried both ways. The more severe answer is given, and is called certain only
 if it does not depend on that fact.
+
+The paper is incomplete in the copy that was used, and each gap has the more severe reading:
+
+- Its Figure 5 is missing, so level 1 follows the five questions in its text.
+- Each row of Table 2 lacks a cell, and there is no row for EI. An age-related failure is read as in Table 1, and EI
+  as ER. A random one has RMSI wherever Table 1 has 2.
+- For a random failure in a category I pair above 1e-9, Table 2 has RMSA at ER and P+, and 1 between them. Here it is
+  RMSA throughout.
 """
 
 from collections.abc import Iterable, Iterator
