@@ -105,8 +105,22 @@ steps as (
     join accepted on accepted.key = approved.decision
     where effective_date <= as_of
     group by decision_id, accepted.task, reference, effective_date
+),
+-- A run may have begun just before the approval that it puts in force.
+in_order as (
+    select * replace (
+        case
+            when state = 'in_force' then greatest(
+                taken_at,
+                min(taken_at) filter (state = 'approved') over (partition by decision_id, reference, effective_date)
+            )
+            else taken_at
+        end as taken_at
+    )
+    from steps
 )
-select * replace (nullif(cautions, '') as cautions) from steps order by decision_id, state <> 'proposed', taken_at;
+select * replace (nullif(cautions, '') as cautions) from in_order
+order by decision_id, state <> 'proposed', taken_at, state = 'in_force';
 
 -- One row is a limit of a task, as it stood when its change was submitted, approved or withdrawn.
 create or replace view step_evidence as
