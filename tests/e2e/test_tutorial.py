@@ -19,7 +19,7 @@ def install_a_wheel(folder):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder / "installed")
-    return environment(PYTHONPATH=str(folder / "installed"))
+    return environment(PYTHONPATH=str(folder / "installed"), COLUMNS="100")
 
 
 def assert_is_one_screen_that_starts_with_today(output, site):

@@ -55,7 +55,7 @@ def test_a_revision_is_assessed_once_and_stays_readable(site):
     site.run(mpd=revised(11, [*NEW[:-1], OLD[4]]))
     revisions = "select revision, previous, in_force, added, deleted, changed from mpd_revisions"
     assert site.ask(revisions) == [("11", "Rev 10", True, 1, 1, 0), ("Rev 10", "9", False, 1, 1, 6)]
-    alerts = site.ask("select run_id, subject from alerts where kind = 'mpd_revision' order by 1")
+    alerts = site.ask("select run_id, subject from store.alerts where kind = 'mpd_revision' order by 1")
     assert alerts == [(2, "MPD Rev 10"), (4, "MPD revision 11")]
     assert "MPD revision Rev 10" not in call("show", site.root, "--task", "1").stdout
 
