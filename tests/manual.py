@@ -27,5 +27,5 @@ def assert_shows(output, shown):
     rest = " ".join(output.split())
     for piece in re.split(r"(?m)^\.\.\.$", shown):
         if piece := " ".join(piece.split()):
-            assert piece in rest
+            assert piece in rest, f"The page shows: {piece}\nThe command gave:\n{output}"
             rest = rest.partition(piece)[2]

@@ -11,7 +11,7 @@ import pytest
 import onwing
 from docs.scripts.tables import refreshed
 from schemas.inputs import KINDS
-from schemas.settings import parse_settings
+from schemas.settings.file import parse_settings
 from tests.manual import DOCS, assert_shows, commands_of, files_of
 from tests.support import ROOT, call
 
