@@ -76,6 +76,7 @@ REVERSED_MEANS = (
     "not contradict it. Unchecked is where the last day has no optimum, or the records have a blocking notice."
 )
 _CHANGE = "round(use_ratio - 1, 3) as use_change"
+_MEMBERS = "select family as part_number, string_agg(part_number, ' ') as members from store.members group by family"
 
 
 def made(snapshot: Snapshot) -> Row | None:
@@ -111,10 +112,10 @@ def forecasts(snapshot: Snapshot) -> list[Block]:
 def parts(snapshot: Snapshot, words: str) -> Table:
     """Return the table of the forecasts that match the words, those furthest outside their intervals first."""
     rows = snapshot.ask(
-        f"select *, {_CHANGE} from backtest_forecasts order by "
+        f"select *, {_CHANGE} from backtest_forecasts left join ({_MEMBERS}) using (part_number) order by "
         "greatest(removals - removals_upper, removals_lower - removals) / sqrt(expected_removals + 1) desc, "
         "as_of, part_number"
-    ).filter(holding(words, "part_number", "aircraft_type"))
+    ).filter(holding(words, "part_number", "members", "aircraft_type"))
     empty, chosen_by = "No forecast matches." if words else _NO_FORECAST, in_words({"the words": words})
     return Table(
         rows, _BY_PART, empty, "backtest_forecasts", detail=_NOTICE, download="backtest by part", chosen_by=chosen_by

@@ -1,4 +1,4 @@
-"""A part's removal rate against its alert level, and its forecast."""
+"""A part's removals: their rate against its alert level, their forecast, and each of them."""
 
 from datetime import date
 
@@ -9,6 +9,7 @@ from onwing.pages.charts import trends
 from onwing.pages.columns import FILE, LINE, Column, Kind, share
 from onwing.pages.pooled import forecast_facts
 from onwing.pages.snapshot import Snapshot
+from onwing.phrases import part_on_type
 from schemas.codes import POOLED, Method
 from schemas.wording import Row, amount, counted, figure, words
 
@@ -32,6 +33,28 @@ SHORT_LIVES = (
     Column("mean_life", "Mean life", Kind.AMOUNT),
     Column("mtbur", "The part's MTBUR", Kind.AMOUNT),
     Column("last_removed", "Last removed", Kind.DAY),
+    FILE,
+    LINE,
+)
+_REMOVALS = """
+    select * replace (file || coalesce(' [' || sheet || ']', '') as file)
+    from removals
+    where removed and own and coalesce(removed_date <= $3, true)
+        and part_number in (select part_number from store.members where family = $1 and aircraft_type = $2)
+        and tail in (select tail from store.places where aircraft_type = $2)
+    order by removed_date desc nulls last, removals.file, sheet, line
+"""
+_EACH = (
+    Column("removed_date", "Removed", Kind.DAY, optional=True),
+    Column("tail", "Aircraft", Kind.NAME),
+    Column("position", "Position", Kind.NAME, optional=True),
+    Column("part_number", "Part number", Kind.NAME),
+    Column("serial_number", "Serial", Kind.NAME, optional=True),
+    Column("removal_type", "Removal", Kind.CODE),
+    Column("finding", "Finding", Kind.CODE, optional=True),
+    Column("installed_date", "Installed", Kind.DAY, optional=True),
+    Column("hours_since_install", "Stated age (FH)", Kind.FIGURE, optional=True),
+    Column("cycles_since_install", "Stated age (FC)", Kind.FIGURE, optional=True),
     FILE,
     LINE,
 )
@@ -142,7 +165,20 @@ def short_lives(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
     return [Heading("Units with repeated short lives", level=3), table] if rows.height else []
 
 
+def listing(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
+    """Return the table of a part's removals from the own aircraft up to the as-of day, each with its file and line."""
+    rows = snapshot.ask(_REMOVALS, *part, snapshot.run["as_of"])
+    if rows.is_empty():
+        return [Note(f"No removal of {part_on_type(*part)} from your own aircraft is on record.", Tone.EMPTY)]
+    types = rows["removal_type"].value_counts().sort("count", "removal_type", descending=True).rows()
+    by_type = ", ".join(f"{count:,} {name}" for name, count in types)
+    return [
+        Heading("Each removal, the latest first", f"{counted(rows.height, 'removal')} on record: {by_type}.", 3),
+        Table(rows, _EACH, view="removals", download="removals"),
+    ]
+
+
 def of(snapshot: Snapshot, part: tuple[str, str]) -> list[Block]:
-    """Return the tab Removals: the figures, the charts of the rate and the forecast, and units with short lives."""
+    """Return the tab Removals: the figures, the charts, each removal, and the units with short lives."""
     charts = Beside([rate(snapshot, part)], [_forecast(snapshot, part)])
-    return [*figures(snapshot, part), charts, *short_lives(snapshot, part)]
+    return [*figures(snapshot, part), charts, *listing(snapshot, part), *short_lives(snapshot, part)]

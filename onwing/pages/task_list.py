@@ -39,7 +39,11 @@ AMP = replace(amp.AMP, under=(Column("amp_note", "AMP chosen, and not advised"),
 BRIEFLY = (TASK, VERDICT, MPD, AMP, OPTIMUM, ADVISED)
 REASONS = Column("reasons", "Reason")
 _KINDS = (Column("task_type", "Type", Kind.NAME), Column("ata", "ATA", Kind.NAME), Column("fec", "FEC", Kind.NAME))
-_LISTED = (TASK, *_KINDS, *BRIEFLY[1:], replace(FAILURES, under=(Column("counted", "Counted as"),)), PART)
+_LISTED = (
+    *(TASK, *_KINDS, *BRIEFLY[1:]),
+    replace(FAILURES, under=(Column("counted", "Counted as"),)),
+    replace(PART, under=(AIRCRAFT_TYPE, Column("among_parts", "Parts"))),
+)
 #: The released columns of the sheet Recommendations keep their places, so a new one goes last. Only a site
 #: that has an AMP gets its column, which stands beside the MPD's.
 _OF_A_LIMIT = (
@@ -88,6 +92,17 @@ _OF_A_TASK = (
     Column("limits", "Limits (count)", Kind.WHOLE),
     *(REASONS if each == REASON else each for each in _OF_A_LIMIT[4:] if each.name not in ("task_verdict", "leads")),
 )
+#: Every name by which a task's parts go: as it states them, and their families with all their part numbers.
+_PARTS = """
+    with names as (
+        select task, part_number, null as family from mpd
+        union select task, part_number, null from task_parts
+        union select task, unnest([part_number, family]), family
+        from (select distinct task, family, aircraft_type from store.task_frequencies)
+        join store.members using (family, aircraft_type)
+    )
+    select task, string_agg(part_number, ' ') as parts, count(distinct family) as families from names group by task
+"""
 #: The limits that a list must show of a task: the one that gives its verdict, and each that calls for action.
 TELLING = col("leads") | col("safety_review") | col("verdict").is_in([Verdict.SHORTEN.value, Verdict.EXTEND.value])
 
@@ -126,23 +141,24 @@ def every_task(snapshot: Snapshot, where: str = "true", *parameters: object) -> 
     """Return the rows of `task_verdicts` that match `where`, the gravest first, with the columns a table needs."""
     rows = snapshot.ask(f"from task_verdicts where {where} order by task_priority, task", *parameters)
     limits = snapshot.ask(
-        "select task, leads, safety_review, verdict, reason, part_number, recommended_interval from task_limits "
+        "select task, leads, safety_review, verdict, reason, recommended_interval from task_limits "
         "order by task, leads desc, priority, applies_to, clock"
     )
     of_all = limits.group_by("task").agg(
         limits=pl.len(),
         changes=((col("verdict") != Verdict.KEEP.value) & col("recommended_interval").is_not_null()).sum(),
         reasons=col("reason").filter(TELLING).unique(maintain_order=True).str.join("\n"),
-        parts=col("part_number").unique().str.join(" "),
     )
     threshold = pl.when(col("applies_to") == THRESHOLD).then(pl.lit(THRESHOLD))
     among = pl.when(col("limits") > 1).then(pl.format("1 of {} limits", "limits"))
     return (
         amp.with_progress(snapshot, rows)
         .join(of_all, on="task", maintain_order="left")
+        .join(snapshot.ask(_PARTS), on="task", how="left", maintain_order="left")
         .with_row_index("place")
         .with_columns(
             which=pl.concat_str(threshold, among, separator=", ", ignore_nulls=True),
+            among_parts=pl.when(col("families") > 1).then(pl.format("{} parts in all", "families")),
             decided=pl.coalesce("progress", "decided: " + col("decision")),
             known_ratio=pl.coalesce("optimum_ratio", col("optimal_lower").replace(0, None) / col("current_interval")),
             counted=pl.when(col("part_number").is_null(), col("failures").is_not_null()).then(pl.lit("spoilt trials")),

@@ -65,9 +65,11 @@ def test_an_evidence_pack_has_all_that_a_board_asks_for(demo, tmp_path):
     digest = sha256((demo / "inbox" / "removals.csv").read_bytes()).hexdigest()
     for words in (reason, digest, "Synthetic data", "18 failures and 90 suspensions", "no regulatory approval"):
         assert words in pack.words
-    lines = [int(line) for line in re.findall(r"removals\.csv (\d+)\b", pack.words.partition("The failures")[2])]
+    lines = [int(line) for line in re.findall(r"removals\.csv (\d+)\b", pack.words.partition("Each failure of")[2])]
     exported = (demo / "inbox" / "removals.csv").read_text().splitlines()
     assert [exported[line - 1].startswith("3610-01,") for line in set(lines)] == [True] * 18
+    removed = onwing.query(demo, "from removals where removed and part_number = '3610-01'")
+    assert f"Each removal, the latest first {removed.height} removals on record" in pack.words
     assert (len(pack.charts), pack.links) == (11, [])
 
 
