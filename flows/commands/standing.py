@@ -5,6 +5,7 @@ from datetime import timedelta
 from schemas.journal import now
 from schemas.site import Site
 from warehouse import journal
+from warehouse.held import HeldBatch, held_batch
 from warehouse.locks import Lock, is_held
 
 _USUALLY_OVER = timedelta(hours=1)
@@ -29,3 +30,11 @@ def last_failure(site: Site) -> str | None:
         cause = attempt.cause or "It was killed."
         return f"The last run, begun {attempt.at:%Y-%m-%d %H:%M} UTC, published nothing. {cause}"
     return None
+
+
+def held_last(site: Site) -> HeldBatch | None:
+    """Return what the run of `last_failure` found in its files, if it was held."""
+    attempts = [each for each in journal.read_attempts(site) if not each.published]
+    if attempts and not attempts[-1].ending and is_running(site) is not False:
+        attempts.pop()
+    return held_batch(site, attempts[-1].key) if attempts else None

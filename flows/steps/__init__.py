@@ -16,6 +16,7 @@ from flows.steps.studying import solve_studies
 from schemas.errors import OnwingError, PassingError, in_words, is_full_disk
 from warehouse import staging
 from warehouse.connections import kept_open
+from warehouse.held import forget_held
 from warehouse.last_run import note_last_run
 from warehouse.migrate import migrate
 from warehouse.pruning import prune_runs, runs_to_prune
@@ -70,6 +71,7 @@ def publish(job: Job) -> None:
     """Put the staged warehouse in the place of the published one."""
     job.hold.close()
     staging.publish(job.site)
+    forget_held(job.site)
     with suppress(OSError):  # the next run learns it from the warehouse
         note_last_run(job.site, job.attempt)
         attempts.record_published(job)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
 
 import polars as pl
@@ -13,14 +12,13 @@ from schemas.batch_checks import together
 from schemas.errors import OnwingError
 from schemas.inputs import KINDS
 from transforms.ingest.records.as_of import up_to
-from transforms.ingest.records.rejected_workbook import rejected_workbook
+from transforms.ingest.records.rejected_workbook import rejected_workbook, workbook_name
 from transforms.quality.data_docs import data_docs
 from transforms.quality.files import measure_new_files, measure_rejections
 from transforms.quality.judging import as_tables, batch_digest, blocking_notices, judge_batch
 from warehouse.durable import write_whole
+from warehouse.held import keep_held
 from warehouse.store import Store
-
-_AS_LETTERS = str.maketrans("0123456789", "ghjkmnpqrs")  # digits in a name could pass for a date
 
 
 def _write(path: Path, data: bytes) -> None:
@@ -28,20 +26,21 @@ def _write(path: Path, data: bytes) -> None:
     write_whole(path, data)
 
 
-def _tag(data: bytes) -> str:
-    return sha256(data).hexdigest()[:6].translate(_AS_LETTERS)
+def _workbooks(missing: Mapping[str, pl.DataFrame]) -> dict[str, bytes]:
+    """Return a workbook of each kind's rejected rows, by its file name."""
+    books = {kind: rejected_workbook(rows, KINDS[kind]) for kind, rows in missing.items() if rows.height}
+    return {workbook_name(kind, data): data for kind, data in books.items()}
 
 
-def _write_rejected_rows(missing: Mapping[str, pl.DataFrame], folder: Path) -> None:
-    """Write a workbook of each kind's rejected rows, and delete the outdated ones.
+def _write_workbooks(workbooks: Mapping[str, bytes], folder: Path) -> None:
+    """Write the workbooks of rejected rows, and delete the outdated ones.
 
     A workbook's name ends in a tag of its content. One that no longer fits its tag has been edited, and is kept.
     """
-    books = {kind: rejected_workbook(rows, KINDS[kind]) for kind, rows in missing.items() if rows.height}
-    wanted = {folder / f"{kind}-rejected-{_tag(data)}.xlsx": data for kind, data in books.items()}
+    wanted = {folder / name: data for name, data in workbooks.items()}
     for path in set(folder.glob("*-rejected-*.xlsx")) - wanted.keys():
         with suppress(OSError):  # it may be open in Excel
-            if path.stem.endswith(_tag(path.read_bytes())):
+            if path.name == workbook_name(path.name.partition("-")[0], path.read_bytes()):
                 path.unlink()
     for path, data in wanted.items():
         if not path.exists():
@@ -65,8 +64,9 @@ def check_batch(tables: RunTables, job: Job) -> None:
     """Store the results of the batch checks and their notices, or hold the run. No batch is judged twice."""
     store, run_id = tables.store, tables.run_id
     missing = {name: tables.rejected(kind) for name, kind in KINDS.items()}
+    workbooks = {} if job.throwaway else _workbooks(missing)
     if not job.throwaway:
-        _write_rejected_rows(missing, job.site.rejected)
+        _write_workbooks(workbooks, job.site.rejected)
     measurements = together([store.table("measurements"), _measure_files(store, missing, run_id, job)])
     batch = batch_digest(measurements, job.settings)
     checks = store.table("checks", run_id - 1)
@@ -79,6 +79,9 @@ def check_batch(tables: RunTables, job: Job) -> None:
         if not job.throwaway:
             _write(job.site.data_docs, data_docs(findings, heading, batch, job.settings).encode())
             if held := [finding.message for finding in findings if finding.holds_run]:
+                store.append("checks", checks, run_id)
+                with suppress(OSError):  # the cause of the hold matters more
+                    keep_held(job.site, job.attempt, store, workbooks)
                 raise OnwingError(
                     f"The run is held and nothing was published: {held[0]}. "
                     f"The rejected rows are in {job.site.rejected}, and every check is in {job.site.data_docs}."

@@ -3,6 +3,7 @@
 import polars as pl
 from rich.console import Console
 
+from flows.commands.standing import held_last
 from onwing.cli.terminal import command_for, text
 from onwing.pages.snapshot import Snapshot
 from schemas.batch_checks import CheckStatus
@@ -28,6 +29,11 @@ def print_files_not_read(out: Console, snapshot: Snapshot) -> None:
         out.print(text(warning, "bold yellow"))
 
 
+def _whose(site: Site) -> str:
+    """Return the words that say that the files in reports/ are not the published run's, if a held run wrote them."""
+    return " (of the held run, and not of the run above)" if held_last(site) else ""
+
+
 def _print_checks(out: Console, site: Site, warehouse: Published, briefly: bool) -> list[str]:
     """Print the batch checks, and return their names so that their notices are not shown again."""
     if (checks := warehouse.ask("from checks")).is_empty():
@@ -40,7 +46,7 @@ def _print_checks(out: Console, site: Site, warehouse: Published, briefly: bool)
     for name, message in failed.select("check_name", "message").iter_rows():
         out.print(text(f"- {name}: {message}."))
     blocked = "A failed check blocks extension for the parts it touches. " if failed.height else ""
-    out.print(text(f"{blocked}Data Docs: {site.data_docs}", "dim"), soft_wrap=True)
+    out.print(text(f"{blocked}Data Docs{_whose(site)}: {site.data_docs}", "dim"), soft_wrap=True)
     return checks["check_name"].to_list()
 
 
@@ -56,7 +62,8 @@ def _print_rejected(out: Console, site: Site, warehouse: Published) -> None:
         if rejected["total"][0] > rejected.height:
             out.print(text("All of them: " + command_for(site, "query", '"from rejected_rows"'), "dim"), soft_wrap=True)
     if any(site.rejected.glob("*.xlsx")):
-        out.print(text(f"Rejected rows to correct and drop back in: {site.rejected}", "dim"), soft_wrap=True)
+        where = f"Rejected rows to correct and drop back in{_whose(site)}: {site.rejected}"
+        out.print(text(where, "dim"), soft_wrap=True)
 
 
 def _print_notices(out: Console, site: Site, notices: pl.DataFrame) -> None:

@@ -6,7 +6,7 @@ from math import ceil, floor, log10
 
 import polars as pl
 
-from onwing.pages import life_records, quality
+from onwing.pages import batch, life_records
 from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
 from onwing.pages.charts.cards import MOST_MARKED, stacked_counts
 from onwing.pages.charts.common import UNITS
@@ -232,4 +232,4 @@ def rejected(own: TaskCards, most: int = 10) -> list[Block]:
     """Return the rejected rows that hold the task's number as a whole word."""
     rows = own.snapshot.ask(life_records.REJECTED, None, None, own.limit["task"])
     heading = Heading("Rejected rows that name this task", level=3)
-    return [heading, quality.rejected_rows(rows, "No rejected row does.", most)]
+    return [heading, batch.rejected_rows(rows, "No rejected row does.", most)]

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from onwing.pages import quality
+from onwing.pages import batch, quality
 from onwing.pages.blocks import Block, Facts, Heading, Table
 from onwing.pages.columns import FILE, LINE, Column, Kind
 from onwing.pages.subject import OF_FAMILY, SERIES, Subject
@@ -113,7 +113,7 @@ def exclusions(subject: Subject, most: int = 25) -> list[Block]:
     return [
         *(installations if subject.is_weibull else ()),
         Heading(f"Rejected rows that name this part{' or task' if task else ''}", level=3),
-        quality.rejected_rows(rejected, "No rejected row does.", most),
+        batch.rejected_rows(rejected, "No rejected row does.", most),
         Heading("Notices", level=3),
         quality.notices(notices, "Nothing that bears on this part.", most),
     ]

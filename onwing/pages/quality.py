@@ -1,37 +1,15 @@
-"""How good the data are: what was loaded and rejected, the batch checks, and what is missing."""
+"""How good the published run's data are: the answer in short, the notices, and what is missing."""
 
 import polars as pl
 
 from onwing.pages import amp, awaited
-from onwing.pages.blocks import Block, Heading, Note, Table, Tile, Tiles, Tone
-from onwing.pages.columns import FILE, LINE, PART, REASON, TASK, TASKS, Column, Kind, as_sentences
+from onwing.pages.blocks import Block, Heading, Note, Table, Tone
+from onwing.pages.columns import PART, REASON, TASK, TASKS, Column, Kind, as_sentences
 from onwing.pages.snapshot import Snapshot
-from schemas.wording import counted
+from schemas.batch_checks import CheckStatus
+from schemas.wording import counted, listed, words
 
 col = pl.col
-#: The view has them all, and `onwing query` can give them.
-_MOST_REJECTED = 50_000
-_ROWS = ("read", "loaded", "duplicate", "rejected")
-_LOADS = (
-    FILE,
-    Column("kind", "Kind", Kind.CODE),
-    *(Column(f"rows_{name}", f"{name.capitalize()} (rows)", Kind.WHOLE) for name in (*_ROWS, "replaced", "skipped")),
-    Column("first_run_id", "Read in run", Kind.NUMBER),
-    Column("in_inbox", "In the inbox", Kind.FLAG),
-)
-_REJECTED = (Column("file", "File", Kind.NAME, (Column("sheet", "Sheet"),)), LINE, REASON, Column("raw", "As exported"))
-_CHECKS = (
-    Column("check_name", "Check", Kind.CODE),
-    Column("result", "Result", Kind.NAME),
-    Column("examined", "Examined (count)", Kind.WHOLE),
-    Column("failures", "Failed (count)", Kind.WHOLE),
-    Column("message", "Finding"),
-)
-_FAILURES = (
-    Column("check_name", "Check", Kind.CODE),
-    Column("subject", "Where", Kind.NAME),
-    Column("message", "What is wrong, and what to do"),
-)
 _NOTICES = (
     Column("scope", "Bears on", Kind.NAME),
     Column("message", "Notice", under=(Column("topic", "Topic", Kind.CODE),)),
@@ -67,61 +45,32 @@ _REMEDIES = {
 }
 
 
-def totals(snapshot: Snapshot) -> Block:
-    """Return tiles that count the rows loaded and rejected, and the checks failed."""
-    loads, failed = snapshot.ask("from loads"), snapshot.run["failed_checks"]
-    checks = snapshot.ask("select count(*) from checks").item()
-    read, loaded, duplicate, rejected = (int(loads[f"rows_{name}"].sum()) for name in _ROWS)
-    return Tiles(
-        [
-            Tile("Rows read", f"{read:,}", f"from {counted(loads.height, 'file')}"),
-            Tile("Loaded", f"{loaded:,}", "rows"),
-            Tile("Duplicate", f"{duplicate:,}", "rows"),
-            Tile("Rejected", f"{rejected:,}", "rows", "shorten" if rejected else None),
-            Tile("Checks failed", f"{failed:,}", f"of {checks}", "shorten" if failed else None),
-        ]
+def _unjudged(snapshot: Snapshot) -> str:
+    lacks = snapshot.ask(
+        "select lacks, count(*) as tasks from missing_evidence group by lacks order by tasks desc, lacks"
     )
+    if lacks.is_empty():
+        return ""
+    said = f"{counted(sum(lacks['tasks']), 'task')} cannot be judged"
+    for name, count in lacks.filter(col("lacks") != "nothing").head(1).rows():
+        what = _REMEDIES[name][0]
+        said += f", {count:,} of them for want of {what[0].lower()}{what[1:]}"
+    return f" {said}."
 
 
-def loads(snapshot: Snapshot) -> list[Block]:
-    """Return the table of the files read."""
-    note = "Loaded, duplicate and rejected add up to the rows read. A later file has corrected those replaced."
-    return [
-        Note(note, Tone.QUIET),
-        Table(snapshot.ask("from loads"), _LOADS, "No file has been read.", "loads", download="loads"),
-    ]
-
-
-def rejected_rows(rows: pl.DataFrame, empty: str, most: int = 25) -> Table:
-    """Return the table of these rows of `rejected_rows`."""
-    return Table(as_sentences(rows, "reason"), _REJECTED, empty, "rejected_rows", most, download="rejected rows")
-
-
-def rejected(snapshot: Snapshot) -> list[Block]:
-    """Return the run's rejected rows, and how to correct them."""
-    rows, total = snapshot.ask("from rejected_rows limit ?", _MOST_REJECTED), snapshot.run["rejected_rows"]
-    note = "To correct them, fill in the workbooks in reports/rejected/ and save those in the inbox."
-    note += f" These are the first {rows.height:,} of {total:,}." if rows.height == _MOST_REJECTED else ""
-    return [*([Note(note, Tone.QUIET)] if rows.height else []), rejected_rows(rows, "No row was rejected.")]
-
-
-def batch_checks(snapshot: Snapshot) -> Table:
-    """Return the table of the batch checks, the failed first."""
-    rows = snapshot.ask(
-        "select *, case status when 'failed' then 'FAILED' when 'passed' then 'Passed' "
-        "else 'Could not run' end as result from checks order by status <> 'failed', status, check_name"
-    )
-    return Table(as_sentences(rows), _CHECKS, "This run made no batch check.", "checks")
-
-
-def checks(snapshot: Snapshot) -> list[Block]:
-    """Return the batch checks, and each thing that failed one."""
-    failures = as_sentences(snapshot.ask("from check_failures"))
-    return [
-        batch_checks(snapshot),
-        Heading("What failed", "A failed check blocks extension for the parts that it touches.", 3),
-        Table(failures, _FAILURES, "Nothing failed.", "check_failures", download="check failures"),
-    ]
+def answer(snapshot: Snapshot) -> Block:
+    """Return in a few sentences what was rejected, which checks failed, and how many tasks cannot be judged."""
+    run, checks = snapshot.run, snapshot.ask("from checks")
+    failed = [words(name) for name in checks.filter(status=CheckStatus.FAILED.value)["check_name"]]
+    not_run = checks.filter(status=CheckStatus.COULD_NOT_RUN.value).height
+    rows = f"rejected {counted(run['rejected_rows'], 'row')}" if run["rejected_rows"] else "rejected no row"
+    said = f"Run {run['run_id']} {rows}, and "
+    if failed:
+        said += f"{counted(len(failed), 'batch check')} failed ({listed(failed)}), "
+        said += "which blocks extension for the parts concerned."
+    else:
+        said += "no batch check failed" + f", though {not_run} could not run" * bool(not_run) + "."
+    return Note(said + _unjudged(snapshot), Tone.ANSWER)
 
 
 def notices(rows: pl.DataFrame, empty: str, most: int = 25) -> Table:

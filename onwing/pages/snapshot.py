@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from flows.commands.standing import last_failure
+from flows.commands.standing import held_last, last_failure
 from onwing.pages.blocks import Note, Tone
 from onwing.version import __version__
 from schemas.alerts import AlertKind
@@ -105,9 +105,17 @@ class Snapshot:
         sql = "select message from store.alerts where kind = ? and run_id = ?"
         return self.ask(sql, AlertKind.HISTORY_LOST.value, self.run["run_id"])["message"].to_list()
 
+    def _failure(self) -> str | None:
+        """Return the last run's failure in words. A hold is told in short, since the page Data quality has the rest."""
+        if held := held_last(self.site):
+            where = "The dashboard's page Data quality lists them."
+            return f"The last run was held and published nothing, because {held.cause}. {where}"
+        return last_failure(self.site)
+
     def warnings(self) -> list[Note]:
         """Return the banners for every page: a later run that failed, files not read, and those of `warnings_about`."""
-        failures = [Note(f"{it} What follows is older.", Tone.DANGER) for it in [last_failure(self.site)] if it]
+        older = f"The results shown are still those of run {self.run['run_id']}."
+        failures = [Note(f"{it} {older}", Tone.DANGER) for it in [self._failure()] if it]
         warnings = (*self.lost_history(), *self.files_not_read(), *warnings_about(self.run, self.settings, now()))
         return failures + [Note(warning, Tone.WARNING) for warning in warnings]
 

@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages import cards, chapter, demonstration, escalation, life_records, model, quality, studies, task
+from onwing.pages import batch, cards, chapter, demonstration, escalation, life_records, model, studies, task
 from onwing.pages.blocks import Block, Facts, Heading, Note, Tone
 from onwing.pages.columns import label
 from onwing.pages.snapshot import Snapshot
@@ -104,8 +104,8 @@ def _data(snapshot: Snapshot, case: Escalation) -> Iterator[Block]:
             flying = [f"{use:.3g} {clock}" for clock in ("FH", "FC") if (use := case.fleet.mean.get((kind, clock)))]
             daily = f"each flying {' and '.join(flying)} a day" if flying else "whose utilisation is not known"
             rows.append((kind, f"{len(group.tails):,} aircraft in service, {daily}"))
-    yield from (Facts(rows), quality.totals(snapshot), *_identity(snapshot))
-    yield from (Heading("Checks on the whole batch", level=3), quality.batch_checks(snapshot))
+    yield from (Facts(rows), batch.totals(snapshot), *_identity(snapshot))
+    yield from (Heading("Checks on the whole batch", level=3), batch.batch_checks(snapshot))
 
 
 def _sections(snapshot: Snapshot, case: Escalation, effective: date | None) -> Iterator[tuple[str, Iterable[Block]]]:

@@ -9,6 +9,7 @@ import polars as pl
 
 from onwing.pages import (
     after_changes,
+    batch,
     card_records,
     cards,
     chapter,
@@ -17,7 +18,6 @@ from onwing.pages import (
     life_records,
     model,
     operators,
-    quality,
     removals,
     studies,
     task,
@@ -136,8 +136,8 @@ def _sections(snapshot: Snapshot, limits: list[Row]) -> Iterator[tuple[str, Iter
     rejected = card_records.rejected(on_cards[0], _MOST_EXCLUDED) if on_cards and not series else []
     yield "Exclusions", [*for_each(series, lambda each: life_records.exclusions(each, _MOST_EXCLUDED)), *rejected]
     yield "Model", for_each(series, lambda each: [model.figures(each), model.failures_plot(each)])
-    batch = Heading("Checks on the whole batch", level=3), quality.batch_checks(snapshot)
-    yield "Checks", [*for_each(series, model.checks), *batch]
+    of_all = Heading("Checks on the whole batch", level=3), batch.batch_checks(snapshot)
+    yield "Checks", [*for_each(series, model.checks), *of_all]
     yield "Optimum and bounds", for_each(subjects, _optimum)
     yield "Other operators", operators.of_task(snapshot, limits, _MOST_FAILURES)
     yield "Changes, before and after", after_changes.in_a_pack(snapshot, name)

@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from onwing.pages import amp, awaited, quality, studies, task_list
+from onwing.pages import amp, awaited, batch, quality, studies, task_list
 from onwing.pages.blocks import Block, Bullets, Facts, Heading, Note, Tiles, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.snapshot import Snapshot
@@ -126,7 +126,7 @@ def _annex(snapshot: Snapshot, month: date) -> Iterator[Block]:
         yield from (Heading(awaited.TITLE, awaited.BASIS, 3), waiting)
     if (solved := studies.listing(snapshot)).rows.height:
         yield from (Heading("Studies", level=3), solved)
-    yield from (Heading("Data quality", level=3), quality.totals(snapshot))
+    yield from (Heading("Data quality", level=3), batch.totals(snapshot))
     yield quality.lacking(snapshot.ask("from missing_evidence"))
 
 

@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 import openpyxl
 import pytest
 
-from onwing.pages import alerts, costs, model, packages, parts, programme, quality, studies, task, task_list
+from onwing.pages import alerts, batch, costs, model, packages, parts, programme, quality, studies, task, task_list
 from onwing.pages.blocks import Ruling
 from onwing.pages.markup import as_html
 from onwing.pages.snapshot import snapshot_of
@@ -159,7 +159,7 @@ def test_nothing_that_people_read_holds_a_code_or_an_exponent(demo, snapshot, sh
     sample = snapshot.ask("select min(task) from task_verdicts where method <> 'reliability_target' group by method")
     pages = [*programme.review(snapshot), *packages.totals(snapshot), alerts.listing(snapshot)[1]]
     pages += [parts.listing(parts.every_part(snapshot)), task_list.table(task_list.every_task(snapshot), "", most=200)]
-    for section in (quality.loads, quality.checks, quality.missing, quality.every_notice):
+    for section in (batch.loads, batch.checks, quality.missing, quality.every_notice):
         pages += section(snapshot)
     texts = {
         "pages": words_of(*pages),

@@ -4,6 +4,7 @@ It is no CSV file because Excel would turn 00417 into 417 on opening one. Every 
 """
 
 from datetime import datetime
+from hashlib import sha256
 from io import BytesIO
 
 import polars as pl
@@ -17,6 +18,7 @@ from transforms.ingest.reading.written import checksum, for_correction
 from transforms.ingest.spreadsheet import LONGEST_CELL, write_text
 
 MOST_ROWS = 20_000
+_AS_LETTERS = str.maketrans("0123456789", "ghjkmnpqrs")  # digits in a name could pass for a date
 _LINE_HEIGHT = 15
 _WIDTHS = {"problem": 60, "found_in": 28, DECISION: 11, "as_exported": 70, ROW_ID: 24}
 _HOW = (
@@ -27,6 +29,11 @@ _HOW = (
     "A row left as it is, or deleted, stays rejected. Do not change onwing_row: it names the row corrected.",
     "A correction also holds in every later export that repeats the same row.",
 )
+
+
+def workbook_name(kind: str, data: bytes) -> str:
+    """Return the file name of a kind's workbook. It ends in a tag of `data`, so that it replaces no other."""
+    return f"{kind}-rejected-{sha256(data).hexdigest()[:6].translate(_AS_LETTERS)}.xlsx"
 
 
 def rejected_workbook(rows: pl.DataFrame, kind: Kind) -> bytes:
