@@ -20,6 +20,7 @@ from schemas.tables.life_data import PAST_LIMITS, PERIOD
 from schemas.tables.programme import ACCEPTED_LIMITS, APPROVED_CHANGES, PAST_CHECKS
 from schemas.tables.results import LOST_TASK_ROWS
 from transforms import pipeline
+from transforms.backtest.trial_settings import is_trial
 from transforms.ingest.records.as_of import up_to
 from transforms.ingest.records.whole_mpd import WholeMpd
 from transforms.verdicts.lost_rows import (
@@ -73,12 +74,14 @@ def work_out_lives(tables: RunTables, job: Job) -> None:
 def fit_models(tables: RunTables, job: Job) -> None:
     """Store the models and the forecasts, which a cluster works out if the settings name one."""
     # A run as of a past day must not learn from a backtest of later ones.
-    won = tables.store.ask(
-        "from store.backtest where pooled_outcome = ? and as_of <= (select as_of from store.period)",
+    wins = tables.store.ask(
+        "select backtest.settings, runs.settings as of_its_run from store.backtest join store.runs using (run_id) "
+        "where pooled_outcome = ? and backtest.as_of <= (select as_of from store.period)",
         [PooledOutcome.WON.value],
     )
+    won = any(not is_trial(own, of_its_run, job.settings.model_dump_json()) for own, of_its_run in wins.iter_rows())
     with executor_for(job.site, job.settings.cluster) as executor:
-        pipeline.fit_models(replace(_analysis(tables, job, executor), use_pooled=not won.is_empty()))
+        pipeline.fit_models(replace(_analysis(tables, job, executor), use_pooled=won))
 
 
 def _lost_findings(tables: RunTables, job: Job, cards: pl.DataFrame, tasks: set[str]) -> Iterator[tuple[str, Notice]]:

@@ -1,7 +1,5 @@
 """The page Backtest: past forecasts and verdicts beside what followed."""
 
-from functools import partial
-
 import streamlit as st
 
 from onwing.dashboard.drawing import draw, tabs, title
@@ -23,6 +21,11 @@ def backtest_page(snapshot: Snapshot) -> None:
     if (made := backtest.made(snapshot)) is None:
         draw([Note(backtest.NONE_YET, Tone.EMPTY)])
         return
-    draw(findings(snapshot, made))
-    forecasts, verdicts = (partial(section, snapshot) for section in (backtest.forecasts, backtest.verdicts))
-    tabs(snapshot, "compare", {"Forecasts": forecasts, "By part": by_part, "Verdicts": verdicts})
+    found = findings(snapshot, made)
+    draw(found.headline)
+    contents = {
+        "Forecasts": lambda: [*found.on_forecasts, *backtest.forecasts(snapshot)],
+        "By part": by_part,
+        "Verdicts": lambda: [*found.on_verdicts, *backtest.verdicts(snapshot)],
+    }
+    tabs(snapshot, "compare", dict(contents))

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from itertools import pairwise
 from math import sqrt
+from operator import itemgetter
+from typing import NamedTuple
 
 import polars as pl
 from scipy.special import stdtrit
 from scipy.stats import binom
 
+from onwing.pages.backtest_settings import other_settings, was_a_trial
 from onwing.pages.blocks import Block, Note, Tile, Tiles, Tone
 from onwing.pages.pooled import backtest_notes
 from onwing.pages.snapshot import Snapshot
 from schemas.codes import DAYS_PER_YEAR, Verdict
-from schemas.wording import Row, counted, figure, listed
+from schemas.links import path_to
+from schemas.wording import Row, counted, figure, listed, sentence
 
 col = pl.col
 #: Fewer outcomes inside their intervals than chance gives this often are pointed out.
@@ -20,14 +24,31 @@ _BY_CHANCE = 0.01
 #: It takes this many parts, and this confidence on each side, to call either error the smaller.
 _FEWEST_PARTS, _CONFIDENCE = 10, 0.975
 _RIVALS = {"baseline": "a constant MTBUR", "last_year": "the count of the year before"}
+#: What each verdict that a backtest checks is called as a piece of advice: one of them, and several.
+_ADVICE = {
+    Verdict.EXTEND: ("extension", "extensions"),
+    Verdict.SHORTEN: ("shortening", "shortenings"),
+    Verdict.CHANGE_TASK: ("change of task", "changes of task"),
+    Verdict.KEEP: ("kept interval", "kept intervals"),
+}
 _OFF_PLAN, _OLD_AFTER_DAYS = 0.1, 90
 #: Failures that come in a run whose as-of day has not moved on are of the years that the backtest counted.
 _CHANGED_SINCE = """
     select count(*) from input_changes join run_history using (run_id)
     where run_id > $1 and not looked_back
-        and (cause in ('corrected_record', 'mpd_revision', 'amp_revision', 'setting')
+        and (cause in ('corrected_record', 'mpd_revision', 'amp_revision')
             or (cause = 'new_failures' and as_of <= $2))
 """
+
+
+def _trial(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
+    if was_a_trial(snapshot, backtest):
+        yield Note(
+            f"This backtest is a trial of other settings than the site's: {other_settings(snapshot, backtest)}. "
+            "It does not show how the site's own advice would have fared. For that, put the settings back in "
+            "onwing.toml and use onwing backtest again; or use onwing run to take these up.",
+            Tone.WARNING,
+        )
 
 
 def _scope(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
@@ -37,8 +58,10 @@ def _scope(snapshot: Snapshot, backtest: Row) -> Iterator[Note]:
         f"which reach to {backtest['as_of']}.",
         Tone.QUIET,
     )
+    if not was_a_trial(snapshot, backtest) and (other := other_settings(snapshot, backtest)):
+        yield Note(f"Settings have changed since: it had {other}. Use onwing backtest again.", Tone.WARNING)
     if snapshot.ask(_CHANGED_SINCE, backtest["run_id"], backtest["as_of"]).item():
-        inputs = f"Records, the MPD{', the AMP' * snapshot.has_amp} or settings"
+        inputs = "Records, the MPD or the AMP" if snapshot.has_amp else "Records or the MPD"
         yield Note(f"{inputs} have changed since. Use onwing backtest again.", Tone.WARNING)
     elif (behind := (snapshot.run["as_of"] - backtest["as_of"]).days) > _OLD_AFTER_DAYS:
         yield Note(f"The records have moved on by {behind:,} days since. Use onwing backtest again.", Tone.WARNING)
@@ -122,27 +145,81 @@ def _extensions_note(extended: Row | None) -> Note:
     return Note(said, Tone.PLAIN if extended["held"] == extended["limits"] else Tone.WARNING)
 
 
+def _checked(row: Row) -> int:
+    return int(row["limits"] - row["unchecked"])
+
+
+def on_verdicts(reversals: dict[str, Row]) -> str:
+    """Say how many past verdicts of any kind were reversed, and of which kinds."""
+    checked, unchecked = (sum(map(count, reversals.values())) for count in (_checked, itemgetter("unchecked")))
+    if not checked:
+        return "no past verdict can be checked"
+    kinds = [
+        f"{row['reversed']:,} of {_checked(row):,} {_ADVICE[Verdict(verdict)][_checked(row) != 1]}"
+        for verdict, row in reversals.items()
+        if row["reversed"]
+    ]
+    count = sum(row["reversed"] for row in reversals.values())
+    said = f"later records reversed {f'{count:,}' if count else 'none'} of {counted(checked, 'past verdict')}"
+    return (
+        said + f" ({', '.join(kinds)})" * bool(kinds) + f", and {unchecked:,} more cannot be checked" * bool(unchecked)
+    )
+
+
+def _answer(total: Row | None, backtest: Row, reversals: dict[str, Row], trial: bool) -> Note:
+    said = sentence("with the trial settings, " * trial + on_verdicts(reversals))
+    if total:
+        said += (
+            f" Of {counted(total['forecasts'], 'forecast')} of removals, {total['share_inside']:.1%} held within "
+            f"their {100 * backtest['probability']:g}% prediction intervals."
+        )
+    return Note(said, Tone.ANSWER)
+
+
 def _tiles(total: Row | None, backtest: Row, reversals: dict[str, Row]) -> Tiles:
-    tiles = []
+    tiles = [
+        Tile(
+            f"{_ADVICE[Verdict(verdict)][1].capitalize()} reversed",
+            f"{row['reversed']:,}",
+            f"of {counted(_checked(row), 'limit')} that can be checked",
+            "shorten" if row["reversed"] else None,
+            path_to("backtest", compare="Verdicts"),
+        )
+        for verdict, row in reversals.items()
+    ]
     if total:
         meant = f"of {counted(total['forecasts'], 'forecast')}; {100 * backtest['probability']:g}% or more is right"
         baseline = f"removals a part and year; {figure(total['baseline_mean_error'])} by constant MTBUR"
         tiles.append(Tile("Inside the interval", f"{total['share_inside']:.1%}", meant))
         tiles.append(Tile("Mean error", figure(total["mean_error"]), baseline))
-    for verdict, name in ((Verdict.EXTEND, "Extensions"), (Verdict.SHORTEN, "Shortenings")):
-        row = reversals.get(verdict, {"reversed": 0, "unchecked": 0, "limits": 0})
-        checked = f"of {counted(row['limits'] - row['unchecked'], 'limit')} that can be checked"
-        tiles.append(Tile(f"{name} reversed", f"{row['reversed']:,}", checked))
     return Tiles(tiles)
 
 
-def findings(snapshot: Snapshot, backtest: Row) -> list[Block]:
-    """Return the backtest's scope, key figures and conclusions."""
+class Findings(NamedTuple):
+    """What a backtest shows."""
+
+    #: The answer, the key figures, and every warning.
+    headline: list[Block]
+    #: The conclusions that need no warning.
+    on_forecasts: list[Note]
+    on_verdicts: list[Note]
+
+
+def findings(snapshot: Snapshot, backtest: Row) -> Findings:
+    """Return the backtest's answer, key figures, scope and conclusions."""
     total = snapshot.first("from backtest_summary where as_of is null")
     reversals = {row["verdict"]: row for row in snapshot.ask("from backtest_reversals").iter_rows(named=True)}
-    return [
-        *_scope(snapshot, backtest),
+    on_forecasts = list(_forecast_notes(snapshot, backtest, total) if total else ())
+    on_extensions = [_extensions_note(reversals.get(Verdict.EXTEND))]
+    trial, (made, *outdated) = list(_trial(snapshot, backtest)), _scope(snapshot, backtest)
+    headline: list[Block] = [
+        _answer(total, backtest, reversals, bool(trial)),
+        *trial,
+        *outdated,
+        *(note for note in (*on_extensions, *on_forecasts) if note.tone != Tone.PLAIN),
         _tiles(total, backtest, reversals),
-        *(_forecast_notes(snapshot, backtest, total) if total else ()),
-        _extensions_note(reversals.get(Verdict.EXTEND)),
+        made,
     ]
+    return Findings(
+        headline, *([note for note in notes if note.tone == Tone.PLAIN] for notes in (on_forecasts, on_extensions))
+    )

@@ -1,5 +1,6 @@
 """What a part borrows from the fleet's other parts, and whether a backtest has put that in use."""
 
+from onwing.pages.backtest_settings import was_a_trial
 from onwing.pages.blocks import Block, Heading, Note, Table
 from onwing.pages.columns import Column, Kind
 from onwing.pages.snapshot import Snapshot
@@ -37,6 +38,8 @@ def _standing(snapshot: Snapshot) -> str:
     in_use = snapshot.ask("select coalesce(bool_or(in_use), false) from pooled_forecasts").item()
     if backtest["pooled_outcome"] != PooledOutcome.WON:
         use = "the next run stops using them" if in_use else "they are not in use"
+    elif was_a_trial(snapshot, backtest):
+        use = "a run will use them only if it has that backtest's trial settings"
     elif in_use:
         use = "they are in use"
     elif snapshot.run["run_id"] == backtest["run_id"]:

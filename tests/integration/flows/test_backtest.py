@@ -8,7 +8,7 @@ import pytest
 
 import onwing
 from onwing.pages.backtest import made
-from onwing.pages.backtest_findings import findings
+from onwing.pages.backtest_findings import findings, on_verdicts
 from onwing.pages.snapshot import snapshot_of
 from schemas.site import Site
 from tests.changing import CHANGE, LAST_DAY, WORSE, changing_fleet
@@ -68,6 +68,34 @@ def test_the_command_prints_it_and_the_next_run_keeps_it(backtested, tmp_path):
     ]
 
 
+def headline(site):
+    with snapshot_of(Site(site)) as snapshot:
+        return " ".join(getattr(block, "text", "") for block in findings(snapshot, made(snapshot)).headline)
+
+
+def test_a_trial_of_settings_says_so_until_a_run_takes_them_up(backtested, tmp_path):
+    site = shutil.copytree(backtested.root, tmp_path / "site")
+    own = (site / "onwing.toml").read_text()
+    assert "trial" not in headline(site)
+    (site / "onwing.toml").write_text(f"{own}policy.max_step = 0.1\ndashboard.port = 9000")
+    assert json.loads(call("backtest", site, "--days", 1, "--json").stdout)["trial_settings"] == {
+        "policy.max_step": 0.1
+    }
+    assert headline(site).startswith("With the trial settings, later records reversed 1 of 2 past verdicts")
+    assert "than the site's: policy.max_step = 0.1 (the site's is 0.2). It does not" in headline(site)
+    onwing.run(site)
+    assert "trial" not in headline(site) and "changed since" not in headline(site)
+
+
+def test_the_headline_counts_the_reversals_of_every_verdict():
+    counts = {"extend": (90, 0, 0), "shorten": (3, 2, 1), "keep": (50, 0, 2)}
+    reversals = {name: dict(zip(("limits", "unchecked", "reversed"), row, strict=True)) for name, row in counts.items()}
+    assert on_verdicts(reversals) == (
+        "later records reversed 3 of 141 past verdicts (1 of 1 shortening, 2 of 50 kept intervals), "
+        "and 2 more cannot be checked"
+    )
+
+
 def edited(site, kind, change):
     rows = pl.read_csv(site.root / "inbox" / f"{kind}.csv", infer_schema=False)
     site.put(**{kind: change(rows).write_csv().encode()})
@@ -100,7 +128,7 @@ def test_missing_removals_do_not_pass_for_a_good_year_and_their_return_is_said(t
     assert "Of 2 extensions, 2 cannot be checked" in printed
     site.run(removals=whole)
     with snapshot_of(Site(site.root)) as snapshot:
-        assert "have changed since" in findings(snapshot, made(snapshot))[1].text
+        assert "have changed since" in findings(snapshot, made(snapshot)).headline[1].text
 
 
 def test_without_a_fleet_or_parts_file_later_aircraft_and_parts_are_not_scored(tmp_path):

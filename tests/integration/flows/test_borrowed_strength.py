@@ -32,6 +32,13 @@ def test_pooled_forecasts_are_shown_and_then_used_once_a_backtest_of_the_past_ha
     assert (standing.tone, plot.title) == (Tone.DANGER, "Reliability, borrowed from other parts")
     assert "borrowed from the fleet's 29 other parts" in mark.text and len(chances.rows) == 2
 
+    site.settings(f"records_start = {FIRST_DAY}\nmodels.pool_below_failures = 9")
+    printed = " ".join(call("backtest", site.root, "--days", 1).stdout.split())
+    assert "beat the constant rate, so a run will use them only if it has that backtest's trial settings" in printed
+    site.settings(f"records_start = {FIRST_DAY}")
+    site.run(steps=_STEPS)
+    assert site.ask(_BASIS) == [("constant_rate",)]
+
     printed = " ".join(call("backtest", site.root, "--days", 1).stdout.split())
     assert "the pooled forecasts beat the constant rate, so the next run will use them" in printed
     site.run(steps=_STEPS)
