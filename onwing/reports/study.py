@@ -26,7 +26,7 @@ def study_report(snapshot: Snapshot, name: str) -> bytes:
     solved = study_named(snapshot, name)
     blocks = [
         replace(block, most=max(block.rows.height, 1)) if isinstance(block, Table) else block
-        for block in studies.whole(solved, snapshot.currency)
+        for block in studies.whole(solved, snapshot.currency, snapshot)
     ]
     identity = Facts([("SHA-256 of its files", solved.about["digest"])])
     return document(snapshot, "Study", f"Study {name}", [*blocks, identity], linked=False)

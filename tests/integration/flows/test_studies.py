@@ -10,7 +10,9 @@ from scipy.stats import chi2
 
 import onwing
 from flows.commands.what_if import rejudge
+from onwing.pages import studies, study_tasks
 from onwing.pages.snapshot import snapshot_of
+from onwing.reports.study import study_named
 from schemas.site import Site
 from tests.studies import condition, evident, hidden, toml
 from tests.support import VALVE, TestSite, call, daily
@@ -101,6 +103,21 @@ def test_a_study_caps_its_tasks_and_every_command_agrees(site, tmp_path):
     with snapshot_of(Site(site.root)) as snapshot:
         for limit in snapshot.ask("from task_limits where verdict <> 'not_analysed'").iter_rows(named=True):
             assert rejudge(snapshot.warehouse, snapshot.settings, limit).row["reason"] == limit["reason"]
+        solved = study_named(snapshot, "s")
+        shortened = set(snapshot.ask("from task_verdicts where verdict = 'shorten'")["task"])
+        for run in (snapshot, None):
+            assert set(study_tasks.caps_of(solved, run).filter("forces")["task"]) == shortened
+        said = studies.headline(solved, snapshot)[0].text
+        assert said.startswith("The study forces 8 tasks (calendar, later, mandatory and 5 more) to be shortened.")
+        assert "No interval of task hopeless is short enough" in said
+        assert (listed := studies.listing(snapshot).rows)["effect"].item() == said
+        assert studies.answer(listed).text.startswith("A task must be shortened because of the study s.")
+        tasks = studies.sections(solved, "USD", snapshot)["Tasks"][0].rows
+        assert tasks.filter(task="calendar").select("verdict", "advice").row(0) == ("shorten", "80 DY")
+    assert "The study forces 8 tasks" in call("study", site.root / "studies" / "s.toml").stdout
+    assert "The study forces 8 tasks" in onwing.report(site.root, study="s", out=tmp_path)[0].read_text(
+        encoding="utf-8"
+    )
     for task in ("no part", "hopeless", "held"):
         assert call("show", site.root, "--task", task).exit_code == 0
         (pack,) = onwing.report(site.root, task=task, out=tmp_path)
@@ -134,6 +151,9 @@ def test_a_slip_in_a_study_fails_no_run_and_frees_no_task(site):
     write(site, "kind = system\nrate = 4\nunit = {mpd_task=3}", "new/one.toml")
     for night in range(2):
         results = site.run()
+        with snapshot_of(Site(site.root)) as snapshot:
+            said = studies.headline(study_named(snapshot, "s"), snapshot)[0].text
+        assert said == "The study forces task 1 to be shortened. The study lets task 2 be extended no further."
         assert [advice(results, task) for task in "1234"] == [
             ("shorten", 800),
             *[("watch", None)] * 2,
