@@ -1,4 +1,4 @@
-"""Menus whose choice is in the page's address, so that a link, a reload and the way back all show the same figures.
+"""Controls whose value is in the page's address, so that a link, a reload and the way back all show the same figures.
 
 Streamlit's own binding would put labels there, and drop without a word a value that is not on offer.
 """
@@ -60,3 +60,19 @@ def some_of(name: str, key: str, choices: Sequence[str], shown: Callable[[str], 
         args=(key,),
     )
     return asked
+
+
+def typed(name: str, key: str, usual: str, about: Mapping[str, str]) -> str:
+    """Draw a text box and return its text, which is `usual` if it is blank.
+
+    What is typed goes into the address together with `about`, the choices that give it its meaning.
+    """
+
+    def changed() -> None:
+        _to_the_address(key)
+        st.query_params.update(about)
+
+    text = st.query_params.get(key, "").strip() or usual
+    st.session_state[f"chosen {key}"] = printable(text)
+    st.text_input(name, key=f"chosen {key}", on_change=changed, width=165)
+    return text

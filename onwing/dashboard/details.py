@@ -7,7 +7,8 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.deciding import changes_of_a_task
-from onwing.dashboard.drawing import draw, offer, tabs, title
+from onwing.dashboard.drawing import draw, fold, html, offer, tabs, title
+from onwing.dashboard.what_if import INPUTS, what_if_tab
 from onwing.pages import (
     after_changes,
     cards,
@@ -20,20 +21,20 @@ from onwing.pages import (
     removals,
     studies,
     task,
+    task_answer,
 )
 from onwing.pages.blocks import Block, Facts, Note, Tone
 from onwing.pages.columns import Cell
+from onwing.pages.readings import two_readings
 from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
 from onwing.pages.task_cards import TaskCards, cards_of
-from onwing.pages.what_if import what_if
-from onwing.pages.what_if_cards import what_if_on_cards
 from onwing.reports.evidence_pack import evidence_pack
 from onwing.reports.study import study_named, study_report
 from onwing.reports.writing import Maker, made_afresh, pack_name, study_name
-from schemas.codes import CALENDAR_UNITS
-from schemas.links import limit_key, part_path
-from schemas.wording import Row, in_unit, printable
+from schemas.errors import OnwingError
+from schemas.links import STUDIES_PAGE, limit_key, part_path
+from schemas.wording import Row, counted, printable
 
 Contents = dict[str, Callable[[], Iterable[Block]]]
 
@@ -66,44 +67,6 @@ def _part_tabs(subject: Subject) -> Contents:
     }
 
 
-def _what_if(snapshot: Snapshot, limit: Row, subject: Subject | None, own: TaskCards | None) -> list[Block]:
-    if not snapshot.by_this_version:
-        return [Note("A what-if judges the task again, so it waits for a run by this version of Onwing.", Tone.EMPTY)]
-    about = [limit[name] for name in ("task", "applies_to", "unit", "current_interval", "required_reliability")]
-    unit, flown = limit["unit"], float(limit["recommended_interval"] or limit["current_interval"])
-    usual = float(f"{in_unit(flown, unit):.12g}")
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        interval = st.number_input(
-            f"{limit['applies_to'].capitalize()} ({unit})",
-            min_value=min(usual, 0.01),
-            max_value=max(usual, 1e9),
-            value=usual,
-            step=float(10 ** max(len(str(int(usual))) - 2, 0)),
-            format="%.0f" if usual >= 100 and usual.is_integer() else "%g",
-            key=f"interval {about}",
-            persist_state="page",
-            width=220,
-        )
-        required = float(limit["required_reliability"])
-        reliability = st.number_input(
-            "Required reliability",
-            min(required, 0.01),
-            max(required, 0.999999),
-            required,
-            0.01,
-            "%g",
-            key=f"reliability {about}",
-            persist_state="page",
-            width=220,
-        )
-        draw([Note("The task is judged again as the run judged it. Nothing is stored.", Tone.QUIET)])
-    # Stepping away and back must give the task's own figure, and not one a rounding error from it.
-    on_clock = flown if abs(interval - usual) < 1e-9 else interval * CALENDAR_UNITS.get(unit, 1)
-    reliability = required if abs(reliability - required) < 1e-9 else round(reliability, 9)
-    by_part = what_if(subject, limit, on_clock, reliability) if subject else []
-    return [*by_part, *(what_if_on_cards(own, on_clock, reliability, with_verdict=not subject) if own else ())]
-
-
 def _task_tabs(snapshot: Snapshot, limit: Row, subject: Subject | None, own: TaskCards | None) -> Contents:
     """Return the tabs of one limit, led by the evidence that carries its verdict."""
     of_part = _part_tabs(subject) if subject else {}
@@ -114,9 +77,20 @@ def _task_tabs(snapshot: Snapshot, limit: Row, subject: Subject | None, own: Tas
     if subject:
         contents["Cost"] = partial(costs.of, subject)
     if limit["required_reliability"]:
-        contents["What if"] = partial(_what_if, snapshot, limit, subject, own)
+        contents["What if"] = partial(what_if_tab, snapshot, limit, subject, own)
     contents["History"] = lambda: [task.past_runs(snapshot, limit), *task.history(snapshot, limit["task"])]
     return contents | of_part
+
+
+def _verdicts(snapshot: Snapshot, limits: list[Row]) -> None:
+    """Draw a task's title, its advice, and the reason for each limit. Those that call for nothing are folded away."""
+    rulings = list(zip(map(task_answer.is_settled, limits), task.rulings(snapshot, limits), strict=True))
+    draw([task.heading(snapshot, limits), *task_answer.answer(snapshot, limits)])
+    draw(ruling for settled, ruling in rulings if not settled)
+    with st.container():
+        if others := [ruling for settled, ruling in rulings if settled]:
+            with fold(counted(len(others), "other limit")):
+                draw(others)
 
 
 def task_page(snapshot: Snapshot) -> None:
@@ -126,21 +100,23 @@ def task_page(snapshot: Snapshot) -> None:
         return
     limits = task.limits_of(snapshot, name)
     st.set_page_config(page_title=f"{printable(name)} · Onwing")
-    left, right = st.columns([5, 1], vertical_alignment="center")
-    with left:
-        draw([task.heading(snapshot, limits)])
-    with right, st.container(horizontal_alignment="right"):
-        run_id = snapshot.run["run_id"]
-        pack = partial(_of_the_run, make=partial(evidence_pack, name=name), run_id=run_id)
-        offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
-    draw([*task.overall(limits), *task.rulings(snapshot, limits), *task.review(snapshot, limits)])
-    changes_of_a_task(snapshot, name)
-    draw(after_changes.of_a_task(snapshot, name), snapshot)
+    _verdicts(snapshot, limits)
+    run_id = snapshot.run["run_id"]
+    pack = partial(_of_the_run, make=partial(evidence_pack, name=name), run_id=run_id)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on")
+        limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on", *INPUTS)
         subjects = {each.name: each for each in subjects_of(snapshot, limit)}
         subject = one_of("Part", "on", subjects, lambda each: each.name) if subjects else None
-    draw(task.key_figures(snapshot, limit))
+        offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
+    draw(task.figures(limit))
+    with st.container():  # what comes or goes above the form must not move it, which would lose what is being typed
+        if readings := two_readings(snapshot, limit):
+            with fold("New and installed units"):
+                draw(readings[1:])
+        draw(after_changes.of_a_task(snapshot, name), snapshot)
+    changes_of_a_task(snapshot, name)
+    with fold("Savings, programme review, studies and letter check"):
+        draw(task.review(snapshot, limits))
     if (own := cards_of(snapshot, limit)) is None and subject is None:
         draw([*operators.of_task(snapshot, limits), *task.history(snapshot, name)], snapshot)
         return
@@ -153,20 +129,32 @@ def task_page(snapshot: Snapshot) -> None:
     tabs(snapshot, "tab", _task_tabs(snapshot, limit, subject, own))
 
 
-def studies_page(snapshot: Snapshot) -> None:
-    """Draw the list of studies, and the results of the one chosen."""
+def _every_study(snapshot: Snapshot) -> None:
     listing = studies.listing(snapshot)
-    title("Studies", "Of redundant systems and of maintenance strategy, on the latest fits.")
-    draw([listing], snapshot)
-    if listing.rows.is_empty():
+    title(
+        "Studies",
+        "Of redundant systems and of maintenance strategy, on the latest fits. Each name leads to its results.",
+    )
+    draw([*([studies.answer(listing.rows)] if listing.rows.height else ()), listing], snapshot)
+
+
+def studies_page(snapshot: Snapshot) -> None:
+    """Draw the study that the address names, or else the list of them all."""
+    if not (name := st.query_params.get("study")):
+        _every_study(snapshot)
         return
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = one_of("Study", "study", {each: each for each in listing.rows["study"]}, str, "of")
-        report = partial(_of_the_run, make=partial(study_report, name=name), run_id=snapshot.run["run_id"])
+    try:
+        solved = study_named(snapshot, name)
+    except OnwingError as error:
+        draw([Note(str(error), Tone.WARNING)])
+        _every_study(snapshot)
+        return
+    draw([studies.heading(solved), *studies.headline(solved, snapshot)])
+    report = partial(_of_the_run, make=partial(study_report, name=name), run_id=snapshot.run["run_id"])
+    with st.container(horizontal=True, vertical_alignment="center"):
         offer("Study report", study_name(name, snapshot.run["run_id"]), partial(made_afresh, snapshot.site, report))
-    solved = study_named(snapshot, name)
-    draw([studies.heading(solved, 2), *studies.headline(solved)])
-    if sections := studies.sections(solved, snapshot.currency):
+        html(f'<a href="{STUDIES_PAGE}">All studies</a>')
+    if sections := studies.sections(solved, snapshot.currency, snapshot):
         tabs(snapshot, "of", {tab: partial(list, blocks) for tab, blocks in sections.items()})
 
 

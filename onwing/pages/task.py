@@ -13,6 +13,7 @@ from onwing.pages.columns import Cell, Column, Kind, change, label, verdict_cell
 from onwing.pages.readings import two_readings
 from onwing.pages.rules import below_for_a_review
 from onwing.pages.snapshot import Snapshot
+from onwing.pages.task_answer import changes_advised, over_a_limit
 from onwing.phrases import (
     CHOSEN,
     bounds_in_words,
@@ -99,17 +100,11 @@ def overall(limits: list[Row]) -> list[Block]:
 
     A warning comes first if the AMP exceeds a mandatory limit.
     """
-    over: list[Block] = [Note(f"{amp.OVER_A_LIMIT} on this task.", Tone.DANGER)] * bool(limits[0]["exceeds_mandatory"])
+    over = over_a_limit(limits)
     if len(limits) == 1:
         return over
     row = limits[0] | {"safety_review": any(limit["safety_review"] for limit in limits)}
-    changes = [
-        f"{limit['verdict']} the {limit['applies_to']} of {limit_in_words(limit['current_interval'], limit['unit'])} "
-        f"to {limit_in_words(limit['recommended_interval'], limit['unit'])}"
-        for limit in limits
-        if limit["recommended_interval"] and limit["verdict"] != Verdict.KEEP
-    ]
-    advice = sentence(", and ".join(changes) or "no new interval is advised")
+    advice = sentence(", and ".join(changes_advised(limits)) or "no new interval is advised")
     reason = f"{advice} The task takes the gravest verdict of its {len(limits)} limits."
     return [*over, Ruling("The task as a whole", verdict_cell(row), reason)]
 
@@ -168,8 +163,8 @@ def _awaited(limit: Row) -> list[Block]:
     return [Facts([("Evidence needed", limit["evidence_needed"]), ("Evidence due", due)])]
 
 
-def key_figures(snapshot: Snapshot, limit: Row) -> list[Block]:
-    """Return tiles of a limit's MPD and AMP, optimum, advice, failures and method, and then its two readings."""
+def figures(limit: Row) -> list[Block]:
+    """Return tiles of a limit's MPD and AMP, optimum, advice, failures and method, and any evidence that it awaits."""
     stated = amp.tiles(limit)
     if limit["verdict"] == Verdict.NOT_ANALYSED:
         return [Tiles(stated)] if stated else []
@@ -182,7 +177,12 @@ def key_figures(snapshot: Snapshot, limit: Row) -> list[Block]:
         _failures_tile(limit),
         Tile("Method", label(limit["method"] or "") or "none", target),
     ]
-    return [Tiles(tiles), *_awaited(limit), *two_readings(snapshot, limit)]
+    return [Tiles(tiles), *_awaited(limit)]
+
+
+def key_figures(snapshot: Snapshot, limit: Row) -> list[Block]:
+    """Return a limit's figures, and then its two readings."""
+    return [*figures(limit), *two_readings(snapshot, limit)]
 
 
 def verdicts(snapshot: Snapshot, limits: list[Row]) -> list[Block]:
