@@ -1,4 +1,4 @@
-"""The page of one task, of one part, and of one study. Each has a link of its own."""
+"""The page of one task, and of one part. Each has a link of its own."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -7,10 +7,12 @@ import streamlit as st
 
 from onwing.dashboard.choosing import one_of
 from onwing.dashboard.deciding import changes_of_a_task
-from onwing.dashboard.drawing import draw, fold, html, offer, tabs, title
+from onwing.dashboard.drawing import draw, fold, tabs
+from onwing.dashboard.reporting import offer_report
 from onwing.dashboard.what_if import INPUTS, what_if_tab
 from onwing.pages import (
     after_changes,
+    answers,
     cards,
     costs,
     life_records,
@@ -19,7 +21,6 @@ from onwing.pages import (
     parts,
     pooled,
     removals,
-    studies,
     task,
     task_answer,
 )
@@ -30,20 +31,11 @@ from onwing.pages.snapshot import Snapshot
 from onwing.pages.subject import Subject, subjects_of
 from onwing.pages.task_cards import TaskCards, cards_of
 from onwing.reports.evidence_pack import evidence_pack
-from onwing.reports.study import study_named, study_report
-from onwing.reports.writing import Maker, made_afresh, pack_name, study_name
-from schemas.errors import OnwingError
-from schemas.links import STUDIES_PAGE, limit_key, part_path
+from onwing.reports.writing import pack_name
+from schemas.links import limit_key, part_path
 from schemas.wording import Row, counted, printable
 
 Contents = dict[str, Callable[[], Iterable[Block]]]
-
-
-def _of_the_run(snapshot: Snapshot, make: Maker, run_id: int) -> bytes:
-    """Make a report, unless a run has been published since the download was named after `run_id`."""
-    if snapshot.run["run_id"] != run_id:
-        return b"<p>A new run was published just now. Delete this file, and download it again.</p>"
-    return make(snapshot)
 
 
 def _part_tabs(subject: Subject) -> Contents:
@@ -101,13 +93,13 @@ def task_page(snapshot: Snapshot) -> None:
     limits = task.limits_of(snapshot, name)
     st.set_page_config(page_title=f"{printable(name)} · Onwing")
     _verdicts(snapshot, limits)
-    run_id = snapshot.run["run_id"]
-    pack = partial(_of_the_run, make=partial(evidence_pack, name=name), run_id=run_id)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limit = one_of("Limit", "limit", {limit_key(each): each for each in limits}, task.name_of, "on", *INPUTS)
         subjects = {each.name: each for each in subjects_of(snapshot, limit)}
         subject = one_of("Part", "on", subjects, lambda each: each.name) if subjects else None
-        offer("Evidence pack", pack_name(name, run_id), partial(made_afresh, snapshot.site, pack))
+        offer_report(
+            snapshot, "Evidence pack", pack_name(name, snapshot.run["run_id"]), partial(evidence_pack, name=name)
+        )
     draw(task.figures(limit))
     with st.container():  # what comes or goes above the form must not move it, which would lose what is being typed
         if readings := two_readings(snapshot, limit):
@@ -129,35 +121,6 @@ def task_page(snapshot: Snapshot) -> None:
     tabs(snapshot, "tab", _task_tabs(snapshot, limit, subject, own))
 
 
-def _every_study(snapshot: Snapshot) -> None:
-    listing = studies.listing(snapshot)
-    title(
-        "Studies",
-        "Of redundant systems and of maintenance strategy, on the latest fits. Each name leads to its results.",
-    )
-    draw([*([studies.answer(listing.rows)] if listing.rows.height else ()), listing], snapshot)
-
-
-def studies_page(snapshot: Snapshot) -> None:
-    """Draw the study that the address names, or else the list of them all."""
-    if not (name := st.query_params.get("study")):
-        _every_study(snapshot)
-        return
-    try:
-        solved = study_named(snapshot, name)
-    except OnwingError as error:
-        draw([Note(str(error), Tone.WARNING)])
-        _every_study(snapshot)
-        return
-    draw([studies.heading(solved), *studies.headline(solved, snapshot)])
-    report = partial(_of_the_run, make=partial(study_report, name=name), run_id=snapshot.run["run_id"])
-    with st.container(horizontal=True, vertical_alignment="center"):
-        offer("Study report", study_name(name, snapshot.run["run_id"]), partial(made_afresh, snapshot.site, report))
-        html(f'<a href="{STUDIES_PAGE}">All studies</a>')
-    if sections := studies.sections(solved, snapshot.currency, snapshot):
-        tabs(snapshot, "of", {tab: partial(list, blocks) for tab, blocks in sections.items()})
-
-
 def part_page(snapshot: Snapshot) -> None:
     """Draw the page of the part that the address names."""
     if not (number := st.query_params.get("part", "").strip()):
@@ -170,5 +133,5 @@ def part_page(snapshot: Snapshot) -> None:
         part = one_of("Aircraft type", "type", part_types, lambda each: each["aircraft_type"], "clock")
         clock = one_of("Clock", "clock", {each: each for each in parts.clocks_of(snapshot, part)}, str)
     with head:
-        draw([parts.heading(part), parts.tasks_on(snapshot, part)], snapshot)
+        draw([parts.heading(part), answers.part(part), parts.tasks_on(snapshot, part)], snapshot)
     tabs(snapshot, "view", _part_tabs(Subject(snapshot, part["part_number"], part["aircraft_type"], clock)))

@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from flows.commands.standing import last_failure
-from onwing.dashboard import after, backtest, board, details, escalating, fleet, lists, quality
+from onwing.dashboard import after, backtest, board, details, escalating, fleet, lists, quality, studies
 from onwing.dashboard.drawing import draw, html
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.markup import style, templates
@@ -37,7 +37,7 @@ MENU: dict[str, dict[str, tuple[str, Page]]] = {
         "escalation": ("Escalation", escalating.escalation_page),
         "revisions": ("MPD revisions", after.revisions_page),
         "watched": ("After a change", after.watched_page),
-        STUDIES_PAGE: ("Studies", details.studies_page),
+        STUDIES_PAGE: ("Studies", studies.studies_page),
     },
     "Fleet": {
         FLEET_PAGE: ("Fleet", fleet.fleet_page),
@@ -71,6 +71,7 @@ def _draw_page(site: Site, page: Page) -> None:
         failure = [Note(each, Tone.DANGER) for each in [last_failure(site)] if each]
         waiting = f"No run has been published in {site.root}. Use onwing run; this page will follow."
         draw([*failure, Note(waiting, Tone.EMPTY)])
+        quality.before_any_run(site)
         return
     with snapshot_of(site) as snapshot:
         html(templates().get_template("strip.html").render(identity=snapshot.identity, synthetic=snapshot.synthetic))

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 import onwing
 from onwing.reports.workbook import HEADER_LINE
-from schemas.links import part_path, task_path
+from schemas.links import part_path, study_path, task_path
 from tests import awkward as texts
 from tests.browser import CHROMIUM, NO_BROWSER, beyond_the_edge, chromium, dashboard, follow, redrawn, settle
 from tests.support import REMOVALS, ROOT, SAFETY_TASK, VALVE, environment
@@ -179,7 +179,7 @@ def test_a_chapter_is_reached_from_the_fleet_and_opens_with_its_answer(of_the_de
 def test_every_page_in_the_menu_and_each_of_its_tabs_fits_a_phone(on_a_phone):
     page, seen = on_a_phone, {}
     for name in each_page(page):
-        assert page.locator(".answer, .empty").count() or name in ("Data quality", "Studies"), name
+        assert page.locator(".answer, .empty").count(), name
         seen[name] = {tab: words_on(page) for tab in each_tab(page)}
     for name, tabs in {
         "Today": {
@@ -211,13 +211,7 @@ def test_every_page_in_the_menu_and_each_of_its_tabs_fits_a_phone(on_a_phone):
         },
         "MPD revisions": {None: "revision"},
         "After a change": {None: "AMP rev 12"},
-        "Studies": {
-            "Strategy": "is its task in group one_vibration_sensor",
-            "Options": "does not meet the criteria for monitoring",
-            "Groups": "shares a failure mode with one_vibration_sensor",
-            "Costs": "USD",
-            "Rates": "the fit to 207 failures",
-        },
+        "Studies": {None: "No study forces a task to be shortened"},
         "Fleet": {
             "Trends": "ATA 36 Pneumatic on JET-180",
             "Chapters": "36 Pneumatic",
@@ -290,7 +284,7 @@ def test_a_task_shows_its_evidence_tab_by_tab_on_a_phone(on_a_phone, demo):
         "Cost": (1, "Cost (USD for each flight hour)"),
         "What if": (1, "What if 25,000 FH", "As the task stands"),
         "History": (0, "once there are runs as of two days", "No decision is on record"),
-        "Removals": (2, "Alert level", "prediction interval"),
+        "Removals": (2, "Alert level", "prediction interval", "Each removal", "removals.csv"),
         "Lives": (0, "removals.csv", "inferred original"),
     }.items():
         assert (seen[tab][0], [each for each in phrases if each not in seen[tab][1]]) == (charts, []), tab
@@ -301,7 +295,7 @@ def test_a_task_shows_its_evidence_tab_by_tab_on_a_phone(on_a_phone, demo):
 def test_a_what_if_warns_of_an_extension_that_the_evidence_does_not_carry(of_the_demo, demo):
     def state(name, value):
         with redrawn(page):
-            page.get_by_role("spinbutton", name=name).fill(value)
+            page.get_by_role("textbox", name=name).fill(value)
             page.keyboard.press("Enter")
 
     before, page = (demo / "warehouse.duckdb").stat(), follow(of_the_demo, f"{task_path(VALVE_TASK)}&tab=What+if")
@@ -314,7 +308,13 @@ def test_a_what_if_warns_of_an_extension_that_the_evidence_does_not_carry(of_the
     expect(charts_on(page)).to_contain_text(f"Optimum {onwing.optimal_interval(shape, scale, 0.9):,.0f} FH")
     for tab in ("History", "What if"):
         click(page, "tab", tab)
-    expect(page.get_by_role("spinbutton", name="Interval (FH)")).to_have_value("28000")
+    expect(page.get_by_role("textbox", name="Interval (FH)")).to_have_value("28000")
+    shown = words_on(page)
+    page.reload()
+    assert ("interval=28000" in page.url, words_on(settle(page))) == (True, shown)
+    state("Required reliability", "90")
+    expect(page.locator(".danger")).to_contain_text("such as 0.9 or 90%")
+    assert charts_on(page).count() == 0
     assert (demo / "warehouse.duckdb").stat().st_mtime_ns == before.st_mtime_ns
 
 
@@ -349,13 +349,23 @@ def test_the_limit_part_type_and_clock_that_are_chosen_are_in_the_address(of_the
 
 def test_a_capped_task_leads_to_its_study_and_to_its_check(of_the_demo):
     page = follow(of_the_demo, task_path("29-30-00-01-01"))
-    assert "Letter check A, at 750 FH" in words_on(page)
+    page.get_by_text("Savings, programme review, studies and letter check").click()
+    expect(page.get_by_text("A, at 750 FH")).to_be_visible()
     click(page, "link", "hydraulics")
     seen = {tab: words_on(page) for tab in each_tab(page)}
-    assert list(seen) == ["Intervals", "Limits", "MMEL", "Classification", "Rates"]
+    assert list(seen) == ["Tasks", "Intervals", "Limits", "MMEL", "Classification", "Rates"]
     assert "left_pump + standby_pump" in seen["Limits"] and "the fit to 98 failures" in seen["Rates"]
     name, data = download(page, "Study report")
     assert name.startswith("study-hydraulics") and b"Markov chain" in data
+    click(page, "link", "All studies")
+    click(page, "link", "engine-accessories")
+    seen = {tab: words_on(page) for tab in each_tab(page)}
+    assert list(seen) == ["Strategy", "Options", "Groups", "Costs", "Rates"]
+    assert (
+        "is its task in group one_vibration_sensor" in seen["Strategy"] and "the fit to 207 failures" in seen["Rates"]
+    )
+    assert "does not meet the criteria for monitoring" in seen["Options"] and "Over-maintenance (USD)" in seen["Costs"]
+    assert "shares a failure mode with one_vibration_sensor" in seen["Groups"]
     assert first_column(follow(page, "packages?check=A&match=standby"))[-1] == "29-30-00-01-01"
 
 
@@ -370,6 +380,7 @@ def test_parts_other_models_and_links_that_lead_nowhere(of_the_demo):
         task_path("36-10-00-01"): VALVE_TASK,
         part_path("nothing"): "There is no part 'nothing'",
         part_path("2790-04", "JET-999"): "'JET-999', is not in this run",
+        "studies?study=nothing": "There is no study 'nothing'",
         "tasks?ata=99": "No task matches",
         "task": "This link names no task",
         f"{task_path(VALVE_TASK)}&site=another": "That link is for the site 'another'",
@@ -418,6 +429,8 @@ def test_users_words_stay_text_on_every_page(awkward, browser):
         click(page, "tab", "Model")
         click(page, "link", f"{texts.PART} on {texts.TYPE}")
         assert f"Part {texts.PART} — {texts.MARKUP}" in installations_text()
+        seen = {tab: installations_text() for tab in each_tab(follow(page, study_path(texts.STUDY)))}
+        assert texts.MARKUP in seen["Limits"] and texts.MARKUP in seen["MMEL"]
         seen = {name: [installations_text() for _ in each_tab(page)] for name in each_page(page)}
         for name in ("Today", "Tasks", "Parts", "Alerts", "Programme review", "Check packages", "Studies"):
             assert texts.MARKUP in " ".join(seen[name]), name
@@ -455,6 +468,15 @@ def test_an_open_page_follows_the_runs_and_says_when_one_is_old_or_has_failed(si
         expect(main).to_contain_text("26,000 FH")
         expect(page.locator(".danger")).to_have_count(0)
         expect(page.locator(".warning")).to_contain_text(["The records are stale"])
+        with pytest.raises(onwing.OnwingError, match="held"):
+            site.run(removals_new=REMOVALS + "".join(f"    P,X{n},1,2024-02-01,scheduled\n" for n in range(5)))
+        expect(page.locator(".danger")).to_contain_text("held and published nothing")
+        expect(follow(settle(page), "quality").locator(".answer")).to_contain_text(
+            "5 of the 6 rows of removals_new.csv"
+        )
+        name, data = download(page, "Rejected rows of removals")
+        assert data == (site.root / "reports" / "rejected" / name).read_bytes()
+        assert "Run 2 rejected no row" in words_on(follow(page, "quality?run=published"))
         publish(b"not a database")
         expect(page.locator(".danger")).to_contain_text("warehouse.duckdb")
 
