@@ -182,7 +182,7 @@ def _tiles(total: Row | None, backtest: Row, reversals: dict[str, Row]) -> Tiles
             f"{_ADVICE[Verdict(verdict)][1].capitalize()} reversed",
             f"{row['reversed']:,}",
             f"of {counted(_checked(row), 'limit')} that can be checked",
-            "shorten" if row["reversed"] else None,
+            "safety" if row["reversed"] else None,
             path_to("backtest", compare="Verdicts"),
         )
         for verdict, row in reversals.items()

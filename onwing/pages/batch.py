@@ -75,8 +75,8 @@ def totals(batch: Batch) -> Block:
             Tile("Rows read", f"{read:,}", f"from {counted(files.height, 'file')}, in {run}"),
             Tile("Sound" if held else "Loaded", f"{loaded:,}", "rows" + ", not published" * held),
             Tile("Duplicate", f"{duplicate:,}", "rows"),
-            Tile("Rejected", f"{rejected:,}", "rows", "shorten" if rejected else None),
-            Tile("Checks failed", f"{failed:,}", f"of {made.height}", "shorten" if failed else None),
+            Tile("Rejected", f"{rejected:,}", "rows", "safety" if rejected else None),
+            Tile("Checks failed", f"{failed:,}", f"of {made.height}", "safety" if failed else None),
         ]
     )
 

@@ -14,7 +14,7 @@ from onwing.pages.system import system
 from schemas.links import study_path
 from schemas.studies.common import SYSTEM, StudyOutcome
 from schemas.studies.results import Solved
-from schemas.wording import Row, amount, listed, sentence
+from schemas.wording import Row, amount, counted, listed, sentence
 from warehouse.studies import studies_in
 
 _NO_STUDIES = (
@@ -70,10 +70,20 @@ def in_a_report(snapshot: Snapshot, note: str | None = None) -> list[Block]:
     return [Heading("Studies", note), table] if table.rows.height else []
 
 
+def _on_failure_modes(solved: Solved) -> str | None:
+    """Return whether any risk is left to review in a solved study of strategy. None for any other study."""
+    modes = solved.tables["study_modes"]
+    if solved.about["outcome"] != StudyOutcome.SOLVED or modes.is_empty():
+        return None
+    said = f"The study has chosen a strategy for {counted(modes.height, 'failure mode')}"
+    to_review = modes.filter("needs_review")["failure_mode"]
+    return f"{said}, but the risk of {listed(to_review)} needs review." if to_review.len() else f"{said}."
+
+
 def headline(solved: Solved, snapshot: Snapshot | None = None) -> list[Block]:
     """Return what a study does to its tasks, and then its summary, basis and notes."""
     about, caps = solved.about, study_tasks.caps_of(solved, snapshot)
-    effect = [Note(said, Tone.ANSWER) for said in [study_tasks.effect(caps)] if said]
+    effect = [Note(said, Tone.ANSWER) for said in [study_tasks.effect(caps) or _on_failure_modes(solved)] if said]
     tones = {StudyOutcome.SOLVED: Tone.PLAIN if effect else Tone.ANSWER, StudyOutcome.INSUFFICIENT_DATA: Tone.WARNING}
     notes = [Heading("To know", level=3), Bullets([Cell(sentence(note)) for note in solved.notes])]
     return [

@@ -10,11 +10,11 @@ from schemas.wording import Row, limit_in_words, sentence
 
 #: The advice of each verdict that gives no new interval. The braces stand for the limits in force.
 _WITHOUT_A_CHANGE = {
-    Verdict.CHANGE_TASK: "replace the hard time with an inspection",
-    Verdict.SAMPLE: "do not change the task yet; until the fleet has more experience, it stays at {}",
+    Verdict.CHANGE_TASK: "the advice is to replace the hard time with an inspection",
+    Verdict.SAMPLE: "no change is advised yet; until the fleet has more experience, it stays at {}",
     Verdict.WATCH: "no new interval is advised, and the task needs watching; it is now at {}",
     Verdict.LOCKED: "the task may not be extended or changed here, so it stays at {}",
-    Verdict.KEEP: "keep the task at {}",
+    Verdict.KEEP: "the advice is to keep the task at {}",
     Verdict.INSUFFICIENT_DATA: "there is not yet enough evidence to judge the task, which is now at {}",
     Verdict.NOT_ANALYSED: "Onwing has not analysed this task, and gives no advice on it",
 }
@@ -40,7 +40,7 @@ def _advice(limits: list[Row]) -> str:
     to_review = "This task needs a safety review. " * any(limit["safety_review"] for limit in limits)
     if changes := changes_advised(limits):
         rest = "; any other limit stays as it is" * (len(changes) < len(stated))
-        return to_review + sentence(", and ".join(changes) + rest)
+        return to_review + f"The advice is to {', and '.join(changes)}{rest}."
     if limits[0]["exceeds_mandatory"]:
         return f"{to_review}Bring the AMP within the mandatory limit, or correct the MPD's row."
     interval, threshold = (

@@ -359,6 +359,7 @@ def test_a_capped_task_leads_to_its_study_and_to_its_check(of_the_demo):
     assert name.startswith("study-hydraulics") and b"Markov chain" in data
     click(page, "link", "All studies")
     click(page, "link", "engine-accessories")
+    expect(page.locator(".answer")).to_contain_text("8 failure modes, but the risk of pump_seizure")
     seen = {tab: words_on(page) for tab in each_tab(page)}
     assert list(seen) == ["Strategy", "Options", "Groups", "Costs", "Rates"]
     assert (

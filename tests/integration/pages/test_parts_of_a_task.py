@@ -85,7 +85,7 @@ def test_the_removals_are_those_of_the_family_on_that_type_up_to_the_as_of_day(s
             "This task needs a safety review. Onwing advises no new interval, so the review must decide whether it can "
             "stay at 90,000 FH or 40 YR.",
         ),
-        ("right", "Keep the task at 28,000 FH."),
+        ("right", "The advice is to keep the task at 28,000 FH."),
         ("linked", "There is not yet enough evidence to judge the task, which is now at 9,000 FH."),
         ("zonal", "Onwing has not analysed this task, and gives no advice on it."),
     ],
@@ -97,7 +97,7 @@ def test_a_task_opens_with_its_advice(snapshot, name, said):
 def test_a_change_to_one_limit_of_several_says_that_the_others_stay(snapshot):
     hours, years = sorted(task.limits_of(snapshot, "short"), key=lambda limit: limit["clock"], reverse=True)
     (advice,) = task_answer.answer(snapshot, [hours | {"verdict": "shorten", "recommended_interval": 18_000}, years])
-    assert advice.text.endswith("Shorten the interval of 90,000 FH to 18,000 FH; any other limit stays as it is.")
+    assert advice.text.endswith("to shorten the interval of 90,000 FH to 18,000 FH; any other limit stays as it is.")
 
 
 def test_an_amp_over_a_mandatory_limit_is_never_told_to_stay(snapshot):
