@@ -15,7 +15,8 @@ from transforms.intervals.limits import SAME
 col = pl.col
 #: The tasks that a run shortens by a study's cap, where this study's is the shortest.
 _BY_THIS_STUDY = """
-    select task from task_caps semi join (from task_limits where method = $2 and verdict = $3) using (task)
+    select task from task_caps
+    semi join (from limit_history where method = $2 and verdict = $3 and run_id = $4) using (task)
     qualify "interval" = min("interval") over (partition by task) and study = $1
 """
 _COLUMNS = (
@@ -37,7 +38,7 @@ def caps_of(solved: Solved, snapshot: Snapshot | None = None) -> pl.DataFrame:
     """
     in_force = solved.tables["study_components"].select("component", in_force="mpd_interval")
     asked = solved.about["study"], Method.SYSTEM_STUDY.value, Verdict.SHORTEN.value
-    by_the_run = snapshot.ask(_BY_THIS_STUDY, *asked)["task"].to_list() if snapshot else []
+    by_the_run = snapshot.ask(_BY_THIS_STUDY, *asked, snapshot.run["run_id"])["task"].to_list() if snapshot else []
     too_long = (col("in_force") > col("interval") * SAME).fill_null(False)
     return (
         solved.tables["task_caps"]
