@@ -12,7 +12,7 @@ import polars as pl
 from flows.job import Job
 from flows.sources.result import Result
 from flows.sources.site_files import claimed_by, read_site_files
-from schemas.errors import OnwingError, SourceError
+from schemas.errors import SetUpError, SourceError
 from schemas.inputs import KINDS
 from schemas.inputs.columns import Kind
 from schemas.notices import as_rows, on_files, on_sources
@@ -112,8 +112,8 @@ def _extract(
     try:
         result = _result(source, same, store, job)
     except SourceError as error:
-        if last is None:
-            raise OnwingError(f"{name} in onwing.toml cannot be read: {error}.") from None
+        if last is None:  # it has never worked, so someone is still setting it up
+            raise SetUpError(f"{name} in onwing.toml cannot be read: {error}.") from None
         read = replace(last, outcome=Outcome.FAILED, problem=str(error), rows_fetched=0)
         return Extract(read, source, extract_of(store, last.digest)), ()
     if last and (held := _not_taken(result.rows.height, last, source, same is not None)):

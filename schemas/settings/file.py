@@ -25,6 +25,11 @@ _SOURCES = re.compile(
 )
 #: A URL on a line of its own is taken for the name of a setting, and a message would repeat it with its password.
 _URL = re.compile(r"\w+://.*", re.DOTALL)
+_IF_MISWRITTEN = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
+_IF_TWICE = (
+    "An earlier line has that already. Give each setting once, and keep a section's settings together: "
+    "all as section.key = value above the first [section], or all under one [section]"
+)
 
 
 def _without_urls(text: str) -> str:
@@ -64,8 +69,8 @@ def _read(path: Path) -> Settings:
     try:
         return parse_settings(tomllib.loads(text), path.name, text)
     except tomllib.TOMLDecodeError as error:
-        remedy = 'Write each setting as key = value, with text in "quotes" and dates as 2020-01-31'
         what, at, place = str(error).rpartition(" (at ")
+        remedy = _IF_TWICE if re.match("Cannot (declare|overwrite|redefine)", what) else _IF_MISWRITTEN
         raise refusal(path.name, f"not valid TOML: {_without_urls(what)}{at}{place}", remedy) from None
 
 

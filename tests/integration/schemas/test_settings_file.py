@@ -21,6 +21,8 @@ from schemas.settings.file import load_settings
         ("[policy]\nrequired_reliability = { 4 = 0.9 }", "the categories are"),
         ('[policy]\nopen_sources = ["ad"]', "AD is mandatory"),
         ('[columns.removals]\ntale = "ACFT"', "'tale' is no column of removals"),
+        ("alerts.stale_days = 9\n[alerts]\nurls = []", "line 2.*keep a section's settings together"),
+        ("policy.margin = 0\npolicy.margin = 0.1\n", "line 2.*Give each setting once"),
         ("records_start = 01/02/2020", "not valid TOML.*line 1"),
     ],
 )

@@ -13,7 +13,7 @@ from flows.commands.reproducing import reproduce
 from flows.job import plan
 from flows.sources.alerts import source_alerts
 from flows.steps.loading import load_inbox
-from schemas.errors import OnwingError
+from schemas.errors import SetUpError
 from schemas.site import Site
 from tests import support
 from tests.databases import sqlite
@@ -114,9 +114,7 @@ def test_a_file_in_the_inbox_that_a_source_uses_is_read_only_through_it(nights, 
 
 
 def test_a_source_with_no_extract_to_keep_fails_the_run(nights):
-    with pytest.raises(
-        OnwingError, match=r"sources/db in onwing.toml cannot be read: its query failed \(no such table"
-    ):
+    with pytest.raises(SetUpError, match=r"sources/db in onwing.toml cannot be read: its query failed \(no such table"):
         nights.next(db=SOURCE | {"query": "select * from absent"})
 
 
