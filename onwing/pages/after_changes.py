@@ -57,8 +57,8 @@ def every_change(snapshot: Snapshot) -> pl.DataFrame:
 
 def totals(rows: pl.DataFrame) -> Tiles:
     """Return how many of the changes still in force are in each state."""
-    states = rows.filter(col("until").is_null())["state"]
-    return Tiles([Tile(label(state), counted((states == state.value).sum(), "change")) for state in WatchState])
+    states = rows.filter(col("until").is_null())["state"].to_list()
+    return Tiles([Tile(label(state), counted(states.count(state), "change")) for state in WatchState])
 
 
 def listing(rows: pl.DataFrame, words: str = "", states: Sequence[str] = ()) -> Table:

@@ -31,7 +31,7 @@ TARGET = GREEN
 _TEXT = {"labelColor": QUIET, "titleColor": INK, "labelFontSize": 11.5, "titleFontSize": 12, "titleFontWeight": 400}
 #: On a phone a legend has two columns.
 ON_A_PHONE = "windowSize()[0] <= 640"
-_LEGEND = {"orient": "top", "title": None, "labelColor": INK, "columnPadding": 12, "labelLimit": 260}
+_LEGEND: Spec = {"orient": "top", "title": None, "labelColor": INK, "columnPadding": 12, "labelLimit": 260}
 _LEGEND |= {"columns": {"expr": f"{ON_A_PHONE} ? 2 : 0"}}
 #: The shape on each series of bars. The first series has none, and a plain square in the legend.
 _BAR_SHAPES = ("square", "triangle-up", "diamond", "circle", "cross")
@@ -145,6 +145,6 @@ def shapes_on_bars(rows: Sequence[Row], names: Sequence[str], stacks: str | None
         middles.append(row | {"middle": tops[stack] - (row["y"] or 0) / 2})
     least = _LEAST_SHAPED * max(tops.values(), default=0) if len(tops) <= _MOST_SHAPED else inf
     shaped = of(row for row in middles if (row["y"] or 0) > least and row["series"] != names[0])
-    marks = shaped.mark_point(filled=True, size=55, opacity=1, stroke="white", strokeWidth=1.2, aria=False)
+    marks: alt.Chart = shaped.mark_point(filled=True, size=55, opacity=1, stroke="white", strokeWidth=1.2, aria=False)
     shape = alt.Shape("series:N", scale=alt.Scale(domain=list(names), range=list(_BAR_SHAPES[: len(names)])))
     return marks.encode(y=alt.Y("middle:Q"), shape=shape, **encoding)
