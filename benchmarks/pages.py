@@ -3,7 +3,7 @@
 python -m benchmarks.pages               # makes and runs the largest airline first, with its log and a backtest
 python -m benchmarks.pages --site SITE [--only WORD]
 
-The pages are those of the menu, and the largest task, part and chapter. Their tabs are found by opening them.
+The pages are those of the menu, each study, and the largest task, part and chapter. Their tabs are found by opening them.
 """
 
 import argparse
@@ -24,7 +24,7 @@ from benchmarks import measuring
 from benchmarks.airline import Size, write_airline
 from benchmarks.technical_log import ENTRIES
 from onwing.dashboard.frame import MENU
-from schemas.links import fleet_path, part_path, task_path
+from schemas.links import fleet_path, part_path, study_path, task_path
 from tests.browser import chromium, dashboard, follow, open_tab, settle
 
 TIMES, AIM_SECONDS = 3, 2
@@ -50,6 +50,7 @@ class Timed(NamedTuple):
 def pages_of(site: Path) -> Iterator[str]:
     yield from ("" if path == "today" else path for group in MENU.values() for path in group)
     yield "tasks?search=1&verdict=extend"
+    yield from map(study_path, onwing.query(site, "select study from studies")["study"])
     for task, *part in onwing.query(site, _MOST_FAILURES).rows():
         yield from (task_path(task), part_path(*part))
     yield from map(task_path, onwing.query(site, _MOST_CARDS)["task"])
@@ -83,7 +84,7 @@ def measure(site: Path, only: str = "") -> list[Timed]:
     found = []
     with dashboard(site) as (address, _), chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
-        page.set_default_timeout(600_000)
+        page.set_default_timeout(120_000)
         print(f"{seconds(page, lambda: page.goto(address)):.2f} s for the first visit, with nothing in any cache")
         print(f"First click  Later click  New page  (in seconds; the last two are medians of {TIMES})")
         for path in (each for each in pages_of(site) if only in each):

@@ -14,12 +14,12 @@ CHROMIUM = os.environ.get("ONWING_CHROMIUM") or next(
 )
 NO_BROWSER = "no browser: install Chromium (apt-get install chromium), or give its path in ONWING_CHROMIUM"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-#: The script has ended, nothing of the last page is left, and every chart has its marks.
+#: The script has ended, nothing of the last page is left, and every chart has its marks. One with many is a canvas.
 _SETTLED = """
     () => document.querySelector('[data-test-script-state="notRunning"]') && document.querySelector('[data-drawn]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].every(
-            each => !each.offsetParent || each.querySelector('svg .role-mark *'))
+            each => !each.offsetParent || each.querySelector('canvas, svg .role-mark *'))
 """
 _DRAWN_AGAIN = "before => [...document.querySelectorAll('[data-drawn]')].some(each => each.dataset.drawn != before)"
 
