@@ -3,7 +3,8 @@
 python -m benchmarks.pages               # makes and runs the largest airline first, with its log and a backtest
 python -m benchmarks.pages --site SITE [--only WORD]
 
-The pages are those of the menu, each study, and the largest task, part and chapter. Their tabs are found by opening them.
+The pages are those of the menu, each study, and the largest task, part and chapter.
+Each check is escalated, and tabs are found by opening the page.
 """
 
 import argparse
@@ -24,8 +25,11 @@ from benchmarks import measuring
 from benchmarks.airline import Size, write_airline
 from benchmarks.technical_log import ENTRIES
 from onwing.dashboard.frame import MENU
-from schemas.links import fleet_path, part_path, study_path, task_path
+from onwing.pages.snapshot import snapshot_of
+from schemas.links import fleet_path, part_path, path_to, study_path, task_path
+from schemas.site import Site
 from tests.browser import chromium, dashboard, follow, open_tab, settle
+from transforms.programme.escalation.question import checks_to_escalate
 
 TIMES, AIM_SECONDS = 3, 2
 #: The page from which each other is reached. It has no chart or table to clear away.
@@ -50,6 +54,9 @@ class Timed(NamedTuple):
 def pages_of(site: Path) -> Iterator[str]:
     yield from ("" if path == "today" else path for group in MENU.values() for path in group)
     yield "tasks?search=1&verdict=extend"
+    with snapshot_of(Site(site)) as snapshot:
+        checks = list(checks_to_escalate(snapshot.settings))
+    yield from (path_to("escalation", check=name) for name in checks[1:])
     yield from map(study_path, onwing.query(site, "select study from studies")["study"])
     for task, *part in onwing.query(site, _MOST_FAILURES).rows():
         yield from (task_path(task), part_path(*part))
