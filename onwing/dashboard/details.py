@@ -1,6 +1,5 @@
 """The page of one task, and of one part. Each has a link of its own."""
 
-from collections.abc import Callable, Iterable
 from functools import partial
 
 import streamlit as st
@@ -24,7 +23,7 @@ from onwing.pages import (
     task,
     task_answer,
 )
-from onwing.pages.blocks import Block, Facts, Note, Tone
+from onwing.pages.blocks import Facts, Note, Tabs, Tone
 from onwing.pages.columns import Cell
 from onwing.pages.readings import two_readings
 from onwing.pages.snapshot import Snapshot
@@ -35,10 +34,8 @@ from onwing.reports.writing import pack_name
 from schemas.links import limit_key, part_path
 from schemas.wording import Row, counted, printable
 
-Contents = dict[str, Callable[[], Iterable[Block]]]
 
-
-def _part_tabs(subject: Subject) -> Contents:
+def _part_tabs(subject: Subject) -> Tabs:
     path = part_path(subject.part_number, subject.aircraft_type, subject.clock)
     part = Cell(subject.name, path) if subject.limit else None
     return {
@@ -59,12 +56,12 @@ def _part_tabs(subject: Subject) -> Contents:
     }
 
 
-def _task_tabs(snapshot: Snapshot, limit: Row, subject: Subject | None, own: TaskCards | None) -> Contents:
+def _task_tabs(snapshot: Snapshot, limit: Row, subject: Subject | None, own: TaskCards | None) -> Tabs:
     """Return the tabs of one limit, led by the evidence that carries its verdict."""
     of_part = _part_tabs(subject) if subject else {}
-    contents: Contents = {"Model": of_part.pop("Model")} if subject else {}
+    contents: Tabs = {"Model": of_part.pop("Model")} if subject else {}
     if own:
-        of_cards: Contents = {"Task cards": partial(cards.tab, own)}
+        of_cards: Tabs = {"Task cards": partial(cards.tab, own)}
         contents = of_cards | contents if own.decides else contents | of_cards
     if subject:
         contents["Cost"] = partial(costs.of, subject)

@@ -9,7 +9,7 @@ from math import ceil
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tone
+from onwing.pages.blocks import Beside, Block, Figure, Heading, Note, Table, Tabs, Tone
 from onwing.pages.markup import as_html
 from onwing.pages.snapshot import Snapshot
 from onwing.reports.workbook import workbook
@@ -91,7 +91,7 @@ def fold(label: str) -> DeltaGenerator:
     return st.expander(label)
 
 
-def tabs(snapshot: Snapshot, key: str, contents: dict[str, Callable[[], Iterable[Block]]]) -> None:
+def tabs(snapshot: Snapshot, key: str, contents: Tabs) -> None:
     """Draw tabs, and work out only the open one. Its name is in the page's address, under `key`."""
     for tab, content in zip(st.tabs(list(contents), key=key, bind="query-params"), contents.values(), strict=True):
         if tab.open:

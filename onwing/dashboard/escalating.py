@@ -23,7 +23,7 @@ from transforms.programme.escalation.question import checks_to_escalate, usual_i
 _EVERY_TYPE = ""
 
 
-@st.cache_resource(max_entries=4, show_spinner=False)
+@st.cache_resource(max_entries=4, show_spinner="Judging the check's tasks at the new interval")
 def _case(_snapshot: Snapshot, run: str, check: str, to: str, aircraft_type: str | None) -> Escalation:
     """Return the case, which is kept by its `run` and question so that a change of tab judges nothing again."""
     return escalation.case_for(_snapshot, check, to, aircraft_type)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from onwing.dashboard.choosing import one_of
-from onwing.dashboard.drawing import draw, draw_in_tabs, title
+from onwing.dashboard.drawing import draw, tabs, title
 from onwing.pages import chapter, fleet
 from onwing.pages.blocks import Note, Tone
 from onwing.pages.log_entries import Selection
@@ -35,10 +35,10 @@ def fleet_page(snapshot: Snapshot) -> None:
             tails = {_ALL: None} | {each: each for each in snapshot.ask(_TAILS, name, ata)["tail"]}
             tail = one_of("Aircraft", "tail", tails, lambda each: each or "All aircraft")
     if ata:
-        heading, *detail = chapter.of_a_chapter(snapshot, Selection(name, month, ata, tail))
+        opening, detail = chapter.of_a_chapter(snapshot, Selection(name, month, ata, tail))
     else:
-        heading, *detail = fleet.of_a_type(snapshot, name, month)
+        opening, detail = fleet.of_a_type(snapshot, name, month)
         with answer:
             draw(fleet.answer(snapshot))
-    draw([heading])
-    draw_in_tabs(snapshot, "detail", detail)
+    draw(opening)
+    tabs(snapshot, "detail", detail)

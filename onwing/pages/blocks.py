@@ -1,6 +1,6 @@
 """The parts that a page is made of. Every text in them is plain, and is escaped by whatever shows it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
@@ -136,3 +136,5 @@ class Beside:
 
 
 Block = Heading | Note | Bullets | Facts | Tiles | Ruling | Table | Figure | Beside
+#: The maker of each tab's blocks, by the tab's name. Only that of the open tab is called.
+Tabs = dict[str, Callable[[], Iterable[Block]]]

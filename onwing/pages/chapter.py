@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import polars as pl
 
 from onwing.pages import fleet, log_entries, parts, task_list
-from onwing.pages.blocks import Beside, Block, Heading, Note, Table, Tone
+from onwing.pages.blocks import Beside, Block, Heading, Note, Table, Tabs, Tone
 from onwing.pages.columns import AIRCRAFT_TYPE, INCOMPLETE, Column, Kind, marked_if_incomplete
 from onwing.pages.log_entries import Selection
 from onwing.pages.searching import in_words
@@ -94,25 +95,25 @@ def _parts_and_tasks(snapshot: Snapshot, chosen: Selection) -> Iterator[Block]:
     yield replace(table, columns=task_list.BRIEFLY, detail=None, chosen_by=chosen_by)
 
 
-def of_a_chapter(snapshot: Snapshot, chosen: Selection) -> Iterator[Block]:
-    """Yield a chapter's page. With a tail, that has only the aircraft's own rows."""
+def of_a_chapter(snapshot: Snapshot, chosen: Selection) -> tuple[list[Block], Tabs]:
+    """Return a chapter's answer and figures, and its tabs. With a tail, those have only the aircraft's own rows."""
     name, month = chosen.aircraft_type, chosen.month
     months, rates = (ask(snapshot, name, chosen.ata, month) for ask in (fleet.months_up_to, fleet.rates_of))
     figures, latest = months.row(0, named=True), _side_by_side(rates.filter(month=month))
-    yield Heading(f"{chapter_name(chosen.ata)} on {chosen.tail or name}")
+    heading = Heading(f"{chapter_name(chosen.ata)} on {chosen.tail or name}")
+    records: Tabs = {"Source rows": partial(log_entries.source_rows, snapshot, chosen, figures)}
+    records |= fleet.to_follow_up(snapshot, chosen, figures)
     if chosen.tail:
-        yield from log_entries.source_rows(snapshot, chosen, figures)
-        yield from log_entries.to_follow_up(snapshot, chosen, figures)
-        return
-    yield replace(_answer(latest), tone=Tone.ANSWER)
-    yield from (Note(f"In {month:%Y-%m}", Tone.TITLE), *fleet.figures(figures))
-    yield from (Heading("Trends"), _trends(rates), Table(latest, _RATES, view="reliability_rates"))
-    yield Heading("Aircraft", f"The 3 months to {month:%Y-%m}. Each leads to its own rows.")
-    yield chosen.table(tails(snapshot, chosen), _TAILS, "defect_log", "aircraft")
-    yield from _parts_and_tasks(snapshot, chosen)
-    yield from log_entries.to_follow_up(snapshot, chosen, figures)
-    yield from log_entries.source_rows(snapshot, chosen, figures)
-    yield from fleet.by_month(months, "chapter_reliability")
+        return [heading], records
+    answer = replace(_answer(latest), tone=Tone.ANSWER)
+    span = Note(f"The 3 months to {month:%Y-%m}. Each leads to its own rows.", Tone.QUIET)
+    return [heading, answer, Note(f"In {month:%Y-%m}", Tone.TITLE), *fleet.figures(figures)], {
+        "Trends": lambda: [_trends(rates), Table(latest, _RATES, view="reliability_rates")],
+        "Aircraft": lambda: [span, chosen.table(tails(snapshot, chosen), _TAILS, "defect_log", "aircraft")],
+        "Parts and tasks": partial(_parts_and_tasks, snapshot, chosen),
+        **records,
+        "Month by month": partial(fleet.by_month, months, "chapter_reliability"),
+    }
 
 
 def _behind(snapshot: Snapshot, tasks: Sequence[str], only_type: str | None) -> Iterator[tuple[str, str, date, int]]:

@@ -1,12 +1,12 @@
 """An aircraft type's reliability in one month, and which of its ATA chapters need a look."""
 
-from collections.abc import Iterator
 from datetime import date
+from functools import partial
 
 import polars as pl
 
 from onwing.pages import log_entries
-from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Table, Tile, Tiles, Tone
+from onwing.pages.blocks import Beside, Block, Bullets, Figure, Heading, Note, Table, Tabs, Tile, Tiles, Tone
 from onwing.pages.charts import trends
 from onwing.pages.charts.common import HEIGHT
 from onwing.pages.columns import INCOMPLETE, Cell, Column, Kind, marked_if_incomplete, share
@@ -216,7 +216,7 @@ def chapters(snapshot: Snapshot, aircraft_type: str, month: date) -> Table:
 def by_month(months: pl.DataFrame, view: str) -> list[Block]:
     """Return the table of some rows of a view, which is `fleet_reliability` or `chapter_reliability`."""
     why = Column("incomplete_because", "Why it is incomplete")
-    return [Heading("Month by month"), Table(marked_if_incomplete(months), _MONTHS, None, view, 12, why, "months")]
+    return [Table(marked_if_incomplete(months), _MONTHS, None, view, 12, why, "months")]
 
 
 def months_up_to(snapshot: Snapshot, aircraft_type: str, ata: str | None, month: date) -> pl.DataFrame:
@@ -226,16 +226,23 @@ def months_up_to(snapshot: Snapshot, aircraft_type: str, ata: str | None, month:
     return snapshot.ask(sql, aircraft_type, month, ata)
 
 
-def of_a_type(snapshot: Snapshot, aircraft_type: str, month: date) -> Iterator[Block]:
-    """Yield a type's month: its figures and trends, its chapters, and its repeat defects and open MEL items."""
+def to_follow_up(snapshot: Snapshot, chosen: log_entries.Selection, figures: Row) -> Tabs:
+    """Return the tab of the repeat defects and open MEL items, if the month's `figures` show that they are known."""
+    if figures["repeat_defects"] is None and figures["deferred_open"] is None:
+        return {}
+    return {"Repeat defects and MEL items": partial(log_entries.to_follow_up, snapshot, chosen, figures)}
+
+
+def of_a_type(snapshot: Snapshot, aircraft_type: str, month: date) -> tuple[list[Block], Tabs]:
+    """Return the figures of a type's month, and the tabs of its trends, chapters, items to follow up and months."""
     months = months_up_to(snapshot, aircraft_type, None, month)
-    yield Heading(f"{aircraft_type} in {month:%Y-%m}")
-    yield from figures(months.row(0, named=True))
-    yield Heading("Trends")
-    yield Beside([dispatch(months)], [trend(rates_of(snapshot, aircraft_type, None, month), "pilot_reports")])
-    yield Heading("Chapters", f"The 3 months to {month:%Y-%m}. Each leads to its aircraft, parts, tasks and records.")
-    yield chapters(snapshot, aircraft_type, month)
-    yield from log_entries.to_follow_up(
-        snapshot, log_entries.Selection(aircraft_type, month), months.row(0, named=True)
-    )
-    yield from by_month(months, "fleet_reliability")
+    latest = months.row(0, named=True)
+    span = Note(f"The 3 months to {month:%Y-%m}. Each leads to its aircraft, parts, tasks and records.", Tone.QUIET)
+    return [Heading(f"{aircraft_type} in {month:%Y-%m}"), *figures(latest)], {
+        "Trends": lambda: [
+            Beside([dispatch(months)], [trend(rates_of(snapshot, aircraft_type, None, month), "pilot_reports")])
+        ],
+        "Chapters": lambda: [span, chapters(snapshot, aircraft_type, month)],
+        **to_follow_up(snapshot, log_entries.Selection(aircraft_type, month), latest),
+        "Month by month": partial(by_month, months, "fleet_reliability"),
+    }

@@ -174,6 +174,9 @@ def test_a_chapter_is_reached_from_the_fleet_and_opens_with_its_answer(of_the_de
     click(page, "link", "36 Pneumatic")
     expect(page.locator(".answer")).to_contain_text("above the alert level")
     expect(page.get_by_role("tab", selected=True)).to_have_text("Trends")
+    click(page, "tab", "Aircraft")
+    click(page, "link", first_column(page)[0])
+    expect(page.get_by_role("heading", name="Log entries")).to_be_visible()
 
 
 def test_every_page_in_the_menu_and_each_of_its_tabs_fits_a_phone(on_a_phone):
@@ -215,8 +218,7 @@ def test_every_page_in_the_menu_and_each_of_its_tabs_fits_a_phone(on_a_phone):
         "Fleet": {
             "Trends": "ATA 36 Pneumatic on JET-180",
             "Chapters": "36 Pneumatic",
-            "Repeat defects": "within 15 days",
-            "MEL items open at the end of 2025-12": "Overdue is past",
+            "Repeat defects and MEL items": "Overdue is past",
             "Month by month": "2025-11",
         },
         "Parts": {None: "auxiliary power unit"},

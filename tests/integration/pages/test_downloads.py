@@ -25,9 +25,12 @@ def test_each_list_makes_its_workbook_once_the_warehouse_is_closed(demo):
             *(packages.checks(snapshot), packages.tasks(packages.every_task(snapshot), "")),
             after_changes.listing(after_changes.every_change(snapshot)),
             parts.listing(parts.every_part(snapshot)),
-            *fleet.of_a_type(snapshot, "JET-180", month),
-            *chapter.of_a_chapter(snapshot, Selection("JET-180", month, "36")),
         ]
+        for _, tabs in (
+            fleet.of_a_type(snapshot, "JET-180", month),
+            chapter.of_a_chapter(snapshot, Selection("JET-180", month, "36")),
+        ):
+            blocks += [block for tab in tabs.values() for block in tab()]
         banners = snapshot.warnings()
     offered = [each for each in blocks if isinstance(each, Table) and each.download and each.rows.height]
     assert len(offered) >= 15

@@ -36,8 +36,8 @@ def test_the_rates_are_the_true_ones(demo):
 
 
 def test_the_page_leads_from_its_answer_to_a_source_row(demo):
-    def tables(blocks):
-        return {each.download: each for each in blocks if isinstance(each, Table)}
+    def tables(page):
+        return {each.download: each for tab in page[1].values() for each in tab() if isinstance(each, Table)}
 
     with snapshot_of(Site(demo)) as snapshot:
         assert fleet_path(BAD_TYPE, MONTH, BAD_CHAPTER) in [each.link for each in fleet.answer(snapshot)[1].items]
