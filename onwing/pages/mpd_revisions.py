@@ -14,7 +14,7 @@ from schemas.wording import Row, counted
 
 col = pl.col
 NONE_YET = (
-    "No revision of the MPD has followed another. Give the MPD a column `revision`, with the same value on every row, "
+    "No revision of the MPD has followed another. Give the MPD a column revision, with the same value on every row, "
     "and the next revision that you load is assessed here."
 )
 #: Each effect as a table reads it.
