@@ -59,6 +59,15 @@ def choose(page, word, *tasks):
         page.keyboard.press("Escape")
 
 
+def unfold(page, label):
+    """Waits until the fold has stopped moving, which would close a list that is opened in it."""
+    page.get_by_text(label).click()
+    page.wait_for_function(
+        """() => [...document.querySelectorAll('details[open]')].some(
+            each => !each.getAnimations().length && each.scrollHeight <= each.clientHeight + 1 && !each.style.height)"""
+    )
+
+
 def field(page, name):
     return page.get_by_role("textbox", name=name, exact=True)
 
@@ -108,7 +117,7 @@ def test_a_change_goes_from_advice_into_force(advised, browser):
         expect(page.get_by_role("heading", name="260 FH (chosen), not as advised: accepted")).to_be_visible()
 
         expect(follow(page, "board?state=in_force").locator("tbody")).to_contain_text(["Rev 12"])
-        page.get_by_text("Agenda, minutes and change list").click()
+        unfold(page, "Agenda, minutes and change list")
         with page.expect_download() as begun:
             page.get_by_role("button", name="Approved, as CSV").first.click()
         assert "\n1,,in_force,200 FH,240 FH," in Path(begun.value.path()).read_text(encoding="utf-8")
@@ -143,7 +152,7 @@ def test_without_the_flag_nobody_decides_and_with_it_only_a_listed_name(advised,
 def test_an_alert_is_given_an_owner_and_closed(browser, advised):
     with dashboard(advised.root, flags=["--decide"]) as (address, _), on_the_board(browser, address) as page:
         follow(page, "alerts")
-        page.get_by_text("Record an owner or an action").click()
+        unfold(page, "Record an owner or an action")
         page.get_by_role("combobox", name="Alerts").click()
         page.get_by_role("option", name="2: 2 (extend)").click()
         page.keyboard.press("Escape")

@@ -8,8 +8,9 @@ import httpx
 import psutil
 import pytest
 
-from onwing.dashboard import details
+from onwing.dashboard import reporting
 from onwing.pages.snapshot import snapshot_of
+from onwing.reports.evidence_pack import evidence_pack
 from schemas.site import Site
 from tests.browser import dashboard
 from tests.support import ROOT, call, environment
@@ -67,7 +68,6 @@ def test_the_copy_of_an_older_warehouse_goes_when_the_terminal_is_closed(site, t
 def test_a_pack_that_is_named_for_one_run_never_holds_the_next(awkward):
     with snapshot_of(Site(awkward.root)) as snapshot:
         late, own = (
-            details._of_the_run(snapshot, lambda each: details.evidence_pack(each, "00417"), run_id)
-            for run_id in (1, 2)
+            reporting._of_the_run(snapshot, lambda each: evidence_pack(each, "00417"), run_id) for run_id in (1, 2)
         )
     assert (b"download it again" in late, b"Run identity" in own) == (True, True)

@@ -1,7 +1,9 @@
 """Changes in force, watched through runs of a site: the view, the alert, the task's page and its pack."""
 
 import onwing
+from onwing.pages.markup import as_html
 from onwing.pages.snapshot import snapshot_of
+from onwing.pages.today import today
 from onwing.reports.evidence_pack import evidence_pack
 from schemas.site import Site
 from tests.cards import cards, day, failed, files
@@ -43,4 +45,5 @@ def test_a_change_that_goes_badly_is_told_once_whatever_is_decided(site):
     assert "Changes in force: 1 going badly, 1 too early" in call("show", site.root).stdout
     assert "Going badly" in call("show", site.root, "--task", "bad").stdout
     with snapshot_of(Site(site.root)) as snapshot:
+        assert ">1 change going badly:</a> bad." in as_html(today(snapshot), picture=lambda _: "")
         assert b"From 1,000 FH to 1,200 FH on" in evidence_pack(snapshot, "good")

@@ -80,6 +80,7 @@ def test_a_change_stays_in_sight_after_a_quiet_run(site):
     site.run()
     with snapshot_of(Site(site.root)) as snapshot:
         assert changes.lately(snapshot)[1].rows.select("run_id", "verdict").rows() == [(2, "watch")]
+        assert changes.in_a_line(snapshot).text == "1 task"
 
 
 def test_a_reader_who_cannot_try_the_lock_hears_of_a_run_that_does_not_end(site, monkeypatch):
