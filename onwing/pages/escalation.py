@@ -254,8 +254,9 @@ def trial(case: Escalation, most: int = 25) -> list[Block]:
     )
     return [
         Note(
-            f"Once the trial is approved, {len(plan.lead_aircraft):,} lead aircraft each fly {plan.checks} {name} "
-            f"checks in a row at {plan.interval}, with {counted(len(plan.stops), 'task')} past the present limits. "
+            f"Once the trial is approved, {len(plan.lead_aircraft):,} lead aircraft each have the {name} check "
+            f"{plan.checks} times in a row at {plan.interval}, "
+            f"with {counted(len(plan.stops), 'task')} past the present limits. "
             f"Each should run at least {percent(case.settings.policy.earned_share)} of the new interval, and every "
             f"card must state its result. {waiting}"
         ),

@@ -144,6 +144,7 @@ def _optimum_tile(limit: Row) -> Tile:
     if at_least:
         return Tile("Optimum", optimum or at_least, f"{at_least} is demonstrated" if optimum else "as demonstrated")
     bounds = f"bounds {between}" if (between := bounds_in_words(limit)) else "no bounds"
+    bounds += ", at a constant rate" * rests_on_cards(limit)
     return Tile("Optimum", optimum or "not known", optimum and bounds)
 
 
