@@ -23,10 +23,10 @@ from benchmarks.measuring import Cost, end_with, onwing
 
 #: The tables that keep each night's results or records.
 _KEPT = """
-    select table_name, column_name from duckdb_columns()
+    select table_name, column_name from duckdb_columns() semi join duckdb_tables() using (table_oid)
     where database_name = 'site' and schema_name = 'store'
         and column_name = if(table_name like '%\\_rows' escape '\\' or table_name = 'stays', 'since_run', 'run_id')
-        and table_name not in ('exposure', 'sources', 'every_row')
+        and table_name <> 'exposure'
 """
 
 
