@@ -1,6 +1,6 @@
 """What five million technical log entries add to the first run and the night of the largest airline.
 
-python -m benchmarks.technical_log [--share 0.1] [--whole-log]
+python -m benchmarks.technical_log [--share 1]
 
 The same airline is run without the log and with it, one after the other, and their processor times are compared.
 """
@@ -42,15 +42,11 @@ def _first_run_and_night(size: Size) -> tuple[Cost, Cost]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--share", type=float, default=0.1, help="of the full size")
-    parser.add_argument("--whole-log", action="store_true", help="also all five million entries, at that share")
+    parser.add_argument("--share", type=float, default=1, help="of the full size")
     asked = parser.parse_args()
     size = Size(entries=ENTRIES).share(asked.share)
     (_, without), (_, night) = (_first_run_and_night(each) for each in (replace(size, entries=0), size))
     print(f"The log adds {night.seconds / without.seconds - 1:.0%} to the night.", flush=True)
-    if asked.whole_log:
-        _, whole = _first_run_and_night(replace(size, entries=ENTRIES))
-        print(f"The whole log adds {whole.seconds - without.seconds:.0f} s to it.")
     end_with({f"the log adds under {MOST_ADDED:.0%} to a night": night.seconds < (1 + MOST_ADDED) * without.seconds})
 
 
