@@ -116,6 +116,8 @@ class Analysis:
     executor: Executor = map
     #: Whether a backtest has shown the pooled forecasts to win, so that they take the place of the parts' own.
     use_pooled: bool = False
+    #: The tasks that a revision of the MPD has deleted. Their rows stay on record, and are no mistake.
+    deleted_tasks: frozenset[str] = frozenset()
 
     def add(self, frames: Frames) -> None:
         """Add each frame to its table."""
@@ -158,6 +160,7 @@ def build_life_data(analysis: Analysis) -> Survey:
     findings = _with_defects(analysis, findings, set(mpd["task"]))
     on_cards = _sum_the_cards(analysis, tasks, began, inspections, (findings, covered), fleet)
     checks = checks_done(inspections, findings, frequencies, aircraft, period)
+    on_links = notices_on_links(mpd, amp, links, inspections, findings, analysis.deleted_tasks)
     analysis.add(
         {
             life_data.PERIOD: life_data.PERIOD.of_rows([asdict(period)]),
@@ -172,9 +175,7 @@ def build_life_data(analysis: Analysis) -> Survey:
             life_data.IN_FORCE: steps_earned(tasks, began, on_cards, fleet),
             life_data.MEASUREMENTS: survey.measurements,
             results.LOST_TASK_ROWS: as_lost_rows(findings_without_cards(up_to(findings, analysis.as_of), inspections)),
-            results.NOTICES: gathered(
-                [survey.notices.filter(not pool_alone), *notices_on_links(mpd, amp, links, inspections, findings)]
-            ),
+            results.NOTICES: gathered([survey.notices.filter(not pool_alone), *on_links]),
         }
     )
     del inspections, findings  # and so are its cards

@@ -67,7 +67,7 @@ def work_out_lives(tables: RunTables, job: Job) -> None:
     tables.add(ACCEPTED_LIMITS, decisions.accepted_limits(tables.store))
     tables.add(PAST_LIMITS, past_limits(tables.store, tables.run_id))
     tables.add(PAST_CHECKS, past_checks(tables.store, tables.run_id))
-    pipeline.build_life_data(_analysis(tables, job))
+    pipeline.build_life_data(replace(_analysis(tables, job), deleted_tasks=frozenset(deleted_tasks(tables.store))))
     _put_on_record(tables, job)
 
 

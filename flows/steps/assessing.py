@@ -70,7 +70,6 @@ _LIMITS = """
         task, applies_to, clock, unit, verdict, safety_review, optimal_interval, optimal_lower, sequential_lower,
         objection
     from limits left join objections using (task, applies_to, clock)
-    where task in (select task from store.revisions)
 """
 _UNDER_WAY = """
     select task, if(approved_at is not null, 'approved', if(submitted_at is not null, 'submitted', 'accepted'))

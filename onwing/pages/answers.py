@@ -12,6 +12,7 @@ from onwing.pages.task_list import UNJUDGED
 from schemas.codes import Verdict
 from schemas.tables.watch import WatchState
 from schemas.wording import Row, amount, counted, listed, sentence
+from transforms.ingest.records.revision_names import titled
 
 col = pl.col
 _ADVICE = {
@@ -164,7 +165,7 @@ def after_changes(changes: pl.DataFrame) -> Note:
 def revision(row: Row) -> Note:
     """Return on how many tasks a row of `mpd_revisions` calls for action."""
     tasks = counted(row["to_act_on"], "task") if row["to_act_on"] else "no task"
-    return _answer(f"revision {row['revision']} {'calls' if row['in_force'] else 'called'} for action on {tasks}")
+    return _answer(f"{titled(row['revision'])} {'calls' if row['in_force'] else 'called'} for action on {tasks}")
 
 
 def reports(run: Row, month: date | None) -> Note:

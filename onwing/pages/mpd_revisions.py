@@ -11,6 +11,7 @@ from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.tables.watch import Effect
 from schemas.wording import Row, counted
+from transforms.ingest.records.revision_names import titled
 
 col = pl.col
 NONE_YET = (
@@ -101,5 +102,8 @@ def tasks(snapshot: Snapshot, revision: Row, words: str = "", effects: Sequence[
 def of_a_task(snapshot: Snapshot, task: str) -> Iterator[Block]:
     """Yield what the revision in force did to a task, if anything."""
     for row in snapshot.ask("from mpd_assessment where task = ? and in_force", task).iter_rows(named=True):
-        said = f"{row['revision']}: {row['what_changed']}. {row['meaning']}"
-        yield Note(f"MPD revision {said}", Tone.WARNING) if row["needs_action"] else Facts([("MPD revision", said)])
+        name, said = row["revision"], f"{row['what_changed']}. {row['meaning']}"
+        if row["needs_action"]:
+            yield Note(f"MPD {titled(name)}: {said}", Tone.WARNING)
+        else:
+            yield Facts([("MPD revision", f"{name}: {said}")])

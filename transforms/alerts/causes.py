@@ -207,7 +207,10 @@ def _in_mpd(changes: pl.DataFrame) -> Iterator[Difference]:
     old, new = ({row["task"]: row for row in side.iter_rows(named=True)} for side in sides)
     for task in sorted(old.keys() | new.keys()):
         if task in old and task in new:
-            fields = (name for name in MPD.schema if old[task][name] != new[task][name])
+            # Every row of a new revision has that revision's name, which changes nothing about the task.
+            fields = [name for name in MPD.schema if name != "revision" and old[task][name] != new[task][name]]
+            if not fields:
+                continue
             edits = (f"its {name} went from {_value(old[task][name])} to {_value(new[task][name])}" for name in fields)
             phrase = f"in the MPD, {', and '.join(edits)}"
         else:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
@@ -246,18 +246,23 @@ def _fitted_on(members: pl.DataFrame, part_types: pl.DataFrame) -> dict[str, dic
     return dict(found)
 
 
-def _strays(mpd: pl.DataFrame, rows: pl.DataFrame) -> list[str]:
-    return sorted(set(rows["task"].unique()) - set(mpd["task"]))
+def _strays(known: pl.DataFrame, rows: pl.DataFrame, deleted: Set[str] = frozenset()) -> list[str]:
+    return sorted(set(rows["task"].unique()) - set(known["task"]) - set(deleted))
 
 
 def notices_on_links(
-    mpd: pl.DataFrame, amp: pl.DataFrame, links: pl.DataFrame, inspections: pl.DataFrame, findings: pl.DataFrame
+    mpd: pl.DataFrame,
+    amp: pl.DataFrame,
+    links: pl.DataFrame,
+    inspections: pl.DataFrame,
+    findings: pl.DataFrame,
+    deleted: Set[str],
 ) -> Iterator[pl.DataFrame]:
-    """Yield the notices on rows that name a task which is not in the MPD or has no cards, and on a missing MPD."""
+    """Yield the notices on rows that name a task which is unknown or has no cards, and on a missing MPD."""
     for kind, rows in (("amp", amp), ("task_parts", links), ("inspections", inspections)):
-        if strays := _strays(mpd, rows):
+        if strays := _strays(mpd, rows, deleted):
             yield on_files.UNKNOWN_TASK.about_site(kind=kind, tasks=listed(strays))
-    if findings.height and (bare := _strays(inspections.select("task").unique(), findings)):
+    if findings.height and (bare := _strays(inspections.select("task").unique(), findings, deleted)):
         yield on_files.FINDINGS_WITHOUT_CARDS.about_site(tasks=listed(bare))
     if mpd.is_empty():
         yield on_files.NO_MPD.about_site()

@@ -151,7 +151,9 @@ class _Assessor:
                 Effect.MUST_FOLLOW,
                 f"{judged}; it is mandatory and {'shorter' if old else 'new'}, and must be followed",
             )
-        return Effect.MPD_IS_JUDGED, judged
+        limit = self._limits(new)[0]
+        against = old and limit.longer_than(self._limits(old)[0]) and self._advice_against(new, limit)
+        return Effect.MPD_IS_JUDGED, f"{judged}. It is longer{against}" if against else judged
 
     def _on_other_facts(self, old: Row, new: Row, changed: Set[str]) -> Iterator[str]:
         was, now = (is_mandatory(row, self._settings) for row in (old, new))

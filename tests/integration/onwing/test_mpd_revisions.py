@@ -60,6 +60,29 @@ def test_a_revision_is_assessed_once_and_stays_readable(site):
     assert "MPD revision Rev 10" not in call("show", site.root, "--task", "1").stdout
 
 
+def test_a_new_revision_is_no_change_to_a_task_that_it_leaves_alone(site):
+    site.run(parts=PARTS, mpd=revised(1, [("1", "200 FH"), ("2", "200 FH")]))
+    site.write("mpd.csv", revised(2, [("1", "200 FH"), ("2", "300 FH")]))
+    printed = " ".join(call("run", site.root, "--direct").stdout.split())
+    assert "1 task revised, new or gone in the MPD: 2." in printed
+    assert "Why: in the MPD, its interval went from 200 FH to 300 FH." in printed
+
+
+def test_the_cards_of_a_deleted_task_are_not_taken_for_those_of_an_unknown_one(site):
+    cards = f"{CARDS}\nMISTYPED,A,2024-01-10,passed"
+    site.run(parts=PARTS, mpd=revised(1, OLD), inspections=cards)
+    results = site.run(mpd=revised(2, [task for task in OLD if task[0] != "5"]))
+    assert results.notices.filter(topic="unknown_task")["message"].item().endswith("not in the MPD: MISTYPED")
+
+
+def test_a_longer_limit_that_no_amp_holds_back_is_set_against_the_fleets_records(site):
+    site.run(parts=PARTS, mpd=revised(1, [("1", "200 FH"), ("2", "200 FH"), ("3", "3000 FH")]))
+    site.run(mpd=revised(2, [("1", "2000 FH"), ("2", "300 FH"), ("3", "2000 FH")]))
+    meanings = dict(site.ask("select task, meaning from mpd_assessment"))
+    assert meanings["1"].endswith("It is longer, but this fleet's records speak against that (optimum 1,000 FH).")
+    assert meanings["2"].endswith("is what is judged.") and meanings["3"].endswith("is what is judged.")
+
+
 def test_the_tasks_that_a_cut_file_lacks_count_and_are_not_extended(site):
     tasks = [(f"T{number:02}", "200 FH") for number in range(14)]
     site.write("mpd-1.csv", revised(1, tasks))

@@ -91,8 +91,8 @@ def test_a_change_going_badly_comes_first_and_one_that_has_ended_is_left_out():
 
 
 def test_a_revision_that_is_no_longer_in_force_asks_for_nothing_now():
-    revisions = rows("revision in_force to_act_on", ("12", True, 2), ("11", False, 0)).to_dicts()
+    revisions = rows("revision in_force to_act_on", ("12", True, 2), ("Rev 11", False, 0)).to_dicts()
     assert [answers.revision(each).text for each in revisions] == [
         "Revision 12 calls for action on 2 tasks.",
-        "Revision 11 called for action on no task.",
+        "Rev 11 called for action on no task.",
     ]
