@@ -77,6 +77,7 @@ def _fitted(sample: Samples) -> tuple[Ints, Likelihood, Floats, Floats]:
 
 
 def _wald_is_too_high(sample: Samples, index: int) -> bool:
+    """A sample for which the peer can give no bound does not count against it."""
     from reliability.Fitters import Fit_Weibull_2P
 
     rows = sample.groups.take(np.array([index]))[1]
@@ -86,7 +87,10 @@ def _wald_is_too_high(sample: Samples, index: int) -> bool:
         fit = Fit_Weibull_2P(
             ages[failed], ages[~failed].tolist() or None, CI=1 - 2 * MOST_WRONG, CI_type="time", **quiet
         )
-        lower, _, _ = fit.distribution.SF(CI_type="time", CI=1 - 2 * MOST_WRONG, CI_y=RELIABILITY, show_plot=False)
+        try:
+            lower, _, _ = fit.distribution.SF(CI_type="time", CI=1 - 2 * MOST_WRONG, CI_y=RELIABILITY, show_plot=False)
+        except ValueError:
+            return False
     return bool(lower > TRUE_OPTIMUM)
 
 
