@@ -16,7 +16,7 @@ from warehouse.queries import Published
 
 _ALERTS = """
     select
-        stored.*, substr(stored.message, length(subject) + length(state) + 6) as detail, shown.as_of,
+        stored.*, substr(stored.message, length(subject) + length(state) + 6) as detail, shown.alert_date,
         shown.action is not null as acted_on
     from store.alerts as stored join alerts as shown using (alert_id)
     where {} in ?
@@ -44,7 +44,7 @@ def _cleaned(response: Response) -> Response:
 
 def _entry(row: Row, response: Response) -> Action:
     alert = Alert(**{each.name: row[each.name] for each in fields(Alert)})
-    return Action(alert=alert, as_of=row["as_of"], delivered_at=row["delivered_at"], **response._asdict())
+    return Action(alert=alert, as_of=row["alert_date"], delivered_at=row["delivered_at"], **response._asdict())
 
 
 def _in_words(response: Response) -> str:

@@ -18,7 +18,7 @@ select
         when handled.key is not null then handled.as_of
         when kind in ('stale_data', 'run_failed', 'run_recovered', 'history_lost', 'snooze_ended') then raised_at::date
         else least(runs.as_of, raised_at::date)
-    end as as_of,
+    end as alert_date,
     case
         when closed_at is not null then 'closed'
         when handled.key is null and kind in ('divergence_ended', 'safety_review_ended', 'run_recovered')

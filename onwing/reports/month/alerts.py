@@ -21,7 +21,7 @@ _RAISED = """
         shown.*, shown.raised_at::date as raised_on,
         shown.kind = 'divergence' and starts_with(state, 'extend') and not shown.safety as extension
     from alerts as shown join store.alerts using (alert_id)
-    where as_of <= ?
+    where alert_date <= ?
     order by shown.safety desc, alert_id in (select alert_id from alert_actions) desc, alert_id
 """
 #: A decision on a task answers the last alert on it before then.
@@ -97,7 +97,7 @@ def alerts(snapshot: Snapshot, month: date) -> Section:
     raised, steps = snapshot.ask(_RAISED, end), snapshot.ask(_RECORDED).rows_by_key("alert_id", named=True)
     handling = [_handling(row, steps.get(row["alert_id"], []), month) for row in raised.iter_rows(named=True)]
     rows = raised.drop("owner", "status").hstack(pl.DataFrame(handling, _ADDED))
-    rows = rows.with_columns(new=col("as_of") >= month).filter(col("new") | col("carried"))
+    rows = rows.with_columns(new=col("alert_date") >= month).filter(col("new") | col("carried"))
     apart = col("extension") & (col("done") == _NO_ACTION).fill_null(False)
     waiting = actions_not_yet_shown(snapshot.site, snapshot.warehouse)
     blocks: list[Block] = [

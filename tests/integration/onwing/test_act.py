@@ -85,7 +85,7 @@ def test_two_people_at_once_during_a_run_lose_nothing(alerted):
 
 def test_an_action_stays_with_its_alert_when_an_older_warehouse_gives_its_number_to_another(alerted, first_run):
     alerted.run(as_of="2024-03-10", mpd=mpd(("1", "200 FH"), ("2", "200 FH"), ("3", "5000 FH")))
-    about = "select alert_id, alert_key, raised_at, as_of, message from alerts where task = '3'"
+    about = "select alert_id, alert_key, raised_at, alert_date, message from alerts where task = '3'"
     [(number, *known_by)] = alerted.ask(about)
     with sole_writer(Site(alerted.root)):
         act(alerted, "--alert", number, "--owner", "Avionics")
@@ -101,3 +101,9 @@ def test_an_action_stays_with_its_alert_when_an_older_warehouse_gives_its_number
     assert alerted.ask("select task from alerts where owner = 'Avionics'") == [("3",)]
     assert [list(row[1:]) for row in alerted.ask(about)] == [known_by]
     assert alerted.ask("select outdated from store.alerts where task = '3'") == [(True,)]
+
+
+def test_a_query_that_dates_an_alert_by_its_run_keeps_working(alerted):
+    """Released programs name the columns of `runs` without saying which view they are from."""
+    sql = "select distinct as_of::varchar, version from alerts join runs using (run_id) where task = '1'"
+    assert alerted.ask(sql) == [("2024-02-10", onwing.__version__)]
