@@ -246,8 +246,8 @@ def _fitted_on(members: pl.DataFrame, part_types: pl.DataFrame) -> dict[str, dic
     return dict(found)
 
 
-def _strays(known: pl.DataFrame, rows: pl.DataFrame, deleted: Set[str] = frozenset()) -> list[str]:
-    return sorted(set(rows["task"].unique()) - set(known["task"]) - set(deleted))
+def _strays(rows: pl.DataFrame, known: Iterable[str]) -> list[str]:
+    return sorted(set(rows["task"].unique()).difference(known))
 
 
 def notices_on_links(
@@ -259,10 +259,11 @@ def notices_on_links(
     deleted: Set[str],
 ) -> Iterator[pl.DataFrame]:
     """Yield the notices on rows that name a task which is unknown or has no cards, and on a missing MPD."""
+    known = {*mpd["task"], *deleted}
     for kind, rows in (("amp", amp), ("task_parts", links), ("inspections", inspections)):
-        if strays := _strays(mpd, rows, deleted):
+        if strays := _strays(rows, known):
             yield on_files.UNKNOWN_TASK.about_site(kind=kind, tasks=listed(strays))
-    if findings.height and (bare := _strays(inspections.select("task").unique(), findings, deleted)):
+    if findings.height and (bare := _strays(findings, {*inspections["task"].unique(), *deleted})):
         yield on_files.FINDINGS_WITHOUT_CARDS.about_site(tasks=listed(bare))
     if mpd.is_empty():
         yield on_files.NO_MPD.about_site()
@@ -285,7 +286,7 @@ def read_tasks(
     mpd = with_revisions(mpd, REVISIONS.empty() if revised is None else revised)
     fitted_on, aircraft = _fitted_on(members, part_types), Fleet(fleet)
     linked = dict(links.group_by("task").agg("part_number").iter_rows())
-    strays = {plain(task): task for task in _strays(mpd, links)}
+    strays = {plain(task): task for task in _strays(links, mpd["task"])}
     # Thousands of tasks have the same few words in these cells.
     schedule = cache(partial(schedule_in, letter_checks=settings.letter_checks))
     held = cache(partial(schedule_in, letter_checks={**settings.letter_checks, **(shortest_checks or {})}))
