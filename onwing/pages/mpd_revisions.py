@@ -11,7 +11,7 @@ from onwing.pages.searching import holding, in_words
 from onwing.pages.snapshot import Snapshot
 from schemas.tables.watch import Effect
 from schemas.wording import Row, counted
-from transforms.ingest.records.revision_names import titled
+from transforms.ingest.records.revision_names import as_heading
 
 col = pl.col
 NONE_YET = (
@@ -104,6 +104,6 @@ def of_a_task(snapshot: Snapshot, task: str) -> Iterator[Block]:
     for row in snapshot.ask("from mpd_assessment where task = ? and in_force", task).iter_rows(named=True):
         name, said = row["revision"], f"{row['what_changed']}. {row['meaning']}"
         if row["needs_action"]:
-            yield Note(f"MPD {titled(name)}: {said}", Tone.WARNING)
+            yield Note(f"{as_heading(name)}: {said}", Tone.WARNING)
         else:
             yield Facts([("MPD revision", f"{name}: {said}")])

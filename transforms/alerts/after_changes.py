@@ -6,7 +6,7 @@ import polars as pl
 
 from schemas.alerts import Alert, AlertKind
 from schemas.tables.watch import WatchState
-from transforms.ingest.records.revision_names import titled
+from transforms.ingest.records.revision_names import as_heading
 
 
 def revision_alerts(revisions: pl.DataFrame, standing: Set[str]) -> tuple[list[Alert], set[str]]:
@@ -15,7 +15,7 @@ def revision_alerts(revisions: pl.DataFrame, standing: Set[str]) -> tuple[list[A
     alerts = [
         Alert(
             AlertKind.MPD_REVISION,
-            f"MPD {titled(row['revision']).removeprefix('MPD ')}",
+            as_heading(row["revision"]),
             "may not be whole" if row["caveat"] else "assessed",
             " ".join(filter(None, (row["summary"], row["caveat"], "Each task is on the page MPD revisions."))),
         )

@@ -69,3 +69,8 @@ def revision_of(cells: Sequence[str | None], others: Collection[str]) -> Revisio
 def titled(name: str) -> str:
     """Return a revision's name as it reads in a sentence: `41` as `revision 41`, and `Rev 41` as it is."""
     return name if _WORD.search(name.casefold()) else f"revision {name}"
+
+
+def as_heading(name: str) -> str:
+    """Return a revision's name as it heads an alert or a warning: `41` as `MPD revision 41`."""
+    return f"MPD {titled(name).removeprefix('MPD ')}"
