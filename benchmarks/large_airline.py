@@ -25,7 +25,7 @@ from benchmarks.measuring import Cost, end_with, onwing
 _KEPT = """
     select table_name, column_name from duckdb_columns() semi join duckdb_tables() using (table_oid)
     where database_name = 'site' and schema_name = 'store'
-        and column_name = if(table_name like '%\\_rows' escape '\\' or table_name = 'stays', 'since_run', 'run_id')
+        and column_name = if(ends_with(table_name, '_rows') or table_name = 'installations', 'since_run', 'run_id')
         and table_name <> 'exposure'
 """
 
